@@ -1,0 +1,172 @@
+//! Joins a signal's end to its start by prediction, in O(n).
+//!
+//! A model fitted at the full rate sees a few hundred samples, and so forgets slow components.
+//! Its forecast is therefore short, and its low band is replaced by the forecast of the signal
+//! decimated by four, and so on down: each band is predicted at its own rate.
+
+use std::f64::consts::PI;
+
+use pulp::Arch;
+
+use super::resample::{COARSE_REACH, RATIO, REACH, add_interpolated, decimate};
+use super::{burg, fade_out};
+use crate::Result;
+use crate::passes::{TILE, sweep};
+use crate::support::{PARALLEL_SAMPLES, map_tasks, zeroed};
+
+/// How far one level forecasts, at its own rate. The second half fades out.
+const HORIZON: usize = 256;
+
+/// A coarser level needs this many samples to fit a model to.
+const FEWEST_COARSE: usize = 32;
+
+/// Coarse samples over which the coarser level takes over; near the end the finer knows better.
+const HANDOVER: usize = 4;
+
+/// The share of the gap, at each side, that follows the nearer forecast alone.
+const UNMIXED: f64 = 0.1;
+
+/// About twice the signal, with small prime factors only.
+pub(super) fn period(samples: usize) -> usize {
+    let least = samples.saturating_add(samples - samples / 8);
+    let multiple = |odd: usize| least.div_ceil(odd).max(2).checked_next_power_of_two()?.checked_mul(odd);
+    [1, 3, 5, 9].into_iter().filter_map(multiple).min().unwrap_or(usize::MAX)
+}
+
+/// Fills `gap` with a cross-fade from the signal's forecast to its backcast.
+pub(super) fn bridge(signal: &[f64], gap: &mut [f64]) -> Result<()> {
+    let mut backcast = zeroed(gap.len())?;
+    let sides = [(false, &mut *gap), (true, &mut backcast[..])];
+    let outcomes = map_tasks(signal.len() >= PARALLEL_SAMPLES, sides, |(backwards, out)| {
+        if !backwards {
+            return forecast(signal, out);
+        }
+        let mut reversed = zeroed(signal.len())?;
+        reversed.iter_mut().zip(signal.iter().rev()).for_each(|(image, sample)| *image = *sample);
+        forecast(&reversed, out)
+    });
+    outcomes.into_iter().collect::<Result<()>>()?;
+    cross_fade(gap, &backcast);
+    Ok(())
+}
+
+/// Writes what follows `history` to `future`, which holds zeros.
+fn forecast(history: &[f64], future: &mut [f64]) -> Result<()> {
+    let arch = Arch::new();
+    let known = history.len().saturating_sub(REACH).div_ceil(RATIO);
+    if known < FEWEST_COARSE {
+        future.copy_from_slice(&arch.dispatch(
+            #[inline(always)]
+            || burg::continuation(history, future.len()),
+        ));
+        return Ok(());
+    }
+    let mut near = arch.dispatch(
+        #[inline(always)]
+        || burg::continuation(history, HORIZON),
+    );
+    for (step, sample) in near.iter_mut().enumerate() {
+        *sample *= fade_out(2.0 * step as f64 / HORIZON as f64 - 1.0);
+    }
+
+    // The coarse grid ends on the last sample. Its last points need the near forecast as well.
+    let seam = [&history[history.len() - 1 - REACH - RATIO * (COARSE_REACH - 1)..], &near].concat();
+    let mut low_seam = [0.0; 2 * COARSE_REACH + HORIZON / RATIO];
+    let mut coarse = zeroed(known)?;
+    let (interior, last) = coarse.split_at_mut(known - COARSE_REACH);
+    arch.dispatch(
+        #[inline(always)]
+        || {
+            decimate(&history[history.len() - 1 - REACH - RATIO * (known - 1)..], interior);
+            decimate(&seam, &mut low_seam);
+        },
+    );
+    let (low_last, low_near) = low_seam.split_at(COARSE_REACH);
+    last.copy_from_slice(low_last);
+
+    // What the coarse forecast adds to the near one's low band. It is zero over the history.
+    let mut correction = zeroed(future.len() / RATIO + 2 * COARSE_REACH + 2)?;
+    let ahead = &mut correction[COARSE_REACH..];
+    forecast(&coarse, ahead)?;
+    ahead.iter_mut().zip(low_near).for_each(|(coarse, near)| *coarse -= near);
+    for (step, sample) in ahead[..HANDOVER].iter_mut().enumerate() {
+        *sample *= 1.0 - fade_out((step + 1) as f64 / HANDOVER as f64);
+    }
+    future.iter_mut().zip(near).for_each(|(sample, near)| *sample = near);
+    arch.dispatch(
+        #[inline(always)]
+        || add_interpolated(&correction, future),
+    );
+    Ok(())
+}
+
+/// Mixes `backcast`, which runs from the far end, into `gap` by a raised cosine.
+fn cross_fade(gap: &mut [f64], backcast: &[f64]) {
+    let margin = (UNMIXED * gap.len() as f64) as usize;
+    let mixed = gap.len() - 2 * margin;
+    let (middle, last) = gap[margin..].split_at_mut(mixed);
+    last.iter_mut().zip(backcast[..margin].iter().rev()).for_each(|(sample, back)| *sample = *back);
+
+    // The angle-sum formula spares a cosine per sample.
+    let step = PI / (mixed + 1) as f64;
+    let (sines, cosines): (Vec<f64>, Vec<f64>) =
+        (0..TILE.min(mixed)).map(|i| (step * i as f64).sin_cos()).unzip();
+    sweep(
+        middle,
+        #[inline(always)]
+        |start, chunk| {
+            for (index, tile) in chunk.chunks_mut(TILE).enumerate() {
+                let start = start + index * TILE;
+                let (sin, cos) = (step * (start + 1) as f64).sin_cos();
+                let back = backcast[..margin + mixed - start].iter().rev();
+                for (((sample, back), sine), cosine) in tile.iter_mut().zip(back).zip(&sines).zip(&cosines) {
+                    *sample = back + (*sample - back) * (0.5 + 0.5 * (cos * cosine - sin * sine));
+                }
+            }
+        },
+    );
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slow_tone_is_carried_beside_a_fast_one() {
+        let slow = |i: usize| (i as f64 / 700.0).sin();
+        let fast = |i: usize| (i as f64 / 1.3).sin();
+        let history: Vec<f64> = (0..30_000).map(|i| slow(i) + fast(i)).collect();
+        let mut future = vec![0.0; 8000];
+        forecast(&history, &mut future).unwrap();
+        for (step, sample) in future.iter().enumerate() {
+            let i = history.len() + step;
+            match step {
+                ..64 => assert!((sample - slow(i) - fast(i)).abs() < 0.01, "step {step}"),
+                400.. => assert!((sample - slow(i)).abs() < 0.01, "step {step}"),
+                _ => {}
+            }
+        }
+    }
+
+    #[test]
+    fn the_gap_stays_bounded_on_awkward_signals() {
+        let signals: [fn(f64, f64) -> f64; 8] = [
+            |_, _| 0.0,
+            |i, _| i.sin(),
+            |i, _| (PI * i).cos(),
+            |i, n| f64::from(i > n - 3.0),
+            |i, n| f64::from(i == n - 1.0),
+            |i, n| (i / n).powi(9),
+            |i, n| ((i - n) / 5.0).exp(),
+            |i, n| if (0.3..0.6).contains(&(i / n)) { i.sin() } else { 0.0 },
+        ];
+        for (kind, signal) in signals.iter().enumerate() {
+            for n in (2..200).chain([1000, 4097, 70_000]) {
+                let signal: Vec<f64> = (0..n).map(|i| signal(i as f64, n as f64)).collect();
+                let mut gap = vec![0.0; period(n) - n];
+                bridge(&signal, &mut gap).unwrap();
+                assert!(gap.iter().all(|sample| sample.abs() <= 6.0), "signal {kind} of {n} samples");
+            }
+        }
+    }
+}

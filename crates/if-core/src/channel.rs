@@ -1,0 +1,153 @@
+//! One channel's remainder in the time domain, and the passes over it.
+//!
+//! All values here are in the units of [`Units`]. The engine holds the extended period; the
+//! channel holds the original samples of it, and the line that the boundary set aside.
+
+use pulp::Arch;
+
+use crate::engine::Sifter;
+use crate::extrema::{TurnCounter, turning_points};
+use crate::passes::{Line, TILE, sum_by, sweep, sweep_pair};
+use crate::support::zeroed;
+use crate::units::Units;
+use crate::{Engine, Result, Settings};
+
+pub(crate) struct Channel<'a> {
+    pub signal: &'a [f64],
+    pub sifter: Box<dyn Sifter + 'a>,
+    pub period: usize,
+    /// The squared norm of the period that the sifter was opened on.
+    pub energy: f64,
+    /// k, the number of extrema of the remainder with the line.
+    pub extrema: usize,
+    units: Units,
+    line: Line,
+    hysteresis: f64,
+    remainder: Vec<f64>,
+}
+
+impl<'a> Channel<'a> {
+    pub fn open<E: Engine + ?Sized>(engine: &'a E, signal: &'a [f64], settings: &Settings) -> Result<Self> {
+        let units = Units::of(signal)?;
+        let hysteresis = units.hysteresis(settings.prominence);
+        let mut period = zeroed(settings.boundary.period(signal.len()))?;
+        let turns = sweep(
+            &mut period[..signal.len()],
+            #[inline(always)]
+            |start, chunk| {
+                let mut turns = TurnCounter::new(hysteresis);
+                for (scaled, signal) in chunk.chunks_mut(TILE).zip(signal[start..].chunks(TILE)) {
+                    scaled
+                        .iter_mut()
+                        .zip(signal)
+                        .for_each(|(scaled, &sample)| *scaled = units.scaled(sample));
+                    turns.extend(scaled);
+                }
+                turns
+            },
+        );
+        let (line, energy) = settings.boundary.extend(&mut period, signal.len())?;
+        let sifter = engine.open(&period)?;
+        let (length, extrema) = (period.len(), TurnCounter::total(turns));
+        period.truncate(signal.len());
+        period.shrink_to_fit();
+        Ok(Self {
+            signal,
+            sifter,
+            period: length,
+            energy,
+            extrema,
+            units,
+            line,
+            hysteresis,
+            remainder: period,
+        })
+    }
+
+    /// The size of one scaled unit in the signal's own.
+    pub fn unit(&self) -> f64 {
+        self.units.unit
+    }
+
+    /// Whether the signal is constant to round-off.
+    pub fn is_flat(&self) -> bool {
+        self.units.is_flat()
+    }
+
+    /// Whether the remainder still turns. The spectrum of one that does not may be all round-off.
+    pub fn oscillates(&self) -> bool {
+        self.extrema > 0 && self.energy > 0.0
+    }
+
+    /// Takes the sifted IMF out of the remainder, into `row`, and says whether it exceeds `eta`.
+    ///
+    /// The IMF is the old remainder less the new one: the new one has the narrower band, so it is
+    /// the cheaper to synthesise, and errors of synthesis cancel in the sum of the rows. One pass
+    /// does it all, a cache-sized tile at a time.
+    pub fn take_imf(&mut self, gamma: Option<f64>, eta: f64, row: &mut [f64]) -> Result<bool> {
+        self.sifter.subtract(gamma)?;
+        let (sifter, line, unit, hysteresis) = (&self.sifter, self.line, self.units.unit, self.hysteresis);
+        let parts = sweep_pair(
+            &mut self.remainder,
+            row,
+            #[inline(always)]
+            |start, remainder, imf| {
+                let (mut turns, mut significant) = (TurnCounter::new(hysteresis), false);
+                let mut tile = [0.0; TILE];
+                for (index, (remainder, imf)) in
+                    remainder.chunks_mut(TILE).zip(imf.chunks_mut(TILE)).enumerate()
+                {
+                    let (start, new) = (start + index * TILE, &mut tile[..remainder.len()]);
+                    sifter.read_remainder(start, new);
+                    for ((old, imf), new) in remainder.iter_mut().zip(imf.iter_mut()).zip(new.iter()) {
+                        *imf = (*old - new) * unit;
+                        *old = *new;
+                    }
+                    significant =
+                        significant || imf.iter().fold(false, |any, sample| any | (sample.abs() > eta));
+                    if line.slope != 0.0 {
+                        line.add_to(start, new);
+                    }
+                    turns.extend(new);
+                }
+                (turns, significant)
+            },
+        );
+        let significant = parts.iter().any(|part| part.1);
+        self.extrema = TurnCounter::total(parts.into_iter().map(|part| part.0));
+        Ok(significant)
+    }
+
+    pub fn write_trend(&self, row: &mut [f64]) {
+        sweep(
+            row,
+            #[inline(always)]
+            |start, chunk| {
+                chunk.copy_from_slice(&self.remainder[start..][..chunk.len()]);
+                self.line.add_to(start, chunk);
+                chunk.iter_mut().for_each(|sample| *sample = self.units.restored(*sample));
+            },
+        );
+    }
+
+    /// The remainder with the line, less its mean.
+    pub fn centred_remainder(&self) -> Vec<f64> {
+        let mut whole = self.remainder.clone();
+        Arch::new().dispatch(|| self.line.add_to(0, &mut whole));
+        let mean = sum_by(&whole, |_, sample| sample) / whole.len() as f64;
+        whole.iter_mut().for_each(|sample| *sample -= mean);
+        whole
+    }
+
+    pub fn extrema_positions(&self) -> Vec<f64> {
+        turning_points(&self.centred_remainder(), self.hysteresis)
+    }
+
+    /// |Uᵀs|² for bins 0 to period / 2, with U the unitary DFT.
+    pub fn bin_powers(&self) -> Vec<f64> {
+        let edges: Vec<usize> = (0..=self.period / 2 + 1).collect();
+        let mut powers = self.sifter.band_energies(&edges);
+        powers[1..self.period.div_ceil(2)].iter_mut().for_each(|both_images| *both_images /= 2.0);
+        powers
+    }
+}

@@ -1,0 +1,105 @@
+//! The result of a decomposition.
+
+use crate::StopReason;
+
+/// How one IMF was found. Its samples are a row of the [`Decomposition`].
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Imf {
+    /// l, the filter's half support in samples.
+    pub mask_length: f64,
+    /// m, the number of times that the moving average was subtracted.
+    pub steps: usize,
+    /// SD of the last step: ‖s<sub>m</sub> − s<sub>m−1</sub>‖ / ‖s<sub>m−1</sub>‖.
+    pub sd: f64,
+    /// Why the inner loop ended; among joint channels, in the one that needed most steps.
+    pub stop_reason: StopReason,
+    /// Whether a sample exceeds [`Settings::eta`](crate::Settings::eta) in size.
+    pub significant: bool,
+}
+
+/// Why the outer loop ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+#[non_exhaustive]
+pub enum EndReason {
+    /// The remainder has fewer than [`Settings::min_extrema`](crate::Settings::min_extrema) extrema.
+    FewExtrema,
+    /// There are [`Settings::max_imfs`](crate::Settings::max_imfs) IMFs; the trend still oscillates.
+    MaxImfs,
+    /// Every given mask has been used.
+    MasksUsed,
+    /// The next mask would pass the limit of [`Filter::new`](crate::Filter::new).
+    MaskLimit,
+}
+
+/// The mask length and the steps of each IMF, for [`Settings::with_schedule`](crate::Settings::with_schedule).
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Schedule(Vec<(f64, usize)>);
+
+impl Schedule {
+    /// Each IMF's mask length and steps.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (f64, usize)> {
+        self.0.iter().copied()
+    }
+}
+
+impl FromIterator<(f64, usize)> for Schedule {
+    fn from_iter<I: IntoIterator<Item = (f64, usize)>>(masks_and_steps: I) -> Self {
+        Self(masks_and_steps.into_iter().collect())
+    }
+}
+
+/// A signal as a sum of rows: the IMFs from fast to slow, then the trend, which is always there.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Decomposition {
+    pub(crate) values: Vec<f64>,
+    pub(crate) imfs: Vec<Imf>,
+    pub(crate) end_reason: EndReason,
+}
+
+impl Decomposition {
+    /// The length of the signal and of each row.
+    pub fn samples(&self) -> usize {
+        self.values.len() / (self.imfs.len() + 1)
+    }
+
+    /// How each IMF was found.
+    pub fn imfs(&self) -> &[Imf] {
+        &self.imfs
+    }
+
+    /// The samples of IMF `index`, from 0. The row after the last IMF is the trend.
+    ///
+    /// # Panics
+    /// If `index` is past the trend.
+    pub fn row(&self, index: usize) -> &[f64] {
+        &self.values[index * self.samples()..][..self.samples()]
+    }
+
+    /// The IMFs and then the trend. Their sum is the signal, to round-off.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = &[f64]> + DoubleEndedIterator + Clone {
+        self.values.chunks_exact(self.samples())
+    }
+
+    /// What the IMFs leave, the signal's mean included.
+    pub fn trend(&self) -> &[f64] {
+        self.row(self.imfs.len())
+    }
+
+    /// Why there are no more IMFs.
+    pub fn end_reason(&self) -> EndReason {
+        self.end_reason
+    }
+
+    /// The masks and steps, to replay on another signal.
+    pub fn schedule(&self) -> Schedule {
+        self.imfs.iter().map(|imf| (imf.mask_length, imf.steps)).collect()
+    }
+
+    /// All rows, one after another, without a copy.
+    pub fn into_values(self) -> Vec<f64> {
+        self.values
+    }
+}

@@ -1,0 +1,61 @@
+//! A filter's frequency response, as far as choosing masks needs it.
+
+use std::f64::consts::TAU;
+
+use super::{Filter, Scaling, Shape};
+
+/// The transform of the base taps at each frequency, in cycles per sample; ŵ is its square.
+pub(crate) fn responses(shape: &Shape, scaling: Scaling, mask_length: f64, frequencies: &[f64]) -> Vec<f64> {
+    cosine_sums(&unwrapped_taps(shape, scaling, mask_length), frequencies)
+}
+
+/// The first zero of ŵ, or failing that its first minimum, in cycles per mask length.
+pub(crate) fn first_zero(shape: &Shape, scaling: Scaling) -> f64 {
+    const MASK_LENGTH: f64 = 1024.0;
+    const POINTS: usize = 128;
+    let taps = unwrapped_taps(shape, scaling, MASK_LENGTH);
+    let first_minimum = |from: f64, step: f64, points: usize| {
+        let frequencies: Vec<f64> = (0..points).map(|i| (from + step * i as f64) / MASK_LENGTH).collect();
+        let values = cosine_sums(&taps, &frequencies);
+        let index = values.windows(2).position(|pair| pair[1].abs() > pair[0].abs() || pair[0] < 0.0)?;
+        Some(from + step * index as f64)
+    };
+    // Two decimal grids, so that a zero at a round number comes out exact.
+    const COARSE: f64 = 0.05;
+    let starts = (0..16).map(|block| (block * (POINTS - 1)) as f64 * COARSE);
+    let coarse = starts.filter_map(|from| first_minimum(from, COARSE, POINTS)).next().unwrap_or(100.0);
+    let fine = first_minimum((coarse - COARSE).max(0.0), 0.001, POINTS).unwrap_or(coarse);
+    ((fine * 1000.0).round() / 1000.0).clamp(0.01, 100.0)
+}
+
+fn unwrapped_taps(shape: &Shape, scaling: Scaling, mask_length: f64) -> Vec<f64> {
+    Filter { mask_length, period: usize::MAX, scaling, shape: shape.clone() }.base_taps()
+}
+
+/// Clenshaw's recurrence, for all frequencies at once.
+fn cosine_sums(taps: &[f64], frequencies: &[f64]) -> Vec<f64> {
+    let twice_cosines: Vec<f64> = frequencies.iter().map(|frequency| 2.0 * (TAU * frequency).cos()).collect();
+    let (mut latest, mut earlier) = (vec![0.0; frequencies.len()], vec![0.0; frequencies.len()]);
+    for tap in taps[1..].iter().rev() {
+        for ((earlier, latest), factor) in earlier.iter_mut().zip(&latest).zip(&twice_cosines) {
+            *earlier = tap + factor * latest - *earlier;
+        }
+        std::mem::swap(&mut latest, &mut earlier);
+    }
+    (0..frequencies.len()).map(|i| taps[0] + twice_cosines[i] * latest[i] - 2.0 * earlier[i]).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn built_in_shapes_have_their_known_response() {
+        assert_eq!(first_zero(&Shape::FokkerPlanck, Scaling::Linear), 2.071);
+        assert_eq!(first_zero(&Shape::Triangular, Scaling::Linear), 1.0);
+        let base = responses(&Shape::FokkerPlanck, Scaling::Linear, 1000.0, &[0.5e-3, 1e-3, 1.5e-3]);
+        for (base, expected) in base.iter().zip([0.755_212, 0.306_942, 0.050_749]) {
+            assert!((base * base - expected).abs() < 2e-6, "{base}² is not {expected}");
+        }
+    }
+}

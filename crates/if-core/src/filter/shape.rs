@@ -1,0 +1,120 @@
+//! Filter shapes, and their integrals under a scaling.
+
+use std::sync::Arc;
+
+use crate::error::require;
+use crate::{Error, Result};
+
+const MOST_SAMPLES: usize = 100_000;
+
+/// Nodes and weights of four-point Gauss-Legendre quadrature on [−1, 1].
+const GAUSS: [(f64, f64); 4] = [
+    (-0.861_136_311_594_052_6, 0.347_854_845_137_453_85),
+    (-0.339_981_043_584_856_26, 0.652_145_154_862_546_1),
+    (0.339_981_043_584_856_26, 0.652_145_154_862_546_1),
+    (0.861_136_311_594_052_6, 0.347_854_845_137_453_85),
+];
+
+/// An even, non-negative function h on [−1, 1]. The filter is h convolved with itself.
+#[derive(Debug, Clone, PartialEq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+#[non_exhaustive]
+pub enum Shape {
+    /// h(t) = (1 − t²) exp φ with φ = −0.93 t² − 3.84 t⁴: the zero-flux steady state of
+    /// p<sub>t</sub> = −(μp)′ + (Dp)″ with D = 1 − t² and μ = −4t + Dφ′. The two constants are a
+    /// least-squares fit to the frequency response of the filter tabulated in MATLAB FIF.
+    #[default]
+    FokkerPlanck,
+    /// h = 1, which makes the filter a triangle.
+    Triangular,
+    /// From 2 to 100,000 values of h at even steps from −1 to 1, joined by straight lines. They
+    /// must read the same backwards, and be neither negative nor all zero; their scale is free.
+    Samples(Arc<[f64]>),
+}
+
+/// The map g from the shape's [−1, 1] to the support [−a, a], which gives h(g⁻¹(u)).
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+#[non_exhaustive]
+pub enum Scaling {
+    /// g(t) = a t.
+    #[default]
+    Linear,
+    /// g(t) = a t |t|. (The paper's a t² has no inverse on [−1, 1].)
+    Quadratic,
+}
+
+impl Shape {
+    /// h(t), not normalised, and 0 outside [−1, 1].
+    ///
+    /// ```
+    /// assert_eq!(if_core::Shape::Samples([0.0, 4.0, 0.0].into()).value(-0.25), 3.0);
+    /// ```
+    pub fn value(&self, t: f64) -> f64 {
+        let square = t * t;
+        match self {
+            _ if square > 1.0 => 0.0,
+            Self::FokkerPlanck => (1.0 - square) * (-square * (0.93 + 3.84 * square)).exp(),
+            Self::Triangular => 1.0,
+            Self::Samples(samples) => {
+                let position = (t.abs() + 1.0) / 2.0 * samples.len().saturating_sub(1) as f64;
+                let sample = |index: usize| samples.get(index).copied().unwrap_or(0.0);
+                let (index, fraction) = (position as usize, position.fract());
+                sample(index) * (1.0 - fraction) + sample(index + 1) * fraction
+            }
+        }
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        let Self::Samples(samples) = self else { return Ok(()) };
+        let count = samples.len();
+        require(
+            (2..=MOST_SAMPLES).contains(&count),
+            "the number of shape samples",
+            count,
+            "from 2 to 100000",
+        )?;
+        let refuse = |index: usize, rule: String| {
+            let value = format!("{:?} at index {index} (from 0)", samples[index]);
+            Err(Error::Setting { name: "shape", value, rule })
+        };
+        if let Some(index) = samples.iter().position(|sample| !(0.0..f64::INFINITY).contains(sample)) {
+            return refuse(index, "finite and not negative".into());
+        }
+        let peak = samples.iter().copied().fold(0.0, f64::max);
+        require((1e-290..=1e290).contains(&peak), "the largest shape sample", peak, "from 1e-290 to 1e290")?;
+        match (0..count / 2).find(|&index| (samples[index] - samples[count - 1 - index]).abs() > 1e-9 * peak)
+        {
+            Some(index) => {
+                refuse(index, format!("symmetric: its mirror image is {:?}", samples[count - 1 - index]))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The integral of the scaled shape, with support [−1, 1], over `from..to` within [0, 1].
+    pub(super) fn integral(&self, scaling: Scaling, from: f64, to: f64) -> f64 {
+        // Substituting u = g(t) leaves a smooth integrand between the panels' edges.
+        let (from, to) = match scaling {
+            Scaling::Linear => (from, to),
+            Scaling::Quadratic => (from.sqrt(), to.sqrt()),
+        };
+        let integrand = |t: f64| match scaling {
+            Scaling::Linear => self.value(t),
+            Scaling::Quadratic => self.value(t) * 2.0 * t,
+        };
+        let panels_per_unit = match self {
+            Self::FokkerPlanck => 64.0,
+            Self::Triangular => 1.0,
+            Self::Samples(samples) => (samples.len() - 1) as f64,
+        };
+        let panel_integral = |panel: usize| {
+            let (left, right) =
+                (from.max(panel as f64 / panels_per_unit), to.min((panel + 1) as f64 / panels_per_unit));
+            let (middle, radius) = ((left + right) / 2.0, (right - left).max(0.0) / 2.0);
+            radius
+                * GAUSS.iter().map(|(node, weight)| weight * integrand(middle + radius * node)).sum::<f64>()
+        };
+        ((from * panels_per_unit) as usize..=(to * panels_per_unit) as usize).map(panel_integral).sum()
+    }
+}

@@ -1,0 +1,102 @@
+//! What several channels have in common, for choosing the mask that they share.
+
+use crate::channel::Channel;
+use crate::extrema::turning_points;
+
+/// In radians. The angle between short vectors magnifies round-off, which must not count.
+const ANGLE_HYSTERESIS: f64 = 1e-6;
+
+/// Whose extrema set the mask when channels are decomposed jointly.
+///
+/// Flat channels are ignored, and a single channel is decomposed as it would be alone.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+#[non_exhaustive]
+pub enum JointRule {
+    /// Each channel's extrema are counted, and the channel with the most sets the mask. The
+    /// channels' units do not matter.
+    Pooled,
+    /// The extrema of the angle between successive sample vectors, each channel less its mean
+    /// (A. Cicone and E. Pellegrino, *Multivariate Fast Iterative Filtering for the decomposition
+    /// of nonstationary signals*, IEEE Transactions on Signal Processing 70, 2022). Where the
+    /// angle has fewer than two, [`Pooled`](Self::Pooled).
+    Angle,
+}
+
+/// The extrema that set the mask.
+pub(super) enum Pace<'a> {
+    Channel(&'a Channel<'a>),
+    Angle(Vec<f64>),
+}
+
+impl<'a> Pace<'a> {
+    pub fn of(channels: &'a [Channel<'a>], rule: JointRule) -> Self {
+        let moving: Vec<&Channel> = channels.iter().filter(|channel| !channel.is_flat()).collect();
+        if rule == JointRule::Angle && moving.len() > 1 {
+            let positions = turning_points(&angles(&moving), ANGLE_HYSTERESIS);
+            if positions.len() >= 2 {
+                return Self::Angle(positions);
+            }
+        }
+        Self::Channel(channels.iter().fold(&channels[0], |a, b| if b.extrema > a.extrema { b } else { a }))
+    }
+
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Channel(channel) => channel.extrema,
+            Self::Angle(positions) => positions.len(),
+        }
+    }
+
+    pub fn positions(self) -> Vec<f64> {
+        match self {
+            Self::Channel(channel) => channel.extrema_positions(),
+            Self::Angle(positions) => positions,
+        }
+    }
+}
+
+/// The angle between each sample vector and the next, from their normalised sum and difference:
+/// an arccosine would lose half the digits of a small angle.
+fn angles(channels: &[&Channel]) -> Vec<f64> {
+    // Shorter vectors, in units of the widest channel's range, have no direction to speak of.
+    const SHORTEST: f64 = 1e-7;
+    let largest_unit = channels.iter().map(|channel| channel.unit()).fold(0.0, f64::max);
+    let mut components: Vec<Vec<f64>> = channels.iter().map(|channel| channel.centred_remainder()).collect();
+    let mut squares = vec![0.0; components[0].len()];
+    for (component, channel) in components.iter_mut().zip(channels) {
+        for (sample, square) in component.iter_mut().zip(&mut squares) {
+            *sample *= channel.unit() / largest_unit;
+            *square += *sample * *sample;
+        }
+    }
+    let directed: Vec<usize> = (0..squares.len()).filter(|&i| squares[i] > SHORTEST * SHORTEST).collect();
+    let mut angles = vec![0.0; squares.len()];
+    for pair in directed.windows(2) {
+        let lengths = (squares[pair[0]].sqrt(), squares[pair[1]].sqrt());
+        let (mut apart, mut together) = (0.0, 0.0);
+        for component in &components {
+            let (before, after) = (component[pair[0]] / lengths.0, component[pair[1]] / lengths.1);
+            apart += (after - before).powi(2);
+            together += (after + before).powi(2);
+        }
+        angles[pair[0]..pair[1]].fill(2.0 * apart.sqrt().atan2(together.sqrt()));
+    }
+    angles.pop();
+    angles
+}
+
+/// The mean of the channels' spectra, each as a share of its channel's first energy.
+pub(super) fn pooled_spectrum<'a>(
+    channels: &[Channel<'a>],
+    spectrum: impl Fn(&Channel<'a>) -> Vec<f64>,
+) -> Vec<f64> {
+    let moving: Vec<_> = channels.iter().filter(|channel| channel.oscillates()).collect();
+    let mut pooled = Vec::new();
+    for channel in &moving {
+        let (energies, weight) = (spectrum(channel), (channel.energy * moving.len() as f64).recip());
+        pooled.resize(energies.len(), 0.0);
+        pooled.iter_mut().zip(energies).for_each(|(sum, energy)| *sum += weight * energy);
+    }
+    pooled
+}

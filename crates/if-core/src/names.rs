@@ -1,0 +1,109 @@
+//! The words for settings and reasons, shared by the command, Python and reports.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::{
+    Boundary, EndReason, Error, JointRule, MaskRule, Preset, Result, Scaling, Shape, StopReason, StopRule,
+};
+
+/// Implements `Display` and `FromStr` for an enum without data.
+macro_rules! words {
+    ($type:ident, $setting:literal, $($variant:ident = $word:literal),+) => {
+        impl fmt::Display for $type {
+            fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+                f.pad(match self { $(Self::$variant => $word),+ })
+            }
+        }
+
+        impl FromStr for $type {
+            type Err = Error;
+
+            fn from_str(word: &str) -> Result<Self> {
+                match word {
+                    $($word => Ok(Self::$variant),)+
+                    _ => Err(Error::setting($setting, word, format!("one of {}", [$($word),+].join(", ")))),
+                }
+            }
+        }
+    };
+}
+
+words!(Preset, "preset", Default = "default", Paper = "paper");
+words!(
+    Boundary,
+    "boundary",
+    Periodic = "periodic",
+    Reflect = "reflect",
+    Antireflect = "antireflect",
+    Predict = "predict"
+);
+words!(Scaling, "scaling", Linear = "linear", Quadratic = "quadratic");
+words!(JointRule, "joint_rule", Pooled = "pooled", Angle = "angle");
+words!(
+    StopReason,
+    "stop_reason",
+    Gap = "gap",
+    Relative = "relative",
+    Absolute = "absolute",
+    APriori = "a-priori",
+    Fixed = "fixed",
+    Negligible = "negligible",
+    MaxSteps = "max-steps"
+);
+words!(
+    EndReason,
+    "end_reason",
+    FewExtrema = "few-extrema",
+    MaxImfs = "max-imfs",
+    MasksUsed = "masks-used",
+    MaskLimit = "mask-limit"
+);
+
+/// Parses `fokker-planck` or `triangular`.
+impl FromStr for Shape {
+    type Err = Error;
+
+    fn from_str(word: &str) -> Result<Self> {
+        match word {
+            "fokker-planck" => Ok(Self::FokkerPlanck),
+            "triangular" => Ok(Self::Triangular),
+            _ => Err(Error::setting("shape", word, "fokker-planck, triangular or a list of samples")),
+        }
+    }
+}
+
+/// Parses `gap`, `extrema`, `spectral-peak` or `percentile=P`.
+impl FromStr for MaskRule {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let rule = match text {
+            "gap" => Some(Self::Gap),
+            "extrema" => Some(Self::Extrema),
+            "spectral-peak" => Some(Self::SpectralPeak),
+            _ => text.strip_prefix("percentile=").and_then(|p| p.parse().ok()).map(Self::Percentile),
+        };
+        rule.ok_or_else(|| Error::setting("mask_rule", text, "gap, extrema, spectral-peak or percentile=P"))
+    }
+}
+
+/// Parses `gap`, `relative`, either with `=DELTA`, `absolute=DELTA`, `a-priori=DELTA` or `fixed=STEPS`.
+impl FromStr for StopRule {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let rule = match text.split_once('=') {
+            None if text == "gap" => Some(Self::Gap(Self::DEFAULT_DELTA)),
+            None if text == "relative" => Some(Self::Relative(Self::DEFAULT_DELTA)),
+            Some(("gap", delta)) => delta.parse().ok().map(Self::Gap),
+            Some(("relative", delta)) => delta.parse().ok().map(Self::Relative),
+            Some(("absolute", delta)) => delta.parse().ok().map(Self::Absolute),
+            Some(("a-priori", delta)) => delta.parse().ok().map(Self::APriori),
+            Some(("fixed", steps)) => steps.parse().ok().map(Self::Fixed),
+            _ => None,
+        };
+        let forms = "gap[=DELTA], relative[=DELTA], absolute=DELTA, a-priori=DELTA or fixed=STEPS";
+        rule.ok_or_else(|| Error::setting("stop_rule", text, forms))
+    }
+}

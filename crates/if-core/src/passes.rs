@@ -1,0 +1,121 @@
+//! Passes over long slices: in parallel, with the widest vector instructions at hand, and in a
+//! fixed order of operations, so that neither threads nor vector width change a bit.
+//!
+//! A closure gets the wide instructions only if it is inlined, hence `#[inline(always)]` on each.
+
+use pulp::Arch;
+
+use crate::support::{PARALLEL_SAMPLES, map_tasks};
+
+/// Samples that stay in the first-level cache between the stages of a pass.
+pub(crate) const TILE: usize = 1024;
+
+/// Independent running values in a reduction, enough to fill the vector units.
+pub(crate) const LANES: usize = 16;
+
+/// Samples per task: a huge page on long signals, so that two threads seldom fault in the same one.
+fn chunk_length(len: usize) -> usize {
+    if len >= 1 << 20 { 1 << 18 } else { 1 << 15 }
+}
+
+#[inline(always)]
+fn over_chunks<T: Send, R: Send>(
+    len: usize,
+    chunks: impl Iterator<Item = T>,
+    work: impl Fn(usize, T) -> R + Sync,
+) -> Vec<R> {
+    map_tasks(len >= PARALLEL_SAMPLES, chunks.enumerate(), |(index, chunk)| {
+        Arch::new().dispatch(
+            #[inline(always)]
+            || work(index * chunk_length(len), chunk),
+        )
+    })
+}
+
+/// Reads each chunk, given with its start.
+pub(crate) fn scan<R: Send>(values: &[f64], work: impl Fn(usize, &[f64]) -> R + Sync) -> Vec<R> {
+    over_chunks(values.len(), values.chunks(chunk_length(values.len())), work)
+}
+
+/// Changes each chunk, given with its start.
+pub(crate) fn sweep<R: Send>(values: &mut [f64], work: impl Fn(usize, &mut [f64]) -> R + Sync) -> Vec<R> {
+    let len = values.len();
+    over_chunks(len, values.chunks_mut(chunk_length(len)), work)
+}
+
+/// Changes the same chunk of two equally long slices.
+pub(crate) fn sweep_pair<R: Send>(
+    first: &mut [f64],
+    second: &mut [f64],
+    work: impl Fn(usize, &mut [f64], &mut [f64]) -> R + Sync,
+) -> Vec<R> {
+    let len = first.len();
+    let chunks = first.chunks_mut(chunk_length(len)).zip(second.chunks_mut(chunk_length(len)));
+    over_chunks(
+        len,
+        chunks,
+        #[inline(always)]
+        |start, (first, second)| work(start, first, second),
+    )
+}
+
+/// The sum of `term(index, value)` over one chunk.
+#[inline(always)]
+pub(crate) fn chunk_sum(start: usize, chunk: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
+    let mut sums = [0.0; LANES];
+    let mut indices: [f64; LANES] = std::array::from_fn(|lane| (start + lane) as f64);
+    let (groups, rest) = chunk.as_chunks::<LANES>();
+    for group in groups {
+        for lane in 0..LANES {
+            sums[lane] += term(indices[lane], group[lane]);
+            indices[lane] += LANES as f64;
+        }
+    }
+    let rest: f64 = rest.iter().zip(indices).map(|(&value, index)| term(index, value)).sum();
+    sums.iter().sum::<f64>() + rest
+}
+
+/// The sum of `term(index, value)`.
+pub(crate) fn sum_by(values: &[f64], term: impl Fn(f64, f64) -> f64 + Sync) -> f64 {
+    scan(
+        values,
+        #[inline(always)]
+        |start, chunk| chunk_sum(start, chunk, &term),
+    )
+    .iter()
+    .sum()
+}
+
+/// A straight line over the sample index.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Line {
+    pub intercept: f64,
+    pub slope: f64,
+}
+
+impl Line {
+    /// Adds the line to `chunk`, which begins at sample `start`.
+    #[inline(always)]
+    pub fn add_to(self, start: usize, chunk: &mut [f64]) {
+        for (index, tile) in chunk.chunks_mut(TILE).enumerate() {
+            let base = self.intercept + self.slope * (start + index * TILE) as f64;
+            for (offset, sample) in tile.iter_mut().enumerate() {
+                *sample += base + self.slope * f64::from(offset as i32);
+            }
+        }
+    }
+
+    /// Subtracts the line from `values`, and returns the squared norm of what is left.
+    pub fn remove_from(self, values: &mut [f64]) -> f64 {
+        let negated = Self { intercept: -self.intercept, slope: -self.slope };
+        let energies = sweep(
+            values,
+            #[inline(always)]
+            |start, chunk| {
+                negated.add_to(start, chunk);
+                chunk_sum(start, chunk, |_, sample| sample * sample)
+            },
+        );
+        energies.iter().sum()
+    }
+}

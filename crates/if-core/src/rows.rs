@@ -1,0 +1,51 @@
+//! One contiguous buffer for a number of rows that is not known beforehand.
+
+use rayon::prelude::*;
+
+use crate::Result;
+use crate::support::{PARALLEL_SAMPLES, prefer_huge_pages, reserve, zeroed};
+
+/// Enough for most signals. Pages of a large buffer that are never written cost nothing.
+const EXPECTED_ROWS: usize = 24;
+
+pub(crate) struct Rows {
+    values: Vec<f64>,
+    used: usize,
+    samples: usize,
+}
+
+impl Rows {
+    pub fn new(samples: usize) -> Self {
+        let ahead = if samples >= PARALLEL_SAMPLES {
+            zeroed(samples.saturating_mul(EXPECTED_ROWS)).ok()
+        } else {
+            None
+        };
+        Self { values: ahead.unwrap_or_default(), used: 0, samples }
+    }
+
+    /// Appends a row.
+    pub fn push(&mut self) -> Result<&mut [f64]> {
+        let start = self.used;
+        self.used += self.samples;
+        if self.used > self.values.capacity() {
+            reserve(&mut self.values, self.samples.saturating_mul(EXPECTED_ROWS))
+                .or_else(|_| reserve(&mut self.values, self.samples))?;
+            prefer_huge_pages(&mut self.values);
+        }
+        if self.used > self.values.len() {
+            if self.samples >= PARALLEL_SAMPLES {
+                self.values.par_extend(rayon::iter::repeat_n(0.0, self.samples));
+            } else {
+                self.values.resize(self.used, 0.0);
+            }
+        }
+        Ok(&mut self.values[start..self.used])
+    }
+
+    pub fn into_values(mut self) -> Vec<f64> {
+        self.values.truncate(self.used);
+        self.values.shrink_to_fit();
+        self.values
+    }
+}

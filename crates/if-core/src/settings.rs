@@ -1,0 +1,227 @@
+//! Every choice that the method leaves to its user.
+
+use crate::error::require;
+use crate::stop::require_steps;
+use crate::{Boundary, JointRule, MaskRule, Result, Scaling, Schedule, Shape, StopRule};
+
+/// A named set of [`Settings`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Preset {
+    /// What recovers a signal's components best: predicted ends, and cuts in spectral gaps.
+    #[default]
+    Default,
+    /// The paper's method: periodic ends, the extrema formula with ν = 1.6, and the SD test.
+    Paper,
+}
+
+/// How to decompose. Start from a preset and change it with the `with_` methods.
+///
+/// ```
+/// use if_core::{Boundary, Settings, StopRule};
+///
+/// let settings = Settings::paper()
+///     .with_boundary(Boundary::Reflect)
+///     .with_stop_rules([StopRule::Fixed(5), StopRule::Relative(0.01)]);
+/// assert!(settings.validate().is_ok());
+/// assert!(settings.with_nu(-1.0).validate().is_err());
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+#[non_exhaustive]
+pub struct Settings {
+    /// How the signal goes on past its ends.
+    pub boundary: Boundary,
+    /// The shape h, which convolved with itself gives the filter.
+    pub shape: Shape,
+    /// How the shape is stretched to the mask length.
+    pub scaling: Scaling,
+    /// How each IMF's mask length l is chosen.
+    pub mask_rule: MaskRule,
+    /// ν, the mask length in periods of the oscillation to keep, from 0.01 to 100. `None` is the
+    /// first zero of the filter's response, which keeps that oscillation whole.
+    pub nu: Option<f64>,
+    /// How each IMF's inner loop ends: one rule per IMF, the last serving for all the rest.
+    pub stop_rules: Vec<StopRule>,
+    /// The cap on every stop rule but [`StopRule::Fixed`], from 1 to 10⁹.
+    pub max_steps: usize,
+    /// The cap on the number of IMFs under every mask rule but [`MaskRule::Given`].
+    pub max_imfs: usize,
+    /// The outer loop goes on while the remainder has at least this many extrema.
+    pub min_extrema: usize,
+    /// How far the signal must move back from a turning point for it to count as an extremum, as
+    /// a share of the input's range.
+    pub prominence: f64,
+    /// The threshold γ of the paper's IMF<sup>TH</sup>, between 0 and 1: a frequency of which the
+    /// IMF would keep at least 1 − γ goes to it whole. It needs an engine with eigenvalues.
+    pub gamma: Option<f64>,
+    /// η, in the signal's units: an IMF is marked significant if a sample exceeds it in size.
+    pub eta: f64,
+    /// How channels that are decomposed jointly agree on their extrema.
+    pub joint_rule: JointRule,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            boundary: Boundary::Predict,
+            mask_rule: MaskRule::Gap,
+            nu: None,
+            stop_rules: vec![StopRule::Gap(StopRule::DEFAULT_DELTA)],
+            min_extrema: 3,
+            prominence: 1e-3,
+            joint_rule: JointRule::Pooled,
+            ..Self::paper()
+        }
+    }
+}
+
+impl From<Preset> for Settings {
+    fn from(preset: Preset) -> Self {
+        match preset {
+            Preset::Default => Self::default(),
+            Preset::Paper => Self::paper(),
+        }
+    }
+}
+
+impl Settings {
+    /// The settings of [`Preset::Paper`].
+    pub fn paper() -> Self {
+        Self {
+            boundary: Boundary::Periodic,
+            shape: Shape::FokkerPlanck,
+            scaling: Scaling::Linear,
+            mask_rule: MaskRule::Extrema,
+            nu: Some(1.6),
+            stop_rules: vec![StopRule::Relative(StopRule::DEFAULT_DELTA)],
+            max_steps: 200,
+            max_imfs: 200,
+            min_extrema: 2,
+            prominence: 1e-9,
+            gamma: None,
+            eta: 0.0,
+            joint_rule: JointRule::Angle,
+        }
+    }
+
+    /// Sets [`boundary`](Self::boundary).
+    #[must_use]
+    pub fn with_boundary(self, boundary: Boundary) -> Self {
+        Self { boundary, ..self }
+    }
+
+    /// Sets [`shape`](Self::shape).
+    #[must_use]
+    pub fn with_shape(self, shape: Shape) -> Self {
+        Self { shape, ..self }
+    }
+
+    /// Sets [`scaling`](Self::scaling).
+    #[must_use]
+    pub fn with_scaling(self, scaling: Scaling) -> Self {
+        Self { scaling, ..self }
+    }
+
+    /// Sets [`mask_rule`](Self::mask_rule).
+    #[must_use]
+    pub fn with_mask_rule(self, mask_rule: MaskRule) -> Self {
+        Self { mask_rule, ..self }
+    }
+
+    /// Sets [`nu`](Self::nu).
+    #[must_use]
+    pub fn with_nu(self, nu: f64) -> Self {
+        Self { nu: Some(nu), ..self }
+    }
+
+    /// Sets [`stop_rules`](Self::stop_rules).
+    #[must_use]
+    pub fn with_stop_rules(self, stop_rules: impl Into<Vec<StopRule>>) -> Self {
+        Self { stop_rules: stop_rules.into(), ..self }
+    }
+
+    /// Sets [`max_steps`](Self::max_steps).
+    #[must_use]
+    pub fn with_max_steps(self, max_steps: usize) -> Self {
+        Self { max_steps, ..self }
+    }
+
+    /// Sets [`max_imfs`](Self::max_imfs).
+    #[must_use]
+    pub fn with_max_imfs(self, max_imfs: usize) -> Self {
+        Self { max_imfs, ..self }
+    }
+
+    /// Sets [`min_extrema`](Self::min_extrema).
+    #[must_use]
+    pub fn with_min_extrema(self, min_extrema: usize) -> Self {
+        Self { min_extrema, ..self }
+    }
+
+    /// Sets [`prominence`](Self::prominence).
+    #[must_use]
+    pub fn with_prominence(self, prominence: f64) -> Self {
+        Self { prominence, ..self }
+    }
+
+    /// Sets [`gamma`](Self::gamma).
+    #[must_use]
+    pub fn with_gamma(self, gamma: f64) -> Self {
+        Self { gamma: Some(gamma), ..self }
+    }
+
+    /// Sets [`eta`](Self::eta).
+    #[must_use]
+    pub fn with_eta(self, eta: f64) -> Self {
+        Self { eta, ..self }
+    }
+
+    /// Sets [`joint_rule`](Self::joint_rule).
+    #[must_use]
+    pub fn with_joint_rule(self, joint_rule: JointRule) -> Self {
+        Self { joint_rule, ..self }
+    }
+
+    /// Replays the masks and steps of an earlier result, which fixes the number of IMFs. Under
+    /// every boundary but [`Boundary::Predict`] the decomposition is then linear in the signal.
+    #[must_use]
+    pub fn with_schedule(self, schedule: &Schedule) -> Self {
+        let (masks, steps): (Vec<_>, Vec<_>) = schedule.iter().map(|(l, m)| (l, StopRule::Fixed(m))).unzip();
+        let replay = self.with_mask_rule(MaskRule::Given(masks));
+        if steps.is_empty() { replay } else { replay.with_stop_rules(steps) }
+    }
+
+    /// Checks all that can be checked without a signal. Every decomposition does this first.
+    ///
+    /// # Errors
+    /// [`Error::Setting`](crate::Error::Setting) for the first setting that is out of range.
+    pub fn validate(&self) -> Result<()> {
+        self.shape.validate()?;
+        self.mask_rule.validate()?;
+        require(!self.stop_rules.is_empty(), "stop_rules", &self.stop_rules, "one rule or more")?;
+        self.stop_rules.iter().try_for_each(|rule| rule.validate())?;
+        require_steps("max_steps", self.max_steps)?;
+        require(self.max_imfs >= 1, "max_imfs", self.max_imfs, "at least 1")?;
+        require(self.min_extrema >= 2, "min_extrema", self.min_extrema, "at least 2")?;
+        require(
+            (0.0..1.0).contains(&self.prominence),
+            "prominence",
+            self.prominence,
+            "at least 0 and under 1",
+        )?;
+        require((0.0..f64::INFINITY).contains(&self.eta), "eta", self.eta, "finite and not negative")?;
+        if let Some(nu) = self.nu {
+            require((0.01..=100.0).contains(&nu), "nu", nu, "from 0.01 to 100")?;
+        }
+        if let Some(gamma) = self.gamma {
+            require(gamma > 0.0 && gamma < 1.0, "gamma", gamma, "above 0 and under 1")?;
+        }
+        Ok(())
+    }
+
+    /// The stop rule of IMF `index`, from 0.
+    pub(crate) fn stop_rule(&self, index: usize) -> StopRule {
+        self.stop_rules[index.min(self.stop_rules.len() - 1)]
+    }
+}

@@ -1,0 +1,121 @@
+//! When an inner loop ends.
+
+use crate::Result;
+use crate::channel::Channel;
+use crate::engine::StopTest;
+use crate::error::require;
+
+const STEP_LIMIT: usize = 1_000_000_000;
+
+/// Under this share of the signal's norm, SD measures round-off, on which engines differ.
+const NEGLIGIBLE: f64 = 1e-12;
+
+/// How the number of steps m of an IMF is chosen. Norms are 2-norms over the extended period.
+///
+/// δ is the paper's: a norm, or a ratio of norms. The `delta` of the MATLAB and Python FIF codes
+/// is the **square** of the relative δ, so their 0.001 is 0.0316 here.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+#[non_exhaustive]
+pub enum StopRule {
+    /// The steps that [`MaskRule::Gap`](crate::MaskRule::Gap) chose with the mask; where it chose
+    /// none, [`Relative`](Self::Relative) with this δ.
+    Gap(f64),
+    /// The first m with SD = ‖s<sub>m</sub> − s<sub>m−1</sub>‖ / ‖s<sub>m−1</sub>‖ ≤ δ.
+    Relative(f64),
+    /// The first m with ‖s<sub>m</sub> − s<sub>m−1</sub>‖ < δ, in the signal's units.
+    Absolute(f64),
+    /// N₀ of Theorem 5 for this δ, in the signal's units. No eigenvalue is counted as zero
+    /// (k = 0), which keeps the bound valid whatever round-off does to them.
+    APriori(f64),
+    /// Exactly this many steps.
+    Fixed(usize),
+}
+
+/// Why an inner loop ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+#[non_exhaustive]
+pub enum StopReason {
+    /// It took the steps that cut a spectral gap most cleanly.
+    Gap,
+    /// SD fell to δ.
+    Relative,
+    /// The change fell under δ.
+    Absolute,
+    /// It took the N₀ steps of Theorem 5.
+    APriori,
+    /// It took the steps that were asked for.
+    Fixed,
+    /// The IMF fell to 10⁻¹² of the signal's norm, where SD measures only round-off.
+    Negligible,
+    /// It reached [`Settings::max_steps`](crate::Settings::max_steps).
+    MaxSteps,
+}
+
+impl StopRule {
+    /// √0.001, the δ of both presets.
+    pub const DEFAULT_DELTA: f64 = 0.031_622_776_601_683_79;
+
+    pub(crate) fn validate(self) -> Result<()> {
+        match self {
+            Self::Fixed(steps) => require_steps("steps", steps),
+            Self::Gap(delta) | Self::Relative(delta) | Self::Absolute(delta) | Self::APriori(delta) => {
+                require(delta > 0.0 && delta.is_finite(), "delta", delta, "finite and above 0")
+            }
+        }
+    }
+
+    /// The test for `channel`'s engine, and what it means if the test runs out of steps.
+    pub(crate) fn test(
+        self,
+        channel: &Channel,
+        gap_steps: Option<usize>,
+        max_steps: usize,
+    ) -> (StopTest, StopReason) {
+        let mut capped = StopTest::after(max_steps);
+        match (self, gap_steps) {
+            (Self::Fixed(steps), _) => return (StopTest::after(steps), StopReason::Fixed),
+            (Self::Gap(_), Some(steps)) => return (StopTest::after(steps), StopReason::Gap),
+            (Self::Gap(delta) | Self::Relative(delta), _) => {
+                capped.relative = Some(delta);
+                capped.negligible = Some(NEGLIGIBLE * channel.energy.sqrt());
+            }
+            (Self::Absolute(delta), _) => capped.absolute = Some(delta / channel.unit()),
+            (Self::APriori(delta), _) => {
+                let steps = a_priori_steps(delta / channel.unit() / theorem_5_norm(channel));
+                if steps <= max_steps {
+                    return (StopTest::after(steps), StopReason::APriori);
+                }
+            }
+        }
+        (capped, StopReason::MaxSteps)
+    }
+}
+
+pub(crate) fn require_steps(name: &'static str, steps: usize) -> Result<()> {
+    require((1..=STEP_LIMIT).contains(&steps), name, steps, "from 1 to 1000000000")
+}
+
+/// ‖Uᵀs‖∞ √(n − 1), with U the unitary DFT.
+fn theorem_5_norm(channel: &Channel) -> f64 {
+    let largest = channel.bin_powers().into_iter().fold(0.0, f64::max);
+    (largest * (channel.period - 1) as f64).sqrt()
+}
+
+/// N₀: the least N ≥ 1 with N<sup>N</sup> / (N + 1)<sup>N+1</sup> < `ratio`, or `usize::MAX` if none fits.
+///
+/// In Theorem 2 the ratio is δ / ‖ŝ‖₂; in Theorem 5 it is δ / (‖Uᵀs‖∞ √(n − 1 − k)).
+///
+/// ```
+/// assert_eq!(if_core::a_priori_steps(1e-3), 368);
+/// ```
+pub fn a_priori_steps(ratio: f64) -> usize {
+    let bound = |n: f64| (-n * n.recip().ln_1p()).exp() / (n + 1.0);
+    let (mut failing, mut passing) = (0, usize::MAX);
+    while passing - failing > 1 {
+        let middle = failing + (passing - failing) / 2;
+        if bound(middle as f64) < ratio { passing = middle } else { failing = middle }
+    }
+    passing
+}

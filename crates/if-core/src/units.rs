@@ -1,0 +1,89 @@
+//! Checks a signal, and scales it to a range near 1 so that no square overflows or underflows.
+
+use crate::passes::{LANES, scan};
+use crate::{Error, Result};
+
+const LARGEST_SAMPLE: f64 = 1e290;
+
+/// Engines agree far better than this share of the range, so a smaller turn is not to be trusted.
+const LEAST_PROMINENCE: f64 = 1e-11;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Units {
+    /// A power of two, so that scaling loses nothing.
+    pub unit: f64,
+    inverse_unit: f64,
+    centre: f64,
+    range: f64,
+}
+
+impl Units {
+    pub fn of(signal: &[f64]) -> Result<Self> {
+        let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+        for bounds in scan(
+            signal,
+            #[inline(always)]
+            |start, chunk| bounds(start, chunk),
+        ) {
+            let (chunk_low, chunk_high) = bounds?;
+            (low, high) = (low.min(chunk_low), high.max(chunk_high));
+        }
+        let range = high - low;
+        const EXPONENT_BITS: u64 = 0x7ff << 52;
+        let unit = if range > 0.0 {
+            f64::from_bits(range.max(f64::MIN_POSITIVE).to_bits() & EXPONENT_BITS)
+        } else {
+            1.0
+        };
+        Ok(Self { unit, inverse_unit: unit.recip(), centre: (low + high) / 2.0, range })
+    }
+
+    #[inline(always)]
+    pub fn scaled(self, sample: f64) -> f64 {
+        (sample - self.centre) * self.inverse_unit
+    }
+
+    #[inline(always)]
+    pub fn restored(self, scaled: f64) -> f64 {
+        scaled * self.unit + self.centre
+    }
+
+    /// How far, in scaled units, the signal must move back for a turn to count.
+    pub fn hysteresis(self, prominence: f64) -> f64 {
+        (prominence.max(LEAST_PROMINENCE) * self.range).max(self.round_off()) * self.inverse_unit
+    }
+
+    pub fn is_flat(self) -> bool {
+        self.range <= self.round_off()
+    }
+
+    /// A few units in the last place of the largest sample.
+    fn round_off(self) -> f64 {
+        4.0 * f64::EPSILON * (self.centre.abs() + self.range / 2.0)
+    }
+}
+
+/// The least and greatest sample, or the first that cannot be used.
+#[inline(always)]
+fn bounds(start: usize, chunk: &[f64]) -> Result<(f64, f64)> {
+    let usable = |sample: &f64| sample.abs() <= LARGEST_SAMPLE;
+    if !chunk.iter().fold(true, |all, sample| all & usable(sample)) {
+        let offset = chunk.iter().take_while(|sample| usable(sample)).count();
+        let (index, value) = (start + offset, chunk[offset]);
+        return Err(if value.is_finite() {
+            Error::TooLarge { index, value }
+        } else {
+            Error::NotFinite { index, value }
+        });
+    }
+    let (mut low, mut high) = ([chunk[0]; LANES], [chunk[0]; LANES]);
+    let (groups, rest) = chunk.as_chunks::<LANES>();
+    for group in groups {
+        for lane in 0..LANES {
+            low[lane] = if group[lane] < low[lane] { group[lane] } else { low[lane] };
+            high[lane] = if group[lane] > high[lane] { group[lane] } else { high[lane] };
+        }
+    }
+    let candidates = low.iter().chain(&high).chain(rest);
+    Ok(candidates.fold((chunk[0], chunk[0]), |(low, high), &sample| (low.min(sample), high.max(sample))))
+}
