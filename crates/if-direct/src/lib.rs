@@ -1,0 +1,103 @@
+//! Iterative Filtering as the paper's Algorithm 2 writes it: s ← s − w ∗ s, step by step.
+//!
+//! An IMF costs O(n · l · m) for n samples, mask length l and m steps. This engine is the
+//! reference to read and to benchmark against; for real work use `if-fft`.
+//!
+//! ```
+//! use if_direct::{DirectEngine, Engine, Settings};
+//!
+//! let signal: Vec<f64> = (0..400).map(f64::from).map(|t| t.sin() + t / 100.0).collect();
+//! let result = DirectEngine::new().decompose(&signal, &Settings::default())?;
+//! assert!((result.trend()[200] - 2.0).abs() < 0.01);
+//! # Ok::<(), if_direct::Error>(())
+//! ```
+
+mod adaptive;
+mod average;
+
+pub use adaptive::{AdaptiveImf, sift_adaptively};
+use average::subtract_moving_average;
+use if_core::engine::{Checkpoint, Sifted, Sifter, StopTest};
+use if_core::support::plain_band_energies;
+pub use if_core::*;
+
+/// The convolution loop. It has no eigenvalues, so it refuses [`Settings::gamma`].
+#[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct DirectEngine;
+
+const NO_THRESHOLD: Error =
+    Error::Unsupported { engine: "direct", feature: "the threshold gamma, which needs eigenvalues" };
+
+impl DirectEngine {
+    /// The engine has no settings and no state.
+    pub fn new() -> Self {
+        Self
+    }
+}
+
+impl Engine for DirectEngine {
+    fn name(&self) -> &'static str {
+        "direct"
+    }
+
+    fn admit(&self, _period: usize, settings: &Settings) -> Result<()> {
+        if settings.gamma.is_some() { Err(NO_THRESHOLD) } else { Ok(()) }
+    }
+
+    fn open(&self, period: &[f64]) -> Result<Box<dyn Sifter + '_>> {
+        Ok(Box::new(DirectSifter { remainder: period.to_vec(), imf: Vec::new() }))
+    }
+}
+
+struct DirectSifter {
+    remainder: Vec<f64>,
+    imf: Vec<f64>,
+}
+
+impl Sifter for DirectSifter {
+    fn sift(&mut self, filter: &Filter, test: &StopTest, checkpoint: Checkpoint) -> Result<Sifted> {
+        let taps = filter.taps();
+        self.imf.clone_from(&self.remainder);
+        let mut before = norm(&self.imf);
+        let mut steps = 0;
+        loop {
+            let change = subtract_moving_average(&mut self.imf, &taps, &mut || checkpoint(steps))?;
+            let after = norm(&self.imf);
+            steps += 1;
+            let reason = if test.negligible.is_some_and(|floor| after <= floor) {
+                StopReason::Negligible
+            } else if test.relative.is_some_and(|delta| change <= delta * before) {
+                StopReason::Relative
+            } else if test.absolute.is_some_and(|delta| change < delta) {
+                StopReason::Absolute
+            } else if steps >= test.max_steps {
+                StopReason::MaxSteps
+            } else {
+                before = after;
+                continue;
+            };
+            return Ok(Sifted::new(steps, change, before, reason));
+        }
+    }
+
+    fn subtract(&mut self, gamma: Option<f64>) -> Result<()> {
+        if gamma.is_some() {
+            return Err(NO_THRESHOLD);
+        }
+        self.remainder.iter_mut().zip(self.imf.drain(..)).for_each(|(remainder, imf)| *remainder -= imf);
+        Ok(())
+    }
+
+    fn read_remainder(&self, start: usize, out: &mut [f64]) {
+        out.copy_from_slice(&self.remainder[start..][..out.len()]);
+    }
+
+    fn band_energies(&self, edges: &[usize]) -> Vec<f64> {
+        plain_band_energies(&self.remainder, edges)
+    }
+}
+
+fn norm(values: &[f64]) -> f64 {
+    values.iter().map(|value| value * value).sum::<f64>().sqrt()
+}

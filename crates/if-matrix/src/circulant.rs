@@ -1,0 +1,108 @@
+//! The matrix W and its eigendecomposition.
+
+use if_core::support::zeroed;
+use if_core::{Error, Result};
+use nalgebra::{DMatrix, DVector, SymmetricEigen};
+
+/// QR sweeps allowed per eigenvalue; two or three are usual.
+const SWEEPS: usize = 100;
+
+/// A circulant matrix W with its eigendecomposition U D Uᵀ, from
+/// [`MatrixEngine::circulant`](crate::MatrixEngine::circulant).
+///
+/// The eigensolver reads only the lower triangle. For a row that is not symmetric, U D Uᵀ is
+/// therefore not W, which [`theorem_4`](Self::theorem_4) reports.
+///
+/// ```
+/// // A plain mean of three samples has a negative eigenvalue, so sifting with it diverges.
+/// let mean = if_matrix::MatrixEngine::new().circulant(&[1.0 / 3.0, 1.0 / 3.0, 0.0, 1.0 / 3.0])?;
+/// assert!((mean.eigenvalues()[3] + 1.0 / 3.0).abs() < 1e-14);
+/// assert!(mean.sift(&[1.0, -1.0, 1.0, -1.0], 20)?[0] > 300.0);
+/// # Ok::<(), if_matrix::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Circulant {
+    pub(crate) matrix: DMatrix<f64>,
+    pub(crate) eigenvalues: DVector<f64>,
+    pub(crate) eigenvectors: DMatrix<f64>,
+}
+
+impl Circulant {
+    pub(crate) fn new(first_row: &[f64]) -> Result<Self> {
+        let n = first_row.len();
+        if n == 0 {
+            return Err(Error::EmptySignal);
+        }
+        if let Some(index) = first_row.iter().position(|entry| !entry.is_finite()) {
+            return Err(Error::NotFinite { index, value: first_row[index] });
+        }
+        // Asking for all that is needed at once turns an abort into an error.
+        drop(zeroed(n.saturating_mul(n).saturating_mul(4))?);
+        let matrix = DMatrix::from_fn(n, n, |row, column| first_row[(n + column - row) % n]);
+
+        // The solver's test of convergence is relative to the eigenvalues, and most of W's are
+        // next to zero. A shift moves them away and leaves the eigenvectors as they are.
+        let shift = 2.0 * first_row.iter().map(|entry| entry.abs()).sum::<f64>();
+        let shifted = &matrix + DMatrix::identity(n, n) * shift;
+        let failure =
+            || Error::EngineFailed { engine: "matrix", cause: "the eigensolver did not converge".into() };
+        let eigen = SymmetricEigen::try_new(shifted, f64::EPSILON, SWEEPS * n).ok_or_else(failure)?;
+        let mut order: Vec<usize> = (0..n).collect();
+        order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
+        Ok(Self {
+            matrix,
+            eigenvalues: eigen.eigenvalues.select_rows(&order).add_scalar(-shift),
+            eigenvectors: eigen.eigenvectors.select_columns(&order),
+        })
+    }
+
+    /// The eigenvalues λ, from the largest down.
+    pub fn eigenvalues(&self) -> &[f64] {
+        self.eigenvalues.as_slice()
+    }
+
+    /// The real, orthonormal eigenvectors, in the order of the eigenvalues.
+    pub fn eigenvectors(&self) -> impl ExactSizeIterator<Item = &[f64]> {
+        self.eigenvectors.as_slice().chunks_exact(self.eigenvalues.len())
+    }
+
+    /// (I − W) s, by the matrix itself.
+    ///
+    /// # Errors
+    /// If the signal's length is not the matrix's order.
+    pub fn step(&self, signal: &[f64]) -> Result<Vec<f64>> {
+        let signal = self.vector(signal)?;
+        Ok((&signal - &self.matrix * &signal).data.into())
+    }
+
+    /// U (I − D)<sup>m</sup> Uᵀ s, for m = `steps`.
+    ///
+    /// # Errors
+    /// If the signal's length is not the matrix's order.
+    pub fn sift(&self, signal: &[f64], steps: usize) -> Result<Vec<f64>> {
+        let coordinates = self.eigenvectors.tr_mul(&self.vector(signal)?);
+        Ok((&self.eigenvectors * coordinates.component_mul(&self.kept(steps))).data.into())
+    }
+
+    /// The limit U Z Uᵀ of (I − W)<sup>m</sup> in Proposition 2, row by row: the projector onto the
+    /// eigenvectors whose eigenvalues are within `zero` of 0.
+    pub fn limit_projector(&self, zero: f64) -> Vec<Vec<f64>> {
+        let kernel: Vec<usize> =
+            (0..self.eigenvalues.len()).filter(|&k| self.eigenvalues[k].abs() <= zero).collect();
+        let basis = self.eigenvectors.select_columns(&kernel);
+        (&basis * basis.transpose()).row_iter().map(|row| row.iter().copied().collect()).collect()
+    }
+
+    /// The diagonal of (I − D)<sup>m</sup>.
+    pub(crate) fn kept(&self, steps: usize) -> DVector<f64> {
+        self.eigenvalues.map(|eigenvalue| (1.0 - eigenvalue).powf(steps as f64))
+    }
+
+    fn vector(&self, signal: &[f64]) -> Result<DVector<f64>> {
+        let expected = self.eigenvalues.len();
+        if signal.len() != expected {
+            return Err(Error::Length { what: "samples", found: signal.len(), expected });
+        }
+        Ok(DVector::from_column_slice(signal))
+    }
+}

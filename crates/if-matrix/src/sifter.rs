@@ -1,0 +1,67 @@
+//! The inner loop in the basis of W's eigenvectors.
+
+use if_core::engine::{Checkpoint, Sifted, Sifter, StopTest};
+use if_core::support::plain_band_energies;
+use if_core::{Filter, Result, StopReason};
+use nalgebra::DVector;
+
+use crate::Circulant;
+
+pub(crate) struct MatrixSifter {
+    remainder: DVector<f64>,
+    /// The latest filter, its matrix and its steps.
+    latest: Option<(Filter, Circulant, usize)>,
+}
+
+impl MatrixSifter {
+    pub fn new(period: &[f64]) -> Self {
+        Self { remainder: DVector::from_column_slice(period), latest: None }
+    }
+}
+
+impl Sifter for MatrixSifter {
+    fn sift(&mut self, filter: &Filter, test: &StopTest, checkpoint: Checkpoint) -> Result<Sifted> {
+        let matrix = match self.latest.take() {
+            Some((same, matrix, _)) if same == *filter => matrix,
+            _ => Circulant::new(&filter.first_row())?,
+        };
+        let mut steps = if test.is_fixed() { test.max_steps - 1 } else { 0 };
+        let mut iterate = matrix.eigenvectors.tr_mul(&self.remainder).component_mul(&matrix.kept(steps));
+        let sifted = loop {
+            checkpoint(steps)?;
+            let average = iterate.component_mul(&matrix.eigenvalues);
+            let (before, change) = (iterate.norm(), average.norm());
+            iterate -= average;
+            steps += 1;
+            let conditions = [
+                (StopReason::Negligible, test.negligible >= Some(iterate.norm())),
+                (StopReason::Relative, test.relative.map(|delta| delta * before) >= Some(change)),
+                (StopReason::Absolute, test.absolute > Some(change)),
+                (StopReason::MaxSteps, steps >= test.max_steps),
+            ];
+            if let Some((reason, _)) = conditions.into_iter().find(|(_, holds)| *holds) {
+                break Sifted::new(steps, change, before, reason);
+            }
+        };
+        self.latest = Some((filter.clone(), matrix, steps));
+        Ok(sifted)
+    }
+
+    fn subtract(&mut self, gamma: Option<f64>) -> Result<()> {
+        if let Some((_, matrix, steps)) = self.latest.take() {
+            let whole_from = gamma.map_or(f64::INFINITY, |gamma| 1.0 - gamma);
+            let kept = matrix.kept(steps).map(|share| if share >= whole_from { 1.0 } else { share });
+            self.remainder -=
+                &matrix.eigenvectors * matrix.eigenvectors.tr_mul(&self.remainder).component_mul(&kept);
+        }
+        Ok(())
+    }
+
+    fn read_remainder(&self, start: usize, out: &mut [f64]) {
+        out.copy_from_slice(&self.remainder.as_slice()[start..][..out.len()]);
+    }
+
+    fn band_energies(&self, edges: &[usize]) -> Vec<f64> {
+        plain_band_energies(self.remainder.as_slice(), edges)
+    }
+}
