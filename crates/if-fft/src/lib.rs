@@ -1,0 +1,116 @@
+//! Fast Iterative Filtering: splits a signal into oscillating components (IMFs) and a trend.
+//!
+//! ```
+//! use if_fft::{Engine, FftEngine, Settings};
+//!
+//! let fast = |t: f64| (t / 3.0).sin();
+//! let signal: Vec<f64> = (0..2000).map(f64::from).map(|t| fast(t) + (t / 20.0).cos()).collect();
+//!
+//! let engine = FftEngine::new(); // Keep it: it holds plans, eigenvalues and scratch space.
+//! let result = engine.decompose(&signal, &Settings::default())?;
+//! assert_eq!(result.imfs().len(), 2);
+//! assert!((result.row(0)[1000] - fast(1000.0)).abs() < 0.01);
+//! # Ok::<(), if_fft::Error>(())
+//! ```
+//!
+//! On a period the moving average W is circulant, so the DFT diagonalises it, and an IMF is
+//! IDFT((I − D)<sup>m</sup> DFT(s)). The cost is a few transforms of the whole length in all, then
+//! O(n) per IMF, and O(log m) per frequency for m steps. Any length works.
+
+mod cache;
+mod eigenvalues;
+mod sifter;
+mod simd;
+mod spectrum;
+mod spline;
+mod steps;
+#[cfg(test)]
+mod testing;
+mod transform;
+
+use std::fmt;
+
+use cache::{Cache, Pool};
+use eigenvalues::Eigenvalues;
+use if_core::engine::Sifter;
+pub use if_core::*;
+use pulp::Arch;
+use transform::Transform;
+
+const PLAN_BYTES: usize = 128 << 20;
+const SCRATCH_BYTES: usize = 128 << 20;
+
+/// The fast engine.
+///
+/// Between signals it keeps at most 128 MiB each of plans, eigenvalues and scratch space. What it
+/// has kept never changes a result. It can be shared between threads.
+pub struct FftEngine {
+    arch: Arch,
+    plans: Cache<usize, Transform>,
+    eigenvalues: Eigenvalues,
+    scratch: Pool,
+}
+
+impl FftEngine {
+    /// An engine that uses the widest vector instructions of this processor.
+    pub fn new() -> Self {
+        Self::with_arch(Arch::new())
+    }
+
+    /// The eigenvalues λ₀ … λ<sub>⌊n/2⌋</sub> of W that sifting with `filter` uses. The rest mirror
+    /// them: λ<sub>n−k</sub> = λ<sub>k</sub>.
+    ///
+    /// ```
+    /// use if_fft::{FftEngine, Filter, Scaling, Shape};
+    ///
+    /// let filter = Filter::new(&Shape::Triangular, Scaling::Linear, 5.0, 100)?;
+    /// let eigenvalues = FftEngine::new().eigenvalues(&filter)?;
+    /// assert!((eigenvalues[0] - 1.0).abs() < 1e-14 && eigenvalues[20] < 1e-28);
+    /// # Ok::<(), if_fft::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If memory runs out.
+    pub fn eigenvalues(&self, filter: &Filter) -> Result<Vec<f64>> {
+        let bins = filter.period() / 2 + 1;
+        Ok(self.eigenvalues.first(self, filter, bins)?[..bins].to_vec())
+    }
+
+    fn with_arch(arch: Arch) -> Self {
+        Self {
+            arch,
+            plans: Cache::new(PLAN_BYTES),
+            eigenvalues: Eigenvalues::new(),
+            scratch: Pool::new(SCRATCH_BYTES),
+        }
+    }
+
+    fn plan(&self, len: usize) -> Result<std::sync::Arc<Transform>> {
+        self.plans.get_or_build(&len, Transform::bytes, || Transform::new(self, len))
+    }
+}
+
+impl Default for FftEngine {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for FftEngine {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("FftEngine").finish_non_exhaustive()
+    }
+}
+
+impl Engine for FftEngine {
+    fn name(&self) -> &'static str {
+        "fft"
+    }
+
+    fn open(&self, period: &[f64]) -> Result<Box<dyn Sifter + '_>> {
+        if period.is_empty() {
+            return Err(Error::EmptySignal);
+        }
+        Ok(Box::new(sifter::FftSifter::new(self, period)?))
+    }
+}

@@ -1,0 +1,141 @@
+//! One IMF, start to end: eigenvalues, step count, new spectrum, new samples.
+
+use std::sync::Arc;
+
+use if_core::engine::{Checkpoint, Sifted, Sifter, StopTest};
+use if_core::{Error, Filter, Result};
+
+use crate::cache::Scratch;
+use crate::spectrum::{BLOCK, Spectrum};
+use crate::spline::{Grid, Spline};
+use crate::transform::Transform;
+use crate::{FftEngine, steps};
+
+/// The share of the signal's norm by which a spline may miss the remainder. The spectrum is not
+/// affected, so these errors do not add up from IMF to IMF.
+const SYNTHESIS_ERROR: f64 = 1e-14;
+
+enum Samples<'a> {
+    Exact(Scratch<'a>),
+    Interpolated(Spline<'a>),
+}
+
+pub(crate) struct FftSifter<'a> {
+    engine: &'a FftEngine,
+    transform: Arc<Transform>,
+    spectrum: Spectrum<'a>,
+    /// The eigenvalues and the steps of the latest sifting.
+    latest: Option<(Arc<Vec<f64>>, usize)>,
+    samples: Option<Samples<'a>>,
+}
+
+impl<'a> FftSifter<'a> {
+    pub fn new(engine: &'a FftEngine, period: &[f64]) -> Result<Self> {
+        let transform = engine.plan(period.len())?;
+        let spectrum = Spectrum::of(engine, &transform, period)?;
+        Ok(Self { engine, transform, spectrum, latest: None, samples: None })
+    }
+
+    fn synthesise(&self) -> Result<Samples<'a>> {
+        let (period, bins) = (self.transform.len(), self.spectrum.live());
+        let tolerance = SYNTHESIS_ERROR * self.spectrum.signal_energy().sqrt();
+        let blocks = self.spectrum.block_energies();
+        if let Some(grid) = Grid::cheapest(blocks, BLOCK, tolerance, period, Transform::cost(period)) {
+            let gain = (period as f64).sqrt().recip();
+            return Spline::fit(self.engine, grid, bins, gain, period as f64).map(Samples::Interpolated);
+        }
+        let mut samples = self.engine.scratch.take(period)?;
+        self.transform.inverse(self.engine, bins, &mut samples)?;
+        Ok(Samples::Exact(samples))
+    }
+}
+
+impl Sifter for FftSifter<'_> {
+    fn sift(&mut self, filter: &Filter, test: &StopTest, _checkpoint: Checkpoint) -> Result<Sifted> {
+        if filter.period() != self.transform.len() {
+            let (found, expected) = (filter.period(), self.transform.len());
+            return Err(Error::Length { what: "samples in the filter's period", found, expected });
+        }
+        (self.latest, self.samples) = (None, None);
+        let eigenvalues =
+            self.engine.eigenvalues.first(self.engine, filter, self.spectrum.live().re.len())?;
+        let sifted = steps::find(self.engine.arch, &self.spectrum, &eigenvalues, test);
+        self.latest = Some((eigenvalues, sifted.steps));
+        Ok(sifted)
+    }
+
+    fn subtract(&mut self, gamma: Option<f64>) -> Result<()> {
+        if let Some((eigenvalues, steps)) = self.latest.take() {
+            self.spectrum.subtract_imf(&eigenvalues, steps, gamma);
+        }
+        self.samples = Some(self.synthesise()?);
+        Ok(())
+    }
+
+    fn read_remainder(&self, start: usize, out: &mut [f64]) {
+        match &self.samples {
+            Some(Samples::Exact(samples)) => out.copy_from_slice(&samples[start..][..out.len()]),
+            Some(Samples::Interpolated(spline)) => spline.evaluate(start, out),
+            // Out of turn: nothing has been subtracted since the last sifting.
+            None => out.fill(f64::NAN),
+        }
+    }
+
+    fn band_energies(&self, edges: &[usize]) -> Vec<f64> {
+        edges.windows(2).map(|band| self.spectrum.band_energy(band[0], band[1])).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use if_core::{Engine, Settings};
+    use realfft::RealFftPlanner;
+
+    use super::*;
+    use crate::testing::{distance, engines, noise, norm};
+
+    /// The paper's formula, with a transform for the eigenvalues and one for each IMF.
+    fn plain_imfs(signal: &[f64], settings: &Settings, schedule: &if_core::Schedule) -> Vec<Vec<f64>> {
+        let (n, mut planner) = (signal.len(), RealFftPlanner::new());
+        let (forward, inverse) = (planner.plan_fft_forward(n), planner.plan_fft_inverse(n));
+        let dft = |mut values: Vec<f64>| {
+            let mut spectrum = forward.make_output_vec();
+            forward.process(&mut values, &mut spectrum).unwrap();
+            spectrum
+        };
+        let mut remainder = dft(signal.to_vec());
+        let imf = |(mask_length, steps)| {
+            let mut row = vec![0.0; n];
+            let taps = Filter::new(&settings.shape, settings.scaling, mask_length, n).unwrap().base_taps();
+            row[..taps.len()].iter_mut().zip(&taps).for_each(|(entry, tap)| *entry = 2.0 * tap);
+            row[0] /= 2.0;
+            let kept = dft(row).into_iter().map(|base| (1.0 - base.re * base.re).powi(steps as i32));
+            let mut part: Vec<_> = remainder.iter().zip(kept).map(|(bin, kept)| bin * kept).collect();
+            remainder.iter_mut().zip(&part).for_each(|(bin, part)| *bin -= part);
+            let mut samples = inverse.make_output_vec();
+            inverse.process(&mut part, &mut samples).unwrap();
+            samples.iter().map(|sample| sample / n as f64).collect()
+        };
+        schedule.iter().map(imf).collect()
+    }
+
+    #[test]
+    fn long_signals_match_the_plain_formula() {
+        let settings = Settings::paper();
+        for (n, noise_level) in [(1 << 17, 0.3), (150_000, 0.0), (131_071, 0.3), (99_999, 0.0), (10_007, 0.3)]
+        {
+            let tones = |t: f64| (t / 11.0).sin() + (t / 300.0 + (t / 9e3).powi(2)).cos() + (t / 7e4).powi(2);
+            let signal: Vec<f64> =
+                noise(n).iter().enumerate().map(|(t, e)| tones(t as f64) + noise_level * e).collect();
+            let results: Vec<_> =
+                engines().iter().map(|engine| engine.decompose(&signal, &settings).unwrap()).collect();
+            let expected = plain_imfs(&signal, &settings, &results[0].schedule());
+            for result in &results {
+                assert_eq!(result.schedule(), results[0].schedule());
+                for (row, plain) in result.rows().zip(&expected) {
+                    assert!(distance(row, plain) < 1e-12 * norm(&signal), "n = {n}");
+                }
+            }
+        }
+    }
+}

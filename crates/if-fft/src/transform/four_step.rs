@@ -1,0 +1,191 @@
+//! A long complex FFT as a matrix of short ones: they fit the cache, share out among threads and
+//! take no time to plan.
+
+use std::sync::Arc;
+
+use if_core::support::map_tasks;
+use pulp::{Arch, Simd, WithSimd, c64};
+use rustfft::{Fft, FftDirection, FftPlanner};
+
+use super::roots::Roots;
+
+/// Neighbouring values that are fetched together: four cache lines.
+pub(super) const RUN: usize = 16;
+pub(super) type Run = [c64; RUN];
+
+const TASKS: usize = 8;
+const ZERO: c64 = c64::new(0.0, 0.0);
+
+pub(super) struct FourStep {
+    rows: usize,
+    columns: usize,
+    /// Along the rows and down the columns; forward, then inverse.
+    plans: [[Arc<dyn Fft<f64>>; 2]; 2],
+    roots: Roots,
+}
+
+impl FourStep {
+    /// `None` if `len` is far from a product of two similar factors.
+    pub fn rows_for(len: usize) -> Option<usize> {
+        let near_square = (len.isqrt() / 8).max(1)..=len.isqrt();
+        near_square.rev().find(|&rows| len.is_multiple_of(rows))
+    }
+
+    pub fn new(rows: usize, columns: usize) -> Self {
+        let mut planner = FftPlanner::new();
+        let directions = [FftDirection::Forward, FftDirection::Inverse];
+        let plans = directions.map(|direction| [columns, rows].map(|len| planner.plan_fft(len, direction)));
+        Self { rows, columns, plans, roots: Roots::new(rows * columns) }
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows * self.columns
+    }
+
+    /// The unnormalised transform of the values that `input` gives, a run from each index asked
+    /// for. What it gives past the end is ignored. Whatever prepares the input thus costs no pass.
+    pub fn process(
+        &self,
+        arch: Arch,
+        direction: FftDirection,
+        input: impl Fn(usize) -> Run + Sync,
+        out: &mut [c64],
+    ) {
+        let [along, down] = &self.plans[usize::from(direction == FftDirection::Inverse)];
+        let rows_per_task = self.rows.div_ceil(TASKS).next_multiple_of(RUN);
+        map_tasks(true, out.chunks_mut(rows_per_task * self.columns).enumerate(), |(task, rows)| {
+            let mut scratch = vec![ZERO; along.get_inplace_scratch_len()];
+            for (index, band) in rows.chunks_mut(RUN * self.columns).enumerate() {
+                let first_row = task * rows_per_task + index * RUN;
+                arch.dispatch(
+                    #[inline(always)]
+                    || {
+                        gather(
+                            band,
+                            self.columns,
+                            #[inline(always)]
+                            |column| input(first_row + self.rows * column),
+                        );
+                    },
+                );
+                for (row, values) in (first_row..).zip(band.chunks_mut(self.columns)) {
+                    along.process_with_scratch(values, &mut scratch);
+                    arch.dispatch(Twiddle { roots: &self.roots, row, direction, values });
+                }
+            }
+        });
+
+        let width = self.columns.div_ceil(TASKS).next_multiple_of(RUN);
+        let mut strips: Vec<Vec<&mut [c64]>> =
+            (0..self.columns.div_ceil(width)).map(|_| Vec::with_capacity(self.rows)).collect();
+        for row in out.chunks_mut(self.columns) {
+            strips.iter_mut().zip(row.chunks_mut(width)).for_each(|(strip, piece)| strip.push(piece));
+        }
+        map_tasks(true, strips, |mut strip| {
+            arch.dispatch(
+                #[inline(always)]
+                || transform_columns(down.as_ref(), &mut strip),
+            )
+        });
+    }
+}
+
+#[inline(always)]
+fn transform_columns(plan: &dyn Fft<f64>, strip: &mut [&mut [c64]]) {
+    let (rows, width) = (strip.len(), strip[0].len());
+    let mut scratch = vec![ZERO; plan.get_inplace_scratch_len()];
+    let mut lines = vec![ZERO; RUN * rows];
+    for first in (0..width).step_by(RUN) {
+        let count = RUN.min(width - first);
+        let lines = &mut lines[..count * rows];
+        gather(
+            lines,
+            rows,
+            #[inline(always)]
+            |row| run_of(&strip[row][first..]),
+        );
+        plan.process_with_scratch(lines, &mut scratch);
+        for (index, pieces) in strip.chunks_mut(RUN).enumerate() {
+            let mut tile = [[ZERO; RUN]; RUN];
+            for (run, line) in tile.iter_mut().zip(lines.chunks(rows)) {
+                *run = run_of(&line[index * RUN..]);
+            }
+            for (offset, piece) in pieces.iter_mut().enumerate() {
+                write_column(&tile, offset, &mut piece[first..first + count]);
+            }
+        }
+    }
+}
+
+/// Sets value i of line j, for up to [`RUN`] lines of `len` values, to `source(i)[j]`.
+#[inline(always)]
+fn gather(lines: &mut [c64], len: usize, source: impl Fn(usize) -> Run) {
+    let mut tile = [[ZERO; RUN]; RUN];
+    for first in (0..len).step_by(RUN) {
+        let count = RUN.min(len - first);
+        for (offset, run) in tile[..count].iter_mut().enumerate() {
+            *run = source(first + offset);
+        }
+        for (offset, line) in lines.chunks_mut(len).enumerate() {
+            write_column(&tile, offset, &mut line[first..first + count]);
+        }
+    }
+}
+
+#[inline(always)]
+fn write_column(tile: &[Run; RUN], column: usize, out: &mut [c64]) {
+    if let Ok(whole) = <&mut Run>::try_from(&mut *out) {
+        for i in 0..RUN {
+            whole[i] = tile[i][column % RUN];
+        }
+    } else {
+        out.iter_mut().zip(tile).for_each(|(value, run)| *value = run[column]);
+    }
+}
+
+/// The first values, padded with zeros.
+#[inline(always)]
+pub(super) fn run_of(values: &[c64]) -> Run {
+    if let Some(run) = values.first_chunk() {
+        return *run;
+    }
+    let mut run = [ZERO; RUN];
+    run[..values.len()].copy_from_slice(values);
+    run
+}
+
+/// Multiplies value j of a row by the root to the power row · j.
+struct Twiddle<'a> {
+    roots: &'a Roots,
+    row: usize,
+    direction: FftDirection,
+    values: &'a mut [c64],
+}
+
+impl WithSimd for Twiddle<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        const SPAN: usize = 32;
+        let sign = if self.direction == FftDirection::Forward { 1.0 } else { -1.0 };
+        let root = |column: usize| {
+            let root = self.roots.at(self.row * column);
+            c64::new(root.re, sign * root.im)
+        };
+        let mut steps = [ZERO; SPAN];
+        for (column, step) in steps.iter_mut().enumerate().take(self.values.len()) {
+            *step = root(column);
+        }
+        let (spans, rest) = self.values.as_chunks_mut::<SPAN>();
+        for (index, span) in spans.iter_mut().enumerate() {
+            let base = simd.splat_c64s(root(index * SPAN));
+            for (value, step) in S::as_mut_simd_c64s(span).0.iter_mut().zip(S::as_simd_c64s(&steps).0) {
+                *value = simd.mul_e_c64s(*value, simd.mul_e_c64s(base, *step));
+            }
+        }
+        for (column, value) in (spans.len() * SPAN..).zip(rest) {
+            *value *= root(column);
+        }
+    }
+}
