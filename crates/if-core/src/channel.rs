@@ -8,7 +8,7 @@ use pulp::Arch;
 use crate::engine::Sifter;
 use crate::extrema::{TurnCounter, turning_points};
 use crate::passes::{Line, TILE, sum_by, sweep, sweep_pair};
-use crate::support::zeroed;
+use crate::support::{vectorised, zeroed};
 use crate::units::Units;
 use crate::{Engine, Result, Settings};
 
@@ -133,7 +133,7 @@ impl<'a> Channel<'a> {
     /// The remainder with the line, less its mean.
     pub fn centred_remainder(&self) -> Vec<f64> {
         let mut whole = self.remainder.clone();
-        Arch::new().dispatch(|| self.line.add_to(0, &mut whole));
+        vectorised(Arch::new(), || self.line.add_to(0, &mut whole));
         let mean = sum_by(&whole, |_, sample| sample) / whole.len() as f64;
         whole.iter_mut().for_each(|sample| *sample -= mean);
         whole

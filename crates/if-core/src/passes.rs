@@ -1,11 +1,11 @@
 //! Passes over long slices: in parallel, with the widest vector instructions at hand, and in a
 //! fixed order of operations, so that neither threads nor vector width change a bit.
 //!
-//! A closure gets the wide instructions only if it is inlined, hence `#[inline(always)]` on each.
+//! Closures must be `#[inline(always)]`, as for [`vectorised`].
 
 use pulp::Arch;
 
-use crate::support::{PARALLEL_SAMPLES, map_tasks};
+use crate::support::{PARALLEL_SAMPLES, map_tasks, vectorised};
 
 /// Samples that stay in the first-level cache between the stages of a pass.
 pub(crate) const TILE: usize = 1024;
@@ -25,7 +25,8 @@ fn over_chunks<T: Send, R: Send>(
     work: impl Fn(usize, T) -> R + Sync,
 ) -> Vec<R> {
     map_tasks(len >= PARALLEL_SAMPLES, chunks.enumerate(), |(index, chunk)| {
-        Arch::new().dispatch(
+        vectorised(
+            Arch::new(),
             #[inline(always)]
             || work(index * chunk_length(len), chunk),
         )
@@ -76,11 +77,11 @@ pub(crate) fn chunk_sum(start: usize, chunk: &[f64], term: impl Fn(f64, f64) -> 
 }
 
 /// The sum of `term(index, value)`.
-pub(crate) fn sum_by(values: &[f64], term: impl Fn(f64, f64) -> f64 + Sync) -> f64 {
+pub(crate) fn sum_by(values: &[f64], term: impl Fn(f64, f64) -> f64 + Sync + Copy) -> f64 {
     scan(
         values,
         #[inline(always)]
-        |start, chunk| chunk_sum(start, chunk, &term),
+        |start, chunk| chunk_sum(start, chunk, term),
     )
     .iter()
     .sum()

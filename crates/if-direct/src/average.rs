@@ -1,6 +1,7 @@
 //! One step of the inner loop.
 
 use if_core::Result;
+use if_core::support::vectorised;
 use pulp::Arch;
 
 /// Averages computed together, so that their sums stay in vector registers.
@@ -23,7 +24,8 @@ pub(crate) fn subtract_moving_average(
             checkpoint()?;
         }
         let window = &padded[index * BLOCK..][..2 * reach + BLOCK];
-        let averages = Arch::new().dispatch(
+        let averages = vectorised(
+            Arch::new(),
             #[inline(always)]
             || moving_averages(window, taps),
         );

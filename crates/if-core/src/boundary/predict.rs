@@ -12,7 +12,7 @@ use super::resample::{COARSE_REACH, RATIO, REACH, add_interpolated, decimate};
 use super::{burg, fade_out};
 use crate::Result;
 use crate::passes::{TILE, sweep};
-use crate::support::{PARALLEL_SAMPLES, map_tasks, zeroed};
+use crate::support::{PARALLEL_SAMPLES, map_tasks, vectorised, zeroed};
 
 /// How far one level forecasts, at its own rate. The second half fades out.
 const HORIZON: usize = 256;
@@ -55,13 +55,15 @@ fn forecast(history: &[f64], future: &mut [f64]) -> Result<()> {
     let arch = Arch::new();
     let known = history.len().saturating_sub(REACH).div_ceil(RATIO);
     if known < FEWEST_COARSE {
-        future.copy_from_slice(&arch.dispatch(
+        future.copy_from_slice(&vectorised(
+            arch,
             #[inline(always)]
             || burg::continuation(history, future.len()),
         ));
         return Ok(());
     }
-    let mut near = arch.dispatch(
+    let mut near = vectorised(
+        arch,
         #[inline(always)]
         || burg::continuation(history, HORIZON),
     );
@@ -74,7 +76,8 @@ fn forecast(history: &[f64], future: &mut [f64]) -> Result<()> {
     let mut low_seam = [0.0; 2 * COARSE_REACH + HORIZON / RATIO];
     let mut coarse = zeroed(known)?;
     let (interior, last) = coarse.split_at_mut(known - COARSE_REACH);
-    arch.dispatch(
+    vectorised(
+        arch,
         #[inline(always)]
         || {
             decimate(&history[history.len() - 1 - REACH - RATIO * (known - 1)..], interior);
@@ -93,7 +96,8 @@ fn forecast(history: &[f64], future: &mut [f64]) -> Result<()> {
         *sample *= 1.0 - fade_out((step + 1) as f64 / HANDOVER as f64);
     }
     future.iter_mut().zip(near).for_each(|(sample, near)| *sample = near);
-    arch.dispatch(
+    vectorised(
+        arch,
         #[inline(always)]
         || add_interpolated(&correction, future),
     );

@@ -12,24 +12,21 @@ pub(super) const REACH: usize = RATIO * COARSE_REACH;
 /// Coarse samples computed together, one to a vector lane.
 const BLOCK: usize = 32;
 
-/// `taps[t][phase]` stands at fine offset `RATIO * t + phase - REACH`.
-type Taps = [[f64; RATIO]; 2 * COARSE_REACH];
+/// One short filter per phase. With fixed-size arrays the compiler vectorises the wrong loop.
+type Phases = [Vec<f64>; RATIO];
 
 /// The cut-off leaves the coarse band's top empty, or interpolation would mirror it into a tone
 /// that the signal does not have.
-static LOW_PASS: LazyLock<Taps> = LazyLock::new(|| {
-    let taps = windowed_sinc(0.7);
-    let total: f64 = taps.as_flattened().iter().sum();
-    taps.map(|row| row.map(|tap| tap / total))
+static LOW_PASS: LazyLock<Phases> = LazyLock::new(|| windowed_sincs(0.7, 1.0 / RATIO as f64));
+
+static INTERPOLATOR: LazyLock<Phases> = LazyLock::new(|| {
+    let mut phases = windowed_sincs(1.0, 1.0);
+    phases.reverse();
+    phases
 });
 
-static INTERPOLATOR: LazyLock<Taps> = LazyLock::new(|| {
-    let taps = windowed_sinc(1.0);
-    let totals: [f64; RATIO] = std::array::from_fn(|phase| taps.iter().map(|row| row[phase]).sum());
-    taps.map(|row| std::array::from_fn(|phase| row[phase] / totals[phase]))
-});
-
-fn windowed_sinc(cutoff: f64) -> Taps {
+/// Tap t of a phase stands at fine offset `RATIO * t + phase - REACH`. Each phase sums to `gain`.
+fn windowed_sincs(cutoff: f64, gain: f64) -> Phases {
     const BETA: f64 = 8.0;
     let bessel = |x: f64| (1..40).rev().fold(1.0, |sum, k| 1.0 + sum * (x / f64::from(2 * k)).powi(2));
     let tap = |offset: f64| {
@@ -37,7 +34,11 @@ fn windowed_sinc(cutoff: f64) -> Taps {
         let sinc = if offset == 0.0 { 1.0 } else { angle.sin() / angle };
         if position.abs() < 1.0 { sinc * bessel(BETA * (1.0 - position * position).sqrt()) } else { 0.0 }
     };
-    std::array::from_fn(|t| std::array::from_fn(|phase| tap((RATIO * t + phase) as f64 - REACH as f64)))
+    std::array::from_fn(|phase| {
+        let taps = (phase..2 * REACH).step_by(RATIO).map(|index| tap(index as f64 - REACH as f64));
+        let total: f64 = taps.clone().sum();
+        taps.map(|tap| gain * tap / total).collect()
+    })
 }
 
 /// Writes the low band at `fine[REACH]`, `fine[REACH + RATIO]` and so on. Past its end `fine` is 0.
@@ -54,10 +55,8 @@ pub(super) fn decimate(fine: &[f64], coarse: &mut [f64]) {
             }
         }
         let mut sums = [0.0; BLOCK];
-        for (t, row) in taps.iter().enumerate() {
-            for (tap, samples) in row.iter().zip(&phases) {
-                add_scaled(&mut sums, *tap, &samples[t..t + BLOCK]);
-            }
+        for (taps, samples) in taps.iter().zip(&phases) {
+            sums = add_filtered(sums, taps, samples);
         }
         out.copy_from_slice(&sums[..out.len()]);
     }
@@ -70,10 +69,8 @@ pub(super) fn add_interpolated(coarse: &[f64], fine: &mut [f64]) {
     for (index, out) in fine.chunks_mut(RATIO * BLOCK).enumerate() {
         let window: [f64; BLOCK + 2 * COARSE_REACH] = padded(coarse, BLOCK * index);
         let mut phases = [[0.0; BLOCK]; RATIO];
-        for (t, row) in taps.iter().enumerate() {
-            for (sums, tap) in phases.iter_mut().zip(row.iter().rev()) {
-                add_scaled(sums, *tap, &window[t..t + BLOCK]);
-            }
+        for (sums, taps) in phases.iter_mut().zip(taps) {
+            *sums = add_filtered([0.0; BLOCK], taps, &window);
         }
         let mut block = [[0.0; RATIO]; BLOCK];
         for (cell, samples) in block.iter_mut().enumerate() {
@@ -86,10 +83,13 @@ pub(super) fn add_interpolated(coarse: &[f64], fine: &mut [f64]) {
 }
 
 #[inline(always)]
-fn add_scaled(sums: &mut [f64; BLOCK], factor: f64, samples: &[f64]) {
-    for lane in 0..BLOCK {
-        sums[lane] += factor * samples[lane];
+fn add_filtered(mut sums: [f64; BLOCK], taps: &[f64], samples: &[f64]) -> [f64; BLOCK] {
+    for (tap, samples) in taps.iter().zip(samples.windows(BLOCK)) {
+        for lane in 0..BLOCK {
+            sums[lane] += tap * samples[lane];
+        }
     }
+    sums
 }
 
 #[inline(always)]

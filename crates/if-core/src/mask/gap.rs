@@ -15,6 +15,7 @@ use super::joint::pooled_spectrum;
 use crate::Settings;
 use crate::channel::Channel;
 use crate::filter::responses;
+use crate::support::vectorised;
 
 /// The largest overlap that counts as a gap. From 0.15, modulated tones lose their sidebands.
 const CLEAN: f64 = 0.1;
@@ -121,7 +122,8 @@ impl GapFinder {
         for mask in masks {
             let kept =
                 self.tables[mask.min(SHORT_MASKS)].get_or_insert_with(|| kept_by_one_step(settings, mask));
-            Arch::new().dispatch(
+            vectorised(
+                Arch::new(),
                 #[inline(always)]
                 || try_mask(mask, kept, &grid, &self.step_counts, &mut cuts),
             );

@@ -4,9 +4,11 @@ mod dft;
 mod memory;
 mod overrides;
 mod tasks;
+mod vectorise;
 
 pub use dft::plain_band_energies;
 pub use memory::zeroed;
 pub(crate) use memory::{prefer_huge_pages, reserve};
 pub use overrides::Overrides;
 pub use tasks::{PARALLEL_SAMPLES, map_tasks};
+pub use vectorise::vectorised;

@@ -9,7 +9,7 @@ mod recurrence;
 use std::f64::consts::{PI, SQRT_2};
 use std::sync::Arc;
 
-use if_core::support::{map_tasks, zeroed};
+use if_core::support::{map_tasks, vectorised, zeroed};
 use if_core::{Filter, Result, Scaling, Shape};
 
 use crate::FftEngine;
@@ -114,7 +114,8 @@ fn cosine_series(
         if let Some(spline) = &spline {
             spline.evaluate(index * CHUNK, chunk);
         }
-        engine.arch.dispatch(
+        vectorised(
+            engine.arch,
             #[inline(always)]
             || {
                 for (offset, value) in chunk.iter_mut().enumerate() {

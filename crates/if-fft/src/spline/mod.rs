@@ -9,6 +9,7 @@ mod grid;
 use std::f64::consts::PI;
 
 use if_core::Result;
+use if_core::support::vectorised;
 use pulp::Arch;
 
 use crate::FftEngine;
@@ -38,7 +39,8 @@ impl<'a> Spline<'a> {
         let mut sharpened = engine.scratch.take(2 * count)?;
         let (re, im) = sharpened.split_at_mut(count);
         let (gain, step) = (gain * (cells as f64).sqrt(), PI / cells as f64);
-        engine.arch.dispatch(
+        vectorised(
+            engine.arch,
             #[inline(always)]
             || {
                 let (old_re, old_im) = (&bins.re[..count], &bins.im[..count]);

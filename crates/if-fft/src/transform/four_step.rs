@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use if_core::support::map_tasks;
+use if_core::support::{map_tasks, vectorised};
 use pulp::{Arch, Simd, WithSimd, c64};
 use rustfft::{Fft, FftDirection, FftPlanner};
 
@@ -57,7 +57,8 @@ impl FourStep {
             let mut scratch = vec![ZERO; along.get_inplace_scratch_len()];
             for (index, band) in rows.chunks_mut(RUN * self.columns).enumerate() {
                 let first_row = task * rows_per_task + index * RUN;
-                arch.dispatch(
+                vectorised(
+                    arch,
                     #[inline(always)]
                     || {
                         gather(
@@ -82,7 +83,8 @@ impl FourStep {
             strips.iter_mut().zip(row.chunks_mut(width)).for_each(|(strip, piece)| strip.push(piece));
         }
         map_tasks(true, strips, |mut strip| {
-            arch.dispatch(
+            vectorised(
+                arch,
                 #[inline(always)]
                 || transform_columns(down.as_ref(), &mut strip),
             )

@@ -3,7 +3,7 @@
 use std::f64::consts::SQRT_2;
 
 use if_core::Result;
-use if_core::support::map_tasks;
+use if_core::support::{map_tasks, vectorised};
 use pulp::c64;
 use rustfft::FftDirection::{Forward, Inverse};
 
@@ -53,7 +53,8 @@ impl Halved {
         work[RUN + half] = work[RUN];
 
         map_tasks(true, re.chunks_mut(CHUNK).zip(im.chunks_mut(CHUNK)).enumerate(), |(task, (re, im))| {
-            engine.arch.dispatch(
+            vectorised(
+                engine.arch,
                 #[inline(always)]
                 || {
                     for (index, (re, im)) in re.chunks_mut(RUN).zip(im.chunks_mut(RUN)).enumerate() {
