@@ -95,8 +95,8 @@ fn mask_rules() -> impl Strategy<Value = MaskRule> {
 }
 
 fn stop_rules(with_units: bool) -> impl Strategy<Value = Vec<StopRule>> {
-    let rule =
-        (0..if with_units { 5usize } else { 3 }, -3.0..0.0f64, 1..40usize).prop_map(|(kind, exponent, steps)| {
+    let rule = (0..if with_units { 5usize } else { 3 }, -3.0..0.0f64, 1..40usize).prop_map(
+        |(kind, exponent, steps)| {
             let delta = 10f64.powf(exponent);
             [
                 StopRule::Gap(delta),
@@ -105,7 +105,8 @@ fn stop_rules(with_units: bool) -> impl Strategy<Value = Vec<StopRule>> {
                 StopRule::Absolute(delta),
                 StopRule::APriori(delta),
             ][kind]
-        });
+        },
+    );
     prop::collection::vec(rule, 1..4)
 }
 

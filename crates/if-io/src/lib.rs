@@ -1,0 +1,31 @@
+//! Signal files in and out.
+//!
+//! [`read`] takes delimited or space-aligned text, NumPy `.npy`, MATLAB `.mat` (level 5), WAV and
+//! `.xlsx`, told apart by their contents. It finds the time column and the signal, and refuses
+//! rather than guess. [`RowWriter`] writes a decomposition, whole or not at all.
+//!
+//! ```
+//! let text = "Station 7\nt (s);level\n0;1,5\n0,5;1,75\n1;1,25\n";
+//! let record = if_io::read_bytes(text.as_bytes(), &if_io::ReadOptions::default())?;
+//! assert_eq!(record.channels[0].samples, [1.5, 1.75, 1.25]);
+//! assert_eq!(record.sampling.map(|sampling| (sampling.step, sampling.unit)), Some((0.5, "s".into())));
+//! # Ok::<(), if_io::Error>(())
+//! ```
+//!
+//! Messages name the flags of the `iterfilt` command, which are the fields of [`ReadOptions`].
+
+mod error;
+mod gaps;
+mod options;
+mod read;
+mod record;
+mod select;
+mod table;
+mod time;
+mod write;
+
+pub use error::{Error, Result};
+pub use options::{Decimal, Fill, ReadOptions};
+pub use read::{read, read_bytes};
+pub use record::{Channel, Record, Sampling, TimeColumn};
+pub use write::{Format, RowWriter, StagedFile};

@@ -1,0 +1,48 @@
+//! What a file cannot say for itself.
+
+/// How to read a file. The default works out everything that is unambiguous.
+///
+/// ```
+/// let mut options = if_io::ReadOptions::default();
+/// options.columns.push("Verified (ft)".into());
+/// options.fill = Some(if_io::Fill::Linear);
+/// ```
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The signals: names in any letter case, numbers from 1, comma-separated lists of those, or
+    /// `all`. If empty, the file must have one obvious signal.
+    pub columns: Vec<String>,
+    /// The time column's name or number, or `none`.
+    pub time: Option<String>,
+    /// Numbers or words that mark a gap, beside empty cells, NaN and NA.
+    pub missing: Vec<String>,
+    /// How to fill gaps. Without it they are refused.
+    pub fill: Option<Fill>,
+    /// What separates the fields of a text file. A space stands for any run of blanks.
+    pub delimiter: Option<u8>,
+    /// The decimal mark of a text file.
+    pub decimal: Option<Decimal>,
+    /// Lines to pass over at the top of a text file or sheet.
+    pub skip_rows: usize,
+    /// The name or number, from 1, of a workbook's sheet.
+    pub sheet: Option<String>,
+}
+
+/// How gaps are filled.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Fill {
+    /// By a straight line between the neighbouring samples, and at an end with the nearest sample.
+    Linear,
+}
+
+/// A decimal mark.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Decimal {
+    /// 1,234.5
+    Point,
+    /// 1.234,5
+    Comma,
+}

@@ -1,0 +1,135 @@
+//! Numbers in binary files.
+
+use crate::table::check_columns;
+use crate::{Error, Result};
+
+/// How one value is stored.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Encoding {
+    pub kind: Kind,
+    /// In bytes: 1 to 8 for integers; 2, 4 or 8 for floats, or 16 for the x87 format.
+    pub size: usize,
+    pub big_endian: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    Signed,
+    Unsigned,
+    Float,
+}
+
+impl Encoding {
+    /// The values at `first`, `first + stride` and so on.
+    fn decode(self, bytes: &[u8], first: usize, stride: usize) -> impl ExactSizeIterator<Item = f64> {
+        bytes.chunks_exact(self.size).skip(first).step_by(stride).map(move |value| self.value(value))
+    }
+
+    /// Splits values into `count` channels: taking turns if `interleaved`, else one after another.
+    pub fn channels(self, bytes: &[u8], count: usize, interleaved: bool) -> Result<Vec<Vec<f64>>> {
+        check_columns(count)?;
+        let length = bytes.len() / count.max(1);
+        let channel = |index: usize| {
+            let decoded = if interleaved {
+                self.decode(bytes, index, count)
+            } else {
+                self.decode(&bytes[index * length..][..length], 0, 1)
+            };
+            let mut values = Vec::new();
+            let no_memory = |_| {
+                Error::Data(format!(
+                    "no memory for a channel of {} samples; read a shorter file",
+                    decoded.len()
+                ))
+            };
+            values.try_reserve_exact(decoded.len()).map_err(no_memory)?;
+            values.extend(decoded);
+            Ok(values)
+        };
+        (0..count).map(channel).collect()
+    }
+
+    /// The channels of an array. Its longest axis is time, and at most one other may exceed 1.
+    pub fn array_channels(
+        self,
+        bytes: &[u8],
+        shape: &[usize],
+        first_axis_fastest: bool,
+    ) -> Result<Vec<Vec<f64>>> {
+        match shape.iter().copied().filter(|&length| length != 1).collect::<Vec<_>>()[..] {
+            _ if bytes.is_empty() => Ok(vec![Vec::new()]),
+            [] | [_] => self.channels(bytes, 1, false),
+            [rows, columns] => {
+                self.channels(bytes, rows.min(columns), (rows >= columns) != first_axis_fastest)
+            }
+            _ => Err(Error::Data(format!("has shape {shape:?}; save a vector or a matrix"))),
+        }
+    }
+
+    #[inline(always)]
+    fn value(self, bytes: &[u8]) -> f64 {
+        if let (Kind::Float, false, Ok(bytes)) = (self.kind, self.big_endian, bytes.try_into()) {
+            return f64::from_le_bytes(bytes);
+        }
+        let push = |bits: u128, &byte: &u8| bits << 8 | u128::from(byte);
+        let bits =
+            if self.big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rev().fold(0, push) };
+        let spare = 64 - 8 * self.size.min(8);
+        match (self.kind, self.size) {
+            (Kind::Unsigned, _) => bits as u64 as f64,
+            (Kind::Signed, _) => (((bits as u64) << spare) as i64 >> spare) as f64,
+            (Kind::Float, 2) => half(bits as u16),
+            (Kind::Float, 4) => f64::from(f32::from_bits(bits as u32)),
+            (Kind::Float, 8) => f64::from_bits(bits as u64),
+            (Kind::Float, _) => extended((bits >> 64) as u16, bits as u64),
+        }
+    }
+}
+
+fn half(bits: u16) -> f64 {
+    let (exponent, fraction) = (i32::from(bits >> 10 & 0x1f), f64::from(bits & 0x3ff));
+    let size = match exponent {
+        0 => fraction * 2f64.powi(-24),
+        31 if fraction == 0.0 => f64::INFINITY,
+        31 => f64::NAN,
+        _ => (1024.0 + fraction) * 2f64.powi(exponent - 25),
+    };
+    if bits >> 15 == 1 { -size } else { size }
+}
+
+fn extended(sign_and_exponent: u16, mantissa: u64) -> f64 {
+    let size = match i32::from(sign_and_exponent & 0x7fff) {
+        0x7fff if mantissa << 1 != 0 => f64::NAN,
+        exponent => mantissa as f64 * 2f64.powi(-63) * f64::from(exponent - 16383).exp2(),
+    };
+    if sign_and_exponent >> 15 == 1 { -size } else { size }
+}
+
+/// Reads from the front of a slice, and never past its end.
+#[derive(Clone, Copy)]
+pub(super) struct Cursor<'a> {
+    pub rest: &'a [u8],
+    pub big_endian: bool,
+    /// For messages.
+    pub format: &'static str,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn take(&mut self, count: usize, what: &str) -> Result<&'a [u8]> {
+        let left = self.rest.len();
+        self.rest.split_off(..count).ok_or_else(|| {
+            Error::damaged(self.format, format!("{what} needs {count} bytes, and {left} are left"))
+        })
+    }
+
+    /// An unsigned integer of up to four bytes.
+    pub fn integer(&mut self, size: usize) -> Result<usize> {
+        let encoding = Encoding { kind: Kind::Unsigned, size, big_endian: self.big_endian };
+        Ok(encoding.value(self.take(size, "a header")?) as usize)
+    }
+
+    /// Padding may be missing at the very end.
+    pub fn skip_padding(&mut self, count: usize) {
+        self.rest = self.rest.get(count..).unwrap_or_default();
+    }
+}

@@ -1,0 +1,161 @@
+//! Works out a file's delimiter and decimal marks from a sample of its lines.
+
+use super::cell::{Kind, parse_number};
+use super::rows::{BLANKS, Row, Rows, comment, line_end};
+use crate::error::quoted;
+use crate::{Decimal, Error, ReadOptions, Result};
+
+const SAMPLED_LINES: usize = 300;
+
+/// Enough of a line to tell its delimiter.
+const SAMPLED_BYTES: usize = 2000;
+
+/// In order of preference, when they explain a file equally well.
+const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', BLANKS];
+
+/// Stands for a single column. Text with this byte has been refused.
+pub(super) const NO_DELIMITER: u8 = 0;
+
+/// Lines that hold digits, spread over the file's latter two thirds, where titles are unlikely.
+pub(super) fn sample_lines(text: &str) -> Vec<&str> {
+    let holds_digits =
+        |line: &&str| comment(line).is_none() && line.bytes().any(|byte| byte.is_ascii_digit());
+    let (mut lines, mut done) = (Vec::new(), 0);
+    for index in 0..SAMPLED_LINES {
+        let target = text.len() / 3 + (text.len() - text.len() / 3) * index / SAMPLED_LINES;
+        if target >= done {
+            let start = done
+                + memchr::memrchr2(b'\n', b'\r', &text.as_bytes()[done..target])
+                    .map_or(0, |offset| offset + 1);
+            let end = line_end(text, start);
+            lines.extend(Some(&text[start..end]).filter(holds_digits));
+            done = end + 1;
+        }
+    }
+    if lines.len() < 3 {
+        lines = text.split(['\n', '\r']).filter(holds_digits).take(SAMPLED_LINES).collect();
+    }
+    lines
+}
+
+/// The delimiter under which most digits belong to numbers and dates.
+pub(super) fn delimiter(text: &str, lines: &[&str], options: &ReadOptions) -> Result<u8> {
+    if let Some(delimiter) = options.delimiter {
+        let refusal = || {
+            Error::Usage(format!(
+                "--delimiter is {:?}, but must be a blank or a punctuation mark",
+                char::from(delimiter)
+            ))
+        };
+        return (b" \t".contains(&delimiter) || delimiter.is_ascii_punctuation() && delimiter != b'"')
+            .then_some(delimiter)
+            .ok_or_else(refusal);
+    }
+    let lines: Vec<&str> =
+        lines.iter().map(|line| &line[..line.floor_char_boundary(SAMPLED_BYTES)]).collect();
+    let score = |delimiter: u8| {
+        let rows: Vec<Row> = lines.iter().map(|line| Row::of(line, delimiter)).collect();
+        let splits = 2 * rows.iter().filter(|row| row.fields.len() > 1).count() > rows.len();
+        let values = rows
+            .iter()
+            .flat_map(|row| &row.fields)
+            .filter(|field| Kind::of(field, &options.missing).is_value());
+        let digits: usize = values.map(|field| field.bytes().filter(u8::is_ascii_digit).count()).sum();
+        if splits || delimiter == NO_DELIMITER { digits } else { 0 }
+    };
+    let scores = DELIMITERS.map(score);
+    let best =
+        (0..DELIMITERS.len()).fold(0, |best, index| if scores[index] > scores[best] { index } else { best });
+    match (DELIMITERS[best], scores[best].cmp(&score(NO_DELIMITER))) {
+        (_, std::cmp::Ordering::Less) => Ok(NO_DELIMITER),
+        _ if scores[best] == 0 => Ok(NO_DELIMITER),
+        (b',', std::cmp::Ordering::Equal) => comma_or_one_column(text, &lines, options),
+        (delimiter, _) => Ok(delimiter),
+    }
+}
+
+/// Lines such as `1,5` are two whole numbers, or one with a decimal comma.
+fn comma_or_one_column(text: &str, lines: &[&str], options: &ReadOptions) -> Result<u8> {
+    let numbers: Vec<&str> =
+        lines.iter().map(|line| line.trim()).filter(|line| Kind::of(line, &[]) == Kind::Number).collect();
+    let is_decimal = |line: &&str| {
+        line.split_once(',')
+            .is_none_or(|(whole, fraction)| whole == "-0" || fraction.len() > 1 && fraction.starts_with('0'))
+    };
+    let wholes: Vec<f64> = numbers.iter().filter_map(|line| line.split_once(',')?.0.parse().ok()).collect();
+    let counts_up = wholes.len() > 2 && wholes.windows(2).all(|pair| pair[1] > pair[0]);
+    let rows = Rows { rest: text, line: 1, delimiter: b',' }.filter(|row| !row.is_blank());
+    let header = rows.take_while(|row| Kind::of(row.text.trim(), &[]) != Kind::Number).last();
+    match (options.decimal, header.map(|row| row.fields.len() > 1)) {
+        (Some(Decimal::Comma), _) => Ok(NO_DELIMITER),
+        (Some(Decimal::Point), _) => Ok(b','),
+        (_, Some(true)) if counts_up => Ok(b','),
+        _ if numbers.iter().any(is_decimal) => Ok(NO_DELIMITER),
+        (_, Some(true)) => Ok(b','),
+        (_, Some(false)) if !counts_up => Ok(NO_DELIMITER),
+        (_, None) if counts_up => Ok(b','),
+        _ => Err(Error::Usage(format!(
+            "a line such as {} could be one number or two; add --decimal comma for one, or --delimiter , for two",
+            quoted(numbers.first().unwrap_or(&""))
+        ))),
+    }
+}
+
+/// What some fields say about their decimal mark.
+#[derive(Default, Clone, Copy)]
+pub(super) struct Evidence<'a> {
+    points: usize,
+    commas: usize,
+    /// A field such as 1,234, which reads both ways.
+    ambiguous: Option<&'a str>,
+}
+
+impl<'a> Evidence<'a> {
+    pub fn of(fields: impl Iterator<Item = &'a str>) -> Self {
+        let mut evidence = Self::default();
+        for field in fields {
+            match (parse_number(field, Decimal::Point), parse_number(field, Decimal::Comma)) {
+                (Some(_), None) => evidence.points += 1,
+                (None, Some(_)) => evidence.commas += 1,
+                (point, comma) if point != comma => evidence.ambiguous = Some(field),
+                _ => {}
+            }
+        }
+        evidence
+    }
+
+    fn verdict(self) -> Option<Decimal> {
+        (self.points + self.commas > 0).then_some(if self.commas > self.points {
+            Decimal::Comma
+        } else {
+            Decimal::Point
+        })
+    }
+
+    /// The mark of the column with this evidence, in a file with the evidence `all`.
+    /// `usual` serves if neither shows anything.
+    pub fn decimal(
+        self,
+        all: Self,
+        delimiter: u8,
+        usual: Decimal,
+        warnings: &mut Vec<String>,
+    ) -> Result<Decimal> {
+        let Some(field) = self.ambiguous.filter(|_| self.verdict().is_none()) else {
+            return Ok(self.verdict().or(all.verdict()).unwrap_or(usual));
+        };
+        let written = if field.contains(',') { Decimal::Comma } else { Decimal::Point };
+        let decimal = all.verdict().unwrap_or(written);
+        if all.verdict().is_none() && written == Decimal::Comma && delimiter == b',' {
+            return Err(Error::Usage(format!(
+                "{} could have a decimal comma or a thousands separator; add --decimal comma or --decimal point",
+                quoted(field)
+            )));
+        }
+        if decimal != written || (all.verdict().is_none() && written == Decimal::Comma && delimiter != b';') {
+            let value = parse_number(field, decimal).unwrap_or_default();
+            warnings.push(format!("{} is read as {value}; if that is wrong, give --decimal", quoted(field)));
+        }
+        Ok(decimal)
+    }
+}

@@ -1,0 +1,88 @@
+//! WAV with integer or floating-point samples. (`hound` does not read 64-bit floats.)
+
+use super::binary::{Cursor, Encoding, Kind};
+use crate::table::Table;
+use crate::{Error, Result, Sampling};
+
+const FORMAT: &str = "WAV";
+const INTEGER: usize = 1;
+const FLOAT: usize = 3;
+const EXTENSIBLE: usize = 0xfffe;
+
+/// What programs that write to a pipe put for a length that they cannot know.
+const UNKNOWN_LENGTHS: [usize; 3] = [0xffff_ffff, 0x7fff_ffff, 0x7fff_f000];
+
+struct Layout {
+    encoding: Encoding,
+    channels: usize,
+    rate: usize,
+}
+
+pub(super) fn read(bytes: &[u8]) -> Result<Table> {
+    let mut cursor = Cursor { rest: &bytes[12..], big_endian: false, format: FORMAT };
+    let (mut layout, mut data, mut warnings) = (None, None, Vec::new());
+    let (Layout { encoding, channels, rate }, data) = loop {
+        match (layout, data) {
+            (Some(layout), Some(data)) => break (layout, data),
+            (found, _) => layout = found,
+        }
+        let name = cursor.take(4, "the format or data chunk")?;
+        let mut length = cursor.integer(4)?;
+        if name == b"data" && UNKNOWN_LENGTHS.contains(&length) && length > cursor.rest.len() {
+            warnings.push(
+                "the WAV header gives no length, so the samples are read to the end of the file".into(),
+            );
+            length = cursor.rest.len();
+        }
+        let body = cursor.take(length, &format!("the chunk \"{}\"", name.escape_ascii()))?;
+        cursor.skip_padding(length % 2);
+        match name {
+            b"fmt " => layout = Some(read_layout(Cursor { rest: body, ..cursor })?),
+            b"data" => data = Some(body),
+            _ => {}
+        }
+    };
+    if !data.len().is_multiple_of(channels * encoding.size) {
+        return Err(Error::damaged(FORMAT, "its data ends within a frame"));
+    }
+    let mut channels = encoding.channels(data, channels, true)?;
+    if encoding.kind != Kind::Float {
+        let full_scale = 2f64.powi(8 * encoding.size as i32 - 1);
+        let silence = if encoding.kind == Kind::Unsigned { full_scale } else { 0.0 };
+        channels.iter_mut().flatten().for_each(|sample| *sample = (*sample - silence) / full_scale);
+    }
+    Ok(Table {
+        sampling: Some(Sampling::new((rate as f64).recip(), "s")),
+        warnings,
+        ..Table::of_channels(channels)
+    })
+}
+
+fn read_layout(mut cursor: Cursor) -> Result<Layout> {
+    let (mut code, channels, rate) = (cursor.integer(2)?, cursor.integer(2)?, cursor.integer(4)?);
+    let (_bytes_per_second, frame, bits) = (cursor.integer(4)?, cursor.integer(2)?, cursor.integer(2)?);
+    if code == EXTENSIBLE {
+        cursor.take(8, "the extensible header")?;
+        code = cursor.integer(2)?;
+    }
+    let size = frame / channels.max(1);
+    let kind = match (code, size) {
+        (INTEGER | FLOAT, _)
+            if channels == 0 || rate == 0 || frame != size * channels || bits == 0 || bits > 8 * size =>
+        {
+            return Err(Error::damaged(
+                FORMAT,
+                format!("it claims {channels} channels of {bits} bits in {frame} bytes at {rate} Hz"),
+            ));
+        }
+        (INTEGER, 1) => Kind::Unsigned,
+        (INTEGER, 2..=8) => Kind::Signed,
+        (FLOAT, 4 | 8) if bits == 8 * size => Kind::Float,
+        _ => {
+            return Err(Error::Data(format!(
+                "the WAV file is compressed or unusual (format {code}, {bits} bits); convert it to PCM"
+            )));
+        }
+    };
+    Ok(Layout { encoding: Encoding { kind, size, big_endian: false }, channels, rate })
+}

@@ -1,0 +1,151 @@
+//! Excel workbooks. A sheet becomes tab-separated text, one line per row, so that titles, units,
+//! gaps and dates are understood in one place.
+
+use std::fmt::Write;
+use std::io::{Cursor, Read};
+
+use calamine::{DataRef, Reader, Xlsx};
+
+use super::text;
+use crate::error::quoted;
+use crate::table::{MOST_COLUMNS, MOST_UNPACKED_BYTES, Table};
+use crate::time::DAY;
+use crate::{Error, ReadOptions, Result};
+
+const FORMAT: &str = ".xlsx";
+const MOST_ROWS: u32 = 1 << 20;
+const MOST_TEXT_BYTES: usize = 1 << 30;
+
+type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
+
+pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
+    check_archive(bytes)?;
+    let mut workbook: Workbook =
+        Xlsx::new(Cursor::new(bytes)).map_err(|cause| Error::damaged(FORMAT, cause))?;
+    let sheets =
+        workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == calamine::SheetType::WorkSheet);
+    let names: Vec<String> = sheets.map(|sheet| sheet.name.clone()).collect();
+    let list =
+        |names: &[&String]| names.iter().take(20).map(|name| quoted(name)).collect::<Vec<_>>().join(", ");
+    let options = ReadOptions { delimiter: Some(b'\t'), ..options.clone() };
+    if let Some(word) = &options.sheet {
+        let by_number = || names.get(word.parse::<usize>().ok()?.checked_sub(1)?);
+        let name = names.iter().find(|name| name.to_lowercase() == word.to_lowercase()).or_else(by_number);
+        let all = list(&names.iter().collect::<Vec<_>>());
+        let name = name.ok_or_else(|| {
+            Error::Usage(format!("--sheet {} matches nothing; the sheets are {all}", quoted(word)))
+        })?;
+        return text::read_decoded(&sheet_text(&mut workbook, name)?.0, &options);
+    }
+
+    // A sheet of notes has a number or two; one of data has more.
+    let (mut fullest, mut with_data) = ((String::new(), 0), Vec::new());
+    for name in &names {
+        let sheet = sheet_text(&mut workbook, name)?;
+        with_data.extend((sheet.1 > 3).then_some(name));
+        fullest = std::cmp::max_by_key(fullest, sheet, |(text, numbers)| (*numbers, text.len()));
+    }
+    if with_data.len() > 1 {
+        return Err(Error::Usage(format!(
+            "several sheets hold numbers: {}; choose with --sheet",
+            list(&with_data)
+        )));
+    }
+    text::read_decoded(&fullest.0, &options)
+}
+
+/// Unpacks every part to nowhere, which verifies checksums and sizes before anything is kept.
+fn check_archive(bytes: &[u8]) -> Result<()> {
+    let mut archive =
+        zip::ZipArchive::new(Cursor::new(bytes)).map_err(|cause| Error::damaged(FORMAT, cause))?;
+    if archive.index_for_name("[Content_Types].xml").is_none() {
+        let remedy = "unpack it, or save the signal as .npy, .xlsx or CSV";
+        return Err(Error::Data(format!(
+            "this is a zip archive (such as .npz or .ods), not an Excel workbook; {remedy}"
+        )));
+    }
+    if archive.decompressed_size().is_some_and(|size| size > u128::from(MOST_UNPACKED_BYTES)) {
+        return Err(Error::Data(
+            "the workbook unpacks to over 4 GiB, the limit; save the sheet as CSV".into(),
+        ));
+    }
+    for index in 0..archive.len() {
+        let part = archive.by_index(index).map_err(|cause| Error::damaged(FORMAT, cause))?;
+        let claimed = part.size();
+        let found = std::io::copy(&mut part.take(claimed.saturating_add(1)), &mut std::io::sink());
+        if found.map_err(|cause| Error::damaged(FORMAT, cause))? != claimed {
+            return Err(Error::damaged(FORMAT, "a part is not the size that it claims"));
+        }
+    }
+    Ok(())
+}
+
+/// The sheet's text, and how many numbers it has. Cells are streamed: a dense grid out to one
+/// stray cell could fill the memory.
+fn sheet_text(workbook: &mut Workbook, name: &str) -> Result<(String, usize)> {
+    let mut cells = workbook.worksheet_cells_reader(name).map_err(|cause| Error::damaged(FORMAT, cause))?;
+    let (mut text, mut numbers, mut previous) = (String::new(), 0, None);
+    while let Some(cell) = cells.next_cell().map_err(|cause| Error::damaged(FORMAT, cause))? {
+        let (row, column) = cell.get_position();
+        if *cell.get_value() == DataRef::Empty {
+            continue;
+        }
+        if previous >= Some((row, column)) || row >= MOST_ROWS || column as usize >= MOST_COLUMNS {
+            return Err(Error::damaged(
+                FORMAT,
+                format!("a cell of row {} is out of place", u64::from(row) + 1),
+            ));
+        }
+        if text.len() > MOST_TEXT_BYTES {
+            return Err(Error::Data(format!(
+                "the sheet {} is over the limit of 1 GiB of text; save it as CSV",
+                quoted(name)
+            )));
+        }
+        let (last_row, last_column) = previous.replace((row, column)).unwrap_or((0, 0));
+        text.extend((last_row..row).map(|_| '\n'));
+        text.extend((if row == last_row { last_column } else { 0 }..column).map(|_| '\t'));
+        numbers += usize::from(matches!(cell.get_value(), DataRef::Int(_) | DataRef::Float(_)));
+        write_cell(&mut text, cell.get_value()).expect("a string takes any text");
+    }
+    Ok((text, numbers))
+}
+
+fn write_cell(text: &mut String, value: &DataRef) -> std::fmt::Result {
+    let plain = |words: &str| words.replace(['\t', '\r', '\n'], " ").replace('"', "\"\"");
+    match value {
+        DataRef::Int(number) => write!(text, "{number}"),
+        // With an exponent, 1.234 cannot be taken for a thousand beside text with decimal commas.
+        DataRef::Float(number) if number.fract() != 0.0 || number.abs() > 1e15 => write!(text, "{number:e}"),
+        DataRef::Float(number) => write!(text, "{number}"),
+        DataRef::Bool(truth) => write!(text, "{}", u8::from(*truth)),
+        DataRef::String(words) | DataRef::DateTimeIso(words) | DataRef::DurationIso(words) => {
+            write!(text, "\"{}\"", plain(words))
+        }
+        DataRef::SharedString(words) => write!(text, "\"{}\"", plain(words)),
+        DataRef::Error(error) => write!(text, "\"{error}\""),
+        DataRef::Empty => Ok(()),
+        DataRef::DateTime(moment) if !(0.0..2_958_466.0).contains(&moment.as_f64()) => {
+            write!(text, "\"date {}\"", moment.as_f64())
+        }
+        DataRef::DateTime(moment) if moment.is_duration() || moment.as_f64() < 2.0 => {
+            write_clock(text, (moment.as_f64() * DAY * 1e3).round() as u64)
+        }
+        DataRef::DateTime(moment) => {
+            let (year, month, day, hour, minute, second, milli) = moment.to_ymd_hms_milli();
+            write!(text, "{year:04}-{month:02}-{day:02}")?;
+            match ((u64::from(hour) * 60 + u64::from(minute)) * 60 + u64::from(second)) * 1000
+                + u64::from(milli)
+            {
+                0 => Ok(()),
+                milliseconds => text.write_char(' ').and_then(|()| write_clock(text, milliseconds)),
+            }
+        }
+    }
+}
+
+fn write_clock(text: &mut String, milliseconds: u64) -> std::fmt::Result {
+    let seconds = milliseconds / 1000;
+    write!(text, "{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)?;
+    if milliseconds.is_multiple_of(1000) { Ok(()) } else { write!(text, ".{:03}", milliseconds % 1000) }
+}

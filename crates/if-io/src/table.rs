@@ -1,0 +1,103 @@
+//! A file of any format as columns, before the signal is chosen.
+
+use crate::error::quoted;
+use crate::{Error, Result, Sampling};
+
+/// More columns than this are more likely samples that lie the wrong way.
+pub(crate) const MOST_COLUMNS: usize = 16_384;
+
+/// The most that a compressed file may unpack to.
+pub(crate) const MOST_UNPACKED_BYTES: u64 = 4 << 30;
+
+#[derive(Default)]
+pub(crate) struct Table {
+    pub columns: Vec<Column>,
+    /// What the format calls a column.
+    pub noun: &'static str,
+    /// Text only: from these rows on, rows follow each other line by line from these lines.
+    pub lines: Vec<(usize, usize)>,
+    /// Text only: the first blank line among the data, and how many there are.
+    pub blank_lines: Option<(usize, usize)>,
+    /// What the format states apart from the columns.
+    pub sampling: Option<Sampling>,
+    /// Whether an unnamed column may be the time.
+    pub may_hold_time: bool,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Default)]
+pub(crate) struct Column {
+    /// The name, then other headings that it answers to.
+    pub names: Vec<String>,
+    pub unit: Option<String>,
+    /// NaN for a gap, and for text.
+    pub values: Vec<f64>,
+    /// The cells of a column of dates or clock times, which has no `values`.
+    pub stamps: Option<Labels>,
+    /// The row and the contents of the first cell that is neither a number nor a gap.
+    pub first_text: Option<(usize, String)>,
+    pub text_cells: usize,
+    /// Why this cannot be a signal at all.
+    pub unusable: Option<String>,
+    /// Part of a matrix, in a file that may hold vectors too.
+    pub in_matrix: bool,
+}
+
+impl Column {
+    pub fn of(values: Vec<f64>) -> Self {
+        Self { values, ..Self::default() }
+    }
+}
+
+impl Table {
+    /// Columns that are known by number alone.
+    pub fn of_channels(channels: Vec<Vec<f64>>) -> Self {
+        Self { columns: channels.into_iter().map(Column::of).collect(), noun: "channel", ..Self::default() }
+    }
+
+    pub fn name(&self, column: usize) -> String {
+        self.columns[column].names.first().cloned().unwrap_or_else(|| format!("{} {}", self.noun, column + 1))
+    }
+
+    /// Such as `column 2 ("level")`.
+    pub fn describe(&self, column: usize) -> String {
+        let name = self.columns[column].names.first().map(|name| format!(" ({})", quoted(name)));
+        format!("{} {}{}", self.noun, column + 1, name.unwrap_or_default())
+    }
+
+    /// Such as `line 17`.
+    pub fn place(&self, row: usize) -> String {
+        match self.lines[..self.lines.partition_point(|&(first, _)| first <= row)].last() {
+            Some((first, line)) => format!("line {}", line + (row - first)),
+            None => format!("sample {}", row + 1),
+        }
+    }
+}
+
+pub(crate) fn check_columns(count: usize) -> Result<()> {
+    if count > MOST_COLUMNS {
+        return Err(Error::Data(format!(
+            "there are {count} columns, over the limit of {MOST_COLUMNS}; save fewer"
+        )));
+    }
+    Ok(())
+}
+
+/// Many short strings in one allocation.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Labels(String);
+
+impl Labels {
+    pub fn push(&mut self, label: &str) {
+        if label.bytes().any(|byte| byte < b' ') {
+            self.0.extend(label.chars().map(|c| if c < ' ' { ' ' } else { c }));
+        } else {
+            self.0.push_str(label);
+        }
+        self.0.push('\n');
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        self.0.split_terminator('\n')
+    }
+}

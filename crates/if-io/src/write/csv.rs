@@ -1,0 +1,61 @@
+//! CSV that reads back to the same bits.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use super::spool::Spool;
+use crate::TimeColumn;
+
+pub(super) fn write(
+    out: &mut impl Write,
+    spool: &Spool,
+    names: &[String],
+    time: Option<&TimeColumn>,
+) -> io::Result<()> {
+    let mut headings: Vec<String> = time.iter().map(|time| time.name.clone()).collect();
+    for (name, rows) in names.iter().zip(&spool.channels) {
+        headings.extend(
+            rows.iter()
+                .map(|(label, _)| if names.len() == 1 { label.clone() } else { format!("{name}_{label}") }),
+        );
+    }
+    writeln!(out, "{}", headings.iter().map(|heading| cell(heading)).collect::<Vec<_>>().join(","))?;
+
+    let places: Vec<usize> = spool.channels.iter().flatten().map(|(_, place)| *place).collect();
+    let mut labels = time.and_then(|time| time.labels.as_ref()).into_iter().flat_map(|labels| labels.iter());
+    let mut times = time.iter().flat_map(|time| &time.values);
+    let mut digits = ryu::Buffer::new();
+    spool.transposed(&places, |block| {
+        for values in block.chunks(places.len()) {
+            match (labels.next(), times.next()) {
+                (Some(label), _) => write!(out, "{},", cell(label))?,
+                (None, Some(&time)) => write!(out, "{},", digits.format(time).trim_end_matches(".0"))?,
+                (None, None) => {}
+            }
+            for (index, &value) in values.iter().enumerate() {
+                out.write_all(digits.format(value).as_bytes())?;
+                out.write_all(if index + 1 == values.len() { b"\n" } else { b"," })?;
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Text that a spreadsheet shows as text, whichever of the usual delimiters it splits on.
+fn cell(text: &str) -> Cow<'_, str> {
+    const STARTS_FORMULA: [char; 4] = ['=', '+', '-', '@'];
+    let needs_quotes = text.contains([',', ';', '"']) || text.starts_with('#');
+    if !needs_quotes && !text.contains(char::is_control) && !text.trim_start().starts_with(STARTS_FORMULA) {
+        return text.into();
+    }
+    let text = text.replace(char::is_control, " ").replace('"', "\"\"");
+    let defused = |part: &str| {
+        if part.trim_start_matches([' ', '"']).starts_with(STARTS_FORMULA) {
+            format!("'{part}")
+        } else {
+            part.into()
+        }
+    };
+    let text = text.trim().split(';').map(defused).collect::<Vec<_>>().join(";");
+    if needs_quotes { format!("\"{text}\"").into() } else { text.into() }
+}

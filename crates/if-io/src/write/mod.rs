@@ -1,0 +1,128 @@
+//! Writes rows as they are found.
+
+mod csv;
+mod mat;
+mod npy;
+mod spool;
+mod staged;
+
+use std::io::{self, BufWriter, Seek, Write};
+use std::path::Path;
+
+use spool::Spool;
+pub use staged::StagedFile;
+
+use crate::{Error, Record, Result, TimeColumn};
+
+/// A format for rows of numbers.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// A header, then a line per sample with the time and a column per row.
+    Csv,
+    /// Float64 of shape (rows, samples), or (channels, rows, samples) for several channels. There,
+    /// zeros before a channel's last row make up for fewer rows.
+    Npy,
+    /// Level 5 MAT: a matrix of rows × samples per channel, and `time` (a `datenum` for dates).
+    Mat,
+}
+
+impl Format {
+    /// By the extension, in any letter case. `-`, for standard output, is CSV.
+    ///
+    /// # Errors
+    /// If the extension is not `.csv`, `.npy` or `.mat`.
+    pub fn of(path: &Path) -> Result<Self> {
+        match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            _ if path == "-" => Ok(Self::Csv),
+            Some("csv") => Ok(Self::Csv),
+            Some("npy") => Ok(Self::Npy),
+            Some("mat") => Ok(Self::Mat),
+            _ => Err(Error::Usage(format!(
+                "cannot tell the format of {}; end it in .csv, .npy or .mat",
+                path.display()
+            ))),
+        }
+    }
+}
+
+/// Takes rows for the channels of a [`Record`], in any order of channels and in O(samples) memory.
+///
+/// ```
+/// use if_io::{Format, RowWriter, StagedFile};
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("out.csv");
+///
+/// let record = if_io::read_bytes(b"t,x\n0,5\n1,7\n2,5\n", &Default::default())?;
+/// let mut writer = RowWriter::new(StagedFile::create(&path, &[])?, Format::Csv, &record)?;
+/// writer.push(0, "imf1", &[-1.0, 1.0, -1.0])?;
+/// writer.push(0, "trend", &[6.0; 3])?;
+/// StagedFile::commit_all(vec![writer.finish("IMF")?])?;
+/// assert!(std::fs::read_to_string(&path).unwrap().starts_with("t,imf1,trend\n0,-1.0,6.0\n"));
+/// # Ok::<(), if_io::Error>(())
+/// ```
+pub struct RowWriter<'a> {
+    staged: StagedFile,
+    format: Format,
+    spool: Spool,
+    names: Vec<String>,
+    time: Option<&'a TimeColumn>,
+}
+
+impl<'a> RowWriter<'a> {
+    /// Writes to `staged`, which must be empty.
+    ///
+    /// # Errors
+    /// If no temporary file can be made beside it.
+    pub fn new(staged: StagedFile, format: Format, record: &'a Record) -> Result<Self> {
+        let names: Vec<String> = record.channels.iter().map(|channel| channel.name.clone()).collect();
+        // The rows of one channel are already laid out as .npy wants them.
+        let (file, start) = match (format, names.len()) {
+            (Format::Npy, 1) => {
+                (staged.file.try_clone().map_err(Error::writing(&staged.path))?, npy::HEADER_BYTES as u64)
+            }
+            _ => (staged.scratch_file()?, 0),
+        };
+        let samples = record.channels.first().map_or(0, |channel| channel.samples.len());
+        let spool = Spool { file, start, samples, channels: vec![Vec::new(); names.len()] };
+        Ok(Self { staged, format, spool, names, time: record.time.as_ref() })
+    }
+
+    /// Appends a row to a channel, counted from 0. In CSV, `label` heads its column.
+    ///
+    /// # Errors
+    /// If the row does not fit the record, the disk is full, or the format can hold no more.
+    pub fn push(&mut self, channel: usize, label: &str, row: &[f64]) -> Result<()> {
+        let (channels, samples) = (self.names.len(), self.spool.samples);
+        if channel >= channels || row.len() != samples {
+            let found = format!("a row of {} samples for channel {channel}", row.len());
+            return Err(Error::Usage(format!("{found} does not fit {channels} channel(s) of {samples}")));
+        }
+        let rows = self.spool.channels[channel].len() + 1;
+        let fits = if self.format == Format::Mat { mat::check_size(rows, samples) } else { Ok(()) };
+        fits.and_then(|()| self.spool.push(channel, label, row)).map_err(Error::writing(&self.staged.path))
+    }
+
+    /// Completes the file, ready to be committed. `variable` names the matrix in a MAT file.
+    ///
+    /// # Errors
+    /// If the disk is full.
+    pub fn finish(self, variable: &str) -> Result<StagedFile> {
+        self.write(variable).map_err(Error::writing(&self.staged.path))?;
+        Ok(self.staged)
+    }
+
+    fn write(&self, variable: &str) -> io::Result<()> {
+        let mut out = BufWriter::with_capacity(1 << 18, &self.staged.file);
+        out.rewind()?;
+        match self.format {
+            Format::Csv => csv::write(&mut out, &self.spool, &self.names, self.time)?,
+            Format::Npy if self.names.len() == 1 => {
+                out.write_all(&npy::header(&[self.spool.rows(), self.spool.samples]))?
+            }
+            Format::Npy => npy::write_channels(&mut out, &self.spool)?,
+            Format::Mat => mat::write(&mut out, &self.spool, variable, self.time)?,
+        }
+        out.flush()
+    }
+}
