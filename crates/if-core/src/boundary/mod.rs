@@ -8,6 +8,7 @@ use std::f64::consts::PI;
 
 use crate::Result;
 use crate::passes::{Line, sum_by};
+use crate::support::zeroed;
 
 /// How a signal goes on past its ends.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -67,6 +68,15 @@ impl Boundary {
         line.intercept += mean;
         Ok((line, Line { intercept: mean, slope: 0.0 }.remove_from(period)))
     }
+}
+
+/// `signal`, which must not be empty, and then a predicted bridge back to its start.
+pub fn predicted_period(signal: &[f64]) -> Result<Vec<f64>> {
+    let mut period = zeroed(Boundary::Predict.period(signal.len()))?;
+    let (known, gap) = period.split_at_mut(signal.len());
+    known.copy_from_slice(signal);
+    predict::bridge(signal, gap)?;
+    Ok(period)
 }
 
 fn mirror(signal: &[f64], sign: f64, extension: &mut [f64]) {

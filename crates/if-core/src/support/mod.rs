@@ -10,5 +10,7 @@ pub use dft::plain_band_energies;
 pub use memory::zeroed;
 pub(crate) use memory::{prefer_huge_pages, reserve};
 pub use overrides::Overrides;
-pub use tasks::{PARALLEL_SAMPLES, map_tasks};
+pub use tasks::{PARALLEL_SAMPLES, map_tasks, on_this_thread};
 pub use vectorise::vectorised;
+
+pub use crate::boundary::predicted_period;

@@ -1,0 +1,95 @@
+//! The time-frequency picture of a decomposition.
+
+use if_core::{Error, Result};
+
+use crate::{Instantaneous, check_length, peak};
+
+/// Each IMF's local amplitude, placed at its local frequency, averaged over windows of time.
+///
+/// ```
+/// let imf: Vec<f64> = (0..1000).map(|t| 2.0 * f64::from(t).sin()).collect();
+/// let mut imfogram = if_analysis::Imfogram::new(imf.len(), 10);
+/// imfogram.add(&if_analysis::instantaneous(&imf)?)?;
+/// let grid = imfogram.grid(&[0.0, 0.1, 0.2, 0.5])?;
+/// assert!(grid[0][5] == 0.0 && (grid[1][5] - 2.0).abs() < 0.01);
+/// # Ok::<(), if_core::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+pub struct Imfogram {
+    samples: usize,
+    windows: usize,
+    /// For each IMF and window: the mean amplitude, and the mean frequency weighted by energy.
+    tracks: Vec<Vec<(f64, f64)>>,
+}
+
+impl Imfogram {
+    /// An empty picture of a signal, in equal windows: at least one, and at most one per sample.
+    pub fn new(samples: usize, windows: usize) -> Self {
+        Self { samples, windows: windows.min(samples).max(1), tracks: Vec::new() }
+    }
+
+    /// The number of windows.
+    pub fn windows(&self) -> usize {
+        self.windows
+    }
+
+    /// Adds an IMF.
+    ///
+    /// # Errors
+    /// If it is not as long as the signal.
+    pub fn add(&mut self, imf: &Instantaneous) -> Result<()> {
+        check_length(&imf.amplitude, self.samples).and(check_length(&imf.frequency, self.samples))?;
+        let start = |window: usize| (window as u128 * self.samples as u128 / self.windows as u128) as usize;
+        let average = |window: usize| {
+            let samples = start(window)..start(window + 1);
+            let (amplitudes, frequencies) = (&imf.amplitude[samples.clone()], &imf.frequency[samples]);
+            let unit = peak(amplitudes);
+            let energies = amplitudes.iter().map(|amplitude| (amplitude / unit).powi(2));
+            let weighted: f64 =
+                energies.clone().zip(frequencies).map(|(energy, frequency)| energy * frequency).sum();
+            (
+                amplitudes.iter().sum::<f64>() / amplitudes.len() as f64,
+                weighted / energies.sum::<f64>().max(f64::MIN_POSITIVE),
+            )
+        };
+        self.tracks.push((0..self.windows).map(average).collect());
+        Ok(())
+    }
+
+    /// The amplitude in each band between neighbouring `edges`, in cycles per sample, and each
+    /// window: `grid[band][window]`. What lies outside the edges is left out.
+    ///
+    /// # Errors
+    /// If there are fewer than two edges, or they do not rise.
+    pub fn grid(&self, edges: &[f64]) -> Result<Vec<Vec<f64>>> {
+        let Some(top) = edges.last().filter(|_| edges.len() > 1 && edges.is_sorted_by(|a, b| a < b)) else {
+            let value = format!("a list of {}", edges.len());
+            return Err(Error::Setting {
+                name: "edges",
+                value,
+                rule: "two or more rising frequencies".into(),
+            });
+        };
+        let mut grid = vec![vec![0.0; self.windows]; edges.len() - 1];
+        for (window, &(amplitude, frequency)) in self.tracks.iter().flat_map(|track| track.iter().enumerate())
+        {
+            if (edges[0]..=*top).contains(&frequency) {
+                grid[edges[1..edges.len() - 1].partition_point(|&edge| edge <= frequency)][window] +=
+                    amplitude;
+            }
+        }
+        Ok(grid)
+    }
+
+    /// `bands + 1` edges, evenly spaced on a logarithmic axis, around all but the faintest cells.
+    pub fn logarithmic_edges(&self, bands: usize) -> Vec<f64> {
+        const FAINT: f64 = 1e-3;
+        const MARGIN: f64 = 1.3;
+        let cells = || self.tracks.iter().flatten();
+        let strongest = cells().fold(0.0, |most, cell| cell.0.max(most));
+        let seen = || cells().filter(|cell| cell.0 >= FAINT * strongest).map(|cell| cell.1);
+        let low = (seen().reduce(f64::min).unwrap_or(0.0) / MARGIN).max(0.5 / self.samples as f64).min(0.25);
+        let high = (seen().reduce(f64::max).unwrap_or(0.5) * MARGIN).clamp(2.0 * low, 0.5);
+        (0..=bands).map(|edge| high * (low / high).powf(1.0 - edge as f64 / bands.max(1) as f64)).collect()
+    }
+}

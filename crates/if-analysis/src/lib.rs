@@ -1,0 +1,42 @@
+//! What IMFs say about a signal: their periods, amplitudes and frequencies over time.
+//!
+//! Everything takes plain rows, one at a time where it can. Time is in samples, and frequency in
+//! cycles per sample.
+//!
+//! ```
+//! let imf: Vec<f64> = (0..1000).map(|t| 3.0 * (std::f64::consts::TAU * f64::from(t) / 40.0).sin()).collect();
+//! let local = if_analysis::instantaneous(&imf)?;
+//! assert!((local.amplitude[500] - 3.0).abs() < 0.01);
+//! assert!((local.frequency[500] - 1.0 / 40.0).abs() < 1e-4);
+//! # Ok::<(), if_core::Error>(())
+//! ```
+
+mod imfogram;
+mod instantaneous;
+mod quality;
+mod selection;
+mod summary;
+
+pub use imfogram::Imfogram;
+pub use instantaneous::{Instantaneous, instantaneous};
+pub use quality::{energy_shares, orthogonality};
+pub use selection::Selection;
+pub use summary::Summary;
+
+/// The largest magnitude, but never so small that its reciprocal overflows.
+fn peak(row: &[f64]) -> f64 {
+    row.iter().fold(f64::MIN_POSITIVE, |peak, sample| if sample.abs() > peak { sample.abs() } else { peak })
+}
+
+fn check_finite(row: &[f64]) -> if_core::Result<()> {
+    match row.iter().position(|sample| !sample.is_finite()) {
+        _ if row.is_empty() => Err(if_core::Error::EmptySignal),
+        Some(index) => Err(if_core::Error::NotFinite { index, value: row[index] }),
+        None => Ok(()),
+    }
+}
+
+fn check_length(row: &[f64], expected: usize) -> if_core::Result<()> {
+    let error = if_core::Error::Length { what: "samples in a row", found: row.len(), expected };
+    if row.len() == expected { Ok(()) } else { Err(error) }
+}
