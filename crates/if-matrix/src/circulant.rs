@@ -37,7 +37,7 @@ impl Circulant {
             return Err(Error::NotFinite { index, value: first_row[index] });
         }
         // Asking for all that is needed at once turns an abort into an error.
-        drop(zeroed(n.saturating_mul(n).saturating_mul(4))?);
+        drop(zeroed(n.saturating_mul(n).saturating_mul(5))?);
         let matrix = DMatrix::from_fn(n, n, |row, column| first_row[(n + column - row) % n]);
 
         // The solver's test of convergence is relative to the eigenvalues, and most of W's are
@@ -47,12 +47,19 @@ impl Circulant {
         let failure =
             || Error::EngineFailed { engine: "matrix", cause: "the eigensolver did not converge".into() };
         let eigen = SymmetricEigen::try_new(shifted, f64::EPSILON, SWEEPS * n).ok_or_else(failure)?;
+
+        // The solver's own values are off by up to n roundings, which m steps magnify m times. The
+        // Rayleigh quotients of its vectors are not.
+        let (vectors, images) = (&eigen.eigenvectors, &matrix * &eigen.eigenvectors);
+        let values = DVector::from_fn(n, |k, _| {
+            vectors.column(k).dot(&images.column(k)) / vectors.column(k).norm_squared()
+        });
         let mut order: Vec<usize> = (0..n).collect();
-        order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
+        order.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
         Ok(Self {
             matrix,
-            eigenvalues: eigen.eigenvalues.select_rows(&order).add_scalar(-shift),
-            eigenvectors: eigen.eigenvectors.select_columns(&order),
+            eigenvalues: values.select_rows(&order),
+            eigenvectors: vectors.select_columns(&order),
         })
     }
 

@@ -1,6 +1,6 @@
 //! The three engines give the same decomposition.
 
-use if_core::{Decomposition, Engine, MaskRule, Settings, StopRule};
+use if_core::{Engine, MaskRule, Schedule, Settings, StopRule};
 use proptest::prelude::*;
 
 use crate::cases::*;
@@ -13,35 +13,37 @@ const ROUND_OFF: f64 = 1e-13;
 
 /// Asserts that the engines agree. Where their step counts differ, proves that the stop test is a
 /// tie to round-off, and compares by replay instead. Returns the number of such ties.
-fn assert_agreement(engines: &[Box<dyn Engine>], signal: &[f64], settings: &Settings) -> usize {
-    let reference = engines[0].decompose(signal, settings).unwrap();
-    let mut ties = 0;
+pub fn assert_agreement(engines: &[Box<dyn Engine>], channels: &[&[f64]], settings: &Settings) -> usize {
+    let reference = engines[0].decompose_jointly(channels, settings).unwrap();
+    let (schedule, mut ties) = (reference[0].schedule(), 0);
     for engine in &engines[1..] {
-        let mut other = engine.decompose(signal, settings).unwrap();
-        if other.schedule() == reference.schedule() {
-            assert_eq!(other.end_reason(), reference.end_reason());
+        let mut other = engine.decompose_jointly(channels, settings).unwrap();
+        if other[0].schedule() == schedule {
+            assert_eq!(other[0].end_reason(), reference[0].end_reason());
         } else {
-            assert_tie(signal, settings, [&reference, &other]);
+            assert_tie(channels, settings, [&schedule, &other[0].schedule()]);
             println!("{} ties with {} on a stop test; comparing by replay", engine.name(), engines[0].name());
-            other = engine.decompose(signal, &settings.clone().with_schedule(&reference.schedule())).unwrap();
+            other = engine.decompose_jointly(channels, &settings.clone().with_schedule(&schedule)).unwrap();
             ties += 1;
         }
-        assert_same_rows(&reference, &other, TOLERANCE * norm(signal));
+        for ((reference, other), channel) in reference.iter().zip(&other).zip(channels) {
+            assert_eq!(other.schedule(), schedule);
+            assert_same_rows(reference, other, TOLERANCE * norm(channel));
+        }
     }
     ties
 }
 
-/// At the first IMF where the results differ, the masks must be equal, and at every step from the
-/// one count to the other the tested norm must be within round-off of its threshold.
-fn assert_tie(signal: &[f64], settings: &Settings, results: [&Decomposition; 2]) {
-    let [left, right] = results.map(|result| result.schedule().iter().collect::<Vec<_>>());
+/// At the first IMF where the schedules differ, the masks must be equal, and at every step from the
+/// one count to the other some channel's tested norm must be within round-off of its threshold.
+fn assert_tie(channels: &[&[f64]], settings: &Settings, schedules: [&Schedule; 2]) {
+    let [left, right] = schedules.map(|schedule| schedule.iter().collect::<Vec<_>>());
     let index =
         left.iter().zip(&right).position(|(a, b)| a != b).expect("the number of IMFs differs with no tie");
     assert_eq!(left[index].0, right[index].0, "the masks of IMF {index} differ with no tie");
 
-    let first = results.map(|result| result.imfs()[index]).into_iter().min_by_key(|imf| imf.steps).unwrap();
-    for steps in first.steps..left[index].1.max(right[index].1) {
-        // The norms over the original samples stand for those over the period.
+    // The norms over the original samples stand for those over the period.
+    let margin = |signal: &[f64], steps: usize| {
         let replay = |steps| {
             let schedule = left[..index].iter().copied().chain([(left[index].0, steps)]).collect();
             fft(signal, &settings.clone().with_schedule(&schedule))
@@ -58,10 +60,11 @@ fn assert_tie(signal: &[f64], settings: &Settings, results: [&Decomposition; 2])
             StopRule::Absolute(delta) => (sd * before - delta).abs(),
             rule => panic!("the steps of IMF {index} differ under {rule:?}"),
         };
-        assert!(
-            margin <= ROUND_OFF * norm(signal),
-            "IMF {index}, step {steps}: no tie, the margin is {margin:e}"
-        );
+        margin / norm(signal)
+    };
+    for steps in left[index].1.min(right[index].1)..left[index].1.max(right[index].1) {
+        let margin = channels.iter().map(|signal| margin(signal, steps)).fold(f64::INFINITY, f64::min);
+        assert!(margin <= ROUND_OFF, "IMF {index}, step {steps}: no tie, the margin is {margin:e}");
     }
 }
 
@@ -70,7 +73,7 @@ proptest! {
 
     #[test]
     fn all_engines_agree((kind, samples, seed) in signals(70), settings in settings(true)) {
-        assert_agreement(&engines(), &signal(kind, samples, seed), &settings);
+        assert_agreement(&engines(), &[&signal(kind, samples, seed)], &settings);
     }
 }
 
@@ -79,7 +82,7 @@ proptest! {
 
     #[test]
     fn fft_and_direct_agree_on_longer_signals((kind, samples, seed) in signals(2500), settings in settings(true)) {
-        assert_agreement(&engines()[..2], &signal(kind, samples, seed), &settings);
+        assert_agreement(&engines()[..2], &[&signal(kind, samples, seed)], &settings);
     }
 
     #[test]
@@ -87,7 +90,7 @@ proptest! {
         (kind, samples, seed) in signals(70), settings in settings(true), gamma in 0.001..0.9,
     ) {
         let [fft, _, matrix] = engines();
-        assert_agreement(&[fft, matrix], &signal(kind, samples, seed), &settings.with_gamma(gamma));
+        assert_agreement(&[fft, matrix], &[&signal(kind, samples, seed)], &settings.with_gamma(gamma));
     }
 }
 
@@ -98,7 +101,7 @@ fn a_tie_is_proved_and_compared_by_replay() {
         let (signal, fixed) =
             (signal(0, 60, seed), Settings::paper().with_mask_rule(MaskRule::Given(vec![7.0, 20.0])));
         let delta = fft(&signal, &fixed.clone().with_stop_rules([StopRule::Fixed(5)])).imfs()[0].sd;
-        assert_agreement(&engines(), &signal, &fixed.with_stop_rules([StopRule::Relative(delta)]))
+        assert_agreement(&engines(), &[&signal], &fixed.with_stop_rules([StopRule::Relative(delta)]))
     };
     assert!((0..20).map(tie).sum::<usize>() > 0);
 }
@@ -108,5 +111,5 @@ fn a_tie_is_proved_and_compared_by_replay() {
 fn a_real_difference_is_not_taken_for_a_tie() {
     let (signal, settings) = (signal(0, 60, 1), Settings::paper());
     let other = fft(&signal, &settings.clone().with_stop_rules([StopRule::Relative(0.02)]));
-    assert_tie(&signal, &settings, [&fft(&signal, &settings), &other]);
+    assert_tie(&[&signal], &settings, [&fft(&signal, &settings).schedule(), &other.schedule()]);
 }

@@ -3,6 +3,7 @@
 use if_core::{Error, JointRule, MaskRule, Settings};
 use proptest::prelude::*;
 
+use crate::agreement::assert_agreement;
 use crate::cases::*;
 
 fn joint(channels: &[&[f64]], settings: &Settings) -> Vec<if_core::Decomposition> {
@@ -18,14 +19,9 @@ proptest! {
     ) {
         let signals: Vec<_> = [kind].iter().chain(&others).zip(seed..).map(|(&kind, seed)| signal(kind, samples, seed)).collect();
         let channels: Vec<&[f64]> = signals.iter().map(Vec::as_slice).collect();
-        let reference = joint(&channels, &settings);
-        for engine in &engines()[1..] {
-            let results = engine.decompose_jointly(&channels, &settings).unwrap();
-            for ((expected, result), channel) in reference.iter().zip(&results).zip(&channels) {
-                assert_eq!(result.schedule(), reference[0].schedule());
-                assert_same_rows(expected, result, 1e-10 * norm(channel));
-                assert!(distance(&sum_of_rows(result), channel) <= 1e-13 * norm(channel));
-            }
+        assert_agreement(&engines(), &channels, &settings);
+        for (result, channel) in joint(&channels, &settings).iter().zip(&channels) {
+            assert!(distance(&sum_of_rows(result), channel) <= 1e-13 * norm(channel));
         }
     }
 
