@@ -1,0 +1,294 @@
+//! The flags of `iterfilt decompose`.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use if_analysis::Selection;
+use if_core::support::Overrides;
+use if_core::{Boundary, JointRule, MaskRule, Preset, Scaling, Settings, Shape, StopRule};
+use if_io::{Decimal, Fill, ReadOptions};
+use serde::{Deserialize, Serialize};
+
+use crate::shape;
+
+const EXAMPLES: &str = "\
+Examples:
+  iterfilt decompose data.csv -o imfs.csv --plot imfs.png
+  iterfilt decompose tide.csv --column 'Verified (ft)' --imfogram tide.svg
+  iterfilt decompose co2.txt --column 4 --missing -99.99 --fill linear
+  iterfilt decompose ecg.npy --column 1 --rate 125 --sum clean.npy --select 2-     Drop the fastest IMF
+  iterfilt decompose eeg.mat --column all --joint -o imfs.mat                      Same bands in every channel
+  iterfilt decompose a.csv --preset paper --report a.json
+  iterfilt decompose b.csv --replay a.json -o b.npy                                Same filters on another signal";
+
+/// Split the signal in a file into IMFs and a trend.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, allow_negative_numbers = true)]
+pub struct Args {
+    /// Text (CSV or aligned), .npy, .mat, .wav or .xlsx; - is standard input
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub reading: Reading,
+    #[command(flatten)]
+    pub outputs: Outputs,
+    #[command(flatten)]
+    pub method: Method,
+    #[command(flatten)]
+    pub running: Running,
+}
+
+/// Stored in reports, so that a replay can read the same file in the same way.
+#[derive(clap::Args, Clone, Default, Serialize, Deserialize)]
+#[command(next_help_heading = "Reading", about = None, long_about = None)]
+#[serde(default)]
+pub struct Reading {
+    /// The signal: a name, a number from 1, several with commas, or all. In a MAT file, the variable
+    #[arg(short, long, value_name = "NAME|NUMBER")]
+    column: Vec<String>,
+    /// The time column, or none [default: recognised]
+    #[arg(long, value_name = "NAME|NUMBER")]
+    time: Option<String>,
+    /// Samples per second (or per --time-unit), whatever the file says
+    #[arg(long, value_name = "X", value_parser = positive)]
+    pub rate: Option<f64>,
+    /// The unit of --rate, or of a time column of plain numbers
+    #[arg(long, value_name = "UNIT")]
+    pub time_unit: Option<String>,
+    /// A number or word that marks a gap; may be repeated
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    missing: Vec<String>,
+    /// Fill gaps, instead of refusing them
+    #[arg(long, value_parser = ["linear"])]
+    fill: Option<String>,
+    /// What separates fields: a character, tab or space [default: recognised]
+    #[arg(long, value_name = "CHAR", value_parser = delimiter)]
+    delimiter: Option<char>,
+    /// The decimal mark [default: recognised]
+    #[arg(long, value_parser = ["point", "comma"])]
+    decimal: Option<String>,
+    /// Pass over this many lines at the top
+    #[arg(long, value_name = "N")]
+    skip_rows: Option<usize>,
+    /// The sheet of a workbook
+    #[arg(long, value_name = "NAME|NUMBER")]
+    sheet: Option<String>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub struct Outputs {
+    /// The IMFs, then the trend: .csv, .npy or .mat; - is CSV on standard output
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// Every setting, mask and step count, as JSON
+    #[arg(long, value_name = "OUT.json")]
+    pub report: Option<PathBuf>,
+    /// A picture of the signal, the IMFs and the trend: .png or .svg
+    #[arg(long, value_name = "OUT")]
+    pub plot: Option<PathBuf>,
+    /// The time-frequency picture: .png or .svg
+    #[arg(long, value_name = "OUT")]
+    pub imfogram: Option<PathBuf>,
+    /// Each IMF's instantaneous amplitude, in the formats of --output
+    #[arg(long, value_name = "OUT")]
+    pub amplitude: Option<PathBuf>,
+    /// Each IMF's instantaneous frequency, in cycles per unit of time
+    #[arg(long, value_name = "OUT")]
+    pub frequency: Option<PathBuf>,
+    /// The sum of the rows chosen by --select or --periods
+    #[arg(long, value_name = "OUT", requires = "chosen")]
+    pub sum: Option<PathBuf>,
+    /// IMFs by number, such as 1,3-5,trend. 2- is all from the second on, trend included; imfs is all but the trend
+    #[arg(long, value_name = "ROWS", value_parser = rows, group = "chosen", requires = "sum")]
+    pub select: Option<Selection>,
+    /// IMFs by mean period, in the unit of time, such as 10:40. With no upper end, the trend too
+    #[arg(long, value_name = "MIN:MAX", value_parser = band, group = "chosen", requires = "sum")]
+    pub periods: Option<RangeInclusive<f64>>,
+    /// Print and report the cosines between IMFs. This keeps all IMFs in memory
+    #[arg(long)]
+    pub orthogonality: bool,
+}
+
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "Method")]
+#[group(id = "method")]
+pub struct Method {
+    /// default (recovers components best) or paper
+    #[arg(long)]
+    pub preset: Option<Preset>,
+    /// How the signal goes on past its ends: periodic, reflect, antireflect or predict
+    #[arg(long)]
+    boundary: Option<Boundary>,
+    #[arg(long, value_parser = shape::parse, help = shape::HELP, allow_hyphen_values = true)]
+    shape: Option<Shape>,
+    /// How the shape is stretched: linear or quadratic
+    #[arg(long)]
+    scaling: Option<Scaling>,
+    /// gap, extrema, spectral-peak or percentile=P
+    #[arg(long, value_name = "RULE")]
+    mask_rule: Option<MaskRule>,
+    /// Mask lengths in samples; gives exactly that many IMFs
+    #[arg(long, value_name = "L1,L2,...", value_delimiter = ',')]
+    masks: Option<Vec<f64>>,
+    /// Mask length in periods of the oscillation (MATLAB FIF's Xi); selects the extrema rule
+    #[arg(long, value_name = "X")]
+    nu: Option<f64>,
+    /// gap[=DELTA], relative[=DELTA], absolute=DELTA, a-priori=DELTA or fixed=STEPS; a list gives one per IMF
+    #[arg(long, value_name = "RULE", value_delimiter = ',')]
+    stop_rule: Option<Vec<StopRule>>,
+    /// Stop when a step changes the IMF by this share of its norm. MATLAB FIF's delta is its SQUARE: 0.001 there is 0.0316 here
+    #[arg(long, value_name = "X", value_delimiter = ',')]
+    delta: Option<Vec<f64>>,
+    /// Take exactly this many steps; a list gives one count per IMF
+    #[arg(long, value_name = "N", value_delimiter = ',')]
+    steps: Option<Vec<usize>>,
+    /// The most steps per IMF; more separates closer tones [default: 200]
+    #[arg(long, value_name = "N")]
+    max_steps: Option<usize>,
+    /// The most IMFs [default: 200]
+    #[arg(long, value_name = "N")]
+    max_imfs: Option<usize>,
+    /// Go on while the remainder has this many extrema
+    #[arg(long, value_name = "N")]
+    min_extrema: Option<usize>,
+    /// The least turn that counts as an extremum, as a share of the signal's range
+    #[arg(long, value_name = "X")]
+    prominence: Option<f64>,
+    /// The threshold γ: what an IMF would keep 1 - γ of, it takes whole
+    #[arg(long, value_name = "X")]
+    gamma: Option<f64>,
+    /// Mark IMFs that never exceed this size as not significant
+    #[arg(long, value_name = "X")]
+    eta: Option<f64>,
+    /// Give all channels the same masks and steps
+    #[arg(long)]
+    pub joint: bool,
+    /// Whose extrema set a joint mask: pooled or angle
+    #[arg(long, value_name = "RULE", requires = "joint")]
+    joint_rule: Option<JointRule>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Running")]
+pub struct Running {
+    /// Take the settings, masks and steps from a report
+    #[arg(long, value_name = "REPORT.json", conflicts_with = "method")]
+    pub replay: Option<PathBuf>,
+    /// All give the same result; fft is by far the fastest [default: fft]
+    #[arg(long)]
+    pub engine: Option<EngineName>,
+    /// The longest period that the matrix engine takes
+    #[arg(long, value_name = "N", default_value_t = if_matrix::MatrixEngine::DEFAULT_LIMIT)]
+    pub matrix_limit: usize,
+    /// The result does not depend on it [default: one per core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+}
+
+#[derive(ValueEnum, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum EngineName {
+    #[default]
+    Fft,
+    Direct,
+    Matrix,
+}
+
+impl Reading {
+    pub fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        (options.columns, options.missing) = (self.column.clone(), self.missing.clone());
+        (options.time, options.sheet) = (self.time.clone(), self.sheet.clone());
+        options.fill = self.fill.as_ref().map(|_| Fill::Linear);
+        options.delimiter = self.delimiter.map(|delimiter| delimiter as u8);
+        options.decimal =
+            self.decimal.as_ref().map(|mark| if mark == "comma" { Decimal::Comma } else { Decimal::Point });
+        options.skip_rows = self.skip_rows.unwrap_or(0);
+        options
+    }
+
+    /// These flags, with `earlier` ones where none were given.
+    pub fn or(self, earlier: Self) -> Self {
+        Self {
+            column: if self.column.is_empty() { earlier.column } else { self.column },
+            time: self.time.or(earlier.time),
+            rate: self.rate.or(earlier.rate.filter(|rate| rate.is_normal() && *rate > 0.0)),
+            time_unit: self.time_unit.or(earlier.time_unit),
+            missing: if self.missing.is_empty() { earlier.missing } else { self.missing },
+            fill: self.fill.or(earlier.fill),
+            delimiter: self.delimiter.or(earlier.delimiter),
+            decimal: self.decimal.or(earlier.decimal),
+            skip_rows: self.skip_rows.or(earlier.skip_rows),
+            sheet: self.sheet.or(earlier.sheet),
+        }
+    }
+}
+
+impl Method {
+    pub fn settings(self) -> if_core::Result<Settings> {
+        let overrides = Overrides {
+            boundary: self.boundary,
+            shape: self.shape,
+            scaling: self.scaling,
+            mask_rule: self.mask_rule,
+            masks: self.masks,
+            nu: self.nu,
+            stop_rule: self.stop_rule,
+            delta: self.delta,
+            steps: self.steps,
+            max_steps: self.max_steps,
+            max_imfs: self.max_imfs,
+            min_extrema: self.min_extrema,
+            prominence: self.prominence,
+            gamma: self.gamma,
+            eta: self.eta,
+            joint_rule: self.joint_rule,
+        };
+        overrides.apply(self.preset.unwrap_or_default().into())
+    }
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|value| (1e-100..=1e100).contains(value))
+        .ok_or("give a number from 1e-100 to 1e100")
+}
+
+fn delimiter(text: &str) -> Result<char, &'static str> {
+    match text {
+        "tab" | "\\t" => Ok('\t'),
+        "space" => Ok(' '),
+        _ => text.parse().ok().filter(char::is_ascii).ok_or("give one ASCII character, tab or space"),
+    }
+}
+
+fn rows(text: &str) -> Result<Selection, &'static str> {
+    const FORMS: &str =
+        "give IMF numbers from 1, rising ranges such as 3-5 or 2-, imfs or trend, with commas between";
+    let index = |number: &str| {
+        number.trim().parse::<usize>().ok().and_then(|number| number.checked_sub(1)).ok_or(FORMS)
+    };
+    let (mut imfs, mut trend) = (Vec::new(), false);
+    for part in text.split(',').map(str::trim) {
+        trend |= part == "trend" || part.ends_with('-');
+        imfs.push(match part.split_once('-') {
+            None if part == "trend" => continue,
+            None if part == "imfs" => 0..=usize::MAX,
+            None => index(part)?..=index(part)?,
+            Some((first, "")) => index(first)?..=usize::MAX,
+            Some((first, last)) => {
+                Some(index(first)?..=index(last)?).filter(|range| !range.is_empty()).ok_or(FORMS)?
+            }
+        });
+    }
+    Ok(Selection::Rows { imfs, trend })
+}
+
+fn band(text: &str) -> Result<RangeInclusive<f64>, &'static str> {
+    let end = |text: &str, open: f64| if text.is_empty() { Some(open) } else { text.parse().ok() };
+    let band = text.split_once(':').and_then(|(low, high)| Some(end(low, 0.0)?..=end(high, f64::INFINITY)?));
+    band.filter(|band| *band.start() >= 0.0 && !band.is_empty())
+        .ok_or("give MIN:MAX, MIN: or :MAX, with 0 <= MIN <= MAX")
+}

@@ -1,0 +1,69 @@
+//! A progress bar on a terminal, once the work has turned out to be long.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+const PATIENCE: Duration = Duration::from_millis(500);
+const TICK: Duration = Duration::from_millis(100);
+const UNITS_PER_GROUP: u64 = 1000;
+
+pub struct Progress {
+    bar: ProgressBar,
+    done: Vec<AtomicU64>,
+    samples: usize,
+    /// The thread that draws the bar, which stops when the sender is dropped.
+    ticker: Option<(Sender<()>, JoinHandle<()>)>,
+}
+
+impl Progress {
+    pub fn new(groups: usize, samples: usize) -> Self {
+        let style = ProgressStyle::with_template("{elapsed:>4} [{bar:30}] {msg}")
+            .expect("a valid template")
+            .progress_chars("=> ");
+        let bar = ProgressBar::with_draw_target(
+            Some(groups as u64 * UNITS_PER_GROUP),
+            ProgressDrawTarget::hidden(),
+        )
+        .with_style(style);
+        let ticker = (!ProgressDrawTarget::stderr().is_hidden()).then(|| {
+            let ((stop, stopped), bar) = (channel(), bar.clone());
+            let draw = move || {
+                if stopped.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
+                    bar.set_draw_target(ProgressDrawTarget::stderr());
+                    while stopped.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+                        bar.tick();
+                    }
+                    bar.finish_and_clear();
+                }
+            };
+            (stop, std::thread::spawn(draw))
+        });
+        Self { bar, done: (0..groups).map(|_| AtomicU64::new(0)).collect(), samples, ticker }
+    }
+
+    /// The number of IMFs is not known, but masks grow about geometrically to the signal's length.
+    pub fn observe(&self, group: usize, at: if_core::Progress) -> ControlFlow<()> {
+        if self.ticker.is_some() {
+            let done =
+                (at.mask_length.log(self.samples as f64 + 2.0).min(1.0) * UNITS_PER_GROUP as f64) as u64;
+            self.bar.inc(done.saturating_sub(self.done[group].fetch_max(done, Ordering::Relaxed)));
+            let steps = if at.steps > 0 { format!(", step {}", at.steps) } else { String::new() };
+            self.bar.set_message(format!("IMF {}, mask {}{steps}", at.imf + 1, at.mask_length));
+        }
+        ControlFlow::Continue(())
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        if let Some((stop, thread)) = self.ticker.take() {
+            drop(stop);
+            let _ = thread.join();
+        }
+    }
+}

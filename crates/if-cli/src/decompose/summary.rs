@@ -1,0 +1,75 @@
+//! The table on standard output.
+
+use clap::ValueEnum;
+use if_core::EndReason;
+use if_io::Record;
+
+use super::report::{ChannelReport, Report, Size};
+use crate::terminal::{input_name, number, plain, shortened, table};
+
+pub fn text(report: &Report, record: &Record) -> String {
+    let unit = shortened(&report.time_unit, 20);
+    let mut text = format!("{}: {} samples", plain(&input_name(report.input.as_ref())), report.samples);
+    if record.sampling.is_some() && (unit != "samples" || report.time_step != 1.0) {
+        let step = if report.time_step.fract() == 0.0 && report.time_step < 1e7 {
+            report.time_step.to_string()
+        } else {
+            number(report.time_step)
+        };
+        text += format!(", one every {step} {unit}").trim_end();
+    }
+    if let Some(time) = &record.time {
+        text += &format!("; time from \"{}\"", shortened(&time.name, 40));
+    }
+    let engine = report.engine.to_possible_value().expect("no engine is hidden");
+    let method = report.preset.as_ref().map_or("replayed".into(), |preset| format!("{preset} preset"));
+    let joint = if report.joint { ", jointly" } else { "" };
+    text += &format!("\n{method}{joint}, {} engine, {:.3} s\n", engine.get_name(), report.seconds);
+    text.extend(report.channels.iter().map(|channel| channel_text(channel, &unit)));
+    text
+}
+
+fn channel_text(channel: &ChannelReport, unit: &str) -> String {
+    let mut text = format!("\n{}: {} IMF(s) and the trend", shortened(&channel.name, 80), channel.imfs.len());
+    match channel.filled.iter().map(|gap| gap.count).sum::<usize>() {
+        0 => {}
+        filled => text += &format!("; {filled} missing sample(s) filled"),
+    }
+    if matches!(channel.end_reason, EndReason::MaxImfs | EndReason::MaskLimit) {
+        text += &format!("; ended by {}, so the trend still oscillates", channel.end_reason);
+    }
+
+    let period = if unit.is_empty() { "mean period".into() } else { format!("mean period ({unit})") };
+    let mut rows =
+        vec![["IMF", &period, "amplitude", "energy", "mask", "steps", "stop"].map(String::from).to_vec()];
+    let sized = |label: String, period: Option<f64>, size: Size| {
+        vec![
+            label,
+            period.map_or("-".into(), number),
+            number(size.amplitude),
+            format!("{:.2}%", 100.0 * size.energy_share),
+        ]
+    };
+    for (index, entry) in channel.imfs.iter().enumerate() {
+        let (imf, mut row) = (entry.imf, sized((index + 1).to_string(), entry.mean_period, entry.size));
+        let remark = if imf.significant { "" } else { " (not significant)" };
+        let mask = (imf.mask_length * 100.0).round() / 100.0;
+        row.extend([mask.to_string(), imf.steps.to_string(), format!("{}{remark}", imf.stop_reason)]);
+        rows.push(row);
+    }
+    rows.push(sized("trend".into(), None, channel.trend));
+    text += &format!("\n{}", table(&rows, &[6]));
+
+    if let Some(summed) = channel.summed.as_ref().filter(|summed| !summed.is_empty()) {
+        text += &format!("sum = {}\n", summed.join(" + "));
+    }
+    if let Some(cosines) = channel.orthogonality.as_ref().filter(|cosines| !cosines.is_empty()) {
+        let numbers = (1..=cosines.len()).map(|number| number.to_string());
+        let mut rows = vec![["cosine".into()].into_iter().chain(numbers.clone()).collect::<Vec<_>>()];
+        rows.extend(numbers.zip(cosines).map(|(label, row)| {
+            [label].into_iter().chain(row.iter().map(|cosine| format!("{cosine:.3}"))).collect()
+        }));
+        text += &format!("\n{}", table(&rows, &[]));
+    }
+    text
+}
