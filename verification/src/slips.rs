@@ -7,7 +7,7 @@ use if_core::{Engine, Filter, MaskRule, Scaling, Settings, Shape, find_extrema};
 use crate::continuous::Window;
 use crate::discrete::Subject;
 use crate::measurements::{Probe, Values, labelled};
-use crate::signals::{fourier_sum, noise};
+use crate::signals::{add, fourier_sum, noise, tone};
 
 pub(crate) const ALL: &[Probe] = &[
     Probe {
@@ -48,7 +48,7 @@ pub(crate) const ALL: &[Probe] = &[
     },
     Probe {
         name: "slip-stall",
-        statement: "with the extrema formula alone the outer loop can stall: IMFs of a random walk, at most 200",
+        statement: "with the extrema formula alone the outer loop can stall: IMFs of two tones, at most 200",
         values: |_| stall(),
     },
     Probe {
@@ -113,8 +113,7 @@ fn zero_entries() -> Values {
 
 fn stall() -> Values {
     let (engine, settings) = (if_fft::FftEngine::new(), Settings::paper());
-    let steps = noise(1000, 0);
-    let signal: Vec<f64> = (0..steps.len()).map(|i| steps[..=i].iter().sum()).collect();
+    let signal = add(&tone(4000, 81.3), 1.0, &tone(4000, 19.7));
     let (mut remainder, mut count) = (signal.clone(), 0);
     while let extrema @ 2.. = find_extrema(&remainder, settings.prominence)?.len()
         && count < settings.max_imfs

@@ -20,11 +20,7 @@ pub(crate) struct Units {
 impl Units {
     pub fn of(signal: &[f64]) -> Result<Self> {
         let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
-        for bounds in scan(
-            signal,
-            #[inline(always)]
-            |start, chunk| bounds(start, chunk),
-        ) {
+        for bounds in scan(signal, bounds) {
             let (chunk_low, chunk_high) = bounds?;
             (low, high) = (low.min(chunk_low), high.max(chunk_high));
         }

@@ -91,9 +91,10 @@ pub(crate) fn fill(
         let (before, after) =
             (gap.start.checked_sub(1).map(|row| samples[row]), samples.get(gap.end).copied());
         let (from, to) = (before.or(after).unwrap_or_default(), after.or(before).unwrap_or_default());
-        for (steps, sample) in (1..).zip(&mut samples[gap.clone()]) {
-            let share = steps as f64 / (gap.len() + 1) as f64;
-            *sample = from + (to * share - from * share);
+        // In halves, so that the difference cannot overflow.
+        let half_step = (to / 2.0 - from / 2.0) / (gap.len() + 1) as f64;
+        for (index, sample) in samples[gap.clone()].iter_mut().enumerate() {
+            *sample = 2.0 * (from / 2.0 + half_step * (index + 1) as f64);
         }
     }
     Ok(gaps)

@@ -1,7 +1,7 @@
 //! What a decomposition preserves.
 
 use approx::assert_abs_diff_eq;
-use if_core::{Boundary, Engine, Schedule, Settings};
+use if_core::{Engine, Schedule, Settings};
 use proptest::prelude::*;
 use proptest::sample::select;
 
@@ -9,11 +9,6 @@ use crate::cases::*;
 
 fn schedules() -> impl Strategy<Value = Schedule> {
     prop::collection::vec((2.0..200.0, 1..30usize), 0..5).prop_map(Schedule::from_iter)
-}
-
-/// Prediction magnifies the round-off of a rescaled input, as any extrapolation does.
-fn sensitivity(settings: &Settings) -> f64 {
-    if settings.boundary == Boundary::Predict { 1e-7 } else { 1e-10 }
 }
 
 proptest! {
@@ -54,7 +49,7 @@ proptest! {
         for (index, (plain_row, row)) in plain.rows().zip(result.rows()).enumerate() {
             let shift = if index == plain.imfs().len() { factor * offset } else { 0.0 };
             let error = distance(row, &mix(factor, plain_row, shift, &ones));
-            assert!(error <= sensitivity(&settings) * norm(&moved), "row {index}: {:e}", error / norm(&moved));
+            assert!(error <= 1e-10 * norm(&moved), "row {index}: {:e}", error / norm(&moved));
         }
     }
 

@@ -3,8 +3,9 @@
 use crate::passes::LANES;
 
 /// Only the samples near the end say how the signal goes on.
-const WINDOW: usize = 512;
-const HIGHEST_ORDER: usize = 32;
+const WINDOW: usize = 1024;
+const HIGHEST_ORDER: usize = 48;
+const SAMPLES_PER_COEFFICIENT: usize = 4;
 
 /// The model is fitted as if white noise of this share of the energy were present. Without it a
 /// clean signal's model would be fitted to round-off.
@@ -13,21 +14,20 @@ const NOISE_FLOOR: f64 = 1e-10;
 /// A stable model can still swing wide before it decays; it may go this far past the history.
 const LARGEST_SWING: f64 = 3.0;
 
-/// The next `count` samples after `history`, which must not be empty.
+/// The next `count` samples after `history`.
 #[inline(always)]
 pub(super) fn continuation(history: &[f64], count: usize) -> Vec<f64> {
     let window = &history[history.len().saturating_sub(WINDOW)..];
-    let mean = window.iter().sum::<f64>() / window.len() as f64;
-    let mut series: Vec<f64> = window.iter().map(|sample| sample - mean).collect();
+    let mut series = window.to_vec();
     let bound = LARGEST_SWING * series.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
-    let mut weights = fit(&series, (series.len() / 3).min(HIGHEST_ORDER)).split_off(1);
+    let mut weights = fit(&series, (series.len() / SAMPLES_PER_COEFFICIENT).min(HIGHEST_ORDER)).split_off(1);
     weights.reverse();
     for _ in 0..count {
         series.push(-dot(&weights, &series[series.len() - weights.len()..]));
     }
     let mut future = series.split_off(window.len());
     damp(&mut future, bound);
-    future.iter_mut().for_each(|sample| *sample += mean);
+
     future
 }
 

@@ -1,6 +1,6 @@
 //! Joins a signal's end to its start by prediction, in O(n).
 //!
-//! A model fitted at the full rate sees a few hundred samples, and so forgets slow components.
+//! A model fitted at the full rate sees a thousand samples, and so forgets slow components.
 //! Its forecast is therefore short, and its low band is replaced by the forecast of the signal
 //! decimated by four, and so on down: each band is predicted at its own rate.
 
@@ -18,10 +18,7 @@ use crate::support::{PARALLEL_SAMPLES, map_tasks, vectorised, zeroed};
 const HORIZON: usize = 256;
 
 /// A coarser level needs this many samples to fit a model to.
-const FEWEST_COARSE: usize = 32;
-
-/// Coarse samples over which the coarser level takes over; near the end the finer knows better.
-const HANDOVER: usize = 4;
+const FEWEST_COARSE: usize = 64;
 
 /// The share of the gap, at each side, that follows the nearer forecast alone.
 const UNMIXED: f64 = 0.1;
@@ -92,9 +89,7 @@ fn forecast(history: &[f64], future: &mut [f64]) -> Result<()> {
     let ahead = &mut correction[COARSE_REACH..];
     forecast(&coarse, ahead)?;
     ahead.iter_mut().zip(low_near).for_each(|(coarse, near)| *coarse -= near);
-    for (step, sample) in ahead[..HANDOVER].iter_mut().enumerate() {
-        *sample *= 1.0 - fade_out((step + 1) as f64 / HANDOVER as f64);
-    }
+
     future.iter_mut().zip(near).for_each(|(sample, near)| *sample = near);
     vectorised(
         arch,

@@ -26,7 +26,7 @@ pub(super) fn write(
     let mut times = time.iter().flat_map(|time| &time.values);
     let mut digits = ryu::Buffer::new();
     spool.transposed(&places, |block| {
-        for values in block.chunks(places.len()) {
+        for values in block.chunks(places.len().max(1)) {
             match (labels.next(), times.next()) {
                 (Some(label), _) => write!(out, "{},", cell(label))?,
                 (None, Some(&time)) => write!(out, "{},", digits.format(time).trim_end_matches(".0"))?,

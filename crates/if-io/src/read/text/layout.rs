@@ -43,7 +43,8 @@ impl<'a> Layout<'a> {
         let (values, texts) = (count(Kind::is_value), count(|kind| kind == Kind::Text));
         match Kind::of(field, self.missing) {
             Kind::Text => looks_mistyped(field) && values + 1 == total,
-            Kind::Gap => texts == 0 && (values == 0 || !self.is_numbered_header(row)),
+            Kind::Gap if values == 0 => texts == 0 && self.is_row_of_gaps(row),
+            Kind::Gap => texts == 0 && !self.is_numbered_header(row),
             kind => {
                 // A title may be a date, or a number, on a line too short for data.
                 let fits = kind == self.kinds[first]
@@ -63,6 +64,14 @@ impl<'a> Layout<'a> {
         };
         let too_short = row.fields.len() == 1 && self.value_columns().next() > Some(0);
         too_short || (Kind::of(text, self.missing) == Kind::Text && !looks_mistyped(text))
+    }
+
+    /// As opposed to a title, which leaves the value columns empty too.
+    fn is_row_of_gaps(&self, row: &Row) -> bool {
+        let fits = |(field, kind): (&&str, &Kind)| {
+            Kind::of(field, self.missing) != Kind::Text || *kind == Kind::Text
+        };
+        row.fields.len() == self.kinds.len() && row.fields.iter().zip(&self.kinds).all(fits)
     }
 
     /// Headings 0, 1, 2 over an index column without one, as pandas writes them.

@@ -1,0 +1,124 @@
+"""How well iterfilt and its peers recover known components, and how little the ends disturb it."""
+
+from importlib.metadata import version
+
+import astropy_iers_data
+import numpy as np
+import signals
+from matplotlib.colors import LogNorm
+from output import new_figure, print_table, save
+from peers import PEERS, Method
+from signals import FAMILIES, Floats, Mixture, geometric_mean, mixture
+from statsmodels import datasets
+
+import iterfilt
+
+DRAWS = 10
+METHODS: dict[str, Method] = {
+    "default": lambda signal: iterfilt.decompose(signal).rows,
+    "paper": lambda signal: iterfilt.decompose(signal, preset="paper").rows,
+    **PEERS,
+}
+
+
+def compare(title: str, families: list[list[Mixture]]) -> None:
+    def score(method: Method, members: list[Mixture]) -> tuple[float, float]:
+        found = [method(member.samples) for member in members]
+        errors = [member.error(rows) for member, rows in zip(members, found, strict=True)]
+        return geometric_mean(errors), float(np.median([len(rows) for rows in found]))
+
+    scores = np.array([[score(method, members) for method in METHODS.values()] for members in families])
+    rows = [
+        [name, *(f"{error:.2g} / {count:g}" for error, count in row)]
+        for name, row in zip(FAMILIES, scores, strict=True)
+    ]
+    rows.append(["geometric mean", *(f"{geometric_mean(errors):.2g}" for errors in scores[..., 0].T)])
+    print_table(f"{title}: error / rows", ["signal", *METHODS], rows)
+
+
+def extra_imfs() -> None:
+    random = np.random.default_rng(2)
+    members = [mixture(family, random) for family in range(signals.NOISY_FAMILY) for _ in range(100)]
+    results = [iterfilt.decompose(member.samples) for member in members]
+    extras = [len(result.imfs) - len(member.oscillations) for member, result in zip(members, results, strict=True)]
+    errors = [member.error(result.rows) for member, result in zip(members, results, strict=True)]
+    rows = [[str(extra), str(extras.count(extra))] for extra in sorted(set(extras))]
+    print_table(f"{len(members)} random noise-free signals", ["IMFs less oscillations", "signals"], rows)
+    print(f"\nError: median {np.median(errors):.2g}, worst {max(errors):.2g}")
+
+
+def real_records() -> dict[str, Floats]:
+    earth = np.loadtxt(astropy_iers_data.IERS_B_FILE)
+    return {
+        "length of day": signals.length_of_day(),
+        "polar motion, x": earth[:, 5],
+        "Mauna Loa CO2, weekly": datasets.co2.load_pandas().data["co2"].interpolate().to_numpy(),
+        "sunspots, yearly": datasets.sunspots.load_pandas().data["SUNACTIVITY"].to_numpy(),
+        "Pacific sea temperature, monthly": datasets.elnino.load_pandas().data.to_numpy()[:, 1:].ravel(),
+    }
+
+
+def crop_test() -> None:
+    boundaries, records = ["periodic", "reflect", "antireflect", "predict"], real_records()
+
+    def errors(record: Floats, boundary: str) -> tuple[float, float]:
+        shifted = [signals.crop_error(record, boundary, shift) for shift in np.linspace(-0.2, 0.2, 17)]
+        return signals.crop_error(record, boundary), geometric_mean(shifted)
+
+    table = np.array([[errors(record, boundary) for boundary in boundaries] for record in records.values()])
+    named = zip([*records, "geometric mean"], [*table, np.exp(np.log(table).mean(axis=0))], strict=True)
+    rows = [[name, *(f"{middle:.3f} / {shifted:.3f}" for middle, shifted in row)] for name, row in named]
+    print_table("Crop test: middle third / 17 shifted thirds", ["record", *boundaries], rows)
+
+
+def joint_rules() -> None:
+    rules = [(masks, joint) for masks in ("gap", "extrema") for joint in ("pooled", "angle")]
+
+    def error(kind: str, seed: int, mask_rule: str, joint_rule: str) -> float:
+        mixtures = signals.channels(kind, np.random.default_rng(seed))
+        samples = [member.samples for member in mixtures]
+        results = iterfilt.decompose(samples, axis=1, joint=True, mask_rule=mask_rule, joint_rule=joint_rule)
+        return float(np.mean([member.error(result.rows) for member, result in zip(mixtures, results, strict=True)]))
+
+    kinds = ["any phases", "proportional", "unlike units", "a tone missing from each", "noisy"]
+    rows = [
+        [kind, *(f"{geometric_mean([error(kind, seed, *rule) for seed in range(DRAWS)]):.2g}" for rule in rules)]
+        for kind in kinds
+    ]
+    print_table("Joint rules: error", ["channels", *(f"{masks} masks, {joint}" for masks, joint in rules)], rows)
+
+
+def separation_map() -> None:
+    frequencies, amplitudes = np.linspace(0.05, 0.95, 19), np.geomspace(0.01, 100, 13)
+    shown = {
+        "iterfilt": METHODS["default"],
+        "iterfilt, max_steps = 4096": lambda signal: iterfilt.decompose(signal, max_steps=4096).rows,
+        "iterativefiltering, Xi = 2": PEERS["same, Xi = 2"],
+        "EMD-signal": PEERS["EMD-signal"],
+    }
+    figure = new_figure(11, 3.2)
+    panels = figure.subplots(1, len(shown), sharey=True)
+    for panel, (name, method) in zip(panels, shown.items(), strict=True):
+        grid = [[signals.two_tones(frequency, amplitude) for frequency in frequencies] for amplitude in amplitudes]
+        errors = [[member.error(method(member.samples)) for member in row] for row in grid]
+        mesh = panel.pcolormesh(frequencies, np.log10(amplitudes), errors, norm=LogNorm(1e-3, 1), cmap="magma_r")
+        panel.set(title=name, xlabel="frequency, slow over fast")
+    panels[0].set_yticks([-2, -1, 0, 1, 2], ["0.01", "0.1", "1", "10", "100"])
+    panels[0].set_ylabel("amplitude, slow over fast")
+    figure.colorbar(mesh, ax=panels, label="relative error", extend="both")
+    save(figure, "two-tones")
+
+
+def main() -> None:
+    print(", ".join(f"{name} {version(name)}" for name in ("iterfilt", "iterativefiltering", "EMD-signal", "emd")))
+    random = np.random.default_rng(1)
+    compare("The eight signals", [[mixture(family)] for family in range(len(FAMILIES))])
+    compare(f"{DRAWS} random members", [[mixture(f, random) for _ in range(DRAWS)] for f in range(len(FAMILIES))])
+    extra_imfs()
+    crop_test()
+    joint_rules()
+    separation_map()
+
+
+if __name__ == "__main__":
+    main()

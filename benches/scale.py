@@ -1,0 +1,55 @@
+"""Time and peak memory of the command on long signals, file to file. Needs Linux and 25 GB of disk."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from output import print_table
+from signals import ROOT
+
+COMMAND = ROOT / "target/release/iterfilt"
+
+# Made in another process, because a child's peak memory starts from its parent's.
+MAKE_INPUT = """
+import sys, numpy as np, signals
+x = signals.workload(int(sys.argv[1]))
+if sys.argv[2].endswith(".npy"):
+    np.save(sys.argv[2], x)
+else:
+    np.savetxt(sys.argv[2], np.c_[np.arange(len(x)) / 1000, x], "%.10g", ",", header="time,x", comments="")
+"""
+
+
+def measure(n: int, suffix: str, writes_rows: bool) -> list[str]:
+    with tempfile.TemporaryDirectory(dir=ROOT / "target") as folder:
+        source, rows, report = (Path(folder, name) for name in (f"in{suffix}", "out.npy", "report.json"))
+        subprocess.run([sys.executable, "-c", MAKE_INPUT, str(n), source], cwd=ROOT / "benches", check=True)
+        os.sync()
+        output = ["-o", str(rows)] if writes_rows else []
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            [COMMAND, "decompose", source, "--report", report, *output], stdout=subprocess.DEVNULL
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        wall = time.perf_counter() - start
+        if status or (writes_rows and np.load(rows, mmap_mode="r").shape[1] != n):
+            raise SystemExit("the command failed")
+        found = json.loads(report.read_text())
+    job = f"{n:,} samples, {suffix} to {'.npy' if writes_rows else 'summary'}"
+    memory = f"{usage.ru_maxrss * 1024 / (8 * n):.1f}"
+    return [job, str(len(found["imfs"]) + 1), f"{wall:.1f}", f"{found['seconds']:.1f}", memory]
+
+
+def main() -> None:
+    jobs = [(20_000_000, ".npy", True), (100_000_000, ".npy", True), (10_000_000, ".csv", False)]
+    headings = ["job", "rows", "seconds in all", "decomposing", "peak memory over 8n bytes"]
+    print_table("The default preset", headings, (measure(*job) for job in jobs))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,35 @@
+"""The accuracy targets that need no peer installed, so that CI holds the default preset to them."""
+
+import baseline
+import numpy as np
+import pytest
+import signals
+from numpy.testing import assert_allclose
+
+import iterfilt
+
+
+def test_the_eight_signals():
+    members = [signals.mixture(family) for family in range(len(signals.FAMILIES))]
+    errors = [member.error(iterfilt.decompose(member.samples).rows) for member in members]
+    assert signals.geometric_mean(errors) <= 0.011
+    assert errors[2] < 0.05 and errors[4] < 0.03
+
+
+@pytest.mark.parametrize("family", range(signals.NOISY_FAMILY))
+def test_clean_signals_give_an_imf_per_oscillation_or_one_more(family):
+    random = np.random.default_rng(family)
+    for member in [signals.mixture(family), *(signals.mixture(family, random) for _ in range(30))]:
+        result = iterfilt.decompose(member.samples)
+        assert len(result.imfs) - len(member.oscillations) in (0, 1)
+        assert member.error(result.rows) < 0.1
+
+
+def test_prediction_halves_the_end_effects_of_the_length_of_day():
+    record = signals.length_of_day()
+    assert signals.crop_error(record, "predict") < signals.crop_error(record, "reflect") / 2
+
+
+def test_the_numpy_baseline_is_the_same_algorithm():
+    signal = signals.workload(4096)
+    assert_allclose(baseline.decompose(signal), iterfilt.decompose(signal, preset="paper").rows, atol=1e-10)

@@ -1,0 +1,47 @@
+//! Reports repeat a run, now and in every later release.
+
+use crate::{Folder, assert_close, fast, slow};
+
+#[test]
+fn a_replay_repeats_the_run_to_the_bit() {
+    let folder = Folder::new();
+    folder.write_table("two.csv", "t,a,b", |t| vec![slow(t) + fast(t * t), fast(t) + t]);
+    let runs = [
+        "-c b",
+        "-c all",
+        "-c all --joint --preset paper",
+        "-c a --shape 0,1,3,1,0 --scaling quadratic --gamma 0.01 --stop-rule a-priori=1",
+    ];
+    for flags in runs {
+        folder.succeeds(&format!("decompose two.csv {flags} -o first.npy --report run.json"));
+        folder.succeeds("decompose two.csv --replay run.json -o second.npy");
+        assert!(folder.bytes("first.npy") == folder.bytes("second.npy"), "{flags}");
+    }
+}
+
+#[test]
+fn a_stored_report_of_format_1_is_applied_to_another_signal() {
+    let folder = Folder::new();
+    folder.write("stored.json", include_str!("format-1.json"));
+    folder.succeeds("decompose tones.csv --replay stored.json -o replayed.csv");
+    folder.succeeds(
+        "decompose tones.csv --boundary reflect --shape triangular --masks 12.5,100 --steps 4,9 -o typed.csv",
+    );
+    assert_close(&folder.column("replayed.csv", "imf2"), folder.column("typed.csv", "imf2"), 0.0);
+}
+
+#[test]
+fn a_bad_report_is_refused() {
+    let folder = Folder::new();
+    let stored = include_str!("format-1.json");
+    let cases = [
+        (stored[..200].into(), "line"),
+        (stored.replace("\"format\": 1", "\"format\": 2"), "upgrade"),
+        (stored.replace("12.5", "-1"), "mask length"),
+    ];
+    for (text, words) in cases {
+        folder.write("bad.json", text);
+        folder.fails("decompose tones.csv --replay bad.json", 1, words);
+    }
+    folder.fails("decompose tones.csv --replay bad.json --nu 2", 2, "cannot be used with");
+}

@@ -1,0 +1,125 @@
+//! NumPy, WAV, MAT and Excel files.
+
+use if_io::{ReadOptions, Sampling};
+
+use crate::samples::{Mat, npy, wav, xlsx};
+use crate::{assert_refused, column, options, read, samples};
+
+#[test]
+fn npy_of_every_real_type_and_byte_order() {
+    let cases: [(&str, Vec<u8>, f64); 8] = [
+        ("i1", vec![0xfe], -2.0),
+        ("u1", vec![0xfe], 254.0),
+        ("i2", (-300i16).to_le_bytes().into(), -300.0),
+        ("u4", 4_000_000_000u32.to_le_bytes().into(), 4e9),
+        ("i8", (-5_000_000_000i64).to_le_bytes().into(), -5e9),
+        ("f2", 0xc100u16.to_le_bytes().into(), -2.5),
+        ("f4", 0.1f32.to_le_bytes().into(), f64::from(0.1f32)),
+        ("f8", 0.1f64.to_le_bytes().into(), 0.1),
+    ];
+    for (code, mut bytes, value) in cases {
+        for order in ["<", ">"] {
+            assert_eq!(
+                samples(npy(&format!("{order}{code}"), "False", "2,", &bytes.repeat(2)), &Default::default()),
+                [value; 2]
+            );
+            bytes.reverse();
+        }
+    }
+}
+
+#[test]
+fn time_runs_along_the_longer_axis_in_either_layout() {
+    let (apart, mixed) = ([5, 1, 4, 9, 2, 7], [5, 9, 1, 2, 4, 7]);
+    for (fortran_order, shape, data) in [
+        ("False", "2, 3", apart),
+        ("True", "2, 3", mixed),
+        ("False", "3, 1, 2", mixed),
+        ("True", "3, 2", apart),
+    ] {
+        assert_eq!(samples(npy("|u1", fortran_order, shape, &data), &column("2")), [9.0, 2.0, 7.0]);
+    }
+    assert_refused(
+        npy("|u1", "False", "2, 3", &apart),
+        &Default::default(),
+        &["channel 1, channel 2", "--column"],
+    );
+}
+
+#[test]
+fn npy_that_lies_or_is_not_real() {
+    let refused = |bytes, words: &[&str]| assert_refused(bytes, &Default::default(), words);
+    refused(npy("<f8", "False", "1000000000000,", &[0; 16]), &["truncated", "8000000000000 bytes"]);
+    refused(npy("<f8", "False", "4294967296, 4294967296", &[]), &["truncated"]);
+    refused(npy("<f8", "False", "1,", &[0; 16]), &["8 bytes follow"]);
+    refused(npy("<f8", "False", "0, 99999999999", &[]), &["no samples"]);
+    refused(npy("<c16", "False", "1,", &[0; 16]), &["complex", "array.real"]);
+    refused(npy("|O", "False", "1,", &[0; 16]), &["|O", "astype"]);
+    refused(npy("|u1", "False", "2, 2, 2", &[0; 8]), &["[2, 2, 2]"]);
+}
+
+#[test]
+fn wav_of_every_width() {
+    let cases: [(u16, Vec<u8>); 6] = [
+        (1, vec![64]),
+        (1, (-16_384i16).to_le_bytes().into()),
+        (1, vec![0, 0, 0xc0]),
+        (1, (-1i32 << 30).to_le_bytes().into()),
+        (3, (-0.5f32).to_le_bytes().into()),
+        (3, (-0.5f64).to_le_bytes().into()),
+    ];
+    for ((code, sample), extensible) in cases.iter().flat_map(|case| [(case, false), (case, true)]) {
+        let frame = [vec![0; sample.len()], sample.clone()].concat();
+        let record = read(wav(*code, 2, 8 * sample.len() as u16, extensible, &frame.repeat(3)), &column("2"));
+        assert_eq!(record.channels[0].samples, [-0.5; 3]);
+        assert_eq!(record.sampling, Some(Sampling::new(1.0 / 8000.0, "s")));
+    }
+    let whole = wav(1, 1, 16, false, &[0; 100]);
+    assert_refused(&whole[..whole.len() - 10], &Default::default(), &["truncated", "100 bytes"]);
+    assert_refused(wav(7, 1, 8, false, &[0; 4]), &Default::default(), &["compressed", "PCM"]);
+}
+
+#[test]
+fn mat_in_both_byte_orders_compressed_or_not() {
+    for (big_endian, compressed) in [(false, false), (false, true), (true, false), (true, true)] {
+        let mat = Mat { big_endian, compressed };
+        let file = mat.file(&[
+            mat.variable("Fs", 6, [1, 1], &[250.0]),
+            mat.variable("both", 6, [2, 3], &[5.0, 9.0, 1.0, 2.0, 4.0, 7.0]),
+            mat.variable("x", 6, [1, 3], &[1.5, -2.0, 0.25]),
+            mat.variable("z", 0x806, [1, 2], &[1.0, 2.0]),
+        ]);
+        let record = read(&file, &Default::default());
+        assert_eq!(
+            (record.channels[0].name.as_str(), &record.channels[0].samples[..]),
+            ("x", &[1.5, -2.0, 0.25][..])
+        );
+        assert_eq!(record.sampling, Some(Sampling::new(0.004, "s")));
+        assert_eq!(samples(&file, &column("BOTH:2")), [9.0, 2.0, 7.0]);
+        assert_refused(&file, &column("both"), &["both:1", "both:2"]);
+        assert_refused(&file, &column("z"), &["complex", "real(x)"]);
+        assert_refused(&file[..file.len() - 9], &column("x"), &["truncated"]);
+        assert_refused(
+            mat.file(&[mat.variable("x", 6, [1, 2_000_000_000], &[1.0])]),
+            &column("x"),
+            &["claims the shape"],
+        );
+    }
+    assert_refused(format!("{:512}", "MATLAB 7.3 MAT-file"), &Default::default(), &["7.3", "-v7"]);
+}
+
+#[test]
+fn xlsx_with_a_title_dates_and_several_sheets() {
+    let levels = |sheet: f64| [1.0, 4.0, 2.0, 2.0, 4.0].map(|level| 1.234 * (level * sheet));
+    let record = read(xlsx(&["North"]), &ReadOptions::default());
+    assert_eq!(
+        (record.channels[0].name.as_str(), &record.channels[0].samples[..]),
+        ("Level (m)", &levels(1.0)[..])
+    );
+    assert_eq!(record.sampling, Some(Sampling::new(1.0, "d")));
+
+    let two = xlsx(&["North", "South"]);
+    assert_refused(&two, &ReadOptions::default(), &["\"North\", \"South\"", "--sheet"]);
+    assert_eq!(samples(&two, &options(|options| options.sheet = Some("south".into()))), levels(2.0));
+    assert_refused(&two[..two.len() / 2], &ReadOptions::default(), &["truncated"]);
+}

@@ -1,0 +1,53 @@
+//! No damage to a file makes a reader panic, or pass on a sample that is not finite.
+
+use if_io::Fill;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+
+use crate::samples::{Mat, npy, wav, xlsx};
+use crate::{options, seeded};
+
+fn intact_files() -> Vec<Vec<u8>> {
+    let mat = |compressed| {
+        let mat = Mat { big_endian: false, compressed };
+        mat.file(&[
+            mat.variable("t", 6, [1, 3], &[0.0, 1.0, 2.0]),
+            mat.variable("x", 6, [3, 2], &[5.0, 9.0, 1.0, 2.0, 4.0, 7.0]),
+        ])
+    };
+    let texts = [
+        "# note\nDate;Time;\"Level, raw\"\n;;m\n31.01.2024;23:00;1.234,5\n01.02.2024;00:00;-2,5\n01.02.2024;01:00;NA\n",
+        "  y  m    x Err\n2020 11  1.5D+00\n2020 12  2.5\n2021  1  -99.99\nEND\n",
+        "1,5\n2,25\n\n0,05\n",
+    ];
+    let binaries = [
+        mat(false),
+        mat(true),
+        npy("<i2", "True", "3, 2", &[7; 12]),
+        wav(1, 2, 24, true, &[9; 18]),
+        xlsx(&["a"]),
+    ];
+    binaries.into_iter().chain(texts.map(Vec::from)).collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(20_000))]
+
+    #[test]
+    fn a_damaged_file_is_refused_or_read(
+        mut bytes in select(intact_files()),
+        edits in prop::collection::vec((any::<Index>(), 0..4u8, prop_oneof![any::<u8>(), select(&b"\0\xff\"\n\r,;. \t-09#:"[..])]), 1..5),
+    ) {
+        for (place, kind, byte) in edits {
+            let at = place.index(bytes.len() + 1);
+            match kind {
+                0 => bytes.truncate(at),
+                1 => bytes.insert(at, byte),
+                _ => bytes.iter_mut().skip(at).take(1).for_each(|old| *old = byte),
+            }
+        }
+        if let Ok(record) = if_io::read_bytes(&bytes, &options(|o| (o.columns, o.fill) = (vec!["all".into()], Some(Fill::Linear)))) {
+            prop_assert!(record.channels.iter().all(|channel| !channel.samples.is_empty() && channel.samples.iter().all(|x| x.is_finite())));
+        }
+    }
+}

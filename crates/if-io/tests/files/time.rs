@@ -1,0 +1,63 @@
+//! Time columns, and the sample rate that they give.
+
+use if_io::{ReadOptions, Record};
+
+use crate::{assert_refused, options, read};
+
+fn record(header: &str, times: &[&str]) -> Record {
+    let rows = times
+        .iter()
+        .zip([1.5, -2.25, 0.5].into_iter().cycle())
+        .map(|(time, value)| format!("{time},{value}\n"));
+    read(format!("{header}\n{}", rows.collect::<String>()), &ReadOptions::default())
+}
+
+#[test]
+fn even_times_give_the_step_in_real_units() {
+    let cases: [(&str, &[&str], f64, &str); 13] = [
+        ("Time (ms),x", &["0", "2", "4", "6"], 2.0, "ms"),
+        ("t,x", &["0.000", "0.003", "0.006", "0.008", "0.011"], 0.00275, ""),
+        ("", &["10", "20", "30", "40"], 10.0, ""),
+        ("year,x", &["1999", "2000", "2001", "2002"], 1.0, "yr"),
+        ("date,x", &["2024-02-28", "2024-02-29", "2024-03-01"], 1.0, "d"),
+        ("date,x", &["20240130", "20240131", "20240201", "20240202"], 1.0, "d"),
+        ("date,x", &["2024-01-31", "2024-02-29", "2024-03-31", "2024-04-30"], 30.0 / 365.25, "yr"),
+        ("date,x", &["01/11/2023", "01/12/2023", "01/01/2024"], 30.5 / 365.25, "yr"),
+        ("date,x", &["01/12/2024", "01/13/2024", "01/14/2024"], 1.0, "d"),
+        ("Date,Time,x", &["2017/01/01,23:48", "2017/01/01,23:54", "2017/01/02,00:00"], 0.1, "h"),
+        ("clock,x", &["23:59:59.5", "00:00:00", "00:00:00.5"], 0.5, "s"),
+        ("y,m,d,x", &["2023,12,30", "2023,12,31", "2024,1,1"], 1.0, "d"),
+        ("t,x", &["2024-03-31T01:00+01:00", "2024-03-31T03:00+02:00", "2024-03-31T04:00+02:00"], 1.0, "h"),
+    ];
+    for (header, times, step, unit) in cases {
+        let record = record(header, times);
+        let sampling = record.sampling.unwrap_or_else(|| panic!("{times:?}"));
+        assert!(
+            (sampling.step / step - 1.0).abs() < 1e-9 && sampling.unit == unit,
+            "{times:?}: {sampling:?}"
+        );
+        assert_eq!(record.warnings, [""; 0]);
+    }
+}
+
+#[test]
+fn odd_times_get_a_warning_that_says_where() {
+    let warning = |times: &[&str]| record("time,x", times).warnings.join("\n");
+    assert!(warning(&["0", "1", "2", "4", "5", "6"]).contains("line 5"));
+    assert!(warning(&["0", "1", "2", "2", "3", "4"]).contains("line 5"));
+    assert!(warning(&["2024-01", "2024-02", "2024-03", "2024-05", "2024-06"]).contains("line 5"));
+    assert!(warning(&["3", "2", "1", "0"]).contains("backwards"));
+    assert!(warning(&["01/01/2024", "01/02/2024", "01/03/2024"]).contains("day first or month first"));
+}
+
+#[test]
+fn a_broken_time_is_refused_unless_time_is_ignored() {
+    let file = "date,x\n2024-01-01,1\n2024-01-02,5\n2024-01-32,2\n2024-01-04,3\n";
+    assert_refused(file, &ReadOptions::default(), &["line 4", "2024-01-32", "--time none"]);
+    assert_eq!(read(file, &options(|options| options.time = Some("none".into()))).time, None);
+}
+
+#[test]
+fn a_heading_alone_does_not_make_a_time() {
+    assert_refused("T,p\n20.5,1\n19.5,5\n21.0,2\n20.0,3\n", &ReadOptions::default(), &["2 possible signals"]);
+}

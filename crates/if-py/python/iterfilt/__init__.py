@@ -1,0 +1,23 @@
+"""Iterative Filtering: splits a signal into oscillating components (IMFs) and a trend.
+
+>>> import numpy as np, iterfilt
+>>> t = np.arange(4000) / 1000
+>>> result = iterfilt.decompose(np.sin(2 * np.pi * 50 * t) + np.sin(2 * np.pi * 8 * t), rate=1000)
+>>> result.imfs.shape, result.trend.shape
+((2, 4000), (4000,))
+>>> (1 / result.mean_periods).round().tolist()
+[50.0, 8.0]
+"""
+
+from ._decompose import decompose
+from ._native import VERSION as _VERSION
+from ._research import spectrum, verify
+from ._result import Decomposition, Imfogram, Instantaneous
+from ._settings import Settings
+
+__version__ = _VERSION
+__all__ = ["Decomposition", "Imfogram", "Instantaneous", "Settings", "decompose", "spectrum", "verify"]
+
+# Pickles name a class's module, and must outlive any move of the private ones.
+for _public in (Decomposition, Imfogram, Instantaneous, Settings):
+    _public.__module__ = __name__

@@ -1,0 +1,56 @@
+"""From whatever holds numbers to arrays of float64."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+
+def real_array(x: ArrayLike, name: str) -> Floats:
+    """`x` by position, with NaN where it is masked or missing. It may share memory with `x`."""
+    array = np.asanyarray(x)
+    if array.dtype.kind == "c":
+        raise ValueError(f"{name} is complex; pass its real part, imaginary part or modulus")
+    if array.dtype.kind == "O" and hasattr(x, "isna"):
+        table: Any = x
+        array = np.where(table.isna(), np.nan, array)
+    if array.dtype.kind not in "biufO":
+        raise ValueError(f"{name} has dtype {array.dtype}, but must hold real numbers")
+    try:
+        floats = array.astype(np.float64, copy=False)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{name} must hold real numbers: {error}") from None
+    return floats.filled(np.nan) if isinstance(floats, np.ma.MaskedArray) else np.asarray(floats)
+
+
+def real_list(x: ArrayLike, name: str) -> list[float]:
+    """A number or a vector, as a list."""
+    array = real_array(x, name)
+    if array.ndim > 1:
+        raise ValueError(f"{name} has shape {array.shape}, but must be a number or a list of numbers")
+    return [float(value) for value in np.atleast_1d(array)]
+
+
+def contiguous(array: Floats) -> Floats:
+    """As the native code needs it; a copy only if it is not so already."""
+    return array if array.flags.c_contiguous and array.flags.aligned else array.copy(order="C")
+
+
+def with_gaps_filled(signal: Floats, missing: ArrayLike | None, fill: str | None) -> Floats:
+    """Marks the `missing` values as NaN, and fills NaN if asked to."""
+    if fill not in (None, "linear"):
+        raise ValueError(f"fill is {fill!r}, but must be 'linear' or None")
+    if missing is not None:
+        markers = np.array(real_list(missing, "missing"))
+        # An array that was float32 holds the nearest such float.
+        with np.errstate(over="ignore"):
+            singles = markers.astype(np.float32)
+        signal = np.where(np.isin(signal, np.r_[markers, singles[np.isfinite(singles)]]), np.nan, signal)
+    if fill is None:
+        return signal
+    known = np.flatnonzero(~np.isnan(signal))
+    if len(known) in (0, len(signal)):
+        return signal
+    return np.interp(np.arange(len(signal)), known, signal[known])

@@ -1,0 +1,127 @@
+"""The main entry point."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import Floats, contiguous, real_array, with_gaps_filled
+from ._result import Decomposition
+from ._settings import Settings, SettingsKeywords
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+_DEFAULT = Settings()
+
+
+class _Keywords(SettingsKeywords, total=False):
+    engine: str
+    joint: bool
+    rate: float
+    replay: Decomposition | None
+    missing: ArrayLike | None
+    fill: Literal["linear"] | None
+    threads: int | None
+    matrix_limit: int | None
+
+
+@overload
+def decompose(
+    x: ArrayLike, settings: Settings | None = None, *, axis: None = None, **keywords: Unpack[_Keywords]
+) -> Decomposition: ...
+@overload
+def decompose(
+    x: ArrayLike, settings: Settings | None = None, *, axis: int, **keywords: Unpack[_Keywords]
+) -> list[Decomposition]: ...
+def decompose(
+    x: ArrayLike,
+    settings: Settings | None = None,
+    *,
+    axis: int | None = None,
+    engine: str = "fft",
+    joint: bool = False,
+    rate: float = 1.0,
+    replay: Decomposition | None = None,
+    missing: ArrayLike | None = None,
+    fill: str | None = None,
+    threads: int | None = None,
+    matrix_limit: int | None = None,
+    **changes: Any,
+) -> Decomposition | list[Decomposition]:
+    """Splits evenly spaced samples into IMFs, from fast to slow, and a trend.
+
+    Args:
+        x: A list, array or pandas Series (taken by position), or a 2-D array of channels. It is
+            never changed.
+        settings: A `Settings`. Its fields can also be given as keywords, which take precedence:
+            `decompose(x, preset="paper", max_imfs=3)`.
+        axis: For 2-D `x`, the axis along which time runs. It may be left out if that is the last
+            axis and also the longer one.
+        engine: "fft", or the far slower "direct" or "matrix". All give the same result.
+        joint: Give all channels the same masks and steps, so that IMF k is the same band in each.
+            Otherwise they are decomposed independently, in parallel.
+        rate: Samples per unit of time, for the periods and frequencies of the result.
+        replay: An earlier result, whose settings, masks and steps are applied to `x`.
+        missing: Values that mark a gap, beside NaN.
+        fill: "linear" to interpolate over gaps, which are otherwise refused.
+        threads: By default, one per core. The result does not depend on it.
+        matrix_limit: The longest period that the matrix engine takes; by default 2048.
+
+    Returns:
+        A `Decomposition`, or for 2-D `x` a list with one per channel.
+
+    Raises:
+        ValueError: If `x` is empty, not real or not finite, or a setting is out of range.
+    """
+    if replay is not None and (settings is not None or changes):
+        raise ValueError("replay brings its own settings; leave out the others")
+    if replay is not None:
+        settings = _replayed(replay)
+    elif settings is not None and not isinstance(settings, Settings):
+        raise TypeError(f"settings is {type(settings).__name__}, but must be Settings; name other arguments")
+    elif changes:
+        settings = Settings(**changes) if settings is None else replace(settings, **changes)
+    settings = settings or _DEFAULT
+    if not 0 < rate < np.inf:
+        raise ValueError(f"rate is {rate}, but must be finite and above 0")
+
+    array = real_array(x, "the signal")
+    channels = [contiguous(with_gaps_filled(channel, missing, fill)) for channel in _channels(array, axis)]
+    found = _native.decompose(channels, settings, engine, joint, threads, matrix_limit)
+    results = [
+        Decomposition(
+            rows=values.reshape(len(imfs) + 1, -1),
+            masks=tuple(imf[0] for imf in imfs),
+            steps=tuple(imf[1] for imf in imfs),
+            sds=tuple(imf[2] for imf in imfs),
+            stop_reasons=tuple(imf[3] for imf in imfs),
+            significant=tuple(imf[4] for imf in imfs),
+            end_reason=end_reason,
+            settings=settings,
+            rate=float(rate),
+        )
+        for values, imfs, end_reason in found
+    ]
+    return results[0] if array.ndim == 1 else results
+
+
+def _replayed(result: Decomposition) -> Settings:
+    overruled: dict[str, Any] = dict.fromkeys(["mask_rule", "nu", "stop_rule", "delta", "max_steps", "max_imfs"])
+    return replace(result.settings, masks=result.masks, steps=result.steps or None, **overruled)
+
+
+def _channels(array: Floats, axis: int | None) -> list[Floats]:
+    if array.ndim not in (1, 2):
+        raise ValueError(f"the signal has shape {array.shape}, but must be 1-D, or 2-D with an axis")
+    if axis is not None and not -array.ndim <= axis < array.ndim:
+        raise ValueError(f"axis is {axis}, but the signal has {array.ndim} dimension(s)")
+    if array.ndim == 1:
+        return [array]
+    if axis is None and array.shape[0] > array.shape[1]:
+        raise ValueError(f"the signal has shape {array.shape}; give axis=0 if time runs down the columns, else axis=1")
+    return list(array.T if axis in (0, -2) else array)

@@ -1,0 +1,93 @@
+"""How to decompose."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import TypedDict
+
+from . import _native
+from ._arrays import real_list
+
+
+class SettingsKeywords(TypedDict, total=False):
+    """The fields of `Settings`, for type checkers."""
+
+    preset: str
+    boundary: str | None
+    shape: str | Sequence[float] | None
+    scaling: str | None
+    mask_rule: str | None
+    masks: Sequence[float] | None
+    nu: float | None
+    stop_rule: str | Sequence[str] | None
+    delta: float | Sequence[float] | None
+    steps: int | Sequence[int] | None
+    max_steps: int | None
+    max_imfs: int | None
+    min_extrema: int | None
+    prominence: float | None
+    gamma: float | None
+    eta: float | None
+    joint_rule: str | None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Settings:
+    """A preset and changes to it, named as the command's flags. None keeps the preset's choice.
+
+    Attributes:
+        preset: "default", which recovers components best, or "paper".
+        boundary: "periodic", "reflect", "antireflect" or "predict".
+        shape: "fokker-planck", "triangular", or symmetric samples of your own from -1 to 1.
+        scaling: "linear" or "quadratic".
+        mask_rule: "gap", "extrema", "spectral-peak" or "percentile=P".
+        masks: Mask lengths in samples, which give exactly that many IMFs.
+        nu: The mask length in periods of the oscillation (MATLAB FIF's Xi). Selects "extrema".
+        stop_rule: "gap[=DELTA]", "relative[=DELTA]", "absolute=DELTA", "a-priori=DELTA" or
+            "fixed=STEPS". A list gives one per IMF, the last serving for the rest.
+        delta: Stop when a step changes the IMF by this share of its norm. The `delta` of the MATLAB
+            and Python FIF codes is its square: their 0.001 is 0.0316 here.
+        steps: Take exactly this many steps; a list gives one count per IMF.
+        max_steps: The most steps per IMF. More separates closer tones.
+        max_imfs: The most IMFs.
+        min_extrema: Go on while the remainder has this many extrema.
+        prominence: The least turn that counts as an extremum, as a share of the signal's range.
+        gamma: What an IMF would keep 1 - gamma of, it takes whole. Not for the direct engine.
+        eta: IMFs that never exceed this size are marked as not significant.
+        joint_rule: Whose extrema set a joint mask: "pooled" or "angle".
+
+    Raises:
+        ValueError: If a setting is out of range, or two contradict each other.
+    """
+
+    preset: str = "default"
+    boundary: str | None = None
+    shape: str | Sequence[float] | None = None
+    scaling: str | None = None
+    mask_rule: str | None = None
+    masks: Sequence[float] | None = None
+    nu: float | None = None
+    stop_rule: str | Sequence[str] | None = None
+    delta: float | Sequence[float] | None = None
+    steps: int | Sequence[int] | None = None
+    max_steps: int | None = None
+    max_imfs: int | None = None
+    min_extrema: int | None = None
+    prominence: float | None = None
+    gamma: float | None = None
+    eta: float | None = None
+    joint_rule: str | None = None
+
+    def __post_init__(self) -> None:
+        # Tuples, so that settings can be hashed and the caller's lists cannot change them.
+        for name in ("masks", "delta", "steps") + (() if isinstance(self.shape, str) else ("shape",)):
+            if (value := getattr(self, name)) is not None:
+                numbers = real_list(value, name)
+                whole = name == "steps" and all(number.is_integer() for number in numbers)
+                object.__setattr__(self, name, tuple(map(int, numbers) if whole else numbers))
+        if (rules := self.stop_rule) is not None:
+            object.__setattr__(self, "stop_rule", tuple(rules.split(",") if isinstance(rules, str) else rules))
+        _native.validate(self)
+
+    def __repr__(self) -> str:
+        values = ((field.name, getattr(self, field.name)) for field in fields(self))
+        return f"Settings({', '.join(f'{name}={value!r}' for name, value in values if value is not None)})"

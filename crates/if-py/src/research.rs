@@ -1,0 +1,74 @@
+//! The paper's claims, and W's spectrum.
+
+use if_core::support::{on_this_thread, zeroed};
+use if_core::{Filter, Result};
+use if_matrix::MatrixEngine;
+use if_verification::Study;
+use numpy::{IntoPyArray, PyArray1};
+use pyo3::prelude::*;
+
+use crate::keywords::{ShapeKeyword, count, optional_count, refusal};
+use crate::{exception, runtime};
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct StudyKeywords {
+    claim: Option<String>,
+    size: Option<f64>,
+    shape: Option<ShapeKeyword>,
+    mask_length: Option<f64>,
+    filter: Option<Vec<f64>>,
+    delta: Option<f64>,
+    seed: f64,
+    signal: Option<Vec<f64>>,
+    counter_examples: bool,
+}
+
+impl StudyKeywords {
+    fn study(self) -> Result<Study> {
+        let mut study = Study::default();
+        (study.size, study.seed) = (optional_count("size", self.size)?, count("seed", self.seed)? as u64);
+        study.shape = self.shape.map(ShapeKeyword::shape).transpose()?;
+        (study.claim, study.mask_length, study.filter) = (self.claim, self.mask_length, self.filter);
+        (study.delta, study.signal, study.counter_examples) =
+            (self.delta, self.signal, self.counter_examples);
+        Ok(study)
+    }
+}
+
+/// The report as JSON.
+#[pyfunction]
+pub fn verify(py: Python, keywords: StudyKeywords) -> PyResult<String> {
+    let study = keywords.study().map_err(exception)?;
+    let report = runtime::run_owning(py, runtime::pool(py, 0)?, move |_| if_verification::verify(&study))?;
+    Ok(serde_json::to_string(&report.map_err(exception)?).expect("a report is plain data"))
+}
+
+#[pyfunction]
+pub fn spectrum<'py>(
+    py: Python<'py>,
+    size: f64,
+    mask_length: f64,
+    shape: ShapeKeyword,
+    scaling: &str,
+    engine: &str,
+) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    let filter = || Filter::new(&shape.shape()?, scaling.parse()?, mask_length, count("size", size)?);
+    let (filter, fft) = (filter().map_err(exception)?, runtime::fft_engine(py));
+    let n = filter.period();
+    let eigenvalues = match engine {
+        "fft" => py.detach(|| {
+            let (mut all, half) = (zeroed(n)?, on_this_thread(|| fft.eigenvalues(&filter))?);
+            all.iter_mut().enumerate().for_each(|(k, eigenvalue)| *eigenvalue = half[k.min(n - k)]);
+            Ok(all)
+        }),
+        "matrix" if n > MatrixEngine::DEFAULT_LIMIT => {
+            Err(refusal("size", n, "at most 2048 for the matrix engine"))
+        }
+        "matrix" => runtime::run_owning(py, runtime::pool(py, 0)?, move |_| {
+            Ok(MatrixEngine::new().circulant(&filter.first_row())?.eigenvalues().to_vec())
+        })?,
+        _ => Err(refusal("engine", engine, "fft or matrix")),
+    };
+    Ok(eigenvalues.map_err(exception)?.into_pyarray(py))
+}
