@@ -69,7 +69,8 @@ pub(crate) fn extract(
     let Some(&first) = columns.first() else { return Ok((None, None)) };
     let described = table.describe(first);
     let not_a_time = |table: &Table, row: usize, text: &str| {
-        let (place, text) = (table.place(row), quoted(text));
+        let (place, text) =
+            (table.place(row), if text.is_empty() { "a missing value".into() } else { quoted(text) });
         Error::Data(format!(
             "{place}, {described}: {text} is not a time like the others; correct it, or add --time none"
         ))

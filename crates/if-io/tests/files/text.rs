@@ -71,6 +71,9 @@ fn other_layouts() {
         "level 1.5 -2.25 0.05 4",
         ",0\n0,1.5\n1,-2.25\n2,0.05\n3,4\n",
         "Tide\n,t,x\n,0,1.5\n,1,-2.25\n,2,0.05\n,3,4\n",
+        "t,x\n-,-\n0,1.5\n1,-2.25\n2,0.05\n3,4\n",
+        "Report\n\"\"\nx\n1.5\n-2.25\n0.05\n4\n",
+        "Name,pier\nGain,2.5\nt,x\n0,1.5\n1,-2.25\n2,0.05\n3,4\n",
         "site,x,flag\nA,1.5,0\nB,-2.25,0\nC,0.05,0\nD,4,0\n",
         "t,x\n0,1.5 # first, at dawn\n1,-2.25\n# pause\n2,0.05\n3,4\nTotal,3.3\n",
         "t,\"x\nraw\"\n0,1.5\n1,-2.25\n,\n2,0.05\n3,4\n\u{1a}",
@@ -117,8 +120,19 @@ fn nothing_is_guessed_in_silence() {
     assert_refused("1.2.3\n4.5\n6.1\n2.2\n", &plain, &["line 1", "1.2.3"]);
     assert_refused("t,x\n0,1.5\n1,2,5\n2,3\n3,1\n4,2\n", &plain, &["line 3", "3 field(s)"]);
     assert_refused("0 1.5 7\n1 2\n2 3 8\n3 1 5\n4 2 6\n", &column("2"), &["line 2", "2 field(s)"]);
+    assert!(read("0,1\n0.5,2.5\n0.1,7.5\n0.3,1.5\n", &column("1")).warnings[0].contains("--skip-rows 1"));
     assert_refused("t,x\n", &plain, &["no numbers"]);
     assert!(read("1.5\n2\n\n0\n4\n", &plain).warnings[0].contains("line 3"));
+}
+
+#[test]
+fn a_damaged_first_row_is_not_lost_as_a_title() {
+    for first in ["５．０", "about 0.5", "#DIV/0!", "(1.5)", "NA"] {
+        assert_refused(format!("x\n{first}\n1.5\n2\n0\n"), &ReadOptions::default(), &["line 2"]);
+    }
+    for first in ["0", "oops,1.5", "0,oops", ",1.5"] {
+        assert_refused(format!("t,x\n{first}\n1,1.5\n2,2\n3,0\n4,1\n"), &ReadOptions::default(), &["line 2"]);
+    }
 }
 
 #[test]

@@ -6,9 +6,6 @@ use super::layout::Layout;
 use super::rows::{BLANKS, Row, comment};
 use crate::table::Column;
 
-/// Headings are looked for in this many lines above the data.
-pub(super) const NEAREST_LINES: usize = 5;
-
 const UNITS: [&str; 44] = [
     "", "-", "%", "\"", "s", "sec", "second", "seconds", "ms", "us", "µs", "min", "h", "d", "day", "days",
     "yr", "hz", "v", "mv", "uv", "µv", "volt", "volts", "a", "ma", "w", "m", "cm", "mm", "km", "ft", "g",
@@ -38,6 +35,7 @@ pub(super) fn headed_columns(above: &[Row], first_data: &Row, layout: &Layout, d
         };
         lines.extend(above.iter().filter_map(|row| by_position(row.text, first_data)).max_by_key(named));
     }
+    lines.retain(|line| !line.concat().chars().all(|c| c == '-'));
     let units = if lines.len() > 1 { lines.pop_if(|line| is_units(line, layout)) } else { None };
 
     let width = lines.last().map_or(0, Vec::len).max(layout.kinds.len());

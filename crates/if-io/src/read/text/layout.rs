@@ -1,7 +1,19 @@
 //! Which columns hold values, and so which rows are data.
 
 use super::cell::Kind;
-use super::rows::Row;
+use super::rows::{Row, Rows, comment};
+
+/// Headings are looked for in this many lines above the data.
+const NEAREST_LINES: usize = 5;
+
+/// What a row above the data, or its first, may be.
+#[derive(PartialEq)]
+enum Role {
+    Blank,
+    Title,
+    Doubtful,
+    Data,
+}
 
 pub(super) struct Layout<'a> {
     /// What each column of the usual data row holds.
@@ -34,23 +46,51 @@ impl<'a> Layout<'a> {
         self.value_columns().map(|index| Kind::of(row.field(index), self.missing))
     }
 
-    /// Whether the data begins here. A row with a typing error does, so that it is reported rather
-    /// than lost as a title.
-    pub fn starts_data(&self, row: &Row) -> bool {
-        let Some(first) = self.value_columns().next().filter(|_| !row.is_blank()) else { return false };
-        let (total, field) = (self.value_columns().count(), row.field(first));
-        let count = |test: fn(Kind) -> bool| self.kinds_in(row).filter(|&kind| test(kind)).count();
-        let (values, texts) = (count(Kind::is_value), count(|kind| kind == Kind::Text));
-        match Kind::of(field, self.missing) {
-            Kind::Text => looks_mistyped(field) && values + 1 == total,
-            Kind::Gap if values == 0 => texts == 0 && self.is_row_of_gaps(row),
-            Kind::Gap => texts == 0 && !self.is_numbered_header(row),
-            kind => {
-                // A title may be a date, or a number, on a line too short for data.
-                let fits = kind == self.kinds[first]
-                    && (row.fields.len() > 1 || self.kinds.len() == 1 || total == 1);
-                fits && 2 * texts <= total
+    /// Moves `rows` to the first line of data, and returns the nearest lines above it that are not
+    /// blank. A first row with a gap or a typing error is data, to be reported rather than lost as
+    /// a title. `None` if there is no data.
+    pub fn skip_titles<'t>(&self, rows: &mut Rows<'t>) -> Option<Vec<Row<'t>>> {
+        let (mut above, mut is_headed) = (Vec::new(), false);
+        // Where a run of doubtful rows began. It is data unless a title follows it.
+        let mut doubtful = None;
+        loop {
+            let before = rows.clone();
+            let row = rows.next()?;
+            match self.role(&row, is_headed) {
+                Role::Data => {
+                    *rows = doubtful.unwrap_or(before);
+                    return Some(above);
+                }
+                Role::Doubtful => _ = doubtful.get_or_insert(before),
+                Role::Blank if comment(row.text).is_none() => {}
+                role => {
+                    if role == Role::Title {
+                        doubtful = None;
+                        is_headed |= self.kinds_in(&row).last() == Some(Kind::Text);
+                    }
+                    above.push(row);
+                    above.drain(..above.len().saturating_sub(NEAREST_LINES));
+                }
             }
+        }
+    }
+
+    fn role(&self, row: &Row, is_headed: bool) -> Role {
+        let Some(first) = self.value_columns().next().filter(|_| !row.is_blank()) else { return Role::Blank };
+        let count = |test: fn(Kind) -> bool| self.kinds_in(row).filter(|&kind| test(kind)).count();
+        let (total, values, texts) =
+            (count(|_| true), count(Kind::is_value), count(|kind| kind == Kind::Text));
+        let field = row.field(first);
+        // A title may be a date, or a number, on a line too short for data.
+        let is_wide = row.fields.len() > 1 || total == 1;
+        match Kind::of(field, self.missing) {
+            kind if kind == self.kinds[first] && is_wide && 2 * texts <= total => Role::Data,
+            Kind::Gap if values > 0 && self.is_numbered_header(row) => Role::Title,
+            Kind::Gap if values > 0 && texts == 0 => Role::Data,
+            Kind::Gap if values + texts == 0 && self.is_row_of_gaps(row) => Role::Doubtful,
+            Kind::Text if looks_mistyped(field, is_headed) && values + 1 == total => Role::Doubtful,
+            _ if is_headed && values > 0 => Role::Doubtful,
+            _ => Role::Title,
         }
     }
 
@@ -63,15 +103,17 @@ impl<'a> Layout<'a> {
             first
         };
         let too_short = row.fields.len() == 1 && self.value_columns().next() > Some(0);
-        too_short || (Kind::of(text, self.missing) == Kind::Text && !looks_mistyped(text))
+        too_short || (Kind::of(text, self.missing) == Kind::Text && !looks_mistyped(text, true))
     }
 
-    /// As opposed to a title, which leaves the value columns empty too.
+    /// As opposed to a title, which leaves the value columns empty too, or to dashes for units.
     fn is_row_of_gaps(&self, row: &Row) -> bool {
         let fits = |(field, kind): (&&str, &Kind)| {
             Kind::of(field, self.missing) != Kind::Text || *kind == Kind::Text
         };
-        row.fields.len() == self.kinds.len() && row.fields.iter().zip(&self.kinds).all(fits)
+        let is_dashes = self.value_columns().count() > 1
+            && row.fields.iter().all(|field| field.chars().all(|c| c == '-'));
+        !is_dashes && row.fields.len() == self.kinds.len() && row.fields.iter().zip(&self.kinds).all(fits)
     }
 
     /// Headings 0, 1, 2 over an index column without one, as pandas writes them.
@@ -80,9 +122,13 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// Mostly digits, as in `1.2.3` or `0.5x`.
-fn looks_mistyped(field: &str) -> bool {
-    let digits = field.chars().filter(char::is_ascii_digit).count();
-    field.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c))
-        && digits > 2 * field.chars().filter(|c| c.is_alphabetic()).count()
+/// Mostly digits, as in `1.2.3` or `0.5x`, or a spreadsheet's error. Under a heading, also words
+/// beside a fraction, as in `about 0.5`.
+fn looks_mistyped(field: &str, is_headed: bool) -> bool {
+    let count = |test: fn(char) -> bool| field.chars().filter(|&c| test(c)).count();
+    let has_fraction =
+        || field.split(' ').any(|word| word.contains(['.', ',']) && Kind::of(word, &[]) == Kind::Number);
+    let is_mostly_digits =
+        !field.starts_with(char::is_alphabetic) && count(char::is_numeric) > 2 * count(char::is_alphabetic);
+    is_mostly_digits || field.starts_with('#') || is_headed && has_fraction()
 }

@@ -47,20 +47,8 @@ pub(super) fn read_decoded(text: &str, options: &ReadOptions) -> Result<Table> {
     };
     let layout = Layout::of(&sample, &options.missing).ok_or_else(no_numbers)?;
 
-    let (mut above, mut titles) = (Vec::new(), 0);
-    let first = loop {
-        let before = rows.clone();
-        let row = rows.next().ok_or_else(no_numbers)?;
-        if layout.starts_data(&row) {
-            rows = before;
-            break row;
-        }
-        titles += usize::from(!row.is_blank());
-        if !row.is_blank() || comment(row.text).is_some() {
-            above.push(row);
-            above.drain(..above.len().saturating_sub(headings::NEAREST_LINES));
-        }
-    };
+    let above = layout.skip_titles(&mut rows).ok_or_else(no_numbers)?;
+    let first = rows.clone().next().ok_or_else(no_numbers)?;
     let mut reader = Reader {
         options,
         rows,
@@ -76,7 +64,7 @@ pub(super) fn read_decoded(text: &str, options: &ReadOptions) -> Result<Table> {
             reader.table.columns =
                 headings::headed_columns(&above, &first, &reader.layout, reader.rows.delimiter);
             check_columns(reader.table.columns.len())?;
-            reader.warn_of_numbers_above(&above, titles);
+            reader.warn_of_doubtful_start(&above, &first);
             reader.read_down()?;
         }
     }
@@ -199,12 +187,22 @@ impl<'a> Reader<'a> {
         columns.iter().map(decimal).collect()
     }
 
-    /// A line of nothing but numbers above the data could be a sample that is cut short.
-    fn warn_of_numbers_above(&mut self, above: &[Row], titles: usize) {
-        let is_numeric = |row: &&Row| {
-            row.fields.iter().all(|field| Kind::of(field, &[]) == Kind::Number) && !row.fields.is_empty()
+    /// Values above the data could be a row that is cut short, and a first row of 0, 1, 2 could be headings.
+    fn warn_of_doubtful_start(&mut self, above: &[Row], first: &Row) {
+        let counts_from = |start: usize| {
+            first.fields.iter().zip(start..).all(|(field, number)| field.parse() == Ok(number))
         };
-        if let Some(row) = above.last().filter(is_numeric).filter(|_| titles > 0) {
+        let has_fractions = self.sample.iter().any(|row| row.field(0).contains(['.', ',']));
+        if above.is_empty() && first.width() > 1 && has_fractions && (counts_from(0) || counts_from(1)) {
+            let (line, text) = (first.line, quoted(first.text));
+            self.table.warnings.push(format!(
+                "line {line}: {text} is taken as data; if it numbers the columns, add --skip-rows {line}"
+            ));
+        }
+        let is_numeric = |row: &&Row| {
+            row.fields.iter().all(|field| Kind::of(field, &[]).is_value()) && !row.fields.is_empty()
+        };
+        if let Some(row) = above.last().filter(is_numeric) {
             self.table.warnings.push(format!(
                 "line {}: {} is not like the data below, and is taken as a title",
                 row.line,
