@@ -84,7 +84,7 @@ impl<'a> RowWriter<'a> {
             _ => (staged.scratch_file()?, 0),
         };
         let samples = record.channels.first().map_or(0, |channel| channel.samples.len());
-        let spool = Spool { file, start, samples, channels: vec![Vec::new(); names.len()] };
+        let spool = Spool { file, start, samples, rows: 0, channels: vec![Vec::new(); names.len()] };
         Ok(Self { staged, format, spool, names, time: record.time.as_ref() })
     }
 
@@ -118,7 +118,7 @@ impl<'a> RowWriter<'a> {
         match self.format {
             Format::Csv => csv::write(&mut out, &self.spool, &self.names, self.time)?,
             Format::Npy if self.names.len() == 1 => {
-                out.write_all(&npy::header(&[self.spool.rows(), self.spool.samples]))?
+                out.write_all(&npy::header(&[self.spool.rows, self.spool.samples]))?
             }
             Format::Npy => npy::write_channels(&mut out, &self.spool)?,
             Format::Mat => mat::write(&mut out, &self.spool, variable, self.time)?,

@@ -11,20 +11,17 @@ pub(super) struct Spool {
     /// Bytes before the first row.
     pub start: u64,
     pub samples: usize,
+    pub rows: usize,
     /// For each channel, each row's label and its place in the file.
     pub channels: Vec<Vec<(String, usize)>>,
 }
 
 impl Spool {
-    pub fn rows(&self) -> usize {
-        self.channels.iter().map(Vec::len).sum()
-    }
-
     pub fn push(&mut self, channel: usize, label: &str, row: &[f64]) -> io::Result<()> {
-        let place = self.rows();
-        self.seek(place, 0)?;
+        self.seek(self.rows, 0)?;
         write_values(&mut self.file, row)?;
-        self.channels[channel].push((label.into(), place));
+        self.channels[channel].push((label.into(), self.rows));
+        self.rows += 1;
         Ok(())
     }
 
