@@ -87,6 +87,21 @@ pub(crate) fn sum_by(values: &[f64], term: impl Fn(f64, f64) -> f64 + Sync + Cop
     .sum()
 }
 
+/// The sum of `weight * term(value)` over two equally long slices.
+#[inline(always)]
+pub(crate) fn weighted_sum(weights: &[f64], values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
+    let ((weights, last_weights), (values, last_values)) =
+        (weights.as_chunks::<LANES>(), values.as_chunks::<LANES>());
+    let mut sums = [0.0; LANES];
+    for (weights, values) in weights.iter().zip(values) {
+        for lane in 0..LANES {
+            sums[lane] += weights[lane] * term(values[lane]);
+        }
+    }
+    sums.iter().sum::<f64>()
+        + last_weights.iter().zip(last_values).map(|(weight, &value)| weight * term(value)).sum::<f64>()
+}
+
 /// A straight line over the sample index.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Line {

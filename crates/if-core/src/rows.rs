@@ -44,6 +44,15 @@ impl Rows {
     }
 
     pub fn into_values(mut self) -> Vec<f64> {
+        if self.samples < PARALLEL_SAMPLES {
+            // Freed whole, the buffer is recycled for the next signal; shrunk, it is mapped anew each time.
+            let mut exact = Vec::new();
+            if reserve(&mut exact, self.used).is_ok() {
+                prefer_huge_pages(&mut exact);
+                exact.extend_from_slice(&self.values);
+                return exact;
+            }
+        }
         self.values.truncate(self.used);
         self.values.shrink_to_fit();
         self.values

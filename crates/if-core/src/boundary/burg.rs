@@ -1,6 +1,6 @@
 //! Linear prediction at one sample rate, by Burg's method, whose models are always stable.
 
-use crate::passes::LANES;
+use crate::passes::weighted_sum;
 
 /// Only the samples near the end say how the signal goes on.
 const WINDOW: usize = 1024;
@@ -76,12 +76,5 @@ fn damp(future: &mut [f64], bound: f64) {
 
 #[inline(always)]
 fn dot(left: &[f64], right: &[f64]) -> f64 {
-    let ((left, left_rest), (right, right_rest)) = (left.as_chunks::<LANES>(), right.as_chunks::<LANES>());
-    let mut sums = [0.0; LANES];
-    for (left, right) in left.iter().zip(right) {
-        for lane in 0..LANES {
-            sums[lane] += left[lane] * right[lane];
-        }
-    }
-    sums.iter().sum::<f64>() + left_rest.iter().zip(right_rest).map(|(a, b)| a * b).sum::<f64>()
+    weighted_sum(left, right, |value| value)
 }

@@ -8,14 +8,17 @@
 //!
 //! Bands and masks lie on one logarithmic grid, so all long masks share one table of λ.
 
+use std::sync::{Arc, LazyLock, OnceLock};
+
 use pulp::Arch;
 
 use super::Choice;
 use super::joint::pooled_spectrum;
-use crate::Settings;
 use crate::channel::Channel;
 use crate::filter::responses;
+use crate::passes::weighted_sum;
 use crate::support::vectorised;
+use crate::{Scaling, Settings, Shape};
 
 /// The largest overlap that counts as a gap. From 0.15, modulated tones lose their sidebands.
 const CLEAN: f64 = 0.1;
@@ -50,8 +53,6 @@ const TABLE: usize = 10 * BANDS_PER_OCTAVE;
 const SHORT_MASKS: usize = 5 * BANDS_PER_OCTAVE / BANDS_PER_MASK;
 const LONG_MASK: f64 = 256.0;
 
-const LANES: usize = 16;
-
 /// A mask on the grid and a step count, with the energies that they would give.
 #[derive(Debug, Clone, Copy)]
 struct Cut {
@@ -68,13 +69,22 @@ impl Cut {
     }
 }
 
+/// 1 − λ for each short mask and, last, for all long ones; each built when first needed.
+type Tables = [OnceLock<Vec<f64>>; SHORT_MASKS + 1];
+
+fn empty_tables() -> Arc<Tables> {
+    Arc::new(std::array::from_fn(|_| OnceLock::new()))
+}
+
+/// Building tables takes longer than decomposing a short signal, so the presets' are kept.
+static PRESET_TABLES: LazyLock<Arc<Tables>> = LazyLock::new(empty_tables);
+
 pub(super) struct GapFinder {
     /// Rising DFT bins that bound the bands, and each band's place on the grid.
     edges: Vec<usize>,
     places: Vec<usize>,
     step_counts: Vec<usize>,
-    /// 1 − λ for each short mask and, last, for all long ones; built when first needed.
-    tables: Vec<Option<Vec<f64>>>,
+    tables: Arc<Tables>,
     /// The most energy that an earlier cut left in both parts.
     leakage: f64,
 }
@@ -91,6 +101,7 @@ impl GapFinder {
             places.push(place(bin) as usize);
             edges.push((top as usize).clamp(bin, period / 2) + 1);
         }
+        let is_preset_filter = settings.shape == Shape::FokkerPlanck && settings.scaling == Scaling::Linear;
         let ladder = (0..usize::BITS - 2).flat_map(|power| [2 << power, 3 << power]);
         let step_counts =
             [1].into_iter().chain(ladder).take_while(|&m| m <= settings.max_steps.min(MOST_STEPS));
@@ -98,7 +109,7 @@ impl GapFinder {
             edges,
             places,
             step_counts: step_counts.collect(),
-            tables: vec![None; SHORT_MASKS + 1],
+            tables: if is_preset_filter { PRESET_TABLES.clone() } else { empty_tables() },
             leakage: 0.0,
         }
     }
@@ -120,8 +131,7 @@ impl GapFinder {
         let least_imf = (FAINT * FAINT).max(ABOVE_LEAKAGE * ABOVE_LEAKAGE * self.leakage);
         let mut cuts = Vec::new();
         for mask in masks {
-            let kept =
-                self.tables[mask.min(SHORT_MASKS)].get_or_insert_with(|| kept_by_one_step(settings, mask));
+            let kept = self.tables[mask.min(SHORT_MASKS)].get_or_init(|| kept_by_one_step(settings, mask));
             vectorised(
                 Arch::new(),
                 #[inline(always)]
@@ -186,17 +196,9 @@ fn try_mask(mask: usize, kept: &[f64], grid: &[f64], step_counts: &[usize], cuts
             // Keeps the next squares out of the subnormal range.
             *share = if power > 1e-30 { power } else { 0.0 };
         }
-        let mut sums = [[0.0; LANES]; 3];
-        for (shares, energies) in shares.as_chunks::<LANES>().0.iter().zip(energies.as_chunks::<LANES>().0) {
-            for lane in 0..LANES {
-                let (inside, outside) =
-                    (shares[lane] * shares[lane], (1.0 - shares[lane]) * (1.0 - shares[lane]));
-                sums[0][lane] += energies[lane] * inside;
-                sums[1][lane] += energies[lane] * outside;
-                sums[2][lane] += energies[lane] * inside * outside;
-            }
-        }
-        let [imf, remainder, shared] = sums.map(|lanes| lanes.iter().sum::<f64>());
+        let imf = weighted_sum(energies, shares, |share| share * share);
+        let remainder = weighted_sum(energies, shares, |share| (1.0 - share).powi(2));
+        let shared = weighted_sum(energies, shares, |share| (share * (1.0 - share)).powi(2));
         cuts.push(Cut { mask, steps, imf: imf + faster, remainder: remainder + slower, shared });
     }
 }

@@ -22,7 +22,7 @@ fn out_of_memory(len: usize) -> Error {
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code, reason = "measured: see docs/performance.md")]
 pub(crate) fn prefer_huge_pages(buffer: &mut Vec<f64>) {
-    const WORTHWHILE_BYTES: usize = 4 << 20;
+    const WORTHWHILE_BYTES: usize = 2 << 20;
     let bytes = buffer.capacity() * size_of::<f64>();
     if bytes < WORTHWHILE_BYTES {
         return;
