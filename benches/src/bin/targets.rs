@@ -7,6 +7,7 @@ use std::time::Instant;
 
 use if_benches::{Floor, NOISE, length_of_day, workload};
 use if_fft::{Engine, FftEngine, Settings, StopRule};
+use rayon::prelude::*;
 
 const MEBI: usize = 1 << 20;
 
@@ -85,6 +86,13 @@ fn batch(threads: usize) -> Job<'static> {
     })
 }
 
+/// Work that shares nothing, to show what a second thread is worth on this machine.
+fn plain_transforms(threads: usize) -> Job<'static> {
+    let (pool, mut floors) = (pool(threads), Vec::from_iter((0..16).map(|_| Floor::new(20_000))));
+    let run = |floor: &mut Floor| (0..300).for_each(|_| drop(floor.run(1)));
+    Box::new(move || pool.install(|| seconds(|| floors.par_iter_mut().for_each(run))))
+}
+
 /// The first IMF alone: with the usual δ, or with the δ at which it takes 100,000 steps.
 fn first_imf(long: bool) -> Job<'static> {
     let (case, one) = (Case::workload(MEBI), Settings::paper().with_max_imfs(1).with_max_steps(1_000_000));
@@ -148,4 +156,5 @@ fn main() {
         [1 << 24, MEBI].map(|n| Case::workload(n).per_sample_and_row())
     });
     row("batch of 400 x 20,000", "one thread", 0.588, &|| [2, 1].map(batch));
+    row("batch control: plain FFTs", "one thread", 0.588, &|| [2, 1].map(plain_transforms));
 }

@@ -19,6 +19,7 @@
 
 mod cache;
 mod eigenvalues;
+mod scratch;
 mod sifter;
 mod simd;
 mod spectrum;
@@ -30,20 +31,21 @@ mod transform;
 
 use std::fmt;
 
-use cache::{Cache, Pool};
+use cache::Cache;
 use eigenvalues::Eigenvalues;
 use if_core::engine::Sifter;
 pub use if_core::*;
 use pulp::Arch;
+use scratch::Pool;
 use transform::Transform;
 
 const PLAN_BYTES: usize = 128 << 20;
-const SCRATCH_BYTES: usize = 128 << 20;
+const SCRATCH_BYTES: usize = 256 << 20;
 
 /// The fast engine.
 ///
-/// Between signals it keeps at most 128 MiB each of plans, eigenvalues and scratch space. What it
-/// has kept never changes a result. It can be shared between threads.
+/// Between signals it keeps at most 128 MiB each of plans and eigenvalues, and 256 MiB of scratch space.
+/// What it has kept never changes a result. It can be shared between threads.
 pub struct FftEngine {
     arch: Arch,
     plans: Cache<usize, Transform>,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use if_core::engine::{Checkpoint, Sifted, Sifter, StopTest};
 use if_core::{Error, Filter, Result};
 
-use crate::cache::Scratch;
+use crate::scratch::Scratch;
 use crate::spectrum::{BLOCK, Spectrum};
 use crate::spline::{Grid, Spline};
 use crate::transform::Transform;

@@ -8,7 +8,7 @@ use if_core::support::{PARALLEL_SAMPLES, map_tasks};
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::FftEngine;
-use crate::cache::Scratch;
+use crate::scratch::Scratch;
 use crate::simd::Vector;
 use crate::transform::{Bins, Transform};
 

@@ -13,7 +13,7 @@ use if_core::support::vectorised;
 use pulp::Arch;
 
 use crate::FftEngine;
-use crate::cache::Scratch;
+use crate::scratch::Scratch;
 use crate::simd::sinc;
 use crate::transform::Bins;
 use evaluate::Evaluate;

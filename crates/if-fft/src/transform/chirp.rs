@@ -14,7 +14,7 @@ use super::Bins;
 use super::four_step::{FourStep, RUN, Run, run_of};
 use super::roots::Roots;
 use crate::FftEngine;
-use crate::cache::Scratch;
+use crate::scratch::Scratch;
 use crate::simd::padded;
 use crate::spectrum::CHUNK;
 
