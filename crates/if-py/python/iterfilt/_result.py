@@ -73,7 +73,7 @@ class Decomposition:
     @property
     def mean_periods(self) -> Floats:
         """Each IMF's, from its zero crossings; NaN if it has fewer than two."""
-        return np.array(_native.summaries(contiguous(self.imfs))[0]) / self.rate
+        return np.array([samples / self.rate for samples in _native.summaries(contiguous(self.imfs))[0]])
 
     @property
     def amplitudes(self) -> Floats:
