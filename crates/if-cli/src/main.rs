@@ -4,6 +4,7 @@ mod decompose;
 mod failure;
 mod interrupt;
 mod plot;
+mod sampling;
 mod shape;
 mod terminal;
 mod verify;

@@ -12,6 +12,7 @@ use super::args::Outputs;
 use super::report::Report;
 use crate::failure::{Failure, Result};
 use crate::plot::{self, Picture, Trace};
+use crate::sampling::step_and_unit;
 use crate::terminal;
 
 /// The files, staged before any work, so that a bad name costs nothing.
@@ -82,7 +83,7 @@ impl<'a> Sinks<'a> {
         let writer = |(file, format)| RowWriter::new(file, format, record).map(Mutex::new);
         let writers =
             tables.into_iter().map(|table| table.map(writer).transpose()).collect::<if_io::Result<_>>()?;
-        let step = time_step(record);
+        let (step, _) = step_and_unit(record);
         let by_period =
             outputs.periods.as_ref().map(|band| Selection::Periods(band.start() / step..=band.end() / step));
         Ok(Self {
@@ -142,11 +143,6 @@ impl<'a> Sinks<'a> {
     }
 }
 
-/// The time between samples, or 1.
-pub fn time_step(record: &Record) -> f64 {
-    record.sampling.as_ref().map_or(1.0, |sampling| sampling.step)
-}
-
 /// What is kept of one channel.
 pub struct ChannelResult {
     pub imfs: Vec<Imf>,
@@ -189,7 +185,7 @@ impl Collector<'_, '_> {
         {
             let mut local = if_analysis::instantaneous(row)?;
             self.imfogram.as_mut().map(|imfogram| imfogram.add(&local)).transpose()?;
-            let step = time_step(sinks.record);
+            let (step, _) = step_and_unit(sinks.record);
             local.frequency.iter_mut().for_each(|frequency| *frequency /= step);
             sinks.write(AMPLITUDES, self.channel, &label, &local.amplitude)?;
             sinks.write(FREQUENCIES, self.channel, &label, &local.frequency)?;

@@ -11,8 +11,9 @@ use serde::{Deserialize, Serialize};
 
 use super::Plan;
 use super::args::{EngineName, Reading};
-use super::outputs::{ChannelResult, time_step};
+use super::outputs::ChannelResult;
 use crate::failure::{Failure, Result};
+use crate::sampling::step_and_unit;
 
 const FORMAT: u64 = 1;
 const MOST_BYTES: u64 = 1 << 30;
@@ -82,7 +83,7 @@ impl Report {
         results: &[ChannelResult],
         spent: Duration,
     ) -> Self {
-        let time_step = time_step(record);
+        let (time_step, time_unit) = step_and_unit(record);
         let channels: Vec<_> = record
             .channels
             .iter()
@@ -101,7 +102,7 @@ impl Report {
             joint: plan.joint,
             settings: plan.settings[0].clone(),
             time_step,
-            time_unit: record.sampling.as_ref().map_or("samples".into(), |sampling| sampling.unit.clone()),
+            time_unit: time_unit.into(),
             warnings: record.warnings.clone(),
             imfs: channels[0].imfs.clone(),
             channels,

@@ -6,6 +6,7 @@ use if_io::Record;
 use super::axis;
 use super::canvas::{Anchor, Canvas, Frame};
 use crate::failure::Result;
+use crate::sampling::step_and_unit;
 
 pub const WINDOWS: usize = 240;
 const BANDS: usize = 100;
@@ -32,8 +33,7 @@ pub fn imfogram(record: &Record, imfograms: &[&Imfogram]) -> Result<Canvas> {
     let panel_height = TOP + HEIGHT + BOTTOM;
     let mut canvas = Canvas::new(LEFT + WIDTH + RIGHT, imfograms.len() as f64 * panel_height);
     let (time_ticks, time_title) = axis::time(record, 8);
-    let (step, unit) =
-        record.sampling.as_ref().map_or((1.0, "samples"), |sampling| (sampling.step, &sampling.unit));
+    let (step, unit) = step_and_unit(record);
     let frequency_title = match unit {
         "s" => "frequency (Hz)".into(),
         "" => "frequency (cycles per unit of time)".into(),

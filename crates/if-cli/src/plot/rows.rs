@@ -6,6 +6,7 @@ use if_io::Record;
 use super::axis;
 use super::canvas::{Anchor, Canvas, Frame};
 use crate::failure::{Failure, Result};
+use crate::sampling::step_and_unit;
 use crate::terminal::{number, shortened};
 
 /// Pixels across the widest panel of a PNG.
@@ -118,10 +119,7 @@ pub fn rows(record: &Record, channels: &[(&[Trace], &[Summary])]) -> Result<Canv
                 &name,
             );
             if let Some(samples) = period {
-                let (step, unit) = record
-                    .sampling
-                    .as_ref()
-                    .map_or((1.0, "samples"), |sampling| (sampling.step, &sampling.unit));
+                let (step, unit) = step_and_unit(record);
                 let unit = if unit == "samples" { "smp".into() } else { shortened(unit, 6) };
                 canvas.text(
                     frame.x(1.0) + 8.0,
