@@ -4,9 +4,9 @@ use if_core::{Engine, Filter, Result, Scaling, Schedule, Settings, Shape, a_prio
 use if_fft::FftEngine;
 use if_matrix::{Circulant, MatrixEngine, Theorem4};
 
-use crate::continuous::{kept, shape_name};
 use crate::report::largest;
-use crate::signals::{fourier_sum, magnitudes, noise, norm};
+use crate::signals::{fourier_sums, magnitudes, noise, norm};
+use crate::window::{kept, shape_name};
 
 /// An eigenvalue this small cannot be told from zero.
 pub(crate) const ZERO: f64 = 1e-13;
@@ -47,6 +47,18 @@ impl Subject {
         Self::of_shape(&Shape::Triangular, 5.0, noise(40, 0))
     }
 
+    /// The case in which Theorem 5's bound is reached: an impulse, whose spectrum is flat, and
+    /// n − 1 eigenvalues of 1 / (N₀ + 1). W is that share of I, and for the rest the mean of all samples.
+    pub fn tight(delta: f64) -> Result<Self> {
+        const SIZE: usize = 51;
+        let n = SIZE as f64;
+        let share = 1.0 / (a_priori_steps(delta / ((n - 1.0) / n).sqrt()) + 1) as f64;
+        let (mut row, mut impulse) = (vec![(1.0 - share) / n; SIZE], vec![0.0; SIZE]);
+        row[0] += share;
+        impulse[0] = 1.0;
+        Self::new("the worst case for an impulse", row, None, impulse)
+    }
+
     pub fn undoubled() -> Result<Self> {
         Self::of_taps("a plain mean of 5", &[1.0; 5], noise(40, 0))
     }
@@ -67,23 +79,30 @@ impl Subject {
         })
     }
 
-    /// The paper's cosine formula, with the middle term that even n has, from the largest down.
+    /// W's eigenvalues by the cosine formula, from the largest down.
     pub fn cosine_eigenvalues(&self) -> Vec<f64> {
-        descending((0..self.row.len()).map(|j| fourier_sum(&self.row, j, self.row.len()).0).collect())
+        descending(cosine_formula(&self.row))
     }
 
-    /// Those that the FFT engine uses, from the largest down.
+    /// Those that the FFT engine uses, bin by bin.
     pub fn fft_eigenvalues(&self) -> Result<Option<Vec<f64>>> {
         let Some(filter) = &self.filter else { return Ok(None) };
         let (half, n) = (FftEngine::new().eigenvalues(filter)?, self.row.len());
-        Ok(Some(descending((0..n).map(|k| half[k.min(n - k)]).collect())))
+        Ok(Some((0..n).map(|k| half[k.min(n - k)]).collect()))
+    }
+
+    /// The first row of the matrix whose square is W, if W was built from a shape.
+    pub fn base_row(&self) -> Option<Vec<f64>> {
+        let (taps, n) = (self.filter.as_ref()?.base_taps(), self.row.len());
+        let tap = |j: usize| taps.get(j).copied().unwrap_or(0.0);
+        Some((0..n).map(|j| tap(j) + tap(n - j)).collect())
     }
 
     /// How W breaks the hypotheses of Corollary 1, on which the later results rest.
     pub fn broken_hypothesis(&self) -> Option<&'static str> {
         // Given taps are a symmetric vector convolved with itself just if their DFT is not negative.
-        let is_doubled =
-            self.filter.is_some() || self.cosine_eigenvalues().iter().all(|&eigenvalue| eigenvalue >= -ZERO);
+        let is_doubled = self.filter.is_some()
+            || self.cosine_eigenvalues().iter().all(|&eigenvalue| eigenvalue >= -ZERO / 2.0);
         self.theorem_4
             .simple_one
             .broken_hypothesis
@@ -142,7 +161,12 @@ impl Subject {
     }
 }
 
-fn descending(mut values: Vec<f64>) -> Vec<f64> {
+/// The paper's formula for the eigenvalues, bin by bin, with the middle term that even n has.
+pub(crate) fn cosine_formula(row: &[f64]) -> Vec<f64> {
+    (0..row.len()).map(fourier_sums(row, row.len())).map(|(re, _)| re).collect()
+}
+
+pub(crate) fn descending(mut values: Vec<f64>) -> Vec<f64> {
     values.sort_by(|a, b| b.total_cmp(a));
     values
 }

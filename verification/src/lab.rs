@@ -5,9 +5,10 @@ use std::cell::OnceCell;
 use if_core::{Result, Shape};
 
 use crate::Study;
-use crate::continuous::{Spectra, Window};
 use crate::discrete::Subject;
 use crate::signals::{noise, normalised, packet_samples};
+use crate::spectra::Spectra;
+use crate::window::Window;
 
 pub(crate) struct Lab<'a> {
     pub study: &'a Study,

@@ -13,15 +13,17 @@
 //! ```
 
 mod claims;
-mod continuous;
 mod discrete;
+mod errata;
 mod lab;
 mod measurements;
+mod precise;
 mod report;
 mod signals;
-mod slips;
+mod spectra;
 mod study;
 mod tables;
+mod window;
 
 use if_core::{Error, Result};
 use lab::Lab;
@@ -49,14 +51,13 @@ pub fn verify(study: &Study) -> Result<Report> {
         };
         report.claims.push(Claim::new(check.name, check.statement, cases));
     }
-    let probes = measurements::ALL.iter().chain(slips::ALL).filter(|_| !study.counter_examples);
-    for probe in probes.clone().filter(|probe| is_chosen(probe.name)) {
-        let values = (probe.values)(&lab)?;
-        report.measurements.push(Measurement {
-            name: probe.name.into(),
-            statement: probe.statement.into(),
-            values,
-        });
+    let probes = measurements::ALL.iter().chain(errata::ALL).filter(|_| !study.counter_examples);
+    for probe in probes.clone() {
+        let former = errata::FORMER_NAMES.iter().filter(|names| names.0 == probe.name).map(|names| names.1);
+        if let Some(name) = [probe.name].into_iter().chain(former).find(|name| is_chosen(name)) {
+            let (statement, values) = (probe.statement.into(), (probe.values)(&lab)?);
+            report.measurements.push(Measurement { name: name.into(), statement, values });
+        }
     }
     if report.claims.is_empty() && report.measurements.is_empty() {
         let names: Vec<&str> =

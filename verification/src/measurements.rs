@@ -5,7 +5,7 @@ use if_fft::FftEngine;
 
 use crate::lab::Lab;
 use crate::report::largest;
-use crate::signals::{add, distance, noise, norm, normalised, tone};
+use crate::signals::{add, distance, magnitudes, noise, norm, normalised, tone};
 
 pub(crate) type Values = Result<Vec<(String, f64)>>;
 
@@ -18,7 +18,7 @@ pub(crate) struct Probe {
 pub(crate) const ALL: &[Probe] = &[
     Probe {
         name: "theorem-5-looseness",
-        statement: "steps until the change is under δ, by each bound and in fact",
+        statement: "steps until the change is under δ, by each bound (with k = 0) and in fact",
         values: looseness,
     },
     Probe {
@@ -41,16 +41,16 @@ fn looseness(lab: &Lab) -> Values {
     let signal = lab.signal(1001);
     let settings =
         Settings::paper().with_shape(lab.shape()).with_mask_rule(MaskRule::Given(vec![lab.mask_length()]));
-    let steps = |rule| -> Result<f64> {
-        let settings = settings.clone().with_max_steps(1_000_000_000).with_stop_rules([rule]);
-        Ok(FftEngine::new().decompose(&signal, &settings)?.imfs()[0].steps as f64)
-    };
+    let settings = settings.with_max_steps(1_000_000_000).with_stop_rules([StopRule::Absolute(lab.delta)]);
+    // Theorem 2's N₀ is under that cap for every δ allowed; Theorem 5's need not be.
+    let needed = FftEngine::new().decompose(&signal, &settings)?.imfs()[0].steps;
+    let theorem_5_norm = largest(magnitudes(&signal)) * ((signal.len() - 1) as f64).sqrt();
     labelled([
         ("n", signal.len() as f64),
-        ("Theorem 5", steps(StopRule::APriori(lab.delta))?),
+        ("Theorem 5", a_priori_steps(lab.delta / theorem_5_norm) as f64),
         ("Theorem 2", a_priori_steps(lab.delta) as f64),
         // The rule looks back at the last step, and the theorems ahead to the next.
-        ("needed", steps(StopRule::Absolute(lab.delta))? - 1.0),
+        ("needed", needed as f64 - 1.0),
     ])
 }
 

@@ -8,7 +8,7 @@ use serde::Serialize;
 pub struct Report {
     /// In the paper's order.
     pub claims: Vec<Claim>,
-    /// What the paper leaves open, and its slips.
+    /// What the paper leaves open, its slips, and remarks on it.
     pub measurements: Vec<Measurement>,
 }
 

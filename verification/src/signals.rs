@@ -62,12 +62,18 @@ pub(crate) fn largest_difference(left: &[f64], right: &[f64]) -> f64 {
     largest(left.iter().zip(right).map(|(a, b)| (a - b).abs()))
 }
 
-/// Σ sⱼ exp(−2πi j k / period), as real and imaginary parts.
-pub(crate) fn fourier_sum(signal: &[f64], k: usize, period: usize) -> (f64, f64) {
-    signal.iter().enumerate().fold((0.0, 0.0), |(re, im), (j, sample)| {
-        let (sin, cos) = (TAU * (j * k % period) as f64 / period as f64).sin_cos();
-        (re + sample * cos, im - sample * sin)
-    })
+/// k ↦ Σ sⱼ exp(−2πi j k / period), as real and imaginary parts, for k under the period.
+pub(crate) fn fourier_sums(signal: &[f64], period: usize) -> impl Fn(usize) -> (f64, f64) {
+    let roots: Vec<(f64, f64)> = (0..period).map(|j| (TAU * j as f64 / period as f64).sin_cos()).collect();
+    move |k| {
+        let (mut re, mut im, mut phase) = (0.0, 0.0, 0);
+        for sample in signal {
+            let (sin, cos) = roots[phase];
+            (re, im) = (re + sample * cos, im - sample * sin);
+            phase = if phase + k >= period { phase + k - period } else { phase + k };
+        }
+        (re, im)
+    }
 }
 
 /// |Uᵀs| for bins 0 to n/2, with U the unitary DFT.

@@ -2,9 +2,10 @@
 
 use if_core::{Result, a_priori_steps};
 
-use crate::continuous::{Window, kept};
+use crate::discrete::descending;
 use crate::lab::Lab;
 use crate::signals::norm;
+use crate::window::{Window, kept};
 use crate::{Study, Table};
 
 /// For the cases of `study`: W's `spectrum` by all three methods; the `convergence` of the inner
@@ -24,7 +25,7 @@ pub fn tables(study: &Study) -> Result<Vec<Table>> {
     let mut convergence =
         table("convergence", &["step", "norm", "change", "sd", "theorem_2_bound", "theorem_5_bound"]);
     for subject in lab.subjects()? {
-        let (cosine, fft) = (subject.cosine_eigenvalues(), subject.fft_eigenvalues()?);
+        let (cosine, fft) = (subject.cosine_eigenvalues(), subject.fft_eigenvalues()?.map(descending));
         for (index, &eigenvalue) in subject.matrix.eigenvalues().iter().enumerate() {
             let values = vec![
                 index as f64,

@@ -1,5 +1,7 @@
 //! Theorem 4, on the spectrum of W.
 
+use std::f64::consts::PI;
+
 use nalgebra::DMatrix;
 
 use crate::Circulant;
@@ -25,7 +27,7 @@ pub struct Theorem4 {
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Clause {
-    /// How the matrix breaks the clause's hypotheses, if it does.
+    /// How the matrix breaks the clause's hypotheses, or why double precision cannot decide it.
     pub broken_hypothesis: Option<&'static str>,
     /// What was measured.
     pub measured: f64,
@@ -71,6 +73,12 @@ impl Circulant {
             (connected, "the filter's support is not connected"),
         ]));
 
+        let is_apart = |wave: fn(f64) -> f64| least_distance(&row, wave) > 2.0 * round_off;
+        let one_apart = averaging
+            .or(first_broken(&[(is_apart(f64::sin), "an eigenvalue is too near 1 for double precision")]));
+        let both_apart = one_apart
+            .or(first_broken(&[(is_apart(f64::cos), "an eigenvalue is too near -1 for double precision")]));
+
         let vectors = &self.eigenvectors;
         let rebuilt = vectors * DMatrix::from_diagonal(&self.eigenvalues) * vectors.transpose();
         let gram = vectors.transpose() * vectors - DMatrix::identity(n, n);
@@ -79,13 +87,22 @@ impl Circulant {
         Theorem4 {
             diagonalisable: clause(basic, (rebuilt - &self.matrix).amax().max(gram.amax()), round_off),
             identity: clause(identity, self.eigenvalues.add_scalar(-1.0).amax(), round_off),
-            simple_one: clause(averaging, ones.abs_diff(1) as f64, 0.0),
+            simple_one: clause(one_apart, ones.abs_diff(1) as f64, 0.0),
             others_inside: clause(
-                averaging,
+                both_apart,
                 spectrum[1..].iter().fold(0.0, |most, l| l.abs().max(most)),
                 1.0 - round_off,
             ),
             spectrum,
         }
     }
+}
+
+/// The least 1 − λ for a sine, or 1 + λ for a cosine, over all eigenvalues but λ₀. These are sums
+/// of squares, so they are accurate however small they are.
+fn least_distance(row: &[f64], wave: fn(f64) -> f64) -> f64 {
+    let n = row.len();
+    let terms: Vec<f64> = (0..n).map(|j| 2.0 * wave(PI * j as f64 / n as f64).powi(2)).collect();
+    let distance = |bin: usize| (0..n).map(|j| row[j] * terms[j * bin % n]).sum::<f64>();
+    (1..=n / 2).map(distance).fold(f64::INFINITY, f64::min)
 }

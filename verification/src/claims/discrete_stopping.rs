@@ -16,11 +16,14 @@ pub(super) const CHECKS: &[Check] = &[
         name: "theorem-5",
         statement: "the change of a step is under δ from N₀ on: the largest change",
         cases: |lab| {
-            each_subject(lab, |subject| Ok(stopping(subject, lab.delta, subject.theorem_5_steps(lab.delta))))
+            let tight = (!lab.study.is_custom()).then(|| Subject::tight(lab.delta)).transpose()?;
+            let case = |subject: &Subject| stopping(subject, lab.delta, subject.theorem_5_steps(lab.delta));
+            Ok(lab.subjects()?.iter().chain(&tight).map(case).collect())
         },
         counter_example: || {
-            let subject = Subject::ordinary()?;
-            Ok(stopping(&subject, 1e-3, subject.theorem_5_steps(1e-3) / 50).with_fault("a fiftieth of N₀"))
+            let subject = Subject::tight(1e-3)?;
+            Ok(stopping(&subject, 1e-3, subject.theorem_5_steps(1e-3) - 1)
+                .with_fault("one step fewer than N₀"))
         },
     },
     Check {

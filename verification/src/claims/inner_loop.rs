@@ -6,21 +6,28 @@ use if_core::{Engine, Filter, Result, Scaling, Schedule, Settings, Shape, a_prio
 
 use super::{Check, steps_from};
 use crate::Case;
-use crate::continuous::{Spectra, Window, kept, shape_name, threshold, triangle_response};
 use crate::report::largest;
 use crate::signals::{PACKET_SAMPLES, largest_difference, norm, packet_samples, packet_transform};
+use crate::spectra::Spectra;
+use crate::window::{Window, discretisation_error, kept, shape_name};
 
 pub(super) const CHECKS: &[Check] = &[
     Check {
         name: "theorem-1",
-        statement: "M^m(s) converges, to the part of s at the zeros of ŵ, which is 0 in L²: the norm at m = 1e30",
-        cases: |lab| Ok(lab.spectra().iter().map(limit).collect()),
-        counter_example: || Ok(limit(&packet_with(Window::undoubled()))),
+        statement: "M^m(s) converges, to the part of s at the zeros of ŵ, which is 0 in L²: the norm at an m that the case gives",
+        cases: |lab| {
+            Ok(lab
+                .spectra()
+                .iter()
+                .flat_map(|spectra| [0.1, 0.01].map(|epsilon| limit(spectra, epsilon)))
+                .collect())
+        },
+        counter_example: || Ok(limit(&Spectra::of_packet(Window::undoubled()), 0.1)),
     },
     Check {
         name: "theorem-1-rate",
         statement: "for the triangular filter the norm falls as m^(-1/4), with Laplace's constant: relative error",
-        cases: |_| Ok(vec![rate(&Shape::Triangular, 1e4), rate(&Shape::Triangular, 1e5)]),
+        cases: |_| Ok([1e4, 1e5, 1e12, 1e20].map(|steps| rate(&Shape::Triangular, steps)).to_vec()),
         counter_example: || Ok(rate(&Shape::FokkerPlanck, 1e4).with_fault("another filter")),
     },
     Check {
@@ -34,13 +41,13 @@ pub(super) const CHECKS: &[Check] = &[
                 .collect())
         },
         counter_example: || {
-            Ok(stopping(&packet_with(Window::new(&Shape::Triangular, 10.0)), 1e-3, 10)
+            Ok(stopping(&Spectra::of_packet(Window::new(&Shape::Triangular, 10.0)), 1e-3, 10)
                 .with_fault("far fewer steps than 368"))
         },
     },
     Check {
         name: "theorem-2-formula",
-        statement: "convolution on a grid tends to the Fourier formula: error on a grid 8 times finer, over the first",
+        statement: "convolution on a grid tends to the Fourier formula: the error on a fine grid; for a built-in shape, over that on one 8 times coarser",
         cases: |lab| lab.shapes().iter().map(|shape| refinement(shape, 0)).collect(),
         counter_example: || Ok(refinement(&Shape::FokkerPlanck, 1)?.with_fault("one step too many")),
     },
@@ -57,47 +64,28 @@ pub(super) const CHECKS: &[Check] = &[
             Ok(scaling(&Shape::FokkerPlanck, Scaling::Quadratic, 2.5)?.with_fault("quadratic scaling"))
         },
     },
-    Check {
-        name: "proposition-1",
-        statement: "some N and γ put IMF, IMF^TH and IMF^SC within ε: the largest distance, doubled where it is to IMF^TH",
-        cases: |lab| {
-            Ok(lab
-                .spectra()
-                .iter()
-                .flat_map(|spectra| [0.3, 0.1].map(|epsilon| closeness(spectra, epsilon)))
-                .collect())
-        },
-        counter_example: || Ok(closeness(&packet_with(Window::undoubled()), 0.1)),
-    },
-    Check {
-        name: "proposition-1-intervals",
-        statement: "I(w, γ, N) is intervals around the zeros k/L of the triangular filter: relative error of ŵ at their ends",
-        cases: |_| {
-            Ok([(1.0, 0.1, 5.0), (2.0, 0.1, 50.0), (20.0, 0.01, 1e4)]
-                .map(|(l, gamma, n)| intervals(l, gamma, n, 1.0))
-                .to_vec())
-        },
-        counter_example: || Ok(intervals(2.0, 0.1, 50.0, 2.0).with_fault("the paper's 1/L for 1/L²")),
-    },
 ];
 
-fn packet_with(window: Window) -> Spectra {
-    Spectra::new(window, "wave packet", &packet_samples(1))
-}
-
-fn limit(spectra: &Spectra) -> Case {
-    Case::new(&spectra.description, spectra.norm(|response| kept(response, 1e30)), 1e-3)
-        .unless(spectra.window.broken_hypothesis())
+fn limit(spectra: &Spectra, epsilon: f64) -> Case {
+    let (steps, undecided) = spectra.steps_to_reach(0.99 * epsilon);
+    Case::new(
+        format!("{}, m = {steps:.0e}", spectra.description),
+        spectra.norm(|response| kept(response, steps)),
+        epsilon,
+    )
+    .unless(spectra.window.broken_hypothesis())
+    .unless(undecided)
 }
 
 /// Near a zero ξ₀, ŵ ≈ (ξ/ξ₀ − 1)², so the zeros at ±ξ₀ hold 2 |ŝ(ξ₀)|² ξ₀ √(π/2m) of the energy.
 fn rate(shape: &Shape, steps: f64) -> Case {
-    let (spectra, zero) = (packet_with(Window::new(shape, 10.0)), 0.1);
+    let (spectra, zero) = (Spectra::of_packet(Window::new(shape, 10.0)), 0.1);
     let expected =
         packet_transform(zero) / norm(&packet_samples(1)) * (2.0 * zero * (PI / (2.0 * steps)).sqrt()).sqrt();
     let error = (spectra.norm(|response| kept(response, steps)) / expected - 1.0).abs();
     // The expansion's next term is of relative order 1/m; its constant for this packet is near 45.
-    Case::new(format!("{}, m = {steps:e}", spectra.description), error, 100.0 / steps)
+    // The quadrature takes ŝ as constant within a cell, which costs under 10⁻⁴.
+    Case::new(format!("{}, m = {steps:e}", spectra.description), error, (100.0 / steps).max(1e-4))
 }
 
 fn stopping(spectra: &Spectra, delta: f64, first: usize) -> Case {
@@ -106,7 +94,8 @@ fn stopping(spectra: &Spectra, delta: f64, first: usize) -> Case {
         .unless(spectra.window.broken_hypothesis())
 }
 
-/// The taps are of second order, so the ratio should be 1/64; first order would give 1/8.
+/// The taps are of second order, so the ratio should be 1/64; first order would give 1/8. A sampled
+/// shape may have detail that a coarse grid misses, so it is held to a bound instead.
 fn refinement(shape: &Shape, extra_steps: usize) -> Result<Case> {
     const STEPS: usize = 5;
     const POINTS: usize = 1000;
@@ -126,7 +115,14 @@ fn refinement(shape: &Shape, extra_steps: usize) -> Result<Case> {
         let result = if_direct::DirectEngine::new().decompose(&packet_samples(per_unit), &settings)?;
         Ok(largest_difference(&result.row(0).iter().step_by(per_unit).copied().collect::<Vec<_>>(), &exact))
     };
-    Ok(Case::new(format!("{}, wave packet", window.description), error(8)? / error(1)?, 1.0 / 8.0))
+    let description = format!("{}, wave packet", window.description);
+    if !matches!(shape, Shape::Samples(_)) {
+        return Ok(Case::new(description, error(8)? / error(1)?, 1.0 / 8.0));
+    }
+    const FINE: usize = 32;
+    let per_step = discretisation_error(shape, window.half_support * FINE as f64);
+    let weighted = terms.iter().map(|&(f, _)| STEPS as f64 * per_step(f / FINE as f64) * packet_transform(f));
+    Ok(Case::new(description, error(FINE)?, 2.0 * TOP / POINTS as f64 * weighted.sum::<f64>()))
 }
 
 fn scaling(shape: &Shape, scaling: Scaling, stretch: f64) -> Result<Case> {
@@ -140,39 +136,6 @@ fn scaling(shape: &Shape, scaling: Scaling, stretch: f64) -> Result<Case> {
     Ok(Case::new(
         format!("{}, a = {stretch}", shape_name(shape)),
         largest_difference(&eigenvalues, &expected),
-        1e-4,
+        discretisation_error(shape, mask_length)(expected.len() as f64 / period as f64),
     ))
-}
-
-fn closeness(spectra: &Spectra, epsilon: f64) -> Case {
-    let gamma = epsilon / 2.0;
-    let distance = |steps: f64| {
-        let thresholded =
-            |response: f64| if response <= threshold(gamma, steps) { 1.0 } else { kept(response, steps) };
-        let to_stopped = spectra.norm(|response| thresholded(response) - kept(response, steps));
-        largest([
-            2.0 * spectra.norm(thresholded),
-            2.0 * to_stopped,
-            spectra.norm(|response| kept(response, steps)),
-        ])
-    };
-    let steps =
-        (0..30).map(|power| 10f64.powi(power)).find(|&steps| distance(steps) <= epsilon).unwrap_or(1e30);
-    let description = format!("{}, ε = {epsilon}, γ = {gamma}, N = {steps:.0e}", spectra.description);
-    Case::new(description, distance(steps), epsilon).unless(spectra.window.broken_hypothesis())
-}
-
-fn intervals(half_support: f64, gamma: f64, steps: f64, factor: f64) -> Case {
-    let found = Window::new(&Shape::Triangular, half_support).intervals(gamma, steps);
-    let ends = found.iter().flat_map(|&(from, to)| [from, to]).filter(|&end| end < 16.0 / half_support);
-    let errors =
-        ends.map(|end| (factor * triangle_response(half_support, end) / threshold(gamma, steps) - 1.0).abs());
-    let is_covered =
-        |k: u8| found.iter().any(|&(from, to)| (from..=to).contains(&(f64::from(k) / half_support)));
-    let measured = if (1..16).all(is_covered) { largest(errors) } else { f64::INFINITY };
-    Case::new(
-        format!("L = {half_support}, γ = {gamma}, N = {steps}: {} interval(s)", found.len()),
-        measured,
-        1e-8,
-    )
 }

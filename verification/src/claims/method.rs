@@ -1,20 +1,18 @@
-//! Remarks on the method as a whole.
+//! What the paper says of the method as a whole, and assumes of its filters.
 
-use if_core::{Engine, Result, Schedule, Settings, Shape};
+use if_core::{Engine, Filter, Result, Scaling, Schedule, Settings, Shape, StopRule};
 
 use super::Check;
 use crate::Case;
-use crate::continuous::shape_name;
 use crate::report::largest;
 use crate::signals::{add, distance, norm, tone};
+use crate::window::shape_name;
 
 pub(super) const CHECKS: &[Check] = &[
     Check {
         name: "nonlinearity",
         statement: "IMF₁(p + q) is not IMF₁(p) + IMF₁(q): the norm of p + q over that of the difference",
-        cases: |lab| {
-            lab.shapes().into_iter().map(|shape| additivity(&Settings::default().with_shape(shape))).collect()
-        },
+        cases: |lab| lab.shapes().iter().map(witness).collect(),
         counter_example: || {
             let replayed = Settings::paper().with_schedule(&Schedule::from_iter([(20.0, 5)]));
             Ok(additivity(&replayed)?.with_fault("the mask and the steps are fixed"))
@@ -22,11 +20,36 @@ pub(super) const CHECKS: &[Check] = &[
     },
     Check {
         name: "fokker-planck",
-        statement: "the Fokker-Planck shape is a steady state of its equation: the largest flux (Dp)' - μp",
-        cases: |_| Ok(vec![flux(&Shape::FokkerPlanck)]),
-        counter_example: || Ok(flux(&Shape::Triangular).with_fault("another shape")),
+        statement: "the Fokker-Planck filter is one by Definition 1, as the paper assumes: each condition's defect",
+        cases: |_| {
+            let taps =
+                Filter::new(&Shape::FokkerPlanck, Scaling::Linear, REACH as f64, 4 * REACH)?.first_row();
+            Ok(definition_1(&taps).to_vec())
+        },
+        counter_example: || {
+            let plain_mean =
+                (0..4 * REACH).map(|j| f64::from(j.min(4 * REACH - j) <= REACH) / (2 * REACH + 1) as f64);
+            let [.., continuity] = definition_1(&plain_mean.collect::<Vec<_>>());
+            Ok(continuity.with_fault("a plain mean"))
+        },
     },
 ];
+
+/// The half support on which a filter stands for a function.
+const REACH: usize = 2000;
+
+/// The paper says "in general", so one witness is enough. A strange shape may pass little of either
+/// tone under some rules, and is asked only for more than round-off.
+fn witness(shape: &Shape) -> Result<Case> {
+    let rules =
+        [Settings::default(), Settings::paper(), Settings::paper().with_stop_rules([StopRule::Fixed(1)])];
+    let cases = rules
+        .map(|rule| additivity(&rule.with_shape(shape.clone())))
+        .into_iter()
+        .collect::<Result<Vec<_>>>()?;
+    let best = cases.into_iter().min_by(|a, b| a.measured.total_cmp(&b.measured)).expect("there are three");
+    Ok(if matches!(shape, Shape::Samples(_)) { Case { bound: 1e10, ..best } } else { best })
+}
 
 fn additivity(settings: &Settings) -> Result<Case> {
     let first_imf = |signal: &[f64]| {
@@ -38,15 +61,15 @@ fn additivity(settings: &Settings) -> Result<Case> {
     Ok(Case::new(format!("{}, two tones", shape_name(&settings.shape)), norm(&whole) / difference, 100.0))
 }
 
-fn flux(shape: &Shape) -> Case {
-    const STEP: f64 = 1e-5;
-    let diffusion = |t: f64| 1.0 - t * t;
-    let drift = |t: f64| -4.0 * t + diffusion(t) * (-2.0 * 0.93 * t - 4.0 * 3.84 * t.powi(3));
-    let product = |t: f64| diffusion(t) * shape.value(t);
-    let flux = |t: f64| (product(t + STEP) - product(t - STEP)) / (2.0 * STEP) - drift(t) * shape.value(t);
-    Case::new(
-        "1999 points, by central differences",
-        largest((-999..=999).map(|i| flux(f64::from(i) / 1e3).abs())),
-        1e-8,
-    )
+/// For the first row of W, on a period of four half supports.
+fn definition_1(row: &[f64]) -> [Case; 5] {
+    let (n, peak) = (row.len(), largest(row.iter().copied()));
+    let steepest = largest(row.windows(2).map(|pair| (pair[1] - pair[0]).abs()));
+    [
+        Case::new("not negative", largest(row.iter().map(|tap| 0.0 - tap)), 0.0),
+        Case::new("even", largest((1..n).map(|j| (row[j] - row[n - j]).abs())), 0.0),
+        Case::new("zero outside [-L, L]", largest(row[REACH + 1..n - REACH].iter().copied()), 0.0),
+        Case::new("an area of 1", (row.iter().sum::<f64>() - 1.0).abs(), 1e-13),
+        Case::new("continuous: the largest step, over the peak", steepest / peak, 4.0 / REACH as f64),
+    ]
 }

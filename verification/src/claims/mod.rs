@@ -6,6 +6,7 @@ mod inner_loop;
 mod method;
 mod outer_loop;
 mod spectrum;
+mod threshold;
 
 use if_core::Result;
 
@@ -24,6 +25,7 @@ pub(crate) struct Check {
 pub(crate) fn all() -> impl Iterator<Item = &'static Check> {
     [
         inner_loop::CHECKS,
+        threshold::CHECKS,
         outer_loop::CHECKS,
         spectrum::CHECKS,
         discrete_limit::CHECKS,

@@ -2,24 +2,25 @@
 
 use std::f64::consts::TAU;
 
-use if_core::{Boundary, Decomposer, Engine, Result, Schedule, Settings, Shape, a_priori_steps};
+use if_core::{Boundary, EndReason, Engine, MaskRule, Result, Schedule, Settings, Shape, a_priori_steps};
 use if_fft::FftEngine;
 
 use super::Check;
 use crate::Case;
-use crate::continuous::{Window, shape_name};
 use crate::discrete::Subject;
 use crate::lab::Lab;
 use crate::report::largest;
-use crate::signals::{fourier_sum, magnitudes, noise};
+use crate::signals::{fourier_sums, magnitudes, noise};
+use crate::window::{Window, shape_name};
 
 pub(super) const CHECKS: &[Check] = &[
     Check {
         name: "theorem-3",
-        statement: "a band-limited signal has finitely many IMFs over η: a bound on all IMFs after the proof's R masks",
-        cases: |lab| lab.shapes().iter().map(|shape| finiteness(shape, &lab.signal(400), true)).collect(),
+        statement: "a band-limited signal has at most the proof's R IMFs over η: how many there are, or are needed to leave under η",
+        cases: finiteness,
         counter_example: || {
-            Ok(finiteness(&Shape::FokkerPlanck, &noise(100, 0), false)?.with_fault("the masks do not grow"))
+            let band = Band::new(&Shape::FokkerPlanck, &noise(100, 0));
+            Ok(band.by_the_proof(false)?.with_fault("the masks do not follow the spectrum"))
         },
     },
     Check {
@@ -38,62 +39,108 @@ pub(super) const CHECKS: &[Check] = &[
     },
 ];
 
-/// Follows the proof: the first mask has its first zero at the top of the band, and each next one
-/// where the last one's interval I(w, γ, N) ends. That gives a number R that depends on the band's
-/// ends, not on how many tones are in it. No later IMF can exceed the sum of the amplitudes left.
-fn finiteness(shape: &Shape, samples: &[f64], masks_grow: bool) -> Result<Case> {
-    const DELTA: f64 = 0.05;
-    const ETA: f64 = 0.01;
-    const OVERSAMPLING: usize = 16;
-    // The trigonometric polynomial through the samples, less its mean, on a grid fine enough to
-    // stand for the continuum.
-    let (n, period) = (samples.len(), OVERSAMPLING * samples.len());
-    let coefficients: Vec<(f64, f64)> = (1..=n / 2).map(|k| fourier_sum(samples, k, n)).collect();
-    let roots: Vec<(f64, f64)> = (0..period).map(|j| (TAU * j as f64 / period as f64).sin_cos()).collect();
-    let term = |k: usize, j: usize| {
-        let ((re, im), (sin, cos)) = (coefficients[k - 1], roots[j * k % period]);
-        (re * cos - im * sin) * if 2 * k == n { 1.0 } else { 2.0 } / n as f64
-    };
-    let signal: Vec<f64> = (0..period).map(|j| (1..=n / 2).map(|k| term(k, j)).sum()).collect();
-    let amplitude_sum = |signal: &[f64]| {
-        (1..=n / 2)
-            .map(|k| fourier_sum(signal, k, period))
-            .map(|(re, im)| 2.0 * re.hypot(im) / period as f64)
-            .sum::<f64>()
-    };
+const DELTA: f64 = 0.05;
+const ETA: f64 = 0.01;
 
-    let (steps, gamma) = (a_priori_steps(DELTA), (ETA / 2.0 / amplitude_sum(&signal)).min(0.5));
-    let (window, description) =
-        (Window::new(shape, 1.0), format!("{}, {} tones, η = {ETA}", shape_name(shape), n / 2));
-    let first_interval = window.intervals(gamma, steps as f64).first().copied();
-    let zero_in = |(from, to): (f64, f64)| {
-        (0..=10_000)
-            .map(|i| from + (to - from) * f64::from(i) / 1e4)
-            .find(|&f| window.base_response(f) <= 0.0)
-    };
-    let Some(((edge, _), zero)) = first_interval.zip(first_interval.and_then(zero_in)) else {
-        return Ok(Case::new(description, f64::NAN, ETA)
-            .unless(Some("the proof needs a zero of ŵ, and this filter's first interval has none")));
-    };
-    let count = ((n / 2) as f64).log(zero / edge).ceil() as usize + 1;
-    let mask = |index: usize| {
-        zero * period as f64 / (n / 2) as f64 * (zero / edge).powi(if masks_grow { index as i32 } else { 0 })
-    };
-    let schedule: Schedule = (0..count).map(|index| (mask(index), steps)).collect();
-    let (engine, settings) = (
-        FftEngine::new(),
-        Settings::paper().with_shape(shape.clone()).with_eta(ETA).with_schedule(&schedule),
-    );
-    let mut decomposer = Decomposer::new(&engine, &[&signal], &settings)?;
-    let (mut rows, mut significant) = ([vec![0.0; period]], 0);
-    while let Some(imfs) = decomposer.next_row(&mut rows)? {
-        significant += usize::from(imfs[0].significant);
+/// Enough for a grid to stand for the continuum.
+const OVERSAMPLING: usize = 16;
+
+fn finiteness(lab: &Lab) -> Result<Vec<Case>> {
+    let mut cases = Vec::new();
+    for shape in lab.shapes() {
+        let band = Band::new(&shape, &lab.signal(400));
+        cases.push(band.by_the_proof(true)?);
+        // The proof does not cover these rules, which with a strange shape may take longer.
+        if !matches!(shape, Shape::Samples(_)) {
+            cases.push(band.by_the_outer_loop("the paper preset", Settings::paper())?);
+            cases.push(band.by_the_outer_loop(
+                "spectral peaks",
+                Settings::paper().with_mask_rule(MaskRule::SpectralPeak),
+            )?);
+        }
     }
-    Ok(Case::new(
-        format!("{description}: {significant} significant of R = {count}"),
-        amplitude_sum(&rows[0]),
-        ETA,
-    ))
+    Ok(cases)
+}
+
+/// A band-limited signal, and what the proof of Theorem 3 says of it.
+struct Band {
+    shape: Shape,
+    tones: usize,
+    /// The trigonometric polynomial through the given samples, less its mean.
+    signal: Vec<f64>,
+    /// The first zero of ŵ, in cycles per mask length, and the number R of intervals like the one
+    /// around it that cover the band.
+    zero_and_count: Option<(f64, usize)>,
+}
+
+impl Band {
+    fn new(shape: &Shape, samples: &[f64]) -> Self {
+        let (n, period, tones) = (samples.len(), OVERSAMPLING * samples.len(), samples.len() / 2);
+        let coefficients: Vec<(f64, f64)> = (1..=tones).map(fourier_sums(samples, n)).collect();
+        let roots: Vec<(f64, f64)> =
+            (0..period).map(|j| (TAU * j as f64 / period as f64).sin_cos()).collect();
+        let term = |k: usize, j: usize| {
+            let ((re, im), (sin, cos)) = (coefficients[k - 1], roots[j * k % period]);
+            (re * cos - im * sin) * if 2 * k == n { 1.0 } else { 2.0 } / n as f64
+        };
+        let signal = (0..period).map(|j| (1..=tones).map(|k| term(k, j)).sum()).collect();
+        let mut band = Self { shape: shape.clone(), tones, signal, zero_and_count: None };
+
+        // The proof's γ < η / 2c(B − b), with c the largest amplitude.
+        let gamma = (ETA / (2.0 * largest(band.amplitudes(&band.signal)) * tones as f64)).min(0.5);
+        let window = Window::new(shape, 1.0);
+        let zero_in = |&(from, to): &(f64, f64)| {
+            let mut points = (0..=2000).map(|i| from + (to - from) * f64::from(i) / 2e3);
+            let zero = points.find(|&frequency| window.base_response(frequency) <= 0.0)?;
+            Some((zero, (tones as f64).log(zero / from).ceil() as usize + 1))
+        };
+        band.zero_and_count = window.intervals(gamma, a_priori_steps(DELTA) as f64).first().and_then(zero_in);
+        band
+    }
+
+    /// Of the tones, from the slowest up. Two samples to each given one hold them all.
+    fn amplitudes(&self, signal: &[f64]) -> Vec<f64> {
+        let coarse: Vec<f64> = signal.iter().step_by(OVERSAMPLING / 2).copied().collect();
+        magnitudes(&coarse)[1..=self.tones]
+            .iter()
+            .map(|size| 2.0 * size / (coarse.len() as f64).sqrt())
+            .collect()
+    }
+
+    /// Each mask has its first zero at the highest frequency that the remainder still holds. Once
+    /// no tone is over η / tones, no later IMF can exceed η.
+    fn by_the_proof(&self, masks_follow: bool) -> Result<Case> {
+        let (engine, mut remainder) = (FftEngine::new(), self.signal.clone());
+        let (zero, most) = self.zero_and_count.unwrap_or_default();
+        let mut count = 0;
+        while count < 2 * most
+            && let Some(top) =
+                self.amplitudes(&remainder).iter().rposition(|&size| size > ETA / self.tones as f64)
+        {
+            let cycles = if masks_follow { top + 1 } else { self.tones };
+            let mask = zero * remainder.len() as f64 / cycles as f64;
+            let schedule = Schedule::from_iter([(mask, a_priori_steps(DELTA))]);
+            let settings = Settings::paper().with_shape(self.shape.clone()).with_schedule(&schedule);
+            remainder = engine.decompose(&remainder, &settings)?.trend().to_vec();
+            count += 1;
+        }
+        Ok(self.case("masks from the remainder's spectrum", count))
+    }
+
+    fn by_the_outer_loop(&self, name: &str, settings: Settings) -> Result<Case> {
+        let result = FftEngine::new()
+            .decompose(&self.signal, &settings.with_shape(self.shape.clone()).with_eta(ETA))?;
+        let significant = result.imfs().iter().filter(|imf| imf.significant).count();
+        // A loop that had to be cut off has not shown that it ends.
+        Ok(self.case(name, if result.end_reason() == EndReason::MaxImfs { usize::MAX } else { significant }))
+    }
+
+    fn case(&self, name: &str, count: usize) -> Case {
+        let description = format!("{}, {} tones, η = {ETA}, {name}", shape_name(&self.shape), self.tones);
+        let no_zero = "the proof needs a zero of ŵ, and this filter's first interval has none";
+        Case::new(description, count as f64, self.zero_and_count.unwrap_or_default().1 as f64)
+            .unless(self.zero_and_count.is_none().then_some(no_zero))
+    }
 }
 
 fn no_fake_oscillations(lab: &Lab) -> Result<Vec<Case>> {

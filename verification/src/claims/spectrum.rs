@@ -1,11 +1,11 @@
 //! Section 3.1: Theorem 4 and Corollaries 1 and 2, on the spectrum of W.
 
-use if_core::{Filter, Result, Scaling, Shape};
+use if_core::Result;
 use if_matrix::Clause;
 
 use super::{Check, each_subject};
 use crate::Case;
-use crate::discrete::{Subject, ZERO};
+use crate::discrete::{Subject, ZERO, cosine_formula, descending};
 use crate::report::largest;
 use crate::signals::{largest_difference, noise};
 
@@ -40,17 +40,16 @@ pub(super) const CHECKS: &[Check] = &[
     Check {
         name: "theorem-4-cosine-formula",
         statement: "the eigensolver's values are those of the cosine formula: the largest difference",
-        cases: |lab| each_subject(lab, cosine_formula),
-        counter_example: || cosine_formula(&lopsided()?),
+        cases: |lab| each_subject(lab, by_cosines),
+        counter_example: || by_cosines(&lopsided()?),
     },
     Check {
         name: "theorem-4-fft",
-        statement: "and those that the FFT engine uses: the largest difference",
-        cases: |lab| each_subject(lab, fft_eigenvalues),
+        statement: "and those that the FFT engine uses, each in its own bin: the largest difference",
+        cases: |lab| each_subject(lab, |subject| fft_eigenvalues(subject, |_| ())),
         counter_example: || {
-            let filter = Some(Filter::new(&Shape::Triangular, Scaling::Linear, 5.001, 40)?);
-            Ok(fft_eigenvalues(&Subject { filter, ..Subject::ordinary()? })?
-                .with_fault("the engine gets l = 5.001"))
+            Ok(fft_eigenvalues(&Subject::ordinary()?, |bins| bins.swap(1, 2))?
+                .with_fault("two bins are swapped"))
         },
     },
     Check {
@@ -91,15 +90,18 @@ fn others_inside(subject: &Subject) -> Result<Case> {
     of_clause(subject, subject.theorem_4.others_inside)
 }
 
-fn cosine_formula(subject: &Subject) -> Result<Case> {
+fn by_cosines(subject: &Subject) -> Result<Case> {
     let difference = largest_difference(subject.matrix.eigenvalues(), &subject.cosine_eigenvalues());
     Ok(Case::new(&subject.description, difference, AGREEMENT)
         .unless(subject.theorem_4.diagonalisable.broken_hypothesis))
 }
 
-fn fft_eigenvalues(subject: &Subject) -> Result<Case> {
-    let difference =
-        subject.fft_eigenvalues()?.map(|theirs| largest_difference(subject.matrix.eigenvalues(), &theirs));
+fn fft_eigenvalues(subject: &Subject, plant_fault: fn(&mut [f64])) -> Result<Case> {
+    let difference = subject.fft_eigenvalues()?.map(|mut theirs| {
+        plant_fault(&mut theirs);
+        let by_bin = largest_difference(&cosine_formula(&subject.row), &theirs);
+        largest([by_bin, largest_difference(subject.matrix.eigenvalues(), &descending(theirs))])
+    });
     let case = Case::new(&subject.description, difference.unwrap_or(f64::NAN), AGREEMENT);
     Ok(case.unless(difference.is_none().then_some("the FFT engine takes shapes, not taps")))
 }
@@ -112,14 +114,20 @@ fn not_negative(subject: &Subject) -> Result<Case> {
 }
 
 fn kernel(subject: &Subject) -> Result<Case> {
-    let n = subject.row.len();
+    let (n, round_off) = (subject.row.len(), subject.theorem_4.diagonalisable.bound);
     let mut first_row = vec![0.0; n];
     for (eigenvalue, vector) in subject.matrix.eigenvalues().iter().zip(subject.matrix.eigenvectors()) {
-        if (eigenvalue - 1.0).abs() <= AGREEMENT {
+        if (eigenvalue - 1.0).abs() <= round_off {
             first_row.iter_mut().zip(vector).for_each(|(sum, entry)| *sum += vector[0] * entry);
         }
     }
     let difference = largest_difference(&first_row, &vec![1.0 / n as f64; n]);
-    Ok(Case::new(&subject.description, difference, 1e-9)
-        .unless(subject.theorem_4.simple_one.broken_hypothesis))
+    // Round-off turns an eigenvector by its size over the distance to the next eigenvalue.
+    let turn = round_off / (1.0 - subject.cosine_eigenvalues()[1]).max(round_off);
+    let (bound, largest_bound) = (2.0 * turn / (n as f64).sqrt(), 0.1 / n as f64);
+    let undecided =
+        (bound > largest_bound).then_some("the second eigenvalue is too near 1 for double precision");
+    Ok(Case::new(&subject.description, difference, bound.min(largest_bound))
+        .unless(subject.theorem_4.simple_one.broken_hypothesis)
+        .unless(undecided))
 }

@@ -1,12 +1,10 @@
-//! The continuous setting, by quadrature. Nothing here uses an engine or discrete taps.
+//! The continuous filter, by quadrature. Nothing here uses an engine or discrete taps.
 
 use std::f64::consts::PI;
 use std::num::NonZeroUsize;
 
 use gauss_quad::GaussLegendre;
 use if_core::Shape;
-
-use crate::signals::{fourier_sum, normalised};
 
 /// A filter of half support L: a shape convolved with itself or, to break the theorems, the shape alone.
 #[derive(Clone)]
@@ -23,6 +21,25 @@ pub(crate) fn shape_name(shape: &Shape) -> &'static str {
         Shape::FokkerPlanck => "fokker-planck",
         Shape::Triangular => "triangular",
         _ => "own shape",
+    }
+}
+
+/// V: how far the shape, scaled to an area of 1, rises and falls in all, its jumps at ±1 included.
+pub(crate) fn total_variation(shape: &Shape) -> f64 {
+    // A sampled shape is straight between its samples.
+    let cells = if let Shape::Samples(samples) = shape { samples.len() - 1 } else { 4096 };
+    let values: Vec<f64> = (0..=cells).map(|i| shape.value(2.0 * i as f64 / cells as f64 - 1.0)).collect();
+    let area = values.windows(2).map(|pair| pair[0] + pair[1]).sum::<f64>() / cells as f64;
+    (values[0] + values[cells] + values.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum::<f64>()) / area
+}
+
+/// The most by which an eigenvalue of the taps differs from ŵ, at a frequency in cycles per sample.
+/// A tap gathers its cell's mass at the centre, which errs by the cell's first and second moments.
+pub(crate) fn discretisation_error(shape: &Shape, mask_length: f64) -> impl Fn(f64) -> f64 + use<> {
+    let variation = total_variation(shape);
+    move |frequency| {
+        let angle = 2.0 * PI * frequency;
+        angle * (variation / (2.0 * mask_length) + angle / 4.0)
     }
 }
 
@@ -64,9 +81,36 @@ impl Window {
         self.nodes.iter().map(|(t, weight)| weight * (PI * self.half_support * frequency * t).cos()).sum()
     }
 
+    /// The same, as a Taylor polynomial in the distance from `frequency`, exact to round-off within `radius`.
+    pub fn base_response_near(&self, frequency: f64, radius: f64) -> impl Fn(f64) -> f64 + use<> {
+        let pace = PI * self.half_support;
+        let sizes = (1..)
+            .scan(1.0, |size, power| Some(std::mem::replace(size, *size * pace * radius / f64::from(power))));
+        let mut coefficients = vec![0.0; sizes.take_while(|&size| size > 1e-18).count()];
+        for (t, weight) in &self.nodes {
+            let (sin, cos) = (pace * frequency * t).sin_cos();
+            let (mut this, mut next) = (weight * cos, -weight * sin);
+            for coefficient in &mut coefficients {
+                *coefficient += this;
+                (this, next) = (next * t, -this * t);
+            }
+        }
+        move |distance| {
+            let terms = coefficients.iter().enumerate().rev();
+            terms.fold(0.0, |sum, (power, coefficient)| {
+                coefficient + sum * pace * distance / (power + 1) as f64
+            })
+        }
+    }
+
+    /// ŵ, where the shape's transform is `base`.
+    pub fn response_of(&self, base: f64) -> f64 {
+        if self.is_doubled { base * base } else { base }
+    }
+
     /// ŵ(ξ).
     pub fn response(&self, frequency: f64) -> f64 {
-        self.base_response(frequency).powi(if self.is_doubled { 2 } else { 1 })
+        self.response_of(self.base_response(frequency))
     }
 
     /// The part of I(w, γ, N) between 0 and 16 / L, as intervals. The last may be cut short.
@@ -113,34 +157,4 @@ pub(crate) fn kept(response: f64, steps: f64) -> f64 {
 pub(crate) fn triangle_response(half_support: f64, frequency: f64) -> f64 {
     let angle = PI * half_support * frequency;
     (angle.sin() / angle).powi(2)
-}
-
-/// A filter with a signal of norm 1, at the midpoints of a grid on the frequencies from 0 to ½.
-/// The signal is the band-limited function through the given samples.
-pub(crate) struct Spectra {
-    pub description: String,
-    pub window: Window,
-    /// ŵ, and |ŝ|² times the node's weight.
-    nodes: Vec<(f64, f64)>,
-}
-
-impl Spectra {
-    pub fn new(window: Window, signal_name: &str, samples: &[f64]) -> Self {
-        const POINTS: usize = 4096;
-        let samples = normalised(samples);
-        let node = |i: usize| {
-            let (re, im) = fourier_sum(&samples, 2 * i + 1, 4 * POINTS);
-            (window.response((2 * i + 1) as f64 / (4 * POINTS) as f64), (re * re + im * im) / POINTS as f64)
-        };
-        Self {
-            description: format!("{}, {signal_name}", window.description),
-            nodes: (0..POINTS).map(node).collect(),
-            window,
-        }
-    }
-
-    /// The L² norm of the function whose transform is `multiplier(ŵ)` ŝ.
-    pub fn norm(&self, multiplier: impl Fn(f64) -> f64) -> f64 {
-        self.nodes.iter().map(|&(response, energy)| multiplier(response).powi(2) * energy).sum::<f64>().sqrt()
-    }
 }

@@ -1,13 +1,18 @@
-//! Slips in the paper's text, each shown by a number or two. None affects a theorem.
+//! Slips in the paper's text, of which none affects a theorem, and remarks on what lies outside its
+//! assumptions. Each is shown by a number or two.
 
 use std::f64::consts::{PI, TAU};
 
 use if_core::{Engine, Filter, MaskRule, Scaling, Settings, Shape, find_extrema};
 
-use crate::continuous::Window;
 use crate::discrete::Subject;
 use crate::measurements::{Probe, Values, labelled};
-use crate::signals::{add, fourier_sum, noise, tone};
+use crate::signals::{add, noise, tone};
+use crate::window::Window;
+
+/// Names under which remarks were released, and which still select them.
+pub(crate) const FORMER_NAMES: [(&str, &str); 2] =
+    [("remark-stall", "slip-stall"), ("remark-minus-one", "slip-minus-one")];
 
 pub(crate) const ALL: &[Probe] = &[
     Probe {
@@ -38,7 +43,7 @@ pub(crate) const ALL: &[Probe] = &[
     },
     Probe {
         name: "slip-cosine",
-        statement: "the line before the cosine formula is wrong, and even n needs a middle term: λ₀",
+        statement: "the line before the cosine formula has a wrong sign; the formula is right: λ₀ (n = 9)",
         values: |_| cosine(),
     },
     Probe {
@@ -47,13 +52,18 @@ pub(crate) const ALL: &[Probe] = &[
         values: |_| zero_entries(),
     },
     Probe {
-        name: "slip-stall",
-        statement: "with the extrema formula alone the outer loop can stall: IMFs of two tones, at most 200",
+        name: "remark-even-n",
+        statement: "a remark, not an error: the paper assumes odd n, and for even n the cosine formula has a middle term: λ₀ (n = 8)",
+        values: |_| even_n(),
+    },
+    Probe {
+        name: "remark-stall",
+        statement: "a remark, not an error: the extrema formula can go on giving IMFs, but Theorem 3 counts only those over η: IMFs of two tones, at most 200",
         values: |_| stall(),
     },
     Probe {
-        name: "slip-minus-one",
-        statement: "the proof that λ ≠ -1 needs c₀ > 0: the least eigenvalue for taps 1, 0, 1 (n = 8)",
+        name: "remark-minus-one",
+        statement: "a remark, not an error: λ = -1 needs both c₀ = 0 and even n, and the paper assumes odd n: the least eigenvalue for taps 1, 0, 1",
         values: |_| minus_one(),
     },
 ];
@@ -93,13 +103,21 @@ fn transpose() -> Values {
 }
 
 fn cosine() -> Values {
-    let row = Filter::new(&Shape::Triangular, Scaling::Linear, 5.0, 8)?.first_row();
+    let row = Filter::new(&Shape::Triangular, Scaling::Linear, 5.0, 9)?.first_row();
     // At j = 0 every exponential is 1.
-    let with_sign = |sign: f64| row[0] + (1.0 + sign) * row[1..4].iter().sum::<f64>();
+    let with_sign = |sign: f64| row[0] + (1.0 + sign) * row[1..=4].iter().sum::<f64>();
     labelled([
-        ("true", fourier_sum(&row, 0, 8).0),
-        ("with the printed minus", with_sign(-1.0) + row[4]),
-        ("without the middle term", with_sign(1.0)),
+        ("true", row.iter().sum()),
+        ("with the printed minus", with_sign(-1.0)),
+        ("by the formula", with_sign(1.0)),
+    ])
+}
+
+fn even_n() -> Values {
+    let row = Filter::new(&Shape::Triangular, Scaling::Linear, 5.0, 8)?.first_row();
+    labelled([
+        ("true", row.iter().sum()),
+        ("without the middle term", row[0] + 2.0 * row[1..4].iter().sum::<f64>()),
     ])
 }
 
@@ -112,22 +130,28 @@ fn zero_entries() -> Values {
 }
 
 fn stall() -> Values {
-    let (engine, settings) = (if_fft::FftEngine::new(), Settings::paper());
+    let (engine, settings) = (if_fft::FftEngine::new(), Settings::paper().with_eta(0.01));
     let signal = add(&tone(4000, 81.3), 1.0, &tone(4000, 19.7));
-    let (mut remainder, mut count) = (signal.clone(), 0);
+    let (mut remainder, mut count, mut significant) = (signal.clone(), 0, 0);
     while let extrema @ 2.. = find_extrema(&remainder, settings.prominence)?.len()
         && count < settings.max_imfs
     {
         let mask = MaskRule::Given(vec![2.0 * (1.6 * signal.len() as f64 / extrema as f64).floor()]);
-        remainder = engine.decompose(&remainder, &settings.clone().with_mask_rule(mask))?.trend().to_vec();
+        let result = engine.decompose(&remainder, &settings.clone().with_mask_rule(mask))?;
+        remainder = result.trend().to_vec();
+        significant += usize::from(result.imfs()[0].significant);
         count += 1;
     }
     labelled([
         ("unguarded", count as f64),
         ("with growing masks", engine.decompose(&signal, &settings)?.imfs().len() as f64),
+        ("unguarded, over η = 0.01", significant as f64),
     ])
 }
 
 fn minus_one() -> Values {
-    labelled([("λ", Subject::of_taps("", &[1.0, 0.0, 1.0], noise(8, 0))?.matrix.eigenvalues()[7])])
+    let least = |n: usize| {
+        Subject::of_taps("", &[1.0, 0.0, 1.0], noise(n, 0)).map(|subject| subject.matrix.eigenvalues()[n - 1])
+    };
+    labelled([("λ", least(8)?), ("with odd n (9 for 8)", least(9)?)])
 }

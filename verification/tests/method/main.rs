@@ -1,0 +1,13 @@
+//! The paper's claims, and properties of the method on all three engines.
+
+mod accuracy;
+mod agreement;
+mod bad_input;
+mod cases;
+mod channels;
+mod claims;
+mod invariance;
+mod outer_loop;
+mod pinned;
+mod plain;
+mod second_reading;
