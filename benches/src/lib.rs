@@ -4,10 +4,9 @@ use std::f64::consts::TAU;
 use std::hint::black_box;
 use std::sync::Arc;
 
+use if_plans::{Complex64, ComplexToReal};
 use rand::SeedableRng;
 use rand_distr::{Distribution, StandardNormal};
-use realfft::num_complex::Complex;
-use realfft::{ComplexToReal, RealFftPlanner};
 
 /// The standard deviation of the workload's noise.
 pub const NOISE: f64 = 0.3;
@@ -34,14 +33,14 @@ pub fn length_of_day() -> Vec<f64> {
 /// The paper's ideal: one planned inverse FFT per row, on one thread, into a newly allocated row.
 pub struct Floor {
     plan: Arc<dyn ComplexToReal<f64>>,
-    spectrum: Vec<Complex<f64>>,
-    scratch: Vec<Complex<f64>>,
+    spectrum: Vec<Complex64>,
+    scratch: Vec<Complex64>,
 }
 
 impl Floor {
     /// Plans for rows of this length.
     pub fn new(samples: usize) -> Self {
-        let plan = RealFftPlanner::new().plan_fft_inverse(samples);
+        let (_, plan) = if_plans::real(samples);
         Self { spectrum: plan.make_input_vec(), scratch: plan.make_scratch_vec(), plan }
     }
 

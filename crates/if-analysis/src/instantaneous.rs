@@ -4,8 +4,7 @@ use std::f64::consts::TAU;
 
 use if_core::support::{predicted_period, zeroed};
 use if_core::{Error, Result};
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex;
+use if_plans::{Complex64, FftError};
 
 use crate::{check_finite, peak};
 
@@ -32,10 +31,10 @@ pub fn instantaneous(imf: &[f64]) -> Result<Instantaneous> {
     let unit = peak(imf);
     let real: Vec<f64> = imf.iter().map(|sample| sample / unit).collect();
     let imaginary = hilbert(predicted_period(&real)?)?;
-    let analytic = |index: usize| Complex::new(real[index], imaginary[index]);
+    let analytic = |index: usize| Complex64::new(real[index], imaginary[index]);
     let frequency = |index: usize| {
         let steps = index.max(1)..(index + 2).min(imf.len());
-        let turn: Complex<f64> = steps.map(|to| analytic(to) * analytic(to - 1).conj()).sum();
+        let turn: Complex64 = steps.map(|to| analytic(to) * analytic(to - 1).conj()).sum();
         // Near half a turn per sample, the sign of the angle is a matter of round-off.
         let cycles = if turn.re < 0.0 { turn.arg().abs() } else { turn.arg().max(0.0) } / TAU;
         if turn.norm_sqr() > 0.0 { cycles } else { 0.0 }
@@ -47,16 +46,20 @@ pub fn instantaneous(imf: &[f64]) -> Result<Instantaneous> {
 }
 
 fn hilbert(mut period: Vec<f64>) -> Result<Vec<f64>> {
-    let (n, mut planner) = (period.len(), RealFftPlanner::new());
-    let failure = |error: realfft::FftError| Error::EngineFailed { engine: "fft", cause: error.to_string() };
+    let n = period.len();
+    let failure = |error: FftError| Error::EngineFailed { engine: "fft", cause: error.to_string() };
     // Asking for the transforms' memory first turns an abort into an error.
     drop(zeroed(4 * n)?);
-    let mut spectrum = vec![Complex::default(); n / 2 + 1];
-    planner.plan_fft_forward(n).process(&mut period, &mut spectrum).map_err(failure)?;
+    let (forward, inverse) = if_plans::real(n);
+    let mut spectrum = vec![Complex64::default(); n / 2 + 1];
+    forward.process(&mut period, &mut spectrum).map_err(failure)?;
     for (k, bin) in spectrum.iter_mut().enumerate() {
-        *bin =
-            if k == 0 || 2 * k == n { Complex::default() } else { Complex::new(bin.im, -bin.re) / n as f64 };
+        *bin = if k == 0 || 2 * k == n {
+            Complex64::default()
+        } else {
+            Complex64::new(bin.im, -bin.re) / n as f64
+        };
     }
-    planner.plan_fft_inverse(n).process(&mut spectrum, &mut period).map_err(failure)?;
+    inverse.process(&mut spectrum, &mut period).map_err(failure)?;
     Ok(period)
 }

@@ -1,7 +1,8 @@
 //! Errors, with their exit status.
 
-use std::path::Path;
 use std::process::ExitCode;
+
+use iterfilt::{Error, FileError, MethodError};
 
 use crate::terminal;
 
@@ -24,36 +25,27 @@ impl Failure {
         terminal::notify("error", &message);
         ExitCode::from(status)
     }
+}
 
-    /// Says what the failure is about.
-    pub fn about(self, subject: &str) -> Self {
-        match self {
-            Self::Data(message) => Self::Data(format!("{subject}: {message}")),
-            Self::Usage(message) => Self::Usage(format!("{subject}: {message}")),
-        }
-    }
-
-    pub fn of_input(path: &Path) -> impl Fn(if_io::Error) -> Self {
-        move |error| match error {
-            if_io::Error::Io { .. } => error.into(),
-            _ => Self::from(error).about(&terminal::input_name(path)),
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Method(error) => error.into(),
+            Error::Usage(message) => Self::Usage(message),
+            _ => Self::Data(error.to_string()),
         }
     }
 }
 
-impl From<if_io::Error> for Failure {
-    fn from(error: if_io::Error) -> Self {
-        if let if_io::Error::Usage(message) = error {
-            Self::Usage(message)
-        } else {
-            Self::Data(error.to_string())
-        }
+impl From<FileError> for Failure {
+    fn from(error: FileError) -> Self {
+        Error::from(error).into()
     }
 }
 
-impl From<if_core::Error> for Failure {
-    fn from(error: if_core::Error) -> Self {
-        use if_core::Error::{PeriodTooLong, Setting, Unsupported};
+impl From<MethodError> for Failure {
+    fn from(error: MethodError) -> Self {
+        use MethodError::{PeriodTooLong, Setting, Unsupported};
         match error {
             // Settings with one-word names are flags.
             Setting { name, value, rule } if !name.contains(' ') => {

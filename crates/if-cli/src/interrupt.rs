@@ -16,7 +16,7 @@ pub fn install() {
     std::thread::spawn(move || {
         // With SIGXFSZ caught, a file over the size limit fails like one on a full disk.
         if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
-            if_io::StagedFile::discard_all_and(|| {
+            iterfilt::StagedFile::discard_all_and(|| {
                 let _ = signal_hook::low_level::emulate_default_handler(signal);
                 std::process::exit(128 + signal);
             });

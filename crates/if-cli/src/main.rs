@@ -4,7 +4,6 @@ mod decompose;
 mod failure;
 mod interrupt;
 mod plot;
-mod sampling;
 mod shape;
 mod terminal;
 mod verify;

@@ -1,9 +1,6 @@
 //! Text for people.
 
 use std::io::{ErrorKind, Write};
-use std::path::Path;
-
-use crate::failure::{Failure, Result};
 
 /// Escapes what could steer a terminal, reorder text or break an XML file.
 pub fn plain(text: &str) -> String {
@@ -20,21 +17,21 @@ pub fn shortened(text: &str, width: usize) -> String {
     if text.chars().count() <= width { text } else { text.chars().take(width - 1).chain(['…']).collect() }
 }
 
-pub fn input_name(path: &Path) -> String {
-    if path == "-" { "standard input".into() } else { path.display().to_string() }
-}
-
 /// A line on standard error. If even that fails, there is nobody left to tell.
 pub fn notify(kind: &str, message: &str) {
     let _ = writeln!(std::io::stderr(), "{kind}: {}", plain(message));
 }
 
+pub fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| notify("warning", warning));
+}
+
 /// Writes to standard output. A closed pipe is not an error.
-pub fn print(text: &str) -> Result<()> {
+pub fn print(text: &str) -> iterfilt::Result<()> {
     let mut out = std::io::stdout();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Failure::Data(format!("cannot write to standard output: {error}")))
+            Err(iterfilt::Error::Data(format!("cannot write to standard output: {error}")))
         }
         _ => Ok(()),
     }

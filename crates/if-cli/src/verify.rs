@@ -2,9 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use if_core::Shape;
-use if_io::{ReadOptions, StagedFile};
 use if_verification::{Claim, Report, Study};
+use iterfilt::{Reading, Shape, StagedFile};
 
 use crate::failure::{Failure, Result};
 use crate::{shape, terminal};
@@ -84,14 +83,14 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 fn read_signal(path: &Path, column: Option<String>) -> Result<Vec<f64>> {
-    let mut options = ReadOptions::default();
-    options.columns.extend(column);
-    let mut record = if_io::read(path, &options).map_err(Failure::of_input(path))?;
-    record.warnings.iter().for_each(|warning| terminal::notify("warning", warning));
-    if record.channels.len() > 1 {
-        return Err(Failure::Usage(format!("--column gives {} signals; choose one", record.channels.len())));
+    let mut reading = Reading::default();
+    reading.column.extend(column);
+    let record = iterfilt::read(path, &reading)?;
+    terminal::warn(record.warnings());
+    match record.channels() {
+        [only] => Ok(only.samples.to_vec()),
+        several => Err(Failure::Usage(format!("--column gives {} signals; choose one", several.len()))),
     }
-    Ok(record.channels.swap_remove(0).samples)
 }
 
 fn save(study: &Study, folder: &Path, inputs: &[&Path]) -> Result<()> {

@@ -18,6 +18,19 @@ pub trait Engine: Send + Sync {
         Ok(())
     }
 
+    /// Roughly the most bytes that a sifter on a period of this length holds. By default, three
+    /// copies of the period.
+    fn memory(&self, period: usize) -> usize {
+        period.saturating_mul(3 * size_of::<f64>())
+    }
+
+    /// Roughly the seconds that a channel takes on an ordinary core, if the engine is one that can
+    /// keep its user waiting. By default, `None`.
+    fn expected_seconds(&self, samples: usize, settings: &Settings) -> Option<f64> {
+        let _ = (samples, settings);
+        None
+    }
+
     /// Opens a sifter whose remainder is `period`: one whole period of the extended signal.
     fn open(&self, period: &[f64]) -> Result<Box<dyn Sifter + '_>>;
 

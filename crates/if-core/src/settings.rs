@@ -221,7 +221,10 @@ impl Settings {
     }
 
     /// The stop rule of IMF `index`, from 0.
-    pub(crate) fn stop_rule(&self, index: usize) -> StopRule {
+    ///
+    /// # Panics
+    /// If there are no stop rules, which [`validate`](Self::validate) refuses.
+    pub fn stop_rule(&self, index: usize) -> StopRule {
         self.stop_rules[index.min(self.stop_rules.len() - 1)]
     }
 }

@@ -41,8 +41,8 @@ pub(crate) fn subtract_moving_average(
 fn moving_averages(window: &[f64], taps: &[f64]) -> [f64; BLOCK] {
     let centre = taps.len() - 1;
     let mut sums: [f64; BLOCK] = std::array::from_fn(|i| taps[0] * window[centre + i]);
-    for (j, tap) in taps.iter().enumerate().skip(1) {
-        let (left, right) = (&window[centre - j..][..BLOCK], &window[centre + j..][..BLOCK]);
+    for j in 1..taps.len() {
+        let (tap, left, right) = (taps[j], &window[centre - j..][..BLOCK], &window[centre + j..][..BLOCK]);
         for i in 0..BLOCK {
             sums[i] += tap * (left[i] + right[i]);
         }

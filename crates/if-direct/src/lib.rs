@@ -14,6 +14,7 @@
 
 mod adaptive;
 mod average;
+mod cost;
 
 pub use adaptive::{AdaptiveImf, sift_adaptively};
 use average::subtract_moving_average;
@@ -43,6 +44,10 @@ impl Engine for DirectEngine {
 
     fn admit(&self, _period: usize, settings: &Settings) -> Result<()> {
         if settings.gamma.is_some() { Err(NO_THRESHOLD) } else { Ok(()) }
+    }
+
+    fn expected_seconds(&self, samples: usize, settings: &Settings) -> Option<f64> {
+        settings.validate().ok().map(|()| cost::seconds(samples, settings))
     }
 
     fn open(&self, period: &[f64]) -> Result<Box<dyn Sifter + '_>> {

@@ -18,6 +18,7 @@
 //! O(n) per IMF, and O(log m) per frequency for m steps. Any length works.
 
 mod cache;
+mod chunks;
 mod eigenvalues;
 mod scratch;
 mod sifter;
@@ -107,6 +108,13 @@ impl fmt::Debug for FftEngine {
 impl Engine for FftEngine {
     fn name(&self) -> &'static str {
         "fft"
+    }
+
+    fn memory(&self, period: usize) -> usize {
+        // No machine holds more, and sums of lengths cannot overflow.
+        let period = period.min(usize::MAX >> 12);
+        // The spectrum, the eigenvalues and the synthesised remainder.
+        size_of::<f64>() * (period + period / 2 + period + Transform::working_values(period))
     }
 
     fn open(&self, period: &[f64]) -> Result<Box<dyn Sifter + '_>> {

@@ -89,15 +89,13 @@ impl Sifter for FftSifter<'_> {
 #[cfg(test)]
 mod tests {
     use if_core::{Engine, Settings};
-    use realfft::RealFftPlanner;
 
     use super::*;
     use crate::testing::{distance, engines, noise, norm};
 
     /// The paper's formula, with a transform for the eigenvalues and one for each IMF.
     fn plain_imfs(signal: &[f64], settings: &Settings, schedule: &if_core::Schedule) -> Vec<Vec<f64>> {
-        let (n, mut planner) = (signal.len(), RealFftPlanner::new());
-        let (forward, inverse) = (planner.plan_fft_forward(n), planner.plan_fft_inverse(n));
+        let (n, (forward, inverse)) = (signal.len(), if_plans::real(signal.len()));
         let dft = |mut values: Vec<f64>| {
             let mut spectrum = forward.make_output_vec();
             forward.process(&mut values, &mut spectrum).unwrap();

@@ -4,19 +4,17 @@
 //! few IMFs most bins are under round-off, and they are dropped.
 
 use if_core::Result;
-use if_core::support::{PARALLEL_SAMPLES, map_tasks};
+use if_core::support::map_tasks;
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::FftEngine;
+use crate::chunks::{CHUNK, is_long};
 use crate::scratch::Scratch;
 use crate::simd::Vector;
 use crate::transform::{Bins, Transform};
 
 /// Bins whose energy is kept as one sum. The live band is whole blocks, so kernels have no tails.
 pub(crate) const BLOCK: usize = 64;
-
-/// Bins per task.
-pub(crate) const CHUNK: usize = PARALLEL_SAMPLES / 4;
 
 /// The share of the signal's norm that one IMF may drop: a few times a transform's round-off.
 const DEAD: f64 = 2e-15;
@@ -28,11 +26,6 @@ pub(crate) struct Spectrum<'a> {
     /// The energy of each live block.
     block_energies: Vec<f64>,
     signal_energy: f64,
-}
-
-/// Whether a pass over this many bins gains from threads.
-pub(crate) fn is_long(bins: usize) -> bool {
-    bins >= PARALLEL_SAMPLES
 }
 
 impl<'a> Spectrum<'a> {

@@ -13,9 +13,16 @@
 //! ```
 //!
 //! Messages name the flags of the `iterfilt` command, which are the fields of [`ReadOptions`].
+//! Each format has a cargo feature, and all are on by default: `text`, `npy`, `mat`, `wav`, `xlsx`.
+
+#![cfg_attr(
+    not(all(feature = "mat", feature = "npy", feature = "wav", feature = "xlsx")),
+    allow(dead_code, reason = "formats share their helpers")
+)]
 
 mod error;
 mod gaps;
+mod number;
 mod options;
 mod read;
 mod record;
@@ -29,3 +36,10 @@ pub use options::{Decimal, Fill, ReadOptions};
 pub use read::{read, read_bytes};
 pub use record::{Channel, Record, Sampling, TimeColumn};
 pub use write::{Format, RowWriter, StagedFile};
+
+/// What `iterfilt` needs to treat arrays as files are treated. Not part of the public API.
+#[doc(hidden)]
+pub mod support {
+    pub use crate::gaps::{mark, mend};
+    pub use crate::time::sampling;
+}

@@ -1,5 +1,10 @@
 //! What a file cannot say for itself.
 
+use std::str::FromStr;
+
+use crate::error::quoted;
+use crate::{Error, Result};
+
 /// How to read a file. The default works out everything that is unambiguous.
 ///
 /// ```
@@ -31,6 +36,7 @@ pub struct ReadOptions {
 
 /// How gaps are filled.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Fill {
     /// By a straight line between the neighbouring samples, and at an end with the nearest sample.
@@ -39,10 +45,36 @@ pub enum Fill {
 
 /// A decimal mark.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Decimal {
     /// 1,234.5
     Point,
     /// 1.234,5
     Comma,
+}
+
+/// Parses `linear`.
+impl FromStr for Fill {
+    type Err = Error;
+
+    fn from_str(word: &str) -> Result<Self> {
+        match word {
+            "linear" => Ok(Self::Linear),
+            _ => Err(Error::Usage(format!("fill is {}, but must be linear", quoted(word)))),
+        }
+    }
+}
+
+/// Parses `point` or `comma`.
+impl FromStr for Decimal {
+    type Err = Error;
+
+    fn from_str(word: &str) -> Result<Self> {
+        match word {
+            "point" => Ok(Self::Point),
+            "comma" => Ok(Self::Comma),
+            _ => Err(Error::Usage(format!("decimal is {}, but must be point or comma", quoted(word)))),
+        }
+    }
 }

@@ -1,13 +1,18 @@
 //! Chooses the signals among a table's columns.
 
+use std::borrow::Cow;
+
 use crate::error::quoted;
+use crate::number::parse_any_number;
 use crate::table::{Column, Table};
 use crate::{Channel, Error, ReadOptions, Record, Result, gaps, time};
 
 const MOST_LISTED: usize = 20;
 
 pub(crate) fn record(mut table: Table, options: &ReadOptions) -> Result<Record> {
-    gaps::mark_missing(&mut table, &options.missing);
+    // The text reader has dealt with the markers that are words.
+    let markers: Vec<f64> = options.missing.iter().filter_map(|marker| parse_any_number(marker)).collect();
+    table.columns.iter_mut().for_each(|column| gaps::mark(&mut column.values, &markers, table.is_half));
     let wants_all = matches!(&options.columns[..], [word] if word.eq_ignore_ascii_case("all") && named(&table, word).is_empty());
     let mut chosen = if wants_all { Vec::new() } else { find_all(&table, &options.columns)? };
     let time_columns = match options.time.as_deref() {
@@ -67,14 +72,13 @@ fn channel(
             "{place}, {described}: {text} is not a number ({count} such cell(s)); {remedy}"
         )));
     }
-    let mut samples = std::mem::take(&mut table.columns[index].values);
+    let mut samples = Cow::from(std::mem::take(&mut table.columns[index].values));
     if samples.is_empty() {
         return Err(Error::Data(format!("{described} is empty; a signal needs at least one sample")));
     }
     let locate = |row: usize| format!("{}, {described}", table.place(row));
-    warnings.extend(gaps::undeclared_marker(&samples, locate));
-    let filled = gaps::fill(&mut samples, options.fill, locate)?;
-    Ok(Channel { name: table.name(index), number: index + 1, samples, filled })
+    let filled = gaps::mend(&mut samples, table.is_half, options.fill, &locate, warnings)?;
+    Ok(Channel { name: table.name(index), number: index + 1, samples: samples.into_owned(), filled })
 }
 
 /// The columns that could be the signal. Counters, constants and parts of matrices stand back

@@ -22,6 +22,8 @@ pub(crate) struct Table {
     pub sampling: Option<Sampling>,
     /// Whether an unnamed column may be the time.
     pub may_hold_time: bool,
+    /// Whether the values were stored as 16-bit floats.
+    pub is_half: bool,
     pub warnings: Vec<String>,
 }
 

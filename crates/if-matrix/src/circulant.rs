@@ -7,6 +7,11 @@ use nalgebra::{DMatrix, DVector, SymmetricEigen};
 /// QR sweeps allowed per eigenvalue; two or three are usual.
 const SWEEPS: usize = 100;
 
+/// The values held at once while a matrix of order `n` is diagonalised.
+pub(crate) fn working_values(n: usize) -> usize {
+    n.saturating_mul(n).saturating_mul(5)
+}
+
 /// A circulant matrix W with its eigendecomposition U D Uᵀ, from
 /// [`MatrixEngine::circulant`](crate::MatrixEngine::circulant).
 ///
@@ -37,7 +42,7 @@ impl Circulant {
             return Err(Error::NotFinite { index, value: first_row[index] });
         }
         // Asking for all that is needed at once turns an abort into an error.
-        drop(zeroed(n.saturating_mul(n).saturating_mul(5))?);
+        drop(zeroed(working_values(n))?);
         let matrix = DMatrix::from_fn(n, n, |row, column| first_row[(n + column - row) % n]);
 
         // The solver's test of convergence is relative to the eigenvalues, and most of W's are

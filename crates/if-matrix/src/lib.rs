@@ -76,6 +76,10 @@ impl Engine for MatrixEngine {
         self.check_period(period)
     }
 
+    fn memory(&self, period: usize) -> usize {
+        circulant::working_values(period).saturating_mul(size_of::<f64>())
+    }
+
     fn open(&self, period: &[f64]) -> Result<Box<dyn Sifter + '_>> {
         self.check_period(period.len())?;
         Ok(Box::new(sifter::MatrixSifter::new(period)))

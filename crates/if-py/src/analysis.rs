@@ -1,22 +1,16 @@
 //! `if-analysis`, on the rows of a matrix.
 
-use if_analysis::{Imfogram, Selection, Summary};
-use if_core::support::on_this_thread;
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use iterfilt::analysis::{self, Imfogram, Selection, Summary};
+use iterfilt::support::on_this_thread;
+use numpy::{IntoPyArray, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
-use crate::exception;
-
-type Vector<'py> = Bound<'py, PyArray1<f64>>;
-type Matrix<'py> = PyReadonlyArray2<'py, f64>;
-
-fn rows<'a>(matrix: &'a Matrix) -> PyResult<Vec<&'a [f64]>> {
-    Ok(matrix.as_slice()?.chunks(matrix.shape()[1].max(1)).collect())
-}
+use crate::arrays::{Matrix, Vector, rows};
+use crate::errors::exception;
 
 /// Without the GIL, and with a chance for Ctrl-C afterwards.
-fn local(py: Python, imf: &[f64]) -> PyResult<if_analysis::Instantaneous> {
-    let local = py.detach(|| on_this_thread(|| if_analysis::instantaneous(imf))).map_err(exception)?;
+fn local(py: Python, imf: &[f64]) -> PyResult<analysis::Instantaneous> {
+    let local = py.detach(|| on_this_thread(|| analysis::instantaneous(imf))).map_err(exception)?;
     py.check_signals().map(|()| local)
 }
 
@@ -26,13 +20,13 @@ pub fn summaries(py: Python, matrix: Matrix) -> PyResult<[Vec<f64>; 3]> {
     let rows = rows(&matrix)?;
     let all: Vec<Summary> = py.detach(|| rows.into_iter().map(Summary::of).collect());
     let periods = all.iter().map(|row| row.mean_period.unwrap_or(f64::NAN)).collect();
-    Ok([periods, all.iter().map(|row| row.amplitude).collect(), if_analysis::energy_shares(&all)])
+    Ok([periods, all.iter().map(|row| row.amplitude).collect(), analysis::energy_shares(&all)])
 }
 
 #[pyfunction]
 pub fn orthogonality(py: Python, matrix: Matrix) -> PyResult<Vec<Vec<f64>>> {
     let rows = rows(&matrix)?;
-    py.detach(|| if_analysis::orthogonality(&rows)).map_err(exception)
+    py.detach(|| analysis::orthogonality(&rows)).map_err(exception)
 }
 
 #[pyfunction]

@@ -3,53 +3,84 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use if_core::support::{PARALLEL_SAMPLES, map_tasks, on_this_thread};
-use if_core::{Decomposer, Decomposition, Engine, Error, Result, Settings};
-use if_matrix::MatrixEngine;
+use iterfilt::support::{PARALLEL_SAMPLES, on_this_thread};
+use iterfilt::{Decomposition, Job, Record, Result, Samples};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use crate::keywords::{Keywords, count, optional_count, refusal};
-use crate::{exception, runtime};
+use crate::arrays::{Matrix, rows};
+use crate::errors::{exception, refusal};
+use crate::keywords::{Keywords, count, optional_count};
+use crate::runtime;
 
 /// The rows one after another; each IMF's mask, steps, SD, stop reason and significance; the end reason.
 type Found<'py> = (Bound<'py, PyArray1<f64>>, Vec<(f64, usize, f64, String, bool)>, String);
 
+/// The signals, and what is known about them.
+#[derive(FromPyObject)]
+pub struct Signals<'py> {
+    channels: Matrix<'py>,
+    halves: Vec<bool>,
+    missing: Vec<f64>,
+    fill: Option<String>,
+    times: Option<PyReadonlyArray1<'py, f64>>,
+    is_clock: bool,
+    is_checked: bool,
+}
+
+impl Signals<'_> {
+    fn record(&self, py: Python) -> PyResult<Record<'_>> {
+        let fill = self.fill.as_deref().map(str::parse).transpose().map_err(exception)?;
+        let samples = Samples::new(rows(&self.channels)?)
+            .with_half_precision(&self.halves[..])
+            .with_missing(&self.missing[..])
+            .with_fill(fill);
+        let samples = match self.times.as_ref().map(|times| times.as_slice()).transpose()? {
+            Some(seconds) if self.is_clock => samples.with_clock(seconds),
+            Some(times) => samples.with_time(times, ""),
+            None => samples,
+        };
+        py.detach(|| samples.check()).map_err(exception)
+    }
+}
+
+/// `warn` is called with each warning, before the work begins.
 #[pyfunction]
 pub fn decompose<'py>(
-    py: Python<'py>,
-    channels: Vec<PyReadonlyArray1<'py, f64>>,
+    signals: Signals<'py>,
     settings: Keywords,
     engine: &str,
     joint: bool,
     threads: Option<f64>,
     matrix_limit: Option<f64>,
+    warn: Bound<'py, PyAny>,
 ) -> PyResult<Vec<Found<'py>>> {
-    let settings = settings.settings().map_err(exception)?;
-    let channels =
-        channels.iter().map(|channel| channel.as_slice()).collect::<std::result::Result<Vec<_>, _>>()?;
-    let threads = thread_count(threads).map_err(exception)?;
-    let results = if let Some(slow) = slow_engine(engine, matrix_limit).map_err(exception)? {
-        let copies: Vec<Vec<f64>> = channels.iter().map(|channel| channel.to_vec()).collect();
-        runtime::run_owning(py, runtime::pool(py, threads)?, move |cancelled| {
-            run(
-                slow.as_ref(),
-                &copies.iter().map(Vec::as_slice).collect::<Vec<_>>(),
-                &settings,
-                joint,
-                cancelled,
-            )
-        })?
+    let py = warn.py();
+    let (settings, threads) =
+        (settings.settings().map_err(exception)?, thread_count(threads).map_err(exception)?);
+    let matrix_limit = optional_count("matrix_limit", matrix_limit).map_err(exception)?;
+    let (is_fast, record) = (engine == "fft", signals.record(py)?);
+    let is_short =
+        record.channels().len() == 1 && settings.boundary.period(record.samples()) < PARALLEL_SAMPLES;
+    let engine = if is_fast {
+        runtime::fft_engine(py)
     } else {
-        let engine = runtime::fft_engine(py);
-        let job = |cancelled: &AtomicBool| run(engine.as_ref(), &channels, &settings, joint, cancelled);
-        match channels[..] {
-            // Over in milliseconds; waking another thread would take a noticeable share of them.
-            [signal] if settings.boundary.period(signal.len()) < PARALLEL_SAMPLES => {
-                py.detach(|| on_this_thread(|| job(&AtomicBool::new(false))))
-            }
-            _ => runtime::run_borrowing(py, runtime::pool(py, threads)?.as_ref(), job)?,
-        }
+        iterfilt::engine(engine, matrix_limit).map_err(exception)?
+    };
+    let job = Job::default().with_settings(settings).with_engine(engine).with_joint(joint);
+
+    let about_the_run = job.prepare(&record).map_err(exception)?.warnings();
+    for warning in record.warnings().iter().filter(|_| !signals.is_checked).chain(&about_the_run) {
+        warn.call1((warning,))?;
+    }
+    let results = if !is_fast {
+        let record = record.into_owned();
+        runtime::run_owning(py, threads, move |cancelled| run(&job, &record, cancelled))?
+    } else if is_short {
+        // Over in milliseconds; waking another thread would take a noticeable share of them.
+        py.detach(|| on_this_thread(|| run(&job, &record, &AtomicBool::new(false))))
+    } else {
+        runtime::run_borrowing(py, threads, |cancelled| run(&job, &record, cancelled))?
     };
     Ok(results.map_err(exception)?.into_iter().map(|result| found(py, result)).collect())
 }
@@ -62,44 +93,11 @@ fn thread_count(threads: Option<f64>) -> Result<usize> {
     }
 }
 
-/// `None` for the FFT engine.
-fn slow_engine(name: &str, matrix_limit: Option<f64>) -> Result<Option<Box<dyn Engine>>> {
-    let limit = optional_count("matrix_limit", matrix_limit)?.unwrap_or(MatrixEngine::DEFAULT_LIMIT);
-    match name {
-        "fft" => Ok(None),
-        "direct" => Ok(Some(Box::new(if_direct::DirectEngine::new()))),
-        "matrix" => Ok(Some(Box::new(MatrixEngine::new().with_limit(limit)))),
-        _ => Err(refusal("engine", name, "one of fft, direct, matrix")),
-    }
-}
-
-fn run(
-    engine: &dyn Engine,
-    channels: &[&[f64]],
-    settings: &Settings,
-    joint: bool,
-    cancelled: &AtomicBool,
-) -> Result<Vec<Decomposition>> {
-    let together = |channels: &[&[f64]]| {
-        if cancelled.load(Ordering::Relaxed) {
-            return Err(Error::Cancelled);
-        }
-        let observer = |_| {
-            if cancelled.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        };
-        Decomposer::new(engine, channels, settings)?.with_observer(observer).run()
+fn run(job: &Job, record: &Record, cancelled: &AtomicBool) -> Result<Vec<Decomposition>> {
+    let observer = |_, _| {
+        if cancelled.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
-    if joint || channels.len() <= 1 {
-        return together(channels);
-    }
-    let alone = |(channel, signal): (usize, &[&[f64]])| match together(signal) {
-        Ok(mut results) => Ok(results.swap_remove(0)),
-        Err(error @ (Error::NotFinite { .. } | Error::TooLarge { .. })) => {
-            Err(Error::Channel { channel, error: Box::new(error) })
-        }
-        Err(error) => Err(error),
-    };
-    map_tasks(true, channels.chunks(1).enumerate(), alone).into_iter().collect()
+    Ok(job.prepare(record)?.with_observer(observer).collect()?.into_channels())
 }
 
 fn found(py: Python, result: Decomposition) -> Found {

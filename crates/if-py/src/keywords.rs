@@ -2,11 +2,11 @@
 
 use std::str::FromStr;
 
-use if_core::support::Overrides;
-use if_core::{Error, Preset, Result, Settings, Shape};
+use iterfilt::support::Overrides;
+use iterfilt::{MethodError, Preset, Result, Settings, Shape};
 use pyo3::prelude::*;
 
-use crate::exception;
+use crate::errors::{exception, refusal};
 
 #[derive(FromPyObject)]
 pub enum ShapeKeyword {
@@ -17,7 +17,7 @@ pub enum ShapeKeyword {
 impl ShapeKeyword {
     pub fn shape(self) -> Result<Shape> {
         match self {
-            Self::Name(name) => name.parse(),
+            Self::Name(name) => Ok(name.parse()?),
             Self::Samples(samples) => Ok(Shape::Samples(samples.into())),
         }
     }
@@ -56,7 +56,7 @@ impl Keywords {
             nu: self.nu,
             stop_rule: self
                 .stop_rule
-                .map(|rules| rules.iter().map(|rule| rule.parse()).collect())
+                .map(|rules| rules.iter().map(|rule| Ok(rule.parse()?)).collect::<Result<_>>())
                 .transpose()?,
             delta: self.delta,
             steps: self
@@ -80,8 +80,8 @@ pub fn validate(settings: Keywords) -> PyResult<()> {
     settings.settings().map(drop).map_err(exception)
 }
 
-fn word<T: FromStr<Err = Error>>(word: Option<String>) -> Result<Option<T>> {
-    word.map(|word| word.parse()).transpose()
+fn word<T: FromStr<Err = MethodError>>(word: Option<String>) -> Result<Option<T>> {
+    Ok(word.map(|word| word.parse()).transpose()?)
 }
 
 pub fn count(name: &'static str, value: f64) -> Result<usize> {
@@ -94,8 +94,4 @@ pub fn count(name: &'static str, value: f64) -> Result<usize> {
 
 pub fn optional_count(name: &'static str, value: Option<f64>) -> Result<Option<usize>> {
     value.map(|value| count(name, value)).transpose()
-}
-
-pub fn refusal(name: &'static str, value: impl std::fmt::Debug, rule: &str) -> Error {
-    Error::Setting { name, value: format!("{value:?}"), rule: rule.into() }
 }

@@ -1,14 +1,14 @@
 //! The paper's claims, and W's spectrum.
 
-use if_core::support::{on_this_thread, zeroed};
-use if_core::{Filter, Result};
-use if_matrix::MatrixEngine;
 use if_verification::Study;
+use iterfilt::support::{on_this_thread, zeroed};
+use iterfilt::{Filter, MatrixEngine, Result};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
-use crate::keywords::{ShapeKeyword, count, optional_count, refusal};
-use crate::{exception, runtime};
+use crate::errors::{exception, refusal};
+use crate::keywords::{ShapeKeyword, count, optional_count};
+use crate::runtime;
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -40,7 +40,7 @@ impl StudyKeywords {
 #[pyfunction]
 pub fn verify(py: Python, keywords: StudyKeywords) -> PyResult<String> {
     let study = keywords.study().map_err(exception)?;
-    let report = runtime::run_owning(py, runtime::pool(py, 0)?, move |_| if_verification::verify(&study))?;
+    let report = runtime::run_owning(py, 0, move |_| if_verification::verify(&study))?;
     Ok(serde_json::to_string(&report.map_err(exception)?).expect("a report is plain data"))
 }
 
@@ -53,7 +53,9 @@ pub fn spectrum<'py>(
     scaling: &str,
     engine: &str,
 ) -> PyResult<Bound<'py, PyArray1<f64>>> {
-    let filter = || Filter::new(&shape.shape()?, scaling.parse()?, mask_length, count("size", size)?);
+    let filter = || -> Result<_> {
+        Ok(Filter::new(&shape.shape()?, scaling.parse()?, mask_length, count("size", size)?)?)
+    };
     let (filter, fft) = (filter().map_err(exception)?, runtime::fft_engine(py));
     let n = filter.period();
     let eigenvalues = match engine {
@@ -65,7 +67,7 @@ pub fn spectrum<'py>(
         "matrix" if n > MatrixEngine::DEFAULT_LIMIT => {
             Err(refusal("size", n, "at most 2048 for the matrix engine"))
         }
-        "matrix" => runtime::run_owning(py, runtime::pool(py, 0)?, move |_| {
+        "matrix" => runtime::run_owning(py, 0, move |_| {
             Ok(MatrixEngine::new().circulant(&filter.first_row())?.eigenvalues().to_vec())
         })?,
         _ => Err(refusal("engine", engine, "fft or matrix")),

@@ -5,18 +5,26 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use if_fft::FftEngine;
+use iterfilt::FftEngine;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 const SIGNAL_CHECK: Duration = Duration::from_millis(20);
 
+/// A pool serves one call at a time, so that no call waits for another. This many are kept between calls.
+const MOST_IDLE_POOLS: usize = 64;
+
+struct Pool {
+    /// As asked for: 0 is one per core.
+    threads: usize,
+    rayon: ThreadPool,
+}
+
 struct Shared {
     process: u32,
     engine: Arc<FftEngine>,
-    /// The latest pool, and the number of threads that was asked of it.
-    pool: Option<(usize, Arc<ThreadPool>)>,
+    idle_pools: Vec<Pool>,
 }
 
 /// Locked only with the GIL held, so never at the moment of a fork.
@@ -27,57 +35,73 @@ fn with_shared<R>(_py: Python, access: impl FnOnce(&mut Shared) -> R) -> R {
     let process = std::process::id();
     // A forked child has the parent's pool without its threads, and maybe a lock held for ever.
     std::mem::forget(shared.take_if(|shared| shared.process != process));
-    access(shared.get_or_insert_with(|| Shared { process, engine: Arc::default(), pool: None }))
+    access(shared.get_or_insert_with(|| Shared { process, engine: Arc::default(), idle_pools: Vec::new() }))
 }
 
 pub fn fft_engine(py: Python) -> Arc<FftEngine> {
     with_shared(py, |shared| shared.engine.clone())
 }
 
-/// With 0 for one thread per core.
-pub fn pool(py: Python, threads: usize) -> PyResult<Arc<ThreadPool>> {
-    with_shared(py, |shared| {
-        if let Some((_, pool)) = shared.pool.as_ref().filter(|(size, _)| *size == threads) {
-            return Ok(pool.clone());
-        }
-        let pool = ThreadPoolBuilder::new().num_threads(threads).build();
-        let pool = Arc::new(
-            pool.map_err(|error| PyRuntimeError::new_err(format!("cannot start threads: {error}")))?,
-        );
-        shared.pool = Some((threads, pool.clone()));
-        Ok(pool)
-    })
+/// Rayon's queues set up a global at first use, under a lock. A child that is forked meanwhile
+/// would inherit it locked.
+pub fn prepare_for_forks() {
+    crossbeam_epoch::default_collector();
 }
 
-/// Runs a job that borrows its data, and that ends soon after its flag is raised by Ctrl-C.
+fn take_pool(py: Python, threads: usize) -> PyResult<Pool> {
+    let idle = with_shared(py, |Shared { idle_pools, .. }| {
+        idle_pools.iter().rposition(|pool| pool.threads == threads).map(|index| idle_pools.remove(index))
+    });
+    let build = || ThreadPoolBuilder::new().num_threads(threads).build().map(|rayon| Pool { threads, rayon });
+    idle.map_or_else(build, Ok)
+        .map_err(|error| PyRuntimeError::new_err(format!("cannot start threads: {error}")))
+}
+
+fn keep_pool(py: Python, pool: Pool) {
+    with_shared(py, |Shared { idle_pools, .. }| {
+        // Pools of other sizes may hold a thousand threads each.
+        idle_pools.retain(|idle| idle.threads == pool.threads || idle.threads <= 1);
+        if idle_pools.len() < MOST_IDLE_POOLS {
+            idle_pools.push(pool);
+        }
+    });
+}
+
+/// Runs a job that borrows its data, and that ends soon after its flag is raised by Ctrl-C. With 0
+/// `threads`, it gets one per core.
 pub fn run_borrowing<R: Send>(
     py: Python,
-    pool: &ThreadPool,
+    threads: usize,
     job: impl FnOnce(&AtomicBool) -> R + Send,
 ) -> PyResult<R> {
-    let cancelled = &AtomicBool::new(false);
-    py.detach(|| {
+    let (pool, cancelled) = (take_pool(py, threads)?, &AtomicBool::new(false));
+    let outcome = py.detach(|| {
         let (sender, receiver) = channel();
-        pool.in_place_scope(|scope| {
+        pool.rayon.in_place_scope(|scope| {
             scope.spawn(move |_| drop(sender.send(job(cancelled))));
             wait(&receiver, cancelled)
         })
-    })
+    });
+    keep_pool(py, pool);
+    outcome
 }
 
 /// Runs a job that owns its data. After Ctrl-C it is left to end by itself, because an
-/// eigendecomposition cannot be interrupted.
+/// eigendecomposition cannot be interrupted, and its pool goes with it.
 pub fn run_owning<R: Send + 'static>(
     py: Python,
-    pool: Arc<ThreadPool>,
+    threads: usize,
     job: impl FnOnce(&AtomicBool) -> R + Send + 'static,
 ) -> PyResult<R> {
-    let cancelled = Arc::new(AtomicBool::new(false));
-    py.detach(|| {
+    let (pool, cancelled) = (take_pool(py, threads)?, Arc::new(AtomicBool::new(false)));
+    let (outcome, pool) = py.detach(|| {
         let ((sender, receiver), flag) = (channel(), cancelled.clone());
-        std::thread::Builder::new().spawn(move || drop(sender.send(pool.install(|| job(&flag)))))?;
+        std::thread::Builder::new()
+            .spawn(move || drop(sender.send((pool.rayon.install(|| job(&flag)), pool))))?;
         wait(&receiver, &cancelled)
-    })
+    })?;
+    keep_pool(py, pool);
+    Ok(outcome)
 }
 
 fn wait<R>(receiver: &Receiver<R>, cancelled: &AtomicBool) -> PyResult<R> {

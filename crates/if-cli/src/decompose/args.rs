@@ -3,12 +3,10 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use clap::ValueEnum;
-use if_analysis::Selection;
-use if_core::support::Overrides;
-use if_core::{Boundary, JointRule, MaskRule, Preset, Scaling, Settings, Shape, StopRule};
-use if_io::{Decimal, Fill, ReadOptions};
-use serde::{Deserialize, Serialize};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use iterfilt::analysis::Selection;
+use iterfilt::support::{Overrides, parse_delimiter};
+use iterfilt::{Boundary, Decimal, Fill, Job, JointRule, MaskRule, Preset, Scaling, Shape, StopRule};
 
 use crate::shape;
 
@@ -38,10 +36,8 @@ pub struct Args {
     pub running: Running,
 }
 
-/// Stored in reports, so that a replay can read the same file in the same way.
-#[derive(clap::Args, Clone, Default, Serialize, Deserialize)]
-#[command(next_help_heading = "Reading", about = None, long_about = None)]
-#[serde(default)]
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading")]
 pub struct Reading {
     /// The signal: a name, a number from 1, several with commas, or all. In a MAT file, the variable
     #[arg(short, long, value_name = "NAME|NUMBER")]
@@ -50,23 +46,23 @@ pub struct Reading {
     #[arg(long, value_name = "NAME|NUMBER")]
     time: Option<String>,
     /// Samples per second (or per --time-unit), whatever the file says
-    #[arg(long, value_name = "X", value_parser = positive)]
-    pub rate: Option<f64>,
+    #[arg(long, value_name = "X")]
+    rate: Option<f64>,
     /// The unit of --rate, or of a time column of plain numbers
     #[arg(long, value_name = "UNIT")]
-    pub time_unit: Option<String>,
+    time_unit: Option<String>,
     /// A number or word that marks a gap; may be repeated
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
     missing: Vec<String>,
     /// Fill gaps, instead of refusing them
-    #[arg(long, value_parser = ["linear"])]
-    fill: Option<String>,
+    #[arg(long, value_parser = PossibleValuesParser::new(["linear"]).try_map(|word| word.parse::<Fill>()))]
+    fill: Option<Fill>,
     /// What separates fields: a character, tab or space [default: recognised]
-    #[arg(long, value_name = "CHAR", value_parser = delimiter)]
+    #[arg(long, value_name = "CHAR", value_parser = parse_delimiter)]
     delimiter: Option<char>,
     /// The decimal mark [default: recognised]
-    #[arg(long, value_parser = ["point", "comma"])]
-    decimal: Option<String>,
+    #[arg(long, value_parser = PossibleValuesParser::new(["point", "comma"]).try_map(|word| word.parse::<Decimal>()))]
+    decimal: Option<Decimal>,
     /// Pass over this many lines at the top
     #[arg(long, value_name = "N")]
     skip_rows: Option<usize>,
@@ -116,7 +112,7 @@ pub struct Outputs {
 pub struct Method {
     /// default (recovers components best) or paper
     #[arg(long)]
-    pub preset: Option<Preset>,
+    preset: Option<Preset>,
     /// How the signal goes on past its ends: periodic, reflect, antireflect or predict
     #[arg(long)]
     boundary: Option<Boundary>,
@@ -163,7 +159,7 @@ pub struct Method {
     eta: Option<f64>,
     /// Give all channels the same masks and steps
     #[arg(long)]
-    pub joint: bool,
+    joint: bool,
     /// Whose extrema set a joint mask: pooled or angle
     #[arg(long, value_name = "RULE", requires = "joint")]
     joint_rule: Option<JointRule>,
@@ -176,57 +172,30 @@ pub struct Running {
     #[arg(long, value_name = "REPORT.json", conflicts_with = "method")]
     pub replay: Option<PathBuf>,
     /// All give the same result; fft is by far the fastest [default: fft]
-    #[arg(long)]
-    pub engine: Option<EngineName>,
+    #[arg(long, value_parser = PossibleValuesParser::new(iterfilt::ENGINES))]
+    pub engine: Option<String>,
     /// The longest period that the matrix engine takes
-    #[arg(long, value_name = "N", default_value_t = if_matrix::MatrixEngine::DEFAULT_LIMIT)]
+    #[arg(long, value_name = "N", default_value_t = iterfilt::MatrixEngine::DEFAULT_LIMIT)]
     pub matrix_limit: usize,
     /// The result does not depend on it [default: one per core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
 }
 
-#[derive(ValueEnum, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum EngineName {
-    #[default]
-    Fft,
-    Direct,
-    Matrix,
-}
-
 impl Reading {
-    pub fn options(&self) -> ReadOptions {
-        let mut options = ReadOptions::default();
-        (options.columns, options.missing) = (self.column.clone(), self.missing.clone());
-        (options.time, options.sheet) = (self.time.clone(), self.sheet.clone());
-        options.fill = self.fill.as_ref().map(|_| Fill::Linear);
-        options.delimiter = self.delimiter.map(|delimiter| delimiter as u8);
-        options.decimal =
-            self.decimal.as_ref().map(|mark| if mark == "comma" { Decimal::Comma } else { Decimal::Point });
-        options.skip_rows = self.skip_rows.unwrap_or(0);
-        options
-    }
-
-    /// These flags, with `earlier` ones where none were given.
-    pub fn or(self, earlier: Self) -> Self {
-        Self {
-            column: if self.column.is_empty() { earlier.column } else { self.column },
-            time: self.time.or(earlier.time),
-            rate: self.rate.or(earlier.rate.filter(|rate| rate.is_normal() && *rate > 0.0)),
-            time_unit: self.time_unit.or(earlier.time_unit),
-            missing: if self.missing.is_empty() { earlier.missing } else { self.missing },
-            fill: self.fill.or(earlier.fill),
-            delimiter: self.delimiter.or(earlier.delimiter),
-            decimal: self.decimal.or(earlier.decimal),
-            skip_rows: self.skip_rows.or(earlier.skip_rows),
-            sheet: self.sheet.or(earlier.sheet),
-        }
+    pub fn options(&self) -> iterfilt::Reading {
+        let mut reading = iterfilt::Reading::default();
+        (reading.column, reading.missing) = (self.column.clone(), self.missing.clone());
+        (reading.time, reading.sheet) = (self.time.clone(), self.sheet.clone());
+        (reading.rate, reading.time_unit) = (self.rate, self.time_unit.clone());
+        (reading.fill, reading.skip_rows) = (self.fill, self.skip_rows);
+        (reading.delimiter, reading.decimal) = (self.delimiter, self.decimal);
+        reading
     }
 }
 
 impl Method {
-    pub fn settings(self) -> if_core::Result<Settings> {
+    pub fn job(self) -> iterfilt::Result<Job> {
         let overrides = Overrides {
             boundary: self.boundary,
             shape: self.shape,
@@ -245,22 +214,8 @@ impl Method {
             eta: self.eta,
             joint_rule: self.joint_rule,
         };
-        overrides.apply(self.preset.unwrap_or_default().into())
-    }
-}
-
-fn positive(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|value| (1e-100..=1e100).contains(value))
-        .ok_or("give a number from 1e-100 to 1e100")
-}
-
-fn delimiter(text: &str) -> Result<char, &'static str> {
-    match text {
-        "tab" | "\\t" => Ok('\t'),
-        "space" => Ok(' '),
-        _ => text.parse().ok().filter(char::is_ascii).ok_or("give one ASCII character, tab or space"),
+        let preset = self.preset.unwrap_or_default();
+        Ok(Job::new(preset).with_settings(overrides.apply(preset.into())?).with_joint(self.joint))
     }
 }
 

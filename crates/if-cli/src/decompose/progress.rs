@@ -47,7 +47,7 @@ impl Progress {
     }
 
     /// The number of IMFs is not known, but masks grow about geometrically to the signal's length.
-    pub fn observe(&self, group: usize, at: if_core::Progress) -> ControlFlow<()> {
+    pub fn observe(&self, group: usize, at: iterfilt::Progress) -> ControlFlow<()> {
         if self.ticker.is_some() {
             let done =
                 (at.mask_length.log(self.samples as f64 + 2.0).min(1.0) * UNITS_PER_GROUP as f64) as u64;

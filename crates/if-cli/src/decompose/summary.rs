@@ -1,16 +1,15 @@
 //! The table on standard output.
 
-use clap::ValueEnum;
-use if_core::EndReason;
-use if_io::Record;
+use iterfilt::report::{ChannelReport, Size};
+use iterfilt::support::input_name;
+use iterfilt::{EndReason, Record, Report};
 
-use super::report::{ChannelReport, Report, Size};
-use crate::terminal::{input_name, number, plain, shortened, table};
+use crate::terminal::{number, plain, shortened, table};
 
 pub fn text(report: &Report, record: &Record) -> String {
     let unit = shortened(&report.time_unit, 20);
     let mut text = format!("{}: {} samples", plain(&input_name(report.input.as_ref())), report.samples);
-    if record.sampling.is_some() && (unit != "samples" || report.time_step != 1.0) {
+    if record.sampling().is_some() && (unit != "samples" || report.time_step != 1.0) {
         let step = if report.time_step.fract() == 0.0 && report.time_step < 1e7 {
             report.time_step.to_string()
         } else {
@@ -18,13 +17,12 @@ pub fn text(report: &Report, record: &Record) -> String {
         };
         text += format!(", one every {step} {unit}").trim_end();
     }
-    if let Some(time) = &record.time {
+    if let Some(time) = record.time() {
         text += &format!("; time from \"{}\"", shortened(&time.name, 40));
     }
-    let engine = report.engine.to_possible_value().expect("no engine is hidden");
     let method = report.preset.as_ref().map_or("replayed".into(), |preset| format!("{preset} preset"));
     let joint = if report.joint { ", jointly" } else { "" };
-    text += &format!("\n{method}{joint}, {} engine, {:.3} s\n", engine.get_name(), report.seconds);
+    text += &format!("\n{method}{joint}, {} engine, {:.3} s\n", report.engine, report.seconds);
     text.extend(report.channels.iter().map(|channel| channel_text(channel, &unit)));
     text
 }

@@ -1,6 +1,6 @@
 //! Ticks at round numbers and round dates.
 
-use if_io::Record;
+use iterfilt::{Record, TimeColumn};
 use jiff::civil::{DateTime, date};
 use jiff::{SignedDuration, Span};
 
@@ -37,8 +37,8 @@ pub fn logarithmic(low: f64, high: f64) -> Vec<Tick> {
 
 /// The ticks and the title of the time axis. Samples are drawn evenly spaced, as they are decomposed.
 pub fn time(record: &Record, count: usize) -> (Vec<Tick>, String) {
-    let last = (record.channels[0].samples.len() - 1).max(1) as f64;
-    let Some(sampling) = &record.sampling else { return (linear(0.0, last, count), "sample".into()) };
+    let last = (record.samples() - 1).max(1) as f64;
+    let Some(sampling) = record.sampling() else { return (linear(0.0, last, count), "sample".into()) };
     let titled = |name: &str| {
         if sampling.unit.is_empty() || name.contains(['(', '[']) {
             name.into()
@@ -46,13 +46,13 @@ pub fn time(record: &Record, count: usize) -> (Vec<Tick>, String) {
             format!("{name} ({})", sampling.unit)
         }
     };
-    let is_own_axis = |time: &&if_io::TimeColumn| {
+    let is_own_axis = |time: &&TimeColumn| {
         // Not so if --rate has overruled the column, or it holds clock times in seconds.
         let fits =
             time.values.windows(2).any(|pair| ((pair[1] - pair[0]) / sampling.step - 1.0).abs() < 0.25);
         time.values.len() > 1 && time.values.is_sorted() && (time.is_calendar || fits)
     };
-    let Some(time) = record.time.as_ref().filter(is_own_axis) else {
+    let Some(time) = record.time().filter(is_own_axis) else {
         return (linear(0.0, last * sampling.step, count), titled("time"));
     };
     let (from, to) = (time.values[0], time.values[time.values.len() - 1]);

@@ -1,84 +1,30 @@
-//! The few SVG elements that the pictures need.
+//! Puts a drawing together: text, lines, frames and axes.
 
 use super::axis::Tick;
+use super::drawing::{Anchor, Colour, Drawing, Element, Frame, INK};
 use crate::terminal::shortened;
 
-const INK: &str = "#222";
+const GRID: Colour = [0xe4; 3];
 const TICK_LENGTH: f64 = 4.0;
 
-#[derive(Clone, Copy)]
-pub struct Frame {
-    pub left: f64,
-    pub top: f64,
-    pub width: f64,
-    pub height: f64,
-}
-
-impl Frame {
-    /// For a share of the width, from the left.
-    pub fn x(self, share: f64) -> f64 {
-        self.left + share * self.width
-    }
-
-    /// For a share of the height, from the bottom.
-    pub fn y(self, share: f64) -> f64 {
-        self.top + (1.0 - share) * self.height
-    }
-}
-
-#[derive(Clone, Copy)]
-pub enum Anchor {
-    Start,
-    Middle,
-    End,
-    /// Centred, and reading upwards.
-    Upwards,
-}
-
-pub struct Canvas(String);
+pub struct Canvas(pub Drawing);
 
 impl Canvas {
     pub fn new(width: f64, height: f64) -> Self {
-        let font = r#"font-family="DejaVu Sans, Verdana, sans-serif" font-size="11""#;
-        let size = format!(r#"width="{width}" height="{height}""#);
-        Self(format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" {size} viewBox=\"0 0 {width} {height}\" {font} fill=\"{INK}\">\n<rect {size} fill=\"#fff\"/>\n"
-        ))
+        Self(Drawing { width, height, elements: Vec::new() })
     }
 
-    pub fn into_svg(self) -> String {
-        self.0 + "</svg>\n"
-    }
-
-    /// Vertically centred on `y`. Whatever `text` holds, it stays text.
+    /// Vertically centred on `y`.
     pub fn text(&mut self, x: f64, y: f64, anchor: Anchor, text: &str) {
-        let text = shortened(text, 60)
-            .replace('&', "&amp;")
-            .replace('<', "&lt;")
-            .replace('>', "&gt;")
-            .replace('"', "&quot;");
-        let (anchor, turn) = match anchor {
-            Anchor::Start => ("start", String::new()),
-            Anchor::Middle => ("middle", String::new()),
-            Anchor::End => ("end", String::new()),
-            Anchor::Upwards => ("middle", format!(r#" transform="rotate(-90 {x:.1} {y:.1})""#)),
-        };
-        self.0 += &format!(
-            "<text x=\"{x:.1}\" y=\"{:.1}\" text-anchor=\"{anchor}\"{turn}>{text}</text>\n",
-            y + 4.0
-        );
+        self.0.elements.push(Element::Text { x, y, anchor, text: shortened(text, 60) });
     }
 
-    pub fn line(&mut self, points: impl IntoIterator<Item = (f64, f64)>, colour: &str, width: f64) {
-        let points: Vec<String> = points.into_iter().map(|(x, y)| format!("{x:.2},{y:.2}")).collect();
-        let style =
-            format!(r#"fill="none" stroke="{colour}" stroke-width="{width}" stroke-linejoin="round""#);
-        self.0 += &format!("<polyline {style} points=\"{}\"/>\n", points.join(" "));
+    pub fn line(&mut self, points: impl IntoIterator<Item = (f64, f64)>, colour: Colour, width: f64) {
+        self.0.elements.push(Element::Line { points: points.into_iter().collect(), colour, width });
     }
 
-    pub fn fill(&mut self, Frame { left, top, width, height }: Frame, colour: &str) {
-        let size = format!(r#"x="{left:.2}" y="{top:.2}" width="{width:.2}" height="{height:.2}""#);
-        self.0 += &format!("<rect {size} fill=\"{colour}\" shape-rendering=\"crispEdges\"/>\n");
+    pub fn fill(&mut self, frame: Frame, colour: Colour) {
+        self.0.elements.push(Element::Rectangle { frame, colour });
     }
 
     pub fn outline(&mut self, frame: Frame) {
@@ -88,7 +34,7 @@ impl Canvas {
 
     pub fn vertical_grid(&mut self, frame: Frame, ticks: &[Tick]) {
         for tick in ticks {
-            self.line([0.0, 1.0].map(|y| (frame.x(tick.share), frame.y(y))), "#e4e4e4", 0.6);
+            self.line([0.0, 1.0].map(|y| (frame.x(tick.share), frame.y(y))), GRID, 0.6);
         }
     }
 

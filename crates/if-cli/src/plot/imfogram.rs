@@ -1,12 +1,12 @@
 //! The IMFogram, on a logarithmic frequency axis, since IMFs span octaves.
 
-use if_analysis::Imfogram;
-use if_io::Record;
+use iterfilt::Record;
+use iterfilt::analysis::Imfogram;
 
 use super::axis;
-use super::canvas::{Anchor, Canvas, Frame};
+use super::canvas::Canvas;
+use super::drawing::{Anchor, Colour, Frame};
 use crate::failure::Result;
-use crate::sampling::step_and_unit;
 
 pub const WINDOWS: usize = 240;
 const BANDS: usize = 100;
@@ -33,13 +33,13 @@ pub fn imfogram(record: &Record, imfograms: &[&Imfogram]) -> Result<Canvas> {
     let panel_height = TOP + HEIGHT + BOTTOM;
     let mut canvas = Canvas::new(LEFT + WIDTH + RIGHT, imfograms.len() as f64 * panel_height);
     let (time_ticks, time_title) = axis::time(record, 8);
-    let (step, unit) = step_and_unit(record);
+    let (step, unit) = record.step_and_unit();
     let frequency_title = match unit {
         "s" => "frequency (Hz)".into(),
         "" => "frequency (cycles per unit of time)".into(),
         _ => format!("frequency (cycles per {})", if unit == "samples" { "sample" } else { unit }),
     };
-    for (panel, (imfogram, channel)) in imfograms.iter().zip(&record.channels).enumerate() {
+    for (panel, (imfogram, channel)) in imfograms.iter().zip(record.channels()).enumerate() {
         let frame =
             Frame { left: LEFT, top: panel as f64 * panel_height + TOP, width: WIDTH, height: HEIGHT };
         let edges = imfogram.logarithmic_edges(BANDS);
@@ -51,7 +51,7 @@ pub fn imfogram(record: &Record, imfograms: &[&Imfogram]) -> Result<Canvas> {
             for (window, amplitude) in
                 amplitudes.iter().enumerate().filter(|(_, amplitude)| **amplitude > 0.0)
             {
-                canvas.fill(cell(frame, window, amplitudes.len(), band), &colour(amplitude / strongest));
+                canvas.fill(cell(frame, window, amplitudes.len(), band), colour(amplitude / strongest));
             }
         }
         canvas.outline(frame);
@@ -62,7 +62,7 @@ pub fn imfogram(record: &Record, imfograms: &[&Imfogram]) -> Result<Canvas> {
 
         let bar = Frame { left: frame.x(1.0) + 14.0, width: 12.0, ..frame };
         (0..BANDS)
-            .for_each(|band| canvas.fill(cell(bar, 0, 1, band), &colour((band as f64 + 0.5) / BANDS as f64)));
+            .for_each(|band| canvas.fill(cell(bar, 0, 1, band), colour((band as f64 + 0.5) / BANDS as f64)));
         canvas.outline(bar);
         canvas.right_axis(bar, &axis::linear(0.0, strongest, 8));
         canvas.text(LEFT + WIDTH + RIGHT - 14.0, frame.y(0.5), Anchor::Upwards, "amplitude");
@@ -76,12 +76,11 @@ fn cell(frame: Frame, window: usize, windows: usize, band: usize) -> Frame {
 }
 
 /// For a share of the strongest amplitude. The root gives weak components some colour.
-fn colour(share: f64) -> String {
+fn colour(share: f64) -> Colour {
     let position = share.clamp(0.0, 1.0).powf(0.7) * (COLOURS.len() - 1) as f64;
     let below = (position as usize).min(COLOURS.len() - 2);
-    let [red, green, blue] = [0, 1, 2].map(|part| {
+    [0, 1, 2].map(|part| {
         (COLOURS[below][part] + (position - below as f64) * (COLOURS[below + 1][part] - COLOURS[below][part]))
             as u8
-    });
-    format!("#{red:02x}{green:02x}{blue:02x}")
+    })
 }

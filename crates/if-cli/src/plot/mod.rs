@@ -1,21 +1,22 @@
-//! Pictures. They are drawn as SVG; a PNG is that, rendered with a built-in font.
+//! Pictures, as SVG or as PNG with a built-in font.
 
 mod axis;
 mod canvas;
+mod drawing;
 mod imfogram;
+mod lettering;
+mod png;
 mod rows;
+mod svg;
 
 use std::path::Path;
 
 use canvas::Canvas;
 pub use imfogram::{WINDOWS, imfogram};
-use resvg::{tiny_skia, usvg};
 pub use rows::{Trace, rows};
 
 use crate::failure::{Failure, Result};
 
-/// Pixels of a PNG to one unit of the drawing: about 270 dpi across a page.
-const PNG_SCALE: f32 = 2.0;
 const MOST_CHANNELS: usize = 16;
 
 #[derive(Clone, Copy)]
@@ -38,8 +39,8 @@ impl Picture {
 
     pub fn render(self, canvas: Canvas) -> Result<Vec<u8>> {
         match self {
-            Self::Svg => Ok(canvas.into_svg().into_bytes()),
-            Self::Png => png(&canvas.into_svg())
+            Self::Svg => Ok(svg::render(&canvas.0).into_bytes()),
+            Self::Png => png::render(&canvas.0)
                 .map_err(|cause| Failure::Data(format!("cannot draw the PNG: {cause}; try .svg"))),
         }
     }
@@ -52,17 +53,4 @@ pub fn check_channels(channels: usize) -> Result<()> {
         )));
     }
     Ok(())
-}
-
-fn png(svg: &str) -> std::result::Result<Vec<u8>, Box<dyn std::error::Error>> {
-    let mut fonts = usvg::fontdb::Database::new();
-    fonts.load_font_data(dejavu::sans::regular().to_vec());
-    let font = &usvg::FontdbResolver::new(|| fonts);
-    let tree =
-        usvg::Tree::from_str(svg, &Default::default(), &usvg::Resolvers { font, ..Default::default() })?;
-    let [width, height] =
-        [tree.size().width(), tree.size().height()].map(|length| (length * PNG_SCALE).ceil() as u32);
-    let mut pixels = tiny_skia::Pixmap::new(width, height).ok_or("it is too large")?;
-    resvg::render(&tree, tiny_skia::Transform::from_scale(PNG_SCALE, PNG_SCALE), &mut pixels.as_mut());
-    Ok(pixels.encode_png()?)
 }

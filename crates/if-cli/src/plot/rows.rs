@@ -1,17 +1,20 @@
 //! The signal, its IMFs and its trend, one above another.
 
-use if_analysis::Summary;
-use if_io::Record;
+use iterfilt::Record;
+use iterfilt::report::ChannelReport;
 
 use super::axis;
-use super::canvas::{Anchor, Canvas, Frame};
+use super::canvas::Canvas;
+use super::drawing::{Anchor, Colour, Frame, INK};
 use crate::failure::{Failure, Result};
-use crate::sampling::step_and_unit;
 use crate::terminal::{number, shortened};
 
 /// Pixels across the widest panel of a PNG.
 const COLUMNS: usize = 1480;
 const MOST_PANELS: usize = 256;
+
+const IMF: Colour = [0x14, 0x60, 0x9e];
+const TREND: Colour = [0xb5, 0x44, 0x1b];
 
 const PANEL_HEIGHT: f64 = 58.0;
 const PANEL_GAP: f64 = 7.0;
@@ -61,8 +64,8 @@ impl Trace {
     }
 }
 
-/// A column of panels for each channel, from its traces (the signal's first) and its rows' summaries.
-pub fn rows(record: &Record, channels: &[(&[Trace], &[Summary])]) -> Result<Canvas> {
+/// A column of panels for each channel, from its traces (the signal's first) and its report.
+pub fn rows(record: &Record, channels: &[(&[Trace], &ChannelReport)]) -> Result<Canvas> {
     let panels = channels.iter().map(|(traces, _)| traces.len()).max().unwrap_or(0);
     if panels > MOST_PANELS {
         return Err(Failure::Usage(format!(
@@ -89,7 +92,7 @@ pub fn rows(record: &Record, channels: &[(&[Trace], &[Summary])]) -> Result<Canv
         channels.len() as f64 * column_width,
         TOP + panels as f64 * (PANEL_HEIGHT + PANEL_GAP) + BOTTOM,
     );
-    for (column, ((traces, summaries), channel)) in channels.iter().zip(&record.channels).enumerate() {
+    for (column, (traces, channel)) in channels.iter().enumerate() {
         let frame = |panel: usize| Frame {
             left: column as f64 * column_width + left,
             top: TOP + panel as f64 * (PANEL_HEIGHT + PANEL_GAP),
@@ -100,9 +103,9 @@ pub fn rows(record: &Record, channels: &[(&[Trace], &[Summary])]) -> Result<Canv
         for (panel, trace) in traces.iter().enumerate() {
             let (frame, (low, high)) = (frame(panel), trace.range());
             let (name, colour, period) = match panel {
-                0 => ("signal".into(), "#222", None),
-                _ if panel + 1 == traces.len() => ("trend".into(), "#b5441b", None),
-                _ => (format!("IMF {panel}"), "#14609e", summaries[panel - 1].mean_period),
+                0 => ("signal".into(), INK, None),
+                _ if panel + 1 == traces.len() => ("trend".into(), TREND, None),
+                _ => (format!("IMF {panel}"), IMF, channel.imfs[panel - 1].mean_period),
             };
             canvas.vertical_grid(frame, &time_ticks);
             canvas.line(
@@ -118,14 +121,14 @@ pub fn rows(record: &Record, channels: &[(&[Trace], &[Summary])]) -> Result<Canv
                 Anchor::Start,
                 &name,
             );
-            if let Some(samples) = period {
-                let (step, unit) = step_and_unit(record);
+            if let Some(period) = period {
+                let (_, unit) = record.step_and_unit();
                 let unit = if unit == "samples" { "smp".into() } else { shortened(unit, 6) };
                 canvas.text(
                     frame.x(1.0) + 8.0,
                     frame.y(0.5) + 7.0,
                     Anchor::Start,
-                    &format!("{} {unit}", number(samples * step)),
+                    &format!("{} {unit}", number(period)),
                 );
             }
         }

@@ -58,9 +58,9 @@ impl Folder {
     }
 
     fn column(&self, name: &str, column: &str) -> Vec<f64> {
-        let mut options = if_io::ReadOptions::default();
-        options.columns.push(column.into());
-        if_io::read(self.0.path().join(name), &options).unwrap().channels.remove(0).samples
+        let mut reading = iterfilt::Reading::default();
+        reading.column.push(column.into());
+        iterfilt::read(self.0.path().join(name), &reading).unwrap().channels()[0].samples.to_vec()
     }
 
     fn files(&self) -> usize {

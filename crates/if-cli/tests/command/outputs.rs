@@ -40,7 +40,7 @@ fn pictures_have_real_units_and_names_stay_text() {
 
     // The title is above the first panel, so ink there means that the built-in font was found.
     folder.succeeds("decompose odd.csv --plot p.png");
-    let png = resvg::tiny_skia::Pixmap::decode_png(&folder.bytes("p.png")).unwrap();
+    let png = tiny_skia::Pixmap::decode_png(&folder.bytes("p.png")).unwrap();
     assert!(png.pixels()[..40 * png.width() as usize].iter().any(|pixel| pixel.red() < 100));
 }
 

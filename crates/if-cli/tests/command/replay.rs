@@ -22,7 +22,7 @@ fn a_replay_repeats_the_run_to_the_bit() {
 #[test]
 fn a_stored_report_of_format_1_is_applied_to_another_signal() {
     let folder = Folder::new();
-    folder.write("stored.json", include_str!("format-1.json"));
+    folder.write("stored.json", include_str!("stored/format-1.json"));
     folder.succeeds("decompose tones.csv --replay stored.json -o replayed.csv");
     folder.succeeds(
         "decompose tones.csv --boundary reflect --shape triangular --masks 12.5,100 --steps 4,9 -o typed.csv",
@@ -31,9 +31,23 @@ fn a_stored_report_of_format_1_is_applied_to_another_signal() {
 }
 
 #[test]
+fn a_stored_default_report_of_format_1_replays_to_its_stored_rows() {
+    let folder = Folder::new();
+    folder.write("stored.json", include_str!("stored/default-1.json"));
+    folder.write("signal.txt", include_str!("stored/signal.txt"));
+    folder.write("stored.npy", include_bytes!("stored/default-1.npy"));
+    folder.succeeds("decompose signal.txt --replay stored.json -o replayed.npy");
+    for row in 1..=folder.json("stored.json")["imfs"].as_array().unwrap().len() + 1 {
+        let [replayed, stored] =
+            ["replayed.npy", "stored.npy"].map(|name| folder.column(name, &row.to_string()));
+        assert_close(&replayed, stored, 1e-11);
+    }
+}
+
+#[test]
 fn a_bad_report_is_refused() {
     let folder = Folder::new();
-    let stored = include_str!("format-1.json");
+    let stored = include_str!("stored/format-1.json");
     let cases = [
         (stored[..200].into(), "line"),
         (stored.replace("\"format\": 1", "\"format\": 2"), "upgrade"),

@@ -1,7 +1,8 @@
 //! Changes the sample rate by [`RATIO`], with Kaiser-windowed sinc filters.
 
 use std::f64::consts::PI;
-use std::sync::LazyLock;
+
+use crate::support::Lazy;
 
 pub(super) const RATIO: usize = 4;
 
@@ -17,9 +18,9 @@ type Phases = [Vec<f64>; RATIO];
 
 /// The cut-off leaves the coarse band's top empty, or interpolation would mirror it into a tone
 /// that the signal does not have.
-static LOW_PASS: LazyLock<Phases> = LazyLock::new(|| windowed_sincs(0.7, 1.0 / RATIO as f64));
+static LOW_PASS: Lazy<Phases> = Lazy::new(|| windowed_sincs(0.7, 1.0 / RATIO as f64));
 
-static INTERPOLATOR: LazyLock<Phases> = LazyLock::new(|| {
+static INTERPOLATOR: Lazy<Phases> = Lazy::new(|| {
     let mut phases = windowed_sincs(1.0, 1.0);
     phases.reverse();
     phases

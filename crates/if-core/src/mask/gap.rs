@@ -8,7 +8,7 @@
 //!
 //! Bands and masks lie on one logarithmic grid, so all long masks share one table of λ.
 
-use std::sync::{Arc, LazyLock, OnceLock};
+use std::sync::Arc;
 
 use pulp::Arch;
 
@@ -17,7 +17,7 @@ use super::joint::pooled_spectrum;
 use crate::channel::Channel;
 use crate::filter::responses;
 use crate::passes::weighted_sum;
-use crate::support::vectorised;
+use crate::support::{Lazy, OnceBox, vectorised};
 use crate::{Scaling, Settings, Shape};
 
 /// The largest overlap that counts as a gap. From 0.15, modulated tones lose their sidebands.
@@ -70,14 +70,14 @@ impl Cut {
 }
 
 /// 1 − λ for each short mask and, last, for all long ones; each built when first needed.
-type Tables = [OnceLock<Vec<f64>>; SHORT_MASKS + 1];
+type Tables = [OnceBox<Vec<f64>>; SHORT_MASKS + 1];
 
 fn empty_tables() -> Arc<Tables> {
-    Arc::new(std::array::from_fn(|_| OnceLock::new()))
+    Arc::new(std::array::from_fn(|_| OnceBox::new()))
 }
 
 /// Building tables takes longer than decomposing a short signal, so the presets' are kept.
-static PRESET_TABLES: LazyLock<Arc<Tables>> = LazyLock::new(empty_tables);
+static PRESET_TABLES: Lazy<Arc<Tables>> = Lazy::new(empty_tables);
 
 pub(super) struct GapFinder {
     /// Rising DFT bins that bound the bands, and each band's place on the grid.
@@ -131,7 +131,8 @@ impl GapFinder {
         let least_imf = (FAINT * FAINT).max(ABOVE_LEAKAGE * ABOVE_LEAKAGE * self.leakage);
         let mut cuts = Vec::new();
         for mask in masks {
-            let kept = self.tables[mask.min(SHORT_MASKS)].get_or_init(|| kept_by_one_step(settings, mask));
+            let kept =
+                self.tables[mask.min(SHORT_MASKS)].get_or_init(|| Box::new(kept_by_one_step(settings, mask)));
             vectorised(
                 Arch::new(),
                 #[inline(always)]

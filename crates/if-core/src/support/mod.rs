@@ -1,16 +1,16 @@
 //! Plumbing for this workspace's crates. Not part of the public API: it may change in any release.
 
 mod dft;
+mod lazy;
 mod memory;
-mod overrides;
 mod tasks;
 mod vectorise;
 
 pub use dft::plain_band_energies;
+pub use lazy::{Lazy, OnceBox};
 pub use memory::zeroed;
 pub(crate) use memory::{prefer_huge_pages, reserve};
-pub use overrides::Overrides;
-pub use tasks::{PARALLEL_SAMPLES, map_tasks, on_this_thread};
+pub use tasks::{PARALLEL_SAMPLES, map_tasks, on_this_thread, threads_at_hand};
 pub use vectorise::vectorised;
 
 pub use crate::boundary::predicted_period;

@@ -1,6 +1,7 @@
 //! Parallel work whose result does not depend on the number of threads.
 
 use std::cell::Cell;
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
@@ -16,12 +17,27 @@ pub fn map_tasks<T: Send, R: Send>(
     tasks: impl IntoIterator<Item = T>,
     work: impl Fn(T) -> R + Sync + Send,
 ) -> Vec<R> {
-    if parallel && !IS_CONFINED.get() && rayon::current_num_threads() > 1 {
-        let tasks: Vec<T> = tasks.into_iter().collect();
-        tasks.into_par_iter().with_max_len(1).map(work).collect()
+    if parallel && threads_at_hand() > 1 {
+        // Rayon sees only indices, so that it is compiled once and not for every kind of task.
+        let slots: Vec<_> = tasks.into_iter().map(|task| Mutex::new((Some(task), None))).collect();
+        for_each_index(slots.len(), &|index| {
+            let mut slot = slots[index].lock().unwrap_or_else(PoisonError::into_inner);
+            slot.1 = slot.0.take().map(&work);
+        });
+        slots.into_iter().filter_map(|slot| slot.into_inner().ok()?.1).collect()
     } else {
         tasks.into_iter().map(work).collect()
     }
+}
+
+#[inline(never)]
+fn for_each_index(count: usize, work: &(dyn Fn(usize) + Sync)) {
+    (0..count).into_par_iter().with_max_len(1).for_each(work);
+}
+
+/// The number of threads that [`map_tasks`] can use.
+pub fn threads_at_hand() -> usize {
+    if IS_CONFINED.get() { 1 } else { rayon::current_num_threads() }
 }
 
 /// Runs `work` with [`map_tasks`] kept on this thread, and so away from the global pool, which

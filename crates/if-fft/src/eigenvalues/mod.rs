@@ -14,8 +14,9 @@ use if_core::{Filter, Result, Scaling, Shape};
 
 use crate::FftEngine;
 use crate::cache::Cache;
+use crate::chunks::{CHUNK, is_long};
 use crate::simd::sinc;
-use crate::spectrum::{BLOCK, CHUNK, is_long};
+use crate::spectrum::BLOCK;
 use crate::spline::{Grid, Spline};
 use crate::transform::{Bins, Transform};
 use recurrence::CosineSums;

@@ -1,8 +1,7 @@
 //! Evaluates a spline at even steps. Within a cell it is one polynomial, so the cost per sample
 //! is one short Horner chain, whatever the ratio of samples to cells.
 
-use std::sync::LazyLock;
-
+use if_core::support::Lazy;
 use pulp::{Simd, WithSimd};
 
 use super::{HIGHEST_ORDER, Spline};
@@ -12,7 +11,7 @@ use crate::simd::{Vector, WIDEST};
 type Basis = [[f64; HIGHEST_ORDER]; HIGHEST_ORDER];
 
 /// By order, from the Cox-de Boor recurrence.
-static BASES: LazyLock<Vec<Basis>> = LazyLock::new(|| {
+static BASES: Lazy<Vec<Basis>> = Lazy::new(|| {
     let mut bases = vec![[[0.0; HIGHEST_ORDER]; HIGHEST_ORDER]; HIGHEST_ORDER + 1];
     bases[1][0][0] = 1.0;
     for order in 2..=HIGHEST_ORDER {

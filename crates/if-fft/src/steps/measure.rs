@@ -3,8 +3,8 @@
 use if_core::support::map_tasks;
 use pulp::{Arch, Simd, WithSimd};
 
+use crate::chunks::{CHUNK, is_long};
 use crate::simd::Vector;
-use crate::spectrum::{CHUNK, is_long};
 use crate::transform::Bins;
 
 /// Consecutive step counts per pass.

@@ -7,16 +7,16 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use if_core::Result;
 use if_core::support::{map_tasks, zeroed};
+use if_plans::FftDirection::{self, Forward, Inverse};
 use pulp::c64;
-use rustfft::FftDirection::{self, Forward, Inverse};
 
 use super::Bins;
 use super::four_step::{FourStep, RUN, Run, run_of};
 use super::roots::Roots;
 use crate::FftEngine;
+use crate::chunks::CHUNK;
 use crate::scratch::Scratch;
 use crate::simd::padded;
-use crate::spectrum::CHUNK;
 
 pub(super) struct Chirp {
     len: usize,
@@ -28,11 +28,8 @@ pub(super) struct Chirp {
 
 impl Chirp {
     pub fn new(engine: &FftEngine, len: usize) -> Result<Self> {
-        let least = len + len / 2;
-        let rows = 1 << (least.ilog2() / 2);
-        let columns = [1, 3, 5, 7, 9].map(|odd| odd * least.div_ceil(rows * odd).next_power_of_two());
-        let fft = FourStep::new(rows, columns.into_iter().fold(usize::MAX, usize::min));
-
+        let (rows, columns) = Self::layout(len);
+        let fft = FourStep::new(rows, columns);
         let roots = Roots::new(2 * len);
         let mut chirp = zeroed(2 * len)?;
         map_tasks(true, complex_mut(&mut chirp).chunks_mut(CHUNK).enumerate(), |(task, values)| {
@@ -56,6 +53,20 @@ impl Chirp {
             complex_mut(&mut kernel),
         );
         Ok(Self { len, fft, chirp, kernel })
+    }
+
+    /// The rows and columns of the convolution.
+    fn layout(len: usize) -> (usize, usize) {
+        let least = len + len / 2;
+        let rows = 1 << (least.ilog2() / 2);
+        let columns = [1, 3, 5, 7, 9].map(|odd| odd * least.div_ceil(rows * odd).next_power_of_two());
+        (rows, columns.into_iter().fold(usize::MAX, usize::min))
+    }
+
+    /// The chirp, and the kernel and two buffers like it; all complex.
+    pub fn working_values(len: usize) -> usize {
+        let (rows, columns) = Self::layout(len);
+        2 * (len + 3 * rows * columns)
     }
 
     pub fn bytes(&self) -> usize {

@@ -4,8 +4,8 @@
 use std::sync::Arc;
 
 use if_core::support::{map_tasks, vectorised};
+use if_plans::{Fft, FftDirection};
 use pulp::{Arch, Simd, WithSimd, c64};
-use rustfft::{Fft, FftDirection, FftPlanner};
 
 use super::roots::Roots;
 
@@ -32,10 +32,7 @@ impl FourStep {
     }
 
     pub fn new(rows: usize, columns: usize) -> Self {
-        let mut planner = FftPlanner::new();
-        let directions = [FftDirection::Forward, FftDirection::Inverse];
-        let plans = directions.map(|direction| [columns, rows].map(|len| planner.plan_fft(len, direction)));
-        Self { rows, columns, plans, roots: Roots::new(rows * columns) }
+        Self { rows, columns, plans: if_plans::complex([columns, rows]), roots: Roots::new(rows * columns) }
     }
 
     pub fn len(&self) -> usize {
@@ -51,24 +48,39 @@ impl FourStep {
         input: impl Fn(usize) -> Run + Sync,
         out: &mut [c64],
     ) {
+        // Only the gathering depends on the input, and all else is compiled once.
+        let fill = |first_row: usize, band: &mut [c64]| {
+            vectorised(
+                arch,
+                #[inline(always)]
+                || {
+                    gather(
+                        band,
+                        self.columns,
+                        #[inline(always)]
+                        |column| input(first_row + self.rows * column),
+                    );
+                },
+            );
+        };
+        self.process_bands(arch, direction, &fill, out);
+    }
+
+    /// `fill` writes the inputs of a band of rows, given the first.
+    fn process_bands(
+        &self,
+        arch: Arch,
+        direction: FftDirection,
+        fill: &(dyn Fn(usize, &mut [c64]) + Sync),
+        out: &mut [c64],
+    ) {
         let [along, down] = &self.plans[usize::from(direction == FftDirection::Inverse)];
         let rows_per_task = self.rows.div_ceil(TASKS).next_multiple_of(RUN);
         map_tasks(true, out.chunks_mut(rows_per_task * self.columns).enumerate(), |(task, rows)| {
             let mut scratch = vec![ZERO; along.get_inplace_scratch_len()];
             for (index, band) in rows.chunks_mut(RUN * self.columns).enumerate() {
                 let first_row = task * rows_per_task + index * RUN;
-                vectorised(
-                    arch,
-                    #[inline(always)]
-                    || {
-                        gather(
-                            band,
-                            self.columns,
-                            #[inline(always)]
-                            |column| input(first_row + self.rows * column),
-                        );
-                    },
-                );
+                fill(first_row, band);
                 for (row, values) in (first_row..).zip(band.chunks_mut(self.columns)) {
                     along.process_with_scratch(values, &mut scratch);
                     arch.dispatch(Twiddle { roots: &self.roots, row, direction, values });

@@ -4,15 +4,15 @@ use std::f64::consts::SQRT_2;
 
 use if_core::Result;
 use if_core::support::{map_tasks, vectorised};
+use if_plans::FftDirection::{Forward, Inverse};
 use pulp::c64;
-use rustfft::FftDirection::{Forward, Inverse};
 
 use super::Bins;
 use super::four_step::{FourStep, RUN, Run, run_of};
 use super::roots::Roots;
 use crate::FftEngine;
+use crate::chunks::CHUNK;
 use crate::simd::padded;
-use crate::spectrum::CHUNK;
 
 /// Real and imaginary parts of a run.
 type Parts = [[f64; RUN]; 2];

@@ -40,12 +40,25 @@ impl Transform {
     pub fn new(engine: &FftEngine, len: usize) -> Result<Self> {
         let method = if len < PARALLEL_SAMPLES {
             Method::Whole(Whole::new(len))
-        } else if let Some(rows) = FourStep::rows_for(len / 2).filter(|_| len.is_multiple_of(2)) {
+        } else if let Some(rows) = Self::halved_rows(len) {
             Method::Halved(Box::new(Halved::new(FourStep::new(rows, len / 2 / rows))))
         } else {
             Method::Chirp(Box::new(Chirp::new(engine, len)?))
         };
         Ok(Self { len, method })
+    }
+
+    fn halved_rows(len: usize) -> Option<usize> {
+        FourStep::rows_for(len / 2).filter(|_| len.is_multiple_of(2))
+    }
+
+    /// The values that a plan and its scratch hold while it runs.
+    pub fn working_values(len: usize) -> usize {
+        if len < PARALLEL_SAMPLES || Self::halved_rows(len).is_some() {
+            len
+        } else {
+            Chirp::working_values(len)
+        }
     }
 
     pub fn len(&self) -> usize {

@@ -4,8 +4,8 @@ use std::f64::consts::SQRT_2;
 use std::sync::Arc;
 
 use if_core::{Error, Result};
+use if_plans::{ComplexToReal, FftError, RealToComplex};
 use pulp::c64;
-use realfft::{ComplexToReal, FftError, RealFftPlanner, RealToComplex};
 
 use super::Bins;
 use crate::FftEngine;
@@ -17,9 +17,8 @@ pub(super) struct Whole {
 
 impl Whole {
     pub fn new(len: usize) -> Self {
-        // A planner never forgets a plan, so none is kept.
-        let mut planner = RealFftPlanner::new();
-        Self { forward: planner.plan_fft_forward(len), inverse: planner.plan_fft_inverse(len) }
+        let (forward, inverse) = if_plans::real(len);
+        Self { forward, inverse }
     }
 
     /// Writes the DFT times `scale`.

@@ -8,8 +8,6 @@ use crate::error::quoted;
 use crate::table::{Column, MOST_UNPACKED_BYTES, Table, check_columns};
 use crate::{Error, Result, Sampling};
 
-pub(super) const SAVE_AGAIN: &str = "in MATLAB or Octave, save it again with save('file.mat', 'x', '-v7')";
-
 const FORMAT: &str = "MAT";
 const HEADER: usize = 128;
 const MATRIX: usize = 14;
@@ -21,17 +19,7 @@ const OPAQUE_CLASS: usize = 17;
 const COMPLEX_FLAG: usize = 0x800;
 const DEEPEST_STRUCT: usize = 8;
 
-pub(super) fn is_mat(bytes: &[u8]) -> bool {
-    let has_version = matches!(bytes.get(124..HEADER), Some(b"\x00\x01IM" | b"\x01\x00MI"));
-    has_version || bytes.starts_with(b"MATLAB 5.0") || bytes.starts_with(b"MATLAB 7.3")
-}
-
 pub(super) fn read(bytes: &[u8]) -> Result<Table> {
-    if bytes.starts_with(b"MATLAB 7.3") {
-        return Err(Error::Data(format!(
-            "this is a MAT 7.3 file (HDF5), which cannot be read; {SAVE_AGAIN}"
-        )));
-    }
     let mut cursor = Cursor { rest: bytes, big_endian: false, format: FORMAT };
     cursor.big_endian = cursor.take(HEADER, "the header")?.ends_with(b"MI");
     let (mut columns, mut allowance) = (Vec::new(), MOST_UNPACKED_BYTES);

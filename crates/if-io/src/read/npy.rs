@@ -35,7 +35,8 @@ pub(super) fn read(bytes: &[u8]) -> Result<Table> {
     let channels = encoding
         .array_channels(data, &shape, fortran_order)
         .map_err(|error| Error::Data(format!("the array: {error}")))?;
-    Ok(Table { may_hold_time: true, ..Table::of_channels(channels) })
+    let is_half = encoding.kind == Kind::Float && encoding.size == 2;
+    Ok(Table { may_hold_time: true, is_half, ..Table::of_channels(channels) })
 }
 
 fn shape(text: &str) -> Option<Vec<usize>> {

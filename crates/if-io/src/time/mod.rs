@@ -2,9 +2,11 @@
 
 mod calendar;
 mod names;
+mod sampling;
 mod spacing;
 mod stamp;
 
+pub use sampling::sampling;
 pub(crate) use spacing::is_counter;
 use spacing::spacing;
 pub(crate) use stamp::{DAY, Stamp};
@@ -12,8 +14,6 @@ pub(crate) use stamp::{DAY, Stamp};
 use crate::error::quoted;
 use crate::table::{Column, Labels, Table};
 use crate::{Error, Result, Sampling, TimeColumn};
-
-const YEAR: f64 = 365.25 * DAY;
 
 /// The columns that together give the time, if any do. `signals` are not among them.
 pub(crate) fn detect(table: &Table, signals: &[usize]) -> Vec<usize> {
@@ -116,7 +116,8 @@ pub(crate) fn extract(
         ));
         return Ok((Some(time), None));
     }
-    let sampling = sampling(table, first, &time, warnings);
+    let unit = time.labels.is_none().then(|| names::unit(&table.columns[first]));
+    let sampling = sampling(&time.values, unit, &described, &|row| table.place(row), warnings);
     Ok((Some(time), sampling))
 }
 
@@ -138,36 +139,4 @@ fn labels(table: &mut Table, columns: &[usize]) -> Option<Labels> {
     let mut joined = Labels::default();
     dates.iter().zip(clocks.iter()).for_each(|(date, clock)| joined.push(&format!("{date} {clock}")));
     Some(joined)
-}
-
-fn sampling(table: &Table, column: usize, time: &TimeColumn, warnings: &mut Vec<String>) -> Option<Sampling> {
-    let described = table.describe(column);
-    let Some(spacing) = spacing(&time.values) else {
-        let message = format!(
-            "{described}: sampling is uneven, as most times repeat, so periods are in samples; give --rate"
-        );
-        warnings.extend((time.values.len() > 1).then_some(message));
-        return None;
-    };
-    let step = spacing.step.abs();
-    let (size, unit) = match time.labels {
-        None => (1.0, names::unit(&table.columns[column])),
-        Some(_) if step > 27.0 * DAY => (YEAR, "yr"),
-        Some(_) if step > 0.99 * DAY => (DAY, "d"),
-        Some(_) if step > 59.0 => (3600.0, "h"),
-        Some(_) => (1.0, "s"),
-    };
-    if spacing.step < 0.0 {
-        warnings.push(format!("{described}: time runs backwards; the samples are taken in the file's order"));
-    }
-    if let Some((row, count)) = spacing.uneven {
-        let rounded = |step: f64| format!("{} {unit}", (step / size) as f32);
-        let (odd, usual) =
-            (rounded(time.values[row] - time.values[row.saturating_sub(1)]), rounded(spacing.step));
-        warnings.push(format!(
-            "{}, {described}: sampling is uneven, with a step of {} where most are {} ({} in all); the samples are taken as evenly spaced, so resample them if that matters",
- table.place(row), odd.trim_end(), usual.trim_end(), count.max(1)
-        ));
-    }
-    Some(Sampling::new(step / size, unit))
 }

@@ -75,7 +75,27 @@ impl<'a> RowWriter<'a> {
     /// # Errors
     /// If no temporary file can be made beside it.
     pub fn new(staged: StagedFile, format: Format, record: &'a Record) -> Result<Self> {
-        let names: Vec<String> = record.channels.iter().map(|channel| channel.name.clone()).collect();
+        let names = record.channels.iter().map(|channel| channel.name.clone()).collect();
+        let samples = record.channels.first().map_or(0, |channel| channel.samples.len());
+        Self::for_channels(staged, format, names, samples, record.time.as_ref())
+    }
+
+    /// As [`new`](Self::new), for channels that are known by their names and their length alone.
+    ///
+    /// # Errors
+    /// If no temporary file can be made, or `time` has not one value per sample.
+    pub fn for_channels(
+        staged: StagedFile,
+        format: Format,
+        names: Vec<String>,
+        samples: usize,
+        time: Option<&'a TimeColumn>,
+    ) -> Result<Self> {
+        if let Some(times) = time.map(|time| time.values.len()).filter(|&times| times != samples) {
+            return Err(Error::Usage(format!(
+                "there are {times} times for {samples} samples; give one each"
+            )));
+        }
         // The rows of one channel are already laid out as .npy wants them.
         let (file, start) = match (format, names.len()) {
             (Format::Npy, 1) => {
@@ -83,9 +103,8 @@ impl<'a> RowWriter<'a> {
             }
             _ => (staged.scratch_file()?, 0),
         };
-        let samples = record.channels.first().map_or(0, |channel| channel.samples.len());
         let spool = Spool { file, start, samples, rows: 0, channels: vec![Vec::new(); names.len()] };
-        Ok(Self { staged, format, spool, names, time: record.time.as_ref() })
+        Ok(Self { staged, format, spool, names, time })
     }
 
     /// Appends a row to a channel, counted from 0. In CSV, `label` heads its column.

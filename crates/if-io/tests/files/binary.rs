@@ -123,3 +123,13 @@ fn xlsx_with_a_title_dates_and_several_sheets() {
     assert_eq!(samples(&two, &options(|options| options.sheet = Some("south".into()))), levels(2.0));
     assert_refused(&two[..two.len() / 2], &ReadOptions::default(), &["truncated"]);
 }
+
+#[test]
+fn a_marker_is_found_in_half_precision() {
+    // 1, −9999 as NumPy rounds it, and 3.
+    let file = npy("<f2", "False", "3,", &[0x3c00u16, 0xf0e2, 0x4200].map(u16::to_le_bytes).concat());
+    assert!(crate::read(&file, &Default::default()).warnings[0].contains("-10000 looks like a marker"));
+    let declared =
+        crate::options(|o| (o.missing, o.fill) = (vec!["-9999".into()], Some(if_io::Fill::Linear)));
+    assert_eq!(crate::samples(&file, &declared), [1.0, 2.0, 3.0]);
+}

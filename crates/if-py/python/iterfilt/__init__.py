@@ -10,14 +10,31 @@
 """
 
 from ._decompose import decompose
+from ._messages import IterfiltWarning
 from ._native import VERSION as _VERSION
+from ._read import Record, read
 from ._research import spectrum, verify
 from ._result import Decomposition, Imfogram, Instantaneous
 from ._settings import Settings
 
 __version__ = _VERSION
-__all__ = ["Decomposition", "Imfogram", "Instantaneous", "Settings", "decompose", "spectrum", "verify"]
+__all__ = [
+    "Decomposition",
+    "Imfogram",
+    "Instantaneous",
+    "IterfiltWarning",
+    "Record",
+    "Settings",
+    "decompose",
+    "read",
+    "spectrum",
+    "verify",
+]
 
 # Pickles name a class's module, and must outlive any move of the private ones.
-for _public in (Decomposition, Imfogram, Instantaneous, Settings):
+for _public in (Decomposition, Imfogram, Instantaneous, IterfiltWarning, Record, Settings):
     _public.__module__ = __name__
+
+# The bindings look up NumPy's tables and their own types at first use, under locks. A child that
+# is forked meanwhile would inherit those locked, so the first use is here.
+decompose([0.0], masks=[], shape=[1, 1]).orthogonality()

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.ma import MaskedArray
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
@@ -10,6 +11,9 @@ Floats = NDArray[np.float64]
 
 def real_array(x: ArrayLike, name: str) -> Floats:
     """`x` by position, with NaN where it is masked or missing. It may share memory with `x`."""
+    # NumPy would join the items' values, and drop what they say of gaps.
+    if isinstance(x, list | tuple) and any(map(_marks_gaps, set(map(type, x)))):
+        x = [real_array(item, name) for item in x]
     array = np.asanyarray(x)
     if array.dtype.kind == "c":
         raise ValueError(f"{name} is complex; pass its real part, imaginary part or modulus")
@@ -22,7 +26,11 @@ def real_array(x: ArrayLike, name: str) -> Floats:
         floats = array.astype(np.float64, copy=False)
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"{name} must hold real numbers: {error}") from None
-    return floats.filled(np.nan) if isinstance(floats, np.ma.MaskedArray) else np.asarray(floats)
+    return floats.filled(np.nan) if isinstance(floats, MaskedArray) else np.asarray(floats)
+
+
+def _marks_gaps(kind: type) -> bool:
+    return issubclass(kind, MaskedArray | list | tuple) or hasattr(kind, "isna")
 
 
 def real_list(x: ArrayLike, name: str) -> list[float]:
@@ -36,21 +44,3 @@ def real_list(x: ArrayLike, name: str) -> list[float]:
 def contiguous(array: Floats) -> Floats:
     """As the native code needs it; a copy only if it is not so already."""
     return array if array.flags.c_contiguous and array.flags.aligned else array.copy(order="C")
-
-
-def with_gaps_filled(signal: Floats, missing: ArrayLike | None, fill: str | None) -> Floats:
-    """Marks the `missing` values as NaN, and fills NaN if asked to."""
-    if fill not in (None, "linear"):
-        raise ValueError(f"fill is {fill!r}, but must be 'linear' or None")
-    if missing is not None:
-        markers = np.array(real_list(missing, "missing"))
-        # An array that was float32 holds the nearest such float.
-        with np.errstate(over="ignore"):
-            singles = markers.astype(np.float32)
-        signal = np.where(np.isin(signal, np.r_[markers, singles[np.isfinite(singles)]]), np.nan, signal)
-    if fill is None:
-        return signal
-    known = np.flatnonzero(~np.isnan(signal))
-    if len(known) in (0, len(signal)):
-        return signal
-    return np.interp(np.arange(len(signal)), known, signal[known])

@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Floats, contiguous, real_array, with_gaps_filled
+from ._messages import ErrorsWithKeywords, warn
+from ._read import Record
 from ._result import Decomposition
 from ._settings import Settings, SettingsKeywords
+from ._signals import signals
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -22,7 +24,7 @@ _DEFAULT = Settings()
 class _Keywords(SettingsKeywords, total=False):
     engine: str
     joint: bool
-    rate: float
+    rate: float | None
     replay: Decomposition | None
     missing: ArrayLike | None
     fill: Literal["linear"] | None
@@ -45,7 +47,7 @@ def decompose(
     axis: int | None = None,
     engine: str = "fft",
     joint: bool = False,
-    rate: float = 1.0,
+    rate: float | None = None,
     replay: Decomposition | None = None,
     missing: ArrayLike | None = None,
     fill: str | None = None,
@@ -56,8 +58,8 @@ def decompose(
     """Splits evenly spaced samples into IMFs, from fast to slow, and a trend.
 
     Args:
-        x: A list, array or pandas Series (taken by position), or a 2-D array of channels. It is
-            never changed.
+        x: A list, array or pandas Series (taken by position), a 2-D array of channels, or a
+            `Record` from `read`. It is never changed.
         settings: A `Settings`. Its fields can also be given as keywords, which take precedence:
             `decompose(x, preset="paper", max_imfs=3)`.
         axis: For 2-D `x`, the axis along which time runs. It may be left out if that is the last
@@ -65,7 +67,8 @@ def decompose(
         engine: "fft", or the far slower "direct" or "matrix". All give the same result.
         joint: Give all channels the same masks and steps, so that IMF k is the same band in each.
             Otherwise they are decomposed independently, in parallel.
-        rate: Samples per unit of time, for the periods and frequencies of the result.
+        rate: Samples per unit of time, for the periods and frequencies of the result. By default
+            a `Record`'s own, or else 1.
         replay: An earlier result, whose settings, masks and steps are applied to `x`.
         missing: Values that mark a gap, beside NaN.
         fill: "linear" to interpolate over gaps, which are otherwise refused.
@@ -77,6 +80,11 @@ def decompose(
 
     Raises:
         ValueError: If `x` is empty, not real or not finite, or a setting is out of range.
+        MemoryError: If the job cannot fit.
+
+    Warns:
+        IterfiltWarning: Of a value that looks like a marker, of rows that are absent from a pandas
+            index, and of a job that will be slow.
     """
     if replay is not None and (settings is not None or changes):
         raise ValueError("replay brings its own settings; leave out the others")
@@ -87,12 +95,14 @@ def decompose(
     elif changes:
         settings = Settings(**changes) if settings is None else replace(settings, **changes)
     settings = settings or _DEFAULT
+    if rate is None:
+        rate = (x.rate if isinstance(x, Record) else None) or 1.0
     if not 0 < rate < np.inf:
         raise ValueError(f"rate is {rate}, but must be finite and above 0")
 
-    array = real_array(x, "the signal")
-    channels = [contiguous(with_gaps_filled(channel, missing, fill)) for channel in _channels(array, axis)]
-    found = _native.decompose(channels, settings, engine, joint, threads, matrix_limit)
+    given = signals(x, axis, missing, fill)
+    with ErrorsWithKeywords():
+        found = _native.decompose(given, settings, engine, joint, threads, matrix_limit, warn)
     results = [
         Decomposition(
             rows=values.reshape(len(imfs) + 1, -1),
@@ -107,21 +117,9 @@ def decompose(
         )
         for values, imfs, end_reason in found
     ]
-    return results[0] if array.ndim == 1 else results
+    return results[0] if given.is_single else results
 
 
 def _replayed(result: Decomposition) -> Settings:
     overruled: dict[str, Any] = dict.fromkeys(["mask_rule", "nu", "stop_rule", "delta", "max_steps", "max_imfs"])
     return replace(result.settings, masks=result.masks, steps=result.steps or None, **overruled)
-
-
-def _channels(array: Floats, axis: int | None) -> list[Floats]:
-    if array.ndim not in (1, 2):
-        raise ValueError(f"the signal has shape {array.shape}, but must be 1-D, or 2-D with an axis")
-    if axis is not None and not -array.ndim <= axis < array.ndim:
-        raise ValueError(f"axis is {axis}, but the signal has {array.ndim} dimension(s)")
-    if array.ndim == 1:
-        return [array]
-    if axis is None and array.shape[0] > array.shape[1]:
-        raise ValueError(f"the signal has shape {array.shape}; give axis=0 if time runs down the columns, else axis=1")
-    return list(array.T if axis in (0, -2) else array)

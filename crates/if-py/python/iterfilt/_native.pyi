@@ -1,19 +1,26 @@
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import Any
 
 from ._arrays import Floats
 from ._settings import Settings
+from ._signals import Signals
 
 VERSION: str
 
 def decompose(
-    channels: Sequence[Floats],
+    signals: Signals,
     settings: Settings,
     engine: str,
     joint: bool,
     threads: int | None,
     matrix_limit: int | None,
+    warn: Callable[[str], None],
 ) -> list[tuple[Floats, list[tuple[float, int, float, str, bool]], str]]: ...
+def read(
+    path: str, keywords: dict[str, Any]
+) -> tuple[
+    list[tuple[str, Floats, list[tuple[int, int]]]], tuple[Floats, bool] | None, tuple[float, str] | None, list[str]
+]: ...
 def validate(settings: Settings) -> None: ...
 def summaries(matrix: Floats) -> list[list[float]]: ...
 def orthogonality(matrix: Floats) -> list[list[float]]: ...

@@ -1,8 +1,9 @@
 //! Works out a file's delimiter and decimal marks from a sample of its lines.
 
-use super::cell::{Kind, parse_number};
+use super::cell::Kind;
 use super::rows::{BLANKS, Row, Rows, comment, line_end};
 use crate::error::quoted;
+use crate::number::parse_number;
 use crate::{Decimal, Error, ReadOptions, Result};
 
 const SAMPLED_LINES: usize = 300;

@@ -7,13 +7,13 @@ mod headings;
 mod layout;
 mod rows;
 
-pub(crate) use cell::parse_number;
 use cell::{Kind, is_gap};
 use dialect::Evidence;
 use layout::Layout;
 use rows::{BLANKS, Row, Rows, comment};
 
 use crate::error::quoted;
+use crate::number::parse_number;
 use crate::table::{Column, Labels, Table, check_columns};
 use crate::{Decimal, Error, ReadOptions, Result};
 

@@ -1,0 +1,107 @@
+//! Sends each row of a channel to everything that wants it.
+
+use iterfilt::analysis::{self, Imfogram};
+use iterfilt::report::ChannelReport;
+use iterfilt::support::zeroed;
+use iterfilt::{Row, RowSink};
+
+use super::destinations::Table;
+use super::outputs::{Gleanings, Sinks};
+use crate::failure::{Failure, Result};
+use crate::plot::{self, Trace};
+use crate::terminal;
+
+/// Rows' worth of memory that the analytic signal takes.
+const ANALYSIS_ROWS: usize = 10;
+const USUAL_IMFS: usize = 24;
+
+pub struct Collector<'s, 'a> {
+    sinks: &'s Sinks<'a>,
+    channel: usize,
+    gleanings: Gleanings,
+    kept_rows: Vec<Vec<f64>>,
+    orthogonality: Option<Vec<Vec<f64>>>,
+    sum: Vec<f64>,
+    /// The labels of the rows in the sum.
+    summed: Vec<String>,
+}
+
+impl<'s, 'a> Collector<'s, 'a> {
+    pub fn new(sinks: &'s Sinks<'a>, channel: usize) -> Result<Self> {
+        let signal = &sinks.record.channels()[channel].samples;
+        let gleanings = Gleanings {
+            traces: sinks.has_plot().then(|| Trace::of(signal)).into_iter().collect(),
+            imfogram: sinks.has_imfogram().then(|| Imfogram::new(signal.len(), plot::WINDOWS)),
+        };
+        let sum = zeroed(if sinks.selection.is_some() { signal.len() } else { 0 })?;
+        Ok(Self {
+            sinks,
+            channel,
+            gleanings,
+            kept_rows: Vec::new(),
+            orthogonality: None,
+            sum,
+            summed: Vec::new(),
+        })
+    }
+
+    /// The rows' worth of memory that one holds at once.
+    pub fn rows_held(sinks: &Sinks) -> usize {
+        usize::from(sinks.selection.is_some())
+            + ANALYSIS_ROWS * usize::from(sinks.needs_analysis())
+            + USUAL_IMFS * usize::from(sinks.orthogonality)
+    }
+
+    /// Adds to the channel's report, and returns what the pictures need.
+    pub fn finish(self, report: &mut ChannelReport) -> Gleanings {
+        report.orthogonality = self.orthogonality;
+        report.summed = self.sinks.selection.as_ref().map(|_| self.summed);
+        self.gleanings
+    }
+
+    fn analyse(&mut self, imf: &[f64], label: &str) -> Result<()> {
+        let sinks = self.sinks;
+        if sinks.orthogonality {
+            let mut copy = zeroed(imf.len())?;
+            copy.copy_from_slice(imf);
+            self.kept_rows.push(copy);
+        }
+        if sinks.needs_analysis() {
+            let mut local = analysis::instantaneous(imf)?;
+            self.gleanings.imfogram.as_mut().map(|imfogram| imfogram.add(&local)).transpose()?;
+            let (step, _) = sinks.record.step_and_unit();
+            local.frequency.iter_mut().for_each(|frequency| *frequency /= step);
+            sinks.write(Table::Amplitudes, self.channel, label, &local.amplitude)?;
+            sinks.write(Table::Frequencies, self.channel, label, &local.frequency)?;
+        }
+        Ok(())
+    }
+
+    /// Frees the long buffers, since the collector outlives its channel.
+    fn close(&mut self) -> Result<()> {
+        self.sinks.write(Table::Sum, self.channel, "sum", &std::mem::take(&mut self.sum))?;
+        if self.sinks.selection.is_some() && self.summed.is_empty() {
+            let name = &self.sinks.record.channels()[self.channel].name;
+            terminal::notify("warning", &format!("no row of {name} is selected, so its sum is zero"));
+        }
+        let rows = std::mem::take(&mut self.kept_rows);
+        self.orthogonality = self.sinks.orthogonality.then(|| analysis::orthogonality(&rows)).transpose()?;
+        Ok(())
+    }
+}
+
+impl RowSink for Collector<'_, '_> {
+    type Error = Failure;
+
+    fn take(&mut self, row: &Row) -> Result<()> {
+        let (sinks, samples) = (self.sinks, row.samples());
+        let label = row.imf().map_or("trend".into(), |index| format!("imf{}", index + 1));
+        sinks.write(Table::Rows, self.channel, &label, samples)?;
+        self.gleanings.traces.extend(sinks.has_plot().then(|| Trace::of(samples)));
+        if sinks.selection.as_ref().is_some_and(|selection| selection.contains(row.imf(), &row.summary())) {
+            self.sum.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
+            self.summed.push(label.clone());
+        }
+        if row.imf().is_some() { self.analyse(samples, &label) } else { self.close() }
+    }
+}

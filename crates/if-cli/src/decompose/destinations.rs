@@ -1,0 +1,62 @@
+//! Where the outputs go.
+
+use std::path::{Path, PathBuf};
+
+use iterfilt::{Format, StagedFile};
+
+use super::args::Outputs;
+use crate::failure::{Failure, Result};
+use crate::plot::Picture;
+
+/// The files, staged before any work, so that a bad name costs nothing.
+pub struct Destinations {
+    /// In the order of [`Table`].
+    pub tables: Vec<Option<(StagedFile, Format)>>,
+    pub plot: Option<(StagedFile, Picture)>,
+    pub imfogram: Option<(StagedFile, Picture)>,
+    pub report: Option<StagedFile>,
+}
+
+/// The outputs that hold rows of numbers.
+#[derive(Clone, Copy)]
+pub enum Table {
+    Rows,
+    Amplitudes,
+    Frequencies,
+    Sum,
+}
+
+/// Each table's variable in a MAT file.
+pub const VARIABLES: [&str; 4] = ["IMF", "amplitude", "frequency", "total"];
+
+impl Destinations {
+    pub fn stage(outputs: &Outputs, inputs: &[&Path]) -> Result<Self> {
+        let mut taken: Vec<PathBuf> = Vec::new();
+        let mut stage = |path: &Path| {
+            let file = StagedFile::create(path, inputs)?;
+            if taken.iter().any(|other| other == file.destination()) {
+                return Err(Failure::Usage(format!(
+                    "{} is named for two outputs; give each its own file",
+                    path.display()
+                )));
+            }
+            taken.push(file.destination().into());
+            Ok(file)
+        };
+        let mut table = |path: &Path| {
+            Ok::<_, Failure>((Format::of(path)?, stage(path)?)).map(|(format, file)| (file, format))
+        };
+        let tables = [&outputs.output, &outputs.amplitude, &outputs.frequency, &outputs.sum];
+        let tables = tables
+            .into_iter()
+            .map(|path| path.as_deref().map(&mut table).transpose())
+            .collect::<Result<_>>()?;
+        let mut picture = |path: &Path| Picture::of(path).and_then(|picture| Ok((stage(path)?, picture)));
+        Ok(Self {
+            tables,
+            plot: outputs.plot.as_deref().map(&mut picture).transpose()?,
+            imfogram: outputs.imfogram.as_deref().map(&mut picture).transpose()?,
+            report: outputs.report.as_deref().map(stage).transpose()?,
+        })
+    }
+}

@@ -1,0 +1,49 @@
+//! A drawing as SVG.
+
+use super::drawing::{Anchor, BASELINE, Colour, Drawing, Element, FONT_SIZE, Frame, INK};
+
+pub fn render(Drawing { width, height, elements }: &Drawing) -> String {
+    let font = format!(r#"font-family="DejaVu Sans, Verdana, sans-serif" font-size="{FONT_SIZE}""#);
+    let (size, ink) = (format!(r#"width="{width}" height="{height}""#), hex(INK));
+    let mut svg = format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" {size} viewBox=\"0 0 {width} {height}\" {font} fill=\"{ink}\">\n<rect {size} fill=\"#fff\"/>\n"
+    );
+    svg.extend(elements.iter().map(element));
+    svg + "</svg>\n"
+}
+
+fn element(element: &Element) -> String {
+    match element {
+        Element::Text { x, y, anchor, text } => {
+            // Whatever the text holds, it stays text.
+            let text =
+                text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
+            let (anchor, turn) = match anchor {
+                Anchor::Start => ("start", String::new()),
+                Anchor::Middle => ("middle", String::new()),
+                Anchor::End => ("end", String::new()),
+                Anchor::Upwards => ("middle", format!(r#" transform="rotate(-90 {x:.1} {y:.1})""#)),
+            };
+            format!(
+                "<text x=\"{x:.1}\" y=\"{:.1}\" text-anchor=\"{anchor}\"{turn}>{text}</text>\n",
+                y + BASELINE
+            )
+        }
+        Element::Line { points, colour, width } => {
+            let points: Vec<String> = points.iter().map(|(x, y)| format!("{x:.2},{y:.2}")).collect();
+            let style = format!(
+                r#"fill="none" stroke="{}" stroke-width="{width}" stroke-linejoin="round""#,
+                hex(*colour)
+            );
+            format!("<polyline {style} points=\"{}\"/>\n", points.join(" "))
+        }
+        Element::Rectangle { frame: Frame { left, top, width, height }, colour } => {
+            let size = format!(r#"x="{left:.2}" y="{top:.2}" width="{width:.2}" height="{height:.2}""#);
+            format!("<rect {size} fill=\"{}\" shape-rendering=\"crispEdges\"/>\n", hex(*colour))
+        }
+    }
+}
+
+fn hex([red, green, blue]: Colour) -> String {
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}

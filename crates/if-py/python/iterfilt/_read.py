@@ -1,0 +1,121 @@
+"""Signals from a file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from . import _native
+from ._arrays import Floats
+from ._messages import ErrorsWithKeywords, warn
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Record:
+    """The signals of a file. `decompose` takes it as it is, with its rate; NumPy sees its samples.
+
+    Attributes:
+        samples: Shape (n,) for one signal, or (channels, n) for several.
+        names: Each signal's name.
+        filled: True where a sample was a gap; the shape of `samples`.
+        time: The time column, as `datetime64` if it holds dates; None if there is none.
+        rate: Samples per `time_unit`; None if the file does not say.
+        time_unit: Such as "s", "d" or "yr"; empty if the file does not say.
+    """
+
+    samples: Floats
+    names: tuple[str, ...]
+    filled: NDArray[np.bool_]
+    time: NDArray[Any] | None
+    rate: float | None
+    time_unit: str
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return self.samples.astype(dtype or np.float64, copy=bool(copy))
+
+    def __repr__(self) -> str:
+        step = "" if self.rate is None else f", one every {1 / self.rate:.6g} {self.time_unit}".rstrip()
+        return f"Record of {', '.join(map(repr, self.names))}: {self.samples.shape[-1]} samples{step}"
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    column: str | int | Iterable[str | int] | None = None,
+    time: str | int | None = None,
+    rate: float | None = None,
+    time_unit: str | None = None,
+    missing: str | float | Iterable[str | float] | None = None,
+    fill: Literal["linear"] | None = None,
+    delimiter: str | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    skip_rows: int | None = None,
+    sheet: str | int | None = None,
+) -> Record:
+    """Reads a file as the `iterfilt` command does: text, .npy, .mat, WAV or .xlsx.
+
+    What is odd about the data is given as an `IterfiltWarning`.
+
+    Args:
+        path: The format is told from the contents.
+        column: The signal: a name, a number from 1, a list of those, or "all". It may be left out
+            if the file has one obvious signal.
+        time: The time column's name or number, or "none". By default it is recognised.
+        rate: Samples per second, or per `time_unit`, whatever the file says.
+        time_unit: The unit of `rate`, or of a time column of plain numbers.
+        missing: Numbers or words that mark a gap, beside empty cells, NaN and NA.
+        fill: "linear" to interpolate over gaps, which are otherwise refused.
+        delimiter: A character, "tab" or "space". By default it is recognised.
+        decimal: "point" or "comma". By default it is recognised.
+        skip_rows: Lines to pass over at the top.
+        sheet: The name or number, from 1, of a workbook's sheet.
+
+    Raises:
+        OSError: If the file cannot be read.
+        ValueError: If it is damaged, ambiguous, or has gaps that are not to be filled.
+    """
+    keywords = {
+        "column": _words(column),
+        "time": None if time is None else str(time),
+        "rate": rate,
+        "time_unit": time_unit,
+        "missing": _words(missing),
+        "fill": fill,
+        "delimiter": delimiter,
+        "decimal": decimal,
+        "skip_rows": skip_rows,
+        "sheet": None if sheet is None else str(sheet),
+    }
+    with ErrorsWithKeywords(os.fsdecode(path)):
+        channels, times, sampling, messages = _native.read(os.fsdecode(path), keywords)
+    for message in messages:
+        warn(message)
+
+    samples = channels[0][1] if len(channels) == 1 else np.stack([channel[1] for channel in channels])
+    filled = np.zeros(samples.shape, dtype=np.bool_)
+    for row, (_, _, gaps) in zip(np.atleast_2d(filled), channels, strict=True):
+        for start, end in gaps:
+            row[start:end] = True
+    return Record(
+        samples=samples,
+        names=tuple(channel[0] for channel in channels),
+        filled=filled,
+        time=None if times is None else _times(*times),
+        rate=None if sampling is None else 1 / sampling[0],
+        time_unit="" if sampling is None else sampling[1],
+    )
+
+
+def _words(given: str | float | Iterable[str | float] | None) -> list[str]:
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return [str(word) for word in given]
+    return [] if given is None else [str(given)]
+
+
+def _times(values: Floats, is_calendar: bool) -> NDArray[Any]:
+    return np.round(1e6 * values).astype(np.int64).astype("datetime64[us]") if is_calendar else values

@@ -1,0 +1,13 @@
+//! NumPy's arrays, as the native code takes and gives them.
+
+use numpy::{PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use pyo3::prelude::*;
+
+pub type Vector<'py> = Bound<'py, PyArray1<f64>>;
+
+/// In C order.
+pub type Matrix<'py> = PyReadonlyArray2<'py, f64>;
+
+pub fn rows<'a>(matrix: &'a Matrix) -> PyResult<Vec<&'a [f64]>> {
+    Ok(matrix.as_slice()?.chunks(matrix.shape()[1].max(1)).collect())
+}

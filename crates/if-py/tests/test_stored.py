@@ -1,0 +1,23 @@
+"""What earlier releases pickled opens, whole, and replays to the same rows."""
+
+import pickle
+from pathlib import Path
+
+import pytest
+from numpy.testing import assert_allclose
+
+from iterfilt import Settings, decompose
+
+STORED = pickle.loads((Path(__file__).parent / "release-0.1.0.pickle").read_bytes())
+
+
+def test_settings():
+    assert STORED["settings"] == Settings(preset="paper", shape=[0, 1, 0], delta=0.01, max_imfs=3)
+
+
+@pytest.mark.parametrize("name", ["default", "paper", "reflect", "given"])
+def test_results(name):
+    stored = STORED[name]
+    assert stored.rate == 50 and len(stored.masks) == len(stored.imfs) == len(stored.mean_periods) > 1
+    for result in (stored, pickle.loads(pickle.dumps(stored))):
+        assert_allclose(decompose(STORED["signal"], replay=result).rows, stored.rows, rtol=0, atol=1e-11)

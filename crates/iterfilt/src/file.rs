@@ -1,0 +1,65 @@
+//! A record from a file.
+
+use std::path::Path;
+
+use if_io::Sampling;
+
+use crate::reading::Reading;
+use crate::record::{Channel, Record};
+use crate::{Error, Result, memory};
+
+/// Reads the signals of a file, or of standard input if `path` is `-`. The format is told from the
+/// contents.
+///
+/// ```
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("gauge.csv");
+/// std::fs::write(&path, "t (s);level\n0;1,5\n0,5;1,75\n1;1,25\n").unwrap();
+/// let record = iterfilt::read(&path, &Default::default())?;
+/// assert_eq!(*record.channels()[0].samples, [1.5, 1.75, 1.25]);
+/// assert_eq!(record.step_and_unit(), (0.5, "s"));
+/// # Ok::<(), iterfilt::Error>(())
+/// ```
+///
+/// # Errors
+/// If the file cannot be read, is damaged, too large or ambiguous, or has gaps that are not to be filled.
+pub fn read(path: impl AsRef<Path>, reading: &Reading) -> Result<Record<'static>> {
+    let path = path.as_ref();
+    reading.validate()?;
+    // The contents, and the samples made from them.
+    let bytes = 2.0 * std::fs::metadata(path).map_or(0, |file| file.len()) as f64;
+    memory::require(bytes, || format!("reading {}", path.display()), "split the file")?;
+    let found = if_io::read(path, &reading.for_reader())
+        .map_err(|error| Error::from(error).about(&input_name(path)))?;
+    let channel = |if_io::Channel { name, number, samples, filled, .. }| Channel {
+        name,
+        number,
+        samples: samples.into(),
+        filled,
+    };
+    Ok(Record {
+        channels: found.channels.into_iter().map(channel).collect(),
+        time: found.time,
+        sampling: sampling(found.sampling, reading)?,
+        warnings: found.warnings,
+        source: Some(Box::new((path.display().to_string(), reading.clone()))),
+    })
+}
+
+/// What to call an input in a message.
+pub fn input_name(path: &Path) -> String {
+    if path == "-" { "standard input".into() } else { path.display().to_string() }
+}
+
+fn sampling(stated: Option<Sampling>, reading: &Reading) -> Result<Option<Sampling>> {
+    match (reading.rate, reading.time_unit.as_deref(), stated) {
+        (Some(rate), unit, _) => Ok(Some(Sampling::new(rate.recip(), unit.unwrap_or("s")))),
+        (None, None, stated) => Ok(stated),
+        (None, Some(unit), Some(stated)) if ["", "samples", unit].contains(&stated.unit.as_str()) => {
+            Ok(Some(Sampling::new(stated.step, unit)))
+        }
+        (None, Some(_), _) => {
+            Err(Error::Usage("--time-unit needs --rate, or a time column without a unit of its own".into()))
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! How to decompose.
+
+use std::fmt;
+use std::sync::Arc;
+
+use if_core::{Engine, Preset, Settings};
+
+use crate::engines::{ENGINES, engine};
+use crate::method::Method;
+use crate::record::Record;
+use crate::run::{Outcome, Run};
+use crate::{Error, Result};
+
+/// Settings, an engine, and whether channels go together. Reuse a job from record to record, since
+/// its engine keeps plans. It runs on the current rayon pool, and the number of threads never
+/// changes a bit of the result.
+///
+/// ```
+/// use iterfilt::{Job, Preset, Samples, Settings};
+///
+/// let wave = |pace: f64| (0..300).map(|t| (pace * f64::from(t)).sin()).collect::<Vec<_>>();
+/// let (left, right) = (wave(1.0), wave(0.2));
+/// let job = Job::new(Preset::Paper)
+///     .with_settings(Settings::paper().with_max_imfs(3))
+///     .with_engine(iterfilt::engine("direct", None)?)
+///     .with_joint(true);
+/// let results = job.decompose(&Samples::new([&left, &right]).check()?)?.into_channels();
+/// assert_eq!(results[0].schedule(), results[1].schedule());
+/// # Ok::<(), iterfilt::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Job {
+    /// `None` only in a build without engines.
+    engine: Option<Arc<dyn Engine>>,
+    /// `None` in a replay.
+    preset: Option<Preset>,
+    /// Those of all channels, or in a replay of each.
+    settings: Vec<Settings>,
+    joint: bool,
+}
+
+impl Job {
+    /// A preset, on the fastest engine, with channels decomposed independently.
+    pub fn new(preset: Preset) -> Self {
+        Self { preset: Some(preset), ..Self::replaying(vec![preset.into()]) }
+    }
+
+    pub(crate) fn replaying(settings: Vec<Settings>) -> Self {
+        let engine = ENGINES.first().and_then(|fastest| engine(fastest, None).ok());
+        Self { engine, preset: None, settings, joint: false }
+    }
+
+    /// Replaces the settings. The report goes on naming the preset that they started from.
+    #[must_use]
+    pub fn with_settings(self, settings: Settings) -> Self {
+        Self { settings: vec![settings], ..self }
+    }
+
+    /// Replaces the engine by one from [`engine`](crate::engine), or one of your own.
+    #[must_use]
+    pub fn with_engine(self, engine: Arc<dyn Engine>) -> Self {
+        Self { engine: Some(engine), ..self }
+    }
+
+    /// Gives all channels the same masks and steps, so that IMF k is the same band in each.
+    #[must_use]
+    pub fn with_joint(self, joint: bool) -> Self {
+        Self { joint, ..self }
+    }
+
+    /// Decomposes every channel, and keeps all rows.
+    ///
+    /// # Errors
+    /// As [`prepare`](Self::prepare) and [`Run::collect`].
+    pub fn decompose<'a>(&'a self, record: &'a Record) -> Result<Outcome<'a>> {
+        self.prepare(record)?.collect()
+    }
+
+    /// Checks that the job can be done on `record`, without beginning it.
+    ///
+    /// # Errors
+    /// If a setting is out of range, the engine refuses, or a replay is for another number of channels.
+    pub fn prepare<'a>(&'a self, record: &'a Record) -> Result<Run<'a>> {
+        let Some(engine) = self.engine.as_deref() else {
+            return Err(Error::Usage("this build has no engine; turn on the cargo feature fft".into()));
+        };
+        let (schedules, channels) = (self.settings.len(), record.channels().len());
+        if schedules > 1 && (self.joint || schedules != channels) {
+            let wanted = if self.joint { "one joint schedule".into() } else { channels.to_string() };
+            return Err(Error::Usage(format!(
+                "the report has schedules for {schedules} channels, not {wanted}; give --column as many"
+            )));
+        }
+        for settings in &self.settings {
+            settings.validate()?;
+            engine.admit(settings.boundary.period(record.samples()), settings)?;
+        }
+        Ok(Run::new(
+            record,
+            Method { engine, preset: self.preset, settings: &self.settings, joint: self.joint },
+        ))
+    }
+}
+
+impl Default for Job {
+    fn default() -> Self {
+        Self::new(Preset::Default)
+    }
+}
+
+impl fmt::Debug for Job {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Job")
+            .field("engine", &self.engine.as_ref().map(|engine| engine.name()))
+            .field("settings", &self.settings)
+            .field("joint", &self.joint)
+            .finish_non_exhaustive()
+    }
+}

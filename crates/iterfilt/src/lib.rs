@@ -1,0 +1,77 @@
+//! Iterative Filtering splits a signal into oscillating components (IMFs) and a trend. This crate
+//! does the whole job, as the `iterfilt` command and the Python package do it.
+//!
+//! A [`Record`] holds signals that have been checked: it comes from a file by [`read`], or from
+//! memory by [`Samples`]. A [`Job`] decomposes records.
+//!
+//! ```
+//! use iterfilt::{Fill, Job, Samples};
+//!
+//! let mut signal: Vec<f64> = (0..2000).map(f64::from).map(|t| (t / 3.0).sin() + t / 500.0).collect();
+//! signal[700] = -9999.0;
+//! assert!(Samples::new([&signal]).check()?.warnings()[0].contains("index 700"));
+//!
+//! let record = Samples::new([&signal]).with_missing([-9999.0]).with_fill(Fill::Linear).check()?;
+//! let job = Job::default(); // Keep it: its engine holds plans and scratch space.
+//! let outcome = job.decompose(&record)?;
+//! assert!((outcome.channels()[0].trend()[1500] - 3.0).abs() < 0.01);
+//! println!("{}", outcome.report().json());
+//! # Ok::<(), iterfilt::Error>(())
+//! ```
+//!
+//! Messages name the command's flags, which are the fields of [`Reading`] and of [`Settings`].
+//!
+//! # Features
+//!
+//! All are on by default. The engines are `fft`, `direct` and `matrix`, and the formats that can be
+//! read are `text`, `npy`, `mat`, `wav` and `xlsx`.
+
+mod engines;
+mod error;
+mod file;
+mod job;
+mod memory;
+mod method;
+mod overrides;
+mod reading;
+mod record;
+mod replay;
+pub mod report;
+mod rows;
+mod run;
+mod samples;
+
+pub use engines::{ENGINES, engine};
+pub use error::{Error, Result};
+pub use file::read;
+pub use if_analysis as analysis;
+pub use if_core::{
+    Boundary, Decomposer, Decomposition, EndReason, Engine, Error as MethodError, Filter, Imf, JointRule,
+    MaskRule, Preset, Progress, Scaling, Schedule, Settings, Shape, StopReason, StopRule,
+};
+#[cfg(feature = "direct")]
+pub use if_direct::DirectEngine;
+#[cfg(feature = "fft")]
+pub use if_fft::FftEngine;
+pub use if_io::{Decimal, Error as FileError, Fill, Format, RowWriter, Sampling, StagedFile, TimeColumn};
+#[cfg(feature = "matrix")]
+pub use if_matrix::MatrixEngine;
+pub use job::Job;
+pub use reading::Reading;
+pub use record::{Channel, Record};
+pub use replay::Replay;
+pub use report::Report;
+pub use rows::{Row, RowSink};
+pub use run::{Outcome, Run};
+pub use samples::Samples;
+
+/// Plumbing for the command and the Python package. Not part of the public API: it may change in
+/// any release.
+#[doc(hidden)]
+pub mod support {
+    pub use if_core::support::*;
+
+    pub use crate::file::input_name;
+    pub use crate::overrides::Overrides;
+    pub use crate::reading::parse_delimiter;
+}

@@ -1,0 +1,30 @@
+//! A job's choices, once they are known to suit a record.
+
+use std::ops::Range;
+
+use if_core::{Engine, Preset, Settings};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Method<'a> {
+    pub engine: &'a dyn Engine,
+    /// `None` in a replay.
+    pub preset: Option<Preset>,
+    /// One for all channels, or one for each.
+    pub settings: &'a [Settings],
+    pub joint: bool,
+}
+
+impl Method<'_> {
+    /// The number of groups of channels that are sifted together.
+    pub fn groups(&self, channels: usize) -> usize {
+        if self.joint { 1 } else { channels }
+    }
+
+    pub fn channels_of(&self, group: usize, channels: usize) -> Range<usize> {
+        if self.joint { 0..channels } else { group..group + 1 }
+    }
+
+    pub fn settings_of(&self, group: usize) -> &Settings {
+        self.settings.get(group).unwrap_or(&self.settings[0])
+    }
+}

@@ -1,0 +1,115 @@
+//! Repeats a run from its report.
+
+use std::io::Read;
+use std::path::Path;
+
+use if_core::{Schedule, Settings};
+use serde::Deserialize;
+
+use crate::job::Job;
+use crate::reading::Reading;
+use crate::report::FORMAT;
+use crate::{Error, Result};
+
+const MOST_BYTES: u64 = 1 << 30;
+
+/// What a stored [`Report`](crate::Report) says about repeating its run, on the same signal or another.
+///
+/// ```
+/// use iterfilt::{Job, Replay, Samples};
+///
+/// let signal: Vec<f64> = (0..900).map(f64::from).map(|t| t.sin() + (t / 9.0).sin()).collect();
+/// let (job, record) = (Job::default(), Samples::new([&signal]).check()?);
+/// let first = job.decompose(&record)?;
+/// let replay = Replay::from_json(first.report().json().as_bytes())?;
+/// assert_eq!(replay.job().decompose(&record)?.channels()[0].row(1), first.channels()[0].row(1));
+/// # Ok::<(), iterfilt::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Replay {
+    input: String,
+    reading: Reading,
+    engine: String,
+    joint: bool,
+    settings: Vec<Settings>,
+}
+
+/// The part of a report that a replay needs.
+#[derive(Deserialize)]
+struct Stored {
+    input: String,
+    reading: Reading,
+    engine: String,
+    joint: bool,
+    settings: Settings,
+    imfs: Vec<StoredImf>,
+    channels: Vec<StoredChannel>,
+}
+
+#[derive(Deserialize)]
+struct StoredChannel {
+    imfs: Vec<StoredImf>,
+}
+
+#[derive(Deserialize)]
+struct StoredImf {
+    mask_length: f64,
+    steps: usize,
+}
+
+impl Replay {
+    /// Reads a report from a file.
+    ///
+    /// # Errors
+    /// If it cannot be read, or as [`from_json`](Self::from_json).
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let mut text = Vec::new();
+        let read = std::fs::File::open(&path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut text));
+        read.map_err(|error| Error::Data(error.to_string()))
+            .and_then(|_| Self::from_json(&text))
+            .map_err(|error| error.about(&format!("cannot replay {}", path.as_ref().display())))
+    }
+
+    /// Reads a report of this or any earlier release.
+    ///
+    /// # Errors
+    /// If it is no report, comes from a later release, or holds a setting that is out of range.
+    pub fn from_json(text: &[u8]) -> Result<Self> {
+        let not_a_report = |error| Error::Data(format!("{error}; give a file that --report wrote"));
+        let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
+        let value: serde_json::Value = serde_json::from_slice(text).map_err(not_a_report)?;
+        if value["format"] != FORMAT {
+            return Err(Error::Data(format!(
+                "its format is {}, and this version reads format {FORMAT}; if it is a report, upgrade iterfilt",
+                value["format"]
+            )));
+        }
+        let Stored { input, mut reading, engine, joint, settings, imfs, channels } =
+            serde_json::from_value(value).map_err(not_a_report)?;
+        let replayed = |imfs: &Vec<StoredImf>| {
+            let schedule: Schedule = imfs.iter().map(|imf| (imf.mask_length, imf.steps)).collect();
+            let settings = settings.clone().with_schedule(&schedule);
+            settings.validate().map(|()| settings).map_err(|error| Error::Data(error.to_string()))
+        };
+        let others = channels.iter().skip(1).filter(|_| !joint).map(|channel| &channel.imfs);
+        let settings = [&imfs].into_iter().chain(others).map(replayed).collect::<Result<_>>()?;
+        reading.rate = reading.rate.filter(|rate| rate.is_normal() && *rate > 0.0);
+        Ok(Self { input, reading, engine, joint, settings })
+    }
+
+    /// The report's settings, masks and steps, on the fastest engine.
+    pub fn job(&self) -> Job {
+        Job::replaying(self.settings.clone()).with_joint(self.joint)
+    }
+
+    /// The name of the engine that made the report.
+    pub fn engine(&self) -> &str {
+        &self.engine
+    }
+
+    /// How the report's input was read, if `input` has the same file name; else the default.
+    pub fn reading_for(&self, input: impl AsRef<Path>) -> Reading {
+        let is_same = Path::new(&self.input).file_name() == input.as_ref().file_name();
+        if is_same { self.reading.clone() } else { Reading::default() }
+    }
+}

@@ -1,0 +1,269 @@
+//! One job on one record: shares the channels out among threads, and gathers what they find.
+
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use if_analysis::Summary;
+use if_core::support::{map_tasks, threads_at_hand, zeroed};
+use if_core::{Decomposer, Decomposition, Imf, MaskRule, Progress};
+
+use crate::method::Method;
+use crate::record::Record;
+use crate::report::{Findings, Report};
+use crate::rows::{RowSink, hand_over};
+use crate::{Error, Result, memory};
+
+/// Channels of more samples than this are worth counting in memory.
+const LONG_CHANNEL: usize = 1 << 20;
+
+/// Longer than this is worth a warning.
+const PATIENCE_SECONDS: f64 = 60.0;
+
+type Observer<'a> = Box<dyn Fn(usize, Progress) -> ControlFlow<()> + Send + Sync + 'a>;
+
+/// A job that is ready to begin, from [`Job::prepare`](crate::Job::prepare).
+pub struct Run<'a> {
+    record: &'a Record<'a>,
+    method: Method<'a>,
+    observer: Observer<'a>,
+    rows_held: usize,
+}
+
+/// Every channel's rows, from [`Run::collect`].
+pub struct Outcome<'a> {
+    record: &'a Record<'a>,
+    method: Method<'a>,
+    channels: Vec<Decomposition>,
+    seconds: f64,
+}
+
+impl<'a> Run<'a> {
+    pub(crate) fn new(record: &'a Record<'a>, method: Method<'a>) -> Self {
+        Self { record, method, observer: Box::new(|_, _| ControlFlow::Continue(())), rows_held: 0 }
+    }
+
+    /// What the user should know before it begins, beside the [record's warnings](Record::warnings).
+    pub fn warnings(&self) -> Vec<String> {
+        let (engine, channels) = (self.method.engine, self.record.channels().len() as f64);
+        let seconds = engine.expected_seconds(self.record.samples(), self.method.settings_of(0));
+        let warning = |seconds: f64| {
+            let time = match seconds / 60.0 {
+                minutes @ ..120.0 => format!("{minutes:.0} minute(s)"),
+                minutes => format!("{:.0} hours", minutes / 60.0),
+            };
+            let name = engine.name();
+            format!(
+                "the {name} engine may take {time} or more on this signal; --engine fft gives the same result at once"
+            )
+        };
+        seconds
+            .map(|each| channels * each)
+            .filter(|&all| all >= PATIENCE_SECONDS)
+            .map(warning)
+            .into_iter()
+            .collect()
+    }
+
+    /// The number of groups that are sifted apart: one per channel, or one in all if they are joint.
+    pub fn groups(&self) -> usize {
+        self.method.groups(self.record.channels().len())
+    }
+
+    /// Calls `observer` with a group's index and its progress, from any thread. If the observer
+    /// breaks, the run ends with [`Cancelled`](crate::MethodError::Cancelled).
+    #[must_use]
+    pub fn with_observer(
+        self,
+        observer: impl Fn(usize, Progress) -> ControlFlow<()> + Send + Sync + 'a,
+    ) -> Self {
+        Self { observer: Box::new(observer), ..self }
+    }
+
+    /// Tells the check of memory how many rows' worth each sink of [`stream`](Self::stream) holds at once.
+    #[must_use]
+    pub fn with_rows_held(self, rows_held: usize) -> Self {
+        Self { rows_held, ..self }
+    }
+
+    /// Decomposes every channel, and keeps all rows.
+    ///
+    /// # Errors
+    /// If memory is short, a sample is over the limit, the observer cancels or the engine fails.
+    pub fn collect(self) -> Result<Outcome<'a>> {
+        let Self { record, method, .. } = self;
+        // Only the rows that are sure to come, so that no job that would fit is refused.
+        let rows = match &method.settings_of(0).mask_rule {
+            MaskRule::Given(masks) => masks.len() + 1,
+            _ => 1,
+        };
+        self.check_memory(0, rows)?;
+        let groups = self.each_group(|group| {
+            let start = Instant::now();
+            let results = self.open(group)?.run()?;
+            Ok::<_, Error>((results, start.elapsed().as_secs_f64()))
+        })?;
+        let seconds = groups.iter().map(|group| group.1).sum();
+        Ok(Outcome {
+            record,
+            method,
+            channels: groups.into_iter().flat_map(|group| group.0).collect(),
+            seconds,
+        })
+    }
+
+    /// Hands each row to its channel's sink as it is found, so that memory does not grow with the
+    /// number of IMFs. `open_sink` makes the sink for a channel, counted from 0.
+    ///
+    /// ```
+    /// use iterfilt::{Job, Row, RowSink, Samples};
+    ///
+    /// struct Amplitudes(Vec<f64>);
+    ///
+    /// impl RowSink for Amplitudes {
+    ///     type Error = iterfilt::Error;
+    ///
+    ///     fn take(&mut self, row: &Row) -> iterfilt::Result<()> {
+    ///         self.0.push(row.summary().amplitude);
+    ///         Ok(())
+    ///     }
+    /// }
+    ///
+    /// let signal: Vec<f64> = (0..900).map(|t| 5.0 * f64::from(t).sin()).collect();
+    /// let (job, record) = (Job::default(), Samples::new([&signal]).check()?);
+    /// let (report, sinks) = job.prepare(&record)?.stream(|_| Ok(Amplitudes(Vec::new())))?;
+    /// assert!(report.channels[0].imfs.len() == 1 && (sinks[0].0[0] - 5.0).abs() < 0.01);
+    /// # Ok::<(), iterfilt::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`collect`](Self::collect), and if a sink fails.
+    pub fn stream<S: RowSink>(
+        self,
+        open_sink: impl Fn(usize) -> std::result::Result<S, S::Error> + Sync,
+    ) -> std::result::Result<(Report, Vec<S>), S::Error> {
+        self.check_memory(1 + self.rows_held, 0)?;
+        let groups = self.each_group(|group| {
+            let channels = self.method.channels_of(group, self.record.channels().len());
+            let mut sinks = channels.map(&open_sink).collect::<std::result::Result<Vec<S>, _>>()?;
+            let (findings, seconds) = self.stream_group(group, &mut sinks)?;
+            Ok::<_, S::Error>((findings, sinks, seconds))
+        })?;
+        let seconds = groups.iter().map(|group| group.2).sum();
+        let (findings, sinks): (Vec<_>, Vec<_>) =
+            groups.into_iter().flat_map(|(findings, sinks, _)| findings.into_iter().zip(sinks)).unzip();
+        Ok((Report::new(self.record, self.method, &findings, seconds), sinks))
+    }
+
+    /// Returns each channel's findings, and the seconds spent decomposing alone.
+    fn stream_group<S: RowSink>(
+        &self,
+        group: usize,
+        sinks: &mut [S],
+    ) -> std::result::Result<(Vec<Findings>, f64), S::Error> {
+        let start = Instant::now();
+        let rows = sinks.iter().map(|_| zeroed(self.record.samples())).collect::<if_core::Result<Vec<_>>>();
+        let (mut rows, mut decomposer) = (rows.map_err(Error::from)?, self.open(group)?);
+        let mut found: Vec<(Vec<Imf>, Vec<Summary>)> = vec![Default::default(); sinks.len()];
+        let mut spent = start.elapsed();
+        let end_reason = loop {
+            let start = Instant::now();
+            let latest = decomposer.next_row(&mut rows).map_err(Error::from)?;
+            spent += start.elapsed();
+            if let Some(reason) = decomposer.end_reason() {
+                break reason;
+            }
+            for (channel, imf) in latest.into_iter().flatten().enumerate() {
+                let (imfs, summaries) = &mut found[channel];
+                summaries.push(hand_over(&mut sinks[channel], Some(imfs.len()), &rows[channel])?);
+                imfs.push(imf);
+            }
+        };
+        drop(decomposer);
+        let mut findings = Vec::new();
+        for (((imfs, mut summaries), sink), trend) in found.into_iter().zip(sinks).zip(&rows) {
+            summaries.push(hand_over(sink, None, trend)?);
+            findings.push(Findings { imfs, summaries, end_reason });
+        }
+        Ok((findings, spent.as_secs_f64()))
+    }
+
+    fn open(&self, group: usize) -> Result<Decomposer<'_>> {
+        let all = self.record.channels();
+        let signals: Vec<&[f64]> =
+            all[self.method.channels_of(group, all.len())].iter().map(|channel| &*channel.samples).collect();
+        let name_the_channel = |error| match error {
+            if_core::Error::TooLarge { .. } if self.groups() > 1 => {
+                if_core::Error::Channel { channel: group, error: Box::new(error) }
+            }
+            other => other,
+        };
+        let decomposer = Decomposer::new(self.method.engine, &signals, self.method.settings_of(group));
+        Ok(decomposer
+            .map_err(name_the_channel)?
+            .with_observer(move |progress| (self.observer)(group, progress)))
+    }
+
+    /// A thread that waits within one group would open the next, so only a few are handed out at a
+    /// time. That also ends the run soon after a failure.
+    fn each_group<T: Send, E: Send>(
+        &self,
+        work: impl Fn(usize) -> std::result::Result<T, E> + Send + Sync,
+    ) -> std::result::Result<Vec<T>, E> {
+        let per_thread = (LONG_CHANNEL / self.record.samples()).clamp(1, 256);
+        let (groups, batch) = (self.groups(), per_thread * self.groups_at_once());
+        let mut outcomes = Vec::with_capacity(groups);
+        for first in (0..groups).step_by(batch) {
+            for outcome in map_tasks(groups > 1, first..groups.min(first + batch), &work) {
+                outcomes.push(outcome?);
+            }
+        }
+        Ok(outcomes)
+    }
+
+    fn groups_at_once(&self) -> usize {
+        if self.groups() > 1 { self.groups().min(threads_at_hand()) } else { 1 }
+    }
+
+    /// For this many rows of each channel that is being sifted, and of every channel to the end.
+    fn check_memory(&self, rows_while_open: usize, rows_kept: usize) -> Result<()> {
+        let (samples, channels) = (self.record.samples(), self.record.channels().len());
+        let open = if self.method.joint { channels } else { self.groups_at_once() };
+        let row = size_of::<f64>() as f64 * samples as f64;
+        let engine = self.method.engine.memory(self.method.settings_of(0).boundary.period(samples)) as f64;
+        // The outer loop keeps one row of its own.
+        let bytes =
+            open as f64 * (engine + (1 + rows_while_open) as f64 * row) + (channels * rows_kept) as f64 * row;
+        memory::require(
+            bytes,
+            || format!("decomposing {open} channel(s) of {samples} samples"),
+            "decompose a shorter signal or fewer channels at once (--threads 1)",
+        )
+    }
+}
+
+impl Outcome<'_> {
+    /// Each channel's rows, and how they were found.
+    pub fn channels(&self) -> &[Decomposition] {
+        &self.channels
+    }
+
+    /// The same, without a copy.
+    pub fn into_channels(self) -> Vec<Decomposition> {
+        self.channels
+    }
+
+    /// Every choice that was made, and each row in a few numbers.
+    pub fn report(&self) -> Report {
+        let findings = |result: &Decomposition| Findings {
+            imfs: result.imfs().to_vec(),
+            summaries: result.rows().map(Summary::of).collect(),
+            end_reason: result.end_reason(),
+        };
+        Report::new(
+            self.record,
+            self.method,
+            &self.channels.iter().map(findings).collect::<Vec<_>>(),
+            self.seconds,
+        )
+    }
+}
