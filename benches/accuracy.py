@@ -8,7 +8,7 @@ import signals
 from matplotlib.colors import LogNorm
 from output import new_figure, print_table, save
 from peers import PEERS, Method
-from signals import FAMILIES, Floats, Mixture, geometric_mean, mixture
+from signals import FAMILIES, PLAIN_FAMILIES, Floats, Mixture, geometric_mean, mixture, plain
 from statsmodels import datasets
 
 import iterfilt
@@ -21,7 +21,7 @@ METHODS: dict[str, Method] = {
 }
 
 
-def compare(title: str, families: list[list[Mixture]]) -> None:
+def compare(title: str, names: list[str], families: list[list[Mixture]]) -> None:
     def score(method: Method, members: list[Mixture]) -> tuple[float, float]:
         found = [method(member.samples) for member in members]
         errors = [member.error(rows) for member, rows in zip(members, found, strict=True)]
@@ -29,21 +29,18 @@ def compare(title: str, families: list[list[Mixture]]) -> None:
 
     scores = np.array([[score(method, members) for method in METHODS.values()] for members in families])
     rows = [
-        [name, *(f"{error:.2g} / {count:g}" for error, count in row)]
-        for name, row in zip(FAMILIES, scores, strict=True)
+        [name, *(f"{error:.2g} / {count:g}" for error, count in row)] for name, row in zip(names, scores, strict=True)
     ]
     rows.append(["geometric mean", *(f"{geometric_mean(errors):.2g}" for errors in scores[..., 0].T)])
     print_table(f"{title}: error / rows", ["signal", *METHODS], rows)
 
 
-def extra_imfs() -> None:
-    random = np.random.default_rng(2)
-    members = [mixture(family, random) for family in range(signals.NOISY_FAMILY) for _ in range(100)]
+def extra_imfs(kind: str, members: list[Mixture]) -> None:
     results = [iterfilt.decompose(member.samples) for member in members]
     extras = [len(result.imfs) - len(member.oscillations) for member, result in zip(members, results, strict=True)]
     errors = [member.error(result.rows) for member, result in zip(members, results, strict=True)]
     rows = [[str(extra), str(extras.count(extra))] for extra in sorted(set(extras))]
-    print_table(f"{len(members)} random noise-free signals", ["IMFs less oscillations", "signals"], rows)
+    print_table(f"{len(members)} random {kind} signals", ["IMFs less oscillations", "signals"], rows)
     print(f"\nError: median {np.median(errors):.2g}, worst {max(errors):.2g}")
 
 
@@ -59,7 +56,7 @@ def real_records() -> dict[str, Floats]:
 
 
 def crop_test() -> None:
-    boundaries, records = ["periodic", "reflect", "antireflect", "predict"], real_records()
+    boundaries, records = ["periodic", "reflect", "antireflect", "predict", "predict-curve"], real_records()
 
     def errors(record: Floats, boundary: str) -> tuple[float, float]:
         shifted = [signals.crop_error(record, boundary, shift) for shift in np.linspace(-0.2, 0.2, 17)]
@@ -112,9 +109,15 @@ def separation_map() -> None:
 def main() -> None:
     print(", ".join(f"{name} {version(name)}" for name in ("iterfilt", "iterativefiltering", "EMD-signal", "emd")))
     random = np.random.default_rng(1)
-    compare("The eight signals", [[mixture(family)] for family in range(len(FAMILIES))])
-    compare(f"{DRAWS} random members", [[mixture(f, random) for _ in range(DRAWS)] for f in range(len(FAMILIES))])
-    extra_imfs()
+    compare("The eight signals", FAMILIES, [[mixture(family)] for family in range(len(FAMILIES))])
+    compare(
+        f"{DRAWS} random members", FAMILIES, [[mixture(f, random) for _ in range(DRAWS)] for f in range(len(FAMILIES))]
+    )
+    members = [[plain(f), *(plain(f, random) for _ in range(DRAWS - 1))] for f in range(len(PLAIN_FAMILIES))]
+    compare(f"{DRAWS} plain signals of each kind", PLAIN_FAMILIES, members)
+    random = np.random.default_rng(2)
+    extra_imfs("noise-free", [mixture(family, random) for family in range(signals.NOISY_FAMILY) for _ in range(100)])
+    extra_imfs("plain", [plain(family, random) for family in range(len(PLAIN_FAMILIES)) for _ in range(100)])
     crop_test()
     joint_rules()
     separation_map()

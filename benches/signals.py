@@ -23,6 +23,19 @@ FAMILIES = [
 ]
 NOISY_FAMILY = 7
 
+# What anyone would try first.
+PLAIN_FAMILIES = [
+    "a lone chirp",
+    "a sine of about two cycles",
+    "a tone on a large wave of two cycles",
+    "a season on exponential growth",
+    "a season on a steeper line",
+    "two tones on 3000t",
+    "two tones on exp(7t)",
+    "two tones in a bowl of 1000",
+]
+_LENGTHS = [0, 1, 2, 3, 3, 0, 0, 0]
+
 
 @dataclass
 class Mixture:
@@ -73,6 +86,38 @@ def mixture(family: int, random: np.random.Generator | None = None) -> Mixture:
     return Mixture(np.sum(parts, axis=0) + rest, parts)
 
 
+def plain(family: int, random: np.random.Generator | None = None) -> Mixture:
+    """A member of one of `PLAIN_FAMILIES`: the standard one, or with `random` any."""
+
+    def varied(low: float, high: float, usual: float) -> float:
+        return usual if random is None else random.uniform(low, high)
+
+    def wave(turns: Floats, phase: float = 0) -> Floats:
+        return np.asarray(np.sin(2 * np.pi * turns + varied(0, 2 * np.pi, phase)))
+
+    n = int(varied(*[(1000, 8000, 2000), (200, 2000, 500), (400, 4000, 1000), (120, 480, 240)][_LENGTHS[family]]))
+    k = np.arange(n, dtype=np.float64)
+    t, rest = k / n, np.zeros(n)
+    if family == 0:
+        first, last = varied(10, 40, 20), n * varied(0.06, 0.2, 0.1)
+        parts = [wave(first * t + (last - first) * t**2 / 2)]
+    elif family == 1:
+        parts = [wave(varied(1.6, 2.6, 2.2) * t)]
+    elif family == 2:
+        cycles = varied(1.6, 3, 2)
+        parts, rest = [wave(cycles * varied(6, 14, 11) * t, 0.1), varied(3, 15, 11) * wave(cycles * t, 0.1)], rest + 9
+    elif family == 3:
+        rest = 100 * np.exp(varied(1, 3.5, 2.4) * t)
+        parts = [varied(0.01, 0.05, 0.02) * rest * wave(k / 12)]
+    elif family == 4:
+        parts, rest = [2 * wave(k / 12)], varied(1.2, 9, 1.5) * k
+    else:
+        slow, size = varied(7, 25, 9.3), varied(0.5, 1.2, 1)
+        parts = [wave(slow * varied(3, 6, 4.4) * t), wave(slow * t, 1)]
+        rest = [3000 * size * t, np.exp(7 * size * t), 4000 * size * (t - varied(0.3, 0.7, 0.5)) ** 2][family - 5]
+    return Mixture(np.sum(parts, axis=0) + rest, parts)
+
+
 def two_tones(frequency_ratio: float, amplitude_ratio: float) -> Mixture:
     """The ratios are of the slower tone to the faster."""
     turns = 2 * np.pi * 60.3 * np.arange(2000) / 2000
@@ -99,12 +144,12 @@ def channels(kind: str, random: np.random.Generator) -> list[Mixture]:
     return mixtures
 
 
-def workload(n: int) -> Floats:
+def workload(n: int, seed: int = 0) -> Floats:
     """The speed suite's signal, as in src/lib.rs but for the noise's generator."""
     t = np.arange(n) / n
     chirp = np.sin(2 * np.pi * (n * t / 64 + n * t**2 / 256))
     modulated = (1 + 0.5 * np.cos(6 * np.pi * t)) * np.sin(2 * np.pi * n * t / 1000)
-    noise = np.random.default_rng(0).normal(0, 0.3, n)
+    noise = np.random.default_rng(seed).normal(0, 0.3, n)
     return np.asarray(chirp + modulated + 2 * np.sin(2 * np.pi * 7.3 * t) + t**2 + noise)
 
 

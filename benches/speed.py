@@ -18,13 +18,15 @@ def engine(name: str, signal: Floats) -> Floats:
     return iterfilt.decompose(signal, preset="paper", engine=name).rows
 
 
-# Each method with the longest signal that it finishes in a few minutes.
+# Each method with the longest signal that it finishes in a minute or two. All of ours but the first
+# use the paper preset, which costs the slow engines no DFT.
 METHODS: dict[str, tuple[Method, int]] = {
-    "fft": (partial(engine, "fft"), 2**20),
+    "default": (lambda signal: iterfilt.decompose(signal).rows, 2**20),
+    "paper": (partial(engine, "fft"), 2**20),
     "direct": (partial(engine, "direct"), 2**17),
     "matrix": (partial(engine, "matrix"), 2**10),
     "NumPy baseline": (baseline.decompose, 2**20),
-    "iterativefiltering": (PEERS["iterativefiltering"], 2**20),
+    "iterativefiltering": (PEERS["iterativefiltering"], 2**17),
     "emd": (PEERS["emd"], 2**20),
     "EMD-signal": (PEERS["EMD-signal"], 2**17),
 }
@@ -40,11 +42,11 @@ def check_agreement() -> None:
             raise SystemExit("they disagree, so their times cannot be compared")
 
 
-def measure(method: Method, signal: Floats) -> tuple[float, int]:
-    """The median over a second's runs, or one run if that takes longer; and the number of rows."""
+def measure(method: Method, n: int) -> tuple[float, int]:
+    """The median over a second's runs, each on new noise, or one run if that takes longer; and the number of rows."""
     times: list[float] = []
     while sum(times) < 1:
-        start = time.perf_counter()
+        signal, start = workload(n, len(times)), time.perf_counter()
         rows = method(signal)
         times.append(time.perf_counter() - start)
     return float(np.median(times)), len(rows)
@@ -59,11 +61,11 @@ def draw(results: dict[str, dict[int, tuple[float, int]]]) -> None:
     figure = new_figure(7.5, 4.6)
     panel = figure.subplots()
     for name, by_size in results.items():
-        style = "o-" if name in ("fft", "direct", "matrix") else "s--"
+        style = "o-" if name in ("default", "paper", "direct", "matrix") else "s--"
         panel.loglog(list(by_size), [seconds for seconds, _ in by_size.values()], style, label=name, markersize=4)
-    ratios = {n: seconds / results["fft"][n][0] for n, (seconds, _) in results["direct"].items()}
+    ratios = {n: seconds / results["paper"][n][0] for n, (seconds, _) in results["direct"].items()}
     tenfold = np.exp(np.interp(np.log(10), np.log(list(ratios.values())), np.log(list(ratios))))
-    panel.axvline(tenfold, color="grey", linestyle=":", label=f"direct is 10 × fft: n ≈ {rounded(tenfold)}")
+    panel.axvline(tenfold, color="grey", linestyle=":", label=f"direct is 10 × paper: n ≈ {rounded(tenfold)}")
     panel.set_xscale("log", base=2)
     panel.set(xlabel="samples", ylabel="seconds for the whole decomposition")
     panel.grid(alpha=0.3)
@@ -83,12 +85,12 @@ def main() -> None:
             if n > longest:
                 cells.append("-")
                 continue
-            seconds, rows = results[name][n] = measure(method, workload(n))
-            size = f"{1e3 * seconds:.3g} ms" if name == "fft" else f"{rounded(seconds / results['fft'][n][0])}×"
+            seconds, rows = results[name][n] = measure(method, n)
+            size = f"{1e3 * seconds:.3g} ms" if name == "default" else f"{rounded(seconds / results['default'][n][0])}×"
             cells.append(f"{size} ({rows})")
         return cells
 
-    print_table("Time, or time over the FFT engine's (rows)", ["n", *METHODS], map(row, SIZES))
+    print_table("Time, or time over the default's (rows)", ["n", *METHODS], map(row, SIZES))
     draw(results)
 
 

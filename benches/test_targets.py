@@ -25,9 +25,17 @@ def test_clean_signals_give_an_imf_per_oscillation_or_one_more(family):
         assert member.error(result.rows) < 0.1
 
 
+@pytest.mark.parametrize(("family", "most"), list(enumerate([0.02, 0.05, 0.05, 0.01, 0.01, 0.01, 0.01, 0.01])))
+def test_plain_signals_give_an_imf_per_oscillation(family, most):
+    random = np.random.default_rng(family)
+    for member in [signals.plain(family), *(signals.plain(family, random) for _ in range(30))]:
+        result = iterfilt.decompose(member.samples)
+        assert len(result.imfs) == len(member.oscillations) and member.error(result.rows) < most
+
+
 def test_prediction_halves_the_end_effects_of_the_length_of_day():
     record = signals.length_of_day()
-    assert signals.crop_error(record, "predict") < signals.crop_error(record, "reflect") / 2
+    assert signals.crop_error(record, "predict-curve") < signals.crop_error(record, "reflect") / 2
 
 
 def test_the_numpy_baseline_is_the_same_algorithm():

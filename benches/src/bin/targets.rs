@@ -5,6 +5,7 @@
 use std::hint::black_box;
 use std::time::Instant;
 
+use if_analysis::{Imfogram, instantaneous};
 use if_benches::{Floor, NOISE, length_of_day, workload};
 use if_fft::{Engine, FftEngine, Settings, StopRule};
 use rayon::prelude::*;
@@ -39,12 +40,24 @@ impl Case {
         Self::of(workload(samples, NOISE, 0))
     }
 
+    /// More signals than any cache of the engine could learn, with their own noise.
+    fn fresh(samples: usize) -> Self {
+        let seeds = 0..((1 << 24) / samples).clamp(16, 2000) as u64;
+        Self { signals: seeds.map(|seed| workload(samples, NOISE, seed)).collect(), ..Self::workload(1) }
+    }
+
     fn with(self, settings: Settings) -> Self {
         Self { settings, ..self }
     }
 
+    /// The median.
     fn rows(&self) -> usize {
-        FftEngine::new().decompose(&self.signals[0], &self.settings).expect("a valid case").rows().len()
+        let engine = FftEngine::new();
+        let count =
+            |signal: &Vec<f64>| engine.decompose(signal, &self.settings).expect("a valid case").rows().len();
+        let mut counts: Vec<usize> = self.signals.iter().take(15).map(count).collect();
+        counts.sort_unstable();
+        counts[counts.len() / 2]
     }
 
     fn job(self) -> Job<'static> {
@@ -77,12 +90,27 @@ fn pool(threads: usize) -> rayon::ThreadPool {
     rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads can be started")
 }
 
-fn batch(threads: usize) -> Job<'static> {
-    let signals: Vec<_> = (0..400).map(|seed| workload(20_000, NOISE, seed)).collect();
+fn batch(count: u64, samples: usize, settings: Settings, threads: usize) -> Job<'static> {
+    let signals: Vec<_> = (0..count).map(|seed| workload(samples, NOISE, seed)).collect();
     let (engine, pool) = (FftEngine::new(), pool(threads));
     Box::new(move || {
         let signals: Vec<&[f64]> = signals.iter().map(Vec::as_slice).collect();
-        pool.install(|| seconds(|| engine.decompose_batch(&signals, &Settings::paper())))
+        pool.install(|| seconds(|| engine.decompose_batch(&signals, &settings)))
+    })
+}
+
+/// The amplitude and frequency of every IMF of the default, and if asked the IMFogram of them.
+fn analysis(samples: usize, with_imfogram: bool) -> Job<'static> {
+    let result =
+        FftEngine::new().decompose(&workload(samples, NOISE, 0), &Settings::default()).expect("a valid case");
+    let pool = pool(2);
+    Box::new(move || {
+        let mut imfogram = Imfogram::new(samples, 240);
+        let analyse = |imf| {
+            let local = instantaneous(imf).expect("an IMF is finite");
+            if with_imfogram { imfogram.add(&local).ok().and(None) } else { Some(local) }
+        };
+        pool.install(|| seconds(|| result.rows().take(result.imfs().len()).map(analyse).collect::<Vec<_>>()))
     })
 }
 
@@ -130,31 +158,49 @@ fn main() {
     let clean = |samples| Case::of(workload(samples, 0.0, 0));
     let default = |case: Case| case.with(Settings::default());
     let tiled = || Case::of(length_of_day().into_iter().cycle().take(MEBI).collect());
-    let fresh =
-        || Case { signals: (0..64).map(|seed| workload(MEBI, NOISE, seed)).collect(), ..Case::workload(1) };
 
-    row("2^20, reused", "floor", 0.8, &|| Case::workload(MEBI).against_floor());
-    row("2^20, new noise each time", "floor", 0.8, &|| fresh().against_floor());
-    row("2^20, no noise", "floor", 0.8, &|| clean(MEBI).against_floor());
-    row("2^20, length of day repeated", "floor", 0.8, &|| tiled().against_floor());
-    row("2^20, one thread", "floor", 1.2, &|| Case { threads: 1, ..Case::workload(MEBI) }.against_floor());
-    row("2^20, cold", "floor", 1.2, &|| Case { cold: true, ..Case::workload(MEBI) }.against_floor());
-    row("2^20, cold, no noise", "floor", 1.2, &|| Case { cold: true, ..clean(MEBI) }.against_floor());
-    row("2^14", "floor", 2.5, &|| Case::workload(1 << 14).against_floor());
-    row("2^14, length of day", "floor", 2.5, &|| {
+    for (power, target) in [(10, 15.0), (14, 3.0), (20, 1.0)] {
+        row(&format!("default, 2^{power}"), "floor", target, &|| {
+            default(Case::fresh(1 << power)).against_floor()
+        });
+    }
+    row("default, 2^8", "paper", 3.0, &|| [default(Case::fresh(256)).job(), Case::fresh(256).job()]);
+    row("default, batch of 10,000 x 500", "one thread", 0.588, &|| {
+        [2, 1].map(|threads| batch(10_000, 500, Settings::default(), threads))
+    });
+    for power in [14, 20] {
+        for (name, with_imfogram) in [("instantaneous", false), ("IMFogram", true)] {
+            row(&format!("{name}, 2^{power}"), "default", 2.0, &|| {
+                [analysis(1 << power, with_imfogram), default(Case::fresh(1 << power)).job()]
+            });
+        }
+    }
+    row("paper, 2^20, reused", "floor", 0.8, &|| Case::workload(MEBI).against_floor());
+    row("paper, 2^20, new noise each time", "floor", 0.8, &|| Case::fresh(MEBI).against_floor());
+    row("paper, 2^20, no noise", "floor", 0.8, &|| clean(MEBI).against_floor());
+    row("paper, 2^20, length of day repeated", "floor", 0.8, &|| tiled().against_floor());
+    row("paper, 2^20, one thread", "floor", 1.2, &|| {
+        Case { threads: 1, ..Case::workload(MEBI) }.against_floor()
+    });
+    row("paper, 2^20, cold", "floor", 1.2, &|| Case { cold: true, ..Case::workload(MEBI) }.against_floor());
+    row("paper, 2^20, cold, no noise", "floor", 1.2, &|| Case { cold: true, ..clean(MEBI) }.against_floor());
+    row("paper, 2^14", "floor", 2.5, &|| Case::workload(1 << 14).against_floor());
+    row("paper, 2^14, length of day", "floor", 2.5, &|| {
         Case::of(length_of_day()[..1 << 14].to_vec()).against_floor()
     });
-    row("2^10", "floor", 8.0, &|| Case::workload(1 << 10).against_floor());
-    row("1,000,003 (prime)", "2^20", 4.0, &|| Case::workload(1_000_003).against_workload());
+    row("paper, 2^10", "floor", 8.0, &|| Case::workload(1 << 10).against_floor());
+    row("paper, 1,000,003 (prime)", "2^20", 4.0, &|| Case::workload(1_000_003).against_workload());
     for samples in [1_000_003, MEBI, 1_120_001] {
-        let name = format!("default preset, {samples}");
+        let name = format!("default, {samples}");
         row(&name, "paper, 2^20", 2.0, &|| default(Case::workload(samples)).against_workload());
     }
-    row("default preset, length of day repeated", "paper", 2.0, &|| [default(tiled()).job(), tiled().job()]);
-    row("an IMF of 100,000 steps", "the usual delta", 3.0, &|| [true, false].map(first_imf));
-    row("2^24, per row of 2^20", "2^20", 1.8, &|| {
+    row("default, length of day repeated", "paper", 2.0, &|| [default(tiled()).job(), tiled().job()]);
+    row("paper, an IMF of 100,000 steps", "the usual delta", 3.0, &|| [true, false].map(first_imf));
+    row("paper, 2^24, per row of 2^20", "2^20", 1.8, &|| {
         [1 << 24, MEBI].map(|n| Case::workload(n).per_sample_and_row())
     });
-    row("batch of 400 x 20,000", "one thread", 0.588, &|| [2, 1].map(batch));
+    row("paper, batch of 400 x 20,000", "one thread", 0.588, &|| {
+        [2, 1].map(|threads| batch(400, 20_000, Settings::paper(), threads))
+    });
     row("batch control: plain FFTs", "one thread", 0.588, &|| [2, 1].map(plain_transforms));
 }

@@ -1,5 +1,6 @@
 //! The time-frequency picture of a decomposition.
 
+use if_core::support::{PARALLEL_SAMPLES, map_tasks};
 use if_core::{Error, Result};
 
 use crate::{Instantaneous, check_length, peak};
@@ -42,17 +43,25 @@ impl Imfogram {
         let start = |window: usize| (window as u128 * self.samples as u128 / self.windows as u128) as usize;
         let average = |window: usize| {
             let samples = start(window)..start(window + 1);
-            let (amplitudes, frequencies) = (&imf.amplitude[samples.clone()], &imf.frequency[samples]);
-            let unit = peak(amplitudes);
-            let energies = amplitudes.iter().map(|amplitude| (amplitude / unit).powi(2));
-            let weighted: f64 =
-                energies.clone().zip(frequencies).map(|(energy, frequency)| energy * frequency).sum();
-            (
-                amplitudes.iter().sum::<f64>() / amplitudes.len() as f64,
-                weighted / energies.sum::<f64>().max(f64::MIN_POSITIVE),
-            )
+            means(&imf.amplitude[samples.clone()], &imf.frequency[samples])
         };
-        self.tracks.push((0..self.windows).map(average).collect());
+        self.tracks.push(map_tasks(self.samples >= PARALLEL_SAMPLES, 0..self.windows, average));
+        Ok(())
+    }
+
+    /// Adds the IMFs of another picture, so that they can be worked out side by side.
+    ///
+    /// # Errors
+    /// If it has another number of samples or windows.
+    pub fn merge(&mut self, other: Self) -> Result<()> {
+        for (what, found, expected) in
+            [("samples", other.samples, self.samples), ("windows", other.windows, self.windows)]
+        {
+            if found != expected {
+                return Err(Error::Length { what, found, expected });
+            }
+        }
+        self.tracks.extend(other.tracks);
         Ok(())
     }
 
@@ -92,4 +101,21 @@ impl Imfogram {
         let high = (seen().reduce(f64::max).unwrap_or(0.5) * MARGIN).clamp(2.0 * low, 0.5);
         (0..=bands).map(|edge| high * (low / high).powf(1.0 - edge as f64 / bands.max(1) as f64)).collect()
     }
+}
+
+/// The mean amplitude, and the mean frequency weighted by energy.
+fn means(amplitudes: &[f64], frequencies: &[f64]) -> (f64, f64) {
+    const LANES: usize = 4;
+    let scale = peak(amplitudes).recip();
+    let mut sums = [[0.0; LANES]; 3];
+    for (amplitudes, frequencies) in amplitudes.chunks(LANES).zip(frequencies.chunks(LANES)) {
+        for (lane, (amplitude, frequency)) in amplitudes.iter().zip(frequencies).enumerate() {
+            let energy = (amplitude * scale).powi(2);
+            sums[0][lane] += amplitude;
+            sums[1][lane] += energy;
+            sums[2][lane] += energy * frequency;
+        }
+    }
+    let [total, energy, weighted] = sums.map(|lanes| lanes.iter().sum::<f64>());
+    (total / amplitudes.len() as f64, weighted / energy.max(f64::MIN_POSITIVE))
 }

@@ -1,12 +1,17 @@
 //! Amplitude and frequency at each sample, from the analytic signal.
 
-use std::f64::consts::TAU;
+use std::cell::Cell;
 
-use if_core::support::{predicted_period, zeroed};
-use if_core::{Error, Result};
-use if_plans::{Complex64, FftError};
+use if_core::Result;
+use if_core::support::{PARALLEL_SAMPLES, map_tasks, predicted_period, vectorised, zeroed};
+use if_fft::Hilbert;
+use pulp::Arch;
 
-use crate::{check_finite, peak};
+use crate::angle::cycles_turned;
+use crate::{check_length, checked_peak};
+
+/// Samples that stay in the first-level cache.
+const TILE: usize = 256;
 
 /// An IMF as a tone that changes.
 #[derive(Debug, Clone, PartialEq)]
@@ -27,39 +32,80 @@ pub struct Instantaneous {
 /// # Errors
 /// If the IMF is empty or not finite.
 pub fn instantaneous(imf: &[f64]) -> Result<Instantaneous> {
-    check_finite(imf)?;
-    let unit = peak(imf);
-    let real: Vec<f64> = imf.iter().map(|sample| sample / unit).collect();
-    let imaginary = hilbert(predicted_period(&real)?)?;
-    let analytic = |index: usize| Complex64::new(real[index], imaginary[index]);
-    let frequency = |index: usize| {
-        let steps = index.max(1)..(index + 2).min(imf.len());
-        let turn: Complex64 = steps.map(|to| analytic(to) * analytic(to - 1).conj()).sum();
-        // Near half a turn per sample, the sign of the angle is a matter of round-off.
-        let cycles = if turn.re < 0.0 { turn.arg().abs() } else { turn.arg().max(0.0) } / TAU;
-        if turn.norm_sqr() > 0.0 { cycles } else { 0.0 }
-    };
-    Ok(Instantaneous {
-        amplitude: (0..imf.len()).map(|index| unit * analytic(index).norm_sqr().sqrt()).collect(),
-        frequency: (0..imf.len()).map(frequency).collect(),
-    })
+    let mut local = Instantaneous { amplitude: zeroed(imf.len())?, frequency: zeroed(imf.len())? };
+    instantaneous_into(imf, &mut local.amplitude, &mut local.frequency)?;
+    Ok(local)
 }
 
-fn hilbert(mut period: Vec<f64>) -> Result<Vec<f64>> {
-    let n = period.len();
-    let failure = |error: FftError| Error::EngineFailed { engine: "fft", cause: error.to_string() };
-    // Asking for the transforms' memory first turns an abort into an error.
-    drop(zeroed(4 * n)?);
-    let (forward, inverse) = if_plans::real(n);
-    let mut spectrum = vec![Complex64::default(); n / 2 + 1];
-    forward.process(&mut period, &mut spectrum).map_err(failure)?;
-    for (k, bin) in spectrum.iter_mut().enumerate() {
-        *bin = if k == 0 || 2 * k == n {
-            Complex64::default()
-        } else {
-            Complex64::new(bin.im, -bin.re) / n as f64
-        };
+/// As [`instantaneous`], into slices of your own.
+///
+/// # Errors
+/// If the IMF is empty or not finite, or a slice is not as long as it.
+pub fn instantaneous_into(imf: &[f64], amplitude: &mut [f64], frequency: &mut [f64]) -> Result<()> {
+    let unit = checked_peak(imf)?;
+    check_length(amplitude, imf.len()).and(check_length(frequency, imf.len()))?;
+    if let [only] = imf {
+        (amplitude[0], frequency[0]) = (only.abs(), 0.0);
+        return Ok(());
     }
-    inverse.process(&mut spectrum, &mut period).map_err(failure)?;
-    Ok(period)
+    let mut early = predicted_period(imf, unit)?;
+    hilbert(&mut early);
+    let analytic = Analytic { real: imf, early: &early, unit };
+    let chunks = amplitude.chunks_mut(PARALLEL_SAMPLES / 2).zip(frequency.chunks_mut(PARALLEL_SAMPLES / 2));
+    map_tasks(imf.len() >= PARALLEL_SAMPLES, chunks.enumerate(), |(chunk, (amplitude, frequency))| {
+        for (tile, (amplitude, frequency)) in
+            amplitude.chunks_mut(TILE).zip(frequency.chunks_mut(TILE)).enumerate()
+        {
+            vectorised(
+                Arch::new(),
+                #[inline(always)]
+                || analytic.describe(chunk * PARALLEL_SAMPLES / 2 + tile * TILE, amplitude, frequency),
+            );
+        }
+    });
+    Ok(())
+}
+
+fn hilbert(period: &mut [f64]) {
+    // All IMFs of a signal are equally long, so each thread keeps its last plan: a megabyte at most.
+    thread_local!(static PLAN: Cell<Option<Hilbert>> = const { Cell::new(None) });
+    let plan = PLAN
+        .take()
+        .filter(|plan| plan.period() == period.len())
+        .unwrap_or_else(|| Hilbert::new(period.len() / 2));
+    plan.apply(period);
+    PLAN.set(Some(plan));
+}
+
+struct Analytic<'a> {
+    real: &'a [f64],
+    /// The imaginary part over `unit`, one sample early, on the whole period.
+    early: &'a [f64],
+    unit: f64,
+}
+
+impl Analytic<'_> {
+    /// For at most a tile. The phase's rate is that of the sum of the turns to and from a sample.
+    #[inline(always)]
+    fn describe(&self, start: usize, amplitude: &mut [f64], frequency: &mut [f64]) {
+        // With a neighbour at each side, which is zero past the ends.
+        let (len, scale) = (amplitude.len().min(TILE), self.unit.recip());
+        let (mut re, mut im) = ([0.0; TILE + 2], [0.0; TILE + 2]);
+        let (first, end) = (start.saturating_sub(1), (start + len + 1).min(self.real.len()));
+        let at = first + 1 - start;
+        re[at..].iter_mut().zip(&self.real[first..end]).for_each(|(re, sample)| *re = sample * scale);
+        im[at] = self.early[first.checked_sub(1).unwrap_or(self.early.len() - 1)];
+        im[at + 1..][..end - first - 1].copy_from_slice(&self.early[first..end - 1]);
+
+        // Whole tiles, in loops of their own, which the compiler vectorises.
+        let (mut moduli, mut along, mut across) = ([0.0; TILE], [0.0; TILE], [0.0; TILE]);
+        for i in 0..TILE {
+            let (x, y) = (re[i + 1], im[i + 1]);
+            moduli[i] = self.unit * (x * x + y * y).sqrt();
+            along[i] = x * (re[i] + re[i + 2]) + y * (im[i] + im[i + 2]);
+            across[i] = y * (re[i] - re[i + 2]) - x * (im[i] - im[i + 2]);
+        }
+        amplitude.copy_from_slice(&moduli[..len]);
+        frequency.copy_from_slice(&cycles_turned(&along, &across)[..len]);
+    }
 }

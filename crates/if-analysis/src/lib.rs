@@ -11,28 +11,38 @@
 //! # Ok::<(), if_core::Error>(())
 //! ```
 
+mod angle;
 mod imfogram;
 mod instantaneous;
 mod quality;
 mod selection;
 mod summary;
 
+use if_core::support::{PARALLEL_SAMPLES, map_tasks, vectorised};
 pub use imfogram::Imfogram;
-pub use instantaneous::{Instantaneous, instantaneous};
+pub use instantaneous::{Instantaneous, instantaneous, instantaneous_into};
 pub use quality::{energy_shares, orthogonality};
 pub use selection::Selection;
 pub use summary::Summary;
 
 /// The largest magnitude, but never so small that its reciprocal overflows.
 fn peak(row: &[f64]) -> f64 {
-    row.iter().fold(f64::MIN_POSITIVE, |peak, sample| if sample.abs() > peak { sample.abs() } else { peak })
+    // Magnitudes order as their bits do, with NaN last, and a maximum of integers vectorises.
+    let bits = vectorised(
+        pulp::Arch::new(),
+        #[inline(always)]
+        || row.iter().fold(f64::MIN_POSITIVE.to_bits(), |most, sample| most.max(sample.abs().to_bits())),
+    );
+    f64::from_bits(bits)
 }
 
-fn check_finite(row: &[f64]) -> if_core::Result<()> {
-    match row.iter().position(|sample| !sample.is_finite()) {
+/// The [`peak`] of a row that is neither empty nor has a sample that is not finite.
+fn checked_peak(row: &[f64]) -> if_core::Result<f64> {
+    let peak = peak(&map_tasks(row.len() > PARALLEL_SAMPLES, row.chunks(PARALLEL_SAMPLES), peak));
+    match (!peak.is_finite()).then(|| row.iter().position(|sample| !sample.is_finite())).flatten() {
         _ if row.is_empty() => Err(if_core::Error::EmptySignal),
         Some(index) => Err(if_core::Error::NotFinite { index, value: row[index] }),
-        None => Ok(()),
+        None => Ok(peak),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use if_core::Result;
 
-use crate::{Summary, check_finite, check_length, peak};
+use crate::{Summary, check_length, checked_peak, peak};
 
 /// Each row's variance over the sum of all rows' variances. All are 0 for a constant signal.
 pub fn energy_shares(rows: &[Summary]) -> Vec<f64> {
@@ -26,8 +26,8 @@ pub fn energy_shares(rows: &[Summary]) -> Vec<f64> {
 /// If the rows are empty, not finite or not equally long.
 pub fn orthogonality(rows: &[impl AsRef<[f64]>]) -> Result<Vec<Vec<f64>>> {
     let rows: Vec<&[f64]> = rows.iter().map(AsRef::as_ref).collect();
-    rows.iter().try_for_each(|row| check_length(row, rows[0].len()).and(check_finite(row)))?;
-    let scales: Vec<f64> = rows.iter().map(|row| peak(row).recip()).collect();
+    let scale = |row: &&[f64]| check_length(row, rows[0].len()).and(checked_peak(row)).map(f64::recip);
+    let scales = rows.iter().map(scale).collect::<Result<Vec<f64>>>()?;
     let product = |i: usize, j: usize| {
         rows[i].iter().zip(rows[j]).map(|(a, b)| (a * scales[i]) * (b * scales[j])).sum::<f64>()
     };

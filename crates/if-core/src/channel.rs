@@ -1,16 +1,21 @@
 //! One channel's remainder in the time domain, and the passes over it.
 //!
 //! All values here are in the units of [`Units`]. The engine holds the extended period; the
-//! channel holds the original samples of it, and the line that the boundary set aside.
+//! channel holds the original samples of it, and the line or curve that the boundary set aside.
 
 use pulp::Arch;
 
+use crate::boundary::{Extension, Polynomial, is_ripple};
 use crate::engine::Sifter;
 use crate::extrema::{TurnCounter, turning_points};
-use crate::passes::{Line, TILE, sum_by, sweep, sweep_pair};
+use crate::oscillation::Periods;
+use crate::passes::{Line, TILE, scan, sum_by, sweep, sweep_pair};
 use crate::support::{vectorised, zeroed};
 use crate::units::Units;
-use crate::{Engine, Result, Settings};
+use crate::{Boundary, Engine, Result, Settings};
+
+/// Of the energy. Shares of less would magnify the round-off in a spectrum that a glitch owns.
+const LEAST_BULK: f64 = 1e-12;
 
 pub(crate) struct Channel<'a> {
     pub signal: &'a [f64],
@@ -18,10 +23,15 @@ pub(crate) struct Channel<'a> {
     pub period: usize,
     /// The squared norm of the period that the sifter was opened on.
     pub energy: f64,
-    /// k, the number of extrema of the remainder with the line.
+    /// The same without glitches, if the boundary looks for them.
+    pub bulk_energy: f64,
+    /// k, the number of extrema of the remainder with the counted line.
     pub extrema: usize,
     units: Units,
     line: Line,
+    curve: Option<Polynomial>,
+    /// What extrema are counted with: the line, or nothing.
+    counted_line: Line,
     hysteresis: f64,
     remainder: Vec<f64>,
 }
@@ -29,9 +39,10 @@ pub(crate) struct Channel<'a> {
 impl<'a> Channel<'a> {
     pub fn open<E: Engine + ?Sized>(engine: &'a E, signal: &'a [f64], settings: &Settings) -> Result<Self> {
         let units = Units::of(signal)?;
-        let hysteresis = units.hysteresis(settings.prominence);
+        let mut hysteresis = units.hysteresis(settings.prominence);
         let mut period = zeroed(settings.boundary.period(signal.len()))?;
-        let turns = sweep(
+        let counts_as_given = settings.boundary != Boundary::PredictCurve;
+        let mut turns = sweep(
             &mut period[..signal.len()],
             #[inline(always)]
             |start, chunk| {
@@ -41,14 +52,19 @@ impl<'a> Channel<'a> {
                         .iter_mut()
                         .zip(signal)
                         .for_each(|(scaled, &sample)| *scaled = units.scaled(sample));
-                    turns.extend(scaled);
+                    if counts_as_given {
+                        turns.extend(scaled);
+                    }
                 }
                 turns
             },
         );
-        let (line, energy) = settings.boundary.extend(&mut period, signal.len())?;
-        let sifter = engine.open(&period)?;
-        let (length, extrema) = (period.len(), TurnCounter::total(turns));
+        let Extension { line, curve, energy, bulk } = settings.boundary.extend(&mut period, signal.len())?;
+        if let Some(bulk) = &bulk {
+            hysteresis = (settings.prominence * bulk.range).max(bulk.least_turn).max(units.hysteresis(0.0));
+            turns = count_turns(&period[..signal.len()], hysteresis);
+        }
+        let (sifter, length) = (engine.open(&period)?, period.len());
         period.truncate(signal.len());
         period.shrink_to_fit();
         Ok(Self {
@@ -56,11 +72,29 @@ impl<'a> Channel<'a> {
             sifter,
             period: length,
             energy,
-            extrema,
+            bulk_energy: bulk.as_ref().map_or(energy, |bulk| bulk.energy).max(LEAST_BULK * energy),
+            extrema: TurnCounter::total(turns),
             units,
             line,
+            curve,
+            counted_line: if bulk.is_some() { Line::ZERO } else { line },
             hysteresis,
             remainder: period,
+        })
+    }
+
+    /// The remainder's, if it is one oscillation.
+    pub fn periods(&self) -> Option<Periods> {
+        let Line { intercept, slope } = self.counted_line;
+        let sample = |index: usize| self.remainder[index] + intercept + slope * index as isize as f64;
+        Periods::of(self.remainder.len(), sample, self.extrema, self.hysteresis)
+    }
+
+    /// Whether the remainder's extrema are only the ripple that the fit of a curve leaves.
+    pub fn is_ripple(&self, least: usize) -> bool {
+        let is_regular = || self.periods().is_some();
+        self.curve.as_ref().is_some_and(|curve| {
+            is_ripple(&self.remainder, curve, self.extrema, least, self.hysteresis, is_regular)
         })
     }
 
@@ -86,7 +120,8 @@ impl<'a> Channel<'a> {
     /// does it all, a cache-sized tile at a time.
     pub fn take_imf(&mut self, gamma: Option<f64>, eta: f64, row: &mut [f64]) -> Result<bool> {
         self.sifter.subtract(gamma)?;
-        let (sifter, line, unit, hysteresis) = (&self.sifter, self.line, self.units.unit, self.hysteresis);
+        let (sifter, line, unit, hysteresis) =
+            (&self.sifter, self.counted_line, self.units.unit, self.hysteresis);
         let parts = sweep_pair(
             &mut self.remainder,
             row,
@@ -125,15 +160,18 @@ impl<'a> Channel<'a> {
             |start, chunk| {
                 chunk.copy_from_slice(&self.remainder[start..][..chunk.len()]);
                 self.line.add_to(start, chunk);
+                if let Some(curve) = &self.curve {
+                    curve.add_to(start, 1.0, chunk);
+                }
                 chunk.iter_mut().for_each(|sample| *sample = self.units.restored(*sample));
             },
         );
     }
 
-    /// The remainder with the line, less its mean.
+    /// The remainder with the counted line, less its mean.
     pub fn centred_remainder(&self) -> Vec<f64> {
         let mut whole = self.remainder.clone();
-        vectorised(Arch::new(), || self.line.add_to(0, &mut whole));
+        vectorised(Arch::new(), || self.counted_line.add_to(0, &mut whole));
         let mean = sum_by(&whole, |_, sample| sample) / whole.len() as f64;
         whole.iter_mut().for_each(|sample| *sample -= mean);
         whole
@@ -150,4 +188,16 @@ impl<'a> Channel<'a> {
         powers[1..self.period.div_ceil(2)].iter_mut().for_each(|both_images| *both_images /= 2.0);
         powers
     }
+}
+
+fn count_turns(values: &[f64], hysteresis: f64) -> Vec<TurnCounter> {
+    scan(
+        values,
+        #[inline(always)]
+        |_, chunk| {
+            let mut turns = TurnCounter::new(hysteresis);
+            turns.extend(chunk);
+            turns
+        },
+    )
 }

@@ -74,7 +74,7 @@ impl<'a> Decomposer<'a> {
         }
         let period = settings.boundary.period(samples);
         engine.admit(period, settings)?;
-        let masks = MaskChooser::new(settings, period)?;
+        let masks = MaskChooser::new(settings, samples)?;
         let open = |(index, signal): (usize, &&'a [f64])| {
             Channel::open(engine, signal, settings).map_err(|error| error.in_channel(index, channels.len()))
         };

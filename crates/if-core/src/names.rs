@@ -36,7 +36,8 @@ words!(
     Periodic = "periodic",
     Reflect = "reflect",
     Antireflect = "antireflect",
-    Predict = "predict"
+    Predict = "predict",
+    PredictCurve = "predict-curve"
 );
 words!(Scaling, "scaling", Linear = "linear", Quadratic = "quadratic");
 words!(JointRule, "joint_rule", Pooled = "pooled", Angle = "angle");

@@ -102,6 +102,32 @@ pub(crate) fn weighted_sum(weights: &[f64], values: &[f64], term: impl Fn(f64) -
         + last_weights.iter().zip(last_values).map(|(weight, &value)| weight * term(value)).sum::<f64>()
 }
 
+/// The least and the greatest of some finite values.
+#[inline(always)]
+pub(crate) fn chunk_bounds(chunk: &[f64]) -> (f64, f64) {
+    let (mut low, mut high) = ([chunk[0]; LANES], [chunk[0]; LANES]);
+    let (groups, rest) = chunk.as_chunks::<LANES>();
+    for group in groups {
+        for lane in 0..LANES {
+            low[lane] = if group[lane] < low[lane] { group[lane] } else { low[lane] };
+            high[lane] = if group[lane] > high[lane] { group[lane] } else { high[lane] };
+        }
+    }
+    let candidates = low.iter().chain(&high).chain(rest);
+    candidates.fold((chunk[0], chunk[0]), |(low, high), &sample| (low.min(sample), high.max(sample)))
+}
+
+/// The greatest less the least.
+pub(crate) fn range(values: &[f64]) -> f64 {
+    let bounds = scan(
+        values,
+        #[inline(always)]
+        |_, chunk| chunk_bounds(chunk),
+    );
+    let (low, high) = chunk_bounds(&bounds.into_iter().flat_map(<[f64; 2]>::from).collect::<Vec<_>>());
+    high - low
+}
+
 /// A straight line over the sample index.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Line {
@@ -110,6 +136,16 @@ pub(crate) struct Line {
 }
 
 impl Line {
+    pub const ZERO: Self = Self { intercept: 0.0, slope: 0.0 };
+
+    /// By least squares, to two values or more.
+    pub fn fitted_to(values: &[f64]) -> Self {
+        let n = values.len() as f64;
+        let middle = (n - 1.0) / 2.0;
+        let slope = sum_by(values, |index, sample| (index - middle) * sample) / (n * (n * n - 1.0) / 12.0);
+        Self { intercept: sum_by(values, |_, sample| sample) / n - slope * middle, slope }
+    }
+
     /// Adds the line to `chunk`, which begins at sample `start`.
     #[inline(always)]
     pub fn add_to(self, start: usize, chunk: &mut [f64]) {

@@ -8,7 +8,7 @@ use crate::{Boundary, JointRule, MaskRule, Result, Scaling, Schedule, Shape, Sto
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Preset {
-    /// What recovers a signal's components best: predicted ends, and cuts in spectral gaps.
+    /// What recovers a signal's components best: a fitted trend, predicted ends, and cuts in spectral gaps.
     #[default]
     Default,
     /// The paper's method: periodic ends, the extrema formula with ν = 1.6, and the SD test.
@@ -50,7 +50,8 @@ pub struct Settings {
     /// The outer loop goes on while the remainder has at least this many extrema.
     pub min_extrema: usize,
     /// How far the signal must move back from a turning point for it to count as an extremum, as
-    /// a share of the input's range.
+    /// a share of the input's range; under [`Boundary::PredictCurve`], of its range without the
+    /// trend and glitches.
     pub prominence: f64,
     /// The threshold γ of the paper's IMF<sup>TH</sup>, between 0 and 1: a frequency of which the
     /// IMF would keep at least 1 − γ goes to it whole. It needs an engine with eigenvalues.
@@ -64,7 +65,7 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            boundary: Boundary::Predict,
+            boundary: Boundary::PredictCurve,
             mask_rule: MaskRule::Gap,
             nu: None,
             stop_rules: vec![StopRule::Gap(StopRule::DEFAULT_DELTA)],
@@ -184,7 +185,7 @@ impl Settings {
     }
 
     /// Replays the masks and steps of an earlier result, which fixes the number of IMFs. Under
-    /// every boundary but [`Boundary::Predict`] the decomposition is then linear in the signal.
+    /// every boundary that does not predict, the decomposition is then linear in the signal.
     #[must_use]
     pub fn with_schedule(self, schedule: &Schedule) -> Self {
         let (masks, steps): (Vec<_>, Vec<_>) = schedule.iter().map(|(l, m)| (l, StopRule::Fixed(m))).unzip();

@@ -1,6 +1,6 @@
 //! Checks a signal, and scales it to a range near 1 so that no square overflows or underflows.
 
-use crate::passes::{LANES, scan};
+use crate::passes::{chunk_bounds, scan};
 use crate::{Error, Result};
 
 const LARGEST_SAMPLE: f64 = 1e290;
@@ -72,14 +72,5 @@ fn bounds(start: usize, chunk: &[f64]) -> Result<(f64, f64)> {
             Error::NotFinite { index, value }
         });
     }
-    let (mut low, mut high) = ([chunk[0]; LANES], [chunk[0]; LANES]);
-    let (groups, rest) = chunk.as_chunks::<LANES>();
-    for group in groups {
-        for lane in 0..LANES {
-            low[lane] = if group[lane] < low[lane] { group[lane] } else { low[lane] };
-            high[lane] = if group[lane] > high[lane] { group[lane] } else { high[lane] };
-        }
-    }
-    let candidates = low.iter().chain(&high).chain(rest);
-    Ok(candidates.fold((chunk[0], chunk[0]), |(low, high), &sample| (low.min(sample), high.max(sample))))
+    Ok(chunk_bounds(chunk))
 }

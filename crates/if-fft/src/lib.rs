@@ -38,6 +38,8 @@ use if_core::engine::Sifter;
 pub use if_core::*;
 use pulp::Arch;
 use scratch::Pool;
+#[doc(hidden)]
+pub use transform::Hilbert;
 use transform::Transform;
 
 const PLAN_BYTES: usize = 128 << 20;

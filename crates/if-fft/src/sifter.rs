@@ -82,7 +82,7 @@ impl Sifter for FftSifter<'_> {
     }
 
     fn band_energies(&self, edges: &[usize]) -> Vec<f64> {
-        edges.windows(2).map(|band| self.spectrum.band_energy(band[0], band[1])).collect()
+        self.spectrum.band_energies(edges)
     }
 }
 

@@ -133,3 +133,18 @@ pub(crate) fn padded<const N: usize>(values: &[f64], start: isize) -> [f64; N] {
     }
     run
 }
+
+/// Asks for `N` values from `start` on to be brought into the cache, if they exist.
+#[inline(always)]
+pub(crate) fn prefetch<T, const N: usize>(values: &[T], start: usize) {
+    #[cfg(target_arch = "x86_64")]
+    if let (Some(simd), Some(run)) =
+        (pulp::x86::V2::try_new(), values.get(start..).and_then(<[T]>::first_chunk::<N>))
+    {
+        for value in run.iter().step_by(64 / size_of::<T>()).chain(run.last()) {
+            simd.sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(std::ptr::from_ref(value).cast());
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (values, start);
+}

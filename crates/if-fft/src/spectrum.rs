@@ -64,18 +64,27 @@ impl<'a> Spectrum<'a> {
         self.drop_dead_blocks();
     }
 
-    /// The energy of bins `from..to`.
-    pub fn band_energy(&self, from: usize, to: usize) -> f64 {
+    /// The energy of the bins between each two edges.
+    pub fn band_energies(&self, edges: &[usize]) -> Vec<f64> {
         let Bins { re, im } = self.live();
-        let (from, to) = (from.min(re.len()), to.min(re.len()));
-        let binwise = |from, to| (from..to).map(|k: usize| re[k] * re[k] + im[k] * im[k]).sum::<f64>();
-        let (first, end) = (from.div_ceil(BLOCK), to / BLOCK);
-        if first >= end {
-            return binwise(from, to);
+        let binwise = |from: usize, to: usize| {
+            re[from..to].iter().zip(&im[from..to]).map(|(re, im)| re * re + im * im).sum::<f64>()
+        };
+        let mut energies = vec![0.0; edges.len().saturating_sub(1)];
+        for (energy, band) in
+            energies.iter_mut().zip(edges.windows(2)).take_while(|(_, band)| band[0] < re.len())
+        {
+            let (from, to) = (band[0], band[1].clamp(band[0], re.len()));
+            let (first, end) = (from.div_ceil(BLOCK), to / BLOCK);
+            *energy = if first >= end {
+                binwise(from, to)
+            } else {
+                binwise(from, first * BLOCK)
+                    + self.block_energies[first..end].iter().sum::<f64>()
+                    + binwise(end * BLOCK, to)
+            };
         }
-        binwise(from, first * BLOCK)
-            + self.block_energies[first..end].iter().sum::<f64>()
-            + binwise(end * BLOCK, to)
+        energies
     }
 
     fn update(&mut self, sifting: Option<Sifting>) {
@@ -171,7 +180,7 @@ mod tests {
                     };
                 }
                 assert!(error.sqrt() < 1e-14 * norm(&signal));
-                assert!((spectrum.band_energy(37, 1000) / band - 1.0).abs() < 1e-13);
+                assert!((spectrum.band_energies(&[37, 1000])[0] / band - 1.0).abs() < 1e-13);
             }
         }
     }

@@ -94,7 +94,7 @@ fn undeclared_marker(
 }
 
 /// All nines, as in −99, 999.9 or −9999, or one of the huge fill values of NetCDF and its kin.
-fn looks_like_marker(value: f64) -> bool {
+pub fn looks_like_marker(value: f64) -> bool {
     let size = value.abs() as f32;
     let digits = size.to_string();
     let all_nines =

@@ -40,6 +40,6 @@ pub use write::{Format, RowWriter, StagedFile};
 /// What `iterfilt` needs to treat arrays as files are treated. Not part of the public API.
 #[doc(hidden)]
 pub mod support {
-    pub use crate::gaps::{mark, mend};
+    pub use crate::gaps::{looks_like_marker, mark, mend};
     pub use crate::time::sampling;
 }

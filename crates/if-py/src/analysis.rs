@@ -1,17 +1,38 @@
 //! `if-analysis`, on the rows of a matrix.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use iterfilt::MethodError;
 use iterfilt::analysis::{self, Imfogram, Selection, Summary};
-use iterfilt::support::on_this_thread;
+use iterfilt::support::{PARALLEL_SAMPLES, map_tasks, on_this_thread, zeroed};
 use numpy::{IntoPyArray, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::arrays::{Matrix, Vector, rows};
 use crate::errors::exception;
+use crate::runtime;
 
-/// Without the GIL, and with a chance for Ctrl-C afterwards.
-fn local(py: Python, imf: &[f64]) -> PyResult<analysis::Instantaneous> {
-    let local = py.detach(|| on_this_thread(|| analysis::instantaneous(imf))).map_err(exception)?;
-    py.check_signals().map(|()| local)
+/// IMFs of fewer samples are not worth waking a thread for.
+const SHARED_SAMPLES: usize = 2048;
+
+/// Maps `work` over the IMFs, without the GIL. Long ones get every core in turn, with a chance for
+/// Ctrl-C between them; shorter ones go side by side.
+fn each_imf<T: Send, R: Send>(
+    py: Python,
+    samples: usize,
+    imfs: Vec<T>,
+    work: impl Fn(T) -> Result<R, MethodError> + Send + Sync,
+) -> PyResult<Vec<R>> {
+    let job = |cancelled: &AtomicBool| {
+        let unless_cancelled =
+            |imf| if cancelled.load(Ordering::Relaxed) { Err(MethodError::Cancelled) } else { work(imf) };
+        map_tasks(samples < 16 * PARALLEL_SAMPLES, imfs, unless_cancelled)
+    };
+    let outcomes = match samples {
+        ..SHARED_SAMPLES => py.detach(|| on_this_thread(|| job(&AtomicBool::new(false)))),
+        _ => runtime::run_borrowing(py, 0, job)?,
+    };
+    outcomes.into_iter().collect::<Result<_, _>>().map_err(exception)
 }
 
 /// Each row's mean period (NaN if it has none), amplitude and share of the energy.
@@ -43,13 +64,15 @@ pub fn sum_by_period<'py>(
 /// The amplitudes and the frequencies, row after row.
 #[pyfunction]
 pub fn instantaneous<'py>(py: Python<'py>, matrix: Matrix) -> PyResult<(Vector<'py>, Vector<'py>)> {
-    let (mut amplitudes, mut frequencies) =
-        (Vec::with_capacity(matrix.len()), Vec::with_capacity(matrix.len()));
-    for imf in rows(&matrix)? {
-        let local = local(py, imf)?;
-        amplitudes.extend(local.amplitude);
-        frequencies.extend(local.frequency);
-    }
+    let (samples, buffer) = (matrix.shape()[1].max(1), || zeroed(matrix.len()).map_err(exception));
+    let (mut amplitudes, mut frequencies) = (buffer()?, buffer()?);
+    let imfs = rows(&matrix)?
+        .into_iter()
+        .zip(amplitudes.chunks_mut(samples).zip(frequencies.chunks_mut(samples)))
+        .collect::<Vec<_>>();
+    each_imf(py, samples, imfs, |(imf, (amplitude, frequency))| {
+        analysis::instantaneous_into(imf, amplitude, frequency)
+    })?;
     Ok((amplitudes.into_pyarray(py), frequencies.into_pyarray(py)))
 }
 
@@ -63,8 +86,12 @@ pub fn imfogram<'py>(
 ) -> PyResult<(Vector<'py>, Vector<'py>)> {
     const BANDS: usize = 100;
     let mut imfogram = Imfogram::new(matrix.shape()[1], windows);
-    for imf in rows(&matrix)? {
-        imfogram.add(&local(py, imf)?).map_err(exception)?;
+    let alone = |imf| {
+        let mut picture = imfogram.clone();
+        picture.add(&analysis::instantaneous(imf)?).map(|()| picture)
+    };
+    for picture in each_imf(py, matrix.shape()[1], rows(&matrix)?, alone)? {
+        imfogram.merge(picture).map_err(exception)?;
     }
     let edges = edges.unwrap_or_else(|| imfogram.logarithmic_edges(BANDS));
     let grid = imfogram.grid(&edges).map_err(exception)?;

@@ -44,7 +44,7 @@ impl Signals<'_> {
     }
 }
 
-/// `warn` is called with each warning, before the work begins.
+/// `warn` is called with each warning, before the work begins. Returns the boundary that was used, too.
 #[pyfunction]
 pub fn decompose<'py>(
     signals: Signals<'py>,
@@ -54,7 +54,7 @@ pub fn decompose<'py>(
     threads: Option<f64>,
     matrix_limit: Option<f64>,
     warn: Bound<'py, PyAny>,
-) -> PyResult<Vec<Found<'py>>> {
+) -> PyResult<(String, Vec<Found<'py>>)> {
     let py = warn.py();
     let (settings, threads) =
         (settings.settings().map_err(exception)?, thread_count(threads).map_err(exception)?);
@@ -67,6 +67,7 @@ pub fn decompose<'py>(
     } else {
         iterfilt::engine(engine, matrix_limit).map_err(exception)?
     };
+    let boundary = settings.boundary.to_string();
     let job = Job::default().with_settings(settings).with_engine(engine).with_joint(joint);
 
     let about_the_run = job.prepare(&record).map_err(exception)?.warnings();
@@ -82,7 +83,7 @@ pub fn decompose<'py>(
     } else {
         runtime::run_borrowing(py, threads, |cancelled| run(&job, &record, cancelled))?
     };
-    Ok(results.map_err(exception)?.into_iter().map(|result| found(py, result)).collect())
+    Ok((boundary, results.map_err(exception)?.into_iter().map(|result| found(py, result)).collect()))
 }
 
 fn thread_count(threads: Option<f64>) -> Result<usize> {

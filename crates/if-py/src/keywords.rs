@@ -80,6 +80,14 @@ pub fn validate(settings: Keywords) -> PyResult<()> {
     settings.settings().map(drop).map_err(exception)
 }
 
+#[pyfunction]
+pub fn why_no_imfs(end_reason: &str, settings: Keywords) -> PyResult<String> {
+    Ok(iterfilt::support::why_no_imfs(
+        end_reason.parse().map_err(exception)?,
+        &settings.settings().map_err(exception)?,
+    ))
+}
+
 fn word<T: FromStr<Err = MethodError>>(word: Option<String>) -> Result<Option<T>> {
     Ok(word.map(|word| word.parse()).transpose()?)
 }

@@ -20,7 +20,7 @@ mod _native {
     #[pymodule_export]
     use crate::decompose::decompose;
     #[pymodule_export]
-    use crate::keywords::validate;
+    use crate::keywords::{validate, why_no_imfs};
     #[pymodule_export]
     use crate::read::read;
     #[pymodule_export]

@@ -1,3 +1,4 @@
+import dataclasses
 import sys
 
 import matplotlib
@@ -24,6 +25,20 @@ def test_analysis_is_in_real_units(signal, tones):
     assert_allclose(grid, np.repeat([[2], [0], [1]], 8, axis=1), rtol=0.01)
     assert_allclose(result.sum([0, -1]), tones[0] + tones[2], atol=0.01)
     assert_allclose(result.sum(slice(1, None)), result.sum(periods=(0.1, np.inf)))
+
+
+@pytest.mark.parametrize("n", [1, 2, 300, 5000, 70_001])
+def test_the_analytic_signal_at_any_length(n):
+    k = np.arange(n)
+    envelopes, paces = [2 + np.cos(k / 400), 3 + 0 * k], [0.21, 0.04]
+    rows = [*(a * np.cos(2 * np.pi * f * k + 1) for a, f in zip(envelopes, paces, strict=True)), 0.0 * k]
+    result = dataclasses.replace(decompose([0.0], masks=[2, 2]), rows=np.array(rows))
+    amplitude, frequency = result.instantaneous()
+    assert amplitude.shape == frequency.shape == (2, n) and np.isfinite([amplitude, frequency]).all()
+    if n > 2:
+        assert_allclose(amplitude, envelopes, rtol=0.005)
+        assert_allclose(frequency, np.outer(paces, np.ones(n)), rtol=0.005)
+        assert_allclose(result.imfogram(1, [0, 0.1, 0.5]).amplitude[::-1, 0], np.mean(envelopes, axis=1), rtol=0.005)
 
 
 def test_a_result_without_imfs_can_be_analysed():

@@ -61,6 +61,14 @@ def test_a_marker_in_an_array_is_warned_of(signal):
     decompose(signal, missing=-9999, fill="linear")
 
 
+def test_a_spike_is_named_and_no_imfs_have_a_reason(signal):
+    signal[70] = 5000
+    with pytest.warns(IterfiltWarning, match="index 70 .*5000 is a lone spike"):
+        assert len(decompose(signal).imfs) > 1
+    assert "no IMFs, because fewer than 4 extrema" in repr(decompose(np.arange(99.0), min_extrema=4))
+    assert "no masks were given" in repr(decompose(np.arange(99.0), masks=[]))
+
+
 @pytest.mark.parametrize(
     ("index", "step"),
     [

@@ -6,6 +6,7 @@ use if_io::Sampling;
 
 use crate::reading::Reading;
 use crate::record::{Channel, Record};
+use crate::remarks::glitch_warning;
 use crate::{Error, Result, memory};
 
 /// Reads the signals of a file, or of standard input if `path` is `-`. The format is told from the
@@ -29,8 +30,13 @@ pub fn read(path: impl AsRef<Path>, reading: &Reading) -> Result<Record<'static>
     // The contents, and the samples made from them.
     let bytes = 2.0 * std::fs::metadata(path).map_or(0, |file| file.len()) as f64;
     memory::require(bytes, || format!("reading {}", path.display()), "split the file")?;
-    let found = if_io::read(path, &reading.for_reader())
+    let mut found = if_io::read(path, &reading.for_reader())
         .map_err(|error| Error::from(error).about(&input_name(path)))?;
+    for channel in &found.channels {
+        let name: String = channel.name.chars().take(60).collect();
+        let locate = |index: usize| format!("sample {} (from 1) of {name:?}", index + 1);
+        found.warnings.extend(glitch_warning(&channel.samples, &locate));
+    }
     let channel = |if_io::Channel { name, number, samples, filled, .. }| Channel {
         name,
         number,

@@ -35,6 +35,7 @@ mod method;
 mod overrides;
 mod reading;
 mod record;
+mod remarks;
 mod replay;
 pub mod report;
 mod rows;
@@ -74,4 +75,5 @@ pub mod support {
     pub use crate::file::input_name;
     pub use crate::overrides::Overrides;
     pub use crate::reading::parse_delimiter;
+    pub use crate::remarks::why_no_imfs;
 }

@@ -6,6 +6,7 @@ use if_io::Fill;
 use if_io::support::{mark, mend, sampling};
 
 use crate::record::{Channel, Record};
+use crate::remarks::glitch_warning;
 use crate::{Error, Result};
 
 /// A batch of thousands of channels would otherwise bury its user.
@@ -109,6 +110,7 @@ impl<'a> Samples<'a> {
             _ => format!("channel {index}, {}", place(row)),
         };
         let filled = mend(&mut samples, is_half, self.fill, &locate, warnings)?;
+        warnings.extend(glitch_warning(&samples, &locate));
         Ok(Channel { name: format!("channel {}", index + 1), number: index + 1, samples, filled })
     }
 }

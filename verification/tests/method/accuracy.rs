@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use if_core::{Boundary, MaskRule, Settings, StopRule};
+use rand::{RngExt, SeedableRng};
 
 use crate::cases::*;
 
@@ -54,6 +55,108 @@ fn the_standard_signals() {
     assert_recovered(4000, &[&|t| 0.05 * wave(301.3 * t, 1.0), &|t| wave(12.4 * t, 2.0)], |_| 0.0, 0.0002);
     let burst = |t: f64| (-((t - 0.5) / 0.06).powi(2)).exp() * 0.3 * wave(300.0 * t, 1.0);
     assert_recovered(4000, &[&burst, &|t| wave(21.4 * t, 2.0)], |_| 0.0, 4.5e-5);
+}
+
+/// Draws from this range, the same on every run.
+fn draws(seed: u64) -> impl FnMut(std::ops::Range<f64>) -> f64 {
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+    move |range| random.random_range(range)
+}
+
+#[test]
+fn a_lone_sweep_is_one_imf() {
+    assert_recovered(2000, &[&|t| wave(20.0 * t + 90.0 * t * t, 0.0)], |_| 0.0, 0.02);
+    let mut draw = draws(1);
+    for _ in 0..40 {
+        let samples = draw(1000.0..20_000.0);
+        let (from, to, phase) = (draw(15.0..40.0), samples * draw(0.08..0.38), draw(0.0..TAU));
+        let (from, to) = if draw(0.0..1.0) < 0.5 { (from, to) } else { (to, from) };
+        let (from, to) = (from.max(to / 12.0), to.max(from / 12.0));
+        let exponential = |t: f64| wave(from * ((to / from).powf(t) - 1.0) / (to / from).ln(), phase);
+        assert_recovered(samples as usize, &[&exponential], |_| 0.0, 0.02);
+        assert_recovered(
+            samples as usize,
+            &[&|t| wave(from * t + (to - from) * t * t / 2.0, phase)],
+            |t| 3.0 * t,
+            0.02,
+        );
+    }
+}
+
+#[test]
+fn a_wave_of_few_cycles_is_one_imf() {
+    let mut draw = draws(2);
+    for _ in 0..100 {
+        let (samples, cycles, phase) = (draw(5.0..10.0).exp() as usize, draw(1.6..2.6), draw(0.0..TAU));
+        assert_recovered(samples, &[&|t| wave(cycles * t, phase)], |_| 0.0, 0.05);
+        assert_recovered(
+            samples,
+            &[&|t| wave(11.0 * cycles * t, phase), &|t| 11.0 * wave(cycles * t, phase)],
+            |_| 9.0,
+            0.05,
+        );
+    }
+}
+
+#[test]
+fn a_steep_trend_hides_nothing() {
+    let growth = |t: f64| 100.0 * (2.4 * t).exp();
+    assert_recovered(240, &[&|t| 0.02 * growth(t) * (TAU * 20.0 * t).sin()], growth, 0.01);
+    assert_recovered(240, &[&|t| 2.0 * (TAU * 20.0 * t).sin()], |t| 360.0 * t, 0.01);
+    let mut draw = draws(3);
+    for _ in 0..30 {
+        let (samples, slow, phase, size) =
+            (draw(6.5..10.0).exp() as usize, draw(7.0..25.0), draw(0.0..TAU), draw(0.5..1.2));
+        let fast = slow * draw(3.0..6.0);
+        let trends: [&dyn Fn(f64) -> f64; 3] =
+            [&|t| 3000.0 * size * t, &|t| (7.0 * size * t).exp(), &|t| 4000.0 * size * (t - 0.5).powi(2)];
+        for trend in trends {
+            assert_recovered(
+                samples,
+                &[&|t| wave(fast * t, phase), &|t| wave(slow * t, 2.0 * phase)],
+                trend,
+                0.01,
+            );
+        }
+    }
+}
+
+#[test]
+fn a_pulse_a_step_or_a_curve_is_all_trend() {
+    let mut draw = draws(4);
+    for _ in 0..60 {
+        let (samples, centre, width) = (draw(3.0..9.0).exp() as usize, draw(0.2..0.8), draw(0.03..0.4));
+        let shapes: [fn(f64) -> f64; 6] = [
+            f64::tanh,
+            f64::exp,
+            f64::abs,
+            |x| (-x * x).exp(),
+            |x| 1.0 / (1.0 + x * x),
+            |x| f64::from(x > 0.0),
+        ];
+        for (kind, shape) in shapes.iter().enumerate() {
+            let result = fft(&sampled(samples, |t| shape((t - centre) / width)), &Settings::default());
+            assert!(result.imfs().is_empty(), "shape {kind} in {samples} samples");
+        }
+    }
+}
+
+#[test]
+fn a_spike_hides_nothing_and_does_not_reach_the_far_end() {
+    let tones = sampled(4000, |t| wave(301.0 * t, 1.0) + wave(83.0 * t, 2.0));
+    for height in [5000.0, -1e7] {
+        let mut spiked = tones.clone();
+        spiked[3900] += height;
+        let result = fft(&spiked, &Settings::default().with_max_imfs(4));
+        assert_eq!(result.imfs().len(), 4);
+    }
+    let mut spiked = tones.clone();
+    spiked[3990] += 5000.0;
+    let masks = Settings::default()
+        .with_mask_rule(MaskRule::Given(vec![27.0, 100.0]))
+        .with_stop_rules([StopRule::Fixed(5)]);
+    let (clean, result) = (fft(&tones, &masks), fft(&spiked, &masks));
+    assert!(distance(&result.row(1)[..3000], &clean.row(1)[..3000]) < 1e-3 * norm(clean.row(1)));
 }
 
 /// The crop test: a third of a record, decomposed alone, against that third of the whole.

@@ -57,6 +57,28 @@ fn every_boundary_and_rule_past_the_first_chunk() {
 }
 
 #[test]
+fn the_default_on_trends_sweeps_few_cycles_and_spikes() {
+    let engine = FftEngine::new();
+    let kinds: [fn(f64) -> f64; 8] = [
+        |t| (7.0 * t).exp() + (250.0 * t).sin() + (44.0 * t).cos(),
+        |t| 300.0 * (t + 0.05).ln() + (250.0 * t).sin(),
+        |t| 4.0 * t * t + (100.0 * t + 600.0 * t * t).sin(),
+        |t| (10.7 * t + 1.0).sin(),
+        |t| 11.0 * (12.6 * t).sin() + (138.0 * t).sin() + 9.0,
+        |t| (250.0 * t).sin() + (44.0 * t).cos() + 5000.0 * f64::from(t == 0.5),
+        |t| (12.0 * (t - 0.4)).tanh(),
+        |t| (-3.0 * t).exp() * (60.0 * t).sin(),
+    ];
+    for (kind, samples) in
+        kinds.iter().flat_map(|kind| [(kind, 700), (kind, 9000)]).chain([(&kinds[0], 70_000)])
+    {
+        let clean: Vec<f64> = (0..samples).map(|i| kind(i as f64 / samples as f64)).collect();
+        // A trace of noise, or the predictors would magnify their different round-off.
+        assert_plain(&engine, &mix(1.0, &clean, 1e-6, &signal(0, samples, 6)), &Settings::default());
+    }
+}
+
+#[test]
 fn one_engine_tells_filters_of_one_length_apart() {
     let (engine, signal) = (FftEngine::new(), record(900, 4));
     for shape in [

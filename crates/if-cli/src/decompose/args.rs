@@ -113,7 +113,7 @@ pub struct Method {
     /// default (recovers components best) or paper
     #[arg(long)]
     preset: Option<Preset>,
-    /// How the signal goes on past its ends: periodic, reflect, antireflect or predict
+    /// How the signal goes on past its ends: periodic, reflect, antireflect, predict or predict-curve
     #[arg(long)]
     boundary: Option<Boundary>,
     #[arg(long, value_parser = shape::parse, help = shape::HELP, allow_hyphen_values = true)]

@@ -12,7 +12,7 @@ use crate::plot::{self, Trace};
 use crate::terminal;
 
 /// Rows' worth of memory that the analytic signal takes.
-const ANALYSIS_ROWS: usize = 10;
+const ANALYSIS_ROWS: usize = 6;
 const USUAL_IMFS: usize = 24;
 
 pub struct Collector<'s, 'a> {

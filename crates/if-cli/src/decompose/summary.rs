@@ -1,8 +1,8 @@
 //! The table on standard output.
 
 use iterfilt::report::{ChannelReport, Size};
-use iterfilt::support::input_name;
-use iterfilt::{EndReason, Record, Report};
+use iterfilt::support::{input_name, why_no_imfs};
+use iterfilt::{EndReason, Record, Report, Settings};
 
 use crate::terminal::{number, plain, shortened, table};
 
@@ -23,17 +23,19 @@ pub fn text(report: &Report, record: &Record) -> String {
     let method = report.preset.as_ref().map_or("replayed".into(), |preset| format!("{preset} preset"));
     let joint = if report.joint { ", jointly" } else { "" };
     text += &format!("\n{method}{joint}, {} engine, {:.3} s\n", report.engine, report.seconds);
-    text.extend(report.channels.iter().map(|channel| channel_text(channel, &unit)));
+    text.extend(report.channels.iter().map(|channel| channel_text(channel, &report.settings, &unit)));
     text
 }
 
-fn channel_text(channel: &ChannelReport, unit: &str) -> String {
+fn channel_text(channel: &ChannelReport, settings: &Settings, unit: &str) -> String {
     let mut text = format!("\n{}: {} IMF(s) and the trend", shortened(&channel.name, 80), channel.imfs.len());
     match channel.filled.iter().map(|gap| gap.count).sum::<usize>() {
         0 => {}
         filled => text += &format!("; {filled} missing sample(s) filled"),
     }
-    if matches!(channel.end_reason, EndReason::MaxImfs | EndReason::MaskLimit) {
+    if channel.imfs.is_empty() {
+        text += &format!("\n{}", why_no_imfs(channel.end_reason, settings));
+    } else if matches!(channel.end_reason, EndReason::MaxImfs | EndReason::MaskLimit) {
         text += &format!("; ended by {}, so the trend still oscillates", channel.end_reason);
     }
 

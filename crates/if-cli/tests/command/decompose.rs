@@ -111,6 +111,26 @@ fn filled_gaps_are_reported() {
 }
 
 #[test]
+fn a_spike_is_named_and_no_imfs_have_a_reason() {
+    let folder = Folder::new();
+    folder.write_table("spike.csv", "t,x", |t| vec![if t == 1.0 { 5000.0 } else { fast(t) + slow(t) }]);
+    let output = folder.command("decompose spike.csv --report out.json").output().unwrap();
+    assert!(
+        String::from_utf8_lossy(&output.stderr)
+            .contains("sample 501 (from 1) of \"x\": 5000 is a lone spike")
+    );
+    assert!(
+        folder.json("out.json")["imfs"][1].is_object() && folder.json("out.json")["warnings"][0].is_string()
+    );
+    assert!(
+        folder.succeeds("decompose spike.csv --missing 5000 --fill linear --max-imfs 2").contains("2 IMF(s)")
+    );
+
+    folder.write_table("ramp.csv", "t,x", |t| vec![t * t]);
+    assert!(folder.succeeds("decompose ramp.csv").contains("no IMFs, because fewer than 3 extrema"));
+}
+
+#[test]
 fn bad_usage_is_2_and_bad_data_is_1() {
     let folder = Folder::new();
     folder.write("empty.csv", "");

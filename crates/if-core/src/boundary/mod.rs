@@ -1,14 +1,18 @@
 //! Extends a signal to the one period that the engines see.
 
 mod burg;
+mod curve;
 mod predict;
 mod resample;
 
-use std::f64::consts::PI;
-
 use crate::Result;
-use crate::passes::{Line, sum_by};
+use crate::glitches::take_glitches;
+use crate::passes::{Line, range, sum_by, sweep};
 use crate::support::zeroed;
+pub(crate) use curve::{Polynomial, is_ripple};
+
+/// Of the signal's range. What a curve leaves under this may be the rounding of single precision.
+const LEAST_TURN: f64 = 1e-6;
 
 /// How a signal goes on past its ends.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,6 +28,29 @@ pub enum Boundary {
     /// The least-squares line is set aside, and the rest is continued both ways by linear
     /// prediction, each band at its own rate. Unlike the others, this is not linear in the signal.
     Predict,
+    /// As [`Predict`](Self::Predict), but the trend that is set aside may be a curve, and is fitted
+    /// so that oscillations have no say in it. Neither it nor a lone spike counts towards extrema or
+    /// the signal's range, so they cannot hide what oscillates. Long signals get a shorter period.
+    PredictCurve,
+}
+
+/// What a boundary sets aside, and what it knows of the rest.
+pub(crate) struct Extension {
+    /// With the period's mean, since W keeps constants.
+    pub line: Line,
+    pub curve: Option<Polynomial>,
+    /// The squared norm of the period.
+    pub energy: f64,
+    /// If extrema are to be counted without what was set aside.
+    pub bulk: Option<Bulk>,
+}
+
+/// The size of a signal without its trend and its glitches.
+pub(crate) struct Bulk {
+    pub range: f64,
+    /// A smaller turn may come from the trend's fit.
+    pub least_turn: f64,
+    pub energy: f64,
 }
 
 impl Boundary {
@@ -38,14 +65,14 @@ impl Boundary {
             Self::Periodic => samples,
             Self::Reflect | Self::Antireflect => (samples - 1).saturating_mul(2),
             Self::Predict => predict::period(samples),
+            Self::PredictCurve => predict::shorter_period(samples),
         }
     }
 
-    /// Fills `period`, which begins with the signal. W keeps constants, so the period's mean is
-    /// set aside with the boundary's line; returns that line and the squared norm of the rest.
-    pub(crate) fn extend(self, period: &mut [f64], samples: usize) -> Result<(Line, f64)> {
+    /// Fills `period`, which begins with the signal, and leaves it with a mean of zero.
+    pub(crate) fn extend(self, period: &mut [f64], samples: usize) -> Result<Extension> {
         let (signal, extension) = period.split_at_mut(samples);
-        let mut line = Line { intercept: 0.0, slope: 0.0 };
+        let mut line = Line::ZERO;
         match self {
             _ if samples < 2 => {}
             Self::Periodic => {}
@@ -59,23 +86,68 @@ impl Boundary {
                 mirror(signal, -1.0, extension);
             }
             Self::Predict => {
-                line = least_squares_line(signal);
+                line = Line::fitted_to(signal);
                 line.remove_from(signal);
                 predict::bridge(signal, extension)?;
             }
+            Self::PredictCurve => return extend_about_a_curve(period, samples),
         }
-        let mean = sum_by(period, |_, sample| sample) / period.len() as f64;
-        line.intercept += mean;
-        Ok((line, Line { intercept: mean, slope: 0.0 }.remove_from(period)))
+        Ok(centred(period, line))
     }
 }
 
-/// `signal`, which must not be empty, and then a predicted bridge back to its start.
-pub fn predicted_period(signal: &[f64]) -> Result<Vec<f64>> {
+fn centred(period: &mut [f64], mut line: Line) -> Extension {
+    let mean = sum_by(period, |_, sample| sample) / period.len() as f64;
+    line.intercept += mean;
+    Extension {
+        line,
+        curve: None,
+        energy: Line { intercept: mean, slope: 0.0 }.remove_from(period),
+        bulk: None,
+    }
+}
+
+fn extend_about_a_curve(period: &mut [f64], samples: usize) -> Result<Extension> {
+    let (signal, gap) = period.split_at_mut(samples);
+    let glitches = take_glitches(signal);
+    let whole_range = range(signal);
+    let curve = curve::fit(signal, whole_range);
+    let line = if curve.is_some() { Line::ZERO } else { Line::fitted_to(signal) };
+    match &curve {
+        Some(curve) => _ = sweep(signal, |start, chunk| curve.polynomial.add_to(start, -1.0, chunk)),
+        None => _ = line.remove_from(signal),
+    }
+    let bulk_range = range(signal);
+    predict::bridge(signal, gap)?;
+    if curve.as_ref().is_some_and(|curve| curve.is_level) {
+        // A part cycle gives the period a mean, which would go to the trend.
+        let excess = sum_by(signal, |_, sample| sample) + sum_by(gap, |_, sample| sample);
+        predict::add_hump(gap, -excess);
+    }
+
+    let mut extension = centred(period, line);
+    let least_turn = (LEAST_TURN * whole_range).max(curve.as_ref().map_or(0.0, |curve| 3.0 * curve.ripple));
+    extension.bulk = Some(Bulk { range: bulk_range, least_turn, energy: extension.energy });
+    extension.curve = curve.map(|curve| curve.polynomial);
+    for (index, excess) in glitches {
+        extension.energy += excess * (excess + 2.0 * period[index]);
+        period[index] += excess;
+    }
+    Ok(extension)
+}
+
+/// `signal` over `unit`, and then a predicted bridge back to its start. It must not be empty.
+pub fn predicted_period(signal: &[f64], unit: f64) -> Result<Vec<f64>> {
     let mut period = zeroed(Boundary::Predict.period(signal.len()))?;
     let (known, gap) = period.split_at_mut(signal.len());
-    known.copy_from_slice(signal);
-    predict::bridge(signal, gap)?;
+    sweep(
+        known,
+        #[inline(always)]
+        |start, chunk| {
+            chunk.iter_mut().zip(&signal[start..]).for_each(|(scaled, sample)| *scaled = sample / unit)
+        },
+    );
+    predict::bridge(known, gap)?;
     Ok(period)
 }
 
@@ -83,16 +155,4 @@ fn mirror(signal: &[f64], sign: f64, extension: &mut [f64]) {
     for (image, sample) in extension.iter_mut().zip(signal.iter().rev().skip(1)) {
         *image = sign * sample;
     }
-}
-
-fn least_squares_line(signal: &[f64]) -> Line {
-    let n = signal.len() as f64;
-    let middle = (n - 1.0) / 2.0;
-    let slope = sum_by(signal, |index, sample| (index - middle) * sample) / (n * (n * n - 1.0) / 12.0);
-    Line { intercept: sum_by(signal, |_, sample| sample) / n - slope * middle, slope }
-}
-
-/// A raised cosine that falls from 1 at `progress` ≤ 0 to 0 at `progress` ≥ 1.
-fn fade_out(progress: f64) -> f64 {
-    0.5 + 0.5 * (PI * progress.clamp(0.0, 1.0)).cos()
 }

@@ -8,11 +8,11 @@ use std::f64::consts::PI;
 
 use pulp::Arch;
 
+use super::burg::{Model, WINDOW};
 use super::resample::{COARSE_REACH, RATIO, REACH, add_interpolated, decimate};
-use super::{burg, fade_out};
 use crate::Result;
 use crate::passes::{TILE, sweep};
-use crate::support::{PARALLEL_SAMPLES, map_tasks, vectorised, zeroed};
+use crate::support::{Lazy, PARALLEL_SAMPLES, map_tasks, vectorised, zeroed};
 
 /// How far one level forecasts, at its own rate. The second half fades out.
 const HORIZON: usize = 256;
@@ -25,51 +25,67 @@ const UNMIXED: f64 = 0.1;
 
 /// About twice the signal, with small prime factors only.
 pub(super) fn period(samples: usize) -> usize {
-    let least = samples.saturating_add(samples - samples / 8);
-    let multiple = |odd: usize| least.div_ceil(odd).max(2).checked_next_power_of_two()?.checked_mul(odd);
-    [1, 3, 5, 9].into_iter().filter_map(multiple).min().unwrap_or(usize::MAX)
+    convenient(samples.saturating_add(samples - samples / 8), &[1, 3, 5, 9])
+}
+
+/// The same for short signals. The gap of a long one is many periods of nearly all that it holds,
+/// and half as much serves as well.
+pub(super) fn shorter_period(samples: usize) -> usize {
+    const LONG: usize = 8192;
+    if samples <= LONG {
+        period(samples)
+    } else {
+        convenient(samples.saturating_add(samples / 2), &[1, 3, 5, 7, 9])
+    }
+}
+
+/// The least even length from `least` on that is one of `odd_factors` times a power of two.
+fn convenient(least: usize, odd_factors: &[usize]) -> usize {
+    let multiple = |&odd: &usize| least.div_ceil(odd).max(2).checked_next_power_of_two()?.checked_mul(odd);
+    odd_factors.iter().filter_map(multiple).min().unwrap_or(usize::MAX)
 }
 
 /// Fills `gap` with a cross-fade from the signal's forecast to its backcast.
 pub(super) fn bridge(signal: &[f64], gap: &mut [f64]) -> Result<()> {
-    let mut backcast = zeroed(gap.len())?;
+    let (mut backcast, shared) = (zeroed(gap.len())?, Model::of_whole(signal));
     let sides = [(false, &mut *gap), (true, &mut backcast[..])];
     let outcomes = map_tasks(signal.len() >= PARALLEL_SAMPLES, sides, |(backwards, out)| {
-        if !backwards {
-            return forecast(signal, out);
-        }
-        let mut reversed = zeroed(signal.len())?;
-        reversed.iter_mut().zip(signal.iter().rev()).for_each(|(image, sample)| *image = *sample);
-        forecast(&reversed, out)
+        forecast(signal, backwards, shared.as_ref(), out)
     });
     outcomes.into_iter().collect::<Result<()>>()?;
     cross_fade(gap, &backcast);
     Ok(())
 }
 
-/// Writes what follows `history` to `future`, which holds zeros.
-fn forecast(history: &[f64], future: &mut [f64]) -> Result<()> {
+/// Writes what follows `history` to `future`, which holds zeros; or if it `is_reversed`, what
+/// comes before it, backwards. `model` is its model, if that is known.
+fn forecast(history: &[f64], is_reversed: bool, model: Option<&Model>, future: &mut [f64]) -> Result<()> {
+    let recent: Vec<f64> = match is_reversed {
+        true => history[..history.len().min(WINDOW)].iter().rev().copied().collect(),
+        false => history[history.len().saturating_sub(WINDOW)..].to_vec(),
+    };
+    let continuation = |count: usize| match model {
+        Some(model) => model.continuation(&recent, count),
+        None => Model::of(&recent).continuation(&recent, count),
+    };
     let arch = Arch::new();
     let known = history.len().saturating_sub(REACH).div_ceil(RATIO);
     if known < FEWEST_COARSE {
-        future.copy_from_slice(&vectorised(
-            arch,
-            #[inline(always)]
-            || burg::continuation(history, future.len()),
-        ));
+        future.copy_from_slice(&continuation(future.len()));
         return Ok(());
     }
-    let mut near = vectorised(
-        arch,
-        #[inline(always)]
-        || burg::continuation(history, HORIZON),
-    );
-    for (step, sample) in near.iter_mut().enumerate() {
-        *sample *= fade_out(2.0 * step as f64 / HORIZON as f64 - 1.0);
-    }
+    let mut near = continuation(HORIZON);
+    static FADE: Lazy<Vec<f64>> = Lazy::new(|| {
+        (0..HORIZON)
+            .map(|step| 0.5 + 0.5 * (PI * (2.0 * step as f64 / HORIZON as f64 - 1.0).max(0.0)).cos())
+            .collect()
+    });
+    near.iter_mut().zip(&*FADE).for_each(|(sample, fade)| *sample *= fade);
 
     // The coarse grid ends on the last sample. Its last points need the near forecast as well.
-    let seam = [&history[history.len() - 1 - REACH - RATIO * (COARSE_REACH - 1)..], &near].concat();
+    let seam = [&recent[recent.len() - 1 - REACH - RATIO * (COARSE_REACH - 1)..], &near].concat();
+    let used = 1 + REACH + RATIO * (known - 1);
+    let used = if is_reversed { &history[..used] } else { &history[history.len() - used..] };
     let mut low_seam = [0.0; 2 * COARSE_REACH + HORIZON / RATIO];
     let mut coarse = zeroed(known)?;
     let (interior, last) = coarse.split_at_mut(known - COARSE_REACH);
@@ -77,8 +93,8 @@ fn forecast(history: &[f64], future: &mut [f64]) -> Result<()> {
         arch,
         #[inline(always)]
         || {
-            decimate(&history[history.len() - 1 - REACH - RATIO * (known - 1)..], interior);
-            decimate(&seam, &mut low_seam);
+            decimate(used, is_reversed, interior);
+            decimate(&seam, false, &mut low_seam);
         },
     );
     let (low_last, low_near) = low_seam.split_at(COARSE_REACH);
@@ -87,7 +103,7 @@ fn forecast(history: &[f64], future: &mut [f64]) -> Result<()> {
     // What the coarse forecast adds to the near one's low band. It is zero over the history.
     let mut correction = zeroed(future.len() / RATIO + 2 * COARSE_REACH + 2)?;
     let ahead = &mut correction[COARSE_REACH..];
-    forecast(&coarse, ahead)?;
+    forecast(&coarse, false, None, ahead)?;
     ahead.iter_mut().zip(low_near).for_each(|(coarse, near)| *coarse -= near);
 
     future.iter_mut().zip(near).for_each(|(sample, near)| *sample = near);
@@ -106,21 +122,51 @@ fn cross_fade(gap: &mut [f64], backcast: &[f64]) {
     let (middle, last) = gap[margin..].split_at_mut(mixed);
     last.iter_mut().zip(backcast[..margin].iter().rev()).for_each(|(sample, back)| *sample = *back);
 
-    // The angle-sum formula spares a cosine per sample.
-    let step = PI / (mixed + 1) as f64;
-    let (sines, cosines): (Vec<f64>, Vec<f64>) =
-        (0..TILE.min(mixed)).map(|i| (step * i as f64).sin_cos()).unzip();
-    sweep(
+    with_cosine(
         middle,
+        PI / (mixed + 1) as f64,
+        #[inline(always)]
+        |start, tile, cosines| {
+            let back = backcast[..margin + mixed - start].iter().rev();
+            for ((sample, back), cosine) in tile.iter_mut().zip(back).zip(cosines) {
+                *sample = back + (*sample - back) * (0.5 + 0.5 * cosine);
+            }
+        },
+    );
+}
+
+/// Adds one raised cosine with this sum to the part of `gap` that is mixed.
+pub(super) fn add_hump(gap: &mut [f64], sum: f64) {
+    let margin = (UNMIXED * gap.len() as f64) as usize;
+    let mixed = gap.len() - 2 * margin;
+    let height = sum / (mixed + 1) as f64;
+    with_cosine(
+        &mut gap[margin..][..mixed],
+        2.0 * PI / (mixed + 1) as f64,
+        #[inline(always)]
+        |_, tile, cosines| {
+            tile.iter_mut().zip(cosines).for_each(|(sample, cosine)| *sample += height * (1.0 - cosine))
+        },
+    );
+}
+
+/// Gives `work` each tile with its start, and cos(`step` (i + 1)) for each of its samples i. The
+/// angle-sum formula spares a cosine per sample.
+fn with_cosine(values: &mut [f64], step: f64, work: impl Fn(usize, &mut [f64], &[f64]) + Sync) {
+    let len = (2 * values.len().isqrt()).next_multiple_of(8).clamp(8, TILE);
+    let (sines, cosines): (Vec<f64>, Vec<f64>) = (0..len).map(|i| (step * i as f64).sin_cos()).unzip();
+    sweep(
+        values,
         #[inline(always)]
         |start, chunk| {
-            for (index, tile) in chunk.chunks_mut(TILE).enumerate() {
-                let start = start + index * TILE;
+            let mut shifted = vec![0.0; len];
+            for (index, tile) in chunk.chunks_mut(len).enumerate() {
+                let start = start + index * len;
                 let (sin, cos) = (step * (start + 1) as f64).sin_cos();
-                let back = backcast[..margin + mixed - start].iter().rev();
-                for (((sample, back), sine), cosine) in tile.iter_mut().zip(back).zip(&sines).zip(&cosines) {
-                    *sample = back + (*sample - back) * (0.5 + 0.5 * (cos * cosine - sin * sine));
+                for ((shifted, sine), cosine) in shifted.iter_mut().zip(&sines).zip(&cosines) {
+                    *shifted = cos * cosine - sin * sine;
                 }
+                work(start, tile, &shifted);
             }
         },
     );
@@ -136,7 +182,7 @@ mod tests {
         let fast = |i: usize| (i as f64 / 1.3).sin();
         let history: Vec<f64> = (0..30_000).map(|i| slow(i) + fast(i)).collect();
         let mut future = vec![0.0; 8000];
-        forecast(&history, &mut future).unwrap();
+        forecast(&history, false, None, &mut future).unwrap();
         for (step, sample) in future.iter().enumerate() {
             let i = history.len() + step;
             match step {

@@ -43,12 +43,17 @@ fn windowed_sincs(cutoff: f64, gain: f64) -> Phases {
 }
 
 /// Writes the low band at `fine[REACH]`, `fine[REACH + RATIO]` and so on. Past its end `fine` is 0.
+/// If it `is_reversed`, it is read from its last sample to its first.
 #[inline(always)]
-pub(super) fn decimate(fine: &[f64], coarse: &mut [f64]) {
+pub(super) fn decimate(fine: &[f64], is_reversed: bool, coarse: &mut [f64]) {
     const SPAN: usize = BLOCK + 2 * COARSE_REACH;
     let taps = &*LOW_PASS;
     for (index, out) in coarse.chunks_mut(BLOCK).enumerate() {
-        let window: [f64; RATIO * SPAN] = padded(fine, RATIO * BLOCK * index);
+        let window: [f64; RATIO * SPAN] = if is_reversed {
+            padded_backwards(fine, RATIO * BLOCK * index)
+        } else {
+            padded(fine, RATIO * BLOCK * index)
+        };
         let mut phases = [[0.0; SPAN]; RATIO];
         for (cell, samples) in window.as_chunks::<RATIO>().0.iter().enumerate() {
             for phase in 0..RATIO {
@@ -101,6 +106,16 @@ fn padded<const N: usize>(values: &[f64], start: usize) -> [f64; N] {
         .unwrap_or_else(|| std::array::from_fn(|i| rest.get(i).copied().unwrap_or(0.0)))
 }
 
+#[inline(always)]
+fn padded_backwards<const N: usize>(values: &[f64], skipped: usize) -> [f64; N] {
+    let mut window = [0.0; N];
+    window
+        .iter_mut()
+        .zip(values[..values.len().saturating_sub(skipped)].iter().rev())
+        .for_each(|(image, value)| *image = *value);
+    window
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -110,7 +125,7 @@ mod tests {
         let tone = |position: f64| (0.05 * position).sin();
         let fine: Vec<f64> = (0..800).map(|i| tone(f64::from(i))).collect();
         let mut coarse = [0.0; 150];
-        decimate(&fine, &mut coarse);
+        decimate(&fine, false, &mut coarse);
         let mut again = [0.0; 500];
         add_interpolated(&coarse, &mut again);
         for (i, sample) in again.iter().enumerate() {

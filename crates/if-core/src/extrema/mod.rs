@@ -31,31 +31,45 @@ pub fn find_extrema(signal: &[f64], prominence: f64) -> Result<Vec<f64>> {
 
 /// The plain definition, against which [`TurnCounter`] is tested.
 pub(crate) fn turning_points(signal: &[f64], hysteresis: f64) -> Vec<f64> {
-    let mut turns = Vec::new();
-    let (mut lowest, mut highest) = (0, 0);
-    let mut rising = None;
-    for (index, &sample) in signal.iter().enumerate() {
-        if sample < signal[lowest] {
-            lowest = index;
+    let sample = |index: usize| signal[index];
+    turns(signal.len(), sample, hysteresis)
+        .map(|turn| level_middle(signal.len(), sample, turn, hysteresis))
+        .collect()
+}
+
+/// The index of each extremum among `len` samples, as it is found.
+pub(crate) fn turns(
+    len: usize,
+    sample: impl Fn(usize) -> f64,
+    hysteresis: f64,
+) -> impl Iterator<Item = usize> {
+    let (mut lowest, mut highest, mut rising) = ((0, f64::INFINITY), (0, f64::NEG_INFINITY), None);
+    (0..len).filter_map(move |index| {
+        let here = (index, sample(index));
+        if here.1 < lowest.1 {
+            lowest = here;
         }
-        if sample > signal[highest] {
-            highest = index;
+        if here.1 > highest.1 {
+            highest = here;
         }
-        if rising != Some(true) && sample - signal[lowest] > hysteresis {
-            turns.extend(rising.map(|_| lowest));
-            (rising, highest) = (Some(true), index);
-        } else if rising != Some(false) && signal[highest] - sample > hysteresis {
-            turns.extend(rising.map(|_| highest));
-            (rising, lowest) = (Some(false), index);
+        if rising != Some(true) && here.1 - lowest.1 > hysteresis {
+            highest = here;
+            rising.replace(true).map(|_| lowest.0)
+        } else if rising != Some(false) && highest.1 - here.1 > hysteresis {
+            lowest = here;
+            rising.replace(false).map(|_| highest.0)
+        } else {
+            None
         }
-    }
-    // The middle of the stretch that is level with the turn; which of its samples is the very
-    // highest may be a matter of round-off.
-    let level = |turn: usize, sample: f64| (sample - signal[turn]).abs() <= hysteresis;
-    let middle = |&turn: &usize| {
-        let before = signal[..turn].iter().rev().take_while(|&&sample| level(turn, sample)).count();
-        let after = signal[turn + 1..].iter().take_while(|&&sample| level(turn, sample)).count();
-        turn as f64 + (after as f64 - before as f64) / 2.0
-    };
-    turns.iter().map(middle).collect()
+    })
+}
+
+/// The middle of the stretch that is level with a turn; which of its samples is the very highest
+/// may be a matter of round-off.
+pub(crate) fn level_middle(len: usize, sample: impl Fn(usize) -> f64, turn: usize, hysteresis: f64) -> f64 {
+    let top = sample(turn);
+    let is_level = |&index: &usize| (sample(index) - top).abs() <= hysteresis;
+    let (before, after) =
+        ((0..turn).rev().take_while(is_level).count(), (turn + 1..len).take_while(is_level).count());
+    turn as f64 + (after as f64 - before as f64) / 2.0
 }

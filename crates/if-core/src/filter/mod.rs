@@ -3,7 +3,7 @@
 mod response;
 mod shape;
 
-pub(crate) use response::{first_zero, responses};
+pub(crate) use response::{first_zero, is_preset_filter, responses};
 pub use shape::{Scaling, Shape};
 
 use crate::error::require;

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::{Filter, Scaling, Shape};
+use crate::support::Lazy;
 
 /// The transform of the base taps at each frequency, in cycles per sample; ŵ is its square.
 pub(crate) fn responses(shape: &Shape, scaling: Scaling, mask_length: f64, frequencies: &[f64]) -> Vec<f64> {
@@ -11,6 +12,16 @@ pub(crate) fn responses(shape: &Shape, scaling: Scaling, mask_length: f64, frequ
 
 /// The first zero of ŵ, or failing that its first minimum, in cycles per mask length.
 pub(crate) fn first_zero(shape: &Shape, scaling: Scaling) -> f64 {
+    static PRESET: Lazy<f64> = Lazy::new(|| search_first_zero(&Shape::FokkerPlanck, Scaling::Linear));
+    if is_preset_filter(shape, scaling) { *PRESET } else { search_first_zero(shape, scaling) }
+}
+
+/// Whether this is the presets' filter, for which what is worked out once is kept.
+pub(crate) fn is_preset_filter(shape: &Shape, scaling: Scaling) -> bool {
+    *shape == Shape::FokkerPlanck && scaling == Scaling::Linear
+}
+
+fn search_first_zero(shape: &Shape, scaling: Scaling) -> f64 {
     const MASK_LENGTH: f64 = 1024.0;
     const POINTS: usize = 128;
     let taps = unwrapped_taps(shape, scaling, MASK_LENGTH);

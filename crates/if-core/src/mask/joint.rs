@@ -2,6 +2,7 @@
 
 use crate::channel::Channel;
 use crate::extrema::turning_points;
+use crate::oscillation::Periods;
 
 /// In radians. The angle between short vectors magnifies round-off, which must not count.
 const ANGLE_HYSTERESIS: f64 = 1e-6;
@@ -94,9 +95,18 @@ pub(super) fn pooled_spectrum<'a>(
     let moving: Vec<_> = channels.iter().filter(|channel| channel.oscillates()).collect();
     let mut pooled = Vec::new();
     for channel in &moving {
-        let (energies, weight) = (spectrum(channel), (channel.energy * moving.len() as f64).recip());
+        let (energies, weight) = (spectrum(channel), (channel.bulk_energy * moving.len() as f64).recip());
         pooled.resize(energies.len(), 0.0);
         pooled.iter_mut().zip(energies).for_each(|(sum, energy)| *sum += weight * energy);
     }
     pooled
+}
+
+/// The periods of the channel with the most extrema, if each that turns is one oscillation.
+pub(super) fn pooled_periods(channels: &[Channel]) -> Option<Periods> {
+    let each = channels
+        .iter()
+        .filter(|channel| channel.oscillates())
+        .map(|channel| Some((channel.extrema, channel.periods()?)));
+    each.collect::<Option<Vec<_>>>()?.into_iter().max_by_key(|found| found.0).map(|found| found.1)
 }

@@ -26,7 +26,8 @@ const SIGNIFICANT_POWER: f64 = 0.01;
 #[non_exhaustive]
 pub enum MaskRule {
     /// The mask, and the steps to go with it, that cut most cleanly through the highest gap in the
-    /// remainder's spectrum. Where there is no gap, [`Extrema`](Self::Extrema).
+    /// remainder's spectrum. A remainder that is one oscillation already, such as a sweep, is taken
+    /// whole. Where there is no gap, [`Extrema`](Self::Extrema).
     Gap,
     /// The paper's formula: l = 2⌊νn/k⌋, for k extrema in n samples.
     Extrema,
@@ -65,12 +66,13 @@ pub(crate) struct MaskChooser {
 }
 
 impl MaskChooser {
-    pub fn new(settings: &Settings, period: usize) -> Result<Self> {
+    pub fn new(settings: &Settings, samples: usize) -> Result<Self> {
+        let period = settings.boundary.period(samples);
         if let MaskRule::Given(masks) = &settings.mask_rule {
             masks.iter().try_for_each(|&mask_length| check_mask(mask_length, period))?;
         }
         let nu = settings.nu.unwrap_or_else(|| first_zero(&settings.shape, settings.scaling));
-        let gaps = (settings.mask_rule == MaskRule::Gap).then(|| GapFinder::new(settings, period));
+        let gaps = (settings.mask_rule == MaskRule::Gap).then(|| GapFinder::new(settings, nu, samples));
         Ok(Self { nu, previous: 0.0, gaps })
     }
 
@@ -85,7 +87,10 @@ impl MaskChooser {
             let given = |&mask_length| Continue(Choice { mask_length, steps: None });
             return masks.get(index).map_or(Break(EndReason::MasksUsed), given);
         }
-        if channels.iter().all(|channel| channel.extrema < settings.min_extrema) {
+        let is_trend = |channel: &Channel| {
+            channel.extrema < settings.min_extrema || channel.is_ripple(settings.min_extrema)
+        };
+        if channels.iter().all(is_trend) {
             return Break(EndReason::FewExtrema);
         }
         if index >= settings.max_imfs {

@@ -14,3 +14,4 @@ pub use tasks::{PARALLEL_SAMPLES, map_tasks, on_this_thread, threads_at_hand};
 pub use vectorise::vectorised;
 
 pub use crate::boundary::predicted_period;
+pub use crate::glitches::find_glitches;

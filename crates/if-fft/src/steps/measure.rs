@@ -19,10 +19,16 @@ pub(super) struct Energies {
     pub changes: [f64; WINDOW],
 }
 
-pub(super) fn measure(arch: Arch, bins: Bins, eigenvalues: &[f64], first: usize) -> Energies {
+/// Only the first `STEPS` counts of the window are measured.
+pub(super) fn measure<const STEPS: usize>(
+    arch: Arch,
+    bins: Bins,
+    eigenvalues: &[f64],
+    first: usize,
+) -> Energies {
     let chunks = bins.re.chunks(CHUNK).zip(bins.im.chunks(CHUNK)).zip(eigenvalues.chunks(CHUNK));
     let parts = map_tasks(is_long(bins.re.len()), chunks, |((re, im), eigenvalues)| {
-        arch.dispatch(Measure { bins: Bins { re, im }, eigenvalues, first })
+        arch.dispatch(Measure::<STEPS> { bins: Bins { re, im }, eigenvalues, first })
     });
     parts.into_iter().fold(Energies::default(), |mut total, part| {
         total.iterates.iter_mut().zip(part.iterates).for_each(|(sum, part)| *sum += part);
@@ -31,13 +37,13 @@ pub(super) fn measure(arch: Arch, bins: Bins, eigenvalues: &[f64], first: usize)
     })
 }
 
-struct Measure<'a> {
+struct Measure<'a, const STEPS: usize> {
     bins: Bins<'a>,
     eigenvalues: &'a [f64],
     first: usize,
 }
 
-impl WithSimd for Measure<'_> {
+impl<const STEPS: usize> WithSimd for Measure<'_, STEPS> {
     type Output = Energies;
 
     #[inline(always)]
@@ -62,12 +68,12 @@ impl WithSimd for Measure<'_> {
                     (Vector::load(simd, &eigenvalues[at..]), Vector::load(simd, &weights[at..]));
                 let kept = zero.filled(1.0) - eigenvalue;
                 let (removed, kept) = (eigenvalue * eigenvalue, kept * kept);
-                for step in 0..WINDOW {
+                for step in 0..STEPS {
                     iterates[step] = iterates[step] + weight;
                     changes[step] = weight.mul_add(removed, changes[step]);
                     weight = weight * kept;
                 }
-                iterates[WINDOW] = iterates[WINDOW] + weight;
+                iterates[STEPS] = iterates[STEPS] + weight;
             }
         }
         let mut energies = Energies::default();

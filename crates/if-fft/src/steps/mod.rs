@@ -24,25 +24,30 @@ const FEWEST_BLOCKS: usize = 64;
 const TRUSTED_GUESSES: usize = 4;
 
 pub(crate) fn find(arch: Arch, spectrum: &Spectrum, eigenvalues: &[f64], test: &StopTest) -> Sifted {
+    if test.is_fixed() {
+        let Energies { iterates, changes } = measure::<1>(arch, spectrum.live(), eigenvalues, test.max_steps);
+        return Sifted::new(test.max_steps, changes[0].sqrt(), iterates[0].sqrt(), StopReason::MaxSteps);
+    }
     let blocks = spectrum.block_energies();
     let mut guess = USUAL_STEPS;
-    if blocks.len() >= FEWEST_BLOCKS && !test.is_fixed() {
+    if blocks.len() >= FEWEST_BLOCKS {
         let padded = blocks.len().next_multiple_of(BLOCK);
         let (mut amplitudes, mut centres, zeros) = (vec![0.0; padded], vec![0.0; padded], vec![0.0; padded]);
         for (block, energy) in blocks.iter().enumerate() {
             (amplitudes[block], centres[block]) = (energy.sqrt(), eigenvalues[block * BLOCK + BLOCK / 2]);
         }
-        guess =
-            search(test, guess, |first| measure(arch, Bins { re: &amplitudes, im: &zeros }, &centres, first))
-                .steps;
+        guess = search(test, guess, |first| {
+            measure::<WINDOW>(arch, Bins { re: &amplitudes, im: &zeros }, &centres, first)
+        })
+        .steps;
     }
-    search(test, guess, |first| measure(arch, spectrum.live(), eigenvalues, first))
+    search(test, guess, |first| measure::<WINDOW>(arch, spectrum.live(), eigenvalues, first))
 }
 
 fn search(test: &StopTest, mut guess: usize, mut measure: impl FnMut(usize) -> Energies) -> Sifted {
     // The test fails at `failing` and holds at `holding`.
     let mut holding = test.max_steps.max(1);
-    let mut failing = if test.is_fixed() { holding - 1 } else { 0 };
+    let mut failing = 0;
     let mut passes = 0;
     loop {
         let first =
@@ -132,10 +137,14 @@ mod tests {
                 assert_eq!(found.steps, steps, "{test:?}");
                 assert!((found.sd / sd - 1.0).abs() < 1e-11, "{test:?}");
 
+                // A fixed count needs no search.
+                if test.is_fixed() {
+                    continue;
+                }
                 let mut passes = 0;
                 let counting = |first| {
                     passes += 1;
-                    measure(engine.arch, spectrum.live(), &eigenvalues, first)
+                    measure::<WINDOW>(engine.arch, spectrum.live(), &eigenvalues, first)
                 };
                 assert_eq!(search(test, 1, counting).steps, steps);
                 assert!(

@@ -8,10 +8,14 @@ use if_plans::{Fft, FftDirection};
 use pulp::{Arch, Simd, WithSimd, c64};
 
 use super::roots::Roots;
+use crate::simd::prefetch;
 
 /// Neighbouring values that are fetched together: four cache lines.
 pub(super) const RUN: usize = 16;
 pub(super) type Run = [c64; RUN];
+
+/// Runs lie too far apart for the processor to see them coming, so it is told this many ahead.
+const AHEAD: usize = 8;
 
 const TASKS: usize = 8;
 const ZERO: c64 = c64::new(0.0, 0.0);
@@ -87,7 +91,35 @@ impl FourStep {
                 }
             }
         });
+        self.process_columns(arch, down.as_ref(), out);
+    }
 
+    /// Transforms in place, lets `change` work on the spectrum, and transforms back, unnormalised.
+    /// `change` gets row r, which holds bins r, r + rows and so on; so nothing is ever transposed.
+    pub fn filter(&self, arch: Arch, change: &(dyn Fn(usize, &mut [c64]) + Sync), values: &mut [c64]) {
+        let [[along, down], [back_along, back_down]] = &self.plans;
+        self.process_columns(arch, down.as_ref(), values);
+        let rows_per_task = self.rows.div_ceil(TASKS);
+        map_tasks(true, values.chunks_mut(rows_per_task * self.columns).enumerate(), |(task, rows)| {
+            let mut scratch =
+                vec![ZERO; along.get_inplace_scratch_len().max(back_along.get_inplace_scratch_len())];
+            for (row, values) in (task * rows_per_task..).zip(rows.chunks_mut(self.columns)) {
+                arch.dispatch(Twiddle { roots: &self.roots, row, direction: FftDirection::Forward, values });
+                along.process_with_scratch(values, &mut scratch);
+                change(row, values);
+                back_along.process_with_scratch(values, &mut scratch);
+                arch.dispatch(Twiddle { roots: &self.roots, row, direction: FftDirection::Inverse, values });
+            }
+        });
+        self.process_columns(arch, back_down.as_ref(), values);
+    }
+
+    /// How far on the input will soon be asked for a run, so that it can be fetched meanwhile.
+    pub fn lookahead(&self) -> usize {
+        AHEAD * self.rows
+    }
+
+    fn process_columns(&self, arch: Arch, down: &dyn Fft<f64>, out: &mut [c64]) {
         let width = self.columns.div_ceil(TASKS).next_multiple_of(RUN);
         let mut strips: Vec<Vec<&mut [c64]>> =
             (0..self.columns.div_ceil(width)).map(|_| Vec::with_capacity(self.rows)).collect();
@@ -98,7 +130,7 @@ impl FourStep {
             vectorised(
                 arch,
                 #[inline(always)]
-                || transform_columns(down.as_ref(), &mut strip),
+                || transform_columns(down, &mut strip),
             )
         });
     }
@@ -116,7 +148,12 @@ fn transform_columns(plan: &dyn Fft<f64>, strip: &mut [&mut [c64]]) {
             lines,
             rows,
             #[inline(always)]
-            |row| run_of(&strip[row][first..]),
+            |row| {
+                if let Some(later) = strip.get(row + AHEAD) {
+                    prefetch::<_, RUN>(later, first);
+                }
+                run_of(&strip[row][first..])
+            },
         );
         plan.process_with_scratch(lines, &mut scratch);
         for (index, pieces) in strip.chunks_mut(RUN).enumerate() {

@@ -12,7 +12,7 @@ use super::four_step::{FourStep, RUN, Run, run_of};
 use super::roots::Roots;
 use crate::FftEngine;
 use crate::chunks::CHUNK;
-use crate::simd::padded;
+use crate::simd::{padded, prefetch};
 
 /// Real and imaginary parts of a run.
 type Parts = [[f64; RUN]; 2];
@@ -47,7 +47,10 @@ impl Halved {
             engine.arch,
             Forward,
             #[inline(always)]
-            |start| run_of(&pairs[start..]),
+            |start| {
+                prefetch::<_, RUN>(pairs, start + self.fft.lookahead());
+                run_of(&pairs[start..])
+            },
             &mut work[RUN..RUN + half],
         );
         work[RUN + half] = work[RUN];
@@ -86,6 +89,10 @@ impl Halved {
             #[inline(always)]
             |k| {
                 let (near, far) = (k as isize, (half - k) as isize - (RUN as isize - 1));
+                for part in [bins.re, bins.im] {
+                    prefetch::<_, RUN>(part, k + self.fft.lookahead());
+                    prefetch::<_, RUN>(part, (far as usize).wrapping_sub(self.fft.lookahead()));
+                }
                 let (near, far) = (
                     [padded(bins.re, near), padded(bins.im, near)],
                     [padded(bins.re, far), padded(bins.im, far)],

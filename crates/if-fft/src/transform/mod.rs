@@ -3,6 +3,7 @@
 mod chirp;
 mod four_step;
 mod halved;
+mod hilbert;
 mod roots;
 mod whole;
 
@@ -15,6 +16,7 @@ use crate::FftEngine;
 use chirp::Chirp;
 use four_step::FourStep;
 use halved::Halved;
+pub use hilbert::Hilbert;
 use whole::Whole;
 
 /// Bins from 0 up, of a real signal; those not given are zero. They are scaled so that their

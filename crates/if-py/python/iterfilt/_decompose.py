@@ -83,8 +83,8 @@ def decompose(
         MemoryError: If the job cannot fit.
 
     Warns:
-        IterfiltWarning: Of a value that looks like a marker, of rows that are absent from a pandas
-            index, and of a job that will be slow.
+        IterfiltWarning: Of a value that looks like a marker, a lone spike, rows that are absent from a
+            pandas index, and a job that will be slow.
     """
     if replay is not None and (settings is not None or changes):
         raise ValueError("replay brings its own settings; leave out the others")
@@ -102,7 +102,7 @@ def decompose(
 
     given = signals(x, axis, missing, fill)
     with ErrorsWithKeywords():
-        found = _native.decompose(given, settings, engine, joint, threads, matrix_limit, warn)
+        boundary, found = _native.decompose(given, settings, engine, joint, threads, matrix_limit, warn)
     results = [
         Decomposition(
             rows=values.reshape(len(imfs) + 1, -1),
@@ -114,6 +114,7 @@ def decompose(
             end_reason=end_reason,
             settings=settings,
             rate=float(rate),
+            boundary=boundary,
         )
         for values, imfs, end_reason in found
     ]
@@ -122,4 +123,6 @@ def decompose(
 
 def _replayed(result: Decomposition) -> Settings:
     overruled: dict[str, Any] = dict.fromkeys(["mask_rule", "nu", "stop_rule", "delta", "max_steps", "max_imfs"])
-    return replace(result.settings, masks=result.masks, steps=result.steps or None, **overruled)
+    # The first release did not record it, and then the default's was "predict".
+    boundary = result.boundary or result.settings.boundary or {"default": "predict"}.get(result.settings.preset)
+    return replace(result.settings, boundary=boundary, masks=result.masks, steps=result.steps or None, **overruled)

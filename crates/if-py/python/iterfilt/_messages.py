@@ -12,7 +12,8 @@ class IterfiltWarning(UserWarning):
 # Quoted text is the user's own, and is passed over.
 _FLAG = re.compile(
     r'"(?:[^"\\]|\\.)*"'
-    r"|(?<![^ (])--(?P<name>column|time-unit|time|rate|missing|fill|delimiter|decimal|skip-rows|sheet|engine|threads)\b"
+    r"|(?<![^ (])--(?P<name>column|time-unit|time|rate|missing|fill|delimiter|decimal|skip-rows|sheet"
+    r"|engine|threads|min-extrema|prominence|nu)\b"
     r"(?: (?:(?P<number>-?\d(?:[\d.]*\d)?(?:e-?\d+)?)"
     r"|(?P<word>-?inf|linear|none|all|fft|point|comma|tab|space|NAME))\b)?"
     r"(?P<more>(?= --))?"

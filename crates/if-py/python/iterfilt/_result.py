@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Floats, contiguous, real_list
+from ._messages import with_keywords
 from ._plot import plot_rows
 from ._settings import Settings
 
@@ -48,6 +49,7 @@ class Decomposition:
         end_reason: Why there are no more IMFs.
         settings: What was asked for.
         rate: Samples per unit of time.
+        boundary: The one that was used, which a replay uses again. None in the first release's pickles.
     """
 
     rows: Floats
@@ -59,6 +61,7 @@ class Decomposition:
     end_reason: str
     settings: Settings
     rate: float
+    boundary: str | None = None
 
     @property
     def imfs(self) -> Floats:
@@ -147,4 +150,7 @@ class Decomposition:
         for row, (mask, steps, reason) in enumerate(zip(self.masks, self.steps, self.stop_reasons, strict=True)):
             size = f"{amplitudes[row]:10.4g} {shares[row]:8.2%}"
             lines.append(f"{row:5} {periods[row] / self.rate:12.4g} {size} {mask:9.6g} {steps:6}  {reason}")
-        return "\n".join([*lines, f"trend {'-':>12} {amplitudes[-1]:10.4g} {shares[-1]:8.2%}"])
+        lines.append(f"trend {'-':>12} {amplitudes[-1]:10.4g} {shares[-1]:8.2%}")
+        if not self.masks:
+            lines.append(with_keywords(_native.why_no_imfs(self.end_reason, self.settings)))
+        return "\n".join(lines)

@@ -36,7 +36,7 @@ class Settings:
 
     Attributes:
         preset: "default", which recovers components best, or "paper".
-        boundary: "periodic", "reflect", "antireflect" or "predict".
+        boundary: "periodic", "reflect", "antireflect", "predict" or "predict-curve".
         shape: "fokker-planck", "triangular", or symmetric samples of your own from -1 to 1.
         scaling: "linear" or "quadratic".
         mask_rule: "gap", "extrema", "spectral-peak" or "percentile=P".

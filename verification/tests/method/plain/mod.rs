@@ -1,9 +1,11 @@
 //! A second reading of the whole method, for one channel. It has no tiles, chunks, threads, caches
 //! or scaling, and takes nothing from `if-core` but the types that name the settings.
 
+mod curve;
 mod filter;
 mod fourier;
 mod gap;
+mod oscillation;
 mod prediction;
 
 use fourier::Fourier;
@@ -17,29 +19,47 @@ pub struct Plain {
 
 pub fn decompose(signal: &[f64], settings: &Settings) -> Plain {
     let n = signal.len();
-    let (period, aside) = extend(signal, settings.boundary);
-    let fourier = Fourier::new(period.len());
+    let is_curved = settings.boundary == Boundary::PredictCurve;
+    let mended = if is_curved { curve::without_spikes(signal) } else { signal.to_vec() };
+    let trend = is_curved.then(|| curve::trend(&mended)).flatten();
+    let (mut period, aside) = extend(&mended, settings.boundary, trend.as_ref());
+    let ripple = trend.as_ref().map_or(0.0, |trend| 3.0 * trend.ripple);
+    let hysteresis = match is_curved {
+        true => (settings.prominence * range(&period[..n])).max(1e-6 * range(&mended)).max(ripple),
+        false => settings.prominence * range(signal),
+    };
+    let bulk_energy = period.iter().map(|x| x * x).sum::<f64>();
+    period.iter_mut().zip(less(signal, &mended)).for_each(|(sample, spike)| *sample += spike);
+    let (energy, fourier) = (period.iter().map(|x| x * x).sum::<f64>(), Fourier::new(period.len()));
     let (mut spectrum, mut remainder) = (fourier.forward(&period), signal.to_vec());
-    let (energy, hysteresis) =
-        (period.iter().map(|x| x * x).sum::<f64>(), settings.prominence * range(signal));
     let (mut plain, mut leakage) = (Plain { schedule: vec![], significant: vec![], rows: vec![] }, 0.0);
     loop {
         let (index, previous) = (plain.rows.len(), plain.schedule.last().map_or(0.0, |imf| imf.0));
         let powers: Vec<f64> = spectrum.iter().map(|(re, im)| re * re + im * im).collect();
-        let turns = extrema(&remainder, hysteresis);
+        let counted = if is_curved { less(&remainder, &aside) } else { remainder.clone() };
+        let turns = extrema(&counted, hysteresis);
+        let is_ripple = |trend| curve::is_ripple(&counted, trend, settings.min_extrema, hysteresis);
         let mut mask = match &settings.mask_rule {
             MaskRule::Given(masks) if index < masks.len() => masks[index],
             MaskRule::Given(_) => break,
             _ if turns.len() < settings.min_extrema || index == settings.max_imfs => break,
+            _ if trend.as_ref().is_some_and(is_ripple) => break,
             _ => match mask_length(settings, n, &turns, &powers) {
                 mask if mask > previous => mask,
                 _ => (11.0 * previous / 10.0).ceil(),
             },
         };
         let mut gap_steps = None;
-        let shares: Vec<f64> = powers.iter().map(|power| power / energy).collect();
+        let shares: Vec<f64> = powers.iter().map(|power| power / bulk_energy).collect();
         if settings.mask_rule == MaskRule::Gap
-            && let Some(cut) = gap::find(settings, &shares, previous, 1.6 * mask, leakage)
+            && let Some(cut) = gap::find(
+                settings,
+                &shares,
+                n,
+                (previous, mask),
+                oscillation::periods(&counted, hysteresis),
+                leakage,
+            )
         {
             (mask, gap_steps, leakage) = (cut.mask, Some(cut.steps), cut.shared.max(leakage));
         }
@@ -85,13 +105,15 @@ fn least_squares_line(signal: &[f64]) -> Vec<f64> {
 }
 
 /// One period, of mean zero, and what was set aside from the signal to make it.
-fn extend(signal: &[f64], boundary: Boundary) -> (Vec<f64>, Vec<f64>) {
+fn extend(signal: &[f64], boundary: Boundary, trend: Option<&curve::Curve>) -> (Vec<f64>, Vec<f64>) {
     let n = signal.len();
     let aside = match boundary {
         Boundary::Antireflect => {
             (0..n).map(|i| signal[0] + (signal[n - 1] - signal[0]) * i as f64 / (n - 1) as f64).collect()
         }
-        Boundary::Predict => least_squares_line(signal),
+        Boundary::Predict | Boundary::PredictCurve => {
+            trend.map_or_else(|| least_squares_line(signal), |trend| trend.values.clone())
+        }
         _ => vec![0.0; n],
     };
     let rest = less(signal, &aside);
@@ -100,10 +122,18 @@ fn extend(signal: &[f64], boundary: Boundary) -> (Vec<f64>, Vec<f64>) {
         Boundary::Periodic => vec![],
         Boundary::Reflect => mirror(1.0),
         Boundary::Antireflect => mirror(-1.0),
-        Boundary::Predict => prediction::bridge(&rest, prediction::convenient(2 * n - n / 8) - n),
+        Boundary::PredictCurve if n > 8192 => {
+            prediction::bridge(&rest, prediction::convenient(n + n / 2, &[1, 3, 5, 7, 9]) - n)
+        }
+        Boundary::Predict | Boundary::PredictCurve => {
+            prediction::bridge(&rest, prediction::convenient(2 * n - n / 8, &[1, 3, 5, 9]) - n)
+        }
         other => unimplemented!("{other:?}"),
     };
-    let period = [rest, extension].concat();
+    let mut period = [rest, extension].concat();
+    if trend.is_some_and(|trend| trend.is_explained) {
+        prediction::level(&mut period, n);
+    }
     let level = mean(&period);
     (
         period.iter().map(|sample| sample - level).collect(),

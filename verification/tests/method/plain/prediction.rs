@@ -14,9 +14,9 @@ fn fade(progress: f64) -> f64 {
     (0.5 * PI * progress.clamp(0.0, 1.0)).cos().powi(2)
 }
 
-/// The least even length from `least` on that is 1, 3, 5 or 9 times a power of two.
-pub fn convenient(least: usize) -> usize {
-    (least..).find(|&len| len % 2 == 0 && [1, 3, 5, 9].contains(&(len >> len.trailing_zeros()))).unwrap()
+/// The least even length from `least` on that is one of `odd` times a power of two.
+pub fn convenient(least: usize, odd: &[usize]) -> usize {
+    (least..).find(|&len| len % 2 == 0 && odd.contains(&(len >> len.trailing_zeros()))).unwrap()
 }
 
 pub fn bridge(signal: &[f64], len: usize) -> Vec<f64> {
@@ -24,6 +24,16 @@ pub fn bridge(signal: &[f64], len: usize) -> Vec<f64> {
         (forecast(signal, len), reversed(&forecast(&reversed(signal), len)), len / 10);
     let share = |i: usize| fade((i as f64 + 1.0 - margin as f64) / (len - 2 * margin + 1) as f64);
     (0..len).map(|i| share(i) * ahead[i] + (1.0 - share(i)) * behind[i]).collect()
+}
+
+/// Gives `period` a sum of zero, by a raised cosine on the mixed part of the bridge.
+pub fn level(period: &mut [f64], samples: usize) {
+    let (sum, margin) = (period.iter().sum::<f64>(), (period.len() - samples) / 10);
+    let mixed = samples + margin..period.len() - margin;
+    let hump: Vec<f64> =
+        (1..=mixed.len()).map(|i| (PI * i as f64 / (mixed.len() + 1) as f64).sin().powi(2)).collect();
+    let area: f64 = hump.iter().sum();
+    period[mixed].iter_mut().zip(hump).for_each(|(sample, height)| *sample -= sum * height / area);
 }
 
 /// A short forecast at this rate, with its low band replaced by the forecast at a quarter of the rate.

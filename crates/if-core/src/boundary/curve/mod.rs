@@ -1,0 +1,141 @@
+//! The trend that [`PredictCurve`](crate::Boundary::PredictCurve) sets aside.
+//!
+//! A trend that is left in is folded into the period, and a steep one then drowns the oscillations.
+//! A plain polynomial fit would take part of them with it. So the fit is *blind* to them: see
+//! [`blind`]. The curve must in turn not swallow a slow wave, hence this order:
+//!
+//! 1. a line, parabola or cubic, if it leaves a wave that the fit explains;
+//! 2. the cubic, if a flexible curve would add little, and is in any doubt;
+//! 3. the flexible curve, if it is simple, with more degrees until it has settled;
+//! 4. otherwise none: on a rough record the least-squares line serves best.
+
+mod blind;
+mod columns;
+mod polynomial;
+mod ripple;
+
+use blind::{Fit, Means};
+pub(crate) use polynomial::Polynomial;
+pub(crate) use ripple::is_ripple;
+
+use crate::extrema::turning_points;
+use crate::oscillation::has_regular_ends;
+use crate::passes::{Line, chunk_bounds};
+
+/// Fewer samples cannot tell a curve from a wave.
+const FEWEST_SAMPLES: usize = 24;
+
+/// The degrees of the flexible curve, tried in turn.
+const FLEXIBLE: [usize; 3] = [12, 18, 24];
+
+/// A fit explains the means if it leaves under this share of their energy about the curve.
+const EXPLAINED: f64 = 0.01;
+
+/// What spans under this share of the oscillations does the predictor no harm.
+const LITTLE: f64 = 0.5;
+
+/// A curve has settled once its last two terms are this share of what it leaves.
+const SETTLED: f64 = 3e-4;
+
+/// The least turn of a sweep, as a share of the signal's range.
+const SWEEP_PROMINENCE: f64 = 1e-3;
+
+pub(crate) struct Curve {
+    pub polynomial: Polynomial,
+    /// The size of the fit's own ripple, if it ran out of degrees.
+    pub ripple: f64,
+    /// Whether the oscillations are known to be centred on it.
+    pub is_level: bool,
+}
+
+/// For a signal of this `range`.
+pub(crate) fn fit(signal: &[f64], range: f64) -> Option<Curve> {
+    if signal.len() < FEWEST_SAMPLES {
+        return None;
+    }
+    let means = Means::of(signal);
+    let flexible = means.fit(FLEXIBLE[0]);
+    let oscillations = span(&less(means.values(), &flexible.values));
+    let is_dominant = dominates(&flexible, signal);
+    // No filter explains a sweep, but it is clean, and its slow end tilts the least-squares line.
+    let is_sweep = flexible.unexplained >= EXPLAINED && has_regular_ends(signal, SWEEP_PROMINENCE * range);
+    if !is_dominant
+        && !is_sweep
+        && flexible.unexplained >= EXPLAINED
+        && span(&bend(&flexible.values)) < oscillations
+    {
+        return None;
+    }
+    let mut stiff = None;
+    for degree in 1..=3 {
+        let fit = means.fit(degree);
+        let left = less(&flexible.values, &fit.values);
+        let is_little = span(&left) < LITTLE * oscillations;
+        if !is_little && fit.unexplained < EXPLAINED && is_wave(&left, fit.polynomial.degree()) {
+            return Some(curve(fit, 0.0));
+        }
+        stiff = is_little.then_some(fit);
+    }
+    let is_trusted = |fit: &Fit| fit.unexplained < EXPLAINED || is_dominant || is_sweep;
+    let is_certain = is_dominant && flexible.unexplained < EXPLAINED * EXPLAINED && is_simple(&flexible);
+    if let Some(cubic) = stiff.filter(|_| !is_certain) {
+        return is_trusted(&cubic).then(|| curve(cubic, 0.0));
+    }
+    (is_simple(&flexible) && is_trusted(&flexible)).then(|| settled(&means, flexible))
+}
+
+fn curve(fit: Fit, ripple: f64) -> Curve {
+    Curve { is_level: fit.unexplained < EXPLAINED, polynomial: fit.polynomial, ripple }
+}
+
+fn settled(means: &Means, mut fit: Fit) -> Curve {
+    let last_terms = |fit: &Fit| if fit.has_run_out { fit.polynomial.last_terms() } else { 0.0 };
+    for degree in &FLEXIBLE[1..] {
+        if last_terms(&fit) <= SETTLED * span(&less(means.values(), &fit.values)) {
+            break;
+        }
+        match means.fit(*degree) {
+            finer if is_simple(&finer) => fit = finer,
+            _ => break,
+        }
+    }
+    let ripple = last_terms(&fit);
+    curve(fit, ripple)
+}
+
+/// Whether what a polynomial of this degree leaves is a wave. Its own error would have fewer
+/// extrema, and be largest at the ends.
+fn is_wave(left: &[f64], degree: usize) -> bool {
+    let turns = turning_points(left, 0.01 * span(left));
+    let peaks: Vec<f64> = turns.iter().map(|&position| left[position as usize]).collect();
+    turns.len() >= degree + 2 && span(left) < 1.25 * span(&peaks)
+}
+
+/// Whether, less its line, the curve turns at most twice.
+fn is_simple(fit: &Fit) -> bool {
+    let bend = bend(&fit.values);
+    turning_points(&bend, 0.02 * span(&bend)).len() <= 2
+}
+
+/// Whether, less its line, the curve spans more than what it leaves.
+fn dominates(fit: &Fit, signal: &[f64]) -> bool {
+    const PROBES: usize = 128;
+    let probes = (0..signal.len()).step_by(signal.len().div_ceil(PROBES));
+    let left: Vec<f64> = probes.map(|index| signal[index] - fit.polynomial.at(index)).collect();
+    span(&bend(&fit.values)) > span(&left)
+}
+
+fn bend(values: &[f64]) -> Vec<f64> {
+    let mut bend = values.to_vec();
+    Line::fitted_to(values).remove_from(&mut bend);
+    bend
+}
+
+fn less(left: &[f64], right: &[f64]) -> Vec<f64> {
+    left.iter().zip(right).map(|(a, b)| a - b).collect()
+}
+
+fn span(values: &[f64]) -> f64 {
+    let (low, high) = chunk_bounds(values);
+    high - low
+}

@@ -1,0 +1,75 @@
+//! A Chebyshev series over a signal's samples.
+
+use pulp::{Arch, Simd, WithSimd};
+
+use crate::lanes::Lanes;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Polynomial {
+    coefficients: Vec<f64>,
+    /// The first sample stands at −1, and the last at 1.
+    step: f64,
+}
+
+impl Polynomial {
+    pub fn new(coefficients: Vec<f64>, samples: usize) -> Self {
+        Self { coefficients, step: 2.0 / (samples - 1) as f64 }
+    }
+
+    pub fn degree(&self) -> usize {
+        self.coefficients.len() - 1
+    }
+
+    /// The most that the two highest terms add.
+    pub fn last_terms(&self) -> f64 {
+        self.coefficients.iter().rev().take(2).map(|coefficient| coefficient.abs()).sum()
+    }
+
+    /// By Clenshaw's recurrence.
+    pub fn at(&self, index: usize) -> f64 {
+        let x = index as f64 * self.step - 1.0;
+        let (latest, earlier) = self.coefficients[1..]
+            .iter()
+            .rfold((0.0, 0.0), |(latest, earlier), term| (term - earlier + 2.0 * x * latest, latest));
+        self.coefficients[0] - earlier + x * latest
+    }
+
+    /// Adds `factor` times the series to `chunk`, which begins at sample `start`.
+    pub fn add_to(&self, start: usize, factor: f64, chunk: &mut [f64]) {
+        Arch::new().dispatch(Add { polynomial: self, start, factor, chunk });
+    }
+}
+
+struct Add<'a> {
+    polynomial: &'a Polynomial,
+    start: usize,
+    factor: f64,
+    chunk: &'a mut [f64],
+}
+
+impl WithSimd for Add<'_> {
+    type Output = ();
+
+    /// Clenshaw's recurrence, as in [`Polynomial::at`].
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        const GROUP: usize = 32;
+        let Self { polynomial: polynomial @ Polynomial { coefficients, step }, start, factor, chunk } = self;
+        let (groups, rest) = chunk.as_chunks_mut::<GROUP>();
+        let mut indices = Lanes::<S, GROUP>::counting_from(simd, start as f64);
+        for group in groups.iter_mut() {
+            let x = indices * Lanes::splat(simd, *step) - Lanes::splat(simd, 1.0);
+            let (doubled, mut latest, mut earlier) =
+                (x + x, Lanes::splat(simd, 0.0), Lanes::splat(simd, 0.0));
+            for &term in coefficients[1..].iter().rev() {
+                (latest, earlier) = (Lanes::splat(simd, term) - earlier + doubled * latest, latest);
+            }
+            let values = Lanes::splat(simd, coefficients[0]) - earlier + x * latest;
+            (Lanes::load(simd, group) + Lanes::splat(simd, factor) * values).store(group);
+            indices = indices + Lanes::splat(simd, GROUP as f64);
+        }
+        rest.iter_mut()
+            .zip(start + groups.len() * GROUP..)
+            .for_each(|(sample, index)| *sample += factor * polynomial.at(index));
+    }
+}

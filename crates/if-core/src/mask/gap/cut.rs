@@ -1,0 +1,136 @@
+//! The energies that a cut would give.
+
+use pulp::Simd;
+
+use super::grid::PLACES_PER_MASK;
+use super::shares::{EDGE, Shares};
+use crate::lanes::{Group, Lanes};
+
+/// A part with less than this share of the signal's norm is not worth a cut of its own.
+pub(super) const FAINT: f64 = 3e-3;
+
+/// Overlaps under this are all as good, so that round-off never picks among them.
+pub(super) const CLEAN_ENOUGH: f64 = 1e-5;
+
+/// A mask on the grid and a step count, with the energies that they would give.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Cut {
+    pub mask: usize,
+    pub steps: usize,
+    pub imf: f64,
+    pub remainder: f64,
+    pub shared: f64,
+}
+
+impl Cut {
+    pub fn overlap(&self) -> f64 {
+        (self.shared / self.imf.min(self.remainder + FAINT * FAINT)).sqrt().max(CLEAN_ENOUGH)
+    }
+}
+
+/// What is asked of a cut.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Demands {
+    pub most_overlap: f64,
+    pub least_imf: f64,
+    pub most_imf: f64,
+    pub least_remainder: f64,
+}
+
+impl Demands {
+    /// By some cut whose IMF is in this range, with no larger a remainder and no less shared.
+    #[inline(always)]
+    fn may_be_met(&self, (least_imf, most_imf): (f64, f64), remainder: f64, shared: f64) -> bool {
+        let weaker = if most_imf < remainder + FAINT * FAINT { most_imf } else { remainder + FAINT * FAINT };
+        most_imf >= self.least_imf
+            && least_imf <= self.most_imf
+            && remainder >= self.least_remainder
+            && shared < self.most_overlap * self.most_overlap * weaker
+    }
+}
+
+/// The remainder's energy by place on the grid.
+pub(super) struct Spectrum {
+    groups: Vec<Group>,
+    /// The energy in, before, and from each group.
+    sums: Vec<f64>,
+    faster: Vec<f64>,
+    slower: Vec<f64>,
+    /// The first group that holds anything.
+    first: usize,
+}
+
+impl Spectrum {
+    pub fn new(groups: Vec<Group>) -> Self {
+        let sums: Vec<f64> = groups.iter().map(|group| group.0.iter().sum()).collect();
+        let (mut faster, mut slower) = (vec![0.0; sums.len() + 1], vec![0.0; sums.len() + 1]);
+        for (index, mirrored) in (0..sums.len()).zip((0..sums.len()).rev()) {
+            faster[index + 1] = faster[index] + sums[index];
+            slower[mirrored] = slower[mirrored + 1] + sums[mirrored];
+        }
+        Self {
+            first: sums.iter().position(|&energy| energy > 0.0).unwrap_or(0),
+            groups,
+            sums,
+            faster,
+            slower,
+        }
+    }
+
+    #[inline(always)]
+    pub fn cut<S: Simd>(&self, simd: S, mask: usize, shares: &Shares) -> Cut {
+        let empty = self.first.saturating_sub(mask).min(shares.groups.len());
+        let [imf, remainder, shared] = parts(simd, &self.groups[mask + empty..], &shares.groups[empty..]);
+        let slower = self.slower[mask + shares.groups.len()];
+        Cut { mask, steps: shares.steps, imf: imf + self.faster[mask], remainder: remainder + slower, shared }
+    }
+
+    /// The cut, if it meets the demands. Most are ruled out by bounds, from cheap to tight: the energy
+    /// on either side of the filter's edge, the edge group by group, and the edge place by place.
+    #[inline(always)]
+    pub fn cut_that_meets<S: Simd>(
+        &self,
+        simd: S,
+        demands: &Demands,
+        mask: usize,
+        shares: &Shares,
+    ) -> Option<Cut> {
+        let edge = mask + shares.edge_start;
+        let (before, after) = (self.faster[edge], self.slower[edge + EDGE]);
+        let (least_imf, beyond_edge) = (shares.least_kept_before * before, shares.most_kept_after * after);
+        if least_imf > demands.most_imf || self.faster[edge + EDGE] + beyond_edge < demands.least_imf {
+            return None;
+        }
+        let (most_imf, most_remainder) = (before + beyond_edge, shares.most_left_before * before + after);
+        let load = Lanes::<S, EDGE>::load;
+        let sums = load(simd, &self.sums[edge..]);
+        let (imf, remainder) =
+            ((sums * load(simd, &shares.most_kept.0)).sum(), (sums * load(simd, &shares.most_left.0)).sum());
+        let shared = (sums * load(simd, &shares.least_shared.0)).sum();
+        if !demands.may_be_met((least_imf, most_imf + imf), most_remainder + remainder, shared) {
+            return None;
+        }
+        let [imf, remainder, shared] =
+            parts(simd, &self.groups[edge..][..EDGE], &shares.groups[shares.edge_start..][..EDGE]);
+        if !demands.may_be_met((least_imf + imf, most_imf + imf), most_remainder + remainder, shared) {
+            return None;
+        }
+        let cut = self.cut(simd, mask, shares);
+        demands.may_be_met((cut.imf, cut.imf), cut.remainder, cut.shared).then_some(cut)
+    }
+}
+
+/// The sums of the energies times T², (1 − T)² and their product.
+#[inline(always)]
+fn parts<S: Simd>(simd: S, energies: &[Group], shares: &[Group]) -> [f64; 3] {
+    let zero = Lanes::<S, PLACES_PER_MASK>::splat(simd, 0.0);
+    let (mut imf, mut remainder, mut shared) = (zero, zero, zero);
+    for (energy, share) in energies.iter().zip(shares) {
+        let (energy, share) = (Lanes::load(simd, &energy.0), Lanes::load(simd, &share.0));
+        let (kept, left) = (energy * (share * share), Lanes::splat(simd, 1.0) - share);
+        imf = imf + kept;
+        remainder = remainder + energy * (left * left);
+        shared = shared + kept * (left * left);
+    }
+    [imf.sum(), remainder.sum(), shared.sum()]
+}

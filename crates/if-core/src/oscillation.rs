@@ -1,0 +1,144 @@
+//! Whether a signal is one oscillation: from wave to wave, its period and its swing change little.
+//!
+//! A sweep is one, however wide its band. Two tones are not, because they beat; nor is noise.
+
+use std::f64::consts::PI;
+
+use crate::extrema::{level_middle, turns};
+use crate::support::Lazy;
+
+/// The most that the period or the swing may change in half a wave.
+const MOST_CHANGE: f64 = 1.284;
+
+/// A sweep may start from almost nothing, so its period may also change by this times its share of
+/// the way to the nearer end.
+const SLOW_START: f64 = 0.6;
+
+/// A slow remainder is looked at on about this many samples to a half wave.
+const SAMPLES_PER_TURN: usize = 16;
+
+/// With more extrema than these stretches hold, only they are looked at: one at each end, and the rest evenly between.
+const STRETCHES: usize = 12;
+const TURNS_PER_STRETCH: usize = 16;
+
+/// With so few samples to a half wave, a parabola through three misses the peak.
+const FAST: usize = 4;
+
+/// How far the interpolation between samples reaches.
+const REACH: usize = 8;
+
+/// The range of an oscillation's periods, in samples.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Periods {
+    pub shortest: f64,
+    pub longest: f64,
+}
+
+impl Periods {
+    /// Of a signal with this many `extrema`, if it is one oscillation.
+    pub fn of(
+        samples: usize,
+        sample: impl Fn(usize) -> f64,
+        extrema: usize,
+        hysteresis: f64,
+    ) -> Option<Self> {
+        let stride = (samples / (SAMPLES_PER_TURN * extrema.max(1))).max(1);
+        let from = |start: usize, is_backwards: bool, most_turns: usize| {
+            let place = move |index: usize| if is_backwards { samples - 1 - index } else { start + index };
+            let sample = |index: usize| sample(place(index * stride));
+            let (range, found) =
+                Self::along((samples - start).div_ceil(stride), sample, hysteresis, most_turns)?;
+            Some((
+                Self { shortest: range.shortest * stride as f64, longest: range.longest * stride as f64 },
+                found,
+            ))
+        };
+        if extrema <= STRETCHES * TURNS_PER_STRETCH {
+            // The stride may hide an extremum at each end. More than that is a faster wave somewhere.
+            return from(0, false, usize::MAX)
+                .filter(|(_, found)| found + 2 >= extrema)
+                .map(|(range, _)| range);
+        }
+        let mut starts = (0..STRETCHES - 1).map(|stretch| stretch * (samples / (STRETCHES - 1)));
+        let (last, _) = from(0, true, TURNS_PER_STRETCH)?;
+        starts.try_fold(last, |all, start| Some(all.with(from(start, false, TURNS_PER_STRETCH)?.0)))
+    }
+
+    /// Up to `most_turns` extrema, and how many there were.
+    fn along(
+        len: usize,
+        sample: impl Fn(usize) -> f64 + Copy,
+        hysteresis: f64,
+        most_turns: usize,
+    ) -> Option<(Self, usize)> {
+        let (mut found, mut peaks, mut latest) = (0, Vec::with_capacity(3), None);
+        let (mut range, mut all) = (None::<Self>, turns(len, sample, hysteresis).take(most_turns).peekable());
+        let mut before = None;
+        while let Some(turn) = all.next() {
+            found += 1;
+            let is_fast = before
+                .replace(turn)
+                .into_iter()
+                .chain(all.peek().copied())
+                .any(|other| other.abs_diff(turn) <= FAST);
+            if is_fast && (turn < REACH || turn + REACH >= len) {
+                peaks.clear();
+                continue;
+            }
+            peaks.push(peak(len, sample, turn, is_fast, hysteresis));
+            let [(start, first), (_, middle), (end, last)] = peaks[..] else { continue };
+            peaks.remove(0);
+            let (period, swing) = (end - start, f64::abs(first - 2.0 * middle + last));
+            let is_near = |a: f64, b: f64, most: f64| a < most * b && b < most * a;
+            let most_slowing = MOST_CHANGE + SLOW_START * period / f64::min(end, len as f64 - start);
+            if let Some((last_period, last_swing)) = latest.replace((period, swing))
+                && !(is_near(last_period, period, most_slowing) && is_near(last_swing, swing, MOST_CHANGE))
+            {
+                return None;
+            }
+            let this = Self { shortest: period, longest: period };
+            range = Some(range.map_or(this, |range| range.with(this)));
+        }
+        Some((range?, found))
+    }
+
+    fn with(self, other: Self) -> Self {
+        Self { shortest: self.shortest.min(other.shortest), longest: self.longest.max(other.longest) }
+    }
+}
+
+/// Whether the first and the last few waves of `signal` are those of one oscillation.
+pub(crate) fn has_regular_ends(signal: &[f64], hysteresis: f64) -> bool {
+    let (len, turns) = (signal.len(), TURNS_PER_STRETCH);
+    Periods::along(len, |index| signal[index], hysteresis, turns).is_some()
+        && Periods::along(len, |index| signal[len - 1 - index], hysteresis, turns).is_some()
+}
+
+/// The position and the height of an extremum, between samples.
+fn peak(
+    len: usize,
+    sample: impl Fn(usize) -> f64 + Copy,
+    turn: usize,
+    is_fast: bool,
+    hysteresis: f64,
+) -> (f64, f64) {
+    // Lanczos's kernel, at half a sample and each one further.
+    static HALFWAY: Lazy<[f64; REACH]> = Lazy::new(|| {
+        let sinc = |x: f64| (PI * x).sin() / (PI * x);
+        let taps: [f64; REACH] =
+            std::array::from_fn(|i| sinc(i as f64 + 0.5) * sinc((i as f64 + 0.5) / REACH as f64));
+        taps.map(|tap| tap / (2.0 * taps.iter().sum::<f64>()))
+    });
+    let after = |index: usize| {
+        HALFWAY.iter().enumerate().map(|(i, tap)| tap * (sample(index - i) + sample(index + 1 + i))).sum()
+    };
+    let top = sample(turn);
+    let (left, right, step): (f64, f64, f64) =
+        if is_fast { (after(turn - 1), after(turn), 0.5) } else { (sample(turn - 1), sample(turn + 1), 1.0) };
+    let bend = left - 2.0 * top + right;
+    if bend.abs() <= hysteresis || (left - right).abs() > 4.0 * bend.abs() {
+        return (level_middle(len, sample, turn, hysteresis), top);
+    }
+    let shift = 0.5 * (left - right) / bend;
+    (turn as f64 + step * shift, top - 0.25 * (left - right) * shift)
+}
