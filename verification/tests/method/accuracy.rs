@@ -142,6 +142,20 @@ fn a_pulse_a_step_or_a_curve_is_all_trend() {
 }
 
 #[test]
+fn a_step_under_a_tone_does_not_throw_the_curve_off() {
+    for (samples, period, step) in (40..140)
+        .flat_map(|n| [2.0, 4.0, 8.0, 16.0].map(|p| [3, 9, n / 2, n - 4].map(|at| (n, p, at))))
+        .flatten()
+    {
+        let signal: Vec<f64> =
+            (0..samples).map(|i| wave(i as f64 / period, 1.0) + 2.0 * f64::from(i > step)).collect();
+        let largest =
+            fft(&signal, &Settings::default()).into_values().into_iter().map(f64::abs).fold(0.0, f64::max);
+        assert!(largest < 10.0, "{largest} in {samples} samples, period {period}, step at {step}");
+    }
+}
+
+#[test]
 fn a_spike_hides_nothing_and_does_not_reach_the_far_end() {
     let tones = sampled(4000, |t| wave(301.0 * t, 1.0) + wave(83.0 * t, 2.0));
     for height in [5000.0, -1e7] {

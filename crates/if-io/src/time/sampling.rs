@@ -15,7 +15,7 @@ pub fn sampling(
     locate: &dyn Fn(usize) -> String,
     warnings: &mut Vec<String>,
 ) -> Option<Sampling> {
-    let Some(spacing) = spacing(&times) else {
+    let Some(spacing) = spacing(times) else {
         let message = format!(
             "{described}: sampling is uneven, as most times repeat, so periods are in samples; give --rate"
         );

@@ -118,13 +118,20 @@ fn fit(signal: &[f64], most: usize) -> Curve {
 
 /// `None` where the least-squares line is taken.
 pub fn trend(signal: &[f64]) -> Option<Curve> {
-    let n = signal.len();
-    let (means, mut flexible) = (n >= 24).then(|| (means(signal).2, fit(signal, 12)))?;
+    choose(signal).filter(|curve| range_about(curve, signal) <= 1.5 * range(signal))
+}
+
+fn range_about(curve: &Curve, signal: &[f64]) -> f64 {
+    let left = less(signal, &curve.values);
+    range(&left.iter().step_by(left.len().div_ceil(128)).chain(left.last()).copied().collect::<Vec<f64>>())
+}
+
+fn choose(signal: &[f64]) -> Option<Curve> {
+    let (means, mut flexible) = (signal.len() >= 24).then(|| (means(signal).2, fit(signal, 12)))?;
     let bend = |curve: &Curve| less(&curve.means, &least_squares_line(&curve.means));
     let is_simple = |curve: &Curve| extrema(&bend(curve), 0.02 * range(&bend(curve))).len() <= 2;
     let oscillations = range(&less(&means, &flexible.means));
-    let probes: Vec<f64> = less(signal, &flexible.values).into_iter().step_by(n.div_ceil(128)).collect();
-    let is_dominant = range(&bend(&flexible)) > range(&probes);
+    let is_dominant = range(&bend(&flexible)) > range_about(&flexible, signal);
     let ends = [signal.to_vec(), signal.iter().rev().copied().collect()];
     let is_sweep =
         !flexible.is_explained && ends.iter().all(|end| waves(end, 1e-3 * range(signal), 16).is_some());

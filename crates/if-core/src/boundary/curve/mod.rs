@@ -37,6 +37,9 @@ const LITTLE: f64 = 0.5;
 /// A curve has settled once its last two terms are this share of what it leaves.
 const SETTLED: f64 = 3e-4;
 
+/// What a curve leaves may span this share of the signal's range.
+const MOST_LEFT: f64 = 1.5;
+
 /// The least turn of a sweep, as a share of the signal's range.
 const SWEEP_PROMINENCE: f64 = 1e-3;
 
@@ -50,6 +53,11 @@ pub(crate) struct Curve {
 
 /// For a signal of this `range`.
 pub(crate) fn fit(signal: &[f64], range: f64) -> Option<Curve> {
+    // A step or a corner can throw the fit far off, most of all at the ends.
+    choose(signal, range).filter(|curve| span(&probes_about(&curve.polynomial, signal)) <= MOST_LEFT * range)
+}
+
+fn choose(signal: &[f64], range: f64) -> Option<Curve> {
     if signal.len() < FEWEST_SAMPLES {
         return None;
     }
@@ -119,10 +127,14 @@ fn is_simple(fit: &Fit) -> bool {
 
 /// Whether, less its line, the curve spans more than what it leaves.
 fn dominates(fit: &Fit, signal: &[f64]) -> bool {
+    span(&bend(&fit.values)) > span(&probes_about(&fit.polynomial, signal))
+}
+
+/// The signal less the polynomial, at some samples from the first to the last.
+fn probes_about(polynomial: &Polynomial, signal: &[f64]) -> Vec<f64> {
     const PROBES: usize = 128;
-    let probes = (0..signal.len()).step_by(signal.len().div_ceil(PROBES));
-    let left: Vec<f64> = probes.map(|index| signal[index] - fit.polynomial.at(index)).collect();
-    span(&bend(&fit.values)) > span(&left)
+    let probes = (0..signal.len()).step_by(signal.len().div_ceil(PROBES)).chain([signal.len() - 1]);
+    probes.map(|index| signal[index] - polynomial.at(index)).collect()
 }
 
 fn bend(values: &[f64]) -> Vec<f64> {
