@@ -31,9 +31,16 @@ def iterativefiltering(**options: float) -> Method:
     return quiet(run)
 
 
+def sift(signal: Floats) -> Floats:
+    try:
+        return np.asarray(emd.sift.sift(signal).T)
+    except UnboundLocalError:  # How emd 0.8 says that it found no IMF.
+        return signal[np.newaxis]
+
+
 PEERS: dict[str, Method] = {
     "iterativefiltering": iterativefiltering(),
     "same, Xi = 2": iterativefiltering(Xi=2),
     "EMD-signal": quiet(lambda signal: PyEMD.EMD()(signal)),
-    "emd": quiet(lambda signal: emd.sift.sift(signal).T),
+    "emd": quiet(sift),
 }
