@@ -25,6 +25,13 @@ def test_clean_signals_give_an_imf_per_oscillation_or_one_more(family):
         assert member.error(result.rows) < 0.1
 
 
+def test_a_faint_slow_tone_under_a_sweep_is_no_end_effect():
+    sweep = signals.plain(0).samples
+    slow = 0.02 * np.sin(2 * np.pi * 3.2 * np.arange(len(sweep)) / len(sweep))
+    result = iterfilt.decompose(sweep + slow)
+    assert len(result.imfs) == 2 and np.linalg.norm(result.imfs[1] - slow) < 0.3 * np.linalg.norm(slow)
+
+
 @pytest.mark.parametrize(("family", "most"), list(enumerate([0.02, 0.05, 0.05, 0.01, 0.01, 0.01, 0.01, 0.01])))
 def test_plain_signals_give_an_imf_per_oscillation(family, most):
     random = np.random.default_rng(family)

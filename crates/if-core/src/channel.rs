@@ -17,6 +17,9 @@ use crate::{Boundary, Engine, Result, Settings};
 /// Of the energy. Shares of less would magnify the round-off in a spectrum that a glitch owns.
 const LEAST_BULK: f64 = 1e-12;
 
+/// Of the energy. A remainder with more is not put down to the ends.
+const MOST_END_EFFECT: f64 = 1e-3;
+
 pub(crate) struct Channel<'a> {
     pub signal: &'a [f64],
     pub sifter: Box<dyn Sifter + 'a>,
@@ -96,6 +99,15 @@ impl<'a> Channel<'a> {
         self.curve.as_ref().is_some_and(|curve| {
             is_ripple(&self.remainder, curve, self.extrema, least, self.hysteresis, is_regular)
         })
+    }
+
+    /// Whether the remainder is faint and turns only near the ends. A steady wave with three extrema
+    /// has one in the middle third.
+    pub fn is_end_effect(&self) -> bool {
+        let rest = self.centred_remainder();
+        let middle = rest.len() as f64 / 3.0..2.0 * rest.len() as f64 / 3.0;
+        sum_by(&rest, |_, sample| sample * sample) < MOST_END_EFFECT * self.bulk_energy
+            && !turning_points(&rest, self.hysteresis).iter().any(|turn| middle.contains(turn))
     }
 
     /// The size of one scaled unit in the signal's own.

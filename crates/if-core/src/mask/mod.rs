@@ -87,8 +87,11 @@ impl MaskChooser {
             let given = |&mask_length| Continue(Choice { mask_length, steps: None });
             return masks.get(index).map_or(Break(EndReason::MasksUsed), given);
         }
+        let follows_sweep = self.gaps.as_ref().is_some_and(|gaps| gaps.follows_sweep);
         let is_trend = |channel: &Channel| {
-            channel.extrema < settings.min_extrema || channel.is_ripple(settings.min_extrema)
+            channel.extrema < settings.min_extrema
+                || channel.is_ripple(settings.min_extrema)
+                || follows_sweep && channel.is_end_effect()
         };
         if channels.iter().all(is_trend) {
             return Break(EndReason::FewExtrema);

@@ -33,6 +33,7 @@ pub fn decompose(signal: &[f64], settings: &Settings) -> Plain {
     let (energy, fourier) = (period.iter().map(|x| x * x).sum::<f64>(), Fourier::new(period.len()));
     let (mut spectrum, mut remainder) = (fourier.forward(&period), signal.to_vec());
     let (mut plain, mut leakage) = (Plain { schedule: vec![], significant: vec![], rows: vec![] }, 0.0);
+    let mut follows_sweep = false;
     loop {
         let (index, previous) = (plain.rows.len(), plain.schedule.last().map_or(0.0, |imf| imf.0));
         let powers: Vec<f64> = spectrum.iter().map(|(re, im)| re * re + im * im).collect();
@@ -44,25 +45,21 @@ pub fn decompose(signal: &[f64], settings: &Settings) -> Plain {
             MaskRule::Given(_) => break,
             _ if turns.len() < settings.min_extrema || index == settings.max_imfs => break,
             _ if trend.as_ref().is_some_and(is_ripple) => break,
+            _ if follows_sweep && is_end_effect(&counted, &turns, bulk_energy) => break,
             _ => match mask_length(settings, n, &turns, &powers) {
                 mask if mask > previous => mask,
                 _ => (11.0 * previous / 10.0).ceil(),
             },
         };
-        let mut gap_steps = None;
+        let (mut gap_steps, periods) = (None, oscillation::periods(&counted, hysteresis));
         let shares: Vec<f64> = powers.iter().map(|power| power / bulk_energy).collect();
         if settings.mask_rule == MaskRule::Gap
-            && let Some(cut) = gap::find(
-                settings,
-                &shares,
-                n,
-                (previous, mask),
-                oscillation::periods(&counted, hysteresis),
-                leakage,
-            )
+            && let Some(cut) = gap::find(settings, &shares, n, (previous, mask), periods, leakage)
         {
             (mask, gap_steps, leakage) = (cut.mask, Some(cut.steps), cut.shared.max(leakage));
         }
+        follows_sweep =
+            gap_steps.is_some() && period.len() > n && periods.is_some_and(|(fast, slow)| slow > 1.3 * fast);
         let eigenvalues = filter::eigenvalues(settings, mask, &fourier, period.len());
         let steps = match (settings.stop_rules[index.min(settings.stop_rules.len() - 1)], gap_steps) {
             (StopRule::Fixed(steps), _) | (StopRule::Gap(_), Some(steps)) => steps,
@@ -83,6 +80,12 @@ pub fn decompose(signal: &[f64], settings: &Settings) -> Plain {
     }
     plain.rows.push(remainder);
     plain
+}
+
+fn is_end_effect(rest: &[f64], turns: &[usize], energy: f64) -> bool {
+    let (level, n) = (mean(rest), rest.len());
+    rest.iter().map(|sample| (sample - level).powi(2)).sum::<f64>() < 1e-3 * energy
+        && turns.iter().all(|turn| !(n..2 * n).contains(&(3 * turn)))
 }
 
 fn less(left: &[f64], right: &[f64]) -> Vec<f64> {

@@ -61,12 +61,15 @@ pub(super) struct GapFinder {
     tables: Arc<Tables>,
     /// The most energy that an earlier cut left in both parts.
     leakage: f64,
+    /// Whether the last cut was made beside a sweep, whose continuation is a guess.
+    pub follows_sweep: bool,
 }
 
 impl GapFinder {
     pub fn new(settings: &Settings, nu: f64, samples: usize) -> Self {
         let period = settings.boundary.period(samples);
-        Self { nu, bands: Bands::new(period, period > samples), tables: Tables::of(settings), leakage: 0.0 }
+        let bands = Bands::new(period, period > samples);
+        Self { nu, bands, tables: Tables::of(settings), leakage: 0.0, follows_sweep: false }
     }
 
     /// The cut through the highest gap below the `previous` mask's, if there is one.
@@ -92,10 +95,17 @@ impl GapFinder {
             masks,
             periods,
         };
-        let best = Arch::new().dispatch(search)?;
+        let best = Arch::new().dispatch(search);
+        self.follows_sweep =
+            best.is_some() && self.bands.is_extended() && periods.as_ref().is_some_and(sweeps);
+        let best = best?;
         self.leakage = self.leakage.max(best.shared);
         Some(Choice { mask_length: mask_length(best.mask), steps: Some(best.steps) })
     }
+}
+
+fn sweeps(periods: &Periods) -> bool {
+    periods.longest > SWEEPS * periods.shortest
 }
 
 struct Search<'a> {
@@ -151,8 +161,7 @@ impl Search<'_> {
     /// Of this mask's cuts that meet the demands, which are raised to what would beat it.
     #[inline(always)]
     fn cleanest<S: Simd>(&self, simd: S, mask: usize, demands: &mut Demands) -> Option<Cut> {
-        let kept_whole =
-            self.periods.filter(|periods| self.is_slow || periods.longest > SWEEPS * periods.shortest);
+        let kept_whole = self.periods.filter(|periods| self.is_slow || sweeps(periods));
         let ends = kept_whole
             .map(|periods| [periods.shortest, periods.longest].map(|period| grid::place_under(mask, period)));
         let is_allowed = |shares: &Shares| {
