@@ -26,6 +26,9 @@ class Signals(NamedTuple):
 
 def signals(x: ArrayLike, axis: int | None, missing: ArrayLike | None, fill: str | None) -> Signals:
     array = real_array(x, "the signal")
+    if type(x) is np.ndarray and x.dtype == np.float64 and x.ndim == 1 and axis is None and missing is None:
+        # The usual case has nothing to look up, and looking is a fair share of a short signal's time.
+        return Signals(contiguous(array[np.newaxis]), True, [], [], fill, None, False, False)
     is_transposed = _runs_down_columns(array, -1 if axis is None and isinstance(x, Record) else axis)
 
     def by_channel(values: NDArray[Any]) -> NDArray[Any]:
