@@ -3,16 +3,18 @@
 //! All values here are in the units of [`Units`]. The engine holds the extended period; the
 //! channel holds the original samples of it, and the line or curve that the boundary set aside.
 
+use std::borrow::Cow;
+
 use pulp::Arch;
 
 use crate::boundary::{Extension, Polynomial, is_ripple};
-use crate::engine::Sifter;
+use crate::engine::{Opener, Sifter};
 use crate::extrema::{TurnCounter, turning_points};
 use crate::oscillation::Periods;
 use crate::passes::{Line, TILE, scan, sum_by, sweep, sweep_pair};
 use crate::support::{vectorised, zeroed};
 use crate::units::Units;
-use crate::{Boundary, Engine, Result, Settings};
+use crate::{Boundary, Result, Settings};
 
 /// Of the energy. Shares of less would magnify the round-off in a spectrum that a glitch owns.
 const LEAST_BULK: f64 = 1e-12;
@@ -21,7 +23,7 @@ const LEAST_BULK: f64 = 1e-12;
 const MOST_END_EFFECT: f64 = 1e-3;
 
 pub(crate) struct Channel<'a> {
-    pub signal: &'a [f64],
+    pub signal: Cow<'a, [f64]>,
     pub sifter: Box<dyn Sifter + 'a>,
     pub period: usize,
     /// The squared norm of the period that the sifter was opened on.
@@ -40,9 +42,16 @@ pub(crate) struct Channel<'a> {
 }
 
 impl<'a> Channel<'a> {
-    pub fn open<E: Engine + ?Sized>(engine: &'a E, signal: &'a [f64], settings: &Settings) -> Result<Self> {
-        let units = Units::of(signal)?;
-        let mut hysteresis = units.hysteresis(settings.prominence);
+    /// Rows of `range_taken` have been taken out of the signal, and count as its range for a turn.
+    pub fn open(
+        opener: &Opener<'a>,
+        signal: Cow<'a, [f64]>,
+        range_taken: f64,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let units = Units::of(&signal)?;
+        let least_turn = settings.prominence * range_taken / units.unit;
+        let mut hysteresis = units.hysteresis(settings.prominence).max(least_turn);
         let mut period = zeroed(settings.boundary.period(signal.len()))?;
         let counts_as_given = settings.boundary != Boundary::PredictCurve;
         let mut turns = sweep(
@@ -64,10 +73,13 @@ impl<'a> Channel<'a> {
         );
         let Extension { line, curve, energy, bulk } = settings.boundary.extend(&mut period, signal.len())?;
         if let Some(bulk) = &bulk {
-            hysteresis = (settings.prominence * bulk.range).max(bulk.least_turn).max(units.hysteresis(0.0));
+            hysteresis = (settings.prominence * bulk.range)
+                .max(bulk.least_turn)
+                .max(units.hysteresis(0.0))
+                .max(least_turn);
             turns = count_turns(&period[..signal.len()], hysteresis);
         }
-        let (sifter, length) = (engine.open(&period)?, period.len());
+        let (sifter, length) = (opener(&period)?, period.len());
         period.truncate(signal.len());
         period.shrink_to_fit();
         Ok(Self {

@@ -1,26 +1,53 @@
-//! The outer loop of Algorithm 2.
+//! A decomposition, row by row: those that follow a curve, then the outer loop's.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use crate::channel::Channel;
-use crate::engine::{Sifted, StopTest};
-use crate::mask::{Choice, MaskChooser};
+use crate::engine::Opener;
+use crate::follow::{Follower, Rest};
+use crate::mask::MaskChooser;
+use crate::outer_loop::OuterLoop;
 use crate::rows::Rows;
-use crate::{Decomposition, EndReason, Engine, Error, Filter, Imf, Result, Settings, StopReason};
+use crate::units::Units;
+use crate::{Curves, Decomposition, EndReason, Engine, Error, Imf, Result, Settings};
 
 /// How far a decomposition has come.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Progress {
-    /// The IMF being sifted, from 0.
+    /// The IMF being sifted, from 0; while curves are searched for, the number found so far.
     pub imf: usize,
-    /// Its mask length.
+    /// Its mask length; 0 while curves are searched for.
     pub mask_length: f64,
     /// Its steps so far. An engine that does not take them one by one reports 0.
     pub steps: usize,
 }
 
-type Observer<'a> = Box<dyn FnMut(Progress) -> ControlFlow<()> + Send + 'a>;
+/// An observer, and whether it has cancelled: it is not asked again.
+pub(crate) struct Watcher<'a> {
+    observer: Box<dyn FnMut(Progress) -> ControlFlow<()> + Send + 'a>,
+    has_cancelled: bool,
+}
+
+impl<'a> Watcher<'a> {
+    fn new(observer: impl FnMut(Progress) -> ControlFlow<()> + Send + 'a) -> Self {
+        Self { observer: Box::new(observer), has_cancelled: false }
+    }
+
+    pub fn check(&mut self, progress: Progress) -> Result<()> {
+        self.has_cancelled = self.has_cancelled || (self.observer)(progress).is_break();
+        if self.has_cancelled { Err(Error::Cancelled) } else { Ok(()) }
+    }
+}
+
+enum Stage<'a> {
+    /// The search waits for the first row, so that an observer sees it.
+    Unsearched,
+    /// With the number of rows taken.
+    Following(Follower, usize),
+    Fixed(Box<OuterLoop<'a>>),
+}
 
 /// Takes IMFs out of one signal, or of several channels jointly, one at a time and in O(n) memory.
 ///
@@ -44,16 +71,17 @@ type Observer<'a> = Box<dyn FnMut(Progress) -> ControlFlow<()> + Send + 'a>;
 /// ```
 pub struct Decomposer<'a> {
     settings: Settings,
-    channels: Vec<Channel<'a>>,
-    masks: MaskChooser,
-    observer: Observer<'a>,
-    imfs_found: usize,
-    end_reason: Option<EndReason>,
+    signals: Vec<&'a [f64]>,
+    opener: Opener<'a>,
+    stage: Stage<'a>,
+    curves: Option<Arc<Curves>>,
+    watcher: Watcher<'a>,
     failure: Option<Error>,
 }
 
 impl<'a> Decomposer<'a> {
-    /// Checks and extends the channels, and opens a sifter on each.
+    /// Checks the channels and the settings. Unless there are curves to follow first, it also extends
+    /// each channel and opens a sifter on it.
     ///
     /// # Errors
     /// If a channel is empty or not finite, their lengths differ, a setting is out of range, or
@@ -72,28 +100,34 @@ impl<'a> Decomposer<'a> {
             let error = Error::Length { what: "samples", found: channels[index].len(), expected: samples };
             return Err(error.in_channel(index, channels.len()));
         }
-        let period = settings.boundary.period(samples);
-        engine.admit(period, settings)?;
-        let masks = MaskChooser::new(settings, samples)?;
-        let open = |(index, signal): (usize, &&'a [f64])| {
-            Channel::open(engine, signal, settings).map_err(|error| error.in_channel(index, channels.len()))
-        };
-        Ok(Self {
+        settings.curve_rule.validate(Some(samples))?;
+        engine.admit(settings.boundary.period(samples), settings)?;
+        let mut decomposer = Self {
             settings: settings.clone(),
-            channels: channels.iter().enumerate().map(open).collect::<Result<_>>()?,
-            masks,
-            observer: Box::new(|_| ControlFlow::Continue(())),
-            imfs_found: 0,
-            end_reason: None,
+            signals: channels.to_vec(),
+            opener: Box::new(|period| engine.open(period)),
+            stage: Stage::Unsearched,
+            curves: None,
+            watcher: Watcher::new(|_| ControlFlow::Continue(())),
             failure: None,
-        })
+        };
+        if settings.curve_rule.is_off() {
+            decomposer.stage = decomposer.fixed_stage(Vec::new(), 0)?;
+            return Ok(decomposer);
+        }
+        // What the outer loop would refuse is refused before the search.
+        MaskChooser::new(settings, samples)?;
+        for (index, signal) in channels.iter().enumerate() {
+            Units::of(signal).map_err(|error| error.in_channel(index, channels.len()))?;
+        }
+        Ok(decomposer)
     }
 
-    /// Calls `observer` before each IMF and, on the slow engines, as it is sifted. If the observer
+    /// Calls `observer` before each IMF, often in a search for curves, and as a slow engine sifts. If the observer
     /// breaks, the decomposition ends with [`Error::Cancelled`].
     #[must_use]
     pub fn with_observer(self, observer: impl FnMut(Progress) -> ControlFlow<()> + Send + 'a) -> Self {
-        Self { observer: Box::new(observer), ..self }
+        Self { watcher: Watcher::new(observer), ..self }
     }
 
     /// Writes each channel's next IMF to its slice of `rows`, and says how each was found. When
@@ -108,24 +142,17 @@ impl<'a> Decomposer<'a> {
         if let Some(failure) = &self.failure {
             return Err(failure.clone());
         }
-        if self.end_reason.is_none() {
-            match self.masks.choose(&self.settings, &self.channels, self.imfs_found) {
-                ControlFlow::Continue(choice) => {
-                    let imfs = self.extract(choice, &mut rows);
-                    return imfs.map(Some).inspect_err(|error| self.failure = Some(error.clone()));
-                }
-                ControlFlow::Break(reason) => self.end_reason = Some(reason),
-            }
-        }
-        for (channel, row) in self.channels.iter().zip(rows) {
-            if self.imfs_found == 0 { row.copy_from_slice(channel.signal) } else { channel.write_trend(row) }
-        }
-        Ok(None)
+        self.advance(&mut rows).inspect_err(|error| self.failure = Some(error.clone()))
+    }
+
+    /// The curves that the first rows follow, once a row has been taken. `None` under [`CurveRule::Off`](crate::CurveRule::Off).
+    pub fn curves(&self) -> Option<&Arc<Curves>> {
+        self.curves.as_ref()
     }
 
     /// Why the outer loop ended, once [`next_row`](Self::next_row) has returned `None`.
     pub fn end_reason(&self) -> Option<EndReason> {
-        self.end_reason
+        if let Stage::Fixed(outer_loop) = &self.stage { outer_loop.end_reason } else { None }
     }
 
     /// Collects all the rows that are still to come: one result per channel.
@@ -134,78 +161,71 @@ impl<'a> Decomposer<'a> {
     /// If the observer cancels, the engine fails or memory runs out.
     pub fn run(mut self) -> Result<Vec<Decomposition>> {
         let mut stores: Vec<_> =
-            self.channels.iter().map(|c| (Rows::new(c.signal.len()), Vec::new())).collect();
+            self.signals.iter().map(|signal| (Rows::new(signal.len()), Vec::new())).collect();
         let end_reason = loop {
             let mut rows = stores.iter_mut().map(|(rows, _)| rows.push()).collect::<Result<Vec<_>>>()?;
             let found = self.next_row(&mut rows)?;
             for ((_, imfs), imf) in stores.iter_mut().zip(found.into_iter().flatten()) {
                 imfs.push(imf);
             }
-            if let Some(reason) = self.end_reason {
+            if let Some(reason) = self.end_reason() {
                 break reason;
             }
         };
-        let finish = |(rows, imfs): (Rows, _)| Decomposition { values: rows.into_values(), imfs, end_reason };
+        let finish = |(rows, imfs): (Rows, _)| Decomposition {
+            values: rows.into_values(),
+            imfs,
+            end_reason,
+            curves: self.curves.clone(),
+        };
         Ok(stores.into_iter().map(finish).collect())
     }
 
     fn check_rows(&self, rows: &[&mut [f64]]) -> Result<()> {
-        if rows.len() != self.channels.len() {
-            return Err(Error::Length { what: "rows", found: rows.len(), expected: self.channels.len() });
+        if rows.len() != self.signals.len() {
+            return Err(Error::Length { what: "rows", found: rows.len(), expected: self.signals.len() });
         }
-        let expected = self.channels[0].signal.len();
+        let expected = self.signals[0].len();
         match rows.iter().find(|row| row.len() != expected) {
             Some(row) => Err(Error::Length { what: "samples in a row", found: row.len(), expected }),
             None => Ok(()),
         }
     }
 
-    fn extract(&mut self, choice: Choice, rows: &mut [&mut [f64]]) -> Result<Vec<Imf>> {
-        let Settings { shape, scaling, gamma, eta, .. } = &self.settings;
-        let (gamma, eta, mask_length) = (*gamma, *eta, choice.mask_length);
-        let filter = Filter::new(shape, *scaling, mask_length, self.channels[0].period)?;
-        let sifted = self.sift(&filter, choice.steps)?;
-        self.imfs_found += 1;
-        let take = |((channel, row), sifted): ((&mut Channel, &mut &mut [f64]), Sifted)| {
-            let significant = channel.take_imf(gamma, eta, row)?;
-            Ok(Imf {
-                mask_length,
-                steps: sifted.steps,
-                sd: sifted.sd,
-                stop_reason: sifted.reason,
-                significant,
-            })
-        };
-        self.channels.iter_mut().zip(rows).zip(sifted).map(take).collect()
+    fn advance(&mut self, rows: &mut [&mut [f64]]) -> Result<Option<Vec<Imf>>> {
+        loop {
+            self.stage = match &mut self.stage {
+                Stage::Fixed(outer_loop) => return outer_loop.next_row(rows, &mut self.watcher),
+                Stage::Following(follower, taken) if *taken < follower.curves.rows() => {
+                    *taken += 1;
+                    return follower
+                        .take(*taken - 1, rows, &self.settings, &self.opener, &mut self.watcher)
+                        .map(Some);
+                }
+                Stage::Following(follower, taken) => {
+                    let (rests, taken) = (follower.take_rests(), *taken);
+                    self.fixed_stage(rests, taken)?
+                }
+                Stage::Unsearched => {
+                    let follower = Follower::new(&self.signals, &self.settings, &mut self.watcher)?;
+                    self.curves = Some(follower.curves.clone());
+                    Stage::Following(follower, 0)
+                }
+            };
+        }
     }
 
-    /// Sifts every channel until all meet the stop rule. A rule that is met stays met as the steps
-    /// go on, so that is the largest of their own step counts.
-    fn sift(&mut self, filter: &Filter, gap_steps: Option<usize>) -> Result<Vec<Sifted>> {
-        let (imf, mask_length) = (self.imfs_found, filter.mask_length());
-        let mut checkpoint = |steps| match (self.observer)(Progress { imf, mask_length, steps }) {
-            ControlFlow::Continue(()) => Ok(()),
-            ControlFlow::Break(()) => Err(Error::Cancelled),
+    /// On what the `followed` rows have left, or with none on the signals.
+    fn fixed_stage(&self, rests: Vec<Rest>, followed: usize) -> Result<Stage<'a>> {
+        let masks = MaskChooser::new(&self.settings, self.signals[0].len())?;
+        let mut rests = rests.into_iter();
+        let open = |(index, &signal): (usize, &&'a [f64])| {
+            let (signal, range_taken) =
+                rests.next().map_or((signal.into(), 0.0), |rest| (rest.samples.into(), rest.range_taken));
+            Channel::open(&self.opener, signal, range_taken, &self.settings)
+                .map_err(|error| error.in_channel(index, self.signals.len()))
         };
-        let mut all = Vec::with_capacity(self.channels.len());
-        for channel in &mut self.channels {
-            checkpoint(0)?;
-            let (test, exhausted) =
-                self.settings.stop_rule(imf).test(channel, gap_steps, self.settings.max_steps);
-            let mut sifted = channel.sifter.sift(filter, &test, &mut checkpoint)?;
-            if sifted.reason == StopReason::MaxSteps {
-                sifted.reason = exhausted;
-            }
-            all.push(sifted);
-        }
-        let rank = |sifted: &Sifted| (sifted.steps, sifted.reason != StopReason::Negligible);
-        let slowest = all.iter().fold(all[0], |a, b| if rank(b) > rank(&a) { *b } else { a });
-        for (channel, sifted) in self.channels.iter_mut().zip(&mut all) {
-            if sifted.steps < slowest.steps {
-                *sifted = channel.sifter.sift(filter, &StopTest::after(slowest.steps), &mut checkpoint)?;
-            }
-            sifted.reason = slowest.reason;
-        }
-        Ok(all)
+        let channels = self.signals.iter().enumerate().map(open).collect::<Result<_>>()?;
+        Ok(Stage::Fixed(Box::new(OuterLoop::new(channels, masks, &self.settings, followed))))
     }
 }

@@ -1,6 +1,8 @@
 //! The result of a decomposition.
 
-use crate::StopReason;
+use std::sync::Arc;
+
+use crate::{Curves, StopReason};
 
 /// How one IMF was found. Its samples are a row of the [`Decomposition`].
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -34,20 +36,35 @@ pub enum EndReason {
     MaskLimit,
 }
 
-/// The mask length and the steps of each IMF, for [`Settings::with_schedule`](crate::Settings::with_schedule).
+/// The mask length and the steps of each IMF, and any curves, for
+/// [`Settings::with_schedule`](crate::Settings::with_schedule).
 #[derive(Debug, Clone, PartialEq, Default)]
-pub struct Schedule(Vec<(f64, usize)>);
+pub struct Schedule {
+    masks_and_steps: Vec<(f64, usize)>,
+    curves: Option<Arc<Curves>>,
+}
 
 impl Schedule {
     /// Each IMF's mask length and steps.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (f64, usize)> {
-        self.0.iter().copied()
+        self.masks_and_steps.iter().copied()
+    }
+
+    /// The curves that the first IMFs follow.
+    pub fn curves(&self) -> Option<&Arc<Curves>> {
+        self.curves.as_ref()
+    }
+
+    /// Lets the first IMFs follow curves, which bring their own masks and steps.
+    #[must_use]
+    pub fn with_curves(self, curves: Option<Arc<Curves>>) -> Self {
+        Self { curves, ..self }
     }
 }
 
 impl FromIterator<(f64, usize)> for Schedule {
     fn from_iter<I: IntoIterator<Item = (f64, usize)>>(masks_and_steps: I) -> Self {
-        Self(masks_and_steps.into_iter().collect())
+        Self { masks_and_steps: masks_and_steps.into_iter().collect(), curves: None }
     }
 }
 
@@ -57,6 +74,7 @@ pub struct Decomposition {
     pub(crate) values: Vec<f64>,
     pub(crate) imfs: Vec<Imf>,
     pub(crate) end_reason: EndReason,
+    pub(crate) curves: Option<Arc<Curves>>,
 }
 
 impl Decomposition {
@@ -93,9 +111,18 @@ impl Decomposition {
         self.end_reason
     }
 
-    /// The masks and steps, to replay on another signal.
+    /// The curves that the first rows follow. `None` under [`CurveRule::Off`](crate::CurveRule::Off).
+    pub fn curves(&self) -> Option<&Arc<Curves>> {
+        self.curves.as_ref()
+    }
+
+    /// The masks and steps, to replay on another signal. With curves, it must be as long as this one.
     pub fn schedule(&self) -> Schedule {
-        self.imfs.iter().map(|imf| (imf.mask_length, imf.steps)).collect()
+        self.imfs
+            .iter()
+            .map(|imf| (imf.mask_length, imf.steps))
+            .collect::<Schedule>()
+            .with_curves(self.curves.clone())
     }
 
     /// All rows, one after another, without a copy.

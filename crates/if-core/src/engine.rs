@@ -48,7 +48,7 @@ pub trait Engine: Send + Sync {
         map_tasks(true, signals, |signal| self.decompose(signal, settings))
     }
 
-    /// Decomposes equally long channels with shared masks and step counts, so that IMF k is the
+    /// Decomposes equally long channels with shared curves, masks and step counts, so that IMF k is the
     /// same band in each. See [`JointRule`](crate::JointRule).
     ///
     /// # Errors
@@ -78,6 +78,9 @@ pub trait Sifter: Send + Sync {
     /// together hold ‖s₀‖².
     fn band_energies(&self, edges: &[usize]) -> Vec<f64>;
 }
+
+/// [`Engine::open`] of an engine that may itself be unsized.
+pub(crate) type Opener<'a> = Box<dyn Fn(&[f64]) -> Result<Box<dyn Sifter + 'a>> + Send + Sync + 'a>;
 
 /// Takes the number of steps done, and fails if the caller has cancelled.
 pub type Checkpoint<'a> = &'a mut dyn FnMut(usize) -> Result<()>;

@@ -29,7 +29,7 @@ macro_rules! words {
     };
 }
 
-words!(Preset, "preset", Default = "default", Paper = "paper");
+words!(Preset, "preset", Default = "default", Paper = "paper", Adaptive = "adaptive");
 words!(
     Boundary,
     "boundary",
@@ -50,7 +50,8 @@ words!(
     APriori = "a-priori",
     Fixed = "fixed",
     Negligible = "negligible",
-    MaxSteps = "max-steps"
+    MaxSteps = "max-steps",
+    Followed = "followed"
 );
 words!(
     EndReason,

@@ -2,7 +2,7 @@
 
 use crate::error::require;
 use crate::stop::require_steps;
-use crate::{Boundary, JointRule, MaskRule, Result, Scaling, Schedule, Shape, StopRule};
+use crate::{Boundary, CurveRule, JointRule, MaskRule, Result, Scaling, Schedule, Shape, StopRule};
 
 /// A named set of [`Settings`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -13,6 +13,8 @@ pub enum Preset {
     Default,
     /// The paper's method: periodic ends, the extrema formula with ν = 1.6, and the SD test.
     Paper,
+    /// For sweeps and for noise: a row follows each oscillation, and the default takes what is left.
+    Adaptive,
 }
 
 /// How to decompose. Start from a preset and change it with the `with_` methods.
@@ -60,6 +62,9 @@ pub struct Settings {
     pub eta: f64,
     /// How channels that are decomposed jointly agree on their extrema.
     pub joint_rule: JointRule,
+    /// Which rows follow a curve. Of the other settings they heed the shape, the scaling, η and the two caps.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "CurveRule::is_off"))]
+    pub curve_rule: CurveRule,
 }
 
 impl Default for Settings {
@@ -82,6 +87,7 @@ impl From<Preset> for Settings {
         match preset {
             Preset::Default => Self::default(),
             Preset::Paper => Self::paper(),
+            Preset::Adaptive => Self::adaptive(),
         }
     }
 }
@@ -103,7 +109,23 @@ impl Settings {
             gamma: None,
             eta: 0.0,
             joint_rule: JointRule::Angle,
+            curve_rule: CurveRule::Off,
         }
+    }
+
+    /// The settings of [`Preset::Adaptive`].
+    ///
+    /// ```
+    /// use if_core::{Engine, Settings};
+    ///
+    /// let chirp = |from: f64, to: f64, t: f64| (from * t + (to - from) * t * t / 2000.0).cos();
+    /// let crossing: Vec<f64> = (0..1000).map(f64::from).map(|t| chirp(0.3, 1.2, t) + chirp(1.0, 0.2, t)).collect();
+    /// let result = if_direct::DirectEngine::new().decompose(&crossing, &Settings::adaptive())?;
+    /// assert!(result.imfs().len() == 2 && (result.row(0)[400] - chirp(0.3, 1.2, 400.0)).abs() < 1e-6);
+    /// # Ok::<(), if_core::Error>(())
+    /// ```
+    pub fn adaptive() -> Self {
+        Self::default().with_curve_rule(CurveRule::Search)
     }
 
     /// Sets [`boundary`](Self::boundary).
@@ -184,12 +206,20 @@ impl Settings {
         Self { joint_rule, ..self }
     }
 
-    /// Replays the masks and steps of an earlier result, which fixes the number of IMFs. Under
+    /// Sets [`curve_rule`](Self::curve_rule).
+    #[must_use]
+    pub fn with_curve_rule(self, curve_rule: CurveRule) -> Self {
+        Self { curve_rule, ..self }
+    }
+
+    /// Replays the curves, masks and steps of an earlier result, which fixes the number of IMFs. Under
     /// every boundary that does not predict, the decomposition is then linear in the signal.
     #[must_use]
     pub fn with_schedule(self, schedule: &Schedule) -> Self {
-        let (masks, steps): (Vec<_>, Vec<_>) = schedule.iter().map(|(l, m)| (l, StopRule::Fixed(m))).unzip();
-        let replay = self.with_mask_rule(MaskRule::Given(masks));
+        let curve_rule = schedule.curves().cloned().map_or(CurveRule::Off, CurveRule::Given);
+        let fixed = schedule.iter().skip(curve_rule.least_rows());
+        let (masks, steps): (Vec<_>, Vec<_>) = fixed.map(|(l, m)| (l, StopRule::Fixed(m))).unzip();
+        let replay = self.with_curve_rule(curve_rule).with_mask_rule(MaskRule::Given(masks));
         if steps.is_empty() { replay } else { replay.with_stop_rules(steps) }
     }
 
@@ -204,6 +234,9 @@ impl Settings {
         self.stop_rules.iter().try_for_each(|rule| rule.validate())?;
         require_steps("max_steps", self.max_steps)?;
         require(self.max_imfs >= 1, "max_imfs", self.max_imfs, "at least 1")?;
+        self.curve_rule.validate(None)?;
+        let is_roomy = self.max_imfs >= self.curve_rule.least_rows();
+        require(is_roomy, "max_imfs", self.max_imfs, "at least the number of orders or curves given")?;
         require(self.min_extrema >= 2, "min_extrema", self.min_extrema, "at least 2")?;
         require(
             (0.0..1.0).contains(&self.prominence),

@@ -51,6 +51,9 @@ pub enum StopReason {
     Negligible,
     /// It reached [`Settings::max_steps`](crate::Settings::max_steps).
     MaxSteps,
+    /// The row follows a curve, and its mask and steps are those that filtered its envelope. Both
+    /// are 0 for an order that is silent throughout.
+    Followed,
 }
 
 impl StopRule {

@@ -31,3 +31,9 @@ pub fn complex(lengths: [usize; 2]) -> [[Arc<dyn Fft<f64>>; 2]; 2] {
     [FftDirection::Forward, FftDirection::Inverse]
         .map(|direction| lengths.map(|len| planner.plan_fft(len, direction)))
 }
+
+/// The forward transform of complex values.
+#[inline(never)]
+pub fn forward(len: usize) -> Arc<dyn Fft<f64>> {
+    rustfft::FftPlanner::new().plan_fft_forward(len)
+}

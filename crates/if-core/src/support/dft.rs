@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use pulp::Arch;
 
-use super::vectorise::vectorised;
+use super::vectorised;
 
 /// See [`Sifter::band_energies`](crate::engine::Sifter::band_energies).
 pub fn plain_band_energies(period: &[f64], edges: &[usize]) -> Vec<f64> {

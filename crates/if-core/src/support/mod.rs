@@ -3,15 +3,12 @@
 mod dft;
 mod lazy;
 mod memory;
-mod tasks;
-mod vectorise;
 
 pub use dft::plain_band_energies;
+pub use if_support::*;
 pub use lazy::{Lazy, OnceBox};
 pub use memory::zeroed;
 pub(crate) use memory::{prefer_huge_pages, reserve};
-pub use tasks::{PARALLEL_SAMPLES, map_tasks, on_this_thread, threads_at_hand};
-pub use vectorise::vectorised;
 
 pub use crate::boundary::predicted_period;
 pub use crate::glitches::find_glitches;

@@ -1,0 +1,91 @@
+//! What the search finds, and all that is needed to make the rows again.
+
+use crate::carrier::Carrier;
+use crate::spline::{Basis, Spline};
+use crate::{Result, Validate, require};
+
+/// These bound the work that a file can ask for: it grows as the square of the stretches at one time.
+pub(crate) const MOST_STRETCHES: usize = 512;
+pub(crate) const MOST_AT_ONCE: usize = 64;
+const MOST_STEPS: usize = 1000;
+
+/// The curves that the rows of an adaptive decomposition follow, as a few spline coefficients each.
+/// They belong to one length of record.
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+pub struct Curves {
+    pub(crate) samples: usize,
+    /// m, for every stretch.
+    pub(crate) steps: usize,
+    /// Of the trend that is set aside while the envelopes are filtered.
+    pub(crate) baseline: Basis,
+    /// A row is the sum of its stretches, of which the first is the strongest.
+    pub(crate) rows: Vec<Vec<Stretch>>,
+}
+
+/// An oscillation, or a part of one, from where it begins to where it ends or jumps.
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+pub(crate) struct Stretch {
+    /// φ, in turns.
+    pub phase: Spline,
+    /// Of the first fit of the envelope.
+    pub envelope: Basis,
+    /// l, in samples.
+    pub mask_length: f64,
+}
+
+impl Curves {
+    /// The number of rows that follow a curve. They come first in a decomposition.
+    pub fn rows(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// The length of the record.
+    pub fn samples(&self) -> usize {
+        self.samples
+    }
+
+    /// A row's curve at each sample, in cycles per sample. It is NaN where the row is silent, and
+    /// passes ½ where the oscillation was followed into its alias.
+    ///
+    /// # Panics
+    /// If there is no such row, or the curves come from a damaged file, which a decomposition refuses.
+    pub fn frequency(&self, row: usize) -> Vec<f64> {
+        let mut frequencies = vec![f64::NAN; self.samples];
+        for Stretch { phase, .. } in self.rows[row].iter().rev() {
+            let carrier = Carrier::new(phase.values());
+            let own = frequencies[phase.basis.span()].iter_mut().enumerate();
+            own.for_each(|(index, frequency)| *frequency = carrier.frequency(index).abs());
+        }
+        frequencies
+    }
+}
+
+impl Validate for Curves {
+    fn validate(&self, samples: Option<usize>) -> Result<()> {
+        let stretches = || self.rows.iter().flatten();
+        let is_whole = |Stretch { phase, envelope, mask_length }: &Stretch| {
+            phase.is_valid(self.samples)
+                && envelope.is_valid(self.samples)
+                && envelope.span() == phase.basis.span()
+                && (2.0..=4.0 * envelope.span().len() as f64).contains(mask_length)
+        };
+        let is_valid = self.baseline.is_valid(self.samples)
+            && self.baseline.span() == (0..self.samples)
+            && (1..=MOST_STEPS).contains(&self.steps)
+            && self.rows.len() <= MOST_STRETCHES
+            && stretches().all(is_whole)
+            && are_few(&stretches().map(|stretch| &stretch.phase).collect::<Vec<_>>(), MOST_AT_ONCE);
+        require(is_valid, "a curve", "damaged", "as a decomposition gave it")?;
+        let (own, samples) = (self.samples, samples.unwrap_or(self.samples));
+        let rule = format!("that of the signal that the curves were found in, {own}; decompose it afresh");
+        require(samples == own || self.rows.is_empty(), "the signal's length", samples, rule)
+    }
+}
+
+/// Whether there are not too many phases, in all or at any one time.
+pub(crate) fn are_few(phases: &[&Spline], most_at_once: usize) -> bool {
+    let at = |sample: usize| phases.iter().filter(|phase| phase.basis.span().contains(&sample)).count();
+    phases.len() <= MOST_STRETCHES && phases.iter().all(|phase| at(phase.basis.knots[0]) <= most_at_once)
+}

@@ -1,0 +1,110 @@
+//! Judges a shape as one more line of a model.
+
+use super::background::Background;
+use super::line::{Line, Shape};
+use super::model::Model;
+use super::stage::Stage;
+use crate::knots::even_places;
+use crate::skyline::dot;
+
+/// Fewer cycles than this are left to the fixed filter.
+const FEWEST_CYCLES: f64 = 4.0;
+
+/// In units of the noise, a line must explain this for each coefficient, and [`FOR_BEING`] plus twice
+/// the logarithm of its number of cycles, since it is the best of about that many.
+const PER_COEFFICIENT: f64 = 5.0;
+const FOR_BEING: f64 = 14.0;
+
+/// A line's merit falls by e for every 1/this coefficients per cycle. So two steady tones beat
+/// their sum, and a vibrato beats each of its sidebands.
+pub(super) const THRIFT: f64 = 3.0;
+
+/// What a spline misses is within this many cycles per piece of its line.
+const OWN_BAND: f64 = 1.5;
+
+pub(super) struct Candidate {
+    pub shape: Shape,
+    /// The energy that it explains.
+    pub gain: f64,
+    coefficients_per_cycle: f64,
+}
+
+impl Candidate {
+    /// `None` if the shape is noise, or what another line has left.
+    pub fn judged(shape: Shape, model: &Model, background: &Background) -> Option<Self> {
+        let (mut line, mut residual) = (Line::from(shape), model.residual.clone());
+        line.add_to(-1.0, &mut residual);
+        for _ in 0..2 {
+            let noise = line.level(&residual).max(1e-6 * line.energy());
+            let shape = line.reshaped(&residual, Stage::Cautious.freedom(noise), None)?;
+            line.add_to(1.0, &mut residual);
+            line = shape.into();
+            line.add_to(-1.0, &mut residual);
+        }
+        let [before, after] =
+            [&model.residual, &residual].map(|values| dot(&values[line.span()], &values[line.span()]));
+        let gain = before - after;
+        let coefficients_per_cycle = line.shape.size() as f64 / line.carrier.cycles();
+        let is_new = !is_satellite(&line, model) && !is_ripple(&line, model);
+        (stands_out(&line, gain, &residual, background) && lasts(&line, &residual) && is_new)
+            .then_some(Self { shape: line.shape, gain, coefficients_per_cycle })
+    }
+
+    pub fn best(candidates: Vec<Option<Self>>, thrift: f64) -> Option<Self> {
+        let merit = |candidate: &Self| candidate.gain * (-thrift * candidate.coefficients_per_cycle).exp();
+        candidates.into_iter().flatten().max_by(|a, b| merit(a).total_cmp(&merit(b)))
+    }
+}
+
+/// Whether the line explains anything outside its best few cycles. A click is no oscillation.
+fn lasts(line: &Line, residual: &[f64]) -> bool {
+    let (residual, mut gains) = (&residual[line.span()], Vec::new());
+    for cycle in line.cycles() {
+        let wave = &line.wave[cycle.clone()];
+        gains.push(dot(wave, wave) + 2.0 * dot(wave, &residual[cycle]));
+    }
+    let all: f64 = gains.iter().sum();
+    gains.sort_by(f64::total_cmp);
+    gains.truncate(gains.len().saturating_sub(2 + gains.len() / 12));
+    gains.iter().sum::<f64>() > 0.05 * all
+}
+
+/// Whether the line is what the baseline's spline misses of a slow wave or a steep trend.
+fn is_ripple(line: &Line, model: &Model) -> bool {
+    let (basis, span) = (&model.baseline.basis, line.span());
+    let cycles_per_piece =
+        line.carrier.cycles() * basis.spacing_at(span.start.midpoint(span.end)) as f64 / span.len() as f64;
+    basis.pieces() > 1 && cycles_per_piece < OWN_BAND && line.energy() < 1e-8 * model.residual.len() as f64
+}
+
+/// Whether the energy that a line explains is too much for noise: for the background, or, where the
+/// line itself fills that, for the `residual` beside it.
+pub(super) fn stands_out(line: &Line, gain: f64, residual: &[f64], background: &Background) -> bool {
+    let (cycles, size) = (line.carrier.cycles(), line.shape.size() as f64);
+    if cycles.is_nan() || cycles < FEWEST_CYCLES {
+        return false;
+    }
+    let needed = PER_COEFFICIENT * size
+        + FOR_BEING
+        + 2.0 * (cycles * residual.len() as f64 / line.span().len() as f64).ln();
+    let likelihood =
+        (2.0 * cycles - size).max(0.0) * (gain / (2.0 * cycles * line.level(residual))).max(0.0).ln_1p();
+    (gain / background.along(line)).max(likelihood) > needed
+}
+
+/// Whether most of the line's energy is where a stronger one could take it with a few more knots.
+fn is_satellite(line: &Line, model: &Model) -> bool {
+    let (mut near, mut all) = (0.0, 0.0);
+    for place in even_places(&line.span(), 256) {
+        let amplitude = line.amplitude_at(place).abs();
+        let is_near = |other: &Line| {
+            other.span().contains(&place)
+                && other.amplitude_at(place).abs() > 2.0 * amplitude
+                && (other.frequency_at(place) - line.frequency_at(place)).abs()
+                    < OWN_BAND / other.shape.spacing_at(place).min(line.span().len()) as f64
+        };
+        all += amplitude * amplitude;
+        near += amplitude * amplitude * f64::from(model.lines.iter().any(is_near));
+    }
+    near > 0.5 * all
+}

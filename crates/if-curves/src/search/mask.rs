@@ -1,0 +1,68 @@
+//! The mask with which a line's envelope is filtered: short enough to keep it, long enough to keep the noise out.
+
+use if_plans::Complex64;
+
+use super::line::Line;
+use crate::grid::Grid;
+
+/// The filter's response is known at this many points to a cycle per mask length, as far as [`REACH`].
+const RESOLUTION: f64 = 64.0;
+const REACH: f64 = 8.0;
+
+/// The band that passes reaches at most this share of the line's frequency to each side.
+const WIDEST: f64 = 0.6;
+
+/// Each mask that is tried is this many times as long as the last.
+const STEP: f64 = 1.12;
+
+/// Of the envelope's spectrum, to the shortest piece of its spline.
+const POINTS_PER_PIECE: usize = 16;
+
+pub(super) struct Masks {
+    passed: Vec<f64>,
+}
+
+impl Masks {
+    pub fn new(passed: &dyn Fn(&[f64]) -> Vec<f64>) -> Self {
+        let frequencies: Vec<f64> =
+            (0..(REACH * RESOLUTION) as u32).map(|point| f64::from(point) / RESOLUTION).collect();
+        Self { passed: passed(&frequencies) }
+    }
+
+    /// The length whose loss of the envelope, plus the noise of this variance that it passes, is least.
+    pub fn best(&self, line: &Line, noise: f64) -> f64 {
+        let (samples, energies) = (line.span().len() as f64, envelope_spectrum(line));
+        let band = self.passed.iter().map(|share| share * share).sum::<f64>() / RESOLUTION;
+        let shortest = (band / (WIDEST * line.carrier.cycles().abs() / samples)).max(4.0).min(samples);
+        let risk = |mask_length: f64| {
+            let step = RESOLUTION * mask_length / (2.0 * samples);
+            let lost = |(bin, energy): (usize, &f64)| {
+                energy * (1.0 - self.passed.get((bin as f64 * step).round() as usize).unwrap_or(&0.0)).powi(2)
+            };
+            energies.iter().enumerate().map(lost).sum::<f64>() + noise * 4.0 * band * samples / mask_length
+        };
+        let masks = std::iter::successors(Some(shortest.ceil()), |mask| Some((mask * STEP).ceil()));
+        let risks = masks.take_while(|&mask| mask <= 3.0 * samples).map(|mask| (risk(mask), mask));
+        risks.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(samples, |(_, mask)| mask)
+    }
+}
+
+/// The line's energy in each bin of its envelope, which is continued as the filter will continue it.
+fn envelope_spectrum(line: &Line) -> Vec<f64> {
+    let (samples, knots) = (line.span().len(), &line.shape.amplitude.basis.knots);
+    let shortest = knots.windows(2).map(|ends| ends[1] - ends[0]).min().unwrap_or(samples);
+    let grid = Grid::new(samples, (POINTS_PER_PIECE * samples / shortest).max(256).next_power_of_two());
+    let (steps, mut period) = (grid.points - 1, vec![Complex64::ZERO; 2 * (grid.points - 1)]);
+    let parts = [Some(&line.shape.amplitude), line.shape.quadrature.as_ref()];
+    for (part, unit) in parts.into_iter().flatten().zip([Complex64::ONE, Complex64::I]) {
+        let values = grid.sampled(&part.values());
+        for point in 1..steps {
+            let bow = values[point] - values[0] - (values[steps] - values[0]) * point as f64 / steps as f64;
+            period[point] += unit * bow;
+            period[2 * steps - point] -= unit * bow;
+        }
+    }
+    if_plans::forward(period.len()).process(&mut period);
+    let scale = samples as f64 / (2 * steps).pow(2) as f64;
+    period[..steps].iter().map(|bin| scale * bin.norm_sqr()).collect()
+}

@@ -1,0 +1,153 @@
+//! Finds the curves.
+//!
+//! The signal is modelled as a baseline and some *lines*, each an amplitude times the cosine of a
+//! phase, and all of them splines. Lines are sketched from extrema, ridges or harmonics, and added
+//! one at a time while they stand out of the noise. After each, all are fitted together, and their
+//! knots and ends are chosen anew.
+
+mod background;
+mod baseline;
+mod candidate;
+mod discovery;
+mod draft;
+mod edges;
+mod frames;
+mod line;
+mod mask;
+mod model;
+mod observed;
+mod redraw;
+mod repair;
+mod ridge;
+mod rows;
+mod seams;
+mod settle;
+mod sketch;
+mod stage;
+
+use background::Background;
+use discovery::{Tools, best_model};
+use line::Shape;
+use mask::Masks;
+use model::{Model, Outline};
+
+use crate::curves::{Curves, MOST_AT_ONCE, Stretch};
+use crate::skyline::dot;
+use crate::spline::{Basis, SHORTEST_SPAN};
+use crate::{Guide, Result};
+
+/// How to search.
+pub struct Search<'a> {
+    /// Curves that are known, and get the first rows. It must be valid for the signal.
+    pub guide: Option<&'a Guide>,
+    /// Only the strongest oscillations get a row, after those of the guide.
+    pub most_rows: usize,
+    /// m.
+    pub steps: usize,
+    /// The share that the filter passes of each frequency, in cycles per mask length.
+    pub passed: &'a dyn Fn(&[f64]) -> Vec<f64>,
+    /// The places of a signal's extrema, given their least prominence.
+    pub extrema: fn(&[f64], f64) -> Vec<f64>,
+    /// Is called often, from any thread, with the number of lines so far. Its error ends the search.
+    pub checkpoint: &'a (dyn Fn(usize) -> Result<()> + Sync),
+}
+
+/// A line that some channel has shown.
+struct Known {
+    shape: Shape,
+    /// In the channel where it is strongest.
+    profile: rows::Profile,
+    mask_length: f64,
+}
+
+impl Search<'_> {
+    /// The curves of equally long channels, whose squares do not overflow. The cleanest channel is
+    /// searched first, and each of the others for what the curves so far leave of it.
+    ///
+    /// # Errors
+    /// As the checkpoint.
+    pub fn run(&self, channels: &[&[f64]]) -> Result<Curves> {
+        let samples = channels[0].len();
+        let (mut baseline, mut known) = (Basis::polynomial(0, &(0..samples)), Vec::<Known>::new());
+        let guided = self.guide.map_or(&[][..], |guide| &guide.phases);
+        if samples >= SHORTEST_SPAN {
+            let tools =
+                Tools { plans: frames::plans(samples), extrema: self.extrema, checkpoint: self.checkpoint };
+            let masks = Masks::new(self.passed);
+            for channel in cleanest_first(channels, &tools)? {
+                let (signal, mut start) = (standardised(channel), Outline::empty(samples));
+                start.shapes = match known.is_empty() {
+                    true => guided.iter().flatten().cloned().map(Shape::held).collect(),
+                    false => known.iter().map(|line| line.shape.clone().into_held()).collect(),
+                };
+                let room = MOST_AT_ONCE.saturating_sub(
+                    guided.len() + known.len().saturating_sub(guided.iter().flatten().count()),
+                );
+                let model = best_model(&signal, &start, room, &tools)?;
+                if model.baseline.basis.size() > baseline.size() {
+                    baseline = model.baseline.basis.clone();
+                }
+                learn(&mut known, &model, &tools, &masks);
+            }
+        }
+        let profiles: Vec<_> = known.iter().map(|line| &line.profile).collect();
+        let stretch = |index: usize| {
+            let Known { shape, mask_length, .. } = &known[index];
+            Stretch {
+                phase: shape.phase.clone(),
+                envelope: shape.amplitude.basis.clone(),
+                mask_length: *mask_length,
+            }
+        };
+        let rows = rows::grouped(&profiles, &guided.iter().map(Vec::len).collect::<Vec<_>>(), self.most_rows);
+        let rows = rows.into_iter().map(|row| row.into_iter().map(stretch).collect()).collect();
+        Ok(Curves { samples, steps: self.steps, baseline, rows })
+    }
+}
+
+/// Adds a channel's new lines. One that is known gets the knots and the mask that the most demanding channel needs.
+fn learn(known: &mut Vec<Known>, model: &Model, tools: &Tools, masks: &Masks) {
+    if model.lines.is_empty() {
+        return;
+    }
+    let background = tools.background(&model.residual);
+    for (index, line) in model.lines.iter().enumerate() {
+        let mask_length = masks.best(line, model.noise(line, Some(&background)));
+        let new = Known { shape: line.shape.clone(), profile: rows::Profile::of(line), mask_length };
+        let Some(old) = known.get_mut(index) else {
+            known.push(new);
+            continue;
+        };
+        old.mask_length = old.mask_length.min(new.mask_length);
+        if new.shape.amplitude.basis.size() > old.shape.amplitude.basis.size() {
+            old.shape = new.shape;
+        }
+        if new.profile.energy > old.profile.energy {
+            old.profile = new.profile;
+        }
+    }
+}
+
+/// By their backgrounds. A constant channel shows nothing.
+fn cleanest_first<'a>(channels: &[&'a [f64]], tools: &Tools) -> Result<Vec<&'a [f64]>> {
+    let mut ranked = Vec::new();
+    for &channel in channels.iter().filter(|channel| channel.iter().any(|&sample| sample != channel[0])) {
+        (tools.checkpoint)(0)?;
+        let noise = (channels.len() > 1).then(|| tools.background(&standardised(channel)));
+        ranked.push((noise.as_ref().map_or(0.0, Background::mean_logarithm), channel));
+    }
+    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+    ranked.extend(ranked.is_empty().then_some((0.0, channels[0])));
+    Ok(ranked.into_iter().map(|(_, channel)| channel).collect())
+}
+
+/// With a mean of 0, a variance of 1 and a sign of its own, so that units and sign have no say.
+fn standardised(signal: &[f64]) -> Vec<f64> {
+    let mean = signal.iter().sum::<f64>() / signal.len() as f64;
+    let mut centred: Vec<f64> = signal.iter().map(|sample| sample - mean).collect();
+    let deviation = (dot(&centred, &centred) / signal.len() as f64).sqrt();
+    let first = centred.iter().find(|sample| sample.abs() > 0.3 * deviation);
+    let scale = first.map_or(0.0, |&first| deviation.recip().copysign(first));
+    centred.iter_mut().for_each(|sample| *sample *= scale);
+    centred
+}

@@ -1,0 +1,38 @@
+//! What a residual says of a spline, on few enough points to choose its knots by.
+
+use std::ops::Range;
+
+use crate::knots::bins;
+use crate::skyline::dot;
+
+/// A spline's values at some places, and what the residual about each would add to them.
+pub(super) struct Observed {
+    values: Vec<f64>,
+    changes: Vec<f64>,
+    pub weights: Vec<f64>,
+}
+
+impl Observed {
+    /// All three slices begin at the first place.
+    pub fn new(places: &[usize], values: &[f64], factor: &[f64], residual: &[f64]) -> Self {
+        let regress = |bin: Range<usize>| {
+            let bin = bin.start - places[0]..bin.end - places[0];
+            let weight = dot(&factor[bin.clone()], &factor[bin.clone()]);
+            (if weight > 1e-30 { dot(&factor[bin.clone()], &residual[bin]) / weight } else { 0.0 }, weight)
+        };
+        let (changes, weights) = bins(places).map(regress).unzip();
+        Self { values: places.iter().map(|place| values[place - places[0]]).collect(), changes, weights }
+    }
+
+    pub fn distrust(&mut self, is_trusted: &[bool]) {
+        self.weights.iter_mut().zip(is_trusted).for_each(|(weight, &is)| *weight *= f64::from(is));
+    }
+
+    pub fn misfit(&self) -> f64 {
+        self.changes.iter().zip(&self.weights).map(|(change, weight)| weight * change * change).sum()
+    }
+
+    pub fn corrected(self) -> Vec<f64> {
+        self.values.iter().zip(self.changes).map(|(value, change)| value + change).collect()
+    }
+}

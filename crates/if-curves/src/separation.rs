@@ -1,0 +1,100 @@
+//! Lays a signal out along its curves. Reports replay through this file, so what it computes must not change.
+//!
+//! A row is 2 Re[E (I − (I − W)ᵐ) E* s], with E = diag(exp(iφ)). Here s is the signal without what
+//! a filter cannot keep out: the trend, the other oscillations, which may cross this one, and its
+//! own image at −φ. One linear fit of spline envelopes gives those, and the envelope's end values.
+
+use crate::carrier::Carrier;
+use crate::curves::{Curves, Stretch};
+use crate::grid::Grid;
+use crate::least_squares::{Term, fit};
+use crate::spline::Spline;
+
+/// The mask's length on the grid. The band that passes is then under a tenth of a cycle per point.
+const POINTS_PER_MASK: f64 = 24.0;
+
+/// One channel, from which the rows are taken in turn.
+pub struct Separation {
+    /// What neither the fit nor a row has taken.
+    residual: Vec<f64>,
+    /// The fitted amplitudes of the cosine and the sine, row by row and stretch by stretch.
+    fitted: Vec<Vec<[Spline; 2]>>,
+}
+
+/// The real or the imaginary part of 2 E* s, to be replaced by its trend.
+pub struct Envelope<'a> {
+    /// On an even grid from end to end. The end values are to stay.
+    pub values: &'a mut [f64],
+    /// l, in points of that grid.
+    pub mask_on_grid: f64,
+    /// l, in samples.
+    pub mask_length: f64,
+    /// m.
+    pub steps: usize,
+}
+
+impl Separation {
+    /// The curves must be valid for a signal of this length.
+    pub fn new(curves: &Curves, signal: Vec<f64>) -> Self {
+        let stretches = || curves.rows.iter().flatten();
+        let waves = |stretch: &Stretch| {
+            let Carrier { cos, sin, .. } = Carrier::new(stretch.phase.values());
+            [cos, sin]
+        };
+        let (ones, waves) = (vec![1.0; signal.len()], stretches().map(waves).collect::<Vec<_>>());
+        let mut terms = vec![Term { basis: &curves.baseline, factor: &ones }];
+        for (stretch, waves) in stretches().zip(&waves) {
+            terms.extend(waves.iter().map(|factor| Term { basis: &stretch.envelope, factor }));
+        }
+        let (all, mut residual, mut splines) = (fit(&terms, &signal), signal, Vec::new());
+        for (Term { basis, factor }, coefficients) in terms.into_iter().zip(all) {
+            let spline = Spline { basis: basis.clone(), coefficients };
+            let own = residual[basis.span()].iter_mut().zip(spline.values()).zip(factor);
+            own.for_each(|((rest, value), factor)| *rest -= value * factor);
+            splines.push(spline);
+        }
+        let mut pairs = splines[1..].as_chunks::<2>().0.iter().cloned();
+        Self {
+            residual,
+            fitted: curves.rows.iter().map(|row| pairs.by_ref().take(row.len()).collect()).collect(),
+        }
+    }
+
+    /// Writes row `index`, with `smooth` as the filter.
+    ///
+    /// # Errors
+    /// As `smooth`.
+    pub fn take<E>(
+        &mut self,
+        curves: &Curves,
+        index: usize,
+        row: &mut [f64],
+        smooth: &mut dyn FnMut(Envelope) -> Result<(), E>,
+    ) -> Result<(), E> {
+        row.fill(0.0);
+        for (Stretch { phase, mask_length, .. }, fitted) in curves.rows[index].iter().zip(&self.fitted[index])
+        {
+            let (span, Carrier { cos, sin, .. }) = (phase.basis.span(), Carrier::new(phase.values()));
+            let grid = Grid::new(span.len(), (POINTS_PER_MASK * span.len() as f64 / mask_length) as usize);
+            let (row, residual) = (&mut row[span.clone()], &mut self.residual[span]);
+            let before = residual.to_vec();
+            for (fitted, wave) in fitted.iter().zip([cos, sin]) {
+                let fitted = fitted.values();
+                let mut values = grid.sampled(&fitted);
+                grid.add_means(before.iter().zip(&wave).map(|(rest, wave)| 2.0 * rest * wave), &mut values);
+                let mask_on_grid = mask_length / grid.spacing();
+                smooth(Envelope {
+                    values: &mut values,
+                    mask_on_grid,
+                    mask_length: *mask_length,
+                    steps: curves.steps,
+                })?;
+                for (sample, envelope) in grid.interpolated(&values).enumerate() {
+                    row[sample] += envelope * wave[sample];
+                    residual[sample] += (fitted[sample] - envelope) * wave[sample];
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,8 @@
+//! Threads and vector instructions for this workspace's crates. Not part of the public API: it may
+//! change in any release.
+
+mod tasks;
+mod vectorise;
+
+pub use tasks::{PARALLEL_SAMPLES, map_tasks, on_this_thread, threads_at_hand};
+pub use vectorise::vectorised;
