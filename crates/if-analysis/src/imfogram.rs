@@ -3,7 +3,8 @@
 use if_core::support::{PARALLEL_SAMPLES, map_tasks};
 use if_core::{Error, Result};
 
-use crate::{Instantaneous, check_length, peak};
+use crate::axis::{linear, logarithmic};
+use crate::{FrequencyAxis, Instantaneous, band_of, check_edges, check_length, peak};
 
 /// Each IMF's local amplitude, placed at its local frequency, averaged over windows of time.
 ///
@@ -71,35 +72,38 @@ impl Imfogram {
     /// # Errors
     /// If there are fewer than two edges, or they do not rise.
     pub fn grid(&self, edges: &[f64]) -> Result<Vec<Vec<f64>>> {
-        let Some(top) = edges.last().filter(|_| edges.len() > 1 && edges.is_sorted_by(|a, b| a < b)) else {
-            let value = format!("a list of {}", edges.len());
-            return Err(Error::Setting {
-                name: "edges",
-                value,
-                rule: "two or more rising frequencies".into(),
-            });
-        };
+        check_edges(edges)?;
         let mut grid = vec![vec![0.0; self.windows]; edges.len() - 1];
         for (window, &(amplitude, frequency)) in self.tracks.iter().flat_map(|track| track.iter().enumerate())
         {
-            if (edges[0]..=*top).contains(&frequency) {
-                grid[edges[1..edges.len() - 1].partition_point(|&edge| edge <= frequency)][window] +=
-                    amplitude;
-            }
+            band_of(edges, frequency).inspect(|&band| grid[band][window] += amplitude);
         }
         Ok(grid)
     }
 
+    /// Each IMF's amplitude and frequency in each window, to draw it as a line.
+    pub fn tracks(&self) -> impl ExactSizeIterator<Item = &[(f64, f64)]> {
+        self.tracks.iter().map(Vec::as_slice)
+    }
+
     /// `bands + 1` edges, evenly spaced on a logarithmic axis, around all but the faintest cells.
     pub fn logarithmic_edges(&self, bands: usize) -> Vec<f64> {
-        const FAINT: f64 = 1e-3;
-        const MARGIN: f64 = 1.3;
+        self.edges(FrequencyAxis::Logarithmic, bands)
+    }
+
+    /// `bands + 1` edges, evenly spaced on this axis, around all but the faintest cells.
+    pub fn edges(&self, axis: FrequencyAxis, bands: usize) -> Vec<f64> {
+        // On a linear axis, faint noise up to Nyquist would crush the rest.
+        let (faint, margin) = if axis == FrequencyAxis::Linear { (3e-2, 1.1) } else { (1e-3, 1.3) };
         let cells = || self.tracks.iter().flatten();
         let strongest = cells().fold(0.0, |most, cell| cell.0.max(most));
-        let seen = || cells().filter(|cell| cell.0 >= FAINT * strongest).map(|cell| cell.1);
-        let low = (seen().reduce(f64::min).unwrap_or(0.0) / MARGIN).max(0.5 / self.samples as f64).min(0.25);
-        let high = (seen().reduce(f64::max).unwrap_or(0.5) * MARGIN).clamp(2.0 * low, 0.5);
-        (0..=bands).map(|edge| high * (low / high).powf(1.0 - edge as f64 / bands.max(1) as f64)).collect()
+        let seen = || cells().filter(|cell| cell.0 >= faint * strongest).map(|cell| cell.1);
+        let low = (seen().reduce(f64::min).unwrap_or(0.0) / margin).max(0.5 / self.samples as f64).min(0.25);
+        let high = seen().reduce(f64::max).unwrap_or(0.5) * margin;
+        match axis {
+            FrequencyAxis::Logarithmic => logarithmic(low, high.clamp(2.0 * low, 0.5), bands),
+            FrequencyAxis::Linear => linear(high.clamp(low, 0.5), bands),
+        }
     }
 }
 

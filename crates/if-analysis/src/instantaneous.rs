@@ -1,6 +1,7 @@
-//! Amplitude and frequency at each sample, from the analytic signal.
+//! Amplitude, frequency and phase at each sample, from the analytic signal.
 
 use std::cell::Cell;
+use std::f64::consts::{PI, TAU};
 
 use if_core::Result;
 use if_core::support::{PARALLEL_SAMPLES, map_tasks, predicted_period, vectorised, zeroed};
@@ -64,6 +65,40 @@ pub fn instantaneous_into(imf: &[f64], amplitude: &mut [f64], frequency: &mut [f
         }
     });
     Ok(())
+}
+
+/// The angle of the analytic signal in radians, unwrapped from between −π and π at the first sample.
+/// The IMF is its [amplitude](instantaneous) times the cosine of this.
+///
+/// ```
+/// let imf: Vec<f64> = (0..1000).map(|t| (0.3 * f64::from(t) + 1.0).cos()).collect();
+/// assert!((if_analysis::phase(&imf)?[500] - 151.0).abs() < 0.001);
+/// # Ok::<(), if_core::Error>(())
+/// ```
+///
+/// # Errors
+/// If the IMF is empty or not finite.
+pub fn phase(imf: &[f64]) -> Result<Vec<f64>> {
+    let unit = checked_peak(imf)?;
+    if let [only] = imf {
+        return Ok(vec![0f64.atan2(*only)]);
+    }
+    let mut phases = predicted_period(imf, unit)?;
+    hilbert(&mut phases);
+    phases.rotate_right(1);
+    phases.truncate(imf.len());
+    let chunks = phases.chunks_mut(PARALLEL_SAMPLES / 2).zip(imf.chunks(PARALLEL_SAMPLES / 2));
+    map_tasks(imf.len() >= PARALLEL_SAMPLES, chunks, |(phases, imf)| {
+        phases.iter_mut().zip(imf).for_each(|(phase, sample)| *phase = phase.atan2(sample / unit));
+    });
+    let (mut turns, mut previous) = (0.0, phases[0]);
+    for phase in &mut phases {
+        // Near Nyquist, a step of about half a turn is one forwards.
+        turns += f64::from(*phase - previous < -PI / 2.0) - f64::from(*phase - previous >= 1.5 * PI);
+        previous = *phase;
+        *phase += TAU * turns;
+    }
+    Ok(phases)
 }
 
 fn hilbert(period: &mut [f64]) {

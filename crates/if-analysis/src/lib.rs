@@ -12,18 +12,30 @@
 //! ```
 
 mod angle;
+mod axis;
 mod imfogram;
 mod instantaneous;
+mod marginal;
 mod quality;
 mod selection;
 mod summary;
+mod sweep;
 
+pub use axis::FrequencyAxis;
+use axis::{band_of, check_edges};
 use if_core::support::{PARALLEL_SAMPLES, map_tasks, vectorised};
 pub use imfogram::Imfogram;
-pub use instantaneous::{Instantaneous, instantaneous, instantaneous_into};
+pub use instantaneous::{Instantaneous, instantaneous, instantaneous_into, phase};
+pub use marginal::MarginalSpectrum;
 pub use quality::{energy_shares, orthogonality};
 pub use selection::Selection;
 pub use summary::Summary;
+
+/// Plumbing for this workspace's crates. Not part of the public API: it may change in any release.
+#[doc(hidden)]
+pub mod support {
+    pub use crate::sweep::{Glimpse, cut_sweep};
+}
 
 /// The largest magnitude, but never so small that its reciprocal overflows.
 fn peak(row: &[f64]) -> f64 {

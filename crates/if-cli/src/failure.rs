@@ -47,6 +47,7 @@ impl From<MethodError> for Failure {
     fn from(error: MethodError) -> Self {
         use MethodError::{PeriodTooLong, Setting, Unsupported};
         match error {
+            Setting { name: "guide", .. } => Self::Data(format!("the {error}")),
             // Settings with one-word names are flags.
             Setting { name, value, rule } if !name.contains(' ') => {
                 Self::Usage(format!("--{} is {value}, but must be {rule}", name.replace('_', "-")))

@@ -32,6 +32,8 @@ pub struct ReadOptions {
     pub skip_rows: usize,
     /// The name or number, from 1, of a workbook's sheet.
     pub sheet: Option<String>,
+    /// The name or number of a column that is no signal, but gives a frequency at each sample.
+    pub guide: Option<String>,
 }
 
 /// How gaps are filled.

@@ -10,6 +10,8 @@ use crate::table::Labels;
 pub struct Record {
     /// At least one, all equally long, with finite samples only.
     pub channels: Vec<Channel>,
+    /// The column that [`ReadOptions::guide`](crate::ReadOptions::guide) names, however long it is.
+    pub guide: Option<Channel>,
     /// The time or index column, if there is one.
     pub time: Option<TimeColumn>,
     /// The time between samples, if the file gives it.

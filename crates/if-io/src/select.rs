@@ -15,13 +15,18 @@ pub(crate) fn record(mut table: Table, options: &ReadOptions) -> Result<Record> 
     table.columns.iter_mut().for_each(|column| gaps::mark(&mut column.values, &markers, table.is_half));
     let wants_all = matches!(&options.columns[..], [word] if word.eq_ignore_ascii_case("all") && named(&table, word).is_empty());
     let mut chosen = if wants_all { Vec::new() } else { find_all(&table, &options.columns)? };
+    let guide = options.guide.as_deref().map(|word| find(&table, word, "--guide")).transpose()?;
     let time_columns = match options.time.as_deref() {
         Some(word) if word.eq_ignore_ascii_case("none") => Vec::new(),
         Some(word) => vec![find(&table, word, "--time")?],
-        None => time::detect(&table, &chosen),
+        None => time::detect(&table, &[&chosen, guide.as_slice()].concat()),
     };
     if chosen.is_empty() {
-        chosen = candidates(&table, &time_columns, wants_all)?;
+        chosen = candidates(&table, &[&time_columns, guide.as_slice()].concat(), wants_all)?;
+    }
+    if let Some(both) = guide.filter(|index| chosen.contains(index) || time_columns.contains(index)) {
+        let other = if chosen.contains(&both) { "--column" } else { "--time" };
+        return Err(Error::Usage(format!("{} is given to both --guide and {other}", table.describe(both))));
     }
     if chosen.len() > 1 && options.columns.is_empty() {
         let (list, first) = (list(&table, &chosen), chosen[0] + 1);
@@ -33,6 +38,7 @@ pub(crate) fn record(mut table: Table, options: &ReadOptions) -> Result<Record> 
     let mut warnings = std::mem::take(&mut table.warnings);
     let channels = chosen.iter().map(|&index| channel(&mut table, index, options, &mut warnings));
     let channels: Vec<Channel> = channels.collect::<Result<_>>()?;
+    let guide = guide.map(|index| channel(&mut table, index, options, &mut warnings)).transpose()?;
     let samples = channels[0].samples.len();
     if let Some(other) = channels.iter().find(|channel| channel.samples.len() != samples) {
         let [first, second] =
@@ -49,7 +55,7 @@ pub(crate) fn record(mut table: Table, options: &ReadOptions) -> Result<Record> 
         warnings
             .push(format!("passed over {count} blank line(s) among the data, first line {line}; {remedy}"));
     }
-    Ok(Record { channels, time, sampling: table.sampling.or(sampling), warnings })
+    Ok(Record { channels, guide, time, sampling: table.sampling.or(sampling), warnings })
 }
 
 fn channel(
@@ -83,12 +89,11 @@ fn channel(
 
 /// The columns that could be the signal. Counters, constants and parts of matrices stand back
 /// while there is anything else.
-fn candidates(table: &Table, time_columns: &[usize], wants_all: bool) -> Result<Vec<usize>> {
+fn candidates(table: &Table, taken: &[usize], wants_all: bool) -> Result<Vec<usize>> {
     let is_numeric =
         |column: &Column| column.values.iter().filter(|value| !value.is_nan()).count() > column.text_cells;
-    let mut found: Vec<usize> = (0..table.columns.len())
-        .filter(|i| !time_columns.contains(i) && is_numeric(&table.columns[*i]))
-        .collect();
+    let mut found: Vec<usize> =
+        (0..table.columns.len()).filter(|i| !taken.contains(i) && is_numeric(&table.columns[*i])).collect();
     let varies = |column: &Column| {
         let mut known = column.values.iter().filter(|value| !value.is_nan());
         known.next().is_some_and(|first| known.any(|value| value != first))

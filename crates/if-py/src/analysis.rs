@@ -3,7 +3,8 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use iterfilt::MethodError;
-use iterfilt::analysis::{self, Imfogram, Selection, Summary};
+use iterfilt::analysis::support::{Glimpse, cut_sweep};
+use iterfilt::analysis::{self, FrequencyAxis, Imfogram, MarginalSpectrum, Selection, Summary};
 use iterfilt::support::{PARALLEL_SAMPLES, map_tasks, on_this_thread, zeroed};
 use numpy::{IntoPyArray, PyUntypedArrayMethods};
 use pyo3::prelude::*;
@@ -76,24 +77,75 @@ pub fn instantaneous<'py>(py: Python<'py>, matrix: Matrix) -> PyResult<(Vector<'
     Ok((amplitudes.into_pyarray(py), frequencies.into_pyarray(py)))
 }
 
+#[pyfunction]
+pub fn phases<'py>(py: Python<'py>, matrix: Matrix) -> PyResult<Vec<Vector<'py>>> {
+    let all = each_imf(py, matrix.shape()[1], rows(&matrix)?, analysis::phase)?;
+    Ok(all.into_iter().map(|phase| phase.into_pyarray(py)).collect())
+}
+
+/// The edges, and each IMF's amplitudes.
+#[pyfunction]
+pub fn marginal_spectrum<'py>(
+    py: Python<'py>,
+    matrix: Matrix,
+    axis: &str,
+    edges: Option<Vec<f64>>,
+) -> PyResult<(Vector<'py>, Vec<Vector<'py>>)> {
+    let (samples, axis) = (matrix.shape()[1], axis.parse::<FrequencyAxis>().map_err(exception)?);
+    let empty = MarginalSpectrum::new(&edges.unwrap_or_else(|| axis.edges(samples))).map_err(exception)?;
+    let alone = |imf| {
+        let mut spectrum = empty.clone();
+        spectrum.add(&analysis::instantaneous(imf)?).map(|()| spectrum.amplitudes().to_vec())
+    };
+    let all = each_imf(py, samples, rows(&matrix)?, alone)?;
+    Ok((empty.edges().to_vec().into_pyarray(py), all.into_iter().map(|own| own.into_pyarray(py)).collect()))
+}
+
+/// What to tell the user, if the IMFs look like parts of a sweep.
+#[pyfunction]
+pub fn sweep_advice(py: Python, matrix: Matrix) -> PyResult<Option<String>> {
+    let rows = rows(&matrix)?;
+    let glimpses = || rows.iter().map(|row| Glimpse::of(row, &Summary::of(row))).collect::<Vec<_>>();
+    Ok(py.detach(|| cut_sweep(&glimpses())).map(|rows| iterfilt::support::sweep_advice(rows, "rows")))
+}
+
 /// The edges, and the grid band after band.
 #[pyfunction]
 pub fn imfogram<'py>(
     py: Python<'py>,
     matrix: Matrix,
     windows: usize,
+    axis: &str,
     edges: Option<Vec<f64>>,
 ) -> PyResult<(Vector<'py>, Vector<'py>)> {
     const BANDS: usize = 100;
+    let (axis, imfogram) = (axis.parse().map_err(exception)?, picture(py, &matrix, windows)?);
+    let edges = edges.unwrap_or_else(|| imfogram.edges(axis, BANDS));
+    let grid = imfogram.grid(&edges).map_err(exception)?;
+    Ok((edges.into_pyarray(py), grid.concat().into_pyarray(py)))
+}
+
+/// The ends of the frequency axis, and the amplitude and frequency of each IMF in each window.
+#[pyfunction]
+pub fn imfogram_tracks<'py>(
+    py: Python<'py>,
+    matrix: Matrix,
+    windows: usize,
+    axis: &str,
+) -> PyResult<(Vec<f64>, Vector<'py>)> {
+    let (axis, imfogram) = (axis.parse().map_err(exception)?, picture(py, &matrix, windows)?);
+    let cells: Vec<f64> = imfogram.tracks().flatten().flat_map(|&cell| <[f64; 2]>::from(cell)).collect();
+    Ok((imfogram.edges(axis, 1), cells.into_pyarray(py)))
+}
+
+fn picture(py: Python, matrix: &Matrix, windows: usize) -> PyResult<Imfogram> {
     let mut imfogram = Imfogram::new(matrix.shape()[1], windows);
     let alone = |imf| {
         let mut picture = imfogram.clone();
         picture.add(&analysis::instantaneous(imf)?).map(|()| picture)
     };
-    for picture in each_imf(py, matrix.shape()[1], rows(&matrix)?, alone)? {
+    for picture in each_imf(py, matrix.shape()[1], rows(matrix)?, alone)? {
         imfogram.merge(picture).map_err(exception)?;
     }
-    let edges = edges.unwrap_or_else(|| imfogram.logarithmic_edges(BANDS));
-    let grid = imfogram.grid(&edges).map_err(exception)?;
-    Ok((edges.into_pyarray(py), grid.concat().into_pyarray(py)))
+    Ok(imfogram)
 }

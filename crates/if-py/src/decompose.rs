@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use iterfilt::support::{PARALLEL_SAMPLES, on_this_thread};
-use iterfilt::{Decomposition, Job, Record, Result, Samples};
+use iterfilt::support::{PARALLEL_SAMPLES, curves_from_json, curves_to_json, on_this_thread};
+use iterfilt::{CurveRule, Decomposition, Job, Record, Result, Samples};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -13,8 +13,9 @@ use crate::errors::{exception, refusal};
 use crate::keywords::{Keywords, count, optional_count};
 use crate::runtime;
 
-/// The rows one after another; each IMF's mask, steps, SD, stop reason and significance; the end reason.
-type Found<'py> = (Bound<'py, PyArray1<f64>>, Vec<(f64, usize, f64, String, bool)>, String);
+/// The rows one after another; each IMF's mask, steps, SD, stop reason and significance; the end
+/// reason; the curves.
+type Found<'py> = (Bound<'py, PyArray1<f64>>, Vec<(f64, usize, f64, String, bool)>, String, Option<String>);
 
 /// The signals, and what is known about them.
 #[derive(FromPyObject)]
@@ -26,6 +27,24 @@ pub struct Signals<'py> {
     times: Option<PyReadonlyArray1<'py, f64>>,
     is_clock: bool,
     is_checked: bool,
+}
+
+/// Curves that are known: an earlier result's, or a guide's frequencies, rate and orders.
+#[derive(FromPyObject)]
+pub enum Known<'py> {
+    Stored(String),
+    Guide(PyReadonlyArray1<'py, f64>, f64, Vec<f64>),
+}
+
+impl Known<'_> {
+    fn curve_rule(&self) -> PyResult<CurveRule> {
+        match self {
+            Self::Stored(text) => curves_from_json(text).map(CurveRule::Given).map_err(exception),
+            Self::Guide(frequencies, rate, orders) => {
+                CurveRule::guided(frequencies.as_slice()?, *rate, orders).map_err(exception)
+            }
+        }
+    }
 }
 
 impl Signals<'_> {
@@ -48,20 +67,24 @@ impl Signals<'_> {
 #[pyfunction]
 pub fn decompose<'py>(
     signals: Signals<'py>,
-    settings: Keywords,
+    method: (Keywords, Option<Known<'py>>),
     engine: &str,
     joint: bool,
     threads: Option<f64>,
     matrix_limit: Option<f64>,
     warn: Bound<'py, PyAny>,
 ) -> PyResult<(String, Vec<Found<'py>>)> {
-    let py = warn.py();
-    let (settings, threads) =
+    let (py, (settings, known)) = (warn.py(), method);
+    let (mut settings, threads) =
         (settings.settings().map_err(exception)?, thread_count(threads).map_err(exception)?);
+    if let Some(known) = known {
+        settings.curve_rule = known.curve_rule()?;
+    }
     let matrix_limit = optional_count("matrix_limit", matrix_limit).map_err(exception)?;
     let (is_fast, record) = (engine == "fft", signals.record(py)?);
-    let is_short =
-        record.channels().len() == 1 && settings.boundary.period(record.samples()) < PARALLEL_SAMPLES;
+    let is_short = settings.curve_rule.is_off()
+        && record.channels().len() == 1
+        && settings.boundary.period(record.samples()) < PARALLEL_SAMPLES;
     let engine = if is_fast {
         runtime::fft_engine(py)
     } else {
@@ -86,6 +109,20 @@ pub fn decompose<'py>(
     Ok((boundary, results.map_err(exception)?.into_iter().map(|result| found(py, result)).collect()))
 }
 
+/// Each followed row's frequency at each sample.
+#[pyfunction]
+pub fn curve_frequencies<'py>(
+    py: Python<'py>,
+    stored: &str,
+    samples: usize,
+) -> PyResult<Vec<Bound<'py, PyArray1<f64>>>> {
+    let curves = curves_from_json(stored).map_err(exception)?;
+    if curves.rows() > 0 && curves.samples() != samples {
+        return Err(exception(refusal("the length of the rows", samples, "that of their curves")));
+    }
+    Ok((0..curves.rows()).map(|row| curves.frequency(row).into_pyarray(py)).collect())
+}
+
 fn thread_count(threads: Option<f64>) -> Result<usize> {
     match threads {
         None => Ok(0),
@@ -108,5 +145,6 @@ fn found(py: Python, result: Decomposition) -> Found {
         .map(|imf| (imf.mask_length, imf.steps, imf.sd, imf.stop_reason.to_string(), imf.significant))
         .collect();
     let end_reason = result.end_reason().to_string();
-    (result.into_values().into_pyarray(py), imfs, end_reason)
+    let curves = result.curves().map(|curves| curves_to_json(curves));
+    (result.into_values().into_pyarray(py), imfs, end_reason, curves)
 }

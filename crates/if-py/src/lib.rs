@@ -16,9 +16,12 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::analysis::{imfogram, instantaneous, orthogonality, sum_by_period, summaries};
+    use crate::analysis::{
+        imfogram, imfogram_tracks, instantaneous, marginal_spectrum, orthogonality, phases, sum_by_period,
+        summaries, sweep_advice,
+    };
     #[pymodule_export]
-    use crate::decompose::decompose;
+    use crate::decompose::{curve_frequencies, decompose};
     #[pymodule_export]
     use crate::keywords::{validate, why_no_imfs};
     #[pymodule_export]

@@ -45,6 +45,7 @@ pub fn read(path: impl AsRef<Path>, reading: &Reading) -> Result<Record<'static>
     };
     Ok(Record {
         channels: found.channels.into_iter().map(channel).collect(),
+        guide: found.guide.map(|guide| guide.samples),
         time: found.time,
         sampling: sampling(found.sampling, reading)?,
         warnings: found.warnings,

@@ -62,7 +62,7 @@ impl Job {
         Self { engine: Some(engine), ..self }
     }
 
-    /// Gives all channels the same masks and steps, so that IMF k is the same band in each.
+    /// Gives all channels the same curves, masks and steps, so that IMF k is the same band in each.
     #[must_use]
     pub fn with_joint(self, joint: bool) -> Self {
         Self { joint, ..self }

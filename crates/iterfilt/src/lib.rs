@@ -47,8 +47,9 @@ pub use error::{Error, Result};
 pub use file::read;
 pub use if_analysis as analysis;
 pub use if_core::{
-    Boundary, Decomposer, Decomposition, EndReason, Engine, Error as MethodError, Filter, Imf, JointRule,
-    MaskRule, Preset, Progress, Scaling, Schedule, Settings, Shape, StopReason, StopRule,
+    Boundary, CurveRule, Curves, Decomposer, Decomposition, EndReason, Engine, Error as MethodError, Filter,
+    Guide, Imf, JointRule, MaskRule, Preset, Progress, Scaling, Schedule, Settings, Shape, StopReason,
+    StopRule,
 };
 #[cfg(feature = "direct")]
 pub use if_direct::DirectEngine;
@@ -75,5 +76,6 @@ pub mod support {
     pub use crate::file::input_name;
     pub use crate::overrides::Overrides;
     pub use crate::reading::parse_delimiter;
-    pub use crate::remarks::why_no_imfs;
+    pub use crate::remarks::{sweep_advice, why_no_imfs};
+    pub use crate::replay::{curves_from_json, curves_to_json};
 }

@@ -24,6 +24,11 @@ impl Method<'_> {
         if self.joint { 0..channels } else { group..group + 1 }
     }
 
+    /// Whether to look for a sweep that fixed filters have cut up. Who asks for the paper's method expects that.
+    pub fn may_cut_sweeps(&self) -> bool {
+        self.preset == Some(Preset::Default) && self.settings[0].curve_rule.is_off()
+    }
+
     pub fn settings_of(&self, group: usize) -> &Settings {
         self.settings.get(group).unwrap_or(&self.settings[0])
     }

@@ -38,6 +38,9 @@ pub struct Reading {
     pub skip_rows: Option<usize>,
     /// The name or number, from 1, of a workbook's sheet.
     pub sheet: Option<String>,
+    /// The name or number of a column that is no signal, but the [record's guide](crate::Record::guide).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub guide: Option<String>,
 }
 
 impl Reading {
@@ -55,6 +58,7 @@ impl Reading {
             decimal: self.decimal.or(earlier.decimal),
             skip_rows: self.skip_rows.or(earlier.skip_rows),
             sheet: self.sheet.or(earlier.sheet),
+            guide: self.guide.or(earlier.guide),
         }
     }
 
@@ -77,6 +81,7 @@ impl Reading {
         (options.columns, options.missing) = (self.column.clone(), self.missing.clone());
         (options.time, options.sheet) = (self.time.clone(), self.sheet.clone());
         (options.fill, options.decimal) = (self.fill, self.decimal);
+        options.guide = self.guide.clone();
         options.delimiter = self.delimiter.map(|delimiter| delimiter as u8);
         options.skip_rows = self.skip_rows.unwrap_or(0);
         options

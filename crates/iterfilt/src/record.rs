@@ -13,6 +13,7 @@ use crate::reading::Reading;
 #[derive(Debug, Clone)]
 pub struct Record<'a> {
     pub(crate) channels: Vec<Channel<'a>>,
+    pub(crate) guide: Option<Vec<f64>>,
     pub(crate) time: Option<TimeColumn>,
     pub(crate) sampling: Option<Sampling>,
     pub(crate) warnings: Vec<String>,
@@ -50,6 +51,11 @@ impl<'a> Record<'a> {
         self.channels[0].samples.len()
     }
 
+    /// The column that [`Reading::guide`] names, for [`CurveRule::guided`](crate::CurveRule::guided).
+    pub fn guide(&self) -> Option<&[f64]> {
+        self.guide.as_deref()
+    }
+
     /// The file's time or index column, if it has one.
     pub fn time(&self) -> Option<&TimeColumn> {
         self.time.as_ref()
@@ -73,8 +79,15 @@ impl<'a> Record<'a> {
     /// Copies what is borrowed.
     pub fn into_owned(self) -> Record<'static> {
         let owned = |channel: Channel| Channel { samples: channel.samples.into_owned().into(), ..channel };
-        let Self { channels, time, sampling, warnings, source } = self;
-        Record { channels: channels.into_iter().map(owned).collect(), time, sampling, warnings, source }
+        let Self { channels, guide, time, sampling, warnings, source } = self;
+        Record {
+            channels: channels.into_iter().map(owned).collect(),
+            guide,
+            time,
+            sampling,
+            warnings,
+            source,
+        }
     }
 
     /// A writer of rows for these channels, beside their time.

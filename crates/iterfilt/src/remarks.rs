@@ -1,7 +1,7 @@
 //! What a user should be told of a signal and its result, in words.
 
 use if_core::support::find_glitches;
-use if_core::{EndReason, Settings};
+use if_core::{CurveRule, EndReason, Settings};
 use if_io::support::looks_like_marker;
 
 /// Names the largest of the lone samples that stand far out. Markers have a warning of their own.
@@ -19,6 +19,26 @@ pub(crate) fn glitch_warning(samples: &[f64], locate: &dyn Fn(usize) -> String) 
     Some(format!(
         "{place}: {value} is a lone spike among values near {neighbour:?} ({count} in all), and will ring through the IMFs; if it is a glitch, add --missing {value} --fill linear"
     ))
+}
+
+/// For the numbers that the user knows the first and the last of the IMFs by.
+pub fn sweep_advice([first, last]: [usize; 2], rows: &str) -> String {
+    let between = if last == first + 1 { "and" } else { "to" };
+    format!(
+        "{rows} {first} {between} {last} look like parts of one sweep; to keep it whole, use --preset adaptive"
+    )
+}
+
+/// Names the orders whose rows will be zero.
+pub(crate) fn silence_warning(settings: &Settings) -> Option<String> {
+    let CurveRule::Guided(guide) = &settings.curve_rule else { return None };
+    let silent: Vec<String> = guide.silent_orders().map(|order| order.to_string()).collect();
+    (!silent.is_empty()).then(|| {
+        format!(
+            "order(s) {} are at rest or past Nyquist throughout, so their rows are zero; the guide is in cycles per unit of time, which --rate sets",
+            silent.join(", ")
+        )
+    })
 }
 
 /// Why a decomposition that ended for this reason has no IMF at all.

@@ -2,13 +2,14 @@
 
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
-use if_core::{Schedule, Settings};
+use if_core::{Curves, Schedule, Settings};
 use serde::Deserialize;
 
 use crate::job::Job;
 use crate::reading::Reading;
-use crate::report::FORMAT;
+use crate::report::FORMATS;
 use crate::{Error, Result};
 
 const MOST_BYTES: u64 = 1 << 30;
@@ -48,6 +49,8 @@ struct Stored {
 
 #[derive(Deserialize)]
 struct StoredChannel {
+    #[serde(default)]
+    curves: Option<Arc<Curves>>,
     imfs: Vec<StoredImf>,
 }
 
@@ -78,26 +81,33 @@ impl Replay {
         let not_a_report = |error| Error::Data(format!("{error}; give a file that --report wrote"));
         let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
         let value: serde_json::Value = serde_json::from_slice(text).map_err(not_a_report)?;
-        if value["format"] != FORMAT {
+        if FORMATS.iter().all(|format| value["format"] != *format) {
             return Err(Error::Data(format!(
-                "its format is {}, and this version reads format {FORMAT}; if it is a report, upgrade iterfilt",
+                "its format is {}, and this version reads formats {FORMATS:?}; if it is a report, upgrade iterfilt",
                 value["format"]
             )));
         }
         let Stored { input, mut reading, engine, joint, settings, imfs, channels } =
             serde_json::from_value(value).map_err(not_a_report)?;
-        let replayed = |imfs: &Vec<StoredImf>| {
+        let replayed = |(imfs, curves): (&Vec<StoredImf>, Option<Arc<Curves>>)| {
+            if curves.as_ref().map_or(!settings.curve_rule.is_off(), |curves| curves.rows() > imfs.len()) {
+                return Err(Error::Data(
+                    "its curves do not match its IMFs; give a file that --report wrote".into(),
+                ));
+            }
             let schedule: Schedule = imfs.iter().map(|imf| (imf.mask_length, imf.steps)).collect();
-            let settings = settings.clone().with_schedule(&schedule);
+            let settings = settings.clone().with_schedule(&schedule.with_curves(curves));
             settings.validate().map(|()| settings).map_err(|error| Error::Data(error.to_string()))
         };
-        let others = channels.iter().skip(1).filter(|_| !joint).map(|channel| &channel.imfs);
-        let settings = [&imfs].into_iter().chain(others).map(replayed).collect::<Result<_>>()?;
+        let others =
+            channels.iter().skip(1).filter(|_| !joint).map(|channel| (&channel.imfs, channel.curves.clone()));
+        let first = (&imfs, channels.first().and_then(|channel| channel.curves.clone()));
+        let settings = [first].into_iter().chain(others).map(replayed).collect::<Result<_>>()?;
         reading.rate = reading.rate.filter(|rate| rate.is_normal() && *rate > 0.0);
         Ok(Self { input, reading, engine, joint, settings })
     }
 
-    /// The report's settings, masks and steps, on the fastest engine.
+    /// The report's settings, curves, masks and steps, on the fastest engine.
     pub fn job(&self) -> Job {
         Job::replaying(self.settings.clone()).with_joint(self.joint)
     }
@@ -112,4 +122,20 @@ impl Replay {
         let is_same = Path::new(&self.input).file_name() == input.as_ref().file_name();
         if is_same { self.reading.clone() } else { Reading::default() }
     }
+}
+
+/// As a report holds them. Python's results keep this text.
+pub fn curves_to_json(curves: &Curves) -> String {
+    serde_json::to_string(curves).expect("curves are plain data")
+}
+
+/// Curves that have been checked.
+pub fn curves_from_json(text: &str) -> Result<Arc<Curves>> {
+    let curves: Arc<Curves> = serde_json::from_str(text)
+        .map_err(|error| Error::Data(format!("the curves are damaged: {error}")))?;
+    Settings::default()
+        .with_max_imfs(usize::MAX)
+        .with_curve_rule(if_core::CurveRule::Given(curves.clone()))
+        .validate()?;
+    Ok(curves)
 }

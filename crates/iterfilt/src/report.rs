@@ -1,15 +1,19 @@
 //! What a run chose and found. As JSON it must open for good: fields may be added, with defaults,
 //! but never renamed or removed.
 
+use std::sync::Arc;
+
 use if_analysis::Summary;
-use if_core::{EndReason, Imf, Settings};
+use if_analysis::support::{Glimpse, cut_sweep};
+use if_core::{CurveRule, Curves, Decomposition, EndReason, Imf, Settings};
 use serde::Serialize;
 
 use crate::method::Method;
 use crate::reading::Reading;
 use crate::record::{Channel, Record};
 
-pub(crate) const FORMAT: u64 = 1;
+/// Format 2 adds curves. A report without them keeps format 1, which every release reads.
+pub(crate) const FORMATS: [u64; 2] = [1, 2];
 
 /// Every choice of a run, and each row in a few numbers. [`Replay`](crate::Replay) repeats the run from it.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -67,6 +71,12 @@ pub struct ChannelReport {
     /// The labels of the rows in a sum, if the caller made one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub summed: Option<Vec<String>>,
+    /// Under the default preset, the first and the last of the IMFs, from 1, that look like parts of one sweep.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cut_sweep: Option<[usize; 2]>,
+    /// What the first IMFs follow. Joint channels share the first channel's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub curves: Option<Arc<Curves>>,
 }
 
 /// Samples that were filled in.
@@ -86,6 +96,9 @@ pub struct ImfReport {
     /// How it was found.
     #[serde(flatten)]
     pub imf: Imf,
+    /// The multiple of the guide that it follows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub order: Option<f64>,
     /// In the report's unit of time; `None` with fewer than two zero crossings.
     pub mean_period: Option<f64>,
     /// How large it is.
@@ -109,6 +122,23 @@ pub(crate) struct Findings {
     /// Of the IMFs, then the trend.
     pub summaries: Vec<Summary>,
     pub end_reason: EndReason,
+    pub curves: Option<Arc<Curves>>,
+    pub cut_sweep: Option<[usize; 2]>,
+}
+
+impl Findings {
+    pub fn of(result: &Decomposition, method: Method) -> Self {
+        let summaries: Vec<Summary> = result.rows().map(Summary::of).collect();
+        let imfs =
+            result.rows().zip(&summaries).take(if method.may_cut_sweeps() { result.imfs().len() } else { 0 });
+        Self {
+            imfs: result.imfs().to_vec(),
+            cut_sweep: cut_sweep(&imfs.map(|(row, summary)| Glimpse::of(row, summary)).collect::<Vec<_>>()),
+            summaries,
+            end_reason: result.end_reason(),
+            curves: result.curves().cloned(),
+        }
+    }
 }
 
 impl Report {
@@ -116,10 +146,17 @@ impl Report {
         let (time_step, time_unit) = record.step_and_unit();
         let (input, reading) = record.source.as_deref().cloned().unwrap_or_default();
         let channels = record.channels().iter().zip(findings);
-        let channels: Vec<_> =
-            channels.map(|(channel, found)| ChannelReport::new(channel, found, time_step)).collect();
+        let orders = if let CurveRule::Guided(guide) = &method.settings_of(0).curve_rule {
+            guide.orders()
+        } else {
+            &[]
+        };
+        let mut channels: Vec<_> =
+            channels.map(|(channel, found)| ChannelReport::new(channel, found, orders, time_step)).collect();
+        channels.iter_mut().skip(1).filter(|_| method.joint).for_each(|channel| channel.curves = None);
         Self {
-            format: FORMAT,
+            format: FORMATS
+                [usize::from(method.settings.iter().any(|settings| !settings.curve_rule.is_off()))],
             version: env!("CARGO_PKG_VERSION"),
             input,
             reading,
@@ -144,11 +181,16 @@ impl Report {
 }
 
 impl ChannelReport {
-    fn new(channel: &Channel, found: &Findings, time_step: f64) -> Self {
+    fn new(channel: &Channel, found: &Findings, orders: &[f64], time_step: f64) -> Self {
         let shares = if_analysis::energy_shares(&found.summaries);
         let size = |row: usize| Size { amplitude: found.summaries[row].amplitude, energy_share: shares[row] };
         let period = |row: usize| found.summaries[row].mean_period.map(|samples| samples * time_step);
-        let imf = |(row, &imf)| ImfReport { imf, mean_period: period(row), size: size(row) };
+        let imf = |(row, &imf): (usize, &Imf)| ImfReport {
+            imf,
+            order: orders.get(row).copied(),
+            mean_period: period(row),
+            size: size(row),
+        };
         Self {
             name: channel.name.clone(),
             column: channel.number,
@@ -158,6 +200,8 @@ impl ChannelReport {
             trend: size(found.imfs.len()),
             orthogonality: None,
             summed: None,
+            cut_sweep: found.cut_sweep.map(|imfs| imfs.map(|index| index + 1)),
+            curves: found.curves.clone(),
         }
     }
 }

@@ -4,17 +4,23 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use if_analysis::Summary;
+use if_analysis::support::{Glimpse, cut_sweep};
 use if_core::support::{map_tasks, threads_at_hand, zeroed};
-use if_core::{Decomposer, Decomposition, Imf, MaskRule, Progress};
+use if_core::{CurveRule, Decomposer, Decomposition, Imf, MaskRule, Progress};
 
 use crate::method::Method;
 use crate::record::Record;
+use crate::remarks::silence_warning;
 use crate::report::{Findings, Report};
 use crate::rows::{RowSink, hand_over};
 use crate::{Error, Result, memory};
 
 /// Channels of more samples than this are worth counting in memory.
 const LONG_CHANNEL: usize = 1 << 20;
+
+/// Rows' worth of memory that a search for curves takes at least, and that each curve adds.
+const SEARCH_ROWS: usize = 40;
+const ROWS_PER_CURVE: usize = 3;
 
 /// Longer than this is worth a warning.
 const PATIENCE_SECONDS: f64 = 60.0;
@@ -61,6 +67,7 @@ impl<'a> Run<'a> {
             .filter(|&all| all >= PATIENCE_SECONDS)
             .map(warning)
             .into_iter()
+            .chain(silence_warning(self.method.settings_of(0)))
             .collect()
     }
 
@@ -163,7 +170,7 @@ impl<'a> Run<'a> {
         let start = Instant::now();
         let rows = sinks.iter().map(|_| zeroed(self.record.samples())).collect::<if_core::Result<Vec<_>>>();
         let (mut rows, mut decomposer) = (rows.map_err(Error::from)?, self.open(group)?);
-        let mut found: Vec<(Vec<Imf>, Vec<Summary>)> = vec![Default::default(); sinks.len()];
+        let mut found: Vec<(Vec<Imf>, Vec<Summary>, Vec<Glimpse>)> = vec![Default::default(); sinks.len()];
         let mut spent = start.elapsed();
         let end_reason = loop {
             let start = Instant::now();
@@ -173,16 +180,25 @@ impl<'a> Run<'a> {
                 break reason;
             }
             for (channel, imf) in latest.into_iter().flatten().enumerate() {
-                let (imfs, summaries) = &mut found[channel];
-                summaries.push(hand_over(&mut sinks[channel], Some(imfs.len()), &rows[channel])?);
+                let (imfs, summaries, glimpses) = &mut found[channel];
+                let summary = hand_over(&mut sinks[channel], Some(imfs.len()), &rows[channel])?;
+                glimpses.extend(self.method.may_cut_sweeps().then(|| Glimpse::of(&rows[channel], &summary)));
+                summaries.push(summary);
                 imfs.push(imf);
             }
         };
+        let curves = decomposer.curves().cloned();
         drop(decomposer);
         let mut findings = Vec::new();
-        for (((imfs, mut summaries), sink), trend) in found.into_iter().zip(sinks).zip(&rows) {
+        for (((imfs, mut summaries, glimpses), sink), trend) in found.into_iter().zip(sinks).zip(&rows) {
             summaries.push(hand_over(sink, None, trend)?);
-            findings.push(Findings { imfs, summaries, end_reason });
+            findings.push(Findings {
+                imfs,
+                summaries,
+                end_reason,
+                curves: curves.clone(),
+                cut_sweep: cut_sweep(&glimpses),
+            });
         }
         Ok((findings, spent.as_secs_f64()))
     }
@@ -230,9 +246,17 @@ impl<'a> Run<'a> {
         let open = if self.method.joint { channels } else { self.groups_at_once() };
         let row = size_of::<f64>() as f64 * samples as f64;
         let engine = self.method.engine.memory(self.method.settings_of(0).boundary.period(samples)) as f64;
-        // The outer loop keeps one row of its own.
-        let bytes =
-            open as f64 * (engine + (1 + rows_while_open) as f64 * row) + (channels * rows_kept) as f64 * row;
+        let following = match &self.method.settings_of(0).curve_rule {
+            CurveRule::Off => 0,
+            CurveRule::Given(curves) => ROWS_PER_CURVE * (1 + curves.rows()),
+            CurveRule::Guided(guide) => SEARCH_ROWS + ROWS_PER_CURVE * guide.orders().len(),
+            _ => SEARCH_ROWS,
+        };
+        // Joint channels are searched in turn, and the outer loop keeps one row of its own.
+        let searching = (self.groups_at_once() * following) as f64 * row;
+        let bytes = searching
+            + open as f64 * (engine + (1 + rows_while_open) as f64 * row)
+            + (channels * rows_kept) as f64 * row;
         memory::require(
             bytes,
             || format!("decomposing {open} channel(s) of {samples} samples"),
@@ -254,16 +278,7 @@ impl Outcome<'_> {
 
     /// Every choice that was made, and each row in a few numbers.
     pub fn report(&self) -> Report {
-        let findings = |result: &Decomposition| Findings {
-            imfs: result.imfs().to_vec(),
-            summaries: result.rows().map(Summary::of).collect(),
-            end_reason: result.end_reason(),
-        };
-        Report::new(
-            self.record,
-            self.method,
-            &self.channels.iter().map(findings).collect::<Vec<_>>(),
-            self.seconds,
-        )
+        let findings: Vec<_> = self.channels.iter().map(|result| Findings::of(result, self.method)).collect();
+        Report::new(self.record, self.method, &findings, self.seconds)
     }
 }

@@ -93,7 +93,7 @@ impl<'a> Samples<'a> {
             }
             None => None,
         };
-        Ok(Record { channels, time: None, sampling, warnings, source: None })
+        Ok(Record { channels, guide: None, time: None, sampling, warnings, source: None })
     }
 
     fn channel(&self, index: usize, expected: usize, warnings: &mut Vec<String>) -> Result<Channel<'a>> {

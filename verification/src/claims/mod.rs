@@ -4,6 +4,7 @@ mod discrete_limit;
 mod discrete_stopping;
 mod inner_loop;
 mod method;
+mod moved_filter;
 mod outer_loop;
 mod spectrum;
 mod threshold;
@@ -28,6 +29,7 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Check> {
         threshold::CHECKS,
         outer_loop::CHECKS,
         spectrum::CHECKS,
+        moved_filter::CHECKS,
         discrete_limit::CHECKS,
         discrete_stopping::CHECKS,
         method::CHECKS,

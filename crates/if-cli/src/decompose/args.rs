@@ -4,9 +4,11 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use iterfilt::analysis::Selection;
+use iterfilt::analysis::{FrequencyAxis, Selection};
 use iterfilt::support::{Overrides, parse_delimiter};
-use iterfilt::{Boundary, Decimal, Fill, Job, JointRule, MaskRule, Preset, Scaling, Shape, StopRule};
+use iterfilt::{
+    Boundary, CurveRule, Decimal, Fill, Job, JointRule, MaskRule, Preset, Scaling, Settings, Shape, StopRule,
+};
 
 use crate::shape;
 
@@ -17,6 +19,8 @@ Examples:
   iterfilt decompose co2.txt --column 4 --missing -99.99 --fill linear
   iterfilt decompose ecg.npy --column 1 --rate 125 --sum clean.npy --select 2-     Drop the fastest IMF
   iterfilt decompose eeg.mat --column all --joint -o imfs.mat                      Same bands in every channel
+  iterfilt decompose call.wav --preset adaptive --imfogram call.png                Sweeps, or tones in noise
+  iterfilt decompose run.csv --guide speed --orders 1,2,3 -o orders.csv            Follow a tachometer's column
   iterfilt decompose a.csv --preset paper --report a.json
   iterfilt decompose b.csv --replay a.json -o b.npy                                Same filters on another signal";
 
@@ -86,12 +90,21 @@ pub struct Outputs {
     /// The time-frequency picture: .png or .svg
     #[arg(long, value_name = "OUT")]
     pub imfogram: Option<PathBuf>,
+    /// Of --imfogram and --marginal
+    #[arg(long, value_name = "AXIS", default_value = "log", value_parser = PossibleValuesParser::new(["log", "linear"]).try_map(|word| word.parse::<FrequencyAxis>()))]
+    pub frequency_axis: FrequencyAxis,
     /// Each IMF's instantaneous amplitude, in the formats of --output
     #[arg(long, value_name = "OUT")]
     pub amplitude: Option<PathBuf>,
     /// Each IMF's instantaneous frequency, in cycles per unit of time
     #[arg(long, value_name = "OUT")]
     pub frequency: Option<PathBuf>,
+    /// Each IMF's instantaneous phase, in radians, unwrapped
+    #[arg(long, value_name = "OUT")]
+    pub phase: Option<PathBuf>,
+    /// The marginal spectrum: the middle of each band of frequency, and the mean amplitude in it
+    #[arg(long, value_name = "OUT")]
+    pub marginal: Option<PathBuf>,
     /// The sum of the rows chosen by --select or --periods
     #[arg(long, value_name = "OUT", requires = "chosen")]
     pub sum: Option<PathBuf>,
@@ -110,9 +123,15 @@ pub struct Outputs {
 #[command(next_help_heading = "Method")]
 #[group(id = "method")]
 pub struct Method {
-    /// default (recovers components best) or paper
+    /// default (clean, steady oscillations), adaptive (sweeps and noise; slower) or paper
     #[arg(long)]
     preset: Option<Preset>,
+    /// A known frequency at each sample, in cycles per unit of time: a column, or a file. Implies --preset adaptive
+    #[arg(long, value_name = "COLUMN|FILE")]
+    pub guide: Option<String>,
+    /// The multiples of the guide to follow; they get the first rows, from the highest down
+    #[arg(long, value_name = "K1,K2,...", value_delimiter = ',', default_value = "1", requires = "guide")]
+    pub orders: Vec<f64>,
     /// How the signal goes on past its ends: periodic, reflect, antireflect, predict or predict-curve
     #[arg(long)]
     boundary: Option<Boundary>,
@@ -157,7 +176,7 @@ pub struct Method {
     /// Mark IMFs that never exceed this size as not significant
     #[arg(long, value_name = "X")]
     eta: Option<f64>,
-    /// Give all channels the same masks and steps
+    /// Give all channels the same curves, masks and steps
     #[arg(long)]
     joint: bool,
     /// Whose extrema set a joint mask: pooled or angle
@@ -168,7 +187,7 @@ pub struct Method {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Running")]
 pub struct Running {
-    /// Take the settings, masks and steps from a report
+    /// Take the settings, curves, masks and steps from a report
     #[arg(long, value_name = "REPORT.json", conflicts_with = "method")]
     pub replay: Option<PathBuf>,
     /// All give the same result; fft is by far the fastest [default: fft]
@@ -195,7 +214,8 @@ impl Reading {
 }
 
 impl Method {
-    pub fn job(self) -> iterfilt::Result<Job> {
+    /// With the rule that a guide gives, once it has been read.
+    pub fn job(self, guided: Option<CurveRule>) -> iterfilt::Result<Job> {
         let overrides = Overrides {
             boundary: self.boundary,
             shape: self.shape,
@@ -214,8 +234,10 @@ impl Method {
             eta: self.eta,
             joint_rule: self.joint_rule,
         };
-        let preset = self.preset.unwrap_or_default();
-        Ok(Job::new(preset).with_settings(overrides.apply(preset.into())?).with_joint(self.joint))
+        let preset = self.preset.or(self.guide.map(|_| Preset::Adaptive)).unwrap_or_default();
+        let mut settings = Settings::from(preset);
+        settings.curve_rule = guided.unwrap_or(settings.curve_rule);
+        Ok(Job::new(preset).with_settings(overrides.apply(settings)?).with_joint(self.joint))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Sends each row of a channel to everything that wants it.
 
-use iterfilt::analysis::{self, Imfogram};
+use iterfilt::analysis::{self, Imfogram, MarginalSpectrum};
 use iterfilt::report::ChannelReport;
 use iterfilt::support::zeroed;
 use iterfilt::{Row, RowSink};
@@ -21,6 +21,7 @@ pub struct Collector<'s, 'a> {
     gleanings: Gleanings,
     kept_rows: Vec<Vec<f64>>,
     orthogonality: Option<Vec<Vec<f64>>>,
+    marginal: Option<MarginalSpectrum>,
     sum: Vec<f64>,
     /// The labels of the rows in the sum.
     summed: Vec<String>,
@@ -34,12 +35,14 @@ impl<'s, 'a> Collector<'s, 'a> {
             imfogram: sinks.has_imfogram().then(|| Imfogram::new(signal.len(), plot::WINDOWS)),
         };
         let sum = zeroed(if sinks.selection.is_some() { signal.len() } else { 0 })?;
+        let marginal = || MarginalSpectrum::new(&sinks.frequency_axis.edges(signal.len()));
         Ok(Self {
             sinks,
             channel,
             gleanings,
             kept_rows: Vec::new(),
             orthogonality: None,
+            marginal: sinks.has(Table::Marginal).then(marginal).transpose()?,
             sum,
             summed: Vec::new(),
         })
@@ -48,7 +51,7 @@ impl<'s, 'a> Collector<'s, 'a> {
     /// The rows' worth of memory that one holds at once.
     pub fn rows_held(sinks: &Sinks) -> usize {
         usize::from(sinks.selection.is_some())
-            + ANALYSIS_ROWS * usize::from(sinks.needs_analysis())
+            + ANALYSIS_ROWS * usize::from(sinks.needs_analysis() || sinks.has(Table::Phases))
             + USUAL_IMFS * usize::from(sinks.orthogonality)
     }
 
@@ -66,9 +69,13 @@ impl<'s, 'a> Collector<'s, 'a> {
             copy.copy_from_slice(imf);
             self.kept_rows.push(copy);
         }
+        if sinks.has(Table::Phases) {
+            sinks.write(Table::Phases, self.channel, label, &analysis::phase(imf)?)?;
+        }
         if sinks.needs_analysis() {
             let mut local = analysis::instantaneous(imf)?;
             self.gleanings.imfogram.as_mut().map(|imfogram| imfogram.add(&local)).transpose()?;
+            self.marginal.as_mut().map(|marginal| marginal.add(&local)).transpose()?;
             let (step, _) = sinks.record.step_and_unit();
             local.frequency.iter_mut().for_each(|frequency| *frequency /= step);
             sinks.write(Table::Amplitudes, self.channel, label, &local.amplitude)?;
@@ -79,6 +86,13 @@ impl<'s, 'a> Collector<'s, 'a> {
 
     /// Frees the long buffers, since the collector outlives its channel.
     fn close(&mut self) -> Result<()> {
+        if let Some(marginal) = self.marginal.take() {
+            let (step, _) = self.sinks.record.step_and_unit();
+            let middles: Vec<f64> =
+                marginal.edges().windows(2).map(|band| band[0].midpoint(band[1]) / step).collect();
+            self.sinks.write(Table::Marginal, self.channel, "frequency", &middles)?;
+            self.sinks.write(Table::Marginal, self.channel, "amplitude", marginal.amplitudes())?;
+        }
         self.sinks.write(Table::Sum, self.channel, "sum", &std::mem::take(&mut self.sum))?;
         if self.sinks.selection.is_some() && self.summed.is_empty() {
             let name = &self.sinks.record.channels()[self.channel].name;

@@ -23,11 +23,13 @@ pub enum Table {
     Rows,
     Amplitudes,
     Frequencies,
+    Phases,
+    Marginal,
     Sum,
 }
 
 /// Each table's variable in a MAT file.
-pub const VARIABLES: [&str; 4] = ["IMF", "amplitude", "frequency", "total"];
+pub const VARIABLES: [&str; 6] = ["IMF", "amplitude", "frequency", "phase", "marginal", "total"];
 
 impl Destinations {
     pub fn stage(outputs: &Outputs, inputs: &[&Path]) -> Result<Self> {
@@ -46,7 +48,14 @@ impl Destinations {
         let mut table = |path: &Path| {
             Ok::<_, Failure>((Format::of(path)?, stage(path)?)).map(|(format, file)| (file, format))
         };
-        let tables = [&outputs.output, &outputs.amplitude, &outputs.frequency, &outputs.sum];
+        let tables = [
+            &outputs.output,
+            &outputs.amplitude,
+            &outputs.frequency,
+            &outputs.phase,
+            &outputs.marginal,
+            &outputs.sum,
+        ];
         let tables = tables
             .into_iter()
             .map(|path| path.as_deref().map(&mut table).transpose())

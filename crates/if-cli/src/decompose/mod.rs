@@ -3,6 +3,7 @@
 mod args;
 mod collector;
 mod destinations;
+mod guide;
 mod outputs;
 mod progress;
 mod summary;
@@ -21,11 +22,18 @@ use crate::terminal;
 
 pub fn run(args: Args) -> Result<()> {
     let (job, reading) = plan(&args)?;
-    let inputs: Vec<&Path> =
-        [args.file.as_path()].into_iter().chain(args.running.replay.as_deref()).collect();
+    let others = [args.running.replay.as_deref(), args.method.guide.as_deref().and_then(guide::file)];
+    let inputs: Vec<&Path> = [args.file.as_path()].into_iter().chain(others.into_iter().flatten()).collect();
     let destinations = Destinations::stage(&args.outputs, &inputs)?;
     let record = iterfilt::read(&args.file, &reading)?;
     terminal::warn(record.warnings());
+    let job = match &args.method.guide {
+        Some(guide) => {
+            let rule = guide::curve_rule(guide, &args.method.orders, &record)?;
+            with_engine(args.method.clone().job(Some(rule))?, &args, iterfilt::ENGINES[0])?
+        }
+        None => job,
+    };
 
     let threads = rayon::ThreadPoolBuilder::new().num_threads(args.running.threads.map_or(0, usize::from));
     let pool = threads
@@ -51,14 +59,19 @@ pub fn run(args: Args) -> Result<()> {
 /// How to read and decompose: from the flags, or from a report.
 fn plan(args: &Args) -> Result<(Job, Reading)> {
     let replay = args.running.replay.as_ref().map(Replay::open).transpose()?;
-    let (job, reading, engine) = match &replay {
+    let (job, mut reading, engine) = match &replay {
         Some(replay) => {
             (replay.job(), args.reading.options().or(replay.reading_for(&args.file)), replay.engine())
         }
-        None => (args.method.clone().job()?, args.reading.options(), iterfilt::ENGINES[0]),
+        None => (args.method.clone().job(None)?, args.reading.options(), iterfilt::ENGINES[0]),
     };
-    let engine = args.running.engine.as_deref().unwrap_or(engine);
-    Ok((job.with_engine(iterfilt::engine(engine, Some(args.running.matrix_limit))?), reading))
+    reading.guide = args.method.guide.clone().filter(|guide| guide::file(guide).is_none()).or(reading.guide);
+    Ok((with_engine(job, args, engine)?, reading))
+}
+
+fn with_engine(job: Job, args: &Args, usual: &str) -> Result<Job> {
+    let engine = args.running.engine.as_deref().unwrap_or(usual);
+    Ok(job.with_engine(iterfilt::engine(engine, Some(args.running.matrix_limit))?))
 }
 
 fn decompose<'s, 'a>(

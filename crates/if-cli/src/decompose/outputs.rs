@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use iterfilt::analysis::{Imfogram, Selection};
+use iterfilt::analysis::{FrequencyAxis, Imfogram, Selection};
 use iterfilt::{Record, Report, RowWriter, StagedFile};
 
 use super::args::Outputs;
@@ -26,6 +26,7 @@ pub struct Sinks<'a> {
     report: Option<StagedFile>,
     pub selection: Option<Selection>,
     pub orthogonality: bool,
+    pub frequency_axis: FrequencyAxis,
 }
 
 impl<'a> Sinks<'a> {
@@ -34,9 +35,18 @@ impl<'a> Sinks<'a> {
         if plot.is_some() || imfogram.is_some() {
             plot::check_channels(record.channels().len())?;
         }
-        let writer = |(file, format)| record.writer(file, format).map(Mutex::new);
-        let writers =
-            tables.into_iter().map(|table| table.map(writer).transpose()).collect::<iterfilt::Result<_>>()?;
+        let bands = outputs.frequency_axis.edges(record.samples()).len() - 1;
+        let writer = |index: usize, (file, format)| {
+            if index != Table::Marginal as usize {
+                return record.writer(file, format);
+            }
+            let names = record.channels().iter().map(|channel| channel.name.clone()).collect();
+            Ok(RowWriter::for_channels(file, format, names, bands, None)?)
+        };
+        let open = |(index, table): (usize, Option<_>)| {
+            table.map(|table| writer(index, table).map(Mutex::new)).transpose()
+        };
+        let writers = tables.into_iter().enumerate().map(open).collect::<iterfilt::Result<_>>()?;
         let (step, _) = record.step_and_unit();
         let by_period =
             outputs.periods.as_ref().map(|band| Selection::Periods(band.start() / step..=band.end() / step));
@@ -48,6 +58,7 @@ impl<'a> Sinks<'a> {
             report,
             selection: outputs.select.clone().or(by_period),
             orthogonality: outputs.orthogonality,
+            frequency_axis: outputs.frequency_axis,
         })
     }
 
@@ -59,12 +70,16 @@ impl<'a> Sinks<'a> {
         self.imfogram.is_some()
     }
 
-    /// Whether any output is made from the IMFs' analytic signals.
+    pub fn has(&self, table: Table) -> bool {
+        self.writers[table as usize].is_some()
+    }
+
+    /// Whether any output is made from the IMFs' amplitudes and frequencies.
     pub fn needs_analysis(&self) -> bool {
         self.has_imfogram()
-            || [Table::Amplitudes, Table::Frequencies]
-                .iter()
-                .any(|&table| self.writers[table as usize].is_some())
+            || [Table::Amplitudes, Table::Frequencies, Table::Marginal]
+                .into_iter()
+                .any(|table| self.has(table))
     }
 
     /// Commits every file, and says whether one went to standard output.
@@ -82,7 +97,7 @@ impl<'a> Sinks<'a> {
         }
         if let Some((file, picture)) = self.imfogram {
             let imfograms: Vec<_> = gleanings.iter().filter_map(|kept| kept.imfogram.as_ref()).collect();
-            add(file, picture.render(plot::imfogram(self.record, &imfograms)?)?)?;
+            add(file, picture.render(plot::imfogram(self.record, &imfograms, self.frequency_axis))?)?;
         }
         if let Some(file) = self.report {
             add(file, report.json().into_bytes())?;

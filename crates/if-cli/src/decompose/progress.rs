@@ -48,7 +48,9 @@ impl Progress {
 
     /// The number of IMFs is not known, but masks grow about geometrically to the signal's length.
     pub fn observe(&self, group: usize, at: iterfilt::Progress) -> ControlFlow<()> {
-        if self.ticker.is_some() {
+        if self.ticker.is_some() && at.mask_length == 0.0 {
+            self.bar.set_message(format!("following oscillations: {} so far", at.imf));
+        } else if self.ticker.is_some() {
             let done =
                 (at.mask_length.log(self.samples as f64 + 2.0).min(1.0) * UNITS_PER_GROUP as f64) as u64;
             self.bar.inc(done.saturating_sub(self.done[group].fetch_max(done, Ordering::Relaxed)));

@@ -1,7 +1,7 @@
 //! The table on standard output.
 
 use iterfilt::report::{ChannelReport, Size};
-use iterfilt::support::{input_name, why_no_imfs};
+use iterfilt::support::{input_name, sweep_advice, why_no_imfs};
 use iterfilt::{EndReason, Record, Report, Settings};
 
 use crate::terminal::{number, plain, shortened, table};
@@ -52,14 +52,16 @@ fn channel_text(channel: &ChannelReport, settings: &Settings, unit: &str) -> Str
     };
     for (index, entry) in channel.imfs.iter().enumerate() {
         let (imf, mut row) = (entry.imf, sized((index + 1).to_string(), entry.mean_period, entry.size));
+        let order = entry.order.map_or(String::new(), |order| format!(" order {order}"));
         let remark = if imf.significant { "" } else { " (not significant)" };
         let mask = (imf.mask_length * 100.0).round() / 100.0;
-        row.extend([mask.to_string(), imf.steps.to_string(), format!("{}{remark}", imf.stop_reason)]);
+        row.extend([mask.to_string(), imf.steps.to_string(), format!("{}{order}{remark}", imf.stop_reason)]);
         rows.push(row);
     }
     rows.push(sized("trend".into(), None, channel.trend));
     text += &format!("\n{}", table(&rows, &[6]));
 
+    text.extend(channel.cut_sweep.map(|imfs| sweep_advice(imfs, "IMFs") + "\n"));
     if let Some(summed) = channel.summed.as_ref().filter(|summed| !summed.is_empty()) {
         text += &format!("sum = {}\n", summed.join(" + "));
     }

@@ -1,15 +1,24 @@
-//! The IMFogram, on a logarithmic frequency axis, since IMFs span octaves.
+//! The IMFogram: each IMF as a line through time and frequency, coloured by its amplitude.
 
 use iterfilt::Record;
-use iterfilt::analysis::Imfogram;
+use iterfilt::analysis::{FrequencyAxis, Imfogram};
 
 use super::axis;
 use super::canvas::Canvas;
 use super::drawing::{Anchor, Colour, Frame};
-use crate::failure::Result;
 
-pub const WINDOWS: usize = 240;
-const BANDS: usize = 100;
+/// One to each unit of the picture's width.
+pub const WINDOWS: usize = 720;
+
+/// A line is drawn in runs of one shade.
+const SHADES: usize = 64;
+const LINE_WIDTH: f64 = 2.4;
+
+/// Under this share of the strongest amplitude, nothing is drawn.
+const FAINT: f64 = 5e-3;
+
+/// A line is broken where it leaps by more than this share of the height.
+const LEAP: f64 = 0.12;
 
 const LEFT: f64 = 76.0;
 const WIDTH: f64 = 720.0;
@@ -29,7 +38,7 @@ const COLOURS: [[f64; 3]; 6] = [
 ];
 
 /// One panel per channel.
-pub fn imfogram(record: &Record, imfograms: &[&Imfogram]) -> Result<Canvas> {
+pub fn imfogram(record: &Record, imfograms: &[&Imfogram], frequency_axis: FrequencyAxis) -> Canvas {
     let panel_height = TOP + HEIGHT + BOTTOM;
     let mut canvas = Canvas::new(LEFT + WIDTH + RIGHT, imfograms.len() as f64 * panel_height);
     let (time_ticks, time_title) = axis::time(record, 8);
@@ -42,42 +51,74 @@ pub fn imfogram(record: &Record, imfograms: &[&Imfogram]) -> Result<Canvas> {
     for (panel, (imfogram, channel)) in imfograms.iter().zip(record.channels()).enumerate() {
         let frame =
             Frame { left: LEFT, top: panel as f64 * panel_height + TOP, width: WIDTH, height: HEIGHT };
-        let edges = imfogram.logarithmic_edges(BANDS);
-        let grid = imfogram.grid(&edges)?;
-        let strongest =
-            grid.iter().flatten().copied().reduce(f64::max).filter(|&most| most > 1e-300).unwrap_or(1.0);
+        let (edges, is_linear) = (imfogram.edges(frequency_axis, 1), frequency_axis == FrequencyAxis::Linear);
+        let (low, high) = (edges[0], edges[1]);
+        let ticks = if is_linear {
+            axis::linear(0.0, high / step, 8)
+        } else {
+            axis::logarithmic(low / step, high / step)
+        };
+        let height =
+            |frequency: f64| if is_linear { frequency / high } else { (frequency / low).log(high / low) };
+        let amplitudes = imfogram.tracks().flatten().map(|cell| cell.0);
+        let strongest = amplitudes.reduce(f64::max).filter(|&most| most > 1e-300).unwrap_or(1.0);
         canvas.vertical_grid(frame, &time_ticks);
-        for (band, amplitudes) in grid.iter().enumerate() {
-            for (window, amplitude) in
-                amplitudes.iter().enumerate().filter(|(_, amplitude)| **amplitude > 0.0)
-            {
-                canvas.fill(cell(frame, window, amplitudes.len(), band), colour(amplitude / strongest));
-            }
+        let mut runs: Vec<Run> =
+            imfogram.tracks().flat_map(|track| runs(track, strongest, &height)).collect();
+        runs.sort_by_key(|run| run.shade);
+        for Run { shade, points } in runs {
+            canvas.line(points.into_iter().map(|(x, y)| (frame.x(x), frame.y(y))), colour(shade), LINE_WIDTH);
         }
         canvas.outline(frame);
         canvas.text(LEFT, frame.top - TOP / 2.0, Anchor::Start, &channel.name);
         canvas.bottom_axis(frame, &time_ticks, &time_title);
-        canvas.left_axis(frame, &axis::logarithmic(edges[0] / step, edges[BANDS] / step));
+        canvas.left_axis(frame, &ticks);
         canvas.text(14.0, frame.y(0.5), Anchor::Upwards, &frequency_title);
 
         let bar = Frame { left: frame.x(1.0) + 14.0, width: 12.0, ..frame };
-        (0..BANDS)
-            .for_each(|band| canvas.fill(cell(bar, 0, 1, band), colour((band as f64 + 0.5) / BANDS as f64)));
+        for shade in 0..SHADES {
+            let top = bar.y((shade + 1) as f64 / SHADES as f64);
+            canvas.fill(Frame { top, height: HEIGHT / SHADES as f64, ..bar }, colour(shade));
+        }
         canvas.outline(bar);
         canvas.right_axis(bar, &axis::linear(0.0, strongest, 8));
         canvas.text(LEFT + WIDTH + RIGHT - 14.0, frame.y(0.5), Anchor::Upwards, "amplitude");
     }
-    Ok(canvas)
+    canvas
 }
 
-fn cell(frame: Frame, window: usize, windows: usize, band: usize) -> Frame {
-    let (left, top) = (frame.x(window as f64 / windows as f64), frame.y((band + 1) as f64 / BANDS as f64));
-    Frame { left, top, width: frame.width / windows as f64, height: frame.height / BANDS as f64 }
+/// A stretch of a line, in shares of the frame.
+struct Run {
+    shade: usize,
+    points: Vec<(f64, f64)>,
 }
 
-/// For a share of the strongest amplitude. The root gives weak components some colour.
-fn colour(share: f64) -> Colour {
-    let position = share.clamp(0.0, 1.0).powf(0.7) * (COLOURS.len() - 1) as f64;
+/// Each window gets the line from half way to the last window to half way to the next.
+fn runs(track: &[(f64, f64)], strongest: f64, height: &dyn Fn(f64) -> f64) -> Vec<Run> {
+    let (mut runs, windows) = (Vec::<Run>::new(), track.len() as f64);
+    for (window, &(amplitude, frequency)) in track.iter().enumerate() {
+        let (shade, own) =
+            (((amplitude / strongest * SHADES as f64) as usize).min(SHADES - 1), height(frequency));
+        if amplitude < FAINT * strongest || !(0.0..=1.0).contains(&own) {
+            continue;
+        }
+        let towards = |other: Option<&(f64, f64)>| {
+            let other = other.map(|cell| height(cell.1)).filter(|other| (other - own).abs() < LEAP);
+            other.map_or(own, |other| own.midpoint(other).clamp(0.0, 1.0))
+        };
+        let from = (window as f64 / windows, towards(window.checked_sub(1).map(|last| &track[last])));
+        let to = ((window + 1) as f64 / windows, towards(track.get(window + 1)));
+        match runs.last_mut().filter(|run| run.shade == shade && run.points.last() == Some(&from)) {
+            Some(run) => run.points.push(to),
+            None => runs.push(Run { shade, points: vec![from, to] }),
+        }
+    }
+    runs
+}
+
+/// The root gives weak components some colour.
+fn colour(shade: usize) -> Colour {
+    let position = ((shade as f64 + 0.5) / SHADES as f64).powf(0.7) * (COLOURS.len() - 1) as f64;
     let below = (position as usize).min(COLOURS.len() - 2);
     [0, 1, 2].map(|part| {
         (COLOURS[below][part] + (position - below as f64) * (COLOURS[below + 1][part] - COLOURS[below][part]))

@@ -1,6 +1,6 @@
 //! A drawing as PNG.
 
-use tiny_skia::{Color, FillRule, LineJoin, Paint, PathBuilder, Pixmap, Rect, Stroke, Transform};
+use tiny_skia::{Color, FillRule, LineCap, LineJoin, Paint, PathBuilder, Pixmap, Rect, Stroke, Transform};
 
 use super::drawing::{Anchor, BASELINE, Colour, Drawing, Element, FONT_SIZE, Frame, INK};
 use super::lettering::Font;
@@ -40,7 +40,12 @@ fn draw(pixels: &mut Pixmap, font: &Font, element: &Element) -> Option<()> {
             let (mut path, (&(x, y), rest)) = (PathBuilder::new(), points.split_first()?);
             path.move_to(x as f32, y as f32);
             rest.iter().for_each(|&(x, y)| path.line_to(x as f32, y as f32));
-            let stroke = Stroke { width: *width as f32, line_join: LineJoin::Round, ..Stroke::default() };
+            let stroke = Stroke {
+                width: *width as f32,
+                line_join: LineJoin::Round,
+                line_cap: LineCap::Round,
+                ..Stroke::default()
+            };
             pixels.stroke_path(&path.finish()?, &paint(*colour), &stroke, scaled, None);
         }
         Element::Rectangle { frame: Frame { left, top, width, height }, colour } => {

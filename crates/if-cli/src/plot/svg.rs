@@ -32,7 +32,7 @@ fn element(element: &Element) -> String {
         Element::Line { points, colour, width } => {
             let points: Vec<String> = points.iter().map(|(x, y)| format!("{x:.2},{y:.2}")).collect();
             let style = format!(
-                r#"fill="none" stroke="{}" stroke-width="{width}" stroke-linejoin="round""#,
+                r#"fill="none" stroke="{}" stroke-width="{width}" stroke-linejoin="round" stroke-linecap="round""#,
                 hex(*colour)
             );
             format!("<polyline {style} points=\"{}\"/>\n", points.join(" "))

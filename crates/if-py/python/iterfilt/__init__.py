@@ -14,7 +14,7 @@ from ._messages import IterfiltWarning
 from ._native import VERSION as _VERSION
 from ._read import Record, read
 from ._research import spectrum, verify
-from ._result import Decomposition, Imfogram, Instantaneous
+from ._result import Decomposition, Imfogram, Instantaneous, MarginalSpectrum
 from ._settings import Settings
 
 __version__ = _VERSION
@@ -23,6 +23,7 @@ __all__ = [
     "Imfogram",
     "Instantaneous",
     "IterfiltWarning",
+    "MarginalSpectrum",
     "Record",
     "Settings",
     "decompose",
@@ -32,7 +33,7 @@ __all__ = [
 ]
 
 # Pickles name a class's module, and must outlive any move of the private ones.
-for _public in (Decomposition, Imfogram, Instantaneous, IterfiltWarning, Record, Settings):
+for _public in (Decomposition, Imfogram, Instantaneous, IterfiltWarning, MarginalSpectrum, Record, Settings):
     _public.__module__ = __name__
 
 # The bindings look up NumPy's tables and their own types at first use, under locks. A child that

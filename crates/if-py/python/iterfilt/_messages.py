@@ -13,9 +13,9 @@ class IterfiltWarning(UserWarning):
 _FLAG = re.compile(
     r'"(?:[^"\\]|\\.)*"'
     r"|(?<![^ (])--(?P<name>column|time-unit|time|rate|missing|fill|delimiter|decimal|skip-rows|sheet"
-    r"|engine|threads|min-extrema|prominence|nu)\b"
+    r"|preset|engine|threads|min-extrema|prominence|nu)\b"
     r"(?: (?:(?P<number>-?\d(?:[\d.]*\d)?(?:e-?\d+)?)"
-    r"|(?P<word>-?inf|linear|none|all|fft|point|comma|tab|space|NAME))\b)?"
+    r"|(?P<word>-?inf|adaptive|linear|none|all|fft|point|comma|tab|space|NAME))\b)?"
     r"(?P<more>(?= --))?"
 )
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import Floats, contiguous, real_list
 from ._messages import with_keywords
-from ._plot import plot_rows
+from ._plot import plot_rows, plot_tracks
 from ._settings import Settings
 
 if TYPE_CHECKING:
@@ -35,6 +35,19 @@ class Imfogram(NamedTuple):
     amplitude: Floats
 
 
+class MarginalSpectrum(NamedTuple):
+    """Edges of bands, and the mean amplitude in each: `stairs(this.amplitude, this.frequencies)`."""
+
+    frequencies: Floats
+    amplitude: Floats
+
+
+FrequencyAxis = Literal["log", "linear"]
+
+# Of a drawn IMFogram.
+_DRAWN_WINDOWS = 1000
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Decomposition:
     """A signal as a sum of rows. Periods and frequencies are in the unit of time that `rate` is in.
@@ -44,12 +57,13 @@ class Decomposition:
         masks: Each IMF's mask length, the filter's half support in samples.
         steps: How many times its moving average was subtracted.
         sds: The relative change in its last step.
-        stop_reasons: Why that step was the last.
+        stop_reasons: Why that step was the last; "followed" for a row that follows a curve.
         significant: Whether it exceeds `Settings.eta` anywhere.
         end_reason: Why there are no more IMFs.
         settings: What was asked for.
         rate: Samples per unit of time.
         boundary: The one that was used, which a replay uses again. None in the first release's pickles.
+        stored_curves: The curves in the compact form of a report, for a replay. None if none were looked for.
     """
 
     rows: Floats
@@ -62,6 +76,7 @@ class Decomposition:
     settings: Settings
     rate: float
     boundary: str | None = None
+    stored_curves: str | None = None
 
     @property
     def imfs(self) -> Floats:
@@ -72,6 +87,13 @@ class Decomposition:
     def trend(self) -> Floats:
         """A view of shape (n,). It holds the signal's mean."""
         return np.asarray(self.rows[-1])
+
+    @property
+    def curves(self) -> Floats:
+        """The frequency that each of the first rows follows: shape (those rows, n), NaN where one is silent."""
+        samples = self.rows.shape[1]
+        found = _native.curve_frequencies(self.stored_curves, samples) if self.stored_curves else []
+        return np.reshape(found, (-1, samples)) * self.rate
 
     @property
     def mean_periods(self) -> Floats:
@@ -98,19 +120,40 @@ class Decomposition:
         frequency *= self.rate
         return Instantaneous(amplitude.reshape(self.imfs.shape), frequency.reshape(self.imfs.shape))
 
-    def imfogram(self, windows: int = 240, frequencies: ArrayLike | None = None) -> Imfogram:
+    def phases(self) -> Floats:
+        """Each IMF's unwrapped phase in radians, shape (IMFs, n). The IMF is its amplitude times the cosine."""
+        return np.reshape(_native.phases(contiguous(self.imfs)), self.imfs.shape)
+
+    def marginal_spectrum(
+        self, frequencies: ArrayLike | None = None, *, frequency_axis: FrequencyAxis = "log"
+    ) -> MarginalSpectrum:
+        """The IMFs' amplitudes at their instantaneous frequencies, averaged over time.
+
+        Args:
+            frequencies: Rising edges of bands. By default, up to Nyquist on `frequency_axis`.
+            frequency_axis: "log" or "linear".
+        """
+        edges, each = _native.marginal_spectrum(contiguous(self.imfs), frequency_axis, self._edges(frequencies))
+        return MarginalSpectrum(edges * self.rate, np.reshape(each, (-1, len(edges) - 1)).sum(axis=0))
+
+    def _edges(self, frequencies: ArrayLike | None) -> list[float] | None:
+        return None if frequencies is None else [edge / self.rate for edge in real_list(frequencies, "frequencies")]
+
+    def imfogram(
+        self, windows: int = 240, frequencies: ArrayLike | None = None, *, frequency_axis: FrequencyAxis = "log"
+    ) -> Imfogram:
         """Each IMF's local amplitude at its local frequency, averaged over windows of time.
 
         Args:
             windows: How many; at most one per sample.
-            frequencies: Rising edges of bands. By default, 100 bands on a logarithmic axis.
+            frequencies: Rising edges of bands. By default, 100 bands on `frequency_axis`.
+            frequency_axis: "log" or "linear".
         """
         if windows < 1:
             raise ValueError(f"windows is {windows}, but must be at least 1")
         samples = self.rows.shape[1]
         windows = min(windows, samples)
-        given = None if frequencies is None else [edge / self.rate for edge in real_list(frequencies, "frequencies")]
-        edges, grid = _native.imfogram(contiguous(self.imfs), windows, given)
+        edges, grid = _native.imfogram(contiguous(self.imfs), windows, frequency_axis, self._edges(frequencies))
         times = np.arange(windows + 1) * samples // windows / self.rate
         return Imfogram(times, edges * self.rate, grid.reshape(-1, windows))
 
@@ -141,6 +184,17 @@ class Decomposition:
             raise ValueError(f"time has shape {times.shape}, but must have one value for each of {samples} samples")
         return plot_rows(self.rows, times, "sample" if time is None and self.rate == 1 else "time")
 
+    def plot_imfogram(self, *, frequency_axis: FrequencyAxis = "log") -> Figure:
+        """Draws each IMF as a line through time and frequency, coloured by amplitude, and returns the figure."""
+        samples = self.rows.shape[1]
+        windows = min(_DRAWN_WINDOWS, samples)
+        ends, cells = _native.imfogram_tracks(contiguous(self.imfs), windows, frequency_axis)
+        amplitudes, frequencies = np.moveaxis(cells.reshape(-1, windows, 2), -1, 0)
+        times = (np.arange(windows) + 0.5) * samples / windows / self.rate
+        figure = plot_tracks(times, frequencies * self.rate, amplitudes, np.multiply(ends, self.rate), frequency_axis)
+        figure.axes[0].set(xlim=(0, samples / self.rate), xlabel="sample" if self.rate == 1 else "time")
+        return figure
+
     def __repr__(self) -> str:
         periods, amplitudes, shares = _native.summaries(contiguous(self.rows))
         lines = [
@@ -153,4 +207,7 @@ class Decomposition:
         lines.append(f"trend {'-':>12} {amplitudes[-1]:10.4g} {shares[-1]:8.2%}")
         if not self.masks:
             lines.append(with_keywords(_native.why_no_imfs(self.end_reason, self.settings)))
+        elif self.settings.preset == "default" and not self.stored_curves:
+            advice = _native.sweep_advice(contiguous(self.imfs))
+            lines += [with_keywords(advice)] if advice else []
         return "\n".join(lines)

@@ -35,7 +35,7 @@ class Settings:
     """A preset and changes to it, named as the command's flags. None keeps the preset's choice.
 
     Attributes:
-        preset: "default", which recovers components best, or "paper".
+        preset: "default" for clean, steady oscillations, "adaptive" for sweeps and noise, or "paper".
         boundary: "periodic", "reflect", "antireflect", "predict" or "predict-curve".
         shape: "fokker-planck", "triangular", or symmetric samples of your own from -1 to 1.
         scaling: "linear" or "quadratic".

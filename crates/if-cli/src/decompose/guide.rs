@@ -1,0 +1,25 @@
+//! `--guide`: a column of the input, or a file of its own.
+
+use std::path::Path;
+
+use iterfilt::{CurveRule, Reading, Record};
+
+use crate::failure::{Failure, Result};
+
+/// A bare word is always a column, whatever files lie about.
+pub fn file(guide: &str) -> Option<&Path> {
+    let path = Path::new(guide);
+    (guide.contains(['.', '/', '\\']) && path.exists()).then_some(path)
+}
+
+/// The guide's frequencies are in cycles per unit of the record's time.
+pub fn curve_rule(guide: &str, orders: &[f64], record: &Record) -> Result<CurveRule> {
+    let read = |path: &Path| {
+        let advice = "a --guide file must hold one series of frequencies, with no gaps";
+        iterfilt::read(path, &Reading::default()).map_err(|error| Failure::Data(format!("{advice}: {error}")))
+    };
+    let own = file(guide).map(read).transpose()?;
+    let frequencies = own.as_ref().map(|own| &*own.channels()[0].samples).or(record.guide());
+    let (step, _) = record.step_and_unit();
+    Ok(CurveRule::guided(frequencies.unwrap_or_default(), step.recip(), orders)?)
+}
