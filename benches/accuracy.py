@@ -3,6 +3,7 @@
 from importlib.metadata import version
 
 import astropy_iers_data
+import following
 import numpy as np
 import signals
 from matplotlib.colors import LogNorm
@@ -121,6 +122,7 @@ def main() -> None:
     crop_test()
     joint_rules()
     separation_map()
+    following.main()
 
 
 if __name__ == "__main__":

@@ -69,7 +69,18 @@ def convergence() -> None:
     save(figure, "convergence")
 
 
+def crossing_chirps() -> None:
+    t = np.arange(1500) / 1500
+    signal = np.cos(2 * np.pi * (8 * t + 26 * t**2)) + (0.5 + t) * np.cos(2 * np.pi * (70 * t - 27 * t**2)) + 2 * t**2
+    with tempfile.TemporaryDirectory() as folder:
+        path = f"{folder}/crossing-chirps.csv"
+        pd.DataFrame({"time (s)": t, "signal": signal}).to_csv(path, index=False)
+        pictures = ["--plot", "docs/figures/chirps.png", "--imfogram", "docs/figures/chirps-imfogram.png"]
+        iterfilt("decompose", path, "--preset", "adaptive", "--frequency-axis", "linear", *pictures)
+
+
 def main() -> None:
+    crossing_chirps()
     pictures = ["--plot", "docs/figures/length-of-day.png", "--imfogram", "docs/figures/imfogram.png"]
     iterfilt("decompose", "data/length-of-day.csv", *pictures)
     triangle()

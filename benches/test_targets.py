@@ -1,9 +1,10 @@
-"""The accuracy targets that need no peer installed, so that CI holds the default preset to them."""
+"""The accuracy targets that need no peer installed, so that CI holds the presets to them."""
 
 import baseline
 import numpy as np
 import pytest
 import signals
+import sweeps
 from numpy.testing import assert_allclose
 
 import iterfilt
@@ -48,3 +49,39 @@ def test_prediction_halves_the_end_effects_of_the_length_of_day():
 def test_the_numpy_baseline_is_the_same_algorithm():
     signal = signals.workload(4096)
     assert_allclose(baseline.decompose(signal), iterfilt.decompose(signal, preset="paper").rows, atol=1e-10)
+
+
+def adaptive_error(member):
+    return member.error(iterfilt.decompose(member.samples, preset="adaptive").rows)
+
+
+def test_the_eleven_sweeps():
+    errors = [adaptive_error(sweeps.sweep(family)) for family in range(len(sweeps.SWEEPS))]
+    emd = np.array([0.002, 0.002, 0.054, 0.83, 0.042, 0.95, 0.65, 0.26, 0.92, 0.92, 0.038])
+    assert signals.geometric_mean(errors) <= 0.006 and (errors <= np.maximum(1.5 * emd, 0.01)).all()
+    assert adaptive_error(sweeps.other(0)) <= 1.5 * 0.013
+
+
+def test_random_sweeps():
+    random = np.random.default_rng(0)
+    errors = [adaptive_error(sweeps.sweep(family, random)) for family in range(len(sweeps.SWEEPS))]
+    errors += [adaptive_error(sweeps.other(family, random)) for family in range(len(sweeps.OTHERS))]
+    assert signals.geometric_mean(errors) <= 0.006 and max(errors) < 0.1
+
+
+def test_the_seven_signals_in_noise():
+    errors = [adaptive_error(sweeps.in_noise(family)) for family in range(len(sweeps.IN_NOISE))]
+    assert signals.geometric_mean(errors) <= 0.04
+
+
+@pytest.mark.parametrize("family", range(len(signals.FAMILIES)))
+def test_following_costs_little_on_steady_signals(family):
+    member = signals.mixture(family)
+    assert adaptive_error(member) <= 2 * member.error(iterfilt.decompose(member.samples).rows)
+
+
+@pytest.mark.parametrize("exponent", [0, 1, 2])
+def test_nothing_is_followed_in_noise(exponent):
+    random = np.random.default_rng(exponent)
+    draws = (sweeps.coloured_noise(exponent, 500, random) for _ in range(100))
+    assert sum(len(iterfilt.decompose(noise, preset="adaptive").curves) > 0 for noise in draws) <= 5

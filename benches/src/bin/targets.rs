@@ -175,6 +175,12 @@ fn main() {
             });
         }
     }
+    for samples in [1 << 17, MEBI] {
+        row(&format!("adaptive, {samples}"), "default", 200.0, &|| {
+            [Settings::adaptive(), Settings::default()]
+                .map(|settings| Case::fresh(samples).with(settings).job())
+        });
+    }
     row("paper, 2^20, reused", "floor", 0.8, &|| Case::workload(MEBI).against_floor());
     row("paper, 2^20, new noise each time", "floor", 0.8, &|| Case::fresh(MEBI).against_floor());
     row("paper, 2^20, no noise", "floor", 0.8, &|| clean(MEBI).against_floor());

@@ -19,6 +19,8 @@ pub struct Curves {
     pub(crate) steps: usize,
     /// Of the trend that is set aside while the envelopes are filtered.
     pub(crate) baseline: Basis,
+    /// Of the first fit, from 0 to 1. It keeps oscillations that can hardly be told apart from growing to cancel.
+    pub(crate) damping: f64,
     /// A row is the sum of its stretches, of which the first is the strongest.
     pub(crate) rows: Vec<Vec<Stretch>>,
 }
@@ -55,8 +57,12 @@ impl Curves {
         let mut frequencies = vec![f64::NAN; self.samples];
         for Stretch { phase, .. } in self.rows[row].iter().rev() {
             let carrier = Carrier::new(phase.values());
-            let own = frequencies[phase.basis.span()].iter_mut().enumerate();
-            own.for_each(|(index, frequency)| *frequency = carrier.frequency(index).abs());
+            let own = &mut frequencies[phase.basis.span()];
+            own.iter_mut().enumerate().for_each(|(index, frequency)| *frequency = carrier.frequency(index));
+            // A difference at an end is one-sided, so it belongs half a sample inside.
+            let last = own.len() - 1;
+            (own[0], own[last]) = (2.0 * own[0] - own[1], 2.0 * own[last] - own[last - 1]);
+            own.iter_mut().for_each(|frequency| *frequency = frequency.abs());
         }
         frequencies
     }
@@ -74,6 +80,7 @@ impl Validate for Curves {
         let is_valid = self.baseline.is_valid(self.samples)
             && self.baseline.span() == (0..self.samples)
             && (1..=MOST_STEPS).contains(&self.steps)
+            && (0.0..=1.0).contains(&self.damping)
             && self.rows.len() <= MOST_STRETCHES
             && stretches().all(is_whole)
             && are_few(&stretches().map(|stretch| &stretch.phase).collect::<Vec<_>>(), MOST_AT_ONCE);

@@ -112,7 +112,7 @@ fn sounding(paces: &[f64]) -> Vec<Range<usize>> {
 }
 
 /// The integral by the trapezoidal rule, as a spline whose pieces last two cycles or more.
-fn phase_along(paces: &[f64], span: Range<usize>) -> Spline {
+pub(crate) fn phase_along(paces: &[f64], span: Range<usize>) -> Spline {
     let mut turns = vec![0.0];
     for pair in paces[span.clone()].windows(2) {
         turns.push(turns[turns.len() - 1] + (pair[0] + pair[1]) / 2.0);

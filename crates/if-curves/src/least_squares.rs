@@ -25,6 +25,11 @@ pub(crate) struct Term<'a> {
 
 /// The coefficients of each term with which their sum is nearest to `target`.
 pub(crate) fn fit(terms: &[Term], target: &[f64]) -> Vec<Vec<f64>> {
+    fit_damped(terms, target, 0.0)
+}
+
+/// With this much more [damping](DAMPING) on all terms but the first.
+pub(crate) fn fit_damped(terms: &[Term], target: &[f64], more: f64) -> Vec<Vec<f64>> {
     let (places, firsts) = ordered(terms);
     let (mut right, mut matrix) = (vec![0.0; firsts.len()], Skyline::new(firsts));
     let mut cuts: Vec<usize> = terms.iter().flat_map(|term| term.basis.knots.iter().copied()).collect();
@@ -38,9 +43,10 @@ pub(crate) fn fit(terms: &[Term], target: &[f64]) -> Vec<Vec<f64>> {
             sums.add_to(&mut matrix, &mut right);
         }
     }
-    for places in &places {
+    for (term, places) in places.iter().enumerate() {
+        let damping = if term == 0 { DAMPING } else { DAMPING + more };
         let mean = places.iter().map(|&place| *matrix.entry(place, place)).sum::<f64>() / places.len() as f64;
-        places.iter().for_each(|&place| *matrix.entry(place, place) += DAMPING * mean);
+        places.iter().for_each(|&place| *matrix.entry(place, place) += damping * mean);
     }
     matrix.factorise();
     matrix.solve(&mut right);

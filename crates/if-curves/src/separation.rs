@@ -7,7 +7,7 @@
 use crate::carrier::Carrier;
 use crate::curves::{Curves, Stretch};
 use crate::grid::Grid;
-use crate::least_squares::{Term, fit};
+use crate::least_squares::{Term, fit_damped};
 use crate::spline::Spline;
 
 /// The mask's length on the grid. The band that passes is then under a tenth of a cycle per point.
@@ -46,7 +46,8 @@ impl Separation {
         for (stretch, waves) in stretches().zip(&waves) {
             terms.extend(waves.iter().map(|factor| Term { basis: &stretch.envelope, factor }));
         }
-        let (all, mut residual, mut splines) = (fit(&terms, &signal), signal, Vec::new());
+        let (all, mut residual, mut splines) =
+            (fit_damped(&terms, &signal, curves.damping), signal, Vec::new());
         for (Term { basis, factor }, coefficients) in terms.into_iter().zip(all) {
             let spline = Spline { basis: basis.clone(), coefficients };
             let own = residual[basis.span()].iter_mut().zip(spline.values()).zip(factor);
@@ -58,6 +59,14 @@ impl Separation {
             residual,
             fitted: curves.rows.iter().map(|row| pairs.by_ref().take(row.len()).collect()).collect(),
         }
+    }
+
+    /// The largest amplitude that the fit gives to a stretch.
+    pub(crate) fn largest_amplitude(&self) -> f64 {
+        let largest = |[cos, sin]: &[Spline; 2]| {
+            cos.values().into_iter().zip(sin.values()).map(|(a, b)| a * a + b * b).fold(0.0, f64::max)
+        };
+        self.fitted.iter().flatten().map(largest).fold(0.0, f64::max).sqrt()
     }
 
     /// Writes row `index`, with `smooth` as the filter.

@@ -21,3 +21,10 @@ def test_results(name):
     assert stored.rate == 50 and len(stored.masks) == len(stored.imfs) == len(stored.mean_periods) > 1
     for result in (stored, pickle.loads(pickle.dumps(stored))):
         assert_allclose(decompose(STORED["signal"], replay=result).rows, stored.rows, rtol=0, atol=1e-11)
+
+
+def test_a_result_with_curves():
+    stored = pickle.loads((Path(__file__).parent / "with-curves.pickle").read_bytes())
+    result = stored["adaptive"]
+    assert_allclose(result.curves[:, 150], [55, 40], atol=0.5)
+    assert_allclose(decompose(stored["signal"], replay=result).rows, result.rows, rtol=0, atol=1e-10)

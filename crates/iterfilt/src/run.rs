@@ -19,7 +19,7 @@ use crate::{Error, Result, memory};
 const LONG_CHANNEL: usize = 1 << 20;
 
 /// Rows' worth of memory that a search for curves takes at least, and that each curve adds.
-const SEARCH_ROWS: usize = 40;
+const SEARCH_ROWS: usize = 48;
 const ROWS_PER_CURVE: usize = 3;
 
 /// Longer than this is worth a warning.

@@ -1,6 +1,7 @@
 //! The paper's claims, and properties of the method on all three engines.
 
 mod accuracy;
+mod adaptive;
 mod agreement;
 mod bad_input;
 mod cases;

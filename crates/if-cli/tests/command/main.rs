@@ -1,5 +1,6 @@
 //! The command, as a user runs it.
 
+mod adaptive;
 mod decompose;
 mod outputs;
 mod replay;

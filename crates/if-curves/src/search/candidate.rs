@@ -1,11 +1,13 @@
 //! Judges a shape as one more line of a model.
 
 use super::background::Background;
+use super::frames::plans;
 use super::line::{Line, Shape};
 use super::model::Model;
 use super::stage::Stage;
 use crate::knots::even_places;
 use crate::skyline::dot;
+use crate::spline::SHORTEST_SPAN;
 
 /// Fewer cycles than this are left to the fixed filter.
 const FEWEST_CYCLES: f64 = 4.0;
@@ -21,6 +23,10 @@ pub(super) const THRIFT: f64 = 3.0;
 
 /// What a spline misses is within this many cycles per piece of its line.
 const OWN_BAND: f64 = 1.5;
+
+/// A line that fills less than this share of the record must also stand out of the noise of its own
+/// time, or a burst of noise would pass for lines.
+const BURST: f64 = 0.7;
 
 pub(super) struct Candidate {
     pub shape: Shape,
@@ -89,7 +95,12 @@ pub(super) fn stands_out(line: &Line, gain: f64, residual: &[f64], background: &
         + 2.0 * (cycles * residual.len() as f64 / line.span().len() as f64).ln();
     let likelihood =
         (2.0 * cycles - size).max(0.0) * (gain / (2.0 * cycles * line.level(residual))).max(0.0).ln_1p();
-    (gain / background.along(line)).max(likelihood) > needed
+    let noise_nearby = || {
+        let core = line.core();
+        let is_burst = core.len() >= SHORTEST_SPAN && (core.len() as f64) < BURST * residual.len() as f64;
+        if is_burst { Background::of(&residual[core.clone()], &plans(core.len())).along(line) } else { 0.0 }
+    };
+    likelihood > needed || gain / background.along(line) > needed && gain / noise_nearby() > needed
 }
 
 /// Whether most of the line's energy is where a stronger one could take it with a few more knots.

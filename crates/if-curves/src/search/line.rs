@@ -115,6 +115,20 @@ impl Line {
         dot(&self.wave, &self.wave)
     }
 
+    /// The samples that hold all but the first and the last twentieth of its energy.
+    pub fn core(&self) -> Range<usize> {
+        let (energy, start) = (self.energy(), self.span().start);
+        let reaches = |share: f64| {
+            let mut sum = 0.0;
+            let is_past = |sample: &f64| {
+                sum += sample * sample;
+                sum > share * energy
+            };
+            start + self.wave.iter().position(is_past).unwrap_or(0)
+        };
+        reaches(0.05)..reaches(0.95)
+    }
+
     /// At a sample of the record.
     pub fn turns_at(&self, sample: usize) -> f64 {
         self.carrier.turns[sample - self.span().start]

@@ -5,6 +5,7 @@
 //! one at a time while they stand out of the noise. After each, all are fitted together, and their
 //! knots and ends are chosen anew.
 
+mod alignment;
 mod background;
 mod baseline;
 mod candidate;
@@ -34,7 +35,10 @@ use model::{Model, Outline};
 use crate::curves::{Curves, MOST_AT_ONCE, Stretch};
 use crate::skyline::dot;
 use crate::spline::{Basis, SHORTEST_SPAN};
-use crate::{Guide, Result};
+use crate::{Guide, Result, Separation};
+
+/// The damping starts here, and rises tenfold until no amplitude exceeds the signal's swing.
+const LEAST_DAMPING: f64 = 1e-6;
 
 /// How to search.
 pub struct Search<'a> {
@@ -70,23 +74,25 @@ impl Search<'_> {
         let samples = channels[0].len();
         let (mut baseline, mut known) = (Basis::polynomial(0, &(0..samples)), Vec::<Known>::new());
         let guided = self.guide.map_or(&[][..], |guide| &guide.phases);
+        let mut swings = Vec::new();
         if samples >= SHORTEST_SPAN {
             let tools =
                 Tools { plans: frames::plans(samples), extrema: self.extrema, checkpoint: self.checkpoint };
             let masks = Masks::new(self.passed);
             for channel in cleanest_first(channels, &tools)? {
                 let (signal, mut start) = (standardised(channel), Outline::empty(samples));
-                start.shapes = match known.is_empty() {
-                    true => guided.iter().flatten().cloned().map(Shape::held).collect(),
-                    false => known.iter().map(|line| line.shape.clone().into_held()).collect(),
-                };
+                match self.guide.filter(|_| known.is_empty()) {
+                    Some(guide) => start = alignment::start(&signal, guide, &tools)?,
+                    None => start.shapes = known.iter().map(|line| line.shape.clone().into_held()).collect(),
+                }
                 let room = MOST_AT_ONCE.saturating_sub(
-                    guided.len() + known.len().saturating_sub(guided.iter().flatten().count()),
+                    guided.len() + start.shapes.len().saturating_sub(guided.iter().flatten().count()),
                 );
                 let model = best_model(&signal, &start, room, &tools)?;
                 if model.baseline.basis.size() > baseline.size() {
                     baseline = model.baseline.basis.clone();
                 }
+                swings.extend((!model.lines.is_empty()).then(|| (channel, model.swing())));
                 learn(&mut known, &model, &tools, &masks);
             }
         }
@@ -101,7 +107,16 @@ impl Search<'_> {
         };
         let rows = rows::grouped(&profiles, &guided.iter().map(Vec::len).collect::<Vec<_>>(), self.most_rows);
         let rows = rows.into_iter().map(|row| row.into_iter().map(stretch).collect()).collect();
-        Ok(Curves { samples, steps: self.steps, baseline, rows })
+        let mut curves = Curves { samples, steps: self.steps, baseline, damping: 0.0, rows };
+        for (channel, swing) in swings {
+            while curves.damping < 1.0
+                && Separation::new(&curves, standardised(channel)).largest_amplitude() > swing
+            {
+                (self.checkpoint)(known.len())?;
+                curves.damping = (10.0 * curves.damping).clamp(LEAST_DAMPING, 1.0);
+            }
+        }
+        Ok(curves)
     }
 }
 

@@ -89,6 +89,16 @@ impl<'a> Model<'a> {
         self.lines.iter().map(Line::energy).sum()
     }
 
+    /// From the signal's least to its greatest value, without the baseline if that is less.
+    pub fn swing(&self) -> f64 {
+        let range = |values: &[f64]| {
+            values.iter().copied().fold(f64::MIN, f64::max) - values.iter().copied().fold(f64::MAX, f64::min)
+        };
+        let mut waves = self.residual.clone();
+        self.lines.iter().for_each(|line| line.add_to(1.0, &mut waves));
+        range(&waves).min(range(self.signal))
+    }
+
     /// The number of coefficients.
     fn size(&self) -> usize {
         self.baseline.basis.size() + self.lines.iter().map(|line| line.shape.size()).sum::<usize>()

@@ -19,7 +19,7 @@ const SIDEBAND: (f64, f64) = (0.25, 0.5);
 const FLAW: (f64, f64) = (2e-3, 0.5);
 
 /// A guide may be off by this share of its frequency.
-const GUIDE_ERROR: f64 = 0.06;
+pub(super) const GUIDE_ERROR: f64 = 0.06;
 
 /// A line at a few places.
 pub(super) struct Profile {

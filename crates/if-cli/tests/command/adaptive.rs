@@ -1,0 +1,91 @@
+//! Sweeps: the adaptive preset, a guide, and what shows them.
+
+use std::f64::consts::TAU;
+
+use crate::{Folder, assert_close, times};
+
+/// From 10 Hz to 50 Hz.
+fn shaft(order: f64, t: f64) -> f64 {
+    (order * TAU * (10.0 * t + 5.0 * t * t)).cos()
+}
+
+fn run_up() -> Folder {
+    let folder = Folder::new();
+    folder.write_table("run.csv", "time (s),level,tacho", |t| {
+        vec![shaft(1.0, t) + shaft(3.0, t), 10.0 + 10.0 * t]
+    });
+    folder
+}
+
+#[test]
+fn sweeps_come_apart_and_the_report_repeats_the_run() {
+    let folder = run_up();
+    folder.succeeds(
+        "decompose run.csv -c level --preset adaptive -o rows.csv --report run.json --phase phase.csv",
+    );
+    assert_close(&folder.column("rows.csv", "imf1"), times().map(|t| shaft(3.0, t)), 1e-4);
+    assert_close(&folder.column("rows.csv", "imf2"), times().map(|t| shaft(1.0, t)), 1e-4);
+    let phase = folder.column("phase.csv", "imf2");
+    assert_close(&[phase[1500] - phase[500]], [TAU * 60.0], 0.01);
+    let report = folder.json("run.json");
+    assert!(report["format"] == 2 && report["imfs"][1]["stop_reason"] == "followed");
+    assert!(folder.bytes("run.json").len() < 10_000);
+    folder.succeeds("decompose run.csv --replay run.json -o again.csv");
+    assert!(folder.bytes("rows.csv") == folder.bytes("again.csv"));
+}
+
+#[test]
+fn a_guide_is_a_column_or_a_file() {
+    let folder = run_up();
+    folder.write("hertz.txt", times().map(|t| format!("{}\n", 10.0 + 10.0 * t)).collect::<String>());
+    for flags in ["--guide tacho", "-c level --guide hertz.txt"] {
+        folder.succeeds(&format!("decompose run.csv {flags} --orders 1,2,3 -o rows.csv --report run.json"));
+        assert_close(&folder.column("rows.csv", "imf1"), times().map(|t| shaft(3.0, t)), 1e-4);
+        assert_close(&folder.column("rows.csv", "imf2"), times().map(|_| 0.0), 1e-4);
+        assert_eq!(folder.json("run.json")["imfs"][2]["order"], 1.0);
+        folder.succeeds("decompose run.csv --replay run.json -o again.csv");
+        assert!(folder.bytes("rows.csv") == folder.bytes("again.csv"));
+    }
+    folder.write("short.txt", "1\n2\n4\n3\n");
+    folder.fails("decompose run.csv -c level --guide short.txt", 1, "as long as the signal, 2000");
+    folder.fails("decompose run.csv -c tacho --guide level", 1, "not negative");
+}
+
+#[test]
+fn the_default_says_when_it_has_cut_a_sweep() {
+    let folder = run_up();
+    assert!(folder.succeeds("decompose run.csv -c level").contains("--preset adaptive"));
+    assert!(!folder.succeeds("decompose tones.csv").contains("adaptive"));
+}
+
+#[test]
+fn the_marginal_spectrum_has_each_tone_at_its_frequency() {
+    let folder = Folder::new();
+    folder
+        .succeeds("decompose tones.csv --marginal spectrum.csv --frequency-axis linear --imfogram lines.svg");
+    let [hertz, amplitudes] = ["frequency", "amplitude"].map(|name| folder.column("spectrum.csv", name));
+    let near = |tone: f64| {
+        hertz.iter().zip(&amplitudes).filter(|band| (band.0 - tone).abs() < 1.0).map(|band| band.1).sum()
+    };
+    assert_close(&[40.0, 5.0, 20.0].map(near), [1.0, 2.0, 0.0], 0.02);
+}
+
+#[test]
+fn a_stored_report_of_format_2_replays_to_its_stored_rows() {
+    let folder = Folder::new();
+    folder.write("stored.json", include_str!("stored/adaptive-2.json"));
+    folder.write("sweeps.txt", include_str!("stored/sweeps.txt"));
+    folder.write("stored.npy", include_bytes!("stored/adaptive-2.npy"));
+    folder.succeeds("decompose sweeps.txt --replay stored.json -o replayed.npy");
+    for row in 1..=folder.json("stored.json")["imfs"].as_array().unwrap().len() + 1 {
+        let [replayed, stored] =
+            ["replayed.npy", "stored.npy"].map(|name| folder.column(name, &row.to_string()));
+        assert_close(&replayed, stored, 1e-10);
+    }
+    folder.fails("decompose tones.csv --replay stored.json", 2, "decompose it afresh");
+    folder.write(
+        "bad.json",
+        include_str!("stored/adaptive-2.json").replacen("\"knots\": [", "\"knots\": [9999,", 1),
+    );
+    folder.fails("decompose sweeps.txt --replay bad.json", 1, "damaged");
+}

@@ -1,0 +1,70 @@
+"""Sweeps: the adaptive preset, a guide, and what shows them."""
+
+import pickle
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from iterfilt import decompose
+
+T = np.arange(2000) / 500
+HERTZ = 10 + 10 * T
+TURNS = 10 * T + 5 * T**2
+FIRST, THIRD = np.cos(2 * np.pi * TURNS), 0.5 * np.cos(6 * np.pi * TURNS)
+
+
+def test_rows_curves_and_phases():
+    result = decompose(FIRST + THIRD + T, preset="adaptive", rate=500)
+    assert_allclose(result.rows, [THIRD, FIRST, T], atol=1e-4)
+    assert_allclose(result.curves, [3 * HERTZ, HERTZ], rtol=1e-4)
+    assert_allclose(result.phases()[1, 200:-200], 2 * np.pi * TURNS[200:-200], atol=0.01)
+    assert result.stop_reasons == ("followed", "followed")
+
+
+def test_a_pickled_result_replays():
+    signal = FIRST + np.random.default_rng(0).normal(0, 0.2, len(T))
+    result = pickle.loads(pickle.dumps(decompose(signal, preset="adaptive")))
+    assert len(result.curves) == 1 < len(result.imfs)
+    assert_array_equal(decompose(signal, replay=result).rows, result.rows)
+    with pytest.raises(ValueError, match="afresh"):
+        decompose(signal[1:], replay=result)
+
+
+def test_a_guide_finds_an_order_under_the_noise():
+    signal = FIRST + 0.4 * THIRD + np.random.default_rng(0).normal(0, 0.5, len(T))
+    result = decompose(signal, guide=HERTZ, orders=[1, 3], rate=500)
+    assert np.linalg.norm(result.imfs[0] - 0.4 * THIRD) < 0.4 * np.linalg.norm(0.4 * THIRD)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "words"),
+    [
+        ({"guide": -HERTZ}, "not negative"),
+        ({"guide": HERTZ * np.nan}, "finite"),
+        ({"guide": HERTZ[1:]}, "as long as the signal"),
+        ({"guide": HERTZ, "orders": [0]}, "above 0"),
+        ({"orders": [1]}, "give guide"),
+    ],
+)
+def test_a_bad_guide_is_refused(keywords, words):
+    with pytest.raises(ValueError, match=words):
+        decompose(FIRST, rate=500, **keywords)
+
+
+def test_a_sweep_on_a_linear_axis():
+    result = decompose(FIRST, preset="adaptive", rate=500)
+    spectrum = result.marginal_spectrum([0, 9, 20, 30, 51, 250])
+    assert_allclose(spectrum.amplitude, [0, 0.25, 0.25, 0.5, 0], atol=0.01)
+    picture = result.imfogram(windows=4, frequency_axis="linear")
+    assert_allclose(np.diff(picture.frequencies, 2), 0, atol=1e-9)
+    assert_allclose(picture.frequencies[picture.amplitude.argmax(axis=0)], [15, 25, 35, 45], atol=1)
+    segments = np.array(result.plot_imfogram(frequency_axis="linear").axes[0].collections[0].get_segments())
+    inside = segments[np.abs(segments[..., 0] - 2) < 1.9]
+    assert len(inside) > 1800
+    assert_allclose(inside[:, 1], 10 + 10 * inside[:, 0], atol=0.2)
+
+
+def test_the_default_names_the_preset_when_it_cuts_a_sweep(signal):
+    assert 'preset="adaptive"' in repr(decompose(FIRST + THIRD))
+    assert "adaptive" not in repr(decompose(signal))
