@@ -2,14 +2,16 @@
 
 #[cfg(unix)]
 pub fn install() {
-    use std::io::IsTerminal;
+    use signal_hook::consts::{
+        SIGALRM, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ,
+    };
 
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
-
-    // `nohup` ignores hang-ups and redirects standard error; a handler would undo the first.
-    let hang_up = std::io::stderr().is_terminal().then_some(SIGHUP);
+    // `nohup` and a shell's `&` have some ignored, and a handler would undo that.
+    let others = [SIGHUP, SIGQUIT, SIGXCPU, SIGALRM, SIGUSR1, SIGUSR2]
+        .into_iter()
+        .filter(|&signal| !is_ignored(signal));
     let Ok(mut signals) =
-        signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ].into_iter().chain(hang_up))
+        signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ].into_iter().chain(others))
     else {
         return;
     };
@@ -22,6 +24,17 @@ pub fn install() {
             });
         }
     });
+}
+
+/// Linux says so. Elsewhere a hang-up is taken as ignored if standard error is redirected, as `nohup` has it.
+#[cfg(unix)]
+fn is_ignored(signal: i32) -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask =
+        status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    let guess =
+        || signal == signal_hook::consts::SIGHUP && !std::io::IsTerminal::is_terminal(&std::io::stderr());
+    mask.map_or_else(guess, |mask| mask >> (signal - 1) & 1 == 1)
 }
 
 /// Elsewhere an interrupt keeps the old output too, but may leave a `.iterfilt-` file beside it.

@@ -2,6 +2,7 @@
 
 mod decompose;
 mod failure;
+mod inspect;
 mod interrupt;
 mod plot;
 mod shape;
@@ -16,6 +17,7 @@ const EXAMPLES: &str = "\
 Examples:
   iterfilt decompose data.csv                              Summarise the components
   iterfilt decompose data.csv -o imfs.csv --plot imfs.png  Save and draw them
+  iterfilt inspect data.csv                                Show how the file is understood
   iterfilt verify                                          Check the method's theorems
 
 Exit status: 0; 1 for bad data or a failed check; 2 for bad usage.";
@@ -25,6 +27,7 @@ Exit status: 0; 1 for bad data or a failed check; 2 for bad usage.";
 #[command(name = "iterfilt", version, after_help = EXAMPLES, max_term_width = 110)]
 enum Command {
     Decompose(Box<decompose::Args>),
+    Inspect(Box<inspect::Args>),
     Verify(Box<verify::Args>),
 }
 
@@ -33,6 +36,7 @@ fn main() -> ExitCode {
     interrupt::install();
     let outcome = match command {
         Command::Decompose(args) => decompose::run(*args),
+        Command::Inspect(args) => inspect::run(*args),
         Command::Verify(args) => verify::run(*args),
     };
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)

@@ -46,6 +46,11 @@ pub fn number(value: f64) -> String {
     }
 }
 
+/// A time between samples, which is often whole.
+pub fn step(value: f64) -> String {
+    if value.fract() == 0.0 && value < 1e7 { value.to_string() } else { number(value) }
+}
+
 /// Aligns cells: to the left in the columns `left`, else to the right.
 pub fn table(rows: &[Vec<String>], left: &[usize]) -> String {
     let width = |column: usize| {

@@ -26,11 +26,17 @@ pub enum Error {
     /// An option is wrong for this file, or one is needed to settle an ambiguity.
     #[error("{0}")]
     Usage(String),
+    /// The file needs more memory than there is.
+    #[error("{0}")]
+    Memory(String),
 }
 
 impl Error {
     pub(crate) fn reading(path: &Path) -> impl Fn(std::io::Error) -> Self {
-        move |cause| Self::Io { action: "read", path: path.into(), cause }
+        move |cause| match cause.kind() {
+            std::io::ErrorKind::OutOfMemory => crate::memory::exhausted(),
+            _ => Self::Io { action: "read", path: path.into(), cause },
+        }
     }
 
     pub(crate) fn writing(path: &Path) -> impl Fn(std::io::Error) -> Self {

@@ -21,7 +21,11 @@
 )]
 
 mod error;
+mod find;
 mod gaps;
+mod inspect;
+mod markers;
+mod memory;
 mod number;
 mod options;
 mod read;
@@ -29,17 +33,20 @@ mod record;
 mod select;
 mod table;
 mod time;
+mod wrapping;
 mod write;
 
 pub use error::{Error, Result};
+pub use inspect::{ColumnFacts, Inspection};
 pub use options::{Decimal, Fill, ReadOptions};
-pub use read::{read, read_bytes};
+pub use read::{inspect, read, read_bytes};
 pub use record::{Channel, Record, Sampling, TimeColumn};
 pub use write::{Format, RowWriter, StagedFile};
 
 /// What `iterfilt` needs to treat arrays as files are treated. Not part of the public API.
 #[doc(hidden)]
 pub mod support {
-    pub use crate::gaps::{looks_like_marker, mark, mend};
+    pub use crate::gaps::mend;
+    pub use crate::markers::{mark, suspects};
     pub use crate::time::sampling;
 }

@@ -34,6 +34,8 @@ pub struct ReadOptions {
     pub sheet: Option<String>,
     /// The name or number of a column that is no signal, but gives a frequency at each sample.
     pub guide: Option<String>,
+    /// Whether the values, or those of the chosen columns, are one signal that runs on from line to line.
+    pub wrapped: bool,
 }
 
 /// How gaps are filled.

@@ -36,9 +36,10 @@ pub struct Channel {
 
 /// The time between samples.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Sampling {
-    /// Positive, in `unit`. If the sampling is uneven, the median.
+    /// Positive, in `unit`. If the sampling is uneven, the mean, or the median if it is even but for a few holes.
     pub step: f64,
     /// Such as `s`, `d` or `yr`; empty if the file does not say.
     pub unit: String,

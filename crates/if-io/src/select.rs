@@ -3,59 +3,193 @@
 use std::borrow::Cow;
 
 use crate::error::quoted;
+use crate::find::{find, find_all, list, named};
 use crate::number::parse_any_number;
 use crate::table::{Column, Table};
-use crate::{Channel, Error, ReadOptions, Record, Result, gaps, time};
+use crate::time::Source;
+use crate::{
+    Channel, Error, ReadOptions, Record, Result, Sampling, TimeColumn, gaps, markers, time, wrapping,
+};
 
-const MOST_LISTED: usize = 20;
+pub(crate) fn record(table: Table, options: &ReadOptions) -> Result<Record> {
+    let mut table = prepared(table, options)?;
+    let (plan, mut warnings) = (Plan::of(&table, options)?, std::mem::take(&mut table.warnings));
+    let (channels, guide) = plan.channels(&mut table, options, &mut warnings)?;
+    let taken = (&plan.signals[..], Some(channels[0].samples.len()));
+    let (time, sampling) = timing(&mut table, plan.time.as_ref(), taken, options, &mut warnings)?;
+    Ok(Record { channels, guide, time, sampling, warnings })
+}
 
-pub(crate) fn record(mut table: Table, options: &ReadOptions) -> Result<Record> {
+/// With markers as gaps, and wrapped columns as one.
+pub(crate) fn prepared(mut table: Table, options: &ReadOptions) -> Result<Table> {
     // The text reader has dealt with the markers that are words.
-    let markers: Vec<f64> = options.missing.iter().filter_map(|marker| parse_any_number(marker)).collect();
-    table.columns.iter_mut().for_each(|column| gaps::mark(&mut column.values, &markers, table.is_half));
-    let wants_all = matches!(&options.columns[..], [word] if word.eq_ignore_ascii_case("all") && named(&table, word).is_empty());
-    let mut chosen = if wants_all { Vec::new() } else { find_all(&table, &options.columns)? };
-    let guide = options.guide.as_deref().map(|word| find(&table, word, "--guide")).transpose()?;
-    let time_columns = match options.time.as_deref() {
-        Some(word) if word.eq_ignore_ascii_case("none") => Vec::new(),
-        Some(word) => vec![find(&table, word, "--time")?],
-        None => time::detect(&table, &[&chosen, guide.as_slice()].concat()),
+    let given: Vec<f64> = options.missing.iter().filter_map(|marker| parse_any_number(marker)).collect();
+    for column in &mut table.columns {
+        markers::mark(&mut column.values, &given, table.is_half);
+        markers::mark_declared(&mut column.values, &table.markers);
+    }
+    if !options.wrapped || table.columns.len() < 2 {
+        return Ok(table);
+    }
+    let chosen = Some(chosen(&table, options)?).filter(|chosen| !chosen.is_empty());
+    let chosen = chosen.unwrap_or_else(|| (0..table.columns.len()).collect());
+    wrapping::joined(table, &chosen)
+}
+
+fn wants_all(table: &Table, options: &ReadOptions) -> bool {
+    matches!(&options.columns[..], [word] if word.eq_ignore_ascii_case("all") && named(table, word).is_empty())
+}
+
+/// The columns that the user has named.
+fn chosen(table: &Table, options: &ReadOptions) -> Result<Vec<usize>> {
+    let is_joined = options.wrapped && table.columns.len() == 1;
+    if is_joined || wants_all(table, options) { Ok(Vec::new()) } else { find_all(table, &options.columns) }
+}
+
+/// The columns whose values could matter. With nothing chosen, matrices are a last resort.
+pub(crate) fn needed(table: &Table, options: &ReadOptions, is_last_resort: bool) -> Vec<usize> {
+    let Ok(mut needed) = chosen(table, options) else { return Vec::new() };
+    let (columns, length) = (&table.columns, needed.first().map(|&index| table.columns[index].len()));
+    let takes_matrices = wants_all(table, options)
+        || options.wrapped
+        || is_last_resort
+            && !columns
+                .iter()
+                .any(|column| !column.in_matrix && column.varies() && !time::is_counter(&column.values));
+    let may_matter = |index: &usize| match length {
+        Some(length) => {
+            columns[*index].len() == length && (*index == 0 || time::is_named_as_time(&columns[*index]))
+        }
+        None => takes_matrices || !columns[*index].in_matrix,
     };
-    if chosen.is_empty() {
-        chosen = candidates(&table, &[&time_columns, guide.as_slice()].concat(), wants_all)?;
-    }
-    if let Some(both) = guide.filter(|index| chosen.contains(index) || time_columns.contains(index)) {
-        let other = if chosen.contains(&both) { "--column" } else { "--time" };
-        return Err(Error::Usage(format!("{} is given to both --guide and {other}", table.describe(both))));
-    }
-    if chosen.len() > 1 && options.columns.is_empty() {
-        let (list, first) = (list(&table, &chosen), chosen[0] + 1);
-        let remedy =
-            format!("choose with --column NAME or a number (--column {first}), or take --column all");
-        return Err(Error::Usage(format!("there are {} possible signals: {list}; {remedy}", chosen.len())));
+    needed.extend((0..columns.len()).filter(may_matter));
+    needed.extend(
+        [&options.time, &options.guide].into_iter().flatten().filter_map(|word| find(table, word, "").ok()),
+    );
+    needed
+}
+
+/// What each column is for.
+pub(crate) struct Plan {
+    pub signals: Vec<usize>,
+    pub guide: Option<usize>,
+    pub time: Option<Source>,
+}
+
+impl Plan {
+    pub fn of(table: &Table, options: &ReadOptions) -> Result<Self> {
+        let mut signals = chosen(table, options)?;
+        let guide = options.guide.as_deref().map(|word| find(table, word, "--guide")).transpose()?;
+        let time = match options.time.as_deref() {
+            Some(word) if word.eq_ignore_ascii_case("none") => None,
+            Some(word) => Some(Source::Column(find(table, word, "--time")?)),
+            None => time::detect(table, &[&signals, guide.as_slice()].concat()),
+        };
+        let time_columns = time.as_ref().map_or(&[][..], Source::columns);
+        if signals.is_empty() {
+            signals =
+                candidates(table, &[time_columns, guide.as_slice()].concat(), wants_all(table, options))?;
+        }
+        let roles = [("--guide", guide.as_slice()), ("--time", time_columns), ("--column", &signals)];
+        for ((flag, own), (other, theirs)) in [(0, 2), (0, 1), (1, 2)].map(|(a, b)| (roles[a], roles[b])) {
+            if let Some(&both) = own.iter().find(|index| theirs.contains(index)) {
+                return Err(Error::Usage(format!(
+                    "{} is given to both {flag} and {other}",
+                    table.describe(both)
+                )));
+            }
+        }
+        Ok(Self { signals, guide, time })
     }
 
-    let mut warnings = std::mem::take(&mut table.warnings);
-    let channels = chosen.iter().map(|&index| channel(&mut table, index, options, &mut warnings));
-    let channels: Vec<Channel> = channels.collect::<Result<_>>()?;
-    let guide = guide.map(|index| channel(&mut table, index, options, &mut warnings)).transpose()?;
-    let samples = channels[0].samples.len();
-    if let Some(other) = channels.iter().find(|channel| channel.samples.len() != samples) {
-        let [first, second] =
-            [&channels[0], other].map(|c| format!("{} has {} samples", quoted(&c.name), c.samples.len()));
-        return Err(Error::Usage(format!("{first} but {second}; give --column signals of one length")));
+    /// Whether the user has still to choose.
+    pub fn is_open(&self, options: &ReadOptions) -> bool {
+        self.signals.len() > 1 && options.columns.is_empty()
     }
-    if let Some(&both) = time_columns.iter().find(|index| chosen.contains(index)) {
-        return Err(Error::Usage(format!("{} is given to both --time and --column", table.describe(both))));
+
+    /// Moves the signals and the guide out of the table.
+    pub fn channels(
+        &self,
+        table: &mut Table,
+        options: &ReadOptions,
+        warnings: &mut Vec<String>,
+    ) -> Result<(Vec<Channel>, Option<Channel>)> {
+        const WRAPPED: &str =
+            "each line seems to go on from the one above; if all is one signal, add --wrapped";
+        let looks_wrapped = wrapping::looks_wrapped(table);
+        if self.is_open(options) {
+            let (count, list, first) = (self.signals.len(), list(table, &self.signals), self.signals[0] + 1);
+            let remedy = match table.columns.iter().all(|column| column.names.is_empty()) && !table.lines.is_empty() {
+                _ if looks_wrapped => WRAPPED.into(),
+                true if self.time.is_none() => {
+                    "if each is a signal, choose with --column and a number, or take --column all; if one signal runs on from line to line, add --wrapped".into()
+                }
+                _ => format!("choose with --column NAME or a number (--column {first}), or take --column all"),
+            };
+            return Err(Error::Usage(format!("there are {count} possible signals: {list}; {remedy}")));
+        }
+        warnings.extend(looks_wrapped.then(|| format!("{WRAPPED} and leave out --column")));
+        let channels = self.signals.iter().map(|&index| channel(table, index, options, warnings));
+        let channels: Vec<Channel> = channels.collect::<Result<_>>()?;
+        if let Some(other) =
+            channels.iter().find(|channel| channel.samples.len() != channels[0].samples.len())
+        {
+            let [first, second] =
+                [&channels[0], other].map(|c| format!("{} has {} samples", quoted(&c.name), c.samples.len()));
+            return Err(Error::Usage(format!("{first} but {second}; give --column signals of one length")));
+        }
+        Ok((channels, self.guide.map(|index| channel(table, index, options, warnings)).transpose()?))
     }
-    let (time, sampling) =
-        time::extract(&mut table, &time_columns, samples, options.time.is_some(), &mut warnings)?;
-    if let Some((line, count)) = table.blank_lines.filter(|_| time.is_none()) {
-        let remedy = "if they are missing samples, write NaN there";
-        warnings
-            .push(format!("passed over {count} blank line(s) among the data, first line {line}; {remedy}"));
+}
+
+/// The time column and the step, for these signals and their length. A column that the user did not
+/// name is dropped if it does not fit.
+pub(crate) fn timing(
+    table: &mut Table,
+    source: Option<&Source>,
+    (signals, samples): (&[usize], Option<usize>),
+    options: &ReadOptions,
+    warnings: &mut Vec<String>,
+) -> Result<(Option<TimeColumn>, Option<Sampling>)> {
+    let misfit = source
+        .map(|source| source.columns()[0])
+        .zip(samples)
+        .filter(|&(index, samples)| table.columns[index].len() != samples);
+    if let Some((index, samples)) = misfit.filter(|_| options.time.is_some()) {
+        let (described, count) = (table.describe(index), table.columns[index].len());
+        return Err(Error::Usage(format!("--time: {described} has {count} values for {samples} samples")));
     }
-    Ok(Record { channels, guide, time, sampling: table.sampling.or(sampling), warnings })
+    let found = source
+        .filter(|_| misfit.is_none())
+        .map(|source| time::extract(table, source, warnings))
+        .transpose()?;
+    let (time, measured) = found.map_or((None, None), |(time, sampling)| (Some(time), sampling));
+    if time.is_none() {
+        warnings.extend(table.blank_lines.map(|(line, count)| {
+            format!("passed over {count} blank line(s) among the data, first line {line}; if they are missing samples, write NaN there")
+        }));
+        let is_unread =
+            |column: &Column| time::is_named_as_time(column) && 2 * column.text_cells > column.values.len();
+        let unread = table.columns.iter().position(is_unread).filter(|_| options.time.is_none());
+        warnings.extend(unread.and_then(|index| {
+            let (described, text) = (table.describe(index), quoted(&table.columns[index].first_text.as_ref()?.1));
+            Some(format!("{described}: {text} is not understood as a time, so the spacing is not checked; give --rate, or write dates as 2024-01-15 13:30"))
+        }));
+    }
+    let mut rates = signals.iter().map(|&index| &table.columns[index].sampling);
+    let own = rates.next().cloned().flatten();
+    let differ = rates.any(|other| *other != own);
+    warnings.extend(differ.then(|| "the signals have different rates, so none is used; give --rate".into()));
+    let exact = table.sampling.take().or(own.filter(|_| !differ));
+    // What the text states counts where the time column is an index, or agrees and has no unit.
+    let yields = |stated: &Sampling| {
+        measured.as_ref().is_none_or(|measured| {
+            ["", "samples"].contains(&measured.unit.as_str())
+                && (measured.step == 1.0 || (measured.step / stated.step - 1.0).abs() < 1e-3)
+        })
+    };
+    let stated = table.stated.take().filter(yields);
+    Ok((time, exact.or(stated).or(measured)))
 }
 
 fn channel(
@@ -79,28 +213,28 @@ fn channel(
         )));
     }
     let mut samples = Cow::from(std::mem::take(&mut table.columns[index].values));
-    if samples.is_empty() {
-        return Err(Error::Data(format!("{described} is empty; a signal needs at least one sample")));
+    if samples.iter().all(|sample| sample.is_nan()) {
+        let remedy = table
+            .advice
+            .as_deref()
+            .unwrap_or("a signal needs at least one sample, so choose another --column");
+        return Err(Error::Data(format!("{described} is empty, or all its values are missing; {remedy}")));
     }
     let locate = |row: usize| format!("{}, {described}", table.place(row));
     let filled = gaps::mend(&mut samples, table.is_half, options.fill, &locate, warnings)?;
     Ok(Channel { name: table.name(index), number: index + 1, samples: samples.into_owned(), filled })
 }
 
-/// The columns that could be the signal. Counters, constants and parts of matrices stand back
+/// The columns that could be the signal. Notes, counters, constants and parts of matrices stand back
 /// while there is anything else.
 fn candidates(table: &Table, taken: &[usize], wants_all: bool) -> Result<Vec<usize>> {
-    let is_numeric =
-        |column: &Column| column.values.iter().filter(|value| !value.is_nan()).count() > column.text_cells;
-    let mut found: Vec<usize> =
-        (0..table.columns.len()).filter(|i| !taken.contains(i) && is_numeric(&table.columns[*i])).collect();
-    let varies = |column: &Column| {
-        let mut known = column.values.iter().filter(|value| !value.is_nan());
-        known.next().is_some_and(|first| known.any(|value| value != first))
-    };
-    let preferences: [&dyn Fn(&Column) -> bool; 4] = [
+    let is_numeric = |column: &Column| column.known() > column.text_cells;
+    let free = || (0..table.columns.len()).filter(|index| !taken.contains(index));
+    let mut found: Vec<usize> = free().filter(|&index| is_numeric(&table.columns[index])).collect();
+    let preferences: [&dyn Fn(&Column) -> bool; 5] = [
         &|column| column.values.len() > 1,
-        &|column| wants_all || varies(column),
+        &|column| !column.names.is_empty() || column.is_mostly_filled(),
+        &|column| wants_all || column.varies(),
         &|column| !(table.may_hold_time && time::is_counter(&column.values)),
         &|column| wants_all || !column.in_matrix,
     ];
@@ -117,72 +251,14 @@ fn candidates(table: &Table, taken: &[usize], wants_all: bool) -> Result<Vec<usi
             Err(Error::Data(format!("found no signal: {} {reason}", table.describe(index))))
         }
         _ if found.is_empty() => {
-            Err(Error::Data("found no samples; a signal needs a column of numbers".into()))
+            let is_empty =
+                |column: &Column| column.stamps.is_none() && column.known() + column.text_cells == 0;
+            let empty: Vec<usize> = free().filter(|&index| is_empty(&table.columns[index])).collect();
+            let cause =
+                if empty.is_empty() { String::new() } else { format!(": {} is empty", list(table, &empty)) };
+            let remedy = table.advice.as_deref().unwrap_or("a signal needs a column of numbers");
+            Err(Error::Data(format!("found no samples{cause}; {remedy}")))
         }
         _ => Ok(found),
     }
-}
-
-/// A name may hold commas, so each word is tried whole before it is taken for a list.
-fn find_all(table: &Table, words: &[String]) -> Result<Vec<usize>> {
-    let mut found = Vec::new();
-    for word in words {
-        let parts: Vec<&str> =
-            if named(table, word).is_empty() { word.split(',').collect() } else { vec![word] };
-        for part in parts {
-            let index = find(table, part, "--column")?;
-            if found.contains(&index) {
-                return Err(Error::Usage(format!("--column gives {} twice", table.describe(index))));
-            }
-            found.push(index);
-        }
-    }
-    Ok(found)
-}
-
-/// A whole number within the table is always a position, even where a column has it for a name.
-fn find(table: &Table, word: &str, flag: &str) -> Result<usize> {
-    let count = table.columns.len();
-    if let Some(number) = word.trim().parse().ok().filter(|number| (1..=count).contains(number)) {
-        return Ok(number - 1);
-    }
-    match named(table, word)[..] {
-        [index] => Ok(index),
-        [] => {
-            let all = list(table, &(0..count).collect::<Vec<_>>());
-            Err(Error::Usage(format!(
-                "{flag} {} matches nothing; numbers count from 1, and the file has: {all}",
-                quoted(word)
-            )))
-        }
-        ref several => Err(Error::Usage(format!(
-            "{flag} {} matches {}; give a number",
-            quoted(word),
-            list(table, several)
-        ))),
-    }
-}
-
-/// Exact matches if there are any, else in any letter case, else without a unit in brackets.
-fn named(table: &Table, word: &str) -> Vec<usize> {
-    let folded = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
-    let tests: [&dyn Fn(&str) -> bool; 3] =
-        [&|name| name == word, &|name| folded(name) == folded(word), &|name| {
-            name.split_once(['(', '[']).is_some_and(|(bare, _)| folded(bare) == folded(word))
-        }];
-    let matching = |test: &&dyn Fn(&str) -> bool| -> Vec<usize> {
-        (0..table.columns.len())
-            .filter(|&index| table.columns[index].names.iter().any(|name| test(name)))
-            .collect()
-    };
-    tests.iter().map(matching).find(|found| !found.is_empty()).unwrap_or_default()
-}
-
-fn list(table: &Table, columns: &[usize]) -> String {
-    let mut items: Vec<String> =
-        columns.iter().take(MOST_LISTED).map(|&index| table.describe(index)).collect();
-    if columns.len() > MOST_LISTED {
-        items.push(format!("and {} more", columns.len() - MOST_LISTED));
-    }
-    items.join(", ")
 }

@@ -16,10 +16,20 @@ pub(crate) struct Table {
     pub noun: &'static str,
     /// Text only: from these rows on, rows follow each other line by line from these lines.
     pub lines: Vec<(usize, usize)>,
+    /// How many samples a line holds, if more than one.
+    pub per_line: usize,
+    /// In words: the format, and anything unusual in how the samples lie.
+    pub format: Option<String>,
+    pub layout: Option<String>,
     /// Text only: the first blank line among the data, and how many there are.
     pub blank_lines: Option<(usize, usize)>,
     /// What the format states apart from the columns.
     pub sampling: Option<Sampling>,
+    /// What the text above the data seems to say of the step, and of missing data.
+    pub stated: Option<Sampling>,
+    pub markers: Vec<Marker>,
+    /// The likely cause, should there be no samples.
+    pub advice: Option<String>,
     /// Whether an unnamed column may be the time.
     pub may_hold_time: bool,
     /// Whether the values were stored as 16-bit floats.
@@ -27,7 +37,15 @@ pub(crate) struct Table {
     pub warnings: Vec<String>,
 }
 
-#[derive(Default)]
+/// A value that the file gives for missing data.
+#[derive(Clone, Copy)]
+pub(crate) struct Marker {
+    pub value: f64,
+    /// Whether it is declared as such, and not only mentioned.
+    pub is_certain: bool,
+}
+
+#[derive(Clone, Default)]
 pub(crate) struct Column {
     /// The name, then other headings that it answers to.
     pub names: Vec<String>,
@@ -36,6 +54,12 @@ pub(crate) struct Column {
     pub values: Vec<f64>,
     /// The cells of a column of dates or clock times, which has no `values`.
     pub stamps: Option<Labels>,
+    /// The cells as written, beside `values`, if they have more digits than a float holds.
+    pub digits: Option<Labels>,
+    /// The length of a large variable that was not needed, and has no `values`.
+    pub unread: Option<usize>,
+    /// A rate of its own.
+    pub sampling: Option<Sampling>,
     /// The row and the contents of the first cell that is neither a number nor a gap.
     pub first_text: Option<(usize, String)>,
     pub text_cells: usize,
@@ -48,6 +72,24 @@ pub(crate) struct Column {
 impl Column {
     pub fn of(values: Vec<f64>) -> Self {
         Self { values, ..Self::default() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.unread.or(self.stamps.as_ref().map(|stamps| stamps.iter().count())).unwrap_or(self.values.len())
+    }
+
+    /// The number of cells that are numbers.
+    pub fn known(&self) -> usize {
+        self.values.iter().filter(|value| !value.is_nan()).count()
+    }
+
+    pub fn is_mostly_filled(&self) -> bool {
+        2 * self.known() > self.values.len()
+    }
+
+    pub fn varies(&self) -> bool {
+        let mut known = self.values.iter().filter(|value| !value.is_nan());
+        known.next().is_some_and(|first| known.any(|value| value != first))
     }
 }
 
@@ -70,7 +112,7 @@ impl Table {
     /// Such as `line 17`.
     pub fn place(&self, row: usize) -> String {
         match self.lines[..self.lines.partition_point(|&(first, _)| first <= row)].last() {
-            Some((first, line)) => format!("line {}", line + (row - first)),
+            Some((first, line)) => format!("line {}", line + (row - first) / self.per_line.max(1)),
             None => format!("sample {}", row + 1),
         }
     }
@@ -99,7 +141,7 @@ impl Labels {
         self.0.push('\n');
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &str> {
+    pub fn iter(&self) -> impl Iterator<Item = &str> + Clone {
         self.0.split_terminator('\n')
     }
 }

@@ -25,7 +25,7 @@ mod _native {
     #[pymodule_export]
     use crate::keywords::{validate, why_no_imfs};
     #[pymodule_export]
-    use crate::read::read;
+    use crate::read::{inspect, read};
     #[pymodule_export]
     use crate::research::{spectrum, verify};
 

@@ -25,6 +25,7 @@ pub struct ReadingKeywords {
     decimal: Option<String>,
     skip_rows: Option<f64>,
     sheet: Option<String>,
+    wrapped: bool,
 }
 
 impl ReadingKeywords {
@@ -36,6 +37,7 @@ impl ReadingKeywords {
         reading.decimal = self.decimal.as_deref().map(str::parse).transpose()?;
         reading.delimiter = self.delimiter.as_deref().map(parse_delimiter).transpose()?;
         reading.skip_rows = optional_count("skip_rows", self.skip_rows)?;
+        reading.wrapped = self.wrapped;
         Ok(reading)
     }
 }
@@ -45,6 +47,14 @@ type Channel<'py> = (String, Vector<'py>, Vec<(usize, usize)>);
 
 /// The channels; the times and whether they are dates; the step and its unit; the warnings.
 type Found<'py> = (Vec<Channel<'py>>, Option<(Vector<'py>, bool)>, Option<(f64, String)>, Vec<String>);
+
+/// As JSON.
+#[pyfunction]
+pub fn inspect(py: Python, path: PathBuf, keywords: ReadingKeywords) -> PyResult<String> {
+    let reading = keywords.reading().map_err(exception)?;
+    let found = runtime::run_owning(py, 1, move |_| iterfilt::inspect(path, &reading))?.map_err(exception)?;
+    Ok(serde_json::to_string(&found).expect("an inspection is plain data"))
+}
 
 #[pyfunction]
 pub fn read(py: Python, path: PathBuf, keywords: ReadingKeywords) -> PyResult<Found> {

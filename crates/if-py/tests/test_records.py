@@ -117,3 +117,19 @@ def test_a_double_is_no_marker_for_being_near_one():
 
 def test_public_names_are_documented():
     assert all(getattr(iterfilt, name).__doc__ for name in iterfilt.__all__)
+
+
+def test_inspect_says_why_a_file_would_be_refused(tmp_path):
+    path = tmp_path / "wrapped.txt"
+    np.savetxt(path, np.sin(np.arange(120) / 5).reshape(-1, 5))
+    assert "wrapped=True" in iterfilt.inspect(path)["refusal"]
+    assert iterfilt.inspect(path, wrapped=True)["columns"][0]["cells"] == 120
+    np.testing.assert_allclose(iterfilt.read(path, wrapped=True).samples, np.sin(np.arange(120) / 5))
+
+
+def test_phases_follow_real_time_in_a_series_that_runs_backwards(signal):
+    series = pd.Series(signal, pd.date_range("2024", periods=len(signal), freq="h"))[::-1]
+    with pytest.warns(iterfilt.IterfiltWarning, match="backwards"):
+        result = iterfilt.decompose(series)
+    assert (np.diff(result.phases()[0]) < 0).all()
+    assert result.plot().axes[-1].lines[0].get_ydata()[-1] > 3

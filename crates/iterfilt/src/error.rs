@@ -30,6 +30,7 @@ impl Error {
         match self {
             Self::Data(message) => Self::Data(format!("{subject}: {message}")),
             Self::Usage(message) => Self::Usage(format!("{subject}: {message}")),
+            Self::Memory(message) => Self::Memory(format!("{subject}: {message}")),
             other => other,
         }
     }
@@ -40,6 +41,7 @@ impl From<if_io::Error> for Error {
         match error {
             if_io::Error::Data(message) => Self::Data(message),
             if_io::Error::Usage(message) => Self::Usage(message),
+            if_io::Error::Memory(message) => Self::Memory(message),
             other => Self::File(other),
         }
     }

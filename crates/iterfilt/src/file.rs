@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use if_io::Sampling;
+use if_io::{Inspection, Sampling};
 
 use crate::reading::Reading;
-use crate::record::{Channel, Record};
+use crate::record::{Channel, Record, runs_backwards};
 use crate::remarks::glitch_warning;
-use crate::{Error, Result, memory};
+use crate::{Error, Result};
 
 /// Reads the signals of a file, or of standard input if `path` is `-`. The format is told from the
 /// contents.
@@ -27,9 +27,6 @@ use crate::{Error, Result, memory};
 pub fn read(path: impl AsRef<Path>, reading: &Reading) -> Result<Record<'static>> {
     let path = path.as_ref();
     reading.validate()?;
-    // The contents, and the samples made from them.
-    let bytes = 2.0 * std::fs::metadata(path).map_or(0, |file| file.len()) as f64;
-    memory::require(bytes, || format!("reading {}", path.display()), "split the file")?;
     let mut found = if_io::read(path, &reading.for_reader())
         .map_err(|error| Error::from(error).about(&input_name(path)))?;
     for channel in &found.channels {
@@ -46,11 +43,24 @@ pub fn read(path: impl AsRef<Path>, reading: &Reading) -> Result<Record<'static>
     Ok(Record {
         channels: found.channels.into_iter().map(channel).collect(),
         guide: found.guide.map(|guide| guide.samples),
+        is_backwards: found.time.as_ref().is_some_and(|time| runs_backwards(&time.values)),
         time: found.time,
         sampling: sampling(found.sampling, reading)?,
         warnings: found.warnings,
         source: Some(Box::new((path.display().to_string(), reading.clone()))),
     })
+}
+
+/// Says what [`read`] understands of a file, and what it would take or why it would refuse.
+///
+/// # Errors
+/// If the file cannot be read, or cannot be split into columns.
+pub fn inspect(path: impl AsRef<Path>, reading: &Reading) -> Result<Inspection> {
+    reading.validate()?;
+    let mut found = if_io::inspect(&path, &reading.for_reader())
+        .map_err(|error| Error::from(error).about(&input_name(path.as_ref())))?;
+    found.sampling = sampling(found.sampling, reading)?;
+    Ok(found)
 }
 
 /// What to call an input in a message.

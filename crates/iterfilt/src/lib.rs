@@ -30,7 +30,6 @@ mod engines;
 mod error;
 mod file;
 mod job;
-mod memory;
 mod method;
 mod overrides;
 mod reading;
@@ -44,7 +43,7 @@ mod samples;
 
 pub use engines::{ENGINES, engine};
 pub use error::{Error, Result};
-pub use file::read;
+pub use file::{inspect, read};
 pub use if_analysis as analysis;
 pub use if_core::{
     Boundary, CurveRule, Curves, Decomposer, Decomposition, EndReason, Engine, Error as MethodError, Filter,
@@ -55,7 +54,10 @@ pub use if_core::{
 pub use if_direct::DirectEngine;
 #[cfg(feature = "fft")]
 pub use if_fft::FftEngine;
-pub use if_io::{Decimal, Error as FileError, Fill, Format, RowWriter, Sampling, StagedFile, TimeColumn};
+pub use if_io::{
+    ColumnFacts, Decimal, Error as FileError, Fill, Format, Inspection, RowWriter, Sampling, StagedFile,
+    TimeColumn,
+};
 #[cfg(feature = "matrix")]
 pub use if_matrix::MatrixEngine;
 pub use job::Job;

@@ -41,6 +41,9 @@ pub struct Reading {
     /// The name or number of a column that is no signal, but the [record's guide](crate::Record::guide).
     #[serde(skip_serializing_if = "Option::is_none")]
     pub guide: Option<String>,
+    /// Whether the values, or those of the chosen columns, are one signal that runs on from line to line.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub wrapped: bool,
 }
 
 impl Reading {
@@ -59,6 +62,7 @@ impl Reading {
             skip_rows: self.skip_rows.or(earlier.skip_rows),
             sheet: self.sheet.or(earlier.sheet),
             guide: self.guide.or(earlier.guide),
+            wrapped: self.wrapped || earlier.wrapped,
         }
     }
 
@@ -81,7 +85,7 @@ impl Reading {
         (options.columns, options.missing) = (self.column.clone(), self.missing.clone());
         (options.time, options.sheet) = (self.time.clone(), self.sheet.clone());
         (options.fill, options.decimal) = (self.fill, self.decimal);
-        options.guide = self.guide.clone();
+        (options.guide, options.wrapped) = (self.guide.clone(), self.wrapped);
         options.delimiter = self.delimiter.map(|delimiter| delimiter as u8);
         options.skip_rows = self.skip_rows.unwrap_or(0);
         options

@@ -16,6 +16,7 @@ pub struct Record<'a> {
     pub(crate) guide: Option<Vec<f64>>,
     pub(crate) time: Option<TimeColumn>,
     pub(crate) sampling: Option<Sampling>,
+    pub(crate) is_backwards: bool,
     pub(crate) warnings: Vec<String>,
     /// The file's path and how it was read, for the report.
     pub(crate) source: Option<Box<(String, Reading)>>,
@@ -33,6 +34,11 @@ pub struct Channel<'a> {
     pub samples: Cow<'a, [f64]>,
     /// The samples, from 0, that were gaps.
     pub filled: Vec<Range<usize>>,
+}
+
+pub(crate) fn runs_backwards(times: &[f64]) -> bool {
+    times.first() > times.last()
+        && 2 * times.windows(2).filter(|pair| pair[1] > pair[0]).count() < times.len() - 1
 }
 
 impl<'a> Record<'a> {
@@ -71,6 +77,11 @@ impl<'a> Record<'a> {
         self.sampling.as_ref().map_or((1.0, "samples"), |sampling| (sampling.step, &sampling.unit))
     }
 
+    /// Whether the newest sample comes first. Rows keep that order; pictures and phases should not.
+    pub fn is_backwards(&self) -> bool {
+        self.is_backwards
+    }
+
     /// What the user should know: uneven sampling, suspect values, lines passed over.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
@@ -79,12 +90,13 @@ impl<'a> Record<'a> {
     /// Copies what is borrowed.
     pub fn into_owned(self) -> Record<'static> {
         let owned = |channel: Channel| Channel { samples: channel.samples.into_owned().into(), ..channel };
-        let Self { channels, guide, time, sampling, warnings, source } = self;
+        let Self { channels, guide, time, sampling, is_backwards, warnings, source } = self;
         Record {
             channels: channels.into_iter().map(owned).collect(),
             guide,
             time,
             sampling,
+            is_backwards,
             warnings,
             source,
         }

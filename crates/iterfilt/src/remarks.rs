@@ -2,12 +2,13 @@
 
 use if_core::support::find_glitches;
 use if_core::{CurveRule, EndReason, Settings};
-use if_io::support::looks_like_marker;
+use if_io::support::suspects;
 
 /// Names the largest of the lone samples that stand far out. Markers have a warning of their own.
 pub(crate) fn glitch_warning(samples: &[f64], locate: &dyn Fn(usize) -> String) -> Option<String> {
     let mut glitches = find_glitches(samples);
-    glitches.retain(|run| !looks_like_marker(samples[run.start]));
+    let markers = if glitches.is_empty() { Vec::new() } else { suspects(samples, false) };
+    glitches.retain(|run| !markers.contains(&samples[run.start]));
     let with_neighbour =
         |run: &std::ops::Range<usize>| (run.start, samples[run.start.checked_sub(1).unwrap_or(run.end)]);
     let height = |&(index, neighbour): &(usize, f64)| (samples[index] - neighbour).abs();

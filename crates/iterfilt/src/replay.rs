@@ -33,6 +33,7 @@ pub struct Replay {
     engine: String,
     joint: bool,
     settings: Vec<Settings>,
+    warnings: Vec<String>,
 }
 
 /// The part of a report that a replay needs.
@@ -54,7 +55,7 @@ struct StoredChannel {
     imfs: Vec<StoredImf>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, PartialEq)]
 struct StoredImf {
     mask_length: f64,
     steps: usize,
@@ -87,7 +88,7 @@ impl Replay {
                 value["format"]
             )));
         }
-        let Stored { input, mut reading, engine, joint, settings, imfs, channels } =
+        let Stored { input, reading, engine, joint, settings, imfs, channels } =
             serde_json::from_value(value).map_err(not_a_report)?;
         let replayed = |(imfs, curves): (&Vec<StoredImf>, Option<Arc<Curves>>)| {
             if curves.as_ref().map_or(!settings.curve_rule.is_off(), |curves| curves.rows() > imfs.len()) {
@@ -103,8 +104,17 @@ impl Replay {
             channels.iter().skip(1).filter(|_| !joint).map(|channel| (&channel.imfs, channel.curves.clone()));
         let first = (&imfs, channels.first().and_then(|channel| channel.curves.clone()));
         let settings = [first].into_iter().chain(others).map(replayed).collect::<Result<_>>()?;
-        reading.rate = reading.rate.filter(|rate| rate.is_normal() && *rate > 0.0);
-        Ok(Self { input, reading, engine, joint, settings })
+        reading.validate().map_err(|error| Error::Data(format!("under \"reading\", {error}")))?;
+        let mut copies = channels.iter().take(if joint { usize::MAX } else { 1 });
+        let warnings = copies.position(|channel| channel.imfs != imfs).map(|index| {
+            format!("the report's \"imfs\" and those of its channel {} have different masks or steps; the replay takes \"imfs\", so make any edit there", index + 1)
+        });
+        Ok(Self { input, reading, engine, joint, settings, warnings: warnings.into_iter().collect() })
+    }
+
+    /// What the user should know: edits to the report that have no effect.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The report's settings, curves, masks and steps, on the fastest engine.

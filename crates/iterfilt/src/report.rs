@@ -12,7 +12,7 @@ use crate::method::Method;
 use crate::reading::Reading;
 use crate::record::{Channel, Record};
 
-/// Format 2 adds curves. A report without them keeps format 1, which every release reads.
+/// Format 2 adds curves and wrapped values. A report without them keeps format 1, which every release reads.
 pub(crate) const FORMATS: [u64; 2] = [1, 2];
 
 /// Every choice of a run, and each row in a few numbers. [`Replay`](crate::Replay) repeats the run from it.
@@ -154,9 +154,10 @@ impl Report {
         let mut channels: Vec<_> =
             channels.map(|(channel, found)| ChannelReport::new(channel, found, orders, time_step)).collect();
         channels.iter_mut().skip(1).filter(|_| method.joint).for_each(|channel| channel.curves = None);
+        let is_later =
+            reading.wrapped || method.settings.iter().any(|settings| !settings.curve_rule.is_off());
         Self {
-            format: FORMATS
-                [usize::from(method.settings.iter().any(|settings| !settings.curve_rule.is_off()))],
+            format: FORMATS[usize::from(is_later)],
             version: env!("CARGO_PKG_VERSION"),
             input,
             reading,

@@ -13,7 +13,7 @@ use crate::record::Record;
 use crate::remarks::silence_warning;
 use crate::report::{Findings, Report};
 use crate::rows::{RowSink, hand_over};
-use crate::{Error, Result, memory};
+use crate::{Error, Result};
 
 /// Channels of more samples than this are worth counting in memory.
 const LONG_CHANNEL: usize = 1 << 20;
@@ -257,11 +257,12 @@ impl<'a> Run<'a> {
         let bytes = searching
             + open as f64 * (engine + (1 + rows_while_open) as f64 * row)
             + (channels * rows_kept) as f64 * row;
-        memory::require(
-            bytes,
-            || format!("decomposing {open} channel(s) of {samples} samples"),
-            "decompose a shorter signal or fewer channels at once (--threads 1)",
-        )
+        if_support::shortfall(bytes).map_or(Ok(()), |shortfall| {
+            let remedy = "decompose a shorter signal or fewer channels at once (--threads 1)";
+            Err(Error::Memory(format!(
+                "decomposing {open} channel(s) of {samples} samples {shortfall}; {remedy}"
+            )))
+        })
     }
 }
 

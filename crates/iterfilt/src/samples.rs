@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use if_io::Fill;
 use if_io::support::{mark, mend, sampling};
 
-use crate::record::{Channel, Record};
+use crate::record::{Channel, Record, runs_backwards};
 use crate::remarks::glitch_warning;
 use crate::{Error, Result};
 
@@ -93,7 +93,8 @@ impl<'a> Samples<'a> {
             }
             None => None,
         };
-        Ok(Record { channels, guide: None, time: None, sampling, warnings, source: None })
+        let is_backwards = self.time.is_some_and(|(times, _)| runs_backwards(times));
+        Ok(Record { channels, guide: None, time: None, sampling, is_backwards, warnings, source: None })
     }
 
     fn channel(&self, index: usize, expected: usize, warnings: &mut Vec<String>) -> Result<Channel<'a>> {

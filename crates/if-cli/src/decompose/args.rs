@@ -73,6 +73,9 @@ pub struct Reading {
     /// The sheet of a workbook
     #[arg(long, value_name = "NAME|NUMBER")]
     sheet: Option<String>,
+    /// The values, or those of --column, are one signal that runs on from line to line
+    #[arg(long)]
+    wrapped: bool,
 }
 
 #[derive(clap::Args)]
@@ -209,6 +212,7 @@ impl Reading {
         (reading.rate, reading.time_unit) = (self.rate, self.time_unit.clone());
         (reading.fill, reading.skip_rows) = (self.fill, self.skip_rows);
         (reading.delimiter, reading.decimal) = (self.delimiter, self.decimal);
+        reading.wrapped = self.wrapped;
         reading
     }
 }

@@ -1,5 +1,7 @@
 //! Sends each row of a channel to everything that wants it.
 
+use std::borrow::Cow;
+
 use iterfilt::analysis::{self, Imfogram, MarginalSpectrum};
 use iterfilt::report::ChannelReport;
 use iterfilt::support::zeroed;
@@ -31,7 +33,7 @@ impl<'s, 'a> Collector<'s, 'a> {
     pub fn new(sinks: &'s Sinks<'a>, channel: usize) -> Result<Self> {
         let signal = &sinks.record.channels()[channel].samples;
         let gleanings = Gleanings {
-            traces: sinks.has_plot().then(|| Trace::of(signal)).into_iter().collect(),
+            traces: sinks.has_plot().then(|| Trace::of(&forwards(sinks, signal))).into_iter().collect(),
             imfogram: sinks.has_imfogram().then(|| Imfogram::new(signal.len(), plot::WINDOWS)),
         };
         let sum = zeroed(if sinks.selection.is_some() { signal.len() } else { 0 })?;
@@ -69,8 +71,12 @@ impl<'s, 'a> Collector<'s, 'a> {
             copy.copy_from_slice(imf);
             self.kept_rows.push(copy);
         }
+        if !sinks.has(Table::Phases) && !sinks.needs_analysis() {
+            return Ok(());
+        }
+        let imf = &forwards(sinks, imf);
         if sinks.has(Table::Phases) {
-            sinks.write(Table::Phases, self.channel, label, &analysis::phase(imf)?)?;
+            sinks.write(Table::Phases, self.channel, label, &forwards(sinks, &analysis::phase(imf)?))?;
         }
         if sinks.needs_analysis() {
             let mut local = analysis::instantaneous(imf)?;
@@ -78,8 +84,8 @@ impl<'s, 'a> Collector<'s, 'a> {
             self.marginal.as_mut().map(|marginal| marginal.add(&local)).transpose()?;
             let (step, _) = sinks.record.step_and_unit();
             local.frequency.iter_mut().for_each(|frequency| *frequency /= step);
-            sinks.write(Table::Amplitudes, self.channel, label, &local.amplitude)?;
-            sinks.write(Table::Frequencies, self.channel, label, &local.frequency)?;
+            sinks.write(Table::Amplitudes, self.channel, label, &forwards(sinks, &local.amplitude))?;
+            sinks.write(Table::Frequencies, self.channel, label, &forwards(sinks, &local.frequency))?;
         }
         Ok(())
     }
@@ -104,6 +110,11 @@ impl<'s, 'a> Collector<'s, 'a> {
     }
 }
 
+/// From the record's order to that of real time, or back.
+fn forwards<'r>(sinks: &Sinks, row: &'r [f64]) -> Cow<'r, [f64]> {
+    if sinks.record.is_backwards() { row.iter().rev().copied().collect() } else { row.into() }
+}
+
 impl RowSink for Collector<'_, '_> {
     type Error = Failure;
 
@@ -111,7 +122,7 @@ impl RowSink for Collector<'_, '_> {
         let (sinks, samples) = (self.sinks, row.samples());
         let label = row.imf().map_or("trend".into(), |index| format!("imf{}", index + 1));
         sinks.write(Table::Rows, self.channel, &label, samples)?;
-        self.gleanings.traces.extend(sinks.has_plot().then(|| Trace::of(samples)));
+        self.gleanings.traces.extend(sinks.has_plot().then(|| Trace::of(&forwards(sinks, samples))));
         if sinks.selection.as_ref().is_some_and(|selection| selection.contains(row.imf(), &row.summary())) {
             self.sum.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
             self.summed.push(label.clone());

@@ -10,10 +10,10 @@ mod summary;
 
 use std::path::Path;
 
-pub use args::Args;
+pub use args::{Args, Reading};
 use collector::Collector;
 use destinations::Destinations;
-use iterfilt::{Job, Reading, Record, Replay, Report};
+use iterfilt::{Job, Record, Replay, Report};
 use outputs::Sinks;
 use progress::Progress;
 
@@ -57,10 +57,11 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 /// How to read and decompose: from the flags, or from a report.
-fn plan(args: &Args) -> Result<(Job, Reading)> {
+fn plan(args: &Args) -> Result<(Job, iterfilt::Reading)> {
     let replay = args.running.replay.as_ref().map(Replay::open).transpose()?;
     let (job, mut reading, engine) = match &replay {
         Some(replay) => {
+            terminal::warn(replay.warnings());
             (replay.job(), args.reading.options().or(replay.reading_for(&args.file)), replay.engine())
         }
         None => (args.method.clone().job(None)?, args.reading.options(), iterfilt::ENGINES[0]),

@@ -4,17 +4,13 @@ use iterfilt::report::{ChannelReport, Size};
 use iterfilt::support::{input_name, sweep_advice, why_no_imfs};
 use iterfilt::{EndReason, Record, Report, Settings};
 
-use crate::terminal::{number, plain, shortened, table};
+use crate::terminal::{number, plain, shortened, step, table};
 
 pub fn text(report: &Report, record: &Record) -> String {
     let unit = shortened(&report.time_unit, 20);
     let mut text = format!("{}: {} samples", plain(&input_name(report.input.as_ref())), report.samples);
     if record.sampling().is_some() && (unit != "samples" || report.time_step != 1.0) {
-        let step = if report.time_step.fract() == 0.0 && report.time_step < 1e7 {
-            report.time_step.to_string()
-        } else {
-            number(report.time_step)
-        };
+        let step = step(report.time_step);
         text += format!(", one every {step} {unit}").trim_end();
     }
     if let Some(time) = record.time() {

@@ -46,16 +46,19 @@ pub fn time(record: &Record, count: usize) -> (Vec<Tick>, String) {
             format!("{name} ({})", sampling.unit)
         }
     };
+    let mut times = record.time().map_or(Vec::new(), |time| time.values.clone());
+    if record.is_backwards() {
+        times.reverse();
+    }
     let is_own_axis = |time: &&TimeColumn| {
         // Not so if --rate has overruled the column, or it holds clock times in seconds.
-        let fits =
-            time.values.windows(2).any(|pair| ((pair[1] - pair[0]) / sampling.step - 1.0).abs() < 0.25);
-        time.values.len() > 1 && time.values.is_sorted() && (time.is_calendar || fits)
+        let fits = times.windows(2).any(|pair| ((pair[1] - pair[0]) / sampling.step - 1.0).abs() < 0.25);
+        times.len() > 1 && times.is_sorted() && (time.is_calendar || fits)
     };
     let Some(time) = record.time().filter(is_own_axis) else {
         return (linear(0.0, last * sampling.step, count), titled("time"));
     };
-    let (from, to) = (time.values[0], time.values[time.values.len() - 1]);
+    let (from, to) = (times[0], times[times.len() - 1]);
     let (values, title) = match time.is_calendar.then(|| round_dates(from, to, count)).flatten() {
         Some(dates) => dates,
         None if time.is_calendar => return (linear(0.0, last * sampling.step, count), titled("time")),
@@ -63,8 +66,8 @@ pub fn time(record: &Record, count: usize) -> (Vec<Tick>, String) {
     };
     let mut ticks: Vec<Tick> = Vec::new();
     for (value, label) in values {
-        let after = time.values.partition_point(|&time| time < value).clamp(1, time.values.len() - 1);
-        let (before, next) = (time.values[after - 1], time.values[after]);
+        let after = times.partition_point(|&time| time < value).clamp(1, times.len() - 1);
+        let (before, next) = (times[after - 1], times[after]);
         let share = ((after - 1) as f64 + (value - before) / (next - before).max(f64::MIN_POSITIVE)) / last;
         // Ticks crowd together where rows are missing.
         if ticks.last().is_none_or(|previous| share - previous.share > 0.6 / count as f64) {

@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod decompose;
+mod inspect;
 mod outputs;
 mod replay;
 #[cfg(unix)]

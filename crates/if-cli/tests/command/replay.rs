@@ -59,3 +59,18 @@ fn a_bad_report_is_refused() {
     }
     folder.fails("decompose tones.csv --replay bad.json --nu 2", 2, "cannot be used with");
 }
+
+#[test]
+fn an_edit_to_a_report_is_never_ignored_in_silence() {
+    let folder = Folder::new();
+    folder.succeeds("decompose tones.csv --report run.json");
+    let edited = |edit: &dyn Fn(&mut serde_json::Value)| {
+        let mut report = folder.json("run.json");
+        edit(&mut report);
+        folder.write("edited.json", report.to_string());
+    };
+    edited(&|report| report["channels"][0]["imfs"][0]["steps"] = 1.into());
+    folder.fails("decompose tones.csv --replay edited.json", 0, "make any edit there");
+    edited(&|report| report["reading"]["rate"] = 0.into());
+    folder.fails("decompose tones.csv --replay edited.json", 1, "rate is 0");
+}

@@ -12,15 +12,27 @@ fn with_limit(folder: &Folder, limit: &str, arguments: &str) -> Output {
 }
 
 #[test]
-fn slow_work_is_announced_and_ctrl_c_keeps_the_old_file() {
+fn slow_work_is_announced_and_a_signal_keeps_the_old_file() {
+    [("INT", 2), ("HUP", 1), ("QUIT", 3)].into_iter().for_each(interrupt);
+}
+
+fn interrupt((name, number): (&str, i32)) {
     let folder = Folder::new();
     folder.write("out.npy", "old");
     let endless = "decompose tones.csv --engine direct --steps 1000000000 -o out.npy --report out.json";
-    let mut child = folder.command(endless).stderr(Stdio::piped()).spawn().unwrap();
+    // A shell's `&` may have left signals ignored, which only `env` can undo.
+    let reset = if cfg!(target_os = "linux") { "env --default-signal" } else { "" };
+    let script = format!("ulimit -c 0 && exec {reset} \"$0\" {endless}");
+    let mut child = Command::new("sh")
+        .args(["-c", &script, COMMAND])
+        .current_dir(&folder.0)
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     let warning = BufReader::new(child.stderr.take().unwrap()).lines().next().unwrap().unwrap();
     let staged = folder.files();
-    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-    assert_eq!(child.wait().unwrap().signal(), Some(2));
+    Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap();
+    assert_eq!(child.wait().unwrap().signal(), Some(number));
     assert!(warning.contains("--engine fft"), "{warning}");
     assert_eq!((staged, folder.files(), folder.text("out.npy")), (4, 2, "old".into()));
 }
@@ -45,4 +57,31 @@ fn a_job_that_cannot_fit_is_refused_with_its_size() {
     let folder = Folder::new();
     folder.write("long.txt", "1\n2\n".repeat(5_000_000));
     assert_failed(&with_limit(&folder, "-v 700000", "decompose long.txt --threads 1"), 1, "needs about");
+}
+
+#[test]
+fn a_descriptor_is_written_through_and_the_summary_stays_out_of_it() {
+    let folder = Folder::new();
+    for redirection in ["/dev/stdout >> log", "/dev/fd/3 3>> log"] {
+        folder.write("log", "earlier\n");
+        assert!(
+            with_limit(&folder, "-c 0", &format!("decompose tones.csv --report {redirection}"))
+                .status
+                .success()
+        );
+        let report: serde_json::Value =
+            serde_json::from_str(folder.text("log").strip_prefix("earlier\n").unwrap()).unwrap();
+        assert_eq!(report["samples"], 2000);
+    }
+    let output =
+        folder.command("decompose tones.csv -o -").env("TMPDIR", "/no/such/folder").output().unwrap();
+    assert_failed(&output, 1, "the temporary folder /no/such/folder");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn memory_that_runs_out_in_reading_is_called_so() {
+    let folder = Folder::new();
+    folder.write("wide.txt", "1,2,3,4,5,6,7,8\n".repeat(2_000_000));
+    assert_failed(&with_limit(&folder, "-d 100000", "decompose wide.txt -c 1"), 1, "of memory");
 }

@@ -1,7 +1,7 @@
 //! Numbers in binary files.
 
 use crate::table::check_columns;
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 
 /// How one value is stored.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -28,6 +28,7 @@ impl Encoding {
     /// Splits values into `count` channels: taking turns if `interleaved`, else one after another.
     pub fn channels(self, bytes: &[u8], count: usize, interleaved: bool) -> Result<Vec<Vec<f64>>> {
         check_columns(count)?;
+        memory::require(bytes.len() / self.size * size_of::<f64>())?;
         let length = bytes.len() / count.max(1);
         let channel = |index: usize| {
             let decoded = if interleaved {
@@ -36,13 +37,7 @@ impl Encoding {
                 self.decode(&bytes[index * length..][..length], 0, 1)
             };
             let mut values = Vec::new();
-            let no_memory = |_| {
-                Error::Data(format!(
-                    "no memory for a channel of {} samples; read a shorter file",
-                    decoded.len()
-                ))
-            };
-            values.try_reserve_exact(decoded.len()).map_err(no_memory)?;
+            memory::grow(&mut values, decoded.len())?;
             values.extend(decoded);
             Ok(values)
         };
@@ -56,12 +51,16 @@ impl Encoding {
         shape: &[usize],
         first_axis_fastest: bool,
     ) -> Result<Vec<Vec<f64>>> {
+        let (count, rows) = (Self::channel_count(shape)?, shape.iter().copied().find(|&length| length != 1));
+        let is_tall = rows.is_none_or(|rows| rows * count * self.size == bytes.len());
+        self.channels(bytes, count, count > 1 && is_tall != first_axis_fastest)
+    }
+
+    pub fn channel_count(shape: &[usize]) -> Result<usize> {
         match shape.iter().copied().filter(|&length| length != 1).collect::<Vec<_>>()[..] {
-            _ if bytes.is_empty() => Ok(vec![Vec::new()]),
-            [] | [_] => self.channels(bytes, 1, false),
-            [rows, columns] => {
-                self.channels(bytes, rows.min(columns), (rows >= columns) != first_axis_fastest)
-            }
+            _ if shape.contains(&0) => Ok(1),
+            [] | [_] => Ok(1),
+            [rows, columns] => check_columns(rows.min(columns)).map(|()| rows.min(columns)),
             _ => Err(Error::Data(format!("has shape {shape:?}; save a vector or a matrix"))),
         }
     }

@@ -1,12 +1,15 @@
 //! MATLAB's level 5 MAT files, as saved with `-v6` or `-v7`. (`matfile` passes over what it cannot
 //! read in silence, and the user should be told.)
+//!
+//! The file is read as a stream, twice if it has large variables: first for their names and shapes,
+//! then for the values of those that are needed.
 
-use std::io::Read;
+use std::io::{ErrorKind, Read};
 
 use super::binary::{Cursor, Encoding, Kind};
 use crate::error::quoted;
 use crate::table::{Column, MOST_UNPACKED_BYTES, Table, check_columns};
-use crate::{Error, Result, Sampling};
+use crate::{Error, ReadOptions, Result, Sampling, memory, select};
 
 const FORMAT: &str = "MAT";
 const HEADER: usize = 128;
@@ -19,114 +22,240 @@ const OPAQUE_CLASS: usize = 17;
 const COMPLEX_FLAG: usize = 0x800;
 const DEEPEST_STRUCT: usize = 8;
 
-pub(super) fn read(bytes: &[u8]) -> Result<Table> {
+/// A variable of no more values than this is read whether it is needed or not.
+const SMALL: usize = 1 << 12;
+
+/// Deflate packs no better.
+const BEST_PACKING: u64 = 1032;
+
+const RATES: [&str; 11] = [
+    "fs",
+    "sr",
+    "srate",
+    "sfreq",
+    "fsamp",
+    "fsample",
+    "samplerate",
+    "samplingrate",
+    "samplingfreq",
+    "samplingfrequency",
+    "samplefrequency",
+];
+
+pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
+    let mut table = variables(bytes, &[])?;
+    for is_last_resort in [false, true] {
+        let needed = select::needed(&table, options, is_last_resort);
+        if needed.iter().any(|&index| table.columns[index].unread.is_some()) {
+            drop(table);
+            table = variables(bytes, &needed)?;
+        }
+    }
+    give_rates(&mut table.columns);
+    Ok(table)
+}
+
+/// With the values of the small variables, and of those that have one of the `needed` columns.
+fn variables(bytes: &[u8], needed: &[usize]) -> Result<Table> {
     let mut cursor = Cursor { rest: bytes, big_endian: false, format: FORMAT };
     cursor.big_endian = cursor.take(HEADER, "the header")?.ends_with(b"MI");
     let (mut columns, mut allowance) = (Vec::new(), MOST_UNPACKED_BYTES);
     while !cursor.rest.is_empty() {
-        let (mut kind, mut body) = element(&mut cursor)?;
-        let unpacked;
-        if kind == COMPRESSED {
-            unpacked = unpack(body, &mut allowance)?;
-            (kind, body) = element(&mut Cursor { rest: &unpacked, ..cursor })?;
-        }
-        if kind != MATRIX {
+        let (whole, kind, length) = (cursor.rest, cursor.integer(4)?, cursor.integer(4)?);
+        let body = cursor.take(length, "a variable")?;
+        let (source, limit): (Box<dyn Read>, _) = if kind == COMPRESSED {
+            (Box::new(flate2::bufread::ZlibDecoder::new(body)), BEST_PACKING * length as u64)
+        } else {
+            cursor.skip_padding(length.next_multiple_of(8) - length);
+            (Box::new(&whole[..8 + length]), 8 + length as u64)
+        };
+        let mut stream = Stream {
+            source,
+            big_endian: cursor.big_endian,
+            position: 0,
+            limit,
+            needed,
+            columns: &mut columns,
+        };
+        let tag = stream.tag()?;
+        if tag.kind != MATRIX {
             return Err(Error::damaged(
                 FORMAT,
-                format!("an element of type {kind} stands where a variable should"),
+                format!("an element of type {} stands where a variable should", tag.kind),
             ));
         }
-        read_variable(body, None, 0, &mut columns)?;
-    }
-    let sampling = columns.iter().find_map(stated_sampling);
-    Ok(Table { columns, noun: "variable", sampling, may_hold_time: true, ..Table::default() })
-}
-
-/// The type and the contents of the next data element.
-fn element<'a>(cursor: &mut Cursor<'a>) -> Result<(usize, Cursor<'a>)> {
-    let tag = cursor.integer(4)?;
-    let (kind, length, alignment) =
-        if tag >> 16 == 0 { (tag, cursor.integer(4)?, 8) } else { (tag & 0xffff, tag >> 16, 4) };
-    let rest = cursor.take(length, "a variable")?;
-    if kind != COMPRESSED {
-        cursor.skip_padding(length.next_multiple_of(alignment) - length);
-    }
-    Ok((kind, Cursor { rest, ..*cursor }))
-}
-
-/// The buffer grows only as data really comes, and no further than the element inside claims.
-fn unpack(packed: Cursor, allowance: &mut u64) -> Result<Vec<u8>> {
-    let (mut decoder, mut unpacked) = (flate2::read::ZlibDecoder::new(packed.rest), vec![0; 8]);
-    decoder.read_exact(&mut unpacked).map_err(|cause| Error::damaged(FORMAT, cause))?;
-    let mut tag = Cursor { rest: &unpacked, ..packed };
-    let (kind, length) = (tag.integer(4)?, tag.integer(4)? as u64);
-    let too_large =
-        || Error::Data("the MAT file unpacks to over 4 GiB, the limit; save the signal alone".into());
-    *allowance = allowance.checked_sub(length).ok_or_else(too_large)?;
-    if kind == MATRIX {
+        let first = stream.columns.len();
+        stream.limit = 8 + tag.length as u64;
+        let too_large =
+            || Error::Data("the MAT file unpacks to over 4 GiB, the limit; save the signal alone".into());
+        allowance = allowance
+            .checked_sub(if kind == COMPRESSED { tag.length as u64 } else { 0 })
+            .ok_or_else(too_large)?;
+        stream.variable(tag, None, 0)?;
         // Reading past the end makes the decoder verify its checksum.
-        decoder.take(length + 8).read_to_end(&mut unpacked).map_err(|cause| Error::damaged(FORMAT, cause))?;
+        if stream.columns[first..].iter().any(|column| !column.values.is_empty()) {
+            std::io::copy(&mut stream.source.take(stream.limit + 8), &mut std::io::sink())
+                .map_err(failure)?;
+        }
     }
-    Ok(unpacked)
+    Ok(Table { columns, noun: "variable", may_hold_time: true, ..Table::default() })
 }
 
-fn read_variable(
-    mut body: Cursor,
-    field: Option<String>,
-    depth: usize,
-    columns: &mut Vec<Column>,
-) -> Result<()> {
-    if body.rest.is_empty() {
-        return Ok(());
+fn failure(cause: std::io::Error) -> Error {
+    if cause.kind() == ErrorKind::OutOfMemory { memory::exhausted() } else { Error::damaged(FORMAT, cause) }
+}
+
+#[derive(Clone, Copy)]
+struct Tag {
+    kind: usize,
+    length: usize,
+    /// Of the element, with its padding.
+    end: u64,
+}
+
+/// One variable at the top of the file.
+struct Stream<'a> {
+    source: Box<dyn Read + 'a>,
+    big_endian: bool,
+    position: u64,
+    /// No element can reach beyond this.
+    limit: u64,
+    needed: &'a [usize],
+    columns: &'a mut Vec<Column>,
+}
+
+impl Stream<'_> {
+    fn bytes(&mut self, count: usize) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        memory::grow(&mut bytes, count)?;
+        self.position +=
+            (&mut self.source).take(count as u64).read_to_end(&mut bytes).map_err(failure)? as u64;
+        if bytes.len() < count { Err(Error::damaged(FORMAT, "it ends within a variable")) } else { Ok(bytes) }
     }
-    let flags = element(&mut body)?.1.integer(4)?;
-    let (class, mut shape) = (flags & 0xff, Vec::new());
-    if class != OPAQUE_CLASS {
-        let mut lengths = element(&mut body)?.1;
-        while !lengths.rest.is_empty() && shape.len() < 64 {
-            shape.push(lengths.integer(4)?);
-        }
+
+    fn integers(&self, bytes: &[u8]) -> impl Iterator<Item = usize> {
+        let decode = if self.big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
+        bytes.as_chunks().0.iter().map(move |word| decode(*word) as usize)
     }
-    let own_name = name(element(&mut body)?.1.rest);
-    let name = field.unwrap_or(own_name);
-    let channels = match class {
-        // MATLAB keeps the workings of objects in a variable without a name.
-        _ if name.is_empty() => return Ok(()),
-        STRUCT_CLASS if shape == [1, 1] && depth < DEEPEST_STRUCT => {
-            return read_fields(body, &name, depth, columns);
+
+    fn word(&mut self) -> Result<usize> {
+        let bytes = self.bytes(4)?;
+        Ok(self.integers(&bytes).sum())
+    }
+
+    fn tag(&mut self) -> Result<Tag> {
+        let first = self.word()?;
+        let (kind, length, alignment) =
+            if first >> 16 == 0 { (first, self.word()?, 8) } else { (first & 0xffff, first >> 16, 4) };
+        if self.position + length as u64 > self.limit {
+            return Err(Error::damaged(
+                FORMAT,
+                format!("a variable needs {length} bytes, and fewer are left"),
+            ));
         }
-        _ if !NUMERIC_CLASSES.contains(&class) => Err(
-            "is text, a cell array, a sparse matrix or an object; save the signal as a plain numeric array"
-                .into(),
-        ),
-        _ if flags & COMPLEX_FLAG != 0 => Err("is complex; save real(x), imag(x) or abs(x)".into()),
-        _ => {
-            let (encoding, data) = numbers(&mut body, &name, &shape)?;
-            encoding.array_channels(data, &shape, true).map_err(|error| error.to_string())
+        Ok(Tag { kind, length, end: self.position + (length as u64).next_multiple_of(alignment) })
+    }
+
+    /// Padding may be missing at the very end.
+    fn skip_to(&mut self, end: u64) -> Result<()> {
+        let count = end.saturating_sub(self.position);
+        self.position +=
+            std::io::copy(&mut (&mut self.source).take(count), &mut std::io::sink()).map_err(failure)?;
+        Ok(())
+    }
+
+    /// The start of the next element, which describes a variable.
+    fn description(&mut self) -> Result<Vec<u8>> {
+        let tag = self.tag()?;
+        let bytes = self.bytes(tag.length.min(1 << 20))?;
+        self.skip_to(tag.end).map(|()| bytes)
+    }
+
+    fn numbers(&mut self) -> Result<Vec<usize>> {
+        let bytes = self.description()?;
+        Ok(self.integers(&bytes).take(64).collect())
+    }
+
+    /// May stop before the variable's end.
+    fn variable(&mut self, tag: Tag, field: Option<String>, depth: usize) -> Result<()> {
+        if tag.length == 0 {
+            return Ok(());
         }
-    };
-    match channels {
-        Err(reason) => {
-            columns.push(Column { names: vec![name], unusable: Some(reason), ..Column::default() })
-        }
-        Ok(channels) => {
-            let in_matrix = channels.len() > 1;
-            for (number, values) in (1..).zip(channels) {
-                let names =
-                    in_matrix.then(|| format!("{name}:{number}")).into_iter().chain([name.clone()]).collect();
-                columns.push(Column { names, in_matrix, ..Column::of(values) });
+        let flags = self.numbers()?.first().copied().unwrap_or(0);
+        let class = flags & 0xff;
+        let shape = if class == OPAQUE_CLASS { Vec::new() } else { self.numbers()? };
+        let own_name = name(&self.description()?);
+        let name = field.unwrap_or(own_name);
+        let reason = match class {
+            // MATLAB keeps the workings of objects in a variable without a name.
+            _ if name.is_empty() => return Ok(()),
+            STRUCT_CLASS if shape == [1, 1] && depth < DEEPEST_STRUCT => return self.fields(&name, depth),
+            _ if !NUMERIC_CLASSES.contains(&class) => {
+                "is text, a cell array, a sparse matrix or an object; save the signal as a plain numeric array".into()
             }
-        }
+            _ if flags & COMPLEX_FLAG != 0 => "is complex; save real(x), imag(x) or abs(x)".into(),
+            _ => match self.array(&name, &shape)? {
+                Ok(()) => return check_columns(self.columns.len()),
+                Err(reason) => reason,
+            },
+        };
+        self.columns.push(Column { names: vec![name], unusable: Some(reason), ..Column::default() });
+        check_columns(self.columns.len())
     }
-    check_columns(columns.len())
-}
 
-fn read_fields(mut body: Cursor, parent: &str, depth: usize, columns: &mut Vec<Column>) -> Result<()> {
-    let name_length = element(&mut body)?.1.integer(4)?;
-    for field in element(&mut body)?.1.rest.chunks(name_length.max(1)) {
-        read_variable(element(&mut body)?.1, Some(format!("{parent}.{}", name(field))), depth + 1, columns)?;
+    fn fields(&mut self, parent: &str, depth: usize) -> Result<()> {
+        let name_length = self.numbers()?.first().copied().unwrap_or(0);
+        for field in self.description()?.chunks(name_length.max(1)) {
+            let tag = self.tag()?;
+            self.variable(tag, Some(format!("{parent}.{}", name(field))), depth + 1)?;
+            self.skip_to(tag.end)?;
+        }
+        Ok(())
     }
-    Ok(())
+
+    /// The inner error says why it is no signal.
+    fn array(&mut self, name: &str, shape: &[usize]) -> Result<std::result::Result<(), String>> {
+        let tag = self.tag()?;
+        let encoding = self.encoding(tag, name, shape)?;
+        let (values, first) = (tag.length / encoding.size, self.columns.len());
+        let count = match Encoding::channel_count(shape) {
+            Ok(count) => count,
+            Err(error) => return Ok(Err(error.to_string())),
+        };
+        let channels =
+            match values <= SMALL || self.needed.iter().any(|index| (first..first + count).contains(index)) {
+                true => encoding
+                    .array_channels(&self.bytes(tag.length)?, shape, true)?
+                    .into_iter()
+                    .map(Column::of)
+                    .collect(),
+                false => vec![Column { unread: Some(values / count), ..Column::default() }; count],
+            };
+        for (number, column) in (1..).zip(channels) {
+            let names =
+                (count > 1).then(|| format!("{name}:{number}")).into_iter().chain([name.into()]).collect();
+            self.columns.push(Column { names, in_matrix: count > 1, ..column });
+        }
+        Ok(Ok(()))
+    }
+
+    /// MATLAB stores an array in the narrowest type that holds its values, whatever its class.
+    fn encoding(&self, Tag { kind: code, length, .. }: Tag, name: &str, shape: &[usize]) -> Result<Encoding> {
+        let (kind, size) = match code {
+            1 | 3 | 5 => (Kind::Signed, 1 << (code / 2)),
+            2 | 4 | 6 => (Kind::Unsigned, 1 << (code / 2 - 1)),
+            7 => (Kind::Float, 4),
+            9 => (Kind::Float, 8),
+            12 => (Kind::Signed, 8),
+            13 => (Kind::Unsigned, 8),
+            _ => return Err(Error::damaged(FORMAT, format!("{} has data of type {code}", quoted(name)))),
+        };
+        if shape.iter().try_fold(size, |total: usize, &length| total.checked_mul(length)) != Some(length) {
+            let cause = format!("{} claims the shape {shape:?} but has {length} bytes", quoted(name));
+            return Err(Error::damaged(FORMAT, cause));
+        }
+        Ok(Encoding { kind, size, big_endian: self.big_endian })
+    }
 }
 
 fn name(bytes: &[u8]) -> String {
@@ -137,30 +266,27 @@ fn name(bytes: &[u8]) -> String {
     .into()
 }
 
-/// MATLAB stores an array in the narrowest type that holds its values, whatever its class.
-fn numbers<'a>(body: &mut Cursor<'a>, name: &str, shape: &[usize]) -> Result<(Encoding, &'a [u8])> {
-    let (code, data) = element(body)?;
-    let (kind, size) = match code {
-        1 | 3 | 5 => (Kind::Signed, 1 << (code / 2)),
-        2 | 4 | 6 => (Kind::Unsigned, 1 << (code / 2 - 1)),
-        7 => (Kind::Float, 4),
-        9 => (Kind::Float, 8),
-        12 => (Kind::Signed, 8),
-        13 => (Kind::Unsigned, 8),
-        _ => return Err(Error::damaged(FORMAT, format!("{} has data of type {code}", quoted(name)))),
+/// A scalar such as `Fs` is by convention the rate in hertz. It holds for the signals of the
+/// innermost struct around it that has any, or of the whole file; the nearest one counts.
+fn give_rates(columns: &mut [Column]) {
+    let scope = |name: &str| name.rfind('.').map_or(String::new(), |dot| name[..=dot].into());
+    let is_in = |column: &Column, scope: &str| column.len() > 1 && column.names[0].starts_with(scope);
+    let stated = |column: &Column| {
+        let (mut own, [rate]) = (scope(&column.names[0]), column.values[..].try_into().ok()?);
+        let name = column.names[0][own.len()..].to_lowercase().replace('_', "");
+        let (rate, depth): (f64, _) = (rate, own.len());
+        (RATES.contains(&name.as_str()) && rate > 0.0 && rate.recip().is_normal()).then_some(())?;
+        while !own.is_empty() && !columns.iter().any(|other| is_in(other, &own)) {
+            own = scope(&own[..own.len() - 1]);
+        }
+        Some((own, depth, rate))
     };
-    if shape.iter().try_fold(size, |total: usize, &length| total.checked_mul(length)) != Some(data.rest.len())
-    {
-        let cause = format!("{} claims the shape {shape:?} but has {} bytes", quoted(name), data.rest.len());
-        return Err(Error::damaged(FORMAT, cause));
+    let rates: Vec<(String, usize, f64)> = columns.iter().filter_map(stated).take(256).collect();
+    for column in columns {
+        let nearest = rates
+            .iter()
+            .filter(|rate| is_in(column, &rate.0))
+            .min_by_key(|rate| (usize::MAX - rate.0.len(), rate.1));
+        column.sampling = nearest.map(|rate| Sampling::new(rate.2.recip(), "s"));
     }
-    Ok((Encoding { kind, size, big_endian: body.big_endian }, data.rest))
-}
-
-/// The scalar `Fs`, by MATLAB's convention the sample rate in hertz.
-fn stated_sampling(column: &Column) -> Option<Sampling> {
-    let name = column.names.first()?.rsplit('.').next()?.to_lowercase();
-    let is_rate = ["fs", "srate", "samplerate", "sample_rate", "sampling_rate"].contains(&name.as_str());
-    let [rate] = column.values[..] else { return None };
-    (is_rate && rate > 0.0 && rate.recip().is_normal()).then(|| Sampling::new(rate.recip(), "s"))
 }

@@ -32,9 +32,9 @@ pub(super) fn read(bytes: &[u8]) -> Result<Table> {
             format!("{} bytes follow the array of shape {shape:?}", cursor.rest.len()),
         ));
     }
-    let channels = encoding
-        .array_channels(data, &shape, fortran_order)
-        .map_err(|error| Error::Data(format!("the array: {error}")))?;
+    let channels = encoding.array_channels(data, &shape, fortran_order).map_err(|error| {
+        if let Error::Data(cause) = error { Error::Data(format!("the array: {cause}")) } else { error }
+    })?;
     let is_half = encoding.kind == Kind::Float && encoding.size == 2;
     Ok(Table { may_hold_time: true, is_half, ..Table::of_channels(channels) })
 }

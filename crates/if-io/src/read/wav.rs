@@ -9,8 +9,10 @@ const INTEGER: usize = 1;
 const FLOAT: usize = 3;
 const EXTENSIBLE: usize = 0xfffe;
 
-/// What programs that write to a pipe put for a length that they cannot know.
-const UNKNOWN_LENGTHS: [usize; 3] = [0xffff_ffff, 0x7fff_ffff, 0x7fff_f000];
+/// What programs that write to a pipe put for a length that they cannot know: about 2 GiB or 4 GiB,
+/// perhaps rounded down to whole frames.
+const UNKNOWN_LENGTHS: [std::ops::RangeInclusive<usize>; 2] =
+    [0x7ffe_0000..=0x8000_0000, 0xfffe_0000..=0xffff_ffff];
 
 struct Layout {
     encoding: Encoding,
@@ -28,7 +30,10 @@ pub(super) fn read(bytes: &[u8]) -> Result<Table> {
         }
         let name = cursor.take(4, "the format or data chunk")?;
         let mut length = cursor.integer(4)?;
-        if name == b"data" && UNKNOWN_LENGTHS.contains(&length) && length > cursor.rest.len() {
+        if name == b"data"
+            && UNKNOWN_LENGTHS.iter().any(|lengths| lengths.contains(&length))
+            && length > cursor.rest.len()
+        {
             warnings.push(
                 "the WAV header gives no length, so the samples are read to the end of the file".into(),
             );
@@ -42,6 +47,9 @@ pub(super) fn read(bytes: &[u8]) -> Result<Table> {
             _ => {}
         }
     };
+    // To the end of the file, the data may take in a byte of padding.
+    let has_padding = !warnings.is_empty() && data.len() % (channels * encoding.size) == 1;
+    let data = &data[..data.len() - usize::from(has_padding)];
     if !data.len().is_multiple_of(channels * encoding.size) {
         return Err(Error::damaged(FORMAT, "its data ends within a frame"));
     }

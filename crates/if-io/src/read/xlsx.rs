@@ -10,7 +10,7 @@ use super::text;
 use crate::error::quoted;
 use crate::table::{MOST_COLUMNS, MOST_UNPACKED_BYTES, Table};
 use crate::time::DAY;
-use crate::{Error, ReadOptions, Result};
+use crate::{Error, ReadOptions, Result, memory};
 
 const FORMAT: &str = ".xlsx";
 const MOST_ROWS: u32 = 1 << 20;
@@ -35,15 +35,15 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
         let name = name.ok_or_else(|| {
             Error::Usage(format!("--sheet {} matches nothing; the sheets are {all}", quoted(word)))
         })?;
-        return text::read_decoded(&sheet_text(&mut workbook, name)?.0, &options);
+        return sheet_text(&mut workbook, name)?.table(&options);
     }
 
     // A sheet of notes has a number or two; one of data has more.
-    let (mut fullest, mut with_data) = ((String::new(), 0), Vec::new());
+    let (mut fullest, mut with_data) = (Sheet::default(), Vec::new());
     for name in &names {
         let sheet = sheet_text(&mut workbook, name)?;
-        with_data.extend((sheet.1 > 3).then_some(name));
-        fullest = std::cmp::max_by_key(fullest, sheet, |(text, numbers)| (*numbers, text.len()));
+        with_data.extend((sheet.numbers > 3).then_some(name));
+        fullest = std::cmp::max_by_key(fullest, sheet, |sheet| (sheet.numbers, sheet.text.len()));
     }
     if with_data.len() > 1 {
         return Err(Error::Usage(format!(
@@ -51,7 +51,31 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
             list(&with_data)
         )));
     }
-    text::read_decoded(&fullest.0, &options)
+    fullest.table(&options)
+}
+
+#[derive(Default)]
+struct Sheet {
+    name: String,
+    text: String,
+    numbers: usize,
+    /// The line of the first formula that has no value stored with it.
+    uncomputed: Option<u32>,
+}
+
+impl Sheet {
+    fn table(self, options: &ReadOptions) -> Result<Table> {
+        let advice = self.uncomputed.map(|line| {
+            format!("formulas have no stored values, from line {line}; open the workbook in a spreadsheet program and save it")
+        });
+        let mut table =
+            text::read_decoded(&self.text, options, true).map_err(|error| match (error, &advice) {
+                (Error::Data(_), Some(advice)) => Error::Data(advice.clone()),
+                (error, _) => error,
+            })?;
+        table.warnings.extend(advice.clone());
+        Ok(Table { format: Some(format!("Excel workbook, sheet {}", quoted(&self.name))), advice, ..table })
+    }
 }
 
 /// Unpacks every part to nowhere, which verifies checksums and sizes before anything is kept.
@@ -80,14 +104,17 @@ fn check_archive(bytes: &[u8]) -> Result<()> {
     Ok(())
 }
 
-/// The sheet's text, and how many numbers it has. Cells are streamed: a dense grid out to one
-/// stray cell could fill the memory.
-fn sheet_text(workbook: &mut Workbook, name: &str) -> Result<(String, usize)> {
+/// Cells are streamed: a dense grid out to one stray cell could fill the memory.
+fn sheet_text(workbook: &mut Workbook, name: &str) -> Result<Sheet> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(|cause| Error::damaged(FORMAT, cause))?;
     let (mut text, mut numbers, mut previous) = (String::new(), 0, None);
-    while let Some(cell) = cells.next_cell().map_err(|cause| Error::damaged(FORMAT, cause))? {
-        let (row, column) = cell.get_position();
-        if *cell.get_value() == DataRef::Empty {
+    let (mut uncomputed, mut holds_clocks) = (None, vec![false; MOST_COLUMNS]);
+    while let Some(cell) =
+        cells.next_cell_with_formula_metadata().map_err(|cause| Error::damaged(FORMAT, cause))?
+    {
+        let (row, column) = cell.pos;
+        if cell.value == DataRef::Empty {
+            uncomputed = uncomputed.or(cell.formula.map(|_| row.saturating_add(1)));
             continue;
         }
         if previous >= Some((row, column)) || row >= MOST_ROWS || column as usize >= MOST_COLUMNS {
@@ -102,16 +129,22 @@ fn sheet_text(workbook: &mut Workbook, name: &str) -> Result<(String, usize)> {
                 quoted(name)
             )));
         }
+        if text.capacity() - text.len() < 1 << 16 {
+            memory::require(text.len())?;
+            text.try_reserve(1 << 17).map_err(|_| memory::exhausted())?;
+        }
         let (last_row, last_column) = previous.replace((row, column)).unwrap_or((0, 0));
         text.extend((last_row..row).map(|_| '\n'));
         text.extend((if row == last_row { last_column } else { 0 }..column).map(|_| '\t'));
-        numbers += usize::from(matches!(cell.get_value(), DataRef::Int(_) | DataRef::Float(_)));
-        write_cell(&mut text, cell.get_value()).expect("a string takes any text");
+        numbers += usize::from(matches!(cell.value, DataRef::Int(_) | DataRef::Float(_)));
+        write_cell(&mut text, &cell.value, &mut holds_clocks[column as usize])
+            .expect("a string takes any text");
     }
-    Ok((text, numbers))
+    Ok(Sheet { name: name.into(), text, numbers, uncomputed })
 }
 
-fn write_cell(text: &mut String, value: &DataRef) -> std::fmt::Result {
+/// A clock time has no date, but runs on into the first days of 1900. So after one, the column `holds_clocks`.
+fn write_cell(text: &mut String, value: &DataRef, holds_clocks: &mut bool) -> std::fmt::Result {
     let plain = |words: &str| words.replace(['\t', '\r', '\n'], " ").replace('"', "\"\"");
     match value {
         DataRef::Int(number) => write!(text, "{number}"),
@@ -128,8 +161,11 @@ fn write_cell(text: &mut String, value: &DataRef) -> std::fmt::Result {
         DataRef::DateTime(moment) if !(0.0..2_958_466.0).contains(&moment.as_f64()) => {
             write!(text, "\"date {}\"", moment.as_f64())
         }
-        DataRef::DateTime(moment) if moment.is_duration() || moment.as_f64() < 2.0 => {
-            write_clock(text, (moment.as_f64() * DAY * 1e3).round() as u64)
+        DataRef::DateTime(moment)
+            if moment.is_duration() || moment.as_f64() < if *holds_clocks { 1e4 } else { 1.0 } =>
+        {
+            *holds_clocks = true;
+            write_clock(text, (moment.as_f64() * DAY * 1e6).round() as u64)
         }
         DataRef::DateTime(moment) => {
             let (year, month, day, hour, minute, second, milli) = moment.to_ymd_hms_milli();
@@ -138,14 +174,18 @@ fn write_cell(text: &mut String, value: &DataRef) -> std::fmt::Result {
                 + u64::from(milli)
             {
                 0 => Ok(()),
-                milliseconds => text.write_char(' ').and_then(|()| write_clock(text, milliseconds)),
+                milliseconds => text.write_char(' ').and_then(|()| write_clock(text, 1000 * milliseconds)),
             }
         }
     }
 }
 
-fn write_clock(text: &mut String, milliseconds: u64) -> std::fmt::Result {
-    let seconds = milliseconds / 1000;
+fn write_clock(text: &mut String, microseconds: u64) -> std::fmt::Result {
+    let seconds = microseconds / 1_000_000;
     write!(text, "{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)?;
-    if milliseconds.is_multiple_of(1000) { Ok(()) } else { write!(text, ".{:03}", milliseconds % 1000) }
+    match microseconds % 1_000_000 {
+        0 => Ok(()),
+        fraction if fraction.is_multiple_of(1000) => write!(text, ".{:03}", fraction / 1000),
+        fraction => write!(text, ".{fraction:06}"),
+    }
 }

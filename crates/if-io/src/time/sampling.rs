@@ -1,6 +1,6 @@
 //! The step of a list of times, and what is odd about them.
 
-use super::spacing::spacing;
+use super::spacing::{Uneven, spacing};
 use super::stamp::DAY;
 use crate::Sampling;
 
@@ -30,15 +30,27 @@ pub fn sampling(
         None if step > 59.0 => (3600.0, "h"),
         None => (1.0, "s"),
     };
+    let shown = |step: f64| format!("{} {unit}", (step / size) as f32).trim_end().to_string();
     if spacing.step < 0.0 {
-        warnings.push(format!("{described}: time runs backwards; the samples are taken in the order given"));
-    }
-    if let Some((row, count)) = spacing.uneven {
-        let rounded = |step: f64| format!("{} {unit}", (step / size) as f32);
-        let (odd, usual) = (rounded(times[row] - times[row.saturating_sub(1)]), rounded(spacing.step));
         warnings.push(format!(
-            "{}, {described}: sampling is uneven, with a step of {} where most are {} ({} in all); the samples are taken as evenly spaced, so resample them if that matters",
- locate(row), odd.trim_end(), usual.trim_end(), count.max(1)
+            "{described}: time runs backwards; the rows keep that order, and pictures and phases follow real time"
+        ));
+    }
+    if spacing.repeats {
+        warnings.push(format!("{described}: times repeat, and are taken as rounded, with a step of {}; if that is wrong, give --rate", shown(step)));
+    }
+    if let Some(Uneven { row, count, median, absent }) = spacing.uneven {
+        let (odd, usual) = (shown(times[row] - times[row.saturating_sub(1)]), shown(median));
+        let absent =
+            absent.filter(|&rows| rows > 0).map_or(String::new(), |rows| format!(", {rows} row(s) absent"));
+        let mean = if spacing.step == median {
+            String::new()
+        } else {
+            format!(" at the mean step of {}", shown(step))
+        };
+        warnings.push(format!(
+            "{}, {described}: sampling is uneven, with a step of {odd} where most are {usual} ({} in all{absent}); the samples are taken as evenly spaced{mean}, so resample them if that matters",
+            locate(row), count.max(1)
         ));
     }
     Some(Sampling::new(step / size, unit))

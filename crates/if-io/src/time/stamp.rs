@@ -1,122 +1,100 @@
-//! Dates and clock times as people write them.
+//! Dates with clock times, clock times alone, and durations.
 
-use jiff::civil::{Date, date};
+use super::date::{Date, digits};
 
 pub(crate) const DAY: f64 = 86_400.0;
 
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
+/// Minutes ahead of UTC. Where a name has several meanings, it is the one that pairs with a summer time.
+const ZONES: [(&[&str], i64); 21] = [
+    (&["HST"], -600),
+    (&["AKST", "HDT"], -540),
+    (&["PST", "AKDT"], -480),
+    (&["MST", "PDT"], -420),
+    (&["CST", "MDT"], -360),
+    (&["EST", "CDT"], -300),
+    (&["AST", "EDT"], -240),
+    (&["NST"], -210),
+    (&["ADT"], -180),
+    (&["NDT"], -150),
+    (&["CET", "MEZ", "BST", "WEST"], 60),
+    (&["EET", "CEST", "MESZ"], 120),
+    (&["EEST", "MSK"], 180),
+    (&["AWST", "HKT", "SGT"], 480),
+    (&["JST", "KST"], 540),
+    (&["ACST"], 570),
+    (&["AEST"], 600),
+    (&["ACDT"], 630),
+    (&["AEDT"], 660),
+    (&["NZST"], 720),
+    (&["NZDT"], 780),
 ];
 
 /// A date, a clock time or both.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Stamp {
-    /// Seconds from 1970 to the date if the day comes first, and if the month does. They differ
-    /// only for dates such as 01/02/2024. NaN where that reading is impossible.
-    pub date: Option<[f64; 2]>,
-    /// Seconds since midnight, in UTC if there is an offset.
+    pub date: Option<Date>,
+    /// Seconds since midnight, in UTC if there is a zone; or a duration.
     pub clock: Option<f64>,
 }
 
 impl Stamp {
     pub fn parse(text: &str) -> Option<Self> {
-        if text.len() > 64 || !text.is_ascii() {
+        if text.len() > 80 {
             return None;
         }
-        let Some(colon) = text.find(':') else {
-            return Some(Self { date: Some(parse_date(text, false)?), clock: None });
-        };
+        let Some(colon) = text.find(':') else { return Self::without_colons(text) };
         let before = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
-        let date = if before.is_empty() {
-            None
-        } else {
-            Some(parse_date(before.strip_suffix([' ', 'T', '_'])?.trim_end(), true)?)
+        let clock = &text[before.len()..];
+        if before.is_empty() {
+            return Some(Self { date: None, clock: Some(parse_clock(clock)?) });
+        }
+        if let Some(days) = days(before.trim_end_matches([' ', ',', '+'])) {
+            return Some(Self { date: None, clock: Some(days + parse_clock(clock)?) });
+        }
+        let date = before.strip_suffix([' ', 'T', '_', ',', '-'])?.trim_end_matches([' ', ',']);
+        // C's `ctime` puts the year last.
+        let (date, clock) =
+            match clock.rsplit_once(' ').filter(|(_, year)| year.len() == 4 && digits(year).is_some()) {
+                Some((clock, year)) => (Date::parse(&format!("{date} {year}"), true)?, clock),
+                None => (Date::parse(date, true)?, clock),
+            };
+        Some(Self { date: Some(date), clock: Some(parse_clock(clock)?) })
+    }
+
+    /// `18.00.00`, which may also read as a date.
+    pub(super) fn dotted_clock(text: &str) -> Option<Self> {
+        let is_dotted =
+            text.split(['.', ',']).take(3).filter(|part| (1..=2).contains(&part.len())).count() == 3;
+        let clock =
+            is_dotted.then(|| parse_clock(&text.replacen('.', ":", 2)))?.filter(|&clock| clock <= DAY)?;
+        Some(Self { date: None, clock: Some(clock) })
+    }
+
+    fn without_colons(text: &str) -> Option<Self> {
+        let alone = |date| Self { date: Some(date), clock: None };
+        let both = || {
+            let (date, clock) = text.rsplit_once([' ', 'T', '_'])?;
+            let clock = match clock.trim_end_matches('Z') {
+                compact if compact.len() == 6 && digits(compact).is_some() && date.len() == 8 => {
+                    parse_clock(&format!("{}:{}:{}", &compact[..2], &compact[2..4], &compact[4..]))
+                }
+                dotted => Self::dotted_clock(dotted)?.clock,
+            };
+            Some(Self { date: Some(Date::parse(date.trim_end(), true)?), clock: Some(clock?) })
         };
-        Some(Self { date, clock: Some(parse_clock(&text[before.len()..])?) })
+        let duration = || Some(Self { date: None, clock: Some(days(text)?) });
+        Date::parse(text, false)
+            .map(alone)
+            .or_else(|| Self::dotted_clock(text))
+            .or_else(both)
+            .or_else(duration)
     }
 }
 
-/// Seconds from 1970, if there is such a date.
-pub(crate) fn midnight(year: i64, month: i64, day: i64) -> Option<f64> {
-    let day = Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()?;
-    Some(day.duration_since(date(1970, 1, 1)).as_secs() as f64)
-}
-
-fn digits(text: &str) -> Option<i64> {
-    (text.len() <= 9 && text.bytes().all(|byte| byte.is_ascii_digit())).then(|| text.parse().ok())?
-}
-
-fn year(text: &str) -> Option<i64> {
-    match (text.len(), digits(text)?) {
-        (4, year) => Some(year),
-        (2, year) => Some(year + if year < 69 { 2000 } else { 1900 }),
-        _ => None,
-    }
-}
-
-fn parse_date(text: &str, has_clock: bool) -> Option<[f64; 2]> {
-    let certain = |year, month, day| midnight(year, month, day).map(|seconds| [seconds; 2]);
-    if text.bytes().any(|byte| byte.is_ascii_alphabetic()) {
-        return parse_worded_date(text).map(|seconds| [seconds; 2]);
-    }
-    let Some(separator) = text.chars().find(|c| matches!(c, '-' | '/' | '.')) else {
-        let number = digits(text).filter(|_| has_clock && text.len() == 8)?;
-        return certain(number / 10_000, number / 100 % 100, number % 100);
-    };
-    let mut parts = text.split(separator);
-    match (parts.next()?, parts.next()?, parts.next(), parts.next()) {
-        (first, second, Some(third), None) if first.len() == 4 => {
-            certain(digits(first)?, digits(second)?, digits(third)?)
-        }
-        (first, second, Some(third), None) => {
-            let (first, second, year) = (digits(first)?, digits(second)?, year(third)?);
-            let readings =
-                [midnight(year, second, first), midnight(year, first, second).filter(|_| separator != '.')];
-            readings.iter().any(Option::is_some).then(|| readings.map(|seconds| seconds.unwrap_or(f64::NAN)))
-        }
-        (_, _, None, _) if separator == '.' => None,
-        (first, second, None, _) if first.len() == 4 => certain(digits(first)?, digits(second)?, 1),
-        (first, second, None, _) if second.len() == 4 => certain(digits(second)?, digits(first)?, 1),
-        _ => None,
-    }
-}
-
-/// Such as `5 Jan 2020`, `Sun, January 5, 2020`, `Jan-20`, `2020Q1` or `2020M01`.
-fn parse_worded_date(text: &str) -> Option<f64> {
-    let text = text.to_ascii_lowercase();
-    let numbers: Vec<&str> =
-        text.split(|c: char| !c.is_ascii_digit()).filter(|part| !part.is_empty()).collect();
-    let is_weekday = |word: &str| {
-        ["mon", "tue", "wed", "thu", "fri", "sat", "sun"].iter().any(|day| word.starts_with(day))
-    };
-    let words = text.split(|c: char| c.is_ascii_digit() || " -/.,".contains(c));
-    let words: Vec<&str> =
-        words.filter(|word| !["", "st", "nd", "rd", "th"].contains(word) && !is_weekday(word)).collect();
-    let month = |word: &str| {
-        Some(1 + MONTHS.iter().position(|month| word.len() >= 3 && month.starts_with(word))? as i64)
-    };
-    match (&words[..], &numbers[..]) {
-        (["q"], [y, quarter] | [quarter, y]) if y.len() == 4 && quarter.len() == 1 => {
-            let (y, quarter) = (year(y)?, digits(quarter)?);
-            midnight(y, 3 * quarter - 2, 1)
-        }
-        (["m"], [y, month]) if y.len() == 4 => midnight(year(y)?, digits(month)?, 1),
-        ([word], [y]) => midnight(year(y)?, month(word)?, 1),
-        ([word], [y, day]) if y.len() == 4 => midnight(year(y)?, month(word)?, digits(day)?),
-        ([word], [day, y]) => midnight(year(y)?, month(word)?, digits(day)?),
-        _ => None,
-    }
+/// `3 days`, in seconds.
+fn days(text: &str) -> Option<f64> {
+    let count: i32 = text.strip_suffix(" days").or(text.strip_suffix(" day"))?.parse().ok()?;
+    Some(f64::from(count) * DAY)
 }
 
 /// `h:mm`, `h:mm:ss.f` or `mm:ss.f`, then perhaps AM or PM, then perhaps a zone.
@@ -134,6 +112,7 @@ fn parse_clock(text: &str) -> Option<f64> {
             (hours, minutes, None, _) => (hours, minutes, 0),
             _ => return None,
         };
+    let fraction = fraction.map(|text| &text[..text.len().min(9)]);
     let fraction =
         fraction.map_or(Some(0.0), |text| Some(digits(text)? as f64 / 10f64.powi(text.len() as i32)))?;
 
@@ -141,31 +120,45 @@ fn parse_clock(text: &str) -> Option<f64> {
     if let Some(half) = ["am", "pm"]
         .iter()
         .position(|word| zone.get(..2).is_some_and(|start| start.eq_ignore_ascii_case(word)))
+        .filter(|_| !zone[2..].starts_with(char::is_alphabetic))
     {
         (hours, zone) = (hours % 12 + 12 * half as i64, zone[2..].trim());
     }
-    let offset = match zone.trim_start_matches("UTC").trim_start_matches("GMT") {
-        "" | "Z" => 0,
-        offset => {
-            let (sign, size) = offset
-                .strip_prefix('+')
-                .map(|size| (1, size))
-                .or(offset.strip_prefix('-').map(|size| (-1, size)))?;
-            let size = size.replace(':', "");
-            let number = digits(&size).filter(|_| size.len() <= 4)?;
-            sign * if size.len() <= 2 { 60 * number } else { 60 * (number / 100) + number % 100 }
-        }
+    Some((3600 * hours + 60 * (minutes - offset(zone)?) + seconds) as f64 + fraction)
+}
+
+/// Minutes ahead of UTC. A name that is not known counts as 0, so a change of it shows as uneven sampling.
+fn offset(zone: &str) -> Option<i64> {
+    if zone.is_empty() {
+        return Some(0);
+    }
+    let is_name = |name: &str| name.len() <= 5 && name.bytes().all(|byte| byte.is_ascii_uppercase());
+    let is_place = |name: &str| name.contains('/') && name.starts_with(|c: char| c.is_ascii_uppercase());
+    let zone = zone.split('[').next()?.trim_matches(['(', ')', ' ']);
+    let Some((name, size)) = zone.split_once(['+', '-']).filter(|(name, _)| is_name(name.trim_end())) else {
+        let known = ZONES.iter().find(|(names, _)| names.contains(&zone)).map(|(_, minutes)| *minutes);
+        return known.or((is_name(zone) || is_place(zone)).then_some(0));
     };
-    Some((3600 * hours + 60 * (minutes - offset) + seconds) as f64 + fraction)
+    let sign = if zone[name.len()..].starts_with('-') { -1 } else { 1 };
+    let size = size.split(' ').next()?.replace(':', "");
+    let number = digits(&size).filter(|_| size.len() <= 4)?;
+    Some(sign * if size.len() <= 2 { 60 * number } else { 60 * (number / 100) + number % 100 })
 }
 
 #[cfg(test)]
 mod tests {
+    use super::super::date::{Year, midnight};
     use super::*;
+
+    fn seconds(text: &str) -> f64 {
+        let stamp = Stamp::parse(text).unwrap_or_else(|| panic!("{text}"));
+        let Date { year, readings: [(month, day), _] } = stamp.date.unwrap();
+        let (Year::Full(year) | Year::Short(year) | Year::ShortOrDay(year)) = year;
+        midnight(2000 + year % 100, month, day).unwrap() + stamp.clock.unwrap_or(0.0)
+    }
 
     #[test]
     fn one_moment_in_many_spellings() {
-        let moment = 1_705_325_400.0;
         let spellings = [
             "2024-01-15T13:30:00Z",
             "2024/1/15 13:30",
@@ -175,13 +168,25 @@ mod tests {
             "Mon, January 15th, 2024 1:30pm",
             "2024-01-15 08:00:00-05:30",
             "20240115 14:30 UTC+1",
+            "15 01 2024 13:30",
+            "Mon Jan 15 13:30:00 2024",
+            "Mon Jan 15 14:30:00 CET 2024",
+            "2024-01-15 08:30:00 EST",
+            "2024-01-15 14:30:00 +0100 CET",
+            "2024-01-15T14:30+01:00[Europe/Paris]",
+            "15/01/2024 13.30.00",
+            "2024-015T13:30",
+            "20240115T133000Z",
+            "15. Jän. 2024, 13:30",
         ];
         for text in spellings {
-            let stamp = Stamp::parse(text).unwrap_or_else(|| panic!("{text}"));
-            assert_eq!(stamp.date.unwrap()[0] + stamp.clock.unwrap(), moment, "{text}");
+            assert_eq!(seconds(text), 1_705_325_400.0, "{text}");
         }
         for text in ["2024-04", "04/2024", "Apr-24", "April 2024", "2024Q2", "Q2 2024", "2024M04"] {
-            assert_eq!(Stamp::parse(text).unwrap().date.unwrap()[0], midnight(2024, 4, 1).unwrap(), "{text}");
+            assert_eq!(seconds(text), 1_711_929_600.0, "{text}");
+        }
+        for text in ["1 days 02:00:00", "1 day, 2:00:00", "26:00:00"] {
+            assert_eq!(Stamp::parse(text), Some(Stamp { date: None, clock: Some(93_600.0) }), "{text}");
         }
         for text in [
             "",
@@ -195,6 +200,8 @@ mod tests {
             "May",
             "CH1",
             "1.234.567",
+            "1 2 3",
+            "1.2.3",
         ] {
             assert_eq!(Stamp::parse(text), None, "{text}");
         }

@@ -3,6 +3,7 @@
 mod csv;
 mod mat;
 mod npy;
+mod placing;
 mod spool;
 mod staged;
 
@@ -28,7 +29,7 @@ pub enum Format {
 }
 
 impl Format {
-    /// By the extension, in any letter case. `-`, for standard output, is CSV.
+    /// By the extension, in any letter case. `-`, for standard output, and a descriptor such as `/dev/stdout` are CSV.
     ///
     /// # Errors
     /// If the extension is not `.csv`, `.npy` or `.mat`.
@@ -36,6 +37,7 @@ impl Format {
         match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             _ if path == "-" => Ok(Self::Csv),
             Some("csv") => Ok(Self::Csv),
+            Some("") if staged::descriptor(path).is_some() || path == "/dev/null" => Ok(Self::Csv),
             Some("npy") => Ok(Self::Npy),
             Some("mat") => Ok(Self::Mat),
             _ => Err(Error::Usage(format!(
@@ -119,7 +121,7 @@ impl<'a> RowWriter<'a> {
         }
         let rows = self.spool.channels[channel].len() + 1;
         let fits = if self.format == Format::Mat { mat::check_size(rows, samples) } else { Ok(()) };
-        fits.and_then(|()| self.spool.push(channel, label, row)).map_err(Error::writing(&self.staged.path))
+        fits.and_then(|()| self.spool.push(channel, label, row)).map_err(|cause| self.staged.failure(cause))
     }
 
     /// Completes the file, ready to be committed. `variable` names the matrix in a MAT file.
@@ -127,7 +129,7 @@ impl<'a> RowWriter<'a> {
     /// # Errors
     /// If the disk is full.
     pub fn finish(self, variable: &str) -> Result<StagedFile> {
-        self.write(variable).map_err(Error::writing(&self.staged.path))?;
+        self.write(variable).map_err(|cause| self.staged.failure(cause))?;
         Ok(self.staged)
     }
 

@@ -7,6 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
 
+use super::placing::{self, PREFIX, in_temporary_folder, nameless_file};
 use crate::{Error, Result};
 
 /// The temporary files that exist now, for a signal handler to remove.
@@ -34,12 +35,24 @@ pub struct StagedFile {
     pub(super) file: File,
     /// As the caller spelled it.
     pub(super) path: PathBuf,
-    /// The temporary name and the final one; `None` for a pipe or device, which gets a copy.
-    rename: Option<(TempPath, PathBuf)>,
+    way: Way,
+}
+
+/// How the contents reach the destination.
+#[derive(Debug)]
+enum Way {
+    /// From a temporary name beside it.
+    Rename(TempPath, PathBuf),
+    /// By a copy into the old file, where a new one could not have its owner or its place.
+    Rewrite(PathBuf),
+    /// By a copy to the end of a pipe, a device or an open descriptor.
+    Stream,
+    StandardOutput,
 }
 
 impl StagedFile {
-    /// Stages `path`, or standard output if it is `-`. A symbolic link is followed.
+    /// Stages `path`, or standard output if it is `-`. A symbolic link is followed. A file that is
+    /// replaced keeps its owner and permissions; a device or descriptor is written through.
     ///
     /// # Errors
     /// If `path` is one of `inputs` (where `-` is standard input) under any name, or cannot be written.
@@ -61,35 +74,54 @@ impl StagedFile {
     }
 
     fn stage(path: &Path) -> io::Result<Self> {
+        let apart = |way: Way| Ok(Self { file: nameless_file()?, path: path.into(), way });
+        let is_stdout =
+            |handle: same_file::Handle| same_file::Handle::from_path(path).is_ok_and(|own| own == handle);
+        if path == "-"
+            || descriptor(path) == Some(1)
+            || path.is_file() && same_file::Handle::stdout().is_ok_and(is_stdout)
+        {
+            return apart(Way::StandardOutput);
+        }
         let existing = fs::metadata(path).ok();
         match &existing {
-            Some(old) if old.is_dir() && path != "-" => {
-                return Err(io::Error::other("it is a folder; name a file"));
-            }
-            Some(old) if old.permissions().readonly() && path != "-" => {
-                return Err(io::Error::other("it is read-only"));
-            }
-            _ if path == "-" || existing.as_ref().is_some_and(|old| !old.is_file()) => {
-                return Ok(Self { file: tempfile::tempfile()?, path: path.into(), rename: None });
-            }
-            _ => {}
+            Some(old) if old.is_dir() => return Err(io::Error::other("it is a folder; name a file")),
+            Some(old) if !old.is_file() || descriptor(path).is_some() => return apart(Way::Stream),
+            Some(old) if old.permissions().readonly() => return Err(io::Error::other("it is read-only")),
+            // A rename needs no right to the file itself, so that is asked for here.
+            Some(_) => drop(File::options().write(true).open(path)?),
+            None => {}
         }
-        let target = resolve(path)?;
-        let mut registry = unfinished();
-        let (file, name) = tempfile::Builder::new()
-            .prefix(".iterfilt-")
-            .make_in(target.parent().unwrap_or(&target), |name| {
-                File::options().read(true).write(true).create_new(true).open(name)
-            })?
-            .into_parts();
-        existing.map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
+        let (target, mut registry) = (resolve(path)?, unfinished());
+        let create = |name: &Path| File::options().read(true).write(true).create_new(true).open(name);
+        let made =
+            tempfile::Builder::new().prefix(PREFIX).make_in(target.parent().unwrap_or(&target), create);
+        let made = made.and_then(|made| {
+            existing.iter().try_for_each(|old| placing::take_after(made.as_file(), old)).map(|()| made)
+        });
+        let (file, name) = match made {
+            Err(error) if existing.is_some() && error.kind() == io::ErrorKind::PermissionDenied => {
+                return apart(Way::Rewrite(target));
+            }
+            made => made?.into_parts(),
+        };
         registry.push(name.to_path_buf());
-        Ok(Self { file, path: path.into(), rename: Some((name, target)) })
+        Ok(Self { file, path: path.into(), way: Way::Rename(name, target) })
     }
 
-    /// Where the file will be, with links resolved.
+    /// For a write to the staged contents.
+    pub(super) fn failure(&self, cause: io::Error) -> Error {
+        let is_apart = !matches!(self.way, Way::Rename(..)) && cause.kind() != io::ErrorKind::Other;
+        Error::writing(&self.path)(if is_apart { in_temporary_folder(cause) } else { cause })
+    }
+
+    /// Where the file will be, with links resolved; `-` for standard output under any name.
     pub fn destination(&self) -> &Path {
-        self.rename.as_ref().map_or(&self.path, |(_, target)| target)
+        match &self.way {
+            Way::Rename(_, target) | Way::Rewrite(target) => target,
+            Way::Stream => &self.path,
+            Way::StandardOutput => Path::new("-"),
+        }
     }
 
     /// Appends `bytes`.
@@ -97,26 +129,37 @@ impl StagedFile {
     /// # Errors
     /// If the disk is full, say.
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        self.file.write_all(bytes).map_err(Error::writing(&self.path))
+        self.file.write_all(bytes).map_err(|cause| self.failure(cause))
     }
 
-    /// Flushes every file to disk, and only then moves them into place. A pipe that its reader has
-    /// closed is not an error.
+    /// Flushes every file to disk, and only then moves them into place. If one cannot be moved, those
+    /// before it are put back. A pipe that its reader has closed is not an error.
     ///
     /// # Errors
     /// If a file cannot be flushed, copied or renamed.
     pub fn commit_all(mut files: Vec<Self>) -> Result<()> {
         for staged in &mut files {
-            let flushed =
-                if staged.rename.is_some() { staged.file.sync_data() } else { staged.copy_to_stream() };
+            let flushed = match staged.way {
+                Way::Rename(..) => staged.file.sync_data(),
+                Way::Rewrite(_) => Ok(()),
+                Way::Stream | Way::StandardOutput => staged.copy_to_stream(),
+            };
             flushed.map_err(Error::writing(&staged.path))?;
         }
-        let mut registry = unfinished();
-        files.iter_mut().try_for_each(|staged| {
-            let Some((name, target)) = staged.rename.take() else { return Ok(()) };
-            registry.retain(|other| *other != *name);
-            name.persist(target).map_err(|failure| Error::writing(&staged.path)(failure.error))
-        })
+        let (mut registry, mut undos) = (unfinished(), Vec::new());
+        let outcome = files.iter_mut().try_for_each(|staged| {
+            let placed = match std::mem::replace(&mut staged.way, Way::Stream) {
+                Way::Rename(name, target) => {
+                    registry.retain(|other| *other != *name);
+                    placing::rename(name, target, &mut undos)
+                }
+                Way::Rewrite(target) => placing::rewrite(&staged.file, &target, &mut undos),
+                Way::Stream | Way::StandardOutput => Ok(()),
+            };
+            placed.map_err(Error::writing(&staged.path))
+        });
+        undos.into_iter().rev().filter(|_| outcome.is_err()).for_each(placing::Undo::apply);
+        outcome
     }
 
     /// Removes every staged file of this process, then calls `exit` while no other can be created
@@ -129,16 +172,16 @@ impl StagedFile {
 
     /// A nameless file on the same disk.
     pub(super) fn scratch_file(&self) -> Result<File> {
-        let folder = self.rename.as_ref().and_then(|(_, target)| target.parent());
-        folder.map_or_else(tempfile::tempfile, tempfile::tempfile_in).map_err(Error::writing(&self.path))
+        let folder = if let Way::Rename(_, target) = &self.way { target.parent() } else { None };
+        folder.map_or_else(nameless_file, tempfile::tempfile_in).map_err(Error::writing(&self.path))
     }
 
     fn copy_to_stream(&mut self) -> io::Result<()> {
         self.file.rewind()?;
-        let mut stream: Box<dyn Write> = if self.path == *"-" {
-            Box::new(io::stdout())
-        } else {
-            Box::new(File::options().write(true).open(&self.path)?)
+        let mut stream: Box<dyn Write> = match self.way {
+            Way::StandardOutput => Box::new(io::stdout()),
+            _ if descriptor(&self.path) == Some(2) => Box::new(io::stderr()),
+            _ => Box::new(File::options().append(true).open(&self.path)?),
         };
         match io::copy(&mut self.file, &mut stream).and_then(|_| stream.flush()) {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
@@ -149,7 +192,7 @@ impl StagedFile {
 
 impl Drop for StagedFile {
     fn drop(&mut self) {
-        if let Some((name, _)) = self.rename.take() {
+        if let Way::Rename(name, _) = std::mem::replace(&mut self.way, Way::Stream) {
             let mut registry = unfinished();
             registry.retain(|other| *other != *name);
             drop(name);
@@ -157,9 +200,21 @@ impl Drop for StagedFile {
     }
 }
 
+const MOST_LINKS: usize = 40;
+
+/// The number of the open descriptor that a path such as `/dev/stdout` or `/dev/fd/3` stands for.
+pub(super) fn descriptor(path: &Path) -> Option<u32> {
+    let linked = |path: &PathBuf| Some(path.parent()?.join(fs::read_link(path).ok()?));
+    std::iter::successors(std::path::absolute(path).ok(), linked).take(MOST_LINKS).find_map(|path| {
+        let folder = path.parent()?.canonicalize().ok()?;
+        let is_listing =
+            folder == Path::new("/dev/fd") || folder.starts_with("/proc") && folder.ends_with("fd");
+        path.file_name()?.to_str()?.parse().ok().filter(|_| is_listing)
+    })
+}
+
 /// The absolute path behind any links, of a file that need not exist.
 fn resolve(path: &Path) -> io::Result<PathBuf> {
-    const MOST_LINKS: usize = 40;
     let mut path = std::path::absolute(path)?;
     for _ in 0..MOST_LINKS {
         let (folder, name) =

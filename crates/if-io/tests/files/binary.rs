@@ -133,3 +133,86 @@ fn a_marker_is_found_in_half_precision() {
         crate::options(|o| (o.missing, o.fill) = (vec!["-9999".into()], Some(if_io::Fill::Linear)));
     assert_eq!(crate::samples(&file, &declared), [1.0, 2.0, 3.0]);
 }
+
+#[test]
+fn a_struct_has_its_own_rate() {
+    let mat = Mat { big_endian: false, compressed: true };
+    let field = |values: &[f64]| mat.variable("", 6, [1, values.len() as u32], values);
+    let file = mat.file(&[
+        mat.structure("ecg", &[("x", field(&[1.0, 5.0, 2.0])), ("Fs", field(&[500.0]))]),
+        mat.structure("resp", &[("x", field(&[3.0, 1.0, 2.0])), ("sr", field(&[125.0]))]),
+        mat.structure("note", &[("x", field(&[7.0, 1.0, 2.0]))]),
+    ]);
+    let step = |name: &str| read(&file, &column(name)).sampling.map(|sampling| sampling.step);
+    assert_eq!(
+        ["ecg.x", "resp.x", "note.x", "ecg.x,resp.x"].map(step),
+        [Some(0.002), Some(0.008), None, None]
+    );
+}
+
+#[test]
+fn a_large_variable_is_decoded_only_if_it_is_needed() {
+    let (mat, folder) = (Mat { big_endian: false, compressed: true }, tempfile::tempdir().unwrap());
+    let large: Vec<f64> = (0..10_000).map(|i| f64::from(i % 7)).collect();
+    let file = mat.file(&[
+        mat.variable("large", 6, [5000, 2], &large),
+        mat.variable("x", 6, [1, 3], &[1.5, -2.0, 0.25]),
+    ]);
+    std::fs::write(folder.path().join("a.mat"), &file).unwrap();
+    let found = if_io::inspect(folder.path().join("a.mat"), &Default::default()).unwrap();
+    let facts: Vec<_> =
+        found.columns.iter().map(|column| (column.holds, column.cells, column.role)).collect();
+    assert_eq!(facts, [("not read", 5000, ""), ("not read", 5000, ""), ("numbers", 3, "signal")]);
+    assert_eq!(samples(&file, &column("large:2")), large[5000..]);
+}
+
+#[test]
+fn sheets_with_notes_early_dates_long_clocks_and_bare_formulas() {
+    use rust_xlsxwriter::{Format, Workbook};
+    let workbook = |first: f64, step: f64, format: &str| {
+        let mut workbook = Workbook::new();
+        let sheet = workbook
+            .add_worksheet()
+            .write_row(0, 0, ["time", "v"])
+            .unwrap()
+            .write(3, 2, "moved 2 m")
+            .unwrap();
+        for row in 0..50 {
+            sheet
+                .write_with_format(
+                    row + 1,
+                    0,
+                    first + step * f64::from(row),
+                    &Format::new().set_num_format(format),
+                )
+                .unwrap();
+            sheet.write(row + 1, 1, row * row % 7).unwrap();
+        }
+        read(workbook.save_to_buffer().unwrap(), &Default::default())
+    };
+    let (early, long) = (workbook(1.0, 1.0, "yyyy-mm-dd"), workbook(0.0, 0.125, "h:mm"));
+    assert_eq!(
+        (early.sampling, early.time.unwrap().values[0]),
+        (Some(Sampling::new(1.0, "d")), -2_208_988_800.0)
+    );
+    assert_eq!((long.sampling, long.warnings), (Some(Sampling::new(3.0, "h")), vec![]));
+    assert_refused(include_bytes!("formulas.xlsx"), &Default::default(), &["formulas have no stored values"]);
+}
+
+#[test]
+fn a_wav_file_from_a_pipe_has_no_length() {
+    let mut file = wav(1, 1, 24, false, &[0, 0, 64, 0, 0, 192, 0, 0, 32]);
+    let at = file.windows(4).position(|name| name == b"data").unwrap() + 4;
+    file[at..at + 4].copy_from_slice(&0x7fff_efffu32.to_le_bytes());
+    assert_eq!(samples(&file, &Default::default()), [0.5, -0.5, 0.25]);
+}
+
+#[test]
+fn a_format_that_cannot_be_read_is_named() {
+    for (bytes, name) in
+        [(&b"PAR1\x15\0"[..], "Parquet"), (b"fLaC\0\0", "FLAC"), (b"\x01\0\x02\0\0\0\x07", "NUL")]
+    {
+        assert_refused(bytes, &Default::default(), &[name]);
+    }
+    assert_eq!(samples("CDF\n0.5\n0.25\n0.75\n", &Default::default()), [0.5, 0.25, 0.75]);
+}

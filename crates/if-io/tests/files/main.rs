@@ -2,6 +2,7 @@
 
 mod binary;
 mod damage;
+mod layouts;
 mod samples;
 mod text;
 mod time;

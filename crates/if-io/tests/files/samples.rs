@@ -59,6 +59,19 @@ impl Mat {
         self.element(14, &parts.map(|(kind, body)| self.element(kind, &body)).concat())
     }
 
+    pub fn structure(&self, name: &str, fields: &[(&str, Vec<u8>)]) -> Vec<u8> {
+        let names = fields.iter().flat_map(|(name, _)| format!("{name:\0<8}").into_bytes()).collect();
+        let parts = [
+            (6, self.words(&[2, 0])),
+            (5, self.words(&[1, 1])),
+            (1, name.into()),
+            (5, self.words(&[8])),
+            (1, names),
+        ];
+        let header = parts.map(|(kind, body)| self.element(kind, &body)).concat();
+        self.element(14, &fields.iter().fold(header, |body, (_, field)| [body, field.clone()].concat()))
+    }
+
     pub fn file(&self, variables: &[Vec<u8>]) -> Vec<u8> {
         let mut bytes = format!("{:124}", "MATLAB 5.0 MAT-file").into_bytes();
         bytes.extend(if self.big_endian { b"\x01\x00MI" } else { b"\x00\x01IM" });

@@ -61,3 +61,67 @@ fn a_broken_time_is_refused_unless_time_is_ignored() {
 fn a_heading_alone_does_not_make_a_time() {
     assert_refused("T,p\n20.5,1\n19.5,5\n21.0,2\n20.0,3\n", &ReadOptions::default(), &["2 possible signals"]);
 }
+
+#[test]
+fn more_spellings_and_headings() {
+    let cases: [(&str, &[&str], f64, &str); 16] = [
+        (
+            "t,x",
+            &["Wed May  1 23:00:00 2024", "Thu May  2 00:00:00 2024", "Thu May  2 01:00:00 2024"],
+            1.0,
+            "h",
+        ),
+        ("t,x", &["0 days 12:00:00", "1 days 12:00:00", "2 days 12:00:00"], 1.0, "d"),
+        ("t,x", &["2024-03-10 01:00:00 EST", "2024-03-10 03:00:00 EDT", "2024-03-10 04:00:00 EDT"], 1.0, "h"),
+        ("Date,Time,x", &["13/05/2022,10.05.01", "13/05/2022,10.05.02", "13/05/2022,10.05.03"], 1.0, "s"),
+        ("t,x", &["18.00.00", "18.01.00", "18.02.00"], 1.0 / 60.0, "h"),
+        ("", &["2022,121,23", "2022,122,0", "2022,122,1"], 1.0, "h"),
+        ("YY,MM,DD,hh,x", &["99,12,31,23", "00,01,01,00", "00,01,01,01"], 1.0, "h"),
+        ("No,Day,Month,Year,x", &["1,28,2,2023", "2,1,3,2023", "3,2,3,2023", "4,3,3,2023"], 1.0, "d"),
+        ("TIMESTAMP,x", &["202401152330", "202401160000", "202401160030"], 0.5, "h"),
+        ("day_of_year,x", &["1", "2", "3"], 1.0, "d"),
+        ("SecondsOfDay,x", &["0", "1", "2"], 1.0, "s"),
+        ("date,x", &["30-Dec", "31-Dec", "01-Jan"], 1.0, "d"),
+        ("time (mm:ss),x", &["59:59", "00:00", "00:01"], 1.0, "s"),
+        ("time,x", &["1700000000123456789", "1700000000123456889", "1700000000123456989"], 100.0, "ns"),
+        (
+            "t,x",
+            &["2024-03-25 00:00:00", "2024-03-25 00:00:00.000000300", "2024-03-25 00:00:00.000000600"],
+            3e-7,
+            "s",
+        ),
+        ("", &["Source,CH1,0.5", ",,0.75", ",,1.0", ",,1.25", ",,1.5"], 0.25, ""),
+    ];
+    for (header, times, step, unit) in cases {
+        let record = record(header, times);
+        let sampling = record.sampling.unwrap_or_else(|| panic!("{times:?}"));
+        assert!(
+            (sampling.step / step - 1.0).abs() < 1e-9 && sampling.unit == unit,
+            "{times:?}: {sampling:?}"
+        );
+        assert_eq!(record.warnings, [""; 0]);
+    }
+    let old = record("date,x", &["Nov-50", "Dec-50", "Jan-51"]);
+    assert!(old.warnings[0].contains("1950") && old.time.unwrap().values[2] == -599_616_000.0);
+}
+
+#[test]
+fn the_step_of_rounded_and_of_uneven_times() {
+    let read = |header: &str, times: &mut dyn Iterator<Item = String>| {
+        let record =
+            record(header, &times.collect::<Vec<_>>().iter().map(String::as_str).collect::<Vec<_>>());
+        (record.sampling.unwrap().step, record.warnings.concat())
+    };
+    for rate in [360.0, 800.0, 512.0] {
+        let (step, warnings) =
+            read("t,x", &mut (0..2000).map(|i| format!("12:00:{:06.3}", f64::from(i) / rate)));
+        assert!((step * rate - 1.0).abs() < 2e-4 && warnings.is_empty(), "{rate}: {step}, {warnings}");
+    }
+    let (step, warnings) = read("day,x", &mut (0..=700).filter(|day| day % 7 < 5).map(|day| day.to_string()));
+    assert!(step == 1.4 && warnings.contains("mean step"));
+    let (step, warnings) =
+        read("t,x", &mut (0..200).filter(|i| !(80..116).contains(i)).map(|i| i.to_string()));
+    assert!(step == 1.0 && warnings.contains("36 row(s) absent"));
+    let (_, warnings) = read("", &mut (1..30).map(|i| format!("{}.5", i * i)));
+    assert!(warnings.contains("uneven"));
+}

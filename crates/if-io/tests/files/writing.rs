@@ -67,3 +67,49 @@ fn an_unfinished_file_leaves_no_trace_and_an_input_is_never_replaced() {
     assert!(StagedFile::create(folder.path().join("no/such.csv"), &[]).is_err());
     assert!(Format::of(Path::new("out.xls")).is_err());
 }
+
+#[test]
+fn stamps_go_out_exactly_and_in_one_format() {
+    let cases = [
+        (["1700000000123456789", "1700000000124456789", "1700000000125456789"], "1700000000123456789"),
+        (["2024-01-01", "2024-01-01 01:00:00", "2024-01-01 02:00:00"], "2024-01-01 00:00:00"),
+        (
+            ["2024-01-01T00:00:00Z", "2024-01-01T00:00:00.5Z", "2024-01-01T00:00:01Z"],
+            "2024-01-01T00:00:00.0Z",
+        ),
+    ];
+    for ([a, b, c], first) in cases {
+        let record = crate::read(format!("time,x\n{a},5\n{b},7\n{c},1\n"), &Default::default());
+        let text = String::from_utf8(written(&record, Format::Csv, &[(0, "trend", &[0.0; 3])])).unwrap();
+        assert!(text.starts_with(&format!("time,trend\n{first},0.0\n{b},0.0\n")), "{text}");
+    }
+}
+
+#[test]
+fn if_a_later_file_cannot_be_placed_the_earlier_ones_are_put_back() {
+    let folder = tempfile::tempdir().unwrap();
+    let [old, new, blocked] = ["old", "new", "blocked"].map(|name| folder.path().join(name));
+    std::fs::write(&old, "as it was").unwrap();
+    let files = [&old, &new, &blocked].map(|path| StagedFile::create(path, &[]).unwrap());
+    std::fs::create_dir(&blocked).unwrap();
+    assert!(StagedFile::commit_all(files.into()).unwrap_err().to_string().contains("blocked"));
+    assert_eq!(std::fs::read_to_string(&old).unwrap(), "as it was");
+    assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 2);
+}
+
+#[test]
+#[cfg(unix)]
+fn a_replaced_file_keeps_its_owner_and_permissions() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("old");
+    std::fs::write(&path, "as it was").unwrap();
+    std::fs::set_permissions(&path, std::fs::Permissions::from_mode(0o640)).unwrap();
+    // Only root may give a file away.
+    let _ = chown(&path, Some(4321), Some(8765));
+    let state = || std::fs::metadata(&path).map(|file| (file.uid(), file.gid(), file.mode())).unwrap();
+    let before = state();
+    StagedFile::commit_all(vec![StagedFile::create(&path, &[]).unwrap()]).unwrap();
+    assert!(state() == before && std::fs::read(&path).unwrap().is_empty());
+    assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 1);
+}

@@ -12,7 +12,7 @@
 from ._decompose import decompose
 from ._messages import IterfiltWarning
 from ._native import VERSION as _VERSION
-from ._read import Record, read
+from ._read import Record, inspect, read
 from ._research import spectrum, verify
 from ._result import Decomposition, Imfogram, Instantaneous, MarginalSpectrum
 from ._settings import Settings
@@ -27,6 +27,7 @@ __all__ = [
     "Record",
     "Settings",
     "decompose",
+    "inspect",
     "read",
     "spectrum",
     "verify",

@@ -130,6 +130,7 @@ def decompose(
             rate=float(rate),
             boundary=boundary,
             stored_curves=curves,
+            is_backwards=given.is_backwards,
         )
         for values, imfs, end_reason, curves in found
     ]

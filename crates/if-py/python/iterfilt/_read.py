@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from . import _native
 from ._arrays import Floats
-from ._messages import ErrorsWithKeywords, warn
+from ._messages import ErrorsWithKeywords, warn, with_keywords
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -56,6 +57,7 @@ def read(
     decimal: Literal["point", "comma"] | None = None,
     skip_rows: int | None = None,
     sheet: str | int | None = None,
+    wrapped: bool = False,
 ) -> Record:
     """Reads a file as the `iterfilt` command does: text, .npy, .mat, WAV or .xlsx.
 
@@ -74,23 +76,13 @@ def read(
         decimal: "point" or "comma". By default it is recognised.
         skip_rows: Lines to pass over at the top.
         sheet: The name or number, from 1, of a workbook's sheet.
+        wrapped: The values, or those of `column`, are one signal that runs on from line to line.
 
     Raises:
         OSError: If the file cannot be read.
         ValueError: If it is damaged, ambiguous, or has gaps that are not to be filled.
     """
-    keywords = {
-        "column": _words(column),
-        "time": None if time is None else str(time),
-        "rate": rate,
-        "time_unit": time_unit,
-        "missing": _words(missing),
-        "fill": fill,
-        "delimiter": delimiter,
-        "decimal": decimal,
-        "skip_rows": skip_rows,
-        "sheet": None if sheet is None else str(sheet),
-    }
+    keywords = _keywords(column, time, rate, time_unit, missing, fill, delimiter, decimal, skip_rows, sheet, wrapped)
     with ErrorsWithKeywords(os.fsdecode(path)):
         channels, times, sampling, messages = _native.read(os.fsdecode(path), keywords)
     for message in messages:
@@ -109,6 +101,48 @@ def read(
         rate=None if sampling is None else 1 / sampling[0],
         time_unit="" if sampling is None else sampling[1],
     )
+
+
+def inspect(path: str | os.PathLike[str], **options: Any) -> dict[str, Any]:
+    """What `read` understands of a file, given the same keywords, even where it would refuse it.
+
+    Returns:
+        The `format`; the `columns`, each with its `name`, what it `holds`, its `cells`, `gaps`, `range` and
+        `role`; the `time_span`, the `sampling`, the `warnings`, and the `refusal` or None.
+    """
+    with ErrorsWithKeywords(os.fsdecode(path)):
+        found: dict[str, Any] = json.loads(_native.inspect(os.fsdecode(path), _keywords(**options)))
+    found["warnings"] = [with_keywords(message) for message in found["warnings"]]
+    found["refusal"] = found["refusal"] and with_keywords(found["refusal"])
+    return found
+
+
+def _keywords(
+    column: str | int | Iterable[str | int] | None = None,
+    time: str | int | None = None,
+    rate: float | None = None,
+    time_unit: str | None = None,
+    missing: str | float | Iterable[str | float] | None = None,
+    fill: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    skip_rows: int | None = None,
+    sheet: str | int | None = None,
+    wrapped: bool = False,
+) -> dict[str, Any]:
+    return {
+        "column": _words(column),
+        "time": None if time is None else str(time),
+        "rate": rate,
+        "time_unit": time_unit,
+        "missing": _words(missing),
+        "fill": fill,
+        "delimiter": delimiter,
+        "decimal": decimal,
+        "skip_rows": skip_rows,
+        "sheet": None if sheet is None else str(sheet),
+        "wrapped": bool(wrapped),
+    }
 
 
 def _words(given: str | float | Iterable[str | float] | None) -> list[str]:

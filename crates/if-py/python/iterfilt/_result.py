@@ -64,6 +64,7 @@ class Decomposition:
         rate: Samples per unit of time.
         boundary: The one that was used, which a replay uses again. None in the first release's pickles.
         stored_curves: The curves in the compact form of a report, for a replay. None if none were looked for.
+        is_backwards: Whether the newest sample comes first. Rows keep that order; pictures and phases follow time.
     """
 
     rows: Floats
@@ -77,6 +78,11 @@ class Decomposition:
     rate: float
     boundary: str | None = None
     stored_curves: str | None = None
+    is_backwards: bool = False
+
+    def _forwards(self, rows: Floats) -> Floats:
+        """From the signal's order to that of real time, or back."""
+        return contiguous(rows[..., ::-1] if self.is_backwards else rows)
 
     @property
     def imfs(self) -> Floats:
@@ -122,7 +128,7 @@ class Decomposition:
 
     def phases(self) -> Floats:
         """Each IMF's unwrapped phase in radians, shape (IMFs, n). The IMF is its amplitude times the cosine."""
-        return np.reshape(_native.phases(contiguous(self.imfs)), self.imfs.shape)
+        return self._forwards(np.reshape(_native.phases(self._forwards(self.imfs)), self.imfs.shape))
 
     def marginal_spectrum(
         self, frequencies: ArrayLike | None = None, *, frequency_axis: FrequencyAxis = "log"
@@ -153,7 +159,7 @@ class Decomposition:
             raise ValueError(f"windows is {windows}, but must be at least 1")
         samples = self.rows.shape[1]
         windows = min(windows, samples)
-        edges, grid = _native.imfogram(contiguous(self.imfs), windows, frequency_axis, self._edges(frequencies))
+        edges, grid = _native.imfogram(self._forwards(self.imfs), windows, frequency_axis, self._edges(frequencies))
         times = np.arange(windows + 1) * samples // windows / self.rate
         return Imfogram(times, edges * self.rate, grid.reshape(-1, windows))
 
@@ -182,13 +188,14 @@ class Decomposition:
         times = np.arange(samples) / self.rate if time is None else np.asarray(time)
         if times.shape != (samples,):
             raise ValueError(f"time has shape {times.shape}, but must have one value for each of {samples} samples")
-        return plot_rows(self.rows, times, "sample" if time is None and self.rate == 1 else "time")
+        rows = self._forwards(self.rows) if time is None else self.rows
+        return plot_rows(rows, times, "sample" if time is None and self.rate == 1 else "time")
 
     def plot_imfogram(self, *, frequency_axis: FrequencyAxis = "log") -> Figure:
         """Draws each IMF as a line through time and frequency, coloured by amplitude, and returns the figure."""
         samples = self.rows.shape[1]
         windows = min(_DRAWN_WINDOWS, samples)
-        ends, cells = _native.imfogram_tracks(contiguous(self.imfs), windows, frequency_axis)
+        ends, cells = _native.imfogram_tracks(self._forwards(self.imfs), windows, frequency_axis)
         amplitudes, frequencies = np.moveaxis(cells.reshape(-1, windows, 2), -1, 0)
         times = (np.arange(windows) + 0.5) * samples / windows / self.rate
         figure = plot_tracks(times, frequencies * self.rate, amplitudes, np.multiply(ends, self.rate), frequency_axis)

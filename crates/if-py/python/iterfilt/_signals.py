@@ -22,6 +22,8 @@ class Signals(NamedTuple):
     """Whether the times are a clock's seconds."""
     is_checked: bool
     """Whether the warnings about these samples have been given."""
+    is_backwards: bool = False
+    """Whether the newest sample comes first."""
 
 
 def signals(x: ArrayLike, axis: int | None, missing: ArrayLike | None, fill: str | None) -> Signals:
@@ -39,7 +41,10 @@ def signals(x: ArrayLike, axis: int | None, missing: ArrayLike | None, fill: str
     times, is_clock = _times(getattr(x, "index" if is_transposed or array.ndim == 1 else "columns", None))
     markers = [] if missing is None else real_list(missing, "missing")
     channels = contiguous(by_channel(array))
-    return Signals(channels, array.ndim == 1, halves, markers, fill, times, is_clock, isinstance(x, Record))
+    order = x.time if isinstance(x, Record) else times
+    is_backwards = order is not None and bool(order[0] > order[-1] and np.mean(order[1:] > order[:-1]) < 0.5)
+    is_checked = isinstance(x, Record)
+    return Signals(channels, array.ndim == 1, halves, markers, fill, times, is_clock, is_checked, is_backwards)
 
 
 def _runs_down_columns(array: Floats, axis: int | None) -> bool:

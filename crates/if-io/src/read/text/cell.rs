@@ -39,4 +39,20 @@ pub(super) fn is_gap(field: &str, missing: &[String]) -> bool {
         .copied()
         .chain(missing.iter().map(|word| word.trim()))
         .any(|word| word.eq_ignore_ascii_case(field))
+        || is_error(field)
+        || field.len() > 1 && field.bytes().all(|byte| byte == b'*')
+}
+
+/// A spreadsheet's error in any language, such as `#DIV/0!` or `#NV`, or the `#####` of a narrow column.
+pub(super) fn is_error(field: &str) -> bool {
+    let is_code = |code: &str| {
+        let is_part = |c: char| c.is_uppercase() || c.is_ascii_digit() || "/!?¡¿_.".contains(c);
+        code.chars().all(is_part)
+            && code.chars().filter(|c| c.is_alphabetic()).count() >= 2
+            && code.len() <= 32
+    };
+    field
+        .strip_prefix('#')
+        .is_some_and(|code| is_code(code) || code.len() >= 2 && code.bytes().all(|byte| byte == b'#'))
+        || field.strip_prefix("Err:").is_some_and(|code| code.parse::<u16>().is_ok())
 }

@@ -8,6 +8,9 @@ use crate::{Error, Result};
 
 /// The text, and a warning if its encoding had to be assumed.
 pub(super) fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<String>)> {
+    if std::str::from_utf8(bytes).is_err() || memchr::memchr(0, bytes).is_some() {
+        crate::memory::require(2 * bytes.len())?;
+    }
     let (mut text, mut warning) = (unicode(bytes)?, None);
     let text = text.take().unwrap_or_else(|| {
         warning = Some(
@@ -18,7 +21,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<String>)> {
     if memchr::memchr(0, text.as_bytes()).is_some() {
         let formats = "text, .npy, level 5 .mat, WAV or .xlsx";
         return Err(Error::Data(format!(
-            "the file has zero bytes, so it is binary or damaged; save the signal as {formats}"
+            "the file is not text, as it holds NUL characters, nor of a binary format that is known; save the signal as {formats}"
         )));
     }
     Ok((text, warning))
@@ -43,6 +46,7 @@ fn unicode(bytes: &[u8]) -> Result<Option<Cow<'_, str>>> {
         .zip(0..)
         .find(|&(_, parity)| mostly_zero(parity) && !mostly_zero(1 - parity));
     match Encoding::for_bom(bytes).or(unmarked.map(|(encoding, _)| (encoding, 0))) {
+        Some((encoding, 0)) => Ok(encoding.decode_without_bom_handling_and_without_replacement(bytes)),
         Some((encoding, mark)) => encoding
             .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
             .map(Some)

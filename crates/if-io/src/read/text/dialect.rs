@@ -67,12 +67,58 @@ pub(super) fn delimiter(text: &str, lines: &[&str], options: &ReadOptions) -> Re
     let scores = DELIMITERS.map(score);
     let best =
         (0..DELIMITERS.len()).fold(0, |best, index| if scores[index] > scores[best] { index } else { best });
+    if (DELIMITERS[best] == BLANKS || scores[best] < score(NO_DELIMITER))
+        && let Some(&delimiter) =
+            DELIMITERS[..4].iter().find(|&&delimiter| holds_blanks(text, &lines, delimiter, options))
+    {
+        return Ok(delimiter);
+    }
     match (DELIMITERS[best], scores[best].cmp(&score(NO_DELIMITER))) {
         (_, std::cmp::Ordering::Less) => Ok(NO_DELIMITER),
         _ if scores[best] == 0 => Ok(NO_DELIMITER),
         (b',', std::cmp::Ordering::Equal) => comma_or_one_column(text, &lines, options),
         (delimiter, _) => Ok(delimiter),
     }
+}
+
+/// Whether the blanks are within the fields of `delimiter`, as in a date. The lines then have as many fields
+/// as each other, one is always a number, and either the header agrees or blanks would cut through the delimiter.
+fn holds_blanks(text: &str, lines: &[&str], delimiter: u8, options: &ReadOptions) -> bool {
+    let rows: Vec<Row> = lines.iter().map(|line| Row::of(line, delimiter)).collect();
+    let Some(width) = rows.get(rows.len() / 2).map(|row| row.fields.len()).filter(|&width| width > 1) else {
+        return false;
+    };
+    let kind = |field: &str| Kind::of(field, &options.missing);
+    let mostly =
+        |test: &dyn Fn(&Row) -> bool| 10 * rows.iter().filter(|row| test(row)).count() >= 8 * rows.len();
+    let is_numeric = |index: usize| {
+        mostly(&|row| kind(row.field(index)) != Kind::Text && kind(row.field(index)) != Kind::Stamp)
+    };
+    let Some(numeric) = (0..width.min(64))
+        .rev()
+        .find(|&index| is_numeric(index) && rows.iter().any(|row| kind(row.field(index)) == Kind::Number))
+    else {
+        return false;
+    };
+    let all = Rows { rest: text, line: 1, delimiter }.take(1000).filter(|row| !row.is_blank());
+    let header =
+        all.take_while(|row| row.fields.len() != width || kind(row.field(numeric)) != Kind::Number).last();
+    let words = |row: &Row| Row::of(row.text, BLANKS).fields.len();
+    let is_all_values =
+        |row: &Row| Row::of(row.text, BLANKS).fields.iter().all(|word| kind(word) != Kind::Text);
+    // A title may have a comma too, but then a blank follows it.
+    let header_agrees = header.is_some_and(|header| {
+        header.fields.len() == width
+            && words(&header) != words(&rows[rows.len() / 2])
+            && (!mostly(&is_all_values) || !header.text.contains(&format!("{} ", char::from(delimiter))))
+    });
+    let is_cut = |row: &Row| {
+        Row::of(row.text, BLANKS)
+            .fields
+            .iter()
+            .any(|word| word.contains(char::from(delimiter)) && kind(word) == Kind::Text)
+    };
+    mostly(&|row| row.fields.len() == width) && (header_agrees || mostly(&is_cut))
 }
 
 /// Lines such as `1,5` are two whole numbers, or one with a decimal comma.

@@ -6,10 +6,11 @@ use super::layout::Layout;
 use super::rows::{BLANKS, Row, comment};
 use crate::table::Column;
 
-const UNITS: [&str; 44] = [
+const UNITS: [&str; 54] = [
     "", "-", "%", "\"", "s", "sec", "second", "seconds", "ms", "us", "µs", "min", "h", "d", "day", "days",
     "yr", "hz", "v", "mv", "uv", "µv", "volt", "volts", "a", "ma", "w", "m", "cm", "mm", "km", "ft", "g",
-    "kg", "pa", "hpa", "k", "degc", "ppm", "utc", "unit", "units", "counts", "a.u.",
+    "kg", "pa", "hpa", "k", "degc", "ppm", "utc", "unit", "units", "counts", "a.u.", "mo", "dy", "hr", "mn",
+    "deg", "degt", "degf", "mb", "nmi", "nt",
 ];
 
 /// Empty columns with their headings. `above` holds the nearest lines that are not blank, in order.
@@ -27,7 +28,9 @@ pub(super) fn headed_columns(above: &[Row], first_data: &Row, layout: &Layout, d
     };
     let mut lines = candidates(false);
     if lines.is_empty() {
-        lines.extend(candidates(true).pop());
+        lines = candidates(true);
+        let has_units = lines.len() > 1 && lines.last().is_some_and(|line| is_units(line, layout));
+        lines.drain(..lines.len().saturating_sub(1 + usize::from(has_units)));
     }
     if lines.is_empty() && delimiter == BLANKS {
         let named = |names: &Vec<String>| {
@@ -36,6 +39,9 @@ pub(super) fn headed_columns(above: &[Row], first_data: &Row, layout: &Layout, d
         lines.extend(above.iter().filter_map(|row| by_position(row.text, first_data)).max_by_key(named));
     }
     lines.retain(|line| !line.concat().chars().all(|c| c == '-'));
+    if lines.len() > 1 {
+        lines.pop_if(|line| line.iter().all(|cell| is_format(cell)));
+    }
     let units = if lines.len() > 1 { lines.pop_if(|line| is_units(line, layout)) } else { None };
 
     let width = lines.last().map_or(0, Vec::len).max(layout.kinds.len());
@@ -49,6 +55,14 @@ pub(super) fn headed_columns(above: &[Row], first_data: &Row, layout: &Layout, d
 
 fn is_bracketed(text: &str) -> bool {
     text.starts_with(['(', '[']) && text.ends_with([')', ']'])
+}
+
+/// A width and a type, such as `14n`, or a format such as `F8.2` or `%d`.
+fn is_format(text: &str) -> bool {
+    let letters = text.chars().filter(|c| c.is_alphabetic()).count();
+    text.starts_with('%')
+        || letters == 1 && text.starts_with(|c: char| c.is_ascii_digit())
+        || letters == 1 && text.contains('.')
 }
 
 fn is_units(line: &[String], layout: &Layout) -> bool {
@@ -74,13 +88,17 @@ fn by_count(row: &Row, layout: &Layout, delimiter: u8) -> Option<Vec<String>> {
             _ => names.push(field.replace("\"\"", "\"").split_whitespace().collect::<Vec<_>>().join(" ")),
         }
     }
+    // A header may be framed.
+    if let Some(last) = names.pop() {
+        names.extend(Some(last.trim_end_matches(['|', ' ']).to_string()).filter(|name| !name.is_empty()));
+    }
     let width = layout.kinds.len();
     if delimiter == BLANKS && names.len() + 1 == width && layout.kinds.starts_with(&[Kind::Stamp; 2]) {
         names.insert(0, names.first()?.clone());
     }
     // A comment is prose unless it has just the right number of words.
     let is_prose = uncommented.is_some()
-        && (names.len() != width || delimiter == NO_DELIMITER && names[0].split(' ').count() > 2);
+        && (names.len() != width || delimiter == NO_DELIMITER && names.concat().split(' ').count() > 2);
     (!is_prose && (delimiter != BLANKS || names.len() == width)).then_some(names)
 }
 

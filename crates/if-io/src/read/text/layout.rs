@@ -83,7 +83,14 @@ impl<'a> Layout<'a> {
         let field = row.field(first);
         // A title may be a date, or a number, on a line too short for data.
         let is_wide = row.fields.len() > 1 || total == 1;
+        // A setting has its name where the data have nothing. It is data only if no title follows.
+        let is_labelled = row
+            .fields
+            .iter()
+            .zip(&self.kinds[..first])
+            .any(|(field, kind)| *kind == Kind::Gap && Kind::of(field, self.missing) == Kind::Text);
         match Kind::of(field, self.missing) {
+            kind if kind == self.kinds[first] && is_labelled && 2 * texts <= total => Role::Doubtful,
             kind if kind == self.kinds[first] && is_wide && 2 * texts <= total => Role::Data,
             Kind::Gap if values > 0 && self.is_numbered_header(row) => Role::Title,
             Kind::Gap if values > 0 && texts == 0 => Role::Data,
@@ -103,7 +110,13 @@ impl<'a> Layout<'a> {
             first
         };
         let too_short = row.fields.len() == 1 && self.value_columns().next() > Some(0);
-        too_short || (Kind::of(text, self.missing) == Kind::Text && !looks_mistyped(text, true))
+        let is_note = self.value_columns().all(|index| row.field(index).is_empty())
+            && row.fields.iter().enumerate().all(|(index, field)| {
+                field.is_empty() || self.kinds.get(index).is_none_or(|&kind| kind == Kind::Gap)
+            });
+        too_short
+            || is_note && row.width() > 0
+            || (Kind::of(text, self.missing) == Kind::Text && !looks_mistyped(text, true))
     }
 
     /// As opposed to a title, which leaves the value columns empty too, or to dashes for units.

@@ -1,44 +1,94 @@
 //! Delimited and space-aligned text, as people save it.
 
+mod by_month;
 mod cell;
 mod decode;
 mod dialect;
 mod headings;
 mod layout;
+mod reader;
 mod rows;
+mod stated;
+mod wrapped;
 
-use cell::{Kind, is_gap};
-use dialect::Evidence;
 use layout::Layout;
-use rows::{BLANKS, Row, Rows, comment};
+use reader::Reader;
+use rows::{BLANKS, Row, Rows};
+use stated::Stated;
 
 use crate::error::quoted;
-use crate::number::parse_number;
-use crate::table::{Column, Labels, Table, check_columns};
-use crate::{Decimal, Error, ReadOptions, Result};
+use crate::table::{Table, check_columns};
+use crate::{Error, ReadOptions, Result};
 
-/// The most lines of text that are passed over below the data.
-const LONGEST_FOOTER: usize = 20;
-
-/// Signals lie along the rows if those are few, and at least this long.
-const SHORTEST_ROW_SIGNAL: usize = 64;
+/// Settings may stand beside this many of the first rows of data.
+const ROWS_WITH_SETTINGS: usize = 40;
 
 pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
     let (text, warning) = decode::decode(bytes)?;
-    let mut table = read_decoded(&text, options)?;
+    let mut table = read_decoded(&text, options, false)?;
     let has_doubtful_name =
         table.columns.iter().flat_map(|column| &column.names).any(|name| !name.is_ascii());
     table.warnings.extend(warning.filter(|_| has_doubtful_name));
     Ok(table)
 }
 
-pub(super) fn read_decoded(text: &str, options: &ReadOptions) -> Result<Table> {
+/// In a sheet, a cell beside the table is a note. In text, a field too many may have shifted the others.
+pub(super) fn read_decoded(text: &str, options: &ReadOptions, is_sheet: bool) -> Result<Table> {
     // MS-DOS ended files with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     let mut rows = Rows { rest: text, line: 1, delimiter: dialect::NO_DELIMITER };
     rows.by_ref().take(options.skip_rows).for_each(drop);
     let lines = dialect::sample_lines(rows.rest);
     rows.delimiter = dialect::delimiter(rows.rest, &lines, options)?;
+    let format = match rows.delimiter {
+        dialect::NO_DELIMITER => "text".into(),
+        BLANKS => "text, separated by blanks".into(),
+        delimiter => format!("text, separated by {:?}", char::from(delimiter)),
+    };
+    let names_columns = !options.columns.is_empty()
+        || options.time.as_ref().is_some_and(|time| !time.eq_ignore_ascii_case("none"));
+    let table = if options.wrapped && !names_columns {
+        let whole = wrapped::by_stated_count(&rows, options).ok().flatten();
+        match whole.or(by_month::read(&rows, options)?) {
+            Some(table) => table,
+            None => {
+                Table { stated: stated_above(&rows, None).sampling(), ..wrapped::on_request(&rows, options)? }
+            }
+        }
+    } else if names_columns && by_month::read(&rows, options).is_ok_and(|table| table.is_some()) {
+        let mut table = columns(rows, &lines, options, is_sheet)?;
+        let warning = "each column is one month of the year; for the whole monthly series, leave out --column and --time";
+        table.warnings.extend((!options.wrapped).then(|| warning.into()));
+        table
+    } else if let Some(table) = if names_columns { None } else { by_month::read(&rows, options)? } {
+        table
+    } else {
+        wrapped::by_stated_count(&rows, options)?
+            .map_or_else(|| columns(rows, &lines, options, is_sheet), Ok)?
+    };
+    Ok(Table { format: Some(format), ..table })
+}
+
+/// What the lines with words say, down to a little below the line where the data begin.
+fn stated_above(rows: &Rows, data: Option<usize>) -> Stated {
+    let lines = Rows { delimiter: dialect::NO_DELIMITER, ..rows.clone() }.take(stated::MOST_LINES);
+    let data = data.unwrap_or(rows.line);
+    let counts = |row: &Row| {
+        row.line < data
+            || row.line < data + ROWS_WITH_SETTINGS
+                && row.text.trim_start_matches(['#', ' ', '"']).starts_with(char::is_alphabetic)
+    };
+    Stated::of(lines.filter(counts).map(|row| row.text), rows.delimiter)
+}
+
+/// A signal to a column, or to a long row. `lines` are a sample of the data.
+fn columns<'a>(
+    mut rows: Rows<'a>,
+    lines: &[&'a str],
+    options: &'a ReadOptions,
+    is_sheet: bool,
+) -> Result<Table> {
+    let top = rows.clone();
     let sample: Vec<Row> = lines.iter().map(|line| Row::of(line, rows.delimiter)).collect();
     let no_numbers = || {
         let example =
@@ -49,12 +99,20 @@ pub(super) fn read_decoded(text: &str, options: &ReadOptions) -> Result<Table> {
 
     let above = layout.skip_titles(&mut rows).ok_or_else(no_numbers)?;
     let first = rows.clone().next().ok_or_else(no_numbers)?;
+    let stated = stated_above(&top, Some(first.line));
     let mut reader = Reader {
         options,
         rows,
         layout,
         sample,
-        table: Table { noun: "column", may_hold_time: true, ..Table::default() },
+        is_sheet,
+        table: Table {
+            noun: "column",
+            may_hold_time: true,
+            stated: stated.sampling(),
+            markers: stated.markers(),
+            ..Table::default()
+        },
     };
     let is_headed = above.iter().any(|row| row.width() >= first.width());
     match reader.rows_as_signals(&first, is_headed) {
@@ -69,178 +127,4 @@ pub(super) fn read_decoded(text: &str, options: &ReadOptions) -> Result<Table> {
         }
     }
     Ok(reader.table)
-}
-
-/// The state from the first line of data on.
-struct Reader<'a> {
-    options: &'a ReadOptions,
-    rows: Rows<'a>,
-    layout: Layout<'a>,
-    sample: Vec<Row<'a>>,
-    table: Table,
-}
-
-impl<'a> Reader<'a> {
-    /// The data rows, if they are the signals: a single one, or a few long ones without a header.
-    fn rows_as_signals(&self, first: &Row, is_headed: bool) -> Option<Vec<Row<'a>>> {
-        let most = if first.width() >= SHORTEST_ROW_SIGNAL { first.width() / 8 } else { 1 };
-        let rows: Vec<Row> = self.rows.clone().filter(|row| !row.is_blank()).take(most + 1).collect();
-        let numbers = self.layout.kinds.iter().filter(|&&kind| kind == Kind::Number).count();
-        (rows.len() <= most && numbers > 1 && !is_headed && !self.layout.kinds.contains(&Kind::Stamp))
-            .then_some(rows)
-    }
-
-    fn read_across(&mut self, rows: &[Row<'a>]) -> Result<()> {
-        self.table.noun = "row";
-        let fields = |row: &Row<'a>| row.fields[..row.width().min(1000)].to_vec();
-        let decimals = self.decimals(&rows.iter().map(fields).collect::<Vec<_>>())?;
-        for (row, decimal) in rows.iter().zip(decimals) {
-            let mut column = Column::default();
-            let mut fields = &row.fields[..row.width()];
-            if let [label, rest @ ..] = fields
-                && self.layout.kinds[0] == Kind::Text
-            {
-                (column.names, fields) = (vec![label.to_string()], rest);
-            }
-            fields.iter().for_each(|field| push(&mut column, field, decimal, self.options));
-            self.table.columns.push(column);
-        }
-        check_columns(rows.len())
-    }
-
-    fn read_down(&mut self) -> Result<()> {
-        let width = self.table.columns.len();
-        let fields = |index: usize| self.sample.iter().map(|row| row.field(index)).collect();
-        let decimals = self.decimals(&(0..width).map(fields).collect::<Vec<_>>())?;
-        for (column, &kind) in self.table.columns.iter_mut().zip(&self.layout.kinds) {
-            column.stamps = (kind == Kind::Stamp).then(Labels::default);
-        }
-        self.drop_footer();
-
-        // Each cell takes a byte of the file, unless rows are cut short; many of those could fill the memory.
-        let most_rows = (8 * self.rows.rest.len() + 1_000_000) / width;
-        let (mut row, mut count, mut next_line) = (Row::default(), 0, 0);
-        let mut blanks: Option<(usize, usize)> = None;
-        while self.rows.read(&mut row) {
-            if row.is_blank() {
-                if comment(row.text).is_none() {
-                    blanks.get_or_insert((row.line, 0)).1 += 1;
-                }
-                continue;
-            }
-            self.check_width(&row, count > most_rows)?;
-            if row.line != next_line {
-                self.table.lines.push((count, row.line));
-                self.table.blank_lines = blanks;
-            }
-            (count, next_line) = (count + 1, row.line + 1);
-            for (index, (column, &decimal)) in self.table.columns.iter_mut().zip(&decimals).enumerate() {
-                push(column, row.field(index), decimal, self.options);
-            }
-        }
-        // Text that is double spaced throughout hides no gaps.
-        self.table.blank_lines.take_if(|(_, blanks)| *blanks + 1 >= count && count > 2);
-        Ok(())
-    }
-
-    fn check_width(&self, row: &Row, too_sparse: bool) -> Result<()> {
-        let (found, expected) = (row.width(), self.table.columns.len());
-        let last_value = || self.layout.value_columns().last().unwrap_or(0);
-        let is_off = if self.rows.delimiter == BLANKS {
-            // Between blanks a missing value cannot be placed, but words may follow the values.
-            found != expected
-                && (found <= last_value() || Kind::of(row.field(last_value() + 1), &[]) == Kind::Number)
-        } else {
-            found > expected || too_sparse
-        };
-        if is_off {
-            let remedy = "correct it (write NaN for a gap), or see --delimiter and --skip-rows";
-            let (line, text) = (row.line, quoted(row.text));
-            return Err(Error::Data(format!(
-                "line {line}: {text} has {found} field(s) where most lines have {expected}; {remedy}"
-            )));
-        }
-        Ok(())
-    }
-
-    /// The decimal mark of each column, from some of its fields.
-    fn decimals(&mut self, columns: &[Vec<&'a str>]) -> Result<Vec<Decimal>> {
-        if let Some(decimal) = self.options.decimal {
-            return Ok(vec![decimal; columns.len()]);
-        }
-        let all = Evidence::of(columns.iter().flatten().copied());
-        let bytes = self.rows.rest.as_bytes();
-        let is_decimal_comma = |at: usize| {
-            bytes[at.saturating_sub(1)].is_ascii_digit() && bytes.get(at + 1).is_some_and(u8::is_ascii_digit)
-        };
-        let has_commas =
-            self.rows.delimiter != b',' && memchr::memchr_iter(b',', bytes).any(is_decimal_comma);
-        let usual = if has_commas { Decimal::Comma } else { Decimal::Point };
-        let decimal = |fields: &Vec<&str>| {
-            Evidence::of(fields.iter().copied()).decimal(
-                all,
-                self.rows.delimiter,
-                usual,
-                &mut self.table.warnings,
-            )
-        };
-        columns.iter().map(decimal).collect()
-    }
-
-    /// Values above the data could be a row that is cut short, and a first row of 0, 1, 2 could be headings.
-    fn warn_of_doubtful_start(&mut self, above: &[Row], first: &Row) {
-        let counts_from = |start: usize| {
-            first.fields.iter().zip(start..).all(|(field, number)| field.parse() == Ok(number))
-        };
-        let has_fractions = self.sample.iter().any(|row| row.field(0).contains(['.', ',']));
-        if above.is_empty() && first.width() > 1 && has_fractions && (counts_from(0) || counts_from(1)) {
-            let (line, text) = (first.line, quoted(first.text));
-            self.table.warnings.push(format!(
-                "line {line}: {text} is taken as data; if it numbers the columns, add --skip-rows {line}"
-            ));
-        }
-        let is_numeric = |row: &&Row| {
-            row.fields.iter().all(|field| Kind::of(field, &[]).is_value()) && !row.fields.is_empty()
-        };
-        if let Some(row) = above.last().filter(is_numeric) {
-            self.table.warnings.push(format!(
-                "line {}: {} is not like the data below, and is taken as a title",
-                row.line,
-                quoted(row.text)
-            ));
-        }
-    }
-
-    fn drop_footer(&mut self) {
-        let (mut rest, mut footer, mut count) = (self.rows.rest, None, 0);
-        while let Some(end) = rest.rfind(['\n', '\r']) {
-            let row = Row::of(&rest[end + 1..], self.rows.delimiter);
-            if !row.is_blank() {
-                if count == LONGEST_FOOTER || !self.layout.is_footer(&row) {
-                    break;
-                }
-                (footer, count) = (Some((end, row.text)), count + 1);
-            }
-            rest = &rest[..end];
-        }
-        if let Some((end, text)) = footer {
-            self.rows.rest = &self.rows.rest[..end];
-            self.table
-                .warnings
-                .push(format!("passed over {count} line(s) of text below the data, from {}", quoted(text)));
-        }
-    }
-}
-
-#[inline]
-fn push(column: &mut Column, field: &str, decimal: Decimal, options: &ReadOptions) {
-    if let Some(stamps) = &mut column.stamps {
-        return stamps.push(field);
-    }
-    let number = parse_number(field, decimal);
-    if number.is_none() && !is_gap(field, &options.missing) {
-        column.first_text.get_or_insert_with(|| (column.values.len(), field.into()));
-        column.text_cells += 1;
-    }
-    column.values.push(number.unwrap_or(f64::NAN));
 }

@@ -5,6 +5,8 @@
 
 use memchr::{memchr, memchr2};
 
+use super::cell::is_error;
+
 /// The delimiter that stands for any run of blanks.
 pub(super) const BLANKS: u8 = b' ';
 
@@ -53,16 +55,23 @@ impl<'a> Row<'a> {
 pub(super) fn comment(line: &str) -> Option<&str> {
     let line = line.trim_ascii_start();
     match line.as_bytes() {
-        [b'#', ..]
-            if ["#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"]
-                .iter()
-                .any(|error| line.starts_with(error)) =>
-        {
-            None
-        }
+        [b'#', ..] if begins_with_error(line) => None,
         [b'#' | b'%' | b'!', ..] | [b'/', b'/', ..] => Some(line.trim_start_matches(['#', '%', '!', '/'])),
         _ => None,
     }
+}
+
+/// An error that could be a comment, as `#END` could, is one only if a value follows it.
+fn begins_with_error(line: &str) -> bool {
+    let (first, rest) = line.split_once([',', ';', '\t', '|']).unwrap_or((line, ""));
+    let first = first.split(' ').next().unwrap_or(first);
+    let is_plain =
+        first.ends_with(['!', '?']) || first.starts_with("#N") && first.len() <= 4 || first.contains('/');
+    let is_alone = line[first.len()..].trim_start().chars().next().is_none_or(|c| !c.is_alphabetic());
+    let has_value =
+        rest.split([',', ';', '\t', '|']).all(|field| !field.trim().starts_with(char::is_alphabetic))
+            && rest.contains(|c: char| c.is_ascii_digit());
+    is_error(first) && is_alone && (is_plain || has_value && first.len() + 1 + rest.len() == line.len())
 }
 
 impl<'a> Rows<'a> {

@@ -1,0 +1,26 @@
+//! Running out of memory while reading is an error, and not the end of the process.
+
+use crate::{Error, Result};
+
+const REMEDY: &str = "read a shorter file, or fewer columns";
+
+/// Refuses to go on if the system has not this many bytes to give.
+pub(crate) fn require(bytes: usize) -> Result<()> {
+    if_support::shortfall(bytes as f64)
+        .map_or(Ok(()), |shortfall| Err(Error::Memory(format!("reading it {shortfall}; {REMEDY}"))))
+}
+
+/// Makes room for `more` items.
+pub(crate) fn grow<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
+    if items.capacity() - items.len() >= more {
+        return Ok(());
+    }
+    let more = more.max(items.len() / 2);
+    let bytes = more.saturating_mul(size_of::<T>());
+    require(bytes)?;
+    items.try_reserve_exact(more).map_err(|_| exhausted())
+}
+
+pub(crate) fn exhausted() -> Error {
+    Error::Memory(format!("the memory ran out while reading it; {REMEDY}"))
+}

@@ -1,0 +1,249 @@
+//! Reads the rows of a table into columns.
+
+use super::cell::{Kind, is_error, is_gap};
+use super::dialect::Evidence;
+use super::layout::Layout;
+use super::rows::{BLANKS, Row, Rows, comment};
+use crate::error::quoted;
+use crate::number::parse_number;
+use crate::table::{Column, Labels, Table, check_columns};
+use crate::wrapping::runs_across;
+use crate::{Decimal, Error, ReadOptions, Result, memory};
+
+/// The most lines of text that are passed over below the data.
+const LONGEST_FOOTER: usize = 20;
+
+/// Signals lie along the rows if those are few, and at least this long.
+const SHORTEST_ROW_SIGNAL: usize = 64;
+
+/// The state from the first line of data on.
+pub(super) struct Reader<'a> {
+    pub options: &'a ReadOptions,
+    pub rows: Rows<'a>,
+    pub layout: Layout<'a>,
+    pub sample: Vec<Row<'a>>,
+    pub is_sheet: bool,
+    pub table: Table,
+}
+
+impl<'a> Reader<'a> {
+    /// The data rows, if they are the signals: a single one, or a few long ones without a header.
+    pub fn rows_as_signals(&self, first: &Row, is_headed: bool) -> Option<Vec<Row<'a>>> {
+        let most = if first.width() >= SHORTEST_ROW_SIGNAL { first.width() / 8 } else { 1 };
+        let rows: Vec<Row> = self.rows.clone().filter(|row| !row.is_blank()).take(most + 1).collect();
+        let numbers = self.layout.kinds.iter().filter(|&&kind| kind == Kind::Number).count();
+        (rows.len() <= most && numbers > 1 && !is_headed && !self.layout.kinds.contains(&Kind::Stamp))
+            .then_some(rows)
+    }
+
+    pub fn read_across(&mut self, rows: &[Row<'a>]) -> Result<()> {
+        self.table.noun = "row";
+        let fields = |row: &Row<'a>| row.fields[..row.width().min(1000)].to_vec();
+        let decimals = self.decimals(&rows.iter().map(fields).collect::<Vec<_>>())?;
+        for (row, decimal) in rows.iter().zip(decimals) {
+            let mut column = Column::default();
+            let mut fields = &row.fields[..row.width()];
+            if let [label, rest @ ..] = fields
+                && self.layout.kinds[0] == Kind::Text
+            {
+                (column.names, fields) = (vec![label.to_string()], rest);
+            }
+            fields.iter().for_each(|field| push(&mut column, field, decimal, self.options));
+            self.table.columns.push(column);
+        }
+        check_columns(rows.len())
+    }
+
+    pub fn read_down(&mut self) -> Result<()> {
+        let width = self.table.columns.len();
+        let fields = |index: usize| self.sample.iter().map(|row| row.field(index)).collect();
+        let decimals = self.decimals(&(0..width).map(fields).collect::<Vec<_>>())?;
+        for (column, &kind) in self.table.columns.iter_mut().zip(&self.layout.kinds) {
+            column.stamps = (kind == Kind::Stamp).then(Labels::default);
+        }
+        for (index, column) in self.table.columns.iter_mut().enumerate() {
+            let is_long = |row: &Row| {
+                row.field(index).len() > 16
+                    && row.field(index).bytes().take(9).all(|byte| byte.is_ascii_digit())
+            };
+            column.digits =
+                (column.stamps.is_none() && self.sample.iter().any(is_long)).then(Labels::default);
+        }
+        self.drop_footer();
+        // Each cell takes a byte of the file, unless rows are cut short; many of those could fill the memory.
+        let most_rows = (8 * self.rows.rest.len() + 1_000_000) / width;
+        self.reserve(most_rows)?;
+        let (mut row, mut count, mut next_line) = (Row::default(), 0, 0);
+        let mut blanks: Option<(usize, usize)> = None;
+        while self.rows.read(&mut row) {
+            if width == 1 && row.is_blank() && self.is_lone_error(&row, next_line) {
+                row.fields.push("");
+            } else if row.is_blank() {
+                if comment(row.text).is_none() {
+                    blanks.get_or_insert((row.line, 0)).1 += 1;
+                }
+                continue;
+            }
+            self.check_width(&row, count > most_rows)?;
+            if row.line != next_line {
+                self.table.lines.push((count, row.line));
+                self.table.blank_lines = blanks;
+            }
+            (count, next_line) = (count + 1, row.line + 1);
+            for (index, (column, &decimal)) in self.table.columns.iter_mut().zip(&decimals).enumerate() {
+                push(column, row.field(index), decimal, self.options);
+            }
+        }
+        // Text that is double spaced throughout hides no gaps.
+        self.table.blank_lines.take_if(|(_, blanks)| *blanks + 1 >= count && count > 2);
+        Ok(())
+    }
+
+    /// In a single column, `#####` between two values is a cell, and not a comment.
+    fn is_lone_error(&self, row: &Row, next_line: usize) -> bool {
+        let mut below = self.rows.clone().take(1000).skip_while(|row| is_error(row.text.trim()));
+        is_error(row.text.trim()) && row.line == next_line && below.next().is_some_and(|row| !row.is_blank())
+    }
+
+    /// Room for every row, or a refusal before the work begins.
+    fn reserve(&mut self, most_rows: usize) -> Result<()> {
+        let bytes = self.rows.rest.as_bytes();
+        let ends = |end: u8| memchr::memchr_iter(end, bytes).count();
+        let rows = (Some(ends(b'\n')).filter(|&count| count > 0).unwrap_or_else(|| ends(b'\r')) + 1)
+            .min(most_rows + 2);
+        let columns = &mut self.table.columns;
+        // Stamps are kept as text, which grows by doubling, and become times.
+        let has_text = columns.iter().any(|column| column.stamps.is_some() || column.digits.is_some());
+        memory::require(
+            rows * size_of::<f64>() * (columns.len() + 1)
+                + if has_text { 3 * bytes.len() + 32 * rows } else { 0 },
+        )?;
+        columns
+            .iter_mut()
+            .filter(|column| column.stamps.is_none())
+            .try_for_each(|column| memory::grow(&mut column.values, rows))
+    }
+
+    /// Whether the lines so far run on from one to the next.
+    fn looks_wrapped(&self) -> bool {
+        let (columns, width) = (&self.table.columns, self.table.columns.len());
+        let value =
+            |index: usize| columns[index % width].values.get(index / width).copied().unwrap_or(f64::NAN);
+        width > 1 && runs_across(width * columns[0].values.len(), width, &value)
+    }
+
+    fn check_width(&self, row: &Row, too_sparse: bool) -> Result<()> {
+        let (found, expected) = (row.width(), self.table.columns.len());
+        let last_value = || self.layout.value_columns().last().unwrap_or(0);
+        let is_off = if self.rows.delimiter == BLANKS {
+            // Between blanks a missing value cannot be placed, but words may follow the values.
+            found != expected
+                && (found <= last_value() || Kind::of(row.field(last_value() + 1), &[]) == Kind::Number)
+        } else {
+            let is_note = || {
+                self.is_sheet
+                    || row.field(expected).is_empty()
+                    || row.fields[expected..].iter().all(|field| Kind::of(field, &[]) == Kind::Text)
+                        && expected > 1
+            };
+            found > expected && !is_note() || too_sparse
+        };
+        if is_off {
+            let remedy = match self.looks_wrapped()
+                || found < expected
+                    && self.rows.rest.trim().is_empty()
+                    && self.table.columns[0].names.is_empty()
+            {
+                true => "if one signal runs on from line to line, add --wrapped; else correct it",
+                false => "correct it (write NaN for a gap), or see --delimiter and --skip-rows",
+            };
+            let (line, text) = (row.line, quoted(row.text));
+            return Err(Error::Data(format!(
+                "line {line}: {text} has {found} field(s) where most lines have {expected}; {remedy}"
+            )));
+        }
+        Ok(())
+    }
+
+    /// The decimal mark of each column, from some of its fields.
+    fn decimals(&mut self, columns: &[Vec<&'a str>]) -> Result<Vec<Decimal>> {
+        if let Some(decimal) = self.options.decimal {
+            return Ok(vec![decimal; columns.len()]);
+        }
+        let all = Evidence::of(columns.iter().flatten().copied());
+        let bytes = self.rows.rest.as_bytes();
+        let is_decimal_comma = |at: usize| {
+            bytes[at.saturating_sub(1)].is_ascii_digit() && bytes.get(at + 1).is_some_and(u8::is_ascii_digit)
+        };
+        let has_commas =
+            self.rows.delimiter != b',' && memchr::memchr_iter(b',', bytes).any(is_decimal_comma);
+        let usual = if has_commas { Decimal::Comma } else { Decimal::Point };
+        let decimal = |fields: &Vec<&str>| {
+            Evidence::of(fields.iter().copied()).decimal(
+                all,
+                self.rows.delimiter,
+                usual,
+                &mut self.table.warnings,
+            )
+        };
+        columns.iter().map(decimal).collect()
+    }
+
+    /// Values above the data could be a row that is cut short, and a first row of 0, 1, 2 could be headings.
+    pub fn warn_of_doubtful_start(&mut self, above: &[Row], first: &Row) {
+        let counts_from = |start: usize| {
+            first.fields.iter().zip(start..).all(|(field, number)| field.parse() == Ok(number))
+        };
+        let has_fractions = self.sample.iter().any(|row| row.field(0).contains(['.', ',']));
+        if above.is_empty() && first.width() > 1 && has_fractions && (counts_from(0) || counts_from(1)) {
+            let (line, text) = (first.line, quoted(first.text));
+            self.table.warnings.push(format!(
+                "line {line}: {text} is taken as data; if it numbers the columns, add --skip-rows {line}"
+            ));
+        }
+        let is_numeric = |row: &&Row| {
+            row.fields.iter().all(|field| Kind::of(field, &[]).is_value()) && !row.fields.is_empty()
+        };
+        if let Some(row) = above.last().filter(is_numeric) {
+            self.table.warnings.push(format!(
+                "line {}: {} is not like the data below, and is taken as a title",
+                row.line,
+                quoted(row.text)
+            ));
+        }
+    }
+
+    fn drop_footer(&mut self) {
+        let (mut rest, mut footer, mut count) = (self.rows.rest, None, 0);
+        while let Some(end) = rest.rfind(['\n', '\r']) {
+            let row = Row::of(&rest[end + 1..], self.rows.delimiter);
+            if !row.is_blank() {
+                if count == LONGEST_FOOTER || !self.layout.is_footer(&row) {
+                    break;
+                }
+                (footer, count) = (Some((end, row.text)), count + 1);
+            }
+            rest = &rest[..end];
+        }
+        if let Some((end, text)) = footer {
+            self.rows.rest = &self.rows.rest[..end];
+            self.table
+                .warnings
+                .push(format!("passed over {count} line(s) of text below the data, from {}", quoted(text)));
+        }
+    }
+}
+
+#[inline]
+fn push(column: &mut Column, field: &str, decimal: Decimal, options: &ReadOptions) {
+    if let Some(stamps) = &mut column.stamps {
+        return stamps.push(field);
+    }
+    column.digits.iter_mut().for_each(|digits| digits.push(field));
+    let number = parse_number(field, decimal);
+    if number.is_none() && !is_gap(field, &options.missing) {
+        column.first_text.get_or_insert_with(|| (column.values.len(), field.into()));
+        column.text_cells += 1;
+    }
+    column.values.push(number.unwrap_or(f64::NAN));
+}
