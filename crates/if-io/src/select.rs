@@ -121,6 +121,9 @@ impl Plan {
             let (count, list, first) = (self.signals.len(), list(table, &self.signals), self.signals[0] + 1);
             let remedy = match table.columns.iter().all(|column| column.names.is_empty()) && !table.lines.is_empty() {
                 _ if looks_wrapped => WRAPPED.into(),
+                _ if self.signals.iter().filter(|&&index| time::month_number(&table.name(index)).is_some()).count() > 2 => {
+                    "they seem to be months; for one series, give them all in order to --column, with --wrapped".into()
+                }
                 true if self.time.is_none() => {
                     "if each is a signal, choose with --column and a number, or take --column all; if one signal runs on from line to line, add --wrapped".into()
                 }

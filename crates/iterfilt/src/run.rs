@@ -22,6 +22,10 @@ const LONG_CHANNEL: usize = 1 << 20;
 const SEARCH_ROWS: usize = 48;
 const ROWS_PER_CURVE: usize = 3;
 
+/// Plans, scratch space and buffers that are kept for reuse, as peak memory shows them from 10⁵ to 10⁸
+/// samples: this many bytes, and this many rows up to a bound.
+const BUFFERS: (f64, f64, f64) = (12e6, 2.5, 128e6);
+
 /// Longer than this is worth a warning.
 const PATIENCE_SECONDS: f64 = 60.0;
 
@@ -255,6 +259,8 @@ impl<'a> Run<'a> {
         // Joint channels are searched in turn, and the outer loop keeps one row of its own.
         let searching = (self.groups_at_once() * following) as f64 * row;
         let bytes = searching
+            + BUFFERS.0
+            + (BUFFERS.1 * open as f64 * row).min(BUFFERS.2)
             + open as f64 * (engine + (1 + rows_while_open) as f64 * row)
             + (channels * rows_kept) as f64 * row;
         if_support::shortfall(bytes).map_or(Ok(()), |shortfall| {

@@ -37,8 +37,10 @@ pub(super) fn read(rows: &Rows, options: &ReadOptions) -> Result<Option<Table>> 
     for row in (Rows { delimiter: NO_DELIMITER, ..rows.clone() }).filter(|row| !row.text.trim().is_empty()) {
         let cells = fields(comment(row.text).unwrap_or(row.text), delimiter);
         let place = named_at.map_or(0, |january: usize| january.saturating_sub(1));
-        let year =
-            cells.get(place).and_then(|cell| cell.parse().ok()).filter(|year| (1000..2500).contains(year));
+        let year = cells
+            .get(place)
+            .and_then(|cell| cell.trim_end_matches(".0").parse().ok())
+            .filter(|year| (1000..2500).contains(year));
         let is_next =
             |year: &i64| years.last().is_some_and(|last| (year - last.year).abs() == 1) && below.is_empty();
         let is_full = cells.len() > place + MONTHS || named_at.is_some() && cells.len() > place + 1;

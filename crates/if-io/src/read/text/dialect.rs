@@ -76,6 +76,7 @@ pub(super) fn delimiter(text: &str, lines: &[&str], options: &ReadOptions) -> Re
     match (DELIMITERS[best], scores[best].cmp(&score(NO_DELIMITER))) {
         (_, std::cmp::Ordering::Less) => Ok(NO_DELIMITER),
         _ if scores[best] == 0 => Ok(NO_DELIMITER),
+        (BLANKS, _) if lines.iter().all(|line| Kind::of(line.trim(), &[]) == Kind::Stamp) => Ok(NO_DELIMITER),
         (b',', std::cmp::Ordering::Equal) => comma_or_one_column(text, &lines, options),
         (delimiter, _) => Ok(delimiter),
     }
