@@ -2,15 +2,15 @@
 
 from importlib.metadata import version
 
-import astropy_iers_data
 import following
 import numpy as np
+import repairs
 import signals
 from matplotlib.colors import LogNorm
 from output import new_figure, print_table, save
 from peers import PEERS, Method
+from records import real_records
 from signals import FAMILIES, PLAIN_FAMILIES, Floats, Mixture, geometric_mean, mixture, plain
-from statsmodels import datasets
 
 import iterfilt
 
@@ -43,17 +43,6 @@ def extra_imfs(kind: str, members: list[Mixture]) -> None:
     rows = [[str(extra), str(extras.count(extra))] for extra in sorted(set(extras))]
     print_table(f"{len(members)} random {kind} signals", ["IMFs less oscillations", "signals"], rows)
     print(f"\nError: median {np.median(errors):.2g}, worst {max(errors):.2g}")
-
-
-def real_records() -> dict[str, Floats]:
-    earth = np.loadtxt(astropy_iers_data.IERS_B_FILE)
-    return {
-        "length of day": signals.length_of_day(),
-        "polar motion, x": earth[:, 5],
-        "Mauna Loa CO2, weekly": datasets.co2.load_pandas().data["co2"].interpolate().to_numpy(),
-        "sunspots, yearly": datasets.sunspots.load_pandas().data["SUNACTIVITY"].to_numpy(),
-        "Pacific sea temperature, monthly": datasets.elnino.load_pandas().data.to_numpy()[:, 1:].ravel(),
-    }
 
 
 def crop_test() -> None:
@@ -123,6 +112,7 @@ def main() -> None:
     joint_rules()
     separation_map()
     following.main()
+    repairs.main()
 
 
 if __name__ == "__main__":

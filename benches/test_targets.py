@@ -1,6 +1,7 @@
 """The accuracy targets that need no peer installed, so that CI holds the presets to them."""
 
 import baseline
+import dirt
 import numpy as np
 import pytest
 import signals
@@ -85,3 +86,43 @@ def test_nothing_is_followed_in_noise(exponent):
     random = np.random.default_rng(exponent)
     draws = (sweeps.coloured_noise(exponent, 500, random) for _ in range(100))
     assert sum(len(iterfilt.decompose(noise, preset="adaptive").curves) > 0 for noise in draws) <= 5
+
+
+@pytest.mark.parametrize("kind", range(len(dirt.GAPS)))
+def test_prediction_does_little_of_the_harm_of_straight_lines(kind):
+    random = np.random.default_rng(kind)
+    made = [signals.mixture(family, random).samples for family in (0, 4, signals.NOISY_FAMILY) for _ in range(3)]
+    ratios = [dirt.harm_over_linear(signal, dirt.gaps(kind, len(signal), random)) for signal in made]
+    assert signals.geometric_mean(ratios) <= (0.04 if kind < 3 else 0.2)
+
+
+def test_spikes_and_jumps_do_no_harm_once_repaired():
+    random = np.random.default_rng(0)
+    for member in [signals.mixture(family, random) for family in (0, 1, 3, 4, 5, 6) for _ in range(3)]:
+        assert member.error(iterfilt.decompose(dirt.with_spikes(member, random), despike=True).rows) < 0.02
+        assert member.error(iterfilt.decompose(dirt.with_jumps(member, random), jumps=True).rows) < 0.02
+
+
+@pytest.mark.parametrize("kind", range(len(dirt.TIMES)))
+def test_resampling_keeps_a_fast_tone(kind):
+    assert dirt.resampling_errors(kind, 4.3, np.random.default_rng(kind))[0] < 1e-3
+
+
+@pytest.mark.parametrize("correlation", [0, 0.7, 0.99])
+def test_few_imfs_of_noise_pass_for_signal(correlation):
+    random = np.random.default_rng(0)
+    p_values = np.concatenate(
+        [iterfilt.decompose(dirt.red_noise(correlation, 600, random)).p_values for _ in range(60)]
+    )
+    assert np.mean(p_values < 0.05) <= 0.07 and 0.3 < np.median(p_values) < 0.7
+
+
+def test_denoising_is_near_the_best_choice_of_rows():
+    random = np.random.default_rng(0)
+    assert max(dirt.denoising_over_best(size, random) for size in (0.2, 0.5, 1) for _ in range(5)) < 1.2
+
+
+@pytest.mark.parametrize("kind", range(len(dirt.SHAPES)))
+def test_a_waveform_is_one_row(kind):
+    member = dirt.waveform(kind, np.random.default_rng(kind))
+    assert member.error(iterfilt.decompose(member.samples, waveforms=True).rows) < 0.02

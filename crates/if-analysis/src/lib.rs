@@ -13,9 +13,11 @@
 
 mod angle;
 mod axis;
+mod background;
 mod imfogram;
 mod instantaneous;
 mod marginal;
+mod noise;
 mod quality;
 mod selection;
 mod summary;
@@ -34,6 +36,7 @@ pub use summary::Summary;
 /// Plumbing for this workspace's crates. Not part of the public API: it may change in any release.
 #[doc(hidden)]
 pub mod support {
+    pub use crate::noise::{LEVEL, NoiseTest};
     pub use crate::sweep::{Glimpse, cut_sweep};
 }
 

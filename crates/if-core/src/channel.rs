@@ -132,6 +132,11 @@ impl<'a> Channel<'a> {
         self.units.is_flat()
     }
 
+    /// Whether the boundary's line or curve is the whole signal, to round-off.
+    pub fn is_all_aside(&self) -> bool {
+        self.energy < 1e-24 * self.period as f64
+    }
+
     /// Whether the remainder still turns. The spectrum of one that does not may be all round-off.
     pub fn oscillates(&self) -> bool {
         self.extrema > 0 && self.energy > 0.0

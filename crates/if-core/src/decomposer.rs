@@ -1,5 +1,6 @@
 //! A decomposition, row by row: those that follow a curve, then the outer loop's.
 
+use std::borrow::Cow;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -10,7 +11,7 @@ use crate::mask::MaskChooser;
 use crate::outer_loop::OuterLoop;
 use crate::rows::Rows;
 use crate::units::Units;
-use crate::{Curves, Decomposition, EndReason, Engine, Error, Imf, Result, Settings};
+use crate::{Boundary, Curves, Decomposition, EndReason, Engine, Error, Imf, Result, Settings};
 
 /// How far a decomposition has come.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -217,15 +218,26 @@ impl<'a> Decomposer<'a> {
 
     /// On what the `followed` rows have left, or with none on the signals.
     fn fixed_stage(&self, rests: Vec<Rest>, followed: usize) -> Result<Stage<'a>> {
-        let masks = MaskChooser::new(&self.settings, self.signals[0].len())?;
         let mut rests = rests.into_iter();
-        let open = |(index, &signal): (usize, &&'a [f64])| {
-            let (signal, range_taken) =
-                rests.next().map_or((signal.into(), 0.0), |rest| (rest.samples.into(), rest.range_taken));
-            Channel::open(&self.opener, signal, range_taken, &self.settings)
-                .map_err(|error| error.in_channel(index, self.signals.len()))
+        let rest = |&signal: &&'a [f64]| {
+            rests.next().map_or((Cow::from(signal), 0.0), |rest| (rest.samples.into(), rest.range_taken))
         };
-        let channels = self.signals.iter().enumerate().map(open).collect::<Result<_>>()?;
+        let open = |signals: Vec<(Cow<'a, [f64]>, f64)>, settings: &Settings| {
+            let open = |(index, (signal, range_taken))| {
+                Channel::open(&self.opener, signal, range_taken, settings)
+                    .map_err(|error| error.in_channel(index, self.signals.len()))
+            };
+            let masks = MaskChooser::new(settings, self.signals[0].len())?;
+            Ok::<_, Error>((signals.into_iter().enumerate().map(open).collect::<Result<Vec<_>>>()?, masks))
+        };
+        let (mut channels, mut masks) = open(self.signals.iter().map(rest).collect(), &self.settings)?;
+        // A boundary that has set all of the signal aside would leave only zeros for the IMFs that must be.
+        if self.settings.imfs.is_some_and(|imfs| imfs > followed)
+            && channels.iter().all(Channel::is_all_aside)
+        {
+            let signals = channels.into_iter().map(|channel| (channel.signal, 0.0)).collect();
+            (channels, masks) = open(signals, &self.settings.clone().with_boundary(Boundary::Reflect))?;
+        }
         Ok(Stage::Fixed(Box::new(OuterLoop::new(channels, masks, &self.settings, followed))))
     }
 }

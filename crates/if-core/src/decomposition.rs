@@ -125,6 +125,13 @@ impl Decomposition {
             .with_curves(self.curves.clone())
     }
 
+    /// For what was set aside before the signal was decomposed.
+    #[doc(hidden)]
+    pub fn trend_mut(&mut self) -> &mut [f64] {
+        let start = self.imfs.len() * self.samples();
+        &mut self.values[start..]
+    }
+
     /// All rows, one after another, without a copy.
     pub fn into_values(self) -> Vec<f64> {
         self.values

@@ -28,6 +28,9 @@ pub enum CurveRule {
     Off,
     /// A curve is found for each oscillation that stands out of the noise.
     Search,
+    /// The same, but harmonics that are locked in phase share their fundamental's row, so that a
+    /// pulse or a seasonal shape is one row. Its mean goes to the trend.
+    Waveforms,
     /// The orders of a [known curve](Self::guided) come first, then what a search finds beside them.
     Guided(Arc<Guide>),
     /// These, from an earlier result. The rows that follow them are linear in the signal.
@@ -65,7 +68,7 @@ impl CurveRule {
     /// For a signal of this length, if it is known.
     pub(crate) fn validate(&self, samples: Option<usize>) -> Result<()> {
         match self {
-            Self::Off | Self::Search => Ok(()),
+            Self::Off | Self::Search | Self::Waveforms => Ok(()),
             Self::Guided(guide) => guide.validate(samples).map_err(error),
             Self::Given(curves) => curves.validate(samples).map_err(error),
         }
@@ -74,7 +77,7 @@ impl CurveRule {
     /// The rows that are sure to follow a curve.
     pub(crate) fn least_rows(&self) -> usize {
         match self {
-            Self::Off | Self::Search => 0,
+            Self::Off | Self::Search | Self::Waveforms => 0,
             Self::Guided(guide) => guide.orders().len(),
             Self::Given(curves) => curves.rows(),
         }
@@ -190,7 +193,8 @@ fn search(channels: &[&[f64]], settings: &Settings, watcher: &mut Watcher) -> Re
     };
     let search = Search {
         guide: if let CurveRule::Guided(guide) = &settings.curve_rule { Some(guide) } else { None },
-        most_rows: settings.max_imfs,
+        joins_harmonics: settings.curve_rule == CurveRule::Waveforms,
+        most_rows: settings.most_imfs(),
         steps,
         passed: &passed,
         extrema: |signal, prominence| find_extrema(signal, prominence).unwrap_or_default(),

@@ -6,7 +6,7 @@ use crate::channel::Channel;
 use crate::decomposer::Watcher;
 use crate::engine::{Sifted, StopTest};
 use crate::mask::{Choice, MaskChooser};
-use crate::{EndReason, Filter, Imf, Progress, Result, Settings, StopReason};
+use crate::{EndReason, Filter, Imf, Progress, Result, Settings, StopReason, StopRule};
 
 pub(crate) struct OuterLoop<'a> {
     settings: Settings,
@@ -20,7 +20,8 @@ pub(crate) struct OuterLoop<'a> {
 
 impl<'a> OuterLoop<'a> {
     pub fn new(channels: Vec<Channel<'a>>, masks: MaskChooser, settings: &Settings, followed: usize) -> Self {
-        let settings = settings.clone().with_max_imfs(settings.max_imfs.saturating_sub(followed));
+        let mut settings = settings.clone().with_max_imfs(settings.most_imfs().saturating_sub(followed));
+        settings.imfs = settings.imfs.map(|_| settings.max_imfs);
         Self { settings, channels, masks, followed, imfs_found: 0, end_reason: None }
     }
 
@@ -47,7 +48,7 @@ impl<'a> OuterLoop<'a> {
         let Settings { shape, scaling, gamma, eta, .. } = &self.settings;
         let (gamma, eta, mask_length) = (*gamma, *eta, choice.mask_length);
         let filter = Filter::new(shape, *scaling, mask_length, self.channels[0].period)?;
-        let sifted = self.sift(&filter, choice.steps, watcher)?;
+        let sifted = self.sift(&filter, choice, watcher)?;
         self.imfs_found += 1;
         let take = |((channel, row), sifted): ((&mut Channel, &mut &mut [f64]), Sifted)| {
             let significant = channel.take_imf(gamma, eta, row)?;
@@ -64,19 +65,14 @@ impl<'a> OuterLoop<'a> {
 
     /// Sifts every channel until all meet the stop rule. A rule that is met stays met as the steps
     /// go on, so that is the largest of their own step counts.
-    fn sift(
-        &mut self,
-        filter: &Filter,
-        gap_steps: Option<usize>,
-        watcher: &mut Watcher,
-    ) -> Result<Vec<Sifted>> {
+    fn sift(&mut self, filter: &Filter, choice: Choice, watcher: &mut Watcher) -> Result<Vec<Sifted>> {
         let (imf, mask_length) = (self.imfs_found, filter.mask_length());
         let mut checkpoint = |steps| watcher.check(Progress { imf: self.followed + imf, mask_length, steps });
+        let rule = if self.masks.is_padding { StopRule::Fixed(1) } else { self.settings.stop_rule(imf) };
         let mut all = Vec::with_capacity(self.channels.len());
         for channel in &mut self.channels {
             checkpoint(0)?;
-            let (test, exhausted) =
-                self.settings.stop_rule(imf).test(channel, gap_steps, self.settings.max_steps);
+            let (test, exhausted) = rule.test(channel, choice.steps, self.settings.max_steps);
             let mut sifted = channel.sifter.sift(filter, &test, &mut checkpoint)?;
             if sifted.reason == StopReason::MaxSteps {
                 sifted.reason = exhausted;

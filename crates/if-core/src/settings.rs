@@ -65,6 +65,10 @@ pub struct Settings {
     /// Which rows follow a curve. Of the other settings they heed the shape, the scaling, η and the two caps.
     #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "CurveRule::is_off"))]
     pub curve_rule: CurveRule,
+    /// Exactly this many IMFs, unless the masks are given. What more there is stays in the trend. If there
+    /// is less, the last IMFs are slices of what little is left.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
+    pub imfs: Option<usize>,
 }
 
 impl Default for Settings {
@@ -110,6 +114,7 @@ impl Settings {
             eta: 0.0,
             joint_rule: JointRule::Angle,
             curve_rule: CurveRule::Off,
+            imfs: None,
         }
     }
 
@@ -212,6 +217,16 @@ impl Settings {
         Self { curve_rule, ..self }
     }
 
+    /// Sets [`imfs`](Self::imfs).
+    #[must_use]
+    pub fn with_imfs(self, imfs: usize) -> Self {
+        Self { imfs: Some(imfs), ..self }
+    }
+
+    pub(crate) fn most_imfs(&self) -> usize {
+        self.imfs.unwrap_or(self.max_imfs)
+    }
+
     /// Replays the curves, masks and steps of an earlier result, which fixes the number of IMFs. Under
     /// every boundary that does not predict, the decomposition is then linear in the signal.
     #[must_use]
@@ -237,6 +252,10 @@ impl Settings {
         self.curve_rule.validate(None)?;
         let is_roomy = self.max_imfs >= self.curve_rule.least_rows();
         require(is_roomy, "max_imfs", self.max_imfs, "at least the number of orders or curves given")?;
+        if let Some(imfs) = self.imfs {
+            let least = self.curve_rule.least_rows().max(1);
+            require((least..=1000).contains(&imfs), "imfs", imfs, &format!("from {least} to 1000"))?;
+        }
         require(self.min_extrema >= 2, "min_extrema", self.min_extrema, "at least 2")?;
         require(
             (0.0..1.0).contains(&self.prominence),

@@ -8,8 +8,8 @@ use std::ops::Range;
 use if_support::vectorised;
 use pulp::Arch;
 
-use crate::skyline::Skyline;
 use crate::spline::{Active, Basis, DEGREE, Piece, Spline};
+use if_support::Skyline;
 
 /// Of the mean weight. Points that count for nothing still keep the spline from running off.
 const LEAST_WEIGHT: f64 = 1e-7;

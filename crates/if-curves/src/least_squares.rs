@@ -3,8 +3,8 @@
 use if_support::{map_tasks, vectorised};
 use pulp::Arch;
 
-use crate::skyline::Skyline;
 use crate::spline::{Active, Basis, Piece};
+use if_support::Skyline;
 
 /// Of a term's mean diagonal entry. It keeps what the data do not determine at zero.
 const DAMPING: f64 = 1e-10;

@@ -10,7 +10,6 @@ mod knots;
 mod least_squares;
 mod search;
 mod separation;
-mod skyline;
 mod spline;
 
 pub use curves::Curves;

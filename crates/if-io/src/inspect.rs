@@ -86,7 +86,7 @@ pub(crate) fn inspection(table: Table, options: &ReadOptions) -> Result<Inspecti
         taken.as_ref().map_or((None, &[][..]), |(samples, signals)| (Some(*samples), signals));
     let timing = select::timing(&mut table, source.as_ref(), (signals, samples), options, &mut warnings);
     let refusal = taken.as_ref().err().or(timing.as_ref().err()).map(ToString::to_string);
-    let (time, sampling) = timing.unwrap_or_default();
+    let time::Timing { time, sampling, .. } = timing.unwrap_or_default();
     let time_span = time.and_then(|time| match &time.labels {
         Some(labels) => Some([labels.iter().next()?.into(), labels.iter().last()?.into()]),
         None => Some([time.values.first()?.to_string(), time.values.last()?.to_string()]),

@@ -30,6 +30,7 @@ mod number;
 mod options;
 mod read;
 mod record;
+mod repair;
 mod select;
 mod table;
 mod time;
@@ -40,13 +41,14 @@ pub use error::{Error, Result};
 pub use inspect::{ColumnFacts, Inspection};
 pub use options::{Decimal, Fill, ReadOptions};
 pub use read::{inspect, read, read_bytes};
-pub use record::{Channel, Record, Sampling, TimeColumn};
+pub use record::{Channel, Jump, Record, Sampling, TimeColumn};
 pub use write::{Format, RowWriter, StagedFile};
 
 /// What `iterfilt` needs to treat arrays as files are treated. Not part of the public API.
 #[doc(hidden)]
 pub mod support {
-    pub use crate::gaps::mend;
+    pub use crate::gaps::check;
     pub use crate::markers::{mark, suspects};
-    pub use crate::time::sampling;
+    pub use crate::repair::{Repaired, Repairs, add_jumps};
+    pub use crate::time::{Grid, sampling};
 }

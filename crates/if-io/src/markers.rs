@@ -113,7 +113,7 @@ pub(crate) fn warning(samples: &[f64], suspects: &[f64], locate: &dyn Fn(usize) 
     };
     let flags: String = suspects.iter().map(|&value| format!("--missing {} ", shown(value))).collect();
     Some(format!(
-        "{}: {} looks like a marker for missing data ({count} in all) but is taken as a sample; if it is one, add {flags}--fill linear",
+        "{}: {} looks like a marker for missing data ({count} in all) but is taken as a sample; if it is one, add {flags}--fill predict",
         locate(first),
         shown(samples[first])
     ))

@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use crate::error::quoted;
+use crate::repair::Repairs;
 use crate::{Error, Result};
 
 /// How to read a file. The default works out everything that is unambiguous.
@@ -36,6 +37,19 @@ pub struct ReadOptions {
     pub guide: Option<String>,
     /// Whether the values, or those of the chosen columns, are one signal that runs on from line to line.
     pub wrapped: bool,
+    /// Whether to replace isolated outliers by prediction.
+    pub despike: bool,
+    /// The first sample, from 0, after each shift of level; an empty list has them found. They are
+    /// measured, and stay in the samples.
+    pub jumps: Option<Vec<usize>>,
+    /// Whether to put the samples on an even grid of times. Gaps are then filled, by default by prediction.
+    pub resample: bool,
+}
+
+impl ReadOptions {
+    pub(crate) fn repairs(&self) -> Repairs {
+        Repairs { fill: self.fill, despike: self.despike, jumps: self.jumps.clone(), resample: self.resample }
+    }
 }
 
 /// How gaps are filled.
@@ -45,6 +59,8 @@ pub struct ReadOptions {
 pub enum Fill {
     /// By a straight line between the neighbouring samples, and at an end with the nearest sample.
     Linear,
+    /// By what the samples on both sides predict, so that oscillations go on through the gap.
+    Predict,
 }
 
 /// A decimal mark.
@@ -58,14 +74,15 @@ pub enum Decimal {
     Comma,
 }
 
-/// Parses `linear`.
+/// Parses `linear` or `predict`.
 impl FromStr for Fill {
     type Err = Error;
 
     fn from_str(word: &str) -> Result<Self> {
         match word {
             "linear" => Ok(Self::Linear),
-            _ => Err(Error::Usage(format!("fill is {}, but must be linear", quoted(word)))),
+            "predict" => Ok(Self::Predict),
+            _ => Err(Error::Usage(format!("fill is {}, but must be linear or predict", quoted(word)))),
         }
     }
 }

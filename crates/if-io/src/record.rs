@@ -32,6 +32,21 @@ pub struct Channel {
     pub samples: Vec<f64>,
     /// The samples, from 0, that were gaps.
     pub filled: Vec<Range<usize>>,
+    /// The samples that were spikes.
+    pub spikes: Vec<Range<usize>>,
+    /// The shifts of level, in order.
+    pub jumps: Vec<Jump>,
+}
+
+/// A shift of level.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Jump {
+    /// The first sample at the new level, from 0.
+    pub start: usize,
+    /// The new level less the old.
+    pub size: f64,
 }
 
 /// The time between samples.

@@ -5,19 +5,34 @@ use std::borrow::Cow;
 use crate::error::quoted;
 use crate::find::{find, find_all, list, named};
 use crate::number::parse_any_number;
+use crate::repair::{Repaired, Repairs};
 use crate::table::{Column, Table};
-use crate::time::Source;
-use crate::{
-    Channel, Error, ReadOptions, Record, Result, Sampling, TimeColumn, gaps, markers, time, wrapping,
-};
+use crate::time::{Source, Timing};
+use crate::{Channel, Error, Fill, ReadOptions, Record, Result, Sampling, gaps, markers, time, wrapping};
 
 pub(crate) fn record(table: Table, options: &ReadOptions) -> Result<Record> {
     let mut table = prepared(table, options)?;
     let (plan, mut warnings) = (Plan::of(&table, options)?, std::mem::take(&mut table.warnings));
     let (channels, guide) = plan.channels(&mut table, options, &mut warnings)?;
     let taken = (&plan.signals[..], Some(channels[0].samples.len()));
-    let (time, sampling) = timing(&mut table, plan.time.as_ref(), taken, options, &mut warnings)?;
-    Ok(Record { channels, guide, time, sampling, warnings })
+    let Timing { time, sampling, grid } =
+        timing(&mut table, plan.time.as_ref(), taken, options, &mut warnings)?;
+    let repaired = |channel: Channel, repairs: Repairs| {
+        let (mut samples, has_gaps) = (Cow::from(channel.samples), repairs.method().is_some());
+        let Repaired { filled, spikes, jumps } = repairs.apply(&mut samples, has_gaps, grid.as_ref())?;
+        Ok(Channel { samples: samples.into_owned(), filled, spikes, jumps, ..channel })
+    };
+    let channels =
+        channels.into_iter().map(|channel| repaired(channel, options.repairs())).collect::<Result<_>>()?;
+    // A frequency is smooth, and must not be predicted below zero.
+    let plain = Repairs { fill: options.repairs().method().and(Some(Fill::Linear)), ..Repairs::default() };
+    Ok(Record {
+        channels,
+        guide: guide.map(|guide| repaired(guide, plain)).transpose()?,
+        time,
+        sampling,
+        warnings,
+    })
 }
 
 /// With markers as gaps, and wrapped columns as one.
@@ -153,7 +168,7 @@ pub(crate) fn timing(
     (signals, samples): (&[usize], Option<usize>),
     options: &ReadOptions,
     warnings: &mut Vec<String>,
-) -> Result<(Option<TimeColumn>, Option<Sampling>)> {
+) -> Result<Timing> {
     let misfit = source
         .map(|source| source.columns()[0])
         .zip(samples)
@@ -164,9 +179,15 @@ pub(crate) fn timing(
     }
     let found = source
         .filter(|_| misfit.is_none())
-        .map(|source| time::extract(table, source, warnings))
+        .map(|source| time::extract(table, source, options.resample, warnings))
         .transpose()?;
-    let (time, measured) = found.map_or((None, None), |(time, sampling)| (Some(time), sampling));
+    let Timing { time, sampling: measured, grid } = found.unwrap_or_default();
+    if options.resample && measured.is_none() && table.sampling.is_none() && samples != Some(1) {
+        return Err(Error::Usage(
+            "--resample needs the time of each sample; name its column with --time, with dates as 2024-01-15"
+                .into(),
+        ));
+    }
     if time.is_none() {
         warnings.extend(table.blank_lines.map(|(line, count)| {
             format!("passed over {count} blank line(s) among the data, first line {line}; if they are missing samples, write NaN there")
@@ -192,7 +213,10 @@ pub(crate) fn timing(
         })
     };
     let stated = table.stated.take().filter(yields);
-    Ok((time, exact.or(stated).or(measured)))
+    // A step that is stated need not be the grid's.
+    let is_regridded = grid.is_some()
+        && measured.as_ref().is_some_and(|own| exact.as_ref().is_none_or(|exact| exact.unit != own.unit));
+    Ok(Timing { time, sampling: exact.filter(|_| !is_regridded).or(stated).or(measured), grid })
 }
 
 fn channel(
@@ -215,7 +239,7 @@ fn channel(
             "{place}, {described}: {text} is not a number ({count} such cell(s)); {remedy}"
         )));
     }
-    let mut samples = Cow::from(std::mem::take(&mut table.columns[index].values));
+    let samples = std::mem::take(&mut table.columns[index].values);
     if samples.iter().all(|sample| sample.is_nan()) {
         let remedy = table
             .advice
@@ -224,8 +248,9 @@ fn channel(
         return Err(Error::Data(format!("{described} is empty, or all its values are missing; {remedy}")));
     }
     let locate = |row: usize| format!("{}, {described}", table.place(row));
-    let filled = gaps::mend(&mut samples, table.is_half, options.fill, &locate, warnings)?;
-    Ok(Channel { name: table.name(index), number: index + 1, samples: samples.into_owned(), filled })
+    gaps::check(&samples, table.is_half, options.repairs().method().is_some(), &locate, warnings)?;
+    let Repaired { filled, spikes, jumps } = Repaired::default();
+    Ok(Channel { name: table.name(index), number: index + 1, samples, filled, spikes, jumps })
 }
 
 /// The columns that could be the signal. Notes, counters, constants and parts of matrices stand back

@@ -3,14 +3,15 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use iterfilt::MethodError;
-use iterfilt::analysis::support::{Glimpse, cut_sweep};
-use iterfilt::analysis::{self, FrequencyAxis, Imfogram, MarginalSpectrum, Selection, Summary};
+use iterfilt::analysis::support::{Glimpse, NoiseTest, cut_sweep};
+use iterfilt::analysis::{self, FrequencyAxis, Imfogram, MarginalSpectrum, Summary};
 use iterfilt::support::{PARALLEL_SAMPLES, map_tasks, on_this_thread, zeroed};
-use numpy::{IntoPyArray, PyUntypedArrayMethods};
+use numpy::{IntoPyArray, PyReadonlyArray1, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::arrays::{Matrix, Vector, rows};
 use crate::errors::exception;
+use crate::keywords::Keywords;
 use crate::runtime;
 
 /// IMFs of fewer samples are not worth waking a thread for.
@@ -51,15 +52,23 @@ pub fn orthogonality(py: Python, matrix: Matrix) -> PyResult<Vec<Vec<f64>>> {
     py.detach(|| analysis::orthogonality(&rows)).map_err(exception)
 }
 
+/// `imfs` has each row's mask, its steps, and whether it follows a curve.
 #[pyfunction]
-pub fn sum_by_period<'py>(
-    py: Python<'py>,
+pub fn p_values(
+    py: Python,
     matrix: Matrix,
-    shortest: f64,
-    longest: f64,
-) -> PyResult<Vector<'py>> {
-    let rows = rows(&matrix)?;
-    Ok(py.detach(|| Selection::Periods(shortest..=longest).sum(&rows)).map_err(exception)?.into_pyarray(py))
+    signal: PyReadonlyArray1<f64>,
+    settings: Keywords,
+    imfs: Vec<(f64, usize, bool)>,
+) -> PyResult<Vec<f64>> {
+    let (rows, signal, settings) =
+        (rows(&matrix)?, signal.as_slice()?, settings.settings().map_err(exception)?);
+    Ok(py.detach(|| {
+        let mut test = NoiseTest::new(signal, &settings);
+        let p_value =
+            |(row, (mask, steps, is_followed))| test.of_parts(mask, steps, is_followed, &Summary::of(row));
+        rows.into_iter().zip(imfs).map(p_value).collect()
+    }))
 }
 
 /// The amplitudes and the frequencies, row after row.
@@ -106,7 +115,9 @@ pub fn marginal_spectrum<'py>(
 pub fn sweep_advice(py: Python, matrix: Matrix) -> PyResult<Option<String>> {
     let rows = rows(&matrix)?;
     let glimpses = || rows.iter().map(|row| Glimpse::of(row, &Summary::of(row))).collect::<Vec<_>>();
-    Ok(py.detach(|| cut_sweep(&glimpses())).map(|rows| iterfilt::support::sweep_advice(rows, "rows")))
+    Ok(py
+        .detach(|| cut_sweep(&glimpses()))
+        .map(|rows| iterfilt::support::sweep_advice(rows.map(|row| row + 1))))
 }
 
 /// The edges, and the grid band after band.

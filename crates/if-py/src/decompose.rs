@@ -4,101 +4,102 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use iterfilt::support::{PARALLEL_SAMPLES, curves_from_json, curves_to_json, on_this_thread};
-use iterfilt::{CurveRule, Decomposition, Job, Record, Result, Samples};
+use iterfilt::{CurveRule, Decomposition, Job, Record, Result, Settings};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use crate::arrays::{Matrix, rows};
+use crate::arrays::Vector;
 use crate::errors::{exception, refusal};
 use crate::keywords::{Keywords, count, optional_count};
 use crate::runtime;
+use crate::signals::{Repairs, Signals};
 
-/// The rows one after another; each IMF's mask, steps, SD, stop reason and significance; the end
-/// reason; the curves.
-type Found<'py> = (Bound<'py, PyArray1<f64>>, Vec<(f64, usize, f64, String, bool)>, String, Option<String>);
-
-/// The signals, and what is known about them.
-#[derive(FromPyObject)]
-pub struct Signals<'py> {
-    channels: Matrix<'py>,
-    halves: Vec<bool>,
-    missing: Vec<f64>,
-    fill: Option<String>,
-    times: Option<PyReadonlyArray1<'py, f64>>,
-    is_clock: bool,
-    is_checked: bool,
+/// One channel's result.
+#[derive(IntoPyObject)]
+pub struct Found<'py> {
+    /// The rows, one after another.
+    values: Vector<'py>,
+    /// Each one's mask, steps, SD, stop reason and significance.
+    imfs: Vec<(f64, usize, f64, String, bool)>,
+    end_reason: String,
+    curves: Option<String>,
+    repaired: Vec<(usize, usize)>,
+    jumps: Vec<(usize, f64)>,
 }
 
-/// Curves that are known: an earlier result's, or a guide's frequencies, rate and orders.
+/// What holds for all channels.
+#[derive(IntoPyObject)]
+pub struct Facts<'py> {
+    boundary: String,
+    rate: f64,
+    unit: String,
+    grid: Option<Vector<'py>>,
+    is_backwards: bool,
+}
+
+/// Curves that are known: an earlier result's, or a guide's frequencies and orders.
 #[derive(FromPyObject)]
 pub enum Known<'py> {
     Stored(String),
-    Guide(PyReadonlyArray1<'py, f64>, f64, Vec<f64>),
+    Guide(PyReadonlyArray1<'py, f64>, Vec<f64>),
 }
 
-impl Known<'_> {
-    fn curve_rule(&self) -> PyResult<CurveRule> {
-        match self {
-            Self::Stored(text) => curves_from_json(text).map(CurveRule::Given).map_err(exception),
-            Self::Guide(frequencies, rate, orders) => {
-                CurveRule::guided(frequencies.as_slice()?, *rate, orders).map_err(exception)
-            }
+fn settings((keywords, known): (Keywords, Option<Known>), rate: f64) -> PyResult<Settings> {
+    let curve_rule = match known {
+        Some(Known::Stored(text)) => Some(CurveRule::Given(curves_from_json(&text).map_err(exception)?)),
+        Some(Known::Guide(frequencies, orders)) => {
+            Some(CurveRule::guided(frequencies.as_slice()?, rate, &orders).map_err(exception)?)
         }
-    }
+        None => None,
+    };
+    keywords.settings_for(curve_rule, Some(rate.recip())).map_err(exception)
 }
 
-impl Signals<'_> {
-    fn record(&self, py: Python) -> PyResult<Record<'_>> {
-        let fill = self.fill.as_deref().map(str::parse).transpose().map_err(exception)?;
-        let samples = Samples::new(rows(&self.channels)?)
-            .with_half_precision(&self.halves[..])
-            .with_missing(&self.missing[..])
-            .with_fill(fill);
-        let samples = match self.times.as_ref().map(|times| times.as_slice()).transpose()? {
-            Some(seconds) if self.is_clock => samples.with_clock(seconds),
-            Some(times) => samples.with_time(times, ""),
-            None => samples,
-        };
-        py.detach(|| samples.check()).map_err(exception)
-    }
-}
-
-/// `warn` is called with each warning, before the work begins. Returns the boundary that was used, too.
+/// Without a rate in `data`, the times give it. There is one method, or one for each channel. `warn` is
+/// called with each warning, before the work begins.
 #[pyfunction]
 pub fn decompose<'py>(
-    signals: Signals<'py>,
-    method: (Keywords, Option<Known<'py>>),
+    data: (Signals<'py>, Repairs, Option<f64>),
+    methods: Vec<(Keywords, Option<Known<'py>>)>,
     engine: &str,
     joint: bool,
     threads: Option<f64>,
     matrix_limit: Option<f64>,
     warn: Bound<'py, PyAny>,
-) -> PyResult<(String, Vec<Found<'py>>)> {
-    let (py, (settings, known)) = (warn.py(), method);
-    let (mut settings, threads) =
-        (settings.settings().map_err(exception)?, thread_count(threads).map_err(exception)?);
-    if let Some(known) = known {
-        settings.curve_rule = known.curve_rule()?;
-    }
+) -> PyResult<(Vec<Found<'py>>, Facts<'py>)> {
+    let (py, (signals, repairs, rate)) = (warn.py(), data);
+    let threads = thread_count(threads).map_err(exception)?;
     let matrix_limit = optional_count("matrix_limit", matrix_limit).map_err(exception)?;
-    let (is_fast, record) = (engine == "fft", signals.record(py)?);
-    let is_short = settings.curve_rule.is_off()
+    let (is_fast, record) = (engine == "fft", signals.record(py, repairs)?);
+    let own = record.sampling().filter(|_| rate.is_none());
+    let rate = rate.or(own.map(|own| own.step.recip())).unwrap_or(1.0);
+    let settings = methods.into_iter().map(|method| settings(method, rate)).collect::<PyResult<Vec<_>>>()?;
+    let is_short = settings[0].curve_rule.is_off()
         && record.channels().len() == 1
-        && settings.boundary.period(record.samples()) < PARALLEL_SAMPLES;
+        && settings[0].boundary.period(record.samples()) < PARALLEL_SAMPLES;
+    let facts = Facts {
+        boundary: settings[0].boundary.to_string(),
+        rate,
+        unit: own.map_or(String::new(), |own| own.unit.clone()),
+        grid: record.time().map(|grid| grid.values.clone().into_pyarray(py)),
+        is_backwards: record.is_backwards(),
+    };
     let engine = if is_fast {
         runtime::fft_engine(py)
     } else {
         iterfilt::engine(engine, matrix_limit).map_err(exception)?
     };
-    let boundary = settings.boundary.to_string();
-    let job = Job::default().with_settings(settings).with_engine(engine).with_joint(joint);
+    let job = Job::replaying(settings)
+        .with_engine(engine)
+        .with_joint(joint)
+        .with_parts(1 + usize::from(signals.is_complex));
 
     let about_the_run = job.prepare(&record).map_err(exception)?.warnings();
     for warning in record.warnings().iter().filter(|_| !signals.is_checked).chain(&about_the_run) {
         warn.call1((warning,))?;
     }
     let results = if !is_fast {
-        let record = record.into_owned();
+        let record = record.clone().into_owned();
         runtime::run_owning(py, threads, move |cancelled| run(&job, &record, cancelled))?
     } else if is_short {
         // Over in milliseconds; waking another thread would take a noticeable share of them.
@@ -106,7 +107,8 @@ pub fn decompose<'py>(
     } else {
         runtime::run_borrowing(py, threads, |cancelled| run(&job, &record, cancelled))?
     };
-    Ok((boundary, results.map_err(exception)?.into_iter().map(|result| found(py, result)).collect()))
+    let results = results.map_err(exception)?.into_iter().zip(record.channels());
+    Ok((results.map(|(result, channel)| found(py, result, channel)).collect(), facts))
 }
 
 /// Each followed row's frequency at each sample.
@@ -138,7 +140,7 @@ fn run(job: &Job, record: &Record, cancelled: &AtomicBool) -> Result<Vec<Decompo
     Ok(job.prepare(record)?.with_observer(observer).collect()?.into_channels())
 }
 
-fn found(py: Python, result: Decomposition) -> Found {
+fn found<'py>(py: Python<'py>, result: Decomposition, channel: &iterfilt::Channel) -> Found<'py> {
     let imfs = result
         .imfs()
         .iter()
@@ -146,5 +148,7 @@ fn found(py: Python, result: Decomposition) -> Found {
         .collect();
     let end_reason = result.end_reason().to_string();
     let curves = result.curves().map(|curves| curves_to_json(curves));
-    (result.into_values().into_pyarray(py), imfs, end_reason, curves)
+    let repaired = channel.filled.iter().chain(&channel.spikes).map(|run| (run.start, run.end)).collect();
+    let jumps = channel.jumps.iter().map(|jump| (jump.start, jump.size)).collect();
+    Found { values: result.into_values().into_pyarray(py), imfs, end_reason, curves, repaired, jumps }
 }

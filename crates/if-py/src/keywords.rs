@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use iterfilt::support::Overrides;
-use iterfilt::{MethodError, Preset, Result, Settings, Shape};
+use iterfilt::{CurveRule, MethodError, Preset, Result, Settings, Shape};
 use pyo3::prelude::*;
 
 use crate::errors::{exception, refusal};
@@ -43,10 +43,28 @@ pub struct Keywords {
     gamma: Option<f64>,
     eta: Option<f64>,
     joint_rule: Option<String>,
+    imfs: Option<f64>,
+    waveforms: Option<bool>,
+    bands: Option<Vec<f64>>,
+    band_periods: Option<Vec<f64>>,
 }
 
 impl Keywords {
+    /// As far as they can be known without a signal.
     pub fn settings(self) -> Result<Settings> {
+        self.settings_for(None, None)
+    }
+
+    /// With curves that are known, and the time between samples.
+    pub fn settings_for(self, curve_rule: Option<CurveRule>, step: Option<f64>) -> Result<Settings> {
+        // A replay's masks overrule the count, which still says how the ends were treated.
+        let is_replay = self.masks.as_ref().is_some_and(|masks| {
+            (self.steps.is_some() || masks.is_empty()) && self.imfs >= Some(masks.len() as f64)
+        }) || matches!(curve_rule, Some(CurveRule::Given(_)));
+        let (imfs, mut settings) =
+            (optional_count("imfs", self.imfs)?, Settings::from(self.preset.parse::<Preset>()?));
+        let waveforms = self.waveforms == Some(true) && !matches!(curve_rule, Some(CurveRule::Given(_)));
+        (settings.curve_rule, settings.imfs) = (curve_rule.unwrap_or(settings.curve_rule), imfs);
         let overrides = Overrides {
             boundary: word(self.boundary)?,
             shape: self.shape.map(ShapeKeyword::shape).transpose()?,
@@ -70,14 +88,23 @@ impl Keywords {
             gamma: self.gamma,
             eta: self.eta,
             joint_rule: word(self.joint_rule)?,
+            imfs: imfs.filter(|_| !is_replay),
+            waveforms,
+            bands: self.bands,
+            band_periods: self.band_periods,
         };
-        overrides.apply(self.preset.parse::<Preset>()?.into())
+        overrides.apply(settings, step)
     }
 }
 
 #[pyfunction]
 pub fn validate(settings: Keywords) -> PyResult<()> {
     settings.settings().map(drop).map_err(exception)
+}
+
+#[pyfunction]
+pub fn band_shape() -> Vec<f64> {
+    iterfilt::support::band_shape()
 }
 
 #[pyfunction]

@@ -8,6 +8,7 @@ mod keywords;
 mod read;
 mod research;
 mod runtime;
+mod signals;
 
 use pyo3::prelude::*;
 
@@ -17,13 +18,13 @@ mod _native {
 
     #[pymodule_export]
     use crate::analysis::{
-        imfogram, imfogram_tracks, instantaneous, marginal_spectrum, orthogonality, phases, sum_by_period,
+        imfogram, imfogram_tracks, instantaneous, marginal_spectrum, orthogonality, p_values, phases,
         summaries, sweep_advice,
     };
     #[pymodule_export]
     use crate::decompose::{curve_frequencies, decompose};
     #[pymodule_export]
-    use crate::keywords::{validate, why_no_imfs};
+    use crate::keywords::{band_shape, validate, why_no_imfs};
     #[pymodule_export]
     use crate::read::{inspect, read};
     #[pymodule_export]
@@ -31,6 +32,9 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
+    const NOISE_LEVEL: f64 = iterfilt::analysis::support::LEVEL;
 
     #[pymodule_init]
     fn init(_module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -26,6 +26,7 @@ pub struct ReadingKeywords {
     skip_rows: Option<f64>,
     sheet: Option<String>,
     wrapped: bool,
+    resample: bool,
 }
 
 impl ReadingKeywords {
@@ -37,7 +38,7 @@ impl ReadingKeywords {
         reading.decimal = self.decimal.as_deref().map(str::parse).transpose()?;
         reading.delimiter = self.delimiter.as_deref().map(parse_delimiter).transpose()?;
         reading.skip_rows = optional_count("skip_rows", self.skip_rows)?;
-        reading.wrapped = self.wrapped;
+        (reading.wrapped, reading.resample) = (self.wrapped, self.resample);
         Ok(reading)
     }
 }

@@ -69,6 +69,10 @@ CHANGES = {
     "gamma": 0.3,
     "eta": 100,
     "joint_rule": "pooled",
+    "imfs": 1,
+    "waveforms": True,
+    "bands": [0.1],
+    "band_periods": 30,
 }
 
 
@@ -115,7 +119,7 @@ def test_gaps_are_filled_only_when_asked():
         (np.zeros((0, 5)), {}, "empty"),
         ([1, np.inf], {}, "index 1"),
         ([[1, 2], [3, np.nan]], {}, "channel 1"),
-        ([1j, 2], {}, "complex"),
+        ([1, 2], {"missing": 1j}, "complex"),
         (["1", "2"], {}, "real numbers"),
         (3.0, {}, "shape"),
         (np.zeros((9, 2)), {}, "axis=0"),

@@ -34,7 +34,7 @@ def test_reading_keywords_and_their_messages(tmp_path):
     path.write_text("9|9|9\na|b\n1,5|7\n-9999|5\n2,5|bad\n2|6\n")
     with pytest.raises(ValueError, match=r'a --rate.txt: there are 2 possible signals: .*column="all"'):
         read(path, skip_rows=1)
-    with pytest.warns(IterfiltWarning, match=r'line 4.*missing=-9999, fill="linear"') as caught:
+    with pytest.warns(IterfiltWarning, match=r'line 4.*missing=-9999, fill="predict"') as caught:
         decompose(read(path, skip_rows=1, column="a"))
     assert [warning.filename for warning in caught] == [__file__]
     record = read(
@@ -52,7 +52,7 @@ def test_reading_keywords_and_their_messages(tmp_path):
 
 def test_a_marker_in_an_array_is_warned_of(signal):
     signal[70] = -9999
-    with pytest.warns(IterfiltWarning, match=r'index 70 .*missing=-9999, fill="linear"') as caught:
+    with pytest.warns(IterfiltWarning, match=r'index 70 .*missing=-9999, fill="predict"') as caught:
         decompose(signal)
     assert [warning.filename for warning in caught] == [__file__]
     with pytest.warns(IterfiltWarning) as caught:

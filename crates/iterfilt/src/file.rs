@@ -29,16 +29,18 @@ pub fn read(path: impl AsRef<Path>, reading: &Reading) -> Result<Record<'static>
     reading.validate()?;
     let mut found = if_io::read(path, &reading.for_reader())
         .map_err(|error| Error::from(error).about(&input_name(path)))?;
-    for channel in &found.channels {
+    for channel in found.channels.iter().filter(|_| !reading.despike) {
         let name: String = channel.name.chars().take(60).collect();
         let locate = |index: usize| format!("sample {} (from 1) of {name:?}", index + 1);
         found.warnings.extend(glitch_warning(&channel.samples, &locate));
     }
-    let channel = |if_io::Channel { name, number, samples, filled, .. }| Channel {
+    let channel = |if_io::Channel { name, number, samples, filled, spikes, jumps, .. }| Channel {
         name,
         number,
         samples: samples.into(),
         filled,
+        spikes,
+        jumps,
     };
     Ok(Record {
         channels: found.channels.into_iter().map(channel).collect(),

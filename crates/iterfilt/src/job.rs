@@ -37,6 +37,7 @@ pub struct Job {
     /// Those of all channels, or in a replay of each.
     settings: Vec<Settings>,
     joint: bool,
+    parts: usize,
 }
 
 impl Job {
@@ -45,9 +46,11 @@ impl Job {
         Self { preset: Some(preset), ..Self::replaying(vec![preset.into()]) }
     }
 
-    pub(crate) fn replaying(settings: Vec<Settings>) -> Self {
+    /// With settings for all channels, or for each; never none.
+    #[doc(hidden)]
+    pub fn replaying(settings: Vec<Settings>) -> Self {
         let engine = ENGINES.first().and_then(|fastest| engine(fastest, None).ok());
-        Self { engine, preset: None, settings, joint: false }
+        Self { engine, preset: None, settings, joint: false, parts: 1 }
     }
 
     /// Replaces the settings. The report goes on naming the preset that they started from.
@@ -68,6 +71,13 @@ impl Job {
         Self { joint, ..self }
     }
 
+    /// Takes each run of this many channels as the parts of one signal, such as a complex one, which go together.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_parts(self, parts: usize) -> Self {
+        Self { parts, ..self }
+    }
+
     /// Decomposes every channel, and keeps all rows.
     ///
     /// # Errors
@@ -84,11 +94,11 @@ impl Job {
         let Some(engine) = self.engine.as_deref() else {
             return Err(Error::Usage("this build has no engine; turn on the cargo feature fft".into()));
         };
-        let (schedules, channels) = (self.settings.len(), record.channels().len());
+        let (schedules, channels) = (self.settings.len(), record.channels().len() / self.parts);
         if schedules > 1 && (self.joint || schedules != channels) {
             let wanted = if self.joint { "one joint schedule".into() } else { channels.to_string() };
             return Err(Error::Usage(format!(
-                "the report has schedules for {schedules} channels, not {wanted}; give --column as many"
+                "the replay has schedules for {schedules} channels, not {wanted}; give as many, with --column for a file"
             )));
         }
         for settings in &self.settings {
@@ -97,7 +107,13 @@ impl Job {
         }
         Ok(Run::new(
             record,
-            Method { engine, preset: self.preset, settings: &self.settings, joint: self.joint },
+            Method {
+                engine,
+                preset: self.preset,
+                settings: &self.settings,
+                joint: self.joint,
+                parts: self.parts,
+            },
         ))
     }
 }

@@ -11,7 +11,7 @@
 //! signal[700] = -9999.0;
 //! assert!(Samples::new([&signal]).check()?.warnings()[0].contains("index 700"));
 //!
-//! let record = Samples::new([&signal]).with_missing([-9999.0]).with_fill(Fill::Linear).check()?;
+//! let record = Samples::new([&signal]).with_missing([-9999.0]).with_fill(Fill::Predict).check()?;
 //! let job = Job::default(); // Keep it: its engine holds plans and scratch space.
 //! let outcome = job.decompose(&record)?;
 //! assert!((outcome.channels()[0].trend()[1500] - 3.0).abs() < 0.01);
@@ -29,6 +29,7 @@
 mod engines;
 mod error;
 mod file;
+mod findings;
 mod job;
 mod method;
 mod overrides;
@@ -55,8 +56,8 @@ pub use if_direct::DirectEngine;
 #[cfg(feature = "fft")]
 pub use if_fft::FftEngine;
 pub use if_io::{
-    ColumnFacts, Decimal, Error as FileError, Fill, Format, Inspection, RowWriter, Sampling, StagedFile,
-    TimeColumn,
+    ColumnFacts, Decimal, Error as FileError, Fill, Format, Inspection, Jump, RowWriter, Sampling,
+    StagedFile, TimeColumn,
 };
 #[cfg(feature = "matrix")]
 pub use if_matrix::MatrixEngine;

@@ -12,16 +12,18 @@ pub(crate) struct Method<'a> {
     /// One for all channels, or one for each.
     pub settings: &'a [Settings],
     pub joint: bool,
+    /// The channels that make one signal, and go together in any case.
+    pub parts: usize,
 }
 
 impl Method<'_> {
     /// The number of groups of channels that are sifted together.
     pub fn groups(&self, channels: usize) -> usize {
-        if self.joint { 1 } else { channels }
+        if self.joint { 1 } else { channels / self.parts }
     }
 
     pub fn channels_of(&self, group: usize, channels: usize) -> Range<usize> {
-        if self.joint { 0..channels } else { group..group + 1 }
+        if self.joint { 0..channels } else { group * self.parts..(group + 1) * self.parts }
     }
 
     /// Whether to look for a sweep that fixed filters have cut up. Who asks for the paper's method expects that.

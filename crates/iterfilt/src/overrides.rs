@@ -1,6 +1,6 @@
 //! The command's flags and Python's keywords, which must mean the same.
 
-use if_core::{Boundary, JointRule, MaskRule, Scaling, Settings, Shape, StopRule};
+use if_core::{Boundary, CurveRule, JointRule, MaskRule, Scaling, Settings, Shape, StopRule};
 
 use crate::error::{Result, refusal};
 
@@ -24,12 +24,40 @@ pub struct Overrides {
     pub gamma: Option<f64>,
     pub eta: Option<f64>,
     pub joint_rule: Option<JointRule>,
+    pub imfs: Option<usize>,
+    pub waveforms: bool,
+    pub bands: Option<Vec<f64>>,
+    pub band_periods: Option<Vec<f64>>,
 }
 
 impl Overrides {
-    /// `settings` with these changes, validated.
-    pub fn apply(self, mut settings: Settings) -> Result<Settings> {
+    /// The cuts, in cycles per unit of time.
+    pub fn cuts(&self) -> Option<Vec<f64>> {
+        self.bands.clone().or(self
+            .band_periods
+            .as_ref()
+            .map(|periods| periods.iter().map(|period| period.recip()).collect()))
+    }
+
+    /// `settings` with these changes, validated. The bands count only once the time between samples is known.
+    pub fn apply(self, mut settings: Settings, step: Option<f64>) -> Result<Settings> {
         self.refuse_contradictions()?;
+        let cuts = self.cuts();
+        if cuts.is_some() && !settings.curve_rule.is_off()
+            || self.waveforms && matches!(settings.curve_rule, CurveRule::Guided(_))
+        {
+            let name = if cuts.is_some() { "bands" } else { "waveforms" };
+            return Err(refusal(
+                name,
+                format_args!("given"),
+                format!(
+                    "left out with a guide{}",
+                    if cuts.is_some() { " or the adaptive preset" } else { "" }
+                ),
+            ));
+        }
+        change(&mut settings.curve_rule, self.waveforms.then_some(CurveRule::Waveforms));
+        change(&mut settings.imfs, self.imfs.map(Some));
         // Someone who sets ν expects the formula, which the gap rule would overrule.
         let formula = (self.nu.is_some() && settings.mask_rule == MaskRule::Gap).then_some(MaskRule::Extrema);
         let relative = self.delta.map(|list| list.into_iter().map(StopRule::Relative).collect());
@@ -48,7 +76,21 @@ impl Overrides {
         change(&mut settings.eta, self.eta);
         change(&mut settings.joint_rule, self.joint_rule);
         settings.validate()?;
-        Ok(settings)
+        let Some((cuts, step)) = cuts.zip(step) else { return Ok(settings) };
+        settings.with_bands(&cuts.iter().map(|cut| cut * step).collect::<Vec<_>>()).map_err(|_| {
+            match self.bands {
+                Some(bands) => refusal(
+                    "bands",
+                    bands,
+                    format!("different frequencies above 0 and under {}, half the rate", 0.5 / step),
+                ),
+                None => refusal(
+                    "band_periods",
+                    self.band_periods.unwrap_or_default(),
+                    format!("different periods over {}, two samples", 2.0 * step),
+                ),
+            }
+        })
     }
 
     fn refuse_contradictions(&self) -> Result<()> {
@@ -58,7 +100,24 @@ impl Overrides {
             ("delta", self.delta.is_some(), "steps", self.steps.is_some()),
             ("delta", self.delta.is_some(), "stop_rule", self.stop_rule.is_some()),
             ("steps", self.steps.is_some(), "stop_rule", self.stop_rule.is_some()),
+            ("imfs", self.imfs.is_some(), "masks", self.masks.is_some()),
+            ("imfs", self.imfs.is_some(), "max_imfs", self.max_imfs.is_some()),
+            ("band_periods", self.band_periods.is_some(), "bands", self.bands.is_some()),
         ];
+        let overruled_by_bands = [
+            ("masks", self.masks.is_some()),
+            ("mask_rule", self.mask_rule.is_some()),
+            ("nu", self.nu.is_some()),
+            ("stop_rule", self.stop_rule.is_some()),
+            ("delta", self.delta.is_some()),
+            ("steps", self.steps.is_some()),
+            ("imfs", self.imfs.is_some()),
+            ("max_imfs", self.max_imfs.is_some()),
+            ("waveforms", self.waveforms),
+        ];
+        let exclusive = exclusive.into_iter().chain(
+            overruled_by_bands.map(|(name, is_given)| (name, is_given, "bands", self.cuts().is_some())),
+        );
         if let Some((name, _, other, _)) = exclusive.into_iter().find(|pair| pair.1 && pair.3) {
             return Err(refusal(name, format_args!("given"), format!("left out when {other} is given")));
         }

@@ -44,6 +44,15 @@ pub struct Reading {
     /// Whether the values, or those of the chosen columns, are one signal that runs on from line to line.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub wrapped: bool,
+    /// Whether to replace isolated outliers by prediction.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub despike: bool,
+    /// The first sample, from 0, after each shift of level that is to go to the trend; an empty list has them found.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub jumps: Option<Vec<usize>>,
+    /// Whether to put the samples on an even grid of times. Gaps are then filled, by default by prediction.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub resample: bool,
 }
 
 impl Reading {
@@ -63,6 +72,9 @@ impl Reading {
             sheet: self.sheet.or(earlier.sheet),
             guide: self.guide.or(earlier.guide),
             wrapped: self.wrapped || earlier.wrapped,
+            despike: self.despike || earlier.despike,
+            jumps: self.jumps.or(earlier.jumps),
+            resample: self.resample || earlier.resample,
         }
     }
 
@@ -80,12 +92,21 @@ impl Reading {
         }
     }
 
+    /// Whether the first release would understand all of it.
+    pub(crate) fn fits_format_1(&self) -> bool {
+        !(self.wrapped || self.despike || self.resample)
+            && self.jumps.is_none()
+            && self.fill != Some(Fill::Predict)
+    }
+
     pub(crate) fn for_reader(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         (options.columns, options.missing) = (self.column.clone(), self.missing.clone());
         (options.time, options.sheet) = (self.time.clone(), self.sheet.clone());
         (options.fill, options.decimal) = (self.fill, self.decimal);
         (options.guide, options.wrapped) = (self.guide.clone(), self.wrapped);
+        (options.despike, options.jumps, options.resample) =
+            (self.despike, self.jumps.clone(), self.resample);
         options.delimiter = self.delimiter.map(|delimiter| delimiter as u8);
         options.skip_rows = self.skip_rows.unwrap_or(0);
         options

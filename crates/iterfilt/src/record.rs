@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use if_io::{Format, RowWriter, Sampling, StagedFile, TimeColumn};
+use if_io::support::add_jumps;
+use if_io::{Format, Jump, RowWriter, Sampling, StagedFile, TimeColumn};
 
 use crate::Result;
 use crate::reading::Reading;
@@ -34,6 +35,21 @@ pub struct Channel<'a> {
     pub samples: Cow<'a, [f64]>,
     /// The samples, from 0, that were gaps.
     pub filled: Vec<Range<usize>>,
+    /// The samples that were spikes.
+    pub spikes: Vec<Range<usize>>,
+    /// The shifts of level, in order. They are still in the samples, and a job moves them to the trend.
+    pub jumps: Vec<Jump>,
+}
+
+impl Channel<'_> {
+    /// The samples without the jumps.
+    pub(crate) fn levelled(&self) -> Cow<'_, [f64]> {
+        let mut samples = Cow::from(&*self.samples);
+        if !self.jumps.is_empty() {
+            add_jumps(samples.to_mut(), &self.jumps, -1.0);
+        }
+        samples
+    }
 }
 
 pub(crate) fn runs_backwards(times: &[f64]) -> bool {
@@ -62,7 +78,7 @@ impl<'a> Record<'a> {
         self.guide.as_deref()
     }
 
-    /// The file's time or index column, if it has one.
+    /// The file's time or index column, if it has one; after resampling, the grid.
     pub fn time(&self) -> Option<&TimeColumn> {
         self.time.as_ref()
     }

@@ -18,15 +18,15 @@ pub(crate) fn glitch_warning(samples: &[f64], locate: &dyn Fn(usize) -> String) 
     let (value, neighbour) =
         (value.trim_end_matches(".0"), format!("{neighbour:.3e}").parse().unwrap_or(neighbour));
     Some(format!(
-        "{place}: {value} is a lone spike among values near {neighbour:?} ({count} in all), and will ring through the IMFs; if it is a glitch, add --missing {value} --fill linear"
+        "{place}: {value} is a lone spike among values near {neighbour:?} ({count} in all), and will ring through the IMFs; if it is a glitch, add --despike"
     ))
 }
 
-/// For the numbers that the user knows the first and the last of the IMFs by.
-pub fn sweep_advice([first, last]: [usize; 2], rows: &str) -> String {
+/// For the first and the last of the IMFs, from 1.
+pub fn sweep_advice([first, last]: [usize; 2]) -> String {
     let between = if last == first + 1 { "and" } else { "to" };
     format!(
-        "{rows} {first} {between} {last} look like parts of one sweep; to keep it whole, use --preset adaptive"
+        "IMFs {first} {between} {last} look like parts of one sweep; to keep it whole, use --preset adaptive"
     )
 }
 

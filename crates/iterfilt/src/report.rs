@@ -1,18 +1,19 @@
 //! What a run chose and found. As JSON it must open for good: fields may be added, with defaults,
 //! but never renamed or removed.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use if_analysis::Summary;
-use if_analysis::support::{Glimpse, cut_sweep};
-use if_core::{CurveRule, Curves, Decomposition, EndReason, Imf, Settings};
+use if_core::{CurveRule, Curves, EndReason, Imf, Settings};
+use if_io::Jump;
 use serde::Serialize;
 
+use crate::findings::Findings;
 use crate::method::Method;
 use crate::reading::Reading;
 use crate::record::{Channel, Record};
 
-/// Format 2 adds curves and wrapped values. A report without them keeps format 1, which every release reads.
+/// Format 2 adds curves, `imfs`, wrapped values and the repairs beyond a linear fill. A report without them keeps format 1, which every release reads.
 pub(crate) const FORMATS: [u64; 2] = [1, 2];
 
 /// Every choice of a run, and each row in a few numbers. [`Replay`](crate::Replay) repeats the run from it.
@@ -37,6 +38,9 @@ pub struct Report {
     pub joint: bool,
     /// The settings; in a replay, the first channel's.
     pub settings: Settings,
+    /// The frequencies that the masks were made to cut at, if the caller adds them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bands: Option<Vec<f64>>,
     /// The time between samples.
     pub time_step: f64,
     /// The unit of that time, and of periods.
@@ -59,6 +63,12 @@ pub struct ChannelReport {
     pub column: usize,
     /// The gaps that were filled.
     pub filled: Vec<Gap>,
+    /// The spikes that were replaced.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub spikes: Vec<Gap>,
+    /// The shifts of level that went to the trend.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub jumps: Vec<Jump>,
     /// Why there are no more IMFs.
     pub end_reason: EndReason,
     /// From fast to slow.
@@ -101,6 +111,8 @@ pub struct ImfReport {
     pub order: Option<f64>,
     /// In the report's unit of time; `None` with fewer than two zero crossings.
     pub mean_period: Option<f64>,
+    /// The chance that white or red noise would put as much in it.
+    pub p_value: f64,
     /// How large it is.
     #[serde(flatten)]
     pub size: Size,
@@ -116,31 +128,6 @@ pub struct Size {
     pub energy_share: f64,
 }
 
-/// What is kept of a channel's rows.
-pub(crate) struct Findings {
-    pub imfs: Vec<Imf>,
-    /// Of the IMFs, then the trend.
-    pub summaries: Vec<Summary>,
-    pub end_reason: EndReason,
-    pub curves: Option<Arc<Curves>>,
-    pub cut_sweep: Option<[usize; 2]>,
-}
-
-impl Findings {
-    pub fn of(result: &Decomposition, method: Method) -> Self {
-        let summaries: Vec<Summary> = result.rows().map(Summary::of).collect();
-        let imfs =
-            result.rows().zip(&summaries).take(if method.may_cut_sweeps() { result.imfs().len() } else { 0 });
-        Self {
-            imfs: result.imfs().to_vec(),
-            cut_sweep: cut_sweep(&imfs.map(|(row, summary)| Glimpse::of(row, summary)).collect::<Vec<_>>()),
-            summaries,
-            end_reason: result.end_reason(),
-            curves: result.curves().cloned(),
-        }
-    }
-}
-
 impl Report {
     pub(crate) fn new(record: &Record, method: Method, findings: &[Findings], seconds: f64) -> Self {
         let (time_step, time_unit) = record.step_and_unit();
@@ -154,8 +141,11 @@ impl Report {
         let mut channels: Vec<_> =
             channels.map(|(channel, found)| ChannelReport::new(channel, found, orders, time_step)).collect();
         channels.iter_mut().skip(1).filter(|_| method.joint).for_each(|channel| channel.curves = None);
-        let is_later =
-            reading.wrapped || method.settings.iter().any(|settings| !settings.curve_rule.is_off());
+        let is_later = !reading.fits_format_1()
+            || method
+                .settings
+                .iter()
+                .any(|settings| !settings.curve_rule.is_off() || settings.imfs.is_some());
         Self {
             format: FORMATS[usize::from(is_later)],
             version: env!("CARGO_PKG_VERSION"),
@@ -167,6 +157,7 @@ impl Report {
             preset: method.preset.map(|preset| preset.to_string()),
             joint: method.joint,
             settings: method.settings_of(0).clone(),
+            bands: None,
             time_step,
             time_unit: time_unit.into(),
             warnings: record.warnings().to_vec(),
@@ -186,8 +177,12 @@ impl ChannelReport {
         let shares = if_analysis::energy_shares(&found.summaries);
         let size = |row: usize| Size { amplitude: found.summaries[row].amplitude, energy_share: shares[row] };
         let period = |row: usize| found.summaries[row].mean_period.map(|samples| samples * time_step);
-        let imf = |(row, &imf): (usize, &Imf)| ImfReport {
+        let gaps = |runs: &[Range<usize>]| {
+            runs.iter().map(|run| Gap { start: run.start, count: run.len() }).collect()
+        };
+        let imf = |(row, &(imf, p_value)): (usize, &(Imf, f64))| ImfReport {
             imf,
+            p_value,
             order: orders.get(row).copied(),
             mean_period: period(row),
             size: size(row),
@@ -195,7 +190,9 @@ impl ChannelReport {
         Self {
             name: channel.name.clone(),
             column: channel.number,
-            filled: channel.filled.iter().map(|gap| Gap { start: gap.start, count: gap.len() }).collect(),
+            filled: gaps(&channel.filled),
+            spikes: gaps(&channel.spikes),
+            jumps: channel.jumps.clone(),
             end_reason: found.end_reason,
             imfs: found.imfs.iter().enumerate().map(imf).collect(),
             trend: size(found.imfs.len()),

@@ -1,16 +1,15 @@
 //! Rows that are handed over as they are found.
 
-use std::sync::OnceLock;
-
 use if_analysis::Summary;
-use if_core::support::{PARALLEL_SAMPLES, map_tasks};
+use if_analysis::support::LEVEL;
 
 /// An IMF or the trend of one channel.
 #[derive(Debug)]
 pub struct Row<'a> {
-    imf: Option<usize>,
-    samples: &'a [f64],
-    summary: OnceLock<Summary>,
+    pub(crate) imf: Option<usize>,
+    pub(crate) samples: &'a [f64],
+    pub(crate) summary: Summary,
+    pub(crate) p_value: Option<f64>,
 }
 
 /// Takes one channel's rows in [`Run::stream`](crate::Run::stream): its IMFs from fast to slow,
@@ -39,21 +38,16 @@ impl<'a> Row<'a> {
 
     /// The mean period in samples, and the amplitude. The report needs them too, so they cost nothing more.
     pub fn summary(&self) -> Summary {
-        *self.summary.get_or_init(|| Summary::of(self.samples))
+        self.summary
     }
-}
 
-/// Summarises the row while `sink` is busy with it.
-pub(crate) fn hand_over<S: RowSink>(
-    sink: &mut S,
-    imf: Option<usize>,
-    samples: &[f64],
-) -> Result<Summary, S::Error> {
-    let row = Row { imf, samples, summary: OnceLock::new() };
-    let outcomes = map_tasks(samples.len() >= PARALLEL_SAMPLES, [Some(sink), None], |sink| match sink {
-        Some(sink) => sink.take(&row).map(|()| None),
-        None => Ok(Some(row.summary())),
-    });
-    outcomes.into_iter().try_for_each(|outcome| outcome.map(drop))?;
-    Ok(row.summary())
+    /// The chance that white or red noise would put as much in this IMF; `None` for the trend.
+    pub fn p_value(&self) -> Option<f64> {
+        self.p_value
+    }
+
+    /// Whether it is an IMF with a p-value of 0.05 or more.
+    pub fn is_noise(&self) -> bool {
+        self.p_value.is_some_and(|p_value| p_value >= LEVEL)
+    }
 }

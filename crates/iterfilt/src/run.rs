@@ -1,18 +1,19 @@
 //! One job on one record: shares the channels out among threads, and gathers what they find.
 
+use std::borrow::Cow;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use if_analysis::Summary;
-use if_analysis::support::{Glimpse, cut_sweep};
 use if_core::support::{map_tasks, threads_at_hand, zeroed};
-use if_core::{CurveRule, Decomposer, Decomposition, Imf, MaskRule, Progress};
+use if_core::{CurveRule, Decomposer, Decomposition, MaskRule, Progress};
+use if_io::support::add_jumps;
 
+use crate::findings::{Findings, Tally};
 use crate::method::Method;
-use crate::record::Record;
+use crate::record::{Channel, Record};
 use crate::remarks::silence_warning;
-use crate::report::{Findings, Report};
-use crate::rows::{RowSink, hand_over};
+use crate::report::Report;
+use crate::rows::RowSink;
 use crate::{Error, Result};
 
 /// Channels of more samples than this are worth counting in memory.
@@ -105,12 +106,16 @@ impl<'a> Run<'a> {
         // Only the rows that are sure to come, so that no job that would fit is refused.
         let rows = match &method.settings_of(0).mask_rule {
             MaskRule::Given(masks) => masks.len() + 1,
-            _ => 1,
+            _ => 1 + method.settings_of(0).imfs.unwrap_or(0),
         };
         self.check_memory(0, rows)?;
         let groups = self.each_group(|group| {
             let start = Instant::now();
-            let results = self.open(group)?.run()?;
+            let mut results = self.open(group, &self.signals(group))?.run()?;
+            results
+                .iter_mut()
+                .zip(self.channels(group))
+                .for_each(|(result, channel)| add_jumps(result.trend_mut(), &channel.jumps, 1.0));
             Ok::<_, Error>((results, start.elapsed().as_secs_f64()))
         })?;
         let seconds = groups.iter().map(|group| group.1).sum();
@@ -171,11 +176,12 @@ impl<'a> Run<'a> {
         group: usize,
         sinks: &mut [S],
     ) -> std::result::Result<(Vec<Findings>, f64), S::Error> {
-        let start = Instant::now();
+        let (start, signals) = (Instant::now(), self.signals(group));
         let rows = sinks.iter().map(|_| zeroed(self.record.samples())).collect::<if_core::Result<Vec<_>>>();
-        let (mut rows, mut decomposer) = (rows.map_err(Error::from)?, self.open(group)?);
-        let mut found: Vec<(Vec<Imf>, Vec<Summary>, Vec<Glimpse>)> = vec![Default::default(); sinks.len()];
+        let (mut rows, mut decomposer) = (rows.map_err(Error::from)?, self.open(group, &signals)?);
         let mut spent = start.elapsed();
+        let tally = |signal: &Cow<[f64]>| Tally::new(signal, self.method.settings_of(group), self.method);
+        let mut tallies: Vec<Tally> = signals.iter().map(tally).collect();
         let end_reason = loop {
             let start = Instant::now();
             let latest = decomposer.next_row(&mut rows).map_err(Error::from)?;
@@ -184,33 +190,31 @@ impl<'a> Run<'a> {
                 break reason;
             }
             for (channel, imf) in latest.into_iter().flatten().enumerate() {
-                let (imfs, summaries, glimpses) = &mut found[channel];
-                let summary = hand_over(&mut sinks[channel], Some(imfs.len()), &rows[channel])?;
-                glimpses.extend(self.method.may_cut_sweeps().then(|| Glimpse::of(&rows[channel], &summary)));
-                summaries.push(summary);
-                imfs.push(imf);
+                sinks[channel].take(&tallies[channel].take(Some(imf), &rows[channel]))?;
             }
         };
-        let curves = decomposer.curves().cloned();
+        let (curves, mut findings) = (decomposer.curves().cloned(), Vec::new());
         drop(decomposer);
-        let mut findings = Vec::new();
-        for (((imfs, mut summaries, glimpses), sink), trend) in found.into_iter().zip(sinks).zip(&rows) {
-            summaries.push(hand_over(sink, None, trend)?);
-            findings.push(Findings {
-                imfs,
-                summaries,
-                end_reason,
-                curves: curves.clone(),
-                cut_sweep: cut_sweep(&glimpses),
-            });
+        for (((mut tally, sink), trend), channel) in
+            tallies.into_iter().zip(sinks).zip(&mut rows).zip(self.channels(group))
+        {
+            add_jumps(trend, &channel.jumps, 1.0);
+            sink.take(&tally.take(None, trend))?;
+            findings.push(tally.finish(end_reason, curves.as_ref()));
         }
         Ok((findings, spent.as_secs_f64()))
     }
 
-    fn open(&self, group: usize) -> Result<Decomposer<'_>> {
-        let all = self.record.channels();
-        let signals: Vec<&[f64]> =
-            all[self.method.channels_of(group, all.len())].iter().map(|channel| &*channel.samples).collect();
+    fn channels(&self, group: usize) -> &'a [Channel<'a>] {
+        &self.record.channels()[self.method.channels_of(group, self.record.channels().len())]
+    }
+
+    fn signals(&self, group: usize) -> Vec<Cow<'a, [f64]>> {
+        self.channels(group).iter().map(Channel::levelled).collect()
+    }
+
+    fn open<'s>(&'s self, group: usize, signals: &'s [Cow<[f64]>]) -> Result<Decomposer<'s>> {
+        let signals: Vec<&[f64]> = signals.iter().map(AsRef::as_ref).collect();
         let name_the_channel = |error| match error {
             if_core::Error::TooLarge { .. } if self.groups() > 1 => {
                 if_core::Error::Channel { channel: group, error: Box::new(error) }
@@ -247,7 +251,7 @@ impl<'a> Run<'a> {
     /// For this many rows of each channel that is being sifted, and of every channel to the end.
     fn check_memory(&self, rows_while_open: usize, rows_kept: usize) -> Result<()> {
         let (samples, channels) = (self.record.samples(), self.record.channels().len());
-        let open = if self.method.joint { channels } else { self.groups_at_once() };
+        let open = if self.method.joint { channels } else { self.groups_at_once() * self.method.parts };
         let row = size_of::<f64>() as f64 * samples as f64;
         let engine = self.method.engine.memory(self.method.settings_of(0).boundary.period(samples)) as f64;
         let following = match &self.method.settings_of(0).curve_rule {
@@ -285,7 +289,11 @@ impl Outcome<'_> {
 
     /// Every choice that was made, and each row in a few numbers.
     pub fn report(&self) -> Report {
-        let findings: Vec<_> = self.channels.iter().map(|result| Findings::of(result, self.method)).collect();
+        let findings = |(index, (result, channel)): (usize, (&Decomposition, &Channel))| {
+            Tally::new(&channel.levelled(), self.method.settings_of(index), self.method).of_all(result)
+        };
+        let findings: Vec<_> =
+            self.channels.iter().zip(self.record.channels()).enumerate().map(findings).collect();
         Report::new(self.record, self.method, &findings, self.seconds)
     }
 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use if_io::Fill;
-use if_io::support::{mark, mend, sampling};
+use if_io::support::{Grid, Repaired, Repairs, check, mark, sampling};
 
 use crate::record::{Channel, Record, runs_backwards};
 use crate::remarks::glitch_warning;
@@ -26,7 +26,9 @@ pub struct Samples<'a> {
     channels: Vec<&'a [f64]>,
     halves: Vec<bool>,
     missing: Vec<f64>,
-    fill: Option<Fill>,
+    repairs: Repairs,
+    /// Of a clock, if its seconds are dates.
+    origin: Option<f64>,
     /// Without a unit, a clock's seconds.
     time: Option<(&'a [f64], Option<&'a str>)>,
 }
@@ -35,7 +37,14 @@ impl<'a> Samples<'a> {
     /// One slice per channel. They are borrowed, and copied only if a sample has to change.
     pub fn new<S: AsRef<[f64]> + ?Sized + 'a>(channels: impl IntoIterator<Item = &'a S>) -> Self {
         let channels = channels.into_iter().map(AsRef::as_ref).collect();
-        Self { channels, halves: Vec::new(), missing: Vec::new(), fill: None, time: None }
+        Self {
+            channels,
+            halves: Vec::new(),
+            missing: Vec::new(),
+            repairs: Repairs::default(),
+            origin: None,
+            time: None,
+        }
     }
 
     /// Values that mark a gap, beside NaN. Each also stands for the nearest `f32`.
@@ -53,7 +62,25 @@ impl<'a> Samples<'a> {
     /// Fills gaps, instead of refusing them.
     #[must_use]
     pub fn with_fill(self, fill: impl Into<Option<Fill>>) -> Self {
-        Self { fill: fill.into(), ..self }
+        Self { repairs: Repairs { fill: fill.into(), ..self.repairs }, ..self }
+    }
+
+    /// Replaces isolated outliers by prediction.
+    #[must_use]
+    pub fn with_despike(self, despike: bool) -> Self {
+        Self { repairs: Repairs { despike, ..self.repairs }, ..self }
+    }
+
+    /// Moves shifts of level to the trend: those before these samples, from 0, or with an empty list those that are found.
+    #[must_use]
+    pub fn with_jumps(self, jumps: impl Into<Option<Vec<usize>>>) -> Self {
+        Self { repairs: Repairs { jumps: jumps.into(), ..self.repairs }, ..self }
+    }
+
+    /// Puts the samples on an even grid of times, which the record then [gives](Record::time).
+    #[must_use]
+    pub fn with_resample(self, resample: bool) -> Self {
+        Self { repairs: Repairs { resample, ..self.repairs }, ..self }
     }
 
     /// When each sample was taken, in `unit`.
@@ -69,7 +96,13 @@ impl<'a> Samples<'a> {
         Self { time: Some((seconds, None)), ..self }
     }
 
-    /// Fills or refuses the gaps, and looks for what the user should be warned of.
+    /// The same, for seconds from a date, which is `origin` seconds after 1970. Months are then even.
+    #[must_use]
+    pub fn with_dates(self, seconds: &'a [f64], origin: f64) -> Self {
+        Self { origin: Some(origin), ..self.with_clock(seconds) }
+    }
+
+    /// Makes the repairs or refuses the gaps, and looks for what the user should be warned of.
     ///
     /// # Errors
     /// If there are no samples, lengths differ, a sample or a time is infinite, or there are gaps
@@ -79,25 +112,35 @@ impl<'a> Samples<'a> {
         if samples == 0 {
             return Err(if_core::Error::EmptySignal.into());
         }
+        self.time.map(|(times, _)| check_times(times, samples)).transpose()?;
+        let grid = match self.time {
+            _ if !self.repairs.resample => None,
+            Some((times, _)) => Grid::of(times, self.origin)?,
+            None => return Err(Error::Usage("--resample needs the time of each sample; give --time".into())),
+        };
         let mut warnings = Vec::new();
-        let channels = (0..self.channels.len()).map(|index| self.channel(index, samples, &mut warnings));
+        let channels =
+            (0..self.channels.len()).map(|index| self.channel(index, samples, grid.as_ref(), &mut warnings));
         let channels = channels.collect::<Result<_>>()?;
         if warnings.len() > MOST_WARNINGS {
             let more = warnings.drain(MOST_WARNINGS..).count();
             warnings.push(format!("there are {more} more warnings about later channels"));
         }
-        let sampling = match self.time {
-            Some((times, unit)) => {
-                check_times(times, samples)?;
-                sampling(times, unit, "the time", &place, &mut warnings)
-            }
-            None => None,
-        };
-        let is_backwards = self.time.is_some_and(|(times, _)| runs_backwards(times));
-        Ok(Record { channels, guide: None, time: None, sampling, is_backwards, warnings, source: None })
+        let time = grid.map(|grid| grid.column("time".into(), 0.0, false));
+        let times = self.time.map(|(times, unit)| (time.as_ref().map_or(times, |grid| &grid.values), unit));
+        let sampling =
+            times.and_then(|(times, unit)| sampling(times, unit, "the time", &place, &mut warnings));
+        let is_backwards = times.is_some_and(|(times, _)| runs_backwards(times));
+        Ok(Record { channels, guide: None, time, sampling, is_backwards, warnings, source: None })
     }
 
-    fn channel(&self, index: usize, expected: usize, warnings: &mut Vec<String>) -> Result<Channel<'a>> {
+    fn channel(
+        &self,
+        index: usize,
+        expected: usize,
+        grid: Option<&Grid>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Channel<'a>> {
         let (mut samples, is_half) = (Cow::from(self.channels[index]), self.halves.get(index) == Some(&true));
         if samples.len() != expected {
             let error = if_core::Error::Length { what: "samples", found: samples.len(), expected };
@@ -110,9 +153,17 @@ impl<'a> Samples<'a> {
             1 => place(row),
             _ => format!("channel {index}, {}", place(row)),
         };
-        let filled = mend(&mut samples, is_half, self.fill, &locate, warnings)?;
-        warnings.extend(glitch_warning(&samples, &locate));
-        Ok(Channel { name: format!("channel {}", index + 1), number: index + 1, samples, filled })
+        let has_gaps = check(&samples, is_half, self.repairs.method().is_some(), &locate, warnings)?;
+        let Repaired { filled, spikes, jumps } = self.repairs.apply(&mut samples, has_gaps, grid)?;
+        warnings.extend((!self.repairs.despike).then(|| glitch_warning(&samples, &locate)).flatten());
+        Ok(Channel {
+            name: format!("channel {}", index + 1),
+            number: index + 1,
+            samples,
+            filled,
+            spikes,
+            jumps,
+        })
     }
 }
 

@@ -16,8 +16,8 @@ const EXAMPLES: &str = "\
 Examples:
   iterfilt decompose data.csv -o imfs.csv --plot imfs.png
   iterfilt decompose tide.csv --column 'Verified (ft)' --imfogram tide.svg
-  iterfilt decompose co2.txt --column 4 --missing -99.99 --fill linear
-  iterfilt decompose ecg.npy --column 1 --rate 125 --sum clean.npy --select 2-     Drop the fastest IMF
+  iterfilt decompose co2.txt --column 4 --missing -99.99 --fill predict
+  iterfilt decompose log.csv --resample --despike --jumps --denoised clean.csv     A dirty record
   iterfilt decompose eeg.mat --column all --joint -o imfs.mat                      Same bands in every channel
   iterfilt decompose call.wav --preset adaptive --imfogram call.png                Sweeps, or tones in noise
   iterfilt decompose run.csv --guide speed --orders 1,2,3 -o orders.csv            Follow a tachometer's column
@@ -58,9 +58,6 @@ pub struct Reading {
     /// A number or word that marks a gap; may be repeated
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
     missing: Vec<String>,
-    /// Fill gaps, instead of refusing them
-    #[arg(long, value_parser = PossibleValuesParser::new(["linear"]).try_map(|word| word.parse::<Fill>()))]
-    fill: Option<Fill>,
     /// What separates fields: a character, tab or space [default: recognised]
     #[arg(long, value_name = "CHAR", value_parser = parse_delimiter)]
     delimiter: Option<char>,
@@ -76,6 +73,18 @@ pub struct Reading {
     /// The values, or those of --column, are one signal that runs on from line to line
     #[arg(long)]
     wrapped: bool,
+    /// Fill gaps, instead of refusing them
+    #[arg(long, help_heading = "Repairs", value_parser = PossibleValuesParser::new(["predict", "linear"]).try_map(|word| word.parse::<Fill>()))]
+    fill: Option<Fill>,
+    /// Put the samples on an even grid of times; absent rows become gaps, and are filled
+    #[arg(long, help_heading = "Repairs")]
+    resample: bool,
+    /// Replace isolated outliers by prediction
+    #[arg(long, help_heading = "Repairs")]
+    despike: bool,
+    /// Move shifts of level to the trend: those found, or those that begin at these samples, from 1
+    #[arg(long, help_heading = "Repairs", value_name = "N1,N2,...", num_args = 0..=1, value_delimiter = ',', value_parser = clap::value_parser!(u64).range(2..))]
+    jumps: Option<Vec<u64>>,
 }
 
 #[derive(clap::Args)]
@@ -93,6 +102,9 @@ pub struct Outputs {
     /// The time-frequency picture: .png or .svg
     #[arg(long, value_name = "OUT")]
     pub imfogram: Option<PathBuf>,
+    /// Draw only this stretch of time, as the axis counts it: 2.5..3, or 2024-01..2024-03-15
+    #[arg(long, value_name = "FROM..TO", allow_hyphen_values = true)]
+    pub zoom: Option<String>,
     /// Of --imfogram and --marginal
     #[arg(long, value_name = "AXIS", default_value = "log", value_parser = PossibleValuesParser::new(["log", "linear"]).try_map(|word| word.parse::<FrequencyAxis>()))]
     pub frequency_axis: FrequencyAxis,
@@ -108,6 +120,9 @@ pub struct Outputs {
     /// The marginal spectrum: the middle of each band of frequency, and the mean amplitude in it
     #[arg(long, value_name = "OUT")]
     pub marginal: Option<PathBuf>,
+    /// The sum of the trend and the IMFs that are not noise, which have a p-value under 0.05
+    #[arg(long, value_name = "OUT")]
+    pub denoised: Option<PathBuf>,
     /// The sum of the rows chosen by --select or --periods
     #[arg(long, value_name = "OUT", requires = "chosen")]
     pub sum: Option<PathBuf>,
@@ -135,6 +150,18 @@ pub struct Method {
     /// The multiples of the guide to follow; they get the first rows, from the highest down
     #[arg(long, value_name = "K1,K2,...", value_delimiter = ',', default_value = "1", requires = "guide")]
     pub orders: Vec<f64>,
+    /// Keep harmonics that are locked in phase with their fundamental, so that a pulse is one row. Implies --preset adaptive
+    #[arg(long)]
+    waveforms: bool,
+    /// Exactly this many IMFs
+    #[arg(long, value_name = "K")]
+    imfs: Option<usize>,
+    /// Cut at these frequencies, in cycles per unit of time, whatever the signal; the trend lies under the lowest
+    #[arg(long, value_name = "F1,F2,...", value_delimiter = ',')]
+    bands: Option<Vec<f64>>,
+    /// The same, at these periods
+    #[arg(long, value_name = "P1,P2,...", value_delimiter = ',')]
+    band_periods: Option<Vec<f64>>,
     /// How the signal goes on past its ends: periodic, reflect, antireflect, predict or predict-curve
     #[arg(long)]
     boundary: Option<Boundary>,
@@ -212,15 +239,27 @@ impl Reading {
         (reading.rate, reading.time_unit) = (self.rate, self.time_unit.clone());
         (reading.fill, reading.skip_rows) = (self.fill, self.skip_rows);
         (reading.delimiter, reading.decimal) = (self.delimiter, self.decimal);
-        reading.wrapped = self.wrapped;
+        (reading.wrapped, reading.resample, reading.despike) = (self.wrapped, self.resample, self.despike);
+        reading.jumps =
+            self.jumps.as_ref().map(|numbers| numbers.iter().map(|&number| number as usize - 1).collect());
         reading
     }
 }
 
 impl Method {
-    /// With the rule that a guide gives, once it has been read.
-    pub fn job(self, guided: Option<CurveRule>) -> iterfilt::Result<Job> {
-        let overrides = Overrides {
+    /// With the rule that a guide gives and the time between samples, once the file has been read.
+    pub fn job(&self, guided: Option<CurveRule>, step: Option<f64>) -> iterfilt::Result<Job> {
+        let follows = self.guide.is_some() || self.waveforms;
+        let preset = self.preset.or(follows.then_some(Preset::Adaptive)).unwrap_or_default();
+        let mut settings = Settings::from(preset);
+        settings.curve_rule = guided.unwrap_or(settings.curve_rule);
+        Ok(Job::new(preset)
+            .with_settings(self.clone().overrides().apply(settings, step)?)
+            .with_joint(self.joint))
+    }
+
+    pub fn overrides(self) -> Overrides {
+        Overrides {
             boundary: self.boundary,
             shape: self.shape,
             scaling: self.scaling,
@@ -237,11 +276,11 @@ impl Method {
             gamma: self.gamma,
             eta: self.eta,
             joint_rule: self.joint_rule,
-        };
-        let preset = self.preset.or(self.guide.map(|_| Preset::Adaptive)).unwrap_or_default();
-        let mut settings = Settings::from(preset);
-        settings.curve_rule = guided.unwrap_or(settings.curve_rule);
-        Ok(Job::new(preset).with_settings(overrides.apply(settings)?).with_joint(self.joint))
+            imfs: self.imfs,
+            waveforms: self.waveforms,
+            bands: self.bands,
+            band_periods: self.band_periods,
+        }
     }
 }
 

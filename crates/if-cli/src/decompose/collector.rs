@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use iterfilt::analysis::{self, Imfogram, MarginalSpectrum};
+use iterfilt::analysis::{self, Imfogram, MarginalSpectrum, Selection};
 use iterfilt::report::ChannelReport;
 use iterfilt::support::zeroed;
 use iterfilt::{Row, RowSink};
@@ -25,6 +25,7 @@ pub struct Collector<'s, 'a> {
     orthogonality: Option<Vec<Vec<f64>>>,
     marginal: Option<MarginalSpectrum>,
     sum: Vec<f64>,
+    denoised: Vec<f64>,
     /// The labels of the rows in the sum.
     summed: Vec<String>,
 }
@@ -33,8 +34,12 @@ impl<'s, 'a> Collector<'s, 'a> {
     pub fn new(sinks: &'s Sinks<'a>, channel: usize) -> Result<Self> {
         let signal = &sinks.record.channels()[channel].samples;
         let gleanings = Gleanings {
-            traces: sinks.has_plot().then(|| Trace::of(&forwards(sinks, signal))).into_iter().collect(),
-            imfogram: sinks.has_imfogram().then(|| Imfogram::new(signal.len(), plot::WINDOWS)),
+            traces: sinks
+                .has_plot()
+                .then(|| Trace::of(&forwards(sinks, signal)[shown(sinks)]))
+                .into_iter()
+                .collect(),
+            imfogram: sinks.has_imfogram().then(|| Imfogram::new(shown(sinks).len(), plot::WINDOWS)),
         };
         let sum = zeroed(if sinks.selection.is_some() { signal.len() } else { 0 })?;
         let marginal = || MarginalSpectrum::new(&sinks.frequency_axis.edges(signal.len()));
@@ -46,6 +51,7 @@ impl<'s, 'a> Collector<'s, 'a> {
             orthogonality: None,
             marginal: sinks.has(Table::Marginal).then(marginal).transpose()?,
             sum,
+            denoised: zeroed(if sinks.has(Table::Denoised) { signal.len() } else { 0 })?,
             summed: Vec::new(),
         })
     }
@@ -53,6 +59,7 @@ impl<'s, 'a> Collector<'s, 'a> {
     /// The rows' worth of memory that one holds at once.
     pub fn rows_held(sinks: &Sinks) -> usize {
         usize::from(sinks.selection.is_some())
+            + usize::from(sinks.has(Table::Denoised))
             + ANALYSIS_ROWS * usize::from(sinks.needs_analysis() || sinks.has(Table::Phases))
             + USUAL_IMFS * usize::from(sinks.orthogonality)
     }
@@ -80,7 +87,15 @@ impl<'s, 'a> Collector<'s, 'a> {
         }
         if sinks.needs_analysis() {
             let mut local = analysis::instantaneous(imf)?;
-            self.gleanings.imfogram.as_mut().map(|imfogram| imfogram.add(&local)).transpose()?;
+            if let Some(imfogram) = &mut self.gleanings.imfogram {
+                let mut part = Cow::Borrowed(&local);
+                if shown(sinks).len() < imf.len() {
+                    let own = part.to_mut();
+                    (own.amplitude, own.frequency) =
+                        (own.amplitude[shown(sinks)].to_vec(), own.frequency[shown(sinks)].to_vec());
+                }
+                imfogram.add(&part)?;
+            }
             self.marginal.as_mut().map(|marginal| marginal.add(&local)).transpose()?;
             let (step, _) = sinks.record.step_and_unit();
             local.frequency.iter_mut().for_each(|frequency| *frequency /= step);
@@ -100,9 +115,19 @@ impl<'s, 'a> Collector<'s, 'a> {
             self.sinks.write(Table::Marginal, self.channel, "amplitude", marginal.amplitudes())?;
         }
         self.sinks.write(Table::Sum, self.channel, "sum", &std::mem::take(&mut self.sum))?;
-        if self.sinks.selection.is_some() && self.summed.is_empty() {
-            let name = &self.sinks.record.channels()[self.channel].name;
-            terminal::notify("warning", &format!("no row of {name} is selected, so its sum is zero"));
+        self.sinks.write(Table::Denoised, self.channel, "denoised", &std::mem::take(&mut self.denoised))?;
+        let name = &self.sinks.record.channels()[self.channel].name;
+        match (&self.sinks.selection, &self.summed[..]) {
+            (Some(_), []) => {
+                terminal::notify("warning", &format!("no row of {name} is selected, so its sum is zero"))
+            }
+            (Some(Selection::Periods(_)), [only]) if only == "trend" => {
+                terminal::notify(
+                    "warning",
+                    &format!("no IMF of {name} has such a period, so its sum is the trend"),
+                );
+            }
+            _ => {}
         }
         let rows = std::mem::take(&mut self.kept_rows);
         self.orthogonality = self.sinks.orthogonality.then(|| analysis::orthogonality(&rows)).transpose()?;
@@ -115,6 +140,11 @@ fn forwards<'r>(sinks: &Sinks, row: &'r [f64]) -> Cow<'r, [f64]> {
     if sinks.record.is_backwards() { row.iter().rev().copied().collect() } else { row.into() }
 }
 
+/// The samples that the pictures show.
+fn shown(sinks: &Sinks) -> std::ops::Range<usize> {
+    sinks.view.as_ref().map_or(0..0, |view| view.samples.clone())
+}
+
 impl RowSink for Collector<'_, '_> {
     type Error = Failure;
 
@@ -122,10 +152,15 @@ impl RowSink for Collector<'_, '_> {
         let (sinks, samples) = (self.sinks, row.samples());
         let label = row.imf().map_or("trend".into(), |index| format!("imf{}", index + 1));
         sinks.write(Table::Rows, self.channel, &label, samples)?;
-        self.gleanings.traces.extend(sinks.has_plot().then(|| Trace::of(&forwards(sinks, samples))));
+        self.gleanings
+            .traces
+            .extend(sinks.has_plot().then(|| Trace::of(&forwards(sinks, samples)[shown(sinks)])));
         if sinks.selection.as_ref().is_some_and(|selection| selection.contains(row.imf(), &row.summary())) {
             self.sum.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
             self.summed.push(label.clone());
+        }
+        if !row.is_noise() {
+            self.denoised.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
         }
         if row.imf().is_some() { self.analyse(samples, &label) } else { self.close() }
     }

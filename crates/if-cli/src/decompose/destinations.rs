@@ -26,10 +26,11 @@ pub enum Table {
     Phases,
     Marginal,
     Sum,
+    Denoised,
 }
 
 /// Each table's variable in a MAT file.
-pub const VARIABLES: [&str; 6] = ["IMF", "amplitude", "frequency", "phase", "marginal", "total"];
+pub const VARIABLES: [&str; 7] = ["IMF", "amplitude", "frequency", "phase", "marginal", "total", "denoised"];
 
 impl Destinations {
     pub fn stage(outputs: &Outputs, inputs: &[&Path]) -> Result<Self> {
@@ -55,6 +56,7 @@ impl Destinations {
             &outputs.phase,
             &outputs.marginal,
             &outputs.sum,
+            &outputs.denoised,
         ];
         let tables = tables
             .into_iter()

@@ -27,12 +27,15 @@ pub fn run(args: Args) -> Result<()> {
     let destinations = Destinations::stage(&args.outputs, &inputs)?;
     let record = iterfilt::read(&args.file, &reading)?;
     terminal::warn(record.warnings());
-    let job = match &args.method.guide {
-        Some(guide) => {
-            let rule = guide::curve_rule(guide, &args.method.orders, &record)?;
-            with_engine(args.method.clone().job(Some(rule))?, &args, iterfilt::ENGINES[0])?
-        }
-        None => job,
+    let guided =
+        args.method.guide.as_ref().map(|guide| guide::curve_rule(guide, &args.method.orders, &record));
+    let job = match args.running.replay {
+        Some(_) => job,
+        None => with_engine(
+            args.method.job(guided.transpose()?, Some(record.step_and_unit().0))?,
+            &args,
+            iterfilt::ENGINES[0],
+        )?,
     };
 
     let threads = rayon::ThreadPoolBuilder::new().num_threads(args.running.threads.map_or(0, usize::from));
@@ -47,6 +50,7 @@ pub fn run(args: Args) -> Result<()> {
         .map(|(collector, channel)| collector.finish(channel))
         .collect();
 
+    report.bands = args.method.clone().overrides().cuts();
     let is_stdout_taken = sinks.finish(&report, &gleanings)?;
     let summary = summary::text(&report, &record);
     if is_stdout_taken {
@@ -64,7 +68,7 @@ fn plan(args: &Args) -> Result<(Job, iterfilt::Reading)> {
             terminal::warn(replay.warnings());
             (replay.job(), args.reading.options().or(replay.reading_for(&args.file)), replay.engine())
         }
-        None => (args.method.clone().job(None)?, args.reading.options(), iterfilt::ENGINES[0]),
+        None => (args.method.job(None, None)?, args.reading.options(), iterfilt::ENGINES[0]),
     };
     reading.guide = args.method.guide.clone().filter(|guide| guide::file(guide).is_none()).or(reading.guide);
     Ok((with_engine(job, args, engine)?, reading))

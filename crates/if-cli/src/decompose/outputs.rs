@@ -7,8 +7,8 @@ use iterfilt::{Record, Report, RowWriter, StagedFile};
 
 use super::args::Outputs;
 use super::destinations::{Destinations, Table, VARIABLES};
-use crate::failure::Result;
-use crate::plot::{self, Picture, Trace};
+use crate::failure::{Failure, Result};
+use crate::plot::{self, Picture, Trace, View};
 
 /// What the pictures keep of one channel.
 pub struct Gleanings {
@@ -20,6 +20,8 @@ pub struct Gleanings {
 /// Shared by all channels.
 pub struct Sinks<'a> {
     pub record: &'a Record<'a>,
+    /// If there is a picture.
+    pub view: Option<View<'a>>,
     writers: Vec<Option<Mutex<RowWriter<'a>>>>,
     plot: Option<(StagedFile, Picture)>,
     imfogram: Option<(StagedFile, Picture)>,
@@ -32,9 +34,13 @@ pub struct Sinks<'a> {
 impl<'a> Sinks<'a> {
     pub fn new(destinations: Destinations, outputs: &Outputs, record: &'a Record) -> Result<Self> {
         let Destinations { tables, plot, imfogram, report } = destinations;
-        if plot.is_some() || imfogram.is_some() {
+        let has_picture = plot.is_some() || imfogram.is_some();
+        if has_picture {
             plot::check_channels(record.channels().len())?;
+        } else if outputs.zoom.is_some() {
+            return Err(Failure::Usage("--zoom is for pictures; add --plot or --imfogram".into()));
         }
+        let view = has_picture.then(|| View::new(record, outputs.zoom.as_deref())).transpose()?;
         let bands = outputs.frequency_axis.edges(record.samples()).len() - 1;
         let writer = |index: usize, (file, format)| {
             if index != Table::Marginal as usize {
@@ -52,6 +58,7 @@ impl<'a> Sinks<'a> {
             outputs.periods.as_ref().map(|band| Selection::Periods(band.start() / step..=band.end() / step));
         Ok(Self {
             record,
+            view,
             writers,
             plot,
             imfogram,
@@ -90,14 +97,14 @@ impl<'a> Sinks<'a> {
             files.extend(writer.map(|writer| writer.finish(variable)).transpose()?);
         }
         let mut add = |mut file: StagedFile, bytes: Vec<u8>| file.write(&bytes).map(|()| files.push(file));
-        if let Some((file, picture)) = self.plot {
+        if let Some(((file, picture), view)) = self.plot.zip(self.view.as_ref()) {
             let columns: Vec<_> =
                 gleanings.iter().map(|kept| &kept.traces[..]).zip(&report.channels).collect();
-            add(file, picture.render(plot::rows(self.record, &columns)?)?)?;
+            add(file, picture.render(plot::rows(view, &columns)?)?)?;
         }
-        if let Some((file, picture)) = self.imfogram {
+        if let Some(((file, picture), view)) = self.imfogram.zip(self.view.as_ref()) {
             let imfograms: Vec<_> = gleanings.iter().filter_map(|kept| kept.imfogram.as_ref()).collect();
-            add(file, picture.render(plot::imfogram(self.record, &imfograms, self.frequency_axis))?)?;
+            add(file, picture.render(plot::imfogram(view, &imfograms, self.frequency_axis))?)?;
         }
         if let Some(file) = self.report {
             add(file, report.json().into_bytes())?;

@@ -1,6 +1,6 @@
 //! The table on standard output.
 
-use iterfilt::report::{ChannelReport, Size};
+use iterfilt::report::{ChannelReport, Gap, Size};
 use iterfilt::support::{input_name, sweep_advice, why_no_imfs};
 use iterfilt::{EndReason, Record, Report, Settings};
 
@@ -25,10 +25,15 @@ pub fn text(report: &Report, record: &Record) -> String {
 
 fn channel_text(channel: &ChannelReport, settings: &Settings, unit: &str) -> String {
     let mut text = format!("\n{}: {} IMF(s) and the trend", shortened(&channel.name, 80), channel.imfs.len());
-    match channel.filled.iter().map(|gap| gap.count).sum::<usize>() {
-        0 => {}
-        filled => text += &format!("; {filled} missing sample(s) filled"),
-    }
+    let samples = |runs: &[Gap]| runs.iter().map(|run| run.count).sum::<usize>();
+    let repairs = [
+        (samples(&channel.filled), "missing sample(s) filled"),
+        (channel.spikes.len(), "spike(s) replaced"),
+        (channel.jumps.len(), "jump(s) moved to the trend"),
+    ];
+    text.extend(
+        repairs.iter().filter(|repair| repair.0 > 0).map(|(count, what)| format!("; {count} {what}")),
+    );
     if channel.imfs.is_empty() {
         text += &format!("\n{}", why_no_imfs(channel.end_reason, settings));
     } else if matches!(channel.end_reason, EndReason::MaxImfs | EndReason::MaskLimit) {
@@ -36,8 +41,11 @@ fn channel_text(channel: &ChannelReport, settings: &Settings, unit: &str) -> Str
     }
 
     let period = if unit.is_empty() { "mean period".into() } else { format!("mean period ({unit})") };
-    let mut rows =
-        vec![["IMF", &period, "amplitude", "energy", "mask", "steps", "stop"].map(String::from).to_vec()];
+    let mut rows = vec![
+        ["IMF", &period, "amplitude", "energy", "p (noise)", "mask", "steps", "stop"]
+            .map(String::from)
+            .to_vec(),
+    ];
     let sized = |label: String, period: Option<f64>, size: Size| {
         vec![
             label,
@@ -51,13 +59,19 @@ fn channel_text(channel: &ChannelReport, settings: &Settings, unit: &str) -> Str
         let order = entry.order.map_or(String::new(), |order| format!(" order {order}"));
         let remark = if imf.significant { "" } else { " (not significant)" };
         let mask = (imf.mask_length * 100.0).round() / 100.0;
-        row.extend([mask.to_string(), imf.steps.to_string(), format!("{}{order}{remark}", imf.stop_reason)]);
+        let p_value = if entry.p_value < 1e-3 { "<0.001".into() } else { format!("{:.3}", entry.p_value) };
+        row.extend([
+            p_value,
+            mask.to_string(),
+            imf.steps.to_string(),
+            format!("{}{order}{remark}", imf.stop_reason),
+        ]);
         rows.push(row);
     }
     rows.push(sized("trend".into(), None, channel.trend));
-    text += &format!("\n{}", table(&rows, &[6]));
+    text += &format!("\n{}", table(&rows, &[7]));
 
-    text.extend(channel.cut_sweep.map(|imfs| sweep_advice(imfs, "IMFs") + "\n"));
+    text.extend(channel.cut_sweep.map(|imfs| sweep_advice(imfs) + "\n"));
     if let Some(summed) = channel.summed.as_ref().filter(|summed| !summed.is_empty()) {
         text += &format!("sum = {}\n", summed.join(" + "));
     }

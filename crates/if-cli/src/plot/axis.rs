@@ -1,12 +1,11 @@
 //! Ticks at round numbers and round dates.
 
-use iterfilt::{Record, TimeColumn};
-use jiff::civil::{DateTime, date};
 use jiff::{SignedDuration, Span};
+
+use super::view::{EPOCH, View};
 
 const DAY: f64 = 86_400.0;
 const MONTH: f64 = 30.4375 * DAY;
-const EPOCH: DateTime = date(1970, 1, 1).at(0, 0, 0, 0);
 
 pub struct Tick {
     /// From 0 to 1 along the axis.
@@ -36,9 +35,12 @@ pub fn logarithmic(low: f64, high: f64) -> Vec<Tick> {
 }
 
 /// The ticks and the title of the time axis. Samples are drawn evenly spaced, as they are decomposed.
-pub fn time(record: &Record, count: usize) -> (Vec<Tick>, String) {
-    let last = (record.samples() - 1).max(1) as f64;
-    let Some(sampling) = record.sampling() else { return (linear(0.0, last, count), "sample".into()) };
+pub fn time(view: &View, count: usize) -> (Vec<Tick>, String) {
+    let (record, first, last) =
+        (view.record, view.samples.start as f64, (view.samples.len() - 1).max(1) as f64);
+    let Some(sampling) = record.sampling() else {
+        return (linear(first, first + last, count), "sample".into());
+    };
     let titled = |name: &str| {
         if sampling.unit.is_empty() || name.contains(['(', '[']) {
             name.into()
@@ -46,22 +48,13 @@ pub fn time(record: &Record, count: usize) -> (Vec<Tick>, String) {
             format!("{name} ({})", sampling.unit)
         }
     };
-    let mut times = record.time().map_or(Vec::new(), |time| time.values.clone());
-    if record.is_backwards() {
-        times.reverse();
-    }
-    let is_own_axis = |time: &&TimeColumn| {
-        // Not so if --rate has overruled the column, or it holds clock times in seconds.
-        let fits = times.windows(2).any(|pair| ((pair[1] - pair[0]) / sampling.step - 1.0).abs() < 0.25);
-        times.len() > 1 && times.is_sorted() && (time.is_calendar || fits)
-    };
-    let Some(time) = record.time().filter(is_own_axis) else {
-        return (linear(0.0, last * sampling.step, count), titled("time"));
-    };
+    let elapsed = || (linear(first * sampling.step, (first + last) * sampling.step, count), titled("time"));
+    let Some((time, times)) = record.time().zip(view.times.as_ref()) else { return elapsed() };
+    let times = &times[view.samples.clone()];
     let (from, to) = (times[0], times[times.len() - 1]);
     let (values, title) = match time.is_calendar.then(|| round_dates(from, to, count)).flatten() {
         Some(dates) => dates,
-        None if time.is_calendar => return (linear(0.0, last * sampling.step, count), titled("time")),
+        None if time.is_calendar => return elapsed(),
         None => (round_values(from, to, count), titled(&time.name)),
     };
     let mut ticks: Vec<Tick> = Vec::new();

@@ -1,11 +1,11 @@
 //! The IMFogram: each IMF as a line through time and frequency, coloured by its amplitude.
 
-use iterfilt::Record;
 use iterfilt::analysis::{FrequencyAxis, Imfogram};
 
 use super::axis;
 use super::canvas::Canvas;
 use super::drawing::{Anchor, Colour, Frame};
+use super::view::View;
 
 /// One to each unit of the picture's width.
 pub const WINDOWS: usize = 720;
@@ -38,10 +38,10 @@ const COLOURS: [[f64; 3]; 6] = [
 ];
 
 /// One panel per channel.
-pub fn imfogram(record: &Record, imfograms: &[&Imfogram], frequency_axis: FrequencyAxis) -> Canvas {
-    let panel_height = TOP + HEIGHT + BOTTOM;
+pub fn imfogram(view: &View, imfograms: &[&Imfogram], frequency_axis: FrequencyAxis) -> Canvas {
+    let (record, panel_height) = (view.record, TOP + HEIGHT + BOTTOM);
     let mut canvas = Canvas::new(LEFT + WIDTH + RIGHT, imfograms.len() as f64 * panel_height);
-    let (time_ticks, time_title) = axis::time(record, 8);
+    let (time_ticks, time_title) = axis::time(view, 8);
     let (step, unit) = record.step_and_unit();
     let frequency_title = match unit {
         "s" => "frequency (Hz)".into(),
@@ -62,6 +62,7 @@ pub fn imfogram(record: &Record, imfograms: &[&Imfogram], frequency_axis: Freque
             |frequency: f64| if is_linear { frequency / high } else { (frequency / low).log(high / low) };
         let amplitudes = imfogram.tracks().flatten().map(|cell| cell.0);
         let strongest = amplitudes.reduce(f64::max).filter(|&most| most > 1e-300).unwrap_or(1.0);
+        view.shade_repairs(&mut canvas, frame, channel);
         canvas.vertical_grid(frame, &time_ticks);
         let mut runs: Vec<Run> =
             imfogram.tracks().flat_map(|track| runs(track, strongest, &height)).collect();

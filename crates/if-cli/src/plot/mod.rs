@@ -8,12 +8,14 @@ mod lettering;
 mod png;
 mod rows;
 mod svg;
+mod view;
 
 use std::path::Path;
 
 use canvas::Canvas;
 pub use imfogram::{WINDOWS, imfogram};
 pub use rows::{Trace, rows};
+pub use view::View;
 
 use crate::failure::{Failure, Result};
 

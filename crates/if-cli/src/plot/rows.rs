@@ -1,11 +1,11 @@
 //! The signal, its IMFs and its trend, one above another.
 
-use iterfilt::Record;
 use iterfilt::report::ChannelReport;
 
 use super::axis;
 use super::canvas::Canvas;
 use super::drawing::{Anchor, Colour, Frame, INK};
+use super::view::View;
 use crate::failure::{Failure, Result};
 use crate::terminal::{number, shortened};
 
@@ -65,7 +65,7 @@ impl Trace {
 }
 
 /// A column of panels for each channel, from its traces (the signal's first) and its report.
-pub fn rows(record: &Record, channels: &[(&[Trace], &ChannelReport)]) -> Result<Canvas> {
+pub fn rows(view: &View, channels: &[(&[Trace], &ChannelReport)]) -> Result<Canvas> {
     let panels = channels.iter().map(|(traces, _)| traces.len()).max().unwrap_or(0);
     if panels > MOST_PANELS {
         return Err(Failure::Usage(format!(
@@ -85,7 +85,7 @@ pub fn rows(record: &Record, channels: &[(&[Trace], &ChannelReport)]) -> Result<
     let labels = channels.iter().flat_map(|(traces, _)| traces.iter().flat_map(ticks_of));
     let left = 16.0 + 7.2 * labels.map(|tick| tick.label.chars().count()).max().unwrap_or(0).max(4) as f64;
     let (width, tick_count) = if channels.len() == 1 { (COLUMNS as f64 / 2.0, 8) } else { (400.0, 5) };
-    let (time_ticks, time_title) = axis::time(record, tick_count);
+    let (time_ticks, time_title) = axis::time(view, tick_count);
 
     let column_width = (left + width + RIGHT).ceil();
     let mut canvas = Canvas::new(
@@ -102,11 +102,17 @@ pub fn rows(record: &Record, channels: &[(&[Trace], &ChannelReport)]) -> Result<
         canvas.text(frame(0).left, TOP / 2.0, Anchor::Start, &channel.name);
         for (panel, trace) in traces.iter().enumerate() {
             let (frame, (low, high)) = (frame(panel), trace.range());
-            let (name, colour, period) = match panel {
-                0 => ("signal".into(), INK, None),
-                _ if panel + 1 == traces.len() => ("trend".into(), TREND, None),
-                _ => (format!("IMF {panel}"), IMF, channel.imfs[panel - 1].mean_period),
+            let (name, colour, period, size) = match panel {
+                0 => ("signal".into(), INK, None, None),
+                _ if panel + 1 == traces.len() => ("trend".into(), TREND, None, Some(channel.trend)),
+                _ => (
+                    format!("IMF {panel}"),
+                    IMF,
+                    channel.imfs[panel - 1].mean_period,
+                    Some(channel.imfs[panel - 1].size),
+                ),
             };
+            view.shade_repairs(&mut canvas, frame, &view.record.channels()[column]);
             canvas.vertical_grid(frame, &time_ticks);
             canvas.line(
                 trace.points.iter().map(|&(x, value)| (frame.x(x), frame.y((value - low) / (high - low)))),
@@ -115,21 +121,14 @@ pub fn rows(record: &Record, channels: &[(&[Trace], &ChannelReport)]) -> Result<
             );
             canvas.outline(frame);
             canvas.left_axis(frame, &ticks_of(trace));
-            canvas.text(
-                frame.x(1.0) + 8.0,
-                frame.y(0.5) - if period.is_some() { 7.0 } else { 0.0 },
-                Anchor::Start,
-                &name,
-            );
-            if let Some(period) = period {
-                let (_, unit) = record.step_and_unit();
-                let unit = if unit == "samples" { "smp".into() } else { shortened(unit, 6) };
-                canvas.text(
-                    frame.x(1.0) + 8.0,
-                    frame.y(0.5) + 7.0,
-                    Anchor::Start,
-                    &format!("{} {unit}", number(period)),
-                );
+            let (_, unit) = view.record.step_and_unit();
+            let unit = if unit == "samples" { "smp".into() } else { shortened(unit, 6) };
+            let period = period.map(|period| format!("{} {unit}", number(period)));
+            let share = size.map(|size| format!("{:.1}%", 100.0 * size.energy_share));
+            let labels: Vec<String> = [name].into_iter().chain(period).chain(share).collect();
+            for (line, label) in labels.iter().enumerate() {
+                let y = frame.y(0.5) + 14.0 * (line as f64 - (labels.len() - 1) as f64 / 2.0);
+                canvas.text(frame.x(1.0) + 8.0, y, Anchor::Start, label);
             }
         }
         canvas.bottom_axis(frame(traces.len() - 1), &time_ticks, &time_title);

@@ -72,16 +72,14 @@ fn the_marginal_spectrum_has_each_tone_at_its_frequency() {
 
 #[test]
 fn a_stored_report_of_format_2_replays_to_its_stored_rows() {
-    let folder = Folder::new();
-    folder.write("stored.json", include_str!("stored/adaptive-2.json"));
-    folder.write("sweeps.txt", include_str!("stored/sweeps.txt"));
-    folder.write("stored.npy", include_bytes!("stored/adaptive-2.npy"));
-    folder.succeeds("decompose sweeps.txt --replay stored.json -o replayed.npy");
-    for row in 1..=folder.json("stored.json")["imfs"].as_array().unwrap().len() + 1 {
-        let [replayed, stored] =
-            ["replayed.npy", "stored.npy"].map(|name| folder.column(name, &row.to_string()));
-        assert_close(&replayed, stored, 1e-10);
-    }
+    let folder = crate::replay::assert_replays(
+        [
+            ("sweeps.txt", &include_bytes!("stored/sweeps.txt")[..]),
+            ("stored.json", include_bytes!("stored/adaptive-2.json")),
+            ("stored.npy", include_bytes!("stored/adaptive-2.npy")),
+        ],
+        1e-10,
+    );
     folder.fails("decompose tones.csv --replay stored.json", 2, "decompose it afresh");
     folder.write(
         "bad.json",

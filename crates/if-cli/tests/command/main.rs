@@ -4,6 +4,7 @@ mod adaptive;
 mod decompose;
 mod inspect;
 mod outputs;
+mod repairs;
 mod replay;
 #[cfg(unix)]
 mod safety;

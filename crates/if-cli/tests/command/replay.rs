@@ -30,18 +30,29 @@ fn a_stored_report_of_format_1_is_applied_to_another_signal() {
     assert_close(&folder.column("replayed.csv", "imf2"), folder.column("typed.csv", "imf2"), 0.0);
 }
 
-#[test]
-fn a_stored_default_report_of_format_1_replays_to_its_stored_rows() {
+/// For a signal, `stored.json` and `stored.npy`. Returns the folder that holds them.
+pub fn assert_replays(files: [(&str, &[u8]); 3], tolerance: f64) -> Folder {
     let folder = Folder::new();
-    folder.write("stored.json", include_str!("stored/default-1.json"));
-    folder.write("signal.txt", include_str!("stored/signal.txt"));
-    folder.write("stored.npy", include_bytes!("stored/default-1.npy"));
-    folder.succeeds("decompose signal.txt --replay stored.json -o replayed.npy");
+    files.iter().for_each(|(name, contents)| folder.write(name, contents));
+    folder.succeeds(&format!("decompose {} --replay stored.json -o replayed.npy", files[0].0));
     for row in 1..=folder.json("stored.json")["imfs"].as_array().unwrap().len() + 1 {
         let [replayed, stored] =
             ["replayed.npy", "stored.npy"].map(|name| folder.column(name, &row.to_string()));
-        assert_close(&replayed, stored, 1e-11);
+        assert_close(&replayed, stored, tolerance);
     }
+    folder
+}
+
+#[test]
+fn a_stored_default_report_of_format_1_replays_to_its_stored_rows() {
+    assert_replays(
+        [
+            ("signal.txt", &include_bytes!("stored/signal.txt")[..]),
+            ("stored.json", include_bytes!("stored/default-1.json")),
+            ("stored.npy", include_bytes!("stored/default-1.npy")),
+        ],
+        1e-11,
+    );
 }
 
 #[test]

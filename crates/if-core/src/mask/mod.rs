@@ -63,6 +63,8 @@ pub(crate) struct MaskChooser {
     nu: f64,
     previous: f64,
     gaps: Option<GapFinder>,
+    /// Whether the signal has run out of IMFs before [`Settings::imfs`]. Each further one takes a single step.
+    pub is_padding: bool,
 }
 
 impl MaskChooser {
@@ -73,7 +75,7 @@ impl MaskChooser {
         }
         let nu = settings.nu.unwrap_or_else(|| first_zero(&settings.shape, settings.scaling));
         let gaps = (settings.mask_rule == MaskRule::Gap).then(|| GapFinder::new(settings, nu, samples));
-        Ok(Self { nu, previous: 0.0, gaps })
+        Ok(Self { nu, previous: 0.0, gaps, is_padding: false })
     }
 
     /// The mask of IMF `index`, or why there is no such IMF.
@@ -87,6 +89,28 @@ impl MaskChooser {
             let given = |&mask_length| Continue(Choice { mask_length, steps: None });
             return masks.get(index).map_or(Break(EndReason::MasksUsed), given);
         }
+        let found = if self.is_padding {
+            Break(EndReason::FewExtrema)
+        } else {
+            self.by_rule(settings, channels, index)
+        };
+        let wanted = settings.imfs.map_or(0, |imfs| imfs.saturating_sub(index));
+        if found.is_continue() || wanted == 0 {
+            return found;
+        }
+        // Evenly by ratio up to half the record, so that each leaves something for the next.
+        let longest = (channels[0].signal.len() as f64 / 2.0).max(4.0);
+        let from = if self.is_padding { self.previous } else { self.previous.clamp(2.0, longest / 2.0) };
+        (self.previous, self.is_padding) = (from * (longest / from).powf((wanted as f64).recip()), true);
+        Continue(Choice { mask_length: self.previous, steps: None })
+    }
+
+    fn by_rule(
+        &mut self,
+        settings: &Settings,
+        channels: &[Channel],
+        index: usize,
+    ) -> ControlFlow<EndReason, Choice> {
         let follows_sweep = self.gaps.as_ref().is_some_and(|gaps| gaps.follows_sweep);
         let is_trend = |channel: &Channel| {
             channel.extrema < settings.min_extrema

@@ -10,5 +10,6 @@ pub use lazy::{Lazy, OnceBox};
 pub use memory::zeroed;
 pub(crate) use memory::{prefer_huge_pages, reserve};
 
+pub use crate::bands::{band_shape, kept_shares};
 pub use crate::boundary::predicted_period;
 pub use crate::glitches::find_glitches;

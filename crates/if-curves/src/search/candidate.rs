@@ -6,8 +6,8 @@ use super::line::{Line, Shape};
 use super::model::Model;
 use super::stage::Stage;
 use crate::knots::even_places;
-use crate::skyline::dot;
 use crate::spline::SHORTEST_SPAN;
+use if_support::dot;
 
 /// Fewer cycles than this are left to the fixed filter.
 const FEWEST_CYCLES: f64 = 4.0;

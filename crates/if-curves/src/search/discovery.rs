@@ -11,7 +11,7 @@ use super::sketch::{self, Sketch};
 use super::stage::Stage;
 use super::{redraw, repair, ridge};
 use crate::Result;
-use crate::skyline::dot;
+use if_support::dot;
 
 /// In one channel.
 const MOST_LINES: usize = 16;

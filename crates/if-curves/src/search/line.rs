@@ -9,8 +9,8 @@ use super::draft::Draft;
 use super::observed::Observed;
 use crate::carrier::Carrier;
 use crate::knots::{Budget, Points, bins, even_places};
-use crate::skyline::dot;
 use crate::spline::{Basis, Spline};
+use if_support::dot;
 
 /// Knots are chosen on this many points per piece, so they can get 8 times denser at a time.
 const POINTS_PER_PIECE: usize = 16;

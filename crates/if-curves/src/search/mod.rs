@@ -13,6 +13,7 @@ mod discovery;
 mod draft;
 mod edges;
 mod frames;
+mod harmonics;
 mod line;
 mod mask;
 mod model;
@@ -33,9 +34,9 @@ use mask::Masks;
 use model::{Model, Outline};
 
 use crate::curves::{Curves, MOST_AT_ONCE, Stretch};
-use crate::skyline::dot;
 use crate::spline::{Basis, SHORTEST_SPAN};
 use crate::{Guide, Result, Separation};
+use if_support::dot;
 
 /// The damping starts here, and rises tenfold until no amplitude exceeds the signal's swing.
 const LEAST_DAMPING: f64 = 1e-6;
@@ -44,6 +45,8 @@ const LEAST_DAMPING: f64 = 1e-6;
 pub struct Search<'a> {
     /// Curves that are known, and get the first rows. It must be valid for the signal.
     pub guide: Option<&'a Guide>,
+    /// Whether harmonics that are locked in phase share the row of their fundamental.
+    pub joins_harmonics: bool,
     /// Only the strongest oscillations get a row, after those of the guide.
     pub most_rows: usize,
     /// m.
@@ -74,7 +77,7 @@ impl Search<'_> {
         let samples = channels[0].len();
         let (mut baseline, mut known) = (Basis::polynomial(0, &(0..samples)), Vec::<Known>::new());
         let guided = self.guide.map_or(&[][..], |guide| &guide.phases);
-        let mut swings = Vec::new();
+        let (mut swings, mut locked) = (Vec::new(), Vec::new());
         if samples >= SHORTEST_SPAN {
             let tools =
                 Tools { plans: frames::plans(samples), extrema: self.extrema, checkpoint: self.checkpoint };
@@ -88,7 +91,11 @@ impl Search<'_> {
                 let room = MOST_AT_ONCE.saturating_sub(
                     guided.len() + start.shapes.len().saturating_sub(guided.iter().flatten().count()),
                 );
-                let model = best_model(&signal, &start, room, &tools)?;
+                let mut model = best_model(&signal, &start, room, &tools)?;
+                if self.joins_harmonics && model.lines.len() > known.len() {
+                    let background = tools.background(&model.residual);
+                    locked.extend(harmonics::complete(&mut model, &background, MOST_AT_ONCE));
+                }
                 if model.baseline.basis.size() > baseline.size() {
                     baseline = model.baseline.basis.clone();
                 }
@@ -105,7 +112,12 @@ impl Search<'_> {
                 mask_length: *mask_length,
             }
         };
-        let rows = rows::grouped(&profiles, &guided.iter().map(Vec::len).collect::<Vec<_>>(), self.most_rows);
+        let rows = rows::grouped(
+            &profiles,
+            &guided.iter().map(Vec::len).collect::<Vec<_>>(),
+            &locked,
+            self.most_rows,
+        );
         let rows = rows.into_iter().map(|row| row.into_iter().map(stretch).collect()).collect();
         let mut curves = Curves { samples, steps: self.steps, baseline, damping: 0.0, rows };
         for (channel, swing) in swings {

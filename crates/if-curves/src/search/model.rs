@@ -6,8 +6,8 @@ use super::line::{Line, Shape};
 use super::stage::Stage;
 use crate::Result;
 use crate::least_squares::{self, Term};
-use crate::skyline::dot;
 use crate::spline::{Basis, Spline};
+use if_support::dot;
 
 /// Of a line's energy. Less noise than this is not worth more knots.
 pub(super) const PRECISION: f64 = 2e-11;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::knots::bins;
-use crate::skyline::dot;
+use if_support::dot;
 
 /// A spline's values at some places, and what the residual about each would add to them.
 pub(super) struct Observed {

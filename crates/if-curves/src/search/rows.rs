@@ -85,12 +85,18 @@ impl Profile {
 
 /// The lines of each row, the strongest first. The first lines are those of the guide's orders,
 /// which have `guided` many each, and come first. Then come the strongest of the others, from fast to slow.
-pub(super) fn grouped(lines: &[&Profile], guided: &[usize], most_rows: usize) -> Vec<Vec<usize>> {
+/// The pairs that are `locked` share a row.
+pub(super) fn grouped(
+    lines: &[&Profile],
+    guided: &[usize],
+    locked: &[(usize, usize)],
+    most_rows: usize,
+) -> Vec<Vec<usize>> {
     let mut labels: Vec<usize> =
         guided.iter().enumerate().flat_map(|(order, &count)| vec![order; count]).collect();
     let held = labels.len();
     labels.extend((0..lines.len() - held).map(|line| guided.len() + line));
-    for (one, other) in kin(lines, held) {
+    for (one, other) in kin(lines, held).into_iter().chain(locked.iter().copied()) {
         let (kept, lost) = (labels[one].min(labels[other]), labels[one].max(labels[other]));
         // Two orders never share a row.
         labels

@@ -10,8 +10,8 @@ use super::line::{Freedom, Shape, shape_through};
 use super::stage::Stage;
 use crate::carrier::Carrier;
 use crate::knots::{bins, even_places};
-use crate::skyline::dot;
 use crate::spline::SHORTEST_SPAN;
+use if_support::dot;
 
 /// Of the envelope.
 const POINTS_PER_WINDOW: usize = 24;

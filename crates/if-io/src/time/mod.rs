@@ -3,6 +3,7 @@
 mod calendar;
 mod date;
 mod detect;
+mod grid;
 mod names;
 mod parts;
 mod sampling;
@@ -11,6 +12,7 @@ mod stamp;
 
 pub(crate) use date::month_number;
 pub(crate) use detect::{Source, detect};
+pub use grid::Grid;
 pub(crate) use names::{is_named_as_time, words};
 use parts::Parts;
 pub use sampling::sampling;
@@ -21,64 +23,98 @@ use crate::error::quoted;
 use crate::table::{Labels, Table};
 use crate::{Error, Result, Sampling, TimeColumn};
 
-/// Moves the time out of the table, and gives its step.
+/// The time, its step, and the grid that the samples are still to be put on.
+#[derive(Default)]
+pub(crate) struct Timing {
+    pub time: Option<TimeColumn>,
+    pub sampling: Option<Sampling>,
+    pub grid: Option<Grid>,
+}
+
+/// A time column, with its times counted from `origin` so that no digit is lost.
+struct Measured {
+    time: TimeColumn,
+    origin: f64,
+    elapsed: Option<Vec<f64>>,
+    /// `None` for a clock's seconds.
+    unit: Option<&'static str>,
+    is_ambiguous: bool,
+}
+
+/// Moves the time out of the table.
 pub(crate) fn extract(
     table: &mut Table,
     source: &Source,
+    resample: bool,
     warnings: &mut Vec<String>,
-) -> Result<(TimeColumn, Option<Sampling>)> {
-    let first = source.columns()[0];
-    let (described, is_unnamed) = (table.describe(first), table.columns[first].names.is_empty());
-    let name = if is_unnamed { "time".into() } else { table.name(first) };
-    let Some(labels) = labels(table, source) else {
-        let column = &mut table.columns[first];
-        let (values, labels) = (std::mem::take(&mut column.values), column.digits.take());
-        if let Some(row) = values.iter().position(|value| !value.is_finite()) {
-            let text = table.columns[first].first_text.as_ref().filter(|(at, _)| *at == row);
-            return Err(not_a_time(table, first, row, text.map_or("", |(_, text)| text)));
-        }
-        let exact = labels.as_ref().and_then(exact_differences);
-        let unit = Some(names::unit(&table.columns[first])).filter(|unit| !unit.is_empty());
-        let unit = unit
-            .or_else(|| names::unit_of_epoch(&table.columns[first], values.first().copied()?))
-            .unwrap_or_default();
-        let sampling = sampling(
-            exact.as_ref().unwrap_or(&values),
-            Some(unit),
-            &described,
-            &|row| table.place(row),
-            warnings,
-        );
-        return Ok((
-            TimeColumn { name, values, is_calendar: false, labels: labels.filter(|_| exact.is_some()) },
-            sampling,
-        ));
+) -> Result<Timing> {
+    let described = table.describe(source.columns()[0]);
+    let Measured { time, origin, elapsed, unit, is_ambiguous } = match labels(table, source) {
+        Some(labels) => of_stamps(table, source, labels, warnings)?,
+        None => of_numbers(table, source.columns()[0])?,
     };
-
-    let times = calendar::read_stamps(&labels, names::says_minutes(&table.columns[first]))
-        .map_err(|row| not_a_time(table, first, row, labels.iter().nth(row).unwrap_or_default()))?;
-    warnings.extend(times.guessed_year.map(|year| {
-        format!("{described}: the years have two digits, and the first is taken as {year}; periods do not depend on it")
-    }));
-    let sampling = if times.is_ambiguous {
+    if is_ambiguous {
         warnings.push(format!(
             "{described}: the dates could be day first or month first, so periods are in samples; give --rate"
         ));
-        None
-    } else {
-        sampling(&times.elapsed, None, &described, &|row| table.place(row), warnings)
-    };
+        return Ok(Timing { time: Some(time), ..Timing::default() });
+    }
+    let elapsed = elapsed.as_deref().unwrap_or(&time.values);
+    let grid = if resample { Grid::of(elapsed, time.is_calendar.then_some(origin))? } else { None };
+    let even = grid.as_ref().map_or(elapsed, |grid| &grid.times);
+    let sampling = sampling(even, unit, &described, &|row| table.place(row), warnings);
+    let time =
+        grid.as_ref().map(|grid| grid.column(time.name.clone(), origin, time.is_calendar)).unwrap_or(time);
+    Ok(Timing { time: Some(time), sampling, grid })
+}
+
+fn of_numbers(table: &mut Table, index: usize) -> Result<Measured> {
+    let (values, labels) =
+        (std::mem::take(&mut table.columns[index].values), table.columns[index].digits.take());
+    let column = &table.columns[index];
+    if let Some(row) = values.iter().position(|value| !value.is_finite()) {
+        let text = column.first_text.as_ref().filter(|(at, _)| *at == row);
+        return Err(not_a_time(table, index, row, text.map_or("", |(_, text)| text)));
+    }
+    let (first, elapsed) =
+        (values.first().copied().unwrap_or(0.0), labels.as_ref().and_then(exact_differences));
+    let unit = Some(names::unit(column))
+        .filter(|unit| !unit.is_empty())
+        .or_else(|| names::unit_of_epoch(column, first));
+    let name = column.names.first().map_or("time", String::as_str).into();
+    Ok(Measured {
+        time: TimeColumn { name, values, is_calendar: false, labels: labels.filter(|_| elapsed.is_some()) },
+        origin: if elapsed.is_some() { first.floor() } else { 0.0 },
+        elapsed,
+        unit: unit.or(Some("")),
+        is_ambiguous: false,
+    })
+}
+
+fn of_stamps(table: &Table, source: &Source, labels: Labels, warnings: &mut Vec<String>) -> Result<Measured> {
+    let index = source.columns()[0];
+    let times = calendar::read_stamps(&labels, names::says_minutes(&table.columns[index]))
+        .map_err(|row| not_a_time(table, index, row, labels.iter().nth(row).unwrap_or_default()))?;
+    warnings.extend(times.guessed_year.map(|year| {
+        format!(
+            "{}: the years have two digits, and the first is taken as {year}; periods do not depend on it",
+            table.describe(index)
+        )
+    }));
+    let own_name = table.columns[index].names.first().filter(|_| source.columns().len() == 1);
     let time = TimeColumn {
-        name: if times.has_dates && (is_unnamed || source.columns().len() > 1) {
-            "date".into()
-        } else {
-            name
-        },
-        values: times.elapsed.into_iter().map(|seconds| times.origin + seconds).collect(),
+        name: own_name.map_or(if times.has_dates { "date" } else { "time" }, String::as_str).into(),
+        values: times.elapsed.iter().map(|seconds| times.origin + seconds).collect(),
         is_calendar: times.has_years && !times.is_ambiguous,
         labels: Some(calendar::in_one_format(labels)),
     };
-    Ok((time, sampling))
+    Ok(Measured {
+        time,
+        origin: times.origin,
+        elapsed: Some(times.elapsed),
+        unit: None,
+        is_ambiguous: times.is_ambiguous,
+    })
 }
 
 fn not_a_time(table: &Table, column: usize, row: usize, text: &str) -> Error {

@@ -49,7 +49,7 @@ pub fn sampling(
             format!(" at the mean step of {}", shown(step))
         };
         warnings.push(format!(
-            "{}, {described}: sampling is uneven, with a step of {odd} where most are {usual} ({} in all{absent}); the samples are taken as evenly spaced{mean}, so resample them if that matters",
+            "{}, {described}: sampling is uneven, with a step of {odd} where most are {usual} ({} in all{absent}); the samples are taken as evenly spaced{mean}, so add --resample if that matters",
             locate(row), count.max(1)
         ));
     }

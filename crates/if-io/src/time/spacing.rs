@@ -53,6 +53,13 @@ pub(super) fn spacing(times: &[f64]) -> Option<Spacing> {
     (step.is_normal() && median.is_normal()).then_some(Spacing { step, uneven: Some(uneven), repeats: false })
 }
 
+/// Whether the times are as even as their printed digits allow.
+pub(super) fn is_even(times: &[f64]) -> bool {
+    let step = mean_step(times);
+    let is_exact = steps(times).all(|own| (own - step).abs() < 1e-3 * step.abs());
+    is_exact || rounded_step(times).is_some() && steps(times).all(|own| own != 0.0)
+}
+
 /// Whether the values rise evenly, as an index does.
 pub(crate) fn is_counter(values: &[f64]) -> bool {
     values.len() >= 4 && mean_step(values) > 0.0 && off_grid(values).is_none()

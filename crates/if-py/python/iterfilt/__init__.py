@@ -9,6 +9,7 @@
 [50.0, 8.0]
 """
 
+from ._channels import Decompositions
 from ._decompose import decompose
 from ._messages import IterfiltWarning
 from ._native import VERSION as _VERSION
@@ -20,6 +21,7 @@ from ._settings import Settings
 __version__ = _VERSION
 __all__ = [
     "Decomposition",
+    "Decompositions",
     "Imfogram",
     "Instantaneous",
     "IterfiltWarning",
@@ -34,7 +36,16 @@ __all__ = [
 ]
 
 # Pickles name a class's module, and must outlive any move of the private ones.
-for _public in (Decomposition, Imfogram, Instantaneous, IterfiltWarning, MarginalSpectrum, Record, Settings):
+for _public in (
+    Decomposition,
+    Decompositions,
+    Imfogram,
+    Instantaneous,
+    IterfiltWarning,
+    MarginalSpectrum,
+    Record,
+    Settings,
+):
     _public.__module__ = __name__
 
 # The bindings look up NumPy's tables and their own types at first use, under locks. A child that

@@ -10,16 +10,22 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Floats, contiguous, real_array, real_list
+from ._assemble import results
+from ._channels import Decompositions
+from ._keywords import refuse_unknown
 from ._messages import ErrorsWithKeywords, warn
 from ._read import Record
 from ._result import Decomposition
 from ._settings import Settings, SettingsKeywords
-from ._signals import signals
+from ._signals import Repairs, repairs, signals
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from typing_extensions import Unpack
 
 _DEFAULT = Settings()
+_OVERRULED_IN_REPLAY = ("mask_rule", "nu", "stop_rule", "delta", "max_steps", "max_imfs", "bands", "band_periods")
 
 
 class _Keywords(SettingsKeywords, total=False):
@@ -28,11 +34,18 @@ class _Keywords(SettingsKeywords, total=False):
     rate: float | None
     guide: ArrayLike | None
     orders: ArrayLike | None
-    replay: Decomposition | None
+    replay: Decomposition | Sequence[Decomposition] | None
+    time: ArrayLike | None
     missing: ArrayLike | None
-    fill: Literal["linear"] | None
+    fill: Literal["predict", "linear"] | None
+    despike: bool
+    jumps: bool | ArrayLike
+    resample: bool
     threads: int | None
     matrix_limit: int | None
+
+
+_KEYWORDS = ["axis", *_Keywords.__annotations__]
 
 
 @overload
@@ -42,7 +55,7 @@ def decompose(
 @overload
 def decompose(
     x: ArrayLike, settings: Settings | None = None, *, axis: int, **keywords: Unpack[_Keywords]
-) -> list[Decomposition]: ...
+) -> Decompositions: ...
 def decompose(
     x: ArrayLike,
     settings: Settings | None = None,
@@ -53,34 +66,45 @@ def decompose(
     rate: float | None = None,
     guide: ArrayLike | None = None,
     orders: ArrayLike | None = None,
-    replay: Decomposition | None = None,
+    replay: Decomposition | Sequence[Decomposition] | None = None,
+    time: ArrayLike | None = None,
     missing: ArrayLike | None = None,
     fill: str | None = None,
+    despike: bool = False,
+    jumps: bool | ArrayLike = False,
+    resample: bool = False,
     threads: int | None = None,
     matrix_limit: int | None = None,
     **changes: Any,
-) -> Decomposition | list[Decomposition]:
+) -> Decomposition | Decompositions:
     """Splits evenly spaced samples into IMFs, from fast to slow, and a trend.
 
     Args:
         x: A list, array or pandas Series (taken by position), a 2-D array of channels, or a
-            `Record` from `read`. It is never changed.
+            `Record` from `read`. It is never changed. A complex signal gives complex rows: its
+            two parts are decomposed jointly.
         settings: A `Settings`. Its fields can also be given as keywords, which take precedence:
             `decompose(x, preset="paper", max_imfs=3)`.
         axis: For 2-D `x`, the axis along which time runs. It may be left out if that is the last
-            axis and also the longer one.
+            axis and also the longer one, or if there is one column.
         engine: "fft", or the far slower "direct" or "matrix". All give the same result.
         joint: Give all channels the same curves, masks and steps, so that IMF k is the same in each.
             Otherwise they are decomposed independently, in parallel.
         rate: Samples per unit of time, for the periods and frequencies of the result. By default
-            a `Record`'s own, or else 1.
+            that of `time`, a `Record`'s own, or else 1.
         guide: A known frequency at each sample, in cycles per unit of time, such as a tachometer's.
             Without other settings, it selects the adaptive preset.
         orders: The multiples of the guide to follow, by default 1. They get the first rows, from the
             highest down. An order is silent where it is at rest or past Nyquist.
-        replay: An earlier result, whose settings, curves, masks and steps are applied to `x`.
+        replay: An earlier result, whose settings, curves, masks and steps are applied to `x`; or a
+            list of results, which are joint or one for each channel. Its repairs are made too, unless others are given.
+        time: A number, date or duration for each sample. It gives periods their unit, which for dates
+            and durations is the result's `time_unit`. A pandas index serves only for warnings and `resample`.
         missing: Values that mark a gap, beside NaN.
-        fill: "linear" to interpolate over gaps, which are otherwise refused.
+        fill: "predict" or "linear" to fill gaps, which are otherwise refused.
+        despike: Replace isolated outliers by prediction.
+        jumps: Move shifts of level to the trend: True to find them, or the index of the first sample after each.
+        resample: Put the samples on an even grid, which is the result's `time`. Gaps are filled.
         threads: By default, one per core. The result does not depend on it.
         matrix_limit: The longest period that the matrix engine takes; by default 2048.
 
@@ -88,66 +112,86 @@ def decompose(
         A `Decomposition`, or for 2-D `x` a list with one per channel.
 
     Raises:
-        ValueError: If `x` is empty, not real or not finite, or a setting is out of range.
+        ValueError: If `x` is empty or not finite, or a setting is out of range.
         MemoryError: If the job cannot fit.
 
     Warns:
         IterfiltWarning: Of a value that looks like a marker, a lone spike, rows that are absent from a
             pandas index, and a job that will be slow.
     """
+    if changes:
+        refuse_unknown(changes, _KEYWORDS)
+    if settings is not None and not isinstance(settings, Settings):
+        advice = "if these are the times, write time=" if np.ndim(settings) else "name other arguments, such as rate="
+        raise TypeError(f"settings is {type(settings).__name__}, but must be Settings; {advice}")
     if replay is not None and (settings is not None or changes or guide is not None):
         raise ValueError("replay brings its own settings; leave out the others")
     if orders is not None and guide is None:
         raise ValueError("orders are multiples of a guide; give guide too")
-    if guide is not None and settings is None:
+    if settings is None and (guide is not None or changes.get("waveforms")):
         changes.setdefault("preset", "adaptive")
-    if replay is not None:
-        settings = _replayed(replay)
-    elif settings is not None and not isinstance(settings, Settings):
-        raise TypeError(f"settings is {type(settings).__name__}, but must be Settings; name other arguments")
-    elif changes:
+    if changes:
         settings = Settings(**changes) if settings is None else replace(settings, **changes)
-    settings = settings or _DEFAULT
-    if rate is None:
-        rate = (x.rate if isinstance(x, Record) else None) or 1.0
-    if not 0 < rate < np.inf:
+    if rate is not None and not 0 < rate < np.inf:
         raise ValueError(f"rate is {rate}, but must be finite and above 0")
 
-    given = signals(x, axis, missing, fill)
-    known = _guided(guide, rate, orders) if guide is not None else replay.stored_curves if replay else None
+    earlier = [] if replay is None else [replay] if isinstance(replay, Decomposition) else list(replay)
+    if replay is not None and not (earlier and all(isinstance(result, Decomposition) for result in earlier)):
+        raise TypeError(f"replay is {type(replay).__name__}, but must be a result of decompose")
+    wanted = repairs(missing, fill, despike, jumps, resample)
+    if earlier and earlier[0].repairs and not any(wanted) and wanted.jumps is None:
+        wanted = Repairs(**earlier[0].repairs)
+    given, resample = signals(x, axis, time, wanted.resample), wanted.resample
+    methods = [(_replayed(result), result.stored_curves) for result in earlier]
+    if all(method == methods[0] for method in methods):
+        methods = methods[:1]
+    if rate is None and isinstance(x, Record) and time is None and not resample:
+        rate = x.rate
+    # A pandas index has never set the unit of periods.
+    takes_rate = rate is None and (time is not None or isinstance(x, Record))
     with ErrorsWithKeywords():
-        boundary, found = _native.decompose(given, (settings, known), engine, joint, threads, matrix_limit, warn)
-    results = [
-        Decomposition(
-            rows=values.reshape(len(imfs) + 1, -1),
-            masks=tuple(imf[0] for imf in imfs),
-            steps=tuple(imf[1] for imf in imfs),
-            sds=tuple(imf[2] for imf in imfs),
-            stop_reasons=tuple(imf[3] for imf in imfs),
-            significant=tuple(imf[4] for imf in imfs),
-            end_reason=end_reason,
-            settings=settings,
-            rate=float(rate),
-            boundary=boundary,
-            stored_curves=curves,
-            is_backwards=given.is_backwards,
+        known = None if guide is None else _guided(guide, orders)
+        methods_or_own: list[Any] = [*methods] or [(settings or _DEFAULT, known)]
+        pace = None if takes_rate else float(rate or 1)
+        found, facts = _native.decompose(
+            (given, wanted, pace), methods_or_own, engine, joint, threads, matrix_limit, warn
         )
-        for values, imfs, end_reason, curves in found
-    ]
-    return results[0] if given.is_single else results
+
+    index = given.index
+    if facts["grid"] is not None and given.times is not None:
+        index = given.times.on_grid(facts["grid"], index)
+    order = index if isinstance(x, Record) else None
+    all_results = results(
+        found,
+        given,
+        x,
+        settings=methods_or_own[0][0],
+        rate=facts["rate"],
+        time_unit=facts["unit"] or (x.time_unit if isinstance(x, Record) and time is None else ""),
+        boundary=facts["boundary"],
+        time=index,
+        repairs=wanted._asdict() if any(wanted) or wanted.jumps is not None else None,
+        is_backwards=facts["is_backwards"] or (order is not None and bool(order[0] > order[-1])),
+    )
+    if len(methods) > 1:
+        all_results = [replace(result, settings=method[0]) for result, method in zip(all_results, methods, strict=True)]
+    return all_results[0] if given.is_single else Decompositions(all_results)
 
 
-def _guided(guide: ArrayLike, rate: float, orders: ArrayLike | None) -> tuple[Floats, float, list[float]]:
+def _guided(guide: ArrayLike, orders: ArrayLike | None) -> tuple[Floats, list[float]]:
     frequencies = real_array(guide, "guide")
     if frequencies.ndim == 0 or frequencies.size != max(frequencies.shape):
         raise ValueError(f"guide has shape {frequencies.shape}, but must have one frequency for each sample")
-    return contiguous(frequencies.ravel()), float(rate), real_list(1 if orders is None else orders, "orders")
+    return contiguous(frequencies.ravel()), real_list(1 if orders is None else orders, "orders")
 
 
 def _replayed(result: Decomposition) -> Settings:
-    overruled: dict[str, Any] = dict.fromkeys(["mask_rule", "nu", "stop_rule", "delta", "max_steps", "max_imfs"])
+    overruled: dict[str, Any] = dict.fromkeys(_OVERRULED_IN_REPLAY)
     # The first release did not record it, and then the default's was "predict".
     boundary = result.boundary or result.settings.boundary or {"default": "predict"}.get(result.settings.preset)
     followed = result.stop_reasons.count("followed")
     masks, steps = result.masks[followed:], result.steps[followed:]
+    has_bands = result.settings.bands or result.settings.band_periods
+    if has_bands and result.settings.shape in (None, "fokker-planck"):
+        overruled["shape"] = _native.band_shape()
     return replace(result.settings, boundary=boundary, masks=masks, steps=steps or None, **overruled)

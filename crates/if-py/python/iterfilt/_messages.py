@@ -12,10 +12,11 @@ class IterfiltWarning(UserWarning):
 # Quoted text is the user's own, and is passed over.
 _FLAG = re.compile(
     r'"(?:[^"\\]|\\.)*"'
-    r"|(?<![^ (])--(?P<name>column|time-unit|time|rate|missing|fill|delimiter|decimal|skip-rows|sheet|wrapped"
+    r"|(?<![^ (])--(?P<name>column|time-unit|time|rate|missing|fill|delimiter|decimal|skip-rows|sheet"
+    r"|wrapped|despike|resample|jumps"
     r"|preset|engine|threads|min-extrema|prominence|nu)\b"
     r"(?: (?:(?P<number>-?\d(?:[\d.]*\d)?(?:e-?\d+)?)"
-    r"|(?P<word>-?inf|adaptive|linear|none|all|fft|point|comma|tab|space|NAME))\b)?"
+    r"|(?P<word>-?inf|adaptive|predict|linear|none|all|fft|point|comma|tab|space|NAME))\b)?"
     r"(?P<more>(?= --))?"
 )
 
@@ -31,8 +32,8 @@ def with_keywords(message: str) -> str:
         if flag["name"] is None:
             return flag[0]
         word = flag["word"] or ""
-        if flag["name"] == "wrapped":
-            return f"wrapped=True{'' if flag['more'] is None else ','}"
+        if flag["name"] in ("wrapped", "despike", "resample"):
+            return f"{flag['name']}=True{'' if flag['more'] is None else ','}"
         value = flag["number"] or (word.replace("inf", "np.inf") if "inf" in word else word and f'"{word}"')
         return f"{flag['name'].replace('-', '_')}={value}{'' if flag['more'] is None else ','}"
 

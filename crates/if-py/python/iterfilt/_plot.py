@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ._arrays import Floats
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _COLUMNS = 2000
@@ -48,20 +49,46 @@ def plot_tracks(times: Floats, frequencies: Floats, amplitudes: Floats, ends: Fl
     return figure
 
 
-def plot_rows(rows: Floats, times: NDArray[Any], time_label: str) -> Figure:
+def plot_rows(rows: Floats, times: NDArray[Any], names: list[str], time_label: str) -> Figure:
     """The sum of the rows, then each row, on a shared time axis."""
-    names = ["signal", *(f"IMF {number}" for number in range(1, len(rows))), "trend"]
     colours = ["#222222", *["#14609e"] * (len(rows) - 1), "#b5441b"]
     figure = _new_figure(0.6 + 0.85 * len(names))
     panels = figure.subplots(len(names), sharex=True)
     for panel, row, name, colour in zip(panels, [rows.sum(axis=0), *rows], names, colours, strict=True):
-        shown = _extremes(row)
-        panel.plot(times[shown], row[shown], color=colour, linewidth=0.7)
-        panel.set_ylabel(name)
+        for part, alpha in zip([row.real, row.imag] if np.iscomplexobj(row) else [row], (1, 0.4), strict=False):
+            shown = _extremes(part)
+            panel.plot(times[shown], part[shown], color=colour, linewidth=0.7, alpha=alpha)
+        title, _, figures = name.partition("\n")
+        panel.set_ylabel(title)
+        panel.text(1.01, 0.5, figures, transform=panel.transAxes, verticalalignment="center", parse_math=False)
         panel.margins(x=0)
     panels[-1].set_xlabel(time_label)
     figure.align_ylabels()
     return figure
+
+
+def zoomed(times: NDArray[Any], zoom: tuple[Any, Any] | None) -> slice:
+    """The samples from one time to another; None leaves an end open."""
+    is_shown = np.ones(len(times), dtype=np.bool_)
+    for end, compare in zip(zoom or (None, None), (np.greater_equal, np.less_equal), strict=True):
+        if end is not None:
+            is_shown &= compare(times, np.datetime64(end) if times.dtype.kind == "M" else end)
+    shown = np.flatnonzero(is_shown)
+    if zoom is not None and len(shown) < 2:
+        raise ValueError(
+            f"zoom is {zoom}, but must take in two samples or more; they run from {times[0]} to {times[-1]}"
+        )
+    return slice(shown[0], shown[-1] + 1)
+
+
+def shade(panels: list[Axes], times: NDArray[Any], is_marked: NDArray[np.bool_]) -> None:
+    """Each run of marked samples, at least a pixel column wide."""
+    width = -(-len(times) // _COLUMNS)
+    columns = np.pad(is_marked, (0, -len(times) % width)).reshape(-1, width).any(axis=1)
+    edges = np.minimum(width * np.flatnonzero(np.diff(np.r_[0, columns, 0])), len(times) - 1)
+    for panel in panels if len(edges) else []:
+        spans = [(times[start], times[end] - times[start]) for start, end in edges.reshape(-1, 2)]
+        panel.broken_barh(spans, (0, 1), transform=panel.get_xaxis_transform(), color="#fbe3c4", zorder=0)
 
 
 def _extremes(row: Floats) -> NDArray[np.intp]:

@@ -52,12 +52,13 @@ def read(
     rate: float | None = None,
     time_unit: str | None = None,
     missing: str | float | Iterable[str | float] | None = None,
-    fill: Literal["linear"] | None = None,
+    fill: Literal["predict", "linear"] | None = None,
     delimiter: str | None = None,
     decimal: Literal["point", "comma"] | None = None,
     skip_rows: int | None = None,
     sheet: str | int | None = None,
     wrapped: bool = False,
+    resample: bool = False,
 ) -> Record:
     """Reads a file as the `iterfilt` command does: text, .npy, .mat, WAV or .xlsx.
 
@@ -71,18 +72,21 @@ def read(
         rate: Samples per second, or per `time_unit`, whatever the file says.
         time_unit: The unit of `rate`, or of a time column of plain numbers.
         missing: Numbers or words that mark a gap, beside empty cells, NaN and NA.
-        fill: "linear" to interpolate over gaps, which are otherwise refused.
+        fill: "predict" or "linear" to fill gaps, which are otherwise refused.
         delimiter: A character, "tab" or "space". By default it is recognised.
         decimal: "point" or "comma". By default it is recognised.
         skip_rows: Lines to pass over at the top.
         sheet: The name or number, from 1, of a workbook's sheet.
         wrapped: The values, or those of `column`, are one signal that runs on from line to line.
+        resample: Put the samples on an even grid of times. Absent rows become gaps, and are filled.
 
     Raises:
         OSError: If the file cannot be read.
         ValueError: If it is damaged, ambiguous, or has gaps that are not to be filled.
     """
-    keywords = _keywords(column, time, rate, time_unit, missing, fill, delimiter, decimal, skip_rows, sheet, wrapped)
+    keywords = _keywords(
+        column, time, rate, time_unit, missing, fill, delimiter, decimal, skip_rows, sheet, wrapped, resample
+    )
     with ErrorsWithKeywords(os.fsdecode(path)):
         channels, times, sampling, messages = _native.read(os.fsdecode(path), keywords)
     for message in messages:
@@ -129,6 +133,7 @@ def _keywords(
     skip_rows: int | None = None,
     sheet: str | int | None = None,
     wrapped: bool = False,
+    resample: bool = False,
 ) -> dict[str, Any]:
     return {
         "column": _words(column),
@@ -142,6 +147,7 @@ def _keywords(
         "skip_rows": skip_rows,
         "sheet": None if sheet is None else str(sheet),
         "wrapped": bool(wrapped),
+        "resample": bool(resample),
     }
 
 

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from . import _native
+from . import _native, _rows
 from ._arrays import Floats, contiguous, real_list
-from ._messages import with_keywords
-from ._plot import plot_rows, plot_tracks
+from ._messages import warn, with_keywords
+from ._plot import plot_rows, plot_tracks, shade, zoomed
 from ._settings import Settings
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    import pandas as pd
     from matplotlib.figure import Figure
 
 
@@ -65,6 +66,12 @@ class Decomposition:
         boundary: The one that was used, which a replay uses again. None in the first release's pickles.
         stored_curves: The curves in the compact form of a report, for a replay. None if none were looked for.
         is_backwards: Whether the newest sample comes first. Rows keep that order; pictures and phases follow time.
+        name: The channel's, if it had one.
+        time: The times or the pandas index that came with the signal; after resampling, the grid.
+        time_unit: Such as "s" or "d", if the times say.
+        repairs: Those that were asked for, for a replay.
+        repaired_runs: The start and the end of each run of samples that was filled in or was a spike.
+        jumps: The first sample after each shift of level that went to the trend, and its size.
     """
 
     rows: Floats
@@ -79,10 +86,26 @@ class Decomposition:
     boundary: str | None = None
     stored_curves: str | None = None
     is_backwards: bool = False
+    name: Any = None
+    time: Any = None
+    time_unit: str = ""
+    repairs: dict[str, Any] | None = None
+    repaired_runs: tuple[tuple[int, int], ...] = ()
+    jumps: tuple[tuple[int, float], ...] = ()
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return self.rows.astype(dtype or self.rows.dtype, copy=bool(copy))
+
+    def to_frame(self) -> pd.DataFrame:
+        """The columns imf1, imf2, ... and trend, on the signal's index or times."""
+        import pandas as pd
+
+        names = [*(f"imf{number}" for number in range(1, len(self.rows))), "trend"]
+        return pd.DataFrame(self.rows.T, index=self.time, columns=names)
 
     def _forwards(self, rows: Floats) -> Floats:
         """From the signal's order to that of real time, or back."""
-        return contiguous(rows[..., ::-1] if self.is_backwards else rows)
+        return rows[..., ::-1] if self.is_backwards else rows
 
     @property
     def imfs(self) -> Floats:
@@ -102,33 +125,67 @@ class Decomposition:
         return np.reshape(found, (-1, samples)) * self.rate
 
     @property
+    def repaired(self) -> NDArray[np.bool_]:
+        """True where a sample was a gap or a spike."""
+        mask = np.zeros(self.rows.shape[1], dtype=np.bool_)
+        for start, end in self.repaired_runs:
+            mask[start:end] = True
+        return mask
+
+    @property
     def mean_periods(self) -> Floats:
         """Each IMF's, from its zero crossings; NaN if it has fewer than two."""
-        return np.array([samples / self.rate for samples in _native.summaries(contiguous(self.imfs))[0]])
+        return _rows.summaries(self.imfs)[0] / self.rate
 
     @property
     def amplitudes(self) -> Floats:
-        """Each IMF's standard deviation times the root of 2: a tone's amplitude."""
-        return np.array(_native.summaries(contiguous(self.imfs))[1])
+        """Each IMF's as a tone would have it: for real rows, the standard deviation times the root of 2."""
+        return _rows.summaries(self.imfs)[1]
 
     @property
     def energy_shares(self) -> Floats:
         """Each row's variance, the trend's last, over the sum of them all."""
-        return np.array(_native.summaries(contiguous(self.rows))[2])
+        return _rows.summaries(self.rows)[2]
+
+    @property
+    def p_values(self) -> Floats:
+        """For each IMF, the chance that the signal's white or red background would put as much in it."""
+        signal = self.rows.sum(axis=0)
+        for start, size in self.jumps:
+            signal[start:] -= size
+        imfs = [
+            (*own, reason == "followed") for *own, reason in zip(self.masks, self.steps, self.stop_reasons, strict=True)
+        ]
+        return _rows.p_values(self.imfs, signal, self.settings, imfs)
+
+    def denoised(self, level: float = _native.NOISE_LEVEL) -> Floats:
+        """The sum of the trend and the IMFs whose p-value is under `level`."""
+        if not 0 <= level <= 1:
+            raise ValueError(f"level is {level}, but must be from 0 to 1")
+        return np.asarray(self.imfs[self.p_values < level].sum(axis=0) + self.trend)
 
     def orthogonality(self) -> Floats:
         """The cosine of the angle between each two IMFs."""
-        return np.reshape(_native.orthogonality(contiguous(self.imfs)), (len(self.imfs),) * 2)
+        return np.reshape(_native.orthogonality(np.hstack(_rows.parts(self.imfs))), (len(self.imfs),) * 2)
 
     def instantaneous(self) -> Instantaneous:
-        """Amplitude and frequency over time, from the analytic signal. Frequency is never negative."""
+        """Amplitude and frequency over time, from the analytic signal. Only a complex row's frequency has a sign."""
+        if np.iscomplexobj(self.rows):
+            turns = np.gradient(self.phases(), axis=1) / (2 * np.pi) if self.rows.shape[1] > 1 else 0 * self.phases()
+            return Instantaneous(np.abs(self.imfs), turns * (-self.rate if self.is_backwards else self.rate))
         amplitude, frequency = _native.instantaneous(contiguous(self.imfs))
         frequency *= self.rate
         return Instantaneous(amplitude.reshape(self.imfs.shape), frequency.reshape(self.imfs.shape))
 
     def phases(self) -> Floats:
         """Each IMF's unwrapped phase in radians, shape (IMFs, n). The IMF is its amplitude times the cosine."""
-        return self._forwards(np.reshape(_native.phases(self._forwards(self.imfs)), self.imfs.shape))
+        if np.iscomplexobj(self.rows):
+            return np.asarray(np.unwrap(np.angle(self.imfs)))
+        return self._forwards(np.reshape(_native.phases(self._real_imfs()), self.imfs.shape))
+
+    def _real_imfs(self) -> Floats:
+        """In the order of real time. Of complex rows, pictures and spectra show the real part."""
+        return contiguous(self._forwards(self.imfs).real)
 
     def marginal_spectrum(
         self, frequencies: ArrayLike | None = None, *, frequency_axis: FrequencyAxis = "log"
@@ -139,7 +196,7 @@ class Decomposition:
             frequencies: Rising edges of bands. By default, up to Nyquist on `frequency_axis`.
             frequency_axis: "log" or "linear".
         """
-        edges, each = _native.marginal_spectrum(contiguous(self.imfs), frequency_axis, self._edges(frequencies))
+        edges, each = _native.marginal_spectrum(self._real_imfs(), frequency_axis, self._edges(frequencies))
         return MarginalSpectrum(edges * self.rate, np.reshape(each, (-1, len(edges) - 1)).sum(axis=0))
 
     def _edges(self, frequencies: ArrayLike | None) -> list[float] | None:
@@ -159,7 +216,7 @@ class Decomposition:
             raise ValueError(f"windows is {windows}, but must be at least 1")
         samples = self.rows.shape[1]
         windows = min(windows, samples)
-        edges, grid = _native.imfogram(self._forwards(self.imfs), windows, frequency_axis, self._edges(frequencies))
+        edges, grid = _native.imfogram(self._real_imfs(), windows, frequency_axis, self._edges(frequencies))
         times = np.arange(windows + 1) * samples // windows / self.rate
         return Imfogram(times, edges * self.rate, grid.reshape(-1, windows))
 
@@ -176,45 +233,84 @@ class Decomposition:
         shortest, longest = periods
         if select is not None or not 0 <= shortest <= longest:
             raise ValueError(f"periods is {periods}, but must rise from at least 0, and come without select")
-        return _native.sum_by_period(contiguous(self.rows), shortest * self.rate, longest * self.rate)
+        own = np.nan_to_num(np.append(self.mean_periods, np.inf), nan=np.inf, posinf=np.inf)
+        is_chosen = (shortest <= own) & (own <= longest)
+        if not is_chosen[:-1].any():
+            found = ", ".join(f"{period:.4g}" for period in own[:-1]) or "none"
+            warn(f"no IMF has a mean period from {shortest:g} to {longest:g}; theirs are {found}")
+        return np.asarray(self.rows[is_chosen].sum(axis=0))
 
-    def plot(self, time: ArrayLike | None = None) -> Figure:
-        """Draws the signal, the IMFs and the trend with matplotlib, and returns the figure.
+    def plot(self, time: ArrayLike | None = None, *, zoom: tuple[Any, Any] | None = None) -> Figure:
+        """Draws the signal, the IMFs and the trend with matplotlib, and returns the figure. Repairs are shaded.
 
         Args:
-            time: A number or date per sample. By default, the sample's index over `rate`.
+            time: A number or date per sample. By default, the result's own, or the sample's index over `rate`.
+            zoom: The first and the last time to draw.
         """
-        samples = self.rows.shape[1]
-        times = np.arange(samples) / self.rate if time is None else np.asarray(time)
-        if times.shape != (samples,):
-            raise ValueError(f"time has shape {times.shape}, but must have one value for each of {samples} samples")
-        rows = self._forwards(self.rows) if time is None else self.rows
-        return plot_rows(rows, times, "sample" if time is None and self.rate == 1 else "time")
-
-    def plot_imfogram(self, *, frequency_axis: FrequencyAxis = "log") -> Figure:
-        """Draws each IMF as a line through time and frequency, coloured by amplitude, and returns the figure."""
-        samples = self.rows.shape[1]
-        windows = min(_DRAWN_WINDOWS, samples)
-        ends, cells = _native.imfogram_tracks(self._forwards(self.imfs), windows, frequency_axis)
-        amplitudes, frequencies = np.moveaxis(cells.reshape(-1, windows, 2), -1, 0)
-        times = (np.arange(windows) + 0.5) * samples / windows / self.rate
-        figure = plot_tracks(times, frequencies * self.rate, amplitudes, np.multiply(ends, self.rate), frequency_axis)
-        figure.axes[0].set(xlim=(0, samples / self.rate), xlabel="sample" if self.rate == 1 else "time")
+        times, label = self._axis(time)
+        shown, (periods, _, shares) = zoomed(times, zoom), _rows.summaries(self.rows)
+        labels = [
+            f"IMF {number}\n{period / self.rate:.4g} {self.time_unit}".rstrip() + f"\n{share:.1%}"
+            for number, (period, share) in enumerate(zip(periods[:-1], shares, strict=False), 1)
+        ]
+        rows = self._forwards(self.rows)[:, shown]
+        figure = plot_rows(rows, times[shown], ["signal", *labels, f"trend\n{shares[-1]:.1%}"], label)
+        shade(figure.axes, times[shown], self._marked()[shown])
         return figure
 
+    def plot_imfogram(self, *, frequency_axis: FrequencyAxis = "log", zoom: tuple[Any, Any] | None = None) -> Figure:
+        """Draws each IMF as a line through time and frequency, coloured by amplitude, and returns the figure.
+
+        Args:
+            frequency_axis: "log" or "linear".
+            zoom: The first and the last time to draw, counted from the earliest sample.
+        """
+        times = np.arange(self.rows.shape[1]) / self.rate
+        shown = zoomed(times, zoom)
+        times, windows = times[shown], min(_DRAWN_WINDOWS, shown.stop - shown.start)
+        ends, cells = _native.imfogram_tracks(contiguous(self._real_imfs()[:, shown]), windows, frequency_axis)
+        amplitudes, frequencies = np.moveaxis(cells.reshape(-1, windows, 2), -1, 0)
+        middles = times[0] + (np.arange(windows) + 0.5) * len(times) / windows / self.rate
+        figure = plot_tracks(middles, frequencies * self.rate, amplitudes, np.multiply(ends, self.rate), frequency_axis)
+        shade(figure.axes[:1], times, self._marked()[shown])
+        figure.axes[0].set(xlim=(times[0], times[-1] + 1 / self.rate), xlabel="sample" if self.rate == 1 else "time")
+        return figure
+
+    def _axis(self, time: ArrayLike | None) -> tuple[NDArray[Any], str]:
+        """The times in the order of real time, and their label."""
+        samples, own = self.rows.shape[1], self.time
+        if getattr(own, "tz", None) is not None:
+            own = own.tz_localize(None)
+        # An index of plain numbers may be mere labels, and need not be in the unit of `rate`.
+        if time is None and (
+            own is None or np.asarray(own).dtype.kind not in ("M" if hasattr(own, "hasnans") else "Mfiu")
+        ):
+            return np.arange(samples) / self.rate, "sample" if self.rate == 1 else "time"
+        times = np.asarray(own if time is None else time)
+        if times.shape != (samples,):
+            raise ValueError(f"time has shape {times.shape}, but must have one value for each of {samples} samples")
+        return self._forwards(times), "time"
+
+    def _marked(self) -> NDArray[np.bool_]:
+        marked = self.repaired
+        marked[[start for start, _ in self.jumps]] = True
+        return marked[::-1] if self.is_backwards else marked
+
     def __repr__(self) -> str:
-        periods, amplitudes, shares = _native.summaries(contiguous(self.rows))
+        (periods, amplitudes, shares), p_values = _rows.summaries(self.rows), self.p_values
+        subject = "" if self.name is None else f"{self.name!r}, "
+        period = f"period ({self.time_unit})" if self.time_unit else "mean period"
         lines = [
-            f"Decomposition of {self.rows.shape[1]} samples: {len(self.masks)} IMF(s) and the trend",
-            f"{'row':>5} {'mean period':>12} {'amplitude':>10} {'energy':>8} {'mask':>9} {'steps':>6}  stop",
+            f"Decomposition of {subject}{self.rows.shape[1]} samples: {len(self.masks)} IMF(s) and the trend",
+            f"{'IMF':>5} {period:>12} {'amplitude':>10} {'energy':>8} {'p (noise)':>10} {'mask':>9} {'steps':>6}  stop",
         ]
         for row, (mask, steps, reason) in enumerate(zip(self.masks, self.steps, self.stop_reasons, strict=True)):
-            size = f"{amplitudes[row]:10.4g} {shares[row]:8.2%}"
-            lines.append(f"{row:5} {periods[row] / self.rate:12.4g} {size} {mask:9.6g} {steps:6}  {reason}")
+            size = f"{amplitudes[row]:10.4g} {shares[row]:8.2%} {p_values[row]:10.3f}"
+            lines.append(f"{row + 1:5} {periods[row] / self.rate:12.4g} {size} {mask:9.6g} {steps:6}  {reason}")
         lines.append(f"trend {'-':>12} {amplitudes[-1]:10.4g} {shares[-1]:8.2%}")
         if not self.masks:
             lines.append(with_keywords(_native.why_no_imfs(self.end_reason, self.settings)))
         elif self.settings.preset == "default" and not self.stored_curves:
-            advice = _native.sweep_advice(contiguous(self.imfs))
+            advice = _native.sweep_advice(self._real_imfs())
             lines += [with_keywords(advice)] if advice else []
         return "\n".join(lines)

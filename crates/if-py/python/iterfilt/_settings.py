@@ -28,6 +28,10 @@ class SettingsKeywords(TypedDict, total=False):
     gamma: float | None
     eta: float | None
     joint_rule: str | None
+    imfs: int | None
+    waveforms: bool | None
+    bands: float | Sequence[float] | None
+    band_periods: float | Sequence[float] | None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -54,6 +58,10 @@ class Settings:
         gamma: What an IMF would keep 1 - gamma of, it takes whole. Not for the direct engine.
         eta: IMFs that never exceed this size are marked as not significant.
         joint_rule: Whose extrema set a joint mask: "pooled" or "angle".
+        imfs: Exactly this many IMFs.
+        waveforms: Keep harmonics that are locked in phase with their fundamental, in the adaptive preset's way.
+        bands: Cut at these frequencies, in cycles per unit of time. The trend lies under the lowest.
+        band_periods: The same, at these periods.
 
     Raises:
         ValueError: If a setting is out of range, or two contradict each other.
@@ -76,11 +84,15 @@ class Settings:
     gamma: float | None = None
     eta: float | None = None
     joint_rule: str | None = None
+    imfs: int | None = None
+    waveforms: bool | None = None
+    bands: float | Sequence[float] | None = None
+    band_periods: float | Sequence[float] | None = None
 
     def __post_init__(self) -> None:
         # Tuples, so that settings can be hashed and the caller's lists cannot change them.
-        for name in ("masks", "delta", "steps") + (() if isinstance(self.shape, str) else ("shape",)):
-            if (value := getattr(self, name)) is not None:
+        for name in ("masks", "delta", "steps", "bands", "band_periods", "shape"):
+            if (value := getattr(self, name)) is not None and not (name == "shape" and isinstance(value, str)):
                 numbers = real_list(value, name)
                 whole = name == "steps" and all(number.is_integer() for number in numbers)
                 object.__setattr__(self, name, tuple(map(int, numbers) if whole else numbers))

@@ -7,44 +7,88 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import Floats, contiguous, real_array, real_list
 from ._read import Record
+from ._time import Times, given_times, index_times
+
+
+class Repairs(NamedTuple):
+    missing: list[float]
+    fill: str | None
+    despike: bool
+    jumps: list[float] | None
+    """Empty if they are to be found."""
+    resample: bool
 
 
 class Signals(NamedTuple):
     channels: Floats
-    """Shape (channels, n)."""
-    is_single: bool
-    halves: list[bool]
+    """Shape (channels, n). A complex channel is two, its real and its imaginary part."""
+    is_single: bool = True
+    halves: tuple[bool, ...] = ()
     """Which channels were float16, if that matters."""
-    missing: list[float]
-    fill: str | None
-    times: Floats | None
-    is_clock: bool
-    """Whether the times are a clock's seconds."""
-    is_checked: bool
+    times: Times | None = None
+    index: Any = None
+    """The times, or a pandas index, as they were given."""
+    names: tuple[Any, ...] = ()
+    is_complex: bool = False
+    is_checked: bool = False
     """Whether the warnings about these samples have been given."""
-    is_backwards: bool = False
-    """Whether the newest sample comes first."""
 
 
-def signals(x: ArrayLike, axis: int | None, missing: ArrayLike | None, fill: str | None) -> Signals:
-    array = real_array(x, "the signal")
-    if type(x) is np.ndarray and x.dtype == np.float64 and x.ndim == 1 and axis is None and missing is None:
+def signals(x: ArrayLike, axis: int | None, time: ArrayLike | None, will_resample: bool) -> Signals:
+    if type(x) is np.ndarray and x.dtype == np.float64 and x.ndim == 1 and axis is None and time is None:
         # The usual case has nothing to look up, and looking is a fair share of a short signal's time.
-        return Signals(contiguous(array[np.newaxis]), True, [], [], fill, None, False, False)
-    is_transposed = _runs_down_columns(array, -1 if axis is None and isinstance(x, Record) else axis)
+        return Signals(contiguous(x[np.newaxis]))
+    parts = _parts(x)
+    array, is_record = parts[0], isinstance(x, Record)
+    is_column = axis is None and array.ndim == 2 and array.shape[0] > array.shape[1] == 1
+    is_transposed = is_column or _runs_down_columns(array, -1 if axis is None and is_record else axis)
 
     def by_channel(values: NDArray[Any]) -> NDArray[Any]:
         return values.T if is_transposed else np.atleast_2d(values)
 
     is_half = _is_half(x, array)
     halves = [bool(row.all()) for row in by_channel(np.broadcast_to(is_half, array.shape))] if is_half.any() else []
-    times, is_clock = _times(getattr(x, "index" if is_transposed or array.ndim == 1 else "columns", None))
-    markers = [] if missing is None else real_list(missing, "missing")
-    channels = contiguous(by_channel(array))
-    order = x.time if isinstance(x, Record) else times
-    is_backwards = order is not None and bool(order[0] > order[-1] and np.mean(order[1:] > order[:-1]) < 0.5)
-    is_checked = isinstance(x, Record)
-    return Signals(channels, array.ndim == 1, halves, markers, fill, times, is_clock, is_checked, is_backwards)
+    along, across = ("index", "columns") if is_transposed or array.ndim == 1 else ("columns", "index")
+    index: Any
+    if isinstance(x, Record):
+        index, names = x.time, x.names
+    elif hasattr(x, "iloc"):
+        index, names = getattr(x, along), tuple(getattr(x, across, [getattr(x, "name", None)]))
+    else:
+        index, names = None, ()
+    if time is not None or (is_record and will_resample and index is not None):
+        index = index if time is None else time
+        times: Times | None = given_times(index)
+    else:
+        times = index_times(index, will_resample)
+    channels = by_channel(array) if len(parts) == 1 else np.stack([by_channel(part) for part in parts], axis=1)
+    channels = contiguous(channels.reshape(len(channels) * len(parts), channels.shape[-1]))
+    return Signals(
+        channels, array.ndim == 1 or is_column, tuple(halves), times, index, names, len(parts) > 1, is_record
+    )
+
+
+def repairs(
+    missing: ArrayLike | None, fill: str | None, despike: bool, jumps: bool | ArrayLike, resample: bool
+) -> Repairs:
+    if jumps is None or isinstance(jumps, bool | np.bool_):
+        starts: list[float] | None = [] if jumps else None
+    else:
+        starts = real_list(jumps, "jumps") or None
+    return Repairs(
+        [] if missing is None else real_list(missing, "missing"), fill, bool(despike), starts, bool(resample)
+    )
+
+
+def _parts(x: ArrayLike) -> list[Floats]:
+    """The signal, or its real and its imaginary part. A gap in one is a gap in both."""
+    try:
+        return [real_array(x, "the signal")]
+    except ValueError:
+        if not np.iscomplexobj(x):
+            raise
+    whole = np.ma.filled(np.asanyarray(x), np.nan)
+    return [np.where(np.isnan(whole), np.nan, part).astype(np.float64) for part in (whole.real, whole.imag)]
 
 
 def _runs_down_columns(array: Floats, axis: int | None) -> bool:
@@ -69,19 +113,3 @@ def _is_half(x: Any, array: Floats) -> NDArray[np.bool_]:
         return np.array([[is_half(getattr(row, "dtype", None))] for row in x], dtype=np.bool_)
     first = x[0] if isinstance(x, list | tuple) and x else x
     return np.array(is_half(getattr(first, "dtype", None)))
-
-
-def _times(index: Any) -> tuple[Floats | None, bool]:
-    """What a pandas index says of time. Plain numbers count only if they rise: they may be mere labels."""
-    if hasattr(index, "to_timestamp") and hasattr(index, "freq"):
-        index = index.to_timestamp()
-    kind = getattr(getattr(index, "dtype", None), "kind", None)
-    if kind not in ("m", "M", "i", "u", "f") or not hasattr(index, "hasnans") or index.hasnans or len(index) < 2:
-        return None, False
-    if kind in ("m", "M"):
-        # From the first stamp on, or a float would round nanoseconds away.
-        return np.asarray(index - index[0]) / np.timedelta64(1, "s"), True
-    if hasattr(index, "step") or not (index.is_monotonic_increasing and index.is_unique):
-        return None, False
-    times = contiguous(real_array(index - index[0], "the index"))
-    return (times if np.isfinite(times[-1]) else None), False

@@ -4,7 +4,7 @@
 const DEPENDENT: f64 = 1e-14;
 
 /// The lower triangle, row by row.
-pub(crate) struct Skyline {
+pub struct Skyline {
     firsts: Vec<usize>,
     offsets: Vec<usize>,
     entries: Vec<f64>,
@@ -20,6 +20,7 @@ impl Skyline {
         Self { entries: vec![0.0; offsets[firsts.len()]], firsts, offsets }
     }
 
+    /// On either side of the diagonal.
     #[inline(always)]
     pub fn entry(&mut self, one: usize, other: usize) -> &mut f64 {
         let (row, column) = (one.max(other), one.min(other));
@@ -63,7 +64,7 @@ impl Skyline {
 
 /// In four partial sums, which do not wait for each other.
 #[inline(always)]
-pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
+pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     let ((left, left_rest), (right, right_rest)) = (left.as_chunks::<4>(), right.as_chunks::<4>());
     let mut sums = [0.0; 4];
     for (left, right) in left.iter().zip(right) {

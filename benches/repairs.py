@@ -1,0 +1,93 @@
+"""The accuracy suite's tables for dirty records and noise. `benches/run repairs` prints them alone."""
+
+import warnings
+from collections.abc import Callable
+
+import dirt
+import numpy as np
+import signals
+from output import print_table
+from records import real_records
+from signals import FAMILIES, Floats, Mixture, geometric_mean
+
+import iterfilt
+
+DRAWS = 10
+
+
+def gaps(random: np.random.Generator) -> None:
+    def ratios(signal: Floats) -> list[float]:
+        draws = [[dirt.gaps(kind, len(signal), random) for _ in range(DRAWS)] for kind in range(len(dirt.GAPS))]
+        return [geometric_mean([dirt.harm_over_linear(signal, missing) for missing in own]) for own in draws]
+
+    made = {FAMILIES[family]: signals.mixture(family).samples for family in (0, 4, signals.NOISY_FAMILY)}
+    rows = []
+    for group in (made, real_records()):
+        table = np.array([ratios(signal) for signal in group.values()])
+        named = zip([*group, "geometric mean"], [*table, np.exp(np.log(table).mean(axis=0))], strict=True)
+        rows += [[name, *(f"{ratio:.2g}" for ratio in row)] for name, row in named]
+    print_table("Gaps: the harm of predict over that of linear", ["signal", *dirt.GAPS], rows)
+
+
+def spikes_and_jumps(random: np.random.Generator) -> None:
+    def row(name: str, spoil: Callable[[Mixture, np.random.Generator], Floats], repair: dict[str, bool]) -> list[str]:
+        members = [signals.mixture(family, random) for family in range(signals.NOISY_FAMILY) for _ in range(DRAWS)]
+        errors = []
+        for member in members:
+            dirty = spoil(member, random)
+            results = [iterfilt.decompose(member.samples), iterfilt.decompose(dirty)]
+            results.append(iterfilt.decompose(dirty, despike=repair["despike"], jumps=repair["jumps"]))
+            errors.append([member.error(result.rows) for result in results])
+        return [name, *(f"{geometric_mean(own):.2g} / {max(own):.2g}" for own in np.transpose(errors))]
+
+    rows = [
+        row("six spikes", dirt.with_spikes, {"despike": True, "jumps": False}),
+        row("two jumps", dirt.with_jumps, {"despike": False, "jumps": True}),
+    ]
+    print_table("Error: geometric mean / worst", ["dirt", "without it", "with it", "repaired"], rows)
+
+
+def uneven_times(random: np.random.Generator) -> None:
+    def cell(kind: int, period: float) -> str:
+        errors = np.transpose([dirt.resampling_errors(kind, period, random) for _ in range(DRAWS)])
+        return " / ".join(f"{geometric_mean(own):.2g}" for own in errors)
+
+    periods = [3.3, 5.3, 12.3]
+    rows = ([name, *(cell(kind, period) for period in periods)] for kind, name in enumerate(dirt.TIMES))
+    print_table("Resampling: error / that of straight lines", ["times", *(f"period {p}" for p in periods)], rows)
+
+
+def noise(random: np.random.Generator) -> None:
+    def false_alarms(correlation: float, n: int) -> str:
+        draws = (dirt.red_noise(correlation, n, random) for _ in range(20 * DRAWS))
+        return f"{np.mean(np.concatenate([iterfilt.decompose(draw).p_values for draw in draws]) < 0.05):.1%}"
+
+    lengths = [100, 500, 4000]
+    rows = ([str(a), *(false_alarms(a, n) for n in lengths)] for a in (0, 0.5, 0.9, 0.99, 1))
+    print_table("IMFs of noise with p under 0.05", ["correlation", *(f"n = {n}" for n in lengths)], rows)
+    ratios = {size: [dirt.denoising_over_best(size, random) for _ in range(5 * DRAWS)] for size in (0.2, 0.5, 1, 2)}
+    cells = ([str(size), f"{geometric_mean(own):.2f}", f"{max(own):.2f}"] for size, own in ratios.items())
+    print_table("Denoising: error over the best choice's", ["noise", "geometric mean", "worst"], cells)
+
+
+def waveforms(random: np.random.Generator) -> None:
+    def cells(kind: int) -> list[str]:
+        members = [dirt.waveform(kind, random) for _ in range(DRAWS)]
+        errors = [
+            [own.error(iterfilt.decompose(own.samples, waveforms=is_on).rows) for own in members]
+            for is_on in (False, True)
+        ]
+        return [f"{geometric_mean(own):.2g} / {max(own):.2g}" for own in errors]
+
+    rows = ([name, *cells(kind)] for kind, name in enumerate(dirt.SHAPES))
+    print_table("Waveforms: geometric mean / worst error", ["shape", "default", "waveforms"], rows)
+
+
+def main() -> None:
+    with warnings.catch_warnings(action="ignore", category=iterfilt.IterfiltWarning):
+        for table in (gaps, spikes_and_jumps, uneven_times, noise, waveforms):
+            table(np.random.default_rng(6))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,75 @@
+"""When the samples were taken."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Floats, contiguous, real_array
+
+_SECOND = np.timedelta64(1, "s")
+
+
+@dataclass(frozen=True)
+class Times:
+    """Times as the native code takes them."""
+
+    elapsed: Floats
+    """From the first one on, or a float would round nanoseconds away."""
+    first: Any
+    is_clock: bool
+    """Whether `elapsed` is a clock's seconds."""
+    origin: float | None = None
+    """For dates, the seconds from 1970 to the first."""
+
+    def on_grid(self, elapsed: Floats, like: Any) -> Any:
+        """Other times, of the kind of `like`."""
+        if self.is_clock:
+            unit, per_second = ("ns", 1e9) if abs(elapsed[1] - elapsed[0]) < 1e-3 else ("us", 1e6)
+            offsets = np.round(elapsed * per_second).astype(f"timedelta64[{unit}]")
+        else:
+            offsets = elapsed
+        if not hasattr(like, "hasnans"):
+            return self.first + offsets
+        import pandas as pd
+
+        return pd.Index(pd.Index(offsets) + self.first, name=like.name)
+
+
+def given_times(time: Any) -> Times:
+    """Numbers, dates or durations, in any container."""
+    if hasattr(time, "to_timestamp") and hasattr(time, "freq"):
+        time = time.to_timestamp()
+    values = time.array if hasattr(time, "hasnans") else np.asarray(time)
+    if values.ndim != 1 or not len(values):
+        raise ValueError(f"time has shape {values.shape}, but must have one value for each sample")
+    if values.dtype.kind == "O" and hasattr(values[0], "toordinal"):
+        values = np.array(values, dtype="datetime64[us]")
+    elif values.dtype.kind == "O" and hasattr(values[0], "total_seconds"):
+        values = np.array(values, dtype="timedelta64[us]")
+    if values.dtype.kind not in "mM":
+        numbers = real_array(values, "time")
+        whole = (
+            np.asarray(values).astype(np.int64) if values.dtype.kind in "iu" and np.isfinite(numbers).all() else numbers
+        )
+        return Times(contiguous(np.asarray(whole - whole[0], dtype=np.float64)), whole[0], False)
+    if isinstance(values, np.ndarray) and np.datetime_data(values.dtype)[0] in "YM" and values.dtype.kind == "M":
+        values = values.astype("datetime64[D]")
+    first = values[0]
+    elapsed = contiguous(np.asarray(values - first) / _SECOND)
+    if values.dtype.kind == "m" or np.isnan(elapsed[0]):
+        return Times(elapsed, first, True)
+    local = first.tz_localize(None).to_datetime64() if hasattr(first, "tz_localize") else first
+    return Times(elapsed, first, True, float((local - np.datetime64(0, "s")) / _SECOND))
+
+
+def index_times(index: Any, will_resample: bool) -> Times | None:
+    """What a pandas index says of time. Plain numbers count only if they rise: they may be mere labels."""
+    kind = "M" if hasattr(index, "to_timestamp") else getattr(getattr(index, "dtype", None), "kind", None)
+    if kind not in ("m", "M", "i", "u", "f") or not hasattr(index, "hasnans") or index.hasnans or len(index) < 2:
+        return None
+    is_label = hasattr(index, "step") or not (index.is_monotonic_increasing and index.is_unique)
+    if kind not in "mM" and is_label and not will_resample:
+        return None
+    times = given_times(index)
+    return times if np.isfinite(times.elapsed[-1]) else None

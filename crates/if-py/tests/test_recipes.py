@@ -1,0 +1,13 @@
+"""The manual's recipes hold."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+
+@pytest.mark.filterwarnings("error::iterfilt.IterfiltWarning")
+def test_the_recipes():
+    blocks = re.findall(r"```python\n(.*?)```", (Path(__file__).parents[3] / "docs/recipes.md").read_text(), re.DOTALL)
+    assert len(blocks) > 5
+    exec("\n".join(blocks), {})
