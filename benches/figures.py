@@ -6,6 +6,7 @@ import tempfile
 import numpy as np
 import pandas as pd
 from output import new_figure, save
+from PIL import Image
 from signals import ROOT
 
 
@@ -79,10 +80,17 @@ def crossing_chirps() -> None:
         iterfilt("decompose", path, "--preset", "adaptive", "--frequency-axis", "linear", *pictures)
 
 
+def cell() -> None:
+    iterfilt("decompose", "data/cell.png", "--spacing", "0.107", "--plot", "docs/figures/cell.png")
+    # Panels of noise do not compress.
+    Image.open(ROOT / "docs/figures/cell.png").convert("RGB").reduce(2).quantize().save(ROOT / "docs/figures/cell.png")
+
+
 def main() -> None:
     crossing_chirps()
     pictures = ["--plot", "docs/figures/length-of-day.png", "--imfogram", "docs/figures/imfogram.png"]
     iterfilt("decompose", "data/length-of-day.csv", *pictures)
+    cell()
     triangle()
     spectra()
     convergence()

@@ -2,6 +2,7 @@
 
 import baseline
 import dirt
+import fields
 import numpy as np
 import pytest
 import signals
@@ -126,3 +127,12 @@ def test_denoising_is_near_the_best_choice_of_rows():
 def test_a_waveform_is_one_row(kind):
     member = dirt.waveform(kind, np.random.default_rng(kind))
     assert member.error(iterfilt.decompose(member.samples, waveforms=True).rows) < 0.02
+
+
+def test_random_fields():
+    random = np.random.default_rng(0)
+    members = [fields.field(family, random) for family in range(len(fields.FAMILIES)) for _ in range(4)]
+    results = [iterfilt.decompose_field(member.samples) for member in members]
+    errors = [fields.error(member, result.rows) for member, result in zip(members, results, strict=True)]
+    assert signals.geometric_mean(errors) <= 0.004 and max(errors) < 0.06
+    assert {len(own.imfs) - len(member.oscillations) for member, own in zip(members, results, strict=True)} <= {0, 1}

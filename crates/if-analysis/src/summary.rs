@@ -14,6 +14,29 @@ pub struct Summary {
 }
 
 impl Summary {
+    /// Summarises a row of a field of this shape, whose last axis runs fastest. The mean period is then
+    /// the wavelength of a plane wave with the same gradients, in the unit of `spacing`: none, one or one for each axis.
+    pub fn of_field(row: &[f64], shape: &[usize], spacing: &[f64]) -> Self {
+        let (scale, count) = (crate::peak(row).recip(), row.len() as f64);
+        let mean = row.iter().map(|value| value * scale).sum::<f64>() / count;
+        let variance = row.iter().map(|value| (value * scale - mean).powi(2)).sum::<f64>() / count;
+        let square = |axis: usize| {
+            let stride: usize = shape[axis + 1..].iter().product();
+            let steps = |block: &[f64]| {
+                block.iter().zip(&block[stride..]).map(|(a, b)| ((b - a) * scale).powi(2)).sum::<f64>()
+            };
+            let energy = row.chunks_exact((stride * shape[axis]).max(1)).map(steps).sum::<f64>()
+                / (count - count / shape[axis] as f64).max(1.0);
+            let cycles = ((energy / variance).sqrt() / 2.0).min(1.0).asin() / std::f64::consts::PI;
+            (cycles / spacing.get(axis).or(spacing.first()).unwrap_or(&1.0)).powi(2)
+        };
+        let mean_period = (variance > 0.0).then(|| (0..shape.len()).map(square).sum::<f64>().sqrt().recip());
+        Self {
+            mean_period: mean_period.filter(|length| length.is_finite()),
+            amplitude: (2.0 * variance).sqrt() / scale,
+        }
+    }
+
     /// Summarises a row of finite samples.
     ///
     /// ```

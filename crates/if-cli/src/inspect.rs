@@ -52,15 +52,17 @@ fn text(found: &Inspection) -> String {
     }
     let mut lines = vec![String::new()];
     lines.extend(found.time_span.as_ref().map(|[first, last]| format!("time: from {first} to {last}")));
-    lines.push(
-        found.sampling.as_ref().map_or("step: not given, so periods are in samples".into(), |sampling| {
-            format!("step: {} {}", terminal::step(sampling.step), sampling.unit)
-        }),
-    );
+    lines.extend(match &found.sampling {
+        Some(sampling) => Some(format!("step: {} {}", terminal::step(sampling.step), sampling.unit)),
+        None => found.shape.is_empty().then(|| "step: not given, so periods are in samples".into()),
+    });
     lines.extend(found.warnings.iter().map(|warning| format!("warning: {warning}")));
     let signals: Vec<&ColumnFacts> = found.columns.iter().filter(|column| column.role == "signal").collect();
     lines.push(match (&found.refusal, &signals[..]) {
         (Some(refusal), _) => format!("decompose would refuse: {refusal}"),
+        (None, all) if !found.shape.is_empty() => {
+            format!("decompose would take a field of shape {:?}, in {} channel(s)", found.shape, all.len())
+        }
         (None, [one]) if !one.name.is_empty() => {
             format!("decompose would take {} samples of \"{}\"", one.cells, shortened(&one.name, 80))
         }

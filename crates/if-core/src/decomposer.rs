@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use crate::channel::Channel;
 use crate::engine::Opener;
+use crate::field::{FieldLoop, field_period};
 use crate::follow::{Follower, Rest};
 use crate::mask::MaskChooser;
 use crate::outer_loop::OuterLoop;
@@ -48,6 +49,7 @@ enum Stage<'a> {
     /// With the number of rows taken.
     Following(Follower, usize),
     Fixed(Box<OuterLoop<'a>>),
+    Field(Box<FieldLoop<'a>>),
 }
 
 /// Takes IMFs out of one signal, or of several channels jointly, one at a time and in O(n) memory.
@@ -92,26 +94,10 @@ impl<'a> Decomposer<'a> {
         channels: &[&'a [f64]],
         settings: &Settings,
     ) -> Result<Self> {
-        settings.validate()?;
-        let samples = channels.first().map_or(0, |channel| channel.len());
-        if samples == 0 {
-            return Err(Error::EmptySignal);
-        }
-        if let Some(index) = channels.iter().position(|channel| channel.len() != samples) {
-            let error = Error::Length { what: "samples", found: channels[index].len(), expected: samples };
-            return Err(error.in_channel(index, channels.len()));
-        }
+        let (mut decomposer, samples) = (Self::checked(engine, channels, settings)?, channels[0].len());
+        settings.suit_a_signal()?;
         settings.curve_rule.validate(Some(samples))?;
         engine.admit(settings.boundary.period(samples), settings)?;
-        let mut decomposer = Self {
-            settings: settings.clone(),
-            signals: channels.to_vec(),
-            opener: Box::new(|period| engine.open(period)),
-            stage: Stage::Unsearched,
-            curves: None,
-            watcher: Watcher::new(|_| ControlFlow::Continue(())),
-            failure: None,
-        };
         if settings.curve_rule.is_off() {
             decomposer.stage = decomposer.fixed_stage(Vec::new(), 0)?;
             return Ok(decomposer);
@@ -122,6 +108,59 @@ impl<'a> Decomposer<'a> {
             Units::of(signal).map_err(|error| error.in_channel(index, channels.len()))?;
         }
         Ok(decomposer)
+    }
+
+    /// The same for images or volumes of this shape, of 2 or 3 axes, whose last axis runs fastest. Masks
+    /// are in the unit of [`Settings::spacing`].
+    ///
+    /// # Errors
+    /// As [`new`](Self::new), and if the shape does not fit or a setting is for signals only.
+    pub fn for_field<E: Engine + ?Sized>(
+        engine: &'a E,
+        channels: &[&'a [f64]],
+        shape: &[usize],
+        settings: &Settings,
+    ) -> Result<Self> {
+        let (decomposer, cells) = (
+            Self::checked(engine, channels, settings)?,
+            shape.iter().fold(1usize, |cells, &side| cells.saturating_mul(side)),
+        );
+        if channels[0].len() != cells {
+            return Err(Error::Length { what: "cells", found: channels[0].len(), expected: cells });
+        }
+        engine.admit(field_period(shape, settings)?, settings)?;
+        let outer_loop = FieldLoop::new(
+            &move |values, period| engine.open_field(values, period),
+            channels,
+            shape,
+            settings,
+        )?;
+        Ok(Self { stage: Stage::Field(Box::new(outer_loop)), ..decomposer })
+    }
+
+    fn checked<E: Engine + ?Sized>(
+        engine: &'a E,
+        channels: &[&'a [f64]],
+        settings: &Settings,
+    ) -> Result<Self> {
+        settings.validate()?;
+        let samples = channels.first().map_or(0, |channel| channel.len());
+        if samples == 0 {
+            return Err(Error::EmptySignal);
+        }
+        if let Some(index) = channels.iter().position(|channel| channel.len() != samples) {
+            let error = Error::Length { what: "samples", found: channels[index].len(), expected: samples };
+            return Err(error.in_channel(index, channels.len()));
+        }
+        Ok(Self {
+            settings: settings.clone(),
+            signals: channels.to_vec(),
+            opener: Box::new(|period| engine.open(period)),
+            stage: Stage::Unsearched,
+            curves: None,
+            watcher: Watcher::new(|_| ControlFlow::Continue(())),
+            failure: None,
+        })
     }
 
     /// Calls `observer` before each IMF, often in a search for curves, and as a slow engine sifts. If the observer
@@ -153,7 +192,11 @@ impl<'a> Decomposer<'a> {
 
     /// Why the outer loop ended, once [`next_row`](Self::next_row) has returned `None`.
     pub fn end_reason(&self) -> Option<EndReason> {
-        if let Stage::Fixed(outer_loop) = &self.stage { outer_loop.end_reason } else { None }
+        match &self.stage {
+            Stage::Fixed(outer_loop) => outer_loop.end_reason,
+            Stage::Field(outer_loop) => outer_loop.end_reason,
+            Stage::Unsearched | Stage::Following(..) => None,
+        }
     }
 
     /// Collects all the rows that are still to come: one result per channel.
@@ -197,6 +240,7 @@ impl<'a> Decomposer<'a> {
         loop {
             self.stage = match &mut self.stage {
                 Stage::Fixed(outer_loop) => return outer_loop.next_row(rows, &mut self.watcher),
+                Stage::Field(outer_loop) => return outer_loop.next_row(rows, &mut self.watcher),
                 Stage::Following(follower, taken) if *taken < follower.curves.rows() => {
                     *taken += 1;
                     return follower

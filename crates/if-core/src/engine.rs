@@ -1,7 +1,8 @@
 //! What an engine provides. Only authors of engines need more than [`Engine`].
 
+use crate::field::{Axes, FieldSifter};
 use crate::support::map_tasks;
-use crate::{Decomposer, Decomposition, Filter, Result, Settings, StopReason};
+use crate::{Decomposer, Decomposition, Error, Filter, Result, Settings, StopReason};
 
 /// A way of computing (I − W)<sup>m</sup> s.
 ///
@@ -33,6 +34,31 @@ pub trait Engine: Send + Sync {
 
     /// Opens a sifter whose remainder is `period`: one whole period of the extended signal.
     fn open(&self, period: &[f64]) -> Result<Box<dyn Sifter + '_>>;
+
+    /// Opens a sifter on one period of a field. By default, an engine has none. Not part of the public API.
+    #[doc(hidden)]
+    fn open_field(&self, values: Vec<f64>, period: Axes) -> Result<Box<dyn FieldSifter + '_>> {
+        let _ = (values, period);
+        Err(Error::Unsupported { engine: self.name(), feature: "fields" })
+    }
+
+    /// Splits an image or a volume, whose last axis runs fastest in `values`. Each row has its shape.
+    ///
+    /// ```
+    /// use if_core::{Engine, Settings};
+    ///
+    /// let wave = |cell: i32| (1.1 * f64::from(cell / 20) + 0.9 * f64::from(cell % 20)).cos();
+    /// let image: Vec<f64> = (0..16 * 20).map(|cell| wave(cell) + f64::from(cell / 20)).collect();
+    /// let result = if_direct::DirectEngine::new().decompose_field(&image, &[16, 20], &Settings::default())?;
+    /// assert!((result.row(0)[170] - wave(170)).abs() < 0.05);
+    /// # Ok::<(), if_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Decomposer::for_field`].
+    fn decompose_field(&self, values: &[f64], shape: &[usize], settings: &Settings) -> Result<Decomposition> {
+        Ok(Decomposer::for_field(self, &[values], shape, settings)?.run()?.swap_remove(0))
+    }
 
     /// Splits `signal` into IMFs and a trend. [`Decomposer`] does so one IMF at a time.
     ///
@@ -81,6 +107,8 @@ pub trait Sifter: Send + Sync {
 
 /// [`Engine::open`] of an engine that may itself be unsized.
 pub(crate) type Opener<'a> = Box<dyn Fn(&[f64]) -> Result<Box<dyn Sifter + 'a>> + Send + Sync + 'a>;
+
+pub(crate) type FieldOpener<'a> = dyn Fn(Vec<f64>, Axes) -> Result<Box<dyn FieldSifter + 'a>> + 'a;
 
 /// Takes the number of steps done, and fails if the caller has cancelled.
 pub type Checkpoint<'a> = &'a mut dyn FnMut(usize) -> Result<()>;

@@ -28,6 +28,8 @@ mod decomposition;
 pub mod engine;
 mod error;
 mod extrema;
+#[doc(hidden)]
+pub mod field;
 mod filter;
 mod follow;
 mod glitches;

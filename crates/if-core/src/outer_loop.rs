@@ -63,30 +63,43 @@ impl<'a> OuterLoop<'a> {
         self.channels.iter_mut().zip(rows).zip(sifted).map(take).collect()
     }
 
-    /// Sifts every channel until all meet the stop rule. A rule that is met stays met as the steps
-    /// go on, so that is the largest of their own step counts.
     fn sift(&mut self, filter: &Filter, choice: Choice, watcher: &mut Watcher) -> Result<Vec<Sifted>> {
         let (imf, mask_length) = (self.imfs_found, filter.mask_length());
         let mut checkpoint = |steps| watcher.check(Progress { imf: self.followed + imf, mask_length, steps });
         let rule = if self.masks.is_padding { StopRule::Fixed(1) } else { self.settings.stop_rule(imf) };
-        let mut all = Vec::with_capacity(self.channels.len());
-        for channel in &mut self.channels {
+        let tests: Vec<_> = self
+            .channels
+            .iter()
+            .map(|channel| rule.test(channel, choice.steps, self.settings.max_steps))
+            .collect();
+        sift_together(&tests, &mut |index, test| {
             checkpoint(0)?;
-            let (test, exhausted) = rule.test(channel, choice.steps, self.settings.max_steps);
-            let mut sifted = channel.sifter.sift(filter, &test, &mut checkpoint)?;
-            if sifted.reason == StopReason::MaxSteps {
-                sifted.reason = exhausted;
-            }
-            all.push(sifted);
-        }
-        let rank = |sifted: &Sifted| (sifted.steps, sifted.reason != StopReason::Negligible);
-        let slowest = all.iter().fold(all[0], |a, b| if rank(b) > rank(&a) { *b } else { a });
-        for (channel, sifted) in self.channels.iter_mut().zip(&mut all) {
-            if sifted.steps < slowest.steps {
-                *sifted = channel.sifter.sift(filter, &StopTest::after(slowest.steps), &mut checkpoint)?;
-            }
-            sifted.reason = slowest.reason;
-        }
-        Ok(all)
+            self.channels[index].sifter.sift(filter, test, &mut checkpoint)
+        })
     }
+}
+
+/// Sifts every channel until all meet their tests, each of which comes with what it means to run out of
+/// steps. A test that is met stays met as the steps go on, so that is the largest of their own step counts.
+pub(crate) fn sift_together(
+    tests: &[(StopTest, StopReason)],
+    sift: &mut dyn FnMut(usize, &StopTest) -> Result<Sifted>,
+) -> Result<Vec<Sifted>> {
+    let mut all = Vec::with_capacity(tests.len());
+    for (index, (test, exhausted)) in tests.iter().enumerate() {
+        let sifted = sift(index, test)?;
+        all.push(Sifted {
+            reason: if sifted.reason == StopReason::MaxSteps { *exhausted } else { sifted.reason },
+            ..sifted
+        });
+    }
+    let rank = |sifted: &Sifted| (sifted.steps, sifted.reason != StopReason::Negligible);
+    let slowest = all.iter().fold(all[0], |a, b| if rank(b) > rank(&a) { *b } else { a });
+    for (index, sifted) in all.iter_mut().enumerate() {
+        if sifted.steps < slowest.steps {
+            *sifted = sift(index, &StopTest::after(slowest.steps))?;
+        }
+        sifted.reason = slowest.reason;
+    }
+    Ok(all)
 }

@@ -69,6 +69,12 @@ pub struct Settings {
     /// is less, the last IMFs are slices of what little is left.
     #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
     pub imfs: Option<usize>,
+    /// For a field: one boundary for each axis, in place of [`boundary`](Self::boundary).
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
+    pub axis_boundaries: Vec<Boundary>,
+    /// For a field: the distance between cells, along all axes or along each. If empty, 1.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
+    pub spacing: Vec<f64>,
 }
 
 impl Default for Settings {
@@ -115,6 +121,8 @@ impl Settings {
             joint_rule: JointRule::Angle,
             curve_rule: CurveRule::Off,
             imfs: None,
+            axis_boundaries: Vec::new(),
+            spacing: Vec::new(),
         }
     }
 
@@ -223,6 +231,33 @@ impl Settings {
         Self { imfs: Some(imfs), ..self }
     }
 
+    /// Sets [`axis_boundaries`](Self::axis_boundaries).
+    #[must_use]
+    pub fn with_axis_boundaries(self, axis_boundaries: impl Into<Vec<Boundary>>) -> Self {
+        Self { axis_boundaries: axis_boundaries.into(), ..self }
+    }
+
+    /// Sets [`spacing`](Self::spacing).
+    #[must_use]
+    pub fn with_spacing(self, spacing: impl Into<Vec<f64>>) -> Self {
+        Self { spacing: spacing.into(), ..self }
+    }
+
+    pub(crate) fn suit_a_signal(&self) -> Result<()> {
+        require(
+            self.spacing.is_empty(),
+            "spacing",
+            &self.spacing,
+            "left out for a signal, which has a rate",
+        )?;
+        require(
+            self.axis_boundaries.is_empty(),
+            "boundary",
+            &self.axis_boundaries,
+            "a single one for a signal",
+        )
+    }
+
     pub(crate) fn most_imfs(&self) -> usize {
         self.imfs.unwrap_or(self.max_imfs)
     }
@@ -244,7 +279,7 @@ impl Settings {
     /// [`Error::Setting`](crate::Error::Setting) for the first setting that is out of range.
     pub fn validate(&self) -> Result<()> {
         self.shape.validate()?;
-        self.mask_rule.validate()?;
+        self.mask_rule.validate(self.spacing.iter().copied().reduce(f64::min).unwrap_or(1.0))?;
         require(!self.stop_rules.is_empty(), "stop_rules", &self.stop_rules, "one rule or more")?;
         self.stop_rules.iter().try_for_each(|rule| rule.validate())?;
         require_steps("max_steps", self.max_steps)?;

@@ -76,21 +76,33 @@ impl StopRule {
         gap_steps: Option<usize>,
         max_steps: usize,
     ) -> (StopTest, StopReason) {
+        if let Self::APriori(delta) = self {
+            let steps = a_priori_steps(delta / channel.unit() / theorem_5_norm(channel));
+            if steps <= max_steps {
+                return (StopTest::after(steps), StopReason::APriori);
+            }
+        }
+        self.plain_test(channel.energy, channel.unit(), gap_steps, max_steps)
+    }
+
+    /// The same without the spectrum, for a period of this energy in this unit.
+    pub(crate) fn plain_test(
+        self,
+        energy: f64,
+        unit: f64,
+        gap_steps: Option<usize>,
+        max_steps: usize,
+    ) -> (StopTest, StopReason) {
         let mut capped = StopTest::after(max_steps);
         match (self, gap_steps) {
             (Self::Fixed(steps), _) => return (StopTest::after(steps), StopReason::Fixed),
             (Self::Gap(_), Some(steps)) => return (StopTest::after(steps), StopReason::Gap),
             (Self::Gap(delta) | Self::Relative(delta), _) => {
                 capped.relative = Some(delta);
-                capped.negligible = Some(NEGLIGIBLE * channel.energy.sqrt());
+                capped.negligible = Some(NEGLIGIBLE * energy.sqrt());
             }
-            (Self::Absolute(delta), _) => capped.absolute = Some(delta / channel.unit()),
-            (Self::APriori(delta), _) => {
-                let steps = a_priori_steps(delta / channel.unit() / theorem_5_norm(channel));
-                if steps <= max_steps {
-                    return (StopTest::after(steps), StopReason::APriori);
-                }
-            }
+            (Self::Absolute(delta), _) => capped.absolute = Some(delta / unit),
+            (Self::APriori(_), _) => {}
         }
         (capped, StopReason::MaxSteps)
     }

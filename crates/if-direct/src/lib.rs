@@ -15,10 +15,12 @@
 mod adaptive;
 mod average;
 mod cost;
+mod field_sifter;
 
 pub use adaptive::{AdaptiveImf, sift_adaptively};
 use average::subtract_moving_average;
 use if_core::engine::{Checkpoint, Sifted, Sifter, StopTest};
+use if_core::field::{Axes, FieldSifter};
 use if_core::support::plain_band_energies;
 pub use if_core::*;
 
@@ -53,6 +55,13 @@ impl Engine for DirectEngine {
     fn open(&self, period: &[f64]) -> Result<Box<dyn Sifter + '_>> {
         Ok(Box::new(DirectSifter { remainder: period.to_vec(), imf: Vec::new() }))
     }
+
+    fn open_field(&self, values: Vec<f64>, period: Axes) -> Result<Box<dyn FieldSifter + '_>> {
+        Ok(Box::new(field_sifter::DirectFieldSifter {
+            values: DirectSifter { remainder: values, imf: Vec::new() },
+            period,
+        }))
+    }
 }
 
 struct DirectSifter {
@@ -60,14 +69,16 @@ struct DirectSifter {
     imf: Vec<f64>,
 }
 
-impl Sifter for DirectSifter {
-    fn sift(&mut self, filter: &Filter, test: &StopTest, checkpoint: Checkpoint) -> Result<Sifted> {
-        let taps = filter.taps();
+/// Subtracts the moving average from an iterate after so many steps, and gives the average's norm.
+type Step<'a> = &'a mut dyn FnMut(&mut Vec<f64>, usize) -> Result<f64>;
+
+impl DirectSifter {
+    fn inner_loop(&mut self, test: &StopTest, step: Step) -> Result<Sifted> {
         self.imf.clone_from(&self.remainder);
         let mut before = norm(&self.imf);
         let mut steps = 0;
         loop {
-            let change = subtract_moving_average(&mut self.imf, &taps, &mut || checkpoint(steps))?;
+            let change = step(&mut self.imf, steps)?;
             let after = norm(&self.imf);
             steps += 1;
             let reason = if test.negligible.is_some_and(|floor| after <= floor) {
@@ -84,6 +95,15 @@ impl Sifter for DirectSifter {
             };
             return Ok(Sifted::new(steps, change, before, reason));
         }
+    }
+}
+
+impl Sifter for DirectSifter {
+    fn sift(&mut self, filter: &Filter, test: &StopTest, checkpoint: Checkpoint) -> Result<Sifted> {
+        let taps = filter.taps();
+        self.inner_loop(test, &mut |imf, steps| {
+            subtract_moving_average(imf, &taps, &mut || checkpoint(steps))
+        })
     }
 
     fn subtract(&mut self, gamma: Option<f64>) -> Result<()> {

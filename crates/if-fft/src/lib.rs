@@ -20,6 +20,7 @@
 mod cache;
 mod chunks;
 mod eigenvalues;
+mod field_sifter;
 mod scratch;
 mod sifter;
 mod simd;
@@ -35,6 +36,7 @@ use std::fmt;
 use cache::Cache;
 use eigenvalues::Eigenvalues;
 use if_core::engine::Sifter;
+use if_core::field::{Axes, FieldSifter};
 pub use if_core::*;
 use pulp::Arch;
 use scratch::Pool;
@@ -124,5 +126,9 @@ impl Engine for FftEngine {
             return Err(Error::EmptySignal);
         }
         Ok(Box::new(sifter::FftSifter::new(self, period)?))
+    }
+
+    fn open_field(&self, values: Vec<f64>, period: Axes) -> Result<Box<dyn FieldSifter + '_>> {
+        Ok(Box::new(field_sifter::FftFieldSifter::new(values, period)?))
     }
 }

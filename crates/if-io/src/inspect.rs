@@ -16,6 +16,8 @@ pub struct Inspection {
     pub time_span: Option<[String; 2]>,
     /// The time between samples.
     pub sampling: Option<Sampling>,
+    /// The axes of the field that would be taken; empty for signals.
+    pub shape: Vec<usize>,
     /// What reading would warn of.
     pub warnings: Vec<String>,
     /// Why reading would fail with these options.
@@ -72,6 +74,17 @@ pub(crate) fn inspection(table: Table, options: &ReadOptions) -> Result<Inspecti
     let format = table.format.iter().chain(&table.layout).cloned().collect::<Vec<_>>().join("; ");
     let mut columns: Vec<_> =
         table.columns.iter().enumerate().map(|(index, column)| ColumnFacts::of(index, column)).collect();
+    if options.field || table.is_field() {
+        let chosen = crate::field::chosen(&table, options).unwrap_or_default();
+        chosen.iter().for_each(|&index| columns[index].role = "signal");
+        let shape = chosen.first().map_or(Vec::new(), |&index| table.columns[index].shape.clone());
+        let taken = crate::field::record(table, options);
+        let (refusal, warnings) = (
+            taken.as_ref().err().map(ToString::to_string),
+            taken.map(|record| record.warnings).unwrap_or_default(),
+        );
+        return Ok(Inspection { format, columns, time_span: None, sampling: None, shape, warnings, refusal });
+    }
     let plan = select::Plan::of(&table, options);
     let source = plan.as_ref().map_or_else(|_| time::detect(&table, &[]), |plan| plan.time.clone());
     source.iter().flat_map(|source| source.columns()).for_each(|&index| columns[index].role = "time");
@@ -91,5 +104,5 @@ pub(crate) fn inspection(table: Table, options: &ReadOptions) -> Result<Inspecti
         Some(labels) => Some([labels.iter().next()?.into(), labels.iter().last()?.into()]),
         None => Some([time.values.first()?.to_string(), time.values.last()?.to_string()]),
     });
-    Ok(Inspection { format, columns, time_span, sampling, warnings, refusal })
+    Ok(Inspection { format, columns, time_span, sampling, shape: Vec::new(), warnings, refusal })
 }

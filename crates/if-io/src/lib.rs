@@ -13,14 +13,15 @@
 //! ```
 //!
 //! Messages name the flags of the `iterfilt` command, which are the fields of [`ReadOptions`].
-//! Each format has a cargo feature, and all are on by default: `text`, `npy`, `mat`, `wav`, `xlsx`.
+//! Each format has a cargo feature, and all are on by default: `text`, `npy`, `mat`, `wav`, `xlsx`, `image`.
 
 #![cfg_attr(
-    not(all(feature = "mat", feature = "npy", feature = "wav", feature = "xlsx")),
+    not(all(feature = "image", feature = "mat", feature = "npy", feature = "wav", feature = "xlsx")),
     allow(dead_code, reason = "formats share their helpers")
 )]
 
 mod error;
+mod field;
 mod find;
 mod gaps;
 mod inspect;
@@ -47,6 +48,7 @@ pub use write::{Format, RowWriter, StagedFile};
 /// What `iterfilt` needs to treat arrays as files are treated. Not part of the public API.
 #[doc(hidden)]
 pub mod support {
+    pub use crate::field::place;
     pub use crate::gaps::check;
     pub use crate::markers::{mark, suspects};
     pub use crate::repair::{Repaired, Repairs, add_jumps};

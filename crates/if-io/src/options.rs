@@ -44,6 +44,8 @@ pub struct ReadOptions {
     pub jumps: Option<Vec<usize>>,
     /// Whether to put the samples on an even grid of times. Gaps are then filled, by default by prediction.
     pub resample: bool,
+    /// Whether an array or a grid of text is an image or a volume, and not signals. PNG and TIFF always are.
+    pub field: bool,
 }
 
 impl ReadOptions {

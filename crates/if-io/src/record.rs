@@ -16,6 +16,8 @@ pub struct Record {
     pub time: Option<TimeColumn>,
     /// The time between samples, if the file gives it.
     pub sampling: Option<Sampling>,
+    /// For a field, its axes, of which the last runs fastest in the samples. Empty for signals.
+    pub shape: Vec<usize>,
     /// What the user should know: uneven sampling, suspect values, lines passed over.
     pub warnings: Vec<String>,
 }

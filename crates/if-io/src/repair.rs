@@ -92,6 +92,28 @@ impl Repairs {
         Ok(Repaired { filled, spikes: runs(count, is_spike), jumps })
     }
 
+    /// The same for an image or a volume.
+    ///
+    /// # Errors
+    /// If a repair is asked for that only signals have.
+    pub fn apply_to_field(
+        &self,
+        values: &mut Cow<[f64]>,
+        has_gaps: bool,
+        shape: &[usize],
+    ) -> Result<Repaired> {
+        if self.despike || self.jumps.is_some() || self.resample {
+            return Err(Error::Usage(
+                "--despike, --jumps and --resample are for signals, and this is a field".into(),
+            ));
+        }
+        let filled = if has_gaps { runs(values.len(), |cell| values[cell].is_nan()) } else { Vec::new() };
+        if has_gaps {
+            if_repair::fill_field(values.to_mut(), shape, self.fill == Some(Fill::Linear));
+        }
+        Ok(Repaired { filled, ..Repaired::default() })
+    }
+
     fn on_even_times(&self, samples: &mut Cow<[f64]>, has_gaps: bool) -> Result<Repaired> {
         let filled = if has_gaps { runs(samples.len(), |index| samples[index].is_nan()) } else { Vec::new() };
         let fill = |samples: &mut Cow<[f64]>, spikes: &[Range<usize>]| {

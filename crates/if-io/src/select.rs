@@ -12,6 +12,9 @@ use crate::{Channel, Error, Fill, ReadOptions, Record, Result, Sampling, gaps, m
 
 pub(crate) fn record(table: Table, options: &ReadOptions) -> Result<Record> {
     let mut table = prepared(table, options)?;
+    if options.field || table.is_field() {
+        return crate::field::record(table, options);
+    }
     let (plan, mut warnings) = (Plan::of(&table, options)?, std::mem::take(&mut table.warnings));
     let (channels, guide) = plan.channels(&mut table, options, &mut warnings)?;
     let taken = (&plan.signals[..], Some(channels[0].samples.len()));
@@ -31,6 +34,7 @@ pub(crate) fn record(table: Table, options: &ReadOptions) -> Result<Record> {
         guide: guide.map(|guide| repaired(guide, plain)).transpose()?,
         time,
         sampling,
+        shape: Vec::new(),
         warnings,
     })
 }
@@ -56,13 +60,16 @@ fn wants_all(table: &Table, options: &ReadOptions) -> bool {
 }
 
 /// The columns that the user has named.
-fn chosen(table: &Table, options: &ReadOptions) -> Result<Vec<usize>> {
+pub(crate) fn chosen(table: &Table, options: &ReadOptions) -> Result<Vec<usize>> {
     let is_joined = options.wrapped && table.columns.len() == 1;
     if is_joined || wants_all(table, options) { Ok(Vec::new()) } else { find_all(table, &options.columns) }
 }
 
 /// The columns whose values could matter. With nothing chosen, matrices are a last resort.
 pub(crate) fn needed(table: &Table, options: &ReadOptions, is_last_resort: bool) -> Vec<usize> {
+    if options.field {
+        return crate::field::chosen(table, options).unwrap_or_default();
+    }
     let Ok(mut needed) = chosen(table, options) else { return Vec::new() };
     let (columns, length) = (&table.columns, needed.first().map(|&index| table.columns[index].len()));
     let takes_matrices = wants_all(table, options)

@@ -9,8 +9,13 @@ pub(crate) const MOST_COLUMNS: usize = 16_384;
 /// The most that a compressed file may unpack to.
 pub(crate) const MOST_UNPACKED_BYTES: u64 = 4 << 30;
 
+/// Of a field.
+const MOST_CELLS: usize = 1 << 30;
+
 #[derive(Default)]
 pub(crate) struct Table {
+    /// Whether the columns are the colours of one image.
+    pub is_colour: bool,
     pub columns: Vec<Column>,
     /// What the format calls a column.
     pub noun: &'static str,
@@ -58,6 +63,8 @@ pub(crate) struct Column {
     pub digits: Option<Labels>,
     /// The length of a large variable that was not needed, and has no `values`.
     pub unread: Option<usize>,
+    /// The axes of an array that is read as a field.
+    pub shape: Vec<usize>,
     /// A rate of its own.
     pub sampling: Option<Sampling>,
     /// The row and the contents of the first cell that is neither a number nor a gap.
@@ -99,6 +106,10 @@ impl Table {
         Self { columns: channels.into_iter().map(Column::of).collect(), noun: "channel", ..Self::default() }
     }
 
+    pub fn is_field(&self) -> bool {
+        self.columns.iter().any(|column| !column.shape.is_empty())
+    }
+
     pub fn name(&self, column: usize) -> String {
         self.columns[column].names.first().cloned().unwrap_or_else(|| format!("{} {}", self.noun, column + 1))
     }
@@ -116,6 +127,19 @@ impl Table {
             None => format!("sample {}", row + 1),
         }
     }
+}
+
+/// The number of cells.
+pub(crate) fn check_field(shape: &[usize]) -> Result<usize> {
+    let cells = shape
+        .iter()
+        .try_fold(1usize, |cells, &length| cells.checked_mul(length))
+        .filter(|&cells| cells <= MOST_CELLS);
+    cells.ok_or_else(|| {
+        Error::Data(format!(
+            "a field of shape {shape:?} is over the limit of 2^30 cells; decompose a part of it"
+        ))
+    })
 }
 
 pub(crate) fn check_columns(count: usize) -> Result<()> {

@@ -43,7 +43,12 @@ impl Circulant {
         }
         // Asking for all that is needed at once turns an abort into an error.
         drop(zeroed(working_values(n))?);
-        let matrix = DMatrix::from_fn(n, n, |row, column| first_row[(n + column - row) % n]);
+        Self::of_matrix(DMatrix::from_fn(n, n, |row, column| first_row[(n + column - row) % n]))
+    }
+
+    /// For a symmetric matrix whose rows all hold the same entries.
+    pub(crate) fn of_matrix(matrix: DMatrix<f64>) -> Result<Self> {
+        let (n, first_row) = (matrix.nrows(), matrix.row(0));
 
         // The solver's test of convergence is relative to the eigenvalues, and most of W's are
         // next to zero. A shift moves them away and leaves the eigenvectors as they are.

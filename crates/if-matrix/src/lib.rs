@@ -14,11 +14,13 @@
 //! ```
 
 mod circulant;
+mod field_sifter;
 mod sifter;
 mod theorem_4;
 
 pub use circulant::Circulant;
 use if_core::engine::Sifter;
+use if_core::field::{Axes, FieldSifter};
 pub use if_core::*;
 pub use theorem_4::{Clause, Theorem4};
 
@@ -59,6 +61,13 @@ impl MatrixEngine {
         Circulant::new(first_row)
     }
 
+    /// The same for a field, with a tap for each offset of its period. Not part of the public API.
+    #[doc(hidden)]
+    pub fn block_circulant(&self, taps: &[f64], period: Axes) -> Result<Circulant> {
+        self.check_period(taps.len())?;
+        Circulant::of_matrix(field_sifter::block_circulant(taps, period))
+    }
+
     fn check_period(&self, period: usize) -> Result<()> {
         if period > self.limit {
             return Err(Error::PeriodTooLong { engine: self.name(), period, limit: self.limit });
@@ -83,5 +92,11 @@ impl Engine for MatrixEngine {
     fn open(&self, period: &[f64]) -> Result<Box<dyn Sifter + '_>> {
         self.check_period(period.len())?;
         Ok(Box::new(sifter::MatrixSifter::new(period)))
+    }
+
+    fn open_field(&self, values: Vec<f64>, period: Axes) -> Result<Box<dyn FieldSifter + '_>> {
+        self.check_period(values.len())?;
+        drop(support::zeroed(circulant::working_values(values.len()))?);
+        Ok(Box::new(field_sifter::MatrixFieldSifter { values: sifter::MatrixSifter::new(&values), period }))
     }
 }

@@ -8,23 +8,23 @@ use nalgebra::DVector;
 use crate::Circulant;
 
 pub(crate) struct MatrixSifter {
-    remainder: DVector<f64>,
+    pub remainder: DVector<f64>,
     /// The latest filter, its matrix and its steps.
-    latest: Option<(Filter, Circulant, usize)>,
+    latest: Option<(Option<Filter>, Circulant, usize)>,
 }
 
 impl MatrixSifter {
     pub fn new(period: &[f64]) -> Self {
         Self { remainder: DVector::from_column_slice(period), latest: None }
     }
-}
 
-impl Sifter for MatrixSifter {
-    fn sift(&mut self, filter: &Filter, test: &StopTest, checkpoint: Checkpoint) -> Result<Sifted> {
-        let matrix = match self.latest.take() {
-            Some((same, matrix, _)) if same == *filter => matrix,
-            _ => Circulant::new(&filter.first_row())?,
-        };
+    pub fn inner_loop(
+        &mut self,
+        filter: Option<&Filter>,
+        matrix: Circulant,
+        test: &StopTest,
+        checkpoint: Checkpoint,
+    ) -> Result<Sifted> {
         let mut steps = if test.is_fixed() { test.max_steps - 1 } else { 0 };
         let mut iterate = matrix.eigenvectors.tr_mul(&self.remainder).component_mul(&matrix.kept(steps));
         let sifted = loop {
@@ -43,8 +43,18 @@ impl Sifter for MatrixSifter {
                 break Sifted::new(steps, change, before, reason);
             }
         };
-        self.latest = Some((filter.clone(), matrix, steps));
+        self.latest = Some((filter.cloned(), matrix, steps));
         Ok(sifted)
+    }
+}
+
+impl Sifter for MatrixSifter {
+    fn sift(&mut self, filter: &Filter, test: &StopTest, checkpoint: Checkpoint) -> Result<Sifted> {
+        let matrix = match self.latest.take() {
+            Some((same, matrix, _)) if same.as_ref() == Some(filter) => matrix,
+            _ => Circulant::new(&filter.first_row())?,
+        };
+        self.inner_loop(Some(filter), matrix, test, checkpoint)
     }
 
     fn subtract(&mut self, gamma: Option<f64>) -> Result<()> {

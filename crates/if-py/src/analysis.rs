@@ -46,6 +46,23 @@ pub fn summaries(py: Python, matrix: Matrix) -> PyResult<[Vec<f64>; 3]> {
     Ok([periods, all.iter().map(|row| row.amplitude).collect(), analysis::energy_shares(&all)])
 }
 
+/// Each row's mean wavelength (NaN if it has none) and amplitude.
+#[pyfunction]
+pub fn field_summaries(
+    py: Python,
+    matrix: Matrix,
+    shape: Vec<usize>,
+    spacing: Vec<f64>,
+) -> PyResult<[Vec<f64>; 2]> {
+    let rows = rows(&matrix)?;
+    let all: Vec<Summary> =
+        py.detach(|| rows.into_iter().map(|row| Summary::of_field(row, &shape, &spacing)).collect());
+    Ok([
+        all.iter().map(|row| row.mean_period.unwrap_or(f64::NAN)).collect(),
+        all.iter().map(|row| row.amplitude).collect(),
+    ])
+}
+
 #[pyfunction]
 pub fn orthogonality(py: Python, matrix: Matrix) -> PyResult<Vec<Vec<f64>>> {
     let rows = rows(&matrix)?;

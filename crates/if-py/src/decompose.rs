@@ -76,6 +76,7 @@ pub fn decompose<'py>(
     let settings = methods.into_iter().map(|method| settings(method, rate)).collect::<PyResult<Vec<_>>>()?;
     let is_short = settings[0].curve_rule.is_off()
         && record.channels().len() == 1
+        && record.shape().is_empty()
         && settings[0].boundary.period(record.samples()) < PARALLEL_SAMPLES;
     let facts = Facts {
         boundary: settings[0].boundary.to_string(),

@@ -23,11 +23,18 @@ impl ShapeKeyword {
     }
 }
 
+#[derive(FromPyObject)]
+enum Words {
+    One(String),
+    Several(Vec<String>),
+}
+
 /// Counts come as floats, so that a negative or huge one gets a message instead of an overflow.
 #[derive(FromPyObject)]
 pub struct Keywords {
     preset: String,
-    boundary: Option<String>,
+    boundary: Option<Words>,
+    spacing: Option<Vec<f64>>,
     shape: Option<ShapeKeyword>,
     scaling: Option<String>,
     mask_rule: Option<String>,
@@ -66,7 +73,14 @@ impl Keywords {
         let waveforms = self.waveforms == Some(true) && !matches!(curve_rule, Some(CurveRule::Given(_)));
         (settings.curve_rule, settings.imfs) = (curve_rule.unwrap_or(settings.curve_rule), imfs);
         let overrides = Overrides {
-            boundary: word(self.boundary)?,
+            boundary: match self.boundary {
+                Some(Words::One(word)) => Some(vec![word.parse()?]),
+                Some(Words::Several(words)) => {
+                    Some(words.iter().map(|word| Ok(word.parse()?)).collect::<Result<_>>()?)
+                }
+                None => None,
+            },
+            spacing: self.spacing,
             shape: self.shape.map(ShapeKeyword::shape).transpose()?,
             scaling: word(self.scaling)?,
             mask_rule: word(self.mask_rule)?,

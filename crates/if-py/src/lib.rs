@@ -18,8 +18,8 @@ mod _native {
 
     #[pymodule_export]
     use crate::analysis::{
-        imfogram, imfogram_tracks, instantaneous, marginal_spectrum, orthogonality, p_values, phases,
-        summaries, sweep_advice,
+        field_summaries, imfogram, imfogram_tracks, instantaneous, marginal_spectrum, orthogonality,
+        p_values, phases, summaries, sweep_advice,
     };
     #[pymodule_export]
     use crate::decompose::{curve_frequencies, decompose};

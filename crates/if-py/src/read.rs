@@ -27,6 +27,7 @@ pub struct ReadingKeywords {
     sheet: Option<String>,
     wrapped: bool,
     resample: bool,
+    field: bool,
 }
 
 impl ReadingKeywords {
@@ -38,7 +39,7 @@ impl ReadingKeywords {
         reading.decimal = self.decimal.as_deref().map(str::parse).transpose()?;
         reading.delimiter = self.delimiter.as_deref().map(parse_delimiter).transpose()?;
         reading.skip_rows = optional_count("skip_rows", self.skip_rows)?;
-        (reading.wrapped, reading.resample) = (self.wrapped, self.resample);
+        (reading.wrapped, reading.resample, reading.field) = (self.wrapped, self.resample, self.field);
         Ok(reading)
     }
 }
@@ -46,8 +47,9 @@ impl ReadingKeywords {
 /// Its name, its samples, and the start and the end of each gap that was filled.
 type Channel<'py> = (String, Vector<'py>, Vec<(usize, usize)>);
 
-/// The channels; the times and whether they are dates; the step and its unit; the warnings.
-type Found<'py> = (Vec<Channel<'py>>, Option<(Vector<'py>, bool)>, Option<(f64, String)>, Vec<String>);
+/// The channels; the times and whether they are dates; the step and its unit; a field's shape; the warnings.
+type Found<'py> =
+    (Vec<Channel<'py>>, Option<(Vector<'py>, bool)>, Option<(f64, String)>, Vec<usize>, Vec<String>);
 
 /// As JSON.
 #[pyfunction]
@@ -63,10 +65,10 @@ pub fn read(py: Python, path: PathBuf, keywords: ReadingKeywords) -> PyResult<Fo
     let record = runtime::run_owning(py, 1, move |_| iterfilt::read(path, &reading))?.map_err(exception)?;
     let time = record.time().map(|time| (time.values.clone().into_pyarray(py), time.is_calendar));
     let sampling = record.sampling().map(|sampling| (sampling.step, sampling.unit.clone()));
-    let warnings = record.warnings().to_vec();
+    let (shape, warnings) = (record.shape().to_vec(), record.warnings().to_vec());
     let channels = record.into_channels().into_iter().map(|channel| {
         let gaps = channel.filled.iter().map(|gap| (gap.start, gap.end)).collect();
         (channel.name, channel.samples.into_owned().into_pyarray(py), gaps)
     });
-    Ok((channels.collect(), time, sampling, warnings))
+    Ok((channels.collect(), time, sampling, shape, warnings))
 }

@@ -13,6 +13,7 @@ use crate::keywords::count;
 pub struct Signals<'py> {
     channels: Matrix<'py>,
     halves: Vec<bool>,
+    shape: Vec<usize>,
     times: Option<Times<'py>>,
     pub is_complex: bool,
     pub is_checked: bool,
@@ -40,6 +41,7 @@ impl Signals<'_> {
         let jumps = repairs.jumps.map(|all| all.into_iter().map(|start| count("jumps", start)).collect());
         let samples = Samples::new(rows(&self.channels)?)
             .with_half_precision(&self.halves[..])
+            .with_shape(&self.shape[..])
             .with_missing(repairs.missing)
             .with_fill(fill)
             .with_despike(repairs.despike)

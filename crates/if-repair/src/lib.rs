@@ -4,11 +4,13 @@
 //! Reports replay through these functions, so what they compute must not change.
 
 mod errors;
+mod field;
 mod fill;
 mod model;
 mod outliers;
 mod regrid;
 
+pub use field::{fill_field, shared_predictor};
 pub use fill::{fill_linearly, predict};
 pub use outliers::{find_jumps, find_spikes, jump_sizes};
 pub use regrid::onto_grid;

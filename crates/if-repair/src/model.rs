@@ -49,7 +49,7 @@ impl Frame {
 /// Q, the inverse of the covariance of a stretch of samples, up to a factor.
 pub(crate) struct Model {
     /// The prediction-error filter a, with a₀ = 1.
-    filter: Vec<f64>,
+    pub filter: Vec<f64>,
     /// Its autocorrelation, which is a row of Q away from the ends.
     row: Vec<f64>,
     samples: usize,
@@ -91,8 +91,13 @@ impl Model {
                     + 2.0 * noise * dot(&filter, &filter));
             filter.iter_mut().zip(mirrored).for_each(|(tap, image)| *tap += reflection * image);
         }
+        Self::of_filter(filter, values.len())
+    }
+
+    /// For a stretch of at least twice the filter's order.
+    pub fn of_filter(filter: Vec<f64>, samples: usize) -> Self {
         let row = (0..filter.len()).map(|lag| dot(&filter[..filter.len() - lag], &filter[lag..])).collect();
-        Self { filter, row, samples: values.len() }
+        Self { filter, row, samples }
     }
 
     /// Q is zero further from its diagonal.
@@ -117,6 +122,13 @@ impl Model {
 
     /// (Q values) at `index`.
     pub fn pull(&self, values: &[f64], index: usize) -> f64 {
+        let order = self.order();
+        if index >= 2 * order && index + 2 * order < self.samples {
+            let sides = values[index - order..index].iter().rev().zip(&values[index + 1..]);
+            return sides
+                .zip(&self.row[1..])
+                .fold(self.row[0] * values[index], |sum, ((a, b), entry)| sum + entry * (a + b));
+        }
         self.reach(index).map(|other| self.entry(index, other) * values[other]).sum()
     }
 

@@ -29,10 +29,13 @@ pub fn read(path: impl AsRef<Path>, reading: &Reading) -> Result<Record<'static>
     reading.validate()?;
     let mut found = if_io::read(path, &reading.for_reader())
         .map_err(|error| Error::from(error).about(&input_name(path)))?;
-    for channel in found.channels.iter().filter(|_| !reading.despike) {
+    for channel in found.channels.iter().filter(|_| !reading.despike && found.shape.is_empty()) {
         let name: String = channel.name.chars().take(60).collect();
         let locate = |index: usize| format!("sample {} (from 1) of {name:?}", index + 1);
         found.warnings.extend(glitch_warning(&channel.samples, &locate));
+    }
+    if !found.shape.is_empty() && reading.rate.is_some() {
+        return Err(Error::Usage("--rate is for signals; for a field, give --spacing".into()));
     }
     let channel = |if_io::Channel { name, number, samples, filled, spikes, jumps, .. }| Channel {
         name,
@@ -46,6 +49,7 @@ pub fn read(path: impl AsRef<Path>, reading: &Reading) -> Result<Record<'static>
         channels: found.channels.into_iter().map(channel).collect(),
         guide: found.guide.map(|guide| guide.samples),
         is_backwards: found.time.as_ref().is_some_and(|time| runs_backwards(&time.values)),
+        shape: found.shape,
         time: found.time,
         sampling: sampling(found.sampling, reading)?,
         warnings: found.warnings,

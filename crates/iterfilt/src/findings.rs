@@ -11,7 +11,7 @@ use crate::rows::Row;
 
 pub(crate) struct Findings {
     /// Each with its p-value.
-    pub imfs: Vec<(Imf, f64)>,
+    pub imfs: Vec<(Imf, Option<f64>)>,
     /// Of the IMFs, then the trend.
     pub summaries: Vec<Summary>,
     pub end_reason: EndReason,
@@ -21,23 +21,32 @@ pub(crate) struct Findings {
 
 /// Takes the rows in their order.
 pub(crate) struct Tally<'a> {
-    imfs: Vec<(Imf, f64)>,
+    imfs: Vec<(Imf, Option<f64>)>,
     summaries: Vec<Summary>,
     glimpses: Option<Vec<Glimpse>>,
-    noise: NoiseTest<'a>,
+    /// For a signal; a field has none.
+    noise: Option<NoiseTest<'a>>,
+    shape: &'a [usize],
+    spacing: &'a [f64],
 }
 
 impl<'a> Tally<'a> {
-    pub fn new(signal: &[f64], settings: &'a Settings, method: Method) -> Self {
-        let glimpses = method.may_cut_sweeps().then(Vec::new);
-        Self { imfs: Vec::new(), summaries: Vec::new(), glimpses, noise: NoiseTest::new(signal, settings) }
+    pub fn new(signal: &[f64], shape: &'a [usize], settings: &'a Settings, method: Method) -> Self {
+        let glimpses = (method.may_cut_sweeps() && shape.is_empty()).then(Vec::new);
+        let noise = shape.is_empty().then(|| NoiseTest::new(signal, settings));
+        Self { imfs: Vec::new(), summaries: Vec::new(), glimpses, noise, shape, spacing: &settings.spacing }
     }
 
     /// An IMF, or with `None` the trend.
     pub fn take<'r>(&mut self, imf: Option<Imf>, samples: &'r [f64]) -> Row<'r> {
-        let (index, summary) = (self.imfs.len(), Summary::of(samples));
-        let p_value = imf.map(|imf| self.noise.of(&imf, &summary));
-        self.imfs.extend(imf.zip(p_value));
+        let summary = if self.shape.is_empty() {
+            Summary::of(samples)
+        } else {
+            Summary::of_field(samples, self.shape, self.spacing)
+        };
+        let index = self.imfs.len();
+        let p_value = imf.zip(self.noise.as_mut()).map(|(imf, noise)| noise.of(&imf, &summary));
+        self.imfs.extend(imf.map(|imf| (imf, p_value)));
         self.summaries.push(summary);
         self.glimpses
             .iter_mut()

@@ -65,7 +65,8 @@ impl Job {
         Self { engine: Some(engine), ..self }
     }
 
-    /// Gives all channels the same curves, masks and steps, so that IMF k is the same band in each.
+    /// Gives all channels the same curves, masks and steps, so that IMF k is the same band in each. The channels
+    /// of a field always are.
     #[must_use]
     pub fn with_joint(self, joint: bool) -> Self {
         Self { joint, ..self }
@@ -103,7 +104,7 @@ impl Job {
         }
         for settings in &self.settings {
             settings.validate()?;
-            engine.admit(settings.boundary.period(record.samples()), settings)?;
+            engine.admit(record.period(settings)?, settings)?;
         }
         Ok(Run::new(
             record,
@@ -111,7 +112,7 @@ impl Job {
                 engine,
                 preset: self.preset,
                 settings: &self.settings,
-                joint: self.joint,
+                joint: self.joint || !record.shape().is_empty() && schedules == 1,
                 parts: self.parts,
             },
         ))

@@ -8,7 +8,8 @@ use crate::error::{Result, refusal};
 #[derive(Debug, Clone, Default)]
 #[allow(missing_docs, reason = "they are the fields of `Settings`, and their shortcuts")]
 pub struct Overrides {
-    pub boundary: Option<Boundary>,
+    pub boundary: Option<Vec<Boundary>>,
+    pub spacing: Option<Vec<f64>>,
     pub shape: Option<Shape>,
     pub scaling: Option<Scaling>,
     pub mask_rule: Option<MaskRule>,
@@ -62,7 +63,11 @@ impl Overrides {
         let formula = (self.nu.is_some() && settings.mask_rule == MaskRule::Gap).then_some(MaskRule::Extrema);
         let relative = self.delta.map(|list| list.into_iter().map(StopRule::Relative).collect());
         let fixed = self.steps.map(|list| list.into_iter().map(StopRule::Fixed).collect());
-        change(&mut settings.boundary, self.boundary);
+        match self.boundary.as_deref() {
+            Some(&[all]) => settings.boundary = all,
+            _ => change(&mut settings.axis_boundaries, self.boundary),
+        }
+        change(&mut settings.spacing, self.spacing);
         change(&mut settings.shape, self.shape);
         change(&mut settings.scaling, self.scaling);
         change(&mut settings.mask_rule, self.masks.map(MaskRule::Given).or(self.mask_rule).or(formula));

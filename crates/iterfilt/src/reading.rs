@@ -53,6 +53,9 @@ pub struct Reading {
     /// Whether to put the samples on an even grid of times. Gaps are then filled, by default by prediction.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub resample: bool,
+    /// Whether an array or a grid of text is an image or a volume, and not signals. PNG and TIFF always are.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub field: bool,
 }
 
 impl Reading {
@@ -75,6 +78,7 @@ impl Reading {
             despike: self.despike || earlier.despike,
             jumps: self.jumps.or(earlier.jumps),
             resample: self.resample || earlier.resample,
+            field: self.field || earlier.field,
         }
     }
 
@@ -107,6 +111,7 @@ impl Reading {
         (options.guide, options.wrapped) = (self.guide.clone(), self.wrapped);
         (options.despike, options.jumps, options.resample) =
             (self.despike, self.jumps.clone(), self.resample);
+        options.field = self.field;
         options.delimiter = self.delimiter.map(|delimiter| delimiter as u8);
         options.skip_rows = self.skip_rows.unwrap_or(0);
         options

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use if_core::Settings;
+use if_core::field::field_period;
 use if_io::support::add_jumps;
 use if_io::{Format, Jump, RowWriter, Sampling, StagedFile, TimeColumn};
 
@@ -18,6 +20,7 @@ pub struct Record<'a> {
     pub(crate) time: Option<TimeColumn>,
     pub(crate) sampling: Option<Sampling>,
     pub(crate) is_backwards: bool,
+    pub(crate) shape: Vec<usize>,
     pub(crate) warnings: Vec<String>,
     /// The file's path and how it was read, for the report.
     pub(crate) source: Option<Box<(String, Reading)>>,
@@ -73,6 +76,11 @@ impl<'a> Record<'a> {
         self.channels[0].samples.len()
     }
 
+    /// For an image or a volume, its axes, of which the last runs fastest in the samples. Empty for signals.
+    pub fn shape(&self) -> &[usize] {
+        &self.shape
+    }
+
     /// The column that [`Reading::guide`] names, for [`CurveRule::guided`](crate::CurveRule::guided).
     pub fn guide(&self) -> Option<&[f64]> {
         self.guide.as_deref()
@@ -103,16 +111,26 @@ impl<'a> Record<'a> {
         &self.warnings
     }
 
+    /// The samples in one period, boundary included.
+    pub(crate) fn period(&self, settings: &Settings) -> Result<usize> {
+        Ok(if self.shape.is_empty() {
+            settings.boundary.period(self.samples())
+        } else {
+            field_period(&self.shape, settings)?
+        })
+    }
+
     /// Copies what is borrowed.
     pub fn into_owned(self) -> Record<'static> {
         let owned = |channel: Channel| Channel { samples: channel.samples.into_owned().into(), ..channel };
-        let Self { channels, guide, time, sampling, is_backwards, warnings, source } = self;
+        let Self { channels, guide, time, sampling, is_backwards, shape, warnings, source } = self;
         Record {
             channels: channels.into_iter().map(owned).collect(),
             guide,
             time,
             sampling,
             is_backwards,
+            shape,
             warnings,
             source,
         }
@@ -124,6 +142,7 @@ impl<'a> Record<'a> {
     /// If no temporary file can be made beside `file`.
     pub fn writer(&self, file: StagedFile, format: Format) -> Result<RowWriter<'_>> {
         let names = self.channels.iter().map(|channel| channel.name.clone()).collect();
-        Ok(RowWriter::for_channels(file, format, names, self.samples(), self.time())?)
+        Ok(RowWriter::for_channels(file, format, names, self.samples(), self.time())?
+            .with_shape(&self.shape)?)
     }
 }

@@ -33,6 +33,7 @@ pub struct Replay {
     engine: String,
     joint: bool,
     settings: Vec<Settings>,
+    is_field: bool,
     warnings: Vec<String>,
 }
 
@@ -44,6 +45,8 @@ struct Stored {
     engine: String,
     joint: bool,
     settings: Settings,
+    #[serde(default)]
+    shape: Vec<usize>,
     imfs: Vec<StoredImf>,
     channels: Vec<StoredChannel>,
 }
@@ -88,7 +91,7 @@ impl Replay {
                 value["format"]
             )));
         }
-        let Stored { input, reading, engine, joint, settings, imfs, channels } =
+        let Stored { input, reading, engine, joint, settings, shape, imfs, channels } =
             serde_json::from_value(value).map_err(not_a_report)?;
         let replayed = |(imfs, curves): (&Vec<StoredImf>, Option<Arc<Curves>>)| {
             if curves.as_ref().map_or(!settings.curve_rule.is_off(), |curves| curves.rows() > imfs.len()) {
@@ -109,7 +112,15 @@ impl Replay {
         let warnings = copies.position(|channel| channel.imfs != imfs).map(|index| {
             format!("the report's \"imfs\" and those of its channel {} have different masks or steps; the replay takes \"imfs\", so make any edit there", index + 1)
         });
-        Ok(Self { input, reading, engine, joint, settings, warnings: warnings.into_iter().collect() })
+        Ok(Self {
+            input,
+            reading,
+            engine,
+            joint,
+            settings,
+            is_field: !shape.is_empty(),
+            warnings: warnings.into_iter().collect(),
+        })
     }
 
     /// What the user should know: edits to the report that have no effect.
@@ -130,7 +141,7 @@ impl Replay {
     /// How the report's input was read, if `input` has the same file name; else the default.
     pub fn reading_for(&self, input: impl AsRef<Path>) -> Reading {
         let is_same = Path::new(&self.input).file_name() == input.as_ref().file_name();
-        if is_same { self.reading.clone() } else { Reading::default() }
+        if is_same { self.reading.clone() } else { Reading { field: self.is_field, ..Reading::default() } }
     }
 }
 

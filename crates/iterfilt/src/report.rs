@@ -13,7 +13,7 @@ use crate::method::Method;
 use crate::reading::Reading;
 use crate::record::{Channel, Record};
 
-/// Format 2 adds curves, `imfs`, wrapped values and the repairs beyond a linear fill. A report without them keeps format 1, which every release reads.
+/// Format 2 adds curves, fields, `imfs`, wrapped values and the repairs beyond a linear fill. A report without them keeps format 1, which every release reads.
 pub(crate) const FORMATS: [u64; 2] = [1, 2];
 
 /// Every choice of a run, and each row in a few numbers. [`Replay`](crate::Replay) repeats the run from it.
@@ -28,6 +28,9 @@ pub struct Report {
     pub reading: Reading,
     /// The length of each channel.
     pub samples: usize,
+    /// The axes of a field; empty for signals.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub shape: Vec<usize>,
     /// Spent decomposing alone, summed over independent channels.
     pub seconds: f64,
     /// The engine's name.
@@ -111,8 +114,8 @@ pub struct ImfReport {
     pub order: Option<f64>,
     /// In the report's unit of time; `None` with fewer than two zero crossings.
     pub mean_period: Option<f64>,
-    /// The chance that white or red noise would put as much in it.
-    pub p_value: f64,
+    /// The chance that white or red noise would put as much in it; `None` in a field.
+    pub p_value: Option<f64>,
     /// How large it is.
     #[serde(flatten)]
     pub size: Size,
@@ -142,6 +145,7 @@ impl Report {
             channels.map(|(channel, found)| ChannelReport::new(channel, found, orders, time_step)).collect();
         channels.iter_mut().skip(1).filter(|_| method.joint).for_each(|channel| channel.curves = None);
         let is_later = !reading.fits_format_1()
+            || !record.shape().is_empty()
             || method
                 .settings
                 .iter()
@@ -152,6 +156,7 @@ impl Report {
             input,
             reading,
             samples: record.samples(),
+            shape: record.shape().into(),
             seconds,
             engine: method.engine.name().into(),
             preset: method.preset.map(|preset| preset.to_string()),
@@ -180,7 +185,7 @@ impl ChannelReport {
         let gaps = |runs: &[Range<usize>]| {
             runs.iter().map(|run| Gap { start: run.start, count: run.len() }).collect()
         };
-        let imf = |(row, &(imf, p_value)): (usize, &(Imf, f64))| ImfReport {
+        let imf = |(row, &(imf, p_value)): (usize, &(Imf, Option<f64>))| ImfReport {
             imf,
             p_value,
             order: orders.get(row).copied(),

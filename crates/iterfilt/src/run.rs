@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use if_core::support::{map_tasks, threads_at_hand, zeroed};
-use if_core::{CurveRule, Decomposer, Decomposition, MaskRule, Progress};
+use if_core::{CurveRule, Decomposer, Decomposition, MaskRule, Progress, Settings};
 use if_io::support::add_jumps;
 
 use crate::findings::{Findings, Tally};
@@ -57,6 +57,10 @@ impl<'a> Run<'a> {
     pub fn warnings(&self) -> Vec<String> {
         let (engine, channels) = (self.method.engine, self.record.channels().len() as f64);
         let seconds = engine.expected_seconds(self.record.samples(), self.method.settings_of(0));
+        // On a field, a mask's taps grow with the cells.
+        let seconds = seconds.map(|own| {
+            if self.record.shape().is_empty() { own } else { 1e-7 * (self.record.samples() as f64).powi(2) }
+        });
         let warning = |seconds: f64| {
             let time = match seconds / 60.0 {
                 minutes @ ..120.0 => format!("{minutes:.0} minute(s)"),
@@ -74,6 +78,11 @@ impl<'a> Run<'a> {
             .into_iter()
             .chain(silence_warning(self.method.settings_of(0)))
             .collect()
+    }
+
+    /// The settings; in a replay, the first channel's.
+    pub fn settings(&self) -> &'a Settings {
+        &self.method.settings[0]
     }
 
     /// The number of groups that are sifted apart: one per channel, or one in all if they are joint.
@@ -180,7 +189,9 @@ impl<'a> Run<'a> {
         let rows = sinks.iter().map(|_| zeroed(self.record.samples())).collect::<if_core::Result<Vec<_>>>();
         let (mut rows, mut decomposer) = (rows.map_err(Error::from)?, self.open(group, &signals)?);
         let mut spent = start.elapsed();
-        let tally = |signal: &Cow<[f64]>| Tally::new(signal, self.method.settings_of(group), self.method);
+        let tally = |signal: &Cow<[f64]>| {
+            Tally::new(signal, self.record.shape(), self.method.settings_of(group), self.method)
+        };
         let mut tallies: Vec<Tally> = signals.iter().map(tally).collect();
         let end_reason = loop {
             let start = Instant::now();
@@ -221,7 +232,12 @@ impl<'a> Run<'a> {
             }
             other => other,
         };
-        let decomposer = Decomposer::new(self.method.engine, &signals, self.method.settings_of(group));
+        let decomposer = match self.record.shape() {
+            [] => Decomposer::new(self.method.engine, &signals, self.method.settings_of(group)),
+            shape => {
+                Decomposer::for_field(self.method.engine, &signals, shape, self.method.settings_of(group))
+            }
+        };
         Ok(decomposer
             .map_err(name_the_channel)?
             .with_observer(move |progress| (self.observer)(group, progress)))
@@ -253,7 +269,11 @@ impl<'a> Run<'a> {
         let (samples, channels) = (self.record.samples(), self.record.channels().len());
         let open = if self.method.joint { channels } else { self.groups_at_once() * self.method.parts };
         let row = size_of::<f64>() as f64 * samples as f64;
-        let engine = self.method.engine.memory(self.method.settings_of(0).boundary.period(samples)) as f64;
+        let period = self.record.period(self.method.settings_of(0))?;
+        // A field's spectrum, its working copy and a corner of each; its remainder and its trend.
+        let of_field = size_of::<f64>() as f64 * (2.5 * period as f64 + samples as f64);
+        let is_fft_field = !self.record.shape().is_empty() && self.method.engine.name() == "fft";
+        let engine = if is_fft_field { of_field } else { self.method.engine.memory(period) as f64 };
         let following = match &self.method.settings_of(0).curve_rule {
             CurveRule::Off => 0,
             CurveRule::Given(curves) => ROWS_PER_CURVE * (1 + curves.rows()),
@@ -290,7 +310,8 @@ impl Outcome<'_> {
     /// Every choice that was made, and each row in a few numbers.
     pub fn report(&self) -> Report {
         let findings = |(index, (result, channel)): (usize, (&Decomposition, &Channel))| {
-            Tally::new(&channel.levelled(), self.method.settings_of(index), self.method).of_all(result)
+            Tally::new(&channel.levelled(), self.record.shape(), self.method.settings_of(index), self.method)
+                .of_all(result)
         };
         let findings: Vec<_> =
             self.channels.iter().zip(self.record.channels()).enumerate().map(findings).collect();

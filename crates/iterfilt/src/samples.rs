@@ -27,6 +27,7 @@ pub struct Samples<'a> {
     halves: Vec<bool>,
     missing: Vec<f64>,
     repairs: Repairs,
+    shape: Vec<usize>,
     /// Of a clock, if its seconds are dates.
     origin: Option<f64>,
     /// Without a unit, a clock's seconds.
@@ -42,6 +43,7 @@ impl<'a> Samples<'a> {
             halves: Vec::new(),
             missing: Vec::new(),
             repairs: Repairs::default(),
+            shape: Vec::new(),
             origin: None,
             time: None,
         }
@@ -83,6 +85,12 @@ impl<'a> Samples<'a> {
         Self { repairs: Repairs { resample, ..self.repairs }, ..self }
     }
 
+    /// Takes each channel as an image or a volume of this shape, whose last axis runs fastest.
+    #[must_use]
+    pub fn with_shape(self, shape: impl Into<Vec<usize>>) -> Self {
+        Self { shape: shape.into(), ..self }
+    }
+
     /// When each sample was taken, in `unit`.
     #[must_use]
     pub fn with_time(self, times: &'a [f64], unit: &'a str) -> Self {
@@ -112,6 +120,10 @@ impl<'a> Samples<'a> {
         if samples == 0 {
             return Err(if_core::Error::EmptySignal.into());
         }
+        let cells = self.shape.iter().fold(1usize, |cells, &side| cells.saturating_mul(side));
+        if !self.shape.is_empty() && cells != samples {
+            return Err(if_core::Error::Length { what: "cells", found: samples, expected: cells }.into());
+        }
         self.time.map(|(times, _)| check_times(times, samples)).transpose()?;
         let grid = match self.time {
             _ if !self.repairs.resample => None,
@@ -131,7 +143,16 @@ impl<'a> Samples<'a> {
         let sampling =
             times.and_then(|(times, unit)| sampling(times, unit, "the time", &place, &mut warnings));
         let is_backwards = times.is_some_and(|(times, _)| runs_backwards(times));
-        Ok(Record { channels, guide: None, time, sampling, is_backwards, warnings, source: None })
+        Ok(Record {
+            channels,
+            guide: None,
+            time,
+            sampling,
+            is_backwards,
+            shape: self.shape,
+            warnings,
+            source: None,
+        })
     }
 
     fn channel(
@@ -149,13 +170,23 @@ impl<'a> Samples<'a> {
         if !self.missing.is_empty() {
             mark(samples.to_mut(), &self.missing, is_half);
         }
+        let place = |row: usize| {
+            if self.shape.is_empty() { place(row) } else { if_io::support::place(row, &self.shape, 0) }
+        };
         let locate = |row: usize| match self.channels.len() {
             1 => place(row),
             _ => format!("channel {index}, {}", place(row)),
         };
         let has_gaps = check(&samples, is_half, self.repairs.method().is_some(), &locate, warnings)?;
-        let Repaired { filled, spikes, jumps } = self.repairs.apply(&mut samples, has_gaps, grid)?;
-        warnings.extend((!self.repairs.despike).then(|| glitch_warning(&samples, &locate)).flatten());
+        let Repaired { filled, spikes, jumps } = match self.shape.is_empty() {
+            true => self.repairs.apply(&mut samples, has_gaps, grid)?,
+            false => self.repairs.apply_to_field(&mut samples, has_gaps, &self.shape)?,
+        };
+        warnings.extend(
+            (!self.repairs.despike && self.shape.is_empty())
+                .then(|| glitch_warning(&samples, &locate))
+                .flatten(),
+        );
         Ok(Channel {
             name: format!("channel {}", index + 1),
             number: index + 1,

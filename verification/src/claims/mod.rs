@@ -2,6 +2,7 @@
 
 mod discrete_limit;
 mod discrete_stopping;
+mod fields;
 mod inner_loop;
 mod method;
 mod moved_filter;
@@ -30,6 +31,7 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Check> {
         outer_loop::CHECKS,
         spectrum::CHECKS,
         moved_filter::CHECKS,
+        fields::CHECKS,
         discrete_limit::CHECKS,
         discrete_stopping::CHECKS,
         method::CHECKS,

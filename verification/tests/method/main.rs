@@ -7,6 +7,7 @@ mod bad_input;
 mod cases;
 mod channels;
 mod claims;
+mod fields;
 mod invariance;
 mod outer_loop;
 mod pinned;

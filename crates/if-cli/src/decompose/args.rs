@@ -21,6 +21,7 @@ Examples:
   iterfilt decompose eeg.mat --column all --joint -o imfs.mat                      Same bands in every channel
   iterfilt decompose call.wav --preset adaptive --imfogram call.png                Sweeps, or tones in noise
   iterfilt decompose run.csv --guide speed --orders 1,2,3 -o orders.csv            Follow a tachometer's column
+  iterfilt decompose map.npy --field --boundary predict,periodic --plot map.png    An image or a volume
   iterfilt decompose a.csv --preset paper --report a.json
   iterfilt decompose b.csv --replay a.json -o b.npy                                Same filters on another signal";
 
@@ -28,7 +29,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, allow_negative_numbers = true)]
 pub struct Args {
-    /// Text (CSV or aligned), .npy, .mat, .wav or .xlsx; - is standard input
+    /// Text (CSV or aligned), .npy, .mat, .wav, .xlsx, .png or .tif; - is standard input
     pub file: PathBuf,
     #[command(flatten)]
     pub reading: Reading,
@@ -73,6 +74,9 @@ pub struct Reading {
     /// The values, or those of --column, are one signal that runs on from line to line
     #[arg(long)]
     wrapped: bool,
+    /// The array, or the grid of text, is an image or a volume. PNG and TIFF always are
+    #[arg(long)]
+    field: bool,
     /// Fill gaps, instead of refusing them
     #[arg(long, help_heading = "Repairs", value_parser = PossibleValuesParser::new(["predict", "linear"]).try_map(|word| word.parse::<Fill>()))]
     fill: Option<Fill>,
@@ -90,7 +94,7 @@ pub struct Reading {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub struct Outputs {
-    /// The IMFs, then the trend: .csv, .npy or .mat; - is CSV on standard output
+    /// The IMFs, then the trend: .csv, .npy or .mat, or for a field .tif; - is CSV on standard output
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
     /// Every setting, mask and step count, as JSON
@@ -162,9 +166,12 @@ pub struct Method {
     /// The same, at these periods
     #[arg(long, value_name = "P1,P2,...", value_delimiter = ',')]
     band_periods: Option<Vec<f64>>,
-    /// How the signal goes on past its ends: periodic, reflect, antireflect, predict or predict-curve
-    #[arg(long)]
-    boundary: Option<Boundary>,
+    /// How the signal goes on past its ends: periodic, reflect, antireflect, predict or predict-curve. A field may have one for each axis
+    #[arg(long, value_delimiter = ',')]
+    boundary: Option<Vec<Boundary>>,
+    /// The distance between a field's cells, along all axes or along each; the unit of masks and wavelengths
+    #[arg(long, value_name = "D1,D2,...", value_delimiter = ',')]
+    spacing: Option<Vec<f64>>,
     #[arg(long, value_parser = shape::parse, help = shape::HELP, allow_hyphen_values = true)]
     shape: Option<Shape>,
     /// How the shape is stretched: linear or quadratic
@@ -240,9 +247,26 @@ impl Reading {
         (reading.fill, reading.skip_rows) = (self.fill, self.skip_rows);
         (reading.delimiter, reading.decimal) = (self.delimiter, self.decimal);
         (reading.wrapped, reading.resample, reading.despike) = (self.wrapped, self.resample, self.despike);
+        reading.field = self.field;
         reading.jumps =
             self.jumps.as_ref().map(|numbers| numbers.iter().map(|&number| number as usize - 1).collect());
         reading
+    }
+}
+
+impl Outputs {
+    /// The first that only signals have.
+    pub fn for_signals_only(&self) -> Option<&'static str> {
+        let flags = [
+            ("--imfogram", self.imfogram.is_some()),
+            ("--zoom", self.zoom.is_some()),
+            ("--amplitude", self.amplitude.is_some()),
+            ("--frequency", self.frequency.is_some()),
+            ("--phase", self.phase.is_some()),
+            ("--marginal", self.marginal.is_some()),
+            ("--denoised", self.denoised.is_some()),
+        ];
+        flags.into_iter().find(|flag| flag.1).map(|flag| flag.0)
     }
 }
 
@@ -261,6 +285,7 @@ impl Method {
     pub fn overrides(self) -> Overrides {
         Overrides {
             boundary: self.boundary,
+            spacing: self.spacing,
             shape: self.shape,
             scaling: self.scaling,
             mask_rule: self.mask_rule,

@@ -10,7 +10,7 @@ use iterfilt::{Row, RowSink};
 use super::destinations::Table;
 use super::outputs::{Gleanings, Sinks};
 use crate::failure::{Failure, Result};
-use crate::plot::{self, Trace};
+use crate::plot::{self, Slices, Trace};
 use crate::terminal;
 
 /// Rows' worth of memory that the analytic signal takes.
@@ -33,14 +33,12 @@ pub struct Collector<'s, 'a> {
 impl<'s, 'a> Collector<'s, 'a> {
     pub fn new(sinks: &'s Sinks<'a>, channel: usize) -> Result<Self> {
         let signal = &sinks.record.channels()[channel].samples;
-        let gleanings = Gleanings {
-            traces: sinks
-                .has_plot()
-                .then(|| Trace::of(&forwards(sinks, signal)[shown(sinks)]))
-                .into_iter()
-                .collect(),
+        let mut gleanings = Gleanings {
+            traces: Vec::new(),
+            slices: Vec::new(),
             imfogram: sinks.has_imfogram().then(|| Imfogram::new(shown(sinks).len(), plot::WINDOWS)),
         };
+        keep_for_plot(sinks, signal, &mut gleanings);
         let sum = zeroed(if sinks.selection.is_some() { signal.len() } else { 0 })?;
         let marginal = || MarginalSpectrum::new(&sinks.frequency_axis.edges(signal.len()));
         Ok(Self {
@@ -140,6 +138,14 @@ fn forwards<'r>(sinks: &Sinks, row: &'r [f64]) -> Cow<'r, [f64]> {
     if sinks.record.is_backwards() { row.iter().rev().copied().collect() } else { row.into() }
 }
 
+fn keep_for_plot(sinks: &Sinks, row: &[f64], gleanings: &mut Gleanings) {
+    match sinks.record.shape() {
+        _ if !sinks.has_plot() => {}
+        [] => gleanings.traces.push(Trace::of(&forwards(sinks, row)[shown(sinks)])),
+        shape => gleanings.slices.push(Slices::of(row, shape, &sinks.spacing)),
+    }
+}
+
 /// The samples that the pictures show.
 fn shown(sinks: &Sinks) -> std::ops::Range<usize> {
     sinks.view.as_ref().map_or(0..0, |view| view.samples.clone())
@@ -152,9 +158,7 @@ impl RowSink for Collector<'_, '_> {
         let (sinks, samples) = (self.sinks, row.samples());
         let label = row.imf().map_or("trend".into(), |index| format!("imf{}", index + 1));
         sinks.write(Table::Rows, self.channel, &label, samples)?;
-        self.gleanings
-            .traces
-            .extend(sinks.has_plot().then(|| Trace::of(&forwards(sinks, samples)[shown(sinks)])));
+        keep_for_plot(sinks, samples, &mut self.gleanings);
         if sinks.selection.as_ref().is_some_and(|selection| selection.contains(row.imf(), &row.summary())) {
             self.sum.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
             self.summed.push(label.clone());

@@ -27,6 +27,11 @@ pub fn run(args: Args) -> Result<()> {
     let destinations = Destinations::stage(&args.outputs, &inputs)?;
     let record = iterfilt::read(&args.file, &reading)?;
     terminal::warn(record.warnings());
+    let cuts = args.method.clone().overrides().cuts();
+    let for_signals = args.outputs.for_signals_only().or(cuts.as_ref().map(|_| "--bands"));
+    if let Some(flag) = for_signals.filter(|_| !record.shape().is_empty()) {
+        return Err(Failure::Usage(format!("{flag} is for signals, and this is a field; leave it out")));
+    }
     let guided =
         args.method.guide.as_ref().map(|guide| guide::curve_rule(guide, &args.method.orders, &record));
     let job = match args.running.replay {
@@ -42,7 +47,7 @@ pub fn run(args: Args) -> Result<()> {
     let pool = threads
         .build()
         .map_err(|error| Failure::Data(format!("cannot start threads: {error}; try --threads 1")))?;
-    let sinks = Sinks::new(destinations, &args.outputs, &record)?;
+    let sinks = Sinks::new(destinations, &args.outputs, &record, job.prepare(&record)?.settings())?;
     let (mut report, collectors) = pool.install(|| decompose(&job, &record, &sinks))?;
     let gleanings: Vec<_> = collectors
         .into_iter()
@@ -50,7 +55,7 @@ pub fn run(args: Args) -> Result<()> {
         .map(|(collector, channel)| collector.finish(channel))
         .collect();
 
-    report.bands = args.method.clone().overrides().cuts();
+    report.bands = cuts;
     let is_stdout_taken = sinks.finish(&report, &gleanings)?;
     let summary = summary::text(&report, &record);
     if is_stdout_taken {
@@ -86,7 +91,8 @@ fn decompose<'s, 'a>(
 ) -> Result<(Report, Vec<Collector<'s, 'a>>)> {
     let run = job.prepare(record)?.with_rows_held(Collector::rows_held(sinks));
     terminal::warn(&run.warnings());
-    let progress = Progress::new(run.groups(), record.samples());
+    let progress =
+        Progress::new(run.groups(), record.shape().iter().copied().max().unwrap_or(record.samples()));
     run.with_observer(|group, at| progress.observe(group, at))
         .stream(|channel| Collector::new(sinks, channel))
 }

@@ -3,17 +3,19 @@
 use std::sync::{Mutex, PoisonError};
 
 use iterfilt::analysis::{FrequencyAxis, Imfogram, Selection};
-use iterfilt::{Record, Report, RowWriter, StagedFile};
+use iterfilt::{Record, Report, RowWriter, Settings, StagedFile};
 
 use super::args::Outputs;
 use super::destinations::{Destinations, Table, VARIABLES};
 use crate::failure::{Failure, Result};
-use crate::plot::{self, Picture, Trace, View};
+use crate::plot::{self, Picture, Slices, Trace, View};
 
 /// What the pictures keep of one channel.
 pub struct Gleanings {
     /// Of the signal, then of each row.
     pub traces: Vec<Trace>,
+    /// The same for a field.
+    pub slices: Vec<Slices>,
     pub imfogram: Option<Imfogram>,
 }
 
@@ -22,6 +24,7 @@ pub struct Sinks<'a> {
     pub record: &'a Record<'a>,
     /// If there is a picture.
     pub view: Option<View<'a>>,
+    pub spacing: Vec<f64>,
     writers: Vec<Option<Mutex<RowWriter<'a>>>>,
     plot: Option<(StagedFile, Picture)>,
     imfogram: Option<(StagedFile, Picture)>,
@@ -32,7 +35,12 @@ pub struct Sinks<'a> {
 }
 
 impl<'a> Sinks<'a> {
-    pub fn new(destinations: Destinations, outputs: &Outputs, record: &'a Record) -> Result<Self> {
+    pub fn new(
+        destinations: Destinations,
+        outputs: &Outputs,
+        record: &'a Record,
+        settings: &Settings,
+    ) -> Result<Self> {
         let Destinations { tables, plot, imfogram, report } = destinations;
         let has_picture = plot.is_some() || imfogram.is_some();
         if has_picture {
@@ -59,6 +67,7 @@ impl<'a> Sinks<'a> {
         Ok(Self {
             record,
             view,
+            spacing: settings.spacing.clone(),
             writers,
             plot,
             imfogram,
@@ -100,7 +109,14 @@ impl<'a> Sinks<'a> {
         if let Some(((file, picture), view)) = self.plot.zip(self.view.as_ref()) {
             let columns: Vec<_> =
                 gleanings.iter().map(|kept| &kept.traces[..]).zip(&report.channels).collect();
-            add(file, picture.render(plot::rows(view, &columns)?)?)?;
+            let panels: Vec<_> =
+                gleanings.iter().map(|kept| &kept.slices[..]).zip(&report.channels).collect();
+            let canvas = if self.record.shape().is_empty() {
+                plot::rows(view, &columns)
+            } else {
+                plot::field(self.record, &panels)
+            };
+            add(file, picture.render(canvas?)?)?;
         }
         if let Some(((file, picture), view)) = self.imfogram.zip(self.view.as_ref()) {
             let imfograms: Vec<_> = gleanings.iter().filter_map(|kept| kept.imfogram.as_ref()).collect();

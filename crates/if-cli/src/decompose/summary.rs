@@ -8,7 +8,13 @@ use crate::terminal::{number, plain, shortened, step, table};
 
 pub fn text(report: &Report, record: &Record) -> String {
     let unit = shortened(&report.time_unit, 20);
-    let mut text = format!("{}: {} samples", plain(&input_name(report.input.as_ref())), report.samples);
+    let sides: Vec<String> = report.shape.iter().map(usize::to_string).collect();
+    let (size, period) = match unit.as_str() {
+        _ if !sides.is_empty() => (format!("a field of {} cells", sides.join(" x ")), "wavelength".into()),
+        "" => (format!("{} samples", report.samples), "mean period".into()),
+        _ => (format!("{} samples", report.samples), format!("mean period ({unit})")),
+    };
+    let mut text = format!("{}: {size}", plain(&input_name(report.input.as_ref())));
     if record.sampling().is_some() && (unit != "samples" || report.time_step != 1.0) {
         let step = step(report.time_step);
         text += format!(", one every {step} {unit}").trim_end();
@@ -17,13 +23,13 @@ pub fn text(report: &Report, record: &Record) -> String {
         text += &format!("; time from \"{}\"", shortened(&time.name, 40));
     }
     let method = report.preset.as_ref().map_or("replayed".into(), |preset| format!("{preset} preset"));
-    let joint = if report.joint { ", jointly" } else { "" };
+    let joint = if report.joint && report.channels.len() > 1 { ", jointly" } else { "" };
     text += &format!("\n{method}{joint}, {} engine, {:.3} s\n", report.engine, report.seconds);
-    text.extend(report.channels.iter().map(|channel| channel_text(channel, &report.settings, &unit)));
+    text.extend(report.channels.iter().map(|channel| channel_text(channel, &report.settings, &period)));
     text
 }
 
-fn channel_text(channel: &ChannelReport, settings: &Settings, unit: &str) -> String {
+fn channel_text(channel: &ChannelReport, settings: &Settings, period: &str) -> String {
     let mut text = format!("\n{}: {} IMF(s) and the trend", shortened(&channel.name, 80), channel.imfs.len());
     let samples = |runs: &[Gap]| runs.iter().map(|run| run.count).sum::<usize>();
     let repairs = [
@@ -40,9 +46,8 @@ fn channel_text(channel: &ChannelReport, settings: &Settings, unit: &str) -> Str
         text += &format!("; ended by {}, so the trend still oscillates", channel.end_reason);
     }
 
-    let period = if unit.is_empty() { "mean period".into() } else { format!("mean period ({unit})") };
     let mut rows = vec![
-        ["IMF", &period, "amplitude", "energy", "p (noise)", "mask", "steps", "stop"]
+        ["IMF", period, "amplitude", "energy", "p (noise)", "mask", "steps", "stop"]
             .map(String::from)
             .to_vec(),
     ];
@@ -59,7 +64,8 @@ fn channel_text(channel: &ChannelReport, settings: &Settings, unit: &str) -> Str
         let order = entry.order.map_or(String::new(), |order| format!(" order {order}"));
         let remark = if imf.significant { "" } else { " (not significant)" };
         let mask = (imf.mask_length * 100.0).round() / 100.0;
-        let p_value = if entry.p_value < 1e-3 { "<0.001".into() } else { format!("{:.3}", entry.p_value) };
+        let p_value =
+            entry.p_value.map_or("-".into(), |p| if p < 1e-3 { "<0.001".into() } else { format!("{p:.3}") });
         row.extend([
             p_value,
             mask.to_string(),
@@ -69,7 +75,10 @@ fn channel_text(channel: &ChannelReport, settings: &Settings, unit: &str) -> Str
         rows.push(row);
     }
     rows.push(sized("trend".into(), None, channel.trend));
-    text += &format!("\n{}", table(&rows, &[7]));
+    if channel.imfs.iter().all(|imf| imf.p_value.is_none()) {
+        rows.iter_mut().filter(|row| row.len() > 4).for_each(|row| drop(row.remove(4)));
+    }
+    text += &format!("\n{}", table(&rows, &[rows[0].len() - 1]));
 
     text.extend(channel.cut_sweep.map(|imfs| sweep_advice(imfs) + "\n"));
     if let Some(summed) = channel.summed.as_ref().filter(|summed| !summed.is_empty()) {

@@ -33,6 +33,21 @@ pub enum Element {
         frame: Frame,
         colour: Colour,
     },
+    /// Lines of `width` pixels from the top down, stretched over the frame.
+    Raster {
+        frame: Frame,
+        width: usize,
+        pixels: Vec<Colour>,
+    },
+}
+
+/// The colour at a share, from 0 to 1, of the way along evenly spaced stops.
+pub fn blend(stops: &[[f64; 3]], share: f64) -> Colour {
+    let position = share.clamp(0.0, 1.0) * (stops.len() - 1) as f64;
+    let below = (position as usize).min(stops.len() - 2);
+    [0, 1, 2].map(|part| {
+        (stops[below][part] + (position - below as f64) * (stops[below + 1][part] - stops[below][part])) as u8
+    })
 }
 
 #[derive(Clone, Copy)]

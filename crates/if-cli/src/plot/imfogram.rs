@@ -4,7 +4,7 @@ use iterfilt::analysis::{FrequencyAxis, Imfogram};
 
 use super::axis;
 use super::canvas::Canvas;
-use super::drawing::{Anchor, Colour, Frame};
+use super::drawing::{Anchor, Colour, Frame, blend};
 use super::view::View;
 
 /// One to each unit of the picture's width.
@@ -119,10 +119,5 @@ fn runs(track: &[(f64, f64)], strongest: f64, height: &dyn Fn(f64) -> f64) -> Ve
 
 /// The root gives weak components some colour.
 fn colour(shade: usize) -> Colour {
-    let position = ((shade as f64 + 0.5) / SHADES as f64).powf(0.7) * (COLOURS.len() - 1) as f64;
-    let below = (position as usize).min(COLOURS.len() - 2);
-    [0, 1, 2].map(|part| {
-        (COLOURS[below][part] + (position - below as f64) * (COLOURS[below + 1][part] - COLOURS[below][part]))
-            as u8
-    })
+    blend(&COLOURS, ((shade as f64 + 0.5) / SHADES as f64).powf(0.7))
 }

@@ -3,6 +3,7 @@
 mod axis;
 mod canvas;
 mod drawing;
+mod field;
 mod imfogram;
 mod lettering;
 mod png;
@@ -13,6 +14,7 @@ mod view;
 use std::path::Path;
 
 use canvas::Canvas;
+pub use field::{Slices, field};
 pub use imfogram::{WINDOWS, imfogram};
 pub use rows::{Trace, rows};
 pub use view::View;

@@ -48,6 +48,13 @@ fn draw(pixels: &mut Pixmap, font: &Font, element: &Element) -> Option<()> {
             };
             pixels.stroke_path(&path.finish()?, &paint(*colour), &stroke, scaled, None);
         }
+        Element::Raster { frame, width, pixels: colours } => {
+            let image = raster(*width, colours)?;
+            let [across, down] =
+                [frame.width as f32 / image.width() as f32, frame.height as f32 / image.height() as f32];
+            let placed = scaled.pre_translate(frame.left as f32, frame.top as f32).pre_scale(across, down);
+            pixels.draw_pixmap(0, 0, image.as_ref(), &Default::default(), placed, None);
+        }
         Element::Rectangle { frame: Frame { left, top, width, height }, colour } => {
             let [left, top, right, bottom] =
                 [*left, *top, left + width, top + height].map(|edge| (edge as f32 * SCALE).round());
@@ -56,6 +63,11 @@ fn draw(pixels: &mut Pixmap, font: &Font, element: &Element) -> Option<()> {
         }
     }
     Some(())
+}
+
+pub fn raster(width: usize, pixels: &[Colour]) -> Option<Pixmap> {
+    let bytes = pixels.iter().flat_map(|&[red, green, blue]| [red, green, blue, 255]).collect();
+    Pixmap::from_vec(bytes, tiny_skia::IntSize::from_wh(width as u32, (pixels.len() / width) as u32)?)
 }
 
 fn paint([red, green, blue]: Colour) -> Paint<'static> {

@@ -1,5 +1,7 @@
 //! A drawing as SVG.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+
 use super::drawing::{Anchor, BASELINE, Colour, Drawing, Element, FONT_SIZE, Frame, INK};
 
 pub fn render(Drawing { width, height, elements }: &Drawing) -> String {
@@ -36,6 +38,18 @@ fn element(element: &Element) -> String {
                 hex(*colour)
             );
             format!("<polyline {style} points=\"{}\"/>\n", points.join(" "))
+        }
+        Element::Raster { frame: Frame { left, top, width, height }, width: across, pixels } => {
+            let image = super::png::raster(*across, pixels)
+                .and_then(|image| image.encode_png().ok())
+                .unwrap_or_default();
+            let size = format!(
+                r#"x="{left:.2}" y="{top:.2}" width="{width:.2}" height="{height:.2}" preserveAspectRatio="none""#
+            );
+            format!(
+                "<image {size} image-rendering=\"pixelated\" href=\"data:image/png;base64,{}\"/>\n",
+                BASE64_STANDARD.encode(image)
+            )
         }
         Element::Rectangle { frame: Frame { left, top, width, height }, colour } => {
             let size = format!(r#"x="{left:.2}" y="{top:.2}" width="{width:.2}" height="{height:.2}""#);

@@ -20,7 +20,7 @@ fn a_claim_as_json_on_a_researchers_signal() {
 fn only_a_failed_claim_exits_with_1() {
     let folder = Folder::new();
     assert!(folder.succeeds("verify corollary-1 --filter 1,1,1").contains("not doubly convolved"));
-    folder.fails("verify corollary-1 --counter-examples", 1, "1 of 1 claims fail");
+    folder.fails("verify corollary-1 --counter-examples", 1, "2 of 2 claims fail");
     folder.fails("verify theorem-9", 2, "theorem-5");
     folder.fails("verify --size 100000", 2, "2048");
 }

@@ -41,11 +41,17 @@ pub enum MaskRule {
 }
 
 impl MaskRule {
-    pub(crate) fn validate(&self) -> Result<()> {
+    /// `cell` is the finest spacing.
+    pub(crate) fn validate(&self, cell: f64) -> Result<()> {
         match self {
             Self::Percentile(p) => require((0.0..=100.0).contains(p), "percentile", p, "from 0 to 100"),
             Self::Given(masks) => masks.iter().try_for_each(|l| {
-                require((2.0..f64::INFINITY).contains(l), "a mask length", l, "finite and at least 2")
+                require(
+                    (2.0 * cell..f64::INFINITY).contains(l),
+                    "a mask length",
+                    l,
+                    &format!("finite and at least {}", 2.0 * cell),
+                )
             }),
             Self::Gap | Self::Extrema | Self::SpectralPeak => Ok(()),
         }
@@ -98,10 +104,8 @@ impl MaskChooser {
         if found.is_continue() || wanted == 0 {
             return found;
         }
-        // Evenly by ratio up to half the record, so that each leaves something for the next.
-        let longest = (channels[0].signal.len() as f64 / 2.0).max(4.0);
-        let from = if self.is_padding { self.previous } else { self.previous.clamp(2.0, longest / 2.0) };
-        (self.previous, self.is_padding) = (from * (longest / from).powf((wanted as f64).recip()), true);
+        self.previous = padding_mask(self.previous, channels[0].signal.len() as f64, wanted, self.is_padding);
+        self.is_padding = true;
         Continue(Choice { mask_length: self.previous, steps: None })
     }
 
@@ -146,6 +150,14 @@ impl MaskChooser {
     fn formula(&self, distance: f64) -> f64 {
         2.0 * (self.nu * distance * (1.0 + 4.0 * f64::EPSILON)).floor()
     }
+}
+
+/// The next of `wanted` masks that go evenly by ratio up to half the record, so that each leaves
+/// something for the next. `has_begun` says that the previous mask was one of them.
+pub(crate) fn padding_mask(previous: f64, samples: f64, wanted: usize, has_begun: bool) -> f64 {
+    let longest = (samples / 2.0).max(4.0);
+    let from = if has_begun { previous } else { previous.clamp(2.0, longest / 2.0) };
+    from * (longest / from).powf((wanted as f64).recip())
 }
 
 /// Interpolates linearly between the sorted distances.

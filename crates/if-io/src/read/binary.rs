@@ -1,6 +1,7 @@
 //! Numbers in binary files.
 
-use crate::table::check_columns;
+use crate::field::row_major;
+use crate::table::{Column, check_columns};
 use crate::{Error, Result, memory};
 
 /// How one value is stored.
@@ -56,12 +57,24 @@ impl Encoding {
         self.channels(bytes, count, count > 1 && is_tall != first_axis_fastest)
     }
 
+    /// An array as one field.
+    pub fn field(self, bytes: &[u8], shape: &[usize], first_axis_fastest: bool) -> Result<Column> {
+        let values = self.channels(bytes, 1, false)?.swap_remove(0);
+        let is_turned = first_axis_fastest && shape.len() <= 3 && !values.is_empty();
+        Ok(Column {
+            shape: shape.into(),
+            ..Column::of(if is_turned { row_major(&values, shape) } else { values })
+        })
+    }
+
     pub fn channel_count(shape: &[usize]) -> Result<usize> {
         match shape.iter().copied().filter(|&length| length != 1).collect::<Vec<_>>()[..] {
             _ if shape.contains(&0) => Ok(1),
             [] | [_] => Ok(1),
             [rows, columns] => check_columns(rows.min(columns)).map(|()| rows.min(columns)),
-            _ => Err(Error::Data(format!("has shape {shape:?}; save a vector or a matrix"))),
+            _ => Err(Error::Data(format!(
+                "has shape {shape:?}; save a vector or a matrix, or for a volume add --field"
+            ))),
         }
     }
 

@@ -8,7 +8,7 @@ pub(super) const SAVE_MAT_AGAIN: &str =
     "in MATLAB or Octave, save it again with save('file.mat', 'x', '-v7')";
 
 /// The first bytes, the name and the remedy. They are tried only on files that are not text.
-const SIGNATURES: [(&[u8], &str, &str); 25] = [
+const SIGNATURES: [(&[u8], &str, &str); 24] = [
     (b"\x89HDF", "an HDF5 or NetCDF file", EXPORT),
     (b"CDF", "an HDF5 or NetCDF file", EXPORT),
     (b"MATLAB 7.3", "a MAT 7.3 file (HDF5)", SAVE_MAT_AGAIN),
@@ -31,8 +31,7 @@ const SIGNATURES: [(&[u8], &str, &str); 25] = [
     (b"ID3", "an MP3 file", "convert it to WAV"),
     (b"FORM", "an AIFF file", "convert it to WAV"),
     (b"%PDF", "a PDF document", EXPORT),
-    (b"\x89PNG", "a PNG image", EXPORT),
-    (b"\xff\xd8\xff", "a JPEG image", EXPORT),
+    (b"\xff\xd8\xff", "a JPEG image", "convert it to PNG or TIFF"),
     (b"\x80\x04\x95", "a Python pickle", "load it in Python, and pass the array"),
 ];
 
@@ -58,7 +57,6 @@ pub(super) fn refusal(bytes: &[u8]) -> Option<Error> {
         None if bytes.get(8..12) == Some(b"WAVE") => {
             ("an RF64 or big-endian WAV file", "convert it to plain WAV")
         }
-        None if bytes.starts_with(b"II*\0") || bytes.starts_with(b"MM\0*") => ("a TIFF image", EXPORT),
         None if is_seed => ("a miniSEED file", EXPORT),
         None if is_level_4 => ("a level 4 MAT file", SAVE_MAT_AGAIN),
         None if bytes.len() >= 632 && either_order(304, |version| version == 6 || version == 7) => {

@@ -8,7 +8,7 @@ use std::io::{ErrorKind, Read};
 
 use super::binary::{Cursor, Encoding, Kind};
 use crate::error::quoted;
-use crate::table::{Column, MOST_UNPACKED_BYTES, Table, check_columns};
+use crate::table::{Column, MOST_UNPACKED_BYTES, Table, check_columns, check_field};
 use crate::{Error, ReadOptions, Result, Sampling, memory, select};
 
 const FORMAT: &str = "MAT";
@@ -43,12 +43,12 @@ const RATES: [&str; 11] = [
 ];
 
 pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
-    let mut table = variables(bytes, &[])?;
+    let mut table = variables(bytes, &[], options.field)?;
     for is_last_resort in [false, true] {
         let needed = select::needed(&table, options, is_last_resort);
         if needed.iter().any(|&index| table.columns[index].unread.is_some()) {
             drop(table);
-            table = variables(bytes, &needed)?;
+            table = variables(bytes, &needed, options.field)?;
         }
     }
     give_rates(&mut table.columns);
@@ -56,7 +56,7 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
 }
 
 /// With the values of the small variables, and of those that have one of the `needed` columns.
-fn variables(bytes: &[u8], needed: &[usize]) -> Result<Table> {
+fn variables(bytes: &[u8], needed: &[usize], as_fields: bool) -> Result<Table> {
     let mut cursor = Cursor { rest: bytes, big_endian: false, format: FORMAT };
     cursor.big_endian = cursor.take(HEADER, "the header")?.ends_with(b"MI");
     let (mut columns, mut allowance) = (Vec::new(), MOST_UNPACKED_BYTES);
@@ -75,6 +75,7 @@ fn variables(bytes: &[u8], needed: &[usize]) -> Result<Table> {
             position: 0,
             limit,
             needed,
+            as_fields,
             columns: &mut columns,
         };
         let tag = stream.tag()?;
@@ -121,6 +122,7 @@ struct Stream<'a> {
     /// No element can reach beyond this.
     limit: u64,
     needed: &'a [usize],
+    as_fields: bool,
     columns: &'a mut Vec<Column>,
 }
 
@@ -218,6 +220,16 @@ impl Stream<'_> {
         let tag = self.tag()?;
         let encoding = self.encoding(tag, name, shape)?;
         let (values, first) = (tag.length / encoding.size, self.columns.len());
+        if self.as_fields {
+            let column = match values <= SMALL || self.needed.contains(&first) {
+                true => {
+                    check_field(shape).and_then(|_| encoding.field(&self.bytes(tag.length)?, shape, true))?
+                }
+                false => Column { unread: Some(values), shape: shape.into(), ..Column::default() },
+            };
+            self.columns.push(Column { names: vec![name.into()], ..column });
+            return Ok(Ok(()));
+        }
         let count = match Encoding::channel_count(shape) {
             Ok(count) => count,
             Err(error) => return Ok(Err(error.to_string())),

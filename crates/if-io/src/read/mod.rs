@@ -2,6 +2,8 @@
 
 mod binary;
 mod formats;
+#[cfg(feature = "image")]
+mod image;
 #[cfg(feature = "mat")]
 mod mat;
 #[cfg(feature = "npy")]
@@ -93,8 +95,14 @@ fn table(bytes: &[u8], extension: Option<&str>, options: &ReadOptions) -> Result
         _ if options.sheet.is_some() => {
             Err(Error::Usage("--sheet is for .xlsx workbooks, and this is not one".into()))
         }
-        [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => reader!("npy", "NumPy array", npy::read(bytes)),
+        [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => {
+            reader!("npy", "NumPy array", npy::read(bytes, options.field))
+        }
         [b'R', b'I', b'F', b'F', ..] if is_wave => reader!("wav", "WAV", wav::read(bytes)),
+        [0x89, b'P', b'N', b'G', ..] => reader!("image", "PNG image", image::read_png(bytes)),
+        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => {
+            reader!("image", "TIFF image", image::read_tiff(bytes))
+        }
         _ if is_mat && !bytes.starts_with(b"MATLAB 7.3") => {
             reader!("mat", "MAT, level 5", mat::read(bytes, options))
         }

@@ -2,12 +2,12 @@
 
 use super::binary::{Cursor, Encoding, Kind};
 use crate::error::quoted;
-use crate::table::Table;
+use crate::table::{Table, check_field};
 use crate::{Error, Result};
 
 const FORMAT: &str = ".npy";
 
-pub(super) fn read(bytes: &[u8]) -> Result<Table> {
+pub(super) fn read(bytes: &[u8], as_field: bool) -> Result<Table> {
     let mut cursor = Cursor { rest: bytes, big_endian: false, format: FORMAT };
     let header_length = match cursor.take(8, "the header")?[6] {
         1 => cursor.integer(2)?,
@@ -24,6 +24,9 @@ pub(super) fn read(bytes: &[u8]) -> Result<Table> {
     let order = value("fortran_order").filter(|text| text.starts_with("True") || text.starts_with("False"));
     let fortran_order = order.ok_or_else(malformed)?.starts_with("True");
     let shape = value("shape").and_then(shape).ok_or_else(malformed)?;
+    if as_field {
+        check_field(&shape)?;
+    }
     let size = shape.iter().try_fold(encoding.size, |size, &length| size.checked_mul(length));
     let data = cursor.take(size.unwrap_or(usize::MAX), &format!("the shape {shape:?}"))?;
     if !cursor.rest.is_empty() {
@@ -32,10 +35,18 @@ pub(super) fn read(bytes: &[u8]) -> Result<Table> {
             format!("{} bytes follow the array of shape {shape:?}", cursor.rest.len()),
         ));
     }
+    let is_half = encoding.kind == Kind::Float && encoding.size == 2;
+    if as_field {
+        return Ok(Table {
+            columns: vec![encoding.field(data, &shape, fortran_order)?],
+            noun: "field",
+            is_half,
+            ..Table::default()
+        });
+    }
     let channels = encoding.array_channels(data, &shape, fortran_order).map_err(|error| {
         if let Error::Data(cause) = error { Error::Data(format!("the array: {cause}")) } else { error }
     })?;
-    let is_half = encoding.kind == Kind::Float && encoding.size == 2;
     Ok(Table { may_hold_time: true, is_half, ..Table::of_channels(channels) })
 }
 

@@ -6,6 +6,8 @@ mod npy;
 mod placing;
 mod spool;
 mod staged;
+#[cfg(feature = "image")]
+mod tiff;
 
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
@@ -26,6 +28,8 @@ pub enum Format {
     Npy,
     /// Level 5 MAT: a matrix of rows × samples per channel, and `time` (a `datenum` for dates).
     Mat,
+    /// For fields: 32-bit floats, a page for each row, channel after channel. A volume has a page for each slice.
+    Tiff,
 }
 
 impl Format {
@@ -40,8 +44,9 @@ impl Format {
             Some("") if staged::descriptor(path).is_some() || path == "/dev/null" => Ok(Self::Csv),
             Some("npy") => Ok(Self::Npy),
             Some("mat") => Ok(Self::Mat),
+            Some("tif" | "tiff") => Ok(Self::Tiff),
             _ => Err(Error::Usage(format!(
-                "cannot tell the format of {}; end it in .csv, .npy or .mat",
+                "cannot tell the format of {}; end it in .csv, .npy or .mat, or for a field .tif",
                 path.display()
             ))),
         }
@@ -69,6 +74,8 @@ pub struct RowWriter<'a> {
     spool: Spool,
     names: Vec<String>,
     time: Option<&'a TimeColumn>,
+    /// A field's axes; else the number of samples alone.
+    shape: Vec<usize>,
 }
 
 impl<'a> RowWriter<'a> {
@@ -79,7 +86,7 @@ impl<'a> RowWriter<'a> {
     pub fn new(staged: StagedFile, format: Format, record: &'a Record) -> Result<Self> {
         let names = record.channels.iter().map(|channel| channel.name.clone()).collect();
         let samples = record.channels.first().map_or(0, |channel| channel.samples.len());
-        Self::for_channels(staged, format, names, samples, record.time.as_ref())
+        Self::for_channels(staged, format, names, samples, record.time.as_ref())?.with_shape(&record.shape)
     }
 
     /// As [`new`](Self::new), for channels that are known by their names and their length alone.
@@ -106,7 +113,27 @@ impl<'a> RowWriter<'a> {
             _ => (staged.scratch_file()?, 0),
         };
         let spool = Spool { file, start, samples, rows: 0, channels: vec![Vec::new(); names.len()] };
-        Ok(Self { staged, format, spool, names, time })
+        Ok(Self { staged, format, spool, names, time, shape: vec![samples] })
+    }
+
+    /// Gives each row the axes of a field, or with none leaves it a signal. In MAT, the rows then lie along the last axis.
+    ///
+    /// # Errors
+    /// If the format is not for such rows, or the shape does not fit.
+    pub fn with_shape(self, shape: &[usize]) -> Result<Self> {
+        let refusal =
+            |rule: &str| Err(Error::Usage(format!("cannot write {}: {rule}", self.staged.path.display())));
+        match (self.format, shape.is_empty()) {
+            (Format::Tiff, true) => refusal("TIFF is for fields; end it in .csv, .npy or .mat"),
+            (_, true) => Ok(self),
+            (Format::Csv, false) => {
+                refusal("CSV is for signals, and this is a field; end it in .npy, .mat or .tif")
+            }
+            _ if shape.iter().product::<usize>() != self.spool.samples => {
+                refusal("the shape does not fit its rows")
+            }
+            _ => Ok(Self { shape: shape.into(), ..self }),
+        }
     }
 
     /// Appends a row to a channel, counted from 0. In CSV, `label` heads its column.
@@ -139,10 +166,18 @@ impl<'a> RowWriter<'a> {
         match self.format {
             Format::Csv => csv::write(&mut out, &self.spool, &self.names, self.time)?,
             Format::Npy if self.names.len() == 1 => {
-                out.write_all(&npy::header(&[self.spool.rows, self.spool.samples]))?
+                out.write_all(&npy::header(&[&[self.spool.rows], &self.shape[..]].concat()))?
             }
-            Format::Npy => npy::write_channels(&mut out, &self.spool)?,
-            Format::Mat => mat::write(&mut out, &self.spool, variable, self.time)?,
+            Format::Npy => npy::write_channels(&mut out, &self.spool, &self.shape)?,
+            Format::Mat => mat::write(&mut out, &self.spool, variable, self.time, &self.shape)?,
+            #[cfg(feature = "image")]
+            Format::Tiff => tiff::write(&mut out, &self.spool, &self.shape)?,
+            #[cfg(not(feature = "image"))]
+            Format::Tiff => {
+                return Err(io::Error::other(
+                    "this build cannot write TIFF; turn on the cargo feature image",
+                ));
+            }
         }
         out.flush()
     }

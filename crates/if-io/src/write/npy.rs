@@ -16,9 +16,9 @@ pub(super) fn header(shape: &[usize]) -> Vec<u8> {
 }
 
 /// Shape (channels, rows, samples). Zeros before a channel's last row make up for fewer rows.
-pub(super) fn write_channels(out: &mut impl Write, spool: &Spool) -> io::Result<()> {
+pub(super) fn write_channels(out: &mut impl Write, spool: &Spool, shape: &[usize]) -> io::Result<()> {
     let most = spool.channels.iter().map(Vec::len).max().unwrap_or(0);
-    out.write_all(&header(&[spool.channels.len(), most, spool.samples]))?;
+    out.write_all(&header(&[&[spool.channels.len(), most], shape].concat()))?;
     for rows in &spool.channels {
         for (index, &(_, place)) in rows.iter().enumerate() {
             if index + 1 == rows.len() {

@@ -25,6 +25,15 @@ impl Spool {
         Ok(())
     }
 
+    pub fn row(&self, place: usize) -> io::Result<Vec<f64>> {
+        let mut row = Vec::with_capacity(self.samples);
+        self.transposed(&[place], |values| {
+            row.extend_from_slice(values);
+            Ok(())
+        })?;
+        Ok(row)
+    }
+
     /// Calls `visit` with the values of the rows at `places`, for one stretch of samples after
     /// another, sample by sample.
     pub fn transposed(

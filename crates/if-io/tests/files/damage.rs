@@ -39,6 +39,7 @@ proptest! {
 
     #[test]
     fn a_damaged_file_is_refused_or_read(
+        field in prop::bool::weighted(0.2),
         mut bytes in select(intact_files()),
         edits in prop::collection::vec((any::<Index>(), 0..4u8, prop_oneof![any::<u8>(), select(&b"\0\xff\"\n\r,;. \t-09#:"[..])]), 1..5),
     ) {
@@ -50,7 +51,7 @@ proptest! {
                 _ => bytes.iter_mut().skip(at).take(1).for_each(|old| *old = byte),
             }
         }
-        if let Ok(record) = if_io::read_bytes(&bytes, &options(|o| (o.columns, o.fill) = (vec!["all".into()], Some(Fill::Linear)))) {
+        if let Ok(record) = if_io::read_bytes(&bytes, &options(|o| (o.columns, o.fill, o.field) = (vec!["all".into()], Some(Fill::Linear), field))) {
             prop_assert!(record.channels.iter().all(|channel| !channel.samples.is_empty() && channel.samples.iter().all(|x| x.is_finite())));
         }
     }

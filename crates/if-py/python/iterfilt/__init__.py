@@ -11,6 +11,7 @@
 
 from ._channels import Decompositions
 from ._decompose import decompose
+from ._field import FieldDecomposition, decompose_field
 from ._messages import IterfiltWarning
 from ._native import VERSION as _VERSION
 from ._read import Record, inspect, read
@@ -22,6 +23,7 @@ __version__ = _VERSION
 __all__ = [
     "Decomposition",
     "Decompositions",
+    "FieldDecomposition",
     "Imfogram",
     "Instantaneous",
     "IterfiltWarning",
@@ -29,6 +31,7 @@ __all__ = [
     "Record",
     "Settings",
     "decompose",
+    "decompose_field",
     "inspect",
     "read",
     "spectrum",
@@ -39,6 +42,7 @@ __all__ = [
 for _public in (
     Decomposition,
     Decompositions,
+    FieldDecomposition,
     Imfogram,
     Instantaneous,
     IterfiltWarning,

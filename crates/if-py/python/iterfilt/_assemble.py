@@ -20,6 +20,14 @@ def results(found: list[dict[str, Any]], given: Signals, source: object, **share
     ]
 
 
+def schedule(joint: list[dict[str, Any]]) -> dict[str, Any]:
+    """The fields that say how the rows of joint channels were found."""
+    masks, steps, sds, stop_reasons = (tuple(imf[field] for imf in joint[0]["imfs"]) for field in range(4))
+    significant = tuple(any(imf[4] for imf in same) for same in zip(*(own["imfs"] for own in joint), strict=True))
+    found = {"masks": masks, "steps": steps, "sds": sds, "stop_reasons": stop_reasons, "significant": significant}
+    return found | {"end_reason": joint[0]["end_reason"]}
+
+
 def _result(parts: list[dict[str, Any]], number: int, given: Signals, source: object, shared: Any) -> Decomposition:
     own, imfs = parts[0], parts[0]["imfs"]
     rows = own["values"] if len(parts) == 1 else own["values"] + 1j * parts[1]["values"]
@@ -33,15 +41,10 @@ def _result(parts: list[dict[str, Any]], number: int, given: Signals, source: ob
         repaired += np.flatnonzero(np.diff(np.r_[0, np.atleast_2d(source.filled)[number], 0])).reshape(-1, 2).tolist()
     return Decomposition(
         rows=rows,
-        masks=tuple(imf[0] for imf in imfs),
-        steps=tuple(imf[1] for imf in imfs),
-        sds=tuple(imf[2] for imf in imfs),
-        stop_reasons=tuple(imf[3] for imf in imfs),
-        significant=tuple(imf[4] or other[4] for imf, other in zip(imfs, parts[-1]["imfs"], strict=True)),
-        end_reason=own["end_reason"],
         stored_curves=own["curves"],
         name=given.names[number] if given.names else None,
         repaired_runs=tuple(sorted(map(tuple, repaired))),
         jumps=tuple(sorted(jumps.items())),
+        **schedule(parts),
         **shared,
     )

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
     from typing_extensions import Unpack
 
+    from ._field import FieldDecomposition
+
 _DEFAULT = Settings()
 _OVERRULED_IN_REPLAY = ("mask_rule", "nu", "stop_rule", "delta", "max_steps", "max_imfs", "bands", "band_periods")
 
@@ -142,7 +144,7 @@ def decompose(
     if earlier and earlier[0].repairs and not any(wanted) and wanted.jumps is None:
         wanted = Repairs(**earlier[0].repairs)
     given, resample = signals(x, axis, time, wanted.resample), wanted.resample
-    methods = [(_replayed(result), result.stored_curves) for result in earlier]
+    methods = [(replayed(result), result.stored_curves) for result in earlier]
     if all(method == methods[0] for method in methods):
         methods = methods[:1]
     if rate is None and isinstance(x, Record) and time is None and not resample:
@@ -185,10 +187,11 @@ def _guided(guide: ArrayLike, orders: ArrayLike | None) -> tuple[Floats, list[fl
     return contiguous(frequencies.ravel()), real_list(1 if orders is None else orders, "orders")
 
 
-def _replayed(result: Decomposition) -> Settings:
+def replayed(result: Decomposition | FieldDecomposition) -> Settings:
+    """The settings that repeat a result."""
     overruled: dict[str, Any] = dict.fromkeys(_OVERRULED_IN_REPLAY)
     # The first release did not record it, and then the default's was "predict".
-    boundary = result.boundary or result.settings.boundary or {"default": "predict"}.get(result.settings.preset)
+    boundary = result.settings.boundary or result.boundary or {"default": "predict"}.get(result.settings.preset)
     followed = result.stop_reasons.count("followed")
     masks, steps = result.masks[followed:], result.steps[followed:]
     has_bands = result.settings.bands or result.settings.band_periods

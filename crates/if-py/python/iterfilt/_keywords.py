@@ -22,5 +22,5 @@ def refuse_unknown(given: Iterable[str], known: Iterable[str]) -> None:
         if keyword not in known:
             meant = [ours for ours, theirs in _OURS.items() if keyword.lower() in theirs]
             meant += get_close_matches(keyword.lower(), known, 1)
-            advice = f"here it is {meant[0]}=" if meant else "see help(iterfilt.decompose)"
-            raise TypeError(f"decompose has no keyword {keyword!r}; {advice}")
+            advice = f"here it is {meant[0]}=" if meant else "help() lists them"
+            raise TypeError(f"there is no keyword {keyword!r}; {advice}")

@@ -67,6 +67,25 @@ def plot_rows(rows: Floats, times: NDArray[Any], names: list[str], time_label: s
     return figure
 
 
+def plot_field(rows: Floats, is_filled: NDArray[np.bool_], spacing: Floats, titles: list[str]) -> Figure:
+    """The sum of the rows, then each row. A volume has a line of middle slices for each."""
+    cuts = [None] if is_filled.ndim == 2 else [0, 1, 2]
+    lines = -(-len(titles) * len(cuts) // 3)
+    figure = _new_figure(2.7 * lines)
+    for index, (row, title) in enumerate(zip([rows.sum(axis=0), *rows], titles, strict=True)):
+        shown, is_imf = np.ma.masked_array(row, is_filled), 0 < index < len(rows)
+        size = np.quantile(np.abs(row), 0.999)
+        colours: dict[str, Any] = {"cmap": "RdBu_r", "vmin": -size, "vmax": size} if is_imf else {"cmap": "gray"}
+        for number, cut in enumerate(cuts):
+            panel = figure.add_subplot(lines, 3, 1 + index * len(cuts) + number, facecolor="#c9c29a")
+            image, steps = (
+                (shown, spacing) if cut is None else (shown.take(row.shape[cut] // 2, cut), np.delete(spacing, cut))
+            )
+            figure.colorbar(panel.imshow(image, aspect=steps[0] / steps[1], **colours), shrink=0.8)
+            panel.set(title=title if number == 0 else f"across axis {cut}", xticks=[], yticks=[])
+    return figure
+
+
 def zoomed(times: NDArray[Any], zoom: tuple[Any, Any] | None) -> slice:
     """The samples from one time to another; None leaves an end open."""
     is_shown = np.ones(len(times), dtype=np.bool_)

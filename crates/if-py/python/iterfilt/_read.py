@@ -27,6 +27,7 @@ class Record:
         time: The time column, as `datetime64` if it holds dates; None if there is none.
         rate: Samples per `time_unit`; None if the file does not say.
         time_unit: Such as "s", "d" or "yr"; empty if the file does not say.
+        is_field: Whether each channel is an image or a volume, whose axes stand in place of n.
     """
 
     samples: Floats
@@ -35,6 +36,7 @@ class Record:
     time: NDArray[Any] | None
     rate: float | None
     time_unit: str
+    is_field: bool = False
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return self.samples.astype(dtype or np.float64, copy=bool(copy))
@@ -59,6 +61,7 @@ def read(
     sheet: str | int | None = None,
     wrapped: bool = False,
     resample: bool = False,
+    field: bool = False,
 ) -> Record:
     """Reads a file as the `iterfilt` command does: text, .npy, .mat, WAV or .xlsx.
 
@@ -79,16 +82,17 @@ def read(
         sheet: The name or number, from 1, of a workbook's sheet.
         wrapped: The values, or those of `column`, are one signal that runs on from line to line.
         resample: Put the samples on an even grid of times. Absent rows become gaps, and are filled.
+        field: The array or the grid of text is an image or a volume, for `decompose_field`. PNG and TIFF always are.
 
     Raises:
         OSError: If the file cannot be read.
         ValueError: If it is damaged, ambiguous, or has gaps that are not to be filled.
     """
     keywords = _keywords(
-        column, time, rate, time_unit, missing, fill, delimiter, decimal, skip_rows, sheet, wrapped, resample
+        column, time, rate, time_unit, missing, fill, delimiter, decimal, skip_rows, sheet, wrapped, resample, field
     )
     with ErrorsWithKeywords(os.fsdecode(path)):
-        channels, times, sampling, messages = _native.read(os.fsdecode(path), keywords)
+        channels, times, sampling, shape, messages = _native.read(os.fsdecode(path), keywords)
     for message in messages:
         warn(message)
 
@@ -97,6 +101,9 @@ def read(
     for row, (_, _, gaps) in zip(np.atleast_2d(filled), channels, strict=True):
         for start, end in gaps:
             row[start:end] = True
+    if shape:
+        whole = (*samples.shape[:-1], *shape)
+        samples, filled = samples.reshape(whole), filled.reshape(whole)
     return Record(
         samples=samples,
         names=tuple(channel[0] for channel in channels),
@@ -104,6 +111,7 @@ def read(
         time=None if times is None else _times(*times),
         rate=None if sampling is None else 1 / sampling[0],
         time_unit="" if sampling is None else sampling[1],
+        is_field=bool(shape),
     )
 
 
@@ -112,7 +120,7 @@ def inspect(path: str | os.PathLike[str], **options: Any) -> dict[str, Any]:
 
     Returns:
         The `format`; the `columns`, each with its `name`, what it `holds`, its `cells`, `gaps`, `range` and
-        `role`; the `time_span`, the `sampling`, the `warnings`, and the `refusal` or None.
+        `role`; the `time_span`, the `sampling`, a field's `shape`, the `warnings`, and the `refusal` or None.
     """
     with ErrorsWithKeywords(os.fsdecode(path)):
         found: dict[str, Any] = json.loads(_native.inspect(os.fsdecode(path), _keywords(**options)))
@@ -134,6 +142,7 @@ def _keywords(
     sheet: str | int | None = None,
     wrapped: bool = False,
     resample: bool = False,
+    field: bool = False,
 ) -> dict[str, Any]:
     return {
         "column": _words(column),
@@ -148,6 +157,7 @@ def _keywords(
         "sheet": None if sheet is None else str(sheet),
         "wrapped": bool(wrapped),
         "resample": bool(resample),
+        "field": bool(field),
     }
 
 

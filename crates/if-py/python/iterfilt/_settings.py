@@ -12,7 +12,7 @@ class SettingsKeywords(TypedDict, total=False):
     """The fields of `Settings`, for type checkers."""
 
     preset: str
-    boundary: str | None
+    boundary: str | Sequence[str] | None
     shape: str | Sequence[float] | None
     scaling: str | None
     mask_rule: str | None
@@ -32,6 +32,7 @@ class SettingsKeywords(TypedDict, total=False):
     waveforms: bool | None
     bands: float | Sequence[float] | None
     band_periods: float | Sequence[float] | None
+    spacing: float | Sequence[float] | None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -40,7 +41,7 @@ class Settings:
 
     Attributes:
         preset: "default" for clean, steady oscillations, "adaptive" for sweeps and noise, or "paper".
-        boundary: "periodic", "reflect", "antireflect", "predict" or "predict-curve".
+        boundary: "periodic", "reflect", "antireflect", "predict" or "predict-curve". A field may have one per axis.
         shape: "fokker-planck", "triangular", or symmetric samples of your own from -1 to 1.
         scaling: "linear" or "quadratic".
         mask_rule: "gap", "extrema", "spectral-peak" or "percentile=P".
@@ -62,13 +63,14 @@ class Settings:
         waveforms: Keep harmonics that are locked in phase with their fundamental, in the adaptive preset's way.
         bands: Cut at these frequencies, in cycles per unit of time. The trend lies under the lowest.
         band_periods: The same, at these periods.
+        spacing: The distance between a field's cells, along all axes or along each.
 
     Raises:
         ValueError: If a setting is out of range, or two contradict each other.
     """
 
     preset: str = "default"
-    boundary: str | None = None
+    boundary: str | Sequence[str] | None = None
     shape: str | Sequence[float] | None = None
     scaling: str | None = None
     mask_rule: str | None = None
@@ -88,16 +90,19 @@ class Settings:
     waveforms: bool | None = None
     bands: float | Sequence[float] | None = None
     band_periods: float | Sequence[float] | None = None
+    spacing: float | Sequence[float] | None = None
 
     def __post_init__(self) -> None:
         # Tuples, so that settings can be hashed and the caller's lists cannot change them.
-        for name in ("masks", "delta", "steps", "bands", "band_periods", "shape"):
+        for name in ("masks", "delta", "steps", "bands", "band_periods", "spacing", "shape"):
             if (value := getattr(self, name)) is not None and not (name == "shape" and isinstance(value, str)):
                 numbers = real_list(value, name)
                 whole = name == "steps" and all(number.is_integer() for number in numbers)
                 object.__setattr__(self, name, tuple(map(int, numbers) if whole else numbers))
         if (rules := self.stop_rule) is not None:
             object.__setattr__(self, "stop_rule", tuple(rules.split(",") if isinstance(rules, str) else rules))
+        if not isinstance(self.boundary, str | None):
+            object.__setattr__(self, "boundary", tuple(self.boundary))
         _native.validate(self)
 
     def __repr__(self) -> str:

@@ -29,6 +29,8 @@ class Signals(NamedTuple):
     index: Any = None
     """The times, or a pandas index, as they were given."""
     names: tuple[Any, ...] = ()
+    shape: tuple[int, ...] = ()
+    """A field's axes."""
     is_complex: bool = False
     is_checked: bool = False
     """Whether the warnings about these samples have been given."""
@@ -38,6 +40,8 @@ def signals(x: ArrayLike, axis: int | None, time: ArrayLike | None, will_resampl
     if type(x) is np.ndarray and x.dtype == np.float64 and x.ndim == 1 and axis is None and time is None:
         # The usual case has nothing to look up, and looking is a fair share of a short signal's time.
         return Signals(contiguous(x[np.newaxis]))
+    if isinstance(x, Record) and x.is_field:
+        raise ValueError("the record holds a field; give it to decompose_field")
     parts = _parts(x)
     array, is_record = parts[0], isinstance(x, Record)
     is_column = axis is None and array.ndim == 2 and array.shape[0] > array.shape[1] == 1
@@ -64,7 +68,7 @@ def signals(x: ArrayLike, axis: int | None, time: ArrayLike | None, will_resampl
     channels = by_channel(array) if len(parts) == 1 else np.stack([by_channel(part) for part in parts], axis=1)
     channels = contiguous(channels.reshape(len(channels) * len(parts), channels.shape[-1]))
     return Signals(
-        channels, array.ndim == 1 or is_column, tuple(halves), times, index, names, len(parts) > 1, is_record
+        channels, array.ndim == 1 or is_column, tuple(halves), times, index, names, (), len(parts) > 1, is_record
     )
 
 
@@ -93,7 +97,9 @@ def _parts(x: ArrayLike) -> list[Floats]:
 
 def _runs_down_columns(array: Floats, axis: int | None) -> bool:
     if array.ndim not in (1, 2):
-        raise ValueError(f"the signal has shape {array.shape}, but must be 1-D, or 2-D with an axis")
+        raise ValueError(
+            f"the signal has shape {array.shape}, but must be 1-D, or 2-D with an axis; see decompose_field"
+        )
     if axis is not None and not -array.ndim <= axis < array.ndim:
         raise ValueError(f"axis is {axis}, but the signal has {array.ndim} dimension(s)")
     if axis is None and array.ndim == 2 and array.shape[0] > array.shape[1]:

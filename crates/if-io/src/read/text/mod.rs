@@ -4,6 +4,7 @@ mod by_month;
 mod cell;
 mod decode;
 mod dialect;
+mod grid;
 mod headings;
 mod layout;
 mod reader;
@@ -47,7 +48,9 @@ pub(super) fn read_decoded(text: &str, options: &ReadOptions, is_sheet: bool) ->
     };
     let names_columns = !options.columns.is_empty()
         || options.time.as_ref().is_some_and(|time| !time.eq_ignore_ascii_case("none"));
-    let table = if options.wrapped && !names_columns {
+    let table = if options.field {
+        grid::read(&rows, options)?
+    } else if options.wrapped && !names_columns {
         let whole = wrapped::by_stated_count(&rows, options).ok().flatten();
         match whole.or(by_month::read(&rows, options)?) {
             Some(table) => table,

@@ -82,7 +82,7 @@ impl Block {
 }
 
 /// Each line's number and text, and its values if it holds nothing else.
-fn lines<'a>(
+pub(super) fn lines<'a>(
     rows: &Rows<'a>,
     options: &ReadOptions,
 ) -> impl Iterator<Item = (usize, &'a str, Option<Vec<f64>>)> {

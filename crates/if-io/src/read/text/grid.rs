@@ -1,0 +1,65 @@
+//! An image as text: a line of numbers for each of its rows.
+
+use super::rows::{Row, Rows, comment};
+use super::stated::Stated;
+use super::wrapped::lines;
+use crate::error::quoted;
+use crate::table::{Column, Table, check_field};
+use crate::time::is_counter;
+use crate::{Error, ReadOptions, Result, memory};
+
+/// Lines of text above the numbers are passed over, but a marker that they declare counts.
+pub(super) fn read(rows: &Rows, options: &ReadOptions) -> Result<Table> {
+    let (mut values, mut above, mut shape) = (Vec::new(), Vec::new(), [0; 2]);
+    for (line, text, numbers) in
+        lines(rows, options).filter(|line| line.2.is_some() || !line.1.trim().is_empty())
+    {
+        let refusal = |fault: String| {
+            Error::Data(format!(
+                "line {line}: {} {fault}; a field is a plain grid of numbers, with NaN for a gap (see --skip-rows)",
+                quoted(text)
+            ))
+        };
+        let Some(mut numbers) = numbers else {
+            if shape[0] > 0 && comment(text).is_none() {
+                return Err(refusal("is not all numbers".into()));
+            }
+            above.push(text);
+            continue;
+        };
+        // Empty cells at the end of a line are gaps too, if the delimiters show them.
+        if numbers.len() < shape[1] && Row::of(text, rows.delimiter).fields.len() >= shape[1] {
+            numbers.resize(shape[1], f64::NAN);
+        }
+        if shape[0] > 0 && numbers.len() != shape[1] {
+            return Err(refusal(format!(
+                "has {} values where the lines above have {}",
+                numbers.len(),
+                shape[1]
+            )));
+        }
+        shape = [shape[0] + 1, numbers.len()];
+        memory::grow(&mut values, numbers.len())?;
+        values.extend(numbers);
+    }
+    if check_field(&shape)? == 0 {
+        return Err(Error::Data("found no line of numbers alone; a field is a plain grid of them".into()));
+    }
+    let side = |step: usize, count: usize| {
+        is_counter(&values.iter().step_by(step).take(count).skip(1).copied().collect::<Vec<_>>())
+    };
+    let has_labels = shape[0] > 1
+        && shape[1] > 1
+        && side(shape[1], shape[0])
+        && !is_counter(&values[1..].iter().step_by(shape[1]).skip(1).copied().collect::<Vec<_>>());
+    let warnings = has_labels.then(|| {
+        "the first column counts up, but is taken as part of the field; remove it if it holds labels".into()
+    });
+    Ok(Table {
+        markers: Stated::of(above.into_iter(), rows.delimiter).markers(),
+        columns: vec![Column { shape: shape.into(), ..Column::of(values) }],
+        noun: "field",
+        warnings: warnings.into_iter().collect(),
+        ..Table::default()
+    })
+}
