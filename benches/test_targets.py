@@ -136,3 +136,12 @@ def test_random_fields():
     errors = [fields.error(member, result.rows) for member, result in zip(members, results, strict=True)]
     assert signals.geometric_mean(errors) <= 0.004 and max(errors) < 0.06
     assert {len(own.imfs) - len(member.oscillations) for member, own in zip(members, results, strict=True)} <= {0, 1}
+
+
+def test_a_causal_stream_is_as_near_to_hindsight_as_decomposing_anew():
+    x = signals.length_of_day()
+    replay, ends = iterfilt.decompose(x[:12_000]), np.arange(12_000, 21_000, 90)
+    hindsight = iterfilt.decompose(x, replay=replay).rows[:, ends]
+    anew = np.transpose([iterfilt.decompose(x[: end + 1], replay=replay).rows[:, -1] for end in ends])
+    rows = iterfilt.Stream(x[:12_000]).push(x[12_000:])[:, ends - 12_000]
+    assert np.linalg.norm(rows - hindsight) <= 1.25 * np.linalg.norm(anew - hindsight)

@@ -130,6 +130,21 @@ fn first_imf(long: bool) -> Job<'static> {
     case.with(one.with_stop_rules([StopRule::Relative(delta)])).job()
 }
 
+/// The median of single samples pushed with no lookahead, after half of the length of day.
+fn single_push() -> Job<'static> {
+    let record = length_of_day();
+    let (history, live) = record.split_at(record.len() / 2);
+    let opened =
+        if_stream::Stream::new(&FftEngine::new(), &[history], &Settings::default(), 0).expect("a valid case");
+    let live = live.to_vec();
+    Box::new(move || {
+        let mut stream = opened.clone();
+        let mut times: Vec<f64> = live.chunks(1).map(|sample| seconds(|| stream.push(&[sample]))).collect();
+        times.sort_by(f64::total_cmp);
+        times[times.len() / 2]
+    })
+}
+
 /// Alternates the two jobs, so that both meet the same noise, and takes medians.
 fn medians(mut jobs: [Job; 2]) -> [f64; 2] {
     let (start, mut times) = (Instant::now(), [Vec::new(), Vec::new()]);
@@ -181,6 +196,7 @@ fn main() {
                 .map(|settings| Case::fresh(samples).with(settings).job())
         });
     }
+    row("stream, one sample", "100 µs", 1.0, &|| [single_push(), Box::new(|| 1e-4)]);
     row("paper, 2^20, reused", "floor", 0.8, &|| Case::workload(MEBI).against_floor());
     row("paper, 2^20, new noise each time", "floor", 0.8, &|| Case::fresh(MEBI).against_floor());
     row("paper, 2^20, no noise", "floor", 0.8, &|| clean(MEBI).against_floor());

@@ -17,6 +17,14 @@ pub enum Failure {
 }
 
 impl Failure {
+    /// Says which input is at fault.
+    pub fn about(self, subject: &str) -> Self {
+        match self {
+            Self::Data(message) => Self::Data(format!("{subject}: {message}")),
+            Self::Usage(message) => Self::Usage(format!("{subject}: {message}")),
+        }
+    }
+
     pub fn report(self) -> ExitCode {
         let (message, status) = match self {
             Self::Data(message) => (message, 1),

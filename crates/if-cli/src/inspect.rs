@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use iterfilt::support::input_name;
 use iterfilt::{ColumnFacts, Inspection};
 
-use crate::decompose::Reading;
 use crate::failure::Result;
+use crate::flags::Reading;
 use crate::terminal::{self, number, plain, shortened, table};
 
 const MOST_SHOWN: usize = 100;

@@ -1,5 +1,15 @@
 //! Leaves no staged file behind when the process is told to stop.
 
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicI32, Ordering};
+
+static WIND_DOWN: OnceLock<Box<dyn Fn() + Send + Sync>> = OnceLock::new();
+static DEFERRED: AtomicI32 = AtomicI32::new(0);
+
+/// The output's reader may never take the last rows.
+#[cfg(unix)]
+const PATIENCE: std::time::Duration = std::time::Duration::from_secs(10);
+
 #[cfg(unix)]
 pub fn install() {
     use signal_hook::consts::{
@@ -17,13 +27,41 @@ pub fn install() {
     };
     std::thread::spawn(move || {
         // With SIGXFSZ caught, a file over the size limit fails like one on a full disk.
-        if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
-            iterfilt::StagedFile::discard_all_and(|| {
-                let _ = signal_hook::low_level::emulate_default_handler(signal);
-                std::process::exit(128 + signal);
+        for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
+            let is_first = DEFERRED.swap(signal, Ordering::SeqCst) == 0;
+            let Some(wind_down) = WIND_DOWN.get().filter(|_| is_first) else { end(signal) };
+            wind_down();
+            std::thread::spawn(move || {
+                std::thread::sleep(PATIENCE);
+                end(signal)
             });
         }
     });
+}
+
+fn end(signal: i32) -> ! {
+    iterfilt::StagedFile::discard_all_and(|| {
+        #[cfg(unix)]
+        let _ = signal_hook::low_level::emulate_default_handler(signal);
+        std::process::exit(128 + signal);
+    });
+    std::process::exit(128 + signal)
+}
+
+/// From now on the first signal calls `wind_down`, and leaves the command a while to end by itself.
+pub fn defer(wind_down: impl Fn() + Send + Sync + 'static) {
+    let _ = WIND_DOWN.set(Box::new(wind_down));
+}
+
+pub fn has_come() -> bool {
+    DEFERRED.load(Ordering::SeqCst) != 0
+}
+
+/// So that a shell sees the signal.
+pub fn end_if_deferred() {
+    if has_come() {
+        end(DEFERRED.load(Ordering::SeqCst));
+    }
 }
 
 /// Linux says so. Elsewhere a hang-up is taken as ignored if standard error is redirected, as `nohup` has it.

@@ -2,10 +2,12 @@
 
 mod decompose;
 mod failure;
+mod flags;
 mod inspect;
 mod interrupt;
 mod plot;
 mod shape;
+mod stream;
 mod terminal;
 mod verify;
 
@@ -18,6 +20,7 @@ Examples:
   iterfilt decompose data.csv                              Summarise the components
   iterfilt decompose data.csv -o imfs.csv --plot imfs.png  Save and draw them
   iterfilt inspect data.csv                                Show how the file is understood
+  sensor | iterfilt stream --history past.csv              Decompose live data
   iterfilt verify                                          Check the method's theorems
 
 Exit status: 0; 1 for bad data or a failed check; 2 for bad usage.";
@@ -28,6 +31,7 @@ Exit status: 0; 1 for bad data or a failed check; 2 for bad usage.";
 enum Command {
     Decompose(Box<decompose::Args>),
     Inspect(Box<inspect::Args>),
+    Stream(Box<stream::Args>),
     Verify(Box<verify::Args>),
 }
 
@@ -37,7 +41,10 @@ fn main() -> ExitCode {
     let outcome = match command {
         Command::Decompose(args) => decompose::run(*args),
         Command::Inspect(args) => inspect::run(*args),
+        Command::Stream(args) => stream::run(*args),
         Command::Verify(args) => verify::run(*args),
     };
-    outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+    let status = outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS);
+    interrupt::end_if_deferred();
+    status
 }

@@ -63,12 +63,14 @@ impl Error {
     }
 
     /// Names the channel, if there is more than one.
-    pub(crate) fn in_channel(self, channel: usize, channels: usize) -> Self {
+    #[doc(hidden)]
+    #[must_use]
+    pub fn in_channel(self, channel: usize, channels: usize) -> Self {
         if channels == 1 { self } else { Self::Channel { channel, error: Box::new(self) } }
     }
 }
 
 /// Refuses a setting unless `valid`.
-pub(crate) fn require(valid: bool, name: &'static str, value: impl Debug, rule: &str) -> Result<()> {
+pub fn require(valid: bool, name: &'static str, value: impl Debug, rule: &str) -> Result<()> {
     if valid { Ok(()) } else { Err(Error::setting(name, value, rule)) }
 }

@@ -59,18 +59,31 @@ impl Units {
     }
 }
 
+/// Refuses the first sample that cannot be used, unless it is NaN and may be a gap.
+#[inline(always)]
+pub fn check_samples(samples: &[f64], may_be_gap: impl Fn(usize) -> bool) -> Result<()> {
+    check_chunk(0, samples, may_be_gap)
+}
+
+#[inline(always)]
+fn check_chunk(start: usize, chunk: &[f64], may_be_gap: impl Fn(usize) -> bool) -> Result<()> {
+    let usable = |sample: f64| sample.abs() <= LARGEST_SAMPLE;
+    if chunk.iter().fold(true, |all, &sample| all & usable(sample)) {
+        return Ok(());
+    }
+    match (start..)
+        .zip(chunk)
+        .find(|&(index, &value)| !(usable(value) || value.is_nan() && may_be_gap(index)))
+    {
+        Some((index, &value)) if value.is_finite() => Err(Error::TooLarge { index, value }),
+        Some((index, &value)) => Err(Error::NotFinite { index, value }),
+        None => Ok(()),
+    }
+}
+
 /// The least and greatest sample, or the first that cannot be used.
 #[inline(always)]
 fn bounds(start: usize, chunk: &[f64]) -> Result<(f64, f64)> {
-    let usable = |sample: &f64| sample.abs() <= LARGEST_SAMPLE;
-    if !chunk.iter().fold(true, |all, sample| all & usable(sample)) {
-        let offset = chunk.iter().take_while(|sample| usable(sample)).count();
-        let (index, value) = (start + offset, chunk[offset]);
-        return Err(if value.is_finite() {
-            Error::TooLarge { index, value }
-        } else {
-            Error::NotFinite { index, value }
-        });
-    }
+    check_chunk(start, chunk, |_| false)?;
     Ok(chunk_bounds(chunk))
 }

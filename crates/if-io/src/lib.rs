@@ -51,6 +51,9 @@ pub mod support {
     pub use crate::field::place;
     pub use crate::gaps::check;
     pub use crate::markers::{mark, suspects};
+    #[cfg(feature = "text")]
+    pub use crate::read::LineReader;
     pub use crate::repair::{Repaired, Repairs, add_jumps};
     pub use crate::time::{Grid, sampling};
+    pub use crate::write::{csv_cell, push_number};
 }

@@ -9,5 +9,6 @@ pub type Vector<'py> = Bound<'py, PyArray1<f64>>;
 pub type Matrix<'py> = PyReadonlyArray2<'py, f64>;
 
 pub fn rows<'a>(matrix: &'a Matrix) -> PyResult<Vec<&'a [f64]>> {
-    Ok(matrix.as_slice()?.chunks(matrix.shape()[1].max(1)).collect())
+    let (values, length) = (matrix.as_slice()?, matrix.shape()[1]);
+    Ok((0..matrix.shape()[0]).map(|row| &values[row * length..][..length]).collect())
 }

@@ -9,6 +9,7 @@ mod read;
 mod research;
 mod runtime;
 mod signals;
+mod stream;
 
 use pyo3::prelude::*;
 
@@ -29,6 +30,8 @@ mod _native {
     use crate::read::{inspect, read};
     #[pymodule_export]
     use crate::research::{spectrum, verify};
+    #[pymodule_export]
+    use crate::stream::Stream;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

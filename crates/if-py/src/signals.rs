@@ -1,7 +1,7 @@
 //! From Python's signals to a record.
 
 use iterfilt::{Record, Samples};
-use numpy::PyReadonlyArray1;
+use numpy::{PyReadonlyArray1, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::arrays::{Matrix, rows};
@@ -35,7 +35,18 @@ pub struct Repairs {
     resample: bool,
 }
 
+impl Repairs {
+    pub fn fills(&self) -> bool {
+        self.fill.is_some()
+    }
+}
+
 impl Signals<'_> {
+    /// The channels, and their length.
+    pub fn size(&self) -> [usize; 2] {
+        [self.channels.shape()[0], self.channels.shape()[1]]
+    }
+
     pub fn record(&self, py: Python, repairs: Repairs) -> PyResult<Record<'_>> {
         let fill = repairs.fill.as_deref().map(str::parse).transpose().map_err(exception)?;
         let jumps = repairs.jumps.map(|all| all.into_iter().map(|start| count("jumps", start)).collect());

@@ -69,6 +69,13 @@ pub fn inspect(path: impl AsRef<Path>, reading: &Reading) -> Result<Inspection> 
     Ok(found)
 }
 
+/// For text that comes a line at a time.
+#[cfg(feature = "text")]
+pub fn line_reader(reading: &Reading) -> Result<if_io::support::LineReader> {
+    reading.validate()?;
+    Ok(if_io::support::LineReader::new(reading.for_reader()))
+}
+
 /// What to call an input in a message.
 pub fn input_name(path: &Path) -> String {
     if path == "-" { "standard input".into() } else { path.display().to_string() }

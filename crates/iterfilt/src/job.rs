@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use if_core::{Engine, Preset, Settings};
+use if_stream::{Lookahead, Stream};
 
 use crate::engines::{ENGINES, engine};
 use crate::method::Method;
@@ -92,9 +93,7 @@ impl Job {
     /// # Errors
     /// If a setting is out of range, the engine refuses, or a replay is for another number of channels.
     pub fn prepare<'a>(&'a self, record: &'a Record) -> Result<Run<'a>> {
-        let Some(engine) = self.engine.as_deref() else {
-            return Err(Error::Usage("this build has no engine; turn on the cargo feature fft".into()));
-        };
+        let engine = self.engine()?;
         let (schedules, channels) = (self.settings.len(), record.channels().len() / self.parts);
         if schedules > 1 && (self.joint || schedules != channels) {
             let wanted = if self.joint { "one joint schedule".into() } else { channels.to_string() };
@@ -117,8 +116,31 @@ impl Job {
             },
         ))
     }
-}
 
+    /// A [`Stream`] with the job's engine and settings. Its channels are always joint.
+    ///
+    /// ```
+    /// let signal: Vec<f64> = (0..900).map(f64::from).map(|t| t.sin() + (t / 9.0).sin()).collect();
+    /// let mut stream = iterfilt::Job::default().open_stream(&[&signal[..899]], 0)?;
+    /// assert!((stream.push(&[&signal[899..]])?.row(0, 0)[0] - 899f64.sin()).abs() < 0.01);
+    /// # Ok::<(), iterfilt::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Stream::new`], and if a replay has different schedules for its channels.
+    pub fn open_stream(&self, history: &[&[f64]], lookahead: impl Into<Lookahead>) -> Result<Stream> {
+        if self.settings.iter().any(|settings| *settings != self.settings[0]) {
+            return Err(Error::Usage("the replay has a schedule for each channel, and a stream needs one for all; make it with --joint".into()));
+        }
+        Ok(Stream::new(self.engine()?, history, &self.settings[0], lookahead.into())?)
+    }
+
+    fn engine(&self) -> Result<&dyn Engine> {
+        self.engine
+            .as_deref()
+            .ok_or_else(|| Error::Usage("this build has no engine; turn on the cargo feature fft".into()))
+    }
+}
 impl Default for Job {
     fn default() -> Self {
         Self::new(Preset::Default)

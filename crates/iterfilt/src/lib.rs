@@ -61,6 +61,7 @@ pub use if_io::{
 };
 #[cfg(feature = "matrix")]
 pub use if_matrix::MatrixEngine;
+pub use if_stream::{Due, Lookahead, Stream};
 pub use job::Job;
 pub use reading::Reading;
 pub use record::{Channel, Record};
@@ -76,7 +77,12 @@ pub use samples::Samples;
 pub mod support {
     pub use if_core::support::*;
 
+    #[cfg(feature = "text")]
+    pub use if_io::support::{LineReader, csv_cell, push_number};
+
     pub use crate::file::input_name;
+    #[cfg(feature = "text")]
+    pub use crate::file::line_reader;
     pub use crate::overrides::Overrides;
     pub use crate::reading::parse_delimiter;
     pub use crate::remarks::{sweep_advice, why_no_imfs};

@@ -13,3 +13,4 @@ mod outer_loop;
 mod pinned;
 mod plain;
 mod second_reading;
+mod streams;

@@ -10,7 +10,7 @@ mod summary;
 
 use std::path::Path;
 
-pub use args::{Args, Reading};
+pub use args::Args;
 use collector::Collector;
 use destinations::Destinations;
 use iterfilt::{Job, Record, Replay, Report};
@@ -36,17 +36,13 @@ pub fn run(args: Args) -> Result<()> {
         args.method.guide.as_ref().map(|guide| guide::curve_rule(guide, &args.method.orders, &record));
     let job = match args.running.replay {
         Some(_) => job,
-        None => with_engine(
+        None => args.running.with_engine(
             args.method.job(guided.transpose()?, Some(record.step_and_unit().0))?,
-            &args,
             iterfilt::ENGINES[0],
         )?,
     };
 
-    let threads = rayon::ThreadPoolBuilder::new().num_threads(args.running.threads.map_or(0, usize::from));
-    let pool = threads
-        .build()
-        .map_err(|error| Failure::Data(format!("cannot start threads: {error}; try --threads 1")))?;
+    let pool = args.running.pool()?;
     let sinks = Sinks::new(destinations, &args.outputs, &record, job.prepare(&record)?.settings())?;
     let (mut report, collectors) = pool.install(|| decompose(&job, &record, &sinks))?;
     let gleanings: Vec<_> = collectors
@@ -76,12 +72,7 @@ fn plan(args: &Args) -> Result<(Job, iterfilt::Reading)> {
         None => (args.method.job(None, None)?, args.reading.options(), iterfilt::ENGINES[0]),
     };
     reading.guide = args.method.guide.clone().filter(|guide| guide::file(guide).is_none()).or(reading.guide);
-    Ok((with_engine(job, args, engine)?, reading))
-}
-
-fn with_engine(job: Job, args: &Args, usual: &str) -> Result<Job> {
-    let engine = args.running.engine.as_deref().unwrap_or(usual);
-    Ok(job.with_engine(iterfilt::engine(engine, Some(args.running.matrix_limit))?))
+    Ok((args.running.with_engine(job, engine)?, reading))
 }
 
 fn decompose<'s, 'a>(

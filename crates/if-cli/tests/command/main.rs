@@ -9,6 +9,7 @@ mod repairs;
 mod replay;
 #[cfg(unix)]
 mod safety;
+mod stream;
 mod verify;
 
 use std::f64::consts::TAU;

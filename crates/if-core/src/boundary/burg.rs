@@ -23,7 +23,7 @@ pub(super) struct Model(Vec<f64>);
 impl Model {
     /// For at most [`WINDOW`] samples.
     pub fn of(window: &[f64]) -> Self {
-        Arch::new().dispatch(Fit(window))
+        Arch::new().dispatch(Fit(window, SAMPLES_PER_COEFFICIENT, NOISE_FLOOR))
     }
 
     /// For both ends of `signal`, if it is so short that they share one.
@@ -37,14 +37,22 @@ impl Model {
     }
 }
 
-struct Fit<'a>(&'a [f64]);
+/// The prediction-error filter of the last samples, as if white noise of `floor` times their energy were present.
+pub fn burg_filter(samples: &[f64], samples_per_coefficient: usize, floor: f64) -> Vec<f64> {
+    Arch::new()
+        .dispatch(Fit(&samples[samples.len().saturating_sub(WINDOW)..], samples_per_coefficient, floor))
+        .0
+}
+
+struct Fit<'a>(&'a [f64], usize, f64);
 
 impl WithSimd for Fit<'_> {
     type Output = Model;
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Model {
-        Model(fit(simd, self.0, (self.0.len() / SAMPLES_PER_COEFFICIENT).min(HIGHEST_ORDER)))
+        let Self(window, samples_per_coefficient, floor) = self;
+        Model(fit(simd, window, (window.len() / samples_per_coefficient).min(HIGHEST_ORDER), floor))
     }
 }
 
@@ -100,8 +108,8 @@ fn run_on<S: Simd>(simd: S, filter: &[f64], series: &[f64], count: usize) -> Vec
 ///
 /// A clean signal magnifies round-off here, and stored runs must replay, so the order of the sums is fixed.
 #[inline(always)]
-fn fit<S: Simd>(simd: S, series: &[f64], order: usize) -> Vec<f64> {
-    let noise = NOISE_FLOOR * dot(series, series) + f64::MIN_POSITIVE;
+fn fit<S: Simd>(simd: S, series: &[f64], order: usize, floor: f64) -> Vec<f64> {
+    let noise = floor * dot(series, series) + f64::MIN_POSITIVE;
     let (mut forward, mut backward) = (series.to_vec(), series.to_vec());
     let (mut filter, mut mirrored, mut reflection) =
         ([0.0; HIGHEST_ORDER + 1], [0.0; HIGHEST_ORDER + 1], 0.0);

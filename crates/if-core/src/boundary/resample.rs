@@ -26,6 +26,12 @@ static INTERPOLATOR: Lazy<Phases> = Lazy::new(|| {
     phases
 });
 
+/// The low-pass filter and the interpolator, from `-REACH` to `REACH`.
+pub fn resampling_taps() -> [Vec<f64>; 2] {
+    [windowed_sincs(0.7, 1.0 / RATIO as f64), windowed_sincs(1.0, 1.0)]
+        .map(|phases| (0..2 * REACH).map(|index| phases[index % RATIO][index / RATIO]).chain([0.0]).collect())
+}
+
 /// Tap t of a phase stands at fine offset `RATIO * t + phase - REACH`. Each phase sums to `gain`.
 fn windowed_sincs(cutoff: f64, gain: f64) -> Phases {
     const BETA: f64 = 8.0;

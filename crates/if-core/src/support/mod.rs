@@ -11,5 +11,7 @@ pub use memory::zeroed;
 pub(crate) use memory::{prefer_huge_pages, reserve};
 
 pub use crate::bands::{band_shape, kept_shares};
-pub use crate::boundary::predicted_period;
+pub use crate::boundary::{burg_filter, predicted_period, resampling_taps};
+pub use crate::error::require;
 pub use crate::glitches::find_glitches;
+pub use crate::units::check_samples;

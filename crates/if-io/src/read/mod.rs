@@ -19,6 +19,8 @@ use std::io::Read;
 use std::path::Path;
 
 use formats::SAVE_MAT_AGAIN;
+#[cfg(feature = "text")]
+pub use text::LineReader;
 
 use crate::table::Table;
 use crate::{Error, Inspection, ReadOptions, Record, Result, memory, select};

@@ -41,8 +41,13 @@ pub(super) fn write(
     })
 }
 
+/// Appends the shortest digits that read back to the same bits.
+pub fn push_number(text: &mut String, value: f64) {
+    text.push_str(ryu::Buffer::new().format(value));
+}
+
 /// Text that a spreadsheet shows as text, whichever of the usual delimiters it splits on.
-fn cell(text: &str) -> Cow<'_, str> {
+pub fn cell(text: &str) -> Cow<'_, str> {
     const STARTS_FORMULA: [char; 4] = ['=', '+', '-', '@'];
     let needs_quotes = text.contains([',', ';', '"']) || text.starts_with('#');
     if !needs_quotes && !text.contains(char::is_control) && !text.trim_start().starts_with(STARTS_FORMULA) {

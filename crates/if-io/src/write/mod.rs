@@ -12,6 +12,7 @@ mod tiff;
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
 
+pub use csv::{cell as csv_cell, push_number};
 use spool::Spool;
 pub use staged::StagedFile;
 

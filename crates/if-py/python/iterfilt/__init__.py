@@ -18,6 +18,7 @@ from ._read import Record, inspect, read
 from ._research import spectrum, verify
 from ._result import Decomposition, Imfogram, Instantaneous, MarginalSpectrum
 from ._settings import Settings
+from ._stream import Stream
 
 __version__ = _VERSION
 __all__ = [
@@ -30,6 +31,7 @@ __all__ = [
     "MarginalSpectrum",
     "Record",
     "Settings",
+    "Stream",
     "decompose",
     "decompose_field",
     "inspect",
@@ -49,6 +51,7 @@ for _public in (
     MarginalSpectrum,
     Record,
     Settings,
+    Stream,
 ):
     _public.__module__ = __name__
 

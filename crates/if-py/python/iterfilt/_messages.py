@@ -13,7 +13,7 @@ class IterfiltWarning(UserWarning):
 _FLAG = re.compile(
     r'"(?:[^"\\]|\\.)*"'
     r"|(?<![^ (])--(?P<name>column|time-unit|time|rate|missing|fill|delimiter|decimal|skip-rows|sheet"
-    r"|field|spacing|wrapped|despike|resample|jumps"
+    r"|field|spacing|wrapped|despike|resample|jumps|joint"
     r"|preset|engine|threads|min-extrema|prominence|nu)\b"
     r"(?: (?:(?P<number>-?\d(?:[\d.]*\d)?(?:e-?\d+)?)"
     r"|(?P<word>-?inf|adaptive|predict|linear|none|all|fft|point|comma|tab|space|NAME))\b)?"
@@ -32,7 +32,7 @@ def with_keywords(message: str) -> str:
         if flag["name"] is None:
             return flag[0]
         word = flag["word"] or ""
-        if flag["name"] in ("field", "wrapped", "despike", "resample"):
+        if flag["name"] in ("field", "wrapped", "despike", "resample", "joint"):
             return f"{flag['name']}=True{'' if flag['more'] is None else ','}"
         value = flag["number"] or (word.replace("inf", "np.inf") if "inf" in word else word and f'"{word}"')
         return f"{flag['name'].replace('-', '_')}={value}{'' if flag['more'] is None else ','}"

@@ -7,12 +7,14 @@ mod dialect;
 mod grid;
 mod headings;
 mod layout;
+mod live;
 mod reader;
 mod rows;
 mod stated;
 mod wrapped;
 
 use layout::Layout;
+pub use live::LineReader;
 use reader::Reader;
 use rows::{BLANKS, Row, Rows};
 use stated::Stated;

@@ -1,0 +1,86 @@
+//! Whole lines, as soon as they come, until the input ends or the user interrupts.
+
+use std::io::{ErrorKind, Read};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, sync_channel};
+
+use crate::failure::{Failure, Result};
+use crate::interrupt;
+
+const CHUNK: usize = 1 << 18;
+const LONGEST_LINE: usize = 1 << 20;
+
+pub struct Input {
+    name: String,
+    /// An empty chunk is the end.
+    chunks: Receiver<std::io::Result<Vec<u8>>>,
+    is_interrupted: Arc<AtomicBool>,
+    unfinished: Vec<u8>,
+    follows_return: bool,
+    has_ended: bool,
+}
+
+impl Input {
+    pub fn open(path: &Path) -> Self {
+        let ((sender, chunks), is_interrupted) = (sync_channel(2), Arc::new(AtomicBool::new(false)));
+        let (waker, flag, own) = (sender.clone(), is_interrupted.clone(), path.to_path_buf());
+        interrupt::defer(move || {
+            flag.store(true, Ordering::SeqCst);
+            // If there is no room, the reader is awake anyway.
+            let _ = waker.try_send(Ok(Vec::new()));
+        });
+        std::thread::spawn(move || {
+            let relay = || -> std::io::Result<()> {
+                let mut source: Box<dyn Read> = if own == Path::new("-") {
+                    Box::new(std::io::stdin())
+                } else {
+                    Box::new(std::fs::File::open(&own)?)
+                };
+                let mut chunk = vec![0; CHUNK];
+                loop {
+                    match source.read(&mut chunk) {
+                        Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                        Ok(count) if count > 0 && sender.send(Ok(chunk[..count].to_vec())).is_ok() => {}
+                        last => return last.map(drop),
+                    }
+                }
+            };
+            let _ = sender.send(relay().map(|()| Vec::new()));
+        });
+        let name = iterfilt::support::input_name(path);
+        Self { name, chunks, is_interrupted, unfinished: Vec::new(), follows_return: false, has_ended: false }
+    }
+
+    /// Waits for text. Each of its lines ends in a line feed.
+    pub fn next(&mut self) -> Result<Option<String>> {
+        if self.has_ended {
+            return Ok(None);
+        }
+        let chunk = self
+            .chunks
+            .recv()
+            .unwrap_or(Ok(Vec::new()))
+            .map_err(|error| Failure::Data(format!("cannot read {}: {error}", self.name)))?;
+        // What has come of a line may be part of a number.
+        if self.is_interrupted.load(Ordering::SeqCst) {
+            return Ok(None);
+        }
+        self.has_ended = chunk.is_empty();
+        for byte in chunk {
+            if !(std::mem::replace(&mut self.follows_return, byte == b'\r') && byte == b'\n') {
+                self.unfinished.push(if byte == b'\r' { b'\n' } else { byte });
+            }
+        }
+        self.unfinished.extend((self.has_ended && !self.unfinished.is_empty()).then_some(b'\n'));
+        let end = self.unfinished.iter().rposition(|&byte| byte == b'\n').map_or(0, |last| last + 1);
+        if end == 0 && self.unfinished.len() > LONGEST_LINE {
+            return Err(Failure::Data(format!(
+                "{}: a line is over 1 MiB, the limit; give a sample to a line",
+                self.name
+            )));
+        }
+        Ok(Some(String::from_utf8_lossy(self.unfinished.drain(..end).as_slice()).into()))
+    }
+}

@@ -1,0 +1,156 @@
+"""Live data."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import Floats, contiguous, real_array
+from ._decompose import replayed
+from ._keywords import refuse_unknown
+from ._messages import ErrorsWithKeywords, warn
+from ._read import Record
+from ._result import Decomposition
+from ._settings import Settings, SettingsKeywords
+from ._signals import repairs, signals
+
+_KEYWORDS = [*SettingsKeywords.__annotations__, "lookahead", "tolerance", "replay", "axis", "rate", "fill", "engine"]
+
+
+class Stream:
+    """Decomposes samples as they arrive, under one schedule.
+
+    A sample's rows are given `lookahead` samples later. They sum to it, and do not depend on any sample after
+    that, nor on how the input is cut into blocks. A stream can be pickled, and goes on to the same bits.
+
+    >>> x = np.sin(np.arange(1000)) + np.sin(np.arange(1000) / 9)
+    >>> stream = Stream(x[:900], lookahead=10)
+    >>> stream.push(x[900:]).shape, stream.finish().shape
+    ((3, 90), (3, 10))
+
+    Args:
+        history: What came just before the first sample that is pushed: a signal, channels or a `Record`. Its
+            joint decomposition gives the schedule, and its own rows are not given. It may be left out if
+            `replay` or `bands` fixes the schedule; for several channels it then has the shape (channels, 0).
+        lookahead: In samples. With 0 the decomposition is causal.
+        replay: An earlier result, a list of joint ones, or the path of a report, whose schedule is taken.
+        tolerance: In place of `lookahead`, take as much as `lookahead_for` gives.
+        settings: As for `decompose`, also as keywords.
+        axis: For channels, the axis along which time runs, in the history and in each block.
+        rate: Samples per unit of time, for `bands`.
+        fill: "predict" to have each NaN predicted, which is otherwise refused.
+        engine: The one that makes the filters.
+        matrix_limit: The longest period that the matrix engine takes.
+
+    Attributes:
+        masks: Each IMF's mask length.
+        steps: Each IMF's steps.
+        lookahead: How many samples later a sample's rows are given.
+    """
+
+    def __init__(
+        self,
+        history: ArrayLike | None = None,
+        lookahead: int = 0,
+        replay: Decomposition | Sequence[Decomposition] | str | os.PathLike[str] | None = None,
+        *,
+        tolerance: float | None = None,
+        settings: Settings | None = None,
+        axis: int | None = None,
+        rate: float | None = None,
+        fill: str | None = None,
+        engine: str = "fft",
+        matrix_limit: int | None = None,
+        **changes: Any,
+    ) -> None:
+        refuse_unknown(changes, _KEYWORDS)
+        if replay is not None and (settings is not None or changes):
+            raise ValueError("replay brings its own settings; leave out the others")
+        if lookahead and tolerance is not None:
+            raise ValueError("tolerance sets the lookahead; give one of them")
+        if fill not in (None, "predict"):
+            raise ValueError(
+                f'fill is {fill!r}, but must be "predict" for a stream, which cannot wait for a gap to end'
+            )
+        if rate is not None and not 0 < rate < np.inf:
+            raise ValueError(f"rate is {rate}, but must be finite and above 0")
+        history = [] if history is None else history
+        is_bare = axis is None and np.shape(history)[1:] == (0,)
+        given = signals(history, 1 if is_bare else axis, None, False)
+        if given.is_complex:
+            raise ValueError("the history is complex; give its real and imaginary parts as two channels")
+        method = replace(settings or Settings(), **changes) if replay is None else _method(replay)
+        pace = rate or (history.rate if isinstance(history, Record) else None) or 1.0
+        with ErrorsWithKeywords():
+            data = (given, repairs(None, fill, False, False, False), pace)
+            self._native = _native.Stream(data, method, (lookahead, tolerance), engine, matrix_limit, warn)
+        schedule, channels, self.lookahead, _ = self._native.facts()
+        self.masks, self.steps = tuple(mask for mask, _ in schedule), tuple(steps for _, steps in schedule)
+        self._channels = () if given.is_single else (channels,)
+        self._is_transposed = axis in (0, -2)
+
+    def push(self, samples: ArrayLike) -> Floats:
+        """Takes the next sample or block, and returns the rows that are now due.
+
+        Returns:
+            Shape (IMFs + 1, samples now due), or for channels (channels, IMFs + 1, samples now due).
+
+        Raises:
+            ValueError: If a sample is not finite or the shape is wrong. The stream is then as it was.
+        """
+        block = real_array(samples, "the block")
+        if block.ndim <= len(self._channels) or (not self._channels and block.shape[1:] in ((), (1,))):
+            lined = block.reshape(block.size, 1) if self._channels else block.reshape(1, block.size)
+        else:
+            lined = block.T if self._is_transposed else block
+        if lined.shape[:-1] != (self._channels or (1,)):
+            raise ValueError(f"the block has shape {block.shape}, but must have the history's channels, on its axis")
+        try:
+            return self._shaped(self._native.push(contiguous(lined)))
+        except ValueError as error:
+            advice = 'remove it, or make the stream with a history and fill="predict"'
+            raise ValueError(str(error).replace("NaN; fill or remove it first", f"NaN; {advice}")) from None
+
+    def finish(self) -> Floats:
+        """Ends the stream, and returns the rows that were still to come, with the future predicted."""
+        return self._shaped(self._native.finish())
+
+    def lookahead_for(self, tolerance: float) -> int:
+        """The lookahead with which the rows are those of the whole record, to this share of the signal's range."""
+        return self._native.lookahead_for(tolerance)
+
+    @property
+    def pending(self) -> int:
+        """The number of samples whose rows have not been given yet."""
+        return self._native.facts()[3]
+
+    def _shaped(self, values: Floats) -> Floats:
+        return values.reshape(*self._channels, len(self.masks) + 1, -1)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_native": self._native.to_json()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, _native=_native.Stream.from_json(state["_native"]))
+
+    def __repr__(self) -> str:
+        channels = f" of {self._channels[0]} channels" if self._channels else ""
+        return f"Stream{channels}: {len(self.masks)} IMF(s) and the trend, with a lookahead of {self.lookahead}"
+
+
+def _method(replay: Decomposition | Sequence[Decomposition] | str | os.PathLike[str]) -> Settings | str:
+    if isinstance(replay, str | os.PathLike):
+        return os.fsdecode(replay)
+    earlier = list(replay) if isinstance(replay, list | tuple) else [replay]
+    if not earlier or not all(isinstance(result, Decomposition) for result in earlier):
+        raise TypeError(f"replay is {type(replay).__name__}, but must be a result of decompose, or a report's path")
+    first, *others = (replayed(result) for result in earlier if isinstance(result, Decomposition))
+    if any(other != first for other in others):
+        raise ValueError("the replay has a schedule for each channel, and a stream needs one; make it with joint=True")
+    return first

@@ -1,0 +1,222 @@
+//! The stream.
+
+use std::fmt;
+
+use if_core::support::{check_samples, map_tasks, require, shortfall, zeroed};
+use if_core::{Decomposer, Engine, Error, MaskRule, Result, Schedule, Settings, StopRule};
+
+use crate::Due;
+use crate::channel::{Channel, PARALLEL_SPAN};
+use crate::design::Design;
+use crate::kernel::{Kernel, LONGEST, kernels};
+
+/// How long a sample's rows wait for later samples. A number converts to [`Samples`](Self::Samples).
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Lookahead {
+    /// This many, up to 2²⁴. With 0 the decomposition is causal.
+    Samples(usize),
+    /// As many as [`Stream::lookahead_for`] gives.
+    Tolerance(f64),
+}
+
+impl From<usize> for Lookahead {
+    fn from(samples: usize) -> Self {
+        Self::Samples(samples)
+    }
+}
+
+/// Decomposes one or more channels as they arrive, under one schedule.
+///
+/// A sample's rows are given [`lookahead`](Self::lookahead) samples later, and sum to it. They do not depend,
+/// by a bit, on any sample after that, on how the input is cut into blocks, or on the number of threads.
+///
+/// A stream can be saved by `serde`, in a format that describes itself and keeps every bit of a float (for
+/// `serde_json`, turn on `float_roundtrip`). Restored on the same kind of processor, it goes on to the same bits.
+#[derive(Clone)]
+pub struct Stream {
+    pub(crate) schedule: Schedule,
+    pub(crate) design: Design,
+    pub(crate) channels: Vec<Channel>,
+    pub(crate) pushed: u64,
+    pub(crate) fills: bool,
+}
+
+impl Stream {
+    /// A stream that goes on from `history`, which has a slice for each channel, and whose own rows are not given.
+    ///
+    /// The schedule is that of the history's joint decomposition. If the settings fix it, as those from
+    /// [`Settings::with_schedule`] and [`Settings::with_bands`] do, the slices may be empty.
+    ///
+    /// # Errors
+    /// As [`Engine::decompose_jointly`]; and if the settings have curves or γ, or the lookahead is out of range.
+    pub fn new<E: Engine + ?Sized>(
+        engine: &E,
+        history: &[&[f64]],
+        settings: &Settings,
+        lookahead: impl Into<Lookahead>,
+    ) -> Result<Self> {
+        settings.validate()?;
+        let given = format_args!("given");
+        require(
+            settings.curve_rule.is_off(),
+            "preset",
+            format_args!("adaptive"),
+            "default or paper for a stream, whose filters are fixed",
+        )?;
+        require(settings.gamma.is_none(), "gamma", given, "left out for a stream")?;
+        require(
+            settings.spacing.is_empty() && settings.axis_boundaries.is_empty(),
+            "a field's setting",
+            given,
+            "left out for a stream",
+        )?;
+        require(!history.is_empty(), "the number of channels", 0, "at least 1")?;
+        check_channels(history, |_| false)?;
+        let schedule = schedule(engine, history, settings)?;
+        let kernels = kernels(engine, &schedule, settings)?;
+        let lookahead = match lookahead.into() {
+            Lookahead::Samples(samples) => samples,
+            Lookahead::Tolerance(tolerance) => lookahead_for(&kernels, tolerance)?,
+        };
+        require(lookahead <= LONGEST, "lookahead", lookahead, "at most 2^24")?;
+        let design = Design::new(kernels, lookahead);
+        let bytes = design.bytes() * history.len() as f64;
+        if shortfall(bytes).is_some() {
+            return Err(Error::OutOfMemory { bytes: bytes as usize });
+        }
+        let channels = history.iter().map(|history| Channel::new(history, &design)).collect::<Result<_>>()?;
+        Ok(Self { schedule, design, channels, pushed: 0, fills: false })
+    }
+
+    /// Has each NaN predicted from the samples before it, and not refused. Its rows sum to the prediction.
+    #[must_use]
+    pub fn with_gaps_filled(self, fills: bool) -> Self {
+        Self { fills, ..self }
+    }
+
+    /// Each IMF's mask and steps.
+    pub fn schedule(&self) -> &Schedule {
+        &self.schedule
+    }
+
+    /// The number of channels.
+    pub fn channels(&self) -> usize {
+        self.channels.len()
+    }
+
+    /// The number of IMFs, and one for the trend.
+    pub fn rows(&self) -> usize {
+        self.design.kernels.len() + 1
+    }
+
+    /// How many samples later a sample's rows are given.
+    pub fn lookahead(&self) -> usize {
+        self.design.lookahead
+    }
+
+    /// The number of samples whose rows have not been given yet.
+    pub fn pending(&self) -> usize {
+        self.pushed.min(self.lookahead() as u64) as usize
+    }
+
+    /// The lookahead with which the rows are those of the whole record, to this share of the signal's range,
+    /// wherever the record's ends are as far away.
+    ///
+    /// # Errors
+    /// Unless the tolerance is from 10⁻¹⁰ to 1.
+    pub fn lookahead_for(&self, tolerance: f64) -> Result<usize> {
+        lookahead_for(&self.design.kernels, tolerance)
+    }
+
+    /// Takes the next samples of each channel, and gives the rows that are now due.
+    ///
+    /// # Errors
+    /// If a sample is not finite, or the slices are not equally long and one for each channel. The stream is then as it was.
+    pub fn push(&mut self, samples: &[&[f64]]) -> Result<Due> {
+        if samples.len() != self.channels() {
+            return Err(Error::Length { what: "channels", found: samples.len(), expected: self.channels() });
+        }
+        let has_past = !self.channels[0].is_empty();
+        check_channels(samples, |index| self.fills && (has_past || index > 0))?;
+        self.advance(samples)
+    }
+
+    /// Gives the rows that are [`pending`](Self::pending), with the future predicted.
+    ///
+    /// # Errors
+    /// If memory runs out.
+    pub fn finish(mut self) -> Result<Due> {
+        let is_owing = self.pending() > 0;
+        let forecast =
+            |channel: &Channel| if is_owing { channel.forecast(&self.design) } else { Ok(Vec::new()) };
+        let forecasts = self.channels.iter().map(forecast).collect::<Result<Vec<_>>>()?;
+        self.advance(&forecasts.iter().map(Vec::as_slice).collect::<Vec<_>>())
+    }
+
+    fn advance(&mut self, samples: &[&[f64]]) -> Result<Due> {
+        let (count, rows) = (samples[0].len(), self.rows());
+        let due = (self.pending() + count).saturating_sub(self.lookahead());
+        let mut values = zeroed(due.saturating_mul(rows * self.channels()))?;
+        let outs = values.chunks_mut((rows * due).max(1)).chain(std::iter::repeat_with(Default::default));
+        let is_parallel = samples.len() > 1 && count * samples.len() >= PARALLEL_SPAN;
+        let tasks = self.channels.iter_mut().zip(samples).zip(outs);
+        let outcomes = map_tasks(is_parallel, tasks, |((channel, samples), out)| {
+            channel.push(&self.design, samples, out)
+        });
+        outcomes.into_iter().collect::<Result<()>>()?;
+        self.pushed += count as u64;
+        Ok(Due { values, rows, samples: due })
+    }
+}
+
+impl fmt::Debug for Stream {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Stream")
+            .field("schedule", &self.schedule)
+            .field("lookahead", &self.lookahead())
+            .field("pushed", &self.pushed)
+            .finish_non_exhaustive()
+    }
+}
+
+fn check_channels(channels: &[&[f64]], may_be_gap: impl Fn(usize) -> bool) -> Result<()> {
+    for (channel, samples) in channels.iter().enumerate() {
+        let outcome = match samples.len() == channels[0].len() {
+            true => check_samples(samples, &may_be_gap),
+            false => {
+                Err(Error::Length { what: "samples", found: samples.len(), expected: channels[0].len() })
+            }
+        };
+        outcome.map_err(|error| error.in_channel(channel, channels.len()))?;
+    }
+    Ok(())
+}
+
+fn schedule<E: Engine + ?Sized>(engine: &E, history: &[&[f64]], settings: &Settings) -> Result<Schedule> {
+    if let MaskRule::Given(masks) = &settings.mask_rule {
+        let cut = |(index, &mask)| {
+            if let StopRule::Fixed(steps) = settings.stop_rule(index) { Some((mask, steps)) } else { None }
+        };
+        if let Some(schedule) = masks.iter().enumerate().map(cut).collect() {
+            return Ok(schedule);
+        }
+    }
+    require(
+        !history[0].is_empty(),
+        "history",
+        format_args!("empty"),
+        "given, unless bands or a replay fix the schedule",
+    )?;
+    let mut rows = history.iter().map(|samples| zeroed(samples.len())).collect::<Result<Vec<_>>>()?;
+    let mut decomposer = Decomposer::new(engine, history, settings)?;
+    std::iter::from_fn(|| decomposer.next_row(&mut rows).transpose())
+        .map(|imfs| imfs.map(|imfs| (imfs[0].mask_length, imfs[0].steps)))
+        .collect()
+}
+
+/// An IMF is the difference of two kernels, each of which may miss the future and the record's start.
+fn lookahead_for(kernels: &[Kernel], tolerance: f64) -> Result<usize> {
+    require((1e-10..=1.0).contains(&tolerance), "tolerance", tolerance, "from 1e-10 to 1")?;
+    Ok(kernels.iter().map(|kernel| kernel.reach_within(tolerance / 4.0)).max().unwrap_or(0))
+}
