@@ -36,8 +36,12 @@ pub fn run(args: Args) -> Result<()> {
 fn text(found: &Inspection) -> String {
     let row = |column: &ColumnFacts| {
         let [low, high] = column.range.map_or([String::new(), String::new()], |range| range.map(number));
-        let (name, cells, gaps) =
-            (shortened(&column.name, 40), column.cells.to_string(), column.gaps.to_string());
+        let name = if column.unit.is_empty() {
+            column.name.clone()
+        } else {
+            format!("{} ({})", column.name, column.unit)
+        };
+        let (name, cells, gaps) = (shortened(&name, 48), column.cells.to_string(), column.gaps.to_string());
         vec![column.number.to_string(), name, column.holds.into(), cells, gaps, low, high, column.role.into()]
     };
     let mut rows = vec![

@@ -1,6 +1,7 @@
 //! Chooses an image or a volume among a table's arrays.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use crate::find::list;
 use crate::repair::Repaired;
@@ -10,8 +11,10 @@ use crate::{Channel, Error, ReadOptions, Record, Result, gaps, select};
 /// The chosen arrays; or all the colours of an image; or the only array with two axes or more.
 pub(crate) fn chosen(table: &Table, options: &ReadOptions) -> Result<Vec<usize>> {
     let named = select::chosen(table, options)?;
-    let is_field =
-        |index: &usize| table.columns[*index].shape.iter().filter(|&&length| length > 1).count() > 1;
+    let is_field = |index: &usize| {
+        table.columns[*index].shape.iter().filter(|&&length| length > 1).count() > 1
+            && !table.columns[*index].is_auxiliary
+    };
     let all: Vec<usize> = (0..table.columns.len())
         .filter(|index| table.columns.len() == 1 || table.is_colour || is_field(index))
         .collect();
@@ -71,9 +74,33 @@ pub fn place(cell: usize, shape: &[usize], first: usize) -> String {
 
 /// The values of an array whose first axis runs fastest, with its last running fastest; or, for the reversed shape, back.
 pub(crate) fn row_major(values: &[f64], shape: &[usize]) -> Vec<f64> {
-    let (first, last) =
-        (shape.first().copied().unwrap_or(1), if shape.len() > 1 { shape[shape.len() - 1] } else { 1 });
-    let middle = values.len() / (first * last).max(1);
-    let line = |(i, j): (usize, usize)| values[j * first + i..].iter().step_by(first * middle).copied();
-    (0..first).flat_map(|i| (0..middle).map(move |j| (i, j))).flat_map(line).collect()
+    places(shape, true, &shape.iter().map(|&length| 0..length).collect::<Vec<_>>())
+        .map(|place| values[place])
+        .collect()
+}
+
+/// Where the cells of a block lie in an array, with the block's last axis running fastest.
+pub(crate) fn places(
+    shape: &[usize],
+    first_axis_fastest: bool,
+    block: &[Range<usize>],
+) -> impl Iterator<Item = usize> + use<> {
+    let stride = |axis: usize| {
+        if first_axis_fastest { &shape[..axis] } else { &shape[axis + 1..] }.iter().product::<usize>()
+    };
+    let mut axes: Vec<(usize, usize)> = block
+        .iter()
+        .enumerate()
+        .map(|(axis, range)| (range.len(), stride(axis)))
+        .filter(|own| own.0 != 1)
+        .collect();
+    let corner: usize = block.iter().enumerate().map(|(axis, range)| range.start * stride(axis)).sum();
+    let ((count, step), lines) = (axes.pop().unwrap_or((1, 0)), axes.iter().map(|own| own.0).product());
+    let start = move |line: usize| {
+        axes.iter()
+            .rev()
+            .fold((corner, line), |(start, line), (count, step)| (start + line % count * step, line / count))
+            .0
+    };
+    (0..lines).map(start).flat_map(move |start| (0..count).map(move |index| start + index * step))
 }

@@ -33,6 +33,8 @@ pub struct ColumnFacts {
     pub number: usize,
     /// Empty if it has none.
     pub name: String,
+    /// As the file states it; empty if it does not.
+    pub unit: String,
     /// `numbers`, `times`, `text`, `empty`, `not read` (as it is large, and not needed) or `unusable`.
     pub holds: &'static str,
     /// Its length.
@@ -60,6 +62,7 @@ impl ColumnFacts {
         Self {
             number: index + 1,
             name: column.names.first().cloned().unwrap_or_default(),
+            unit: column.unit.clone().unwrap_or_default(),
             holds,
             cells: column.len(),
             gaps: column.values.len() - count - column.text_cells,

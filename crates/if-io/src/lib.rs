@@ -1,8 +1,8 @@
 //! Signal files in and out.
 //!
-//! [`read`] takes delimited or space-aligned text, NumPy `.npy`, MATLAB `.mat` (level 5), WAV and
-//! `.xlsx`, told apart by their contents. It finds the time column and the signal, and refuses
-//! rather than guess. [`RowWriter`] writes a decomposition, whole or not at all.
+//! [`read`] takes delimited or space-aligned text, and the formats below, told apart by their contents. It finds
+//! the time column and the signal, and refuses rather than guess. [`RowWriter`] writes a decomposition, whole or
+//! not at all.
 //!
 //! ```
 //! let text = "Station 7\nt (s);level\n0;1,5\n0,5;1,75\n1;1,25\n";
@@ -13,11 +13,21 @@
 //! ```
 //!
 //! Messages name the flags of the `iterfilt` command, which are the fields of [`ReadOptions`].
-//! Each format has a cargo feature, and all are on by default: `text`, `npy`, `mat`, `wav`, `xlsx`, `image`.
+//! Each format has a cargo feature, and all are on by default: `text`, `npy`, `mat` (levels 4 and 5), `hdf5` (also MAT 7.3
+//! and NetCDF 4), `netcdf`, `edf`, `seismic` (miniSEED and SAC), `wav`, `flac`, `xlsx`, `image` and `archive` (gzip, zip, `.npz`).
 
 #![cfg_attr(
-    not(all(feature = "image", feature = "mat", feature = "npy", feature = "wav", feature = "xlsx")),
-    allow(dead_code, reason = "formats share their helpers")
+    not(all(
+        feature = "edf",
+        feature = "flac",
+        feature = "image",
+        feature = "mat",
+        feature = "netcdf",
+        feature = "seismic",
+        feature = "wav",
+        feature = "xlsx"
+    )),
+    allow(dead_code, unused_imports, reason = "formats share their helpers")
 )]
 
 mod error;

@@ -31,7 +31,7 @@ pub struct ReadOptions {
     pub decimal: Option<Decimal>,
     /// Lines to pass over at the top of a text file or sheet.
     pub skip_rows: usize,
-    /// The name or number, from 1, of a workbook's sheet.
+    /// The name or number, from 1, of a workbook's sheet or of a file in a zip archive.
     pub sheet: Option<String>,
     /// The name or number of a column that is no signal, but gives a frequency at each sample.
     pub guide: Option<String>,
@@ -46,6 +46,8 @@ pub struct ReadOptions {
     pub resample: bool,
     /// Whether an array or a grid of text is an image or a volume, and not signals. PNG and TIFF always are.
     pub field: bool,
+    /// Part of an array: for each axis a number from 1, `FIRST:LAST` or `:`; or by name, as in `depth=1,lat~45.5`.
+    pub slice: Option<String>,
 }
 
 impl ReadOptions {

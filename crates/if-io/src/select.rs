@@ -102,16 +102,22 @@ impl Plan {
     pub fn of(table: &Table, options: &ReadOptions) -> Result<Self> {
         let mut signals = chosen(table, options)?;
         let guide = options.guide.as_deref().map(|word| find(table, word, "--guide")).transpose()?;
-        let time = match options.time.as_deref() {
+        let mut time = match options.time.as_deref() {
             Some(word) if word.eq_ignore_ascii_case("none") => None,
             Some(word) => Some(Source::Column(find(table, word, "--time")?)),
             None => time::detect(table, &[&signals, guide.as_slice()].concat()),
         };
-        let time_columns = time.as_ref().map_or(&[][..], Source::columns);
         if signals.is_empty() {
-            signals =
-                candidates(table, &[time_columns, guide.as_slice()].concat(), wants_all(table, options))?;
+            let taken = [time.as_ref().map_or(&[][..], Source::columns), guide.as_slice()].concat();
+            signals = candidates(table, &taken, wants_all(table, options))?;
         }
+        if let Some(axis) = table.columns[signals[0]]
+            .axis
+            .filter(|axis| options.time.is_none() && !signals.contains(axis) && guide != Some(*axis))
+        {
+            time = Some(Source::Column(axis));
+        }
+        let time_columns = time.as_ref().map_or(&[][..], Source::columns);
         let roles = [("--guide", guide.as_slice()), ("--time", time_columns), ("--column", &signals)];
         for ((flag, own), (other, theirs)) in [(0, 2), (0, 1), (1, 2)].map(|(a, b)| (roles[a], roles[b])) {
             if let Some(&both) = own.iter().find(|index| theirs.contains(index)) {
@@ -263,13 +269,17 @@ fn channel(
 /// The columns that could be the signal. Notes, counters, constants and parts of matrices stand back
 /// while there is anything else.
 fn candidates(table: &Table, taken: &[usize], wants_all: bool) -> Result<Vec<usize>> {
-    let is_numeric = |column: &Column| column.known() > column.text_cells;
+    let is_numeric = |column: &Column| {
+        !column.is_auxiliary
+            && column.unusable.is_none()
+            && (column.unread.is_some() || column.known() > column.text_cells)
+    };
     let free = || (0..table.columns.len()).filter(|index| !taken.contains(index));
     let mut found: Vec<usize> = free().filter(|&index| is_numeric(&table.columns[index])).collect();
     let preferences: [&dyn Fn(&Column) -> bool; 5] = [
-        &|column| column.values.len() > 1,
+        &|column| column.len() > 1,
         &|column| !column.names.is_empty() || column.is_mostly_filled(),
-        &|column| wants_all || column.varies(),
+        &|column| wants_all || column.unread.is_some() || column.varies(),
         &|column| !(table.may_hold_time && time::is_counter(&column.values)),
         &|column| wants_all || !column.in_matrix,
     ];
@@ -279,10 +289,27 @@ fn candidates(table: &Table, taken: &[usize], wants_all: bool) -> Result<Vec<usi
         }
     }
     // Something that cannot be read may well be the signal; a lone scalar beside it is not.
-    let unusable =
-        table.columns.iter().enumerate().find_map(|(index, column)| Some((index, column.unusable.as_ref()?)));
+    let unusable = table
+        .columns
+        .iter()
+        .enumerate()
+        .filter(|own| !own.1.is_auxiliary)
+        .filter_map(|(index, column)| Some((index, column.unusable.as_ref()?)))
+        .min_by_key(|own| !own.1.contains("--slice"));
     match unusable {
-        Some((index, reason)) if found.iter().all(|&index| table.columns[index].values.len() == 1) => {
+        Some((index, reason))
+            if reason.contains("--slice")
+                && table.columns.iter().any(|column| column.is_auxiliary)
+                && !wants_all =>
+        {
+            let others = if found.is_empty() {
+                String::new()
+            } else {
+                format!("; or with --column choose among {}", list(table, &found))
+            };
+            Err(Error::Usage(format!("{} {reason}{others}", table.describe(index))))
+        }
+        Some((index, reason)) if found.iter().all(|&index| table.columns[index].len() == 1) => {
             Err(Error::Data(format!("found no signal: {} {reason}", table.describe(index))))
         }
         _ if found.is_empty() => {

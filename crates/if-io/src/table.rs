@@ -72,6 +72,10 @@ pub(crate) struct Column {
     pub text_cells: usize,
     /// Why this cannot be a signal at all.
     pub unusable: Option<String>,
+    /// Whether it only describes others, as a coordinate does.
+    pub is_auxiliary: bool,
+    /// The column that the file gives as its coordinate.
+    pub axis: Option<usize>,
     /// Part of a matrix, in a file that may hold vectors too.
     pub in_matrix: bool,
 }

@@ -28,6 +28,7 @@ pub struct ReadingKeywords {
     wrapped: bool,
     resample: bool,
     field: bool,
+    slice: Option<String>,
 }
 
 impl ReadingKeywords {
@@ -40,6 +41,7 @@ impl ReadingKeywords {
         reading.delimiter = self.delimiter.as_deref().map(parse_delimiter).transpose()?;
         reading.skip_rows = optional_count("skip_rows", self.skip_rows)?;
         (reading.wrapped, reading.resample, reading.field) = (self.wrapped, self.resample, self.field);
+        reading.slice = self.slice;
         Ok(reading)
     }
 }

@@ -24,7 +24,7 @@
 //! # Features
 //!
 //! All are on by default. The engines are `fft`, `direct` and `matrix`, and the formats that can be
-//! read are `text`, `npy`, `mat`, `wav`, `xlsx` and `image`.
+//! read are `text`, `npy`, `mat`, `hdf5`, `netcdf`, `edf`, `seismic`, `wav`, `flac`, `xlsx`, `image` and `archive`.
 
 mod engines;
 mod error;

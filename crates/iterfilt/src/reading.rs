@@ -36,7 +36,7 @@ pub struct Reading {
     pub decimal: Option<Decimal>,
     /// Lines to pass over at the top of a text file or sheet.
     pub skip_rows: Option<usize>,
-    /// The name or number, from 1, of a workbook's sheet.
+    /// The name or number, from 1, of a workbook's sheet or of a file in a zip archive.
     pub sheet: Option<String>,
     /// The name or number of a column that is no signal, but the [record's guide](crate::Record::guide).
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -56,6 +56,9 @@ pub struct Reading {
     /// Whether an array or a grid of text is an image or a volume, and not signals. PNG and TIFF always are.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub field: bool,
+    /// Part of an array: for each axis a number from 1, `FIRST:LAST` or `:`; or by name, as in `depth=1,lat~45.5`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub slice: Option<String>,
 }
 
 impl Reading {
@@ -79,6 +82,7 @@ impl Reading {
             jumps: self.jumps.or(earlier.jumps),
             resample: self.resample || earlier.resample,
             field: self.field || earlier.field,
+            slice: self.slice.or(earlier.slice),
         }
     }
 
@@ -100,6 +104,7 @@ impl Reading {
     pub(crate) fn fits_format_1(&self) -> bool {
         !(self.wrapped || self.despike || self.resample)
             && self.jumps.is_none()
+            && self.slice.is_none()
             && self.fill != Some(Fill::Predict)
     }
 
@@ -111,7 +116,7 @@ impl Reading {
         (options.guide, options.wrapped) = (self.guide.clone(), self.wrapped);
         (options.despike, options.jumps, options.resample) =
             (self.despike, self.jumps.clone(), self.resample);
-        options.field = self.field;
+        (options.field, options.slice) = (self.field, self.slice.clone());
         options.delimiter = self.delimiter.map(|delimiter| delimiter as u8);
         options.skip_rows = self.skip_rows.unwrap_or(0);
         options

@@ -17,6 +17,7 @@ Examples:
   iterfilt decompose eeg.mat --column all --joint -o imfs.mat                      Same bands in every channel
   iterfilt decompose call.wav --preset adaptive --imfogram call.png                Sweeps, or tones in noise
   iterfilt decompose run.csv --guide speed --orders 1,2,3 -o orders.csv            Follow a tachometer's column
+  iterfilt decompose era5.nc --column t2m --slice latitude~48.2,longitude~16.4     One place on a grid
   iterfilt decompose map.npy --field --boundary predict,periodic --plot map.png    An image or a volume
   iterfilt decompose a.csv --preset paper --report a.json
   iterfilt decompose b.csv --replay a.json -o b.npy                                Same filters on another signal";
@@ -25,7 +26,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, allow_negative_numbers = true)]
 pub struct Args {
-    /// Text (CSV or aligned), .npy, .mat, .wav, .xlsx, .png or .tif; - is standard input
+    /// Text, Excel, NumPy, MAT, HDF5, NetCDF, EDF, miniSEED, SAC, WAV, FLAC, PNG or TIFF, also in gzip or zip; - is standard input
     pub file: PathBuf,
     #[command(flatten)]
     pub reading: Reading,

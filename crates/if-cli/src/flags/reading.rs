@@ -7,7 +7,7 @@ use iterfilt::{Decimal, Fill};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading")]
 pub struct Reading {
-    /// The signal: a name, a number from 1, several with commas, or all. In a MAT file, the variable
+    /// The signal: a name, a number from 1, several with commas, or all. In a file of arrays, the variable
     #[arg(short, long, value_name = "NAME|NUMBER")]
     column: Vec<String>,
     /// The time column, or none [default: recognised]
@@ -31,9 +31,12 @@ pub struct Reading {
     /// Pass over this many lines at the top
     #[arg(long, value_name = "N")]
     skip_rows: Option<usize>,
-    /// The sheet of a workbook
+    /// The sheet of a workbook, or the file in a zip archive
     #[arg(long, value_name = "NAME|NUMBER")]
     sheet: Option<String>,
+    /// Part of an array, counted from 1: :,3,7 or time=1:120,depth=1; lat~45.5 takes the nearest coordinate
+    #[arg(long, value_name = "AXES")]
+    slice: Option<String>,
     /// The values, or those of --column, are one signal that runs on from line to line
     #[arg(long)]
     wrapped: bool,
@@ -63,7 +66,7 @@ impl Reading {
         (reading.fill, reading.skip_rows) = (self.fill, self.skip_rows);
         (reading.delimiter, reading.decimal) = (self.delimiter, self.decimal);
         (reading.wrapped, reading.resample, reading.despike) = (self.wrapped, self.resample, self.despike);
-        reading.field = self.field;
+        (reading.field, reading.slice) = (self.field, self.slice.clone());
         reading.jumps =
             self.jumps.as_ref().map(|numbers| numbers.iter().map(|&number| number as usize - 1).collect());
         reading

@@ -14,8 +14,9 @@ Examples:
   iterfilt stream today.csv --bands 0.5,4 --rate 250 --state s.json  Go on tomorrow where this ends";
 
 /// The flags of `decompose` that need a whole record. They are refused.
-const FOR_RECORDS: [&str; 11] = [
+const FOR_RECORDS: [&str; 12] = [
     "sheet",
+    "slice",
     "wrapped",
     "field",
     "resample",
@@ -73,6 +74,7 @@ impl Args {
         let reading = self.reading.options();
         let flags = [
             ("--sheet", reading.sheet.is_some()),
+            ("--slice", reading.slice.is_some()),
             ("--wrapped", reading.wrapped),
             ("--field", reading.field),
             ("--resample", reading.resample),

@@ -1,8 +1,13 @@
 //! Numbers in binary files.
 
-use crate::field::row_major;
+use std::ops::Range;
+
+use crate::field::{places, row_major};
 use crate::table::{Column, check_columns};
 use crate::{Error, Result, memory};
+
+/// Deflate packs no better.
+pub(super) const BEST_PACKING: u64 = 1032;
 
 /// How one value is stored.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -22,7 +27,7 @@ pub(super) enum Kind {
 
 impl Encoding {
     /// The values at `first`, `first + stride` and so on.
-    fn decode(self, bytes: &[u8], first: usize, stride: usize) -> impl ExactSizeIterator<Item = f64> {
+    pub fn decode(self, bytes: &[u8], first: usize, stride: usize) -> impl ExactSizeIterator<Item = f64> {
         bytes.chunks_exact(self.size).skip(first).step_by(stride).map(move |value| self.value(value))
     }
 
@@ -60,7 +65,7 @@ impl Encoding {
     /// An array as one field.
     pub fn field(self, bytes: &[u8], shape: &[usize], first_axis_fastest: bool) -> Result<Column> {
         let values = self.channels(bytes, 1, false)?.swap_remove(0);
-        let is_turned = first_axis_fastest && shape.len() <= 3 && !values.is_empty();
+        let is_turned = first_axis_fastest && !values.is_empty();
         Ok(Column {
             shape: shape.into(),
             ..Column::of(if is_turned { row_major(&values, shape) } else { values })
@@ -73,7 +78,7 @@ impl Encoding {
             [] | [_] => Ok(1),
             [rows, columns] => check_columns(rows.min(columns)).map(|()| rows.min(columns)),
             _ => Err(Error::Data(format!(
-                "has shape {shape:?}; save a vector or a matrix, or for a volume add --field"
+                "has shape {shape:?}; take a series with --slice, or for a volume add --field"
             ))),
         }
     }
@@ -96,6 +101,53 @@ impl Encoding {
             (Kind::Float, _) => extended((bits >> 64) as u16, bits as u64),
         }
     }
+}
+
+/// Where an array's values lie among bytes.
+pub(super) struct Strided {
+    pub encoding: Encoding,
+    /// Of a value within its item, and the size of an item.
+    pub offset: usize,
+    pub item: usize,
+    pub shape: Vec<usize>,
+    pub first_axis_fastest: bool,
+}
+
+impl Strided {
+    pub fn packed(encoding: Encoding, shape: Vec<usize>, first_axis_fastest: bool) -> Self {
+        Self { encoding, offset: 0, item: encoding.size, shape, first_axis_fastest }
+    }
+
+    /// A block, with its last axis running fastest.
+    pub fn gather(&self, bytes: &[u8], block: &[Range<usize>]) -> Result<Vec<f64>> {
+        let count = self.shape.iter().fold(self.item, |count, &length| count.saturating_mul(length));
+        if count > bytes.len() || self.offset.saturating_add(self.encoding.size) > self.item {
+            return Err(Error::damaged("data", "an array is not the size that it claims"));
+        }
+        super::variables::require_memory(block)?;
+        let value = |place: usize| {
+            self.encoding.value(&bytes[place * self.item + self.offset..][..self.encoding.size])
+        };
+        Ok(places(&self.shape, self.first_axis_fastest, block).map(value).collect())
+    }
+}
+
+/// Of values whose last axis runs fastest.
+pub(super) fn block_of(values: &[f64], shape: &[usize], block: &[Range<usize>]) -> Vec<f64> {
+    places(shape, false, block).map(|place| values[place]).collect()
+}
+
+/// So many gaps, for a record of which `known` samples are to be placed among them.
+pub(super) fn with_gaps(length: usize, known: usize) -> Result<Vec<f64>> {
+    if length > known.saturating_mul(100).max(1 << 20) {
+        return Err(Error::Data(format!(
+            "its times spread {known} samples over {length}, more than 100 times as many; correct them, or cut the file at the gap"
+        )));
+    }
+    let mut values = Vec::new();
+    memory::grow(&mut values, length)?;
+    values.resize(length, f64::NAN);
+    Ok(values)
 }
 
 fn half(bits: u16) -> f64 {

@@ -6,10 +6,11 @@
 
 use std::io::{ErrorKind, Read};
 
-use super::binary::{Cursor, Encoding, Kind};
+use super::binary::{BEST_PACKING, Cursor, Encoding, Kind, block_of};
+use super::variables::{Variable, give_rates};
 use crate::error::quoted;
 use crate::table::{Column, MOST_UNPACKED_BYTES, Table, check_columns, check_field};
-use crate::{Error, ReadOptions, Result, Sampling, memory, select};
+use crate::{Error, ReadOptions, Result, memory, select};
 
 const FORMAT: &str = "MAT";
 const HEADER: usize = 128;
@@ -25,24 +26,10 @@ const DEEPEST_STRUCT: usize = 8;
 /// A variable of no more values than this is read whether it is needed or not.
 const SMALL: usize = 1 << 12;
 
-/// Deflate packs no better.
-const BEST_PACKING: u64 = 1032;
-
-const RATES: [&str; 11] = [
-    "fs",
-    "sr",
-    "srate",
-    "sfreq",
-    "fsamp",
-    "fsample",
-    "samplerate",
-    "samplingrate",
-    "samplingfreq",
-    "samplingfrequency",
-    "samplefrequency",
-];
-
 pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
+    if options.slice.is_some() {
+        return sliced(bytes, options);
+    }
     let mut table = variables(bytes, &[], options.field)?;
     for is_last_resort in [false, true] {
         let needed = select::needed(&table, options, is_last_resort);
@@ -53,6 +40,20 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
     }
     give_rates(&mut table.columns);
     Ok(table)
+}
+
+/// The format cannot give part of a variable, so it is decoded whole.
+fn sliced(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
+    let variable = |(index, Column { mut names, shape, unusable, values, unread, .. })| match unusable {
+        Some(reason) => Variable::unusable(names.swap_remove(0), &reason),
+        None => Variable::new(names.swap_remove(0), shape.clone(), move |block| match unread {
+            Some(_) => Ok(block_of(&variables(bytes, &[index], true)?.columns[index].values, &shape, block)),
+            None => Ok(block_of(&values, &shape, block)),
+        }),
+    };
+    let all: Vec<Variable> =
+        variables(bytes, &[], true)?.columns.into_iter().enumerate().map(variable).collect();
+    super::variables::table(&all, "variable", options)
 }
 
 /// With the values of the small variables, and of those that have one of the `needed` columns.
@@ -276,29 +277,4 @@ fn name(bytes: &[u8]) -> String {
         bytes[..bytes.len().min(LONGEST)].split(|&byte| byte == 0).next().unwrap_or_default(),
     )
     .into()
-}
-
-/// A scalar such as `Fs` is by convention the rate in hertz. It holds for the signals of the
-/// innermost struct around it that has any, or of the whole file; the nearest one counts.
-fn give_rates(columns: &mut [Column]) {
-    let scope = |name: &str| name.rfind('.').map_or(String::new(), |dot| name[..=dot].into());
-    let is_in = |column: &Column, scope: &str| column.len() > 1 && column.names[0].starts_with(scope);
-    let stated = |column: &Column| {
-        let (mut own, [rate]) = (scope(&column.names[0]), column.values[..].try_into().ok()?);
-        let name = column.names[0][own.len()..].to_lowercase().replace('_', "");
-        let (rate, depth): (f64, _) = (rate, own.len());
-        (RATES.contains(&name.as_str()) && rate > 0.0 && rate.recip().is_normal()).then_some(())?;
-        while !own.is_empty() && !columns.iter().any(|other| is_in(other, &own)) {
-            own = scope(&own[..own.len() - 1]);
-        }
-        Some((own, depth, rate))
-    };
-    let rates: Vec<(String, usize, f64)> = columns.iter().filter_map(stated).take(256).collect();
-    for column in columns {
-        let nearest = rates
-            .iter()
-            .filter(|rate| is_in(column, &rate.0))
-            .min_by_key(|rate| (usize::MAX - rate.0.len(), rate.1));
-        column.sampling = nearest.map(|rate| Sampling::new(rate.2.recip(), "s"));
-    }
 }

@@ -1,15 +1,30 @@
-//! Tells formats apart by their first bytes.
+//! Opens a file, and hands it to the reader of its format.
 
+#[cfg(feature = "archive")]
+mod archive;
 mod binary;
+#[cfg(feature = "edf")]
+mod edf;
+#[cfg(feature = "flac")]
+mod flac;
 mod formats;
+#[cfg(feature = "hdf5")]
+mod hdf5;
 #[cfg(feature = "image")]
 mod image;
 #[cfg(feature = "mat")]
 mod mat;
+#[cfg(feature = "mat")]
+mod mat4;
+#[cfg(feature = "netcdf")]
+mod netcdf;
 #[cfg(feature = "npy")]
 mod npy;
+#[cfg(feature = "seismic")]
+mod seismic;
 #[cfg(feature = "text")]
 mod text;
+mod variables;
 #[cfg(feature = "wav")]
 mod wav;
 #[cfg(feature = "xlsx")]
@@ -18,7 +33,7 @@ mod xlsx;
 use std::io::Read;
 use std::path::Path;
 
-use formats::SAVE_MAT_AGAIN;
+use formats::Signature;
 #[cfg(feature = "text")]
 pub use text::LineReader;
 
@@ -28,6 +43,12 @@ use crate::{Error, Inspection, ReadOptions, Record, Result, memory, select};
 /// The most that is read from a pipe or device, whose end may never come.
 const MOST_STREAMED_BYTES: u64 = 4 << 30;
 
+const DEEPEST: usize = 3;
+
+/// The extensions of files that are never text.
+const BINARY: [&str; 13] =
+    ["mat", "npy", "npz", "wav", "flac", "xlsx", "h5", "hdf5", "nc", "edf", "bdf", "mseed", "sac"];
+
 /// Calls a format's reader, if its cargo feature is on.
 macro_rules! reader {
     ($feature:literal, $name:literal, $call:expr) => {{
@@ -35,8 +56,8 @@ macro_rules! reader {
         let table: Result<Table> = $call;
         #[cfg(not(feature = $feature))]
         let table: Result<Table> = Err(Error::Data(format!(
-            "this build cannot read {0} files; turn on the cargo feature {0}",
-            $feature
+            "this build cannot read the format {}; turn on the cargo feature {}",
+            $name, $feature
         )));
         table.map(|table| Table { format: table.format.clone().or(Some($name.into())), ..table })
     }};
@@ -44,7 +65,7 @@ macro_rules! reader {
 
 /// Reads the signals of a file, or of standard input if `path` is `-`.
 ///
-/// Time and memory are linear in the file's size. What a header claims is checked against the
+/// Time and memory are linear in the file's size, unpacked. What a header claims is checked against the
 /// bytes that are there before anything is allocated.
 ///
 /// # Errors
@@ -61,9 +82,43 @@ pub fn inspect(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Inspecti
     crate::inspect::inspection(open(path.as_ref(), options)?, options)
 }
 
+/// A file that need not be read whole, or its contents.
+#[derive(Clone, Copy)]
+enum Source<'a> {
+    File(&'a Path),
+    Bytes(&'a [u8]),
+}
+
+impl Source<'_> {
+    fn length(self) -> u64 {
+        match self {
+            Self::File(path) => std::fs::metadata(path).map_or(0, |file| file.len()),
+            Self::Bytes(bytes) => bytes.len() as u64,
+        }
+    }
+}
+
 fn open(path: &Path, options: &ReadOptions) -> Result<Table> {
-    memory::require(std::fs::metadata(path).map_or(0, |file| file.len() as usize))?;
-    table(&contents(path).map_err(Error::reading(path))?, path.extension().and_then(|e| e.to_str()), options)
+    let mut head = Vec::new();
+    if path.is_file() && path != "-" {
+        std::fs::File::open(path)
+            .and_then(|file| file.take(formats::HEAD as u64).read_to_end(&mut head))
+            .map_err(Error::reading(path))?;
+    }
+    if let Some(signature @ (Signature::Hdf5 | Signature::Mat7 | Signature::NetCdf)) =
+        Signature::of(&head).filter(|_| options.sheet.is_none())
+    {
+        return in_parts(&signature, Source::File(path), options);
+    }
+    let (extension, is_wfdb) = (
+        path.extension().and_then(|e| e.to_str()),
+        path.with_extension("hea").is_file() && head.iter().any(|&byte| byte < 9),
+    );
+    if is_wfdb && extension == Some("dat") || extension == Some("hea") && !head.is_empty() {
+        return Err(formats::wfdb());
+    }
+    memory::require(Source::File(path).length() as usize)?;
+    table(&contents(path).map_err(Error::reading(path))?, extension, 0, options)
 }
 
 /// As [`read`], from a file's contents.
@@ -71,7 +126,7 @@ fn open(path: &Path, options: &ReadOptions) -> Result<Table> {
 /// # Errors
 /// As [`read`].
 pub fn read_bytes(bytes: &[u8], options: &ReadOptions) -> Result<Record> {
-    select::record(table(bytes, None, options)?, options)
+    select::record(table(bytes, None, 0, options)?, options)
 }
 
 fn contents(path: &Path) -> std::io::Result<Vec<u8>> {
@@ -87,38 +142,95 @@ fn contents(path: &Path) -> std::io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn table(bytes: &[u8], extension: Option<&str>, options: &ReadOptions) -> Result<Table> {
-    let is_wave = bytes.get(8..12) == Some(b"WAVE");
-    let is_mat = matches!(bytes.get(124..128), Some(b"\x00\x01IM" | b"\x01\x00MI"))
-        || bytes.starts_with(b"MATLAB 5.0");
-    match bytes {
-        [] => Err(Error::Data("the file is empty; a signal needs at least one sample".into())),
-        [b'P', b'K', 3, 4, ..] => reader!("xlsx", "Excel workbook", xlsx::read(bytes, options)),
+/// `depth` counts the archives around it.
+fn table(bytes: &[u8], extension: Option<&str>, depth: usize, options: &ReadOptions) -> Result<Table> {
+    use Signature::{
+        Edf, Flac, Gzip, Hdf5, Mat4, Mat5, Mat7, MiniSeed, NetCdf, Npy, Other, Png, Sac, Tiff, Wav, Zip,
+    };
+    let signature = Signature::of(bytes);
+    let has_variables =
+        matches!(signature, Some(Npy | Mat4 | Mat5 | Mat7 | Hdf5 | NetCdf | Edf | MiniSeed | Gzip | Zip));
+    match signature {
+        _ if bytes.is_empty() => {
+            Err(Error::Data("the file is empty; a signal needs at least one sample".into()))
+        }
+        Some(Other(name, remedy)) => Err(formats::refusal(name, remedy)),
+        _ if options.slice.is_some() && !has_variables => Err(no_slices()),
+        Some(Gzip | Zip) if depth >= DEEPEST => {
+            Err(formats::refusal("an archive deep within others", "unpack it first"))
+        }
+        Some(Gzip) => reader!(
+            "archive",
+            "gzip",
+            archive::gunzipped(bytes).and_then(|inner| within(&inner, "gzip", depth, options))
+        ),
+        Some(Zip) => reader!("archive", "zip", zipped(bytes, depth, options)),
         _ if options.sheet.is_some() => {
-            Err(Error::Usage("--sheet is for .xlsx workbooks, and this is not one".into()))
+            Err(Error::Usage("--sheet is for .xlsx workbooks and zip archives, and this is neither".into()))
         }
-        [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => {
-            reader!("npy", "NumPy array", npy::read(bytes, options.field))
-        }
-        [b'R', b'I', b'F', b'F', ..] if is_wave => reader!("wav", "WAV", wav::read(bytes)),
-        [0x89, b'P', b'N', b'G', ..] => reader!("image", "PNG image", image::read_png(bytes)),
-        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => {
-            reader!("image", "TIFF image", image::read_tiff(bytes))
-        }
-        _ if is_mat && !bytes.starts_with(b"MATLAB 7.3") => {
-            reader!("mat", "MAT, level 5", mat::read(bytes, options))
-        }
-        _ => formats::refusal(bytes)
-            .map_or_else(|| reader!("text", "text", text::read(bytes, options)), Err)
-            .map_err(|error| match extension.map(str::to_ascii_lowercase).as_deref() {
-                _ if matches!(error, Error::Memory(_)) || formats::refusal(bytes).is_some() => error,
-                Some("mat") if bytes.contains(&0) => {
-                    Error::Data(format!("this is not a level 5 MAT file; {SAVE_MAT_AGAIN}"))
-                }
-                Some(format @ ("npy" | "wav" | "xlsx")) => {
+        Some(signature @ (Hdf5 | Mat7 | NetCdf)) => in_parts(&signature, Source::Bytes(bytes), options),
+        Some(Npy) => reader!("npy", "NumPy array", npy::read(bytes, options)),
+        Some(Mat4) => reader!("mat", "MAT, level 4", mat4::read(bytes, options)),
+        Some(Mat5) => reader!("mat", "MAT, level 5", mat::read(bytes, options)),
+        Some(Wav) => reader!("wav", "WAV", wav::read(bytes)),
+        Some(Flac) => reader!("flac", "FLAC", flac::read(bytes)),
+        Some(Png) => reader!("image", "PNG image", image::read_png(bytes)),
+        Some(Tiff) => reader!("image", "TIFF image", image::read_tiff(bytes)),
+        Some(Edf) => reader!("edf", "EDF", edf::read(bytes, options)),
+        Some(MiniSeed) => reader!("seismic", "miniSEED", seismic::miniseed::read(bytes, options)),
+        Some(Sac) => reader!("seismic", "SAC", seismic::sac::read(bytes)),
+        None => reader!("text", "text", text::read(bytes, options)).map_err(|error| {
+            match extension.map(str::to_ascii_lowercase) {
+                Some(format)
+                    if BINARY.contains(&format.as_str())
+                        && matches!(error, Error::Data(_))
+                        && (format != "mat" || bytes.contains(&0)) =>
+                {
                     Error::damaged(&format!(".{format}"), "it does not begin as one")
                 }
                 _ => error,
-            }),
+            }
+        }),
     }
+}
+
+fn no_slices() -> Error {
+    Error::Usage("--slice is for files of arrays, such as NetCDF, HDF5, MAT and NumPy's; leave it out".into())
+}
+
+#[cfg_attr(not(all(feature = "hdf5", feature = "netcdf")), allow(unused_variables))]
+fn in_parts(signature: &Signature, source: Source, options: &ReadOptions) -> Result<Table> {
+    match signature {
+        Signature::NetCdf => reader!("netcdf", "NetCDF 3", netcdf::read(source, options)),
+        _ => reader!("hdf5", "HDF5", hdf5::read(source, matches!(signature, Signature::Mat7), options)),
+    }
+}
+
+#[cfg(feature = "archive")]
+fn zipped(bytes: &[u8], depth: usize, options: &ReadOptions) -> Result<Table> {
+    match archive::unzipped(bytes, options)? {
+        archive::Contents::Arrays(table) => Ok(table),
+        archive::Contents::Workbook if options.slice.is_some() => Err(no_slices()),
+        archive::Contents::Workbook => reader!("xlsx", "Excel workbook", xlsx::read(bytes, options)),
+        archive::Contents::File(inner, name) => {
+            let sheet = options.sheet.clone().filter(|word| name.ends_with(".xlsx") && !name.ends_with(word));
+            within(
+                &inner,
+                &format!("zip, {}", crate::error::quoted(&name)),
+                depth,
+                &ReadOptions { sheet, ..options.clone() },
+            )
+        }
+    }
+}
+
+fn within(bytes: &[u8], archive: &str, depth: usize, options: &ReadOptions) -> Result<Table> {
+    let table = table(bytes, None, depth + 1, options)?;
+    Ok(Table { format: table.format.as_ref().map(|format| format!("{archive}: {format}")), ..table })
+}
+
+/// A library's panic on a damaged file must not end the program.
+fn contained(format: &str, read: impl FnOnce() -> Result<Table>) -> Result<Table> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(read))
+        .unwrap_or_else(|_| Err(Error::damaged(format, "its structure makes no sense")))
 }

@@ -1,53 +1,221 @@
 //! NumPy's `.npy`, versions 1 to 3.
 
-use super::binary::{Cursor, Encoding, Kind};
+use std::borrow::Cow;
+
+use super::binary::{Cursor, Encoding, Kind, Strided};
+use super::variables::{self, Variable, cells};
 use crate::error::quoted;
 use crate::table::{Table, check_field};
-use crate::{Error, Result};
+use crate::{Error, ReadOptions, Result};
 
 const FORMAT: &str = ".npy";
 
-pub(super) fn read(bytes: &[u8], as_field: bool) -> Result<Table> {
-    let mut cursor = Cursor { rest: bytes, big_endian: false, format: FORMAT };
-    let header_length = match cursor.take(8, "the header")?[6] {
-        1 => cursor.integer(2)?,
-        2 | 3 => cursor.integer(4)?,
-        version => return Err(Error::damaged(FORMAT, format!("its version is {version}, not 1, 2 or 3"))),
-    };
-    let header = String::from_utf8_lossy(cursor.take(header_length, "the header")?).replace('"', "'");
-    let malformed = || Error::damaged(FORMAT, format!("its header is {}", quoted(&header)));
-    let value = |key: &str| {
-        Some(header.split_once(&format!("'{key}'"))?.1.trim_start().strip_prefix(':')?.trim_start())
-    };
+pub(super) struct Header {
+    /// A plain array has one, without a name.
+    fields: Vec<Field>,
+    /// The bytes of all fields.
+    item: usize,
+    shape: Vec<usize>,
+    fortran_order: bool,
+    length: usize,
+}
 
-    let encoding = encoding(value("descr").ok_or_else(malformed)?)?;
-    let order = value("fortran_order").filter(|text| text.starts_with("True") || text.starts_with("False"));
-    let fortran_order = order.ok_or_else(malformed)?.starts_with("True");
-    let shape = value("shape").and_then(shape).ok_or_else(malformed)?;
-    if as_field {
-        check_field(&shape)?;
+struct Field {
+    name: String,
+    dtype: String,
+    offset: usize,
+    /// Of a field that is an array itself.
+    count: usize,
+}
+
+pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
+    let header = Header::of(bytes)?;
+    let Header { fields, shape, fortran_order, .. } = &header;
+    if options.field && options.slice.is_none() {
+        check_field(shape)?;
     }
-    let size = shape.iter().try_fold(encoding.size, |size, &length| size.checked_mul(length));
-    let data = cursor.take(size.unwrap_or(usize::MAX), &format!("the shape {shape:?}"))?;
-    if !cursor.rest.is_empty() {
-        return Err(Error::damaged(
-            FORMAT,
-            format!("{} bytes follow the array of shape {shape:?}", cursor.rest.len()),
-        ));
-    }
-    let is_half = encoding.kind == Kind::Float && encoding.size == 2;
-    if as_field {
+    let (data, is_half) = (header.data(bytes)?, fields.iter().all(|field| field.dtype.ends_with("f2")));
+    if options.slice.is_some() || !header.is_plain() {
         return Ok(Table {
-            columns: vec![encoding.field(data, &shape, fortran_order)?],
+            is_half,
+            ..variables::table(&header.variables("", || Ok(bytes.into())), "variable", options)?
+        });
+    }
+    let encoding = encoding(&fields[0].dtype).map_err(|reason| Error::Data(format!("the array {reason}")))?;
+    if options.field {
+        return Ok(Table {
+            columns: vec![encoding.field(data, shape, *fortran_order)?],
             noun: "field",
             is_half,
             ..Table::default()
         });
     }
-    let channels = encoding.array_channels(data, &shape, fortran_order).map_err(|error| {
+    let channels = encoding.array_channels(data, shape, *fortran_order).map_err(|error| {
         if let Error::Data(cause) = error { Error::Data(format!("the array: {cause}")) } else { error }
     })?;
     Ok(Table { may_hold_time: true, is_half, ..Table::of_channels(channels) })
+}
+
+impl Header {
+    pub fn of(bytes: &[u8]) -> Result<Self> {
+        let mut cursor = Cursor { rest: bytes, big_endian: false, format: FORMAT };
+        let header_length = match cursor.take(8, "the header")?[6] {
+            1 => cursor.integer(2)?,
+            2 | 3 => cursor.integer(4)?,
+            version => {
+                return Err(Error::damaged(FORMAT, format!("its version is {version}, not 1, 2 or 3")));
+            }
+        };
+        let header = String::from_utf8_lossy(cursor.take(header_length, "the header")?).replace('"', "'");
+        let malformed = || Error::damaged(FORMAT, format!("its header is {}", quoted(&header)));
+        // A field may have a key for its name, but then no colon follows.
+        let value = |key: &str| {
+            header
+                .split(&format!("'{key}'"))
+                .skip(1)
+                .find_map(|rest| rest.trim_start().strip_prefix(':'))
+                .map(str::trim_start)
+        };
+        let (fields, item) = fields(
+            header
+                .split_once("'descr'")
+                .and_then(|own| own.1.trim_start().strip_prefix(':'))
+                .ok_or_else(malformed)?
+                .trim_start(),
+        )?;
+        let order =
+            value("fortran_order").filter(|text| text.starts_with("True") || text.starts_with("False"));
+        let (fortran_order, shape) = (
+            order.ok_or_else(malformed)?.starts_with("True"),
+            value("shape").and_then(shape).ok_or_else(malformed)?,
+        );
+        Ok(Self { fields, item, shape, fortran_order, length: bytes.len() - cursor.rest.len() })
+    }
+
+    fn is_plain(&self) -> bool {
+        self.fields[0].name.is_empty() && self.fields.len() == 1
+    }
+
+    fn data<'a>(&self, bytes: &'a [u8]) -> Result<&'a [u8]> {
+        let (mut cursor, shape) = (
+            Cursor { rest: bytes.get(self.length..).unwrap_or_default(), big_endian: false, format: FORMAT },
+            &self.shape,
+        );
+        let data = cursor
+            .take(cells(shape.iter().copied()).saturating_mul(self.item), &format!("the shape {shape:?}"))?;
+        match cursor.rest.len() {
+            0 => Ok(data),
+            more => Err(Error::damaged(FORMAT, format!("{more} bytes follow the array of shape {shape:?}"))),
+        }
+    }
+
+    /// One for each field. `file` gives the whole file's bytes.
+    pub fn variables<'a>(
+        self,
+        name: &str,
+        file: impl Fn() -> Result<Cow<'a, [u8]>> + Copy + 'a,
+    ) -> Vec<Variable<'a>> {
+        let header = std::rc::Rc::new(self);
+        let variable = |field: &Field| {
+            let name =
+                [name, &field.name].join(if name.is_empty() || field.name.is_empty() { "" } else { "." });
+            let (name, time) = (if name.is_empty() { "array".into() } else { name }, time_unit(&field.dtype));
+            let dtype =
+                if time.is_some() { field.dtype.replace(['M', 'm'], "i") } else { field.dtype.clone() };
+            let encoding = match encoding(dtype.split('[').next().unwrap_or_default()) {
+                Ok(_) if field.count != 1 => {
+                    return Variable::unusable(name, "is an array within a record; save it on its own");
+                }
+                Ok(encoding) => encoding,
+                Err(reason) => return Variable::unusable(name, &reason),
+            };
+            let (shape, first_axis_fastest, own, is_time) =
+                (header.shape.clone(), header.fortran_order, header.clone(), time.is_some());
+            let layout = Strided {
+                encoding,
+                offset: field.offset,
+                item: header.item,
+                shape: shape.clone(),
+                first_axis_fastest,
+            };
+            let decoder = move |block: &[_]| {
+                let mut values = layout.gather(own.data(&file()?)?, block)?;
+                values
+                    .iter_mut()
+                    .filter(|value| is_time && **value == i64::MIN as f64)
+                    .for_each(|value| *value = f64::NAN);
+                Ok(values)
+            };
+            Variable { unit: time, is_auxiliary: is_time, ..Variable::new(name, shape, decoder) }
+        };
+        header
+            .fields
+            .iter()
+            .filter(|field| header.is_plain() || !field.name.is_empty())
+            .map(variable)
+            .collect()
+    }
+}
+
+/// A dtype, or a list of names and dtypes; with the size of all.
+fn fields(text: &str) -> Result<(Vec<Field>, usize)> {
+    let unusable = || {
+        Error::Data(
+            "the array's fields are nested, or hold objects; save one of them: np.save(path, array['name'])"
+                .into(),
+        )
+    };
+    let Some(mut rest) = text.strip_prefix('[') else {
+        let dtype = string(text).ok_or_else(|| Error::damaged(FORMAT, "its header gives no dtype"))?.0;
+        let item = size(dtype)
+            .ok_or_else(|| Error::Data(format!("the array {}", encoding(dtype).err().unwrap_or_default())))?;
+        return Ok((vec![Field { name: String::new(), dtype: dtype.into(), offset: 0, count: 1 }], item));
+    };
+    let (mut fields, mut item) = (Vec::new(), 0usize);
+    while let Some(entry) = rest.trim_start_matches([',', ' ']).strip_prefix('(') {
+        let (name, (dtype, after)) =
+            string(entry).and_then(|(name, after)| Some((name, string(after)?))).ok_or_else(unusable)?;
+        let inner = shape(after.trim_start_matches([',', ' ']));
+        rest = after.splitn(2 + usize::from(inner.is_some()), ')').last().unwrap_or_default();
+        let count = cells(inner.unwrap_or_default());
+        fields.push(Field { name: name.into(), dtype: dtype.into(), offset: item, count });
+        item = item.saturating_add(size(dtype).ok_or_else(unusable)?.saturating_mul(count));
+    }
+    if fields.is_empty() || item == 0 || !rest.trim_start_matches([',', ' ']).starts_with(']') {
+        Err(unusable())
+    } else {
+        Ok((fields, item))
+    }
+}
+
+/// The next one in quotes, and what follows it.
+fn string(text: &str) -> Option<(&str, &str)> {
+    text.trim_start_matches([',', ' ']).strip_prefix('\'')?.split_once('\'')
+}
+
+fn size(dtype: &str) -> Option<usize> {
+    let code = dtype.trim_start_matches(['<', '>', '|', '=']);
+    let count: usize = code.get(1..)?.split('[').next()?.parse().ok()?;
+    (!code.starts_with('O')).then_some(count.saturating_mul(if code.starts_with('U') { 4 } else { 1 }))
+}
+
+/// Of `datetime64` or `timedelta64`.
+fn time_unit(dtype: &str) -> Option<String> {
+    let (kind, code) = dtype.trim_start_matches(['<', '>']).strip_suffix(']')?.split_once("8[")?;
+    let names = [
+        ("Y", "years"),
+        ("M", "months"),
+        ("W", "weeks"),
+        ("D", "days"),
+        ("h", "hours"),
+        ("m", "minutes"),
+        ("s", "seconds"),
+        ("ms", "milliseconds"),
+        ("us", "microseconds"),
+        ("ns", "nanoseconds"),
+    ];
+    let unit = names.iter().find(|own| own.0 == code)?.1;
+    Some(if kind == "M" { format!("{unit} since 1970-01-01") } else { unit.into() })
 }
 
 fn shape(text: &str) -> Option<Vec<usize>> {
@@ -64,37 +232,23 @@ fn shape(text: &str) -> Option<Vec<usize>> {
         .filter(|shape| shape.len() <= 64)
 }
 
-fn encoding(text: &str) -> Result<Encoding> {
-    let Some((descr, _)) = text.strip_prefix('\'').and_then(|rest| rest.split_once('\'')) else {
-        return Err(Error::Data(
-            "the array has named fields; save one of them: np.save(path, array['name'])".into(),
-        ));
-    };
-    let (kind, size) = match descr.trim_start_matches(['<', '>', '|', '=']) {
-        "b1" | "u1" => (Kind::Unsigned, 1),
-        "u2" => (Kind::Unsigned, 2),
-        "u4" => (Kind::Unsigned, 4),
-        "u8" => (Kind::Unsigned, 8),
-        "i1" => (Kind::Signed, 1),
-        "i2" => (Kind::Signed, 2),
-        "i4" => (Kind::Signed, 4),
-        "i8" => (Kind::Signed, 8),
-        "f2" => (Kind::Float, 2),
-        "f4" => (Kind::Float, 4),
-        "f8" => (Kind::Float, 8),
+/// The error says why it is no signal.
+fn encoding(dtype: &str) -> std::result::Result<Encoding, String> {
+    let code = dtype.trim_start_matches(['<', '>', '|', '=']);
+    let (kind, size) = match (code.chars().next(), size(dtype).filter(|_| !code.contains('['))) {
+        (Some('b'), Some(1)) => (Kind::Unsigned, 1),
+        (Some('u'), Some(size @ (1 | 2 | 4 | 8))) => (Kind::Unsigned, size),
+        (Some('i'), Some(size @ (1 | 2 | 4 | 8))) => (Kind::Signed, size),
+        (Some('f'), Some(size @ (2 | 4 | 8))) => (Kind::Float, size),
         // The format does not say which long double it holds; take this machine's kind.
-        "f16" if cfg!(target_arch = "x86_64") => (Kind::Float, 16),
-        code if code.starts_with('c') => {
-            return Err(Error::Data(
-                "the array is complex; save array.real, array.imag or abs(array)".into(),
+        (Some('f'), Some(16)) if cfg!(target_arch = "x86_64") => (Kind::Float, 16),
+        (Some('c'), _) => return Err("is complex; save array.real, array.imag or abs(array)".into()),
+        _ => {
+            return Err(format!(
+                "has the dtype {}, not a real number; save array.astype(float)",
+                quoted(dtype)
             ));
         }
-        _ => {
-            return Err(Error::Data(format!(
-                "the array's dtype is {}, not a real number; save array.astype(float)",
-                quoted(descr)
-            )));
-        }
     };
-    Ok(Encoding { kind, size, big_endian: descr.starts_with('>') })
+    Ok(Encoding { kind, size, big_endian: dtype.starts_with('>') })
 }

@@ -1,4 +1,4 @@
-//! WAV with integer or floating-point samples. (`hound` does not read 64-bit floats.)
+//! WAV and RF64, with integer, floating-point, µ-law or A-law samples. (`hound` does not read 64-bit floats.)
 
 use super::binary::{Cursor, Encoding, Kind};
 use crate::table::Table;
@@ -7,6 +7,8 @@ use crate::{Error, Result, Sampling};
 const FORMAT: &str = "WAV";
 const INTEGER: usize = 1;
 const FLOAT: usize = 3;
+const A_LAW: usize = 6;
+const MU_LAW: usize = 7;
 const EXTENSIBLE: usize = 0xfffe;
 
 /// What programs that write to a pipe put for a length that they cannot know: about 2 GiB or 4 GiB,
@@ -15,6 +17,7 @@ const UNKNOWN_LENGTHS: [std::ops::RangeInclusive<usize>; 2] =
     [0x7ffe_0000..=0x8000_0000, 0xfffe_0000..=0xffff_ffff];
 
 struct Layout {
+    code: usize,
     encoding: Encoding,
     channels: usize,
     rate: usize,
@@ -23,14 +26,19 @@ struct Layout {
 pub(super) fn read(bytes: &[u8]) -> Result<Table> {
     let mut cursor = Cursor { rest: &bytes[12..], big_endian: false, format: FORMAT };
     let (mut layout, mut data, mut warnings) = (None, None, Vec::new());
-    let (Layout { encoding, channels, rate }, data) = loop {
+    let mut long_length = None;
+    let (Layout { code, encoding, channels, rate }, data) = loop {
         match (layout, data) {
             (Some(layout), Some(data)) => break (layout, data),
             (found, _) => layout = found,
         }
         let name = cursor.take(4, "the format or data chunk")?;
         let mut length = cursor.integer(4)?;
+        if name == b"data" && length == 0xffff_ffff {
+            length = long_length.unwrap_or(length);
+        }
         if name == b"data"
+            && long_length.is_none()
             && UNKNOWN_LENGTHS.iter().any(|lengths| lengths.contains(&length))
             && length > cursor.rest.len()
         {
@@ -43,6 +51,13 @@ pub(super) fn read(bytes: &[u8]) -> Result<Table> {
         cursor.skip_padding(length % 2);
         match name {
             b"fmt " => layout = Some(read_layout(Cursor { rest: body, ..cursor })?),
+            b"ds64" => {
+                long_length = body
+                    .get(8..)
+                    .and_then(<[u8]>::first_chunk)
+                    .map(|bytes| u64::from_le_bytes(*bytes) as usize)
+                    .filter(|&length| length > 0)
+            }
             b"data" => data = Some(body),
             _ => {}
         }
@@ -54,7 +69,9 @@ pub(super) fn read(bytes: &[u8]) -> Result<Table> {
         return Err(Error::damaged(FORMAT, "its data ends within a frame"));
     }
     let mut channels = encoding.channels(data, channels, true)?;
-    if encoding.kind != Kind::Float {
+    if matches!(code, A_LAW | MU_LAW) {
+        channels.iter_mut().flatten().for_each(|sample| *sample = expanded(*sample as u8, code) / 32768.0);
+    } else if encoding.kind != Kind::Float {
         let full_scale = 2f64.powi(8 * encoding.size as i32 - 1);
         let silence = if encoding.kind == Kind::Unsigned { full_scale } else { 0.0 };
         channels.iter_mut().flatten().for_each(|sample| *sample = (*sample - silence) / full_scale);
@@ -66,6 +83,18 @@ pub(super) fn read(bytes: &[u8]) -> Result<Table> {
     })
 }
 
+/// A byte of ITU-T G.711 as 16 bits: a sign, three bits of exponent and four of mantissa.
+fn expanded(byte: u8, law: usize) -> f64 {
+    let bits = i32::from(byte ^ if law == A_LAW { 0x55 } else { 0xff });
+    let (exponent, mantissa) = (bits >> 4 & 7, bits & 15);
+    let size = match law {
+        A_LAW if exponent == 0 => 16 * mantissa + 8,
+        A_LAW => (16 * mantissa + 264) << (exponent - 1),
+        _ => ((8 * mantissa + 132) << exponent) - 132,
+    };
+    f64::from(if byte >= 0x80 { size } else { -size })
+}
+
 fn read_layout(mut cursor: Cursor) -> Result<Layout> {
     let (mut code, channels, rate) = (cursor.integer(2)?, cursor.integer(2)?, cursor.integer(4)?);
     let (_bytes_per_second, frame, bits) = (cursor.integer(4)?, cursor.integer(2)?, cursor.integer(2)?);
@@ -75,7 +104,7 @@ fn read_layout(mut cursor: Cursor) -> Result<Layout> {
     }
     let size = frame / channels.max(1);
     let kind = match (code, size) {
-        (INTEGER | FLOAT, _)
+        (INTEGER | FLOAT | A_LAW | MU_LAW, _)
             if channels == 0 || rate == 0 || frame != size * channels || bits == 0 || bits > 8 * size =>
         {
             return Err(Error::damaged(
@@ -83,7 +112,7 @@ fn read_layout(mut cursor: Cursor) -> Result<Layout> {
                 format!("it claims {channels} channels of {bits} bits in {frame} bytes at {rate} Hz"),
             ));
         }
-        (INTEGER, 1) => Kind::Unsigned,
+        (INTEGER | A_LAW | MU_LAW, 1) => Kind::Unsigned,
         (INTEGER, 2..=8) => Kind::Signed,
         (FLOAT, 4 | 8) if bits == 8 * size => Kind::Float,
         _ => {
@@ -92,5 +121,5 @@ fn read_layout(mut cursor: Cursor) -> Result<Layout> {
             )));
         }
     };
-    Ok(Layout { encoding: Encoding { kind, size, big_endian: false }, channels, rate })
+    Ok(Layout { code, encoding: Encoding { kind, size, big_endian: false }, channels, rate })
 }

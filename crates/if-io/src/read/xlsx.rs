@@ -82,12 +82,6 @@ impl Sheet {
 fn check_archive(bytes: &[u8]) -> Result<()> {
     let mut archive =
         zip::ZipArchive::new(Cursor::new(bytes)).map_err(|cause| Error::damaged(FORMAT, cause))?;
-    if archive.index_for_name("[Content_Types].xml").is_none() {
-        let remedy = "unpack it, or save the signal as .npy, .xlsx or CSV";
-        return Err(Error::Data(format!(
-            "this is a zip archive (such as .npz or .ods), not an Excel workbook; {remedy}"
-        )));
-    }
     if archive.decompressed_size().is_some_and(|size| size > u128::from(MOST_UNPACKED_BYTES)) {
         return Err(Error::Data(
             "the workbook unpacks to over 4 GiB, the limit; save the sheet as CSV".into(),

@@ -76,7 +76,7 @@ fn wav_of_every_width() {
     }
     let whole = wav(1, 1, 16, false, &[0; 100]);
     assert_refused(&whole[..whole.len() - 10], &Default::default(), &["truncated", "100 bytes"]);
-    assert_refused(wav(7, 1, 8, false, &[0; 4]), &Default::default(), &["compressed", "PCM"]);
+    assert_refused(wav(2, 1, 8, false, &[0; 4]), &Default::default(), &["compressed", "PCM"]);
 }
 
 #[test]
@@ -105,7 +105,7 @@ fn mat_in_both_byte_orders_compressed_or_not() {
             &["claims the shape"],
         );
     }
-    assert_refused(format!("{:512}", "MATLAB 7.3 MAT-file"), &Default::default(), &["7.3", "-v7"]);
+    assert_refused(format!("{:512}", "MATLAB 7.3 MAT-file"), &Default::default(), &["truncated or damaged"]);
 }
 
 #[test]

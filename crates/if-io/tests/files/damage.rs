@@ -1,5 +1,7 @@
 //! No damage to a file makes a reader panic, or pass on a sample that is not finite.
 
+use std::sync::LazyLock;
+
 use if_io::Fill;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -34,25 +36,55 @@ fn intact_files() -> Vec<Vec<u8>> {
     binaries.into_iter().chain(texts.map(Vec::from)).collect()
 }
 
+type Edit = (Index, u8, u8);
+
+fn edits() -> impl Strategy<Value = Vec<Edit>> {
+    prop::collection::vec(
+        (any::<Index>(), 0..8u8, prop_oneof![any::<u8>(), select(&b"\0\xff\x7f\"\n\r,;. \t-09#:"[..])]),
+        1..5,
+    )
+}
+
+fn assert_refused_or_read(mut bytes: Vec<u8>, edits: Vec<Edit>, field: bool, slice: Option<&str>) {
+    for (place, kind, byte) in edits {
+        let at = place.index(bytes.len() + 1);
+        match kind {
+            0 => bytes.truncate(at),
+            1 => bytes.insert(at, byte),
+            _ => bytes.iter_mut().skip(at).take(1).for_each(|old| *old = byte),
+        }
+    }
+    let options = options(|o| {
+        (o.columns, o.fill, o.field, o.slice) =
+            (vec!["all".into()], Some(Fill::Linear), field, slice.map(String::from))
+    });
+    match if_io::read_bytes(&bytes, &options) {
+        Ok(record) => assert!(
+            record
+                .channels
+                .iter()
+                .all(|channel| !channel.samples.is_empty() && channel.samples.iter().all(|x| x.is_finite()))
+        ),
+        // The first would be a panic that was caught, and the second an allocation that a small file cannot justify.
+        Err(error) => assert!(
+            !error.to_string().contains("makes no sense") && !matches!(error, if_io::Error::Memory(_)),
+            "{error}"
+        ),
+    }
+}
+
+static WRITTEN: LazyLock<Vec<Vec<u8>>> = LazyLock::new(crate::written::all);
+
 proptest! {
-    #![proptest_config(seeded(20_000))]
+    #![proptest_config(seeded(15_000))]
 
     #[test]
-    fn a_damaged_file_is_refused_or_read(
-        field in prop::bool::weighted(0.2),
-        mut bytes in select(intact_files()),
-        edits in prop::collection::vec((any::<Index>(), 0..4u8, prop_oneof![any::<u8>(), select(&b"\0\xff\"\n\r,;. \t-09#:"[..])]), 1..5),
-    ) {
-        for (place, kind, byte) in edits {
-            let at = place.index(bytes.len() + 1);
-            match kind {
-                0 => bytes.truncate(at),
-                1 => bytes.insert(at, byte),
-                _ => bytes.iter_mut().skip(at).take(1).for_each(|old| *old = byte),
-            }
-        }
-        if let Ok(record) = if_io::read_bytes(&bytes, &options(|o| (o.columns, o.fill, o.field) = (vec!["all".into()], Some(Fill::Linear), field))) {
-            prop_assert!(record.channels.iter().all(|channel| !channel.samples.is_empty() && channel.samples.iter().all(|x| x.is_finite())));
-        }
+    fn a_damaged_file_is_refused_or_read(bytes in select(intact_files()), edits in edits(), field in prop::bool::weighted(0.2)) {
+        assert_refused_or_read(bytes, edits, field, None);
+    }
+
+    #[test]
+    fn so_is_one_of_another_librarys(file: Index, edits in edits(), field in prop::bool::weighted(0.2), slice in prop::option::weighted(0.2, Just(":,2,3"))) {
+        assert_refused_or_read(file.get(&WRITTEN).clone(), edits, field, slice);
     }
 }

@@ -7,6 +7,7 @@ mod samples;
 mod text;
 mod time;
 mod writing;
+mod written;
 
 use if_io::{ReadOptions, Record};
 

@@ -13,9 +13,9 @@ class IterfiltWarning(UserWarning):
 _FLAG = re.compile(
     r'"(?:[^"\\]|\\.)*"'
     r"|(?<![^ (])--(?P<name>column|time-unit|time|rate|missing|fill|delimiter|decimal|skip-rows|sheet"
-    r"|field|spacing|wrapped|despike|resample|jumps|joint"
+    r"|slice|field|spacing|wrapped|despike|resample|jumps|joint"
     r"|preset|engine|threads|min-extrema|prominence|nu)\b"
-    r"(?: (?:(?P<number>-?\d(?:[\d.]*\d)?(?:e-?\d+)?)"
+    r"(?:(?<=slice) (?P<axes>[^ ]*[=:][^ ]*[^ ,])| (?:(?P<number>-?\d(?:[\d.]*\d)?(?:e-?\d+)?)"
     r"|(?P<word>-?inf|adaptive|predict|linear|none|all|fft|point|comma|tab|space|NAME))\b)?"
     r"(?P<more>(?= --))?"
 )
@@ -31,10 +31,10 @@ def with_keywords(message: str) -> str:
     def keyword(flag: re.Match[str]) -> str:
         if flag["name"] is None:
             return flag[0]
-        word = flag["word"] or ""
+        word = flag["word"] or flag["axes"] or ""
         if flag["name"] in ("field", "wrapped", "despike", "resample", "joint"):
             return f"{flag['name']}=True{'' if flag['more'] is None else ','}"
-        value = flag["number"] or (word.replace("inf", "np.inf") if "inf" in word else word and f'"{word}"')
+        value = flag["number"] or (word.replace("inf", "np.inf") if word in ("inf", "-inf") else word and f'"{word}"')
         return f"{flag['name'].replace('-', '_')}={value}{'' if flag['more'] is None else ','}"
 
     return _FLAG.sub(keyword, message)

@@ -62,8 +62,9 @@ def read(
     wrapped: bool = False,
     resample: bool = False,
     field: bool = False,
+    slice: str | None = None,
 ) -> Record:
-    """Reads a file as the `iterfilt` command does: text, .npy, .mat, WAV or .xlsx.
+    """Reads a file as the command does: text, Excel, NumPy, MAT, HDF5, NetCDF, EDF, audio and more.
 
     What is odd about the data is given as an `IterfiltWarning`.
 
@@ -79,17 +80,18 @@ def read(
         delimiter: A character, "tab" or "space". By default it is recognised.
         decimal: "point" or "comma". By default it is recognised.
         skip_rows: Lines to pass over at the top.
-        sheet: The name or number, from 1, of a workbook's sheet.
+        sheet: The name or number, from 1, of a workbook's sheet or of a file in a zip archive.
         wrapped: The values, or those of `column`, are one signal that runs on from line to line.
         resample: Put the samples on an even grid of times. Absent rows become gaps, and are filled.
         field: The array or the grid of text is an image or a volume, for `decompose_field`. PNG and TIFF always are.
+        slice: Part of an array, counted from 1: ":,3,7" or "time=1:120,depth=1". "lat~45.5" takes the nearest.
 
     Raises:
         OSError: If the file cannot be read.
         ValueError: If it is damaged, ambiguous, or has gaps that are not to be filled.
     """
     keywords = _keywords(
-        column, time, rate, time_unit, missing, fill, delimiter, decimal, skip_rows, sheet, wrapped, resample, field
+        column, time, rate, time_unit, missing, fill, delimiter, decimal, skip_rows, sheet, wrapped, resample, field, slice
     )
     with ErrorsWithKeywords(os.fsdecode(path)):
         channels, times, sampling, shape, messages = _native.read(os.fsdecode(path), keywords)
@@ -119,7 +121,7 @@ def inspect(path: str | os.PathLike[str], **options: Any) -> dict[str, Any]:
     """What `read` understands of a file, given the same keywords, even where it would refuse it.
 
     Returns:
-        The `format`; the `columns`, each with its `name`, what it `holds`, its `cells`, `gaps`, `range` and
+        The `format`; the `columns`, each with its `name` and `unit`, what it `holds`, its `cells`, `gaps`, `range` and
         `role`; the `time_span`, the `sampling`, a field's `shape`, the `warnings`, and the `refusal` or None.
     """
     with ErrorsWithKeywords(os.fsdecode(path)):
@@ -143,6 +145,7 @@ def _keywords(
     wrapped: bool = False,
     resample: bool = False,
     field: bool = False,
+    slice: str | None = None,
 ) -> dict[str, Any]:
     return {
         "column": _words(column),
@@ -158,6 +161,7 @@ def _keywords(
         "wrapped": bool(wrapped),
         "resample": bool(resample),
         "field": bool(field),
+        "slice": slice,
     }
 
 

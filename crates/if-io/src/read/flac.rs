@@ -1,0 +1,48 @@
+//! FLAC, scaled to ±1 as WAV is.
+
+use super::contained;
+use crate::table::{MOST_UNPACKED_BYTES, Table};
+use crate::{Error, Result, Sampling, memory};
+
+const FORMAT: &str = "FLAC";
+
+pub(super) fn read(bytes: &[u8]) -> Result<Table> {
+    let failure = |cause| match cause {
+        claxon::Error::Unsupported(what) => {
+            Error::Data(format!("the FLAC file is of a kind that cannot be read: {what}; convert it to WAV"))
+        }
+        cause => Error::damaged(FORMAT, cause),
+    };
+    contained(FORMAT, || {
+        let options = claxon::FlacReaderOptions { metadata_only: false, read_vorbis_comment: false };
+        let mut reader = claxon::FlacReader::new_ext(bytes, options).map_err(failure)?;
+        let (stream, mut blocks, mut buffer) = (reader.streaminfo(), reader.blocks(), Vec::new());
+        let (mut channels, scale) =
+            (vec![Vec::new(); stream.channels as usize], (1.0 - f64::from(stream.bits_per_sample)).exp2());
+        while let Some(block) = blocks.read_next_or_eof(buffer).map_err(failure)? {
+            if block.channels() != stream.channels {
+                return Err(Error::damaged(FORMAT, "its number of channels changes"));
+            }
+            if (channels[0].len() * channels.len()) as u64 > MOST_UNPACKED_BYTES / 4 {
+                return Err(Error::Data(
+                    "the FLAC file holds over 2^30 samples, the limit; cut it shorter".into(),
+                ));
+            }
+            for (index, channel) in (0..).zip(&mut channels) {
+                memory::grow(channel, block.duration() as usize)?;
+                channel.extend(block.channel(index).iter().map(|&sample| scale * f64::from(sample)));
+            }
+            buffer = block.into_buffer();
+        }
+        if let Some(claimed) = stream.samples.filter(|&claimed| claimed != channels[0].len() as u64) {
+            return Err(Error::damaged(
+                FORMAT,
+                format!("it claims {claimed} samples, and holds {}", channels[0].len()),
+            ));
+        }
+        Ok(Table {
+            sampling: Some(Sampling::new(f64::from(stream.sample_rate).recip(), "s")),
+            ..Table::of_channels(channels)
+        })
+    })
+}

@@ -1,0 +1,224 @@
+//! The Climate and Forecast conventions: packed values, missing ones, and times since a date.
+
+use std::collections::HashMap;
+
+use jiff::civil::{Date, Time};
+use jiff::{SignedDuration, civil};
+
+use super::Variable;
+use crate::table::Labels;
+use crate::{Sampling, markers};
+
+pub(in crate::read) enum Attribute {
+    Text(String),
+    Integers(Vec<f64>),
+    Floats(Vec<f64>),
+}
+
+/// A variable's attributes.
+#[derive(Default)]
+pub(in crate::read) struct Conventions(pub HashMap<String, Attribute>);
+
+/// From stored values to physical ones.
+pub(in crate::read) struct Packing {
+    /// What a negative integer is short by, if it is meant as unsigned.
+    wrap: f64,
+    missing: Vec<f64>,
+    /// Before and after scaling.
+    valid: [[f64; 2]; 2],
+    scale: f64,
+    offset: f64,
+}
+
+impl Conventions {
+    pub fn text(&self, name: &str) -> Option<&str> {
+        if let Some(Attribute::Text(text)) = self.0.get(name) {
+            Some(text.trim_matches(['\0', ' ']))
+        } else {
+            None
+        }
+    }
+
+    pub fn numbers(&self, name: &str) -> Vec<f64> {
+        match self.0.get(name) {
+            Some(Attribute::Integers(values) | Attribute::Floats(values)) => values.clone(),
+            Some(Attribute::Text(text)) => text.trim_matches(['\0', ' ']).parse().into_iter().collect(),
+            None => Vec::new(),
+        }
+    }
+
+    /// `signed_bytes` is the size of a signed integer type. NetCDF marks what was never written by a value of its own.
+    pub fn packing(&self, signed_bytes: Option<usize>, is_netcdf: bool) -> Packing {
+        let first = |name: &str| self.numbers(name).first().copied();
+        let is_unsigned = self.text("_Unsigned").is_some_and(|word| word.eq_ignore_ascii_case("true"));
+        let wrap = signed_bytes.filter(|_| is_unsigned).map_or(0.0, |bytes| (8.0 * bytes as f64).exp2());
+        let unwritten = match signed_bytes {
+            None => vec![9.969_209_968_386_869e36],
+            Some(1) => Vec::new(),
+            Some(bytes) => vec![1.0 - (8.0 * bytes as f64 - 1.0).exp2()],
+        };
+        let fill = if is_netcdf && !is_unsigned && !self.0.contains_key("_FillValue") {
+            unwritten
+        } else {
+            self.numbers("_FillValue")
+        };
+        let (scale, offset) = (first("scale_factor").unwrap_or(1.0), first("add_offset").unwrap_or(0.0));
+        let mut valid = [[f64::NEG_INFINITY, f64::INFINITY]; 2];
+        for (name, place, side) in
+            [("valid_range", 0, 0), ("valid_range", 1, 1), ("valid_min", 0, 0), ("valid_max", 0, 1)]
+        {
+            // Some archives give the range of packed integers in physical units, which its type betrays.
+            let is_physical =
+                signed_bytes.is_some() && matches!(self.0.get(name), Some(Attribute::Floats(_)));
+            if let Some(&bound) = self.numbers(name).get(place) {
+                valid[usize::from(is_physical)][side] =
+                    if bound < 0.0 && !is_physical { bound + wrap } else { bound };
+            }
+        }
+        Packing { wrap, missing: [fill, self.numbers("missing_value")].concat(), valid, scale, offset }
+    }
+
+    /// Gives a variable its unit and its rate.
+    pub fn describe(&self, variable: &mut Variable) {
+        variable.unit =
+            self.text("units").or(self.text("unit")).filter(|unit| !unit.is_empty()).map(String::from);
+        variable.calendar = self.text("calendar").map(str::to_lowercase);
+        variable.sampling = self.sampling();
+    }
+
+    pub fn sampling(&self) -> Option<Sampling> {
+        let step = |name: &String| {
+            let [value] = self.numbers(name)[..] else { return None };
+            let step = if super::is_rate(name) {
+                value.recip()
+            } else if name == "Xspacing" {
+                value
+            } else {
+                return None;
+            };
+            (step > 0.0 && step.is_normal()).then_some(step)
+        };
+        self.0.keys().filter_map(step).min_by(f64::total_cmp).map(|step| Sampling::new(step, "s"))
+    }
+
+    /// The variables that it names as describing it.
+    pub fn auxiliaries(&self) -> Vec<String> {
+        let lists = ["bounds", "climatology", "coordinates", "grid_mapping", "ancillary_variables"];
+        lists
+            .into_iter()
+            .filter_map(|name| self.text(name))
+            .flat_map(str::split_whitespace)
+            .map(String::from)
+            .collect()
+    }
+}
+
+impl Packing {
+    pub fn unpacked(&self, mut values: Vec<f64>) -> Vec<f64> {
+        markers::mark(&mut values, &self.missing, false);
+        let is_outside = |value: f64, [low, high]: [f64; 2]| value < low || value > high;
+        for value in &mut values {
+            let stored = if *value < 0.0 { *value + self.wrap } else { *value };
+            let physical = stored * self.scale + self.offset;
+            *value = if is_outside(stored, self.valid[0]) || is_outside(physical, self.valid[1]) {
+                f64::NAN
+            } else {
+                physical
+            };
+        }
+        values
+    }
+}
+
+/// ISO dates for values in a unit such as `hours since 1900-1-1`. `None` if they are not Gregorian dates, and so stay numbers.
+pub(in crate::read) fn stamps(values: &[f64], unit: &str, calendar: Option<&str>) -> Option<Labels> {
+    let (unit, origin) = unit.split_once(" since ")?;
+    let seconds = match unit.trim().to_lowercase().trim_end_matches('s') {
+        "week" => 604_800.0,
+        "day" | "d" => 86_400.0,
+        "hour" | "hr" | "h" => 3600.0,
+        "minute" | "min" => 60.0,
+        "second" | "sec" | "" => 1.0,
+        "millisecond" | "msec" | "m" => 1e-3,
+        "microsecond" | "u" => 1e-6,
+        "nanosecond" | "n" => 1e-9,
+        _ => return None,
+    };
+    let is_mixed = match calendar.unwrap_or("standard") {
+        "standard" | "gregorian" => true,
+        "proleptic_gregorian" => false,
+        _ => return None,
+    };
+    let origin = date_and_time(origin, is_mixed)?;
+    // A count of days or hours has no digits left for microseconds.
+    let tick = if seconds > 1.0 { 1e-3 } else { 1e-6 };
+    let moment = |value: &f64| {
+        let micros = Some((value * (seconds / tick)).round() * (tick / 1e-6).round())
+            .filter(|micros| micros.abs() < 1e18)?;
+        origin
+            .checked_add(SignedDuration::from_micros(micros as i64))
+            .ok()
+            .filter(|moment| moment.year() > 1582)
+    };
+    let (moments, mut labels) = (values.iter().map(moment).collect::<Option<Vec<_>>>()?, Labels::default());
+    let has_clock = moments.iter().any(|moment| moment.time() != Time::MIN);
+    moments.iter().for_each(|moment| {
+        labels.push(&if has_clock { moment.to_string() } else { moment.date().to_string() })
+    });
+    Some(labels).filter(|_| !values.is_empty())
+}
+
+/// In UTC. In the mixed calendar, a date before the reform of 1582 is Julian.
+fn date_and_time(text: &str, is_mixed: bool) -> Option<civil::DateTime> {
+    let (date, rest) = text.trim().split_once([' ', 'T']).unwrap_or((text.trim().trim_end_matches('Z'), ""));
+    let mut parts = date.split('-').map(str::parse::<i16>);
+    let (year, month, day) =
+        (parts.next()?.ok()?, parts.next().unwrap_or(Ok(1)).ok()?, parts.next().unwrap_or(Ok(1)).ok()?);
+    let date = Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()?;
+    let century = i32::from(year - i16::from(month < 3)).div_euclid(100);
+    let lag =
+        if is_mixed && date < civil::date(1582, 10, 15) { century - century.div_euclid(4) - 2 } else { 0 };
+    let rest = rest.trim().trim_end_matches("UTC").trim_end_matches("GMT").trim_end_matches(['Z', ' ']);
+    let (clock, zone) = rest.split_at(rest.find(['+', '-', ' ']).unwrap_or(rest.len()));
+    let seconds = |text: &str| {
+        let parts = text.split(':').filter(|part| !part.is_empty()).zip([3600.0, 60.0, 1.0]);
+        parts.map(|(part, size)| Some(part.parse::<f64>().ok()? * size)).sum::<Option<f64>>()
+    };
+    let digits = zone.trim_start_matches([' ', '+', '-']);
+    let is_packed = digits.len() == 4 && digits.bytes().all(|byte| byte.is_ascii_digit());
+    let ahead =
+        if is_packed { seconds(&format!("{}:{}", &digits[..2], &digits[2..])) } else { seconds(digits) }?;
+    let shift = 86_400.0 * f64::from(lag) + seconds(clock)? + if zone.contains('-') { ahead } else { -ahead };
+    date.to_datetime(Time::MIN).checked_add(SignedDuration::try_from_secs_f64(shift).ok()?).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn times_since_a_date() {
+        let first = |value: f64, unit: &str, calendar| {
+            stamps(&[value], unit, calendar).and_then(|labels| labels.iter().next().map(String::from))
+        };
+        // The start of the NCEP reanalysis, as its older files give it.
+        assert_eq!(first(17_067_072.0, "hours since 1-1-1 00:00:0.0", None).unwrap(), "1948-01-01");
+        // The example of the conventions' section 4.4.
+        assert_eq!(
+            first(0.0, "seconds since 1992-10-8 15:15:42.5 -6:00", None).unwrap(),
+            "1992-10-08T21:15:42.5"
+        );
+        assert_eq!(
+            first(1.5, "days since 2000-02-28T00:00:00Z", Some("proleptic_gregorian")).unwrap(),
+            "2000-02-29T12:00:00"
+        );
+        assert_eq!(
+            first(1.0, "days since 2000-01-01", Some("360_day")).or(first(
+                1.0,
+                "months since 1960-01-01",
+                None
+            )),
+            None
+        );
+    }
+}
