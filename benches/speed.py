@@ -69,7 +69,7 @@ def draw(results: dict[str, dict[int, tuple[float, int]]]) -> None:
     panel.set_xscale("log", base=2)
     panel.set(xlabel="samples", ylabel="seconds for the whole decomposition")
     panel.grid(alpha=0.3)
-    panel.legend(fontsize=8, loc="lower right", ncols=2)
+    figure.legend(fontsize=8, loc="outside lower center", ncols=3)
     save(figure, "speed")
 
 

@@ -42,6 +42,7 @@ pub fn instantaneous(imf: &[f64]) -> Result<Instantaneous> {
 ///
 /// # Errors
 /// If the IMF is empty or not finite, or a slice is not as long as it.
+#[doc(hidden)]
 pub fn instantaneous_into(imf: &[f64], amplitude: &mut [f64], frequency: &mut [f64]) -> Result<()> {
     let unit = checked_peak(imf)?;
     check_length(amplitude, imf.len()).and(check_length(frequency, imf.len()))?;

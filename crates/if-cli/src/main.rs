@@ -3,6 +3,7 @@
 mod decompose;
 mod failure;
 mod flags;
+mod help;
 mod inspect;
 mod interrupt;
 mod plot;
@@ -13,7 +14,7 @@ mod verify;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -36,7 +37,8 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let command = Command::parse();
+    let matches = help::shortened_if_asked(Command::command()).get_matches();
+    let command = Command::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     interrupt::install();
     let outcome = match command {
         Command::Decompose(args) => decompose::run(*args),

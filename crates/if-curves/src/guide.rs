@@ -35,6 +35,7 @@ impl Guide {
     }
 
     /// The orders that are nowhere between rest and Nyquist for a whole cycle, so that their rows are zero.
+    #[doc(hidden)]
     pub fn silent_orders(&self) -> impl Iterator<Item = f64> {
         self.orders.iter().zip(&self.phases).filter(|(_, phases)| phases.is_empty()).map(|(&order, _)| order)
     }

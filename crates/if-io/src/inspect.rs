@@ -35,7 +35,7 @@ pub struct ColumnFacts {
     pub name: String,
     /// As the file states it; empty if it does not.
     pub unit: String,
-    /// `numbers`, `times`, `text`, `empty`, `not read` (as it is large, and not needed) or `unusable`.
+    /// `numbers`, `times`, `text`, `empty`, `not read` (as it is large, and not needed), `more axes` or `unusable`.
     pub holds: &'static str,
     /// Its length.
     pub cells: usize,
@@ -52,6 +52,7 @@ impl ColumnFacts {
         let known = || column.values.iter().copied().filter(|value| !value.is_nan());
         let count = known().count();
         let holds = match column {
+            _ if column.has_too_many_axes() => "more axes",
             Column { unusable: Some(_), .. } => "unusable",
             Column { unread: Some(_), .. } => "not read",
             Column { stamps: Some(_), .. } => "times",
@@ -100,7 +101,7 @@ pub(crate) fn inspection(table: Table, options: &ReadOptions) -> Result<Inspecti
     });
     let (samples, signals) =
         taken.as_ref().map_or((None, &[][..]), |(samples, signals)| (Some(*samples), signals));
-    let timing = select::timing(&mut table, source.as_ref(), (signals, samples), options, &mut warnings);
+    let timing = time::timing(&mut table, source.as_ref(), (signals, samples), options, &mut warnings);
     let refusal = taken.as_ref().err().or(timing.as_ref().err()).map(ToString::to_string);
     let time::Timing { time, sampling, .. } = timing.unwrap_or_default();
     let time_span = time.and_then(|time| match &time.labels {

@@ -94,6 +94,11 @@ impl Column {
         self.values.iter().filter(|value| !value.is_nan()).count()
     }
 
+    /// Whether a slice of it would be a signal.
+    pub fn has_too_many_axes(&self) -> bool {
+        self.unusable.is_some() && self.unread.is_some()
+    }
+
     pub fn is_mostly_filled(&self) -> bool {
         2 * self.known() > self.values.len()
     }

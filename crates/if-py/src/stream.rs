@@ -82,7 +82,7 @@ impl Stream {
             ),
             None => job.open_stream(&vec![&[][..]; channels], lookahead),
         })?;
-        Ok(Self(Some(stream.map_err(exception)?.with_gaps_filled(fills))))
+        Ok(Self(Some(stream.map_err(exception)?.with_fill(fills))))
     }
 
     #[staticmethod]

@@ -60,7 +60,7 @@ impl Predictor {
     }
 
     /// Adds weights that read the window's line, so that all together take a line to its value so many samples ago.
-    pub fn keep_lines(&self, weights: &mut Vec<f64>, ago: usize) {
+    pub fn keep_lines(&self, weights: &mut [f64], ago: usize) {
         let (count, middle) = (self.window as f64, (self.window - 1) as f64 / 2.0);
         let places = || (0..).map(|place: i32| f64::from(place) - middle);
         let (mut sum, mut moment) = (0.0, 0.0);

@@ -91,7 +91,7 @@ impl Stream {
 
     /// Has each NaN predicted from the samples before it, and not refused. Its rows sum to the prediction.
     #[must_use]
-    pub fn with_gaps_filled(self, fills: bool) -> Self {
+    pub fn with_fill(self, fills: bool) -> Self {
         Self { fills, ..self }
     }
 

@@ -8,8 +8,9 @@ use if_stream::{Lookahead, Stream};
 
 use crate::engines::{ENGINES, engine};
 use crate::method::Method;
+use crate::outcome::Outcome;
 use crate::record::Record;
-use crate::run::{Outcome, Run};
+use crate::run::Run;
 use crate::{Error, Result};
 
 /// Settings, an engine, and whether channels go together. Reuse a job from record to record, since

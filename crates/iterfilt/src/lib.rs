@@ -19,6 +19,8 @@
 //! # Ok::<(), iterfilt::Error>(())
 //! ```
 //!
+//! A field is a record with a shape, and live data goes to a [`Stream`] from [`Job::open_stream`].
+//!
 //! Messages name the command's flags, which are the fields of [`Reading`] and of [`Settings`].
 //!
 //! # Features
@@ -31,7 +33,9 @@ mod error;
 mod file;
 mod findings;
 mod job;
+mod memory;
 mod method;
+mod outcome;
 mod overrides;
 mod reading;
 mod record;
@@ -63,12 +67,13 @@ pub use if_io::{
 pub use if_matrix::MatrixEngine;
 pub use if_stream::{Due, Lookahead, Stream};
 pub use job::Job;
+pub use outcome::Outcome;
 pub use reading::Reading;
 pub use record::{Channel, Record};
 pub use replay::Replay;
 pub use report::Report;
 pub use rows::{Row, RowSink};
-pub use run::{Outcome, Run};
+pub use run::Run;
 pub use samples::Samples;
 
 /// Plumbing for the command and the Python package. Not part of the public API: it may change in

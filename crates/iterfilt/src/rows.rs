@@ -12,7 +12,7 @@ pub struct Row<'a> {
     pub(crate) p_value: Option<f64>,
 }
 
-/// Takes one channel's rows in [`Run::stream`](crate::Run::stream): its IMFs from fast to slow,
+/// Takes one channel's rows in [`Run::write_to`](crate::Run::write_to): its IMFs from fast to slow,
 /// then its trend.
 pub trait RowSink: Send {
     /// What ends the run.

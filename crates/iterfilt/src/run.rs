@@ -5,27 +5,20 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use if_core::support::{map_tasks, threads_at_hand, zeroed};
-use if_core::{CurveRule, Decomposer, Decomposition, MaskRule, Progress, Settings};
+use if_core::{Decomposer, MaskRule, Progress, Settings};
 use if_io::support::add_jumps;
 
 use crate::findings::{Findings, Tally};
 use crate::method::Method;
+use crate::outcome::Outcome;
 use crate::record::{Channel, Record};
 use crate::remarks::silence_warning;
 use crate::report::Report;
 use crate::rows::RowSink;
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 
 /// Channels of more samples than this are worth counting in memory.
 const LONG_CHANNEL: usize = 1 << 20;
-
-/// Rows' worth of memory that a search for curves takes at least, and that each curve adds.
-const SEARCH_ROWS: usize = 48;
-const ROWS_PER_CURVE: usize = 3;
-
-/// Plans, scratch space and buffers that are kept for reuse, as peak memory shows them from 10⁵ to 10⁸
-/// samples: this many bytes, and this many rows up to a bound.
-const BUFFERS: (f64, f64, f64) = (12e6, 2.5, 128e6);
 
 /// Longer than this is worth a warning.
 const PATIENCE_SECONDS: f64 = 60.0;
@@ -38,14 +31,6 @@ pub struct Run<'a> {
     method: Method<'a>,
     observer: Observer<'a>,
     rows_held: usize,
-}
-
-/// Every channel's rows, from [`Run::collect`].
-pub struct Outcome<'a> {
-    record: &'a Record<'a>,
-    method: Method<'a>,
-    channels: Vec<Decomposition>,
-    seconds: f64,
 }
 
 impl<'a> Run<'a> {
@@ -100,7 +85,8 @@ impl<'a> Run<'a> {
         Self { observer: Box::new(observer), ..self }
     }
 
-    /// Tells the check of memory how many rows' worth each sink of [`stream`](Self::stream) holds at once.
+    /// Tells the check of memory how many rows' worth each sink of [`write_to`](Self::write_to) holds at once.
+    #[doc(hidden)]
     #[must_use]
     pub fn with_rows_held(self, rows_held: usize) -> Self {
         Self { rows_held, ..self }
@@ -117,7 +103,7 @@ impl<'a> Run<'a> {
             MaskRule::Given(masks) => masks.len() + 1,
             _ => 1 + method.settings_of(0).imfs.unwrap_or(0),
         };
-        self.check_memory(0, rows)?;
+        memory::check(record, method, self.groups_at_once(), 0, rows)?;
         let groups = self.each_group(|group| {
             let start = Instant::now();
             let mut results = self.open(group, &self.signals(group))?.run()?;
@@ -155,22 +141,22 @@ impl<'a> Run<'a> {
     ///
     /// let signal: Vec<f64> = (0..900).map(|t| 5.0 * f64::from(t).sin()).collect();
     /// let (job, record) = (Job::default(), Samples::new([&signal]).check()?);
-    /// let (report, sinks) = job.prepare(&record)?.stream(|_| Ok(Amplitudes(Vec::new())))?;
+    /// let (report, sinks) = job.prepare(&record)?.write_to(|_| Ok(Amplitudes(Vec::new())))?;
     /// assert!(report.channels[0].imfs.len() == 1 && (sinks[0].0[0] - 5.0).abs() < 0.01);
     /// # Ok::<(), iterfilt::Error>(())
     /// ```
     ///
     /// # Errors
     /// As [`collect`](Self::collect), and if a sink fails.
-    pub fn stream<S: RowSink>(
+    pub fn write_to<S: RowSink>(
         self,
         open_sink: impl Fn(usize) -> std::result::Result<S, S::Error> + Sync,
     ) -> std::result::Result<(Report, Vec<S>), S::Error> {
-        self.check_memory(1 + self.rows_held, 0)?;
+        memory::check(self.record, self.method, self.groups_at_once(), 1 + self.rows_held, 0)?;
         let groups = self.each_group(|group| {
             let channels = self.method.channels_of(group, self.record.channels().len());
             let mut sinks = channels.map(&open_sink).collect::<std::result::Result<Vec<S>, _>>()?;
-            let (findings, seconds) = self.stream_group(group, &mut sinks)?;
+            let (findings, seconds) = self.write_group(group, &mut sinks)?;
             Ok::<_, S::Error>((findings, sinks, seconds))
         })?;
         let seconds = groups.iter().map(|group| group.2).sum();
@@ -180,7 +166,7 @@ impl<'a> Run<'a> {
     }
 
     /// Returns each channel's findings, and the seconds spent decomposing alone.
-    fn stream_group<S: RowSink>(
+    fn write_group<S: RowSink>(
         &self,
         group: usize,
         sinks: &mut [S],
@@ -262,59 +248,5 @@ impl<'a> Run<'a> {
 
     fn groups_at_once(&self) -> usize {
         if self.groups() > 1 { self.groups().min(threads_at_hand()) } else { 1 }
-    }
-
-    /// For this many rows of each channel that is being sifted, and of every channel to the end.
-    fn check_memory(&self, rows_while_open: usize, rows_kept: usize) -> Result<()> {
-        let (samples, channels) = (self.record.samples(), self.record.channels().len());
-        let open = if self.method.joint { channels } else { self.groups_at_once() * self.method.parts };
-        let row = size_of::<f64>() as f64 * samples as f64;
-        let period = self.record.period(self.method.settings_of(0))?;
-        // A field's spectrum, its working copy and a corner of each; its remainder and its trend.
-        let of_field = size_of::<f64>() as f64 * (2.5 * period as f64 + samples as f64);
-        let is_fft_field = !self.record.shape().is_empty() && self.method.engine.name() == "fft";
-        let engine = if is_fft_field { of_field } else { self.method.engine.memory(period) as f64 };
-        let following = match &self.method.settings_of(0).curve_rule {
-            CurveRule::Off => 0,
-            CurveRule::Given(curves) => ROWS_PER_CURVE * (1 + curves.rows()),
-            CurveRule::Guided(guide) => SEARCH_ROWS + ROWS_PER_CURVE * guide.orders().len(),
-            _ => SEARCH_ROWS,
-        };
-        // Joint channels are searched in turn, and the outer loop keeps one row of its own.
-        let searching = (self.groups_at_once() * following) as f64 * row;
-        let bytes = searching
-            + BUFFERS.0
-            + (BUFFERS.1 * open as f64 * row).min(BUFFERS.2)
-            + open as f64 * (engine + (1 + rows_while_open) as f64 * row)
-            + (channels * rows_kept) as f64 * row;
-        if_support::shortfall(bytes).map_or(Ok(()), |shortfall| {
-            let remedy = "decompose a shorter signal or fewer channels at once (--threads 1)";
-            Err(Error::Memory(format!(
-                "decomposing {open} channel(s) of {samples} samples {shortfall}; {remedy}"
-            )))
-        })
-    }
-}
-
-impl Outcome<'_> {
-    /// Each channel's rows, and how they were found.
-    pub fn channels(&self) -> &[Decomposition] {
-        &self.channels
-    }
-
-    /// The same, without a copy.
-    pub fn into_channels(self) -> Vec<Decomposition> {
-        self.channels
-    }
-
-    /// Every choice that was made, and each row in a few numbers.
-    pub fn report(&self) -> Report {
-        let findings = |(index, (result, channel)): (usize, (&Decomposition, &Channel))| {
-            Tally::new(&channel.levelled(), self.record.shape(), self.method.settings_of(index), self.method)
-                .of_all(result)
-        };
-        let findings: Vec<_> =
-            self.channels.iter().zip(self.record.channels()).enumerate().map(findings).collect();
-        Report::new(self.record, self.method, &findings, self.seconds)
     }
 }

@@ -56,6 +56,7 @@ impl<'a> Samples<'a> {
     }
 
     /// Says of each channel whether it was stored in 16-bit floats, in which a marker is rounded.
+    #[doc(hidden)]
     #[must_use]
     pub fn with_half_precision(self, channels: impl Into<Vec<bool>>) -> Self {
         Self { halves: channels.into(), ..self }

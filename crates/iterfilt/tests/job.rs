@@ -102,7 +102,7 @@ fn collecting_streaming_and_replaying_give_the_engines_own_rows() {
         let outcome = job.decompose(&record).unwrap();
         assert!(outcome.channels() == expected);
 
-        let (report, kept) = job.prepare(&record).unwrap().stream(|_| Ok(Keeper(Vec::new()))).unwrap();
+        let (report, kept) = job.prepare(&record).unwrap().write_to(|_| Ok(Keeper(Vec::new()))).unwrap();
         assert_eq!(report.channels, outcome.report().channels);
         let replay = Replay::from_json(report.json().as_bytes()).unwrap().job();
         let replayed = replay.decompose(&record).unwrap().into_channels();

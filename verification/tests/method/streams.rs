@@ -31,7 +31,7 @@ impl Case {
         (
             Stream::new(&if_fft::FftEngine::new(), &[&history], &settings, self.lookahead)
                 .unwrap()
-                .with_gaps_filled(true),
+                .with_fill(true),
             live,
         )
     }
@@ -163,7 +163,7 @@ fn with_no_lookahead_two_tones_come_apart_at_any_scale_and_through_a_gap() {
         let stream =
             Stream::new(&if_fft::FftEngine::new(), &[&signal[..2000]], &Settings::default(), 0).unwrap();
         signal[6000..6030].fill(f64::NAN);
-        let rows = rows_of(stream.with_gaps_filled(true), &signal[2000..]);
+        let rows = rows_of(stream.with_fill(true), &signal[2000..]);
         for (row, tone) in rows.iter().zip([&fast, &slow]) {
             assert!(row.iter().zip(&tone[2000..]).all(|(found, known)| (found / scale - known).abs() < 0.01));
         }

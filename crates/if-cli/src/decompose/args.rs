@@ -13,14 +13,14 @@ Examples:
   iterfilt decompose data.csv -o imfs.csv --plot imfs.png
   iterfilt decompose tide.csv --column 'Verified (ft)' --imfogram tide.svg
   iterfilt decompose co2.txt --column 4 --missing -99.99 --fill predict
-  iterfilt decompose log.csv --resample --despike --jumps --denoised clean.csv     A dirty record
-  iterfilt decompose eeg.mat --column all --joint -o imfs.mat                      Same bands in every channel
-  iterfilt decompose call.wav --preset adaptive --imfogram call.png                Sweeps, or tones in noise
-  iterfilt decompose run.csv --guide speed --orders 1,2,3 -o orders.csv            Follow a tachometer's column
-  iterfilt decompose era5.nc --column t2m --slice latitude~48.2,longitude~16.4     One place on a grid
-  iterfilt decompose map.npy --field --boundary predict,periodic --plot map.png    An image or a volume
+  iterfilt decompose log.csv --resample --despike --jumps --denoised clean.csv
+  iterfilt decompose eeg.edf --column all --joint -o imfs.mat
+  iterfilt decompose call.wav --preset adaptive --imfogram call.png
+  iterfilt decompose run.csv --guide speed --orders 1,2,3 -o orders.csv
+  iterfilt decompose era5.nc --column t2m --slice latitude~48.2,longitude~16.4
+  iterfilt decompose map.npy --field --boundary predict,periodic --plot map.png
   iterfilt decompose a.csv --preset paper --report a.json
-  iterfilt decompose b.csv --replay a.json -o b.npy                                Same filters on another signal";
+  iterfilt decompose b.csv --replay a.json -o b.npy";
 
 /// Split the signal in a file into IMFs and a trend.
 #[derive(clap::Args)]

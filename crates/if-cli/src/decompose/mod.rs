@@ -85,5 +85,5 @@ fn decompose<'s, 'a>(
     let progress =
         Progress::new(run.groups(), record.shape().iter().copied().max().unwrap_or(record.samples()));
     run.with_observer(|group, at| progress.observe(group, at))
-        .stream(|channel| Collector::new(sinks, channel))
+        .write_to(|channel| Collector::new(sinks, channel))
 }

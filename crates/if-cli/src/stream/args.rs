@@ -8,10 +8,10 @@ use crate::flags::{Method, Reading, Running};
 
 const EXAMPLES: &str = "\
 Examples:
-  sensor | iterfilt stream --history last-week.csv                  Causal rows, as each sample comes
-  sensor | iterfilt stream --history 2000 --lookahead 50            The first 2000 samples are the history
+  sensor | iterfilt stream --history last-week.csv
+  sensor | iterfilt stream --history 2000 --lookahead 50
   iterfilt stream huge.csv --replay run.json --tolerance 1e-6 -o rows.csv
-  iterfilt stream today.csv --bands 0.5,4 --rate 250 --state s.json  Go on tomorrow where this ends";
+  iterfilt stream today.csv --bands 0.5,4 --rate 250 --state state.json -o rows.csv";
 
 /// The flags of `decompose` that need a whole record. They are refused.
 const FOR_RECORDS: [&str; 12] = [

@@ -97,7 +97,7 @@ fn resumed(path: &Path, args: &Args) -> Result<State> {
         "note",
         &format!("going on from {}, with its schedule: {}", path.display(), output::description(&stream)),
     );
-    Ok(State { stream: stream.with_gaps_filled(args.reading.options().fill.is_some()), times })
+    Ok(State { stream: stream.with_fill(args.reading.options().fill.is_some()), times })
 }
 
 impl Session<'_> {

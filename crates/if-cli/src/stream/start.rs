@@ -94,6 +94,6 @@ impl<'a> Start<'a> {
             Some(record) => record.channels().iter().map(|channel| &*channel.samples).collect(),
             None => vec![&[]; own_history.len()],
         };
-        Ok(job.open_stream(&history, args.lookahead().unwrap_or(0.into()))?.with_gaps_filled(fill.is_some()))
+        Ok(job.open_stream(&history, args.lookahead().unwrap_or(0.into()))?.with_fill(fill.is_some()))
     }
 }

@@ -159,3 +159,16 @@ fn bad_usage_is_2_and_bad_data_is_1() {
     }
     assert_eq!(folder.files(), 2);
 }
+
+#[test]
+fn the_short_help_fits_a_screen_and_the_long_one_has_every_flag() {
+    let folder = Folder::new();
+    for command in ["decompose", "stream"] {
+        let [short, long] = ["-h", "--help"].map(|flag| folder.succeeds(&format!("{command} {flag}")));
+        assert!(
+            short.lines().count() < 45 && short.contains("--preset") && !short.contains("--nu"),
+            "{short}"
+        );
+        assert!(long.contains("--nu") && long.contains("Examples"));
+    }
+}

@@ -95,11 +95,15 @@ fn lines_are_read_strictly_and_a_bad_one_leaves_whole_rows() {
         ("1\n2\nNaN\n", 1, "--fill predict"),
         ("1\n2\n3 4\n", 1, "line 3"),
         ("1\n2\ninf\n", 1, "line 3"),
+        ("t,x\n0,1\n1,2\n,\nTotal,3\n", 1, "line 5: \"Total\" is not a time"),
+        ("1\n2\n3\0\n", 1, "UTF-16"),
     ] {
         folder.write("in.txt", text);
         folder.fails(&format!("{stream} -o rows.csv"), status, words);
         assert_eq!(folder.column("rows.csv", "trend").len(), 2);
     }
+    folder.write("in.txt", "date,x\n2024-01-01,ca. 5\n2024-01-02,6\n");
+    folder.fails(stream, 1, "line 2");
     folder.write("in.txt", "1,5\n2,5\n");
     folder.fails(stream, 2, "2 possible signals");
     folder.fails("stream tones.csv", 2, "needs a schedule");

@@ -22,6 +22,9 @@ const DEAD: f64 = 1e-34;
 /// Values that are raised to a power together.
 const TILE: usize = 512;
 
+/// Takes the first bin of some planes, their eigenvalues and their energies.
+type PlaneSums<'a> = &'a (dyn Fn(usize, &[f64], &[f64]) -> Vec<f64> + Sync);
+
 pub(crate) struct FftFieldSifter {
     transform: Transform,
     spectrum: Vec<f64>,
@@ -100,8 +103,8 @@ impl FftFieldSifter {
         [0, 1, 2].map(|kind| sums.get(kind).map_or(0.0, |sum| sum.sqrt()))
     }
 
-    /// The sum of `work` over runs of living planes. It gets the first one's bin, their eigenvalues and their energies.
-    fn over_living(&self, work: &(dyn Fn(usize, &[f64], &[f64]) -> Vec<f64> + Sync)) -> Vec<f64> {
+    /// The sum of `work` over runs of living planes.
+    fn over_living(&self, work: PlaneSums) -> Vec<f64> {
         let (size, group) = (self.corner[0] * self.corner[1], 4 * self.transform.planes_per_task());
         let tasks = self.is_alive.chunks(group).enumerate().filter(|(_, alive)| alive.contains(&true));
         let parts = map_tasks(self.energies.len() >= PARALLEL_SAMPLES, tasks, |(task, alive)| {

@@ -43,7 +43,7 @@ fn unpacked(mut source: impl Read, most: u64, format: &str) -> Result<Vec<u8>> {
 pub(super) enum Contents {
     /// With its name.
     File(Vec<u8>, String),
-    Arrays(Table),
+    Arrays(Box<Table>),
     Workbook,
 }
 
@@ -52,9 +52,8 @@ pub(super) fn gunzipped(bytes: &[u8]) -> Result<Vec<u8>> {
 }
 
 pub(super) fn unzipped(bytes: &[u8], options: &ReadOptions) -> Result<Contents> {
-    let failure = |cause| match cause {
-        zip::result::ZipError::UnsupportedArchive(_)
-        | zip::result::ZipError::CompressionMethodNotSupported(_) => {
+    let failure = |cause: zip::result::ZipError| match cause {
+        cause if ["supported", "Password"].iter().any(|word| format!("{cause}").contains(word)) => {
             Error::Data(format!("the zip archive cannot be read: {cause}; unpack it first"))
         }
         cause => Error::damaged("zip", cause),
@@ -94,10 +93,10 @@ pub(super) fn unzipped(bytes: &[u8], options: &ReadOptions) -> Result<Contents> 
             }
             check_columns(all.len())?;
         }
-        return Ok(Contents::Arrays(Table {
+        return Ok(Contents::Arrays(Box::new(Table {
             format: Some("NumPy archive".into()),
             ..variables::table(&all, "variable", options)?
-        }));
+        })));
     }
     let (index, name) = chosen(&files, options)?;
     Ok(Contents::File(contents(*index, MOST_UNPACKED_BYTES)?, name.clone()))

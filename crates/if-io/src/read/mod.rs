@@ -209,7 +209,7 @@ fn in_parts(signature: &Signature, source: Source, options: &ReadOptions) -> Res
 #[cfg(feature = "archive")]
 fn zipped(bytes: &[u8], depth: usize, options: &ReadOptions) -> Result<Table> {
     match archive::unzipped(bytes, options)? {
-        archive::Contents::Arrays(table) => Ok(table),
+        archive::Contents::Arrays(table) => Ok(*table),
         archive::Contents::Workbook if options.slice.is_some() => Err(no_slices()),
         archive::Contents::Workbook => reader!("xlsx", "Excel workbook", xlsx::read(bytes, options)),
         archive::Contents::File(inner, name) => {

@@ -1,6 +1,7 @@
 //! The time column, and from it the sample rate.
 
 mod calendar;
+mod choice;
 mod date;
 mod detect;
 mod grid;
@@ -10,6 +11,7 @@ mod sampling;
 mod spacing;
 mod stamp;
 
+pub(crate) use choice::timing;
 pub(crate) use date::month_number;
 pub(crate) use detect::{Source, detect};
 pub use grid::Grid;

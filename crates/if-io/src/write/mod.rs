@@ -94,6 +94,7 @@ impl<'a> RowWriter<'a> {
     ///
     /// # Errors
     /// If no temporary file can be made, or `time` has not one value per sample.
+    #[doc(hidden)]
     pub fn for_channels(
         staged: StagedFile,
         format: Format,
@@ -121,6 +122,7 @@ impl<'a> RowWriter<'a> {
     ///
     /// # Errors
     /// If the format is not for such rows, or the shape does not fit.
+    #[doc(hidden)]
     pub fn with_shape(self, shape: &[usize]) -> Result<Self> {
         let refusal =
             |rule: &str| Err(Error::Usage(format!("cannot write {}: {rule}", self.staged.path.display())));

@@ -242,3 +242,11 @@ fn headings_that_are_framed_or_stand_over_units_or_nothing() {
     }
     assert_refused("t,v\n0,\n1,\n2,\n3,\n", &ReadOptions::default(), &["column 2 (\"v\") is empty"]);
 }
+
+#[test]
+fn a_grid_loses_no_line_in_silence() {
+    let field = crate::options(|own| own.field = true);
+    assert_eq!(crate::read("ncols 3\n1,2,3\n4,5,6\n,,\n", &field).shape, [2, 3]);
+    crate::assert_refused("ca. 1,2,3\n4,5,6\n7,8,9\n", &field, &["line 1"]);
+    crate::assert_refused("1,2,3\n,,\n7,8,9\n", &field, &["line 3", "empty cells"]);
+}

@@ -91,6 +91,7 @@ fn netcdf_is_unpacked_and_dated() {
         assert_eq!(samples(&bytes, &as_field(sliced("", "time=2"))), x(12..24));
         assert_refused(&bytes, &sliced("", "lat=1,lon=1"), &["sample 3", "missing"]);
         assert_refused(&bytes, &Default::default(), &["(time: 5, lat: 3, lon: 4)", "--slice lat=1,lon=1"]);
+        assert_refused(&bytes, &sliced("", "time=2"), &["--slice lat=1,lon=1", "--field"]);
         assert_refused(&bytes, &sliced("", "lat=1,lon~-70"), &["from 0 to 30"]);
     }
 }

@@ -91,7 +91,20 @@ def read(
         ValueError: If it is damaged, ambiguous, or has gaps that are not to be filled.
     """
     keywords = _keywords(
-        column, time, rate, time_unit, missing, fill, delimiter, decimal, skip_rows, sheet, wrapped, resample, field, slice
+        column,
+        time,
+        rate,
+        time_unit,
+        missing,
+        fill,
+        delimiter,
+        decimal,
+        skip_rows,
+        sheet,
+        wrapped,
+        resample,
+        field,
+        slice,
     )
     with ErrorsWithKeywords(os.fsdecode(path)):
         channels, times, sampling, shape, messages = _native.read(os.fsdecode(path), keywords)

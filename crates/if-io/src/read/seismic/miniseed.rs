@@ -213,7 +213,7 @@ fn version_3(bytes: &[u8]) -> Option<(Record<'_>, usize)> {
 
 /// CRC-32C of a record, with zeros in its own place.
 fn checksum(record: &[u8]) -> u32 {
-    let shifted = |sum: u32, _| sum >> 1 ^ (sum & 1) * 0x82f6_3b78;
+    let shifted = |sum: u32, _| (sum >> 1) ^ ((sum & 1) * 0x82f6_3b78);
     let table: [u32; 16] = std::array::from_fn(|nibble| (0..4).fold(nibble as u32, shifted));
     let step = |sum: u32| sum >> 4 ^ table[sum as usize & 15];
     ![&record[..28], &[0; 4], &record[32..]]

@@ -4,6 +4,7 @@ use super::rows::{Row, Rows, comment};
 use super::stated::Stated;
 use super::wrapped::lines;
 use crate::error::quoted;
+use crate::number::parse_any_number;
 use crate::table::{Column, Table, check_field};
 use crate::time::is_counter;
 use crate::{Error, ReadOptions, Result, memory};
@@ -11,6 +12,7 @@ use crate::{Error, ReadOptions, Result, memory};
 /// Lines of text above the numbers are passed over, but a marker that they declare counts.
 pub(super) fn read(rows: &Rows, options: &ReadOptions) -> Result<Table> {
     let (mut values, mut above, mut shape) = (Vec::new(), Vec::new(), [0; 2]);
+    let mut has_passed_cells = false;
     for (line, text, numbers) in
         lines(rows, options).filter(|line| line.2.is_some() || !line.1.trim().is_empty())
     {
@@ -21,12 +23,19 @@ pub(super) fn read(rows: &Rows, options: &ReadOptions) -> Result<Table> {
             ))
         };
         let Some(mut numbers) = numbers else {
-            if shape[0] > 0 && comment(text).is_none() {
+            let row = Row::of(text, rows.delimiter);
+            // A damaged first line must not pass for a title.
+            let numbers = row.fields.iter().filter(|field| parse_any_number(field).is_some()).count();
+            if !row.is_blank() && (shape[0] > 0 || numbers > 1 && 2 * numbers > row.fields.len()) {
                 return Err(refusal("is not all numbers".into()));
             }
+            has_passed_cells |= shape[0] > 0 && comment(text).is_none();
             above.push(text);
             continue;
         };
+        if has_passed_cells {
+            return Err(refusal("follows a line of empty cells".into()));
+        }
         // Empty cells at the end of a line are gaps too, if the delimiters show them.
         if numbers.len() < shape[1] && Row::of(text, rows.delimiter).fields.len() >= shape[1] {
             numbers.resize(shape[1], f64::NAN);

@@ -2,15 +2,11 @@
 
 use std::ops::Range;
 
-use super::{Variable, cells, coordinate};
+use super::{Block, Variable, cells, coordinate};
 use crate::error::quoted;
 use crate::{Error, ReadOptions, Result};
 
 const FORMS: &str = "give each axis a number from 1, FIRST:LAST or :, as in :,3,7; or name axes, as in depth=1,lat~45.5 (the nearest to 45.5)";
-
-pub(super) struct Cut {
-    pub block: Vec<Range<usize>>,
-}
 
 /// What is asked of one axis.
 struct Item<'a> {
@@ -83,8 +79,8 @@ fn leaf(path: &str) -> &str {
 
 /// The slice is worked out on one variable: the one that is named, or else the largest that it fits. Others
 /// follow it on the axes that they share.
-pub(super) fn cuts(variables: &[Variable], options: &ReadOptions) -> Result<Vec<Cut>> {
-    let whole = |variable: &Variable| Cut { block: variable.shape.iter().map(|&length| 0..length).collect() };
+pub(super) fn blocks(variables: &[Variable], options: &ReadOptions) -> Result<Vec<Block>> {
+    let whole = |variable: &Variable| variable.shape.iter().map(|&length| 0..length).collect::<Block>();
     let Some(text) = &options.slice else { return Ok(variables.iter().map(whole).collect()) };
     let items: Vec<Item> = text.split(',').map(Item::of).collect();
     if items.iter().any(|item| item.name.is_some() != items[0].name.is_some()) {
@@ -109,13 +105,13 @@ pub(super) fn cuts(variables: &[Variable], options: &ReadOptions) -> Result<Vec<
             .map_or(String::new(), |own| format!(" {}, with the axes {}", quoted(&own.name), described(own)));
         return Err(Error::Usage(format!("--slice {} does not fit{has}; {FORMS}", quoted(text))));
     };
-    let mut wanted = whole(target).block;
+    let mut wanted = whole(target);
     for (item, &axis) in items.iter().zip(&sliced) {
         wanted[axis] = item.range(target, axis, variables)?;
     }
     let cut = |variable: &Variable| {
-        let mut cut = whole(variable);
-        for (axis, range) in cut.block.iter_mut().enumerate() {
+        let mut block = whole(variable);
+        for (axis, range) in block.iter_mut().enumerate() {
             let is_same = |own: &usize| {
                 target.shape[*own] == variable.shape[axis]
                     && match (variable.axes.get(axis), target.axes.get(*own)) {
@@ -132,7 +128,7 @@ pub(super) fn cuts(variables: &[Variable], options: &ReadOptions) -> Result<Vec<
             };
             *range = sliced.iter().copied().find(is_same).map_or(range.clone(), |own| wanted[own].clone());
         }
-        cut
+        block
     };
     Ok(variables.iter().map(cut).collect())
 }

@@ -112,7 +112,9 @@ def arrays() -> None:
     np.save("records.npy", records)
     np.savez_compressed("a.npz", x=X, fs=50, cube=np.asfortranarray(CUBE), objects=np.array([None]))
     text = "t (s),level\n" + "".join(f"{index / 50},{value}\n" for index, value in enumerate(X))
-    Path("a.csv.gz").write_bytes(gzip.compress(text[:99].encode(), mtime=0) + gzip.compress(text[99:].encode(), mtime=0))
+    Path("a.csv.gz").write_bytes(
+        gzip.compress(text[:99].encode(), mtime=0) + gzip.compress(text[99:].encode(), mtime=0)
+    )
     with zipfile.ZipFile("a.zip", "w", zipfile.ZIP_DEFLATED) as file:
         for name, contents in [("README.txt", "Taken in 2020"), ("data/a.csv", text), ("__MACOSX/._a.csv", "\0")]:
             file.writestr(name, contents)

@@ -1,14 +1,16 @@
 //! Text that comes a line at a time. With nothing to look ahead to, less is recognised than in a file, and more is asked.
 
+mod layout;
+
 use std::cell::Cell;
 
+use layout::Layout;
+
 use super::cell::{Kind, is_gap};
-use super::rows::{BLANKS, Row, comment};
+use super::rows::{Row, comment};
 use crate::error::quoted;
-use crate::find::{find, find_all, list};
 use crate::number::{parse_any_number, parse_number};
-use crate::table::{Column, Table, check_columns};
-use crate::{Decimal, Error, ReadOptions, Result, Sampling, markers, time};
+use crate::{Decimal, Error, ReadOptions, Result, Sampling, markers};
 
 /// So many lines of titles, and then of data, are kept to tell the rate from.
 const MOST_KEPT: usize = 1000;
@@ -28,13 +30,6 @@ pub struct LineReader {
     /// Each kind is given once.
     warnings: [Option<String>; 2],
     warned: [bool; 2],
-}
-
-struct Layout {
-    delimiter: u8,
-    table: Table,
-    signals: Vec<usize>,
-    time: Vec<usize>,
 }
 
 impl LineReader {
@@ -62,6 +57,11 @@ impl LineReader {
     pub fn read(&mut self, text: &str, channels: &mut Vec<Vec<f64>>) -> Result<Option<String>> {
         self.line += 1;
         let text = text.trim_start_matches('\u{feff}');
+        if text.contains('\0') {
+            return Err(self.located(Error::Data(
+                "it has zero bytes, as UTF-16 and binary files do; a stream is text in UTF-8".into(),
+            )));
+        }
         if self.line <= self.options.skip_rows || comment(text).is_some() {
             return Ok(None);
         }
@@ -72,7 +72,8 @@ impl LineReader {
             return Ok(None);
         }
         if self.layout.is_none() {
-            self.layout = self.layout_from(text).map_err(|error| self.located(error))?;
+            self.layout =
+                Layout::of(text, &self.above, &self.options).map_err(|error| self.located(error))?;
         }
         let Some(layout) = &self.layout else {
             self.above.push(text.into());
@@ -86,6 +87,9 @@ impl LineReader {
             };
         };
         let row = Row::of(text, layout.delimiter);
+        if row.is_blank() && !layout.time.is_empty() {
+            return Ok(None);
+        }
         let samples = self.samples(&row, layout).map_err(|error| self.located(error))?;
         channels.resize(samples.len().max(channels.len()), Vec::new());
         channels.iter_mut().zip(samples).for_each(|(channel, sample)| channel.push(sample));
@@ -144,98 +148,21 @@ impl LineReader {
         }
     }
 
-    /// `None` for a title or a heading.
-    fn layout_from(&self, text: &str) -> Result<Option<Layout>> {
-        let is_separator = |mark: &u8| {
-            text.as_bytes().contains(mark) && (*mark != b',' || self.options.decimal != Some(Decimal::Comma))
-        };
-        let is_one_field = Kind::of(text.trim(), &self.options.missing) == Kind::Number
-            && self.above.last().is_some_and(|heading| !heading.contains(','));
-        let found = b"\t;|,".iter().copied().find(is_separator).filter(|_| !is_one_field);
-        let delimiter = self.options.delimiter.or(found).unwrap_or(BLANKS);
-        let row = Row::of(text, delimiter);
-        let kinds: Vec<Kind> =
-            row.fields.iter().map(|field| Kind::of(field, &self.options.missing)).collect();
-        let has_values =
-            kinds.contains(&Kind::Number) || kinds.contains(&Kind::Gap) && !kinds.contains(&Kind::Text);
-        let names_a_column = |field: &&str| {
-            self.options
-                .columns
-                .iter()
-                .any(|word| word.eq_ignore_ascii_case(field) && parse_any_number(word).is_none())
-        };
-        let is_title =
-            delimiter == BLANKS && kinds.first() == Some(&Kind::Text) && self.options.columns.is_empty();
-        if !has_values || is_title || row.fields.iter().any(names_a_column) {
-            return Ok(None);
-        }
-        check_columns(kinds.len())?;
-        let mut table =
-            Table { columns: vec![Column::default(); kinds.len()], noun: "column", ..Table::default() };
-        for heading in self
-            .above
-            .iter()
-            .map(|line| Row::of(line, delimiter))
-            .filter(|row| row.fields.len() == kinds.len())
-        {
-            table
-                .columns
-                .iter_mut()
-                .zip(heading.fields)
-                .filter(|own| !own.1.is_empty())
-                .for_each(|(column, name)| column.names.push(name.into()));
-        }
-        let all = 0..kinds.len();
-        let wants_all = matches!(&self.options.columns[..], [word] if word.eq_ignore_ascii_case("all"));
-        let named = if wants_all { Vec::new() } else { find_all(&table, &self.options.columns)? };
-        let time = match self.options.time.as_deref() {
-            Some(word) if word.eq_ignore_ascii_case("none") => Vec::new(),
-            Some(word) => vec![find(&table, word, "--time")?],
-            None if kinds.contains(&Kind::Stamp) => {
-                all.clone().filter(|&index| kinds[index] == Kind::Stamp).take(2).collect()
-            }
-            None => all
-                .clone()
-                .filter(|index| {
-                    kinds.len() > 1
-                        && !named.contains(index)
-                        && time::is_named_as_time(&table.columns[*index])
-                })
-                .take(1)
-                .collect(),
-        };
-        let others: Vec<usize> = all
-            .filter(|index| {
-                !time.contains(index)
-                    && matches!(kinds[*index], Kind::Number | Kind::Gap)
-                    && (*index < row.width().max(1) || !table.columns[*index].names.is_empty())
-            })
-            .collect();
-        let signals = match others.len() {
-            _ if !named.is_empty() => named,
-            0 => {
-                return Err(Error::Data(format!(
-                    "{} has no signal beside the time; see --time",
-                    quoted(text)
-                )));
-            }
-            count if count == 1 || wants_all => others,
-            count => {
-                let remedy = "choose with --column and --time, take --column all, or see --decimal";
-                return Err(Error::Usage(format!(
-                    "there are {count} possible signals: {}; {remedy}",
-                    list(&table, &others)
-                )));
-            }
-        };
-        Ok(Some(Layout { delimiter, table, signals, time }))
-    }
-
-    fn samples(&self, row: &Row, Layout { table, signals, .. }: &Layout) -> Result<Vec<f64>> {
+    fn samples(
+        &self,
+        row: &Row,
+        Layout { table, signals, time, checks_time, .. }: &Layout,
+    ) -> Result<Vec<f64>> {
         if row.fields.len() < table.columns.len() || row.width() > table.columns.len() {
             let (text, found, expected) = (quoted(row.text), row.fields.len(), table.columns.len());
             return Err(Error::Data(format!(
                 "{text} has {found} field(s) where the first line of data has {expected}; correct it, or see --delimiter and --skip-rows"
+            )));
+        }
+        if *checks_time && !Kind::of(row.field(time[0]), &[]).is_value() {
+            return Err(Error::Data(format!(
+                "{} is not a time like the others; correct it, or add --time none",
+                quoted(row.field(time[0]))
             )));
         }
         let sample = |&index: &usize| {

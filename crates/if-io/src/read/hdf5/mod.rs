@@ -1,5 +1,8 @@
 //! HDF5, and the NetCDF 4 and MAT 7.3 files that are made of it. Links to other files are not followed.
 
+mod lzf;
+mod stored;
+
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::rc::Rc;
@@ -7,19 +10,16 @@ use std::sync::Arc;
 
 use hdf5_reader::error::Error as Fault;
 use hdf5_reader::group::Group;
-use hdf5_reader::{
-    ByteOrder, Dataset, Datatype, FileStorage, FilterRegistry, H5Type, Hdf5File, OpenOptions, SliceInfo,
-    SliceInfoElem,
-};
+use hdf5_reader::{Dataset, Datatype, FileStorage, FilterRegistry, Hdf5File, OpenOptions};
+use stored::{Stored, encoding, numbers};
 
-use super::binary::{BEST_PACKING, Encoding, Kind, Strided};
+use super::binary::{BEST_PACKING, Kind, Strided};
 use super::variables::{self, Attribute, Conventions, Variable};
 use super::{Source, contained};
 use crate::table::{Table, check_columns};
 use crate::{Error, ReadOptions, Result, Sampling};
 
 const DEEPEST: usize = 32;
-const LZF: u16 = 32000;
 const NOT_NUMERIC: &str =
     "is text, a cell array, a sparse matrix or an object; save the signal as a plain numeric array";
 
@@ -42,9 +42,9 @@ pub(super) fn read(source: Source, is_mat: bool, options: &ReadOptions) -> Resul
         let most = (2 * BEST_PACKING).saturating_mul(source.length()) as usize;
         let mut filters = FilterRegistry::new();
         filters.register(
-            LZF,
+            lzf::FILTER,
             Box::new(|_, packed, _| {
-                lzf(packed).ok_or_else(|| Fault::InvalidData("a chunk is not LZF".into()))
+                lzf::unpacked(packed).ok_or_else(|| Fault::InvalidData("a chunk is not LZF".into()))
             }),
         );
         let limits = OpenOptions::default()
@@ -171,6 +171,9 @@ fn of_dataset(
     is_netcdf: bool,
 ) -> Vec<Variable<'static>> {
     let shape: Vec<usize> = dataset.shape().iter().map(|&length| length as usize).collect();
+    if dataset.num_elements().is_ok_and(|count| count == 0) {
+        return vec![Variable::series(name.into(), 0, || Ok(Vec::new()))];
+    }
     if let Datatype::Compound { size, fields } = dataset.dtype() {
         let field = |field: &hdf5_reader::CompoundField| {
             let name = format!("{name}.{}", field.name);
@@ -221,88 +224,6 @@ fn of_matlab(name: &str, dataset: &Rc<Stored>, own: &Conventions) -> Variable<'s
     }
 }
 
-/// A dataset, and the most that its file could unpack to.
-struct Stored {
-    dataset: Dataset,
-    most_bytes: usize,
-}
-
-impl std::ops::Deref for Stored {
-    type Target = Dataset;
-
-    fn deref(&self) -> &Dataset {
-        &self.dataset
-    }
-}
-
-impl Stored {
-    fn check(&self, bytes: usize) -> Result<()> {
-        if bytes > self.most_bytes { Err(too_much()) } else { crate::memory::require(bytes) }
-    }
-
-    fn bytes(&self) -> Result<Vec<u8>> {
-        self.check(self.raw_byte_len().map_err(failure)?)?;
-        self.read_raw_bytes().map_err(failure)
-    }
-
-    fn values(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
-        let count = variables::cells(block.iter().map(Range::len));
-        self.check(count.saturating_mul(Number::element_size(self.dtype())))?;
-        variables::require_memory(block)?;
-        if count as u64 == self.num_elements().map_err(failure)? {
-            return Ok(numbers(&self.bytes()?, self.dtype()).unwrap_or_default());
-        }
-        let axis = |range: &Range<usize>| SliceInfoElem::Slice {
-            start: range.start as u64,
-            end: range.end as u64,
-            step: 1,
-        };
-        let found = self.read_slice::<Number>(&SliceInfo { selections: block.iter().map(axis).collect() });
-        Ok(found.map_err(failure)?.iter().map(|number| number.0).collect())
-    }
-}
-
-fn encoding(kind: &Datatype) -> Option<Encoding> {
-    let of = |kind, size: u8, order| Encoding {
-        kind,
-        size: size.into(),
-        big_endian: order == ByteOrder::BigEndian,
-    };
-    match *kind {
-        Datatype::FixedPoint { size: size @ 1..=8, signed, byte_order } => {
-            Some(of(if signed { Kind::Signed } else { Kind::Unsigned }, size, byte_order))
-        }
-        Datatype::FloatingPoint { size: size @ (2 | 4 | 8), byte_order } => {
-            Some(of(Kind::Float, size, byte_order))
-        }
-        Datatype::Enum { ref base, .. } => encoding(base),
-        _ => None,
-    }
-}
-
-fn numbers(bytes: &[u8], kind: &Datatype) -> Option<Vec<f64>> {
-    Some(encoding(kind)?.decode(bytes, 0, 1).collect())
-}
-
-/// Of any stored type, so that the library's readers are compiled once.
-#[derive(Clone)]
-struct Number(f64);
-
-impl H5Type for Number {
-    fn hdf5_type() -> Datatype {
-        f64::hdf5_type()
-    }
-
-    fn from_bytes(bytes: &[u8], kind: &Datatype) -> std::result::Result<Self, Fault> {
-        let value = encoding(kind).and_then(|encoding| encoding.decode(bytes, 0, 1).next());
-        value.map(Self).ok_or_else(|| Fault::InvalidData("a value is not a number".into()))
-    }
-
-    fn element_size(kind: &Datatype) -> usize {
-        encoding(kind).map_or(1, |encoding| encoding.size)
-    }
-}
-
 fn conventions(attributes: Vec<hdf5_reader::Attribute>) -> Conventions {
     let value = |own: &hdf5_reader::Attribute| match numbers(&own.raw_data, &own.datatype) {
         Some(values) if matches!(own.datatype, Datatype::FloatingPoint { .. }) => {
@@ -312,21 +233,4 @@ fn conventions(attributes: Vec<hdf5_reader::Attribute>) -> Conventions {
         None => own.read_string().ok().map(Attribute::Text),
     };
     Conventions(attributes.iter().filter_map(|own| Some((own.name.clone(), value(own)?))).collect())
-}
-
-/// h5py's own fast compression: runs of literal bytes, and copies of earlier ones.
-fn lzf(mut packed: &[u8]) -> Option<Vec<u8>> {
-    let mut plain = Vec::new();
-    while let Some(control) = packed.split_off_first().map(|&byte| usize::from(byte)) {
-        if control < 32 {
-            plain.extend(packed.split_off(..control + 1)?);
-            continue;
-        }
-        let length =
-            2 + (control >> 5) + if control >> 5 == 7 { usize::from(*packed.split_off_first()?) } else { 0 };
-        let from =
-            plain.len().checked_sub(((control & 31) << 8) + usize::from(*packed.split_off_first()?) + 1)?;
-        (from..from + length).for_each(|place| plain.push(plain[place]));
-    }
-    Some(plain)
 }

@@ -1,0 +1,99 @@
+//! An array that has not been decoded yet.
+
+use std::ops::Range;
+
+use crate::table::Column;
+use crate::{Error, Result, Sampling, memory, time};
+
+/// A range along each axis.
+pub(super) type Block = Vec<Range<usize>>;
+
+/// Decodes a block of a variable, with its last axis running fastest.
+pub(in crate::read) type Decoder<'a> = Box<dyn Fn(&[Range<usize>]) -> Result<Vec<f64>> + 'a>;
+
+pub(in crate::read) struct Variable<'a> {
+    pub name: String,
+    pub shape: Vec<usize>,
+    /// Their names, if the format has any.
+    pub axes: Vec<String>,
+    /// Or why it is no signal.
+    pub decoder: std::result::Result<Decoder<'a>, String>,
+    /// Such as `days since 1970-01-01`, if it is a time; with the calendar.
+    pub unit: Option<String>,
+    pub calendar: Option<String>,
+    pub sampling: Option<Sampling>,
+    /// In seconds, for channels that need not begin together.
+    pub start: Option<f64>,
+    /// Whether it only describes others, as a coordinate does.
+    pub is_auxiliary: bool,
+}
+
+impl<'a> Variable<'a> {
+    pub fn new(
+        name: String,
+        shape: Vec<usize>,
+        decoder: impl Fn(&[Range<usize>]) -> Result<Vec<f64>> + 'a,
+    ) -> Self {
+        Self { shape, decoder: Ok(Box::new(decoder)), ..Self::unusable(name, "") }
+    }
+
+    /// One that can only be decoded whole.
+    pub fn series(name: String, length: usize, decoder: impl Fn() -> Result<Vec<f64>> + 'a) -> Self {
+        Self::new(name, vec![length], move |block| {
+            let mut values = decoder()?;
+            values.truncate(block[0].end);
+            values.drain(..block[0].start);
+            Ok(values)
+        })
+    }
+
+    pub fn unusable(name: String, reason: &str) -> Self {
+        Self {
+            name,
+            shape: Vec::new(),
+            axes: Vec::new(),
+            decoder: Err(reason.into()),
+            unit: None,
+            calendar: None,
+            sampling: None,
+            start: None,
+            is_auxiliary: false,
+        }
+    }
+
+    pub(super) fn is_time(&self) -> bool {
+        let column = Column { names: vec![self.name.clone()], ..Column::default() };
+        self.shape.iter().filter(|&&length| length > 1).count() <= 1
+            && (self.unit.as_ref().is_some_and(|unit| unit.contains(" since "))
+                || time::is_named_as_time(&column))
+    }
+
+    pub(super) fn whole(&self) -> Result<Vec<f64>> {
+        self.decode(&self.shape.iter().map(|&length| 0..length).collect::<Vec<_>>())
+    }
+
+    pub(super) fn decode(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
+        let count = cells(block.iter().map(Range::len));
+        let decoder = self.decoder.as_ref().map_err(|reason| Error::Data(reason.clone()))?;
+        let values = if count > 0 { decoder(block)? } else { Vec::new() };
+        if values.len() == count {
+            Ok(values)
+        } else {
+            Err(Error::damaged("data", "a variable is not the size that it claims"))
+        }
+    }
+}
+
+/// A decoder calls this once it has checked the block against the file's size. It allows for one copy.
+pub(in crate::read) fn require_memory(block: &[Range<usize>]) -> Result<()> {
+    memory::require(cells(block.iter().map(Range::len)).saturating_mul(2 * size_of::<f64>()))
+}
+
+pub(in crate::read) fn cells(shape: impl IntoIterator<Item = usize>) -> usize {
+    shape.into_iter().fold(1, usize::saturating_mul)
+}
+
+/// The variable that gives the place along an axis: one of that name.
+pub(super) fn coordinate(variables: &[Variable], axis: &str, length: usize) -> Option<usize> {
+    variables.iter().position(|own| own.shape == [length] && own.axes == [axis] && own.name == axis)
+}

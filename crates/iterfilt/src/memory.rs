@@ -1,0 +1,52 @@
+//! Refuses a job that cannot fit, before it begins.
+
+use if_core::CurveRule;
+
+use crate::method::Method;
+use crate::record::Record;
+use crate::{Error, Result};
+
+/// Rows' worth of memory that a search for curves takes at least, and that each curve adds.
+const SEARCH_ROWS: usize = 48;
+const ROWS_PER_CURVE: usize = 3;
+
+/// Plans, scratch space and buffers that are kept for reuse, as peak memory shows them from 10⁵ to 10⁸
+/// samples: this many bytes, and this many rows up to a bound.
+const BUFFERS: (f64, f64, f64) = (12e6, 2.5, 128e6);
+
+/// For this many rows of each channel that is being sifted, and of every channel to the end.
+pub(crate) fn check(
+    record: &Record,
+    method: Method,
+    groups_at_once: usize,
+    rows_while_open: usize,
+    rows_kept: usize,
+) -> Result<()> {
+    let (samples, channels) = (record.samples(), record.channels().len());
+    let open = if method.joint { channels } else { groups_at_once * method.parts };
+    let row = size_of::<f64>() as f64 * samples as f64;
+    let period = record.period(method.settings_of(0))?;
+    // A field's spectrum, its working copy and a corner of each; its remainder and its trend.
+    let of_field = size_of::<f64>() as f64 * (2.5 * period as f64 + samples as f64);
+    let is_fft_field = !record.shape().is_empty() && method.engine.name() == "fft";
+    let engine = if is_fft_field { of_field } else { method.engine.memory(period) as f64 };
+    let following = match &method.settings_of(0).curve_rule {
+        CurveRule::Off => 0,
+        CurveRule::Given(curves) => ROWS_PER_CURVE * (1 + curves.rows()),
+        CurveRule::Guided(guide) => SEARCH_ROWS + ROWS_PER_CURVE * guide.orders().len(),
+        _ => SEARCH_ROWS,
+    };
+    // Joint channels are searched in turn, and the outer loop keeps one row of its own.
+    let searching = (groups_at_once * following) as f64 * row;
+    let bytes = searching
+        + BUFFERS.0
+        + (BUFFERS.1 * open as f64 * row).min(BUFFERS.2)
+        + open as f64 * (engine + (1 + rows_while_open) as f64 * row)
+        + (channels * rows_kept) as f64 * row;
+    if_support::shortfall(bytes).map_or(Ok(()), |shortfall| {
+        let remedy = "decompose a shorter signal or fewer channels at once (--threads 1)";
+        Err(Error::Memory(format!(
+            "decomposing {open} channel(s) of {samples} samples {shortfall}; {remedy}"
+        )))
+    })
+}

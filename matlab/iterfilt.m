@@ -1,0 +1,168 @@
+function [IMF, info] = iterfilt(x, varargin)
+%ITERFILT Split a signal into oscillating components (IMFs) and a trend, by Iterative Filtering.
+%   IMF = ITERFILT(X) gives a row for each IMF, from fast to slow, and then the trend. The rows sum to X.
+%   If X is a matrix, its longer axis is time, and IMF is a cell array with such rows for each channel.
+%
+%   [IMF, INFO] = ITERFILT(X, NAME, VALUE, ...) passes flags to the iterfilt command, and gives its report:
+%       iterfilt(x, 'preset', 'adaptive', 'rate', 1000)
+%       iterfilt(x, 'fill', 'predict', 'max_imfs', 3, 'despike', true)
+%       iterfilt(x, 'guide', speed, 'orders', [1 2 3])
+%       iterfilt(picture, 'field', true)              % IMF(:, :, k) is row k
+%   INFO.logM and INFO.inStepN are the first channel's masks and steps, as FIF counts them.
+%
+%   ITERFILT(X, OPTIONS) and ITERFILT(X, OPTIONS, M) take FIF's own struct and masks, and select the paper's
+%   method. FIF's names (Xi, alpha, ExtPoints, NIMFs, MaxInner) also serve among the pairs. Only in the
+%   struct is delta FIF's, which is the square of ours.
+%
+%   The command must be on the PATH, or be named by 'command' or the environment variable ITERFILT.
+
+if nargin < 1 || ~(isnumeric(x) || islogical(x)) || ~isreal(x) || isempty(x)
+    error('iterfilt:signal', 'x must be a real array that is not empty');
+end
+[names, values] = options(varargin);
+isNamed = @(name) find(strcmp(names, name), 1, 'last');
+command = getenv('ITERFILT');
+if ~isempty(isNamed('command'))
+    command = char(values{isNamed('command')});
+elseif isempty(command)
+    command = 'iterfilt';
+end
+
+x = full(double(x));
+if ~isempty(isNamed('field')) && values{isNamed('field')}
+    data = struct('x', x);
+    columns = {'--column=x'};
+elseif ~ismatrix(x)
+    error('iterfilt:signal', 'x has %d axes; for a volume, add ''field'', true', ndims(x));
+else
+    if size(x, 1) > size(x, 2)
+        x = x.';
+    end
+    labels = arrayfun(@(k) sprintf('x%d', k), 1:size(x, 1), 'UniformOutput', false);
+    data = cell2struct(num2cell(x, 2), labels, 1);
+    columns = {'--time=none', ['--column=' strjoin(labels, ',')]};
+end
+
+folder = tempname();
+mkdir(folder);
+tidy = onCleanup(@() remove(folder));
+file = @(name) [folder filesep name];
+save(file('in.mat'), '-struct', 'data', '-v6');
+words = [{command, 'decompose', file('in.mat'), '-o', file('out.mat'), '--report', file('report.json')}, columns];
+for k = 1:numel(names)
+    value = values{k};
+    if strcmp(names{k}, 'command') || k ~= isNamed(names{k}) || isequal(value, false) && islogical(value)
+        continue
+    elseif strcmp(names{k}, 'guide') && isnumeric(value)
+        guide = double(value(:));
+        save(file('guide.mat'), 'guide', '-v6');
+        value = file('guide.mat');
+    end
+    words{end + 1} = flag(names{k}, value); %#ok<AGROW>
+end
+
+status = execute(words, file('summary.txt'), file('messages.txt'));
+messages = strtrim(fileread(file('messages.txt')));
+if any(status == [126, 127, 9009])
+    error('iterfilt:command', 'cannot run "%s"; install it, and name it by ''command'' or ITERFILT', command);
+elseif status ~= 0
+    error('iterfilt:refused', '%s', regexprep(messages, '(^|\n)error: ', '$1'));
+elseif ~isempty(messages)
+    warning('iterfilt:data', '%s', regexprep(messages, '(^|\n)warning: ', '$1'));
+end
+
+rows = load(file('out.mat'));
+if isfield(rows, 'IMF')
+    IMF = rows.IMF;
+else
+    IMF = arrayfun(@(k) rows.(sprintf('IMF%d', k)), 1:size(x, 1), 'UniformOutput', false);
+end
+if nargout > 1
+    info = jsondecode(fileread(file('report.json')));
+    info.summary = fileread(file('summary.txt'));
+    imfs = info.imfs;
+    if ~iscell(imfs)
+        imfs = num2cell(imfs);
+    end
+    info.logM = cellfun(@(imf) imf.mask_length - 0.5, imfs(:).');
+    info.inStepN = cellfun(@(imf) imf.steps, imfs(:).');
+end
+end
+
+function [names, values] = options(given)
+% In the command's names.
+if ~isempty(given) && isstruct(given{1})
+    fif = given{1};
+    if isfield(fif, 'IF')
+        fif = fif.IF;
+    end
+    pairs = {'preset', 'paper'};
+    known = {'Xi', 'alpha', 'NIMFs', 'ExtPoints', 'MaxInner'};
+    given(1) = [];
+    if ~isempty(given) && isnumeric(given{1})
+        if ~isempty(given{1})
+            pairs = [pairs, {'masks', given{1} + 0.5}];
+            known(1:3) = [];
+        end
+        given(1) = [];
+    end
+    for name = known(isfield(fif, known))
+        pairs = [pairs, name, {fif.(name{1})}]; %#ok<AGROW>
+    end
+    if isfield(fif, 'delta')
+        pairs = [pairs, {'delta', sqrt(fif.delta)}];
+    end
+    given = [pairs, given];
+end
+names = given(1:2:end);
+values = given(2:2:end);
+if numel(names) ~= numel(values) || ~all(cellfun(@(name) ischar(name) || isstring(name), names))
+    error('iterfilt:options', 'options must come as pairs of a name and a value');
+end
+names = cellfun(@(name) strrep(lower(char(name)), '_', '-'), names, 'UniformOutput', false);
+theirs = {'xi', 'alpha', 'extpoints', 'nimfs', 'maxinner', 'fs'};
+ours = {'nu', 'mask-rule', 'min-extrema', 'max-imfs', 'max-steps', 'rate'};
+for k = find(strcmp(names, 'alpha'))
+    if isnumeric(values{k})
+        values{k} = sprintf('percentile=%.17g', values{k});
+    else
+        values{k} = regexprep(char(values{k}), {'^ave$', '^Almost_min$', '^Median$'}, ...
+            {'extrema', 'percentile=30', 'percentile=50'}, 'ignorecase');
+    end
+end
+[isTheirs, place] = ismember(names, theirs);
+names(isTheirs) = ours(place(isTheirs));
+end
+
+function word = flag(name, value)
+if islogical(value)
+    word = ['--' name];
+elseif isnumeric(value)
+    word = ['--' name '=' regexprep(sprintf('%.17g,', value), ',$', '')];
+else
+    word = ['--' name '=' strjoin(cellstr(value), ',')];
+end
+end
+
+function status = execute(words, output, messages)
+% The shell sees only the names of variables, so no path or value can mean anything to it.
+words = [words, {output, messages}];
+names = arrayfun(@(k) sprintf('ITERFILT_WORD_%d', k), 1:numel(words), 'UniformOutput', false);
+if ispc && any(cellfun(@(word) any(word == '"'), words))
+    error('iterfilt:options', 'on Windows, no value may hold a double quote');
+elseif ispc
+    quoted = strcat('"%', names, '%"');
+else
+    quoted = strcat('"$', names, '"');
+end
+cellfun(@setenv, names, words);
+forget = onCleanup(@() cellfun(@(name) setenv(name, ''), names));
+status = system([strjoin(quoted(1:end - 2), ' ') ' >' quoted{end - 1} ' 2>' quoted{end}]);
+end
+
+function remove(folder)
+if exist('OCTAVE_VERSION', 'builtin')
+    confirm_recursive_rmdir(false, 'local');
+end
+[~] = rmdir(folder, 's');
+end

@@ -1,0 +1,66 @@
+function test_iterfilt()
+%TEST_ITERFILT Checks iterfilt.m. The environment variable ITERFILT must name the command.
+t = (0:1999) / 500;
+fast = sin(2 * pi * 40 * t);
+slow = 2 * cos(2 * pi * 5 * t);
+x = fast + slow + t;
+near = @(found, expected, tolerance) assert(isequal(size(found), size(expected)) && max(abs(found(:) - expected(:))) < tolerance);
+
+[IMF, info] = iterfilt(x.', 'Fs', 500);
+near(IMF, [fast; slow; t], 0.01);
+near([info.imfs.mean_period], [1 / 40, 1 / 5], 1e-3);
+near(iterfilt(t), t, 1e-12);
+
+both = iterfilt([fast; x].', 'joint', true, 'despike', false);
+near(both{1}(2, :), 0 * t, 0.01);
+near(both{2}(2, :), slow, 0.01);
+
+ramp = iterfilt([1:2000; x]);
+near(ramp{1}, 1:2000, 1e-9);
+
+fif = struct('delta', 0.001, 'Xi', 2, 'alpha', 'ave', 'NIMFs', 2, 'ExtPoints', 3, 'MaxInner', 200, 'plots', 0);
+[IMF, info] = iterfilt(x, fif);
+near([size(IMF, 1), info.settings.nu, info.settings.stop_rules.relative], [3, 2, sqrt(0.001)], 1e-12);
+[again, replayed] = iterfilt(x, fif, info.logM);
+near([again(:); replayed.inStepN(:)], [IMF(:); info.inStepN(:)], 1e-12);
+
+sweep = cos(2 * pi * (20 * t + 10 * t .^ 2));
+IMF = iterfilt(sweep + slow, 'rate', 500, 'guide', 10 + 10 * t, 'orders', 2);
+near(IMF(1, :), sweep, 0.01);
+
+[column, row] = meshgrid(1:50, 1:40);
+IMF = iterfilt(cos(0.8 * column + 0.3 * row) + row, 'field', true);
+near(IMF, cat(3, cos(0.8 * column + 0.3 * row), row), 0.02);
+
+gappy = x;
+gappy(700) = NaN;
+fails(@() iterfilt(gappy), 'sample 700');
+near(sum(iterfilt(gappy, 'fill', 'predict')), x, 1e-3);
+fails(@() iterfilt(x, 'max_imf'), 'pairs');
+fails(@() iterfilt(1i * x), 'real');
+fails(@() iterfilt(x, 'command', 'no-such-command'), 'cannot run');
+
+if isunix
+    odd = [tempname() ' it''s "$(echo x)" `echo y`; & é'];
+    mkdir(odd);
+    before = getenv('TMPDIR');
+    setenv('TMPDIR', odd);
+    symlink(getenv('ITERFILT'), [odd '/the command']);
+    near(iterfilt(x, 'command', [odd '/the command'], 'plot', [odd '/rows.svg']), [fast; slow; t], 0.01);
+    setenv('TMPDIR', before);
+    assert(isequal(sort(readdir(odd)).', {'.', '..', 'rows.svg', 'the command'}));
+    confirm_recursive_rmdir(false, 'local');
+    rmdir(odd, 's');
+end
+disp('iterfilt.m passed');
+end
+
+function fails(call, words)
+try
+    call();
+catch failure
+    assert(~isempty(strfind(failure.message, words)), '%s', failure.message);
+    return
+end
+error('it should have failed with "%s"', words);
+end
