@@ -29,6 +29,8 @@ class Stream:
     A sample's rows are given `lookahead` samples later. They sum to it, and do not depend on any sample after
     that, nor on how the input is cut into blocks. A stream can be pickled, and goes on to the same bits.
 
+    >>> import numpy as np
+    >>> from iterfilt import Stream
     >>> x = np.sin(np.arange(1000)) + np.sin(np.arange(1000) / 9)
     >>> stream = Stream(x[:900], lookahead=10)
     >>> stream.push(x[900:]).shape, stream.finish().shape
