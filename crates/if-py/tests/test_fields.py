@@ -58,6 +58,7 @@ def test_land_is_refused_or_filled_and_the_coast_does_not_ring():
         (np.ones(9), {}, "2 or 3 axes"),
         (np.ones((0, 4)), {}, "empty|no samples"),
         (FIELD, {"preset": "adaptive"}, "for a field"),
+        (FIELD, {"bands": [0.1]}, "for signals"),
         (FIELD, {"spacing": [1, 2, 3]}, "spacing"),
         (FIELD, {"engine": "matrix"}, "matrix"),
     ],

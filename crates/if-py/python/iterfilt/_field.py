@@ -146,6 +146,8 @@ def decompose_field(
     if replay is not None and (settings is not None or changes):
         raise ValueError("replay brings its own settings; leave out the others")
     settings = replayed(replay) if replay is not None else replace(settings or Settings(), **changes)
+    if settings.bands is not None or settings.band_periods is not None:
+        raise ValueError("bands are for signals; for a field, give masks or imfs")
     array = real_array(x, "the field")
     if isinstance(x, Record) and len(x.names) > 1:
         channel_axis = 0
