@@ -34,6 +34,9 @@ const VALLEY: f32 = 0.4;
 /// The step that stands for the beginning of a path.
 const BEGINS: u8 = 9;
 
+/// Bins that advance together. Every window has a multiple of this many.
+const LANES: usize = 16;
+
 /// The best ridge at this window length, whose `highest` power is given, unless there is none.
 pub(super) fn find(signal: &[f64], frames: &Frames, background: &Background, highest: f32) -> Option<Sketch> {
     let (length, hop) = (frames.length(), frames.length() / OVERLAP);
@@ -81,7 +84,7 @@ pub(super) fn find(signal: &[f64], frames: &Frames, background: &Background, hig
                 // Totals are not negative, so their bits are in the same order.
                 let top = f32::from_bits(totals.iter().fold(0, |top, total| total.to_bits().max(top)));
                 if top > best.0 {
-                    let cell = totals.iter().position(|&total| total == top).unwrap_or(0);
+                    let cell = first_with(&totals, top);
                     best = (top, frame, cell / (bins + 2 * MARGIN) - 1, cell % (bins + 2 * MARGIN) - MARGIN);
                 }
             },
@@ -115,23 +118,40 @@ fn advance(earlier: &[f32], heights: &[f32], totals: &mut [f32], steps: &mut [u8
     let (bins, stride) = (heights.len() / SLOPES, totals.len() / (SLOPES + 2));
     for (slope, (heights, steps)) in heights.chunks(bins).zip(steps.chunks_mut(bins)).enumerate() {
         let totals = &mut totals[(slope + 1) * stride + MARGIN..][..bins];
-        let sources: [&[f32]; 9] = std::array::from_fn(|step| {
-            &earlier[(slope + step / 3) * stride + MARGIN + STEEPEST + step % 3 - slope - 1..][..bins]
+        let sources: [&[[f32; LANES]]; 9] = std::array::from_fn(|step| {
+            let first = (slope + step / 3) * stride + MARGIN + STEEPEST + step % 3 - slope - 1;
+            earlier[first..][..bins].as_chunks().0
         });
-        let (heights, steps) = (&heights[..bins], &mut steps[..bins]);
-        for bin in 0..bins {
-            let (height, mut best, mut best_step) = (heights[bin], 0.0, u32::from(BEGINS));
+        let outputs = totals.as_chunks_mut::<LANES>().0.iter_mut().zip(steps.as_chunks_mut::<LANES>().0);
+        for (run, (&heights, (totals, steps))) in
+            heights.as_chunks::<LANES>().0.iter().zip(outputs).enumerate()
+        {
+            let (mut best, mut best_step) = ([0.0; LANES], [u32::from(BEGINS); LANES]);
             for (step, source) in sources.iter().enumerate() {
                 let loss =
                     if step / 3 == 1 { 0.0 } else { BEND } + if step % 3 == 1 { 0.0 } else { SIDESTEP };
-                let total = source[bin] - loss * height;
-                (best, best_step) = if total > best { (total, step as u32) } else { (best, best_step) };
+                let source = source[run];
+                for lane in 0..LANES {
+                    let total = source[lane] - loss * heights[lane];
+                    best_step[lane] = if total > best[lane] { step as u32 } else { best_step[lane] };
+                    best[lane] = if total > best[lane] { total } else { best[lane] };
+                }
             }
-            let total = best + height - TOLL;
-            totals[bin] = if height > 0.0 && total > 0.0 { total } else { 0.0 };
-            steps[bin] = best_step as u8;
+            for lane in 0..LANES {
+                let total = best[lane] + heights[lane] - TOLL;
+                best[lane] = if (heights[lane] > 0.0) & (total > 0.0) { total } else { 0.0 };
+            }
+            (*totals, *steps) = (best, best_step.map(|step| step as u8));
         }
     }
+}
+
+/// The first cell with this total. Whole runs are ruled out first, since a search for one cell is not vectorised.
+#[inline(always)]
+fn first_with(totals: &[f32], wanted: f32) -> usize {
+    let lacks = |run: &&[f32; 4 * LANES]| !run.iter().fold(false, |has, &total| has | (total == wanted));
+    let skipped = 4 * LANES * totals.as_chunks().0.iter().take_while(lacks).count();
+    skipped + totals[skipped..].iter().position(|&total| total == wanted).unwrap_or(0)
 }
 
 /// Where the Gaussian through three powers peaks, from the middle one.
