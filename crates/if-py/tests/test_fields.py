@@ -1,6 +1,7 @@
 """Images and volumes, and their files as Pillow and NumPy write them."""
 
 import pickle
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
-from iterfilt import decompose_field, read
+from iterfilt import IterfiltWarning, decompose_field, read
 
 Y, X = np.mgrid[:96, :120]
 FINE, COARSE = np.cos(2 * np.pi * (0.6 * Y + 0.8 * X) / 7), np.cos(2 * np.pi * (0.8 * Y - 0.6 * X) / 24)
@@ -107,6 +108,19 @@ def test_volumes_and_grids(tmp_path):
         assert_array_equal(read(tmp_path / name, field=True).samples, volume)
     np.savetxt(tmp_path / "a.csv", volume[0], delimiter=",", header="a note")
     assert_array_equal(read(tmp_path / "a.csv", field=True).samples, volume[0])
+
+
+def test_a_page_of_another_size_is_not_dropped_in_silence(tmp_path):
+    pixels = np.arange(30, dtype=np.uint8).reshape(5, 6)
+    first, small = Image.fromarray(pixels), Image.fromarray(pixels[:3, :3])
+    first.save(tmp_path / "a.tif", save_all=True, append_images=[small])
+    with pytest.warns(IterfiltWarning, match="page 2 differs"):
+        assert_array_equal(read(tmp_path / "a.tif").samples, pixels)
+    small.encoderinfo = {"tiffinfo": {254: 1}}  # NewSubfileType: a preview.
+    first.save(tmp_path / "a.tif", save_all=True, append_images=[small])
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert_array_equal(read(tmp_path / "a.tif").samples, pixels)
 
 
 def test_a_stored_result_replays():

@@ -5,6 +5,9 @@ use std::io::Cursor;
 use crate::table::{Column, Table, check_field};
 use crate::{Error, Result, memory};
 
+/// Bits of a TIFF page's `NewSubfileType`.
+const PREVIEW_OR_MASK: u32 = 0b101;
+
 /// Splits pixels into channels. With two or four values to a pixel, the last is its opacity.
 fn channels(values: impl Iterator<Item = f64>, per_pixel: usize, columns: &mut Vec<Column>) {
     let names: &[&str] = if per_pixel < 3 { &["value"] } else { &["red", "green", "blue"] };
@@ -58,7 +61,8 @@ pub(super) fn read_png(bytes: &[u8]) -> Result<Table> {
     Ok(table(columns, &shape))
 }
 
-/// Pages of one size are the slices of a volume. Smaller ones after them are previews.
+/// Pages of one size are the slices of a volume. Other pages after them are left out, with a warning unless they
+/// are marked as previews or masks.
 pub(super) fn read_tiff(bytes: &[u8]) -> Result<Table> {
     use tiff::ColorType::{Gray, GrayA, RGB, RGBA};
     use tiff::decoder::{Decoder, DecodingResult as Pixels, Limits};
@@ -86,7 +90,8 @@ pub(super) fn read_tiff(bytes: &[u8]) -> Result<Table> {
         }
     };
     let marker = decoder.get_tag_ascii_string(Tag::GdalNodata).ok().and_then(|text| text.trim().parse().ok());
-    let (mut columns, mut shape) = (Vec::new(), [0, size.1 as usize, size.0 as usize]);
+    let (mut columns, mut warnings) = (Vec::new(), Vec::new());
+    let mut shape = [0, size.1 as usize, size.0 as usize];
     loop {
         shape[0] += 1;
         check_field(&shape)?;
@@ -113,9 +118,16 @@ pub(super) fn read_tiff(bytes: &[u8]) -> Result<Table> {
         }
         decoder.next_image().map_err(failure)?;
         if (decoder.dimensions().map_err(failure)?, decoder.colortype().map_err(failure)?) != (size, colour) {
+            if !decoder.get_tag_u32(Tag::NewSubfileType).is_ok_and(|kind| kind & PREVIEW_OR_MASK != 0) {
+                warnings.push(format!(
+                    "page {} differs from the first in size or colour, so it and any later ones are left out; \
+                     save them in a file of their own",
+                    shape[0] + 1
+                ));
+            }
             break;
         }
     }
     let markers = marker.map(|value| crate::table::Marker { value, is_certain: true }).into_iter().collect();
-    Ok(Table { markers, ..table(columns, &shape[usize::from(shape[0] == 1)..]) })
+    Ok(Table { markers, warnings, ..table(columns, &shape[usize::from(shape[0] == 1)..]) })
 }
