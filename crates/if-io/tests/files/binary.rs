@@ -59,6 +59,17 @@ fn npy_that_lies_or_is_not_real() {
 }
 
 #[test]
+fn a_field_past_the_limit_is_refused_by_its_header() {
+    let mut png = Vec::new();
+    let mut writer = png::Encoder::new(&mut png, 40_000, 30_000).write_header().unwrap();
+    writer.write_chunk(png::chunk::IDAT, &[0; 16]).unwrap();
+    drop(writer);
+    for bytes in [png, npy("<f8", "False", "30000, 40000", &[0; 16])] {
+        assert_refused(bytes, &options(|options| options.field = true), &["[30000, 40000]", "2^30 cells"]);
+    }
+}
+
+#[test]
 fn wav_of_every_width() {
     let cases: [(u16, Vec<u8>); 6] = [
         (1, vec![64]),

@@ -111,6 +111,19 @@ fn mat_files_of_every_level() {
 }
 
 #[test]
+fn a_large_variable_that_was_not_chosen_is_not_decoded() {
+    // Level 4, of unsigned bytes.
+    let variable = |name: &[u8; 2]| {
+        [&[50u32, 5000, 1, 0, 2].map(u32::to_le_bytes).concat()[..], name, &[1, 7].repeat(2500)].concat()
+    };
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a.mat"), [variable(b"a\0"), variable(b"b\0")].concat()).unwrap();
+    let found = if_io::inspect(folder.path().join("a.mat"), &column("b")).unwrap();
+    let facts: Vec<_> = found.columns.iter().map(|column| (column.holds, column.range)).collect();
+    assert_eq!(facts, [("not read", None), ("numbers", Some([1.0, 7.0]))]);
+}
+
+#[test]
 fn edf_has_physical_units_a_rate_for_each_channel_and_gaps() {
     let rounded = |mut record: Record| {
         record.channels[0].samples.iter_mut().for_each(|sample| *sample = (*sample * 1e9).round() / 1e9);
