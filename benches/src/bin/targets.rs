@@ -130,8 +130,8 @@ fn first_imf(long: bool) -> Job<'static> {
     case.with(one.with_stop_rules([StopRule::Relative(delta)])).job()
 }
 
-/// The median of single samples pushed with no lookahead, after half of the length of day.
-fn single_push() -> Job<'static> {
+/// A thousand times the median of single samples pushed with no lookahead, after half of the length of day.
+fn single_pushes() -> Job<'static> {
     let record = length_of_day();
     let (history, live) = record.split_at(record.len() / 2);
     let opened =
@@ -141,7 +141,7 @@ fn single_push() -> Job<'static> {
         let mut stream = opened.clone();
         let mut times: Vec<f64> = live.chunks(1).map(|sample| seconds(|| stream.push(&[sample]))).collect();
         times.sort_by(f64::total_cmp);
-        times[times.len() / 2]
+        1e3 * times[times.len() / 2]
     })
 }
 
@@ -196,7 +196,7 @@ fn main() {
                 .map(|settings| Case::fresh(samples).with(settings).job())
         });
     }
-    row("stream, one sample", "100 µs", 1.0, &|| [single_push(), Box::new(|| 1e-4)]);
+    row("stream, a thousand single samples", "100 µs each", 1.0, &|| [single_pushes(), Box::new(|| 0.1)]);
     row("paper, 2^20, reused", "floor", 0.8, &|| Case::workload(MEBI).against_floor());
     row("paper, 2^20, new noise each time", "floor", 0.8, &|| Case::fresh(MEBI).against_floor());
     row("paper, 2^20, no noise", "floor", 0.8, &|| clean(MEBI).against_floor());
