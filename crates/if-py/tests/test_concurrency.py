@@ -1,6 +1,7 @@
 import _thread
 import multiprocessing
 import runpy
+import signal
 import subprocess
 import sys
 import textwrap
@@ -14,6 +15,14 @@ from distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal
 
 from iterfilt import Settings, Stream, decompose
+
+
+@pytest.fixture(autouse=True)
+def ctrl_c_is_not_ignored():
+    """A shell's background job ignores it, as would its children, and the endless jobs here would never stop."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 def noise(*shape):
