@@ -132,3 +132,9 @@ pub fn assert_same_rows(left: &Decomposition, right: &Decomposition, tolerance: 
         assert!(error <= tolerance, "row {index} is off by {error:e}, over {tolerance:e}");
     }
 }
+
+/// White, with a variance of 1.
+pub fn gaussian(samples: usize, seed: u64) -> Vec<f64> {
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+    (0..samples).map(|_| random.sample(rand_distr::StandardNormal)).collect()
+}

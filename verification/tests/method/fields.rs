@@ -154,3 +154,65 @@ fn a_field_is_checked_and_can_be_cancelled() {
         if_core::Error::Cancelled
     );
 }
+
+/// Two plane waves on a curved slope, in noise of this deviation.
+fn waves(shape: &[usize], wavelengths: [f64; 2], deviation: f64) -> Vec<f64> {
+    let (width, height) = (shape[shape.len() - 1], shape[shape.len() - 2]);
+    let value = |(cell, noise): (usize, f64)| {
+        let [i, j, k] = [cell / width / height, cell / width % height, cell % width].map(|own| own as f64);
+        let (fine, coarse) = (0.5 * i + 0.8 * j + 0.6 * k, 0.3 * i - 0.6 * j + 0.8 * k);
+        let slope = (j / height as f64 + k / width as f64 + i / 40.0).powi(3);
+        (TAU * fine / wavelengths[0]).cos()
+            + 2.0 * (TAU * coarse / wavelengths[1]).sin()
+            + slope
+            + deviation * noise
+    };
+    gaussian(shape.iter().product(), 3).into_iter().enumerate().map(value).collect()
+}
+
+#[track_caller]
+fn assert_second_reading(values: &[f64], shape: &[usize], settings: &Settings) {
+    let result = if_fft::FftEngine::new().decompose_field(values, shape, settings).unwrap();
+    let plain = crate::plain::field::decompose(values, shape, settings);
+    let schedule: Vec<_> = result.schedule().iter().collect();
+    let is_same = |(a, b): (&(f64, usize), &(f64, usize))| (a.0 / b.0 - 1.0).abs() < 1e-12 && a.1 == b.1;
+    let are_same =
+        schedule.len() == plain.schedule.len() && schedule.iter().zip(&plain.schedule).all(is_same);
+    assert!(are_same && !schedule.is_empty(), "{shape:?}: {schedule:?} for {:?}", plain.schedule);
+    assert!(result.imfs().iter().map(|imf| imf.significant).eq(plain.significant));
+    for (index, (row, plain)) in result.rows().zip(&plain.rows).enumerate() {
+        let error = distance(row, plain) / norm(values);
+        assert!(error < 1e-10, "{shape:?}: row {index} is off by {error:e}");
+    }
+}
+
+#[test]
+fn small_fields_are_as_a_second_reading_has_them() {
+    for case in 0..30 {
+        let shape = [&[37, 52][..], &[140, 21], &[13, 17, 12], &[66, 70]][case % 4];
+        let boundaries = (0..shape.len()).map(|axis| BOUNDARIES[(case + axis * (case / 5)) % 5]);
+        let spacing = (0..shape.len()).map(|axis| [1.0, 1.3, 0.7][axis * case % 3]);
+        let settings = if case % 7 == 0 { Settings::paper().with_max_imfs(3) } else { Settings::default() };
+        let settings = settings.with_axis_boundaries(boundaries.collect::<Vec<_>>()).with_eta(1.5);
+        let values = waves(shape, [3.7 + case as f64 / 6.0, 23.0], [0.0, 0.0, 0.3][case % 3]);
+        assert_second_reading(&values, shape, &settings.with_spacing(spacing.collect::<Vec<_>>()));
+    }
+}
+
+/// These have several of every chunk, tile and task, and the last of each is cut short.
+#[test]
+fn large_fields_are_as_a_second_reading_has_them() {
+    use Boundary::{Antireflect, Periodic, Predict, Reflect};
+    let given = |masks: &[f64]| Settings::paper().with_mask_rule(MaskRule::Given(masks.into()));
+    let cases = [
+        (&[510, 525][..], &[Predict, Predict][..], Settings::default()),
+        (&[41, 45, 50], &[Predict, Periodic, Predict], given(&[5.0, 37.0])),
+        (&[257, 289], &[Reflect, Antireflect], given(&[9.0, 210.0])),
+        (&[72, 70, 15], &[Periodic, Periodic, Reflect], given(&[69.0])),
+        (&[5, 3000], &[Periodic, Predict], given(&[41.0])),
+    ];
+    for (shape, boundaries, settings) in cases {
+        let settings = settings.with_axis_boundaries(boundaries).with_spacing(vec![1.0; shape.len()]);
+        assert_second_reading(&waves(shape, [21.0, 90.0], 0.0), shape, &settings);
+    }
+}

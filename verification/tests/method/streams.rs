@@ -215,3 +215,16 @@ fn a_saved_state_does_not_grow_and_a_damaged_one_is_refused() {
         assert!(serde_json::from_value::<Stream>(state).unwrap_err().to_string().contains(words));
     }
 }
+
+#[test]
+fn a_model_of_a_clean_history_does_not_magnify_the_first_noise() {
+    let clean = mix(1.0, &mix(1.0, &tone(3100, 93.0), 1.0, &tone(3100, 61.0)), 1.0, &tone(3100, 17.0));
+    let settings = Settings::default().with_bands(&[0.025, 0.01]).unwrap();
+    let stream = Stream::new(&if_fft::FftEngine::new(), &[&clean[..3000]], &settings, 0).unwrap();
+    let mut nudged = clean[3000..].to_vec();
+    nudged[0] += 1e-3;
+    let (rows, others) = (rows_of(stream.clone(), &clean[3000..]), rows_of(stream, &nudged));
+    // The predicted part of a kernel has a norm of at most 5, and its known part of at most 1.
+    let gain = distance(&rows[2], &others[2]) / 1e-3;
+    assert!(gain < 6.0, "{gain}");
+}

@@ -6,7 +6,7 @@ use if_core::{Scaling, Settings, Shape};
 
 use super::fourier::Fourier;
 
-fn shape(settings: &Settings, t: f64) -> f64 {
+pub fn shape(settings: &Settings, t: f64) -> f64 {
     match &settings.shape {
         Shape::FokkerPlanck => (1.0 - t * t) * (-0.93 * t * t - 3.84 * t.powi(4)).exp(),
         Shape::Triangular => 1.0,

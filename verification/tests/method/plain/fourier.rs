@@ -25,7 +25,7 @@ impl Fourier {
             .collect()
     }
 
-    fn unitary(&self, values: Vec<Complex>) -> Vec<Complex> {
+    pub fn unitary(&self, values: Vec<Complex>) -> Vec<Complex> {
         let (mut out, scale) = (values.clone(), (values.len() as f64).sqrt());
         self.transform(&values, 1, &mut out, &mut values.clone());
         out.iter().map(|(re, im)| (re / scale, im / scale)).collect()

@@ -1,10 +1,14 @@
 //! A second reading of the whole method, for one channel. It has no tiles, chunks, threads, caches
 //! or scaling, and takes nothing from `if-core` but the types that name the settings.
 
+mod autoregression;
 mod curve;
+pub mod field;
+pub mod fill;
 mod filter;
 mod fourier;
 mod gap;
+pub mod noise;
 mod oscillation;
 mod prediction;
 

@@ -2,11 +2,11 @@
 
 use std::f64::consts::PI;
 
-fn dot(left: &[f64], right: &[f64]) -> f64 {
+pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(a, b)| a * b).sum()
 }
 
-fn reversed(values: &[f64]) -> Vec<f64> {
+pub fn reversed(values: &[f64]) -> Vec<f64> {
     values.iter().rev().copied().collect()
 }
 

@@ -1,0 +1,142 @@
+//! The adaptive preset gives back the parts that a signal was made of. Each needs another part of the search.
+
+use std::f64::consts::TAU;
+
+use if_core::{CurveRule, Settings, StopReason};
+
+use crate::cases::*;
+
+const SAMPLES: usize = 3000;
+
+/// Time runs from 0 to 1.
+fn part(value: impl Fn(f64) -> f64) -> Vec<f64> {
+    (0..SAMPLES).map(|index| value(index as f64 / SAMPLES as f64)).collect()
+}
+
+fn wave(amplitude: f64, turns: impl Fn(f64) -> f64) -> Vec<f64> {
+    part(|t| amplitude * (TAU * turns(t) + 1.0).cos())
+}
+
+fn noise(deviation: f64) -> Vec<f64> {
+    gaussian(SAMPLES, 11).iter().map(|sample| deviation * sample).collect()
+}
+
+/// The parts are followed, in their order, and nothing else is.
+#[track_caller]
+fn assert_found_by(rule: CurveRule, parts: &[Vec<f64>], rest: &[f64], most: f64) {
+    let signal = parts.iter().fold(rest.to_vec(), |sum, part| mix(1.0, &sum, 1.0, part));
+    let result = fft(&signal, &Settings::default().with_curve_rule(rule));
+    let errors: Vec<f64> =
+        result.rows().zip(parts).map(|(row, part)| distance(row, part) / norm(part)).collect();
+    let followed = result.imfs().iter().filter(|imf| imf.stop_reason == StopReason::Followed).count();
+
+    assert!(
+        followed == parts.len() && errors.iter().all(|&error| error < most),
+        "{followed} rows: {errors:?}"
+    );
+}
+
+#[track_caller]
+fn assert_found(parts: &[Vec<f64>], rest: &[f64], most: f64) {
+    assert_found_by(CurveRule::Search, parts, rest, most);
+}
+
+/// What a fit of so many numbers takes in of white noise, as a share of a wave of this amplitude.
+fn noise_in_fit(deviation: f64, amplitude: f64, numbers: f64) -> f64 {
+    deviation / amplitude * (2.0 * numbers / SAMPLES as f64).sqrt()
+}
+
+#[test]
+fn an_exponential_chirp_on_a_steep_trend() {
+    assert_found(&[wave(1.0, |t| 4.0 * (3.1 * t).exp())], &part(|t| 9.0 * (2.0 * t).exp()), 1e-3);
+}
+
+#[test]
+fn two_tones_that_wander_together() {
+    let wander = |t: f64| (TAU * 2.1 * t).sin();
+    let parts = [wave(1.0, |t| 180.0 * t + 7.0 * wander(t)), wave(0.8, |t| 70.0 * t + 2.8 * wander(t))];
+    assert_found(&parts, &part(|t| t), 1e-3);
+}
+
+#[test]
+fn three_chirps_that_cross() {
+    let chirp = |amplitude: f64, from: f64, rise: f64| wave(amplitude, |t| from * t + rise * t * t);
+    let parts = [chirp(0.8, 400.0, -150.0), chirp(1.0, 40.0, 170.0), chirp(0.6, 130.0, 15.0)];
+    assert_found(&parts, &noise(0.0), 1e-3);
+}
+
+#[test]
+fn a_vibrato_across_a_chirp() {
+    let parts =
+        [wave(0.8, |t| 60.0 * t + 190.0 * t * t), wave(1.0, |t| 220.0 * t + 2.0 * (TAU * 2.3 * t).sin())];
+    assert_found(&parts, &noise(0.0), 0.01);
+}
+
+#[test]
+fn two_tones_that_jump_together() {
+    let jump = |t: f64| t + 1.6 * (t - 0.45).max(0.0);
+    assert_found(&[wave(1.0, |t| 90.0 * jump(t)), wave(1.0, |t| 31.0 * jump(t))], &noise(0.0), 0.03);
+}
+
+#[test]
+fn a_chirp_that_starts_and_stops_and_a_tone_that_pauses() {
+    let within =
+        |part: Vec<f64>, is_on: fn(usize) -> bool| (0..SAMPLES).map(move |i| part[i] * f64::from(is_on(i)));
+    let chirp = within(wave(1.0, |t| 120.0 * t + 130.0 * t * t), |i| (750..2100).contains(&i));
+    assert_found(&[chirp.collect(), wave(1.0, |t| 47.0 * t)], &noise(0.0), 0.01);
+    let paused = within(wave(1.0, |t| 203.0 * t), |i| !(1200..1900).contains(&i));
+    assert_found(&[paused.collect(), wave(1.0, |t| 47.0 * t)], &noise(0.0), 0.1);
+}
+
+#[test]
+fn a_chirp_that_passes_nyquist() {
+    assert_found(&[wave(1.0, |t| 600.0 * t + 700.0 * t * t)], &noise(0.0), 0.01);
+}
+
+#[test]
+fn tones_at_five_to_four() {
+    assert_found(&[wave(1.0, |t| 100.3 * t), wave(1.0, |t| 80.1 * t)], &noise(0.0), 1e-3);
+}
+
+#[test]
+fn tones_under_noise_and_on_a_random_walk() {
+    let parts = [wave(1.0, |t| 143.3 * t), wave(1.0, |t| 37.7 * t)];
+    assert_found(&parts, &noise(2.0), noise_in_fit(2.0, 1.0, 12.0));
+    let mut walk = noise(0.08);
+    (1..SAMPLES).for_each(|i| walk[i] += walk[i - 1]);
+    assert_found(&parts, &walk, noise_in_fit(0.08 * SAMPLES as f64 / (TAU * 37.7), 1.0, 12.0));
+}
+
+#[test]
+fn a_modulated_tone_and_a_fading_chirp_in_noise() {
+    let modulated = part(|t| (1.0 + 0.5 * (TAU * 3.1 * t).cos()) * (TAU * 211.0 * t).cos());
+    let fading = part(|t| (1.5 - t) * (TAU * (45.0 * t + 6.0 * t * t)).cos());
+    assert_found(&[modulated, fading], &noise(0.4), noise_in_fit(0.4, 1.0, 60.0));
+}
+
+#[test]
+fn the_harmonics_of_a_sweep_in_noise() {
+    let run_up = |t: f64| 28.0 * t + 50.0 * t * t + 4.0 * (TAU * 1.5 * t).sin() / TAU;
+    let parts = [wave(0.15, |t| 3.0 * run_up(t)), wave(0.6, |t| 2.0 * run_up(t)), wave(1.0, run_up)];
+    assert_found(&parts, &noise(0.3), noise_in_fit(0.3, 0.15, 60.0));
+}
+
+#[test]
+fn a_faint_chirp_beside_a_strong_tone() {
+    assert_found(&[wave(0.003, |t| 300.0 * t + 90.0 * t * t), wave(1.0, |t| 61.0 * t)], &noise(0.0), 0.01);
+}
+
+#[test]
+fn a_waveform_is_one_row_beside_a_tone() {
+    let turns = |t: f64| 40.0 * t + 9.0 * t * t;
+    let harmonic = |t: f64, order: f64| (TAU * order * turns(t) + order).cos() / (order * order);
+    let pulse = part(|t| (1..7).map(|order| harmonic(t, f64::from(order))).sum());
+    assert_found_by(CurveRule::Waveforms, &[pulse, wave(0.5, |t| 11.3 * t)], &noise(0.03), 0.02);
+}
+
+#[test]
+fn nothing_in_white_noise_or_a_random_walk() {
+    for kind in [0, 1] {
+        (0..8).for_each(|seed| assert_found(&[], &signal(kind, 700, seed), 0.0));
+    }
+}
