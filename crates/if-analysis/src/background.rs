@@ -5,6 +5,8 @@
 
 use std::f64::consts::{PI, TAU};
 
+use if_numerics::Line;
+
 use crate::peak;
 
 /// Of a longer signal, so many stretches of this length are looked at.
@@ -134,14 +136,11 @@ fn bands(signal: &[f64], unit: f64) -> Vec<Band> {
 /// Without the line, and under a Hann taper.
 fn add_periodogram(stretch: &[f64], unit: f64, powers: &mut [f64]) {
     let (count, (transform, _)) = (stretch.len() as f64, if_plans::real(stretch.len()));
-    let points = || {
-        stretch.iter().enumerate().map(|(index, sample)| ((index as f64 + 0.5) / count - 0.5, sample / unit))
-    };
-    let mean = points().map(|point| point.1).sum::<f64>() / count;
-    let slope = points().map(|(place, value)| place * (value - mean)).sum::<f64>()
-        / points().map(|point| point.0 * point.0).sum::<f64>();
-    let mut tapered: Vec<f64> =
-        points().map(|(place, value)| (value - mean - slope * place) * (PI * place).cos().powi(2)).collect();
+    let mut tapered: Vec<f64> = stretch.iter().map(|sample| sample / unit).collect();
+    Line::fitted_to(&tapered).remove_from(&mut tapered);
+    for (index, value) in tapered.iter_mut().enumerate() {
+        *value *= (PI * (index as f64 + 0.5) / count).sin().powi(2);
+    }
     let mut spectrum = transform.make_output_vec();
     transform.process(&mut tapered, &mut spectrum).expect("the buffers come from the plan");
     powers.iter_mut().zip(spectrum).for_each(|(power, bin)| *power += bin.norm_sqr() / (0.375 * count));

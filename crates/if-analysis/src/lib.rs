@@ -25,7 +25,7 @@ mod sweep;
 
 pub use axis::FrequencyAxis;
 use axis::{band_of, check_edges};
-use if_core::support::{PARALLEL_SAMPLES, map_tasks, vectorised};
+use if_numerics::{PARALLEL_SAMPLES, map_tasks, vectorised};
 pub use imfogram::Imfogram;
 pub use instantaneous::{Instantaneous, instantaneous, instantaneous_into, phase};
 pub use marginal::MarginalSpectrum;

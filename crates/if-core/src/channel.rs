@@ -5,14 +5,15 @@
 
 use std::borrow::Cow;
 
+use if_numerics::passes::{TILE, scan, sum_by, sweep, sweep_pair};
+use if_numerics::{Line, vectorised};
 use pulp::Arch;
 
 use crate::boundary::{Extension, Polynomial, is_ripple};
-use crate::engine::{Opener, Sifter};
 use crate::extrema::{TurnCounter, turning_points};
 use crate::oscillation::Periods;
-use crate::passes::{Line, TILE, scan, sum_by, sweep, sweep_pair};
-use crate::support::{vectorised, zeroed};
+use crate::sifter::{Opener, Sifter};
+use crate::support::zeroed;
 use crate::units::Units;
 use crate::{Boundary, Result, Settings};
 

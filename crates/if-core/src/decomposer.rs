@@ -4,52 +4,23 @@ use std::borrow::Cow;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use crate::channel::Channel;
-use crate::engine::Opener;
-use crate::field::{FieldLoop, field_period};
-use crate::follow::{Follower, Rest};
-use crate::mask::MaskChooser;
+use crate::field::{self, field_period};
+#[cfg(feature = "curves")]
+use crate::follow::Follower;
 use crate::outer_loop::OuterLoop;
+use crate::progress::Watcher;
 use crate::rows::Rows;
-use crate::units::Units;
-use crate::{Boundary, Curves, Decomposition, EndReason, Engine, Error, Imf, Result, Settings};
-
-/// How far a decomposition has come.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Progress {
-    /// The IMF being sifted, from 0; while curves are searched for, the number found so far.
-    pub imf: usize,
-    /// Its mask length; 0 while curves are searched for.
-    pub mask_length: f64,
-    /// Its steps so far. An engine that does not take them one by one reports 0.
-    pub steps: usize,
-}
-
-/// An observer, and whether it has cancelled: it is not asked again.
-pub(crate) struct Watcher<'a> {
-    observer: Box<dyn FnMut(Progress) -> ControlFlow<()> + Send + 'a>,
-    has_cancelled: bool,
-}
-
-impl<'a> Watcher<'a> {
-    fn new(observer: impl FnMut(Progress) -> ControlFlow<()> + Send + 'a) -> Self {
-        Self { observer: Box::new(observer), has_cancelled: false }
-    }
-
-    pub fn check(&mut self, progress: Progress) -> Result<()> {
-        self.has_cancelled = self.has_cancelled || (self.observer)(progress).is_break();
-        if self.has_cancelled { Err(Error::Cancelled) } else { Ok(()) }
-    }
-}
+use crate::sifter::Opener;
+use crate::signal::{self, Rest};
+use crate::{Curves, Decomposition, EndReason, Engine, Error, Imf, Progress, Result, Settings};
 
 enum Stage<'a> {
-    /// The search waits for the first row, so that an observer sees it.
-    Unsearched,
+    /// A search for curves waits for the first row, so that an observer sees it.
+    Unopened,
     /// With the number of rows taken.
+    #[cfg(feature = "curves")]
     Following(Follower, usize),
     Fixed(Box<OuterLoop<'a>>),
-    Field(Box<FieldLoop<'a>>),
 }
 
 /// Takes IMFs out of one signal, or of several channels jointly, one at a time and in O(n) memory.
@@ -99,13 +70,9 @@ impl<'a> Decomposer<'a> {
         settings.curve_rule.validate(Some(samples))?;
         engine.admit(settings.boundary.period(samples), settings)?;
         if settings.curve_rule.is_off() {
-            decomposer.stage = decomposer.fixed_stage(Vec::new(), 0)?;
-            return Ok(decomposer);
-        }
-        // What the outer loop would refuse is refused before the search.
-        MaskChooser::new(settings, samples)?;
-        for (index, signal) in channels.iter().enumerate() {
-            Units::of(signal).map_err(|error| error.in_channel(index, channels.len()))?;
+            decomposer.stage = decomposer.first_stage()?;
+        } else {
+            signal::check(channels, settings)?;
         }
         Ok(decomposer)
     }
@@ -129,13 +96,9 @@ impl<'a> Decomposer<'a> {
             return Err(Error::Length { what: "cells", found: channels[0].len(), expected: cells });
         }
         engine.admit(field_period(shape, settings)?, settings)?;
-        let outer_loop = FieldLoop::new(
-            &move |values, period| engine.open_field(values, period),
-            channels,
-            shape,
-            settings,
-        )?;
-        Ok(Self { stage: Stage::Field(Box::new(outer_loop)), ..decomposer })
+        let opener = move |values, period| engine.open_field(values, period);
+        let remainders = Box::new(field::Channels::open(&opener, channels, shape, settings)?);
+        Ok(Self { stage: Stage::Fixed(Box::new(OuterLoop::new(remainders, settings, 0))), ..decomposer })
     }
 
     fn checked<E: Engine + ?Sized>(
@@ -156,7 +119,7 @@ impl<'a> Decomposer<'a> {
             settings: settings.clone(),
             signals: channels.to_vec(),
             opener: Box::new(|period| engine.open(period)),
-            stage: Stage::Unsearched,
+            stage: Stage::Unopened,
             curves: None,
             watcher: Watcher::new(|_| ControlFlow::Continue(())),
             failure: None,
@@ -192,11 +155,7 @@ impl<'a> Decomposer<'a> {
 
     /// Why the outer loop ended, once [`next_row`](Self::next_row) has returned `None`.
     pub fn end_reason(&self) -> Option<EndReason> {
-        match &self.stage {
-            Stage::Fixed(outer_loop) => outer_loop.end_reason,
-            Stage::Field(outer_loop) => outer_loop.end_reason,
-            Stage::Unsearched | Stage::Following(..) => None,
-        }
+        if let Stage::Fixed(outer_loop) = &self.stage { outer_loop.end_reason } else { None }
     }
 
     /// Collects all the rows that are still to come: one result per channel.
@@ -240,48 +199,41 @@ impl<'a> Decomposer<'a> {
         loop {
             self.stage = match &mut self.stage {
                 Stage::Fixed(outer_loop) => return outer_loop.next_row(rows, &mut self.watcher),
-                Stage::Field(outer_loop) => return outer_loop.next_row(rows, &mut self.watcher),
+                #[cfg(feature = "curves")]
                 Stage::Following(follower, taken) if *taken < follower.curves.rows() => {
                     *taken += 1;
                     return follower
                         .take(*taken - 1, rows, &self.settings, &self.opener, &mut self.watcher)
                         .map(Some);
                 }
+                #[cfg(feature = "curves")]
                 Stage::Following(follower, taken) => {
                     let (rests, taken) = (follower.take_rests(), *taken);
                     self.fixed_stage(rests, taken)?
                 }
-                Stage::Unsearched => {
-                    let follower = Follower::new(&self.signals, &self.settings, &mut self.watcher)?;
-                    self.curves = Some(follower.curves.clone());
-                    Stage::Following(follower, 0)
-                }
+                Stage::Unopened => self.first_stage()?,
             };
         }
     }
 
-    /// On what the `followed` rows have left, or with none on the signals.
-    fn fixed_stage(&self, rests: Vec<Rest>, followed: usize) -> Result<Stage<'a>> {
-        let mut rests = rests.into_iter();
-        let rest = |&signal: &&'a [f64]| {
-            rests.next().map_or((Cow::from(signal), 0.0), |rest| (rest.samples.into(), rest.range_taken))
-        };
-        let open = |signals: Vec<(Cow<'a, [f64]>, f64)>, settings: &Settings| {
-            let open = |(index, (signal, range_taken))| {
-                Channel::open(&self.opener, signal, range_taken, settings)
-                    .map_err(|error| error.in_channel(index, self.signals.len()))
-            };
-            let masks = MaskChooser::new(settings, self.signals[0].len())?;
-            Ok::<_, Error>((signals.into_iter().enumerate().map(open).collect::<Result<Vec<_>>>()?, masks))
-        };
-        let (mut channels, mut masks) = open(self.signals.iter().map(rest).collect(), &self.settings)?;
-        // A boundary that has set all of the signal aside would leave only zeros for the IMFs that must be.
-        if self.settings.imfs.is_some_and(|imfs| imfs > followed)
-            && channels.iter().all(Channel::is_all_aside)
-        {
-            let signals = channels.into_iter().map(|channel| (channel.signal, 0.0)).collect();
-            (channels, masks) = open(signals, &self.settings.clone().with_boundary(Boundary::Reflect))?;
+    fn first_stage(&mut self) -> Result<Stage<'a>> {
+        #[cfg(feature = "curves")]
+        if !self.settings.curve_rule.is_off() {
+            let follower = Follower::new(&self.signals, &self.settings, &mut self.watcher)?;
+            self.curves = Some(follower.curves.clone());
+            return Ok(Stage::Following(follower, 0));
         }
-        Ok(Stage::Fixed(Box::new(OuterLoop::new(channels, masks, &self.settings, followed))))
+        self.fixed_stage(Vec::new(), 0)
+    }
+
+    /// On what the `followed` rows have left, or with none on the signals.
+    fn fixed_stage(&self, mut rests: Vec<Rest<'a>>, followed: usize) -> Result<Stage<'a>> {
+        if rests.is_empty() {
+            rests.extend(
+                self.signals.iter().map(|&signal| Rest { samples: Cow::from(signal), range_taken: 0.0 }),
+            );
+        }
+        let remainders = Box::new(signal::Channels::open(&self.opener, rests, &self.settings, followed)?);
+        Ok(Stage::Fixed(Box::new(OuterLoop::new(remainders, &self.settings, followed))))
     }
 }

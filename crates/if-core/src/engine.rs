@@ -1,8 +1,11 @@
 //! What an engine provides. Only authors of engines need more than [`Engine`].
 
+use if_numerics::map_tasks;
+
 use crate::field::{Axes, FieldSifter};
-use crate::support::map_tasks;
-use crate::{Decomposer, Decomposition, Error, Filter, Result, Settings, StopReason};
+pub use crate::sifter::{Checkpoint, Sifted, Sifter};
+pub use crate::stop::StopTest;
+use crate::{Decomposer, Decomposition, Error, Result, Settings};
 
 /// A way of computing (I − W)<sup>m</sup> s.
 ///
@@ -81,79 +84,5 @@ pub trait Engine: Send + Sync {
     /// As [`decompose`](Self::decompose), and if the lengths differ.
     fn decompose_jointly(&self, channels: &[&[f64]], settings: &Settings) -> Result<Vec<Decomposition>> {
         Decomposer::new(self, channels, settings)?.run()
-    }
-}
-
-/// Holds the remainder s₀ of one channel, in any form, and takes IMFs out of it.
-pub trait Sifter: Send + Sync {
-    /// The inner loop: finds the first m ≥ 1 at which s<sub>m</sub> = (I − W)<sup>m</sup> s₀ meets
-    /// `test`. The remainder stays as it is, so a later call may sift it again.
-    ///
-    /// A slow engine calls `checkpoint` often with the steps done, and passes its error on.
-    fn sift(&mut self, filter: &Filter, test: &StopTest, checkpoint: Checkpoint) -> Result<Sifted>;
-
-    /// Takes the IMF of the latest [`sift`](Self::sift) out of the remainder. With a threshold γ,
-    /// each eigenvector of which the IMF keeps at least 1 − γ goes to it whole.
-    fn subtract(&mut self, gamma: Option<f64>) -> Result<()>;
-
-    /// Writes samples `start..start + out.len()` of what [`subtract`](Self::subtract) left.
-    fn read_remainder(&self, start: usize, out: &mut [f64]);
-
-    /// The remainder's energy in each band of DFT bins `edges[i]..edges[i + 1]`, where the edges
-    /// rise and are at most period / 2 + 1. A bin includes its mirror image, and all bins
-    /// together hold ‖s₀‖².
-    fn band_energies(&self, edges: &[usize]) -> Vec<f64>;
-}
-
-/// [`Engine::open`] of an engine that may itself be unsized.
-pub(crate) type Opener<'a> = Box<dyn Fn(&[f64]) -> Result<Box<dyn Sifter + 'a>> + Send + Sync + 'a>;
-
-pub(crate) type FieldOpener<'a> = dyn Fn(Vec<f64>, Axes) -> Result<Box<dyn FieldSifter + 'a>> + 'a;
-
-/// Takes the number of steps done, and fails if the caller has cancelled.
-pub type Checkpoint<'a> = &'a mut dyn FnMut(usize) -> Result<()>;
-
-/// When the inner loop ends: at the first of these conditions, tried in this order, that holds.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct StopTest {
-    /// ‖s<sub>m</sub>‖ is at most this: [`StopReason::Negligible`].
-    pub negligible: Option<f64>,
-    /// ‖s<sub>m</sub> − s<sub>m−1</sub>‖ / ‖s<sub>m−1</sub>‖ is at most this: [`StopReason::Relative`].
-    pub relative: Option<f64>,
-    /// ‖s<sub>m</sub> − s<sub>m−1</sub>‖ is under this: [`StopReason::Absolute`].
-    pub absolute: Option<f64>,
-    /// m has reached this: [`StopReason::MaxSteps`].
-    pub max_steps: usize,
-}
-
-impl StopTest {
-    /// Exactly this many steps, and at least one.
-    pub fn after(steps: usize) -> Self {
-        Self { negligible: None, relative: None, absolute: None, max_steps: steps.max(1) }
-    }
-
-    /// Whether the number of steps is known beforehand.
-    pub fn is_fixed(&self) -> bool {
-        *self == Self::after(self.max_steps)
-    }
-}
-
-/// How an inner loop ended.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Sifted {
-    /// The number of steps, m.
-    pub steps: usize,
-    /// SD = ‖s<sub>m</sub> − s<sub>m−1</sub>‖ / ‖s<sub>m−1</sub>‖, or 0 if s<sub>m−1</sub> is zero.
-    pub sd: f64,
-    /// The condition that held.
-    pub reason: StopReason,
-}
-
-impl Sifted {
-    /// From the norms of the last step's change and of the iterate before it.
-    pub fn new(steps: usize, change: f64, previous: f64, reason: StopReason) -> Self {
-        Self { steps, sd: if previous > 0.0 { change / previous } else { 0.0 }, reason }
     }
 }

@@ -1,63 +1,106 @@
 //! What can go wrong.
 
-use std::fmt::Debug;
+use std::fmt::{self, Debug};
 
 /// The result of a fallible call.
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Why a decomposition was refused or did not finish.
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the messages explain the fields")]
 pub enum Error {
     /// There is nothing to decompose.
-    #[error("the signal is empty; give at least one sample")]
     EmptySignal,
 
     /// A sample is NaN or infinite.
-    #[error("the sample at index {index} (from 0) is {value}; fill or remove it first")]
     NotFinite { index: usize, value: f64 },
 
     /// A sample is so large that an IMF could overflow.
-    #[error("the sample at index {index} (from 0) is {value:e}, over the limit of 1e290; rescale the signal")]
     TooLarge { index: usize, value: f64 },
 
     /// One of several channels is at fault.
-    #[error("channel {channel} (from 0): {error}")]
     Channel { channel: usize, error: Box<Error> },
 
     /// Slices that must be equally long are not.
-    #[error("found {found} {what} where {expected} are needed")]
     Length { what: &'static str, found: usize, expected: usize },
 
     /// A setting is out of range.
-    #[error("{name} is {value}, but must be {rule}")]
     Setting { name: &'static str, value: String, rule: String },
 
     /// The engine cannot honour a setting.
-    #[error("the {engine} engine does not support {feature}; use the fft engine")]
     Unsupported { engine: &'static str, feature: &'static str },
 
     /// The extended signal is too long for the engine.
-    #[error(
-        "the signal's period, boundary included, is {period} samples, over the {engine} engine's limit of {limit}; use the fft engine, or raise the limit"
-    )]
     PeriodTooLong { engine: &'static str, period: usize, limit: usize },
 
     /// A numerical routine inside an engine failed.
-    #[error("the {engine} engine failed: {cause}; try another engine")]
     EngineFailed { engine: &'static str, cause: String },
 
     /// The system refused an allocation.
-    #[error("could not allocate {bytes} bytes; free some memory or decompose a shorter signal")]
     OutOfMemory { bytes: usize },
 
     /// The observer asked to stop.
-    #[error("the decomposition was cancelled")]
     Cancelled,
 }
 
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.fault_and_remedy() {
+            (fault, "") => f.write_str(&fault),
+            (fault, remedy) => write!(f, "{fault}; {remedy}"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
 impl Error {
+    /// The two parts of its message. The remedy is empty if the fault implies it.
+    #[doc(hidden)]
+    pub fn fault_and_remedy(&self) -> (String, &'static str) {
+        match self {
+            Self::EmptySignal => ("the signal is empty".into(), "give at least one sample"),
+            Self::NotFinite { index, value } => {
+                (format!("the sample at index {index} (from 0) is {value}"), "fill or remove it first")
+            }
+            Self::TooLarge { index, value } => (
+                format!("the sample at index {index} (from 0) is {value:e}, over the limit of 1e290"),
+                "rescale the signal",
+            ),
+            Self::Channel { channel, error } => {
+                let (fault, remedy) = error.fault_and_remedy();
+                (format!("channel {channel} (from 0): {fault}"), remedy)
+            }
+            Self::Length { what, found, expected } => {
+                (format!("found {found} {what} where {expected} are needed"), "")
+            }
+            Self::Setting { name, value, rule } => (format!("{name} is {value}, but must be {rule}"), ""),
+            Self::Unsupported { engine, feature } => {
+                (format!("the {engine} engine does not support {feature}"), "use the fft engine")
+            }
+            Self::PeriodTooLong { engine, period, limit } => {
+                let fault = format!("the signal's period, boundary included, is {period} samples");
+                (
+                    format!("{fault}, over the {engine} engine's limit of {limit}"),
+                    "use the fft engine, or raise the limit",
+                )
+            }
+            Self::EngineFailed { engine, cause } => {
+                (format!("the {engine} engine failed: {cause}"), "try another engine")
+            }
+            Self::OutOfMemory { bytes } => (
+                format!("could not allocate {bytes} bytes"),
+                "free some memory or decompose a shorter signal",
+            ),
+            Self::Cancelled => ("the decomposition was cancelled".into(), ""),
+        }
+    }
+
+    pub(crate) fn out_of_memory(if_numerics::OutOfMemory(bytes): if_numerics::OutOfMemory) -> Self {
+        Self::OutOfMemory { bytes }
+    }
+
     pub(crate) fn setting(name: &'static str, value: impl Debug, rule: impl Into<String>) -> Self {
         Self::Setting { name, value: format!("{value:?}"), rule: rule.into() }
     }

@@ -5,91 +5,21 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use if_curves::{Curves, Envelope, Fault, Guide, Search, Separation, Validate};
+use if_curves::{Curves, Envelope, Fault, Search, Separation};
+use if_numerics::passes::range;
 
-use crate::decomposer::Watcher;
-use crate::engine::{Opener, StopTest};
+use crate::curve_rule::error;
 use crate::filter::responses;
-use crate::passes::range;
+use crate::progress::Watcher;
+use crate::sifter::Opener;
+use crate::signal::Rest;
+use crate::stop::StopTest;
 use crate::support::zeroed;
 use crate::units::Units;
-use crate::{Boundary, Error, Filter, Imf, Progress, Result, Settings, StopReason, find_extrema};
+use crate::{Boundary, CurveRule, Filter, Imf, Progress, Result, Settings, StopReason, find_extrema};
 
 /// More would make the pass band no flatter to speak of, and would raise the filter's side lobes.
 const STEPS: usize = 32;
-
-/// Where the curves come from that the first rows follow. What those rows leave is decomposed as usual.
-#[derive(Debug, Clone, PartialEq, Default)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
-#[non_exhaustive]
-pub enum CurveRule {
-    /// There are none: every IMF is one fixed filter.
-    #[default]
-    Off,
-    /// A curve is found for each oscillation that stands out of the noise.
-    Search,
-    /// The same, but harmonics that are locked in phase share their fundamental's row, so that a
-    /// pulse or a seasonal shape is one row. Its mean goes to the trend.
-    Waveforms,
-    /// The orders of a [known curve](Self::guided) come first, then what a search finds beside them.
-    Guided(Arc<Guide>),
-    /// These, from an earlier result. The rows that follow them are linear in the signal.
-    Given(Arc<Curves>),
-}
-
-impl CurveRule {
-    /// Follows these multiples of a frequency that is known at each sample. `rate` is the number of
-    /// samples in the frequency's unit of time. An order is silent where it is at rest or past Nyquist.
-    ///
-    /// ```
-    /// use if_core::{CurveRule, Engine, Settings};
-    ///
-    /// let hertz: Vec<f64> = (0..800).map(|i| 20.0 + 0.05 * f64::from(i)).collect();
-    /// let turns = |i: i32| (20.0 + 0.025 * f64::from(i)) * f64::from(i) / 1000.0;
-    /// let second = (0..800).map(|i| (2.0 * std::f64::consts::TAU * turns(i)).cos());
-    /// let signal: Vec<f64> = second.collect();
-    /// let settings = Settings::default().with_curve_rule(CurveRule::guided(&hertz, 1000.0, &[1.0, 2.0])?);
-    /// let result = if_direct::DirectEngine::new().decompose(&signal, &settings)?;
-    /// assert!((result.row(0)[400] - signal[400]).abs() < 1e-6 && result.row(1)[400].abs() < 1e-6);
-    /// # Ok::<(), if_core::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If a frequency is negative or not finite, or the orders are not 1 to 32 different positive numbers.
-    pub fn guided(frequencies: &[f64], rate: f64, orders: &[f64]) -> Result<Self> {
-        Ok(Self::Guided(Guide::fitted(frequencies, rate, orders).map_err(error)?.into()))
-    }
-
-    /// Whether it is [`Off`](Self::Off).
-    pub fn is_off(&self) -> bool {
-        *self == Self::Off
-    }
-
-    /// For a signal of this length, if it is known.
-    pub(crate) fn validate(&self, samples: Option<usize>) -> Result<()> {
-        match self {
-            Self::Off | Self::Search | Self::Waveforms => Ok(()),
-            Self::Guided(guide) => guide.validate(samples).map_err(error),
-            Self::Given(curves) => curves.validate(samples).map_err(error),
-        }
-    }
-
-    /// The rows that are sure to follow a curve.
-    pub(crate) fn least_rows(&self) -> usize {
-        match self {
-            Self::Off | Self::Search | Self::Waveforms => 0,
-            Self::Guided(guide) => guide.orders().len(),
-            Self::Given(curves) => curves.rows(),
-        }
-    }
-}
-
-fn error(fault: Fault) -> Error {
-    match fault {
-        Fault::Cancelled => Error::Cancelled,
-        Fault::Setting(name, value, rule) => Error::Setting { name, value, rule },
-    }
-}
 
 /// Takes the followed rows out of joint channels.
 pub(crate) struct Follower {
@@ -100,14 +30,7 @@ pub(crate) struct Follower {
 struct Followed {
     units: Units,
     separation: Separation,
-    rest: Rest,
-}
-
-/// What the followed rows leave of a channel.
-pub(crate) struct Rest {
-    pub samples: Vec<f64>,
-    /// The largest range of those rows. A turn that is small beside it is only their error.
-    pub range_taken: f64,
+    rest: Rest<'static>,
 }
 
 impl Follower {
@@ -129,7 +52,7 @@ impl Follower {
         };
         let open = |((units, scaled), signal): ((Units, Vec<f64>), &&[f64])| {
             watcher.check(Progress { imf: curves.rows(), mask_length: 0.0, steps: 0 })?;
-            let rest = Rest { samples: signal.to_vec(), range_taken: 0.0 };
+            let rest = Rest { samples: signal.to_vec().into(), range_taken: 0.0 };
             Ok(Followed { units, separation: Separation::new(&curves, scaled), rest })
         };
         let channels = scaled
@@ -160,7 +83,7 @@ impl Follower {
                 first.get_or_insert((mask_length, steps, sd));
                 Ok(())
             })?;
-            for (sample, rest) in row.iter_mut().zip(&mut channel.rest.samples) {
+            for (sample, rest) in row.iter_mut().zip(channel.rest.samples.to_mut()) {
                 *sample *= channel.units.unit;
                 *rest -= *sample;
             }
@@ -173,7 +96,7 @@ impl Follower {
     }
 
     /// Empty if no row was followed.
-    pub fn take_rests(&mut self) -> Vec<Rest> {
+    pub fn take_rests(&mut self) -> Vec<Rest<'static>> {
         self.channels.drain(..).map(|channel| channel.rest).collect()
     }
 }

@@ -16,6 +16,9 @@
 //! # Ok::<(), if_core::Error>(())
 //! ```
 //!
+//! The cargo feature `curves`, which is on by default, brings the adaptive preset, and `serde` lets settings and
+//! curves be stored. Each engine has both features too.
+//!
 //! Symbols and numbered results are those of A. Cicone and H. Zhou, *Numerical analysis for
 //! iterative filtering with new efficient implementations based on FFT*, Numerische Mathematik
 //! 147 (2021), [arXiv:1802.01359](https://arxiv.org/abs/1802.01359): "the paper".
@@ -23,6 +26,7 @@
 mod bands;
 mod boundary;
 mod channel;
+mod curve_rule;
 mod decomposer;
 mod decomposition;
 pub mod engine;
@@ -31,30 +35,40 @@ mod extrema;
 #[doc(hidden)]
 pub mod field;
 mod filter;
+#[cfg(feature = "curves")]
 mod follow;
+mod gaps;
 mod glitches;
-mod lanes;
 mod mask;
+mod mask_rule;
 mod names;
+#[cfg(not(feature = "curves"))]
+mod no_curves;
 mod oscillation;
 mod outer_loop;
-mod passes;
+mod progress;
 mod rows;
 mod settings;
+mod sifter;
+mod signal;
 mod stop;
 #[doc(hidden)]
 pub mod support;
 mod units;
 
 pub use boundary::Boundary;
-pub use decomposer::{Decomposer, Progress};
+pub use curve_rule::CurveRule;
+pub use decomposer::Decomposer;
 pub use decomposition::{Decomposition, EndReason, Imf, Schedule};
 pub use engine::Engine;
 pub use error::{Error, Result};
 pub use extrema::find_extrema;
 pub use filter::{Filter, Scaling, Shape};
-pub use follow::CurveRule;
+#[cfg(feature = "curves")]
 pub use if_curves::{Curves, Guide};
-pub use mask::{JointRule, MaskRule};
+pub use mask_rule::{JointRule, MaskRule};
+#[cfg(not(feature = "curves"))]
+pub use no_curves::{Curves, Guide};
+pub use progress::Progress;
 pub use settings::{Preset, Settings};
 pub use stop::{StopReason, StopRule, a_priori_steps};

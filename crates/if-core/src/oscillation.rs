@@ -4,8 +4,9 @@
 
 use std::f64::consts::PI;
 
+use if_numerics::Lazy;
+
 use crate::extrema::{level_middle, turns};
-use crate::support::Lazy;
 
 /// The most that the period or the swing may change in half a wave.
 const MOST_CHANGE: f64 = 1.284;

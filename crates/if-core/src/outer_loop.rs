@@ -1,42 +1,125 @@
-//! The outer loop of Algorithm 2: one fixed filter after another.
+//! The outer loop of Algorithm 2: one fixed filter after another, on signals and on fields.
 
-use std::ops::ControlFlow;
+use std::ops::ControlFlow::{self, Break, Continue};
 
-use crate::channel::Channel;
-use crate::decomposer::Watcher;
-use crate::engine::{Sifted, StopTest};
-use crate::mask::{Choice, MaskChooser};
-use crate::{EndReason, Filter, Imf, Progress, Result, Settings, StopReason, StopRule};
+use crate::progress::Watcher;
+use crate::sifter::{Checkpoint, Sifted};
+use crate::stop::StopTest;
+use crate::{EndReason, Imf, MaskRule, Progress, Result, Settings, StopReason, StopRule};
+
+/// What is left of some joint channels.
+pub(crate) trait Remainders: Send {
+    /// The mask that the rule gives after the `previous` one, or why there is none. `is_full` says that there may be
+    /// no more IMFs.
+    fn next_mask(
+        &mut self,
+        settings: &Settings,
+        previous: f64,
+        is_full: bool,
+    ) -> ControlFlow<EndReason, Choice>;
+
+    fn extent(&self) -> Extent;
+
+    /// Each channel's test, and what it means if that runs out of steps.
+    fn stop_tests(
+        &self,
+        rule: StopRule,
+        gap_steps: Option<usize>,
+        max_steps: usize,
+    ) -> Vec<(StopTest, StopReason)>;
+
+    /// Makes the filter, and gives what sifts a channel with it.
+    fn sifting(&mut self, settings: &Settings, mask_length: f64) -> Result<Sifting<'_>>;
+
+    /// Takes a channel's sifted IMF out, into `row`, and says whether it is significant.
+    fn take_imf(&mut self, channel: usize, settings: &Settings, row: &mut [f64]) -> Result<bool>;
+
+    fn write_trend(&self, channel: usize, has_imfs: bool, row: &mut [f64]);
+}
+
+pub(crate) type Sifting<'a> = Box<dyn FnMut(usize, &StopTest, Checkpoint) -> Result<Sifted> + 'a>;
+
+/// A mask length, and its steps if the rule chose those too.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Choice {
+    pub mask_length: f64,
+    pub steps: Option<usize>,
+}
+
+/// What masks are measured against.
+pub(crate) struct Extent {
+    /// The finest spacing.
+    pub cell: f64,
+    /// The longest side and the shortest mask, in cells.
+    pub side: f64,
+    pub shortest_mask: f64,
+}
 
 pub(crate) struct OuterLoop<'a> {
+    remainders: Box<dyn Remainders + 'a>,
     settings: Settings,
-    channels: Vec<Channel<'a>>,
-    masks: MaskChooser,
     /// The rows that were taken out before.
     followed: usize,
     imfs_found: usize,
+    previous: f64,
+    /// Whether the IMFs have run out before [`Settings::imfs`]. Each further one takes a single step.
+    is_padding: bool,
     pub end_reason: Option<EndReason>,
 }
 
 impl<'a> OuterLoop<'a> {
-    pub fn new(channels: Vec<Channel<'a>>, masks: MaskChooser, settings: &Settings, followed: usize) -> Self {
-        let mut settings = settings.clone().with_max_imfs(settings.most_imfs().saturating_sub(followed));
-        settings.imfs = settings.imfs.map(|_| settings.max_imfs);
-        Self { settings, channels, masks, followed, imfs_found: 0, end_reason: None }
+    pub fn new(remainders: Box<dyn Remainders + 'a>, settings: &Settings, followed: usize) -> Self {
+        let settings = settings.clone();
+        Self {
+            remainders,
+            settings,
+            followed,
+            imfs_found: 0,
+            previous: 0.0,
+            is_padding: false,
+            end_reason: None,
+        }
     }
 
     /// Writes each channel's next IMF or, with `None`, its trend.
     pub fn next_row(&mut self, rows: &mut [&mut [f64]], watcher: &mut Watcher) -> Result<Option<Vec<Imf>>> {
         if self.end_reason.is_none() {
-            match self.masks.choose(&self.settings, &self.channels, self.imfs_found) {
-                ControlFlow::Continue(choice) => return self.extract(choice, rows, watcher).map(Some),
-                ControlFlow::Break(reason) => self.end_reason = Some(reason),
+            match self.choose() {
+                Continue(choice) => return self.extract(choice, rows, watcher).map(Some),
+                Break(reason) => self.end_reason = Some(reason),
             }
         }
-        for (channel, row) in self.channels.iter().zip(rows) {
-            if self.imfs_found == 0 { row.copy_from_slice(&channel.signal) } else { channel.write_trend(row) }
+        for (channel, row) in rows.iter_mut().enumerate() {
+            self.remainders.write_trend(channel, self.imfs_found > 0, row);
         }
         Ok(None)
+    }
+
+    fn choose(&mut self) -> ControlFlow<EndReason, Choice> {
+        if let MaskRule::Given(masks) = &self.settings.mask_rule {
+            let given = |&mask_length| Continue(Choice { mask_length, steps: None });
+            return masks.get(self.imfs_found).map_or(Break(EndReason::MasksUsed), given);
+        }
+        let room = self.settings.most_imfs().saturating_sub(self.followed + self.imfs_found);
+        let found = match self.is_padding {
+            true => Break(EndReason::FewExtrema),
+            false => self.remainders.next_mask(&self.settings, self.previous, room == 0),
+        };
+        if found.is_continue() || self.settings.imfs.is_none() || room == 0 {
+            return found;
+        }
+        let mask_length = self.padding_mask(room);
+        self.is_padding = true;
+        Continue(Choice { mask_length, steps: None })
+    }
+
+    /// The next of `wanted` masks that go evenly by ratio up to half the record, so that each leaves something
+    /// for the next.
+    fn padding_mask(&self, wanted: usize) -> f64 {
+        let Extent { cell, side, shortest_mask } = self.remainders.extent();
+        let (previous, longest) = ((self.previous / cell).max(shortest_mask), (side / 2.0).max(4.0));
+        let from = if self.is_padding { previous } else { previous.min(longest / 2.0) };
+        cell * (from * (longest / from).powf((wanted as f64).recip()))
     }
 
     fn extract(
@@ -45,43 +128,29 @@ impl<'a> OuterLoop<'a> {
         rows: &mut [&mut [f64]],
         watcher: &mut Watcher,
     ) -> Result<Vec<Imf>> {
-        let Settings { shape, scaling, gamma, eta, .. } = &self.settings;
-        let (gamma, eta, mask_length) = (*gamma, *eta, choice.mask_length);
-        let filter = Filter::new(shape, *scaling, mask_length, self.channels[0].period)?;
-        let sifted = self.sift(&filter, choice, watcher)?;
-        self.imfs_found += 1;
-        let take = |((channel, row), sifted): ((&mut Channel, &mut &mut [f64]), Sifted)| {
-            let significant = channel.take_imf(gamma, eta, row)?;
-            Ok(Imf {
-                mask_length,
-                steps: sifted.steps,
-                sd: sifted.sd,
-                stop_reason: sifted.reason,
-                significant,
-            })
-        };
-        self.channels.iter_mut().zip(rows).zip(sifted).map(take).collect()
-    }
-
-    fn sift(&mut self, filter: &Filter, choice: Choice, watcher: &mut Watcher) -> Result<Vec<Sifted>> {
-        let (imf, mask_length) = (self.imfs_found, filter.mask_length());
-        let mut checkpoint = |steps| watcher.check(Progress { imf: self.followed + imf, mask_length, steps });
-        let rule = if self.masks.is_padding { StopRule::Fixed(1) } else { self.settings.stop_rule(imf) };
-        let tests: Vec<_> = self
-            .channels
-            .iter()
-            .map(|channel| rule.test(channel, choice.steps, self.settings.max_steps))
-            .collect();
-        sift_together(&tests, &mut |index, test| {
+        let (imf, mask_length, settings) =
+            (self.followed + self.imfs_found, choice.mask_length, &self.settings);
+        let rule = if self.is_padding { StopRule::Fixed(1) } else { settings.stop_rule(self.imfs_found) };
+        let tests = self.remainders.stop_tests(rule, choice.steps, settings.max_steps);
+        let mut checkpoint = |steps| watcher.check(Progress { imf, mask_length, steps });
+        let mut sift = self.remainders.sifting(settings, mask_length)?;
+        let all = sift_together(&tests, &mut |channel, test| {
             checkpoint(0)?;
-            self.channels[index].sifter.sift(filter, test, &mut checkpoint)
-        })
+            sift(channel, test, &mut checkpoint)
+        })?;
+        drop(sift);
+        (self.previous, self.imfs_found) = (mask_length, self.imfs_found + 1);
+        let take = |(channel, (row, Sifted { steps, sd, reason })): (usize, (&mut &mut [f64], Sifted))| {
+            let significant = self.remainders.take_imf(channel, settings, row)?;
+            Ok(Imf { mask_length, steps, sd, stop_reason: reason, significant })
+        };
+        rows.iter_mut().zip(all).enumerate().map(take).collect()
     }
 }
 
 /// Sifts every channel until all meet their tests, each of which comes with what it means to run out of
 /// steps. A test that is met stays met as the steps go on, so that is the largest of their own step counts.
-pub(crate) fn sift_together(
+fn sift_together(
     tests: &[(StopTest, StopReason)],
     sift: &mut dyn FnMut(usize, &StopTest) -> Result<Sifted>,
 ) -> Result<Vec<Sifted>> {

@@ -1,9 +1,10 @@
 //! One contiguous buffer for a number of rows that is not known beforehand.
 
+use if_numerics::{PARALLEL_SAMPLES, prefer_huge_pages, reserve};
 use rayon::prelude::*;
 
-use crate::Result;
-use crate::support::{PARALLEL_SAMPLES, prefer_huge_pages, reserve, zeroed};
+use crate::support::zeroed;
+use crate::{Error, Result};
 
 /// Enough for most signals. Pages of a large buffer that are never written cost nothing.
 const EXPECTED_ROWS: usize = 24;
@@ -30,7 +31,8 @@ impl Rows {
         self.used += self.samples;
         if self.used > self.values.capacity() {
             reserve(&mut self.values, self.samples.saturating_mul(EXPECTED_ROWS))
-                .or_else(|_| reserve(&mut self.values, self.samples))?;
+                .or_else(|_| reserve(&mut self.values, self.samples))
+                .map_err(Error::out_of_memory)?;
             prefer_huge_pages(&mut self.values);
         }
         if self.used > self.values.len() {

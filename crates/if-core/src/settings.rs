@@ -258,6 +258,12 @@ impl Settings {
         )
     }
 
+    /// The first format of reports that can hold them. What an older reader would replay wrongly gets a new number.
+    #[doc(hidden)]
+    pub fn report_format(&self) -> u64 {
+        if self.curve_rule.is_off() && self.imfs.is_none() { 1 } else { 2 }
+    }
+
     pub(crate) fn most_imfs(&self) -> usize {
         self.imfs.unwrap_or(self.max_imfs)
     }

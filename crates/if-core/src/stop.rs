@@ -1,8 +1,6 @@
 //! When an inner loop ends.
 
 use crate::Result;
-use crate::channel::Channel;
-use crate::engine::StopTest;
 use crate::error::require;
 
 const STEP_LIMIT: usize = 1_000_000_000;
@@ -56,6 +54,32 @@ pub enum StopReason {
     Followed,
 }
 
+/// When the inner loop ends: at the first of these conditions, tried in this order, that holds.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct StopTest {
+    /// ‖s<sub>m</sub>‖ is at most this: [`StopReason::Negligible`].
+    pub negligible: Option<f64>,
+    /// ‖s<sub>m</sub> − s<sub>m−1</sub>‖ / ‖s<sub>m−1</sub>‖ is at most this: [`StopReason::Relative`].
+    pub relative: Option<f64>,
+    /// ‖s<sub>m</sub> − s<sub>m−1</sub>‖ is under this: [`StopReason::Absolute`].
+    pub absolute: Option<f64>,
+    /// m has reached this: [`StopReason::MaxSteps`].
+    pub max_steps: usize,
+}
+
+impl StopTest {
+    /// Exactly this many steps, and at least one.
+    pub fn after(steps: usize) -> Self {
+        Self { negligible: None, relative: None, absolute: None, max_steps: steps.max(1) }
+    }
+
+    /// Whether the number of steps is known beforehand.
+    pub fn is_fixed(&self) -> bool {
+        *self == Self::after(self.max_steps)
+    }
+}
+
 impl StopRule {
     /// √0.001, the δ of both presets.
     pub const DEFAULT_DELTA: f64 = 0.031_622_776_601_683_79;
@@ -69,24 +93,9 @@ impl StopRule {
         }
     }
 
-    /// The test for `channel`'s engine, and what it means if the test runs out of steps.
+    /// The test for a period of this energy in this unit, and what it means if the test runs out of steps. An a-priori
+    /// count needs the spectrum, and is only capped here.
     pub(crate) fn test(
-        self,
-        channel: &Channel,
-        gap_steps: Option<usize>,
-        max_steps: usize,
-    ) -> (StopTest, StopReason) {
-        if let Self::APriori(delta) = self {
-            let steps = a_priori_steps(delta / channel.unit() / theorem_5_norm(channel));
-            if steps <= max_steps {
-                return (StopTest::after(steps), StopReason::APriori);
-            }
-        }
-        self.plain_test(channel.energy, channel.unit(), gap_steps, max_steps)
-    }
-
-    /// The same without the spectrum, for a period of this energy in this unit.
-    pub(crate) fn plain_test(
         self,
         energy: f64,
         unit: f64,
@@ -110,12 +119,6 @@ impl StopRule {
 
 pub(crate) fn require_steps(name: &'static str, steps: usize) -> Result<()> {
     require((1..=STEP_LIMIT).contains(&steps), name, steps, "from 1 to 1000000000")
-}
-
-/// ‖Uᵀs‖∞ √(n − 1), with U the unitary DFT.
-fn theorem_5_norm(channel: &Channel) -> f64 {
-    let largest = channel.bin_powers().into_iter().fold(0.0, f64::max);
-    (largest * (channel.period - 1) as f64).sqrt()
 }
 
 /// N₀: the least N ≥ 1 with N<sup>N</sup> / (N + 1)<sup>N+1</sup> < `ratio`, or `usize::MAX` if none fits.

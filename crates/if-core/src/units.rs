@@ -1,6 +1,7 @@
 //! Checks a signal, and scales it to a range near 1 so that no square overflows or underflows.
 
-use crate::passes::{chunk_bounds, scan};
+use if_numerics::passes::{chunk_bounds, scan};
+
 use crate::{Error, Result};
 
 const LARGEST_SAMPLE: f64 = 1e290;

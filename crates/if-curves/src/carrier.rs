@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use if_support::vectorised;
+use if_numerics::vectorised;
 use pulp::Arch;
 
 /// The diagonal of E.

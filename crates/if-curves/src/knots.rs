@@ -5,11 +5,10 @@
 
 use std::ops::Range;
 
-use if_support::vectorised;
+use if_numerics::{Skyline, vectorised};
 use pulp::Arch;
 
 use crate::spline::{Active, Basis, DEGREE, Piece, Spline};
-use if_support::Skyline;
 
 /// Of the mean weight. Points that count for nothing still keep the spline from running off.
 const LEAST_WEIGHT: f64 = 1e-7;

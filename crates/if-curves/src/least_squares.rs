@@ -1,10 +1,9 @@
 //! Fits several splines at once, each times a wave of its own, in time proportional to the samples.
 
-use if_support::{map_tasks, vectorised};
+use if_numerics::{Skyline, map_tasks, vectorised};
 use pulp::Arch;
 
 use crate::spline::{Active, Basis, Piece};
-use if_support::Skyline;
 
 /// Of a term's mean diagonal entry. It keeps what the data do not determine at zero.
 const DAMPING: f64 = 1e-10;

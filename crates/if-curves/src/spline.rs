@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use if_support::vectorised;
+use if_numerics::vectorised;
 use pulp::Arch;
 
 /// A smooth curve needs a third as many quintic pieces as cubic ones.

@@ -22,7 +22,11 @@ use average::subtract_moving_average;
 use if_core::engine::{Checkpoint, Sifted, Sifter, StopTest};
 use if_core::field::{Axes, FieldSifter};
 use if_core::support::plain_band_energies;
-pub use if_core::*;
+pub use if_core::{
+    Boundary, CurveRule, Curves, Decomposer, Decomposition, EndReason, Engine, Error, Filter, Guide, Imf,
+    JointRule, MaskRule, Preset, Progress, Result, Scaling, Schedule, Settings, Shape, StopReason, StopRule,
+    a_priori_steps, engine, find_extrema,
+};
 
 /// The convolution loop. It has no eigenvalues, so it refuses [`Settings::gamma`].
 #[derive(Debug, Clone, Copy, Default)]

@@ -37,7 +37,11 @@ use cache::Cache;
 use eigenvalues::Eigenvalues;
 use if_core::engine::Sifter;
 use if_core::field::{Axes, FieldSifter};
-pub use if_core::*;
+pub use if_core::{
+    Boundary, CurveRule, Curves, Decomposer, Decomposition, EndReason, Engine, Error, Filter, Guide, Imf,
+    JointRule, MaskRule, Preset, Progress, Result, Scaling, Schedule, Settings, Shape, StopReason, StopRule,
+    a_priori_steps, engine, find_extrema,
+};
 use pulp::Arch;
 use scratch::Pool;
 #[doc(hidden)]

@@ -4,7 +4,8 @@ use std::ops::{Deref, DerefMut};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use if_core::Result;
-use if_core::support::{PARALLEL_SAMPLES, zeroed};
+use if_core::support::zeroed;
+use if_numerics::PARALLEL_SAMPLES;
 
 use crate::cache::Shelf;
 

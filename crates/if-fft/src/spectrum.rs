@@ -4,13 +4,13 @@
 //! few IMFs most bins are under round-off, and they are dropped.
 
 use if_core::Result;
-use if_core::support::map_tasks;
+use if_numerics::{Vector, map_tasks};
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::FftEngine;
 use crate::chunks::{CHUNK, is_long};
 use crate::scratch::Scratch;
-use crate::simd::Vector;
+use crate::simd::share_left;
 use crate::transform::{Bins, Transform};
 
 /// Bins whose energy is kept as one sum. The live band is whole blocks, so kernels have no tails.
@@ -135,7 +135,7 @@ impl WithSimd for Update<'_> {
                 let (mut re, mut im) =
                     (Vector::load(simd, &self.re[at..]), Vector::load(simd, &self.im[at..]));
                 if let Some(Sifting { eigenvalues, steps, gamma }) = self.sifting {
-                    let mut share = Vector::load(simd, &eigenvalues[at..]).share_left(steps);
+                    let mut share = share_left(Vector::load(simd, &eigenvalues[at..]), steps);
                     if let Some(gamma) = gamma {
                         share = share.zero_up_to(gamma);
                     }

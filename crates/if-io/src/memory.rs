@@ -6,7 +6,7 @@ const REMEDY: &str = "read a shorter file, or fewer columns";
 
 /// Refuses to go on if the system has not this many bytes to give.
 pub(crate) fn require(bytes: usize) -> Result<()> {
-    if_support::shortfall(bytes as f64)
+    if_numerics::shortfall(bytes as f64)
         .map_or(Ok(()), |shortfall| Err(Error::Memory(format!("reading it {shortfall}; {REMEDY}"))))
 }
 

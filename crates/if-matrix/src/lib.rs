@@ -21,7 +21,11 @@ mod theorem_4;
 pub use circulant::Circulant;
 use if_core::engine::Sifter;
 use if_core::field::{Axes, FieldSifter};
-pub use if_core::*;
+pub use if_core::{
+    Boundary, CurveRule, Curves, Decomposer, Decomposition, EndReason, Engine, Error, Filter, Guide, Imf,
+    JointRule, MaskRule, Preset, Progress, Result, Scaling, Schedule, Settings, Shape, StopReason, StopRule,
+    a_priori_steps, engine, find_extrema,
+};
 pub use theorem_4::{Clause, Theorem4};
 
 /// The dense engine. It refuses periods over a limit, because its cost is cubic.
@@ -96,7 +100,7 @@ impl Engine for MatrixEngine {
 
     fn open_field(&self, values: Vec<f64>, period: Axes) -> Result<Box<dyn FieldSifter + '_>> {
         self.check_period(values.len())?;
-        drop(support::zeroed(circulant::working_values(values.len()))?);
+        drop(if_core::support::zeroed(circulant::working_values(values.len()))?);
         Ok(Box::new(field_sifter::MatrixFieldSifter { values: sifter::MatrixSifter::new(&values), period }))
     }
 }

@@ -71,7 +71,7 @@ impl<'a> Errors<'a> {
                 indices.iter().map(|&index| self.pulls.get(index).copied()).collect::<Option<_>>()?;
             let mut excess = pulls.clone();
             self.model.solve(&indices, &mut excess);
-            Some((if_support::dot(&excess, &pulls), indices.into_iter().zip(excess).collect::<Vec<_>>()))
+            Some((if_numerics::dot(&excess, &pulls), indices.into_iter().zip(excess).collect::<Vec<_>>()))
         };
         let (_, best) = sets.filter_map(solved).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
         let outlier = |run: &[(usize, f64)]| Outlier {

@@ -3,7 +3,8 @@
 //! Each axis has one model for all its lines. The lines are filled one by one and the axes' answers
 //! blended, by how near each has a known cell. Conjugate gradients then make all axes agree.
 
-use if_support::{dot, map_tasks};
+use if_numerics::prediction::filter_of_lines;
+use if_numerics::{dot, map_tasks};
 
 use crate::model::Model;
 use crate::{fill_linearly, runs};
@@ -104,7 +105,7 @@ impl Axis {
         let filter = if is_smooth {
             vec![1.0, -1.0]
         } else {
-            shared_predictor(&some.collect::<Vec<_>>(), ORDER, NOISE_FLOOR)
+            filter_of_lines(&some.collect::<Vec<_>>(), ORDER, NOISE_FLOOR)
         };
         lines.retain(|line| !line.places.is_empty());
         Self { length, stride, lines, model: Model::of_filter(filter, length) }
@@ -155,17 +156,4 @@ impl Axis {
             .zip(all.iter().flatten())
             .for_each(|(&number, pull)| pulls[number] += pull);
     }
-}
-
-/// The prediction-error filter of lines that are equally long, and may hold NaN.
-pub fn shared_predictor(lines: &[Vec<f64>], order: usize, floor: f64) -> Vec<f64> {
-    let joined = || lines.iter().flat_map(|line| line.iter().copied().chain([f64::NAN]));
-    let values: Vec<f64> = joined().map(|value| if value.is_nan() { 0.0 } else { value }).collect();
-    Model::fitted(
-        &values,
-        joined().map(|value| f64::from(!value.is_nan())).collect(),
-        order.min(lines[0].len() / 2),
-        floor,
-    )
-    .filter
 }

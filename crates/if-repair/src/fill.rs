@@ -7,7 +7,7 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use if_support::{dot, map_tasks};
+use if_numerics::{dot, map_tasks};
 
 use crate::model::{Frame, Model};
 use crate::regrid::{HALF_WIDTH, kernel};
@@ -176,7 +176,8 @@ fn extended(values: &[f64], index: isize) -> f64 {
     }
 }
 
-/// Every fourth sample of the band under a twelfth of a cycle per sample.
+/// Every fourth sample of the band under a twelfth of a cycle per sample. The ends of a record change their rate by
+/// other taps, and reports replay through both.
 fn decimated(samples: &[f64]) -> Vec<f64> {
     const WIDTH: f64 = 6.0;
     let reach = (WIDTH * HALF_WIDTH as f64) as isize;

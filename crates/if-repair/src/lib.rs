@@ -10,7 +10,7 @@ mod model;
 mod outliers;
 mod regrid;
 
-pub use field::{fill_field, shared_predictor};
+pub use field::fill_field;
 pub use fill::{fill_linearly, predict};
 pub use outliers::{find_jumps, find_spikes, jump_sizes};
 pub use regrid::onto_grid;

@@ -1,11 +1,12 @@
 //! An autoregressive model, fitted around gaps, and the samples that it finds most likely in them.
 
-use if_support::{Skyline, dot};
-
-/// Each stage of the fit needs this many known errors per coefficient.
-const ERRORS_PER_COEFFICIENT: f64 = 5.0;
+use if_numerics::prediction::filter_with_gaps;
+use if_numerics::{Skyline, dot};
 
 /// The least-squares line of some points, and a unit in which what it leaves is at most 1.
+///
+/// Its points may be uneven. A fill magnifies the line's round-off a millionfold, so reports would not replay through
+/// [`if_numerics::Line`] even where they are not.
 pub(crate) struct Frame {
     middle: f64,
     level: f64,
@@ -49,7 +50,7 @@ impl Frame {
 /// Q, the inverse of the covariance of a stretch of samples, up to a factor.
 pub(crate) struct Model {
     /// The prediction-error filter a, with a₀ = 1.
-    pub filter: Vec<f64>,
+    filter: Vec<f64>,
     /// Its autocorrelation, which is a row of Q away from the ends.
     row: Vec<f64>,
     samples: usize,
@@ -58,40 +59,8 @@ pub(crate) struct Model {
 impl Model {
     /// By Burg's method, on the errors whose samples all have a weight of 1, and as if white noise of
     /// `floor` times their power were present.
-    pub fn fitted(values: &[f64], mut weights: Vec<f64>, order: usize, floor: f64) -> Self {
-        let (mut forward, mut backward, mut filter) = (values.to_vec(), values.to_vec(), vec![1.0]);
-        let (mut weighted, mut reflection) = (vec![0.0; values.len()], 0.0);
-        let mut product = |left: &[f64], weights: &[f64], right: &[f64]| {
-            weighted
-                .iter_mut()
-                .zip(left)
-                .zip(weights)
-                .for_each(|((weighted, value), weight)| *weighted = value * weight);
-            dot(&weighted[..weights.len()], &right[..weights.len()])
-        };
-        let power = product(values, &weights, values) / dot(&weights, &weights).max(1.0);
-        for stage in 1..=order.min(values.len() / 2) {
-            let count = values.len() - stage;
-            for (forward, backward) in forward[stage - 1..].iter_mut().zip(&mut backward) {
-                (*forward, *backward) =
-                    (*forward + reflection * *backward, *backward + reflection * *forward);
-            }
-            (0..count).for_each(|index| weights[index] *= weights[index + 1]);
-            let (weights, ahead) = (&weights[..count], &forward[stage..]);
-            let known = dot(weights, weights);
-            if known < ERRORS_PER_COEFFICIENT * stage as f64 {
-                break;
-            }
-            filter.push(0.0);
-            let (mirrored, noise) =
-                (filter.iter().rev().copied().collect::<Vec<_>>(), floor * power * known + 1e-200);
-            reflection = -2.0 * (product(ahead, weights, &backward) + noise * dot(&filter, &mirrored))
-                / (product(ahead, weights, ahead)
-                    + product(&backward, weights, &backward)
-                    + 2.0 * noise * dot(&filter, &filter));
-            filter.iter_mut().zip(mirrored).for_each(|(tap, image)| *tap += reflection * image);
-        }
-        Self::of_filter(filter, values.len())
+    pub fn fitted(values: &[f64], weights: Vec<f64>, order: usize, floor: f64) -> Self {
+        Self::of_filter(filter_with_gaps(values, weights, order, floor), values.len())
     }
 
     /// For a stretch of at least twice the filter's order.

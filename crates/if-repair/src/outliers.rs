@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use if_support::map_tasks;
+use if_numerics::map_tasks;
 
 use crate::errors::{Errors, LONGEST, NEARBY, Outlier, around, quantile};
 use crate::model::{Frame, Model};

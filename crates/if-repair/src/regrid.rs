@@ -5,7 +5,7 @@
 
 use std::f64::consts::PI;
 
-use if_support::{Skyline, map_tasks};
+use if_numerics::{Skyline, map_tasks};
 
 use crate::model::{Frame, Model};
 

@@ -7,7 +7,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use if_core::support::{dot, map_tasks, vectorised};
+use if_numerics::{dot, map_tasks, vectorised};
 use if_plans::{Complex64, ComplexToReal, RealToComplex};
 use pulp::Arch;
 

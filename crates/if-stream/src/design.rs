@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use if_core::support::dot;
+use if_numerics::dot;
 
 use crate::convolver::{self, SPAN};
 use crate::ends::GAP_WINDOW;

@@ -3,6 +3,7 @@
 use if_core::engine::{Sifter, StopTest};
 use if_core::support::{require, zeroed};
 use if_core::{Engine, Filter, Result, Schedule, Settings};
+use if_numerics::fft_length;
 use serde::{Deserialize, Serialize};
 
 /// A kernel ends where all that follows sums to less than this.
@@ -54,7 +55,8 @@ pub(crate) fn kernels<E: Engine + ?Sized>(
         // Fitted to the presets' filter. If the kernel reaches further, the period is doubled.
         let expected = mask * (steps as f64).min(2.0 + 1.9 * (steps as f64).powf(0.3));
         let expected = expected.hypot(kernels.last().map_or(0.0, |last| last.reach() as f64));
-        least_period = least_period.max(convenient((2.25 * expected).min(4.0 * LONGEST as f64) as usize));
+        let least = (2.25 * expected).clamp(16.0, 4.0 * LONGEST as f64) as usize;
+        least_period = least_period.max(fft_length(least, &[1, 3, 5]));
         let rule = "shorter for a stream, whose filters reach at most 2^24 samples; take fewer IMFs, or a lower rate";
         require(least_period <= 2 * LONGEST, "a mask length", mask, rule)?;
         let (period, taken, mut sifter) = match open.take().filter(|open| open.0 >= least_period) {
@@ -93,9 +95,4 @@ fn impulse<'a, E: Engine + ?Sized>(
     values.fill(-(period as f64).recip());
     values[0] += 1.0;
     engine.open(&values)
-}
-
-fn convenient(least: usize) -> usize {
-    let multiple = |odd: usize| least.max(16).div_ceil(odd).next_power_of_two() * odd;
-    multiple(1).min(multiple(3)).min(multiple(5))
 }

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use if_core::support::{check_samples, map_tasks, require, shortfall, zeroed};
+use if_core::support::{check_samples, require, zeroed};
 use if_core::{Decomposer, Engine, Error, MaskRule, Result, Schedule, Settings, StopRule};
+use if_numerics::{map_tasks, shortfall};
 
 use crate::Due;
 use crate::channel::{Channel, PARALLEL_SPAN};

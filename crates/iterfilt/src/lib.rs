@@ -80,7 +80,8 @@ pub use samples::Samples;
 /// any release.
 #[doc(hidden)]
 pub mod support {
-    pub use if_core::support::*;
+    pub use if_core::support::{band_shape, zeroed};
+    pub use if_numerics::{PARALLEL_SAMPLES, map_tasks, on_this_thread};
 
     #[cfg(feature = "text")]
     pub use if_io::support::{LineReader, csv_cell, push_number};

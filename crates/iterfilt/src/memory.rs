@@ -43,7 +43,7 @@ pub(crate) fn check(
         + (BUFFERS.1 * open as f64 * row).min(BUFFERS.2)
         + open as f64 * (engine + (1 + rows_while_open) as f64 * row)
         + (channels * rows_kept) as f64 * row;
-    if_support::shortfall(bytes).map_or(Ok(()), |shortfall| {
+    if_numerics::shortfall(bytes).map_or(Ok(()), |shortfall| {
         let remedy = "decompose a shorter signal or fewer channels at once (--threads 1)";
         Err(Error::Memory(format!(
             "decomposing {open} channel(s) of {samples} samples {shortfall}; {remedy}"

@@ -4,9 +4,10 @@ use std::borrow::Cow;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use if_core::support::{map_tasks, threads_at_hand, zeroed};
+use if_core::support::zeroed;
 use if_core::{Decomposer, MaskRule, Progress, Settings};
 use if_io::support::add_jumps;
+use if_numerics::{map_tasks, threads_at_hand};
 
 use crate::findings::{Findings, Tally};
 use crate::method::Method;

@@ -1,17 +1,15 @@
 //! Extends a signal to the one period that the engines see.
 
-mod burg;
 mod curve;
 mod predict;
-mod resample;
+
+use if_numerics::Line;
+use if_numerics::passes::{range, sum_by, sweep};
 
 use crate::Result;
 use crate::glitches::take_glitches;
-use crate::passes::{Line, range, sum_by, sweep};
 use crate::support::zeroed;
-pub use burg::burg_filter;
 pub(crate) use curve::{Polynomial, is_ripple};
-pub use resample::resampling_taps;
 
 /// Of the signal's range. What a curve leaves under this may be the rounding of single precision.
 const LEAST_TURN: f64 = 1e-6;

@@ -1,10 +1,11 @@
 //! One channel of a field: its remainder, and what the boundaries set aside.
 
-use super::{Corner, FieldSifter, Geometry, Rings, edges, line_start, roomy, surface};
-use crate::engine::FieldOpener;
+use if_numerics::passes::{range, sweep};
+use if_numerics::{PARALLEL_SAMPLES, dot, map_tasks};
+
+use super::{Corner, FieldOpener, FieldSifter, Geometry, Rings, edges, line_start, roomy, surface};
 use crate::extrema::turning_points;
-use crate::passes::{range, sweep};
-use crate::support::{PARALLEL_SAMPLES, dot, map_tasks, zeroed};
+use crate::support::zeroed;
 use crate::units::Units;
 use crate::{Boundary, Result};
 

@@ -5,11 +5,13 @@
 
 use std::f64::consts::PI;
 
+use if_numerics::prediction::filter_of_lines;
+use if_numerics::{PARALLEL_SAMPLES, dot, map_tasks, vectorised};
 use pulp::Arch;
 
 use super::geometry::predicts;
 use super::{Axes, Geometry};
-use crate::support::{PARALLEL_SAMPLES, dot, map_tasks, vectorised, zeroed};
+use crate::support::zeroed;
 use crate::{Boundary, Result};
 
 /// Lines that are extended side by side.
@@ -51,7 +53,7 @@ impl Predictors {
                 let from_edge = |step: usize| line[if is_last { line.len() - 1 - step } else { step }];
                 (0..line.len()).step_by(stride).take(WINDOW).map(from_edge).collect()
             };
-            if_repair::shared_predictor(&lines.iter().map(window).collect::<Vec<_>>(), ORDER, NOISE_FLOOR)
+            filter_of_lines(&lines.iter().map(window).collect::<Vec<_>>(), ORDER, NOISE_FLOOR)
         });
         Self { stride, filters }
     }

@@ -1,8 +1,9 @@
 //! The spun shape, on the cells of a period.
 
+use if_numerics::{PARALLEL_SAMPLES, map_tasks};
+
 use super::{Axes, Geometry, cells};
 use crate::Shape;
-use crate::support::{PARALLEL_SAMPLES, map_tasks};
 
 /// Along an axis that the shape goes round this often, it is taken as even, and summed at so many points.
 const MOST_TURNS: f64 = 2.0;

@@ -7,10 +7,11 @@
 use std::f64::consts::PI;
 
 use crate::Shape;
-use crate::mask::Choice;
+use crate::gaps::{MASKS_PER_OCTAVE, STEPS, shares_by_steps};
+use crate::outer_loop::Choice;
 
-const STEPS: [usize; 15] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192];
-const MASKS_PER_OCTAVE: f64 = 8.0;
+/// So many of [`STEPS`] are tried: up to 192.
+const COUNTS: usize = 15;
 
 /// What is in both parts must be under this share of the weaker, which counts as at least [`LEAST_REST`] of the IMF.
 const CLEAN: f64 = 0.1;
@@ -84,17 +85,13 @@ impl Response {
         max_steps: usize,
     ) -> Option<Choice> {
         let lengths = (0..)
-            .map(|rung| unit * (f64::from(rung) / MASKS_PER_OCTAVE).exp2())
+            .map(|rung| unit * (f64::from(rung) / MASKS_PER_OCTAVE as f64).exp2())
             .take_while(|length| length <= masks.end());
         let (mut best, mut most) = (None::<(f64, Choice)>, f64::INFINITY);
         for mask_length in lengths.filter(|length| length >= masks.start()) {
-            let (mut parts, mut cuts) = ([[0.0; 3]; STEPS.len()], Vec::new());
+            let (mut parts, mut cuts) = ([[0.0; 3]; COUNTS], Vec::new());
             for &(wavenumber, energy) in rings {
-                let base = 1.0 - self.at(wavenumber * mask_length);
-                let mut shares = [base; STEPS.len()];
-                (shares[1], shares[2]) = (base * base, base * base * base);
-                // From 4 on, each count is twice the one before the last.
-                (3..STEPS.len()).for_each(|index| shares[index] = shares[index - 2].powi(2));
+                let shares: [f64; COUNTS] = shares_by_steps(1.0 - self.at(wavenumber * mask_length));
                 for ([imf, rest, both], share) in parts.iter_mut().zip(shares) {
                     (*imf, *rest, *both) = (
                         *imf + share * share * energy,

@@ -1,5 +1,7 @@
 //! A field's axes: their lengths, spacing and boundaries.
 
+use if_numerics::fft_length;
+
 use super::Axes;
 use crate::error::require;
 use crate::{Boundary, Error, MaskRule, Result, Settings, StopRule};
@@ -108,9 +110,7 @@ pub(super) fn predicts(boundary: Boundary) -> bool {
 
 /// Half as long again, or up to twice for a short side, with small prime factors only.
 fn predicted_period(length: usize) -> usize {
-    let least = length.saturating_add((length / 2).max(length.min(48)));
-    let multiple = |odd: usize| least.div_ceil(odd).max(2).checked_next_power_of_two()?.checked_mul(odd);
-    [1, 3, 5, 7, 9, 15, 25, 27].into_iter().filter_map(multiple).min().unwrap_or(usize::MAX)
+    fft_length(length.saturating_add((length / 2).max(length.min(48))), &[1, 3, 5, 7, 9, 15, 25, 27])
 }
 
 fn refuse_what_needs_a_signal(settings: &Settings) -> Result<()> {

@@ -4,25 +4,27 @@
 //! Every field has three axes here: those of length 1 are moved to the front, and play no part.
 
 mod channel;
+mod channels;
 mod corner;
 mod edges;
 mod filter;
 mod gap;
 mod geometry;
-mod outer_loop;
+mod mask;
 mod rings;
 mod surface;
 
+pub(crate) use channels::Channels;
 pub use corner::Corner;
 use corner::line_start;
 pub use filter::FieldFilter;
 pub(crate) use geometry::Geometry;
 pub use geometry::field_period;
-pub(crate) use outer_loop::FieldLoop;
 pub use rings::{Rings, plain_ring_energies};
 
 use crate::Result;
-use crate::engine::{Checkpoint, Sifted, StopTest};
+use crate::sifter::{Checkpoint, Sifted};
+use crate::stop::StopTest;
 
 /// Lengths or indices along the three axes. The last runs fastest in memory.
 pub type Axes = [usize; 3];
@@ -38,6 +40,8 @@ pub trait FieldSifter: Send + Sync {
     /// The remainder's energy in each ring of wavenumbers.
     fn ring_energies(&self, rings: &Rings) -> Vec<f64>;
 }
+
+pub(crate) type FieldOpener<'a> = dyn Fn(Vec<f64>, Axes) -> Result<Box<dyn FieldSifter + 'a>> + 'a;
 
 /// Zeros, with room for an engine to turn them into half a spectrum where they are.
 fn roomy(cells: usize, period: Axes) -> Result<Vec<f64>> {

@@ -1,8 +1,9 @@
 //! The least-squares quadratic, which is set aside along the axes that are predicted.
 
+use if_numerics::{PARALLEL_SAMPLES, dot, map_tasks};
+
 use super::Geometry;
 use super::geometry::predicts;
-use crate::support::{PARALLEL_SAMPLES, dot, map_tasks};
 
 const DEGREE: usize = 2;
 

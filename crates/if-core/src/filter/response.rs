@@ -2,8 +2,9 @@
 
 use std::f64::consts::TAU;
 
+use if_numerics::Lazy;
+
 use super::{Filter, Scaling, Shape};
-use crate::support::Lazy;
 
 /// The transform of the base taps at each frequency, in cycles per sample; ŵ is its square.
 pub(crate) fn responses(shape: &Shape, scaling: Scaling, mask_length: f64, frequencies: &[f64]) -> Vec<f64> {

@@ -1,28 +1,13 @@
 //! What several channels have in common, for choosing the mask that they share.
 
+use crate::JointRule;
 use crate::channel::Channel;
 use crate::extrema::turning_points;
+use crate::gaps::mean_shares;
 use crate::oscillation::Periods;
 
 /// In radians. The angle between short vectors magnifies round-off, which must not count.
 const ANGLE_HYSTERESIS: f64 = 1e-6;
-
-/// Whose extrema set the mask when channels are decomposed jointly.
-///
-/// Flat channels are ignored, and a single channel is decomposed as it would be alone.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
-#[non_exhaustive]
-pub enum JointRule {
-    /// Each channel's extrema are counted, and the channel with the most sets the mask. The
-    /// channels' units do not matter.
-    Pooled,
-    /// The extrema of the angle between successive sample vectors, each channel less its mean
-    /// (A. Cicone and E. Pellegrino, *Multivariate Fast Iterative Filtering for the decomposition
-    /// of nonstationary signals*, IEEE Transactions on Signal Processing 70, 2022). Where the
-    /// angle has fewer than two, [`Pooled`](Self::Pooled).
-    Angle,
-}
 
 /// The extrema that set the mask.
 pub(super) enum Pace<'a> {
@@ -92,14 +77,8 @@ pub(super) fn pooled_spectrum<'a>(
     channels: &[Channel<'a>],
     spectrum: impl Fn(&Channel<'a>) -> Vec<f64>,
 ) -> Vec<f64> {
-    let moving: Vec<_> = channels.iter().filter(|channel| channel.oscillates()).collect();
-    let mut pooled = Vec::new();
-    for channel in &moving {
-        let (energies, weight) = (spectrum(channel), (channel.bulk_energy * moving.len() as f64).recip());
-        pooled.resize(energies.len(), 0.0);
-        pooled.iter_mut().zip(energies).for_each(|(sum, energy)| *sum += weight * energy);
-    }
-    pooled
+    let moving = channels.iter().filter(|channel| channel.oscillates());
+    mean_shares(moving, |channel| (spectrum(channel), channel.bulk_energy))
 }
 
 /// The periods of the channel with the most extrema, if each that turns is one oscillation.

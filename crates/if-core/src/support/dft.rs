@@ -2,9 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use if_numerics::vectorised;
 use pulp::Arch;
-
-use super::vectorised;
 
 /// See [`Sifter::band_energies`](crate::engine::Sifter::band_energies).
 pub fn plain_band_energies(period: &[f64], edges: &[usize]) -> Vec<f64> {

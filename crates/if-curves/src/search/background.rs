@@ -3,7 +3,7 @@
 //! In a band, the median of the short-time spectrum passes over a ridge, if the window suits that
 //! ridge. So the background is the least of the medians at all window lengths.
 
-use if_support::map_tasks;
+use if_numerics::map_tasks;
 
 use super::frames::{Frames, LOWEST_BIN};
 use super::line::Line;

@@ -1,5 +1,7 @@
 //! Judges a shape as one more line of a model.
 
+use if_numerics::dot;
+
 use super::background::Background;
 use super::frames::plans;
 use super::line::{Line, Shape};
@@ -7,7 +9,6 @@ use super::model::Model;
 use super::stage::Stage;
 use crate::knots::even_places;
 use crate::spline::SHORTEST_SPAN;
-use if_support::dot;
 
 /// Fewer cycles than this are left to the fixed filter.
 const FEWEST_CYCLES: f64 = 4.0;

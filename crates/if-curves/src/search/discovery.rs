@@ -1,6 +1,6 @@
 //! Adds lines to a model for as long as one stands out.
 
-use if_support::map_tasks;
+use if_numerics::{dot, map_tasks};
 
 use super::background::Background;
 use super::candidate::{Candidate, THRIFT, stands_out};
@@ -11,7 +11,6 @@ use super::sketch::{self, Sketch};
 use super::stage::Stage;
 use super::{redraw, repair, ridge};
 use crate::Result;
-use if_support::dot;
 
 /// In one channel.
 const MOST_LINES: usize = 16;

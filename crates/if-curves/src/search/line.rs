@@ -3,14 +3,13 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use if_support::map_tasks;
+use if_numerics::{dot, map_tasks};
 
 use super::draft::Draft;
 use super::observed::Observed;
 use crate::carrier::Carrier;
 use crate::knots::{Budget, Points, bins, even_places};
 use crate::spline::{Basis, Spline};
-use if_support::dot;
 
 /// Knots are chosen on this many points per piece, so they can get 8 times denser at a time.
 const POINTS_PER_PIECE: usize = 16;

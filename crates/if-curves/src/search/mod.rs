@@ -29,6 +29,7 @@ mod stage;
 
 use background::Background;
 use discovery::{Tools, best_model};
+use if_numerics::dot;
 use line::Shape;
 use mask::Masks;
 use model::{Model, Outline};
@@ -36,7 +37,6 @@ use model::{Model, Outline};
 use crate::curves::{Curves, MOST_AT_ONCE, Stretch};
 use crate::spline::{Basis, SHORTEST_SPAN};
 use crate::{Guide, Result, Separation};
-use if_support::dot;
 
 /// The damping starts here, and rises tenfold until no amplitude exceeds the signal's swing.
 const LEAST_DAMPING: f64 = 1e-6;

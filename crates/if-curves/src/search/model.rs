@@ -1,5 +1,7 @@
 //! A signal as a baseline and some lines, and the fit of them all to it.
 
+use if_numerics::dot;
+
 use super::background::Background;
 use super::discovery::Tools;
 use super::line::{Line, Shape};
@@ -7,7 +9,6 @@ use super::stage::Stage;
 use crate::Result;
 use crate::least_squares::{self, Term};
 use crate::spline::{Basis, Spline};
-use if_support::dot;
 
 /// Of a line's energy. Less noise than this is not worth more knots.
 pub(super) const PRECISION: f64 = 2e-11;

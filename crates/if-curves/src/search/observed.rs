@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use if_numerics::dot;
+
 use crate::knots::bins;
-use if_support::dot;
 
 /// A spline's values at some places, and what the residual about each would add to them.
 pub(super) struct Observed {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use if_support::map_tasks;
+use if_numerics::map_tasks;
 
 use super::background::Background;
 use super::candidate::{Candidate, THRIFT};

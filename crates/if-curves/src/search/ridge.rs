@@ -3,7 +3,7 @@
 //! A path earns by its height over the background, and pays for bending. Its slope carries it
 //! through a crossing. It may begin and end anywhere.
 
-use if_support::vectorised;
+use if_numerics::vectorised;
 use pulp::Arch;
 
 use super::background::Background;

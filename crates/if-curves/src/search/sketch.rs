@@ -2,6 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
+use if_numerics::dot;
 use if_plans::Complex64;
 
 use super::background::Background;
@@ -11,7 +12,6 @@ use super::stage::Stage;
 use crate::carrier::Carrier;
 use crate::knots::{bins, even_places};
 use crate::spline::SHORTEST_SPAN;
-use if_support::dot;
 
 /// Of the envelope.
 const POINTS_PER_WINDOW: usize = 24;

@@ -9,8 +9,10 @@ mod recurrence;
 use std::f64::consts::{PI, SQRT_2};
 use std::sync::Arc;
 
-use if_core::support::{map_tasks, vectorised, zeroed};
+use if_core::support::zeroed;
 use if_core::{Filter, Result, Scaling, Shape};
+use if_numerics::{map_tasks, vectorised};
+use recurrence::CosineSums;
 
 use crate::FftEngine;
 use crate::cache::Cache;
@@ -19,7 +21,6 @@ use crate::simd::sinc;
 use crate::spectrum::BLOCK;
 use crate::spline::{Grid, Spline};
 use crate::transform::{Bins, Transform};
-use recurrence::CosineSums;
 
 const CACHE_BYTES: usize = 128 << 20;
 

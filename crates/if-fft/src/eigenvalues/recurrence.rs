@@ -2,9 +2,8 @@
 
 use std::f64::consts::PI;
 
+use if_numerics::Vector;
 use pulp::{Simd, WithSimd};
-
-use crate::simd::Vector;
 
 /// Sets `out[k]` to taps₀ + 2 Σ taps<sub>j</sub> cos(2π jk / period). The length of `out` is whole blocks.
 ///

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use if_core::Result;
 use if_core::field::FieldFilter;
-use if_core::support::{PARALLEL_SAMPLES, map_tasks, vectorised, zeroed};
+use if_core::support::zeroed;
+use if_numerics::{PARALLEL_SAMPLES, map_tasks, vectorised};
 use if_plans::{Complex64, RealToComplex};
 use pulp::Arch;
 

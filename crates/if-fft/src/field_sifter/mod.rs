@@ -9,11 +9,11 @@ mod transform;
 
 use if_core::engine::{Checkpoint, Sifted, StopTest};
 use if_core::field::{Axes, Corner, FieldFilter, FieldSifter, Rings};
-use if_core::support::{PARALLEL_SAMPLES, dot, map_tasks, vectorised, zeroed};
+use if_core::support::zeroed;
 use if_core::{Result, StopReason};
+use if_numerics::{PARALLEL_SAMPLES, dot, map_tasks, vectorised};
 use if_plans::Complex64;
 use pulp::Arch;
-
 use transform::Transform;
 
 /// Of the energy. A plane with less is under round-off, and is dropped.

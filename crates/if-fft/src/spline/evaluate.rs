@@ -1,11 +1,11 @@
 //! Evaluates a spline at even steps. Within a cell it is one polynomial, so the cost per sample
 //! is one short Horner chain, whatever the ratio of samples to cells.
 
-use if_core::support::Lazy;
+use if_numerics::{Lazy, Vector};
 use pulp::{Simd, WithSimd};
 
 use super::{HIGHEST_ORDER, Spline};
-use crate::simd::{Vector, WIDEST};
+use crate::simd::WIDEST;
 
 /// Row t: the polynomial, in x from −½ to ½, by which a cell's t-th coefficient counts.
 type Basis = [[f64; HIGHEST_ORDER]; HIGHEST_ORDER];

@@ -8,15 +8,15 @@ mod grid;
 
 use std::f64::consts::PI;
 
+use evaluate::Evaluate;
 use if_core::Result;
-use if_core::support::vectorised;
+use if_numerics::vectorised;
 use pulp::Arch;
 
 use crate::FftEngine;
 use crate::scratch::Scratch;
 use crate::simd::sinc;
 use crate::transform::Bins;
-use evaluate::Evaluate;
 pub(crate) use grid::Grid;
 
 const HIGHEST_ORDER: usize = 16;

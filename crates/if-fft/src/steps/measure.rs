@@ -1,10 +1,10 @@
 //! The norms that the stop tests need, for several step counts in one pass, by Parseval's theorem.
 
-use if_core::support::map_tasks;
+use if_numerics::{Vector, map_tasks};
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::chunks::{CHUNK, is_long};
-use crate::simd::Vector;
+use crate::simd::share_left;
 use crate::transform::Bins;
 
 /// Consecutive step counts per pass.
@@ -59,7 +59,7 @@ impl<const STEPS: usize> WithSimd for Measure<'_, STEPS> {
             // Two loops: powers are long chains that want many registers, and so do the sums.
             for at in (0..len).step_by(Vector::<S, 4>::LEN) {
                 let eigenvalue = Vector::<S, 4>::load(simd, &eigenvalues[at..]);
-                let kept = eigenvalue.filled(1.0) - eigenvalue.share_left(self.first - 1);
+                let kept = eigenvalue.filled(1.0) - share_left(eigenvalue, self.first - 1);
                 let (re, im) = (Vector::load(simd, &re[at..]), Vector::load(simd, &im[at..]));
                 (re.mul_add(re, im * im) * kept * kept).store(&mut weights[at..]);
             }

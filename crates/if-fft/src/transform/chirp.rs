@@ -6,7 +6,8 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use if_core::Result;
-use if_core::support::{map_tasks, zeroed};
+use if_core::support::zeroed;
+use if_numerics::map_tasks;
 use if_plans::FftDirection::{self, Forward, Inverse};
 use pulp::c64;
 
@@ -59,8 +60,7 @@ impl Chirp {
     fn layout(len: usize) -> (usize, usize) {
         let least = len + len / 2;
         let rows = 1 << (least.ilog2() / 2);
-        let columns = [1, 3, 5, 7, 9].map(|odd| odd * least.div_ceil(rows * odd).next_power_of_two());
-        (rows, columns.into_iter().fold(usize::MAX, usize::min))
+        (rows, if_numerics::fft_length(least.div_ceil(rows), &[1, 3, 5, 7, 9]))
     }
 
     /// The chirp, and the kernel and two buffers like it; all complex.

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use if_core::support::{map_tasks, vectorised};
+use if_numerics::{map_tasks, vectorised};
 use if_plans::{Fft, FftDirection};
 use pulp::{Arch, Simd, WithSimd, c64};
 

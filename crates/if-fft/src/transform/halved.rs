@@ -3,7 +3,7 @@
 use std::f64::consts::SQRT_2;
 
 use if_core::Result;
-use if_core::support::{map_tasks, vectorised};
+use if_numerics::{map_tasks, vectorised};
 use if_plans::FftDirection::{Forward, Inverse};
 use pulp::c64;
 

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use if_core::support::PARALLEL_SAMPLES;
+use if_numerics::PARALLEL_SAMPLES;
 use if_plans::Fft;
 use pulp::{Arch, c64};
 

@@ -9,13 +9,13 @@ mod whole;
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use if_core::Result;
-use if_core::support::PARALLEL_SAMPLES;
-
-use crate::FftEngine;
 use chirp::Chirp;
 use four_step::FourStep;
 use halved::Halved;
+use if_core::Result;
+use if_numerics::PARALLEL_SAMPLES;
+
+use crate::FftEngine;
 pub use hilbert::Hilbert;
 use whole::Whole;
 

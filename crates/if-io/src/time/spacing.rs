@@ -96,10 +96,8 @@ fn rounded_step(times: &[f64]) -> Option<f64> {
     {
         return None;
     }
-    let (count, middle) = (times.len() as f64, (times.len() - 1) as f64 / 2.0);
-    let centred = || times.iter().enumerate().map(|(row, time)| (row as f64 - middle, time - times[0]));
-    let step = centred().map(|(row, time)| row * time).sum::<f64>() * 12.0 / (count * (count * count - 1.0));
-    let offsets = || centred().map(|(row, time)| time - step * row);
-    let spread = offsets().fold(f64::NEG_INFINITY, f64::max) - offsets().fold(f64::INFINITY, f64::min);
-    (spread <= 1.1 * digit).then_some(step)
+    let mut offsets: Vec<f64> = times.iter().map(|time| time - times[0]).collect();
+    let line = if_numerics::Line::fitted_to(&offsets);
+    line.remove_from(&mut offsets);
+    (if_numerics::passes::range(&offsets) <= 1.1 * digit).then_some(line.slope)
 }

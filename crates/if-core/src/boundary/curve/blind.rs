@@ -5,13 +5,12 @@
 //! that filter, so tones have no say in it, however few their cycles. In white noise the filter
 //! passes everything, and this is plain least squares.
 
+use if_numerics::passes::{LANES, chunk_sum};
+use if_numerics::{Lanes, PARALLEL_SAMPLES, map_tasks};
 use pulp::{Arch, Simd, WithSimd};
 
 use super::columns::{Columns, WIDTH, add_scaled, dot, padded};
 use super::polynomial::Polynomial;
-use crate::lanes::Lanes;
-use crate::passes::{LANES, chunk_sum};
-use crate::support::{PARALLEL_SAMPLES, map_tasks};
 
 /// About this many means, and under twice as many.
 const MEANS: usize = 96;

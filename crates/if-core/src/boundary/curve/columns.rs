@@ -1,8 +1,7 @@
 //! The little linear algebra that the fit needs, on columns that are padded with zeros to whole vectors.
 
+use if_numerics::{Group, Lanes};
 use pulp::Simd;
-
-use crate::lanes::{Group, Lanes};
 
 pub(super) const WIDTH: usize = 16;
 

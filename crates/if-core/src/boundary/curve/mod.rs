@@ -20,7 +20,8 @@ pub(crate) use ripple::is_ripple;
 
 use crate::extrema::turning_points;
 use crate::oscillation::has_regular_ends;
-use crate::passes::{Line, chunk_bounds};
+use if_numerics::Line;
+use if_numerics::passes::chunk_bounds;
 
 /// Fewer samples cannot tell a curve from a wave.
 const FEWEST_SAMPLES: usize = 24;

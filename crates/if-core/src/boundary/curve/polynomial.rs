@@ -1,8 +1,7 @@
 //! A Chebyshev series over a signal's samples.
 
+use if_numerics::Lanes;
 use pulp::{Arch, Simd, WithSimd};
-
-use crate::lanes::Lanes;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Polynomial {

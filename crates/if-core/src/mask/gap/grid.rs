@@ -4,13 +4,13 @@
 
 use std::ops::Range;
 
-use crate::lanes::Group;
-use crate::support::Lazy;
+use if_numerics::{Group, Lazy};
 
-const PLACES_PER_OCTAVE: usize = 64;
+use crate::gaps::MASKS_PER_OCTAVE;
+
+const PLACES_PER_OCTAVE: usize = MASKS_PER_OCTAVE * PLACES_PER_MASK;
 /// One [`Group`].
 pub(super) const PLACES_PER_MASK: usize = 8;
-pub(super) const MASKS_PER_OCTAVE: usize = PLACES_PER_OCTAVE / PLACES_PER_MASK;
 
 /// λ is tabulated from 2⁵ cycles per mask length, where it is all but 0, down ten octaves to 2⁻⁵,
 /// where it is all but 1.

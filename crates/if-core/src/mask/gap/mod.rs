@@ -14,16 +14,17 @@ mod shares;
 
 use std::sync::Arc;
 
+use cut::{CLEAN_ENOUGH, Cut, Demands, FAINT, Spectrum};
+use grid::{Bands, mask_length, masks_between};
 use pulp::{Arch, Simd, WithSimd};
+use shares::{Shares, Tables};
 
-use super::Choice;
 use super::joint::{pooled_periods, pooled_spectrum};
 use crate::Settings;
 use crate::channel::Channel;
+use crate::gaps::LEAST_GROWTH;
 use crate::oscillation::Periods;
-use cut::{CLEAN_ENOUGH, Cut, Demands, FAINT, Spectrum};
-use grid::{Bands, mask_length, masks_between};
-use shares::{Shares, Tables};
+use crate::outer_loop::Choice;
 
 /// The largest overlap that counts as a gap. From 0.15, modulated tones lose their sidebands.
 const CLEAN: f64 = 0.1;
@@ -82,7 +83,7 @@ impl GapFinder {
     ) -> Option<Choice> {
         let periods = pooled_periods(channels);
         let below_one = periods.map_or(0.0, |periods| LONGEST_BELOW_ONE * self.nu * periods.longest);
-        let masks = masks_between((1.1 * previous).max(2.0), (LONGEST * by_extrema).max(below_one));
+        let masks = masks_between((LEAST_GROWTH * previous).max(2.0), (LONGEST * by_extrema).max(below_one));
         let energies = pooled_spectrum(channels, |channel| channel.sifter.band_energies(self.bands.edges()));
         let search = Search {
             spectrum: Spectrum::new(self.bands.on_grid(&energies, masks.end)),

@@ -2,14 +2,12 @@
 
 use std::sync::Arc;
 
-use super::grid::{MASKS_PER_OCTAVE, PLACES_PER_MASK, TABLE, frequency, mask_length};
+use if_numerics::{Group, Lazy, OnceBox};
+
+use super::grid::{PLACES_PER_MASK, TABLE, frequency, mask_length};
 use crate::Settings;
 use crate::filter::{is_preset_filter, responses};
-use crate::lanes::Group;
-use crate::support::{Lazy, OnceBox};
-
-/// Beyond this the filter's edge is sharper than the places are wide.
-const MOST_STEPS: usize = 4096;
+use crate::gaps::{MASKS_PER_OCTAVE, NEGLIGIBLE, STEPS, shares_by_steps};
 
 /// From 2⁵ samples on, a mask's response no longer depends on how its taps fall.
 const SHORT_MASKS: usize = 5 * MASKS_PER_OCTAVE;
@@ -17,9 +15,6 @@ const LONG_MASK: f64 = 256.0;
 
 /// Groups around the filter's edge: an octave.
 pub(super) const EDGE: usize = MASKS_PER_OCTAVE;
-
-/// A smaller share counts as none.
-const NEGLIGIBLE: f64 = 1e-15;
 
 /// T for one mask and step count.
 pub(super) struct Shares {
@@ -80,7 +75,7 @@ pub(super) struct Tables {
 impl Tables {
     /// Building tables takes longer than decomposing a short signal, so the presets' are kept.
     pub fn of(settings: &Settings) -> Arc<Self> {
-        static PRESET: Lazy<Arc<Tables>> = Lazy::new(|| Tables::empty(MOST_STEPS));
+        static PRESET: Lazy<Arc<Tables>> = Lazy::new(|| Tables::empty(usize::MAX));
         if is_preset_filter(&settings.shape, settings.scaling) {
             PRESET.clone()
         } else {
@@ -89,40 +84,25 @@ impl Tables {
     }
 
     fn empty(most_steps: usize) -> Arc<Self> {
-        Arc::new(Self {
-            most_steps: most_steps.min(MOST_STEPS),
-            lists: std::array::from_fn(|_| OnceBox::new()),
-        })
+        Arc::new(Self { most_steps, lists: std::array::from_fn(|_| OnceBox::new()) })
     }
 
-    /// For 1, 2 and 3 steps and their doublings, up to the settings' most.
+    /// For each of [`STEPS`], up to the settings' most.
     pub fn shares(&self, settings: &Settings, mask: usize) -> &[Shares] {
         let all = self.lists[mask.min(SHORT_MASKS)].get_or_init(|| Box::new(self.build(settings, mask)));
-        let most = settings.max_steps.min(self.most_steps);
-        let doublings = |first: usize| (most / first).checked_ilog2().map_or(0, |count| count as usize + 1);
-        &all[..doublings(1) + doublings(3)]
+        &all[..STEPS.partition_point(|&steps| steps <= settings.max_steps.min(self.most_steps))]
     }
 
     #[cold]
     fn build(&self, settings: &Settings, mask: usize) -> Vec<Shares> {
         let length = if mask < SHORT_MASKS { mask_length(mask) } else { LONG_MASK };
         let frequencies: Vec<f64> = (0..TABLE).map(|place| frequency(place as f64) / length).collect();
-        let once: Vec<f64> = responses(&settings.shape, settings.scaling, length, &frequencies)
-            .iter()
-            .map(|base| 1.0 - base * base)
-            .collect();
-        let mut powers = [(1, once.clone()), (3, once.iter().map(|share| share.powi(3)).collect())];
-        let mut all = Vec::new();
-        while let Some((steps, power)) =
-            powers.iter_mut().filter(|power| power.0 <= self.most_steps).min_by_key(|power| power.0)
-        {
-            all.push(Shares::new(*steps, power));
-            *steps *= 2;
-            // The floor keeps squares out of the subnormal range.
-            power
-                .iter_mut()
-                .for_each(|share| *share = if *share > NEGLIGIBLE { *share * *share } else { 0.0 });
-        }
-        all
+        let bases = responses(&settings.shape, settings.scaling, length, &frequencies);
+        let by_place: Vec<[f64; STEPS.len()]> =
+            bases.iter().map(|base| shares_by_steps(1.0 - base * base)).collect();
+        let of_count = |(index, &steps): (usize, &usize)| {
+            Shares::new(steps, &by_place.iter().map(|shares| shares[index]).collect::<Vec<_>>())
+        };
+        STEPS.iter().take_while(|&&steps| steps <= self.most_steps).enumerate().map(of_count).collect()
     }
 }

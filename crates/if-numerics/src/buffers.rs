@@ -1,6 +1,10 @@
 //! Large buffers: allocation that can fail, and cheap first touches.
 
-use crate::{Error, Result};
+/// The system refused an allocation of so many bytes.
+#[derive(Debug)]
+pub struct OutOfMemory(pub usize);
+
+pub(crate) type Result<T> = std::result::Result<T, OutOfMemory>;
 
 /// A vector of zeros whose pages cost nothing until they are written.
 pub fn zeroed(len: usize) -> Result<Vec<f64>> {
@@ -10,18 +14,18 @@ pub fn zeroed(len: usize) -> Result<Vec<f64>> {
 }
 
 /// Makes room for exactly `additional` more values.
-pub(crate) fn reserve(buffer: &mut Vec<f64>, additional: usize) -> Result<()> {
+pub fn reserve(buffer: &mut Vec<f64>, additional: usize) -> Result<()> {
     buffer.try_reserve_exact(additional).map_err(|_| out_of_memory(buffer.len() + additional))
 }
 
-fn out_of_memory(len: usize) -> Error {
-    Error::OutOfMemory { bytes: len.saturating_mul(size_of::<f64>()) }
+fn out_of_memory(len: usize) -> OutOfMemory {
+    OutOfMemory(len.saturating_mul(size_of::<f64>()))
 }
 
 /// Faulting in a row 4 KiB at a time costs more than computing it, so ask for 2 MiB pages.
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code, reason = "measured: see docs/performance.md")]
-pub(crate) fn prefer_huge_pages(buffer: &mut Vec<f64>) {
+pub fn prefer_huge_pages(buffer: &mut Vec<f64>) {
     const WORTHWHILE_BYTES: usize = 2 << 20;
     let bytes = buffer.capacity() * size_of::<f64>();
     if bytes < WORTHWHILE_BYTES {
@@ -37,5 +41,6 @@ pub(crate) fn prefer_huge_pages(buffer: &mut Vec<f64>) {
     }
 }
 
+/// Only Linux is asked.
 #[cfg(not(target_os = "linux"))]
-pub(crate) fn prefer_huge_pages(_: &mut Vec<f64>) {}
+pub fn prefer_huge_pages(_: &mut Vec<f64>) {}

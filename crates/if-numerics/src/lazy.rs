@@ -12,6 +12,7 @@ pub struct Lazy<T> {
 }
 
 impl<T> Lazy<T> {
+    /// `build` may run more than once.
     pub const fn new(build: fn() -> T) -> Self {
         Self { value: OnceBox::new(), build }
     }

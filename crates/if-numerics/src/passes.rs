@@ -5,13 +5,13 @@
 
 use pulp::Arch;
 
-use crate::support::{PARALLEL_SAMPLES, map_tasks, vectorised};
+use crate::{PARALLEL_SAMPLES, map_tasks, vectorised};
 
 /// Samples that stay in the first-level cache between the stages of a pass.
-pub(crate) const TILE: usize = 1024;
+pub const TILE: usize = 1024;
 
 /// Independent running values in a reduction, enough to fill the vector units.
-pub(crate) const LANES: usize = 16;
+pub const LANES: usize = 16;
 
 /// Samples per task: a huge page on long signals, so that two threads seldom fault in the same one.
 fn chunk_length(len: usize) -> usize {
@@ -34,18 +34,18 @@ fn over_chunks<T: Send, R: Send>(
 }
 
 /// Reads each chunk, given with its start.
-pub(crate) fn scan<R: Send>(values: &[f64], work: impl Fn(usize, &[f64]) -> R + Sync) -> Vec<R> {
+pub fn scan<R: Send>(values: &[f64], work: impl Fn(usize, &[f64]) -> R + Sync) -> Vec<R> {
     over_chunks(values.len(), values.chunks(chunk_length(values.len())), work)
 }
 
 /// Changes each chunk, given with its start.
-pub(crate) fn sweep<R: Send>(values: &mut [f64], work: impl Fn(usize, &mut [f64]) -> R + Sync) -> Vec<R> {
+pub fn sweep<R: Send>(values: &mut [f64], work: impl Fn(usize, &mut [f64]) -> R + Sync) -> Vec<R> {
     let len = values.len();
     over_chunks(len, values.chunks_mut(chunk_length(len)), work)
 }
 
 /// Changes the same chunk of two equally long slices.
-pub(crate) fn sweep_pair<R: Send>(
+pub fn sweep_pair<R: Send>(
     first: &mut [f64],
     second: &mut [f64],
     work: impl Fn(usize, &mut [f64], &mut [f64]) -> R + Sync,
@@ -62,7 +62,7 @@ pub(crate) fn sweep_pair<R: Send>(
 
 /// The sum of `term(index, value)` over one chunk.
 #[inline(always)]
-pub(crate) fn chunk_sum(start: usize, chunk: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
+pub fn chunk_sum(start: usize, chunk: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     let mut sums = [0.0; LANES];
     let mut indices: [f64; LANES] = std::array::from_fn(|lane| (start + lane) as f64);
     let (groups, rest) = chunk.as_chunks::<LANES>();
@@ -77,7 +77,7 @@ pub(crate) fn chunk_sum(start: usize, chunk: &[f64], term: impl Fn(f64, f64) -> 
 }
 
 /// The sum of `term(index, value)`.
-pub(crate) fn sum_by(values: &[f64], term: impl Fn(f64, f64) -> f64 + Sync + Copy) -> f64 {
+pub fn sum_by(values: &[f64], term: impl Fn(f64, f64) -> f64 + Sync + Copy) -> f64 {
     scan(
         values,
         #[inline(always)]
@@ -89,7 +89,7 @@ pub(crate) fn sum_by(values: &[f64], term: impl Fn(f64, f64) -> f64 + Sync + Cop
 
 /// The sum of `weight * term(value)` over two equally long slices.
 #[inline(always)]
-pub(crate) fn weighted_sum(weights: &[f64], values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
+pub fn weighted_sum(weights: &[f64], values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
     let ((weights, last_weights), (values, last_values)) =
         (weights.as_chunks::<LANES>(), values.as_chunks::<LANES>());
     let mut sums = [0.0; LANES];
@@ -104,7 +104,7 @@ pub(crate) fn weighted_sum(weights: &[f64], values: &[f64], term: impl Fn(f64) -
 
 /// The least and the greatest of some finite values.
 #[inline(always)]
-pub(crate) fn chunk_bounds(chunk: &[f64]) -> (f64, f64) {
+pub fn chunk_bounds(chunk: &[f64]) -> (f64, f64) {
     let (mut low, mut high) = ([chunk[0]; LANES], [chunk[0]; LANES]);
     let (groups, rest) = chunk.as_chunks::<LANES>();
     for group in groups {
@@ -118,7 +118,7 @@ pub(crate) fn chunk_bounds(chunk: &[f64]) -> (f64, f64) {
 }
 
 /// The greatest less the least.
-pub(crate) fn range(values: &[f64]) -> f64 {
+pub fn range(values: &[f64]) -> f64 {
     let bounds = scan(
         values,
         #[inline(always)]
@@ -126,48 +126,4 @@ pub(crate) fn range(values: &[f64]) -> f64 {
     );
     let (low, high) = chunk_bounds(&bounds.into_iter().flat_map(<[f64; 2]>::from).collect::<Vec<_>>());
     high - low
-}
-
-/// A straight line over the sample index.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Line {
-    pub intercept: f64,
-    pub slope: f64,
-}
-
-impl Line {
-    pub const ZERO: Self = Self { intercept: 0.0, slope: 0.0 };
-
-    /// By least squares, to two values or more.
-    pub fn fitted_to(values: &[f64]) -> Self {
-        let n = values.len() as f64;
-        let middle = (n - 1.0) / 2.0;
-        let slope = sum_by(values, |index, sample| (index - middle) * sample) / (n * (n * n - 1.0) / 12.0);
-        Self { intercept: sum_by(values, |_, sample| sample) / n - slope * middle, slope }
-    }
-
-    /// Adds the line to `chunk`, which begins at sample `start`.
-    #[inline(always)]
-    pub fn add_to(self, start: usize, chunk: &mut [f64]) {
-        for (index, tile) in chunk.chunks_mut(TILE).enumerate() {
-            let base = self.intercept + self.slope * (start + index * TILE) as f64;
-            for (offset, sample) in tile.iter_mut().enumerate() {
-                *sample += base + self.slope * f64::from(offset as i32);
-            }
-        }
-    }
-
-    /// Subtracts the line from `values`, and returns the squared norm of what is left.
-    pub fn remove_from(self, values: &mut [f64]) -> f64 {
-        let negated = Self { intercept: -self.intercept, slope: -self.slope };
-        let energies = sweep(
-            values,
-            #[inline(always)]
-            |start, chunk| {
-                negated.add_to(start, chunk);
-                chunk_sum(start, chunk, |_, sample| sample * sample)
-            },
-        );
-        energies.iter().sum()
-    }
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::support::Lazy;
+use crate::Lazy;
 
 pub(super) const RATIO: usize = 4;
 
@@ -18,7 +18,9 @@ type Phases = [Vec<f64>; RATIO];
 
 /// The cut-off leaves the coarse band's top empty, or interpolation would mirror it into a tone
 /// that the signal does not have.
-static LOW_PASS: Lazy<Phases> = Lazy::new(|| windowed_sincs(0.7, 1.0 / RATIO as f64));
+const CUTOFF: f64 = 0.7;
+
+static LOW_PASS: Lazy<Phases> = Lazy::new(|| windowed_sincs(CUTOFF, 1.0 / RATIO as f64));
 
 static INTERPOLATOR: Lazy<Phases> = Lazy::new(|| {
     let mut phases = windowed_sincs(1.0, 1.0);
@@ -27,10 +29,10 @@ static INTERPOLATOR: Lazy<Phases> = Lazy::new(|| {
 });
 
 /// The low-pass filter and the interpolator, from `-REACH` to `REACH`.
-pub fn resampling_taps() -> [Vec<f64>; 2] {
-    [windowed_sincs(0.7, 1.0 / RATIO as f64), windowed_sincs(1.0, 1.0)]
+pub(super) static TAPS: Lazy<[Vec<f64>; 2]> = Lazy::new(|| {
+    [windowed_sincs(CUTOFF, 1.0 / RATIO as f64), windowed_sincs(1.0, 1.0)]
         .map(|phases| (0..2 * REACH).map(|index| phases[index % RATIO][index / RATIO]).chain([0.0]).collect())
-}
+});
 
 /// Tap t of a phase stands at fine offset `RATIO * t + phase - REACH`. Each phase sums to `gain`.
 fn windowed_sincs(cutoff: f64, gain: f64) -> Phases {

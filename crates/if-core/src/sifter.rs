@@ -1,0 +1,50 @@
+//! The inner loop, as an engine provides it.
+
+use crate::stop::StopTest;
+use crate::{Filter, Result, StopReason};
+
+/// Holds the remainder s₀ of one channel, in any form, and takes IMFs out of it.
+pub trait Sifter: Send + Sync {
+    /// The inner loop: finds the first m ≥ 1 at which s<sub>m</sub> = (I − W)<sup>m</sup> s₀ meets
+    /// `test`. The remainder stays as it is, so a later call may sift it again.
+    ///
+    /// A slow engine calls `checkpoint` often with the steps done, and passes its error on.
+    fn sift(&mut self, filter: &Filter, test: &StopTest, checkpoint: Checkpoint) -> Result<Sifted>;
+
+    /// Takes the IMF of the latest [`sift`](Self::sift) out of the remainder. With a threshold γ,
+    /// each eigenvector of which the IMF keeps at least 1 − γ goes to it whole.
+    fn subtract(&mut self, gamma: Option<f64>) -> Result<()>;
+
+    /// Writes samples `start..start + out.len()` of what [`subtract`](Self::subtract) left.
+    fn read_remainder(&self, start: usize, out: &mut [f64]);
+
+    /// The remainder's energy in each band of DFT bins `edges[i]..edges[i + 1]`, where the edges
+    /// rise and are at most period / 2 + 1. A bin includes its mirror image, and all bins
+    /// together hold ‖s₀‖².
+    fn band_energies(&self, edges: &[usize]) -> Vec<f64>;
+}
+
+/// `Engine::open` of an engine that may itself be unsized.
+pub(crate) type Opener<'a> = Box<dyn Fn(&[f64]) -> Result<Box<dyn Sifter + 'a>> + Send + Sync + 'a>;
+
+/// Takes the number of steps done, and fails if the caller has cancelled.
+pub type Checkpoint<'a> = &'a mut dyn FnMut(usize) -> Result<()>;
+
+/// How an inner loop ended.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Sifted {
+    /// The number of steps, m.
+    pub steps: usize,
+    /// SD = ‖s<sub>m</sub> − s<sub>m−1</sub>‖ / ‖s<sub>m−1</sub>‖, or 0 if s<sub>m−1</sub> is zero.
+    pub sd: f64,
+    /// The condition that held.
+    pub reason: StopReason,
+}
+
+impl Sifted {
+    /// From the norms of the last step's change and of the iterate before it.
+    pub fn new(steps: usize, change: f64, previous: f64, reason: StopReason) -> Self {
+        Self { steps, sd: if previous > 0.0 { change / previous } else { 0.0 }, reason }
+    }
+}

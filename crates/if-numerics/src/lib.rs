@@ -1,0 +1,23 @@
+//! The numerics that this workspace's crates share. Not part of the public API: it may change in any release.
+
+mod buffers;
+mod fft_length;
+mod lazy;
+mod line;
+mod memory;
+pub mod passes;
+pub mod prediction;
+mod skyline;
+mod tasks;
+mod vector;
+mod vectorise;
+
+pub use buffers::{OutOfMemory, prefer_huge_pages, reserve, zeroed};
+pub use fft_length::fft_length;
+pub use lazy::{Lazy, OnceBox};
+pub use line::Line;
+pub use memory::shortfall;
+pub use skyline::{Skyline, dot};
+pub use tasks::{PARALLEL_SAMPLES, map_tasks, on_this_thread, threads_at_hand};
+pub use vector::{Group, Lanes, Vector};
+pub use vectorise::vectorised;
