@@ -6,7 +6,7 @@ use iterfilt::support::input_name;
 use iterfilt::{ColumnFacts, Inspection};
 
 use crate::failure::Result;
-use crate::flags::Reading;
+use crate::flags::{Reading, with_flags};
 use crate::terminal::{self, number, plain, shortened, table};
 
 const MOST_SHOWN: usize = 100;
@@ -25,7 +25,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let found = iterfilt::inspect(&args.file, &args.reading.options())?;
+    let found = iterfilt::try_inspect(&args.file, &args.reading.options())?.worded(with_flags);
     let text = match args.json {
         true => serde_json::to_string_pretty(&found).expect("an inspection is plain data") + "\n",
         false => format!("{}: {}", plain(&input_name(&args.file)), text(&found)),

@@ -2,6 +2,10 @@
 
 use std::io::{ErrorKind, Write};
 
+use iterfilt::Problem;
+
+use crate::flags::with_flags;
+
 /// Escapes what could steer a terminal, reorder text or break an XML file.
 pub fn plain(text: &str) -> String {
     let is_unsafe = |c: char| {
@@ -22,8 +26,8 @@ pub fn notify(kind: &str, message: &str) {
     let _ = writeln!(std::io::stderr(), "{kind}: {}", plain(message));
 }
 
-pub fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| notify("warning", warning));
+pub fn warn(problems: &[Problem]) {
+    problems.iter().for_each(|problem| notify("warning", &with_flags(problem)));
 }
 
 /// Writes to standard output. A closed pipe is not an error.

@@ -25,7 +25,7 @@ pub enum Error {
     /// Slices that must be equally long are not.
     Length { what: &'static str, found: usize, expected: usize },
 
-    /// A setting is out of range.
+    /// A setting is out of range. A `name` of one word is an option's; a longer one describes the value.
     Setting { name: &'static str, value: String, rule: String },
 
     /// The engine cannot honour a setting.

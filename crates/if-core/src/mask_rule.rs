@@ -30,7 +30,7 @@ impl MaskRule {
     /// `cell` is the finest spacing.
     pub(crate) fn validate(&self, cell: f64) -> Result<()> {
         match self {
-            Self::Percentile(p) => require((0.0..=100.0).contains(p), "percentile", p, "from 0 to 100"),
+            Self::Percentile(p) => require((0.0..=100.0).contains(p), "the percentile", p, "from 0 to 100"),
             Self::Given(masks) => masks.iter().try_for_each(|l| {
                 require(
                     (2.0 * cell..f64::INFINITY).contains(l),

@@ -1,56 +1,35 @@
-//! What can go wrong with a file.
+//! What all readers can run into.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-/// The result of reading or writing.
-pub type Result<T> = std::result::Result<T, Error>;
+use if_record::{Problem, ProblemKind, memory};
 
-/// Why a file could not be read or written. Each message names the place and a remedy.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The system refused.
-    #[error("cannot {action} {}: {cause}", path.display())]
-    #[non_exhaustive]
-    Io {
-        /// `read` or `write`.
-        action: &'static str,
-        /// The file.
-        path: PathBuf,
-        /// The system's reason.
-        cause: std::io::Error,
-    },
-    /// The contents are damaged, unsupported or over a limit.
-    #[error("{0}")]
-    Data(String),
-    /// An option is wrong for this file, or one is needed to settle an ambiguity.
-    #[error("{0}")]
-    Usage(String),
-    /// The file needs more memory than there is.
-    #[error("{0}")]
-    Memory(String),
-}
-
-impl Error {
-    pub(crate) fn reading(path: &Path) -> impl Fn(std::io::Error) -> Self {
-        move |cause| match cause.kind() {
-            std::io::ErrorKind::OutOfMemory => crate::memory::exhausted(),
-            _ => Self::Io { action: "read", path: path.into(), cause },
-        }
-    }
-
-    pub(crate) fn writing(path: &Path) -> impl Fn(std::io::Error) -> Self {
-        move |cause| Self::Io { action: "write", path: path.into(), cause }
-    }
-
-    pub(crate) fn damaged(format: &str, cause: impl std::fmt::Display) -> Self {
-        Self::Data(format!("the {format} file is truncated or damaged: {cause}; copy or save it again"))
+pub(crate) fn unreadable(path: &Path) -> impl Fn(std::io::Error) -> Problem {
+    move |cause| match cause.kind() {
+        std::io::ErrorKind::OutOfMemory => memory::exhausted(),
+        _ => Problem::io("read", path, &cause),
     }
 }
 
-/// A file's text as it may stand in a message: short, quoted, and with controls escaped.
-pub(crate) fn quoted(text: &str) -> String {
-    const LONGEST: usize = 60;
-    let short: String = text.chars().take(LONGEST).collect();
-    format!("{short:?}{}", if short.len() < text.len() { "..." } else { "" })
+pub(crate) fn damaged(format: &str, cause: impl std::fmt::Display) -> Problem {
+    let fault = format!("the {format} file is truncated or damaged: {cause}");
+    Problem::new(ProblemKind::Damaged, fault, "copy or save it again")
+}
+
+/// Why a variable is no signal, in words that follow its name, such as `is text`.
+pub(crate) fn unusable(fault: &str, remedy: &str) -> Problem {
+    Problem::new(ProblemKind::Unsupported, fault, remedy)
+}
+
+/// Of a variable in a MAT file.
+pub(crate) fn not_numeric() -> Problem {
+    unusable(
+        "is text, a cell array, a sparse matrix or an object",
+        "save the signal as a plain numeric array",
+    )
+}
+
+/// The same.
+pub(crate) fn complex() -> Problem {
+    unusable("is complex", "save real(x), imag(x) or abs(x)")
 }

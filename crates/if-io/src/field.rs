@@ -3,13 +3,15 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use if_record::hints::{any, on};
+use if_record::{Channel, Place, Problem, ProblemKind, Reading, Record, Result, Unrepaired, gaps, phrase};
+
 use crate::find::list;
-use crate::repair::Repaired;
+use crate::select;
 use crate::table::Table;
-use crate::{Channel, Error, ReadOptions, Record, Result, gaps, select};
 
 /// The chosen arrays; or all the colours of an image; or the only array with two axes or more.
-pub(crate) fn chosen(table: &Table, options: &ReadOptions) -> Result<Vec<usize>> {
+pub(crate) fn chosen(table: &Table, options: &Reading) -> Result<Vec<usize>> {
     let named = select::chosen(table, options)?;
     let is_field = |index: &usize| {
         table.columns[*index].shape.iter().filter(|&&length| length > 1).count() > 1
@@ -20,56 +22,46 @@ pub(crate) fn chosen(table: &Table, options: &ReadOptions) -> Result<Vec<usize>>
         .collect();
     match all.len() {
         _ if !named.is_empty() => Ok(named),
-        0 => Err(Error::Data("found no array with two or three axes; leave out --field for a signal".into())),
+        0 => Err(Problem::new(
+            ProblemKind::Layout,
+            "found no array with two or three axes",
+            phrase!["leave out ", on("field"), " for a signal"],
+        )),
         1 => Ok(all),
-        _ if table.is_colour || !options.columns.is_empty() => Ok(all),
-        count => Err(Error::Usage(format!(
-            "there are {count} possible fields: {}; choose with --column",
-            list(table, &all)
-        ))),
+        _ if table.is_colour || !options.column.is_empty() => Ok(all),
+        count => Err(Problem::new(
+            ProblemKind::Ambiguous,
+            format!("there are {count} possible fields: {}", list(table, &all)),
+            phrase!["choose with ", any("column")],
+        )),
     }
 }
 
-pub(crate) fn record(mut table: Table, options: &ReadOptions) -> Result<Record> {
+pub(crate) fn record(mut table: Table, options: &Reading) -> Result<Unrepaired<'static>> {
     let (chosen, mut warnings) = (chosen(&table, options)?, std::mem::take(&mut table.warnings));
-    if options.time.is_some() || options.guide.is_some() || options.wrapped {
-        return Err(Error::Usage(
-            "--time, --guide and --wrapped are for signals, and this is read as a field".into(),
-        ));
-    }
+    options.suit_a_field()?;
     let shape = table.columns[chosen[0]].shape.clone();
     let channel = |index: usize| {
         let (described, column) = (table.describe(index), &mut table.columns[index]);
         if let Some(reason) = &column.unusable {
-            return Err(Error::Data(format!("{described} {reason}")));
+            return Err(reason.clone().of(described));
         }
         if column.shape != shape || !(2..=3).contains(&shape.len()) || shape.contains(&0) {
-            return Err(Error::Data(format!(
-                "{described} has the shape {:?}; a field has 2 or 3 axes, and all its channels one shape",
-                column.shape
-            )));
+            let (own, remedy) =
+                (format!("{:?}", column.shape), "a field has 2 or 3 axes, and all its channels one shape");
+            return Err(Problem::new(ProblemKind::Layout, format!("has the shape {own}"), remedy)
+                .with_value(own)
+                .of(described));
         }
-        let (mut values, repairs) = (Cow::from(std::mem::take(&mut column.values)), options.repairs());
-        let locate = |cell: usize| format!("{described}, {}", place(cell, &shape, 1));
-        let has_gaps = gaps::check(&values, table.is_half, repairs.fill.is_some(), &locate, &mut warnings)?;
-        let Repaired { filled, spikes, jumps } = repairs.apply_to_field(&mut values, has_gaps, &shape)?;
-        Ok(Channel {
-            name: table.name(index),
-            number: index + 1,
-            samples: values.into_owned(),
-            filled,
-            spikes,
-            jumps,
-        })
+        let values = Cow::from(std::mem::take(&mut column.values));
+        let locate = |cell: usize| vec![described.clone(), Place::cell(cell, &shape, 1)];
+        gaps::check(&values, table.is_half, options.fill.is_some(), &locate, &mut warnings)?;
+        Ok(Channel::new(table.name(index), index + 1, values))
     };
     let channels = chosen.into_iter().map(channel).collect::<Result<_>>()?;
-    Ok(Record { channels, guide: None, time: None, sampling: None, shape, warnings })
-}
-
-/// Such as `cell [3, 7] (from 1)`.
-pub fn place(cell: usize, shape: &[usize], first: usize) -> String {
-    let index = |axis: usize| first + cell / shape[axis + 1..].iter().product::<usize>() % shape[axis];
-    format!("cell {:?} (from {first})", (0..shape.len()).map(index).collect::<Vec<_>>())
+    let mut record = Record::new(channels, warnings);
+    record.shape = shape;
+    Ok(Unrepaired { record, grid: None })
 }
 
 /// The values of an array whose first axis runs fastest, with its last running fastest; or, for the reversed shape, back.

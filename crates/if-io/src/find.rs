@@ -1,8 +1,9 @@
 //! Columns by name or number.
 
-use crate::error::quoted;
+use if_record::hints::named;
+use if_record::{Problem, ProblemKind, Result, phrase, quoted};
+
 use crate::table::Table;
-use crate::{Error, Result};
 
 const MOST_LISTED: usize = 20;
 
@@ -11,11 +12,14 @@ pub(crate) fn find_all(table: &Table, words: &[String]) -> Result<Vec<usize>> {
     let mut found = Vec::new();
     for word in words {
         let parts: Vec<&str> =
-            if named(table, word).is_empty() { word.split(',').collect() } else { vec![word] };
+            if by_name(table, word).is_empty() { word.split(',').collect() } else { vec![word] };
         for part in parts {
-            let index = find(table, part, "--column")?;
+            let index = find(table, part, "column")?;
             if found.contains(&index) {
-                return Err(Error::Usage(format!("--column gives {} twice", table.describe(index))));
+                let fault = phrase![named("column"), format!(" gives {} twice", table.describe(index))];
+                return Err(Problem::new(ProblemKind::BadOption, fault, "give it once")
+                    .with_value(part)
+                    .naming(table.describe(index)));
             }
             found.push(index);
         }
@@ -24,30 +28,35 @@ pub(crate) fn find_all(table: &Table, words: &[String]) -> Result<Vec<usize>> {
 }
 
 /// A whole number within the table is always a position, even where a column has it for a name.
-pub(crate) fn find(table: &Table, word: &str, flag: &str) -> Result<usize> {
+pub(crate) fn find(table: &Table, word: &str, option: &'static str) -> Result<usize> {
     let count = table.columns.len();
     if let Some(number) = word.trim().parse().ok().filter(|number| (1..=count).contains(number)) {
         return Ok(number - 1);
     }
-    match named(table, word)[..] {
+    let refusal = |kind, fault: String, remedy: String| {
+        Problem::new(kind, phrase![named(option), format!(" {} {fault}", quoted(word))], remedy)
+            .with_value(word)
+    };
+    match by_name(table, word)[..] {
         [index] => Ok(index),
         [] => {
             let all = list(table, &(0..count).collect::<Vec<_>>());
-            Err(Error::Usage(format!(
-                "{flag} {} matches nothing; numbers count from 1, and the file has: {all}",
-                quoted(word)
-            )))
+            Err(refusal(
+                ProblemKind::NoMatch,
+                "matches nothing".into(),
+                format!("numbers count from 1, and the file has: {all}"),
+            ))
         }
-        ref several => Err(Error::Usage(format!(
-            "{flag} {} matches {}; give a number",
-            quoted(word),
-            list(table, several)
-        ))),
+        ref several => Err(refusal(
+            ProblemKind::Ambiguous,
+            format!("matches {}", list(table, several)),
+            "give a number".into(),
+        )),
     }
 }
 
 /// Exact matches if there are any, else in any letter case, else without a unit in brackets.
-pub(crate) fn named(table: &Table, word: &str) -> Vec<usize> {
+pub(crate) fn by_name(table: &Table, word: &str) -> Vec<usize> {
     let folded = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
     let tests: [&dyn Fn(&str) -> bool; 3] =
         [&|name| name == word, &|name| folded(name) == folded(word), &|name| {
@@ -63,7 +72,7 @@ pub(crate) fn named(table: &Table, word: &str) -> Vec<usize> {
 
 pub(crate) fn list(table: &Table, columns: &[usize]) -> String {
     let mut items: Vec<String> =
-        columns.iter().take(MOST_LISTED).map(|&index| table.describe(index)).collect();
+        columns.iter().take(MOST_LISTED).map(|&index| table.describe(index).to_string()).collect();
     if columns.len() > MOST_LISTED {
         items.push(format!("and {} more", columns.len() - MOST_LISTED));
     }

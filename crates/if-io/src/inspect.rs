@@ -1,7 +1,9 @@
 //! What was understood of a file.
 
+use if_record::{Problem, Reading, Result, Sampling};
+
 use crate::table::{Column, Table};
-use crate::{ReadOptions, Result, Sampling, select, time};
+use crate::{select, time};
 
 /// A file as the reader sees it, whether or not a signal can be taken from it.
 #[derive(Debug, Clone, PartialEq)]
@@ -22,6 +24,12 @@ pub struct Inspection {
     pub warnings: Vec<String>,
     /// Why reading would fail with these options.
     pub refusal: Option<String>,
+    /// The warnings, as data.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub problems: Vec<Problem>,
+    /// The refusal, as data.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub obstacle: Option<Problem>,
 }
 
 /// One column of an [`Inspection`].
@@ -45,6 +53,39 @@ pub struct ColumnFacts {
     pub range: Option<[f64; 2]>,
     /// `signal`, `possible signal`, `time`, `guide` or nothing.
     pub role: &'static str,
+}
+
+impl Inspection {
+    /// With the warnings and the refusal in other words, such as those of [`Problem::worded`].
+    #[must_use]
+    pub fn worded(self, words: impl Fn(&Problem) -> String) -> Self {
+        Self {
+            warnings: self.problems.iter().map(&words).collect(),
+            refusal: self.obstacle.as_ref().map(words),
+            ..self
+        }
+    }
+
+    fn new(
+        format: String,
+        columns: Vec<ColumnFacts>,
+        problems: Vec<Problem>,
+        obstacle: Option<Problem>,
+    ) -> Self {
+        let (shape, warnings) = (Vec::new(), Vec::new());
+        Self {
+            format,
+            columns,
+            time_span: None,
+            sampling: None,
+            shape,
+            warnings,
+            refusal: None,
+            problems,
+            obstacle,
+        }
+        .worded(Problem::to_string)
+    }
 }
 
 impl ColumnFacts {
@@ -73,7 +114,7 @@ impl ColumnFacts {
     }
 }
 
-pub(crate) fn inspection(table: Table, options: &ReadOptions) -> Result<Inspection> {
+pub(crate) fn inspection(table: Table, options: &Reading) -> Result<Inspection> {
     let mut table = select::prepared(table, options)?;
     let format = table.format.iter().chain(&table.layout).cloned().collect::<Vec<_>>().join("; ");
     let mut columns: Vec<_> =
@@ -83,11 +124,9 @@ pub(crate) fn inspection(table: Table, options: &ReadOptions) -> Result<Inspecti
         chosen.iter().for_each(|&index| columns[index].role = "signal");
         let shape = chosen.first().map_or(Vec::new(), |&index| table.columns[index].shape.clone());
         let taken = crate::field::record(table, options);
-        let (refusal, warnings) = (
-            taken.as_ref().err().map(ToString::to_string),
-            taken.map(|record| record.warnings).unwrap_or_default(),
-        );
-        return Ok(Inspection { format, columns, time_span: None, sampling: None, shape, warnings, refusal });
+        let (obstacle, problems) =
+            (taken.as_ref().err().cloned(), taken.map(|own| own.record.problems).unwrap_or_default());
+        return Ok(Inspection { shape, ..Inspection::new(format, columns, problems, obstacle) });
     }
     let plan = select::Plan::of(&table, options);
     let source = plan.as_ref().map_or_else(|_| time::detect(&table, &[]), |plan| plan.time.clone());
@@ -102,11 +141,11 @@ pub(crate) fn inspection(table: Table, options: &ReadOptions) -> Result<Inspecti
     let (samples, signals) =
         taken.as_ref().map_or((None, &[][..]), |(samples, signals)| (Some(*samples), signals));
     let timing = time::timing(&mut table, source.as_ref(), (signals, samples), options, &mut warnings);
-    let refusal = taken.as_ref().err().or(timing.as_ref().err()).map(ToString::to_string);
+    let obstacle = taken.as_ref().err().or(timing.as_ref().err()).cloned();
     let time::Timing { time, sampling, .. } = timing.unwrap_or_default();
     let time_span = time.and_then(|time| match &time.labels {
         Some(labels) => Some([labels.iter().next()?.into(), labels.iter().last()?.into()]),
         None => Some([time.values.first()?.to_string(), time.values.last()?.to_string()]),
     });
-    Ok(Inspection { format, columns, time_span, sampling, shape: Vec::new(), warnings, refusal })
+    Ok(Inspection { time_span, sampling, ..Inspection::new(format, columns, warnings, obstacle) })
 }

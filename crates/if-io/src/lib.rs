@@ -1,6 +1,6 @@
 //! Signal files in and out.
 //!
-//! [`read`] takes delimited or space-aligned text, and the formats below, told apart by their contents. It finds
+//! [`read`] takes delimited or space-aligned text, and scientific formats, told apart by their contents. It finds
 //! the time column and the signal, and refuses rather than guess. [`RowWriter`] writes a decomposition, whole or
 //! not at all.
 //!
@@ -12,58 +12,47 @@
 //! # Ok::<(), if_io::Error>(())
 //! ```
 //!
-//! Messages name the flags of the `iterfilt` command, which are the fields of [`ReadOptions`].
-//! Each format has a cargo feature, and all are on by default: `text`, `npy`, `mat` (levels 4 and 5), `hdf5` (also MAT 7.3
-//! and NetCDF 4), `netcdf`, `edf`, `seismic` (miniSEED and SAC), `wav`, `flac`, `xlsx`, `image` and `archive` (gzip, zip, `.npz`).
+//! Messages name the fields of [`ReadOptions`]. Each format has a cargo feature, and all are on by default; a file
+//! whose feature is off is refused with that feature's name.
 
 #![cfg_attr(
-    not(all(
-        feature = "edf",
-        feature = "flac",
-        feature = "image",
-        feature = "mat",
-        feature = "netcdf",
-        feature = "seismic",
-        feature = "wav",
-        feature = "xlsx"
-    )),
+    not(feature = "default"),
     allow(dead_code, unused_imports, reason = "formats share their helpers")
 )]
 
 mod error;
 mod field;
+mod file;
 mod find;
-mod gaps;
 mod inspect;
-mod markers;
-mod memory;
 mod number;
 mod options;
 mod read;
-mod record;
-mod repair;
 mod select;
 mod table;
 mod time;
 mod wrapping;
 mod write;
 
-pub use error::{Error, Result};
+pub use file::{inspect, read, read_bytes};
+pub use if_record::{
+    Channel, Decimal, FileError as Error, Fill, Hint, HintValue, Jump, Phrase, Place, Problem, ProblemKind,
+    Record, Sampling, TimeColumn,
+};
 pub use inspect::{ColumnFacts, Inspection};
-pub use options::{Decimal, Fill, ReadOptions};
-pub use read::{inspect, read, read_bytes};
-pub use record::{Channel, Jump, Record, Sampling, TimeColumn};
+pub use options::ReadOptions;
 pub use write::{Format, RowWriter, StagedFile};
 
-/// What `iterfilt` needs to treat arrays as files are treated. Not part of the public API.
+/// The result of reading or writing.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Plumbing for `iterfilt`. Not part of the public API.
 #[doc(hidden)]
 pub mod support {
-    pub use crate::field::place;
-    pub use crate::gaps::check;
-    pub use crate::markers::{mark, suspects};
+    pub use crate::file::{inspection, unrepaired};
     #[cfg(feature = "text")]
     pub use crate::read::LineReader;
-    pub use crate::repair::{Repaired, Repairs, add_jumps};
-    pub use crate::time::{Grid, sampling};
+    pub use crate::read::format_names;
+    pub use crate::time::year_first;
     pub use crate::write::{csv_cell, push_number};
 }

@@ -1,10 +1,6 @@
-//! What a file cannot say for itself.
+//! This crate's released options. Readers take a [`Reading`], which is what gains new ones.
 
-use std::str::FromStr;
-
-use crate::error::quoted;
-use crate::repair::Repairs;
-use crate::{Error, Result};
+use if_record::{Decimal, Fill, Reading};
 
 /// How to read a file. The default works out everything that is unambiguous.
 ///
@@ -51,55 +47,14 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
-    pub(crate) fn repairs(&self) -> Repairs {
-        Repairs { fill: self.fill, despike: self.despike, jumps: self.jumps.clone(), resample: self.resample }
-    }
-}
-
-/// How gaps are filled.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
-#[non_exhaustive]
-pub enum Fill {
-    /// By a straight line between the neighbouring samples, and at an end with the nearest sample.
-    Linear,
-    /// By what the samples on both sides predict, so that oscillations go on through the gap.
-    Predict,
-}
-
-/// A decimal mark.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
-#[non_exhaustive]
-pub enum Decimal {
-    /// 1,234.5
-    Point,
-    /// 1.234,5
-    Comma,
-}
-
-/// Parses `linear` or `predict`.
-impl FromStr for Fill {
-    type Err = Error;
-
-    fn from_str(word: &str) -> Result<Self> {
-        match word {
-            "linear" => Ok(Self::Linear),
-            "predict" => Ok(Self::Predict),
-            _ => Err(Error::Usage(format!("fill is {}, but must be linear or predict", quoted(word)))),
-        }
-    }
-}
-
-/// Parses `point` or `comma`.
-impl FromStr for Decimal {
-    type Err = Error;
-
-    fn from_str(word: &str) -> Result<Self> {
-        match word {
-            "point" => Ok(Self::Point),
-            "comma" => Ok(Self::Comma),
-            _ => Err(Error::Usage(format!("decimal is {}, but must be point or comma", quoted(word)))),
-        }
+    pub(crate) fn reading(&self) -> Reading {
+        let (mut reading, own) = (Reading::default(), self.clone());
+        (reading.column, reading.time, reading.missing, reading.fill) =
+            (own.columns, own.time, own.missing, own.fill);
+        (reading.delimiter, reading.decimal) = (own.delimiter.map(char::from), own.decimal);
+        (reading.skip_rows, reading.sheet, reading.guide) = (Some(own.skip_rows), own.sheet, own.guide);
+        (reading.wrapped, reading.field, reading.slice) = (own.wrapped, own.field, own.slice);
+        (reading.despike, reading.jumps, reading.resample) = (own.despike, own.jumps, own.resample);
+        reading
     }
 }

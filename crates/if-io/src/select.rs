@@ -2,15 +2,18 @@
 
 use std::borrow::Cow;
 
-use crate::error::quoted;
-use crate::find::{find, find_all, list, named};
+use if_record::hints::{any, named, number, on, word};
+use if_record::{
+    Channel, Phrase, Problem, ProblemKind, Reading, Record, Result, Unrepaired, gaps, markers, phrase, quoted,
+};
+
+use crate::find::{by_name, find, find_all, list};
 use crate::number::parse_any_number;
-use crate::repair::{Repaired, Repairs};
 use crate::table::{Column, Table};
 use crate::time::{Source, Timing, timing};
-use crate::{Channel, Error, Fill, ReadOptions, Record, Result, gaps, markers, time, wrapping};
+use crate::{time, wrapping};
 
-pub(crate) fn record(table: Table, options: &ReadOptions) -> Result<Record> {
+pub(crate) fn record(table: Table, options: &Reading) -> Result<Unrepaired<'static>> {
     let mut table = prepared(table, options)?;
     if options.field || table.is_field() {
         return crate::field::record(table, options);
@@ -20,27 +23,13 @@ pub(crate) fn record(table: Table, options: &ReadOptions) -> Result<Record> {
     let taken = (&plan.signals[..], Some(channels[0].samples.len()));
     let Timing { time, sampling, grid } =
         timing(&mut table, plan.time.as_ref(), taken, options, &mut warnings)?;
-    let repaired = |channel: Channel, repairs: Repairs| {
-        let (mut samples, has_gaps) = (Cow::from(channel.samples), repairs.method().is_some());
-        let Repaired { filled, spikes, jumps } = repairs.apply(&mut samples, has_gaps, grid.as_ref())?;
-        Ok(Channel { samples: samples.into_owned(), filled, spikes, jumps, ..channel })
-    };
-    let channels =
-        channels.into_iter().map(|channel| repaired(channel, options.repairs())).collect::<Result<_>>()?;
-    // A frequency is smooth, and must not be predicted below zero.
-    let plain = Repairs { fill: options.repairs().method().and(Some(Fill::Linear)), ..Repairs::default() };
-    Ok(Record {
-        channels,
-        guide: guide.map(|guide| repaired(guide, plain)).transpose()?,
-        time,
-        sampling,
-        shape: Vec::new(),
-        warnings,
-    })
+    let mut record = Record::new(channels, warnings);
+    (record.guide, record.time, record.sampling) = (guide, time, sampling);
+    Ok(Unrepaired { record: record.map(Cow::from), grid })
 }
 
 /// With markers as gaps, and wrapped columns as one.
-pub(crate) fn prepared(mut table: Table, options: &ReadOptions) -> Result<Table> {
+pub(crate) fn prepared(mut table: Table, options: &Reading) -> Result<Table> {
     // The text reader has dealt with the markers that are words.
     let given: Vec<f64> = options.missing.iter().filter_map(|marker| parse_any_number(marker)).collect();
     for column in &mut table.columns {
@@ -55,18 +44,18 @@ pub(crate) fn prepared(mut table: Table, options: &ReadOptions) -> Result<Table>
     wrapping::joined(table, &chosen)
 }
 
-fn wants_all(table: &Table, options: &ReadOptions) -> bool {
-    matches!(&options.columns[..], [word] if word.eq_ignore_ascii_case("all") && named(table, word).is_empty())
+fn wants_all(table: &Table, options: &Reading) -> bool {
+    matches!(&options.column[..], [word] if word.eq_ignore_ascii_case("all") && by_name(table, word).is_empty())
 }
 
 /// The columns that the user has named.
-pub(crate) fn chosen(table: &Table, options: &ReadOptions) -> Result<Vec<usize>> {
+pub(crate) fn chosen(table: &Table, options: &Reading) -> Result<Vec<usize>> {
     let is_joined = options.wrapped && table.columns.len() == 1;
-    if is_joined || wants_all(table, options) { Ok(Vec::new()) } else { find_all(table, &options.columns) }
+    if is_joined || wants_all(table, options) { Ok(Vec::new()) } else { find_all(table, &options.column) }
 }
 
 /// The columns whose values could matter. With nothing chosen, matrices are a last resort.
-pub(crate) fn needed(table: &Table, options: &ReadOptions, is_last_resort: bool) -> Vec<usize> {
+pub(crate) fn needed(table: &Table, options: &Reading, is_last_resort: bool) -> Vec<usize> {
     if options.field {
         return crate::field::chosen(table, options).unwrap_or_default();
     }
@@ -99,12 +88,12 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    pub fn of(table: &Table, options: &ReadOptions) -> Result<Self> {
+    pub fn of(table: &Table, options: &Reading) -> Result<Self> {
         let mut signals = chosen(table, options)?;
-        let guide = options.guide.as_deref().map(|word| find(table, word, "--guide")).transpose()?;
+        let guide = options.guide.as_deref().map(|word| find(table, word, "guide")).transpose()?;
         let mut time = match options.time.as_deref() {
             Some(word) if word.eq_ignore_ascii_case("none") => None,
-            Some(word) => Some(Source::Column(find(table, word, "--time")?)),
+            Some(word) => Some(Source::Column(find(table, word, "time")?)),
             None => time::detect(table, &[&signals, guide.as_slice()].concat()),
         };
         if signals.is_empty() {
@@ -118,48 +107,66 @@ impl Plan {
             time = Some(Source::Column(axis));
         }
         let time_columns = time.as_ref().map_or(&[][..], Source::columns);
-        let roles = [("--guide", guide.as_slice()), ("--time", time_columns), ("--column", &signals)];
-        for ((flag, own), (other, theirs)) in [(0, 2), (0, 1), (1, 2)].map(|(a, b)| (roles[a], roles[b])) {
+        let roles = [("guide", guide.as_slice()), ("time", time_columns), ("column", &signals)];
+        for ((option, own), (other, theirs)) in [(0, 2), (0, 1), (1, 2)].map(|(a, b)| (roles[a], roles[b])) {
             if let Some(&both) = own.iter().find(|index| theirs.contains(index)) {
-                return Err(Error::Usage(format!(
-                    "{} is given to both {flag} and {other}",
-                    table.describe(both)
-                )));
+                let fault = phrase!["is given to both ", named(option), " and ", named(other)];
+                return Err(
+                    Problem::new(ProblemKind::BadOption, fault, "give it to one").of(table.describe(both))
+                );
             }
         }
         Ok(Self { signals, guide, time })
     }
 
     /// Whether the user has still to choose.
-    pub fn is_open(&self, options: &ReadOptions) -> bool {
-        self.signals.len() > 1 && options.columns.is_empty()
+    pub fn is_open(&self, options: &Reading) -> bool {
+        self.signals.len() > 1 && options.column.is_empty()
     }
 
     /// Moves the signals and the guide out of the table.
     pub fn channels(
         &self,
         table: &mut Table,
-        options: &ReadOptions,
-        warnings: &mut Vec<String>,
+        options: &Reading,
+        warnings: &mut Vec<Problem>,
     ) -> Result<(Vec<Channel>, Option<Channel>)> {
-        const WRAPPED: &str =
-            "each line seems to go on from the one above; if all is one signal, add --wrapped";
+        const RUNS_ON: &str = "each line seems to go on from the one above";
+        let join = || phrase!["if all is one signal, add ", on("wrapped")];
         let looks_wrapped = wrapping::looks_wrapped(table);
         if self.is_open(options) {
             let (count, list, first) = (self.signals.len(), list(table, &self.signals), self.signals[0] + 1);
-            let remedy = match table.columns.iter().all(|column| column.names.is_empty()) && !table.lines.is_empty() {
-                _ if looks_wrapped => WRAPPED.into(),
-                _ if self.signals.iter().filter(|&&index| time::month_number(&table.name(index)).is_some()).count() > 2 => {
-                    "they seem to be months; for one series, give them all in order to --column, with --wrapped".into()
-                }
-                true if self.time.is_none() => {
-                    "if each is a signal, choose with --column and a number, or take --column all; if one signal runs on from line to line, add --wrapped".into()
-                }
-                _ => format!("choose with --column NAME or a number (--column {first}), or take --column all"),
+            let is_month = |index: &&usize| time::month_number(&table.name(**index)).is_some();
+            let is_unnamed =
+                table.columns.iter().all(|column| column.names.is_empty()) && !table.lines.is_empty();
+            let all = phrase![", or take ", word("column", "all")];
+            let remedy = if looks_wrapped {
+                phrase![RUNS_ON, "; ", join()]
+            } else if self.signals.iter().filter(is_month).count() > 2 {
+                let months = "they seem to be months; for one series, give them all in order to ";
+                phrase![months, any("column"), ", with ", on("wrapped")]
+            } else if is_unnamed && self.time.is_none() {
+                let apart = phrase!["if each is a signal, choose with ", any("column"), " and a number", all];
+                phrase![apart, "; if one signal runs on from line to line, add ", on("wrapped")]
+            } else {
+                phrase![
+                    "choose with ",
+                    word("column", "NAME"),
+                    " or a number (",
+                    number("column", first),
+                    ")",
+                    all
+                ]
             };
-            return Err(Error::Usage(format!("there are {count} possible signals: {list}; {remedy}")));
+            return Err(Problem::new(
+                ProblemKind::Ambiguous,
+                format!("there are {count} possible signals: {list}"),
+                remedy,
+            ));
         }
-        warnings.extend(looks_wrapped.then(|| format!("{WRAPPED} and leave out --column")));
+        warnings.extend(looks_wrapped.then(|| {
+            Problem::new(ProblemKind::Assumed, RUNS_ON, phrase![join(), " and leave out ", any("column")])
+        }));
         let channels = self.signals.iter().map(|&index| channel(table, index, options, warnings));
         let channels: Vec<Channel> = channels.collect::<Result<_>>()?;
         if let Some(other) =
@@ -167,7 +174,11 @@ impl Plan {
         {
             let [first, second] =
                 [&channels[0], other].map(|c| format!("{} has {} samples", quoted(&c.name), c.samples.len()));
-            return Err(Error::Usage(format!("{first} but {second}; give --column signals of one length")));
+            return Err(Problem::new(
+                ProblemKind::BadOption,
+                format!("{first} but {second}"),
+                phrase!["give ", any("column"), " signals of one length"],
+            ));
         }
         Ok((channels, self.guide.map(|index| channel(table, index, options, warnings)).transpose()?))
     }
@@ -176,35 +187,46 @@ impl Plan {
 fn channel(
     table: &mut Table,
     index: usize,
-    options: &ReadOptions,
-    warnings: &mut Vec<String>,
+    options: &Reading,
+    warnings: &mut Vec<Problem>,
 ) -> Result<Channel> {
     let (column, described) = (&table.columns[index], table.describe(index));
     if let Some(reason) = &column.unusable {
-        return Err(Error::Data(format!("{described} {reason}")));
+        return Err(reason.clone().of(described));
     }
     if column.stamps.is_some() {
-        return Err(Error::Usage(format!("{described} holds dates or times; choose another --column")));
+        return Err(Problem::new(
+            ProblemKind::BadOption,
+            "holds dates or times",
+            phrase!["choose another ", any("column")],
+        )
+        .of(described));
     }
     if let Some((row, text)) = &column.first_text {
-        let (place, text, count) = (table.place(*row), quoted(text), column.text_cells);
-        let remedy = "correct it, declare it a gap with --missing, or see --decimal and --skip-rows";
-        return Err(Error::Data(format!(
-            "{place}, {described}: {text} is not a number ({count} such cell(s)); {remedy}"
-        )));
+        let fault = format!("is not a number ({} such cell(s))", column.text_cells);
+        let remedy = phrase![
+            "correct it, declare it a gap with ",
+            any("missing"),
+            ", or see ",
+            any("decimal"),
+            " and ",
+            any("skip_rows")
+        ];
+        return Err(
+            Problem::of_text(ProblemKind::NotANumber, text, fault, remedy).at([table.place(*row), described])
+        );
     }
     let samples = std::mem::take(&mut table.columns[index].values);
     if samples.iter().all(|sample| sample.is_nan()) {
-        let remedy = table
-            .advice
-            .as_deref()
-            .unwrap_or("a signal needs at least one sample, so choose another --column");
-        return Err(Error::Data(format!("{described} is empty, or all its values are missing; {remedy}")));
+        let usual = phrase!["a signal needs at least one sample, so choose another ", any("column")];
+        let remedy = table.advice.as_ref().map_or(usual, |advice| advice.to_string().into());
+        return Err(
+            Problem::new(ProblemKind::Empty, "is empty, or all its values are missing", remedy).of(described)
+        );
     }
-    let locate = |row: usize| format!("{}, {described}", table.place(row));
-    gaps::check(&samples, table.is_half, options.repairs().method().is_some(), &locate, warnings)?;
-    let Repaired { filled, spikes, jumps } = Repaired::default();
-    Ok(Channel { name: table.name(index), number: index + 1, samples, filled, spikes, jumps })
+    let locate = |row: usize| vec![table.place(row), described.clone()];
+    gaps::check(&samples, table.is_half, options.filling().is_some(), &locate, warnings)?;
+    Ok(Channel::new(table.name(index), index + 1, samples))
 }
 
 /// The columns that could be the signal. Notes, counters, constants and parts of matrices stand back
@@ -244,14 +266,15 @@ fn candidates(table: &Table, taken: &[usize], wants_all: bool) -> Result<Vec<usi
                 && !wants_all =>
         {
             let others = if found.is_empty() {
-                String::new()
+                Phrase::default()
             } else {
-                format!("; or with --column choose among {}", list(table, &found))
+                phrase!["; or with ", any("column"), format!(" choose among {}", list(table, &found))]
             };
-            Err(Error::Usage(format!("{} {reason}{others}", table.describe(index))))
+            let problem = reason.clone().with_remedy(phrase![reason.remedy().clone(), others]);
+            Err(problem.with_kind(ProblemKind::Ambiguous).of(table.describe(index)))
         }
         Some((index, reason)) if found.iter().all(|&index| table.columns[index].len() == 1) => {
-            Err(Error::Data(format!("found no signal: {} {reason}", table.describe(index))))
+            Err(reason.clone().of(table.describe(index)).after("found no signal: "))
         }
         _ if found.is_empty() => {
             let is_empty =
@@ -259,8 +282,9 @@ fn candidates(table: &Table, taken: &[usize], wants_all: bool) -> Result<Vec<usi
             let empty: Vec<usize> = free().filter(|&index| is_empty(&table.columns[index])).collect();
             let cause =
                 if empty.is_empty() { String::new() } else { format!(": {} is empty", list(table, &empty)) };
-            let remedy = table.advice.as_deref().unwrap_or("a signal needs a column of numbers");
-            Err(Error::Data(format!("found no samples{cause}; {remedy}")))
+            let remedy =
+                table.advice.as_ref().map_or("a signal needs a column of numbers".into(), Problem::to_string);
+            Err(Problem::new(ProblemKind::Empty, format!("found no samples{cause}"), remedy))
         }
         _ => Ok(found),
     }

@@ -1,7 +1,7 @@
 //! A file of any format as columns, before the signal is chosen.
 
-use crate::error::quoted;
-use crate::{Error, Result, Sampling};
+use if_record::markers::Marker;
+use if_record::{Labels, Place, Problem, ProblemKind, Result, Sampling};
 
 /// More columns than this are more likely samples that lie the wrong way.
 pub(crate) const MOST_COLUMNS: usize = 16_384;
@@ -34,20 +34,12 @@ pub(crate) struct Table {
     pub stated: Option<Sampling>,
     pub markers: Vec<Marker>,
     /// The likely cause, should there be no samples.
-    pub advice: Option<String>,
+    pub advice: Option<Problem>,
     /// Whether an unnamed column may be the time.
     pub may_hold_time: bool,
     /// Whether the values were stored as 16-bit floats.
     pub is_half: bool,
-    pub warnings: Vec<String>,
-}
-
-/// A value that the file gives for missing data.
-#[derive(Clone, Copy)]
-pub(crate) struct Marker {
-    pub value: f64,
-    /// Whether it is declared as such, and not only mentioned.
-    pub is_certain: bool,
+    pub warnings: Vec<Problem>,
 }
 
 #[derive(Clone, Default)]
@@ -70,8 +62,8 @@ pub(crate) struct Column {
     /// The row and the contents of the first cell that is neither a number nor a gap.
     pub first_text: Option<(usize, String)>,
     pub text_cells: usize,
-    /// Why this cannot be a signal at all.
-    pub unusable: Option<String>,
+    /// Why this cannot be a signal at all, in words that follow its name.
+    pub unusable: Option<Problem>,
     /// Whether it only describes others, as a coordinate does.
     pub is_auxiliary: bool,
     /// The column that the file gives as its coordinate.
@@ -124,16 +116,15 @@ impl Table {
     }
 
     /// Such as `column 2 ("level")`.
-    pub fn describe(&self, column: usize) -> String {
-        let name = self.columns[column].names.first().map(|name| format!(" ({})", quoted(name)));
-        format!("{} {}{}", self.noun, column + 1, name.unwrap_or_default())
+    pub fn describe(&self, column: usize) -> Place {
+        Place::column(self.noun, column + 1, self.columns[column].names.first().cloned())
     }
 
     /// Such as `line 17`.
-    pub fn place(&self, row: usize) -> String {
+    pub fn place(&self, row: usize) -> Place {
         match self.lines[..self.lines.partition_point(|&(first, _)| first <= row)].last() {
-            Some((first, line)) => format!("line {}", line + (row - first) / self.per_line.max(1)),
-            None => format!("sample {}", row + 1),
+            Some((first, line)) => Place::Line(line + (row - first) / self.per_line.max(1)),
+            None => Place::Sample(row + 1),
         }
     }
 }
@@ -145,36 +136,23 @@ pub(crate) fn check_field(shape: &[usize]) -> Result<usize> {
         .try_fold(1usize, |cells, &length| cells.checked_mul(length))
         .filter(|&cells| cells <= MOST_CELLS);
     cells.ok_or_else(|| {
-        Error::Data(format!(
-            "a field of shape {shape:?} is over the limit of 2^30 cells; decompose a part of it"
-        ))
+        Problem::new(
+            ProblemKind::OverLimit,
+            format!("a field of shape {shape:?} is over the limit of 2^30 cells"),
+            "decompose a part of it",
+        )
+        .with_value(format!("{shape:?}"))
     })
 }
 
 pub(crate) fn check_columns(count: usize) -> Result<()> {
     if count > MOST_COLUMNS {
-        return Err(Error::Data(format!(
-            "there are {count} columns, over the limit of {MOST_COLUMNS}; save fewer"
-        )));
+        return Err(Problem::new(
+            ProblemKind::OverLimit,
+            format!("there are {count} columns, over the limit of {MOST_COLUMNS}"),
+            "save fewer",
+        )
+        .with_value(count));
     }
     Ok(())
-}
-
-/// Many short strings in one allocation.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct Labels(String);
-
-impl Labels {
-    pub fn push(&mut self, label: &str) {
-        if label.bytes().any(|byte| byte < b' ') {
-            self.0.extend(label.chars().map(|c| if c < ' ' { ' ' } else { c }));
-        } else {
-            self.0.push_str(label);
-        }
-        self.0.push('\n');
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = &str> + Clone {
-        self.0.split_terminator('\n')
-    }
 }

@@ -1,7 +1,9 @@
 //! Columns that are really one signal, read across.
 
+use if_record::hints::{any, named};
+use if_record::{Problem, ProblemKind, Result, memory, phrase};
+
 use crate::table::{Column, Table};
-use crate::{Error, Result, memory};
 
 const MOST_LINES: usize = 5000;
 
@@ -39,10 +41,15 @@ pub(crate) fn joined(mut table: Table, chosen: &[usize]) -> Result<Table> {
         .iter()
         .find(|&&index| table.columns[index].values.len() != rows || table.columns[index].text_cells > 0)
     {
-        return Err(Error::Usage(format!(
-            "--wrapped needs columns of numbers of one length, which {} is not",
-            table.describe(other)
-        )));
+        return Err(Problem::new(
+            ProblemKind::BadOption,
+            phrase![
+                named("wrapped"),
+                format!(" needs columns of numbers of one length, which {} is not", table.describe(other))
+            ],
+            phrase!["choose others with ", any("column")],
+        )
+        .naming(table.describe(other)));
     }
     let mut values = Vec::new();
     memory::grow(&mut values, rows * chosen.len())?;

@@ -10,8 +10,7 @@ use numpy::{IntoPyArray, PyReadonlyArray1, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::arrays::{Matrix, Vector, rows};
-use crate::errors::exception;
-use crate::keywords::Keywords;
+use crate::errors::{exception, with_keywords};
 use crate::runtime;
 
 /// IMFs of fewer samples are not worth waking a thread for.
@@ -75,11 +74,11 @@ pub fn p_values(
     py: Python,
     matrix: Matrix,
     signal: PyReadonlyArray1<f64>,
-    settings: Keywords,
+    settings: Bound<PyAny>,
     imfs: Vec<(f64, usize, bool)>,
 ) -> PyResult<Vec<f64>> {
     let (rows, signal, settings) =
-        (rows(&matrix)?, signal.as_slice()?, settings.settings().map_err(exception)?);
+        (rows(&matrix)?, signal.as_slice()?, crate::settings::settings(&settings)?);
     Ok(py.detach(|| {
         let mut test = NoiseTest::new(signal, &settings);
         let p_value =
@@ -134,7 +133,7 @@ pub fn sweep_advice(py: Python, matrix: Matrix) -> PyResult<Option<String>> {
     let glimpses = || rows.iter().map(|row| Glimpse::of(row, &Summary::of(row))).collect::<Vec<_>>();
     Ok(py
         .detach(|| cut_sweep(&glimpses()))
-        .map(|rows| iterfilt::support::sweep_advice(rows.map(|row| row + 1))))
+        .map(|rows| with_keywords(&iterfilt::support::sweep_advice(rows.map(|row| row + 1)))))
 }
 
 /// The edges, and the grid band after band.

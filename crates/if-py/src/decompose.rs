@@ -3,16 +3,18 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use iterfilt::support::{PARALLEL_SAMPLES, curves_from_json, curves_to_json, on_this_thread};
-use iterfilt::{CurveRule, Decomposition, Job, Record, Result, Settings};
+use iterfilt::support::{PARALLEL_SAMPLES, count, curves_from_json, curves_to_json, on_this_thread};
+use iterfilt::{CurveRule, Decomposition, Job, Problem, Run, Settings};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use crate::arrays::Vector;
-use crate::errors::{exception, refusal};
-use crate::keywords::{Keywords, count, optional_count};
+use crate::errors::{exception, with_keywords};
+use crate::keywords::optional_count;
 use crate::runtime;
-use crate::signals::{Repairs, Signals};
+use crate::settings::settings_for;
+use crate::signals::Signals;
 
 /// One channel's result.
 #[derive(IntoPyObject)]
@@ -44,7 +46,7 @@ pub enum Known<'py> {
     Guide(PyReadonlyArray1<'py, f64>, Vec<f64>),
 }
 
-fn settings((keywords, known): (Keywords, Option<Known>), rate: f64) -> PyResult<Settings> {
+fn settings((keywords, known): (Bound<PyAny>, Option<Known>), rate: f64) -> PyResult<Settings> {
     let curve_rule = match known {
         Some(Known::Stored(text)) => Some(CurveRule::Given(curves_from_json(&text).map_err(exception)?)),
         Some(Known::Guide(frequencies, orders)) => {
@@ -52,15 +54,15 @@ fn settings((keywords, known): (Keywords, Option<Known>), rate: f64) -> PyResult
         }
         None => None,
     };
-    keywords.settings_for(curve_rule, Some(rate.recip())).map_err(exception)
+    settings_for(&keywords, curve_rule, Some(rate.recip()))
 }
 
 /// Without a rate in `data`, the times give it. There is one method, or one for each channel. `warn` is
 /// called with each warning, before the work begins.
 #[pyfunction]
 pub fn decompose<'py>(
-    data: (Signals<'py>, Repairs, Option<f64>),
-    methods: Vec<(Keywords, Option<Known<'py>>)>,
+    data: (Signals<'py>, Bound<'py, PyDict>, Option<f64>),
+    methods: Vec<(Bound<'py, PyAny>, Option<Known<'py>>)>,
     engine: &str,
     joint: bool,
     threads: Option<f64>,
@@ -70,7 +72,7 @@ pub fn decompose<'py>(
     let (py, (signals, repairs, rate)) = (warn.py(), data);
     let threads = thread_count(threads).map_err(exception)?;
     let matrix_limit = optional_count("matrix_limit", matrix_limit).map_err(exception)?;
-    let (is_fast, record) = (engine == "fft", signals.record(py, repairs)?);
+    let (is_fast, record) = (engine == "fft", signals.record(py, &repairs)?);
     let own = record.sampling().filter(|_| rate.is_none());
     let rate = rate.or(own.map(|own| own.step.recip())).unwrap_or(1.0);
     let settings = methods.into_iter().map(|method| settings(method, rate)).collect::<PyResult<Vec<_>>>()?;
@@ -95,18 +97,18 @@ pub fn decompose<'py>(
         .with_joint(joint)
         .with_parts(1 + usize::from(signals.is_complex));
 
-    let about_the_run = job.prepare(&record).map_err(exception)?.warnings();
-    for warning in record.warnings().iter().filter(|_| !signals.is_checked).chain(&about_the_run) {
-        warn.call1((warning,))?;
+    let run = job.try_prepare(&record).map_err(exception)?;
+    for problem in record.problems().iter().filter(|_| !signals.is_checked).chain(&run.problems()) {
+        warn.call1((with_keywords(problem),))?;
     }
     let results = if !is_fast {
-        let record = record.clone().into_owned();
-        runtime::run_owning(py, threads, move |cancelled| run(&job, &record, cancelled))?
+        let owned = run.to_owned_run();
+        runtime::run_owning(py, threads, move |cancelled| collect(owned.run()?, cancelled))?
     } else if is_short {
         // Over in milliseconds; waking another thread would take a noticeable share of them.
-        py.detach(|| on_this_thread(|| run(&job, &record, &AtomicBool::new(false))))
+        py.detach(|| on_this_thread(|| collect(run, &AtomicBool::new(false))))
     } else {
-        runtime::run_borrowing(py, threads, |cancelled| run(&job, &record, cancelled))?
+        runtime::run_borrowing(py, threads, |cancelled| collect(run, cancelled))?
     };
     let results = results.map_err(exception)?.into_iter().zip(record.channels());
     Ok((results.map(|(result, channel)| found(py, result, channel)).collect(), facts))
@@ -121,24 +123,24 @@ pub fn curve_frequencies<'py>(
 ) -> PyResult<Vec<Bound<'py, PyArray1<f64>>>> {
     let curves = curves_from_json(stored).map_err(exception)?;
     if curves.rows() > 0 && curves.samples() != samples {
-        return Err(exception(refusal("the length of the rows", samples, "that of their curves")));
+        return Err(exception(Problem::setting("the length of the rows", samples, "that of their curves")));
     }
     Ok((0..curves.rows()).map(|row| curves.frequency(row).into_pyarray(py)).collect())
 }
 
-fn thread_count(threads: Option<f64>) -> Result<usize> {
+fn thread_count(threads: Option<f64>) -> Result<usize, Problem> {
     match threads {
         None => Ok(0),
         Some(threads @ 1.0..=1024.0) => count("threads", threads),
-        Some(threads) => Err(refusal("threads", threads, "from 1 to 1024")),
+        Some(threads) => Err(Problem::setting("threads", threads, "from 1 to 1024")),
     }
 }
 
-fn run(job: &Job, record: &Record, cancelled: &AtomicBool) -> Result<Vec<Decomposition>> {
+fn collect<'a>(run: Run<'a>, cancelled: &'a AtomicBool) -> Result<Vec<Decomposition>, Problem> {
     let observer = |_, _| {
         if cancelled.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
-    Ok(job.prepare(record)?.with_observer(observer).collect()?.into_channels())
+    Ok(run.with_observer(observer).try_collect()?.into_channels())
 }
 
 fn found<'py>(py: Python<'py>, result: Decomposition, channel: &iterfilt::Channel) -> Found<'py> {

@@ -1,23 +1,42 @@
-//! From Rust's errors to Python's exceptions.
+//! Rust's errors and warnings, in Python's words.
 
-use iterfilt::{Error, FileError, MethodError};
+use iterfilt::{FileError, Hint, HintValue, Problem, ProblemKind};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
-pub fn exception(error: impl Into<Error>) -> PyErr {
-    let error = error.into();
-    match &error {
-        Error::Memory(_) | Error::Method(MethodError::OutOfMemory { .. }) => {
-            PyMemoryError::new_err(error.to_string())
-        }
+pub fn exception(error: impl Into<Problem>) -> PyErr {
+    let problem = error.into();
+    let message = with_keywords(&problem);
+    match (problem.kind(), FileError::from(problem)) {
+        (ProblemKind::Memory, _) => PyMemoryError::new_err(message),
         // The kind picks the subclass of `OSError`.
-        Error::File(FileError::Io { cause, .. }) => {
-            std::io::Error::new(cause.kind(), error.to_string()).into()
-        }
-        _ => PyValueError::new_err(error.to_string()),
+        (_, FileError::Io { cause, .. }) => std::io::Error::new(cause.kind(), message).into(),
+        _ => PyValueError::new_err(message),
     }
 }
 
-pub fn refusal(name: &'static str, value: impl std::fmt::Debug, rule: &str) -> Error {
-    MethodError::Setting { name, value: format!("{value:?}"), rule: rule.into() }.into()
+pub fn with_keywords(problem: &Problem) -> String {
+    let value = |hint: &Hint| match &hint.value {
+        HintValue::On => "True".into(),
+        HintValue::Word(word) => format!("{word:?}"),
+        HintValue::Number(number) => match number.as_str() {
+            "inf" => "np.inf",
+            "-inf" => "-np.inf",
+            finite => finite,
+        }
+        .into(),
+        _ => String::new(),
+    };
+    let one = |hint: &Hint| match hint.value {
+        HintValue::Unchanged => hint.option.into(),
+        _ => format!("{}={}", hint.option, value(hint)),
+    };
+    // A keyword cannot be repeated, so its numbers make a list.
+    let merged = |same: &[Hint]| match same {
+        [only] => one(only),
+        _ => format!("{}=[{}]", same[0].option, same.iter().map(value).collect::<Vec<_>>().join(", ")),
+    };
+    problem.worded(&|hints| {
+        hints.chunk_by(|a, b| a.option == b.option).map(merged).collect::<Vec<_>>().join(", ")
+    })
 }

@@ -8,6 +8,7 @@ mod keywords;
 mod read;
 mod research;
 mod runtime;
+mod settings;
 mod signals;
 mod stream;
 
@@ -25,11 +26,11 @@ mod _native {
     #[pymodule_export]
     use crate::decompose::{curve_frequencies, decompose};
     #[pymodule_export]
-    use crate::keywords::{band_shape, validate, why_no_imfs};
-    #[pymodule_export]
     use crate::read::{inspect, read};
     #[pymodule_export]
     use crate::research::{spectrum, verify};
+    #[pymodule_export]
+    use crate::settings::{band_shape, validate, why_no_imfs};
     #[pymodule_export]
     use crate::stream::Stream;
 

@@ -1,14 +1,15 @@
 //! The paper's claims, and W's spectrum.
 
 use if_verification::Study;
-use iterfilt::support::{on_this_thread, zeroed};
-use iterfilt::{Filter, MatrixEngine, Result};
+use iterfilt::support::{count, on_this_thread, zeroed};
+use iterfilt::{Filter, MatrixEngine, Problem};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
-use crate::errors::{exception, refusal};
-use crate::keywords::{ShapeKeyword, count, optional_count};
+use crate::errors::exception;
+use crate::keywords::optional_count;
 use crate::runtime;
+use crate::settings::ShapeKeyword;
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -25,7 +26,7 @@ pub struct StudyKeywords {
 }
 
 impl StudyKeywords {
-    fn study(self) -> Result<Study> {
+    fn study(self) -> Result<Study, Problem> {
         let mut study = Study::default();
         (study.size, study.seed) = (optional_count("size", self.size)?, count("seed", self.seed)? as u64);
         study.shape = self.shape.map(ShapeKeyword::shape).transpose()?;
@@ -53,7 +54,7 @@ pub fn spectrum<'py>(
     scaling: &str,
     engine: &str,
 ) -> PyResult<Bound<'py, PyArray1<f64>>> {
-    let filter = || -> Result<_> {
+    let filter = || -> Result<_, Problem> {
         Ok(Filter::new(&shape.shape()?, scaling.parse()?, mask_length, count("size", size)?)?)
     };
     let (filter, fft) = (filter().map_err(exception)?, runtime::fft_engine(py));
@@ -65,12 +66,12 @@ pub fn spectrum<'py>(
             Ok(all)
         }),
         "matrix" if n > MatrixEngine::DEFAULT_LIMIT => {
-            Err(refusal("size", n, "at most 2048 for the matrix engine"))
+            Err(Problem::setting("size", n, "at most 2048 for the matrix engine"))
         }
         "matrix" => runtime::run_owning(py, 0, move |_| {
             Ok(MatrixEngine::new().circulant(&filter.first_row())?.eigenvalues().to_vec())
         })?,
-        _ => Err(refusal("engine", engine, "fft or matrix")),
+        _ => Err(Problem::setting("engine", engine, "fft or matrix")),
     };
     Ok(eigenvalues.map_err(exception)?.into_pyarray(py))
 }

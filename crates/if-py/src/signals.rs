@@ -1,12 +1,13 @@
 //! From Python's signals to a record.
 
-use iterfilt::{Record, Samples};
+use iterfilt::{Reading, Record, Samples};
 use numpy::{PyReadonlyArray1, PyUntypedArrayMethods};
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use crate::arrays::{Matrix, rows};
 use crate::errors::exception;
-use crate::keywords::count;
+use crate::keywords::Given;
 
 /// The signals, and what is known about them.
 #[derive(FromPyObject)]
@@ -26,38 +27,20 @@ struct Times<'py> {
     origin: Option<f64>,
 }
 
-#[derive(FromPyObject)]
-pub struct Repairs {
-    missing: Vec<f64>,
-    fill: Option<String>,
-    despike: bool,
-    jumps: Option<Vec<f64>>,
-    resample: bool,
-}
-
-impl Repairs {
-    pub fn fills(&self) -> bool {
-        self.fill.is_some()
-    }
-}
-
 impl Signals<'_> {
     /// The channels, and their length.
     pub fn size(&self) -> [usize; 2] {
         [self.channels.shape()[0], self.channels.shape()[1]]
     }
 
-    pub fn record(&self, py: Python, repairs: Repairs) -> PyResult<Record<'_>> {
-        let fill = repairs.fill.as_deref().map(str::parse).transpose().map_err(exception)?;
-        let jumps = repairs.jumps.map(|all| all.into_iter().map(|start| count("jumps", start)).collect());
+    pub fn record(&self, py: Python, repairs: &Bound<PyDict>) -> PyResult<Record<'_>> {
+        let mut given = Given::of(repairs)?;
+        let missing: Vec<f64> = given.take("missing", "a list of numbers")?.unwrap_or_default();
         let samples = Samples::new(rows(&self.channels)?)
             .with_half_precision(&self.halves[..])
             .with_shape(&self.shape[..])
-            .with_missing(repairs.missing)
-            .with_fill(fill)
-            .with_despike(repairs.despike)
-            .with_jumps(jumps.transpose().map_err(exception)?)
-            .with_resample(repairs.resample);
+            .with_missing(missing)
+            .with_repairs(Reading::from_keywords(&given)?);
         let samples = match &self.times {
             Some(Times { elapsed, origin: Some(origin), .. }) => {
                 samples.with_dates(elapsed.as_slice()?, *origin)
@@ -66,6 +49,6 @@ impl Signals<'_> {
             Some(Times { elapsed, .. }) => samples.with_time(elapsed.as_slice()?, ""),
             None => samples,
         };
-        py.detach(|| samples.check()).map_err(exception)
+        py.detach(|| samples.try_check()).map_err(exception)
     }
 }

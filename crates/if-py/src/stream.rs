@@ -1,24 +1,26 @@
 //! Live data.
 
-use iterfilt::support::on_this_thread;
-use iterfilt::{Due, Error, Job, Lookahead, Replay, Result};
+use iterfilt::support::hints::word;
+use iterfilt::support::{count, on_this_thread, phrase};
+use iterfilt::{Due, Job, Lookahead, Problem, ProblemKind, Replay};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use crate::arrays::{Matrix, Vector, rows};
-use crate::errors::exception;
-use crate::keywords::{Keywords, count, optional_count};
+use crate::errors::{exception, with_keywords};
+use crate::keywords::optional_count;
 use crate::runtime;
-use crate::signals::{Repairs, Signals};
+use crate::settings::settings_for;
+use crate::signals::Signals;
 
 /// Fewer samples are over in milliseconds, and waking another thread would take a share of that.
 const SHORT: usize = 1 << 13;
 
 #[derive(FromPyObject)]
-#[allow(clippy::large_enum_variant, reason = "there is one, for one call")]
-pub enum Method {
+pub enum Method<'py> {
     Report(String),
-    Settings(Keywords),
+    Settings(Bound<'py, PyAny>),
 }
 
 /// `None` once it has finished.
@@ -26,13 +28,18 @@ pub enum Method {
 pub struct Stream(Option<iterfilt::Stream>);
 
 fn finished() -> PyErr {
-    exception(Error::Usage("the stream has finished; make a new one".into()))
+    exception(Problem::new(ProblemKind::BadOption, "the stream has finished", "make a new one"))
+}
+
+fn with_advice_on_gaps(problem: Problem) -> Problem {
+    let remedy = phrase!["remove it, or make the stream with a history and ", word("fill", "predict")];
+    if problem.kind() == ProblemKind::Gap { problem.with_remedy(remedy) } else { problem }
 }
 
 fn given<'py>(
     py: Python<'py>,
     samples: usize,
-    work: impl FnOnce() -> Result<Due> + Send,
+    work: impl FnOnce() -> Result<Due, Problem> + Send,
 ) -> PyResult<Vector<'py>> {
     let due = if samples < SHORT {
         py.detach(|| on_this_thread(work))
@@ -46,7 +53,7 @@ fn given<'py>(
 impl Stream {
     #[new]
     fn new(
-        data: (Signals, Repairs, f64),
+        data: (Signals, Bound<PyDict>, f64),
         method: Method,
         lookahead: (f64, Option<f64>),
         engine: &str,
@@ -54,15 +61,16 @@ impl Stream {
         warn: Bound<PyAny>,
     ) -> PyResult<Self> {
         let ((signals, repairs, rate), (samples, tolerance)) = (data, lookahead);
-        let (py, fills, [channels, length]) = (warn.py(), repairs.fills(), signals.size());
-        let record = (length > 0).then(|| signals.record(py, repairs)).transpose()?;
-        for warning in record.iter().flat_map(|record| record.warnings()).filter(|_| !signals.is_checked) {
-            warn.call1((warning,))?;
+        let (py, fills, [channels, length]) =
+            (warn.py(), repairs.get_item("fill")?.is_some_and(|fill| !fill.is_none()), signals.size());
+        let record = (length > 0).then(|| signals.record(py, &repairs)).transpose()?;
+        for problem in record.iter().flat_map(|record| record.problems()).filter(|_| !signals.is_checked) {
+            warn.call1((with_keywords(problem),))?;
         }
         let job = match method {
-            Method::Report(path) => Replay::open(path).map(|replay| replay.job()),
+            Method::Report(path) => Replay::try_open(path).map_err(exception)?.job(),
             Method::Settings(keywords) => {
-                keywords.settings_for(None, Some(rate.recip())).map(|own| Job::replaying(vec![own]))
+                Job::replaying(vec![settings_for(&keywords, None, Some(rate.recip()))?])
             }
         };
         let limit = optional_count("matrix_limit", matrix_limit).map_err(exception)?;
@@ -71,16 +79,16 @@ impl Stream {
         } else {
             iterfilt::engine(engine, limit).map_err(exception)?
         };
-        let job = job.map_err(exception)?.with_engine(engine);
+        let job = job.with_engine(engine);
         let lookahead =
             tolerance.map_or(count("lookahead", samples).map_err(exception)?.into(), Lookahead::Tolerance);
         let record = record.map(iterfilt::Record::into_owned);
         let stream = runtime::run_owning(py, 0, move |_| match &record {
-            Some(record) => job.open_stream(
+            Some(record) => job.try_open_stream(
                 &record.channels().iter().map(|own| &*own.samples).collect::<Vec<_>>(),
                 lookahead,
             ),
-            None => job.open_stream(&vec![&[][..]; channels], lookahead),
+            None => job.try_open_stream(&vec![&[][..]; channels], lookahead),
         })?;
         Ok(Self(Some(stream.map_err(exception)?.with_fill(fills))))
     }
@@ -88,7 +96,9 @@ impl Stream {
     #[staticmethod]
     fn from_json(py: Python, text: &str) -> PyResult<Self> {
         let stream = py.detach(|| on_this_thread(|| serde_json::from_str(text)));
-        Ok(Self(stream.map_err(|error| exception(Error::Data(error.to_string())))?))
+        Ok(Self(
+            stream.map_err(|error| exception(Problem::new(ProblemKind::Damaged, error.to_string(), "")))?,
+        ))
     }
 
     fn to_json(&self) -> String {
@@ -108,7 +118,9 @@ impl Stream {
 
     fn push<'py>(&mut self, samples: Matrix<'py>) -> PyResult<Vector<'py>> {
         let (stream, channels) = (self.0.as_mut().ok_or_else(finished)?, rows(&samples)?);
-        given(samples.py(), channels.iter().map(|own| own.len()).sum(), || Ok(stream.push(&channels)?))
+        given(samples.py(), channels.iter().map(|own| own.len()).sum(), || {
+            stream.push(&channels).map_err(|error| with_advice_on_gaps(error.into()))
+        })
     }
 
     fn finish<'py>(&mut self, py: Python<'py>) -> PyResult<Vector<'py>> {

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import iterfilt
-from iterfilt import Settings, _messages, _research, _settings, decompose
+from iterfilt import Settings, _research, _settings, decompose
 
 
 def test_components_are_views_of_one_array(signal, tones):
@@ -141,7 +141,7 @@ def test_bad_input_is_a_value_error(x, keywords, message):
         decompose(x, **keywords)
 
 
-@pytest.mark.parametrize("module", [iterfilt, _messages, _research])
+@pytest.mark.parametrize("module", [iterfilt, _research])
 def test_docstring_examples(module):
     outcome = doctest.testmod(module)
     assert outcome.attempted and not outcome.failed

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use if_core::Engine;
+use if_record::Problem;
 
-use crate::error::{Result, refusal};
+use crate::Result;
 
 /// The names of the engines in this build, the fastest first.
 pub const ENGINES: &[&str] = &[
@@ -38,7 +39,9 @@ pub fn engine(name: &str, matrix_limit: Option<usize>) -> Result<Arc<dyn Engine>
             let limit = matrix_limit.unwrap_or(if_matrix::MatrixEngine::DEFAULT_LIMIT);
             Ok(Arc::new(if_matrix::MatrixEngine::new().with_limit(limit)))
         }
-        _ if ENGINES.is_empty() => Err(refusal("engine", name, "built in; turn on the cargo feature fft")),
-        _ => Err(refusal("engine", name, format!("one of {}", ENGINES.join(", ")))),
+        _ if ENGINES.is_empty() => {
+            Err(Problem::setting("engine", name, "built in; turn on the cargo feature fft").into())
+        }
+        _ => Err(Problem::setting("engine", name, format!("one of {}", ENGINES.join(", "))).into()),
     }
 }

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use if_io::{Inspection, Sampling};
+use if_io::Inspection;
+use if_record::hints::{any, named};
+use if_record::{Place, Problem, ProblemKind, Reading, Result, Sampling, phrase};
 
-use crate::reading::Reading;
-use crate::record::{Channel, Record, runs_backwards};
+use crate::record::{Record, runs_backwards};
 use crate::remarks::glitch_warning;
-use crate::{Error, Result};
 
 /// Reads the signals of a file, or of standard input if `path` is `-`. The format is told from the
 /// contents.
@@ -24,47 +24,46 @@ use crate::{Error, Result};
 ///
 /// # Errors
 /// If the file cannot be read, is damaged, too large or ambiguous, or has gaps that are not to be filled.
-pub fn read(path: impl AsRef<Path>, reading: &Reading) -> Result<Record<'static>> {
+pub fn read(path: impl AsRef<Path>, reading: &Reading) -> crate::Result<Record<'static>> {
+    Ok(try_read(path, reading)?)
+}
+
+/// The same, with any error as data.
+///
+/// # Errors
+/// As [`read`].
+pub fn try_read(path: impl AsRef<Path>, reading: &Reading) -> Result<Record<'static>> {
     let path = path.as_ref();
     reading.validate()?;
-    let mut found = if_io::read(path, &reading.for_reader())
-        .map_err(|error| Error::from(error).about(&input_name(path)))?;
-    for channel in found.channels.iter().filter(|_| !reading.despike && found.shape.is_empty()) {
-        let name: String = channel.name.chars().take(60).collect();
-        let locate = |index: usize| format!("sample {} (from 1) of {name:?}", index + 1);
-        found.warnings.extend(glitch_warning(&channel.samples, &locate));
-    }
-    if !found.shape.is_empty() && reading.rate.is_some() {
-        return Err(Error::Usage("--rate is for signals; for a field, give --spacing".into()));
-    }
-    let channel = |if_io::Channel { name, number, samples, filled, spikes, jumps, .. }| Channel {
-        name,
-        number,
-        samples: samples.into(),
-        filled,
-        spikes,
-        jumps,
-    };
-    Ok(Record {
-        channels: found.channels.into_iter().map(channel).collect(),
-        guide: found.guide.map(|guide| guide.samples),
-        is_backwards: found.time.as_ref().is_some_and(|time| runs_backwards(&time.values)),
-        shape: found.shape,
-        time: found.time,
-        sampling: sampling(found.sampling, reading)?,
-        warnings: found.warnings,
-        source: Some(Box::new((path.display().to_string(), reading.clone()))),
-    })
+    let found = if_io::support::unrepaired(path, reading).and_then(|found| found.repaired(reading));
+    let mut found = found.map_err(|problem| problem.within(Place::Input(input_name(path))))?;
+    let signals = found.channels.iter().filter(|_| !reading.despike && found.shape.is_empty());
+    let glitches: Vec<Problem> = signals
+        .filter_map(|own| glitch_warning(&own.samples, &|index| vec![Place::sample_of(index + 1, &own.name)]))
+        .collect();
+    found.change_problems(|problems| problems.extend(glitches));
+    found.sampling = sampling(found.sampling, reading)?;
+    let is_backwards = found.time.as_ref().is_some_and(|time| runs_backwards(&time.values));
+    Ok(Record { found, is_backwards, source: Some(Box::new((path.display().to_string(), reading.clone()))) })
 }
 
 /// Says what [`read`] understands of a file, and what it would take or why it would refuse.
 ///
 /// # Errors
 /// If the file cannot be read, or cannot be split into columns.
-pub fn inspect(path: impl AsRef<Path>, reading: &Reading) -> Result<Inspection> {
+pub fn inspect(path: impl AsRef<Path>, reading: &Reading) -> crate::Result<Inspection> {
+    Ok(try_inspect(path, reading)?)
+}
+
+/// The same, with any error as data.
+///
+/// # Errors
+/// As [`inspect`].
+pub fn try_inspect(path: impl AsRef<Path>, reading: &Reading) -> Result<Inspection> {
+    let path = path.as_ref();
     reading.validate()?;
-    let mut found = if_io::inspect(&path, &reading.for_reader())
-        .map_err(|error| Error::from(error).about(&input_name(path.as_ref())))?;
+    let mut found = if_io::support::inspection(path, reading)
+        .map_err(|problem| problem.within(Place::Input(input_name(path))))?;
     found.sampling = sampling(found.sampling, reading)?;
     Ok(found)
 }
@@ -73,7 +72,7 @@ pub fn inspect(path: impl AsRef<Path>, reading: &Reading) -> Result<Inspection> 
 #[cfg(feature = "text")]
 pub fn line_reader(reading: &Reading) -> Result<if_io::support::LineReader> {
     reading.validate()?;
-    Ok(if_io::support::LineReader::new(reading.for_reader()))
+    Ok(if_io::support::LineReader::new(reading.clone()))
 }
 
 /// What to call an input in a message.
@@ -89,7 +88,13 @@ fn sampling(stated: Option<Sampling>, reading: &Reading) -> Result<Option<Sampli
             Ok(Some(Sampling::new(stated.step, unit)))
         }
         (None, Some(_), _) => {
-            Err(Error::Usage("--time-unit needs --rate, or a time column without a unit of its own".into()))
+            let fault = phrase![
+                named("time_unit"),
+                " needs ",
+                any("rate"),
+                ", or a time column without a unit of its own"
+            ];
+            Err(Problem::new(ProblemKind::BadOption, fault, "give one, or leave it out"))
         }
     }
 }

@@ -4,6 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use if_core::{Engine, Preset, Settings};
+use if_record::hints::{any, on};
+use if_record::{Problem, ProblemKind, Result, phrase};
 use if_stream::{Lookahead, Stream};
 
 use crate::engines::{ENGINES, engine};
@@ -11,7 +13,6 @@ use crate::method::Method;
 use crate::outcome::Outcome;
 use crate::record::Record;
 use crate::run::Run;
-use crate::{Error, Result};
 
 /// Settings, an engine, and whether channels go together. Reuse a job from record to record, since
 /// its engine keeps plans. It runs on the current rayon pool, and the number of threads never
@@ -85,37 +86,57 @@ impl Job {
     ///
     /// # Errors
     /// As [`prepare`](Self::prepare) and [`Run::collect`].
-    pub fn decompose<'a>(&'a self, record: &'a Record) -> Result<Outcome<'a>> {
-        self.prepare(record)?.collect()
+    pub fn decompose<'a>(&'a self, record: &'a Record) -> crate::Result<Outcome<'a>> {
+        Ok(self.try_decompose(record)?)
+    }
+
+    /// The same, with any error as data.
+    ///
+    /// # Errors
+    /// As [`decompose`](Self::decompose).
+    pub fn try_decompose<'a>(&'a self, record: &'a Record) -> Result<Outcome<'a>> {
+        self.try_prepare(record)?.try_collect()
     }
 
     /// Checks that the job can be done on `record`, without beginning it.
     ///
     /// # Errors
     /// If a setting is out of range, the engine refuses, or a replay is for another number of channels.
-    pub fn prepare<'a>(&'a self, record: &'a Record) -> Result<Run<'a>> {
+    pub fn prepare<'a>(&'a self, record: &'a Record) -> crate::Result<Run<'a>> {
+        Ok(self.try_prepare(record)?)
+    }
+
+    /// The same, with any error as data.
+    ///
+    /// # Errors
+    /// As [`prepare`](Self::prepare).
+    pub fn try_prepare<'a>(&'a self, record: &'a Record) -> Result<Run<'a>> {
         let engine = self.engine()?;
         let (schedules, channels) = (self.settings.len(), record.channels().len() / self.parts);
         if schedules > 1 && (self.joint || schedules != channels) {
             let wanted = if self.joint { "one joint schedule".into() } else { channels.to_string() };
-            return Err(Error::Usage(format!(
-                "the replay has schedules for {schedules} channels, not {wanted}; give as many, with --column for a file"
-            )));
+            return Err(Problem::new(
+                ProblemKind::BadOption,
+                format!("the replay has schedules for {schedules} channels, not {wanted}"),
+                phrase!["give as many, with ", any("column"), " for a file"],
+            )
+            .with_value(schedules));
         }
         for settings in &self.settings {
             settings.validate()?;
             engine.admit(record.period(settings)?, settings)?;
         }
-        Ok(Run::new(
+        Ok(self.run(engine, record))
+    }
+
+    /// Without the checks.
+    pub(crate) fn run<'a>(&'a self, engine: &'a dyn Engine, record: &'a Record) -> Run<'a> {
+        let joint = self.joint || !record.shape().is_empty() && self.settings.len() == 1;
+        Run::new(
+            self,
             record,
-            Method {
-                engine,
-                preset: self.preset,
-                settings: &self.settings,
-                joint: self.joint || !record.shape().is_empty() && schedules == 1,
-                parts: self.parts,
-            },
-        ))
+            Method { engine, preset: self.preset, settings: &self.settings, joint, parts: self.parts },
+        )
     }
 
     /// A [`Stream`] with the job's engine and settings. Its channels are always joint.
@@ -129,17 +150,29 @@ impl Job {
     ///
     /// # Errors
     /// As [`Stream::new`], and if a replay has different schedules for its channels.
-    pub fn open_stream(&self, history: &[&[f64]], lookahead: impl Into<Lookahead>) -> Result<Stream> {
+    pub fn open_stream(&self, history: &[&[f64]], lookahead: impl Into<Lookahead>) -> crate::Result<Stream> {
+        Ok(self.try_open_stream(history, lookahead)?)
+    }
+
+    /// The same, with any error as data.
+    ///
+    /// # Errors
+    /// As [`open_stream`](Self::open_stream).
+    pub fn try_open_stream(&self, history: &[&[f64]], lookahead: impl Into<Lookahead>) -> Result<Stream> {
         if self.settings.iter().any(|settings| *settings != self.settings[0]) {
-            return Err(Error::Usage("the replay has a schedule for each channel, and a stream needs one for all; make it with --joint".into()));
+            return Err(Problem::new(
+                ProblemKind::BadOption,
+                "the replay has a schedule for each channel, and a stream needs one for all",
+                phrase!["make it with ", on("joint")],
+            ));
         }
         Ok(Stream::new(self.engine()?, history, &self.settings[0], lookahead.into())?)
     }
 
-    fn engine(&self) -> Result<&dyn Engine> {
-        self.engine
-            .as_deref()
-            .ok_or_else(|| Error::Usage("this build has no engine; turn on the cargo feature fft".into()))
+    pub(crate) fn engine(&self) -> Result<&dyn Engine> {
+        self.engine.as_deref().ok_or_else(|| {
+            Problem::new(ProblemKind::BadOption, "this build has no engine", "turn on the cargo feature fft")
+        })
     }
 }
 impl Default for Job {

@@ -21,15 +21,25 @@
 //!
 //! A field is a record with a shape, and live data goes to a [`Stream`] from [`Job::open_stream`].
 //!
-//! Messages name the command's flags, which are the fields of [`Reading`] and of [`Settings`].
+//! # Errors and warnings
+//!
+//! An [`Error`] or a warning is a sentence, which names the fields of [`Reading`] and of [`Settings`]. To act on one,
+//! take it as a [`Problem`]: from the function of the same name with `try_` before it, or from `problems`.
+//!
+//! ```
+//! use iterfilt::{Place, ProblemKind, Samples};
+//!
+//! let problem = Samples::new([&[1.0, f64::NAN, 2.0]]).try_check().unwrap_err();
+//! assert_eq!((problem.kind(), problem.places()), (ProblemKind::Gap, &[Place::Index(1)][..]));
+//! assert!(problem.remedy().hints().all(|hint| hint.option == "fill"));
+//! ```
 //!
 //! # Features
 //!
-//! All are on by default. The engines are `fft`, `direct` and `matrix`, and the formats that can be
-//! read are `text`, `npy`, `mat`, `hdf5`, `netcdf`, `edf`, `seismic`, `wav`, `flac`, `xlsx`, `image` and `archive`.
+//! All are on by default. The engines are `fft`, `direct` and `matrix`. Each format has a feature too, and a file
+//! whose feature is off is refused with that feature's name.
 
 mod engines;
-mod error;
 mod file;
 mod findings;
 mod job;
@@ -37,7 +47,6 @@ mod memory;
 mod method;
 mod outcome;
 mod overrides;
-mod reading;
 mod record;
 mod remarks;
 mod replay;
@@ -47,8 +56,7 @@ mod run;
 mod samples;
 
 pub use engines::{ENGINES, engine};
-pub use error::{Error, Result};
-pub use file::{inspect, read};
+pub use file::{inspect, read, try_inspect, try_read};
 pub use if_analysis as analysis;
 pub use if_core::{
     Boundary, CurveRule, Curves, Decomposer, Decomposition, EndReason, Engine, Error as MethodError, Filter,
@@ -65,16 +73,19 @@ pub use if_io::{
 };
 #[cfg(feature = "matrix")]
 pub use if_matrix::MatrixEngine;
+pub use if_record::{Error, Hint, HintValue, Phrase, Place, Problem, ProblemKind, Reading};
 pub use if_stream::{Due, Lookahead, Stream};
 pub use job::Job;
 pub use outcome::Outcome;
-pub use reading::Reading;
 pub use record::{Channel, Record};
 pub use replay::Replay;
 pub use report::Report;
 pub use rows::{Row, RowSink};
 pub use run::Run;
 pub use samples::Samples;
+
+/// The result of a fallible call.
+pub type Result<T> = std::result::Result<T, Error>;
 
 /// Plumbing for the command and the Python package. Not part of the public API: it may change in
 /// any release.
@@ -86,11 +97,15 @@ pub mod support {
     #[cfg(feature = "text")]
     pub use if_io::support::{LineReader, csv_cell, push_number};
 
+    pub use if_io::support::{format_names, year_first};
+    pub use if_record::time::EPOCH;
+    pub use if_record::{Blame, Keywords, count, hints, parse_delimiter, phrase};
+
     pub use crate::file::input_name;
     #[cfg(feature = "text")]
     pub use crate::file::line_reader;
     pub use crate::overrides::Overrides;
-    pub use crate::reading::parse_delimiter;
     pub use crate::remarks::{sweep_advice, why_no_imfs};
     pub use crate::replay::{curves_from_json, curves_to_json};
+    pub use crate::run::OwnedRun;
 }

@@ -1,10 +1,11 @@
 //! Refuses a job that cannot fit, before it begins.
 
 use if_core::CurveRule;
+use if_record::hints::number;
+use if_record::{Problem, ProblemKind, Result, phrase};
 
 use crate::method::Method;
 use crate::record::Record;
-use crate::{Error, Result};
 
 /// Rows' worth of memory that a search for curves takes at least, and that each curve adds.
 const SEARCH_ROWS: usize = 48;
@@ -44,9 +45,13 @@ pub(crate) fn check(
         + open as f64 * (engine + (1 + rows_while_open) as f64 * row)
         + (channels * rows_kept) as f64 * row;
     if_numerics::shortfall(bytes).map_or(Ok(()), |shortfall| {
-        let remedy = "decompose a shorter signal or fewer channels at once (--threads 1)";
-        Err(Error::Memory(format!(
-            "decomposing {open} channel(s) of {samples} samples {shortfall}; {remedy}"
-        )))
+        let remedy =
+            phrase!["decompose a shorter signal or fewer channels at once (", number("threads", 1), ")"];
+        Err(Problem::new(
+            ProblemKind::Memory,
+            format!("decomposing {open} channel(s) of {samples} samples {shortfall}"),
+            remedy,
+        )
+        .with_value(bytes))
     })
 }

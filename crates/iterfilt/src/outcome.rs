@@ -4,7 +4,7 @@ use if_core::Decomposition;
 
 use crate::findings::Tally;
 use crate::method::Method;
-use crate::record::{Channel, Record};
+use crate::record::{Channel, Record, levelled};
 use crate::report::Report;
 
 /// Every channel's rows, from [`Run::collect`](crate::Run::collect).
@@ -29,7 +29,7 @@ impl Outcome<'_> {
     /// Every choice that was made, and each row in a few numbers.
     pub fn report(&self) -> Report {
         let findings = |(index, (result, channel)): (usize, (&Decomposition, &Channel))| {
-            Tally::new(&channel.levelled(), self.record.shape(), self.method.settings_of(index), self.method)
+            Tally::new(&levelled(channel), self.record.shape(), self.method.settings_of(index), self.method)
                 .of_all(result)
         };
         let findings: Vec<_> =

@@ -1,8 +1,7 @@
 //! The command's flags and Python's keywords, which must mean the same.
 
 use if_core::{Boundary, CurveRule, JointRule, MaskRule, Scaling, Settings, Shape, StopRule};
-
-use crate::error::{Result, refusal};
+use if_record::{Keywords, Problem, Result};
 
 /// Changes to a preset. Each field is named after its flag.
 #[derive(Debug, Clone, Default)]
@@ -32,6 +31,36 @@ pub struct Overrides {
 }
 
 impl Overrides {
+    /// All but the shape, which may be a word or numbers.
+    pub fn from_keywords<K: Keywords>(
+        given: &K,
+        shape: Option<Shape>,
+    ) -> std::result::Result<Self, K::Error> {
+        Ok(Self {
+            boundary: given.words("boundary")?,
+            spacing: given.numbers("spacing")?,
+            shape,
+            scaling: given.word("scaling")?,
+            mask_rule: given.word("mask_rule")?,
+            masks: given.numbers("masks")?,
+            nu: given.number("nu")?,
+            stop_rule: given.words("stop_rule")?,
+            delta: given.numbers("delta")?,
+            steps: given.counts("steps")?,
+            max_steps: given.count("max_steps")?,
+            max_imfs: given.count("max_imfs")?,
+            min_extrema: given.count("min_extrema")?,
+            prominence: given.number("prominence")?,
+            gamma: given.number("gamma")?,
+            eta: given.number("eta")?,
+            joint_rule: given.word("joint_rule")?,
+            imfs: given.count("imfs")?,
+            waveforms: given.is_on("waveforms")?,
+            bands: given.numbers("bands")?,
+            band_periods: given.numbers("band_periods")?,
+        })
+    }
+
     /// The cuts, in cycles per unit of time.
     pub fn cuts(&self) -> Option<Vec<f64>> {
         self.bands.clone().or(self
@@ -48,7 +77,7 @@ impl Overrides {
             || self.waveforms && matches!(settings.curve_rule, CurveRule::Guided(_))
         {
             let name = if cuts.is_some() { "bands" } else { "waveforms" };
-            return Err(refusal(
+            return Err(Problem::setting(
                 name,
                 format_args!("given"),
                 format!(
@@ -84,12 +113,12 @@ impl Overrides {
         let Some((cuts, step)) = cuts.zip(step) else { return Ok(settings) };
         settings.with_bands(&cuts.iter().map(|cut| cut * step).collect::<Vec<_>>()).map_err(|_| {
             match self.bands {
-                Some(bands) => refusal(
+                Some(bands) => Problem::setting(
                     "bands",
                     bands,
                     format!("different frequencies above 0 and under {}, half the rate", 0.5 / step),
                 ),
-                None => refusal(
+                None => Problem::setting(
                     "band_periods",
                     self.band_periods.unwrap_or_default(),
                     format!("different periods over {}, two samples", 2.0 * step),
@@ -124,17 +153,21 @@ impl Overrides {
             overruled_by_bands.map(|(name, is_given)| (name, is_given, "bands", self.cuts().is_some())),
         );
         if let Some((name, _, other, _)) = exclusive.into_iter().find(|pair| pair.1 && pair.3) {
-            return Err(refusal(name, format_args!("given"), format!("left out when {other} is given")));
+            return Err(Problem::setting(
+                name,
+                format_args!("given"),
+                format!("left out when {other} is given"),
+            ));
         }
         if let (Some(masks), Some(cap)) = (&self.masks, self.max_imfs)
             && cap < masks.len()
         {
-            return Err(refusal("max_imfs", cap, "at least the number of masks given"));
+            return Err(Problem::setting("max_imfs", cap, "at least the number of masks given"));
         }
         if let (Some(steps), Some(cap)) = (&self.steps, self.max_steps)
             && steps.iter().any(|&m| m > cap)
         {
-            return Err(refusal("max_steps", cap, "at least the steps given"));
+            return Err(Problem::setting("max_steps", cap, "at least the steps given"));
         }
         Ok(())
     }

@@ -5,12 +5,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use if_core::{Curves, Schedule, Settings};
+use if_record::{Place, Problem, ProblemKind, Reading, Result};
 use serde::Deserialize;
 
 use crate::job::Job;
-use crate::reading::Reading;
 use crate::report::FORMATS;
-use crate::{Error, Result};
 
 const MOST_BYTES: u64 = 1 << 30;
 
@@ -35,6 +34,7 @@ pub struct Replay {
     settings: Vec<Settings>,
     is_field: bool,
     warnings: Vec<String>,
+    problems: Vec<Problem>,
 }
 
 /// The part of a report that a replay needs.
@@ -69,48 +69,67 @@ impl Replay {
     ///
     /// # Errors
     /// If it cannot be read, or as [`from_json`](Self::from_json).
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+    pub fn open(path: impl AsRef<Path>) -> crate::Result<Self> {
+        Ok(Self::try_open(path)?)
+    }
+
+    /// The same, with any error as data.
+    ///
+    /// # Errors
+    /// As [`open`](Self::open).
+    pub fn try_open(path: impl AsRef<Path>) -> Result<Self> {
         let mut text = Vec::new();
         let read = std::fs::File::open(&path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut text));
-        read.map_err(|error| Error::Data(error.to_string()))
-            .and_then(|_| Self::from_json(&text))
-            .map_err(|error| error.about(&format!("cannot replay {}", path.as_ref().display())))
+        read.map_err(|error| Problem::new(ProblemKind::Io, error.to_string(), ""))
+            .and_then(|_| Self::try_from_json(&text))
+            .map_err(|problem| problem.within(Place::Report(path.as_ref().display().to_string())))
     }
 
     /// Reads a report of this or any earlier release.
     ///
     /// # Errors
     /// If it is no report, comes from a later release, or holds a setting that is out of range.
-    pub fn from_json(text: &[u8]) -> Result<Self> {
-        let not_a_report = |error| Error::Data(format!("{error}; give a file that --report wrote"));
+    pub fn from_json(text: &[u8]) -> crate::Result<Self> {
+        Ok(Self::try_from_json(text)?)
+    }
+
+    /// The same, with any error as data.
+    ///
+    /// # Errors
+    /// As [`from_json`](Self::from_json).
+    pub fn try_from_json(text: &[u8]) -> Result<Self> {
         let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
-        let value: serde_json::Value = serde_json::from_slice(text).map_err(not_a_report)?;
+        let value: serde_json::Value = serde_json::from_slice(text).map_err(damaged)?;
         if FORMATS.iter().all(|format| value["format"] != *format) {
-            return Err(Error::Data(format!(
-                "its format is {}, and this version reads formats {FORMATS:?}; if it is a report, upgrade iterfilt",
-                value["format"]
-            )));
+            return Err(Problem::new(
+                ProblemKind::Unsupported,
+                format!("its format is {}, and this version reads formats {FORMATS:?}", value["format"]),
+                "if it is a report, upgrade iterfilt",
+            )
+            .with_value(&value["format"]));
         }
         let Stored { input, reading, engine, joint, settings, shape, imfs, channels } =
-            serde_json::from_value(value).map_err(not_a_report)?;
+            serde_json::from_value(value).map_err(damaged)?;
         let replayed = |(imfs, curves): (&Vec<StoredImf>, Option<Arc<Curves>>)| {
             if curves.as_ref().map_or(!settings.curve_rule.is_off(), |curves| curves.rows() > imfs.len()) {
-                return Err(Error::Data(
-                    "its curves do not match its IMFs; give a file that --report wrote".into(),
-                ));
+                return Err(damaged("its curves do not match its IMFs"));
             }
             let schedule: Schedule = imfs.iter().map(|imf| (imf.mask_length, imf.steps)).collect();
             let settings = settings.clone().with_schedule(&schedule.with_curves(curves));
-            settings.validate().map(|()| settings).map_err(|error| Error::Data(error.to_string()))
+            settings.validate().map(|()| settings).map_err(damaged)
         };
         let others =
             channels.iter().skip(1).filter(|_| !joint).map(|channel| (&channel.imfs, channel.curves.clone()));
         let first = (&imfs, channels.first().and_then(|channel| channel.curves.clone()));
         let settings = [first].into_iter().chain(others).map(replayed).collect::<Result<_>>()?;
-        reading.validate().map_err(|error| Error::Data(format!("under \"reading\", {error}")))?;
+        reading.validate().map_err(|error| damaged(format!("under \"reading\", {error}")))?;
         let mut copies = channels.iter().take(if joint { usize::MAX } else { 1 });
         let warnings = copies.position(|channel| channel.imfs != imfs).map(|index| {
-            format!("the report's \"imfs\" and those of its channel {} have different masks or steps; the replay takes \"imfs\", so make any edit there", index + 1)
+            let fault = format!(
+                "the report's \"imfs\" and those of its channel {} have different masks or steps",
+                index + 1
+            );
+            Problem::new(ProblemKind::LeftOut, fault, "the replay takes \"imfs\", so make any edit there")
         });
         Ok(Self {
             input,
@@ -119,13 +138,19 @@ impl Replay {
             joint,
             settings,
             is_field: !shape.is_empty(),
-            warnings: warnings.into_iter().collect(),
+            warnings: warnings.iter().map(Problem::to_string).collect(),
+            problems: warnings.into_iter().collect(),
         })
     }
 
     /// What the user should know: edits to the report that have no effect.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The same, as data.
+    pub fn problems(&self) -> &[Problem] {
+        &self.problems
     }
 
     /// The report's settings, curves, masks and steps, on the fastest engine.
@@ -141,8 +166,14 @@ impl Replay {
     /// How the report's input was read, if `input` has the same file name; else the default.
     pub fn reading_for(&self, input: impl AsRef<Path>) -> Reading {
         let is_same = Path::new(&self.input).file_name() == input.as_ref().file_name();
-        if is_same { self.reading.clone() } else { Reading { field: self.is_field, ..Reading::default() } }
+        let mut usual = Reading::default();
+        usual.field = self.is_field;
+        if is_same { self.reading.clone() } else { usual }
     }
+}
+
+fn damaged(fault: impl ToString) -> Problem {
+    Problem::new(ProblemKind::Damaged, fault.to_string(), "give a report as a decomposition wrote it")
 }
 
 /// As a report holds them. Python's results keep this text.
@@ -152,8 +183,9 @@ pub fn curves_to_json(curves: &Curves) -> String {
 
 /// Curves that have been checked.
 pub fn curves_from_json(text: &str) -> Result<Arc<Curves>> {
-    let curves: Arc<Curves> = serde_json::from_str(text)
-        .map_err(|error| Error::Data(format!("the curves are damaged: {error}")))?;
+    let curves: Arc<Curves> = serde_json::from_str(text).map_err(|error| {
+        Problem::new(ProblemKind::Damaged, format!("the curves are damaged: {error}"), "")
+    })?;
     Settings::default()
         .with_max_imfs(usize::MAX)
         .with_curve_rule(if_core::CurveRule::Given(curves.clone()))

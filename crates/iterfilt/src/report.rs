@@ -5,12 +5,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use if_core::{CurveRule, Curves, EndReason, Imf, Settings};
-use if_io::Jump;
+use if_record::{Jump, Reading};
 use serde::Serialize;
 
 use crate::findings::Findings;
 use crate::method::Method;
-use crate::reading::Reading;
 use crate::record::{Channel, Record};
 
 /// Format 2 adds curves, fields, `imfs`, wrapped values and the repairs beyond a linear fill. A report without them keeps format 1, which every release reads.
@@ -144,14 +143,12 @@ impl Report {
         let mut channels: Vec<_> =
             channels.map(|(channel, found)| ChannelReport::new(channel, found, orders, time_step)).collect();
         channels.iter_mut().skip(1).filter(|_| method.joint).for_each(|channel| channel.curves = None);
-        let is_later = !reading.fits_format_1()
-            || !record.shape().is_empty()
-            || method
-                .settings
-                .iter()
-                .any(|settings| !settings.curve_rule.is_off() || settings.imfs.is_some());
+        let given =
+            reading.choices().into_iter().filter(|choice| choice.is_given).map(|choice| choice.format);
+        let least = if record.shape().is_empty() { 1 } else { 2 };
+        let format = given.chain(method.settings.iter().map(Settings::report_format)).fold(least, u64::max);
         Self {
-            format: FORMATS[usize::from(is_later)],
+            format,
             version: env!("CARGO_PKG_VERSION"),
             input,
             reading,
@@ -171,7 +168,7 @@ impl Report {
         }
     }
 
-    /// The text of the file that `--report` writes.
+    /// The text of the file that the command writes as its report.
     pub fn json(&self) -> String {
         serde_json::to_string_pretty(self).expect("a report is plain data") + "\n"
     }

@@ -6,17 +6,18 @@ use std::time::Instant;
 
 use if_core::support::zeroed;
 use if_core::{Decomposer, MaskRule, Progress, Settings};
-use if_io::support::add_jumps;
 use if_numerics::{map_tasks, threads_at_hand};
+use if_record::hints::word;
+use if_record::{Problem, ProblemKind, Result, add_jumps, phrase};
 
 use crate::findings::{Findings, Tally};
 use crate::method::Method;
 use crate::outcome::Outcome;
-use crate::record::{Channel, Record};
+use crate::record::{Channel, Record, levelled};
 use crate::remarks::silence_warning;
 use crate::report::Report;
 use crate::rows::RowSink;
-use crate::{Error, Result, memory};
+use crate::{Error, Job, memory};
 
 /// Channels of more samples than this are worth counting in memory.
 const LONG_CHANNEL: usize = 1 << 20;
@@ -28,19 +29,38 @@ type Observer<'a> = Box<dyn Fn(usize, Progress) -> ControlFlow<()> + Send + Sync
 
 /// A job that is ready to begin, from [`Job::prepare`](crate::Job::prepare).
 pub struct Run<'a> {
+    job: &'a Job,
     record: &'a Record<'a>,
     method: Method<'a>,
     observer: Observer<'a>,
     rows_held: usize,
 }
 
+/// A [`Run`] that borrows nothing, for a thread that may outlive its caller.
+pub struct OwnedRun {
+    job: Job,
+    record: Record<'static>,
+}
+
+impl OwnedRun {
+    /// It has been checked already.
+    pub fn run(&self) -> Result<Run<'_>> {
+        Ok(self.job.run(self.job.engine()?, &self.record))
+    }
+}
+
 impl<'a> Run<'a> {
-    pub(crate) fn new(record: &'a Record<'a>, method: Method<'a>) -> Self {
-        Self { record, method, observer: Box::new(|_, _| ControlFlow::Continue(())), rows_held: 0 }
+    pub(crate) fn new(job: &'a Job, record: &'a Record<'a>, method: Method<'a>) -> Self {
+        Self { job, record, method, observer: Box::new(|_, _| ControlFlow::Continue(())), rows_held: 0 }
     }
 
     /// What the user should know before it begins, beside the [record's warnings](Record::warnings).
     pub fn warnings(&self) -> Vec<String> {
+        self.problems().iter().map(Problem::to_string).collect()
+    }
+
+    /// The same, as data.
+    pub fn problems(&self) -> Vec<Problem> {
         let (engine, channels) = (self.method.engine, self.record.channels().len() as f64);
         let seconds = engine.expected_seconds(self.record.samples(), self.method.settings_of(0));
         // On a field, a mask's taps grow with the cells.
@@ -52,10 +72,13 @@ impl<'a> Run<'a> {
                 minutes @ ..120.0 => format!("{minutes:.0} minute(s)"),
                 minutes => format!("{:.0} hours", minutes / 60.0),
             };
-            let name = engine.name();
-            format!(
-                "the {name} engine may take {time} or more on this signal; --engine fft gives the same result at once"
+            let fault = format!("the {} engine may take {time} or more on this signal", engine.name());
+            Problem::new(
+                ProblemKind::Slow,
+                fault,
+                phrase![word("engine", "fft"), " gives the same result at once"],
             )
+            .with_value(time)
         };
         seconds
             .map(|each| channels * each)
@@ -93,11 +116,25 @@ impl<'a> Run<'a> {
         Self { rows_held, ..self }
     }
 
+    /// Copies the job and the record, and leaves out any observer.
+    #[doc(hidden)]
+    pub fn to_owned_run(&self) -> OwnedRun {
+        OwnedRun { job: self.job.clone(), record: self.record.clone().into_owned() }
+    }
+
     /// Decomposes every channel, and keeps all rows.
     ///
     /// # Errors
     /// If memory is short, a sample is over the limit, the observer cancels or the engine fails.
-    pub fn collect(self) -> Result<Outcome<'a>> {
+    pub fn collect(self) -> crate::Result<Outcome<'a>> {
+        Ok(self.try_collect()?)
+    }
+
+    /// The same, with any error as data.
+    ///
+    /// # Errors
+    /// As [`collect`](Self::collect).
+    pub fn try_collect(self) -> Result<Outcome<'a>> {
         let Self { record, method, .. } = self;
         // Only the rows that are sure to come, so that no job that would fit is refused.
         let rows = match &method.settings_of(0).mask_rule {
@@ -112,7 +149,7 @@ impl<'a> Run<'a> {
                 .iter_mut()
                 .zip(self.channels(group))
                 .for_each(|(result, channel)| add_jumps(result.trend_mut(), &channel.jumps, 1.0));
-            Ok::<_, Error>((results, start.elapsed().as_secs_f64()))
+            Ok::<_, Problem>((results, start.elapsed().as_secs_f64()))
         })?;
         let seconds = groups.iter().map(|group| group.1).sum();
         Ok(Outcome {
@@ -153,7 +190,7 @@ impl<'a> Run<'a> {
         self,
         open_sink: impl Fn(usize) -> std::result::Result<S, S::Error> + Sync,
     ) -> std::result::Result<(Report, Vec<S>), S::Error> {
-        memory::check(self.record, self.method, self.groups_at_once(), 1 + self.rows_held, 0)?;
+        self.check_memory_to_write().map_err(Error::from)?;
         let groups = self.each_group(|group| {
             let channels = self.method.channels_of(group, self.record.channels().len());
             let mut sinks = channels.map(&open_sink).collect::<std::result::Result<Vec<S>, _>>()?;
@@ -166,6 +203,12 @@ impl<'a> Run<'a> {
         Ok((Report::new(self.record, self.method, &findings, seconds), sinks))
     }
 
+    /// What [`write_to`](Self::write_to) does first, with any error as data.
+    #[doc(hidden)]
+    pub fn check_memory_to_write(&self) -> Result<()> {
+        memory::check(self.record, self.method, self.groups_at_once(), 1 + self.rows_held, 0)
+    }
+
     /// Returns each channel's findings, and the seconds spent decomposing alone.
     fn write_group<S: RowSink>(
         &self,
@@ -174,7 +217,8 @@ impl<'a> Run<'a> {
     ) -> std::result::Result<(Vec<Findings>, f64), S::Error> {
         let (start, signals) = (Instant::now(), self.signals(group));
         let rows = sinks.iter().map(|_| zeroed(self.record.samples())).collect::<if_core::Result<Vec<_>>>();
-        let (mut rows, mut decomposer) = (rows.map_err(Error::from)?, self.open(group, &signals)?);
+        let (mut rows, mut decomposer) =
+            (rows.map_err(Error::from)?, self.open(group, &signals).map_err(Error::from)?);
         let mut spent = start.elapsed();
         let tally = |signal: &Cow<[f64]>| {
             Tally::new(signal, self.record.shape(), self.method.settings_of(group), self.method)
@@ -208,7 +252,7 @@ impl<'a> Run<'a> {
     }
 
     fn signals(&self, group: usize) -> Vec<Cow<'a, [f64]>> {
-        self.channels(group).iter().map(Channel::levelled).collect()
+        self.channels(group).iter().map(levelled).collect()
     }
 
     fn open<'s>(&'s self, group: usize, signals: &'s [Cow<[f64]>]) -> Result<Decomposer<'s>> {

@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 
-use if_io::Fill;
-use if_io::support::{Grid, Repaired, Repairs, check, mark, sampling};
+use if_record::hints::{any, on};
+use if_record::time::{Grid, sampling};
+use if_record::{Fill, Place, Problem, ProblemKind, Reading, Result, Unrepaired, gaps, markers, phrase};
 
 use crate::record::{Channel, Record, runs_backwards};
 use crate::remarks::glitch_warning;
-use crate::{Error, Result};
 
 /// A batch of thousands of channels would otherwise bury its user.
 const MOST_WARNINGS: usize = 20;
@@ -26,7 +26,8 @@ pub struct Samples<'a> {
     channels: Vec<&'a [f64]>,
     halves: Vec<bool>,
     missing: Vec<f64>,
-    repairs: Repairs,
+    /// Only its repairs count.
+    repairs: Reading,
     shape: Vec<usize>,
     /// Of a clock, if its seconds are dates.
     origin: Option<f64>,
@@ -42,7 +43,7 @@ impl<'a> Samples<'a> {
             channels,
             halves: Vec::new(),
             missing: Vec::new(),
-            repairs: Repairs::default(),
+            repairs: Reading::default(),
             shape: Vec::new(),
             origin: None,
             time: None,
@@ -64,26 +65,37 @@ impl<'a> Samples<'a> {
 
     /// Fills gaps, instead of refusing them.
     #[must_use]
-    pub fn with_fill(self, fill: impl Into<Option<Fill>>) -> Self {
-        Self { repairs: Repairs { fill: fill.into(), ..self.repairs }, ..self }
+    pub fn with_fill(mut self, fill: impl Into<Option<Fill>>) -> Self {
+        self.repairs.fill = fill.into();
+        self
     }
 
     /// Replaces isolated outliers by prediction.
     #[must_use]
-    pub fn with_despike(self, despike: bool) -> Self {
-        Self { repairs: Repairs { despike, ..self.repairs }, ..self }
+    pub fn with_despike(mut self, despike: bool) -> Self {
+        self.repairs.despike = despike;
+        self
     }
 
     /// Moves shifts of level to the trend: those before these samples, from 0, or with an empty list those that are found.
     #[must_use]
-    pub fn with_jumps(self, jumps: impl Into<Option<Vec<usize>>>) -> Self {
-        Self { repairs: Repairs { jumps: jumps.into(), ..self.repairs }, ..self }
+    pub fn with_jumps(mut self, jumps: impl Into<Option<Vec<usize>>>) -> Self {
+        self.repairs.jumps = jumps.into();
+        self
     }
 
     /// Puts the samples on an even grid of times, which the record then [gives](Record::time).
     #[must_use]
-    pub fn with_resample(self, resample: bool) -> Self {
-        Self { repairs: Repairs { resample, ..self.repairs }, ..self }
+    pub fn with_resample(mut self, resample: bool) -> Self {
+        self.repairs.resample = resample;
+        self
+    }
+
+    /// All repairs at once.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_repairs(self, repairs: Reading) -> Self {
+        Self { repairs, ..self }
     }
 
     /// Takes each channel as an image or a volume of this shape, whose last axis runs fastest.
@@ -116,7 +128,15 @@ impl<'a> Samples<'a> {
     /// # Errors
     /// If there are no samples, lengths differ, a sample or a time is infinite, or there are gaps
     /// that are not to be filled.
-    pub fn check(self) -> Result<Record<'a>> {
+    pub fn check(self) -> crate::Result<Record<'a>> {
+        Ok(self.try_check()?)
+    }
+
+    /// The same, with any error as data.
+    ///
+    /// # Errors
+    /// As [`check`](Self::check).
+    pub fn try_check(self) -> Result<Record<'a>> {
         let samples = self.channels.first().map_or(0, |channel| channel.len());
         if samples == 0 {
             return Err(if_core::Error::EmptySignal.into());
@@ -125,93 +145,86 @@ impl<'a> Samples<'a> {
         if !self.shape.is_empty() && cells != samples {
             return Err(if_core::Error::Length { what: "cells", found: samples, expected: cells }.into());
         }
+        if !self.shape.is_empty() {
+            self.repairs.suit_a_field()?;
+        }
         self.time.map(|(times, _)| check_times(times, samples)).transpose()?;
         let grid = match self.time {
             _ if !self.repairs.resample => None,
             Some((times, _)) => Grid::of(times, self.origin)?,
-            None => return Err(Error::Usage("--resample needs the time of each sample; give --time".into())),
+            None => {
+                return Err(Problem::new(
+                    ProblemKind::BadOption,
+                    phrase![on("resample"), " needs the time of each sample"],
+                    phrase!["give ", any("time")],
+                ));
+            }
         };
         let mut warnings = Vec::new();
-        let channels =
-            (0..self.channels.len()).map(|index| self.channel(index, samples, grid.as_ref(), &mut warnings));
-        let channels = channels.collect::<Result<_>>()?;
-        if warnings.len() > MOST_WARNINGS {
-            let more = warnings.drain(MOST_WARNINGS..).count();
-            warnings.push(format!("there are {more} more warnings about later channels"));
+        let channels = (0..self.channels.len()).map(|index| self.channel(index, samples, &mut warnings));
+        let mut record = if_record::Record::new(channels.collect::<Result<_>>()?, Vec::new());
+        record.time = grid.as_ref().map(|grid| grid.column("time".into(), 0.0, false));
+        record.shape.clone_from(&self.shape);
+        let mut found = Unrepaired { record, grid }.repaired(&self.repairs)?;
+        for (index, channel) in
+            found.channels.iter().enumerate().filter(|_| !self.repairs.despike && self.shape.is_empty())
+        {
+            warnings.extend(glitch_warning(&channel.samples, &|row| self.places(index, row)));
         }
-        let time = grid.map(|grid| grid.column("time".into(), 0.0, false));
-        let times = self.time.map(|(times, unit)| (time.as_ref().map_or(times, |grid| &grid.values), unit));
-        let sampling =
-            times.and_then(|(times, unit)| sampling(times, unit, "the time", &place, &mut warnings));
+        if let Some(next) = warnings.get(MOST_WARNINGS) {
+            let fault =
+                format!("there are {} more warnings about later channels", warnings.len() - MOST_WARNINGS);
+            warnings.splice(MOST_WARNINGS.., [Problem::new(next.kind(), fault, "")]);
+        }
+        let times =
+            self.time.map(|(times, unit)| (found.time.as_ref().map_or(times, |grid| &grid.values), unit));
         let is_backwards = times.is_some_and(|(times, _)| runs_backwards(times));
-        Ok(Record {
-            channels,
-            guide: None,
-            time,
-            sampling,
-            is_backwards,
-            shape: self.shape,
-            warnings,
-            source: None,
-        })
+        found.sampling =
+            times.and_then(|(times, unit)| sampling(times, unit, &Place::Time, &Place::Index, &mut warnings));
+        found.change_problems(|problems| *problems = warnings);
+        Ok(Record { found, is_backwards, source: None })
     }
 
-    fn channel(
-        &self,
-        index: usize,
-        expected: usize,
-        grid: Option<&Grid>,
-        warnings: &mut Vec<String>,
-    ) -> Result<Channel<'a>> {
+    fn places(&self, channel: usize, row: usize) -> Vec<Place> {
+        let own = if self.shape.is_empty() { Place::Index(row) } else { Place::cell(row, &self.shape, 0) };
+        (self.channels.len() > 1).then_some(Place::Channel(channel)).into_iter().chain([own]).collect()
+    }
+
+    fn channel(&self, index: usize, expected: usize, warnings: &mut Vec<Problem>) -> Result<Channel<'a>> {
         let (mut samples, is_half) = (Cow::from(self.channels[index]), self.halves.get(index) == Some(&true));
         if samples.len() != expected {
             let error = if_core::Error::Length { what: "samples", found: samples.len(), expected };
             return Err(if_core::Error::Channel { channel: index, error: Box::new(error) }.into());
         }
         if !self.missing.is_empty() {
-            mark(samples.to_mut(), &self.missing, is_half);
+            markers::mark(samples.to_mut(), &self.missing, is_half);
         }
-        let place = |row: usize| {
-            if self.shape.is_empty() { place(row) } else { if_io::support::place(row, &self.shape, 0) }
-        };
-        let locate = |row: usize| match self.channels.len() {
-            1 => place(row),
-            _ => format!("channel {index}, {}", place(row)),
-        };
-        let has_gaps = check(&samples, is_half, self.repairs.method().is_some(), &locate, warnings)?;
-        let Repaired { filled, spikes, jumps } = match self.shape.is_empty() {
-            true => self.repairs.apply(&mut samples, has_gaps, grid)?,
-            false => self.repairs.apply_to_field(&mut samples, has_gaps, &self.shape)?,
-        };
-        warnings.extend(
-            (!self.repairs.despike && self.shape.is_empty())
-                .then(|| glitch_warning(&samples, &locate))
-                .flatten(),
-        );
-        Ok(Channel {
-            name: format!("channel {}", index + 1),
-            number: index + 1,
-            samples,
-            filled,
-            spikes,
-            jumps,
-        })
+        gaps::check(
+            &samples,
+            is_half,
+            self.repairs.filling().is_some(),
+            &|row| self.places(index, row),
+            warnings,
+        )?;
+        Ok(Channel::new(format!("channel {}", index + 1), index + 1, samples))
     }
-}
-
-fn place(row: usize) -> String {
-    format!("index {row} (from 0)")
 }
 
 fn check_times(times: &[f64], samples: usize) -> Result<()> {
     if times.len() != samples {
-        return Err(Error::Usage(format!(
-            "there are {} times for {samples} samples; give one each",
-            times.len()
-        )));
+        return Err(Problem::new(
+            ProblemKind::BadOption,
+            format!("there are {} times for {samples} samples", times.len()),
+            "give one each",
+        )
+        .with_value(times.len()));
     }
     match times.iter().position(|time| !time.is_finite()) {
-        Some(row) => Err(Error::Data(format!("{}: the time is {}; correct it", place(row), times[row]))),
+        Some(row) => {
+            Err(Problem::new(ProblemKind::NotATime, format!("the time is {}", times[row]), "correct it")
+                .with_value(times[row])
+                .at([Place::Index(row)]))
+        }
         None => Ok(()),
     }
 }

@@ -26,7 +26,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, allow_negative_numbers = true)]
 pub struct Args {
-    /// Text, Excel, NumPy, MAT, HDF5, NetCDF, EDF, miniSEED, SAC, WAV, FLAC, PNG or TIFF, also in gzip or zip; - is standard input
+    #[arg(help = format!("{}, also in gzip or zip; - is standard input", iterfilt::support::format_names().join(", ")))]
     pub file: PathBuf,
     #[command(flatten)]
     pub reading: Reading,

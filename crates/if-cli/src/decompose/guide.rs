@@ -5,6 +5,7 @@ use std::path::Path;
 use iterfilt::{CurveRule, Reading, Record};
 
 use crate::failure::{Failure, Result};
+use crate::flags::with_flags;
 
 /// A bare word is always a column, whatever files lie about.
 pub fn file(guide: &str) -> Option<&Path> {
@@ -16,7 +17,8 @@ pub fn file(guide: &str) -> Option<&Path> {
 pub fn curve_rule(guide: &str, orders: &[f64], record: &Record) -> Result<CurveRule> {
     let read = |path: &Path| {
         let advice = "a --guide file must hold one series of frequencies, with no gaps";
-        iterfilt::read(path, &Reading::default()).map_err(|error| Failure::Data(format!("{advice}: {error}")))
+        iterfilt::try_read(path, &Reading::default())
+            .map_err(|error| Failure::Data(format!("{advice}: {}", with_flags(&error))))
     };
     let own = file(guide).map(read).transpose()?;
     let frequencies = own.as_ref().map(|own| &*own.channels()[0].samples).or(record.guide());

@@ -13,11 +13,12 @@ use std::path::Path;
 pub use args::Args;
 use collector::Collector;
 use destinations::Destinations;
-use iterfilt::{Job, Record, Replay, Report};
+use iterfilt::{Job, Record, Replay, Report, Run};
 use outputs::Sinks;
 use progress::Progress;
 
 use crate::failure::{Failure, Result};
+use crate::flags::with_flags;
 use crate::terminal;
 
 pub fn run(args: Args) -> Result<()> {
@@ -25,8 +26,8 @@ pub fn run(args: Args) -> Result<()> {
     let others = [args.running.replay.as_deref(), args.method.guide.as_deref().and_then(guide::file)];
     let inputs: Vec<&Path> = [args.file.as_path()].into_iter().chain(others.into_iter().flatten()).collect();
     let destinations = Destinations::stage(&args.outputs, &inputs)?;
-    let record = iterfilt::read(&args.file, &reading)?;
-    terminal::warn(record.warnings());
+    let record = iterfilt::try_read(&args.file, &reading)?;
+    terminal::warn(record.problems());
     let cuts = args.method.clone().overrides().cuts();
     let for_signals = args.outputs.for_signals_only().or(cuts.as_ref().map(|_| "--bands"));
     if let Some(flag) = for_signals.filter(|_| !record.shape().is_empty()) {
@@ -43,15 +44,16 @@ pub fn run(args: Args) -> Result<()> {
     };
 
     let pool = args.running.pool()?;
-    let sinks = Sinks::new(destinations, &args.outputs, &record, job.prepare(&record)?.settings())?;
-    let (mut report, collectors) = pool.install(|| decompose(&job, &record, &sinks))?;
+    let run = job.try_prepare(&record)?;
+    let sinks = Sinks::new(destinations, &args.outputs, &record, run.settings())?;
+    let (mut report, collectors) = pool.install(|| decompose(run, &record, &sinks))?;
     let gleanings: Vec<_> = collectors
         .into_iter()
         .zip(&mut report.channels)
         .map(|(collector, channel)| collector.finish(channel))
         .collect();
 
-    report.bands = cuts;
+    (report.bands, report.warnings) = (cuts, record.problems().iter().map(with_flags).collect());
     let is_stdout_taken = sinks.finish(&report, &gleanings)?;
     let summary = summary::text(&report, &record);
     if is_stdout_taken {
@@ -63,10 +65,10 @@ pub fn run(args: Args) -> Result<()> {
 
 /// How to read and decompose: from the flags, or from a report.
 fn plan(args: &Args) -> Result<(Job, iterfilt::Reading)> {
-    let replay = args.running.replay.as_ref().map(Replay::open).transpose()?;
+    let replay = args.running.replay.as_ref().map(Replay::try_open).transpose()?;
     let (job, mut reading, engine) = match &replay {
         Some(replay) => {
-            terminal::warn(replay.warnings());
+            terminal::warn(replay.problems());
             (replay.job(), args.reading.options().or(replay.reading_for(&args.file)), replay.engine())
         }
         None => (args.method.job(None, None)?, args.reading.options(), iterfilt::ENGINES[0]),
@@ -76,12 +78,13 @@ fn plan(args: &Args) -> Result<(Job, iterfilt::Reading)> {
 }
 
 fn decompose<'s, 'a>(
-    job: &Job,
+    run: Run,
     record: &Record,
     sinks: &'s Sinks<'a>,
 ) -> Result<(Report, Vec<Collector<'s, 'a>>)> {
-    let run = job.prepare(record)?.with_rows_held(Collector::rows_held(sinks));
-    terminal::warn(&run.warnings());
+    let run = run.with_rows_held(Collector::rows_held(sinks));
+    terminal::warn(&run.problems());
+    run.check_memory_to_write()?;
     let progress =
         Progress::new(run.groups(), record.shape().iter().copied().max().unwrap_or(record.samples()));
     run.with_observer(|group, at| progress.observe(group, at))

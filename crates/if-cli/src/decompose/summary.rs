@@ -4,6 +4,7 @@ use iterfilt::report::{ChannelReport, Gap, Size};
 use iterfilt::support::{input_name, sweep_advice, why_no_imfs};
 use iterfilt::{EndReason, Record, Report, Settings};
 
+use crate::flags::with_flags;
 use crate::terminal::{number, plain, shortened, step, table};
 
 pub fn text(report: &Report, record: &Record) -> String {
@@ -41,7 +42,7 @@ fn channel_text(channel: &ChannelReport, settings: &Settings, period: &str) -> S
         repairs.iter().filter(|repair| repair.0 > 0).map(|(count, what)| format!("; {count} {what}")),
     );
     if channel.imfs.is_empty() {
-        text += &format!("\n{}", why_no_imfs(channel.end_reason, settings));
+        text += &format!("\n{}", with_flags(&why_no_imfs(channel.end_reason, settings)));
     } else if matches!(channel.end_reason, EndReason::MaxImfs | EndReason::MaskLimit) {
         text += &format!("; ended by {}, so the trend still oscillates", channel.end_reason);
     }
@@ -80,7 +81,7 @@ fn channel_text(channel: &ChannelReport, settings: &Settings, period: &str) -> S
     }
     text += &format!("\n{}", table(&rows, &[rows[0].len() - 1]));
 
-    text.extend(channel.cut_sweep.map(|imfs| sweep_advice(imfs) + "\n"));
+    text.extend(channel.cut_sweep.map(|imfs| with_flags(&sweep_advice(imfs)) + "\n"));
     if let Some(summed) = channel.summed.as_ref().filter(|summed| !summed.is_empty()) {
         text += &format!("sum = {}\n", summed.join(" + "));
     }

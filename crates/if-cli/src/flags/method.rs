@@ -3,6 +3,7 @@
 use iterfilt::support::Overrides;
 use iterfilt::{Boundary, CurveRule, Job, JointRule, MaskRule, Preset, Scaling, Settings, Shape, StopRule};
 
+use crate::failure::Result;
 use crate::shape;
 
 #[derive(clap::Args, Clone)]
@@ -87,7 +88,7 @@ pub struct Method {
 
 impl Method {
     /// With the rule that a guide gives and the time between samples, once the file has been read.
-    pub fn job(&self, guided: Option<CurveRule>, step: Option<f64>) -> iterfilt::Result<Job> {
+    pub fn job(&self, guided: Option<CurveRule>, step: Option<f64>) -> Result<Job> {
         let follows = self.guide.is_some() || self.waveforms;
         let preset = self.preset.or(follows.then_some(Preset::Adaptive)).unwrap_or_default();
         let mut settings = Settings::from(preset);

@@ -3,7 +3,9 @@
 mod method;
 mod reading;
 mod running;
+mod words;
 
 pub use method::Method;
 pub use reading::Reading;
 pub use running::Running;
+pub use words::{flag, with_flags};

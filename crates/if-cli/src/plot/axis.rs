@@ -1,8 +1,9 @@
 //! Ticks at round numbers and round dates.
 
+use iterfilt::support::EPOCH;
 use jiff::{SignedDuration, Span};
 
-use super::view::{EPOCH, View};
+use super::view::View;
 
 const DAY: f64 = 86_400.0;
 const MONTH: f64 = 30.4375 * DAY;

@@ -2,14 +2,12 @@
 
 use std::ops::Range;
 
+use iterfilt::support::{EPOCH, year_first};
 use iterfilt::{Channel, Record};
-use jiff::civil::{DateTime, date};
 
 use super::canvas::Canvas;
 use super::drawing::{Colour, Frame};
 use crate::failure::{Failure, Result};
-
-pub const EPOCH: DateTime = date(1970, 1, 1).at(0, 0, 0, 0);
 
 const REPAIRED: Colour = [0xfb, 0xe3, 0xc4];
 
@@ -44,11 +42,7 @@ impl<'a> View<'a> {
     fn count_before(&self, text: &str, open: usize, is_inclusive: bool) -> Option<usize> {
         let time: f64 = match text.trim() {
             "" => return Some(open),
-            text if self.is_calendar() => {
-                let whole =
-                    format!("{text}{}", "-01-01".get(text.len().saturating_sub(4)..).unwrap_or_default());
-                whole.parse::<DateTime>().ok()?.duration_since(EPOCH).as_secs_f64()
-            }
+            text if self.is_calendar() => year_first(text)?.duration_since(EPOCH).as_secs_f64(),
             text => text.parse().ok().filter(|time: &f64| !time.is_nan())?,
         };
         let steps = time / self.record.step_and_unit().0;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use iterfilt::Lookahead;
 
-use crate::flags::{Method, Reading, Running};
+use crate::flags::{Method, Reading, Running, flag};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -13,21 +13,8 @@ Examples:
   iterfilt stream huge.csv --replay run.json --tolerance 1e-6 -o rows.csv
   iterfilt stream today.csv --bands 0.5,4 --rate 250 --state state.json -o rows.csv";
 
-/// The flags of `decompose` that need a whole record. They are refused.
-const FOR_RECORDS: [&str; 12] = [
-    "sheet",
-    "slice",
-    "wrapped",
-    "field",
-    "resample",
-    "despike",
-    "jumps",
-    "guide",
-    "orders",
-    "waveforms",
-    "spacing",
-    "gamma",
-];
+/// The method's flags that need a whole record. They are refused, as are those of the reading that do.
+const FOR_RECORDS: [&str; 4] = ["orders", "waveforms", "spacing", "gamma"];
 
 /// Decompose lines of text as they arrive. Each sample's rows are written as CSV, and never change.
 #[derive(clap::Args)]
@@ -60,7 +47,9 @@ pub struct Args {
 }
 
 fn hidden_if_for_records(flag: clap::Arg) -> clap::Arg {
-    let is_for_records = FOR_RECORDS.contains(&flag.get_id().as_str());
+    let (name, choices) = (flag.get_id().as_str(), iterfilt::Reading::default().choices());
+    let is_for_records =
+        FOR_RECORDS.contains(&name) || choices.iter().any(|own| own.name == name && !own.suits_streams);
     flag.hide(is_for_records)
 }
 
@@ -70,19 +59,12 @@ impl Args {
     }
 
     /// The first flag that needs a whole record. The library refuses the method's own.
-    pub fn for_records_only(&self) -> Option<&'static str> {
-        let reading = self.reading.options();
-        let flags = [
-            ("--sheet", reading.sheet.is_some()),
-            ("--slice", reading.slice.is_some()),
-            ("--wrapped", reading.wrapped),
-            ("--field", reading.field),
-            ("--resample", reading.resample),
-            ("--despike", reading.despike),
-            ("--jumps", reading.jumps.is_some()),
-            ("--fill linear", reading.fill == Some(iterfilt::Fill::Linear)),
-            ("--guide", self.method.guide.is_some()),
-        ];
-        flags.into_iter().find(|flag| flag.1).map(|flag| flag.0)
+    pub fn for_records_only(&self) -> Option<String> {
+        let mut reading = self.reading.options();
+        reading.guide.clone_from(&self.method.guide);
+        let first = reading.choices().into_iter().find(|choice| choice.is_given && !choice.suits_streams);
+        first
+            .map(|choice| flag(choice.name))
+            .or((reading.fill == Some(iterfilt::Fill::Linear)).then(|| "--fill linear".into()))
     }
 }

@@ -11,7 +11,7 @@ use std::path::Path;
 pub use args::Args;
 use input::Input;
 use iterfilt::support::{LineReader, input_name, line_reader};
-use iterfilt::{StagedFile, Stream};
+use iterfilt::{Place, StagedFile, Stream};
 use output::{Names, Output};
 use serde::{Deserialize, Serialize};
 use start::Start;
@@ -122,7 +122,7 @@ impl Session<'_> {
         let time = self
             .reader
             .read(line, &mut self.samples)
-            .map_err(|error| Failure::from(error).about(&input_name(&self.args.file)))?;
+            .map_err(|problem| problem.within(Place::Input(input_name(&self.args.file))))?;
         let Some(time) = time else { return Ok(()) };
         if self.reader.has_time() {
             self.times.push_back(time);

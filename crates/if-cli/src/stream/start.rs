@@ -23,13 +23,13 @@ impl<'a> Start<'a> {
             return Ok(start);
         }
         args.method.job(None, None)?;
-        start.replay = args.running.replay.as_ref().map(Replay::open).transpose()?;
+        start.replay = args.running.replay.as_ref().map(Replay::try_open).transpose()?;
         let overrides = args.method.clone().overrides();
         let is_fixed = start.replay.is_some() || overrides.cuts().is_some() || overrides.masks.is_some();
         match &args.history {
             Some(path) => match path.to_str().and_then(|text| text.parse().ok()).filter(|_| !path.exists()) {
                 Some(count) => start.count = count,
-                None => start.record = Some(iterfilt::read(path, &args.reading.options())?),
+                None => start.record = Some(iterfilt::try_read(path, &args.reading.options())?),
             },
             None if is_fixed => {}
             None => {
@@ -41,7 +41,7 @@ impl<'a> Start<'a> {
         if start.record.as_ref().is_some_and(|record| !record.shape().is_empty() || record.is_backwards()) {
             return Err(Failure::Data("--history must be a signal, with its oldest sample first".into()));
         }
-        start.record.iter().for_each(|record| terminal::warn(record.warnings()));
+        start.record.iter().for_each(|record| terminal::warn(record.problems()));
         Ok(start)
     }
 
@@ -88,12 +88,12 @@ impl<'a> Start<'a> {
             None => args.running.with_engine(args.method.job(None, Some(step))?, iterfilt::ENGINES[0])?,
         };
         let checked =
-            (self.count > 0).then(|| Samples::new(own_history).with_fill(fill).check()).transpose()?;
-        checked.iter().for_each(|record| terminal::warn(record.warnings()));
+            (self.count > 0).then(|| Samples::new(own_history).with_fill(fill).try_check()).transpose()?;
+        checked.iter().for_each(|record| terminal::warn(record.problems()));
         let history: Vec<&[f64]> = match checked.as_ref().or(self.record.as_ref()) {
             Some(record) => record.channels().iter().map(|channel| &*channel.samples).collect(),
             None => vec![&[]; own_history.len()],
         };
-        Ok(job.open_stream(&history, args.lookahead().unwrap_or(0.into()))?.with_fill(fill.is_some()))
+        Ok(job.try_open_stream(&history, args.lookahead().unwrap_or(0.into()))?.with_fill(fill.is_some()))
     }
 }

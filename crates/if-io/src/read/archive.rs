@@ -3,11 +3,13 @@
 use std::cell::RefCell;
 use std::io::{Cursor, Read};
 
+use if_record::hints::any;
+use if_record::{Problem, ProblemKind, Reading, Result, memory, phrase, quoted};
+
 use super::npy::Header;
 use super::variables::{self, Variable};
-use crate::error::quoted;
+use crate::error::damaged;
 use crate::table::{MOST_UNPACKED_BYTES, Table, check_columns};
-use crate::{Error, ReadOptions, Result, memory};
 
 /// Enough for the header of any array that can be read.
 const HEAD: u64 = 1 << 20;
@@ -21,20 +23,16 @@ fn unpacked(mut source: impl Read, most: u64, format: &str) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     while (bytes.len() as u64) < most {
         memory::grow(&mut bytes, 2 * STEP as usize)?;
-        if source
-            .by_ref()
-            .take(STEP)
-            .read_to_end(&mut bytes)
-            .map_err(|cause| Error::damaged(format, cause))?
-            == 0
-        {
+        if source.by_ref().take(STEP).read_to_end(&mut bytes).map_err(|cause| damaged(format, cause))? == 0 {
             break;
         }
     }
     if bytes.len() as u64 >= MOST_UNPACKED_BYTES {
-        return Err(Error::Data(format!(
-            "the {format} file unpacks to over 4 GiB, the limit; unpack it first"
-        )));
+        return Err(Problem::new(
+            ProblemKind::OverLimit,
+            format!("the {format} file unpacks to over 4 GiB, the limit"),
+            "unpack it first",
+        ));
     }
     Ok(bytes)
 }
@@ -51,20 +49,26 @@ pub(super) fn gunzipped(bytes: &[u8]) -> Result<Vec<u8>> {
     unpacked(flate2::bufread::MultiGzDecoder::new(bytes), MOST_UNPACKED_BYTES, "gzip")
 }
 
-pub(super) fn unzipped(bytes: &[u8], options: &ReadOptions) -> Result<Contents> {
+pub(super) fn unzipped(bytes: &[u8], options: &Reading) -> Result<Contents> {
     let failure = |cause: zip::result::ZipError| match cause {
         cause if ["supported", "Password"].iter().any(|word| format!("{cause}").contains(word)) => {
-            Error::Data(format!("the zip archive cannot be read: {cause}; unpack it first"))
+            Problem::new(
+                ProblemKind::Unsupported,
+                format!("the zip archive cannot be read: {cause}"),
+                "unpack it first",
+            )
         }
-        cause => Error::damaged("zip", cause),
+        cause => damaged("zip", cause),
     };
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(failure)?;
     if archive.index_for_name("[Content_Types].xml").is_some() {
         return Ok(Contents::Workbook);
     }
     if archive.index_for_name("mimetype").is_some() {
-        return Err(Error::Data(
-            "this is an OpenDocument file, which cannot be read; save it as .xlsx or CSV".into(),
+        return Err(Problem::new(
+            ProblemKind::Unsupported,
+            "this is an OpenDocument file, which cannot be read",
+            "save it as .xlsx or CSV",
         ));
     }
     check_columns(archive.len())?;
@@ -89,7 +93,7 @@ pub(super) fn unzipped(bytes: &[u8], options: &ReadOptions) -> Result<Contents> 
                 Ok(header) => all.extend(
                     header.variables(name, move || contents(*index, MOST_UNPACKED_BYTES).map(Into::into)),
                 ),
-                Err(error) => all.push(Variable::unusable(name.into(), &format!("cannot be read: {error}"))),
+                Err(error) => all.push(Variable::unusable(name.into(), error.after("cannot be read: "))),
             }
             check_columns(all.len())?;
         }
@@ -102,7 +106,7 @@ pub(super) fn unzipped(bytes: &[u8], options: &ReadOptions) -> Result<Contents> 
     Ok(Contents::File(contents(*index, MOST_UNPACKED_BYTES)?, name.clone()))
 }
 
-fn chosen<'a>(files: &'a [(usize, String)], options: &ReadOptions) -> Result<&'a (usize, String)> {
+fn chosen<'a>(files: &'a [(usize, String)], options: &Reading) -> Result<&'a (usize, String)> {
     let leaf = |name: &str| name.rsplit('/').next().unwrap_or(name).to_lowercase();
     let is_note = |name: &str| {
         NOTES.iter().any(|note| leaf(name).starts_with(note))
@@ -117,12 +121,15 @@ fn chosen<'a>(files: &'a [(usize, String)], options: &ReadOptions) -> Result<&'a
     let names = files.iter().take(20).map(|file| quoted(&file.1)).collect::<Vec<_>>().join(", ");
     match (1..).zip(files).filter(is_wanted).collect::<Vec<_>>()[..] {
         [(_, file)] => Ok(file),
-        _ if files.is_empty() => {
-            Err(Error::Data("the zip archive is empty; a signal needs at least one sample".into()))
-        }
-        _ => Err(Error::Usage(format!(
-            "the zip archive holds {} files: {names}; choose one with --sheet",
-            files.len()
-        ))),
+        _ if files.is_empty() => Err(Problem::new(
+            ProblemKind::Empty,
+            "the zip archive is empty",
+            "a signal needs at least one sample",
+        )),
+        _ => Err(Problem::new(
+            ProblemKind::Ambiguous,
+            format!("the zip archive holds {} files: {names}", files.len()),
+            phrase!["choose one with ", any("sheet")],
+        )),
     }
 }

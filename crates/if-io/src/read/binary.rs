@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
+use if_record::hints::{any, on};
+use if_record::{Problem, ProblemKind, Result, memory, phrase};
+
+use crate::error::damaged;
 use crate::field::{places, row_major};
 use crate::table::{Column, check_columns};
-use crate::{Error, Result, memory};
 
 /// Deflate packs no better.
 pub(super) const BEST_PACKING: u64 = 1032;
@@ -77,9 +80,12 @@ impl Encoding {
             _ if shape.contains(&0) => Ok(1),
             [] | [_] => Ok(1),
             [rows, columns] => check_columns(rows.min(columns)).map(|()| rows.min(columns)),
-            _ => Err(Error::Data(format!(
-                "has shape {shape:?}; take a series with --slice, or for a volume add --field"
-            ))),
+            _ => Err(Problem::new(
+                ProblemKind::Layout,
+                format!("has shape {shape:?}"),
+                phrase!["take a series with ", any("slice"), ", or for a volume add ", on("field")],
+            )
+            .with_value(format!("{shape:?}"))),
         }
     }
 
@@ -122,7 +128,7 @@ impl Strided {
     pub fn gather(&self, bytes: &[u8], block: &[Range<usize>]) -> Result<Vec<f64>> {
         let count = self.shape.iter().fold(self.item, |count, &length| count.saturating_mul(length));
         if count > bytes.len() || self.offset.saturating_add(self.encoding.size) > self.item {
-            return Err(Error::damaged("data", "an array is not the size that it claims"));
+            return Err(damaged("data", "an array is not the size that it claims"));
         }
         super::variables::require_memory(block)?;
         let value = |place: usize| {
@@ -140,9 +146,12 @@ pub(super) fn block_of(values: &[f64], shape: &[usize], block: &[Range<usize>]) 
 /// So many gaps, for a record of which `known` samples are to be placed among them.
 pub(super) fn with_gaps(length: usize, known: usize) -> Result<Vec<f64>> {
     if length > known.saturating_mul(100).max(1 << 20) {
-        return Err(Error::Data(format!(
-            "its times spread {known} samples over {length}, more than 100 times as many; correct them, or cut the file at the gap"
-        )));
+        return Err(Problem::new(
+            ProblemKind::OverLimit,
+            format!("its times spread {known} samples over {length}, more than 100 times as many"),
+            "correct them, or cut the file at the gap",
+        )
+        .with_value(length));
     }
     let mut values = Vec::new();
     memory::grow(&mut values, length)?;
@@ -181,9 +190,9 @@ pub(super) struct Cursor<'a> {
 impl<'a> Cursor<'a> {
     pub fn take(&mut self, count: usize, what: &str) -> Result<&'a [u8]> {
         let left = self.rest.len();
-        self.rest.split_off(..count).ok_or_else(|| {
-            Error::damaged(self.format, format!("{what} needs {count} bytes, and {left} are left"))
-        })
+        self.rest
+            .split_off(..count)
+            .ok_or_else(|| damaged(self.format, format!("{what} needs {count} bytes, and {left} are left")))
     }
 
     /// An unsigned integer of up to four bytes.

@@ -2,11 +2,12 @@
 
 use std::str::FromStr;
 
+use if_record::{Problem, ProblemKind, Reading, Result, Sampling, quoted};
+
 use super::binary::{Cursor, Encoding, Kind, with_gaps};
 use super::variables::{self, Variable};
-use crate::error::quoted;
+use crate::error::{damaged, unusable};
 use crate::table::{Table, check_columns};
-use crate::{Error, ReadOptions, Result, Sampling};
 
 const FORMAT: &str = "EDF";
 
@@ -36,10 +37,10 @@ fn number<T: FromStr>(bytes: &[u8], what: &str) -> Result<T> {
     text(bytes)
         .replace(',', ".")
         .parse()
-        .map_err(|_| Error::damaged(FORMAT, format!("{what} is {}", quoted(&text(bytes)))))
+        .map_err(|_| damaged(FORMAT, format!("{what} is {}", quoted(&text(bytes)))))
 }
 
-pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
+pub(super) fn read(bytes: &[u8], options: &Reading) -> Result<Table> {
     let mut cursor = Cursor { rest: bytes, big_endian: false, format: FORMAT };
     let (header, size) = (cursor.take(256, "the header")?, if bytes[0] == 0xff { 3 } else { 2 });
     let (claimed, duration): (i64, f64) = (
@@ -49,21 +50,26 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
     let signals = signals(&mut cursor, number(&header[252..], "the number of signals")?, size)?;
     let (length, mut warnings) = (signals.last().map_or(0, |last| last.place.end), Vec::new());
     if length == 0 || signals.iter().all(Signal::is_annotations) {
-        return Err(Error::Data(
-            "the EDF file holds annotations alone, and no signal; give the recording that it describes"
-                .into(),
+        return Err(Problem::new(
+            ProblemKind::Empty,
+            "the EDF file holds annotations alone, and no signal",
+            "give the recording that it describes",
         ));
     }
     if !(duration > 0.0 && duration.is_normal()) {
-        return Err(Error::damaged(FORMAT, format!("a record's duration is {duration} s")));
+        return Err(damaged(FORMAT, format!("a record's duration is {duration} s")));
     }
     // A recorder writes -1 until it closes the file.
     let count = usize::try_from(claimed).unwrap_or(cursor.rest.len() / length);
     let data = cursor.take(count.saturating_mul(length), &format!("a count of {count} records"))?;
     if cursor.rest.len() >= length {
-        warnings.push(format!(
-            "the EDF header gives {count} records, and the {} more that follow them are left out",
-            cursor.rest.len() / length
+        warnings.push(Problem::new(
+            ProblemKind::LeftOut,
+            format!(
+                "the EDF header gives {count} records, and the {} more that follow them are left out",
+                cursor.rest.len() / length
+            ),
+            "",
         ));
     }
     let slots = if header[192..].starts_with(b"EDF+D") || header[192..].starts_with(b"BDF+D") {
@@ -79,7 +85,7 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
         if !gain.is_finite() || samples == 0 {
             return Variable::unusable(
                 signal.label.clone(),
-                "has no samples, or no digital range to scale them by; choose another",
+                unusable("has no samples, or no digital range to scale them by", "choose another"),
             );
         }
         let decoder = move || {
@@ -137,7 +143,7 @@ fn slots(data: &[u8], length: usize, duration: f64, signals: &[Signal]) -> Resul
     let notes = signals
         .iter()
         .find(|signal| signal.is_annotations())
-        .ok_or_else(|| Error::damaged(FORMAT, "it is discontinuous, but has no annotations"))?;
+        .ok_or_else(|| damaged(FORMAT, "it is discontinuous, but has no annotations"))?;
     let onset = |record: &[u8]| {
         number::<f64>(
             record[notes.place.clone()].split(|&byte| byte == 20).next().unwrap_or_default(),
@@ -150,6 +156,6 @@ fn slots(data: &[u8], length: usize, duration: f64, signals: &[Signal]) -> Resul
     if slots.is_sorted_by(|a, b| a < b) {
         Ok(slots)
     } else {
-        Err(Error::damaged(FORMAT, "its records overlap in time"))
+        Err(damaged(FORMAT, "its records overlap in time"))
     }
 }

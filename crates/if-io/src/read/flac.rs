@@ -1,17 +1,21 @@
 //! FLAC, scaled to ±1 as WAV is.
 
+use if_record::{Problem, ProblemKind, Result, Sampling, memory};
+
 use super::contained;
+use crate::error::damaged;
 use crate::table::{MOST_UNPACKED_BYTES, Table};
-use crate::{Error, Result, Sampling, memory};
 
 const FORMAT: &str = "FLAC";
 
 pub(super) fn read(bytes: &[u8]) -> Result<Table> {
     let failure = |cause| match cause {
-        claxon::Error::Unsupported(what) => {
-            Error::Data(format!("the FLAC file is of a kind that cannot be read: {what}; convert it to WAV"))
-        }
-        cause => Error::damaged(FORMAT, cause),
+        claxon::Error::Unsupported(what) => Problem::new(
+            ProblemKind::Unsupported,
+            format!("the FLAC file is of a kind that cannot be read: {what}"),
+            "convert it to WAV",
+        ),
+        cause => damaged(FORMAT, cause),
     };
     contained(FORMAT, || {
         let options = claxon::FlacReaderOptions { metadata_only: false, read_vorbis_comment: false };
@@ -21,11 +25,13 @@ pub(super) fn read(bytes: &[u8]) -> Result<Table> {
             (vec![Vec::new(); stream.channels as usize], (1.0 - f64::from(stream.bits_per_sample)).exp2());
         while let Some(block) = blocks.read_next_or_eof(buffer).map_err(failure)? {
             if block.channels() != stream.channels {
-                return Err(Error::damaged(FORMAT, "its number of channels changes"));
+                return Err(damaged(FORMAT, "its number of channels changes"));
             }
             if (channels[0].len() * channels.len()) as u64 > MOST_UNPACKED_BYTES / 4 {
-                return Err(Error::Data(
-                    "the FLAC file holds over 2^30 samples, the limit; cut it shorter".into(),
+                return Err(Problem::new(
+                    ProblemKind::OverLimit,
+                    "the FLAC file holds over 2^30 samples, the limit",
+                    "cut it shorter",
                 ));
             }
             for (index, channel) in (0..).zip(&mut channels) {
@@ -35,7 +41,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Table> {
             buffer = block.into_buffer();
         }
         if let Some(claimed) = stream.samples.filter(|&claimed| claimed != channels[0].len() as u64) {
-            return Err(Error::damaged(
+            return Err(damaged(
                 FORMAT,
                 format!("it claims {claimed} samples, and holds {}", channels[0].len()),
             ));

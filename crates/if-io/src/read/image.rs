@@ -2,8 +2,10 @@
 
 use std::io::Cursor;
 
+use if_record::{Problem, ProblemKind, Result, markers, memory};
+
+use crate::error::damaged;
 use crate::table::{Column, Table, check_field};
-use crate::{Error, Result, memory};
 
 /// Bits of a TIFF page's `NewSubfileType`.
 const PREVIEW_OR_MASK: u32 = 0b101;
@@ -36,26 +38,26 @@ fn table(mut columns: Vec<Column>, shape: &[usize]) -> Table {
 }
 
 pub(super) fn read_png(bytes: &[u8]) -> Result<Table> {
-    let damaged = |cause| Error::damaged("PNG", cause);
+    let broken = |cause| damaged("PNG", cause);
     let mut decoder = png::Decoder::new_with_limits(Cursor::new(bytes), png::Limits { bytes: 1 << 30 });
-    let header = decoder.read_header_info().map_err(damaged)?;
+    let header = decoder.read_header_info().map_err(broken)?;
     let shape = [header.height as usize, header.width as usize];
     let cells = check_field(&shape)?;
     // A bit for each pixel, packed as well as deflate can.
     if cells / 8 / 1032 > bytes.len() {
-        return Err(Error::damaged(
+        return Err(damaged(
             "PNG",
             format!("it claims {} by {} pixels in {} bytes", shape[1], shape[0], bytes.len()),
         ));
     }
     decoder.set_transformations(png::Transformations::EXPAND);
-    let mut reader = decoder.read_info().map_err(damaged)?;
+    let mut reader = decoder.read_info().map_err(broken)?;
     let ((colour, depth), mut pixels, mut columns) = (reader.output_color_type(), Vec::new(), Vec::new());
     let size = reader.output_buffer_size().ok_or_else(memory::exhausted)?;
     memory::require(size + 2 * cells * colour.samples() * size_of::<f64>())?;
     memory::grow(&mut pixels, size)?;
     pixels.resize(size, 0);
-    reader.next_frame(&mut pixels).map_err(damaged)?;
+    reader.next_frame(&mut pixels).map_err(broken)?;
     let value = |bytes: &[u8]| bytes.iter().fold(0.0, |value, &byte| 256.0 * value + f64::from(byte));
     channels(pixels.chunks(depth as usize / 8).map(value), colour.samples(), &mut columns);
     Ok(table(columns, &shape))
@@ -68,10 +70,12 @@ pub(super) fn read_tiff(bytes: &[u8]) -> Result<Table> {
     use tiff::decoder::{Decoder, DecodingResult as Pixels, Limits};
     use tiff::tags::Tag;
     let failure = |cause| match cause {
-        tiff::TiffError::UnsupportedError(cause) => Error::Data(format!(
-            "the TIFF file is of a kind that cannot be read: {cause}; save it without compression"
-        )),
-        cause => Error::damaged("TIFF", cause),
+        tiff::TiffError::UnsupportedError(cause) => Problem::new(
+            ProblemKind::Unsupported,
+            format!("the TIFF file is of a kind that cannot be read: {cause}"),
+            "save it without compression",
+        ),
+        cause => damaged("TIFF", cause),
     };
     let mut limits = Limits::default();
     limits.decoding_buffer_size = bytes.len().saturating_mul(4096);
@@ -84,9 +88,12 @@ pub(super) fn read_tiff(bytes: &[u8]) -> Result<Table> {
         Gray(8 | 16 | 32 | 64) => 1,
         GrayA(8..) | RGB(8..) | RGBA(8..) if !is_planar => usize::from(colour.num_samples()),
         _ => {
-            return Err(Error::Data(format!(
-                "the TIFF file holds {colour:?} pixels, or its colours apart; save it as grey or RGB, of 8 bits or more"
-            )));
+            return Err(Problem::new(
+                ProblemKind::Unsupported,
+                format!("the TIFF file holds {colour:?} pixels, or its colours apart"),
+                "save it as grey or RGB, of 8 bits or more",
+            )
+            .with_value(format!("{colour:?}")));
         }
     };
     let marker = decoder.get_tag_ascii_string(Tag::GdalNodata).ok().and_then(|text| text.trim().parse().ok());
@@ -110,7 +117,7 @@ pub(super) fn read_tiff(bytes: &[u8]) -> Result<Table> {
             Pixels::I64(values) => values.into_iter().map(|value| value as f64).collect(),
         };
         if values.len() != shape[1] * shape[2] * per_pixel {
-            return Err(Error::damaged("TIFF", "a page is not the size that it claims"));
+            return Err(damaged("TIFF", "a page is not the size that it claims"));
         }
         channels(values.into_iter(), per_pixel, &mut columns);
         if !decoder.more_images() {
@@ -119,15 +126,12 @@ pub(super) fn read_tiff(bytes: &[u8]) -> Result<Table> {
         decoder.next_image().map_err(failure)?;
         if (decoder.dimensions().map_err(failure)?, decoder.colortype().map_err(failure)?) != (size, colour) {
             if !decoder.get_tag_u32(Tag::NewSubfileType).is_ok_and(|kind| kind & PREVIEW_OR_MASK != 0) {
-                warnings.push(format!(
-                    "page {} differs from the first in size or colour, so it and any later ones are left out; \
-                     save them in a file of their own",
-                    shape[0] + 1
-                ));
+                warnings.push(Problem::new(ProblemKind::LeftOut, format!("page {} differs from the first in size or colour, so it and any later ones are left out",
+                    shape[0] + 1), "save them in a file of their own"));
             }
             break;
         }
     }
-    let markers = marker.map(|value| crate::table::Marker { value, is_certain: true }).into_iter().collect();
+    let markers = marker.map(|value| markers::Marker { value, is_certain: true }).into_iter().collect();
     Ok(Table { markers, warnings, ..table(columns, &shape[usize::from(shape[0] == 1)..]) })
 }

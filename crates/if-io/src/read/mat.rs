@@ -6,11 +6,13 @@
 
 use std::io::{ErrorKind, Read};
 
+use if_record::{Problem, ProblemKind, Reading, Result, memory, quoted};
+
 use super::binary::{BEST_PACKING, Cursor, Encoding, Kind, block_of};
 use super::variables::{Variable, give_rates};
-use crate::error::quoted;
+use crate::error::{complex, damaged, not_numeric};
+use crate::select;
 use crate::table::{Column, MOST_UNPACKED_BYTES, Table, check_columns, check_field};
-use crate::{Error, ReadOptions, Result, memory, select};
 
 const FORMAT: &str = "MAT";
 const HEADER: usize = 128;
@@ -26,7 +28,7 @@ const DEEPEST_STRUCT: usize = 8;
 /// A variable of no more values than this is read whether it is needed or not.
 const SMALL: usize = 1 << 12;
 
-pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
+pub(super) fn read(bytes: &[u8], options: &Reading) -> Result<Table> {
     if options.slice.is_some() {
         return sliced(bytes, options);
     }
@@ -43,9 +45,9 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
 }
 
 /// The format cannot give part of a variable, so it is decoded whole.
-fn sliced(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
+fn sliced(bytes: &[u8], options: &Reading) -> Result<Table> {
     let variable = |(index, Column { mut names, shape, unusable, values, unread, .. })| match unusable {
-        Some(reason) => Variable::unusable(names.swap_remove(0), &reason),
+        Some(reason) => Variable::unusable(names.swap_remove(0), reason),
         None => Variable::new(names.swap_remove(0), shape.clone(), move |block| match unread {
             Some(_) => Ok(block_of(&variables(bytes, &[index], true)?.columns[index].values, &shape, block)),
             None => Ok(block_of(&values, &shape, block)),
@@ -81,15 +83,20 @@ fn variables(bytes: &[u8], needed: &[usize], as_fields: bool) -> Result<Table> {
         };
         let tag = stream.tag()?;
         if tag.kind != MATRIX {
-            return Err(Error::damaged(
+            return Err(damaged(
                 FORMAT,
                 format!("an element of type {} stands where a variable should", tag.kind),
             ));
         }
         let first = stream.columns.len();
         stream.limit = 8 + tag.length as u64;
-        let too_large =
-            || Error::Data("the MAT file unpacks to over 4 GiB, the limit; save the signal alone".into());
+        let too_large = || {
+            Problem::new(
+                ProblemKind::OverLimit,
+                "the MAT file unpacks to over 4 GiB, the limit",
+                "save the signal alone",
+            )
+        };
         allowance = allowance
             .checked_sub(if kind == COMPRESSED { tag.length as u64 } else { 0 })
             .ok_or_else(too_large)?;
@@ -103,8 +110,8 @@ fn variables(bytes: &[u8], needed: &[usize], as_fields: bool) -> Result<Table> {
     Ok(Table { columns, noun: "variable", may_hold_time: true, ..Table::default() })
 }
 
-fn failure(cause: std::io::Error) -> Error {
-    if cause.kind() == ErrorKind::OutOfMemory { memory::exhausted() } else { Error::damaged(FORMAT, cause) }
+fn failure(cause: std::io::Error) -> Problem {
+    if cause.kind() == ErrorKind::OutOfMemory { memory::exhausted() } else { damaged(FORMAT, cause) }
 }
 
 #[derive(Clone, Copy)]
@@ -133,7 +140,7 @@ impl Stream<'_> {
         memory::grow(&mut bytes, count)?;
         self.position +=
             (&mut self.source).take(count as u64).read_to_end(&mut bytes).map_err(failure)? as u64;
-        if bytes.len() < count { Err(Error::damaged(FORMAT, "it ends within a variable")) } else { Ok(bytes) }
+        if bytes.len() < count { Err(damaged(FORMAT, "it ends within a variable")) } else { Ok(bytes) }
     }
 
     fn integers(&self, bytes: &[u8]) -> impl Iterator<Item = usize> {
@@ -151,10 +158,7 @@ impl Stream<'_> {
         let (kind, length, alignment) =
             if first >> 16 == 0 { (first, self.word()?, 8) } else { (first & 0xffff, first >> 16, 4) };
         if self.position + length as u64 > self.limit {
-            return Err(Error::damaged(
-                FORMAT,
-                format!("a variable needs {length} bytes, and fewer are left"),
-            ));
+            return Err(damaged(FORMAT, format!("a variable needs {length} bytes, and fewer are left")));
         }
         Ok(Tag { kind, length, end: self.position + (length as u64).next_multiple_of(alignment) })
     }
@@ -193,10 +197,8 @@ impl Stream<'_> {
             // MATLAB keeps the workings of objects in a variable without a name.
             _ if name.is_empty() => return Ok(()),
             STRUCT_CLASS if shape == [1, 1] && depth < DEEPEST_STRUCT => return self.fields(&name, depth),
-            _ if !NUMERIC_CLASSES.contains(&class) => {
-                "is text, a cell array, a sparse matrix or an object; save the signal as a plain numeric array".into()
-            }
-            _ if flags & COMPLEX_FLAG != 0 => "is complex; save real(x), imag(x) or abs(x)".into(),
+            _ if !NUMERIC_CLASSES.contains(&class) => not_numeric(),
+            _ if flags & COMPLEX_FLAG != 0 => complex(),
             _ => match self.array(&name, &shape)? {
                 Ok(()) => return check_columns(self.columns.len()),
                 Err(reason) => reason,
@@ -217,7 +219,7 @@ impl Stream<'_> {
     }
 
     /// The inner error says why it is no signal.
-    fn array(&mut self, name: &str, shape: &[usize]) -> Result<std::result::Result<(), String>> {
+    fn array(&mut self, name: &str, shape: &[usize]) -> Result<std::result::Result<(), Problem>> {
         let tag = self.tag()?;
         let encoding = self.encoding(tag, name, shape)?;
         let (values, first) = (tag.length / encoding.size, self.columns.len());
@@ -233,7 +235,7 @@ impl Stream<'_> {
         }
         let count = match Encoding::channel_count(shape) {
             Ok(count) => count,
-            Err(error) => return Ok(Err(error.to_string())),
+            Err(error) => return Ok(Err(error)),
         };
         let channels =
             match values <= SMALL || self.needed.iter().any(|index| (first..first + count).contains(index)) {
@@ -261,11 +263,11 @@ impl Stream<'_> {
             9 => (Kind::Float, 8),
             12 => (Kind::Signed, 8),
             13 => (Kind::Unsigned, 8),
-            _ => return Err(Error::damaged(FORMAT, format!("{} has data of type {code}", quoted(name)))),
+            _ => return Err(damaged(FORMAT, format!("{} has data of type {code}", quoted(name)))),
         };
         if shape.iter().try_fold(size, |total: usize, &length| total.checked_mul(length)) != Some(length) {
             let cause = format!("{} claims the shape {shape:?} but has {length} bytes", quoted(name));
-            return Err(Error::damaged(FORMAT, cause));
+            return Err(damaged(FORMAT, cause));
         }
         Ok(Encoding { kind, size, big_endian: self.big_endian })
     }

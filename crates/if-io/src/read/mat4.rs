@@ -1,13 +1,15 @@
 //! MATLAB's level 4 MAT files: matrices, one after another.
 
+use if_record::{Reading, Result};
+
 use super::binary::{Cursor, Encoding, Kind, Strided};
 use super::variables::{self, Variable, cells};
+use crate::error::{complex, damaged, unusable};
 use crate::table::{Table, check_columns};
-use crate::{Error, ReadOptions, Result};
 
 const FORMAT: &str = "level 4 MAT";
 
-pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
+pub(super) fn read(bytes: &[u8], options: &Reading) -> Result<Table> {
     let (mut cursor, mut all) = (Cursor { rest: bytes, big_endian: false, format: FORMAT }, Vec::new());
     while !cursor.rest.is_empty() {
         // The digits of the type: the byte order, zero, how values are stored, and what they are.
@@ -31,7 +33,7 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
             .get(code / 10 % 100)
             .filter(|_| code / 1000 == usize::from(cursor.big_endian) && code % 10 < 3)
         else {
-            return Err(Error::damaged(FORMAT, format!("a variable has the type {code}")));
+            return Err(damaged(FORMAT, format!("a variable has the type {code}")));
         };
         let data = cursor.take(
             cells([shape[0], shape[1], size, 1 + usize::from(is_complex)]),
@@ -40,11 +42,11 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
         let layout =
             Strided::packed(Encoding { kind, size, big_endian: cursor.big_endian }, shape.clone(), true);
         all.push(match code % 10 {
-            0 if is_complex => Variable::unusable(name, "is complex; save real(x), imag(x) or abs(x)"),
+            0 if is_complex => Variable::unusable(name, complex()),
             0 => Variable::new(name, shape, move |block| layout.gather(data, block)),
             _ => Variable::unusable(
                 name,
-                "is text or a sparse matrix; save the signal as a plain numeric array",
+                unusable("is text or a sparse matrix", "save the signal as a plain numeric array"),
             ),
         });
         check_columns(all.len())?;

@@ -2,20 +2,21 @@
 
 use std::collections::HashSet;
 
+use if_record::{Problem, Reading, Result};
 use netcdf_reader::{NcAttrValue, NcAttribute, NcFile, NcSliceInfo, NcSliceInfoElem, NcType, NcVariable};
 
 use super::variables::{self, Attribute, Conventions, Variable, cells};
 use super::{Source, contained};
+use crate::error::{damaged, unusable};
 use crate::table::Table;
-use crate::{Error, ReadOptions, Result};
 
 const FORMAT: &str = "NetCDF";
 
-fn failure(cause: netcdf_reader::Error) -> Error {
-    Error::damaged(FORMAT, cause)
+fn failure(cause: netcdf_reader::Error) -> Problem {
+    damaged(FORMAT, cause)
 }
 
-pub(super) fn read(source: Source, options: &ReadOptions) -> Result<Table> {
+pub(super) fn read(source: Source, options: &Reading) -> Result<Table> {
     contained(FORMAT, || {
         let file = match source {
             Source::File(path) => NcFile::open(path),
@@ -42,13 +43,13 @@ fn variable<'a>(file: &'a NcFile, own: &NcVariable, file_length: u64) -> Result<
     let (shape, size): (Vec<usize>, _) =
         (own.shape().iter().map(|&length| length as usize).collect(), own.dtype.size().unwrap_or(1));
     if cells(shape.iter().copied()).saturating_mul(size) as u64 > file_length {
-        return Err(Error::damaged(
+        return Err(damaged(
             FORMAT,
             format!("a variable claims the shape {shape:?} in a file of {file_length} bytes"),
         ));
     }
     if own.dtype == NcType::Char {
-        return Ok(Variable::unusable(own.name.clone(), "is text; choose another"));
+        return Ok(Variable::unusable(own.name.clone(), unusable("is text", "choose another")));
     }
     let is_signed = matches!(own.dtype, NcType::Byte | NcType::Short | NcType::Int | NcType::Int64);
     let (attributes, name) = (conventions(&own.attributes), own.name.clone());

@@ -1,8 +1,10 @@
 //! WAV and RF64, with integer, floating-point, µ-law or A-law samples. (`hound` does not read 64-bit floats.)
 
+use if_record::{Problem, ProblemKind, Result, Sampling};
+
 use super::binary::{Cursor, Encoding, Kind};
+use crate::error::damaged;
 use crate::table::Table;
-use crate::{Error, Result, Sampling};
 
 const FORMAT: &str = "WAV";
 const INTEGER: usize = 1;
@@ -42,9 +44,11 @@ pub(super) fn read(bytes: &[u8]) -> Result<Table> {
             && UNKNOWN_LENGTHS.iter().any(|lengths| lengths.contains(&length))
             && length > cursor.rest.len()
         {
-            warnings.push(
-                "the WAV header gives no length, so the samples are read to the end of the file".into(),
-            );
+            warnings.push(Problem::new(
+                ProblemKind::Assumed,
+                "the WAV header gives no length, so the samples are read to the end of the file",
+                "",
+            ));
             length = cursor.rest.len();
         }
         let body = cursor.take(length, &format!("the chunk \"{}\"", name.escape_ascii()))?;
@@ -66,7 +70,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Table> {
     let has_padding = !warnings.is_empty() && data.len() % (channels * encoding.size) == 1;
     let data = &data[..data.len() - usize::from(has_padding)];
     if !data.len().is_multiple_of(channels * encoding.size) {
-        return Err(Error::damaged(FORMAT, "its data ends within a frame"));
+        return Err(damaged(FORMAT, "its data ends within a frame"));
     }
     let mut channels = encoding.channels(data, channels, true)?;
     if matches!(code, A_LAW | MU_LAW) {
@@ -107,7 +111,7 @@ fn read_layout(mut cursor: Cursor) -> Result<Layout> {
         (INTEGER | FLOAT | A_LAW | MU_LAW, _)
             if channels == 0 || rate == 0 || frame != size * channels || bits == 0 || bits > 8 * size =>
         {
-            return Err(Error::damaged(
+            return Err(damaged(
                 FORMAT,
                 format!("it claims {channels} channels of {bits} bits in {frame} bytes at {rate} Hz"),
             ));
@@ -116,9 +120,12 @@ fn read_layout(mut cursor: Cursor) -> Result<Layout> {
         (INTEGER, 2..=8) => Kind::Signed,
         (FLOAT, 4 | 8) if bits == 8 * size => Kind::Float,
         _ => {
-            return Err(Error::Data(format!(
-                "the WAV file is compressed or unusual (format {code}, {bits} bits); convert it to PCM"
-            )));
+            return Err(Problem::new(
+                ProblemKind::Unsupported,
+                format!("the WAV file is compressed or unusual (format {code}, {bits} bits)"),
+                "convert it to PCM",
+            )
+            .with_value(code));
         }
     };
     Ok(Layout { code, encoding: Encoding { kind, size, big_endian: false }, channels, rate })

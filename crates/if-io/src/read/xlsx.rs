@@ -5,12 +5,13 @@ use std::fmt::Write;
 use std::io::{Cursor, Read};
 
 use calamine::{DataRef, Reader, Xlsx};
+use if_record::hints::{any, named};
+use if_record::{Blame, Place, Problem, ProblemKind, Reading, Result, memory, phrase, quoted};
 
 use super::text;
-use crate::error::quoted;
+use crate::error::damaged;
 use crate::table::{MOST_COLUMNS, MOST_UNPACKED_BYTES, Table};
 use crate::time::DAY;
-use crate::{Error, ReadOptions, Result, memory};
 
 const FORMAT: &str = ".xlsx";
 const MOST_ROWS: u32 = 1 << 20;
@@ -18,22 +19,27 @@ const MOST_TEXT_BYTES: usize = 1 << 30;
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
-pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
+pub(super) fn read(bytes: &[u8], options: &Reading) -> Result<Table> {
     check_archive(bytes)?;
-    let mut workbook: Workbook =
-        Xlsx::new(Cursor::new(bytes)).map_err(|cause| Error::damaged(FORMAT, cause))?;
+    let mut workbook: Workbook = Xlsx::new(Cursor::new(bytes)).map_err(|cause| damaged(FORMAT, cause))?;
     let sheets =
         workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == calamine::SheetType::WorkSheet);
     let names: Vec<String> = sheets.map(|sheet| sheet.name.clone()).collect();
     let list =
         |names: &[&String]| names.iter().take(20).map(|name| quoted(name)).collect::<Vec<_>>().join(", ");
-    let options = ReadOptions { delimiter: Some(b'\t'), ..options.clone() };
+    let mut options = options.clone();
+    options.delimiter = Some('\t');
     if let Some(word) = &options.sheet {
         let by_number = || names.get(word.parse::<usize>().ok()?.checked_sub(1)?);
         let name = names.iter().find(|name| name.to_lowercase() == word.to_lowercase()).or_else(by_number);
         let all = list(&names.iter().collect::<Vec<_>>());
         let name = name.ok_or_else(|| {
-            Error::Usage(format!("--sheet {} matches nothing; the sheets are {all}", quoted(word)))
+            Problem::new(
+                ProblemKind::NoMatch,
+                phrase![named("sheet"), format!(" {} matches nothing", quoted(word))],
+                format!("the sheets are {all}"),
+            )
+            .with_value(word)
         })?;
         return sheet_text(&mut workbook, name)?.table(&options);
     }
@@ -46,10 +52,11 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
         fullest = std::cmp::max_by_key(fullest, sheet, |sheet| (sheet.numbers, sheet.text.len()));
     }
     if with_data.len() > 1 {
-        return Err(Error::Usage(format!(
-            "several sheets hold numbers: {}; choose with --sheet",
-            list(&with_data)
-        )));
+        return Err(Problem::new(
+            ProblemKind::Ambiguous,
+            format!("several sheets hold numbers: {}", list(&with_data)),
+            phrase!["choose with ", any("sheet")],
+        ));
     }
     fullest.table(&options)
 }
@@ -64,15 +71,15 @@ struct Sheet {
 }
 
 impl Sheet {
-    fn table(self, options: &ReadOptions) -> Result<Table> {
+    fn table(self, options: &Reading) -> Result<Table> {
         let advice = self.uncomputed.map(|line| {
-            format!("formulas have no stored values, from line {line}; open the workbook in a spreadsheet program and save it")
+            let fault = format!("formulas have no stored values, from line {line}");
+            Problem::new(ProblemKind::Empty, fault, "open the workbook in a spreadsheet program and save it")
+                .naming(Place::Line(line as usize))
         });
-        let mut table =
-            text::read_decoded(&self.text, options, true).map_err(|error| match (error, &advice) {
-                (Error::Data(_), Some(advice)) => Error::Data(advice.clone()),
-                (error, _) => error,
-            })?;
+        let mut table = text::read_decoded(&self.text, options, true).map_err(|error| {
+            advice.clone().filter(|_| error.kind().blame() == Blame::Data).unwrap_or(error)
+        })?;
         table.warnings.extend(advice.clone());
         Ok(Table { format: Some(format!("Excel workbook, sheet {}", quoted(&self.name))), advice, ..table })
     }
@@ -80,19 +87,20 @@ impl Sheet {
 
 /// Unpacks every part to nowhere, which verifies checksums and sizes before anything is kept.
 fn check_archive(bytes: &[u8]) -> Result<()> {
-    let mut archive =
-        zip::ZipArchive::new(Cursor::new(bytes)).map_err(|cause| Error::damaged(FORMAT, cause))?;
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|cause| damaged(FORMAT, cause))?;
     if archive.decompressed_size().is_some_and(|size| size > u128::from(MOST_UNPACKED_BYTES)) {
-        return Err(Error::Data(
-            "the workbook unpacks to over 4 GiB, the limit; save the sheet as CSV".into(),
+        return Err(Problem::new(
+            ProblemKind::OverLimit,
+            "the workbook unpacks to over 4 GiB, the limit",
+            "save the sheet as CSV",
         ));
     }
     for index in 0..archive.len() {
-        let part = archive.by_index(index).map_err(|cause| Error::damaged(FORMAT, cause))?;
+        let part = archive.by_index(index).map_err(|cause| damaged(FORMAT, cause))?;
         let claimed = part.size();
         let found = std::io::copy(&mut part.take(claimed.saturating_add(1)), &mut std::io::sink());
-        if found.map_err(|cause| Error::damaged(FORMAT, cause))? != claimed {
-            return Err(Error::damaged(FORMAT, "a part is not the size that it claims"));
+        if found.map_err(|cause| damaged(FORMAT, cause))? != claimed {
+            return Err(damaged(FORMAT, "a part is not the size that it claims"));
         }
     }
     Ok(())
@@ -100,28 +108,24 @@ fn check_archive(bytes: &[u8]) -> Result<()> {
 
 /// Cells are streamed: a dense grid out to one stray cell could fill the memory.
 fn sheet_text(workbook: &mut Workbook, name: &str) -> Result<Sheet> {
-    let mut cells = workbook.worksheet_cells_reader(name).map_err(|cause| Error::damaged(FORMAT, cause))?;
+    let mut cells = workbook.worksheet_cells_reader(name).map_err(|cause| damaged(FORMAT, cause))?;
     let (mut text, mut numbers, mut previous) = (String::new(), 0, None);
     let (mut uncomputed, mut holds_clocks) = (None, vec![false; MOST_COLUMNS]);
-    while let Some(cell) =
-        cells.next_cell_with_formula_metadata().map_err(|cause| Error::damaged(FORMAT, cause))?
-    {
+    while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(|cause| damaged(FORMAT, cause))? {
         let (row, column) = cell.pos;
         if cell.value == DataRef::Empty {
             uncomputed = uncomputed.or(cell.formula.map(|_| row.saturating_add(1)));
             continue;
         }
         if previous >= Some((row, column)) || row >= MOST_ROWS || column as usize >= MOST_COLUMNS {
-            return Err(Error::damaged(
-                FORMAT,
-                format!("a cell of row {} is out of place", u64::from(row) + 1),
-            ));
+            return Err(damaged(FORMAT, format!("a cell of row {} is out of place", u64::from(row) + 1)));
         }
         if text.len() > MOST_TEXT_BYTES {
-            return Err(Error::Data(format!(
-                "the sheet {} is over the limit of 1 GiB of text; save it as CSV",
-                quoted(name)
-            )));
+            return Err(Problem::new(
+                ProblemKind::OverLimit,
+                format!("the sheet {} is over the limit of 1 GiB of text", quoted(name)),
+                "save it as CSV",
+            ));
         }
         if text.capacity() - text.len() < 1 << 16 {
             memory::require(text.len())?;

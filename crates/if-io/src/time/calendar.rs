@@ -1,9 +1,11 @@
 //! Times from a column of stamps. The whole column settles what one stamp leaves open.
 
+use if_record::Labels;
+use if_record::time::spacing;
+
+use super::DAY;
 use super::date::{Date, Year, midnight};
-use super::spacing::spacing;
-use super::stamp::{DAY, Stamp};
-use crate::table::Labels;
+use super::stamp::Stamp;
 
 /// Years of two digits get the latest century in which none is after this.
 const LATEST_YEAR: i64 = 2039;

@@ -1,9 +1,10 @@
 //! Which step counts: the time column's, the format's own, or one that is stated in words.
 
+use if_record::hints::{any, named, on};
+use if_record::{Place, Problem, ProblemKind, Reading, Result, Sampling, phrase};
+
 use super::{Source, Timing, extract, is_named_as_time};
-use crate::error::quoted;
 use crate::table::{Column, Table};
-use crate::{Error, ReadOptions, Result, Sampling};
 
 /// The time column and the step, for these signals and their length. A column that the user did not
 /// name is dropped if it does not fit.
@@ -11,8 +12,8 @@ pub(crate) fn timing(
     table: &mut Table,
     source: Option<&Source>,
     (signals, samples): (&[usize], Option<usize>),
-    options: &ReadOptions,
-    warnings: &mut Vec<String>,
+    options: &Reading,
+    warnings: &mut Vec<Problem>,
 ) -> Result<Timing> {
     let misfit = source
         .map(|source| source.columns()[0])
@@ -20,7 +21,10 @@ pub(crate) fn timing(
         .filter(|&(index, samples)| table.columns[index].len() != samples);
     if let Some((index, samples)) = misfit.filter(|_| options.time.is_some()) {
         let (described, count) = (table.describe(index), table.columns[index].len());
-        return Err(Error::Usage(format!("--time: {described} has {count} values for {samples} samples")));
+        let fault = phrase![named("time"), format!(": {described} has {count} values for {samples} samples")];
+        return Err(Problem::new(ProblemKind::BadOption, fault, "choose a column with one for each")
+            .with_value(count)
+            .naming(described));
     }
     let found = source
         .filter(|_| misfit.is_none())
@@ -28,27 +32,40 @@ pub(crate) fn timing(
         .transpose()?;
     let Timing { time, sampling: measured, grid } = found.unwrap_or_default();
     if options.resample && measured.is_none() && table.sampling.is_none() && samples != Some(1) {
-        return Err(Error::Usage(
-            "--resample needs the time of each sample; name its column with --time, with dates as 2024-01-15"
-                .into(),
+        return Err(Problem::new(
+            ProblemKind::BadOption,
+            phrase![on("resample"), " needs the time of each sample"],
+            phrase!["name its column with ", any("time"), ", with dates as 2024-01-15"],
         ));
     }
     if time.is_none() {
         warnings.extend(table.blank_lines.map(|(line, count)| {
-            format!("passed over {count} blank line(s) among the data, first line {line}; if they are missing samples, write NaN there")
+            let fault = format!("passed over {count} blank line(s) among the data, first line {line}");
+            Problem::new(ProblemKind::LeftOut, fault, "if they are missing samples, write NaN there")
+                .naming(Place::Line(line))
         }));
         let is_unread =
             |column: &Column| is_named_as_time(column) && 2 * column.text_cells > column.values.len();
         let unread = table.columns.iter().position(is_unread).filter(|_| options.time.is_none());
         warnings.extend(unread.and_then(|index| {
-            let (described, text) = (table.describe(index), quoted(&table.columns[index].first_text.as_ref()?.1));
-            Some(format!("{described}: {text} is not understood as a time, so the spacing is not checked; give --rate, or write dates as 2024-01-15 13:30"))
+            let (text, fault) = (
+                &table.columns[index].first_text.as_ref()?.1,
+                "is not understood as a time, so the spacing is not checked",
+            );
+            let remedy = phrase!["give ", any("rate"), ", or write dates as 2024-01-15 13:30"];
+            Some(Problem::of_text(ProblemKind::UnknownStep, text, fault, remedy).at([table.describe(index)]))
         }));
     }
     let mut rates = signals.iter().map(|&index| &table.columns[index].sampling);
     let own = rates.next().cloned().flatten();
     let differ = rates.any(|other| *other != own);
-    warnings.extend(differ.then(|| "the signals have different rates, so none is used; give --rate".into()));
+    warnings.extend(differ.then(|| {
+        Problem::new(
+            ProblemKind::UnknownStep,
+            "the signals have different rates, so none is used",
+            phrase!["give ", any("rate")],
+        )
+    }));
     let exact = table.sampling.take().or(own.filter(|_| !differ));
     // What the text states counts where the time column is an index, or agrees and has no unit.
     let yields = |stated: &Sampling| {

@@ -1,8 +1,9 @@
 //! Finds the columns that give the time.
 
+use if_record::time::{is_counter, spacing};
+
 use super::names;
 use super::parts::Parts;
-use super::spacing::{is_counter, spacing};
 use super::stamp::Stamp;
 use crate::table::{Column, Table};
 

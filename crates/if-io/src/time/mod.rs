@@ -4,26 +4,23 @@ mod calendar;
 mod choice;
 mod date;
 mod detect;
-mod grid;
 mod names;
 mod parts;
-mod sampling;
-mod spacing;
 mod stamp;
 
 pub(crate) use choice::timing;
-pub(crate) use date::month_number;
+pub(crate) use date::{midnight, month_number};
 pub(crate) use detect::{Source, detect};
-pub use grid::Grid;
+pub(crate) use if_record::time::{DAY, is_counter};
+use if_record::time::{Grid, sampling};
 pub(crate) use names::{is_named_as_time, words};
 use parts::Parts;
-pub use sampling::sampling;
-pub(crate) use spacing::is_counter;
-pub(crate) use stamp::{DAY, Stamp};
+pub(crate) use stamp::Stamp;
+pub use stamp::year_first;
 
-use crate::error::quoted;
-use crate::table::{Labels, Table};
-use crate::{Error, Result, Sampling, TimeColumn};
+use crate::table::Table;
+use if_record::hints::{any, word};
+use if_record::{Labels, Problem, ProblemKind, Result, Sampling, TimeColumn, phrase, quoted};
 
 /// The time, its step, and the grid that the samples are still to be put on.
 #[derive(Default)]
@@ -48,7 +45,7 @@ pub(crate) fn extract(
     table: &mut Table,
     source: &Source,
     resample: bool,
-    warnings: &mut Vec<String>,
+    warnings: &mut Vec<Problem>,
 ) -> Result<Timing> {
     let described = table.describe(source.columns()[0]);
     let Measured { time, origin, elapsed, unit, is_ambiguous } = match labels(table, source) {
@@ -56,9 +53,10 @@ pub(crate) fn extract(
         None => of_numbers(table, source.columns()[0])?,
     };
     if is_ambiguous {
-        warnings.push(format!(
-            "{described}: the dates could be day first or month first, so periods are in samples; give --rate"
-        ));
+        let fault = "the dates could be day first or month first, so periods are in samples";
+        warnings.push(
+            Problem::new(ProblemKind::UnknownStep, fault, phrase!["give ", any("rate")]).at([described]),
+        );
         return Ok(Timing { time: Some(time), ..Timing::default() });
     }
     let elapsed = elapsed.as_deref().unwrap_or(&time.values);
@@ -85,7 +83,7 @@ fn of_numbers(table: &mut Table, index: usize) -> Result<Measured> {
         .or_else(|| names::unit_of_epoch(column, first));
     let name = column.names.first().map_or("time", String::as_str).into();
     Ok(Measured {
-        time: TimeColumn { name, values, is_calendar: false, labels: labels.filter(|_| elapsed.is_some()) },
+        time: TimeColumn::new(name, values, false, labels.filter(|_| elapsed.is_some())),
         origin: if elapsed.is_some() { first.floor() } else { 0.0 },
         elapsed,
         unit: unit.or(Some("")),
@@ -93,23 +91,28 @@ fn of_numbers(table: &mut Table, index: usize) -> Result<Measured> {
     })
 }
 
-fn of_stamps(table: &Table, source: &Source, labels: Labels, warnings: &mut Vec<String>) -> Result<Measured> {
+fn of_stamps(
+    table: &Table,
+    source: &Source,
+    labels: Labels,
+    warnings: &mut Vec<Problem>,
+) -> Result<Measured> {
     let index = source.columns()[0];
     let times = calendar::read_stamps(&labels, names::says_minutes(&table.columns[index]))
         .map_err(|row| not_a_time(table, index, row, labels.iter().nth(row).unwrap_or_default()))?;
     warnings.extend(times.guessed_year.map(|year| {
-        format!(
-            "{}: the years have two digits, and the first is taken as {year}; periods do not depend on it",
-            table.describe(index)
-        )
+        let fault = format!("the years have two digits, and the first is taken as {year}");
+        Problem::new(ProblemKind::Assumed, fault, "periods do not depend on it")
+            .with_value(year)
+            .at([table.describe(index)])
     }));
     let own_name = table.columns[index].names.first().filter(|_| source.columns().len() == 1);
-    let time = TimeColumn {
-        name: own_name.map_or(if times.has_dates { "date" } else { "time" }, String::as_str).into(),
-        values: times.elapsed.iter().map(|seconds| times.origin + seconds).collect(),
-        is_calendar: times.has_years && !times.is_ambiguous,
-        labels: Some(calendar::in_one_format(labels)),
-    };
+    let time = TimeColumn::new(
+        own_name.map_or(if times.has_dates { "date" } else { "time" }, String::as_str).into(),
+        times.elapsed.iter().map(|seconds| times.origin + seconds).collect(),
+        times.has_years && !times.is_ambiguous,
+        Some(calendar::in_one_format(labels)),
+    );
     Ok(Measured {
         time,
         origin: times.origin,
@@ -119,13 +122,15 @@ fn of_stamps(table: &Table, source: &Source, labels: Labels, warnings: &mut Vec<
     })
 }
 
-fn not_a_time(table: &Table, column: usize, row: usize, text: &str) -> Error {
-    let (place, text) =
-        (table.place(row), if text.is_empty() { "a missing value".into() } else { quoted(text) });
-    Error::Data(format!(
-        "{place}, {}: {text} is not a time like the others; correct it, or add --time none",
-        table.describe(column)
-    ))
+fn not_a_time(table: &Table, column: usize, row: usize, text: &str) -> Problem {
+    unlike_other_times(text).at([table.place(row), table.describe(column)])
+}
+
+pub(crate) fn unlike_other_times(text: &str) -> Problem {
+    let subject = if text.is_empty() { "a missing value".into() } else { quoted(text) };
+    let remedy = phrase!["correct it, or add ", word("time", "none")];
+    Problem::new(ProblemKind::NotATime, format!("{subject} is not a time like the others"), remedy)
+        .with_value(text)
 }
 
 /// The text of dates and clock times, or `None` if the column holds plain numbers.

@@ -1,9 +1,11 @@
 //! Dates that are split over columns of numbers, or packed into one.
 
+use if_record::Labels;
+
 use super::calendar::{in_century, nearest_year};
 use super::date::{midnight, month_and_day};
 use super::names::words;
-use crate::table::{Column, Labels};
+use crate::table::Column;
 
 /// The headings of the year, the month, the day, the hour, the minute, the second and the day of the year.
 const HEADINGS: [&[&str]; 7] = [

@@ -1,8 +1,10 @@
 //! Dates with clock times, clock times alone, and durations.
 
-use super::date::{Date, digits};
+use if_record::time::{DAY, moment};
+use jiff::SignedDuration;
+use jiff::civil::DateTime;
 
-pub(crate) const DAY: f64 = 86_400.0;
+use super::date::{Date, Year, digits, midnight};
 
 /// Minutes ahead of UTC. Where a name has several meanings, it is the one that pairs with a summer time.
 const ZONES: [(&[&str], i64); 21] = [
@@ -61,6 +63,16 @@ impl Stamp {
         Some(Self { date: Some(date), clock: Some(parse_clock(clock)?) })
     }
 
+    /// In UTC, if it has a date that leaves nothing open.
+    pub fn moment(self) -> Option<DateTime> {
+        let Date { year: Year::Full(year), readings } = self.date? else { return None };
+        let start = match readings.map(|(month, day)| midnight(year, month, day)) {
+            [Some(one), Some(other)] if one != other => return None,
+            [one, other] => one.or(other)?,
+        };
+        moment(start)?.checked_add(SignedDuration::try_from_secs_f64(self.clock.unwrap_or(0.0)).ok()?).ok()
+    }
+
     /// `18.00.00`, which may also read as a date.
     pub(super) fn dotted_clock(text: &str) -> Option<Self> {
         let is_dotted =
@@ -89,6 +101,29 @@ impl Stamp {
             .or_else(both)
             .or_else(duration)
     }
+}
+
+/// In UTC, a date that is known to begin with its year, such as `2024-03` or `1-1-1 0:0:0.0 -6`. Its fields may
+/// then be short or left out.
+pub fn year_first(text: &str) -> Option<DateTime> {
+    let (date, rest) =
+        text.trim().split_once([' ', 'T', 't']).unwrap_or((text.trim().trim_end_matches('Z'), ""));
+    let rest = rest.trim();
+    let (clock, zone) =
+        rest.split_at(rest.find(|c: char| !c.is_ascii_digit() && !":.".contains(c)).unwrap_or(rest.len()));
+    let (clock, fraction) =
+        clock.trim_end_matches('.').split_once('.').unwrap_or((clock.trim_end_matches('.'), "0"));
+    let fields = |text: &str, separator: char, usual: i64| {
+        let mut given = text.split(separator).filter(|_| !text.is_empty());
+        let all = [(); 3].map(|()| given.next().map_or(Some(usual), digits));
+        given.next().is_none().then_some([all[0]?, all[1]?, all[2]?])
+    };
+    let ([year, month, day], [hour, minute, second]) =
+        (fields(date, '-', 1).filter(|_| !date.is_empty())?, fields(clock, ':', 0)?);
+    let sign = if zone.trim().starts_with(|c: char| c.is_ascii_digit()) { "+" } else { "" };
+    let in_full =
+        format!("{year:04}-{month}-{day} {hour}:{minute:02}:{second:02}.{fraction}{sign}{}", zone.trim());
+    Stamp::parse(&in_full)?.moment()
 }
 
 /// `3 days`, in seconds.
@@ -147,7 +182,7 @@ fn offset(zone: &str) -> Option<i64> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::date::{Year, midnight};
+
     use super::*;
 
     fn seconds(text: &str) -> f64 {
@@ -155,6 +190,24 @@ mod tests {
         let Date { year, readings: [(month, day), _] } = stamp.date.unwrap();
         let (Year::Full(year) | Year::Short(year) | Year::ShortOrDay(year)) = year;
         midnight(2000 + year % 100, month, day).unwrap() + stamp.clock.unwrap_or(0.0)
+    }
+
+    #[test]
+    fn a_date_that_begins_with_its_year_may_be_cut_short() {
+        let cases = [
+            ("2024", "2024-01-01T00:00:00"),
+            ("2024-3", "2024-03-01T00:00:00"),
+            ("2024-03-05T7", "2024-03-05T07:00:00"),
+            ("1-1-1 0:0:1.25", "0001-01-01T00:00:01.25"),
+            ("2024-03-05 UTC", "2024-03-05T00:00:00"),
+            ("2024-03-05 00:30:00 0:00", "2024-03-05T00:30:00"),
+            ("2024-03-05T00:30+0100", "2024-03-04T23:30:00"),
+        ];
+        for (text, known) in cases {
+            assert_eq!(year_first(text).unwrap().to_string(), known);
+        }
+        assert!(["", "2024-13", "2024-1-1-1", "now", "2024-01-01 1:2:3:4"].map(year_first) == [None; 5]);
+        assert!(Stamp::parse("01/02/2024").unwrap().moment().is_none());
     }
 
     #[test]

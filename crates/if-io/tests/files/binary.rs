@@ -42,7 +42,7 @@ fn time_runs_along_the_longer_axis_in_either_layout() {
     assert_refused(
         npy("|u1", "False", "2, 3", &apart),
         &Default::default(),
-        &["channel 1, channel 2", "--column"],
+        &["channel 1, channel 2", "`column"],
     );
 }
 
@@ -130,7 +130,7 @@ fn xlsx_with_a_title_dates_and_several_sheets() {
     assert_eq!(record.sampling, Some(Sampling::new(1.0, "d")));
 
     let two = xlsx(&["North", "South"]);
-    assert_refused(&two, &ReadOptions::default(), &["\"North\", \"South\"", "--sheet"]);
+    assert_refused(&two, &ReadOptions::default(), &["\"North\", \"South\"", "`sheet"]);
     assert_eq!(samples(&two, &options(|options| options.sheet = Some("south".into()))), levels(2.0));
     assert_refused(&two[..two.len() / 2], &ReadOptions::default(), &["truncated"]);
 }

@@ -60,7 +60,7 @@ fn wrapped_values_are_read_whole_where_the_file_states_their_count() {
         }
     }
     let cut_short = format!("NPTS= 400\n{}", wrapped(&wave(120), 5, spaced));
-    assert_refused(cut_short, &ReadOptions::default(), &["400", "120", "--wrapped"]);
+    assert_refused(cut_short, &ReadOptions::default(), &["400", "120", "`wrapped"]);
 }
 
 #[test]
@@ -68,11 +68,11 @@ fn other_wrapped_values_need_the_flag_and_are_told_so() {
     let on_request = options(|options| options.wrapped = true);
     for count in [120, 122] {
         let file = format!("A title\n{}", wrapped(&wave(count), 5, spaced));
-        assert_refused(&file, &ReadOptions::default(), &["--wrapped"]);
+        assert_refused(&file, &ReadOptions::default(), &["`wrapped"]);
         assert_eq!(samples(&file, &on_request), wave(count));
     }
-    assert!(read(wrapped(&wave(120), 5, spaced), &column("1")).warnings[0].contains("--wrapped"));
-    assert_refused("1 2 3\n4 x 6\n7 8 9\n", &on_request, &["line 2", "--skip-rows 2"]);
+    assert!(read(wrapped(&wave(120), 5, spaced), &column("1")).warnings[0].contains("`wrapped"));
+    assert_refused("1 2 3\n4 x 6\n7 8 9\n", &on_request, &["line 2", "`skip_rows = 2`"]);
     let quarters = "year,q1,q2,q3,note\n2001,5,1,4,a\n2002,2,8,3,b\n2003,9,,,c\n";
     let chosen = options(|options| (options.wrapped, options.columns) = (true, vec!["2,3,4".into()]));
     assert_eq!(samples(quarters, &chosen), [5.0, 1.0, 4.0, 2.0, 8.0, 3.0, 9.0]);
@@ -132,7 +132,7 @@ fn years_by_months_are_one_series_without_its_unfilled_ends() {
     let may = read(&files[0], &column("May"));
     assert!(
         may.channels[0].samples == [values[2], values[14], values[26]]
-            && may.warnings[0].contains("leave out --column")
+            && may.warnings[0].contains("leave out `column`")
     );
     assert_refused(
         format!("year,a,b,c,d,e,f,g,h,i,j,k,l\n{}", table("1", ",", "")),
@@ -174,7 +174,8 @@ fn markers_are_known_by_what_the_data_show() {
     for marker in [-200.0, 99.0, -8888.0] {
         let warnings = read(file("", marker), &ReadOptions::default()).warnings;
         assert!(
-            warnings[0].contains(&format!("--missing {marker} --fill")) && warnings[0].contains("7 in all")
+            warnings[0].contains(&format!("`missing = {marker}` and `fill"))
+                && warnings[0].contains("7 in all")
         );
     }
     for harmless in [

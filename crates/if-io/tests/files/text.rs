@@ -108,19 +108,19 @@ fn several_columns() {
 #[test]
 fn nothing_is_guessed_in_silence() {
     let plain = ReadOptions::default();
-    assert_refused("a,b\n1,5\n0,7\n3,6\n", &plain, &["column 1 (\"a\"), column 2 (\"b\")", "--column"]);
+    assert_refused("a,b\n1,5\n0,7\n3,6\n", &plain, &["column 1 (\"a\"), column 2 (\"b\")", "`column"]);
     assert_refused("a,b\n1,5\n0,7\n3,6\n", &column("0"), &["from 1", "\"a\""]);
-    assert_refused("3,25\n2,72\n1,41\n", &plain, &["--decimal", "--delimiter"]);
+    assert_refused("3,25\n2,72\n1,41\n", &plain, &["`decimal", "`delimiter"]);
     assert_eq!(
         samples("3,25\n2,72\n1,41\n", &options(|o| o.decimal = Some(Decimal::Comma))),
         [3.25, 2.72, 1.41]
     );
-    assert_refused("t,x\n0,\"1,234\"\n1,\"2,345\"\n2,\"1,001\"\n", &plain, &["thousands", "--decimal"]);
+    assert_refused("t,x\n0,\"1,234\"\n1,\"2,345\"\n2,\"1,001\"\n", &plain, &["thousands", "`decimal"]);
     assert_refused("t,x\n0,1.5\n1,oops\n2,3\n3,1\n", &plain, &["line 3", "column 2", "\"oops\""]);
     assert_refused("1.2.3\n4.5\n6.1\n2.2\n", &plain, &["line 1", "1.2.3"]);
     assert_refused("t,x\n0,1.5\n1,2,5\n2,3\n3,1\n4,2\n", &plain, &["line 3", "3 field(s)"]);
     assert_refused("0 1.5 7\n1 2\n2 3 8\n3 1 5\n4 2 6\n", &column("2"), &["line 2", "2 field(s)"]);
-    assert!(read("0,1\n0.5,2.5\n0.1,7.5\n0.3,1.5\n", &column("1")).warnings[0].contains("--skip-rows 1"));
+    assert!(read("0,1\n0.5,2.5\n0.1,7.5\n0.3,1.5\n", &column("1")).warnings[0].contains("`skip_rows = 1`"));
     assert_refused("t,x\n", &plain, &["no numbers"]);
     assert!(read("1.5\n2\n\n0\n4\n", &plain).warnings[0].contains("line 3"));
 }
@@ -139,7 +139,7 @@ fn a_damaged_first_row_is_not_lost_as_a_title() {
 fn gaps_are_refused_or_filled() {
     let file = "t,x\n0,NaN\n\n1,1\n2,\n3,NA\n4,7\n5,-9999\n6,M\n7,1\n";
     let declared = options(|options| options.missing = vec!["-9999.0".into(), "M".into()]);
-    assert_refused(file, &declared, &["line 2", "column 2", "5 in all", "--fill linear"]);
+    assert_refused(file, &declared, &["line 2", "column 2", "5 in all", "`fill = linear`"]);
     let channel = read(file, &options(|o| (o.missing, o.fill) = (declared.missing, Some(Fill::Linear))))
         .channels
         .remove(0);
@@ -151,6 +151,6 @@ fn gaps_are_refused_or_filled() {
     assert_refused("site,x\nA,\nB,1\nC,2\n", &plain, &["line 2", "missing"]);
     assert_refused("x\n1\n#N/A\n2\n", &plain, &["line 3", "missing"]);
     assert_refused("x\n1\n-inf\n2\n", &plain, &["line 3", "infinite"]);
-    assert!(read("x\n315.7\n-99.99\n317.1\n", &plain).warnings[0].contains("--missing -99.99"));
+    assert!(read("x\n315.7\n-99.99\n317.1\n", &plain).warnings[0].contains("`missing = -99.99`"));
     assert!(read("x\n-97\n-99\n50\n", &plain).warnings.is_empty());
 }

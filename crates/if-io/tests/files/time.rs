@@ -53,7 +53,7 @@ fn odd_times_get_a_warning_that_says_where() {
 #[test]
 fn a_broken_time_is_refused_unless_time_is_ignored() {
     let file = "date,x\n2024-01-01,1\n2024-01-02,5\n2024-01-32,2\n2024-01-04,3\n";
-    assert_refused(file, &ReadOptions::default(), &["line 4", "2024-01-32", "--time none"]);
+    assert_refused(file, &ReadOptions::default(), &["line 4", "2024-01-32", "`time = none`"]);
     assert_eq!(read(file, &options(|options| options.time = Some("none".into()))).time, None);
 }
 

@@ -53,7 +53,7 @@ fn assert_cube(bytes: &[u8], name: &str) {
     let plane = read(bytes, &as_field(sliced(name, "2:3,:,1")));
     assert_eq!((plane.shape, &plane.channels[0].samples), (vec![2, 3], &x((12..36).step_by(4))));
     assert_eq!(samples(bytes, &as_field(column(name))), x(0..60));
-    assert_refused(bytes, &column(name), &["--slice", "--field"]);
+    assert_refused(bytes, &column(name), &["`slice", "`field"]);
     assert_refused(bytes, &sliced(name, ":,4,1"), &["1 to 3"]);
     assert_refused(bytes, &sliced(name, ":,1"), &["does not fit", "(5, 3, 4)"]);
 }
@@ -90,8 +90,8 @@ fn netcdf_is_unpacked_and_dated() {
         assert_eq!(read(&bytes, &sliced("all", "lat=2")).channels[3].samples, x((7..60).step_by(12)));
         assert_eq!(samples(&bytes, &as_field(sliced("", "time=2"))), x(12..24));
         assert_refused(&bytes, &sliced("", "lat=1,lon=1"), &["sample 3", "missing"]);
-        assert_refused(&bytes, &Default::default(), &["(time: 5, lat: 3, lon: 4)", "--slice lat=1,lon=1"]);
-        assert_refused(&bytes, &sliced("", "time=2"), &["--slice lat=1,lon=1", "--field"]);
+        assert_refused(&bytes, &Default::default(), &["(time: 5, lat: 3, lon: 4)", "`slice = lat=1,lon=1`"]);
+        assert_refused(&bytes, &sliced("", "time=2"), &["`slice = lat=1,lon=1`", "`field"]);
         assert_refused(&bytes, &sliced("", "lat=1,lon~-70"), &["from 0 to 30"]);
     }
 }
@@ -215,7 +215,7 @@ fn archives_and_records() {
     assert_refused(
         file("a.zip"),
         &options(|own| own.sheet = Some("b.csv".into())),
-        &["data/a.csv", "--sheet"],
+        &["data/a.csv", "`sheet"],
     );
     let records = read(file("records.npy"), &Default::default());
     assert_eq!(records.time.as_ref().unwrap().values[0], 1_708_992_000.0, "27 February 2024");

@@ -13,11 +13,11 @@ from ._arrays import Floats, contiguous, real_array, real_list
 from ._assemble import results
 from ._channels import Decompositions
 from ._keywords import refuse_unknown
-from ._messages import ErrorsWithKeywords, warn
+from ._messages import warn
 from ._read import Record
 from ._result import Decomposition
 from ._settings import Settings, SettingsKeywords
-from ._signals import Repairs, repairs, signals
+from ._signals import signals
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -140,10 +140,10 @@ def decompose(
     earlier = [] if replay is None else [replay] if isinstance(replay, Decomposition) else list(replay)
     if replay is not None and not (earlier and all(isinstance(result, Decomposition) for result in earlier)):
         raise TypeError(f"replay is {type(replay).__name__}, but must be a result of decompose")
-    wanted = repairs(missing, fill, despike, jumps, resample)
-    if earlier and earlier[0].repairs and not any(wanted) and wanted.jumps is None:
-        wanted = Repairs(**earlier[0].repairs)
-    given, resample = signals(x, axis, time, wanted.resample), wanted.resample
+    wanted = repairs(missing=missing, fill=fill, despike=despike, jumps=jumps, resample=resample)
+    if earlier and earlier[0].repairs and wanted == _NO_REPAIRS:
+        wanted |= earlier[0].repairs
+    given, resample = signals(x, axis, time, wanted["resample"]), wanted["resample"]
     methods = [(replayed(result), result.stored_curves) for result in earlier]
     if all(method == methods[0] for method in methods):
         methods = methods[:1]
@@ -151,13 +151,10 @@ def decompose(
         rate = x.rate
     # A pandas index has never set the unit of periods.
     takes_rate = rate is None and (time is not None or isinstance(x, Record))
-    with ErrorsWithKeywords():
-        known = None if guide is None else _guided(guide, orders)
-        methods_or_own: list[Any] = [*methods] or [(settings or _DEFAULT, known)]
-        pace = None if takes_rate else float(rate or 1)
-        found, facts = _native.decompose(
-            (given, wanted, pace), methods_or_own, engine, joint, threads, matrix_limit, warn
-        )
+    known = None if guide is None else _guided(guide, orders)
+    methods_or_own: list[Any] = [*methods] or [(settings or _DEFAULT, known)]
+    pace = None if takes_rate else float(rate or 1)
+    found, facts = _native.decompose((given, wanted, pace), methods_or_own, engine, joint, threads, matrix_limit, warn)
 
     index = given.index
     if facts["grid"] is not None and given.times is not None:
@@ -172,12 +169,32 @@ def decompose(
         time_unit=facts["unit"] or (x.time_unit if isinstance(x, Record) and time is None else ""),
         boundary=facts["boundary"],
         time=index,
-        repairs=wanted._asdict() if any(wanted) or wanted.jumps is not None else None,
+        repairs=None if wanted == _NO_REPAIRS else wanted,
         is_backwards=facts["is_backwards"] or (order is not None and bool(order[0] > order[-1])),
     )
     if len(methods) > 1:
         all_results = [replace(result, settings=method[0]) for result, method in zip(all_results, methods, strict=True)]
     return all_results[0] if given.is_single else Decompositions(all_results)
+
+
+def repairs(
+    *,
+    missing: ArrayLike | None = None,
+    fill: str | None = None,
+    despike: bool = False,
+    jumps: bool | ArrayLike = False,
+    resample: bool = False,
+) -> dict[str, Any]:
+    """As the native code takes them, and a result keeps them. An empty list of jumps has them found."""
+    if jumps is None or isinstance(jumps, bool | np.bool_):
+        starts: list[float] | None = [] if jumps else None
+    else:
+        starts = real_list(jumps, "jumps") or None
+    markers = [] if missing is None else real_list(missing, "missing")
+    return {"missing": markers, "fill": fill, "despike": bool(despike), "jumps": starts, "resample": bool(resample)}
+
+
+_NO_REPAIRS = repairs()
 
 
 def _guided(guide: ArrayLike, orders: ArrayLike | None) -> tuple[Floats, list[float]]:

@@ -11,13 +11,13 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from . import _native
 from ._arrays import Floats, contiguous, real_array
 from ._assemble import schedule
-from ._decompose import replayed
+from ._decompose import repairs, replayed
 from ._keywords import refuse_unknown
-from ._messages import ErrorsWithKeywords, warn
+from ._messages import warn
 from ._plot import plot_field
 from ._read import Record
 from ._settings import Settings, SettingsKeywords
-from ._signals import Signals, repairs
+from ._signals import Signals
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -159,9 +159,8 @@ def decompose_field(
     given = Signals(
         contiguous(channels.reshape(len(channels), int(np.prod(shape)))), shape=shape, is_checked=isinstance(x, Record)
     )
-    with ErrorsWithKeywords():
-        data = (given, repairs(missing, fill, False, False, False), 1.0)
-        found, facts = _native.decompose(data, [(settings, None)], engine, True, threads, matrix_limit, warn)
+    data = (given, repairs(missing=missing, fill=fill), 1.0)
+    found, facts = _native.decompose(data, [(settings, None)], engine, True, threads, matrix_limit, warn)
 
     filled = np.zeros(given.channels.shape, dtype=np.bool_)
     if isinstance(x, Record):

@@ -3,13 +3,13 @@ from typing import Any
 
 from ._arrays import Floats
 from ._settings import Settings
-from ._signals import Repairs, Signals
+from ._signals import Signals
 
 VERSION: str
 NOISE_LEVEL: float
 
 def decompose(
-    data: tuple[Signals, Repairs, float | None],
+    data: tuple[Signals, dict[str, Any], float | None],
     methods: Sequence[tuple[Settings, str | tuple[Floats, list[float]] | None]],
     engine: str,
     joint: bool,
@@ -47,7 +47,7 @@ def spectrum(size: int, mask_length: float, shape: str | list[float], scaling: s
 class Stream:
     def __init__(
         self,
-        data: tuple[Signals, Repairs, float],
+        data: tuple[Signals, dict[str, Any], float],
         method: Settings | str,
         lookahead: tuple[float, float | None],
         engine: str,

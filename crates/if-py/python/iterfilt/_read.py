@@ -13,7 +13,8 @@ from numpy.typing import DTypeLike, NDArray
 
 from . import _native
 from ._arrays import Floats
-from ._messages import ErrorsWithKeywords, warn, with_keywords
+from ._keywords import refuse_unknown
+from ._messages import warn
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -90,24 +91,8 @@ def read(
         OSError: If the file cannot be read.
         ValueError: If it is damaged, ambiguous, or has gaps that are not to be filled.
     """
-    keywords = _keywords(
-        column,
-        time,
-        rate,
-        time_unit,
-        missing,
-        fill,
-        delimiter,
-        decimal,
-        skip_rows,
-        sheet,
-        wrapped,
-        resample,
-        field,
-        slice,
-    )
-    with ErrorsWithKeywords(os.fsdecode(path)):
-        channels, times, sampling, shape, messages = _native.read(os.fsdecode(path), keywords)
+    keywords = _keywords({name: value for name, value in locals().items() if name != "path"})
+    channels, times, sampling, shape, messages = _native.read(os.fsdecode(path), keywords)
     for message in messages:
         warn(message)
 
@@ -130,6 +115,9 @@ def read(
     )
 
 
+_DEFAULTS = read.__kwdefaults__ or {}
+
+
 def inspect(path: str | os.PathLike[str], **options: Any) -> dict[str, Any]:
     """What `read` understands of a file, given the same keywords, even where it would refuse it.
 
@@ -137,45 +125,22 @@ def inspect(path: str | os.PathLike[str], **options: Any) -> dict[str, Any]:
         The `format`; the `columns`, each with its `name` and `unit`, what it `holds`, its `cells`, `gaps`, `range` and
         `role`; the `time_span`, the `sampling`, a field's `shape`, the `warnings`, and the `refusal` or None.
     """
-    with ErrorsWithKeywords(os.fsdecode(path)):
-        found: dict[str, Any] = json.loads(_native.inspect(os.fsdecode(path), _keywords(**options)))
-    found["warnings"] = [with_keywords(message) for message in found["warnings"]]
-    found["refusal"] = found["refusal"] and with_keywords(found["refusal"])
+    found: dict[str, Any] = json.loads(_native.inspect(os.fsdecode(path), _keywords(options)))
     return found
 
 
-def _keywords(
-    column: str | int | Iterable[str | int] | None = None,
-    time: str | int | None = None,
-    rate: float | None = None,
-    time_unit: str | None = None,
-    missing: str | float | Iterable[str | float] | None = None,
-    fill: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    skip_rows: int | None = None,
-    sheet: str | int | None = None,
-    wrapped: bool = False,
-    resample: bool = False,
-    field: bool = False,
-    slice: str | None = None,
-) -> dict[str, Any]:
-    return {
-        "column": _words(column),
-        "time": None if time is None else str(time),
-        "rate": rate,
-        "time_unit": time_unit,
-        "missing": _words(missing),
-        "fill": fill,
-        "delimiter": delimiter,
-        "decimal": decimal,
-        "skip_rows": skip_rows,
-        "sheet": None if sheet is None else str(sheet),
-        "wrapped": bool(wrapped),
-        "resample": bool(resample),
-        "field": bool(field),
-        "slice": slice,
-    }
+def _keywords(options: dict[str, Any]) -> dict[str, Any]:
+    """As the native code takes them."""
+    refuse_unknown(options, _DEFAULTS)
+
+    def converted(name: str, value: Any) -> Any:
+        if name in ("column", "missing"):
+            return _words(value)
+        if name in ("time", "sheet") and value is not None:
+            return str(value)
+        return bool(value) if isinstance(_DEFAULTS[name], bool) else value
+
+    return {name: converted(name, value) for name, value in options.items()}
 
 
 def _words(given: str | float | Iterable[str | float] | None) -> list[str]:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _native, _rows
 from ._arrays import Floats, contiguous, real_list
-from ._messages import warn, with_keywords
+from ._messages import warn
 from ._plot import plot_rows, plot_tracks, shade, zoomed
 from ._settings import Settings
 
@@ -309,8 +309,8 @@ class Decomposition:
             lines.append(f"{row + 1:5} {periods[row] / self.rate:12.4g} {size} {mask:9.6g} {steps:6}  {reason}")
         lines.append(f"trend {'-':>12} {amplitudes[-1]:10.4g} {shares[-1]:8.2%}")
         if not self.masks:
-            lines.append(with_keywords(_native.why_no_imfs(self.end_reason, self.settings)))
+            lines.append(_native.why_no_imfs(self.end_reason, self.settings))
         elif self.settings.preset == "default" and not self.stored_curves:
             advice = _native.sweep_advice(self._real_imfs())
-            lines += [with_keywords(advice)] if advice else []
+            lines += [advice] if advice else []
         return "\n".join(lines)

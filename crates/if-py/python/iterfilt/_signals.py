@@ -5,18 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Floats, contiguous, real_array, real_list
+from ._arrays import Floats, contiguous, real_array
 from ._read import Record
 from ._time import Times, given_times, index_times
-
-
-class Repairs(NamedTuple):
-    missing: list[float]
-    fill: str | None
-    despike: bool
-    jumps: list[float] | None
-    """Empty if they are to be found."""
-    resample: bool
 
 
 class Signals(NamedTuple):
@@ -69,18 +60,6 @@ def signals(x: ArrayLike, axis: int | None, time: ArrayLike | None, will_resampl
     channels = contiguous(channels.reshape(len(channels) * len(parts), channels.shape[-1]))
     return Signals(
         channels, array.ndim == 1 or is_column, tuple(halves), times, index, names, (), len(parts) > 1, is_record
-    )
-
-
-def repairs(
-    missing: ArrayLike | None, fill: str | None, despike: bool, jumps: bool | ArrayLike, resample: bool
-) -> Repairs:
-    if jumps is None or isinstance(jumps, bool | np.bool_):
-        starts: list[float] | None = [] if jumps else None
-    else:
-        starts = real_list(jumps, "jumps") or None
-    return Repairs(
-        [] if missing is None else real_list(missing, "missing"), fill, bool(despike), starts, bool(resample)
     )
 
 

@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Floats, contiguous, real_array
-from ._decompose import replayed
+from ._decompose import repairs, replayed
 from ._keywords import refuse_unknown
-from ._messages import ErrorsWithKeywords, warn
+from ._messages import warn
 from ._read import Record
 from ._result import Decomposition
 from ._settings import Settings, SettingsKeywords
-from ._signals import repairs, signals
+from ._signals import signals
 
 _KEYWORDS = [*SettingsKeywords.__annotations__, "lookahead", "tolerance", "replay", "axis", "rate", "fill", "engine"]
 
@@ -89,9 +89,8 @@ class Stream:
             raise ValueError("the history is complex; give its real and imaginary parts as two channels")
         method = replace(settings or Settings(), **changes) if replay is None else _method(replay)
         pace = rate or (history.rate if isinstance(history, Record) else None) or 1.0
-        with ErrorsWithKeywords():
-            data = (given, repairs(None, fill, False, False, False), pace)
-            self._native = _native.Stream(data, method, (lookahead, tolerance), engine, matrix_limit, warn)
+        data = (given, repairs(fill=fill), pace)
+        self._native = _native.Stream(data, method, (lookahead, tolerance), engine, matrix_limit, warn)
         schedule, channels, self.lookahead, _ = self._native.facts()
         self.masks, self.steps = tuple(mask for mask, _ in schedule), tuple(steps for _, steps in schedule)
         self._channels = () if given.is_single else (channels,)
@@ -113,11 +112,7 @@ class Stream:
             lined = block.T if self._is_transposed else block
         if lined.shape[:-1] != (self._channels or (1,)):
             raise ValueError(f"the block has shape {block.shape}, but must have the history's channels, on its axis")
-        try:
-            return self._shaped(self._native.push(contiguous(lined)))
-        except ValueError as error:
-            advice = 'remove it, or make the stream with a history and fill="predict"'
-            raise ValueError(str(error).replace("NaN; fill or remove it first", f"NaN; {advice}")) from None
+        return self._shaped(self._native.push(contiguous(lined)))
 
     def finish(self) -> Floats:
         """Ends the stream, and returns the rows that were still to come, with the future predicted."""

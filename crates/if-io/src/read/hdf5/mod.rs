@@ -11,33 +11,32 @@ use std::sync::Arc;
 use hdf5_reader::error::Error as Fault;
 use hdf5_reader::group::Group;
 use hdf5_reader::{Dataset, Datatype, FileStorage, FilterRegistry, Hdf5File, OpenOptions};
+use if_record::{Problem, ProblemKind, Reading, Result, Sampling};
 use stored::{Stored, encoding, numbers};
 
 use super::binary::{BEST_PACKING, Kind, Strided};
 use super::variables::{self, Attribute, Conventions, Variable};
 use super::{Source, contained};
+use crate::error::{complex, damaged, not_numeric, unusable};
 use crate::table::{Table, check_columns};
-use crate::{Error, ReadOptions, Result, Sampling};
 
 const DEEPEST: usize = 32;
-const NOT_NUMERIC: &str =
-    "is text, a cell array, a sparse matrix or an object; save the signal as a plain numeric array";
 
-fn too_much() -> Error {
-    Error::damaged("HDF5", "it claims far more values than a file of its size can hold")
+fn too_much() -> Problem {
+    damaged("HDF5", "it claims far more values than a file of its size can hold")
 }
 
-fn failure(fault: Fault) -> Error {
+fn failure(fault: Fault) -> Problem {
     match fault.to_string() {
         text if text.contains("unsupported filter") => {
-            Error::Data(format!("{text}; repack the file: h5repack -f GZIP=4 FILE NEW"))
+            Problem::new(ProblemKind::Unsupported, text, "repack the file: h5repack -f GZIP=4 FILE NEW")
         }
         text if text.contains("resource limit") => too_much(),
-        text => Error::damaged("HDF5", text),
+        text => damaged("HDF5", text),
     }
 }
 
-pub(super) fn read(source: Source, is_mat: bool, options: &ReadOptions) -> Result<Table> {
+pub(super) fn read(source: Source, is_mat: bool, options: &Reading) -> Result<Table> {
     contained("HDF5", || {
         let most = (2 * BEST_PACKING).saturating_mul(source.length()) as usize;
         let mut filters = FilterRegistry::new();
@@ -146,7 +145,7 @@ impl Walk {
         all.iter_mut().for_each(|own| {
             own.is_auxiliary |= own.name.rsplit('/').next().is_some_and(|leaf| auxiliaries.contains(leaf))
         });
-        all.extend(self.unusable.iter().map(|name| Variable::unusable(name.clone(), NOT_NUMERIC)));
+        all.extend(self.unusable.iter().map(|name| Variable::unusable(name.clone(), not_numeric())));
         all
     }
 }
@@ -178,7 +177,7 @@ fn of_dataset(
         let field = |field: &hdf5_reader::CompoundField| {
             let name = format!("{name}.{}", field.name);
             let Some(encoding) = encoding(&field.datatype) else {
-                return Variable::unusable(name, "is not a number; choose another");
+                return Variable::unusable(name, unusable("is not a number", "choose another"));
             };
             let (layout, dataset) = (
                 Strided {
@@ -195,7 +194,7 @@ fn of_dataset(
         return fields.iter().map(field).collect();
     }
     let Some(encoding) = encoding(dataset.dtype()) else {
-        return vec![Variable::unusable(name.into(), "does not hold numbers; choose another")];
+        return vec![Variable::unusable(name.into(), unusable("does not hold numbers", "choose another"))];
     };
     let (packing, dataset) =
         (own.packing((encoding.kind == Kind::Signed).then_some(encoding.size), is_netcdf), dataset.clone());
@@ -208,10 +207,8 @@ fn of_matlab(name: &str, dataset: &Rc<Stored>, own: &Conventions) -> Variable<'s
         ["double", "single", "logical"].contains(&class) || class.trim_start_matches('u').starts_with("int")
     });
     match dataset.dtype() {
-        Datatype::Compound { .. } => {
-            Variable::unusable(name.into(), "is complex; save real(x), imag(x) or abs(x)")
-        }
-        kind if !is_numeric || encoding(kind).is_none() => Variable::unusable(name.into(), NOT_NUMERIC),
+        Datatype::Compound { .. } => Variable::unusable(name.into(), complex()),
+        kind if !is_numeric || encoding(kind).is_none() => Variable::unusable(name.into(), not_numeric()),
         _ if own.0.contains_key("MATLAB_empty") => Variable::series(name.into(), 0, || Ok(Vec::new())),
         _ => {
             let (shape, dataset) =

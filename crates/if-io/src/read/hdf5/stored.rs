@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use hdf5_reader::error::Error as Fault;
 use hdf5_reader::{ByteOrder, Dataset, Datatype, H5Type, SliceInfo, SliceInfoElem};
+use if_record::{Result, memory};
 
 use super::{failure, too_much};
-use crate::Result;
 use crate::read::binary::{Encoding, Kind};
 use crate::read::variables;
 
@@ -26,7 +26,7 @@ impl std::ops::Deref for Stored {
 
 impl Stored {
     fn check(&self, bytes: usize) -> Result<()> {
-        if bytes > self.most_bytes { Err(too_much()) } else { crate::memory::require(bytes) }
+        if bytes > self.most_bytes { Err(too_much()) } else { memory::require(bytes) }
     }
 
     pub fn bytes(&self) -> Result<Vec<u8>> {

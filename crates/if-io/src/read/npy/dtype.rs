@@ -1,10 +1,11 @@
 //! The types and shapes in a header, as Python writes them.
 
+use if_record::{Problem, ProblemKind, Result, quoted};
+
 use super::FORMAT;
-use crate::error::quoted;
+use crate::error::{damaged, unusable};
 use crate::read::binary::{Encoding, Kind};
 use crate::read::variables::cells;
-use crate::{Error, Result};
 
 pub(super) struct Field {
     pub name: String,
@@ -16,30 +17,30 @@ pub(super) struct Field {
 
 /// A dtype, or a list of names and dtypes; with the size of all.
 pub(super) fn fields(text: &str) -> Result<(Vec<Field>, usize)> {
-    let unusable = || {
-        Error::Data(
-            "the array's fields are nested, or hold objects; save one of them: np.save(path, array['name'])"
-                .into(),
+    let nested = || {
+        Problem::new(
+            ProblemKind::Unsupported,
+            "the array's fields are nested, or hold objects",
+            "save one of them: np.save(path, array['name'])",
         )
     };
     let Some(mut rest) = text.strip_prefix('[') else {
-        let dtype = string(text).ok_or_else(|| Error::damaged(FORMAT, "its header gives no dtype"))?.0;
-        let item = size(dtype)
-            .ok_or_else(|| Error::Data(format!("the array {}", encoding(dtype).err().unwrap_or_default())))?;
+        let dtype = string(text).ok_or_else(|| damaged(FORMAT, "its header gives no dtype"))?.0;
+        let item = size(dtype).ok_or_else(|| not_real(dtype).after("the array "))?;
         return Ok((vec![Field { name: String::new(), dtype: dtype.into(), offset: 0, count: 1 }], item));
     };
     let (mut fields, mut item) = (Vec::new(), 0usize);
     while let Some(entry) = rest.trim_start_matches([',', ' ']).strip_prefix('(') {
         let (name, (dtype, after)) =
-            string(entry).and_then(|(name, after)| Some((name, string(after)?))).ok_or_else(unusable)?;
+            string(entry).and_then(|(name, after)| Some((name, string(after)?))).ok_or_else(nested)?;
         let inner = shape(after.trim_start_matches([',', ' ']));
         rest = after.splitn(2 + usize::from(inner.is_some()), ')').last().unwrap_or_default();
         let count = cells(inner.unwrap_or_default());
         fields.push(Field { name: name.into(), dtype: dtype.into(), offset: item, count });
-        item = item.saturating_add(size(dtype).ok_or_else(unusable)?.saturating_mul(count));
+        item = item.saturating_add(size(dtype).ok_or_else(nested)?.saturating_mul(count));
     }
     if fields.is_empty() || item == 0 || !rest.trim_start_matches([',', ' ']).starts_with(']') {
-        Err(unusable())
+        Err(nested())
     } else {
         Ok((fields, item))
     }
@@ -90,7 +91,7 @@ pub(super) fn shape(text: &str) -> Option<Vec<usize>> {
 }
 
 /// The error says why it is no signal.
-pub(super) fn encoding(dtype: &str) -> std::result::Result<Encoding, String> {
+pub(super) fn encoding(dtype: &str) -> Result<Encoding> {
     let code = dtype.trim_start_matches(['<', '>', '|', '=']);
     let (kind, size) = match (code.chars().next(), size(dtype).filter(|_| !code.contains('['))) {
         (Some('b'), Some(1)) => (Kind::Unsigned, 1),
@@ -99,13 +100,13 @@ pub(super) fn encoding(dtype: &str) -> std::result::Result<Encoding, String> {
         (Some('f'), Some(size @ (2 | 4 | 8))) => (Kind::Float, size),
         // The format does not say which long double it holds; take this machine's kind.
         (Some('f'), Some(16)) if cfg!(target_arch = "x86_64") => (Kind::Float, 16),
-        (Some('c'), _) => return Err("is complex; save array.real, array.imag or abs(array)".into()),
-        _ => {
-            return Err(format!(
-                "has the dtype {}, not a real number; save array.astype(float)",
-                quoted(dtype)
-            ));
-        }
+        (Some('c'), _) => return Err(unusable("is complex", "save array.real, array.imag or abs(array)")),
+        _ => return Err(not_real(dtype)),
     };
     Ok(Encoding { kind, size, big_endian: dtype.starts_with('>') })
+}
+
+fn not_real(dtype: &str) -> Problem {
+    unusable(&format!("has the dtype {}, not a real number", quoted(dtype)), "save array.astype(float)")
+        .with_value(dtype)
 }

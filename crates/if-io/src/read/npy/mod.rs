@@ -5,12 +5,12 @@ mod dtype;
 use std::borrow::Cow;
 
 use dtype::{Field, encoding, fields, shape, time_unit};
+use if_record::{Blame, Reading, Result, quoted};
 
 use super::binary::{Cursor, Strided};
 use super::variables::{self, Variable, cells};
-use crate::error::quoted;
+use crate::error::{damaged, unusable};
 use crate::table::{Table, check_field};
-use crate::{Error, ReadOptions, Result};
 
 const FORMAT: &str = ".npy";
 
@@ -24,7 +24,7 @@ pub(super) struct Header {
     length: usize,
 }
 
-pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
+pub(super) fn read(bytes: &[u8], options: &Reading) -> Result<Table> {
     let header = Header::of(bytes)?;
     let Header { fields, shape, fortran_order, .. } = &header;
     if options.field && options.slice.is_none() {
@@ -37,7 +37,7 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
             ..variables::table(&header.variables("", || Ok(bytes.into())), "variable", options)?
         });
     }
-    let encoding = encoding(&fields[0].dtype).map_err(|reason| Error::Data(format!("the array {reason}")))?;
+    let encoding = encoding(&fields[0].dtype).map_err(|reason| reason.after("the array "))?;
     if options.field {
         return Ok(Table {
             columns: vec![encoding.field(data, shape, *fortran_order)?],
@@ -47,7 +47,7 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
         });
     }
     let channels = encoding.array_channels(data, shape, *fortran_order).map_err(|error| {
-        if let Error::Data(cause) = error { Error::Data(format!("the array: {cause}")) } else { error }
+        if error.kind().blame() == Blame::Data { error.after("the array: ") } else { error }
     })?;
     Ok(Table { may_hold_time: true, is_half, ..Table::of_channels(channels) })
 }
@@ -59,11 +59,11 @@ impl Header {
             1 => cursor.integer(2)?,
             2 | 3 => cursor.integer(4)?,
             version => {
-                return Err(Error::damaged(FORMAT, format!("its version is {version}, not 1, 2 or 3")));
+                return Err(damaged(FORMAT, format!("its version is {version}, not 1, 2 or 3")));
             }
         };
         let header = String::from_utf8_lossy(cursor.take(header_length, "the header")?).replace('"', "'");
-        let malformed = || Error::damaged(FORMAT, format!("its header is {}", quoted(&header)));
+        let malformed = || damaged(FORMAT, format!("its header is {}", quoted(&header)));
         // A field may have a key for its name, but then no colon follows.
         let value = |key: &str| {
             header
@@ -101,7 +101,7 @@ impl Header {
             .take(cells(shape.iter().copied()).saturating_mul(self.item), &format!("the shape {shape:?}"))?;
         match cursor.rest.len() {
             0 => Ok(data),
-            more => Err(Error::damaged(FORMAT, format!("{more} bytes follow the array of shape {shape:?}"))),
+            more => Err(damaged(FORMAT, format!("{more} bytes follow the array of shape {shape:?}"))),
         }
     }
 
@@ -120,10 +120,13 @@ impl Header {
                 if time.is_some() { field.dtype.replace(['M', 'm'], "i") } else { field.dtype.clone() };
             let encoding = match encoding(dtype.split('[').next().unwrap_or_default()) {
                 Ok(_) if field.count != 1 => {
-                    return Variable::unusable(name, "is an array within a record; save it on its own");
+                    return Variable::unusable(
+                        name,
+                        unusable("is an array within a record", "save it on its own"),
+                    );
                 }
                 Ok(encoding) => encoding,
-                Err(reason) => return Variable::unusable(name, &reason),
+                Err(reason) => return Variable::unusable(name, reason),
             };
             let (shape, first_axis_fastest, own, is_time) =
                 (header.shape.clone(), header.fortran_order, header.clone(), time.is_some());

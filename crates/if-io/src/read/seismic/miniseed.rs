@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use if_record::{Problem, ProblemKind, Reading, Result, Sampling};
+
 use super::{steim, widened};
+use crate::error::{damaged, unusable};
 use crate::read::binary::{Cursor, Encoding, Kind, with_gaps};
 use crate::read::variables::{self, Variable};
 use crate::table::{Table, check_columns};
-use crate::{Error, ReadOptions, Result, Sampling};
 
 const FORMAT: &str = "miniSEED";
 const TEXT: u8 = 0;
@@ -25,7 +27,7 @@ struct Record<'a> {
     data: &'a [u8],
 }
 
-pub(in crate::read) fn read(mut bytes: &[u8], options: &ReadOptions) -> Result<Table> {
+pub(in crate::read) fn read(mut bytes: &[u8], options: &Reading) -> Result<Table> {
     let (mut channels, total) = (BTreeMap::<String, Vec<Record>>::new(), bytes.len());
     while !bytes.is_empty() {
         let place = total - bytes.len();
@@ -41,7 +43,7 @@ pub(in crate::read) fn read(mut bytes: &[u8], options: &ReadOptions) -> Result<T
         }
         let found = if bytes.starts_with(b"MS\x03") { version_3(bytes) } else { version_2(bytes) };
         let (record, length) = found.ok_or_else(|| {
-            Error::damaged(FORMAT, format!("the record at byte {place} is cut short, or has no valid header"))
+            damaged(FORMAT, format!("the record at byte {place} is cut short, or has no valid header"))
         })?;
         bytes = &bytes[length..];
         if record.encoding != TEXT && record.count > 0 && record.rate > 0.0 && record.rate.is_normal() {
@@ -58,7 +60,8 @@ pub(in crate::read) fn read(mut bytes: &[u8], options: &ReadOptions) -> Result<T
         .zip(&table.columns)
         .position(|(&overlaps, column)| overlaps && !column.values.is_empty());
     let warning = repeated.map(|index| {
-        format!("{}: records overlap in time, and the earlier ones are taken", table.describe(index))
+        Problem::new(ProblemKind::LeftOut, "records overlap in time, and the earlier ones are taken", "")
+            .at([table.describe(index)])
     });
     table.warnings.extend(warning);
     Ok(table)
@@ -68,7 +71,10 @@ pub(in crate::read) fn read(mut bytes: &[u8], options: &ReadOptions) -> Result<T
 fn variable<'a>(name: &str, records: &'a [Record]) -> (Variable<'a>, bool) {
     let (rate, mut place) = (records[0].rate, 0usize);
     if records.iter().any(|record| (record.rate / rate - 1.0).abs() > SAME_RATE) {
-        return (Variable::unusable(name.into(), "changes its rate; cut the file where it does"), false);
+        return (
+            Variable::unusable(name.into(), unusable("changes its rate", "cut the file where it does")),
+            false,
+        );
     }
     // Each record is placed by the one before, so that a clock's drift makes no gap.
     let steps = records
@@ -117,14 +123,15 @@ impl Record<'_> {
             5 => plain(Kind::Float, 8),
             10 | 11 => steim::decode(self.data, self.count, self.encoding == 11, self.big_endian),
             other => {
-                return Err(Error::Data(format!(
-                    "the miniSEED encoding {other} cannot be read; with ObsPy, write it again as STEIM2 or FLOAT64"
-                )));
+                return Err(Problem::new(
+                    ProblemKind::Unsupported,
+                    format!("the miniSEED encoding {other} cannot be read"),
+                    "with ObsPy, write it again as STEIM2 or FLOAT64",
+                )
+                .with_value(other));
             }
         };
-        samples.ok_or_else(|| {
-            Error::damaged(FORMAT, "a record's samples do not match its count, or its last value")
-        })
+        samples.ok_or_else(|| damaged(FORMAT, "a record's samples do not match its count, or its last value"))
     }
 
     /// Steim's frames pack at most 105 samples in 64 bytes.
@@ -134,10 +141,7 @@ impl Record<'_> {
 }
 
 fn seconds(year: usize, day: usize, [hour, minute, second]: [u8; 3]) -> Option<f64> {
-    let new_year = jiff::civil::Date::new(year.try_into().ok()?, 1, 1)
-        .ok()?
-        .duration_since(jiff::civil::date(1970, 1, 1))
-        .as_secs_f64();
+    let new_year = crate::time::midnight(year.try_into().ok()?, 1, 1)?;
     let clock = 3600.0 * f64::from(hour) + 60.0 * f64::from(minute) + f64::from(second);
     ((1..=366).contains(&day) && hour < 24 && minute < 60 && second <= 60)
         .then_some(new_year + 86_400.0 * (day as f64 - 1.0) + clock)

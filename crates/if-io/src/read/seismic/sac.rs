@@ -1,9 +1,11 @@
 //! The Seismic Analysis Code's binary files, versions 6 and 7, in either byte order.
 
+use if_record::{Problem, ProblemKind, Result, Sampling};
+
 use super::widened;
+use crate::error::damaged;
 use crate::read::binary::{Cursor, Encoding, Kind};
 use crate::table::{Column, Table};
-use crate::{Error, Result, Sampling};
 
 const FORMAT: &str = "SAC";
 const HEADER: usize = 632;
@@ -23,8 +25,10 @@ pub(in crate::read) fn read(bytes: &[u8]) -> Result<Table> {
     let (header, big_endian) = (cursor.take(HEADER, "the header")?, cursor.big_endian);
     let word = |index: usize| Cursor { rest: &header[4 * index..], big_endian, format: FORMAT }.integer(4);
     if matches!(word(CONTENT)?, 2 | 3 | 51) {
-        return Err(Error::Data(
-            "the SAC file holds a spectrum or a grid, not a time series; give the seismogram".into(),
+        return Err(Problem::new(
+            ProblemKind::Unsupported,
+            "the SAC file holds a spectrum or a grid, not a time series",
+            "give the seismogram",
         ));
     }
     let (count, is_even) = (word(COUNT)?, word(IS_EVEN)? != 0);
@@ -41,10 +45,7 @@ pub(in crate::read) fn read(bytes: &[u8]) -> Result<Table> {
     columns.extend((!is_even).then(|| series("time (s)".into())).transpose()?);
     let footer = cursor.take(if word(VERSION)? == 7 { FOOTER } else { 0 }, "the footer")?;
     if !cursor.rest.is_empty() {
-        return Err(Error::damaged(
-            FORMAT,
-            format!("{} bytes follow its {count} samples", cursor.rest.len()),
-        ));
+        return Err(damaged(FORMAT, format!("{} bytes follow its {count} samples", cursor.rest.len())));
     }
     let step = Encoding { kind: Kind::Float, size: 8, big_endian }
         .decode(footer, 0, 1)

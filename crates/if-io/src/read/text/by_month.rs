@@ -1,14 +1,17 @@
 //! A monthly series that is laid out as a year to a line.
 
+use if_record::hints::number;
+use if_record::markers::Marker;
+use if_record::{Labels, Place, Problem, ProblemKind, Reading, Result, Sampling, markers, phrase};
+
+use super::cell::not_a_number;
 use super::dialect::NO_DELIMITER;
 use super::rows::{Rows, comment};
 use super::stated::{MOST_LINES, Stated};
 use super::wrapped::{fields, value};
-use crate::error::quoted;
 use crate::number::parse_any_number;
-use crate::table::{Column, Labels, Marker, Table};
+use crate::table::{Column, Table};
 use crate::time::month_number;
-use crate::{Error, ReadOptions, Result, Sampling, markers};
 
 const MONTHS: usize = 12;
 
@@ -30,7 +33,7 @@ fn january(headings: &[&str]) -> Option<usize> {
 }
 
 /// `None` unless the months are named, or each line is a year and twelve values with no headings of their own.
-pub(super) fn read(rows: &Rows, options: &ReadOptions) -> Result<Option<Table>> {
+pub(super) fn read(rows: &Rows, options: &Reading) -> Result<Option<Table>> {
     let (delimiter, mut years) = (rows.delimiter, Vec::<Year>::new());
     let (mut above, mut below, mut named_at) = (Vec::new(), Vec::new(), None);
     let mut second_table = None;
@@ -77,11 +80,13 @@ pub(super) fn read(rows: &Rows, options: &ReadOptions) -> Result<Option<Table>> 
     if let Some((&(line, text), next)) =
         below.first().zip(second_table).filter(|((line, _), next)| line + 1 == *next)
     {
-        return Err(Error::Data(format!(
-            "line {line}: {} is not a year like the others; correct it, or for the table below it add --skip-rows {}",
-            quoted(text),
-            next - 1
-        )));
+        return Err(Problem::of_text(
+            ProblemKind::NotATime,
+            text,
+            "is not a year like the others",
+            phrase!["correct it, or for the table below it add ", number("skip_rows", next - 1)],
+        )
+        .at([Place::Line(line)]));
     }
 
     let stated = Stated::of(above.iter().copied().chain(below.iter().map(|line| line.1)), delimiter);
@@ -91,7 +96,9 @@ pub(super) fn read(rows: &Rows, options: &ReadOptions) -> Result<Option<Table>> 
     );
     let mut table = series(&years, &read, &declared, options)?;
     table.warnings.extend(second_table.map(|line| {
-        format!("a second table of years begins at line {line}, and is passed over; to read it, add --skip-rows {}", line - 1)
+        let fault = format!("a second table of years begins at line {line}, and is passed over");
+        Problem::new(ProblemKind::LeftOut, fault, phrase!["to read it, add ", number("skip_rows", line - 1)])
+            .naming(Place::Line(line))
     }));
     Ok(Some(table))
 }
@@ -112,7 +119,7 @@ fn series(
     years: &[Year],
     read: &dyn Fn(&str) -> Option<f64>,
     declared: &[Marker],
-    options: &ReadOptions,
+    options: &Reading,
 ) -> Result<Table> {
     let mut values = Vec::new();
     for (index, Year { line, cells, .. }) in years.iter().enumerate() {
@@ -122,19 +129,16 @@ fn series(
             && index == 0
         {
             let remedy = "write NaN for each month that it lacks";
-            return Err(Error::Data(format!(
-                "line {line}: the first year has {} months, and does not say which; {remedy}",
-                cells.len()
-            )));
+            return Err(Problem::new(
+                ProblemKind::Layout,
+                format!("the first year has {} months, and does not say which", cells.len()),
+                remedy,
+            )
+            .at([Place::Line(*line)]));
         }
         for month in 0..MONTHS {
             let cell = cells.get(month).copied().unwrap_or_default();
-            values.push(read(cell).ok_or_else(|| {
-                Error::Data(format!(
-                    "line {line}: {} is not a number; correct it, or declare it a gap with --missing",
-                    quoted(cell)
-                ))
-            })?);
+            values.push(read(cell).ok_or_else(|| not_a_number(cell).at([Place::Line(*line)]))?);
         }
     }
     let given: Vec<f64> = options.missing.iter().filter_map(|marker| parse_any_number(marker)).collect();

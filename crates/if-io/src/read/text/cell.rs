@@ -1,5 +1,8 @@
 //! What one field holds.
 
+use if_record::hints::any;
+use if_record::{Problem, ProblemKind, phrase};
+
 use crate::number::parse_any_number;
 use crate::time::Stamp;
 
@@ -55,4 +58,13 @@ pub(super) fn is_error(field: &str) -> bool {
         .strip_prefix('#')
         .is_some_and(|code| is_code(code) || code.len() >= 2 && code.bytes().all(|byte| byte == b'#'))
         || field.strip_prefix("Err:").is_some_and(|code| code.parse::<u16>().is_ok())
+}
+
+pub(super) fn not_a_number(text: &str) -> Problem {
+    Problem::of_text(
+        ProblemKind::NotANumber,
+        text,
+        "is not a number",
+        phrase!["correct it, or declare it a gap with ", any("missing")],
+    )
 }

@@ -3,33 +3,38 @@
 use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use if_record::{Problem, ProblemKind, Result, memory};
 
-use crate::{Error, Result};
+use crate::error::damaged;
 
 /// The text, and a warning if its encoding had to be assumed.
-pub(super) fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<String>)> {
+pub(super) fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<Problem>)> {
     if std::str::from_utf8(bytes).is_err() || memchr::memchr(0, bytes).is_some() {
-        crate::memory::require(2 * bytes.len())?;
+        memory::require(2 * bytes.len())?;
     }
     let (mut text, mut warning) = (unicode(bytes)?, None);
     let text = text.take().unwrap_or_else(|| {
-        warning = Some(
-            "the file is not UTF-8, so its names are read as Windows-1252; numbers are not affected".into(),
-        );
+        warning = Some(Problem::new(
+            ProblemKind::Assumed,
+            "the file is not UTF-8, so its names are read as Windows-1252",
+            "numbers are not affected",
+        ));
         WINDOWS_1252.decode_without_bom_handling(bytes).0
     });
     if memchr::memchr(0, text.as_bytes()).is_some() {
         let formats = "text, .npy, level 5 .mat, WAV or .xlsx";
-        return Err(Error::Data(format!(
-            "the file is not text, as it holds NUL characters, nor of a binary format that is known; save the signal as {formats}"
-        )));
+        return Err(Problem::new(
+            ProblemKind::Unsupported,
+            "the file is not text, as it holds NUL characters, nor of a binary format that is known",
+            format!("save the signal as {formats}"),
+        ));
     }
     Ok((text, warning))
 }
 
 /// `None` for a legacy code page.
 fn unicode(bytes: &[u8]) -> Result<Option<Cow<'_, str>>> {
-    let damaged = |encoding: &str| Error::damaged(encoding, "it has a broken character");
+    let damaged = |encoding: &str| damaged(encoding, "it has a broken character");
     if let [0xff, 0xfe, 0, 0, rest @ ..] | [0, 0, 0xfe, 0xff, rest @ ..] = bytes {
         let code = if bytes[0] == 0 { u32::from_be_bytes } else { u32::from_le_bytes };
         let text: Option<String> =

@@ -1,10 +1,11 @@
 //! Works out a file's delimiter and decimal marks from a sample of its lines.
 
+use if_record::hints::{any, named, word};
+use if_record::{Decimal, Problem, ProblemKind, Reading, Result, phrase};
+
 use super::cell::Kind;
 use super::rows::{BLANKS, Row, Rows, comment, line_end};
-use crate::error::quoted;
 use crate::number::parse_number;
-use crate::{Decimal, Error, ReadOptions, Result};
 
 const SAMPLED_LINES: usize = 300;
 
@@ -40,13 +41,15 @@ pub(super) fn sample_lines(text: &str) -> Vec<&str> {
 }
 
 /// The delimiter under which most digits belong to numbers and dates.
-pub(super) fn delimiter(text: &str, lines: &[&str], options: &ReadOptions) -> Result<u8> {
-    if let Some(delimiter) = options.delimiter {
+pub(super) fn delimiter(text: &str, lines: &[&str], options: &Reading) -> Result<u8> {
+    if let Some(delimiter) = options.delimiter_byte() {
         let refusal = || {
-            Error::Usage(format!(
-                "--delimiter is {:?}, but must be a blank or a punctuation mark",
-                char::from(delimiter)
-            ))
+            Problem::new(
+                ProblemKind::BadOption,
+                phrase![named("delimiter"), format!(" is {:?}", char::from(delimiter))],
+                "it must be a blank or a punctuation mark",
+            )
+            .with_value(char::from(delimiter))
         };
         return (b" \t".contains(&delimiter) || delimiter.is_ascii_punctuation() && delimiter != b'"')
             .then_some(delimiter)
@@ -84,7 +87,7 @@ pub(super) fn delimiter(text: &str, lines: &[&str], options: &ReadOptions) -> Re
 
 /// Whether the blanks are within the fields of `delimiter`, as in a date. The lines then have as many fields
 /// as each other, one is always a number, and either the header agrees or blanks would cut through the delimiter.
-fn holds_blanks(text: &str, lines: &[&str], delimiter: u8, options: &ReadOptions) -> bool {
+fn holds_blanks(text: &str, lines: &[&str], delimiter: u8, options: &Reading) -> bool {
     let rows: Vec<Row> = lines.iter().map(|line| Row::of(line, delimiter)).collect();
     let Some(width) = rows.get(rows.len() / 2).map(|row| row.fields.len()).filter(|&width| width > 1) else {
         return false;
@@ -123,7 +126,7 @@ fn holds_blanks(text: &str, lines: &[&str], delimiter: u8, options: &ReadOptions
 }
 
 /// Lines such as `1,5` are two whole numbers, or one with a decimal comma.
-fn comma_or_one_column(text: &str, lines: &[&str], options: &ReadOptions) -> Result<u8> {
+fn comma_or_one_column(text: &str, lines: &[&str], options: &Reading) -> Result<u8> {
     let numbers: Vec<&str> =
         lines.iter().map(|line| line.trim()).filter(|line| Kind::of(line, &[]) == Kind::Number).collect();
     let is_decimal = |line: &&str| {
@@ -142,10 +145,13 @@ fn comma_or_one_column(text: &str, lines: &[&str], options: &ReadOptions) -> Res
         (_, Some(true)) => Ok(b','),
         (_, Some(false)) if !counts_up => Ok(NO_DELIMITER),
         (_, None) if counts_up => Ok(b','),
-        _ => Err(Error::Usage(format!(
-            "a line such as {} could be one number or two; add --decimal comma for one, or --delimiter , for two",
-            quoted(numbers.first().unwrap_or(&""))
-        ))),
+        _ => Err(Problem::of_text(
+            ProblemKind::Ambiguous,
+            numbers.first().unwrap_or(&""),
+            "could be one number or two",
+            phrase!["add ", word("decimal", "comma"), " for one, or ", word("delimiter", ","), " for two"],
+        )
+        .after("a line such as ")),
     }
 }
 
@@ -187,7 +193,7 @@ impl<'a> Evidence<'a> {
         all: Self,
         delimiter: u8,
         usual: Decimal,
-        warnings: &mut Vec<String>,
+        warnings: &mut Vec<Problem>,
     ) -> Result<Decimal> {
         let Some(field) = self.ambiguous.filter(|_| self.verdict().is_none()) else {
             return Ok(self.verdict().or(all.verdict()).unwrap_or(usual));
@@ -195,14 +201,21 @@ impl<'a> Evidence<'a> {
         let written = if field.contains(',') { Decimal::Comma } else { Decimal::Point };
         let decimal = all.verdict().unwrap_or(written);
         if all.verdict().is_none() && written == Decimal::Comma && delimiter == b',' {
-            return Err(Error::Usage(format!(
-                "{} could have a decimal comma or a thousands separator; add --decimal comma or --decimal point",
-                quoted(field)
-            )));
+            return Err(Problem::of_text(
+                ProblemKind::Ambiguous,
+                field,
+                "could have a decimal comma or a thousands separator",
+                phrase!["add ", word("decimal", "comma"), " or ", word("decimal", "point")],
+            ));
         }
         if decimal != written || (all.verdict().is_none() && written == Decimal::Comma && delimiter != b';') {
             let value = parse_number(field, decimal).unwrap_or_default();
-            warnings.push(format!("{} is read as {value}; if that is wrong, give --decimal", quoted(field)));
+            warnings.push(Problem::of_text(
+                ProblemKind::Assumed,
+                field,
+                format!("is read as {value}"),
+                phrase!["if that is wrong, give ", any("decimal")],
+            ));
         }
         Ok(decimal)
     }

@@ -1,26 +1,29 @@
 //! An image as text: a line of numbers for each of its rows.
 
+use if_record::hints::any;
+use if_record::{Place, Problem, ProblemKind, Reading, Result, memory, phrase};
+
 use super::rows::{Row, Rows, comment};
 use super::stated::Stated;
 use super::wrapped::lines;
-use crate::error::quoted;
 use crate::number::parse_any_number;
 use crate::table::{Column, Table, check_field};
 use crate::time::is_counter;
-use crate::{Error, ReadOptions, Result, memory};
 
 /// Lines of text above the numbers are passed over, but a marker that they declare counts.
-pub(super) fn read(rows: &Rows, options: &ReadOptions) -> Result<Table> {
+pub(super) fn read(rows: &Rows, options: &Reading) -> Result<Table> {
     let (mut values, mut above, mut shape) = (Vec::new(), Vec::new(), [0; 2]);
     let mut has_passed_cells = false;
     for (line, text, numbers) in
         lines(rows, options).filter(|line| line.2.is_some() || !line.1.trim().is_empty())
     {
         let refusal = |fault: String| {
-            Error::Data(format!(
-                "line {line}: {} {fault}; a field is a plain grid of numbers, with NaN for a gap (see --skip-rows)",
-                quoted(text)
-            ))
+            let remedy = phrase![
+                "a field is a plain grid of numbers, with NaN for a gap (see ",
+                any("skip_rows"),
+                ")"
+            ];
+            Problem::of_text(ProblemKind::Layout, text, fault, remedy).at([Place::Line(line)])
         };
         let Some(mut numbers) = numbers else {
             let row = Row::of(text, rows.delimiter);
@@ -52,7 +55,11 @@ pub(super) fn read(rows: &Rows, options: &ReadOptions) -> Result<Table> {
         values.extend(numbers);
     }
     if check_field(&shape)? == 0 {
-        return Err(Error::Data("found no line of numbers alone; a field is a plain grid of them".into()));
+        return Err(Problem::new(
+            ProblemKind::Empty,
+            "found no line of numbers alone",
+            "a field is a plain grid of them",
+        ));
     }
     let side = |step: usize, count: usize| {
         is_counter(&values.iter().step_by(step).take(count).skip(1).copied().collect::<Vec<_>>())
@@ -62,7 +69,11 @@ pub(super) fn read(rows: &Rows, options: &ReadOptions) -> Result<Table> {
         && side(shape[1], shape[0])
         && !is_counter(&values[1..].iter().step_by(shape[1]).skip(1).copied().collect::<Vec<_>>());
     let warnings = has_labels.then(|| {
-        "the first column counts up, but is taken as part of the field; remove it if it holds labels".into()
+        Problem::new(
+            ProblemKind::Assumed,
+            "the first column counts up, but is taken as part of the field",
+            "remove it if it holds labels",
+        )
     });
     Ok(Table {
         markers: Stated::of(above.into_iter(), rows.delimiter).markers(),

@@ -13,20 +13,21 @@ mod rows;
 mod stated;
 mod wrapped;
 
+use if_record::quoted;
 use layout::Layout;
 pub use live::LineReader;
 use reader::Reader;
 use rows::{BLANKS, Row, Rows};
 use stated::Stated;
 
-use crate::error::quoted;
 use crate::table::{Table, check_columns};
-use crate::{Error, ReadOptions, Result};
+use if_record::hints::any;
+use if_record::{Problem, ProblemKind, Reading, Result, phrase};
 
 /// Settings may stand beside this many of the first rows of data.
 const ROWS_WITH_SETTINGS: usize = 40;
 
-pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
+pub(super) fn read(bytes: &[u8], options: &Reading) -> Result<Table> {
     let (text, warning) = decode::decode(bytes)?;
     let mut table = read_decoded(&text, options, false)?;
     let has_doubtful_name =
@@ -36,11 +37,11 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
 }
 
 /// In a sheet, a cell beside the table is a note. In text, a field too many may have shifted the others.
-pub(super) fn read_decoded(text: &str, options: &ReadOptions, is_sheet: bool) -> Result<Table> {
+pub(super) fn read_decoded(text: &str, options: &Reading, is_sheet: bool) -> Result<Table> {
     // MS-DOS ended files with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     let mut rows = Rows { rest: text, line: 1, delimiter: dialect::NO_DELIMITER };
-    rows.by_ref().take(options.skip_rows).for_each(drop);
+    rows.by_ref().take(options.skip_rows.unwrap_or(0)).for_each(drop);
     let lines = dialect::sample_lines(rows.rest);
     rows.delimiter = dialect::delimiter(rows.rest, &lines, options)?;
     let format = match rows.delimiter {
@@ -48,7 +49,7 @@ pub(super) fn read_decoded(text: &str, options: &ReadOptions, is_sheet: bool) ->
         BLANKS => "text, separated by blanks".into(),
         delimiter => format!("text, separated by {:?}", char::from(delimiter)),
     };
-    let names_columns = !options.columns.is_empty()
+    let names_columns = !options.column.is_empty()
         || options.time.as_ref().is_some_and(|time| !time.eq_ignore_ascii_case("none"));
     let table = if options.field {
         grid::read(&rows, options)?
@@ -62,8 +63,9 @@ pub(super) fn read_decoded(text: &str, options: &ReadOptions, is_sheet: bool) ->
         }
     } else if names_columns && by_month::read(&rows, options).is_ok_and(|table| table.is_some()) {
         let mut table = columns(rows, &lines, options, is_sheet)?;
-        let warning = "each column is one month of the year; for the whole monthly series, leave out --column and --time";
-        table.warnings.extend((!options.wrapped).then(|| warning.into()));
+        let remedy = phrase!["for the whole monthly series, leave out ", any("column"), " and ", any("time")];
+        let warning = Problem::new(ProblemKind::LeftOut, "each column is one month of the year", remedy);
+        table.warnings.extend((!options.wrapped).then_some(warning));
         table
     } else if let Some(table) = if names_columns { None } else { by_month::read(&rows, options)? } {
         table
@@ -87,18 +89,17 @@ fn stated_above(rows: &Rows, data: Option<usize>) -> Stated {
 }
 
 /// A signal to a column, or to a long row. `lines` are a sample of the data.
-fn columns<'a>(
-    mut rows: Rows<'a>,
-    lines: &[&'a str],
-    options: &'a ReadOptions,
-    is_sheet: bool,
-) -> Result<Table> {
+fn columns<'a>(mut rows: Rows<'a>, lines: &[&'a str], options: &'a Reading, is_sheet: bool) -> Result<Table> {
     let top = rows.clone();
     let sample: Vec<Row> = lines.iter().map(|line| Row::of(line, rows.delimiter)).collect();
     let no_numbers = || {
         let example =
             lines.last().map(|line| format!(" in lines such as {}", quoted(line))).unwrap_or_default();
-        Error::Data(format!("found no numbers{example}; a signal needs a column of them (see --delimiter)"))
+        Problem::new(
+            ProblemKind::Empty,
+            format!("found no numbers{example}"),
+            phrase!["a signal needs a column of them (see ", any("delimiter"), ")"],
+        )
     };
     let layout = Layout::of(&sample, &options.missing).ok_or_else(no_numbers)?;
 

@@ -1,14 +1,15 @@
 //! Reads the rows of a table into columns.
 
+use if_record::hints::{any, number, on};
+use if_record::{Decimal, Labels, Place, Problem, ProblemKind, Reading, Result, memory, phrase, quoted};
+
 use super::cell::{Kind, is_error, is_gap};
 use super::dialect::Evidence;
 use super::layout::Layout;
 use super::rows::{BLANKS, Row, Rows, comment};
-use crate::error::quoted;
 use crate::number::parse_number;
-use crate::table::{Column, Labels, Table, check_columns};
+use crate::table::{Column, Table, check_columns};
 use crate::wrapping::runs_across;
-use crate::{Decimal, Error, ReadOptions, Result, memory};
 
 /// The most lines of text that are passed over below the data.
 const LONGEST_FOOTER: usize = 20;
@@ -18,7 +19,7 @@ const SHORTEST_ROW_SIGNAL: usize = 64;
 
 /// The state from the first line of data on.
 pub(super) struct Reader<'a> {
-    pub options: &'a ReadOptions,
+    pub options: &'a Reading,
     pub rows: Rows<'a>,
     pub layout: Layout<'a>,
     pub sample: Vec<Row<'a>>,
@@ -154,13 +155,22 @@ impl<'a> Reader<'a> {
                     && self.rows.rest.trim().is_empty()
                     && self.table.columns[0].names.is_empty()
             {
-                true => "if one signal runs on from line to line, add --wrapped; else correct it",
-                false => "correct it (write NaN for a gap), or see --delimiter and --skip-rows",
+                true => phrase![
+                    "if one signal runs on from line to line, add ",
+                    on("wrapped"),
+                    "; else correct it"
+                ],
+                false => phrase![
+                    "correct it (write NaN for a gap), or see ",
+                    any("delimiter"),
+                    " and ",
+                    any("skip_rows")
+                ],
             };
-            let (line, text) = (row.line, quoted(row.text));
-            return Err(Error::Data(format!(
-                "line {line}: {text} has {found} field(s) where most lines have {expected}; {remedy}"
-            )));
+            let fault = format!("has {found} field(s) where most lines have {expected}");
+            return Err(
+                Problem::of_text(ProblemKind::Layout, row.text, fault, remedy).at([Place::Line(row.line)])
+            );
         }
         Ok(())
     }
@@ -196,20 +206,25 @@ impl<'a> Reader<'a> {
         };
         let has_fractions = self.sample.iter().any(|row| row.field(0).contains(['.', ',']));
         if above.is_empty() && first.width() > 1 && has_fractions && (counts_from(0) || counts_from(1)) {
-            let (line, text) = (first.line, quoted(first.text));
-            self.table.warnings.push(format!(
-                "line {line}: {text} is taken as data; if it numbers the columns, add --skip-rows {line}"
-            ));
+            let remedy = phrase!["if it numbers the columns, add ", number("skip_rows", first.line)];
+            self.table.warnings.push(
+                Problem::of_text(ProblemKind::Assumed, first.text, "is taken as data", remedy)
+                    .at([Place::Line(first.line)]),
+            );
         }
         let is_numeric = |row: &&Row| {
             row.fields.iter().all(|field| Kind::of(field, &[]).is_value()) && !row.fields.is_empty()
         };
         if let Some(row) = above.last().filter(is_numeric) {
-            self.table.warnings.push(format!(
-                "line {}: {} is not like the data below, and is taken as a title",
-                row.line,
-                quoted(row.text)
-            ));
+            self.table.warnings.push(
+                Problem::of_text(
+                    ProblemKind::LeftOut,
+                    row.text,
+                    "is not like the data below, and is taken as a title",
+                    "",
+                )
+                .at([Place::Line(row.line)]),
+            );
         }
     }
 
@@ -227,15 +242,20 @@ impl<'a> Reader<'a> {
         }
         if let Some((end, text)) = footer {
             self.rows.rest = &self.rows.rest[..end];
-            self.table
-                .warnings
-                .push(format!("passed over {count} line(s) of text below the data, from {}", quoted(text)));
+            self.table.warnings.push(
+                Problem::new(
+                    ProblemKind::LeftOut,
+                    format!("passed over {count} line(s) of text below the data, from {}", quoted(text)),
+                    "",
+                )
+                .with_value(text),
+            );
         }
     }
 }
 
 #[inline]
-fn push(column: &mut Column, field: &str, decimal: Decimal, options: &ReadOptions) {
+fn push(column: &mut Column, field: &str, decimal: Decimal, options: &Reading) {
     if let Some(stamps) = &mut column.stamps {
         return stamps.push(field);
     }

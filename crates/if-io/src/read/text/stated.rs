@@ -1,9 +1,10 @@
 //! What a file says about its data, in the lines above them.
 
+use if_record::{Sampling, markers};
+use markers::Marker;
+
 use super::rows::{Row, comment};
-use crate::Sampling;
 use crate::number::parse_any_number;
-use crate::table::Marker;
 use crate::time::words;
 
 /// More text than this is not a header.

@@ -1,15 +1,16 @@
 //! One signal whose values run on from line to line.
 
+use if_record::hints::{number, on};
+use if_record::{Decimal, Place, Problem, ProblemKind, Reading, Result, memory, phrase, quoted};
+
 use super::cell::is_gap;
 use super::dialect::NO_DELIMITER;
 use super::rows::{BLANKS, Rows, comment};
 use super::stated::{MOST_LINES, Stated};
-use crate::error::quoted;
 use crate::number::parse_number;
 use crate::table::{Column, Table};
 use crate::time::is_counter;
 use crate::wrapping::runs_across;
-use crate::{Decimal, Error, ReadOptions, Result, memory};
 
 /// Splits a line into fields. Between blanks, wide numbers may touch, as in `-1.5E-1-2.5E-1`.
 pub(super) fn fields(line: &str, delimiter: u8) -> Vec<&str> {
@@ -34,7 +35,7 @@ pub(super) fn fields(line: &str, delimiter: u8) -> Vec<&str> {
 }
 
 /// NaN for a gap, and `None` for text.
-pub(super) fn value(field: &str, delimiter: u8, options: &ReadOptions) -> Option<f64> {
+pub(super) fn value(field: &str, delimiter: u8, options: &Reading) -> Option<f64> {
     let has_comma = delimiter != b',' && field.contains(',');
     let decimal = options.decimal.unwrap_or(if has_comma { Decimal::Comma } else { Decimal::Point });
     parse_number(field, decimal).or(is_gap(field, &options.missing).then_some(f64::NAN))
@@ -84,7 +85,7 @@ impl Block {
 /// Each line's number and text, and its values if it holds nothing else.
 pub(super) fn lines<'a>(
     rows: &Rows<'a>,
-    options: &ReadOptions,
+    options: &Reading,
 ) -> impl Iterator<Item = (usize, &'a str, Option<Vec<f64>>)> {
     let delimiter = rows.delimiter;
     let whole = Rows { delimiter: NO_DELIMITER, ..rows.clone() }.filter(|row| !row.text.trim().is_empty());
@@ -97,16 +98,19 @@ pub(super) fn lines<'a>(
     })
 }
 
-/// Every number below the titles, as `--wrapped` asks. A count at the head of each line is left out.
-pub(super) fn on_request(rows: &Rows, options: &ReadOptions) -> Result<Table> {
+/// Every number below the titles, as the option `wrapped` asks. A count at the head of each line is left out.
+pub(super) fn on_request(rows: &Rows, options: &Reading) -> Result<Table> {
     let (mut block, mut text_below) = (Block::default(), None);
     for (line, text, values) in lines(rows, options) {
         match (values, text_below) {
             (Some(_), Some((line, text))) => {
-                return Err(Error::Data(format!(
-                    "line {line}: {} is not all numbers; correct it, or if the signal begins below it, add --skip-rows {line}",
-                    quoted(text)
-                )));
+                return Err(Problem::of_text(
+                    ProblemKind::NotANumber,
+                    text,
+                    "is not all numbers",
+                    phrase!["correct it, or if the signal begins below it, add ", number("skip_rows", line)],
+                )
+                .at([Place::Line(line)]));
             }
             (Some(values), None) => block.push(values, line)?,
             (None, None) if !block.lines.is_empty() && comment(text).is_none() => {
@@ -125,17 +129,23 @@ pub(super) fn on_request(rows: &Rows, options: &ReadOptions) -> Result<Table> {
         block = bare;
     }
     let mut table = block.table();
-    table
-        .warnings
-        .extend(is_numbered.then(|| "the first value of each line counts up, and is left out".into()));
-    table.warnings.extend(
-        text_below.map(|(line, text)| format!("passed over the text from line {line}, {}", quoted(text))),
-    );
+    table.warnings.extend(is_numbered.then(|| {
+        Problem::new(ProblemKind::LeftOut, "the first value of each line counts up, and is left out", "")
+    }));
+    table.warnings.extend(text_below.map(|(line, text)| {
+        Problem::new(
+            ProblemKind::LeftOut,
+            format!("passed over the text from line {line}, {}", quoted(text)),
+            "",
+        )
+        .with_value(text)
+        .naming(Place::Line(line))
+    }));
     Ok(table)
 }
 
 /// The last block of numbers, if the lines above it say that this is how many samples there are.
-pub(super) fn by_stated_count(rows: &Rows, options: &ReadOptions) -> Result<Option<Table>> {
+pub(super) fn by_stated_count(rows: &Rows, options: &Reading) -> Result<Option<Table>> {
     if !may_state_its_count(rows, options) {
         return Ok(None);
     }
@@ -182,10 +192,18 @@ pub(super) fn by_stated_count(rows: &Rows, options: &ReadOptions) -> Result<Opti
             let claim =
                 stated.counts().into_iter().find(|&count| runs_on && count > 1.5 * block.lines.len() as f64);
             return claim.map_or(Ok(None), |count| {
-                Err(Error::Data(format!(
-                    "the header gives {count} values, but there are {total} from line {start} on; copy the file again, or add --wrapped --skip-rows {} to take those",
-                    start - 1
-                )))
+                Err(Problem::new(
+                    ProblemKind::Damaged,
+                    format!("the header gives {count} values, but there are {total} from line {start} on"),
+                    phrase![
+                        "copy the file again, or add ",
+                        on("wrapped"),
+                        number("skip_rows", start - 1),
+                        " to take those"
+                    ],
+                )
+                .with_value(total)
+                .naming(Place::Line(start)))
             });
         }
     }
@@ -193,7 +211,7 @@ pub(super) fn by_stated_count(rows: &Rows, options: &ReadOptions) -> Result<Opti
 }
 
 /// A look at the first and the last lines, which spares an ordinary table a second reading.
-fn may_state_its_count(rows: &Rows, options: &ReadOptions) -> bool {
+fn may_state_its_count(rows: &Rows, options: &Reading) -> bool {
     let head: Vec<_> = lines(rows, options).take(MOST_LINES).collect();
     let Some(last_text) = head.iter().rposition(|line| line.2.is_none()) else { return false };
     let width =

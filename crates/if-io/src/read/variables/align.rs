@@ -1,8 +1,10 @@
 //! Channels that do not begin together.
 
+use if_record::hints::any;
+use if_record::{Problem, ProblemKind, Result, phrase};
+
 use crate::find::list;
 use crate::table::Table;
-use crate::{Error, Result};
 
 /// Cuts channels of one rate, which are given with their starts, to the time that they all have.
 pub(super) fn align(table: &mut Table, starts: &[(usize, f64)]) -> Result<()> {
@@ -24,10 +26,16 @@ pub(super) fn align(table: &mut Table, starts: &[(usize, f64)]) -> Result<()> {
     }
     let names = list(table, &starts.iter().map(|own| own.0).collect::<Vec<_>>());
     if shared == 0 {
-        return Err(Error::Usage(format!("{names} have no time in common; take one with --column")));
+        return Err(Problem::new(
+            ProblemKind::BadOption,
+            format!("{names} have no time in common"),
+            phrase!["take one with ", any("column")],
+        ));
     }
-    table.warnings.push(format!(
-        "{names} do not begin and end together, and are cut to the {shared} samples that they share"
+    table.warnings.push(Problem::new(
+        ProblemKind::LeftOut,
+        format!("{names} do not begin and end together, and are cut to the {shared} samples that they share"),
+        "",
     ));
     for &(index, start) in starts {
         table.columns[index].values.drain(..skipped(start));

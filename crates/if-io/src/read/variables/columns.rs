@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use if_record::hints::{any, on, word};
+use if_record::{Phrase, Problem, ProblemKind, Reading, Result, phrase};
+
 use super::conventions::stamps;
 use super::{Block, Variable, cells, coordinate, slice};
 use crate::table::{Column, Table, check_field};
-use crate::{ReadOptions, Result};
 
 /// A matrix with more channels is listed only if it is named.
 const MOST_CHANNELS: usize = 512;
@@ -25,7 +27,7 @@ pub(super) fn list_columns(
     variable: &Variable,
     block: Block,
     all: &[Variable],
-    options: &ReadOptions,
+    options: &Reading,
     columns: &mut Vec<Column>,
 ) -> Listed {
     let (name, first) = (&variable.name, columns.len());
@@ -35,7 +37,7 @@ pub(super) fn list_columns(
     });
     let names: Vec<String> = [name.clone()].into_iter().chain(alias).collect();
     let is_named = options
-        .columns
+        .column
         .iter()
         .flat_map(|word| word.split([',', ':']))
         .any(|word| names.iter().any(|name| name.eq_ignore_ascii_case(word)));
@@ -63,14 +65,18 @@ pub(super) fn list_columns(
         && !variable.axes.is_empty()
         && !long.iter().any(is_time)
         && long.iter().all(|&axis| coordinate(all, &variable.axes[axis], variable.shape[axis]).is_some());
-    let too_many_axes =
-        |reason: String| Column { unusable: Some(reason), unread: Some(size), ..column.clone() };
+    let too_many_axes = |remedy: Phrase| {
+        let axes = slice::described(variable);
+        let problem =
+            Problem::new(ProblemKind::Layout, format!("has the axes {axes}"), remedy).with_value(axes);
+        Column { unusable: Some(problem), unread: Some(size), ..column.clone() }
+    };
     let mut is_decoded = true;
     match &variable.decoder {
         Err(reason) => columns.push(Column { unusable: Some(reason.clone()), ..column }),
         Ok(_) if options.field && long.len() > 3 => columns.push(Column {
             shape: variable.shape.clone(),
-            ..too_many_axes(format!("has the axes {}; leave 2 or 3 with --slice", slice::described(variable)))
+            ..too_many_axes(phrase!["leave 2 or 3 with ", any("slice")])
         }),
         Ok(_) if options.field => {
             is_decoded = false;
@@ -86,10 +92,13 @@ pub(super) fn list_columns(
                 || count > if is_named { crate::table::MOST_COLUMNS / 2 } else { MOST_CHANNELS } =>
         {
             let kept = (0..variable.shape.len()).find(is_time).or(along).unwrap_or(0);
-            let (axes, example) = (slice::described(variable), slice::example(variable, kept));
-            columns.push(too_many_axes(format!(
-                "has the axes {axes}; take a series, such as --slice {example}, or add --field"
-            )));
+            let example = word("slice", &slice::example(variable, kept));
+            columns.push(too_many_axes(phrase![
+                "take a series, such as ",
+                example,
+                ", or add ",
+                on("field")
+            ]));
         }
         Ok(_) => {
             is_decoded = false;
@@ -117,7 +126,7 @@ pub(super) fn list_columns(
 pub(super) fn decode_columns(
     variable: &Variable,
     listed: &mut Listed,
-    options: &ReadOptions,
+    options: &Reading,
     table: &mut Table,
 ) -> Result<()> {
     if std::mem::replace(&mut listed.is_decoded, true) {

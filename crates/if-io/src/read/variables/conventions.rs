@@ -2,12 +2,11 @@
 
 use std::collections::HashMap;
 
-use jiff::civil::{Date, Time};
+use if_record::{Labels, Sampling, markers};
+use jiff::civil::Time;
 use jiff::{SignedDuration, civil};
 
 use super::Variable;
-use crate::table::Labels;
-use crate::{Sampling, markers};
 
 pub(in crate::read) enum Attribute {
     Text(String),
@@ -170,26 +169,11 @@ pub(in crate::read) fn stamps(values: &[f64], unit: &str, calendar: Option<&str>
 
 /// In UTC. In the mixed calendar, a date before the reform of 1582 is Julian.
 fn date_and_time(text: &str, is_mixed: bool) -> Option<civil::DateTime> {
-    let (date, rest) = text.trim().split_once([' ', 'T']).unwrap_or((text.trim().trim_end_matches('Z'), ""));
-    let mut parts = date.split('-').map(str::parse::<i16>);
-    let (year, month, day) =
-        (parts.next()?.ok()?, parts.next().unwrap_or(Ok(1)).ok()?, parts.next().unwrap_or(Ok(1)).ok()?);
-    let date = Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()?;
-    let century = i32::from(year - i16::from(month < 3)).div_euclid(100);
-    let lag =
-        if is_mixed && date < civil::date(1582, 10, 15) { century - century.div_euclid(4) - 2 } else { 0 };
-    let rest = rest.trim().trim_end_matches("UTC").trim_end_matches("GMT").trim_end_matches(['Z', ' ']);
-    let (clock, zone) = rest.split_at(rest.find(['+', '-', ' ']).unwrap_or(rest.len()));
-    let seconds = |text: &str| {
-        let parts = text.split(':').filter(|part| !part.is_empty()).zip([3600.0, 60.0, 1.0]);
-        parts.map(|(part, size)| Some(part.parse::<f64>().ok()? * size)).sum::<Option<f64>>()
-    };
-    let digits = zone.trim_start_matches([' ', '+', '-']);
-    let is_packed = digits.len() == 4 && digits.bytes().all(|byte| byte.is_ascii_digit());
-    let ahead =
-        if is_packed { seconds(&format!("{}:{}", &digits[..2], &digits[2..])) } else { seconds(digits) }?;
-    let shift = 86_400.0 * f64::from(lag) + seconds(clock)? + if zone.contains('-') { ahead } else { -ahead };
-    date.to_datetime(Time::MIN).checked_add(SignedDuration::try_from_secs_f64(shift).ok()?).ok()
+    let moment = crate::time::year_first(text)?;
+    let century = i32::from(moment.year() - i16::from(moment.month() < 3)).div_euclid(100);
+    let is_julian = is_mixed && moment.date() < civil::date(1582, 10, 15);
+    let lag = if is_julian { century - century.div_euclid(4) - 2 } else { 0 };
+    moment.checked_add(SignedDuration::from_hours(24 * i64::from(lag))).ok()
 }
 
 #[cfg(test)]

@@ -18,13 +18,13 @@ pub(super) use variable::{Variable, cells, require_memory};
 
 use crate::select::Plan;
 use crate::table::{Table, check_columns};
-use crate::{ReadOptions, Result};
+use if_record::{Reading, Result};
 
 /// A variable of no more values is decoded whether it is needed or not, and so is a file of no more.
 const SMALL: usize = 1 << 12;
 const SMALL_FILE: usize = 1 << 20;
 
-pub(super) fn table(variables: &[Variable], noun: &'static str, options: &ReadOptions) -> Result<Table> {
+pub(super) fn table(variables: &[Variable], noun: &'static str, options: &Reading) -> Result<Table> {
     check_columns(variables.len())?;
     let mut table = Table { noun, may_hold_time: noun == "variable", ..Table::default() };
     let mut listed = Vec::new();
@@ -42,14 +42,14 @@ pub(super) fn table(variables: &[Variable], noun: &'static str, options: &ReadOp
     }
 
     let sizes: Vec<usize> = listed.iter().map(|own| cells(own.block.iter().map(Range::len))).collect();
-    let is_small_file = options.columns.is_empty()
+    let is_small_file = options.column.is_empty()
         && sizes.iter().fold(0usize, |all, &size| all.saturating_add(size)) <= SMALL_FILE;
     for ((variable, own), size) in variables.iter().zip(&mut listed).zip(sizes) {
         if size <= SMALL || is_small_file || !options.field && variable.is_time() && options.time.is_none() {
             // A fault in a variable that nobody wants must not hide the others.
             if let Err(error) = decode_columns(variable, own, options, &mut table) {
                 table.columns[own.columns.clone()].iter_mut().for_each(|column| {
-                    (column.unusable, column.unread) = (Some(format!("cannot be read: {error}")), None)
+                    (column.unusable, column.unread) = (Some(error.clone().after("cannot be read: ")), None)
                 });
                 own.is_decoded = true;
             }
@@ -70,7 +70,7 @@ pub(super) fn table(variables: &[Variable], noun: &'static str, options: &ReadOp
 }
 
 /// The signals, and the time and the guide. None if the user has still to choose.
-fn needed(table: &Table, options: &ReadOptions) -> (Vec<usize>, Vec<usize>) {
+fn needed(table: &Table, options: &Reading) -> (Vec<usize>, Vec<usize>) {
     if options.field {
         return (crate::field::chosen(table, options).unwrap_or_default(), Vec::new());
     }

@@ -1,6 +1,7 @@
 //! Rates that a file gives by convention.
 
-use crate::Sampling;
+use if_record::Sampling;
+
 use crate::table::Column;
 
 const RATES: [&str; 12] = [

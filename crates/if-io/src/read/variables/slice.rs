@@ -1,10 +1,11 @@
-//! `--slice`: which part of each variable is wanted.
+//! The option `slice`: which part of each variable is wanted.
 
 use std::ops::Range;
 
+use if_record::hints::named;
+use if_record::{Problem, ProblemKind, Reading, Result, phrase, quoted};
+
 use super::{Block, Variable, cells, coordinate};
-use crate::error::quoted;
-use crate::{Error, ReadOptions, Result};
 
 const FORMS: &str = "give each axis a number from 1, FIRST:LAST or :, as in :,3,7; or name axes, as in depth=1,lat~45.5 (the nearest to 45.5)";
 
@@ -30,13 +31,17 @@ impl<'a> Item<'a> {
 
     fn range(&self, variable: &Variable, axis: usize, all: &[Variable]) -> Result<Range<usize>> {
         let length = variable.shape[axis];
-        let refusal = |fault: String| Error::Usage(format!("--slice: {} {fault}", quoted(self.value)));
+        let refusal = |fault: String, remedy: &str| {
+            let fault = phrase![named("slice"), format!(": {} {fault}", quoted(self.value))];
+            Problem::new(ProblemKind::NoMatch, fault, remedy).with_value(self.value)
+        };
         let places = match variable.axes.get(axis).and_then(|name| coordinate(all, name, length)) {
             _ if !self.is_nearest => Vec::new(),
             Some(index) => all[index].whole()?,
             None => {
                 return Err(refusal(
-                    "is asked of an axis without coordinates; give a number from 1, after =".into(),
+                    "is asked of an axis without coordinates".into(),
+                    "give a number from 1, after =",
                 ));
             }
         };
@@ -44,22 +49,22 @@ impl<'a> Item<'a> {
             if !self.is_nearest {
                 let number = text.parse::<usize>().ok().filter(|number| (1..=length).contains(number));
                 return number.map(|number| number - 1).ok_or_else(|| {
-                    refusal(format!(
-                        "is not within 1 to {length}, for the axes {}; {FORMS}",
-                        described(variable)
-                    ))
+                    refusal(
+                        format!("is not within 1 to {length}, for the axes {}", described(variable)),
+                        FORMS,
+                    )
                 });
             }
-            let wanted: f64 = text.parse().map_err(|_| refusal(format!("is not a number; {FORMS}")))?;
+            let wanted: f64 = text.parse().map_err(|_| refusal("is not a number".into(), FORMS))?;
             let (low, high) = places
                 .iter()
                 .fold((f64::MAX, f64::MIN), |(low, high), &place| (low.min(place), high.max(place)));
             let margin = (high - low) / (length.max(2) - 1) as f64 + 1e-6 * high.abs();
             let nearest = (0..length)
                 .min_by(|&a, &b| (places[a] - wanted).abs().total_cmp(&(places[b] - wanted).abs()));
-            nearest
-                .filter(|_| (low - margin..=high + margin).contains(&wanted))
-                .ok_or_else(|| refusal(format!("is outside the axis, which runs from {low} to {high}")))
+            nearest.filter(|_| (low - margin..=high + margin).contains(&wanted)).ok_or_else(|| {
+                refusal(format!("is outside the axis, which runs from {low} to {high}"), "give a value on it")
+            })
         };
         let (first, last) = self.value.split_once(':').unwrap_or((self.value, self.value));
         let end = |text: &str, open: usize| {
@@ -67,7 +72,7 @@ impl<'a> Item<'a> {
         };
         let (first, last) = (end(first, 0)?, end(last, length.saturating_sub(1))?);
         if first > last && !self.is_nearest {
-            return Err(refusal("runs backwards; give the first before the last".into()));
+            return Err(refusal("runs backwards".into(), "give the first before the last"));
         }
         Ok(first.min(last)..(first.max(last) + 1).min(length))
     }
@@ -79,18 +84,23 @@ fn leaf(path: &str) -> &str {
 
 /// The slice is worked out on one variable: the one that is named, or else the largest that it fits. Others
 /// follow it on the axes that they share.
-pub(super) fn blocks(variables: &[Variable], options: &ReadOptions) -> Result<Vec<Block>> {
+pub(super) fn blocks(variables: &[Variable], options: &Reading) -> Result<Vec<Block>> {
     let whole = |variable: &Variable| variable.shape.iter().map(|&length| 0..length).collect::<Block>();
     let Some(text) = &options.slice else { return Ok(variables.iter().map(whole).collect()) };
     let items: Vec<Item> = text.split(',').map(Item::of).collect();
     if items.iter().any(|item| item.name.is_some() != items[0].name.is_some()) {
-        return Err(Error::Usage(format!("--slice is {}; {FORMS}", quoted(text))));
+        return Err(Problem::new(
+            ProblemKind::BadOption,
+            phrase![named("slice"), format!(" is {}", quoted(text))],
+            FORMS,
+        )
+        .with_value(text));
     }
     let axes = |variable: &Variable| -> Option<Vec<usize>> {
         (items[0].name.is_some() || items.len() == variable.shape.len()).then_some(())?;
         items.iter().enumerate().map(|(position, item)| item.axis(position, variable)).collect()
     };
-    let words = || options.columns.iter().flat_map(|word| word.split([',', ':']));
+    let words = || options.column.iter().flat_map(|word| word.split([',', ':']));
     let is_named = |variable: &Variable| {
         words().any(|word| {
             [&variable.name, leaf(&variable.name)].iter().any(|name| name.eq_ignore_ascii_case(word))
@@ -103,7 +113,12 @@ pub(super) fn blocks(variables: &[Variable], options: &ReadOptions) -> Result<Ve
     let Some((target, sliced)) = target.and_then(|target| Some((target, axes(target)?))) else {
         let has = target
             .map_or(String::new(), |own| format!(" {}, with the axes {}", quoted(&own.name), described(own)));
-        return Err(Error::Usage(format!("--slice {} does not fit{has}; {FORMS}", quoted(text))));
+        return Err(Problem::new(
+            ProblemKind::NoMatch,
+            phrase![named("slice"), format!(" {} does not fit{has}", quoted(text))],
+            FORMS,
+        )
+        .with_value(text));
     };
     let mut wanted = whole(target);
     for (item, &axis) in items.iter().zip(&sliced) {

@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
+use if_record::{Problem, Result, Sampling, memory};
+
+use crate::error::damaged;
 use crate::table::Column;
-use crate::{Error, Result, Sampling, memory, time};
+use crate::time;
 
 /// A range along each axis.
 pub(super) type Block = Vec<Range<usize>>;
@@ -17,7 +20,7 @@ pub(in crate::read) struct Variable<'a> {
     /// Their names, if the format has any.
     pub axes: Vec<String>,
     /// Or why it is no signal.
-    pub decoder: std::result::Result<Decoder<'a>, String>,
+    pub decoder: Result<Decoder<'a>>,
     /// Such as `days since 1970-01-01`, if it is a time; with the calendar.
     pub unit: Option<String>,
     pub calendar: Option<String>,
@@ -34,7 +37,7 @@ impl<'a> Variable<'a> {
         shape: Vec<usize>,
         decoder: impl Fn(&[Range<usize>]) -> Result<Vec<f64>> + 'a,
     ) -> Self {
-        Self { shape, decoder: Ok(Box::new(decoder)), ..Self::unusable(name, "") }
+        Self { shape, ..Self::of(name, Ok(Box::new(decoder))) }
     }
 
     /// One that can only be decoded whole.
@@ -47,12 +50,16 @@ impl<'a> Variable<'a> {
         })
     }
 
-    pub fn unusable(name: String, reason: &str) -> Self {
+    pub fn unusable(name: String, reason: Problem) -> Self {
+        Self::of(name, Err(reason))
+    }
+
+    fn of(name: String, decoder: Result<Decoder<'a>>) -> Self {
         Self {
             name,
             shape: Vec::new(),
             axes: Vec::new(),
-            decoder: Err(reason.into()),
+            decoder,
             unit: None,
             calendar: None,
             sampling: None,
@@ -74,12 +81,12 @@ impl<'a> Variable<'a> {
 
     pub(super) fn decode(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
         let count = cells(block.iter().map(Range::len));
-        let decoder = self.decoder.as_ref().map_err(|reason| Error::Data(reason.clone()))?;
+        let decoder = self.decoder.as_ref().map_err(Problem::clone)?;
         let values = if count > 0 { decoder(block)? } else { Vec::new() };
         if values.len() == count {
             Ok(values)
         } else {
-            Err(Error::damaged("data", "a variable is not the size that it claims"))
+            Err(damaged("data", "a variable is not the size that it claims"))
         }
     }
 }

@@ -1,12 +1,14 @@
 //! What the first line of data, and the lines above it, say of all.
 
-use crate::error::quoted;
+use if_record::hints::{any, word};
+use if_record::{Decimal, Problem, ProblemKind, Reading, Result, phrase};
+
 use crate::find::{find, find_all, list};
 use crate::number::parse_any_number;
 use crate::read::text::cell::Kind;
 use crate::read::text::rows::{BLANKS, Row};
 use crate::table::{Column, Table, check_columns};
-use crate::{Decimal, Error, ReadOptions, Result, time};
+use crate::time;
 
 pub(super) struct Layout {
     pub delimiter: u8,
@@ -19,14 +21,14 @@ pub(super) struct Layout {
 
 impl Layout {
     /// `None` for a title or a heading.
-    pub fn of(text: &str, above: &[String], options: &ReadOptions) -> Result<Option<Self>> {
+    pub fn of(text: &str, above: &[String], options: &Reading) -> Result<Option<Self>> {
         let is_separator = |mark: &u8| {
             text.as_bytes().contains(mark) && (*mark != b',' || options.decimal != Some(Decimal::Comma))
         };
         let is_one_field = Kind::of(text.trim(), &options.missing) == Kind::Number
             && above.last().is_some_and(|heading| !heading.contains(','));
         let found = b"\t;|,".iter().copied().find(is_separator).filter(|_| !is_one_field);
-        let delimiter = options.delimiter.or(found).unwrap_or(BLANKS);
+        let delimiter = options.delimiter_byte().or(found).unwrap_or(BLANKS);
         let row = Row::of(text, delimiter);
         let kinds: Vec<Kind> = row.fields.iter().map(|field| Kind::of(field, &options.missing)).collect();
         let has_values = kinds.contains(&Kind::Number)
@@ -34,12 +36,11 @@ impl Layout {
             || kinds.contains(&Kind::Gap) && !kinds.contains(&Kind::Text);
         let names_a_column = |field: &&str| {
             options
-                .columns
+                .column
                 .iter()
                 .any(|word| word.eq_ignore_ascii_case(field) && parse_any_number(word).is_none())
         };
-        let is_title =
-            delimiter == BLANKS && kinds.first() == Some(&Kind::Text) && options.columns.is_empty();
+        let is_title = delimiter == BLANKS && kinds.first() == Some(&Kind::Text) && options.column.is_empty();
         if !has_values || row.is_blank() || is_title || row.fields.iter().any(names_a_column) {
             return Ok(None);
         }
@@ -57,11 +58,11 @@ impl Layout {
                 .for_each(|(column, name)| column.names.push(name.into()));
         }
         let all = 0..kinds.len();
-        let wants_all = matches!(&options.columns[..], [word] if word.eq_ignore_ascii_case("all"));
-        let named = if wants_all { Vec::new() } else { find_all(&table, &options.columns)? };
+        let wants_all = matches!(&options.column[..], [word] if word.eq_ignore_ascii_case("all"));
+        let named = if wants_all { Vec::new() } else { find_all(&table, &options.column)? };
         let time = match options.time.as_deref() {
             Some(word) if word.eq_ignore_ascii_case("none") => Vec::new(),
-            Some(word) => vec![find(&table, word, "--time")?],
+            Some(word) => vec![find(&table, word, "time")?],
             None if kinds.contains(&Kind::Stamp) => {
                 all.clone().filter(|&index| kinds[index] == Kind::Stamp).take(2).collect()
             }
@@ -85,18 +86,30 @@ impl Layout {
         let signals = match others.len() {
             _ if !named.is_empty() => named,
             0 => {
-                return Err(Error::Data(format!(
-                    "{} has no signal beside the time; see --time",
-                    quoted(text)
-                )));
+                return Err(Problem::of_text(
+                    ProblemKind::Empty,
+                    text,
+                    "has no signal beside the time",
+                    phrase!["see ", any("time")],
+                ));
             }
             count if count == 1 || wants_all => others,
             count => {
-                let remedy = "choose with --column and --time, take --column all, or see --decimal";
-                return Err(Error::Usage(format!(
-                    "there are {count} possible signals: {}; {remedy}",
-                    list(&table, &others)
-                )));
+                let remedy = phrase![
+                    "choose with ",
+                    any("column"),
+                    " and ",
+                    any("time"),
+                    ", take ",
+                    word("column", "all"),
+                    ", or see ",
+                    any("decimal")
+                ];
+                return Err(Problem::new(
+                    ProblemKind::Ambiguous,
+                    format!("there are {count} possible signals: {}", list(&table, &others)),
+                    remedy,
+                ));
             }
         };
         let checks_time = time.first().is_some_and(|&index| kinds[index].is_value());

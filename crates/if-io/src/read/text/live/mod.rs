@@ -4,20 +4,22 @@ mod layout;
 
 use std::cell::Cell;
 
+use if_record::hints::{any, word};
+use if_record::{
+    Decimal, Fill, Phrase, Place, Problem, ProblemKind, Reading, Result, Sampling, markers, phrase,
+};
 use layout::Layout;
 
-use super::cell::{Kind, is_gap};
+use super::cell::{Kind, is_gap, not_a_number};
 use super::rows::{Row, comment};
-use crate::error::quoted;
 use crate::number::{parse_any_number, parse_number};
-use crate::{Decimal, Error, ReadOptions, Result, Sampling, markers};
 
 /// So many lines of titles, and then of data, are kept to tell the rate from.
 const MOST_KEPT: usize = 1000;
 
 /// Takes lines, and gives the samples in each.
 pub struct LineReader {
-    options: ReadOptions,
+    options: Reading,
     markers: Vec<f64>,
     /// As given, or as the first sample with a comma has shown.
     decimal: Cell<Option<Decimal>>,
@@ -28,13 +30,13 @@ pub struct LineReader {
     /// The latest time, and the first step.
     pace: (Option<f64>, Option<f64>),
     /// Each kind is given once.
-    warnings: [Option<String>; 2],
+    warnings: [Option<Problem>; 2],
     warned: [bool; 2],
 }
 
 impl LineReader {
     /// It heeds the columns, the time, the markers, the delimiter, the decimal mark and the rows to skip.
-    pub fn new(options: ReadOptions) -> Self {
+    pub fn new(options: Reading) -> Self {
         let markers = options.missing.iter().filter_map(|marker| parse_any_number(marker)).collect();
         Self {
             decimal: options.decimal.into(),
@@ -58,16 +60,25 @@ impl LineReader {
         self.line += 1;
         let text = text.trim_start_matches('\u{feff}');
         if text.contains('\0') {
-            return Err(self.located(Error::Data(
-                "it has zero bytes, as UTF-16 and binary files do; a stream is text in UTF-8".into(),
+            return Err(self.located(Problem::new(
+                ProblemKind::Unsupported,
+                "it has zero bytes, as UTF-16 and binary files do",
+                "a stream is text in UTF-8",
             )));
         }
-        if self.line <= self.options.skip_rows || comment(text).is_some() {
+        if self.line <= self.options.skip_rows.unwrap_or(0) || comment(text).is_some() {
             return Ok(None);
         }
         if text.trim().is_empty() {
             if self.layout.as_ref().is_some_and(|layout| layout.time.is_empty()) {
-                self.warn(0, "a blank line is passed over; if it is a missing sample, write NaN".into());
+                self.warn(
+                    0,
+                    Problem::new(
+                        ProblemKind::LeftOut,
+                        "a blank line is passed over",
+                        "if it is a missing sample, write NaN",
+                    ),
+                );
             }
             return Ok(None);
         }
@@ -79,8 +90,10 @@ impl LineReader {
             self.above.push(text.into());
             let is_endless = self.above.len() > MOST_KEPT;
             return if is_endless {
-                Err(self.located(Error::Data(
-                    "there are still no numbers; see --delimiter and --skip-rows".into(),
+                Err(self.located(Problem::new(
+                    ProblemKind::Empty,
+                    "there are still no numbers",
+                    phrase!["see ", any("delimiter"), " and ", any("skip_rows")],
                 )))
             } else {
                 Ok(None)
@@ -117,35 +130,27 @@ impl LineReader {
     /// The step that the times so far show.
     pub fn sampling(&self) -> Option<Sampling> {
         let layout = self.layout.as_ref().filter(|layout| !layout.time.is_empty())?;
-        let mut options = ReadOptions {
-            skip_rows: 0,
-            delimiter: Some(layout.delimiter),
-            fill: Some(crate::Fill::Linear),
-            ..self.options.clone()
-        };
-        options.columns = vec![(layout.signals[0] + 1).to_string()];
-        crate::read_bytes([&self.above[..], &self.first_lines].concat().join("\n").as_bytes(), &options)
-            .ok()?
-            .sampling
+        let mut options = self.options.clone();
+        (options.skip_rows, options.fill) = (None, Some(Fill::Linear));
+        (options.delimiter, options.column) =
+            (Some(layout.delimiter.into()), vec![(layout.signals[0] + 1).to_string()]);
+        let text = [&self.above[..], &self.first_lines].concat().join("\n");
+        crate::read::unrepaired_bytes(text.as_bytes(), &options).ok()?.record.sampling
     }
 
     /// Those that are new.
-    pub fn take_warnings(&mut self) -> Vec<String> {
+    pub fn take_warnings(&mut self) -> Vec<Problem> {
         self.warnings.iter_mut().filter_map(Option::take).collect()
     }
 
-    fn warn(&mut self, kind: usize, warning: String) {
+    fn warn(&mut self, kind: usize, warning: Problem) {
         if !std::mem::replace(&mut self.warned[kind], true) {
-            self.warnings[kind] = Some(format!("line {}: {warning}", self.line));
+            self.warnings[kind] = Some(self.located(warning));
         }
     }
 
-    fn located(&self, error: Error) -> Error {
-        match error {
-            Error::Data(cause) => Error::Data(format!("line {}: {cause}", self.line)),
-            Error::Usage(cause) => Error::Usage(format!("line {}: {cause}", self.line)),
-            other => other,
-        }
+    fn located(&self, problem: Problem) -> Problem {
+        problem.at([Place::Line(self.line)])
     }
 
     fn samples(
@@ -154,22 +159,25 @@ impl LineReader {
         Layout { table, signals, time, checks_time, .. }: &Layout,
     ) -> Result<Vec<f64>> {
         if row.fields.len() < table.columns.len() || row.width() > table.columns.len() {
-            let (text, found, expected) = (quoted(row.text), row.fields.len(), table.columns.len());
-            return Err(Error::Data(format!(
-                "{text} has {found} field(s) where the first line of data has {expected}; correct it, or see --delimiter and --skip-rows"
-            )));
+            let (found, expected) = (row.fields.len(), table.columns.len());
+            let fault = format!("has {found} field(s) where the first line of data has {expected}");
+            return Err(Problem::of_text(
+                ProblemKind::Layout,
+                row.text,
+                fault,
+                phrase!["correct it, or see ", any("delimiter"), " and ", any("skip_rows")],
+            ));
         }
         if *checks_time && !Kind::of(row.field(time[0]), &[]).is_value() {
-            return Err(Error::Data(format!(
-                "{} is not a time like the others; correct it, or add --time none",
-                quoted(row.field(time[0]))
-            )));
+            return Err(crate::time::unlike_other_times(row.field(time[0])));
         }
         let sample = |&index: &usize| {
             let field = row.field(index);
-            let refusal = |fault: &str| {
-                Err(Error::Data(format!("{}: {} {fault}", table.describe(index), quoted(field))))
+            let in_column = |problem: Problem| {
+                Err(problem.after(&format!("{}: ", table.describe(index))).naming(table.describe(index)))
             };
+            let refusal =
+                |kind, fault: &str, remedy: Phrase| in_column(Problem::of_text(kind, field, fault, remedy));
             let [point, comma] = [Decimal::Point, Decimal::Comma].map(|mark| {
                 (mark == Decimal::Point || field.contains(',') || self.decimal.get() == Some(mark))
                     .then(|| parse_number(field, mark))
@@ -178,38 +186,50 @@ impl LineReader {
             let mut value = match (self.decimal.get(), point, comma) {
                 (Some(Decimal::Comma), ..) => comma,
                 (None, Some(_), Some(_)) => {
-                    return refusal("may have a decimal comma or a thousands separator; give --decimal");
+                    return refusal(
+                        ProblemKind::NotANumber,
+                        "may have a decimal comma or a thousands separator",
+                        phrase!["give ", any("decimal")],
+                    );
                 }
                 (None, None, Some(_)) => comma.inspect(|_| self.decimal.set(Some(Decimal::Comma))),
                 _ => point,
             };
             markers::mark(value.as_mut_slice(), &self.markers, false);
             match value.or(is_gap(field, &self.options.missing).then_some(f64::NAN)) {
-                None => refusal("is not a number; correct it, or declare it a gap with --missing"),
+                None => in_column(not_a_number(field)),
                 Some(value) if value.is_nan() && self.options.fill.is_none() => {
-                    refusal("is a missing value; add --fill predict")
+                    refusal(ProblemKind::Gap, "is a missing value", phrase!["add ", word("fill", "predict")])
                 }
-                Some(value) if value.abs() > 1e290 => {
-                    refusal("is over the limit of 1e290; correct it, or declare it a gap with --missing")
-                }
+                Some(value) if value.abs() > 1e290 => refusal(
+                    ProblemKind::OverLimit,
+                    "is over the limit of 1e290",
+                    not_a_number(field).remedy().clone(),
+                ),
                 Some(value) => Ok(value),
             }
         };
         signals.iter().map(sample).collect()
     }
 
-    /// Numbers and ISO 8601 only. Calendar months are within the margin.
+    /// Numbers, and dates that leave nothing open. Calendar months are within the margin.
     fn check_pace(&mut self, text: &str) {
         if text.is_empty() || self.warned[1] {
             return;
         }
-        let seconds = |stamp: jiff::Timestamp| stamp.as_duration().as_secs_f64();
-        let civil = || jiff::tz::Offset::UTC.to_timestamp(text.parse().ok()?).ok();
-        let time = text.parse::<f64>().ok().or_else(|| text.parse().ok().or_else(civil).map(seconds));
+        let time = text
+            .parse()
+            .ok()
+            .or_else(|| crate::time::Stamp::parse(text)?.moment().map(if_record::time::seconds));
         let step = time.zip(std::mem::replace(&mut self.pace.0, time)).map(|(now, before)| now - before);
         self.pace.1 = self.pace.1.or(step);
         if step.zip(self.pace.1).is_some_and(|(step, first)| (step - first).abs() > 0.5 * first.abs()) {
-            self.warn(1, format!("the time {} is not one step after the last, but samples are taken as evenly spaced; write NaN for those that are absent", quoted(text)));
+            let fault = "is not one step after the last, but samples are taken as evenly spaced";
+            self.warn(
+                1,
+                Problem::of_text(ProblemKind::UnevenTime, text, fault, "write NaN for those that are absent")
+                    .after("the time "),
+            );
         }
     }
 }

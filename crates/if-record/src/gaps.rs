@@ -1,8 +1,9 @@
 //! Looks samples over for gaps and markers.
 
-use crate::{Error, Result, markers};
+use crate::hints::{number, word};
+use crate::{Place, Problem, ProblemKind, Result, markers, phrase};
 
-/// Warns of a marker that was not declared, and says whether there are gaps. `locate` names the place of a sample.
+/// Warns of a marker that was not declared. `locate` names the place of a sample.
 ///
 /// # Errors
 /// If a sample is infinite, or there are gaps and they are not to be filled.
@@ -10,9 +11,9 @@ pub fn check(
     samples: &[f64],
     is_half: bool,
     will_fill: bool,
-    locate: &dyn Fn(usize) -> String,
-    warnings: &mut Vec<String>,
-) -> Result<bool> {
+    locate: &dyn Fn(usize) -> Vec<Place>,
+    warnings: &mut Vec<Problem>,
+) -> Result<()> {
     let (low, high, is_finite) = extent(samples);
     let suspects = match low.is_finite() && high.is_finite() {
         true => markers::suspects_within(samples, [low, high], is_half),
@@ -20,30 +21,31 @@ pub fn check(
     };
     warnings.extend((!suspects.is_empty()).then(|| markers::warning(samples, &suspects, locate)).flatten());
     if is_finite {
-        return Ok(false);
+        return Ok(());
     }
     if let Some(row) = samples.iter().position(|value| value.is_infinite()) {
-        let (place, value) = (locate(row), samples[row]);
-        return Err(Error::Data(format!(
-            "{place}: the value is infinite; correct it, or add --missing {value} --fill predict"
-        )));
+        let remedy = phrase!["correct it, or add ", number("missing", samples[row]), word("fill", "predict")];
+        return Err(Problem::new(ProblemKind::Infinite, "the value is infinite", remedy)
+            .with_value(samples[row])
+            .at(locate(row)));
     }
     let count = samples.iter().filter(|sample| sample.is_nan()).count();
-    let place = || locate(samples.iter().position(|sample| sample.is_nan()).unwrap_or(0));
-    if count == samples.len() {
-        return Err(Error::Data(format!(
-            "{}: all {count} values are missing; choose another column",
-            place()
-        )));
-    }
-    if !will_fill {
-        let remedy = "add --fill predict, or --fill linear for straight lines";
-        return Err(Error::Data(format!(
-            "{}: the value is missing (empty, NaN or a marker), {count} in all; {remedy}",
-            place()
-        )));
-    }
-    Ok(true)
+    let problem = if count == samples.len() {
+        Problem::new(ProblemKind::Empty, format!("all {count} values are missing"), "choose another column")
+    } else if will_fill {
+        return Ok(());
+    } else {
+        let remedy =
+            phrase!["add ", word("fill", "predict"), ", or ", word("fill", "linear"), " for straight lines"];
+        Problem::new(
+            ProblemKind::Gap,
+            format!("the value is missing (empty, NaN or a marker), {count} in all"),
+            remedy,
+        )
+    };
+    Err(problem
+        .with_value(f64::NAN)
+        .at(locate(samples.iter().position(|sample| sample.is_nan()).unwrap_or(0))))
 }
 
 /// The least and the greatest sample, and whether all are finite. Clean samples get only this pass.

@@ -1,20 +1,16 @@
 //! An even grid for uneven times.
 
-use jiff::civil::{DateTime, date};
 use jiff::{SignedDuration, Span};
 
 use super::spacing::is_even;
-use super::stamp::DAY;
-use crate::table::Labels;
-use crate::{Error, Result, TimeColumn, memory};
+use super::{DAY, moment};
+use crate::{Labels, Problem, ProblemKind, Result, TimeColumn, memory};
 
 /// The grid may have this many times as many points as there are rows, and this many more.
 const MOST_POINTS: (usize, usize) = (10, 1000);
 
 /// A time within this many steps of a point is on it.
 const ON_POINT: f64 = 0.01;
-
-const EPOCH: DateTime = date(1970, 1, 1).at(0, 0, 0, 0);
 
 /// Even times from the first to the last, in the direction of the rows.
 pub struct Grid {
@@ -40,17 +36,21 @@ impl Grid {
         sorted.sort_by(f64::total_cmp);
         sorted.dedup();
         let [low, .., high] = sorted[..] else {
-            return Err(Error::Data(
-                "all times are the same, so there is nothing to resample; correct them".into(),
-            ));
+            return Err(Problem::new(
+                ProblemKind::NotATime,
+                "all times are the same, so there is nothing to resample",
+                "correct them",
+            )
+            .with_value(times[0]));
         };
         let count = point_count(&sorted);
         if count > (MOST_POINTS.0 * times.len() + MOST_POINTS.1) as f64 {
-            return Err(Error::Data(format!(
-                "an even grid at the usual step would have {count:.0} points for {} rows, over the limit of {} times as many; look for a wrong time, or decompose the stretches between the long gaps apart",
-                times.len(),
-                MOST_POINTS.0
-            )));
+            let (rows, most) = (times.len(), MOST_POINTS.0);
+            let fault = format!(
+                "an even grid at the usual step would have {count:.0} points for {rows} rows, over the limit of {most} times as many"
+            );
+            let remedy = "look for a wrong time, or decompose the stretches between the long gaps apart";
+            return Err(Problem::new(ProblemKind::OverLimit, fault, remedy).with_value(count));
         }
         memory::require(64 * count as usize)?;
         let is_backwards = 2 * own.windows(2).filter(|pair| pair[1] < pair[0]).count() > own.len();
@@ -131,10 +131,6 @@ fn point_count(sorted: &[f64]) -> f64 {
     }
 }
 
-fn moment(seconds: f64) -> Option<DateTime> {
-    EPOCH.checked_add(SignedDuration::try_from_secs_f64(seconds).ok()?).ok()
-}
-
 /// Whole months from the first, if all fall on about the same day of their month.
 fn in_months(times: &[f64], origin: f64) -> Option<Vec<f64>> {
     let months = |time: &f64| {
@@ -150,5 +146,5 @@ fn months_on(seconds: f64, months: f64) -> Option<f64> {
     let start = moment(seconds)?;
     let later = start.checked_add(Span::new().try_months(months.round() as i64).ok()?).ok()?;
     let later = if start.day() == start.days_in_month() { later.last_of_month() } else { later };
-    Some(later.duration_since(EPOCH).as_secs_f64())
+    Some(super::seconds(later))
 }

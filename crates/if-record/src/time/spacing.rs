@@ -7,26 +7,30 @@ const SLACK: f64 = 0.25;
 /// With this many odd steps, and this share of all, they are the rule and not holes in an even record.
 const SCATTERED: (usize, f64) = (4, 0.02);
 
-pub(super) struct Spacing {
+/// The step of some times.
+pub struct Spacing {
     /// Negative if time runs backwards. The mean step, or the median if only a few are odd.
     pub step: f64,
+    /// `None` if they are even.
     pub uneven: Option<Uneven>,
     /// Whether the times are even, but printed so coarsely that they repeat.
     pub repeats: bool,
 }
 
-pub(super) struct Uneven {
+/// How times are uneven.
+pub struct Uneven {
     /// The first row that is out of step.
     pub row: usize,
     /// Of odd steps.
     pub count: usize,
+    /// Of all steps.
     pub median: f64,
     /// The rows that the record lacks, if every odd step is a whole number of usual ones.
     pub absent: Option<usize>,
 }
 
 /// `None` for fewer than two times, or if most do not advance.
-pub(super) fn spacing(times: &[f64]) -> Option<Spacing> {
+pub fn spacing(times: &[f64]) -> Option<Spacing> {
     let even = |step: f64, repeats: bool| step.is_normal().then_some(Spacing { step, uneven: None, repeats });
     let Some(drifted) = off_grid(times) else { return even(mean_step(times), false) };
     if let Some(step) = rounded_step(times) {
@@ -61,7 +65,7 @@ pub(super) fn is_even(times: &[f64]) -> bool {
 }
 
 /// Whether the values rise evenly, as an index does.
-pub(crate) fn is_counter(values: &[f64]) -> bool {
+pub fn is_counter(values: &[f64]) -> bool {
     values.len() >= 4 && mean_step(values) > 0.0 && off_grid(values).is_none()
 }
 

@@ -1,6 +1,16 @@
 //! Values that stand for missing data.
 
-use crate::table::Marker;
+use crate::hints::{number, word};
+use crate::{Phrase, Place, Problem, ProblemKind, phrase};
+
+/// A value that the file gives for missing data.
+#[derive(Clone, Copy)]
+pub struct Marker {
+    /// As it is stored.
+    pub value: f64,
+    /// Whether it is declared as such, and not only mentioned.
+    pub is_certain: bool,
+}
 
 /// So many values are looked at from each end of the range, since a file may have several markers.
 const DEPTH: usize = 4;
@@ -23,7 +33,7 @@ pub fn mark(samples: &mut [f64], markers: &[f64], is_half: bool) {
 }
 
 /// Turns into NaN what the file calls missing. If it says so only in passing, the samples must bear it out.
-pub(crate) fn mark_declared(samples: &mut [f64], declared: &[Marker]) {
+pub fn mark_declared(samples: &mut [f64], declared: &[Marker]) {
     for &Marker { value, is_certain } in declared {
         if !samples.contains(&value) {
             continue;
@@ -99,8 +109,12 @@ pub(crate) fn suspects_within(samples: &[f64], mut core: [f64; 2], is_half: bool
         .collect()
 }
 
-/// Names the first place of a suspect value, and the flags for all.
-pub(crate) fn warning(samples: &[f64], suspects: &[f64], locate: &dyn Fn(usize) -> String) -> Option<String> {
+/// Names the first place of a suspect value, and the options for all.
+pub(crate) fn warning(
+    samples: &[f64],
+    suspects: &[f64],
+    locate: &dyn Fn(usize) -> Vec<Place>,
+) -> Option<Problem> {
     let first = samples.iter().position(|value| suspects.contains(value))?;
     let count = samples.iter().filter(|value| suspects.contains(value)).count();
     let shown = |value: f64| {
@@ -111,12 +125,13 @@ pub(crate) fn warning(samples: &[f64], suspects: &[f64], locate: &dyn Fn(usize) 
         };
         text.trim_end_matches(".0").to_string()
     };
-    let flags: String = suspects.iter().map(|&value| format!("--missing {} ", shown(value))).collect();
-    Some(format!(
-        "{}: {} looks like a marker for missing data ({count} in all) but is taken as a sample; if it is one, add {flags}--fill predict",
-        locate(first),
-        shown(samples[first])
-    ))
+    let all =
+        Phrase::joined(&suspects.iter().map(|&value| number("missing", shown(value))).collect::<Vec<_>>());
+    let (value, remedy) =
+        (shown(samples[first]), phrase!["if it is one, add ", all, word("fill", "predict")]);
+    let fault =
+        format!("{value} looks like a marker for missing data ({count} in all) but is taken as a sample");
+    Some(Problem::new(ProblemKind::Marker, fault, remedy).with_value(value).at(locate(first)))
 }
 
 /// Rounds to 11 bits, ties to even, within the range of a 16-bit float.

@@ -5,43 +5,54 @@ use std::ops::Range;
 
 use if_repair::{fill_linearly, find_jumps, find_spikes, jump_sizes, predict, runs};
 
+use crate::hints::named;
 use crate::time::Grid;
-use crate::{Error, Fill, Jump, Result};
+use crate::{Channel, Fill, Jump, Problem, ProblemKind, Reading, Record, Result, phrase};
 
 /// In steps. Across a longer stretch without rows, a change of level is no sign of a jump.
 const WIDEST_JUMP: f64 = 3.0;
 
-/// The fields of [`ReadOptions`](crate::ReadOptions) that change samples.
-#[derive(Debug, Clone, Default)]
-#[allow(missing_docs, reason = "they are documented there")]
-pub struct Repairs {
-    pub fill: Option<Fill>,
-    pub despike: bool,
-    pub jumps: Option<Vec<usize>>,
-    pub resample: bool,
+/// A record whose gaps have been [checked](crate::gaps::check), and the even times that it is still to be put on.
+#[allow(missing_docs, reason = "that says it")]
+pub struct Unrepaired<'a> {
+    pub record: Record<Cow<'a, [f64]>>,
+    pub grid: Option<Grid>,
 }
 
-/// The fields of a [`Channel`](crate::Channel) that say what was done.
-#[derive(Default)]
-#[allow(missing_docs, reason = "they are documented there")]
-pub struct Repaired {
-    pub filled: Vec<Range<usize>>,
-    pub spikes: Vec<Range<usize>>,
-    pub jumps: Vec<Jump>,
-}
-
-impl Repairs {
-    /// Resampling makes gaps, so it fills them too.
-    pub fn method(&self) -> Option<Fill> {
-        self.fill.or(self.resample.then_some(Fill::Predict))
-    }
-
-    /// `has_gaps` is what [`check`](crate::support::check) has said. Borrowed samples are copied only to be changed.
+impl<'a> Unrepaired<'a> {
+    /// Borrowed samples are copied only to be changed.
     ///
     /// # Errors
     /// If a given jump is outside the record.
-    pub fn apply(&self, samples: &mut Cow<[f64]>, has_gaps: bool, grid: Option<&Grid>) -> Result<Repaired> {
-        let Some(grid) = grid else { return self.on_even_times(samples, has_gaps) };
+    pub fn repaired(self, options: &Reading) -> Result<Record<Cow<'a, [f64]>>> {
+        let Self { mut record, grid } = self;
+        let repair = |Channel { samples, filled, spikes, jumps, .. }: &mut Channel<Cow<[f64]>>,
+                      options: &Reading| {
+            Repaired { filled: *filled, spikes: *spikes, jumps: *jumps } = match &record.shape[..] {
+                [] => options.repair(samples, grid.as_ref())?,
+                shape => options.repair_field(samples, shape),
+            };
+            Ok::<_, Problem>(())
+        };
+        record.channels.iter_mut().try_for_each(|channel| repair(channel, options))?;
+        // A frequency is smooth, and must not be predicted below zero.
+        let plain = Reading { fill: options.filling().and(Some(Fill::Linear)), ..Reading::default() };
+        record.guide.iter_mut().try_for_each(|guide| repair(guide, &plain))?;
+        Ok(record)
+    }
+}
+
+/// The fields of a [`Channel`] that say what was done.
+#[derive(Default)]
+struct Repaired {
+    filled: Vec<Range<usize>>,
+    spikes: Vec<Range<usize>>,
+    jumps: Vec<Jump>,
+}
+
+impl Reading {
+    fn repair(&self, samples: &mut Cow<[f64]>, grid: Option<&Grid>) -> Result<Repaired> {
+        let Some(grid) = grid else { return self.on_even_times(samples, self.filling().is_some()) };
         let mut points = grid.points(samples);
         if grid.is_lattice() {
             *samples = grid.values(&points).into();
@@ -84,7 +95,7 @@ impl Repairs {
 
         let mut even = Cow::from(grid.values(&points));
         let Repaired { filled, .. } =
-            Self { despike: false, jumps: None, ..*self }.on_even_times(&mut even, true)?;
+            Self { fill: self.filling(), ..Self::default() }.on_even_times(&mut even, true)?;
         let (is_spike, jumps) = (|index: usize| nearest.binary_search(&index).is_ok(), at(&starts));
         add_jumps(even.to_mut(), &jumps, 1.0);
         *samples = even.into_owned().into();
@@ -92,30 +103,18 @@ impl Repairs {
         Ok(Repaired { filled, spikes: runs(count, is_spike), jumps })
     }
 
-    /// The same for an image or a volume.
-    ///
-    /// # Errors
-    /// If a repair is asked for that only signals have.
-    pub fn apply_to_field(
-        &self,
-        values: &mut Cow<[f64]>,
-        has_gaps: bool,
-        shape: &[usize],
-    ) -> Result<Repaired> {
-        if self.despike || self.jumps.is_some() || self.resample {
-            return Err(Error::Usage(
-                "--despike, --jumps and --resample are for signals, and this is a field".into(),
-            ));
-        }
-        let filled = if has_gaps { runs(values.len(), |cell| values[cell].is_nan()) } else { Vec::new() };
-        if has_gaps {
+    fn repair_field(&self, values: &mut Cow<[f64]>, shape: &[usize]) -> Repaired {
+        let filled =
+            if self.fill.is_some() { runs(values.len(), |cell| values[cell].is_nan()) } else { Vec::new() };
+        if !filled.is_empty() {
             if_repair::fill_field(values.to_mut(), shape, self.fill == Some(Fill::Linear));
         }
-        Ok(Repaired { filled, ..Repaired::default() })
+        Repaired { filled, ..Repaired::default() }
     }
 
-    fn on_even_times(&self, samples: &mut Cow<[f64]>, has_gaps: bool) -> Result<Repaired> {
-        let filled = if has_gaps { runs(samples.len(), |index| samples[index].is_nan()) } else { Vec::new() };
+    fn on_even_times(&self, samples: &mut Cow<[f64]>, may_have_gaps: bool) -> Result<Repaired> {
+        let filled =
+            if may_have_gaps { runs(samples.len(), |index| samples[index].is_nan()) } else { Vec::new() };
         let fill = |samples: &mut Cow<[f64]>, spikes: &[Range<usize>]| {
             if filled.is_empty() && spikes.is_empty() {
                 return;
@@ -123,7 +122,7 @@ impl Repairs {
             let samples = samples.to_mut();
             filled.iter().chain(spikes).for_each(|run| samples[run.clone()].fill(f64::NAN));
             let all = runs(samples.len(), |index| samples[index].is_nan());
-            let is_linear = self.method() == Some(Fill::Linear);
+            let is_linear = self.filling() == Some(Fill::Linear);
             if is_linear && spikes.is_empty() {
                 fill_linearly(samples, &all)
             } else {
@@ -173,9 +172,9 @@ fn jumps(samples: &[f64], given: &[usize], gaps: &[Range<usize>]) -> Result<Vec<
 /// In order, and each once.
 fn checked(given: &[usize], count: usize) -> Result<Vec<usize>> {
     if let Some(start) = given.iter().find(|start| !(1..count).contains(*start)) {
-        return Err(Error::Usage(format!(
-            "--jumps gives a jump after {start} of {count} samples; it must have samples on both sides"
-        )));
+        let fault = phrase![named("jumps"), format!(" gives a jump after {start} of {count} samples")];
+        return Err(Problem::new(ProblemKind::BadOption, fault, "it must have samples on both sides")
+            .with_value(start));
     }
     Ok(given.iter().copied().collect::<std::collections::BTreeSet<_>>().into_iter().collect())
 }

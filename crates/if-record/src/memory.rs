@@ -1,17 +1,18 @@
 //! Running out of memory while reading is an error, and not the end of the process.
 
-use crate::{Error, Result};
+use crate::{Problem, ProblemKind, Result};
 
 const REMEDY: &str = "read a shorter file, or fewer columns";
 
 /// Refuses to go on if the system has not this many bytes to give.
-pub(crate) fn require(bytes: usize) -> Result<()> {
-    if_numerics::shortfall(bytes as f64)
-        .map_or(Ok(()), |shortfall| Err(Error::Memory(format!("reading it {shortfall}; {REMEDY}"))))
+pub fn require(bytes: usize) -> Result<()> {
+    if_numerics::shortfall(bytes as f64).map_or(Ok(()), |shortfall| {
+        Err(Problem::new(ProblemKind::Memory, format!("reading it {shortfall}"), REMEDY).with_value(bytes))
+    })
 }
 
 /// Makes room for `more` items.
-pub(crate) fn grow<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
+pub fn grow<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
     if items.capacity() - items.len() >= more {
         return Ok(());
     }
@@ -21,6 +22,7 @@ pub(crate) fn grow<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
     items.try_reserve_exact(more).map_err(|_| exhausted())
 }
 
-pub(crate) fn exhausted() -> Error {
-    Error::Memory(format!("the memory ran out while reading it; {REMEDY}"))
+/// An allocation has failed.
+pub fn exhausted() -> Problem {
+    Problem::new(ProblemKind::Memory, "the memory ran out while reading it", REMEDY)
 }

@@ -1,5 +1,8 @@
 //! The whole job, as a Rust program does it.
 
+mod problems;
+mod released;
+
 use std::borrow::Cow;
 use std::ops::ControlFlow;
 use std::sync::Arc;

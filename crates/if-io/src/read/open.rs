@@ -1,0 +1,168 @@
+//! Opens a file, tells its format, and hands it to that format's reader.
+
+use std::io::Read;
+use std::path::Path;
+
+use if_record::hints::named;
+use if_record::{Blame, Problem, ProblemKind, Reading, Result, Unrepaired, memory, phrase, quoted};
+
+use super::{FORMATS, Format, Reader, Signature, TEXT, WORKBOOK, foreign, signatures};
+use crate::error::{damaged, unreadable};
+use crate::select;
+use crate::table::Table;
+
+/// The most that is read from a pipe or device, whose end may never come.
+const MOST_STREAMED_BYTES: u64 = 4 << 30;
+const DEEPEST: usize = 3;
+
+/// A file that need not be read whole, or its contents.
+#[derive(Clone, Copy)]
+pub(super) enum Source<'a> {
+    File(&'a Path),
+    Bytes(&'a [u8]),
+}
+
+impl Source<'_> {
+    pub fn length(self) -> u64 {
+        match self {
+            Self::File(path) => std::fs::metadata(path).map_or(0, |file| file.len()),
+            Self::Bytes(bytes) => bytes.len() as u64,
+        }
+    }
+}
+
+impl Format {
+    /// Fails for one that is known, and cannot be read.
+    fn of(bytes: &[u8]) -> Result<Option<&'static Self>> {
+        let sure =
+            FORMATS.iter().find(|format| matches!(format.signature, Signature::Sure(fits) if fits(bytes)));
+        if sure.is_some() {
+            return Ok(sure);
+        }
+        let weak = FORMATS
+            .iter()
+            .find(|format| matches!(format.signature, Signature::UnlessText(fits) if fits(bytes)));
+        foreign::recognised(bytes).map_or_else(|| Ok(weak.filter(|_| !signatures::is_text(bytes))), Err)
+    }
+
+    /// `depth` counts the archives around it.
+    fn read(&self, bytes: &[u8], depth: usize, options: &Reading) -> Result<Table> {
+        let (feature, reader) = self.reader;
+        self.named(match reader {
+            _ if options.slice.is_some() && !self.has_arrays => {
+                let fault =
+                    phrase![named("slice"), " is for files of arrays, such as NetCDF, HDF5, MAT and NumPy's"];
+                Err(Problem::new(ProblemKind::BadOption, fault, "leave it out"))
+            }
+            Some(Reader::Archive(_)) if depth >= DEEPEST => {
+                Err(foreign::refusal("an archive deep within others", "unpack it first"))
+            }
+            Some(Reader::Archive(read)) => read(bytes, depth, options),
+            None => {
+                let fault = format!("this build cannot read the format {}", self.name);
+                Err(Problem::new(
+                    ProblemKind::Unsupported,
+                    fault,
+                    format!("turn on the cargo feature {feature}"),
+                ))
+            }
+            _ if options.sheet.is_some() => {
+                let fault =
+                    phrase![named("sheet"), " is for .xlsx workbooks and zip archives, and this is neither"];
+                Err(Problem::new(ProblemKind::BadOption, fault, "leave it out"))
+            }
+            Some(Reader::Whole(read)) => read(bytes, options),
+            Some(Reader::InParts(read)) => read(Source::Bytes(bytes), options),
+        })
+    }
+
+    fn named(&self, table: Result<Table>) -> Result<Table> {
+        table.map(|table| Table { format: table.format.clone().or(Some(self.name.into())), ..table })
+    }
+}
+
+/// Of standard input if `path` is `-`.
+pub(crate) fn table_of_file(path: &Path, options: &Reading) -> Result<Table> {
+    let mut head = Vec::new();
+    if path.is_file() && path != "-" {
+        std::fs::File::open(path)
+            .and_then(|file| file.take(signatures::HEAD as u64).read_to_end(&mut head))
+            .map_err(unreadable(path))?;
+    }
+    if let Ok(Some(format @ Format { reader: (_, Some(Reader::InParts(read))), .. })) = Format::of(&head)
+        && options.sheet.is_none()
+    {
+        return format.named(read(Source::File(path), options));
+    }
+    let (extension, is_wfdb) = (
+        path.extension().and_then(|e| e.to_str()),
+        path.with_extension("hea").is_file() && head.iter().any(|&byte| byte < 9),
+    );
+    if is_wfdb && extension == Some("dat") || extension == Some("hea") && !head.is_empty() {
+        return Err(foreign::wfdb());
+    }
+    memory::require(Source::File(path).length() as usize)?;
+    table(&contents(path).map_err(unreadable(path))?, extension, 0, options)
+}
+
+pub(crate) fn unrepaired_bytes(bytes: &[u8], options: &Reading) -> Result<Unrepaired<'static>> {
+    select::record(table(bytes, None, 0, options)?, options)
+}
+
+fn contents(path: &Path) -> std::io::Result<Vec<u8>> {
+    if path.is_file() && path != "-" {
+        return std::fs::read(path);
+    }
+    let stream: Box<dyn Read> =
+        if path == "-" { Box::new(std::io::stdin()) } else { Box::new(std::fs::File::open(path)?) };
+    let mut bytes = Vec::new();
+    if stream.take(MOST_STREAMED_BYTES + 1).read_to_end(&mut bytes)? as u64 > MOST_STREAMED_BYTES {
+        return Err(std::io::Error::other("a stream may hold at most 4 GiB; save it to a file first"));
+    }
+    Ok(bytes)
+}
+
+fn table(bytes: &[u8], extension: Option<&str>, depth: usize, options: &Reading) -> Result<Table> {
+    if bytes.is_empty() {
+        return Err(Problem::new(
+            ProblemKind::Empty,
+            "the file is empty",
+            "a signal needs at least one sample",
+        ));
+    }
+    if let Some(format) = Format::of(bytes)? {
+        return format.read(bytes, depth, options);
+    }
+    let extension = extension.unwrap_or_default().to_ascii_lowercase();
+    // Octave saves text as `.mat`.
+    let is_never_text = FORMATS.iter().any(|format| format.extensions.contains(&extension.as_str()))
+        && (extension != "mat" || bytes.contains(&0));
+    TEXT.read(bytes, depth, options).map_err(|problem| match problem.kind().blame() {
+        Blame::Data if is_never_text => damaged(&format!(".{extension}"), "it does not begin as one"),
+        _ => problem,
+    })
+}
+
+#[cfg(feature = "archive")]
+pub(super) fn gunzipped(bytes: &[u8], depth: usize, options: &Reading) -> Result<Table> {
+    within(&super::archive::gunzipped(bytes)?, "gzip", depth, options)
+}
+
+#[cfg(feature = "archive")]
+pub(super) fn zipped(bytes: &[u8], depth: usize, options: &Reading) -> Result<Table> {
+    use super::archive::{Contents, unzipped};
+    match unzipped(bytes, options)? {
+        Contents::Arrays(table) => Ok(*table),
+        Contents::Workbook => WORKBOOK.read(bytes, depth, options),
+        Contents::File(inner, name) => {
+            let mut options = options.clone();
+            options.sheet.take_if(|word| !name.ends_with(".xlsx") || name.ends_with(&**word));
+            within(&inner, &format!("zip, {}", quoted(&name)), depth, &options)
+        }
+    }
+}
+
+fn within(bytes: &[u8], archive: &str, depth: usize, options: &Reading) -> Result<Table> {
+    let table = table(bytes, None, depth + 1, options)?;
+    Ok(Table { format: table.format.as_ref().map(|format| format!("{archive}: {format}")), ..table })
+}

@@ -1,0 +1,68 @@
+//! From Python's `Settings` to Rust's.
+
+use iterfilt::support::{Keywords, Overrides};
+use iterfilt::{CurveRule, Result, Settings, Shape};
+use pyo3::intern;
+use pyo3::prelude::*;
+
+use crate::errors::{exception, with_keywords};
+use crate::keywords::Given;
+
+#[derive(FromPyObject)]
+pub enum ShapeKeyword {
+    Name(String),
+    Samples(Vec<f64>),
+}
+
+impl ShapeKeyword {
+    pub fn shape(self) -> Result<Shape> {
+        match self {
+            Self::Name(name) => Ok(name.parse()?),
+            Self::Samples(samples) => Ok(Shape::Samples(samples.into())),
+        }
+    }
+}
+
+/// As far as they can be known without a signal.
+pub fn settings(own: &Bound<PyAny>) -> PyResult<Settings> {
+    settings_for(own, None, None)
+}
+
+/// With curves that are known, and the time between samples.
+pub fn settings_for(
+    own: &Bound<PyAny>,
+    curve_rule: Option<CurveRule>,
+    step: Option<f64>,
+) -> PyResult<Settings> {
+    let given = Given::of(own.getattr(intern!(own.py(), "__dict__"))?.cast()?)?;
+    let shape =
+        given.get("shape", "a name or numbers")?.map(ShapeKeyword::shape).transpose().map_err(exception)?;
+    let mut overrides = Overrides::from_keywords(&given, shape)?;
+    let has_curves = matches!(curve_rule, Some(CurveRule::Given(_)));
+    // A replay's masks overrule the count, which still says how the ends were treated.
+    let is_replay = has_curves
+        || overrides.masks.as_ref().is_some_and(|masks| {
+            (overrides.steps.is_some() || masks.is_empty()) && overrides.imfs >= Some(masks.len())
+        });
+    let mut settings = Settings::from(given.word::<iterfilt::Preset>("preset")?.unwrap_or_default());
+    (settings.curve_rule, settings.imfs) = (curve_rule.unwrap_or(settings.curve_rule), overrides.imfs);
+    overrides.imfs.take_if(|_| is_replay);
+    overrides.waveforms &= !has_curves;
+    overrides.apply(settings, step).map_err(exception)
+}
+
+#[pyfunction]
+pub fn validate(settings: Bound<PyAny>) -> PyResult<()> {
+    self::settings(&settings).map(drop)
+}
+
+#[pyfunction]
+pub fn band_shape() -> Vec<f64> {
+    iterfilt::support::band_shape()
+}
+
+#[pyfunction]
+pub fn why_no_imfs(end_reason: &str, settings: Bound<PyAny>) -> PyResult<String> {
+    let reason = end_reason.parse().map_err(exception)?;
+    Ok(with_keywords(&iterfilt::support::why_no_imfs(reason, &self::settings(&settings)?)))
+}
