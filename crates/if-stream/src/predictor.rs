@@ -62,11 +62,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn weights_on_the_past_foretell_a_fast_and_a_slow_tone() {
+    fn weights_on_the_past_foretell_each_tone_as_far_as_its_rate_sees() {
         let (fast, slow) = (|t: f64| (t / 1.3).sin(), |t: f64| (t / 300.0).sin());
-        let past: Vec<f64> = (-19_999..=0).map(f64::from).map(|t| fast(t) + slow(t)).collect();
+        let middle = |t: f64| (t / 12.0).sin();
+        let past: Vec<f64> = (-19_999..=0).map(f64::from).map(|t| fast(t) + middle(t) + slow(t)).collect();
         let predictor = Predictor::fitted(&past, 1e-10, 2000);
-        for (step, expected) in [(40, fast(40.0) + slow(40.0)), (1500, slow(1500.0))] {
+        for (step, expected) in [
+            (40, fast(40.0) + middle(40.0) + slow(40.0)),
+            (415, middle(415.0) + slow(415.0)),
+            (1500, middle(1500.0) + slow(1500.0)),
+        ] {
             let mut future = vec![0.0; 2000];
             future[step - 1] = 1.0;
             let found: f64 =

@@ -208,3 +208,11 @@ fn a_guide_that_is_a_little_off_is_brought_into_step() {
     assert_recovers(result.row(0), &third, 1e-3);
     assert_recovers(result.row(1), &first, 1e-3);
 }
+
+#[test]
+fn curves_replay_on_their_own_length_only_unless_there_are_none() {
+    let (engine, other) = (if_fft::FftEngine::new(), signal(0, 300, 2));
+    let replay = |first: &[f64]| engine.decompose(&other, &given(&fft(first, &Settings::adaptive())));
+    assert!(replay(&signal(0, 400, 1)).is_ok());
+    assert!(replay(&chirp(400, 0.1, 0.2)).unwrap_err().to_string().contains("found in, 400"));
+}

@@ -59,6 +59,11 @@ fn two_tones_that_wander_together() {
 }
 
 #[test]
+fn a_clean_wander_is_followed_closely_once_no_line_is_missing() {
+    assert_found(&[wave(1.0, |t| 20.0 * t + 1.5 * (TAU * t).sin())], &noise(0.0), 2e-5);
+}
+
+#[test]
 fn three_chirps_that_cross() {
     let chirp = |amplitude: f64, from: f64, rise: f64| wave(amplitude, |t| from * t + rise * t * t);
     let parts = [chirp(0.8, 400.0, -150.0), chirp(1.0, 40.0, 170.0), chirp(0.6, 130.0, 15.0)];
@@ -76,6 +81,9 @@ fn a_vibrato_across_a_chirp() {
 fn two_tones_that_jump_together() {
     let jump = |t: f64| t + 1.6 * (t - 0.45).max(0.0);
     assert_found(&[wave(1.0, |t| 90.0 * jump(t)), wave(1.0, |t| 31.0 * jump(t))], &noise(0.0), 0.03);
+    // With so few cycles, neither jump can be placed without the other.
+    let jump = |t: f64| t + 1.7 * (t - 0.55).max(0.0);
+    assert_found(&[wave(1.0, |t| 45.0 * jump(t)), wave(0.7, |t| 16.0 * jump(t))], &noise(0.0), 0.03);
 }
 
 #[test]
@@ -119,6 +127,22 @@ fn the_harmonics_of_a_sweep_in_noise() {
     let run_up = |t: f64| 28.0 * t + 50.0 * t * t + 4.0 * (TAU * 1.5 * t).sin() / TAU;
     let parts = [wave(0.15, |t| 3.0 * run_up(t)), wave(0.6, |t| 2.0 * run_up(t)), wave(1.0, run_up)];
     assert_found(&parts, &noise(0.3), noise_in_fit(0.3, 0.15, 60.0));
+}
+
+#[test]
+fn a_harmonic_too_faint_for_a_ridge_is_found_from_its_fundamental() {
+    let run_up = |t: f64| 28.0 * t + 50.0 * t * t + 4.0 * (TAU * 1.5 * t).sin() / TAU;
+    let parts = [wave(0.08, |t| 3.0 * run_up(t)), wave(0.12, |t| 2.0 * run_up(t)), wave(1.0, run_up)];
+    assert_found(&parts, &noise(0.25), noise_in_fit(0.25, 0.08, 30.0));
+}
+
+#[test]
+fn chirps_that_cross_slowly_in_noise_do_not_turn_back() {
+    for rise in [50.0, 60.0, 70.0] {
+        let parts =
+            [wave(1.0, |t| (105.0 + 2.0 * rise) * t - rise * t * t), wave(1.0, |t| 100.0 * t + rise * t * t)];
+        assert_found(&parts, &noise(0.3), noise_in_fit(0.3, 1.0, 40.0));
+    }
 }
 
 #[test]

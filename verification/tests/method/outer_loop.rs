@@ -137,3 +137,9 @@ fn an_observer_can_cancel_between_imfs_and_within_slow_ones() {
     let endless = Settings::paper().with_stop_rules([StopRule::Fixed(1_000_000_000)]);
     assert!(cancelled(engines[1].as_ref(), &endless, |progress| progress.steps == 50));
 }
+
+#[test]
+fn without_imfs_the_trend_is_the_signal_to_the_bit() {
+    let rising: Vec<f64> = (0..300).map(|t| 0.1 * f64::from(t).powf(1.5)).collect();
+    assert_eq!(fft(&rising, &Settings::default()).into_values(), rising);
+}

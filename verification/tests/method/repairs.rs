@@ -85,14 +85,17 @@ fn tones_go_on_through_gaps_of_every_length() {
 
 #[test]
 fn uneven_times_go_onto_the_grid_across_its_blocks() {
+    // Too many tones for a model to carry them far beyond a block.
+    let tones =
+        |t: f64| (0..40).map(f64::from).map(|k| (t * (0.1 + 0.047 * k) + k * k).sin()).sum::<f64>() / 4.0;
     let jitter = signal(0, 5000, 7);
     let times = (0..5000).map(|index| index as f64 + 0.4 * jitter[index]);
     let points: Vec<_> =
-        times.filter(|time| !(2999.5..3009.5).contains(time)).map(|t| (t, two_tones(t))).collect();
-    let (mut found, known) = (onto_grid(&points, 5000), sampled(5000, two_tones));
+        times.filter(|time| !(2999.5..3009.5).contains(time)).map(|t| (t, tones(t))).collect();
+    let (found, known) = (onto_grid(&points, 5000), sampled(5000, tones));
     assert!(found[3001..3009].iter().all(|value| value.is_nan()));
-    found[3000..3010].copy_from_slice(&known[3000..3010]);
-    assert_within(&found[30..4970], &known[30..4970], 5e-4);
+    assert_within(&found[30..2970], &known[30..2970], 3e-3);
+    assert_within(&found[3040..4970], &known[3040..4970], 3e-3);
 }
 
 /// Three blocks of 7000 samples, or of 7000 differences.
@@ -135,6 +138,14 @@ fn jumps_are_found_and_measured_wherever_the_blocks_end() {
         assert_eq!(find_jumps(&signal), starts);
         assert_within(&jump_sizes(&signal, &starts, &[]), &sizes, 0.03);
     }
+}
+
+#[test]
+fn a_jump_is_a_tenth_of_the_swing_at_least_and_may_take_two_steps() {
+    let shifts = [(1000.0, 0.12), (2000.0, 0.4), (3000.0, 1.0), (3001.0, 0.5)];
+    let level = |t: f64| shifts.iter().map(|&(start, size)| size * f64::from(t >= start)).sum::<f64>();
+    let signal = mix(1.0, &sampled(4000, |t| (t / 30.0).sin() + level(t)), 0.001, &gaussian(4000, 5));
+    assert_eq!(find_jumps(&signal), [2000, 3000, 3001]);
 }
 
 #[test]

@@ -218,7 +218,8 @@ fn a_saved_state_does_not_grow_and_a_damaged_one_is_refused() {
 
 #[test]
 fn a_model_of_a_clean_history_does_not_magnify_the_first_noise() {
-    let clean = mix(1.0, &mix(1.0, &tone(3100, 93.0), 1.0, &tone(3100, 61.0)), 1.0, &tone(3100, 17.0));
+    let tones = |t: f64| (0..12).map(f64::from).map(|k| (t / (9.0 + 3.0 * k) + k).sin()).sum();
+    let clean: Vec<f64> = (0..3100).map(f64::from).map(tones).collect();
     let settings = Settings::default().with_bands(&[0.025, 0.01]).unwrap();
     let stream = Stream::new(&if_fft::FftEngine::new(), &[&clean[..3000]], &settings, 0).unwrap();
     let mut nudged = clean[3000..].to_vec();
@@ -227,4 +228,14 @@ fn a_model_of_a_clean_history_does_not_magnify_the_first_noise() {
     // The predicted part of a kernel has a norm of at most 5, and its known part of at most 1.
     let gain = distance(&rows[2], &others[2]) / 1e-3;
     assert!(gain < 6.0, "{gain}");
+}
+
+#[test]
+fn a_history_longer_than_the_lookahead_is_fitted_before_the_first_push() {
+    let settings = Settings::default().with_bands(&[0.1]).unwrap();
+    for (samples, is_fitted) in [(50, false), (51, true)] {
+        let stream =
+            Stream::new(&if_fft::FftEngine::new(), &[&signal(2, samples, 1)], &settings, 50).unwrap();
+        assert_eq!(serde_json::to_value(&stream).unwrap()["channels"][0]["predictors"].is_array(), is_fitted);
+    }
 }

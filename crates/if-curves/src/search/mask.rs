@@ -66,3 +66,19 @@ fn envelope_spectrum(line: &Line) -> Vec<f64> {
     let scale = samples as f64 / (2 * steps).pow(2) as f64;
     period[..steps].iter().map(|bin| scale * bin.norm_sqr()).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::draft::Draft;
+    use super::super::stage::Stage;
+    use super::*;
+
+    #[test]
+    fn a_sharp_filter_gets_the_longest_mask_that_passes_the_envelope() {
+        let swell = |t: f64| 1.0 + 0.5 * (std::f64::consts::TAU * t / 200.0).sin();
+        let (turns, amplitudes) = (0..4001).map(f64::from).map(|t| (0.1 * t, swell(t))).unzip();
+        let line = Line::from(Draft { start: 0, turns, amplitudes }.shape(80, Stage::Bold.freedom(1e-6)));
+        let masks = Masks::new(&|cycles| cycles.iter().map(|&own| f64::from(own < 1.0)).collect());
+        assert!((200.0 / STEP..200.0).contains(&masks.best(&line, 0.01)));
+    }
+}

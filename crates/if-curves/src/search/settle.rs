@@ -207,3 +207,28 @@ impl Model<'_> {
         true
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::draft::Draft;
+    use super::super::frames::plans;
+    use super::super::model::Outline;
+    use super::*;
+
+    #[test]
+    fn the_halves_of_a_chirp_become_one_line() {
+        let turns: Vec<f64> = (0..2000).map(f64::from).map(|t| 0.05 * t + 1e-5 * t * t).collect();
+        let signal: Vec<f64> = turns.iter().map(|turns| (std::f64::consts::TAU * turns).cos()).collect();
+        let whole = Draft { start: 0, turns, amplitudes: vec![1.0; 2000] };
+        let shapes =
+            [0..1000, 1000..2000].map(|half| whole.part(half).shape(1, Stage::Bold.freedom(1e-6))).into();
+        let mut model = Model::new(&signal, Outline { shapes, ..Outline::empty(2000) });
+        model
+            .settle(
+                Stage::Cautious,
+                &Tools { plans: plans(2000), extrema: |_, _| Vec::new(), checkpoint: &|_| Ok(()) },
+            )
+            .unwrap();
+        assert!(model.lines.len() == 1 && model.misfit() < 1e-6);
+    }
+}

@@ -183,3 +183,25 @@ fn the_engine_is_asked_what_the_job_will_cost() {
             .is_empty()
     );
 }
+
+#[test]
+fn a_marker_is_seen_anywhere_among_the_samples() {
+    for (index, marker) in [(0, -9999.0), (301, -9999.0), (598, 9999.0)] {
+        let mut signal = tones(1.0);
+        signal[index] = marker;
+        let record = Samples::new([&signal]).check().unwrap();
+        assert_eq!(
+            (record.problems()[0].kind(), record.problems()[0].places()),
+            (iterfilt::ProblemKind::Marker, &[iterfilt::Place::Index(index)][..])
+        );
+    }
+}
+
+#[test]
+fn every_jump_goes_to_the_trend() {
+    let level = |index: usize| 3.0 * f64::from(index >= 200) + 5.0 * f64::from(index >= 400);
+    let signal: Vec<f64> = (0..600).map(|index| (index as f64).sin() + level(index)).collect();
+    let record = Samples::new([&signal]).with_jumps(vec![200, 400]).check().unwrap();
+    let result = Job::default().decompose(&record).unwrap().into_channels().remove(0);
+    assert!(result.trend().iter().enumerate().all(|(index, trend)| (trend - level(index)).abs() < 0.01));
+}

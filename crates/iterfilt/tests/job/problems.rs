@@ -74,9 +74,9 @@ fn a_problem_with_a_file_has_its_kind_value_line_and_remedy() {
         match (kind, error) {
             (Marker | UnevenTime, None) | (Ambiguous | NoMatch | BadOption, Some(Error::Usage(_))) => {}
             (NotANumber | Gap | Infinite | NotATime | Empty | Unsupported, Some(Error::Data(words))) => {
+                let Place::Input(path) = &problem.places()[0] else { panic!("{problem}") };
                 assert!(
-                    matches!(problem.places()[0], Place::Input(_))
-                        && words.ends_with(&problem.remedy().to_string())
+                    words.starts_with(&format!("{path}: ")) && words.ends_with(&problem.remedy().to_string())
                 );
             }
             other => panic!("{other:?}"),
