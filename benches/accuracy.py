@@ -3,6 +3,7 @@
 from importlib.metadata import version
 
 import following
+import natural
 import numpy as np
 import repairs
 import signals
@@ -111,6 +112,7 @@ def main() -> None:
     crop_test()
     joint_rules()
     separation_map()
+    natural.main()
     following.main()
     repairs.main()
 

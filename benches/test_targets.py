@@ -5,6 +5,7 @@ import dirt
 import fields
 import numpy as np
 import pytest
+import rhythms
 import signals
 import sweeps
 from numpy.testing import assert_allclose
@@ -80,6 +81,14 @@ def test_the_seven_signals_in_noise():
 def test_following_costs_little_on_steady_signals(family):
     member = signals.mixture(family)
     assert adaptive_error(member) <= 2 * member.error(iterfilt.decompose(member.samples).rows)
+
+
+def test_random_rhythms_beat_the_wiener_filter_and_seldom_lose_to_the_default():
+    draws = [rhythms.draw(*pair, np.random.default_rng([7, *pair])) for pair in np.ndindex(4, 5)]
+    errors = np.maximum([adaptive_error(drawn.mixture) for drawn in draws], 1e-3)
+    wiener = np.maximum([drawn.mixture.error(drawn.wiener(30)) for drawn in draws], 1e-3)
+    default = np.array([drawn.mixture.error(iterfilt.decompose(drawn.mixture.samples).rows) for drawn in draws])
+    assert signals.geometric_mean(errors / wiener) <= 0.85 and (errors > 1.2 * default + 0.01).sum() <= 1
 
 
 @pytest.mark.parametrize("exponent", [0, 1, 2])

@@ -61,12 +61,32 @@ impl Separation {
         }
     }
 
-    /// The largest amplitude that the fit gives to a stretch.
-    pub(crate) fn largest_amplitude(&self) -> f64 {
-        let largest = |[cos, sin]: &[Spline; 2]| {
-            cos.values().into_iter().zip(sin.values()).map(|(a, b)| a * a + b * b).fold(0.0, f64::max)
+    /// The largest sum, at one sample, of the squared amplitudes that the fit gives to the stretches.
+    pub(crate) fn peak_power(&self) -> f64 {
+        let mut sums = vec![0.0; self.residual.len()];
+        for spline in self.fitted.iter().flatten().flatten() {
+            sums[spline.basis.span()]
+                .iter_mut()
+                .zip(spline.values())
+                .for_each(|(sum, value)| *sum += value * value);
+        }
+        sums.into_iter().fold(0.0, f64::max)
+    }
+
+    /// What the fit gives to each row, at every sample.
+    pub(crate) fn fitted_rows(&self, curves: &Curves) -> Vec<Vec<f64>> {
+        let row = |(stretches, fitted): (&Vec<Stretch>, &Vec<[Spline; 2]>)| {
+            let mut row = vec![0.0; curves.samples];
+            for (Stretch { phase, .. }, fitted) in stretches.iter().zip(fitted) {
+                let Carrier { cos, sin, .. } = Carrier::new(phase.values());
+                for (fitted, wave) in fitted.iter().zip([cos, sin]) {
+                    let own = row[phase.basis.span()].iter_mut().zip(fitted.values()).zip(wave);
+                    own.for_each(|((sum, value), wave)| *sum += value * wave);
+                }
+            }
+            row
         };
-        self.fitted.iter().flatten().map(largest).fold(0.0, f64::max).sqrt()
+        curves.rows.iter().zip(&self.fitted).map(row).collect()
     }
 
     /// Writes row `index`, with `smooth` as the filter.

@@ -40,8 +40,26 @@ pub(crate) struct Piece {
 }
 
 impl Basis {
+    /// Without the inner knots that would make a piece shorter than this.
+    pub(crate) fn thinned(&self, shortest: usize) -> Self {
+        let (mut knots, end) = (vec![self.knots[0]], self.span().end);
+        for &knot in &self.knots[1..self.knots.len() - 1] {
+            if knot - knots[knots.len() - 1] >= shortest && end - knot >= shortest {
+                knots.push(knot);
+            }
+        }
+        knots.push(end);
+        Self { knots, degree: self.degree }
+    }
+
     pub fn polynomial(degree: usize, span: &Range<usize>) -> Self {
         Self { degree, knots: vec![span.start, span.end] }
+    }
+
+    /// Over a whole record, with pieces of about this length.
+    pub fn even(degree: usize, samples: usize, piece: f64) -> Self {
+        let pieces = ((samples as f64 / piece).round() as usize).clamp(1, (samples / 2).max(1));
+        Self { degree, knots: (0..=pieces).map(|knot| knot * samples / pieces).collect() }
     }
 
     pub fn span(&self) -> Range<usize> {

@@ -39,6 +39,8 @@ mod _native {
 
     #[pymodule_export]
     const NOISE_LEVEL: f64 = iterfilt::analysis::support::LEVEL;
+    #[pymodule_export]
+    const NOTHING_FOLLOWED: &str = iterfilt::support::NOTHING_FOLLOWED;
 
     #[pymodule_init]
     fn init(_module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -68,3 +68,9 @@ def test_a_sweep_on_a_linear_axis():
 def test_the_default_names_the_preset_when_it_cuts_a_sweep(signal):
     assert 'preset="adaptive"' in repr(decompose(FIRST + THIRD))
     assert "adaptive" not in repr(decompose(signal))
+
+
+def test_the_summary_says_when_nothing_is_followed():
+    noise = np.random.default_rng(0).standard_normal(500)
+    assert "Nothing stood out" in repr(decompose(noise, preset="adaptive"))
+    assert "Nothing" not in repr(decompose(noise)) + repr(decompose(FIRST, preset="adaptive"))

@@ -105,7 +105,7 @@ pub mod support {
     #[cfg(feature = "text")]
     pub use crate::file::line_reader;
     pub use crate::overrides::Overrides;
-    pub use crate::remarks::{sweep_advice, why_no_imfs};
+    pub use crate::remarks::{NOTHING_FOLLOWED, sweep_advice, why_no_imfs};
     pub use crate::replay::{curves_from_json, curves_to_json};
     pub use crate::run::OwnedRun;
 }

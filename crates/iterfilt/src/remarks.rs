@@ -36,6 +36,9 @@ pub fn sweep_advice([first, last]: [usize; 2]) -> Problem {
     Problem::new(ProblemKind::CutSweep, fault, phrase!["to keep it whole, use ", word("preset", "adaptive")])
 }
 
+/// For a search that has found no curve.
+pub const NOTHING_FOLLOWED: &str = "Nothing stood out enough to be followed, so fixed filters made all rows.";
+
 /// Names the orders whose rows will be zero.
 pub(crate) fn silence_warning(settings: &Settings) -> Option<Problem> {
     let CurveRule::Guided(guide) = &settings.curve_rule else { return None };

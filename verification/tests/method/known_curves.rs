@@ -164,3 +164,33 @@ fn nothing_in_white_noise_or_a_random_walk() {
         (0..8).for_each(|seed| assert_found(&[], &signal(kind, 700, seed), 0.0));
     }
 }
+
+/// Tones of random amplitudes and phases at `count` frequencies from `lowest` on, of variance 1/2 together.
+fn random_band(lowest: f64, count: usize, seed: u64) -> Vec<f64> {
+    let sizes = gaussian(2 * count, seed);
+    let tone = |t: f64, rank: usize| {
+        let (sin, cos) = (TAU * (lowest + 0.7 * rank as f64) * t).sin_cos();
+        sizes[2 * rank] * cos + sizes[2 * rank + 1] * sin
+    };
+    part(|t| (0..count).map(|rank| tone(t, rank)).sum::<f64>() / (2.0 * count as f64).sqrt())
+}
+
+#[test]
+fn random_bands_in_noise_are_a_row_each() {
+    let parts = [random_band(300.0, 80, 1), random_band(80.0, 25, 2)];
+    // The wider has 56 bins of two numbers each.
+    assert_found(&parts, &noise(0.2), 2.0 * noise_in_fit(0.2, 1.0, 112.0));
+}
+
+#[test]
+fn a_steady_tone_just_beside_a_random_band_has_its_own_row() {
+    for seed in 1..4 {
+        let parts = [wave(0.8, |t| 46.3 * t), random_band(36.0, 8, seed)];
+        assert_found(&parts, &noise(0.3), 0.25);
+    }
+}
+
+#[test]
+fn noise_that_ends_below_nyquist_is_not_followed() {
+    assert_found(&[], &mix(1.0, &random_band(1.0, 1700, 3), 1.0, &noise(0.001)), 0.0);
+}

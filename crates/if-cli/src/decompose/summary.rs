@@ -1,8 +1,8 @@
 //! The table on standard output.
 
 use iterfilt::report::{ChannelReport, Gap, Size};
-use iterfilt::support::{input_name, sweep_advice, why_no_imfs};
-use iterfilt::{EndReason, Record, Report, Settings};
+use iterfilt::support::{NOTHING_FOLLOWED, input_name, sweep_advice, why_no_imfs};
+use iterfilt::{CurveRule, EndReason, Record, Report, Settings, StopReason};
 
 use crate::flags::with_flags;
 use crate::terminal::{number, plain, shortened, step, table};
@@ -81,6 +81,11 @@ fn channel_text(channel: &ChannelReport, settings: &Settings, period: &str) -> S
     }
     text += &format!("\n{}", table(&rows, &[rows[0].len() - 1]));
 
+    let has_searched = matches!(settings.curve_rule, CurveRule::Search | CurveRule::Waveforms);
+    if has_searched && channel.imfs.first().is_some_and(|first| first.imf.stop_reason != StopReason::Followed)
+    {
+        text += &format!("{NOTHING_FOLLOWED}\n");
+    }
     text.extend(channel.cut_sweep.map(|imfs| with_flags(&sweep_advice(imfs)) + "\n"));
     if let Some(summed) = channel.summed.as_ref().filter(|summed| !summed.is_empty()) {
         text += &format!("sum = {}\n", summed.join(" + "));

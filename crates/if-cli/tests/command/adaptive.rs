@@ -87,3 +87,12 @@ fn a_stored_report_of_format_2_replays_to_its_stored_rows() {
     );
     folder.fails("decompose sweeps.txt --replay bad.json", 1, "damaged");
 }
+
+#[test]
+fn the_summary_says_when_nothing_is_followed() {
+    let folder = run_up();
+    folder.write_table("slow.csv", "t,x", |t| vec![(TAU * t / times().last().unwrap() * 2.2).sin()]);
+    assert!(folder.succeeds("decompose slow.csv --preset adaptive").contains("Nothing stood out"));
+    assert!(!folder.succeeds("decompose slow.csv").contains("Nothing"));
+    assert!(!folder.succeeds("decompose run.csv -c level --preset adaptive").contains("Nothing"));
+}

@@ -12,6 +12,9 @@ const REACH: f64 = 8.0;
 /// The band that passes reaches at most this share of the line's frequency to each side.
 const WIDEST: f64 = 0.6;
 
+/// In lengths of the oscillation. Such a mask leaves a steady envelope.
+pub(super) const LONGEST: f64 = 3.0;
+
 /// Each mask that is tried is this many times as long as the last.
 const STEP: f64 = 1.12;
 
@@ -20,30 +23,51 @@ const POINTS_PER_PIECE: usize = 16;
 
 pub(super) struct Masks {
     passed: Vec<f64>,
+    /// How far to each side a sharp filter would reach that passed as much noise, in cycles per mask length.
+    band: f64,
 }
 
 impl Masks {
     pub fn new(passed: &dyn Fn(&[f64]) -> Vec<f64>) -> Self {
         let frequencies: Vec<f64> =
             (0..(REACH * RESOLUTION) as u32).map(|point| f64::from(point) / RESOLUTION).collect();
-        Self { passed: passed(&frequencies) }
+        let passed = passed(&frequencies);
+        Self { band: passed.iter().map(|share| share * share).sum::<f64>() / RESOLUTION, passed }
+    }
+
+    /// The share that passes at this distance from the curve, in cycles per mask length.
+    pub fn passed(&self, cycles: f64) -> f64 {
+        self.passed.get((cycles.abs() * RESOLUTION).round() as usize).copied().unwrap_or(0.0)
+    }
+
+    /// Of the band that passes, in cycles per sample.
+    pub fn half_width(&self, mask_length: f64) -> f64 {
+        self.band / mask_length
+    }
+
+    pub fn shortest(&self, frequency: f64) -> f64 {
+        (self.band / (WIDEST * frequency)).max(4.0)
+    }
+
+    /// The least risk, and its mask, for an oscillation of this frequency that lasts so many samples.
+    pub fn least_risky(&self, frequency: f64, samples: usize, risk: &dyn Fn(f64) -> f64) -> (f64, f64) {
+        let shortest = self.shortest(frequency).min(samples as f64).ceil();
+        let masks = std::iter::successors(Some(shortest), |mask| Some((mask * STEP).ceil()));
+        let risks = masks.take_while(|&mask| mask <= LONGEST * samples as f64).map(|mask| (risk(mask), mask));
+        risks.min_by(|a, b| a.0.total_cmp(&b.0)).expect("the shortest is tried")
     }
 
     /// The length whose loss of the envelope, plus the noise of this variance that it passes, is least.
     pub fn best(&self, line: &Line, noise: f64) -> f64 {
         let (samples, energies) = (line.span().len() as f64, envelope_spectrum(line));
-        let band = self.passed.iter().map(|share| share * share).sum::<f64>() / RESOLUTION;
-        let shortest = (band / (WIDEST * line.carrier.cycles().abs() / samples)).max(4.0).min(samples);
         let risk = |mask_length: f64| {
-            let step = RESOLUTION * mask_length / (2.0 * samples);
             let lost = |(bin, energy): (usize, &f64)| {
-                energy * (1.0 - self.passed.get((bin as f64 * step).round() as usize).unwrap_or(&0.0)).powi(2)
+                energy * (1.0 - self.passed(bin as f64 * mask_length / (2.0 * samples))).powi(2)
             };
-            energies.iter().enumerate().map(lost).sum::<f64>() + noise * 4.0 * band * samples / mask_length
+            energies.iter().enumerate().map(lost).sum::<f64>()
+                + noise * 4.0 * samples * self.half_width(mask_length)
         };
-        let masks = std::iter::successors(Some(shortest.ceil()), |mask| Some((mask * STEP).ceil()));
-        let risks = masks.take_while(|&mask| mask <= 3.0 * samples).map(|mask| (risk(mask), mask));
-        risks.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(samples, |(_, mask)| mask)
+        self.least_risky(line.carrier.cycles().abs() / samples, line.span().len(), &risk).1
     }
 }
 

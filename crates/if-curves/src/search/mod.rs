@@ -3,21 +3,25 @@
 //! The signal is modelled as a baseline and some *lines*, each an amplitude times the cosine of a
 //! phase, and all of them splines. Lines are sketched from extrema, ridges or harmonics, and added
 //! one at a time while they stand out of the noise. After each, all are fitted together, and their
-//! knots and ends are chosen anew.
+//! knots and ends are chosen anew. Then the lines are [judged](judge) against random [bands](band).
 
 mod alignment;
 mod background;
+mod band;
 mod baseline;
 mod candidate;
+mod damping;
 mod discovery;
 mod draft;
 mod edges;
 mod frames;
 mod harmonics;
+mod judge;
 mod line;
 mod mask;
 mod model;
 mod observed;
+mod profile;
 mod redraw;
 mod repair;
 mod ridge;
@@ -25,21 +29,28 @@ mod rows;
 mod seams;
 mod settle;
 mod sketch;
+mod spectrum;
 mod stage;
 
 use background::Background;
+use band::Band;
 use discovery::{Tools, best_model};
 use if_numerics::dot;
-use line::Shape;
+use line::{Line, Shape};
 use mask::Masks;
 use model::{Model, Outline};
+use profile::Profile;
 
 use crate::curves::{Curves, MOST_AT_ONCE, Stretch};
 use crate::spline::{Basis, SHORTEST_SPAN};
-use crate::{Guide, Result, Separation};
+use crate::{Guide, Result};
 
-/// The damping starts here, and rises tenfold until no amplitude exceeds the signal's swing.
-const LEAST_DAMPING: f64 = 1e-6;
+/// Of its mask. The filter keeps an envelope's end values and spreads them over a mask, so these must not be
+/// decided by a shorter piece. Chosen on sawtooth waves and an ECG.
+const SHORTEST_PIECE: f64 = 0.15;
+
+/// Under bands, a piece of the baseline lasts this many of the slowest cycles.
+const BASELINE_CYCLES: f64 = 3.0;
 
 /// How to search.
 pub struct Search<'a> {
@@ -63,7 +74,7 @@ pub struct Search<'a> {
 struct Known {
     shape: Shape,
     /// In the channel where it is strongest.
-    profile: rows::Profile,
+    profile: Profile,
     mask_length: f64,
 }
 
@@ -77,7 +88,8 @@ impl Search<'_> {
         let samples = channels[0].len();
         let (mut baseline, mut known) = (Basis::polynomial(0, &(0..samples)), Vec::<Known>::new());
         let guided = self.guide.map_or(&[][..], |guide| &guide.phases);
-        let (mut swings, mut locked) = (Vec::new(), Vec::new());
+        let (mut swings, mut locked, mut bands) = (Vec::new(), Vec::new(), Vec::<Band>::new());
+        let mut alike = Vec::new();
         if samples >= SHORTEST_SPAN {
             let tools =
                 Tools { plans: frames::plans(samples), extrema: self.extrema, checkpoint: self.checkpoint };
@@ -96,19 +108,49 @@ impl Search<'_> {
                     let background = tools.background(&model.residual);
                     locked.extend(harmonics::complete(&mut model, &background, MOST_AT_ONCE));
                 }
+                let is_open = |&line: &usize| {
+                    !model.lines[line].is_held()
+                        && locked.iter().all(|pair: &(usize, usize)| pair.0 != line && pair.1 != line)
+                };
+                let verdict = judge::judge(&model, (0..model.lines.len()).filter(is_open).collect(), &masks);
+                alike.extend(verdict.alike);
+                for line in (0..model.lines.len()).rev().filter(|&line| !verdict.is_kept[line]) {
+                    model.remove(line);
+                    locked
+                        .iter_mut()
+                        .chain(&mut alike)
+                        .flat_map(|pair| [&mut pair.0, &mut pair.1])
+                        .for_each(|other| *other -= usize::from(*other > line));
+                }
+                band::gather(&mut bands, verdict.bands, &masks);
                 if model.baseline.basis.size() > baseline.size() {
                     baseline = model.baseline.basis.clone();
                 }
-                swings.extend((!model.lines.is_empty()).then(|| (channel, model.swing())));
+                swings.push((channel, model.swing()));
                 learn(&mut known, &model, &tools, &masks);
             }
+        }
+        bands.sort_by(|a, b| b.energy.total_cmp(&a.energy));
+        for band in bands.iter().take(MOST_AT_ONCE.saturating_sub(known.len())) {
+            let line = Line::from(band.shape(samples));
+            known.push(Known {
+                profile: Profile::of(&line),
+                shape: line.shape,
+                mask_length: band.mask_length,
+            });
+        }
+        if !bands.is_empty() {
+            // A band's envelope is so supple that it would take in what a stiff baseline leaves, at the record's ends.
+            let slowest = known.iter().map(|line| line.profile.least_frequency()).fold(1.0, f64::min);
+            let supple = Basis::even(3, samples, BASELINE_CYCLES / slowest);
+            baseline = if supple.size() > baseline.size() { supple } else { baseline };
         }
         let profiles: Vec<_> = known.iter().map(|line| &line.profile).collect();
         let stretch = |index: usize| {
             let Known { shape, mask_length, .. } = &known[index];
             Stretch {
                 phase: shape.phase.clone(),
-                envelope: shape.amplitude.basis.clone(),
+                envelope: shape.amplitude.basis.thinned((SHORTEST_PIECE * mask_length) as usize),
                 mask_length: *mask_length,
             }
         };
@@ -116,17 +158,13 @@ impl Search<'_> {
             &profiles,
             &guided.iter().map(Vec::len).collect::<Vec<_>>(),
             &locked,
+            &alike,
             self.most_rows,
         );
         let rows = rows.into_iter().map(|row| row.into_iter().map(stretch).collect()).collect();
         let mut curves = Curves { samples, steps: self.steps, baseline, damping: 0.0, rows };
         for (channel, swing) in swings {
-            while curves.damping < 1.0
-                && Separation::new(&curves, standardised(channel)).largest_amplitude() > swing
-            {
-                (self.checkpoint)(known.len())?;
-                curves.damping = (10.0 * curves.damping).clamp(LEAST_DAMPING, 1.0);
-            }
+            damping::raise(&mut curves, &standardised(channel), swing, &|| (self.checkpoint)(known.len()))?;
         }
         Ok(curves)
     }
@@ -140,7 +178,7 @@ fn learn(known: &mut Vec<Known>, model: &Model, tools: &Tools, masks: &Masks) {
     let background = tools.background(&model.residual);
     for (index, line) in model.lines.iter().enumerate() {
         let mask_length = masks.best(line, model.noise(line, Some(&background)));
-        let new = Known { shape: line.shape.clone(), profile: rows::Profile::of(line), mask_length };
+        let new = Known { shape: line.shape.clone(), profile: Profile::of(line), mask_length };
         let Some(old) = known.get_mut(index) else {
             known.push(new);
             continue;

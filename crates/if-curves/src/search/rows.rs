@@ -1,102 +1,47 @@
 //! Which lines are one oscillation, and so share a row.
 
-use std::ops::Range;
-
-use super::line::Line;
+use super::profile::{FLAW, Profile, SAME_PACE};
 use super::seams::MEET_WITHIN;
-use crate::knots::even_places;
-
-const POINTS: usize = 512;
-
-/// An oscillation that starts again does so within this share of its frequency.
-const SAME_PACE: f64 = 0.1;
 
 /// Sidebands are within this share of their carrier's frequency, and under this share of its energy.
 const SIDEBAND: (f64, f64) = (0.25, 0.5);
 
-/// Under this share of a line's energy, another is a flaw in its fit if it keeps within [`SAME_PACE`]
-/// of it or, beside a sudden start or stop, within this share.
-const FLAW: (f64, f64) = (2e-3, 0.5);
+/// A faint line is a flaw in another's fit if it keeps within [`SAME_PACE`] of it or, beside a sudden start or stop,
+/// within this share.
+const BESIDE: f64 = 0.5;
 
 /// A guide may be off by this share of its frequency.
 pub(super) const GUIDE_ERROR: f64 = 0.06;
 
-/// A line at a few places.
-pub(super) struct Profile {
-    span: Range<usize>,
-    frequencies: Vec<f64>,
-    powers: Vec<f64>,
-    pub energy: f64,
-}
-
-impl Profile {
-    pub fn of(line: &Line) -> Self {
-        let places = even_places(&line.span(), POINTS);
-        let at_places = |value: &dyn Fn(usize) -> f64| places.iter().map(|&place| value(place)).collect();
-        let frequencies = at_places(&|place| line.frequency_at(place).abs());
-        Self {
-            span: line.span(),
-            frequencies,
-            powers: at_places(&|place| line.amplitude_at(place).powi(2)),
-            energy: line.energy(),
-        }
-    }
-
-    fn frequency_at(&self, sample: usize) -> Option<f64> {
-        let last = self.frequencies.len() - 1;
-        let place = sample.checked_sub(self.span.start).filter(|_| sample < self.span.end)? as f64
-            * last as f64
-            / (self.span.len() - 1) as f64;
-        let (before, after) =
-            (self.frequencies[place as usize], self.frequencies[(place as usize + 1).min(last)]);
-        Some(before + (after - before) * place.fract())
-    }
-
-    /// The mean of what is known at a sample and the frequency there, weighted by power.
-    fn mean(&self, value: impl Fn(usize, f64) -> f64) -> f64 {
-        let points = even_places(&self.span, POINTS).into_iter().zip(&self.frequencies).zip(&self.powers);
-        let total: f64 = points.map(|((place, &frequency), power)| power * value(place, frequency)).sum();
-        total / self.powers.iter().sum::<f64>().max(f64::MIN_POSITIVE)
-    }
-
-    fn mean_frequency(&self) -> f64 {
-        self.mean(|_, frequency| frequency)
-    }
-
-    /// The share of its energy that is within `width(frequency)` of `other`.
-    fn share_near(&self, other: &Self, width: impl Fn(f64) -> f64) -> f64 {
-        self.mean(|place, own| {
-            f64::from(other.frequency_at(place).is_some_and(|theirs| (own - theirs).abs() < width(theirs)))
-        })
-    }
-
-    /// Whether it keeps too close to `other` to beat with it.
-    fn runs_along(&self, other: &Self) -> bool {
-        self.share_near(other, |_| 1.0 / self.span.len().min(other.span.len()) as f64) > 0.5
-    }
-
-    /// Near its beginning and near its end. At the very ends, a fit may have run wild.
-    fn end_frequencies(&self) -> [f64; 2] {
-        let cycles = self.mean_frequency() * self.span.len() as f64;
-        let inwards = (self.frequencies.len() as f64 * (MEET_WITHIN / cycles).min(0.3)) as usize;
-        [self.frequencies[inwards], self.frequencies[self.frequencies.len() - 1 - inwards]]
-    }
-}
-
 /// The lines of each row, the strongest first. The first lines are those of the guide's orders,
 /// which have `guided` many each, and come first. Then come the strongest of the others, from fast to slow.
-/// The pairs that are `locked` share a row.
+/// The pairs that are `locked` share a row, and a harmonic joins no other. Those that are `alike` share one
+/// unless two of its lines would then sound together.
 pub(super) fn grouped(
     lines: &[&Profile],
     guided: &[usize],
     locked: &[(usize, usize)],
+    alike: &[(usize, usize)],
     most_rows: usize,
 ) -> Vec<Vec<usize>> {
     let mut labels: Vec<usize> =
         guided.iter().enumerate().flat_map(|(order, &count)| vec![order; count]).collect();
     let held = labels.len();
     labels.extend((0..lines.len() - held).map(|line| guided.len() + line));
-    for (one, other) in kin(lines, held).into_iter().chain(locked.iter().copied()) {
+    let sure = kin(lines, held)
+        .into_iter()
+        .filter(|pair| locked.iter().all(|harmonic| harmonic.0 != pair.0))
+        .chain(locked.iter().copied())
+        .map(|pair| (pair, true));
+    for ((one, other), is_sure) in sure.chain(alike.iter().map(|&pair| (pair, false))) {
+        let row_of = |line: usize| {
+            let label = labels[line];
+            lines.iter().zip(&labels).filter(move |own| *own.1 == label).map(|own| *own.0)
+        };
+
+        if !is_sure && row_of(one).any(|a| row_of(other).any(|b| a.is_apart_from(b) && b.is_apart_from(a))) {
+            continue;
+        }
         let (kept, lost) = (labels[one].min(labels[other]), labels[one].max(labels[other]));
         // Two orders never share a row.
         labels
@@ -127,15 +72,16 @@ fn kin(lines: &[&Profile], held: usize) -> Vec<(usize, usize)> {
         for (other, main) in lines.iter().enumerate().filter(|&(other, _)| other != one) {
             let keeps_within = |share: f64| line.share_near(main, |frequency| share * frequency) > 0.8;
             let is_burst = lines.iter().any(|longer| longer.span.len() > main.span.len());
-            let is_beside = is_burst && line.share_near(main, |frequency| FLAW.1 * frequency) > 0.5;
-            let is_flaw = line.energy < FLAW.0 * main.energy && (is_beside || keeps_within(SAME_PACE));
+            let is_beside = is_burst && line.share_near(main, |frequency| BESIDE * frequency) > 0.5;
+            let is_flaw = line.energy < FLAW * main.energy && (is_beside || keeps_within(SAME_PACE));
             let was_meant = other < held && main.energy < 0.1 * line.energy && keeps_within(GUIDE_ERROR);
             let has_mirror = || {
                 lines.iter().enumerate().any(|(third, mirror)| {
                     third != one && third != other && are_sidebands(line, mirror, main)
                 })
             };
-            if line.runs_along(main) || is_flaw || was_meant || keeps_within(SIDEBAND.0) && has_mirror() {
+            let is_part = (line.energy <= main.energy || other < held) && line.runs_along(main);
+            if is_part || is_flaw || was_meant || keeps_within(SIDEBAND.0) && has_mirror() {
                 pairs.push((one, other));
             }
         }

@@ -7,6 +7,7 @@ from ._signals import Signals
 
 VERSION: str
 NOISE_LEVEL: float
+NOTHING_FOLLOWED: str
 
 def decompose(
     data: tuple[Signals, dict[str, Any], float | None],

@@ -313,4 +313,6 @@ class Decomposition:
         elif self.settings.preset == "default" and not self.stored_curves:
             advice = _native.sweep_advice(self._real_imfs())
             lines += [advice] if advice else []
+        elif self.settings.preset == "adaptive" and "followed" not in self.stop_reasons:
+            lines.append(_native.NOTHING_FOLLOWED)
         return "\n".join(lines)

@@ -1,0 +1,92 @@
+"""The accuracy suite's tables for random rhythms and real records. `benches/run natural` prints them alone."""
+
+import astropy_iers_data
+import numpy as np
+import rhythms
+import scipy.signal
+from following import METHODS
+from output import print_table
+from records import real_records
+from signals import Floats, Mixture, geometric_mean
+
+import iterfilt
+
+DRAWS = 5
+YEAR = 365.25
+NAMES = ["adaptive", "default", "EMD-signal", "vmdpy", "band-pass"]
+
+
+def band_pass(member: Mixture) -> Floats:
+    """Butterworth's, forwards and backwards, told the band that holds 98% of each oscillation, and a tenth more."""
+
+    def row(oscillation: Floats) -> Floats:
+        shares = np.cumsum(np.abs(np.fft.rfft(np.hanning(len(oscillation)) * oscillation)) ** 2)
+        edges = np.searchsorted(shares / shares[-1], [0.01, 0.99]) * [0.9, 1.1] / len(oscillation)
+        sections = scipy.signal.butter(4, np.clip(edges, 1e-4, 0.499), "bandpass", fs=1, output="sos")
+        return np.asarray(scipy.signal.sosfiltfilt(sections, member.samples))
+
+    return np.array([row(oscillation) for oscillation in member.oscillations])
+
+
+def errors(member: Mixture) -> list[float]:
+    return [member.error((METHODS | {"band-pass": band_pass})[name](member)) for name in NAMES]
+
+
+def families() -> None:
+    def scores(kind: int, noise: int, seed: int) -> list[float]:
+        drawn = rhythms.draw(kind, noise, np.random.default_rng([24, kind, noise, seed]))
+        return [*errors(drawn.mixture), drawn.mixture.error(drawn.wiener())]
+
+    def cells(own: Floats) -> list[str]:
+        own = np.maximum(own.reshape(-1, own.shape[-1]), 1e-3)
+        means = (f"{geometric_mean(column):.2g}" for column in own.T)
+        return [*means, f"{own[:, 0].max():.2g}", f"{(own[:, 0] > 1.2 * own[:, 1] + 0.01).sum()} of {len(own)}"]
+
+    shape = (len(rhythms.KINDS), len(rhythms.NOISES), DRAWS)
+    table = np.reshape([scores(*index) for index in np.ndindex(shape)], (*shape, -1))
+    rows = [[name, *cells(own)] for name, own in zip(rhythms.KINDS, table, strict=True)]
+    rows += [[name, *cells(table[:, noise])] for noise, name in enumerate(rhythms.NOISES)]
+    headings = ["draws", *NAMES, "Wiener", "adaptive's worst", "misses"]
+    print_table("Random rhythms: geometric mean error", headings, [*rows, ["all", *cells(table)]])
+
+
+def fitted(record: Floats, *groups: list[float]) -> Mixture:
+    """The record, with the least-squares waves of each group of periods, which are fitted beside a cubic."""
+    t = np.arange(len(record))
+    waves = [np.array([wave(2 * np.pi * t / p) for p in group for wave in (np.cos, np.sin)]) for group in groups]
+    weights = np.linalg.lstsq(np.vstack([*waves, np.vander(t / len(t), 4).T]).T, record)[0]
+    parts = np.split(weights, np.cumsum([len(own) for own in waves]))
+    return Mixture(record, [part @ own for part, own in zip(parts, waves, strict=False)])
+
+
+def real() -> None:
+    records, earth = real_records(), np.loadtxt(astropy_iers_data.IERS_B_FILE)
+    members = {
+        "polar motion, x, daily: the year": fitted(earth[:, 5], [YEAR]),
+        "polar motion, y, every 10 days: the year": fitted(earth[::10, 6], [YEAR / 10]),
+        "length of day from 2000: fortnightly tides": fitted(earth[earth[:, 0] >= 2000, 12], [13.66079, 13.63339]),
+        "length of day from 2000: the monthly tide": fitted(earth[earth[:, 0] >= 2000, 12], [27.55455]),
+        "Mauna Loa CO2, weekly: year and half-year": fitted(records["Mauna Loa CO2, weekly"], [YEAR / 7], [YEAR / 14]),
+        "Pacific sea temperature, monthly: the year": fitted(records["Pacific sea temperature, monthly"], [12]),
+    }
+    rows = ([name, *(f"{error:.2g}" for error in errors(member))] for name, member in members.items())
+    print_table("Real records: error", ["record: answer", *NAMES], rows)
+
+    def has_both(record: Floats, days: int) -> bool:
+        result = iterfilt.decompose(record, preset="adaptive")
+        periods = result.mean_periods[np.sort(np.argsort(result.amplitudes)[-2:])] * days
+        return bool(np.allclose(periods, [YEAR, 433], rtol=0.02))
+
+    starts, paces = range(1962, 2002, 5), (2, 7, 30)
+    variants = [(axis, year, days) for axis in (5, 6) for year in starts for days in paces]
+    missed = [own for own in variants if not has_both(earth[earth[:, 0] >= own[1], own[0]][:: own[2]], own[2])]
+    print(f"\nPolar motion gives 365 and 433 days in {len(variants) - len(missed)} of {len(variants)}; not in {missed}")
+
+
+def main() -> None:
+    real()
+    families()
+
+
+if __name__ == "__main__":
+    main()
