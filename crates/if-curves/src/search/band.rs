@@ -45,13 +45,6 @@ pub(super) struct Band {
     noise: Vec<(usize, f64)>,
 }
 
-/// A band as a steady tone and a narrower band beside it.
-pub(super) struct Split {
-    /// In nats.
-    pub saving: f64,
-    parts: [Band; 2],
-}
-
 /// Finds the bands in a part of a signal, with masks that keep the other parts out.
 pub(super) struct Bands<'a> {
     pub cells: &'a Cells,
@@ -70,14 +63,13 @@ impl Bands<'_> {
     /// Those that are not negligible, split where that saves.
     pub fn worth_a_row(&self, part: &[f64]) -> Vec<Band> {
         let least = NEGLIGIBLE * dot(self.whole, self.whole) / 2.0;
-        let split =
-            |band: Band| self.split(&band, part).map_or_else(|| vec![band], |split| split.parts.into());
+        let split = |band: Band| self.split(&band, part).map_or_else(|| vec![band], Vec::from);
         self.all(part).into_iter().filter(|band| band.energy > least).flat_map(split).collect()
     }
 
-    /// With a tone at one of its two highest peaks, if that is the shorter account and each part is clear of the other.
-    /// A valley of a few bins is too narrow for the staircase to show.
-    pub fn split(&self, band: &Band, part: &[f64]) -> Option<Split> {
+    /// A steady tone at one of its two highest peaks and a narrower band, if that is the shorter account and each
+    /// is clear of the other. A valley of a few bins is too narrow for the staircase to show.
+    pub fn split(&self, band: &Band, part: &[f64]) -> Option<[Band; 2]> {
         let floor = NEGLIGIBLE * band.energy / part.len() as f64;
         let before = self.cells.staircase(part, floor);
         let split_at = |peak: usize| {
@@ -94,10 +86,10 @@ impl Bands<'_> {
             let [beside] = beside.try_into().ok()?;
             let tone = self.all(&tone).into_iter().max_by(|a, b| a.energy.total_cmp(&b.energy))?;
             let parts = [Band { mask_length: LONGEST * part.len() as f64, ..tone }, beside];
-            parts.iter().all(|own| own.risk < CLEAR * own.energy).then_some(Split { saving, parts })
+            parts.iter().all(|own| own.risk < CLEAR * own.energy).then_some((saving, parts))
         };
         let peaks = band.peaks(&before.measured);
-        peaks.into_iter().take(2).filter_map(split_at).max_by(|a, b| a.saving.total_cmp(&b.saving))
+        peaks.into_iter().take(2).filter_map(split_at).max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
     }
 
     fn of(

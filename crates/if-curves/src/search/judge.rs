@@ -108,10 +108,8 @@ impl Court<'_> {
         if let Some(band) = bands.iter().find(holds_all).filter(|_| !group.iter().enumerate().any(are_apart))
         {
             let within: Vec<usize> = group.iter().copied().filter(|&line| share(line, band) > 0.5).collect();
-            let saving = self.saving(&within);
-            let is_riskier = band.risk.max(0.0) + NEGLIGIBLE * band.energy < self.risk(&within, band);
-            if saving < 0.0 && is_riskier
-                || self.bands.split(band, &unexplained).is_some_and(|split| split.saving > saving)
+            let is_riskier = || band.risk.max(0.0) + NEGLIGIBLE * band.energy < self.risk(&within, band);
+            if self.saving(&within) < 0.0 && (is_riskier() || self.bands.split(band, &unexplained).is_some())
             {
                 self.give_up(&within);
                 return Vec::new();

@@ -79,12 +79,17 @@ impl Cells {
         self.frequencies.partition_point(|&own| own < frequency).min(self.bins.len() - 1)
     }
 
-    /// The mean periodogram in each.
-    pub fn powers(&self, signal: &[f64]) -> Vec<f64> {
+    fn tapered_spectrum(&self, signal: &[f64]) -> Vec<Complex64> {
         let mut tapered: Vec<f64> =
             signal.iter().zip(&self.taper).map(|(sample, weight)| sample * weight).collect();
         let mut spectrum = self.transform.make_output_vec();
         self.transform.process(&mut tapered, &mut spectrum).expect("the buffers come from the plan");
+        spectrum
+    }
+
+    /// The mean periodogram in each.
+    pub fn powers(&self, signal: &[f64]) -> Vec<f64> {
+        let spectrum = self.tapered_spectrum(signal);
         let mean = |ends: &[usize]| {
             spectrum[ends[0]..ends[1]].iter().map(|bin| bin.norm_sqr()).sum::<f64>()
                 / (ends[1] - ends[0]) as f64
@@ -105,7 +110,11 @@ impl Cells {
                 .map(|bin| (amplitude(bin).norm_sqr(), bin));
             sizes.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(from, |best| best.1)
         };
-        let rough = highest(self.edges[cell] as f64 - 0.5, 0.25, 4 * self.bins[cell] as usize);
+        let spectrum = self.tapered_spectrum(signal);
+        let size = |bin: &usize| spectrum[*bin].norm_sqr();
+        let peak =
+            (self.edges[cell]..self.edges[cell + 1]).max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or(0);
+        let rough = highest(peak as f64 - 0.5, 0.25, 4);
         let bin = highest(rough - 0.25, 1.0 / 32.0, 16);
         let (first, step) = (amplitude(bin) * 2.0 / signal.len() as f64, turn(bin));
         std::iter::successors(Some(first), |wave| Some(wave * step))
