@@ -75,7 +75,7 @@ class Draw:
         """The best fixed filter for each oscillation, told the mean spectra of many other draws."""
         random, samples = np.random.default_rng(0), self.mixture.samples
         taper = np.hanning(len(samples))
-        spectra = sum(np.abs(np.fft.rfft(taper * self.again(random))) ** 2 for _ in range(draws))
+        spectra = np.sum([np.abs(np.fft.rfft(taper * self.again(random))) ** 2 for _ in range(draws)], axis=0)
         # Without this line, the jump from the end of a drifting record to its start would reach every band.
         ends = np.linspace(samples[:50].mean(), samples[-50:].mean(), len(samples))
         return np.fft.irfft(spectra[:-1] / spectra.sum(axis=0) * np.fft.rfft(samples - ends), len(samples))
