@@ -26,7 +26,8 @@ pub struct Imf {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum EndReason {
-    /// The remainder has fewer than [`Settings::min_extrema`](crate::Settings::min_extrema) extrema.
+    /// The remainder has fewer than [`Settings::min_extrema`](crate::Settings::min_extrema) extrema or,
+    /// under the gap rule, is mostly too slow to have so many.
     FewExtrema,
     /// There are [`Settings::max_imfs`](crate::Settings::max_imfs) IMFs; the trend still oscillates.
     MaxImfs,

@@ -1,6 +1,6 @@
 //! Whether a signal is one oscillation: from wave to wave, its period and its swing change little.
 //!
-//! A sweep is one, however wide its band. Two tones are not, because they beat; nor is noise.
+//! A sweep is one, however wide its band, and it may fade in and out at any pace. Two tones are not, because they beat; nor is noise.
 
 use std::f64::consts::PI;
 
@@ -14,6 +14,9 @@ const MOST_CHANGE: f64 = 1.284;
 /// A sweep may start from almost nothing, so its period may also change by this times its share of
 /// the way to the nearer end.
 const SLOW_START: f64 = 0.6;
+
+/// An oscillation sweeps if its periods differ by this factor.
+const SWEEPS: f64 = 1.3;
 
 /// A slow remainder is looked at on about this many samples to a half wave.
 const SAMPLES_PER_TURN: usize = 16;
@@ -35,6 +38,31 @@ pub(crate) struct Periods {
     pub longest: f64,
 }
 
+/// What the swing may do beside changing little.
+#[derive(Clone, Copy)]
+enum Fade {
+    /// It has only risen, and may rise at any pace.
+    In,
+    /// It may fall at any pace, but then for good.
+    Between,
+    Out,
+    Never,
+}
+
+impl Fade {
+    /// `None` if the swing may not do that.
+    fn after(self, rises: bool, is_slight: bool) -> Option<Self> {
+        match (self, rises, is_slight) {
+            (Self::In, true, _) | (Self::Between | Self::Never, _, true) | (Self::Out, false, _) => {
+                Some(self)
+            }
+            (Self::In, false, true) => Some(Self::Between),
+            (Self::In | Self::Between, false, false) => Some(Self::Out),
+            _ => None,
+        }
+    }
+}
+
 impl Periods {
     /// Of a signal with this many `extrema`, if it is one oscillation.
     pub fn of(
@@ -48,7 +76,7 @@ impl Periods {
             let place = move |index: usize| if is_backwards { samples - 1 - index } else { start + index };
             let sample = |index: usize| sample(place(index * stride));
             let (range, found) =
-                Self::along((samples - start).div_ceil(stride), sample, hysteresis, most_turns)?;
+                Self::along((samples - start).div_ceil(stride), sample, hysteresis, most_turns, Fade::In)?;
             Some((
                 Self { shortest: range.shortest * stride as f64, longest: range.longest * stride as f64 },
                 found,
@@ -71,6 +99,7 @@ impl Periods {
         sample: impl Fn(usize) -> f64 + Copy,
         hysteresis: f64,
         most_turns: usize,
+        mut fade: Fade,
     ) -> Option<(Self, usize)> {
         let (mut found, mut peaks, mut latest) = (0, Vec::with_capacity(3), None);
         let (mut range, mut all) = (None::<Self>, turns(len, sample, hysteresis).take(most_turns).peekable());
@@ -92,10 +121,9 @@ impl Periods {
             let (period, swing) = (end - start, f64::abs(first - 2.0 * middle + last));
             let is_near = |a: f64, b: f64, most: f64| a < most * b && b < most * a;
             let most_slowing = MOST_CHANGE + SLOW_START * period / f64::min(end, len as f64 - start);
-            if let Some((last_period, last_swing)) = latest.replace((period, swing))
-                && !(is_near(last_period, period, most_slowing) && is_near(last_swing, swing, MOST_CHANGE))
-            {
-                return None;
+            if let Some((last_period, last_swing)) = latest.replace((period, swing)) {
+                is_near(last_period, period, most_slowing).then_some(())?;
+                fade = fade.after(swing > last_swing, is_near(last_swing, swing, MOST_CHANGE))?;
             }
             let this = Self { shortest: period, longest: period };
             range = Some(range.map_or(this, |range| range.with(this)));
@@ -103,16 +131,21 @@ impl Periods {
         Some((range?, found))
     }
 
+    pub fn sweep(self) -> bool {
+        self.longest > SWEEPS * self.shortest
+    }
+
     fn with(self, other: Self) -> Self {
         Self { shortest: self.shortest.min(other.shortest), longest: self.longest.max(other.longest) }
     }
 }
 
-/// Whether the first and the last few waves of `signal` are those of one oscillation.
+/// Whether the first and the last few waves of `signal` are those of one oscillation that does not fade.
+/// Reports replay through this, so it must not change.
 pub(crate) fn has_regular_ends(signal: &[f64], hysteresis: f64) -> bool {
     let (len, turns) = (signal.len(), TURNS_PER_STRETCH);
-    Periods::along(len, |index| signal[index], hysteresis, turns).is_some()
-        && Periods::along(len, |index| signal[len - 1 - index], hysteresis, turns).is_some()
+    Periods::along(len, |index| signal[index], hysteresis, turns, Fade::Never).is_some()
+        && Periods::along(len, |index| signal[len - 1 - index], hysteresis, turns, Fade::Never).is_some()
 }
 
 /// The position and the height of an extremum, between samples.

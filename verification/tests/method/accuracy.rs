@@ -84,6 +84,48 @@ fn a_lone_sweep_is_one_imf() {
 }
 
 #[test]
+fn a_lone_sweep_is_one_imf_when_it_fades_in_and_out() {
+    let mut draw = draws(5);
+    for _ in 0..20 {
+        let (samples, from, phase) = (draw(2000.0..20_000.0) as usize, draw(10.0..40.0), draw(0.0..TAU));
+        let (rise, ramp) = (from * draw(1.0..4.0), draw(0.05..0.5));
+        let tapers: [&dyn Fn(f64) -> f64; 2] =
+            [&|t| 1.0 - wave(0.5 * (t.min(1.0 - t) / ramp).min(1.0), 0.0), &|t| {
+                (-((t - 0.5) / 0.2).powi(2)).exp()
+            }];
+        for taper in tapers {
+            assert_recovered(samples, &[&|t| taper(t) * wave(from * t + rise * t * t, phase)], |_| 0.0, 0.01);
+        }
+    }
+}
+
+#[test]
+fn close_tones_part_at_any_sampling_rate() {
+    let mut draw = draws(6);
+    for _ in 0..40 {
+        let (samples, phase) = (draw(6.3..10.0).exp() as usize, draw(0.0..TAU));
+        assert_recovered(
+            samples,
+            &[&|t| wave(64.8 * t, phase), &|t| 1.3 * wave(54.7 * t, 1.0)],
+            |_| 0.0,
+            0.12,
+        );
+    }
+}
+
+#[test]
+fn the_bend_of_a_rough_trend_stays_in_the_trend() {
+    for seed in 0..20 {
+        let mut walk = gaussian(2000, seed);
+        (1..2000).for_each(|i| walk[i] += 0.98 * walk[i - 1]);
+        let bend = sampled(2000, |t| 24.0 * (t - 0.5).powi(2));
+        let signal = mix(1.0, &mix(1.0, &bend, 0.05, &walk), 3.5, &tone(2000, 43.7));
+        let error = distance(fft(&signal, &Settings::default()).trend(), &bend) / norm(&bend);
+        assert!(error < 0.2, "{error} for seed {seed}");
+    }
+}
+
+#[test]
 fn a_wave_of_few_cycles_is_one_imf() {
     let mut draw = draws(2);
     for _ in 0..100 {
@@ -162,7 +204,8 @@ fn a_spike_hides_nothing_and_does_not_reach_the_far_end() {
         let mut spiked = tones.clone();
         spiked[3900] += height;
         let result = fft(&spiked, &Settings::default().with_max_imfs(4));
-        assert_eq!(result.imfs().len(), 4);
+        // A mask of two periods reaches the slower tone.
+        assert!(result.imfs().last().unwrap().mask_length > 2.0 * 4000.0 / 83.0);
     }
     let mut spiked = tones.clone();
     spiked[3990] += 5000.0;

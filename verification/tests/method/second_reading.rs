@@ -59,7 +59,7 @@ fn every_boundary_and_rule_past_the_first_chunk() {
 #[test]
 fn the_default_on_trends_sweeps_few_cycles_and_spikes() {
     let engine = FftEngine::new();
-    let kinds: [fn(f64) -> f64; 8] = [
+    let kinds: [fn(f64) -> f64; 11] = [
         |t| (7.0 * t).exp() + (250.0 * t).sin() + (44.0 * t).cos(),
         |t| 300.0 * (t + 0.05).ln() + (250.0 * t).sin(),
         |t| 4.0 * t * t + (100.0 * t + 600.0 * t * t).sin(),
@@ -68,6 +68,9 @@ fn the_default_on_trends_sweeps_few_cycles_and_spikes() {
         |t| (250.0 * t).sin() + (44.0 * t).cos() + 5000.0 * f64::from(t == 0.5),
         |t| (12.0 * (t - 0.4)).tanh(),
         |t| (-3.0 * t).exp() * (60.0 * t).sin(),
+        |t| (3.1 * t).sin().powi(2) * (90.0 * t + 300.0 * t * t).sin(),
+        |t| (431.0 * t).sin() + (365.0 * t).cos(),
+        |t| (500.0 * t).sin() + 0.2 * (31.0 * t).cos().powi(3) + (4.0 * t - 2.0).abs(),
     ];
     for (kind, samples) in
         kinds.iter().flat_map(|kind| [(kind, 700), (kind, 9000)]).chain([(&kinds[0], 70_000)])

@@ -60,8 +60,10 @@ impl MaskChooser {
         };
         let proposed = proposed.max(2.0);
         let mask_length = if proposed > previous { proposed } else { (11.0 * previous / 10.0).ceil() };
-        let cut = self.gaps.as_mut().and_then(|gaps| gaps.find(settings, channels, previous, mask_length));
-        let choice = cut.unwrap_or(Choice { mask_length, steps: None });
+        let choice = match &mut self.gaps {
+            Some(gaps) => gaps.find(settings, channels, previous, mask_length)?,
+            None => Choice { mask_length, steps: None },
+        };
         if choice.mask_length > longest_mask(channels[0].period) {
             return Break(EndReason::MaskLimit);
         }

@@ -133,8 +133,8 @@ fn choose(signal: &[f64]) -> Option<Curve> {
     let oscillations = range(&less(&means, &flexible.means));
     let is_dominant = range(&bend(&flexible)) > range_about(&flexible, signal);
     let ends = [signal.to_vec(), signal.iter().rev().copied().collect()];
-    let is_sweep =
-        !flexible.is_explained && ends.iter().all(|end| waves(end, 1e-3 * range(signal), 16).is_some());
+    let is_sweep = !flexible.is_explained
+        && ends.iter().all(|end| waves(end, 1e-3 * range(signal), 16, false).is_some());
     if !(is_dominant || is_sweep || flexible.is_explained || range(&bend(&flexible)) >= oscillations) {
         return None;
     }

@@ -11,12 +11,12 @@ pub fn periods(signal: &[f64], hysteresis: f64) -> Option<(f64, f64)> {
     let thinned = |start: usize| signal[start..].iter().step_by(stride).copied().collect::<Vec<f64>>();
     let mut found = Vec::new();
     if count <= 192 {
-        found = waves(&thinned(0), hysteresis, usize::MAX)?;
+        found = waves(&thinned(0), hysteresis, usize::MAX, true)?;
         (extrema(&thinned(0), hysteresis).len() + 2 >= count).then_some(())?;
     } else {
         let backwards: Vec<f64> = signal.iter().rev().step_by(stride).copied().collect();
         for stretch in (0..11).map(|i| thinned(i * (n / 11))).chain([backwards]) {
-            found.extend(waves(&stretch, hysteresis, 16)?);
+            found.extend(waves(&stretch, hysteresis, 16, true)?);
         }
     }
     found.sort_by(f64::total_cmp);
@@ -24,7 +24,7 @@ pub fn periods(signal: &[f64], hysteresis: f64) -> Option<(f64, f64)> {
 }
 
 /// The periods among the first `most` extrema, if each wave is like the one before.
-pub fn waves(signal: &[f64], hysteresis: f64, most: usize) -> Option<Vec<f64>> {
+pub fn waves(signal: &[f64], hysteresis: f64, most: usize, may_fade: bool) -> Option<Vec<f64>> {
     let turns: Vec<usize> = extrema(signal, hysteresis).into_iter().take(most).collect();
     let peak = |index: usize| {
         let turn = turns[index];
@@ -56,10 +56,15 @@ pub fn waves(signal: &[f64], hysteresis: f64, most: usize) -> Option<Vec<f64>> {
     };
     let waves: Vec<(f64, f64, f64)> = peaks.windows(3).filter_map(wave).collect();
     let ratio = |a: f64, b: f64| if a.min(b) > 0.0 { a.max(b) / a.min(b) } else { f64::INFINITY };
-    let is_alike = |two: &[(f64, f64, f64)]| {
-        ratio(two[0].0, two[1].0) < 1.284 + 0.6 * two[1].0 / two[1].2 && ratio(two[0].1, two[1].1) < 1.284
+    let rising = waves.windows(2).take_while(|two| two[1].1 > two[0].1).count();
+    let falling = waves.windows(2).rev().take_while(|two| two[1].1 <= two[0].1).count();
+    let is_alike = |(index, two): (usize, &[(f64, f64, f64)])| {
+        let fades = may_fade && (index < rising || index + falling + 1 >= waves.len());
+        ratio(two[0].0, two[1].0) < 1.284 + 0.6 * two[1].0 / two[1].2
+            && (fades || ratio(two[0].1, two[1].1) < 1.284)
     };
-    (!waves.is_empty() && waves.windows(2).all(is_alike)).then(|| waves.iter().map(|wave| wave.0).collect())
+    (!waves.is_empty() && waves.windows(2).enumerate().all(is_alike))
+        .then(|| waves.iter().map(|wave| wave.0).collect())
 }
 
 /// Between a sample and the next, by Lanczos's kernel.

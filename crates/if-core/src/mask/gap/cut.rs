@@ -12,10 +12,10 @@ pub(super) const FAINT: f64 = 3e-3;
 /// Overlaps under this are all as good, so that round-off never picks among them.
 pub(super) const CLEAN_ENOUGH: f64 = 1e-5;
 
-/// A mask on the grid and a step count, with the energies that they would give.
+/// A mask, by the place at which its table starts, and a step count, with the energies that they would give.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Cut {
-    pub mask: usize,
+    pub place: usize,
     pub steps: usize,
     pub imf: f64,
     pub remainder: f64,
@@ -38,6 +38,11 @@ pub(super) struct Demands {
 }
 
 impl Demands {
+    #[inline(always)]
+    pub fn are_met(&self, cut: &Cut) -> bool {
+        self.may_be_met((cut.imf, cut.imf), cut.remainder, cut.shared)
+    }
+
     /// By some cut whose IMF is in this range, with no larger a remainder and no less shared.
     #[inline(always)]
     fn may_be_met(&self, (least_imf, most_imf): (f64, f64), remainder: f64, shared: f64) -> bool {
@@ -77,12 +82,46 @@ impl Spectrum {
         }
     }
 
+    pub fn by_place(&self) -> &[f64] {
+        bytemuck::cast_slice(&self.groups)
+    }
+
+    /// For each of a group of places from this one on, the energy in the eighth of an octave about its lower border,
+    /// with that in the eighths above and below.
     #[inline(always)]
-    pub fn cut<S: Simd>(&self, simd: S, mask: usize, shares: &Shares) -> Cut {
-        let empty = self.first.saturating_sub(mask).min(shares.groups.len());
-        let [imf, remainder, shared] = parts(simd, &self.groups[mask + empty..], &shares.groups[empty..]);
-        let slower = self.slower[mask + shares.groups.len()];
-        Cut { mask, steps: shares.steps, imf: imf + self.faster[mask], remainder: remainder + slower, shared }
+    pub fn eighths_about<S: Simd>(&self, simd: S, place: usize) -> [[f64; PLACES_PER_MASK]; 3] {
+        let mut all = [[0.0; PLACES_PER_MASK]; 3];
+        let energies = &self.by_place()[(place + 1).saturating_sub(3 * PLACES_PER_MASK / 2)..];
+        for (eighth, sums) in all.iter_mut().enumerate() {
+            let mut sum = Lanes::<S, PLACES_PER_MASK>::splat(simd, 0.0);
+            for place in 0..PLACES_PER_MASK {
+                sum = sum + Lanes::load(simd, &energies[eighth * PLACES_PER_MASK + place..]);
+            }
+            sum.store(sums);
+        }
+        all
+    }
+
+    /// Whether most of the energy lies from this place on.
+    pub fn is_mostly_from(&self, place: usize) -> bool {
+        place + PLACES_PER_MASK < self.by_place().len() && self.energy_from(place) > 0.5 * self.slower[0]
+    }
+
+    #[inline(always)]
+    fn energy_from(&self, place: usize) -> f64 {
+        let group = place / PLACES_PER_MASK;
+        self.slower[group + 1] + self.groups[group].0[place % PLACES_PER_MASK..].iter().sum::<f64>()
+    }
+
+    #[inline(always)]
+    pub fn cut<S: Simd>(&self, simd: S, place: usize, shares: &Shares) -> Cut {
+        let (mask, count) = (place / PLACES_PER_MASK, shares.groups.len());
+        let empty = self.first.saturating_sub(mask + 1).min(count);
+        let [imf, remainder, shared] =
+            parts(simd, &self.by_place()[place + empty * PLACES_PER_MASK..], &shares.groups[empty..]);
+        let faster = self.faster[mask] + self.groups[mask].0[..place % PLACES_PER_MASK].iter().sum::<f64>();
+        let slower = self.energy_from(place + count * PLACES_PER_MASK);
+        Cut { place, steps: shares.steps, imf: imf + faster, remainder: remainder + slower, shared }
     }
 
     /// The cut, if it meets the demands. Most are ruled out by bounds, from cheap to tight: the energy
@@ -110,23 +149,25 @@ impl Spectrum {
         if !demands.may_be_met((least_imf, most_imf + imf), most_remainder + remainder, shared) {
             return None;
         }
-        let [imf, remainder, shared] =
-            parts(simd, &self.groups[edge..][..EDGE], &shares.groups[shares.edge_start..][..EDGE]);
+        let [imf, remainder, shared] = parts(
+            simd,
+            &self.by_place()[edge * PLACES_PER_MASK..],
+            &shares.groups[shares.edge_start..][..EDGE],
+        );
         if !demands.may_be_met((least_imf + imf, most_imf + imf), most_remainder + remainder, shared) {
             return None;
         }
-        let cut = self.cut(simd, mask, shares);
-        demands.may_be_met((cut.imf, cut.imf), cut.remainder, cut.shared).then_some(cut)
+        Some(self.cut(simd, mask * PLACES_PER_MASK, shares)).filter(|cut| demands.are_met(cut))
     }
 }
 
 /// The sums of the energies times T², (1 − T)² and their product.
 #[inline(always)]
-fn parts<S: Simd>(simd: S, energies: &[Group], shares: &[Group]) -> [f64; 3] {
+fn parts<S: Simd>(simd: S, energies: &[f64], shares: &[Group]) -> [f64; 3] {
     let zero = Lanes::<S, PLACES_PER_MASK>::splat(simd, 0.0);
     let (mut imf, mut remainder, mut shared) = (zero, zero, zero);
-    for (energy, share) in energies.iter().zip(shares) {
-        let (energy, share) = (Lanes::load(simd, &energy.0), Lanes::load(simd, &share.0));
+    for (energy, share) in energies.as_chunks::<PLACES_PER_MASK>().0.iter().zip(shares) {
+        let (energy, share) = (Lanes::load(simd, energy), Lanes::load(simd, &share.0));
         let (kept, left) = (energy * (share * share), Lanes::splat(simd, 1.0) - share);
         imf = imf + kept;
         remainder = remainder + energy * (left * left);

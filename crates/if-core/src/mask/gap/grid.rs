@@ -24,7 +24,7 @@ pub(super) fn frequency(place: f64) -> f64 {
     (TOP_OCTAVE as f64 - place / PLACES_PER_OCTAVE as f64).exp2()
 }
 
-fn place(period: f64) -> f64 {
+pub(super) fn place(period: f64) -> f64 {
     (period.log2() + TOP_OCTAVE as f64) * PLACES_PER_OCTAVE as f64
 }
 
@@ -33,9 +33,14 @@ pub(super) fn place_under(mask: usize, period: f64) -> usize {
     ((place(period).round() - (mask * PLACES_PER_MASK) as f64) as usize).min(TABLE - 1)
 }
 
-/// To two decimals, so that it can be typed and is the same on every machine.
+/// Of the mask whose table starts at this place. To two decimals, so that it can be typed and is the same on every
+/// machine.
+pub(super) fn length_at(place: usize) -> f64 {
+    ((place as f64 / PLACES_PER_OCTAVE as f64).exp2() * 100.0).round() / 100.0
+}
+
 pub(super) fn mask_length(mask: usize) -> f64 {
-    ((mask as f64 / MASKS_PER_OCTAVE as f64).exp2() * 100.0).round() / 100.0
+    length_at(mask * PLACES_PER_MASK)
 }
 
 pub(super) fn masks_between(shortest: f64, longest: f64) -> Range<usize> {
@@ -96,7 +101,7 @@ impl Bands {
 
     /// The bands' energies by place, with room for the tables of this many masks.
     pub fn on_grid(&self, energies: &[f64], masks: usize) -> Vec<Group> {
-        let len = (self.borders[0] as usize + 2).max(masks * PLACES_PER_MASK + TABLE);
+        let len = (self.borders[0] as usize + 2).max((masks + 2) * PLACES_PER_MASK + TABLE);
         let mut groups = vec![Group::default(); len.div_ceil(PLACES_PER_MASK)];
         let grid: &mut [f64] = bytemuck::cast_slice_mut(&mut groups);
         for (border, energy) in self.borders.windows(2).zip(energies) {

@@ -10,24 +10,23 @@
 
 mod cut;
 mod grid;
+mod search;
 mod shares;
 
+use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::Arc;
 
-use cut::{CLEAN_ENOUGH, Cut, Demands, FAINT, Spectrum};
-use grid::{Bands, mask_length, masks_between};
-use pulp::{Arch, Simd, WithSimd};
-use shares::{Shares, Tables};
+use cut::{FAINT, Spectrum};
+use grid::{Bands, length_at, masks_between};
+use pulp::Arch;
+use search::Search;
+use shares::Tables;
 
 use super::joint::{pooled_periods, pooled_spectrum};
-use crate::Settings;
 use crate::channel::Channel;
 use crate::gaps::LEAST_GROWTH;
-use crate::oscillation::Periods;
 use crate::outer_loop::Choice;
-
-/// The largest overlap that counts as a gap. From 0.15, modulated tones lose their sidebands.
-const CLEAN: f64 = 0.1;
+use crate::{EndReason, Settings};
 
 /// An IMF must be this many times what earlier cuts left in both parts, or it may be just that.
 const ABOVE_LEAKAGE: f64 = 3.0;
@@ -41,20 +40,9 @@ const LONGEST_BELOW_ONE: f64 = 3.0;
 /// Below an oscillation with fewer cycles than this, the spectrum is mostly that of the extension.
 const FEW_CYCLES: f64 = 2.2;
 
-/// An oscillation sweeps if its periods differ by this factor.
-const SWEEPS: f64 = 1.3;
-
-/// A cut splits a sweep unless it keeps all but this share of the slow end, or leaves that of the fast one.
-const SPLIT: f64 = 0.1;
-
-/// A cut that keeps this share of an oscillation keeps it whole.
-const WHOLE: f64 = 0.99;
-
-/// Two cuts go through the same gap if both parts' energies agree within this factor.
-const SAME_GAP: f64 = 1.3;
-
-/// A cut must beat an earlier one by this share, so that round-off never picks.
-const MARGIN: f64 = 1e-6;
+/// Of the record. No longer mask is used on a remainder that is mostly trend, or it would take part of that.
+/// Chosen on 18 real records, for rows that stay when an end is cropped.
+const LONGEST_ON_A_TREND: f64 = 0.5;
 
 pub(super) struct GapFinder {
     nu: f64,
@@ -73,132 +61,44 @@ impl GapFinder {
         Self { nu, bands, tables: Tables::of(settings), leakage: 0.0, follows_sweep: false }
     }
 
-    /// The cut through the highest gap below the `previous` mask's, if there is one.
+    /// The cut through the highest gap below the `previous` mask's, or else the mask `by_extrema`.
     pub fn find(
         &mut self,
         settings: &Settings,
         channels: &[Channel],
         previous: f64,
         by_extrema: f64,
-    ) -> Option<Choice> {
-        let periods = pooled_periods(channels);
+    ) -> ControlFlow<EndReason, Choice> {
+        let (periods, samples) = (pooled_periods(channels), channels[0].signal.len() as f64);
         let below_one = periods.map_or(0.0, |periods| LONGEST_BELOW_ONE * self.nu * periods.longest);
-        let masks = masks_between((LEAST_GROWTH * previous).max(2.0), (LONGEST * by_extrema).max(below_one));
+        let (shortest, longest) = ((LEAST_GROWTH * previous).max(2.0), (LONGEST * by_extrema).max(below_one));
+        let masks = masks_between(shortest, longest);
         let energies = pooled_spectrum(channels, |channel| channel.sifter.band_energies(self.bands.edges()));
+        let spectrum = Spectrum::new(self.bands.on_grid(&energies, masks.end));
+        // Small swings give a trend extrema. Of its own, it has too few even to round up to the least.
+        let trend = grid::place(2.0 * samples / (settings.min_extrema as f64 - 0.5)).round() as usize;
+        let limit = LONGEST_ON_A_TREND * samples;
+        let is_limited = longest > limit && spectrum.is_mostly_from(trend);
         let search = Search {
-            spectrum: Spectrum::new(self.bands.on_grid(&energies, masks.end)),
+            spectrum,
             least_imf: (FAINT * FAINT).max(ABOVE_LEAKAGE * ABOVE_LEAKAGE * self.leakage),
             settings,
             tables: &self.tables,
             is_slow: self.bands.is_extended()
-                && periods
-                    .is_some_and(|periods| FEW_CYCLES * periods.shortest > channels[0].signal.len() as f64),
-            masks,
+                && periods.is_some_and(|periods| FEW_CYCLES * periods.shortest > samples),
+            masks: if is_limited { masks_between(shortest, limit) } else { masks },
             periods,
         };
         let best = Arch::new().dispatch(search);
         self.follows_sweep =
-            best.is_some() && self.bands.is_extended() && periods.as_ref().is_some_and(sweeps);
-        let best = best?;
-        self.leakage = self.leakage.max(best.shared);
-        Some(Choice { mask_length: mask_length(best.mask), steps: Some(best.steps) })
-    }
-}
-
-fn sweeps(periods: &Periods) -> bool {
-    periods.longest > SWEEPS * periods.shortest
-}
-
-struct Search<'a> {
-    settings: &'a Settings,
-    tables: &'a Tables,
-    spectrum: Spectrum,
-    masks: std::ops::Range<usize>,
-    periods: Option<Periods>,
-    /// Whether the oscillation has too few cycles for any gap below it to be real.
-    is_slow: bool,
-    least_imf: f64,
-}
-
-impl WithSimd for Search<'_> {
-    type Output = Option<Cut>;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Option<Cut> {
-        match self.through_highest_gap(simd) {
-            None => self.below_the_oscillation(simd),
-            cut => cut,
-        }
-    }
-}
-
-impl Search<'_> {
-    #[inline(always)]
-    fn through_highest_gap<S: Simd>(&self, simd: S) -> Option<Cut> {
-        let any = Demands {
-            most_overlap: CLEAN,
-            least_imf: self.least_imf,
-            most_imf: f64::INFINITY,
-            least_remainder: 0.0,
-        };
-        let (mut masks, mut first) = (self.masks.clone(), None);
-        while first.is_none() {
-            first = self.cleanest(simd, masks.next()?, &mut { any });
-        }
-        let first = first?;
-        let mut same_gap = Demands {
-            most_overlap: first.overlap() * (1.0 + 2.0 * MARGIN),
-            most_imf: first.imf * SAME_GAP,
-            least_remainder: (first.remainder + FAINT * FAINT) / SAME_GAP - FAINT * FAINT,
-            ..any
-        };
-        let mut best = first;
-        for mask in first.mask..masks.end {
-            best = self.cleanest(simd, mask, &mut same_gap).unwrap_or(best);
-        }
-        Some(best)
-    }
-
-    /// Of this mask's cuts that meet the demands, which are raised to what would beat it.
-    #[inline(always)]
-    fn cleanest<S: Simd>(&self, simd: S, mask: usize, demands: &mut Demands) -> Option<Cut> {
-        let kept_whole = self.periods.filter(|periods| self.is_slow || sweeps(periods));
-        let ends = kept_whole
-            .map(|periods| [periods.shortest, periods.longest].map(|period| grid::place_under(mask, period)));
-        let is_allowed = |shares: &Shares| {
-            ends.is_none_or(|[fast, slow]| {
-                shares.at(fast) <= SPLIT || !self.is_slow && shares.at(slow) >= 1.0 - SPLIT
-            })
-        };
-        let mut best = None;
-        for shares in self.tables.shares(self.settings, mask) {
-            if demands.most_overlap > CLEAN_ENOUGH
-                && is_allowed(shares)
-                && let Some(cut) = self.spectrum.cut_that_meets(simd, demands, mask, shares)
-            {
-                (best, demands.most_overlap) = (Some(cut), cut.overlap() * (1.0 - MARGIN));
+            best.is_some() && self.bands.is_extended() && periods.is_some_and(|periods| periods.sweep());
+        match best {
+            Some(cut) => {
+                self.leakage = self.leakage.max(cut.shared);
+                Continue(Choice { mask_length: length_at(cut.place), steps: Some(cut.steps) })
             }
+            None if is_limited && by_extrema > limit => Break(EndReason::FewExtrema),
+            None => Continue(Choice { mask_length: by_extrema, steps: None }),
         }
-        best
-    }
-
-    /// An oscillation of few cycles has no gap below it. Of the cuts that keep it whole, this leaves least in both parts.
-    #[inline(always)]
-    fn below_the_oscillation<S: Simd>(&self, simd: S) -> Option<Cut> {
-        let (longest, mut best) = (self.periods?.longest, None::<Cut>);
-        for mask in self.masks.clone() {
-            let slowest = grid::place_under(mask, longest);
-            for shares in
-                self.tables.shares(self.settings, mask).iter().filter(|shares| shares.at(slowest) > WHOLE)
-            {
-                let cut = self.spectrum.cut(simd, mask, shares);
-                if cut.imf >= self.least_imf
-                    && best.is_none_or(|best| cut.shared < best.shared * (1.0 - MARGIN))
-                {
-                    best = Some(cut);
-                }
-            }
-        }
-        best
     }
 }

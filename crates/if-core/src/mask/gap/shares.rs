@@ -21,6 +21,8 @@ pub(super) struct Shares {
     pub steps: usize,
     /// From their end on, T is 0.
     pub groups: Vec<Group>,
+    /// The last place at which T is over a half.
+    pub half: usize,
     /// The group at which the edge starts.
     pub edge_start: usize,
     /// In each group of the edge: the most that T² and (1 − T)² are, and the least that their product is.
@@ -35,10 +37,11 @@ pub(super) struct Shares {
 
 impl Shares {
     fn new(steps: usize, all: &[f64]) -> Self {
-        let last_group =
-            |least: f64| all.iter().rposition(|&share| share > least).unwrap_or(0) / PLACES_PER_MASK;
-        let edge_start = last_group(0.5).saturating_sub(EDGE / 2).min(TABLE / PLACES_PER_MASK - EDGE);
-        let count = (last_group(NEGLIGIBLE) + 1).max(edge_start + EDGE);
+        let last = |least: f64| all.iter().rposition(|&share| share > least).unwrap_or(0);
+        let half = last(0.5);
+        let edge_start =
+            (half / PLACES_PER_MASK).saturating_sub(EDGE / 2).min(TABLE / PLACES_PER_MASK - EDGE);
+        let count = (last(NEGLIGIBLE) / PLACES_PER_MASK + 1).max(edge_start + EDGE);
         let groups: Vec<Group> = all.as_chunks().0[..count].iter().copied().map(Group).collect();
         let least_before = all[..edge_start * PLACES_PER_MASK].iter().copied().fold(1.0, f64::min);
         let most_after = all[(edge_start + EDGE) * PLACES_PER_MASK..].iter().copied().fold(0.0, f64::max);
@@ -54,6 +57,7 @@ impl Shares {
             most_left: over_edge(f64::max, |share| (1.0 - share).powi(2)),
             least_shared: over_edge(f64::min, shared),
             groups,
+            half,
             edge_start,
             least_kept_before: least_before.powi(2),
             most_left_before: (1.0 - least_before).powi(2),
