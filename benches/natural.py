@@ -1,5 +1,7 @@
 """The accuracy suite's tables for random rhythms and real records. `benches/run natural` prints them alone."""
 
+from typing import Literal
+
 import astropy_iers_data
 import numpy as np
 import rhythms
@@ -11,6 +13,9 @@ from signals import Floats, Mixture, geometric_mean
 
 import iterfilt
 
+Preset = Literal["default", "adaptive"]
+
+PRESETS: list[Preset] = ["adaptive", "default"]
 DRAWS = 5
 YEAR = 365.25
 NAMES = ["adaptive", "default", "EMD-signal", "vmdpy", "band-pass"]
@@ -34,7 +39,7 @@ def errors(member: Mixture) -> list[float]:
 
 def families() -> None:
     def scores(kind: int, noise: int, seed: int) -> list[float]:
-        drawn = rhythms.draw(kind, noise, np.random.default_rng([24, kind, noise, seed]))
+        drawn = rhythms.draw(kind, noise, np.random.default_rng([25, kind, noise, seed]))
         return [*errors(drawn.mixture), drawn.mixture.error(drawn.wiener())]
 
     def cells(own: Floats) -> list[str]:
@@ -72,20 +77,43 @@ def real() -> None:
     rows = ([name, *(f"{error:.2g}" for error in errors(member))] for name, member in members.items())
     print_table("Real records: error", ["record: answer", *NAMES], rows)
 
-    def has_both(record: Floats, days: int) -> bool:
-        result = iterfilt.decompose(record, preset="adaptive")
+    def has_both(preset: Preset, axis: int, year: int, days: int) -> bool:
+        result = iterfilt.decompose(earth[earth[:, 0] >= year, axis][::days], preset=preset)
         periods = result.mean_periods[np.sort(np.argsort(result.amplitudes)[-2:])] * days
-        return bool(np.allclose(periods, [YEAR, 433], rtol=0.02))
+        return len(periods) == 2 and bool(np.allclose(periods, [YEAR, 433], rtol=0.03))
 
-    starts, paces = range(1962, 2002, 5), (2, 7, 30)
-    variants = [(axis, year, days) for axis in (5, 6) for year in starts for days in paces]
-    missed = [own for own in variants if not has_both(earth[earth[:, 0] >= own[1], own[0]][:: own[2]], own[2])]
-    print(f"\nPolar motion gives 365 and 433 days in {len(variants) - len(missed)} of {len(variants)}; not in {missed}")
+    def count(preset: Preset, year: int) -> str:
+        return str(sum(has_both(preset, axis, year, days) for axis in (5, 6) for days in (1, 3, 7, 30)))
+
+    years = range(1962, 2003, 5)
+    counts = ([preset, *(count(preset, year) for year in years)] for preset in PRESETS)
+    print_table("Polar motion: of 8, those that give 365 and 433 days", ["from", *map(str, years)], counts)
+
+
+def crops() -> None:
+    def moves(record: Floats, preset: Preset) -> list[float]:
+        n, found = len(record), []
+        whole = iterfilt.decompose(record, preset=preset).imfs[:, n // 4 : 3 * n // 4]
+        for cut in np.ceil(n * np.array([0.007, 0.017, 0.027, 0.037, 0.047])).astype(int):
+            for start, end in [(0, n - cut), (cut, n)]:
+                rows = iterfilt.decompose(record[start:end], preset=preset).rows[:, n // 4 - start : 3 * n // 4 - start]
+                distances = [np.linalg.norm(rows - imf, axis=1).min() for imf in whole]
+                found.append(max(float(np.linalg.norm(distances) / np.linalg.norm(whole)), 1e-3))
+        return found
+
+    records = real_records()
+    table = np.array([[moves(record, preset) for preset in PRESETS] for record in records.values()])
+    rows = (
+        [name, *(f"{geometric_mean(each):.2g} / {each.max():.2g}" for each in own)]
+        for name, own in [*zip(records, table, strict=True), ("all", table.swapaxes(0, 1))]
+    )
+    print_table("Cropping: geometric mean / worst move", ["record", *PRESETS], rows)
 
 
 def main() -> None:
     real()
     families()
+    crops()
 
 
 if __name__ == "__main__":

@@ -87,6 +87,49 @@ fn two_tones_that_jump_together() {
 }
 
 #[test]
+fn a_tone_that_jumps_from_few_cycles_is_one_row() {
+    for (paces, at) in [[9.0, 31.0], [31.0, 9.0]]
+        .into_iter()
+        .flat_map(|both| (112..150).step_by(3).map(move |at| (both, at)))
+    {
+        let turns = |i: usize| (paces[0] * i.min(at) as f64 + paces[1] * i.saturating_sub(at) as f64) / 260.0;
+        let signal: Vec<f64> = (0..260).map(|i| (TAU * turns(i) + at as f64).cos()).collect();
+        let error = distance(fft(&signal, &Settings::adaptive()).row(0), &signal) / norm(&signal);
+        assert!(error < 0.03, "{error} for {paces:?} at {at}");
+    }
+}
+
+#[test]
+fn a_jump_in_phase_or_amplitude_stays_sharp() {
+    assert_found(&[wave(1.0, |t| 210.0 * t + 0.3 * f64::from(t > 0.4))], &noise(0.0), 1e-3);
+    assert_found(&[part(|t| (1.0 + f64::from(t > 0.6)) * (TAU * 170.0 * t).cos())], &noise(0.0), 1e-3);
+}
+
+#[test]
+fn lines_that_wander_side_by_side_in_noise_are_seldom_exchanged() {
+    let are_apart = |&seed: &u64| {
+        let turns = |t: f64| 190.0 * t + 6.0 * (TAU * 1.3 * t + seed as f64).sin();
+        let parts = [wave(1.0, |t| 1.22 * turns(t)), wave(1.3, turns)];
+        let signal = mix(1.0, &mix(1.0, &parts[0], 1.0, &parts[1]), 1.0, &gaussian(SAMPLES, seed));
+        let result = fft(&signal, &Settings::adaptive());
+        result.rows().zip(&parts).all(|(row, part)| distance(row, part) < 0.3 * norm(part))
+    };
+    assert!((0..12).filter(are_apart).count() >= 10);
+}
+
+#[test]
+fn a_guided_chirp_of_few_cycles_keeps_its_growth() {
+    let pace = |t: f64| 8.0 + 30.0 * t.powi(3);
+    let chirp = part(|t| (-((t - 0.75) / 0.15).powi(2)).exp() * (TAU * (8.0 * t + 7.5 * t.powi(4))).cos());
+    let rule = CurveRule::guided(&part(pace), SAMPLES as f64, &[1.0]).unwrap();
+    for deviation in [0.0, 0.2] {
+        let signal = mix(1.0, &chirp, 1.0, &noise(deviation));
+        let result = fft(&signal, &Settings::default().with_curve_rule(rule.clone()));
+        assert!(distance(result.row(0), &chirp) < 0.2 * norm(&chirp));
+    }
+}
+
+#[test]
 fn a_chirp_that_starts_and_stops_and_a_tone_that_pauses() {
     let within =
         |part: Vec<f64>, is_on: fn(usize) -> bool| (0..SAMPLES).map(move |i| part[i] * f64::from(is_on(i)));

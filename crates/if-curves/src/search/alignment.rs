@@ -3,11 +3,12 @@
 //! A curve that is drawn by hand, rounded or a little off puts its orders many turns out of phase. So
 //! the signal is first searched without it, and the strongest line along an order corrects them all.
 
-use super::discovery::{Tools, best_model};
+use super::discovery::best_model;
 use super::line::{Line, Shape};
 use super::model::{Model, Outline};
 use super::rows::GUIDE_ERROR;
 use super::stage::Stage;
+use super::tools::Tools;
 use crate::guide::phase_along;
 use crate::knots::even_places;
 use crate::spline::Spline;
@@ -30,12 +31,16 @@ pub(super) fn start(signal: &[f64], guide: &Guide, tools: &Tools) -> Result<Outl
             fits.filter(|fit| fit.1.error < GUIDE_ERROR).min_by(|a, b| a.1.error.total_cmp(&b.1.error));
         matched.extend(closest.map(|(index, agreement)| (others.remove(index), order, agreement.ratio)));
     }
-    let settled = |shapes: Vec<Shape>| {
+    let settled = |shapes: Vec<Shape>, others: &[Line], stage: Stage| {
         let shapes = shapes.into_iter().chain(others.iter().map(|line| line.shape.clone())).collect();
         let mut model = Model::new(signal, Outline { baseline: baseline.clone(), shapes });
-        model.settle(Stage::Cautious, tools).map(|()| (model.score(), model.outline()))
+        model.settle(stage, tools).map(|()| (model.score(), model.outline()))
     };
-    let (score, given) = settled(orders.iter().flatten().map(|line| line.shape.clone()).collect())?;
+    let shapes = || orders.iter().flatten().map(|line| line.shape.clone()).collect();
+    // What the search has seen may be no more than the envelopes of the orders.
+    let (beside, alone) =
+        (settled(shapes(), &others, Stage::Cautious)?, settled(shapes(), &[], Stage::Bold)?);
+    let (score, given) = if !others.is_empty() && alone.0.beats(beside.0) { alone } else { beside };
     let Some((lead, lead_order, ratio)) = matched.iter().max_by(|a, b| a.0.energy().total_cmp(&b.0.energy()))
     else {
         return Ok(given);
@@ -53,7 +58,7 @@ pub(super) fn start(signal: &[f64], guide: &Guide, tools: &Tools) -> Result<Outl
             shapes.push(Shape::held(phase_along(&paces, line.span())));
         }
     }
-    let (corrected_score, corrected) = settled(shapes)?;
+    let (corrected_score, corrected) = settled(shapes, &others, Stage::Cautious)?;
     Ok(if corrected_score.beats(score) { corrected } else { given })
 }
 

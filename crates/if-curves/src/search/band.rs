@@ -24,8 +24,8 @@ const WIDEST: f64 = 0.6;
 const MOST_RISK: f64 = 0.5;
 const CLEAR: f64 = 0.125;
 
-/// In nats, for saying where in a hump a tone is.
-const PLACE: f64 = 4.0;
+/// In nats, for saying where in a hump a tone is: at one of about a dozen bins.
+const PLACE: f64 = 2.5;
 
 /// Of the mask. With pieces this long the envelope's spline holds all that the filter passes. It is only quadratic,
 /// since a higher degree swings at the record's ends.
@@ -63,8 +63,27 @@ impl Bands<'_> {
     /// Those that are not negligible, split where that saves.
     pub fn worth_a_row(&self, part: &[f64]) -> Vec<Band> {
         let least = NEGLIGIBLE * dot(self.whole, self.whole) / 2.0;
-        let split = |band: Band| self.split(&band, part).map_or_else(|| vec![band], Vec::from);
-        self.all(part).into_iter().filter(|band| band.energy > least).flat_map(split).collect()
+        let mut bands = self.all(part).into_iter().filter(|band| band.energy > least).peekable();
+        let mut worthy = Vec::new();
+        while let Some(band) = bands.next() {
+            let pair = bands.peek().and_then(|next| self.split_together(&band, next, part));
+            bands.next_if(|_| pair.is_some());
+            worthy.extend(pair.or_else(|| self.split(&band, part)).map_or_else(|| vec![band], Vec::from));
+        }
+        worthy
+    }
+
+    /// If one is a tone on the other's flank, the valley between them is no noise, and the other is much wider than
+    /// it seemed.
+    fn split_together(&self, lower: &Band, upper: &Band, part: &[f64]) -> Option<[Band; 2]> {
+        (upper.reach.start() <= lower.reach.end()).then_some(())?;
+        let noise =
+            (lower.noise[0].0..=upper.noise[upper.noise.len() - 1].0).map(|cell| (cell, 0.0)).collect();
+        let reach = *lower.reach.start()..=*upper.reach.end();
+        let both = Band { reach, energy: lower.energy + upper.energy, noise, ..*lower };
+        self.split(&both, part).filter(|[tone, other]| {
+            2.0 * other.mask_length < if tone.frequency < other.frequency { upper } else { lower }.mask_length
+        })
     }
 
     /// A steady tone at one of its two highest peaks and a narrower band, if that is the shorter account and each
@@ -244,6 +263,21 @@ mod tests {
         let whole: Vec<f64> = (0..SAMPLES).map(|t| part[t] + 5.0 * (TAU * 0.109 * t as f64).cos()).collect();
         let bands = Bands { cells: &Cells::new(SAMPLES, 2), masks: &sharp(), whole: &whole }.all(&part);
         assert!(bands[0].frequency + bands[0].mask_length.recip() < 0.109);
+    }
+
+    #[test]
+    fn a_tone_on_the_flank_of_a_peak_does_not_cut_that_flank_off() {
+        let resonance =
+            |frequency: f64| 1.0 + 3e4 / (1.0 + ((frequency - 0.02) * SAMPLES as f64 / 2.0).powi(2));
+        let peak = noise_with(SAMPLES, 7, resonance);
+        let whole: Vec<f64> = (0..SAMPLES).map(|t| peak[t] + 6.0 * (TAU * 0.023 * t as f64).cos()).collect();
+        let ([alone], both) = (bands_of(&peak).try_into().ok().unwrap(), bands_of(&whole));
+        let beside = both.iter().find(|band| band.frequency < 0.0215).unwrap();
+        assert!(
+            both.len() == 2 && (beside.energy / alone.energy - 1.0).abs() < 0.02,
+            "{}",
+            beside.energy / alone.energy
+        );
     }
 
     #[test]

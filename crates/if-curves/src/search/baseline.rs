@@ -1,6 +1,7 @@
 //! The spline under the lines.
 
 use super::background::Background;
+use super::line::Line;
 use super::model::Model;
 use super::observed::Observed;
 use super::stage::Stage;
@@ -11,6 +12,9 @@ use crate::spline::{DEGREE, Spline};
 /// left. A smooth trend can pay that, and a wave of more than about four cycles cannot.
 const SHARE: f64 = 0.15;
 const LARGEST: usize = 64;
+
+/// Under a band or a given curve, whose envelopes could trade with it, a piece lasts this many cycles.
+pub(super) const CYCLES_UNDER_SUPPLE: f64 = 3.0;
 
 /// A better baseline, if there is one. Its pieces last at least a cycle of the slowest line. With a
 /// `background`, the stage is bold.
@@ -29,8 +33,11 @@ pub(super) fn renewed(model: &Model, background: Option<&Background>) -> Option<
     for pair in places.windows(2) {
         let present =
             model.lines.iter().filter(|line| line.span().start <= pair[0] && pair[1] < line.span().end);
-        let slowest =
-            present.map(|line| (line.turns_at(pair[1]) - line.turns_at(pair[0])).abs()).fold(1.0, f64::min);
+        let pieces = |line: &Line| {
+            let cycles = (line.turns_at(pair[1]) - line.turns_at(pair[0])).abs();
+            if line.is_held() { cycles / CYCLES_UNDER_SUPPLE } else { cycles }
+        };
+        let slowest = present.map(pieces).fold(1.0, f64::min);
         clock.push(clock[clock.len() - 1] + slowest);
     }
     let stays = observed.misfit() + price * old.basis.size() as f64;

@@ -6,11 +6,12 @@ use super::background::Background;
 use super::frames::plans;
 use super::line::{Line, Shape};
 use super::model::Model;
+use super::seams::meet;
 use super::stage::Stage;
 use crate::knots::even_places;
 use crate::spline::SHORTEST_SPAN;
 
-/// Fewer cycles than this are left to the fixed filter.
+/// Fewer cycles than this are left to the fixed filter, or half as many if another line carries them on.
 const FEWEST_CYCLES: f64 = 4.0;
 
 /// In units of the noise, a line must explain this for each coefficient, and [`FOR_BEING`] plus twice
@@ -52,15 +53,22 @@ impl Candidate {
             [&model.residual, &residual].map(|values| dot(&values[line.span()], &values[line.span()]));
         let gain = before - after;
         let coefficients_per_cycle = line.shape.size() as f64 / line.carrier.cycles();
-        let is_new = !is_satellite(&line, model) && !is_ripple(&line, model);
-        (stands_out(&line, gain, &residual, background) && lasts(&line, &residual) && is_new)
-            .then_some(Self { shape: line.shape, gain, coefficients_per_cycle })
+        (is_long_enough(&line, model)
+            && stands_out(&line, gain, &residual, background)
+            && lasts(&line, &residual)
+            && !is_satellite(&line, model))
+        .then_some(Self { shape: line.shape, gain, coefficients_per_cycle })
     }
 
     pub fn best(candidates: Vec<Option<Self>>, thrift: f64) -> Option<Self> {
         let merit = |candidate: &Self| candidate.gain * (-thrift * candidate.coefficients_per_cycle).exp();
         candidates.into_iter().flatten().max_by(|a, b| merit(a).total_cmp(&merit(b)))
     }
+}
+
+pub(super) fn is_long_enough(line: &Line, model: &Model) -> bool {
+    let goes_on = model.lines.iter().any(|other| meet(line, other) || meet(other, line));
+    line.carrier.cycles() >= if goes_on { FEWEST_CYCLES / 2.0 } else { FEWEST_CYCLES }
 }
 
 /// Whether the line explains anything outside its best few cycles. A click is no oscillation.
@@ -76,21 +84,10 @@ fn lasts(line: &Line, residual: &[f64]) -> bool {
     gains.iter().sum::<f64>() > 0.05 * all
 }
 
-/// Whether the line is what the baseline's spline misses of a slow wave or a steep trend.
-fn is_ripple(line: &Line, model: &Model) -> bool {
-    let (basis, span) = (&model.baseline.basis, line.span());
-    let cycles_per_piece =
-        line.carrier.cycles() * basis.spacing_at(span.start.midpoint(span.end)) as f64 / span.len() as f64;
-    basis.pieces() > 1 && cycles_per_piece < OWN_BAND && line.energy() < 1e-8 * model.residual.len() as f64
-}
-
 /// Whether the energy that a line explains is too much for noise: for the background, or, where the
 /// line itself fills that, for the `residual` beside it.
 pub(super) fn stands_out(line: &Line, gain: f64, residual: &[f64], background: &Background) -> bool {
     let (cycles, size) = (line.carrier.cycles(), line.shape.size() as f64);
-    if cycles.is_nan() || cycles < FEWEST_CYCLES {
-        return false;
-    }
     let needed = PER_COEFFICIENT * size
         + FOR_BEING
         + 2.0 * (cycles * residual.len() as f64 / line.span().len() as f64).ln();

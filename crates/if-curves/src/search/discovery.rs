@@ -1,15 +1,14 @@
 //! Adds lines to a model for as long as one stands out.
 
-use if_numerics::{dot, map_tasks};
+use if_numerics::map_tasks;
 
-use super::background::Background;
-use super::candidate::{Candidate, THRIFT, stands_out};
-use super::frames::Frames;
-use super::line::{Line, Shape};
-use super::model::{Model, Outline};
+use super::candidate::{Candidate, THRIFT, is_long_enough, stands_out};
+use super::model::{Model, Outline, PRECISION};
 use super::sketch::{self, Sketch};
+use super::spectrum::Cells;
 use super::stage::Stage;
-use super::{redraw, repair, ridge};
+use super::tools::Tools;
+use super::{judge, redraw, repair, ridge};
 use crate::Result;
 
 /// In one channel.
@@ -23,27 +22,11 @@ const ROUNDING: f64 = 1e-12;
 /// Extrema are trusted if their lines leave less than this share of their energy.
 const CLEAN: f64 = 3e-3;
 
-/// Lines that change by this many times the energy that was left to explain have traded.
-const TRADE: f64 = 6.0;
-
 /// A record of fewer samples has few cycles to tell its lines by, and is searched in more ways.
 const SHORT: usize = 1500;
 
 /// Of a line's frequency, at which its harmonics are looked for.
 const RATIOS: [f64; 6] = [2.0, 3.0, 1.5, 1.0 / 2.0, 1.0 / 3.0, 2.0 / 3.0];
-
-/// What every step of a search needs.
-pub(super) struct Tools<'a> {
-    pub plans: Vec<Frames>,
-    pub extrema: fn(&[f64], f64) -> Vec<f64>,
-    pub checkpoint: &'a (dyn Fn(usize) -> Result<()> + Sync),
-}
-
-impl Tools<'_> {
-    pub fn background(&self, signal: &[f64]) -> Background {
-        Background::of(signal, &self.plans)
-    }
-}
 
 /// Where sketches come from.
 #[derive(Clone, Copy)]
@@ -115,6 +98,7 @@ fn add_line(model: &mut Model, source: Source, most: usize, tools: &Tools) -> Re
     let (before, outline) = (model.misfit(), model.outline());
     model.add(best.shape);
     model.settle(Stage::Cautious, tools)?;
+    redraw::recross(model, tools)?;
     repair::repair(model, most, tools)?;
     // A line that was joined to another must have paid well, so that the search ends.
     let is_better = model.misfit()
@@ -165,6 +149,7 @@ fn finish(model: &mut Model, tools: &Tools) -> Result<()> {
     for index in (0..count).rev() {
         let line = &model.lines[index];
         let counts = line.energy() > least_energy(model)
+            && is_long_enough(line, model)
             && stands_out(line, line.energy(), &model.residual, &background);
         if !line.is_held() && !counts {
             model.remove(index);
@@ -176,19 +161,17 @@ fn finish(model: &mut Model, tools: &Tools) -> Result<()> {
     Ok(())
 }
 
-/// With many knots, lines can trade with each other and the baseline for a trifle. That is undone.
+/// With many knots, lines can take in noise, or trade with each other and the baseline for a trifle. That is undone.
 fn embolden(model: &mut Model, tools: &Tools) -> Result<()> {
-    let (cautious, misfit) = (model.outline(), model.misfit());
+    let (cautious, floor) = (model.outline(), PRECISION * model.energy() / model.residual.len() as f64);
     model.settle(Stage::Bold, tools)?;
-    let change = |(line, before): (&Line, &Shape)| {
-        let mut difference = vec![0.0; model.residual.len()];
-        line.add_to(1.0, &mut difference);
-        Line::from(before.clone()).add_to(-1.0, &mut difference);
-        dot(&difference, &difference)
-    };
-    let is_comparable = model.lines.len() == cautious.shapes.len();
-    if is_comparable && model.lines.iter().zip(&cautious.shapes).map(change).sum::<f64>() > TRADE * misfit {
-        model.restore(cautious);
+    let bold = model.outline();
+    let baseline = [&cautious, &bold].map(|outline| outline.baseline.basis.size());
+    let cells = Cells::new(model.residual.len(), 2 + baseline[0].max(baseline[1]) / 2);
+    let boldly = judge::length(model, &cells, floor);
+    model.restore(cautious);
+    if boldly < judge::length(model, &cells, floor) {
+        model.restore(bold);
     }
     Ok(())
 }

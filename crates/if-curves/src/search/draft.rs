@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::line::{Freedom, Shape, places, shape_through};
+use super::line::{Freedom, Line, Shape, places, shape_through};
 use crate::least_squares::{self, Term};
 use crate::spline::{Basis, Spline};
 
@@ -15,6 +15,14 @@ pub(super) struct Draft {
 }
 
 impl Draft {
+    pub fn of(line: &Line) -> Self {
+        Self {
+            start: line.span().start,
+            turns: line.carrier.turns.clone(),
+            amplitudes: line.amplitudes.clone(),
+        }
+    }
+
     pub fn span(&self) -> Range<usize> {
         self.start..self.start + self.turns.len()
     }

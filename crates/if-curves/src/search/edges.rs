@@ -41,7 +41,7 @@ pub(super) fn moved(line: &Line, residual: &[f64], noise: f64, stage: Stage) -> 
         }
         draft.reverse();
     };
-    let mut draft = line.draft();
+    let mut draft = Draft::of(line);
     move_end(&mut draft, cuts[1], residual[span.end..].to_vec(), span.end);
     let end = span.start + draft.turns.len();
     move_end(&mut draft, cuts[0], residual[..span.start].iter().rev().copied().collect(), span.start);

@@ -7,6 +7,7 @@
 //! Where both accounts make one row, the lines also stay if their expected error is the smaller.
 
 use super::band::{Band, Bands, NEGLIGIBLE};
+use super::line::Line;
 use super::mask::Masks;
 use super::model::Model;
 use super::profile::Profile;
@@ -48,6 +49,17 @@ pub(super) fn judge(model: &Model, open: Vec<usize>, masks: &Masks) -> Verdict {
     };
     let alike = court.groups(open).into_iter().flat_map(|group| court.hear(group)).collect();
     Verdict { alike, bands: court.bands.worth_a_row(&court.rest), is_kept: court.is_kept }
+}
+
+/// The cost of coding the signal by this model, in nats.
+pub(super) fn length(model: &Model, cells: &Cells, floor: f64) -> f64 {
+    let left = cells.staircase(&model.residual, floor);
+    let cost = |line: &Line| {
+        let (profile, size) = (Profile::of(line), line.shape.size() as f64);
+        let noise = profile.mean(|_, frequency| left.levels[cells.at(frequency)].ln()).exp();
+        coefficients_cost(size, profile.energy, noise)
+    };
+    left.cost + model.lines.iter().map(cost).sum::<f64>()
 }
 
 struct Court<'a> {

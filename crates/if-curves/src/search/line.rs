@@ -1,11 +1,11 @@
 //! One oscillation as the search sees it: an amplitude times the cosine of a phase.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{LN_2, TAU};
 use std::ops::Range;
 
 use if_numerics::{dot, map_tasks};
+use if_plans::Complex64;
 
-use super::draft::Draft;
 use super::observed::Observed;
 use crate::carrier::Carrier;
 use crate::knots::{Budget, Points, bins, even_places};
@@ -165,13 +165,27 @@ impl Line {
 
     /// The mean power of `residual` within half the line's frequency of it, as a variance of white noise.
     pub fn level(&self, residual: &[f64]) -> f64 {
+        let (total, count) =
+            self.by_cycle(residual).fold((0.0, 0.0), |sum, own| (sum.0 + own.norm_sqr(), sum.1 + 1.0));
+        if count > 0.0 { total / count } else { dot(&residual[self.span()], &residual[self.span()]) }
+    }
+
+    /// The same from its second differences, cycle by cycle, in which a smooth envelope has little say.
+    pub fn roughness(&self, residual: &[f64]) -> f64 {
+        let all: Vec<Complex64> = self.by_cycle(residual).collect();
+        let mut bends: Vec<f64> =
+            all.windows(3).map(|three| (three[0] - 2.0 * three[1] + three[2]).norm_sqr() / 6.0).collect();
+        bends.sort_by(f64::total_cmp);
+        bends.get(bends.len() / 2).map_or(f64::INFINITY, |median| median / LN_2)
+    }
+
+    /// What `residual` holds of the cosine and the sine.
+    fn by_cycle(&self, residual: &[f64]) -> impl Iterator<Item = Complex64> {
         let (Carrier { cos, sin, .. }, residual) = (&self.carrier, &residual[self.span()]);
-        let (mut total, mut count) = (0.0, 0.0);
-        for cycle in self.cycles() {
+        self.cycles().map(move |cycle| {
             let [along, across] = [cos, sin].map(|wave| dot(&wave[cycle.clone()], &residual[cycle.clone()]));
-            (total, count) = (total + (along * along + across * across) / cycle.len() as f64, count + 1.0);
-        }
-        if count > 0.0 { total / count } else { dot(residual, residual) }
+            Complex64::new(along, across) / (cycle.len() as f64).sqrt()
+        })
     }
 
     /// Where knots are chosen.
@@ -196,18 +210,14 @@ impl Line {
                 .iter()
                 .map(|part| part.misfit() + budget.price * old.basis.size() as f64)
                 .sum::<f64>();
-            let weights = (0..places.len())
-                .map(|point| {
-                    observed.iter().map(|part| part.weights[point]).sum::<f64>() / observed.len() as f64
-                })
-                .collect();
+            let weights = observed[0].weights.clone();
             let series = observed.into_iter().map(Observed::corrected).collect();
             let fitted = Points { places: places.clone(), weights, series, clock }.cheapest(budget);
             (company.is_none() || fitted.cost < stays - 0.5 * budget.price).then_some(fitted.splines)
         };
         let (mut shape, in_phase) = (self.shape.clone(), observe(&self.amplitudes, &self.carrier.cos));
         if let Some(quadrature) = &self.shape.quadrature {
-            let both = vec![in_phase, observe(&quadrature.values(), &self.carrier.sin)];
+            let both = Observed::pooled([in_phase, observe(&quadrature.values(), &self.carrier.sin)]).into();
             let mut splines = choose(quadrature, both, 0, freedom.shortest_held)?;
             (shape.quadrature, shape.amplitude) = (splines.pop(), splines.remove(0));
             return Some(shape);
@@ -225,14 +235,6 @@ impl Line {
         shape.amplitude = amplitude.map_or(shape.amplitude, |mut splines| splines.remove(0));
         shape.phase = phase.map_or(shape.phase, |mut splines| splines.remove(0));
         has_changed.then_some(shape)
-    }
-
-    pub fn draft(&self) -> Draft {
-        Draft {
-            start: self.span().start,
-            turns: self.carrier.turns.clone(),
-            amplitudes: self.amplitudes.clone(),
-        }
     }
 }
 

@@ -31,15 +31,17 @@ mod settle;
 mod sketch;
 mod spectrum;
 mod stage;
+mod tools;
 
 use background::Background;
 use band::Band;
-use discovery::{Tools, best_model};
+use discovery::best_model;
 use if_numerics::dot;
 use line::{Line, Shape};
 use mask::Masks;
 use model::{Model, Outline};
 use profile::Profile;
+use tools::Tools;
 
 use crate::curves::{Curves, MOST_AT_ONCE, Stretch};
 use crate::spline::{Basis, SHORTEST_SPAN};
@@ -48,9 +50,6 @@ use crate::{Guide, Result};
 /// Of its mask. The filter keeps an envelope's end values and spreads them over a mask, so these must not be
 /// decided by a shorter piece. Chosen on sawtooth waves and an ECG.
 const SHORTEST_PIECE: f64 = 0.15;
-
-/// Under bands, a piece of the baseline lasts this many of the slowest cycles.
-const BASELINE_CYCLES: f64 = 3.0;
 
 /// How to search.
 pub struct Search<'a> {
@@ -142,7 +141,7 @@ impl Search<'_> {
         if !bands.is_empty() {
             // A band's envelope is so supple that it would take in what a stiff baseline leaves, at the record's ends.
             let slowest = known.iter().map(|line| line.profile.least_frequency()).fold(1.0, f64::min);
-            let supple = Basis::even(3, samples, BASELINE_CYCLES / slowest);
+            let supple = Basis::even(3, samples, baseline::CYCLES_UNDER_SUPPLE / slowest);
             baseline = if supple.size() > baseline.size() { supple } else { baseline };
         }
         let profiles: Vec<_> = known.iter().map(|line| &line.profile).collect();

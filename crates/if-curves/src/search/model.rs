@@ -3,9 +3,9 @@
 use if_numerics::dot;
 
 use super::background::Background;
-use super::discovery::Tools;
 use super::line::{Line, Shape};
 use super::stage::Stage;
+use super::tools::Tools;
 use crate::Result;
 use crate::least_squares::{self, Term};
 use crate::spline::{Basis, Spline};
@@ -139,8 +139,10 @@ impl<'a> Model<'a> {
     /// The variance of the white noise that would disturb the line as much as the residual does.
     pub fn noise(&self, line: &Line, background: Option<&Background>) -> f64 {
         let level = line.level(&self.residual);
+        // A given curve has an oscillation, though it be so short and wide that it passes for the background.
+        let given = || if line.is_held() { line.roughness(&self.residual) } else { level };
         background
-            .map_or(level, |background| background.along(line).min(level))
+            .map_or(level, |background| background.along(line).min(level).min(given()))
             .max(PRECISION * line.energy())
     }
 

@@ -25,6 +25,18 @@ impl Observed {
         Self { values: places.iter().map(|place| values[place - places[0]]).collect(), changes, weights }
     }
 
+    /// A cosine's and a sine's, with their mean weights. Alone, each is wild where its wave passes through zero.
+    pub fn pooled(mut both: [Self; 2]) -> [Self; 2] {
+        for point in 0..both[0].weights.len() {
+            let mean = both[0].weights[point].midpoint(both[1].weights[point]);
+            for part in both.iter_mut().filter(|_| mean > 0.0) {
+                part.changes[point] *= part.weights[point] / mean;
+                part.weights[point] = mean;
+            }
+        }
+        both
+    }
+
     pub fn distrust(&mut self, is_trusted: &[bool]) {
         self.weights.iter_mut().zip(is_trusted).for_each(|(weight, &is)| *weight *= f64::from(is));
     }

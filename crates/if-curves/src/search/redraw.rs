@@ -6,11 +6,11 @@ use if_numerics::map_tasks;
 
 use super::background::Background;
 use super::candidate::{Candidate, THRIFT};
-use super::discovery::Tools;
 use super::line::Line;
 use super::model::Model;
 use super::repair::attempt;
 use super::sketch::Sketch;
+use super::tools::Tools;
 use crate::Result;
 use crate::knots::even_places;
 
@@ -19,6 +19,9 @@ const NEAR: f64 = 0.25;
 
 /// Lines have met if, a beat before and after, they are this many times further apart.
 const PARTED: f64 = 1.3;
+
+/// Lines are bent for about this many cycles before they end at another. Chosen on lines that wander side by side.
+const RELAY_CYCLES: f64 = 8.0;
 
 const MOST_ATTEMPTS: usize = 6;
 
@@ -29,17 +32,32 @@ struct Course {
 }
 
 enum Change {
-    /// These lines, in rising order, are one.
+    /// These lines are one.
     Merge(Vec<usize>),
-    /// These two cross in this zone, though they were drawn as turning back.
-    Cross([usize; 2], Range<usize>),
+    /// In this zone the first line exchanges its course with another, whose head and tail may be two lines. They
+    /// cross if they were drawn as turning back, or the reverse.
+    Cross([usize; 3], Range<usize>),
 }
 
 /// Tries the changes that suggest themselves, and returns whether one was kept.
 pub(super) fn redraw(model: &mut Model, tools: &Tools) -> Result<bool> {
+    try_those(|_| true, model, tools)
+}
+
+/// A wrong crossing is best undone at once, before further lines patch it. Among more than two, that would take too long.
+pub(super) fn recross(model: &mut Model, tools: &Tools) -> Result<bool> {
+    let is_a_pair = model.lines.len() == 2;
+    try_those(|change| is_a_pair && matches!(change, Change::Cross(..)), model, tools)
+}
+
+fn try_those(is_wanted: impl Fn(&Change) -> bool, model: &mut Model, tools: &Tools) -> Result<bool> {
     let (mut tried, mut has_changed) = (0, false);
     for _ in 0..MOST_ATTEMPTS {
-        let Some(change) = changes(model).into_iter().nth(tried).filter(|_| !model.is_plain()) else { break };
+        let Some(change) =
+            changes(model).into_iter().filter(&is_wanted).nth(tried).filter(|_| !model.is_plain())
+        else {
+            break;
+        };
         let is_kept = attempt(model, |model| apply(model, &change, tools), tools)?;
         (tried, has_changed) = if is_kept { (0, true) } else { (tried + 1, has_changed) };
     }
@@ -53,23 +71,24 @@ fn changes(model: &Model) -> Vec<Change> {
     let mut changes = Vec::new();
     for (rank, &one) in free.iter().enumerate() {
         let weaker = || free[rank + 1..].iter().copied();
-        let sorted = |mut all: Vec<usize>| {
-            all.sort_unstable();
-            all
-        };
         let cross = |other: usize| {
-            Some(Change::Cross([one.min(other), one.max(other)], meeting(&lines[one], &lines[other])?))
+            let all = [one, other, other];
+            meetings(&lines[one], &lines[other]).into_iter().map(move |zone| Change::Cross(all, zone))
         };
-        changes.extend(weaker().filter_map(cross));
+        changes.extend(weaker().flat_map(cross));
+        let others = || free.iter().copied().filter(|&other| other != one);
+        let relayed = |all: [usize; 3]| Some(Change::Cross(all, relay(all.map(|index| &lines[index]))?));
+        changes.extend(
+            others().flat_map(|head| others().map(move |tail| [one, head, tail])).filter_map(relayed),
+        );
         let mut near: Vec<(f64, usize)> =
             weaker().map(|other| (distance(&lines[one], &lines[other]), other)).collect();
         near.retain(|&(distance, _)| distance < NEAR);
         near.sort_by(|a, b| a.0.total_cmp(&b.0));
         changes.extend(
-            (near.len() > 1)
-                .then(|| Change::Merge(sorted(near.iter().map(|near| near.1).chain([one]).collect()))),
+            (near.len() > 1).then(|| Change::Merge(near.iter().map(|near| near.1).chain([one]).collect())),
         );
-        changes.extend(near.first().map(|nearest| Change::Merge(sorted(vec![one, nearest.1]))));
+        changes.extend(near.first().map(|nearest| Change::Merge(vec![one, nearest.1])));
     }
     changes
 }
@@ -94,29 +113,54 @@ fn distance(one: &Line, other: &Line) -> f64 {
     middle.map_or(f64::INFINITY, |point| point.0)
 }
 
-/// Where two lines come together and part again, each to the side that it came from.
-fn meeting(one: &Line, other: &Line) -> Option<Range<usize>> {
+/// Where two lines come nearest or cross, and then part again.
+fn meetings(one: &Line, other: &Line) -> Vec<Range<usize>> {
     let places = shared_places(one, other);
     let apart = |point: usize| one.frequency_at(places[point]) - other.frequency_at(places[point]);
     let lead = |point: usize| one.turns_at(places[point]) - other.turns_at(places[point]);
-    let nearest = (0..places.len()).min_by(|&a, &b| apart(a).abs().total_cmp(&apart(b).abs()))?;
-    let is_beyond = |&point: &usize| (lead(point) - lead(nearest)).abs() > 1.0;
-    let (before, after) = ((0..nearest).rev().find(is_beyond)?, (nearest..places.len()).find(is_beyond)?);
-    let has_parted = apart(before).abs().min(apart(after).abs()) > PARTED * apart(nearest).abs();
-    (has_parted && apart(before) * apart(after) > 0.0).then(|| places[before]..places[after])
+    let mut points: Vec<usize> =
+        (1..places.len()).filter(|&point| apart(point - 1) * apart(point) < 0.0).collect();
+    if points.is_empty() {
+        points.extend((0..places.len()).min_by(|&a, &b| apart(a).abs().total_cmp(&apart(b).abs())));
+    }
+    let zone = |nearest: usize| {
+        let is_beyond = |&point: &usize| (lead(point) - lead(nearest)).abs() > 1.0;
+        let (before, after) = ((0..nearest).rev().find(is_beyond)?, (nearest..places.len()).find(is_beyond)?);
+        let has_parted = apart(before).abs().min(apart(after).abs()) > PARTED * apart(nearest).abs();
+        has_parted.then(|| places[before]..places[after])
+    };
+    points.into_iter().filter_map(zone).collect()
+}
+
+/// Where a line passes, just as one near it ends and another begins.
+fn relay([line, head, tail]: [&Line; 3]) -> Option<Range<usize>> {
+    let (end, start) = (head.span().end - 1, tail.span().start);
+    let reach = (RELAY_CYCLES / head.frequency_at(end).abs()) as usize;
+    let zone = end.min(start).checked_sub(reach)?..end.max(start).checked_add(reach)?;
+    let holds = |own: &Line, sample: usize| own.span().contains(&sample);
+    let is_near = |own: &Line, sample: usize| {
+        holds(own, sample)
+            && holds(line, sample)
+            && (own.frequency_at(sample) / line.frequency_at(sample) - 1.0).abs() < 2.0 * NEAR
+    };
+    (end.abs_diff(start) < 2 * reach && is_near(head, zone.start) && is_near(tail, zone.end)).then_some(zone)
 }
 
 fn apply(model: &mut Model, change: &Change, tools: &Tools) -> bool {
     let (removed, courses) = match change {
-        Change::Merge(all) => {
-            (&all[..], vec![mean_course(&all.iter().map(|&index| &model.lines[index]).collect::<Vec<_>>())])
-        }
-        Change::Cross(both, zone) => {
-            let [one, other] = both.map(|index| &model.lines[index]);
-            (&both[..], vec![bridged(one, other, zone), bridged(other, one, zone)])
+        Change::Merge(all) => (
+            all.clone(),
+            vec![mean_course(&all.iter().map(|&index| &model.lines[index]).collect::<Vec<_>>())],
+        ),
+        Change::Cross(all, zone) => {
+            let [line, head, tail] = all.map(|index| &model.lines[index]);
+            (all.to_vec(), vec![bridged(line, tail, zone), bridged(head, line, zone)])
         }
     };
-    removed.iter().rev().for_each(|&index| model.remove(index));
+    (0..model.lines.len())
+        .rev()
+        .filter(|index| removed.contains(index))
+        .for_each(|index| model.remove(index));
     let background = tools.background(&model.residual);
     courses
         .iter()
@@ -174,4 +218,34 @@ fn best_lock(
         Candidate::judged(sketch.locked(&model.residual, background)?, model, background)
     });
     Candidate::best(candidates, THRIFT / 4.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use super::super::draft::Draft;
+    use super::super::frames::plans;
+    use super::super::model::Outline;
+    use super::super::stage::Stage;
+    use super::*;
+
+    #[test]
+    fn tones_that_were_drawn_as_crossing_are_parted() {
+        let wave = |t: f64| (TAU * 0.1 * t).cos() + 0.7 * (TAU * 0.12 * t).cos();
+        let signal: Vec<f64> = (0..2000).map(f64::from).map(wave).collect();
+        let swapping = |side: f64| {
+            let turns = |t: f64| 0.11 * t + side * (((t - 1000.0) / 50.0).cosh().ln() + 2.0_f64.ln()) / 2.0;
+            let turns = (0..2000).map(f64::from).map(turns).collect();
+            Draft { start: 0, turns, amplitudes: vec![0.85; 2000] }
+        };
+        let (rising, falling) = (swapping(1.0), swapping(-1.0));
+        let tools = Tools { plans: plans(2000), extrema: |_, _| Vec::new(), checkpoint: &|_| Ok(()) };
+        for other in [vec![falling.part(0..950), falling.part(1060..2000)], vec![falling]] {
+            let drafts = other.iter().chain([&rising]);
+            let shapes = drafts.map(|draft| draft.shape(40, Stage::Cautious.freedom(0.01))).collect();
+            let mut model = Model::new(&signal, Outline { shapes, ..Outline::empty(2000) });
+            assert!(redraw(&mut model, &tools).unwrap() && model.lines.len() == 2 && model.misfit() < 1e-6);
+        }
+    }
 }

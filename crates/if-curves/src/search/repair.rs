@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use super::discovery::Tools;
+use super::draft::Draft;
 use super::line::{Freedom, Line};
 use super::model::Model;
 use super::seams;
 use super::stage::Stage;
+use super::tools::Tools;
 use crate::Result;
 use crate::spline::SHORTEST_SPAN;
 
@@ -76,7 +77,7 @@ fn stiffen(model: &mut Model) -> bool {
     for index in 0..model.lines.len() {
         let line = &model.lines[index];
         if !line.is_held() {
-            model.replace(index, line.draft().shape(line.shape.pieces(), stiff(line)));
+            model.replace(index, Draft::of(line).shape(line.shape.pieces(), stiff(line)));
         }
     }
     true
@@ -105,10 +106,12 @@ fn hops(line: &Line) -> Vec<Range<usize>> {
         if run[0] > least && !is_at_an_end {
             let [early, late] = [first + reach, first + run.len() + reach - 1];
             let (margin, middle) = (reach.min(run.len().div_ceil(2) + 1), early.midpoint(late));
-            zones.push(
-                start + cycles[early.min(middle.saturating_sub(margin))].start
-                    ..start + cycles[late.max(middle + margin).min(cycles.len()) - 1].end,
-            );
+            let (from, to) =
+                (early.min(middle.saturating_sub(margin)), late.max(middle + margin).min(cycles.len()));
+            // A side with few cycles keeps enough to be a line.
+            let (from, to) =
+                (from.max(reach.min(middle - 1)), to.min((cycles.len() - reach + 1).max(middle + 1)));
+            zones.push(start + cycles[from].start..start + cycles[to - 1].end);
         }
         first += run.len();
     }
@@ -149,10 +152,10 @@ fn split(model: &mut Model, most: usize, zones: fn(&Line) -> Vec<Range<usize>>) 
         if zones.is_empty() || parts.is_empty() || model.lines.len() + parts.len() - 1 > most {
             continue;
         }
-        let (whole, pieces, freedom) = (line.draft(), line.shape.pieces(), stiff(line));
+        let (whole, pieces, freedom) = (Draft::of(line), line.shape.pieces(), stiff(line));
         let mut drafts: Vec<_> = parts
             .into_iter()
-            .map(|part| Line::from(whole.part(part).shape(pieces, freedom)).draft())
+            .map(|part| Draft::of(&whole.part(part).shape(pieces, freedom).into()))
             .collect();
         let mut target = model.residual.clone();
         line.add_to(1.0, &mut target);

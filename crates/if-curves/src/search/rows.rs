@@ -67,7 +67,7 @@ pub(super) fn grouped(
 
 /// Pairs of lines that belong together. The first `held` are a guide's.
 fn kin(lines: &[&Profile], held: usize) -> Vec<(usize, usize)> {
-    let mut pairs = sequels(lines, held);
+    let mut pairs = Vec::new();
     for (one, line) in lines.iter().enumerate().skip(held) {
         for (other, main) in lines.iter().enumerate().filter(|&(other, _)| other != one) {
             let keeps_within = |share: f64| line.share_near(main, |frequency| share * frequency) > 0.8;
@@ -86,6 +86,9 @@ fn kin(lines: &[&Profile], held: usize) -> Vec<(usize, usize)> {
             }
         }
     }
+    let own: Vec<usize> =
+        (held..lines.len()).filter(|&line| pairs.iter().all(|pair| pair.0 != line)).collect();
+    pairs.extend(sequels(lines, &own));
     pairs
 }
 
@@ -104,9 +107,9 @@ fn are_sidebands(one: &Profile, other: &Profile, carrier: &Profile) -> bool {
 
 /// Each line with the one that carries it on: after a pause at the same pace, or at once at any.
 /// Where several jump at once, the fastest goes on as the fastest.
-fn sequels(lines: &[&Profile], held: usize) -> Vec<(usize, usize)> {
+fn sequels(lines: &[&Profile], among: &[usize]) -> Vec<(usize, usize)> {
     let by_pace = |pace: fn(&Profile) -> f64| {
-        let mut order: Vec<usize> = (held..lines.len()).collect();
+        let mut order = among.to_vec();
         order.sort_by(|&a, &b| pace(lines[b]).total_cmp(&pace(lines[a])));
         order
     };
@@ -128,7 +131,7 @@ fn sequels(lines: &[&Profile], held: usize) -> Vec<(usize, usize)> {
     let mut pairs = Vec::new();
     // If all that end at one time are carried on at that time, they have jumped together.
     let all_jump = |earlier: &Profile, later: &Profile| {
-        let others = || lines[held..].iter();
+        let others = || among.iter().map(|&line| lines[line]);
         let ending = others().filter(|line| jumps(line, later)).count();
         jumps(earlier, later) && ending == others().filter(|line| jumps(earlier, line)).count()
     };

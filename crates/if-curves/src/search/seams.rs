@@ -18,10 +18,12 @@ pub(super) fn meet(earlier: &Line, later: &Line) -> bool {
     !earlier.is_held() && !later.is_held() && distance as f64 * pace < MEET_WITHIN && 2 * distance < shorter
 }
 
-/// The two as one, if `later` goes on smoothly from `earlier`. They may overlap.
+/// The two as one, if `later` goes on smoothly from `earlier`. They may overlap. Lines that touch were cut at a jump,
+/// and stay apart.
 pub(super) fn joined(earlier: &Line, later: &Line) -> Option<Draft> {
     let (first, second) = (earlier.span(), later.span());
-    if earlier.is_held() || later.is_held() || first.start >= second.start || first.end >= second.end {
+    let follows = first.start < second.start && first.end < second.end && first.end != second.start;
+    if earlier.is_held() || later.is_held() || !follows {
         return None;
     }
     // The last sample taken from the one and the first from the other, a cycle from their ends.
@@ -41,7 +43,7 @@ pub(super) fn joined(earlier: &Line, later: &Line) -> Option<Draft> {
     {
         return None;
     }
-    let (mut draft, mut rest) = (earlier.draft(), later.draft());
+    let (mut draft, mut rest) = (Draft::of(earlier), Draft::of(later));
     let (from, to) = (left - first.start, right - second.start);
     // A negative amplitude is half a turn.
     let flip = if draft.amplitudes[from] * rest.amplitudes[to] < 0.0 { 0.5 } else { 0.0 };

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::discovery::Tools;
+use super::draft::Draft;
 use super::line::{Company, Line};
 use super::model::{Model, PRECISION};
 use super::stage::Stage;
+use super::tools::Tools;
 use super::{baseline, edges, seams};
 use crate::Result;
 use crate::spline::SHORTEST_SPAN;
@@ -137,8 +138,8 @@ impl Model<'_> {
             {
                 return false;
             }
-            earlier.push(first.draft().part(first.span().start..left));
-            later.push(second.draft().part(right..second.span().end));
+            earlier.push(Draft::of(first).part(first.span().start..left));
+            later.push(Draft::of(second).part(right..second.span().end));
             [first, second].iter().for_each(|line| line.add_to(1.0, &mut target));
         }
         seams::close(&mut earlier, &mut later, &target);
@@ -210,7 +211,6 @@ impl Model<'_> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::draft::Draft;
     use super::super::frames::plans;
     use super::super::model::Outline;
     use super::*;
@@ -221,7 +221,7 @@ mod tests {
         let signal: Vec<f64> = turns.iter().map(|turns| (std::f64::consts::TAU * turns).cos()).collect();
         let whole = Draft { start: 0, turns, amplitudes: vec![1.0; 2000] };
         let shapes =
-            [0..1000, 1000..2000].map(|half| whole.part(half).shape(1, Stage::Bold.freedom(1e-6))).into();
+            [0..995, 1005..2000].map(|half| whole.part(half).shape(1, Stage::Bold.freedom(1e-6))).into();
         let mut model = Model::new(&signal, Outline { shapes, ..Outline::empty(2000) });
         model
             .settle(
