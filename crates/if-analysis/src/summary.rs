@@ -6,8 +6,8 @@ use crate::peak;
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Summary {
-    /// In samples, from the distances between zero crossings. Each half wave counts by its energy,
-    /// so a quiet stretch does not. `None` with fewer than two crossings.
+    /// In samples, from the distances between zero crossings. Each whole wave counts by its energy, so a quiet stretch
+    /// does not, and a lopsided wave has its true period. `None` with fewer than two crossings.
     pub mean_period: Option<f64>,
     /// √2 times the standard deviation: a tone's amplitude.
     pub amplitude: f64,
@@ -49,13 +49,16 @@ impl Summary {
         let mean = row.iter().map(|sample| sample * scale).sum::<f64>() / count;
         let (mut variance, mut previous) = (0.0, row.first().map_or(0.0, |first| first * scale));
         let (mut crossed_at, mut wave_energy) = (None, 0.0);
-        let (mut energy, mut weighted_rate) = (0.0, 0.0);
+        // The latest half wave, by its energy and its length.
+        let (mut energy, mut weighted_rate, mut half) = (0.0, 0.0, None);
         for (index, sample) in row.iter().map(|sample| sample * scale).enumerate() {
             if (sample > 0.0) != (previous > 0.0) {
                 let crossing = index as f64 - sample / (sample - previous);
                 if let Some(before) = crossed_at.replace(crossing).filter(|&before| crossing > before) {
-                    energy += wave_energy;
-                    weighted_rate += wave_energy / (crossing - before);
+                    if let Some((last_energy, last_length)) = half.replace((wave_energy, crossing - before)) {
+                        energy += last_energy + wave_energy;
+                        weighted_rate += (last_energy + wave_energy) / (last_length + crossing - before);
+                    }
                 }
                 wave_energy = 0.0;
             }
@@ -63,7 +66,8 @@ impl Summary {
             variance += (sample - mean) * (sample - mean);
             previous = sample;
         }
-        let mean_period = (energy > 0.0).then(|| 2.0 * energy / weighted_rate);
+        let mean_period =
+            (energy > 0.0).then(|| energy / weighted_rate).or(half.map(|(_, length)| 2.0 * length));
         Self { mean_period, amplitude: unit * (2.0 * variance / count).sqrt() }
     }
 }

@@ -66,6 +66,9 @@ fn a_burst_has_the_period_of_its_loud_part() {
     let burst =
         sampled(4000, |t| (-((t - 2000.0) / 200.0).powi(2)).exp() * (TAU * t / 50.0).sin() + 1e-6 * t.sin());
     assert_within_one_percent(Summary::of(&burst).mean_period.unwrap(), 50.0);
+    let lopsided: Vec<f64> = (0..1000).map(|t| if t % 50 < 10 { 4.0 } else { -1.0 }).collect();
+    assert_within_one_percent(Summary::of(&lopsided).mean_period.unwrap(), 50.0);
+    assert_eq!(Summary::of(&[-1.0, 1.0, 1.0, 1.0, -1.0]).mean_period, Some(6.0));
     assert_eq!(Summary::of(&[1.0, 2.0, -1.0]).mean_period, None);
 }
 
