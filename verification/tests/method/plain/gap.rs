@@ -32,7 +32,7 @@ impl Cut {
 
 /// Whether most of what remains has too few cycles for the least number of extrema.
 pub fn is_trend(settings: &Settings, shares: &[f64], samples: usize) -> bool {
-    let (bands, cycles) = (bands(shares, shares.len() > samples), (settings.min_extrema as f64 - 0.5) / 2.0);
+    let (bands, cycles) = (bands(shares, shares.len() > samples), 0.47 * settings.min_extrema as f64);
     let slow = bands.range((64.0 * (samples as f64 / cycles).log2()).round() as i32..);
     2.0 * slow.map(|band| band.1).sum::<f64>() > bands.values().sum()
 }
@@ -91,7 +91,7 @@ fn through_a_valley(settings: &Settings, cuts: &[Cut], wide: Option<Cut>) -> Opt
     let is_in_one = |cut: &&Cut| {
         let [above, own, below] = cut.eighths;
         is_sharp(settings, cut.steps)
-            && 5.0 * own.max(cut.shared) < above.min(below)
+            && 12.0 * own.max(cut.shared) < above.min(below)
             && cut.overlap() < 0.15
             && cut.imf >= 1e-3
             && wide.is_none_or(|wide| cut.place / 8 <= wide.place / 8)

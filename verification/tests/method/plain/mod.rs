@@ -61,11 +61,15 @@ pub fn decompose(signal: &[f64], settings: &Settings) -> Plain {
             && let Some(cut) = gap::find(settings, &shares, n, (previous, mask), periods, leakage)
         {
             (mask, gap_steps, leakage) = (cut.mask, Some(cut.steps), cut.shared.max(leakage));
-        } else if settings.mask_rule == MaskRule::Gap
-            && 2.0 * mask > n as f64
-            && gap::is_trend(settings, &shares, n)
-        {
-            break;
+        } else if settings.mask_rule == MaskRule::Gap {
+            if 2.0 * mask > n as f64 && gap::is_trend(settings, &shares, n) {
+                break;
+            }
+            mask = (0..)
+                .map(|thirds| (f64::from(thirds) / 3.0).exp2())
+                .find(|&own| own > mask - 1e-9)
+                .unwrap()
+                .round();
         }
         follows_sweep =
             gap_steps.is_some() && period.len() > n && periods.is_some_and(|(fast, slow)| slow > 1.3 * fast);

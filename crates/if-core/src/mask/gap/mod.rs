@@ -40,6 +40,9 @@ const LONGEST_BELOW_ONE: f64 = 3.0;
 /// Below an oscillation with fewer cycles than this, the spectrum is mostly that of the extension.
 const FEW_CYCLES: f64 = 2.2;
 
+/// For each extremum that an IMF needs: a little under half a cycle. What is slower is trend.
+const TREND_CYCLES: f64 = 0.47;
+
 /// Of the record. No longer mask is used on a remainder that is mostly trend, or it would take part of that.
 /// Chosen on 18 real records, for rows that stay when an end is cropped.
 const LONGEST_ON_A_TREND: f64 = 0.5;
@@ -75,8 +78,8 @@ impl GapFinder {
         let masks = masks_between(shortest, longest);
         let energies = pooled_spectrum(channels, |channel| channel.sifter.band_energies(self.bands.edges()));
         let spectrum = Spectrum::new(self.bands.on_grid(&energies, masks.end));
-        // Small swings give a trend extrema. Of its own, it has too few even to round up to the least.
-        let trend = grid::place(2.0 * samples / (settings.min_extrema as f64 - 0.5)).round() as usize;
+        // Small swings give a trend extrema, though it has too few of its own.
+        let trend = grid::place(samples / (TREND_CYCLES * settings.min_extrema as f64)).round() as usize;
         let limit = LONGEST_ON_A_TREND * samples;
         let is_limited = longest > limit && spectrum.is_mostly_from(trend);
         let search = Search {
@@ -98,7 +101,12 @@ impl GapFinder {
                 Continue(Choice { mask_length: length_at(cut.place), steps: Some(cut.steps) })
             }
             None if is_limited && by_extrema > limit => Break(EndReason::FewExtrema),
-            None => Continue(Choice { mask_length: by_extrema, steps: None }),
+            None => Continue(Choice { mask_length: rounded_up(by_extrema), steps: None }),
         }
     }
+}
+
+/// To a third of an octave, so that a few extrema more or less seldom move the rows.
+fn rounded_up(mask_length: f64) -> f64 {
+    ((3.0 * mask_length.log2() - 1e-9).ceil() / 3.0).exp2().round()
 }

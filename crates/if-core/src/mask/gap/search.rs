@@ -15,7 +15,7 @@ const CLEAN: f64 = 0.1;
 
 /// In a valley, the eighths of an octave to each side hold this many times the one between, and what the cut leaves
 /// in both parts. There a larger overlap will do. Chosen on pairs of tones and on 18 real records.
-const VALLEY: f64 = 5.0;
+const VALLEY: f64 = 12.0;
 const CLEAN_IN_A_VALLEY: f64 = 0.15;
 
 /// Of the energy. Fainter peaks may be the ripple that the extension adds.
