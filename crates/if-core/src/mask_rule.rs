@@ -13,7 +13,7 @@ use crate::error::require;
 pub enum MaskRule {
     /// The mask, and the steps to go with it, that cut most cleanly through the highest gap in the
     /// remainder's spectrum. A remainder that is one oscillation already, such as a sweep, is taken
-    /// whole. Where there is no gap, [`Extrema`](Self::Extrema).
+    /// whole. Where there is no gap, [`Extrema`](Self::Extrema), rounded up to a third of an octave.
     Gap,
     /// The paper's formula: l = 2⌊νn/k⌋, for k extrema in n samples.
     Extrema,

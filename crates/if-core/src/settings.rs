@@ -8,12 +8,12 @@ use crate::{Boundary, CurveRule, JointRule, MaskRule, Result, Scaling, Schedule,
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Preset {
-    /// What recovers a signal's components best: a fitted trend, predicted ends, and cuts in spectral gaps.
+    /// The fastest way to a signal's components: a fitted trend, predicted ends, and cuts in spectral gaps.
     #[default]
     Default,
     /// The paper's method: periodic ends, the extrema formula with ν = 1.6, and the SD test.
     Paper,
-    /// For sweeps and for noise: a row follows each oscillation, and the default takes what is left.
+    /// The most accurate: a row follows each oscillation, and the default takes what is left.
     Adaptive,
 }
 

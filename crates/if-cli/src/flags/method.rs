@@ -10,7 +10,7 @@ use crate::shape;
 #[command(next_help_heading = "Method")]
 #[group(id = "method")]
 pub struct Method {
-    /// default (clean, steady oscillations), adaptive (sweeps and noise; slower) or paper
+    /// default (the fastest), adaptive (the most accurate) or paper
     #[arg(long)]
     preset: Option<Preset>,
     /// A known frequency at each sample, in cycles per unit of time: a column, or a file. Implies --preset adaptive

@@ -40,7 +40,7 @@ class Settings:
     """A preset and changes to it, named as the command's flags. None keeps the preset's choice.
 
     Attributes:
-        preset: "default" for clean, steady oscillations, "adaptive" for sweeps and noise, or "paper".
+        preset: "default", the fastest; "adaptive", the most accurate; or "paper".
         boundary: "periodic", "reflect", "antireflect", "predict" or "predict-curve". A field may have one per axis.
         shape: "fokker-planck", "triangular", or symmetric samples of your own from -1 to 1.
         scaling: "linear" or "quadratic".
