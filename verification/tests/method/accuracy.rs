@@ -114,6 +114,19 @@ fn close_tones_part_at_any_sampling_rate() {
 }
 
 #[test]
+fn cuts_seldom_put_a_side_lobe_on_a_tone() {
+    let mut draw = draws(7);
+    let is_dented = |_: &u32| {
+        let (samples, slow, phase) = (draw(2000.0..8000.0) as usize, draw(35.0..80.0), draw(0.0..TAU));
+        let (cycles, size) = (slow * draw(1.4..1.7), draw(0.4..2.5));
+        let fast = sampled(samples, |t| wave(cycles * t, phase));
+        let signal = mix(1.0, &fast, size, &sampled(samples, |t| wave(slow * t, 2.0)));
+        distance(fft(&signal, &Settings::default()).row(0), &fast) > 0.07 * norm(&fast)
+    };
+    assert!((0..150).filter(is_dented).count() <= 2);
+}
+
+#[test]
 fn the_bend_of_a_rough_trend_stays_in_the_trend() {
     for seed in 0..20 {
         let mut walk = gaussian(2000, seed);

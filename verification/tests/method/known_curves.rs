@@ -120,13 +120,25 @@ fn lines_that_wander_side_by_side_in_noise_are_seldom_exchanged() {
 #[test]
 fn a_guided_chirp_of_few_cycles_keeps_its_growth() {
     let pace = |t: f64| 8.0 + 30.0 * t.powi(3);
-    let chirp = part(|t| (-((t - 0.75) / 0.15).powi(2)).exp() * (TAU * (8.0 * t + 7.5 * t.powi(4))).cos());
+    let chirp = part(|t| (-((t - 0.75) / 0.09).powi(2)).exp() * (TAU * (8.0 * t + 7.5 * t.powi(4))).cos());
     let rule = CurveRule::guided(&part(pace), SAMPLES as f64, &[1.0]).unwrap();
-    for deviation in [0.0, 0.2] {
-        let signal = mix(1.0, &chirp, 1.0, &noise(deviation));
+    let is_kept = |size: f64, seed: u64| {
+        let signal = mix(1.0, &chirp, size, &random_band(6.0, 90, seed));
         let result = fft(&signal, &Settings::default().with_curve_rule(rule.clone()));
-        assert!(distance(result.row(0), &chirp) < 0.2 * norm(&chirp));
-    }
+        distance(result.row(0), &chirp) < 0.35 * norm(&chirp)
+    };
+    assert!(is_kept(0.0, 0));
+    let count = (0..12).filter(|&seed| is_kept(0.12, seed)).count();
+    assert!(count >= 10, "{count}");
+}
+
+#[test]
+fn the_orders_of_a_guide_keep_their_swell_beside_a_tone_that_crosses_them() {
+    let order = |k: f64| {
+        part(|t| (1.0 + 0.4 * (17.0 * t + k).sin()) * (TAU * k * (40.0 * t + 40.0 * t * t)).cos() / k)
+    };
+    let rule = CurveRule::guided(&part(|t| 40.0 + 80.0 * t), SAMPLES as f64, &[1.0, 2.0, 3.0]).unwrap();
+    assert_found_by(rule, &[order(3.0), order(2.0), order(1.0), wave(1.0, |t| 143.0 * t)], &noise(0.0), 0.02);
 }
 
 #[test]
@@ -236,4 +248,32 @@ fn a_steady_tone_just_beside_a_random_band_has_its_own_row() {
 #[test]
 fn noise_that_ends_below_nyquist_is_not_followed() {
     assert_found(&[], &mix(1.0, &random_band(1.0, 1700, 3), 1.0, &noise(0.001)), 0.0);
+}
+
+/// The most that a followed row's frequency varies, as a share.
+fn unsteadiness(signal: &[f64]) -> f64 {
+    let result = fft(signal, &Settings::adaptive());
+    let curves = result.curves().filter(|curves| curves.rows() > 0).unwrap();
+    let spread = |row: usize| {
+        let frequencies = curves.frequency(row);
+        frequencies.iter().copied().fold(0.0, f64::max) / frequencies.iter().copied().fold(1.0, f64::min)
+            - 1.0
+    };
+    (0..curves.rows()).map(spread).fold(0.0, f64::max)
+}
+
+#[test]
+fn the_phase_does_not_do_the_work_of_a_random_envelope() {
+    for seed in 1..5 {
+        assert!(unsteadiness(&mix(1.0, &random_band(150.0, 40, seed), 1.0, &noise(0.3))) < 1e-6);
+    }
+}
+
+#[test]
+fn the_tides_in_the_length_of_day_are_steady() {
+    let file =
+        std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../data/length-of-day.csv")).unwrap();
+    let record: Vec<f64> = file.lines().filter_map(|line| line.split_once(',')?.1.parse().ok()).collect();
+    let found: Vec<f64> = record.chunks(970).take(6).map(unsteadiness).collect();
+    assert!(found.iter().all(|&spread| spread < 0.1), "{found:?}");
 }

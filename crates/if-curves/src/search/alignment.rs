@@ -31,22 +31,46 @@ pub(super) fn start(signal: &[f64], guide: &Guide, tools: &Tools) -> Result<Outl
             fits.filter(|fit| fit.1.error < GUIDE_ERROR).min_by(|a, b| a.1.error.total_cmp(&b.1.error));
         matched.extend(closest.map(|(index, agreement)| (others.remove(index), order, agreement.ratio)));
     }
-    let settled = |shapes: Vec<Shape>, others: &[Line], stage: Stage| {
-        let shapes = shapes.into_iter().chain(others.iter().map(|line| line.shape.clone())).collect();
-        let mut model = Model::new(signal, Outline { baseline: baseline.clone(), shapes });
+    let settled = |outline: Outline, stage: Stage| {
+        let mut model = Model::new(signal, outline);
         model.settle(stage, tools).map(|()| (model.score(), model.outline()))
     };
-    let shapes = || orders.iter().flatten().map(|line| line.shape.clone()).collect();
-    // What the search has seen may be no more than the envelopes of the orders.
-    let (beside, alone) =
-        (settled(shapes(), &others, Stage::Cautious)?, settled(shapes(), &[], Stage::Bold)?);
-    let (score, given) = if !others.is_empty() && alone.0.beats(beside.0) { alone } else { beside };
-    let Some((lead, lead_order, ratio)) = matched.iter().max_by(|a, b| a.0.energy().total_cmp(&b.0.energy()))
-    else {
-        return Ok(given);
+    let beside = |mut shapes: Vec<Shape>| {
+        // An order starts with the knots that its envelope was seen to need.
+        let each = guide.orders().iter().zip(&orders).flat_map(|(order, own)| own.iter().map(move |_| order));
+        for (shape, order) in shapes.iter_mut().zip(each) {
+            if let Some((seen, ..)) =
+                matched.iter().find(|own| own.1 == *order && own.0.span() == shape.phase.basis.span())
+            {
+                shape.amplitude = Spline::zero(seen.shape.amplitude.basis.clone());
+                shape.quadrature = Some(shape.amplitude.clone());
+            }
+        }
+        let shapes = shapes.into_iter().chain(others.iter().map(|line| line.shape.clone())).collect();
+        settled(Outline { shapes, baseline: baseline.clone() }, Stage::Cautious)
     };
+    let given = || orders.iter().flatten().map(|line| line.shape.clone()).collect();
+    let mut best = beside(given())?;
+    if let Some((lead, order, ratio)) = matched.iter().max_by(|a, b| a.0.energy().total_cmp(&b.0.energy())) {
+        let rival = beside(corrected(guide, &orders, lead, *order, *ratio))?;
+        best = if rival.0.beats(best.0) { rival } else { best };
+    }
+    // A cautious envelope has only one piece for so few cycles, and what the search has seen may be the rest of it.
+    if orders.iter().flatten().all(|line| line.carrier.cycles() < Stage::Cautious.freedom(0.0).shortest_held)
+    {
+        let (score, alone) =
+            settled(Outline { shapes: given(), ..Outline::empty(signal.len()) }, Stage::Bold)?;
+        if score.beats(best.0) {
+            return Ok(alone);
+        }
+    }
+    Ok(best.1)
+}
+
+/// The orders in step with the `lead`, and beyond its ends at this `ratio` to the guide.
+fn corrected(guide: &Guide, orders: &[Vec<Line>], lead: &Line, lead_order: f64, ratio: f64) -> Vec<Shape> {
     let mut shapes = Vec::new();
-    for (order, own) in guide.orders().iter().zip(&orders) {
+    for (order, own) in guide.orders().iter().zip(orders) {
         for line in own {
             let mut paces = vec![0.0; line.span().end];
             for sample in line.span() {
@@ -58,8 +82,7 @@ pub(super) fn start(signal: &[f64], guide: &Guide, tools: &Tools) -> Result<Outl
             shapes.push(Shape::held(phase_along(&paces, line.span())));
         }
     }
-    let (corrected_score, corrected) = settled(shapes, &others, Stage::Cautious)?;
-    Ok(if corrected_score.beats(score) { corrected } else { given })
+    shapes
 }
 
 /// Of a line's frequency with an order's, weighted by the line's power.

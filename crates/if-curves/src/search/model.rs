@@ -190,3 +190,23 @@ impl<'a> Model<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use super::super::frames::plans;
+    use super::super::spectrum::tests::noise_with;
+    use super::*;
+
+    #[test]
+    fn a_given_curve_does_not_take_its_own_oscillation_for_noise() {
+        let noise = noise_with(1000, 1, |_| 1e-4);
+        let swell = |t: f64| t / 1000.0 * (TAU * 0.03 * t).cos();
+        let signal: Vec<f64> = (0..1000).map(|t| swell(t as f64) + noise[t]).collect();
+        let phase = Spline { basis: Basis::polynomial(1, &(0..1000)), coefficients: vec![0.0, 30.0] };
+        let model = Model::new(&signal, Outline { shapes: vec![Shape::held(phase)], ..Outline::empty(1000) });
+        let loud = Background::of(&noise_with(1000, 2, |_| 1.0), &plans(1000));
+        assert!(model.noise(&model.lines[0], Some(&loud)) < 0.01);
+    }
+}

@@ -49,3 +49,19 @@ impl Observed {
         self.values.iter().zip(self.changes).map(|(value, change)| value + change).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pooled_changes_stay_within_twice_the_residual_where_a_wave_passes_through_zero() {
+        let (sin, cos): (Vec<f64>, Vec<f64>) = (0..400).map(|t| (0.02 * f64::from(t)).sin_cos()).unzip();
+        let places: Vec<usize> = (0..400).step_by(3).collect();
+        let both = [&cos, &sin].map(|wave| Observed::new(&places, &[0.0; 400], wave, &[1.0; 400]));
+        for (part, wave) in Observed::pooled(both).into_iter().zip([&cos, &sin]) {
+            let mut inner = part.corrected().into_iter().zip(&places).skip(1).take(130);
+            assert!(inner.all(|(change, &place)| (change - 2.0 * wave[place]).abs() < 0.05));
+        }
+    }
+}

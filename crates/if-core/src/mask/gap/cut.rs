@@ -175,3 +175,27 @@ fn parts<S: Simd>(simd: S, energies: &[f64], shares: &[Group]) -> [f64; 3] {
     }
     [imf.sum(), remainder.sum(), shared.sum()]
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::shares::Tables;
+    use super::*;
+    use crate::Settings;
+
+    #[test]
+    fn a_cut_at_any_place_has_the_sums_over_all_places() {
+        let (settings, energy) = (Settings::default(), |place: usize| 1.0 + (place % 13) as f64);
+        let groups = (0..150).map(|group| Group(std::array::from_fn(|index| energy(8 * group + index))));
+        let (spectrum, tables) = (Spectrum::new(groups.collect()), Tables::of(&settings));
+        let shares = &tables.shares(&settings, 50)[9];
+        for start in 400..409 {
+            let kept = |place: usize| place.checked_sub(start).map_or(1.0, |own| shares.at(own));
+            let sum =
+                |part: fn(f64) -> f64| (0..1200).map(|at| energy(at) * part(kept(at)).powi(2)).sum::<f64>();
+            let cut = spectrum.cut(pulp::Scalar::new(), start, shares);
+            let errors =
+                [cut.imf - sum(|t| t), cut.remainder - sum(|t| 1.0 - t), cut.shared - sum(|t| t - t * t)];
+            assert!(errors.iter().all(|error| error.abs() < 1e-9), "{errors:?}");
+        }
+    }
+}
