@@ -54,11 +54,11 @@ impl Summary {
         for (index, sample) in row.iter().map(|sample| sample * scale).enumerate() {
             if (sample > 0.0) != (previous > 0.0) {
                 let crossing = index as f64 - sample / (sample - previous);
-                if let Some(before) = crossed_at.replace(crossing).filter(|&before| crossing > before) {
-                    if let Some((last_energy, last_length)) = half.replace((wave_energy, crossing - before)) {
-                        energy += last_energy + wave_energy;
-                        weighted_rate += (last_energy + wave_energy) / (last_length + crossing - before);
-                    }
+                if let Some(before) = crossed_at.replace(crossing).filter(|&before| crossing > before)
+                    && let Some((last_energy, last_length)) = half.replace((wave_energy, crossing - before))
+                {
+                    energy += last_energy + wave_energy;
+                    weighted_rate += (last_energy + wave_energy) / (last_length + crossing - before);
                 }
                 wave_energy = 0.0;
             }
