@@ -39,7 +39,7 @@ def errors(member: Mixture) -> list[float]:
 
 def families() -> None:
     def scores(kind: int, noise: int, seed: int) -> list[float]:
-        drawn = rhythms.draw(kind, noise, np.random.default_rng([25, kind, noise, seed]))
+        drawn = rhythms.draw(kind, noise, np.random.default_rng([26, kind, noise, seed]))
         return [*errors(drawn.mixture), drawn.mixture.error(drawn.wiener())]
 
     def cells(own: Floats) -> list[str]:

@@ -277,3 +277,12 @@ fn the_tides_in_the_length_of_day_are_steady() {
     let found: Vec<f64> = record.chunks(970).take(6).map(unsteadiness).collect();
     assert!(found.iter().all(|&spread| spread < 0.1), "{found:?}");
 }
+
+#[test]
+fn a_click_does_not_turn_a_random_band_into_lines() {
+    for seed in 1..4 {
+        let mut signal = mix(1.0, &random_band(150.0, 40, seed), 1.0, &noise(0.3));
+        signal[2000] += 40.0;
+        assert!(unsteadiness(&signal) < 1e-6);
+    }
+}

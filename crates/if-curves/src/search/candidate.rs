@@ -67,7 +67,11 @@ impl Candidate {
 }
 
 pub(super) fn is_long_enough(line: &Line, model: &Model) -> bool {
-    let goes_on = model.lines.iter().any(|other| meet(line, other) || meet(other, line));
+    // A click is far louder than what it meets.
+    let power = |own: &Line| own.energy() / own.span().len() as f64;
+    let carries_on =
+        |other: &Line| (meet(line, other) || meet(other, line)) && power(line) < 4.0 * power(other);
+    let goes_on = model.lines.iter().any(carries_on);
     line.carrier.cycles() >= if goes_on { FEWEST_CYCLES / 2.0 } else { FEWEST_CYCLES }
 }
 

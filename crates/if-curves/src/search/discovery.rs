@@ -22,6 +22,10 @@ const ROUNDING: f64 = 1e-12;
 /// Extrema are trusted if their lines leave less than this share of their energy.
 const CLEAN: f64 = 3e-3;
 
+/// Lines that leave this share of the misfit are the better, though their knots splatter over an empty spectrum.
+/// Chosen on clean pulses and on the length of day.
+const DECISIVE: f64 = 0.05;
+
 /// A record of fewer samples has few cycles to tell its lines by, and is searched in more ways.
 const SHORT: usize = 1500;
 
@@ -164,7 +168,11 @@ fn finish(model: &mut Model, tools: &Tools) -> Result<()> {
 /// With many knots, lines can take in noise, or trade with each other and the baseline for a trifle. That is undone.
 fn embolden(model: &mut Model, tools: &Tools) -> Result<()> {
     let (cautious, floor) = (model.outline(), PRECISION * model.energy() / model.residual.len() as f64);
+    let misfit = model.misfit();
     model.settle(Stage::Bold, tools)?;
+    if model.misfit() < DECISIVE * misfit && model.baseline.basis.size() <= cautious.baseline.basis.size() {
+        return Ok(());
+    }
     let bold = model.outline();
     let baseline = [&cautious, &bold].map(|outline| outline.baseline.basis.size());
     let cells = Cells::new(model.residual.len(), 2 + baseline[0].max(baseline[1]) / 2);

@@ -51,6 +51,9 @@ use crate::{Guide, Result};
 /// decided by a shorter piece. Chosen on sawtooth waves and an ECG.
 const SHORTEST_PIECE: f64 = 0.15;
 
+/// In deviations, and as a share of the energy, so that neither noise nor a train of fifty impulses has one.
+const CLICK: (f64, f64) = (8.0, 0.02);
+
 /// How to search.
 pub struct Search<'a> {
     /// Curves that are known, and get the first rows. It must be valid for the signal.
@@ -94,7 +97,7 @@ impl Search<'_> {
                 Tools { plans: frames::plans(samples), extrema: self.extrema, checkpoint: self.checkpoint };
             let masks = Masks::new(self.passed);
             for channel in cleanest_first(channels, &tools)? {
-                let (signal, mut start) = (standardised(channel), Outline::empty(samples));
+                let (signal, mut start) = (without_clicks(standardised(channel)), Outline::empty(samples));
                 match self.guide.filter(|_| known.is_empty()) {
                     Some(guide) => start = alignment::start(&signal, guide, &tools)?,
                     None => start.shapes = known.iter().map(|line| line.shape.clone().into_held()).collect(),
@@ -214,4 +217,17 @@ fn standardised(signal: &[f64]) -> Vec<f64> {
     let scale = first.map_or(0.0, |&first| deviation.recip().copysign(first));
     centred.iter_mut().for_each(|sample| *sample *= scale);
     centred
+}
+
+/// Of a standardised signal. A lone sample with so much of the energy raises the whole spectrum, and lines would be
+/// paid for taking it in.
+fn without_clicks(mut signal: Vec<f64>) -> Vec<f64> {
+    let least = CLICK.0.max((CLICK.1 * signal.len() as f64).sqrt());
+    for index in 1..signal.len() - 1 {
+        let (before, after) = (signal[index - 1], signal[index + 1]);
+        if (signal[index] - before.midpoint(after)).abs() > least + (after - before).abs() {
+            signal[index] = before.midpoint(after);
+        }
+    }
+    signal
 }

@@ -11,7 +11,7 @@ use crate::least_squares::{self, Term};
 use crate::spline::{Basis, Spline};
 
 /// Of a line's energy. Less noise than this is not worth more knots.
-pub(super) const PRECISION: f64 = 2e-11;
+pub(super) const PRECISION: f64 = 2e-12;
 
 /// Of the energy. Between models that leave less noise than this, the smaller is the better.
 const EXACT: f64 = 1e-8;

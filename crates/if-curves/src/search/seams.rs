@@ -1,5 +1,9 @@
 //! Lines that meet end to end: one that was found in two parts, or one that jumps.
 
+use std::f64::consts::TAU;
+
+use if_plans::Complex64;
+
 use super::draft::Draft;
 use super::line::Line;
 use crate::carrier::cos_sin;
@@ -10,6 +14,9 @@ pub(super) const MEET_WITHIN: f64 = 3.0;
 /// They are one line if their frequencies there differ by less than this share.
 const SAME_PACE: f64 = 0.04;
 
+/// Lines that touch were cut at a jump, if their waves differ there by this share. Chosen on steps of phase and size.
+const STEP: f64 = 0.25;
+
 /// Whether `later` begins about where `earlier` ends.
 pub(super) fn meet(earlier: &Line, later: &Line) -> bool {
     let (first, second) = (earlier.span(), later.span());
@@ -18,12 +25,15 @@ pub(super) fn meet(earlier: &Line, later: &Line) -> bool {
     !earlier.is_held() && !later.is_held() && distance as f64 * pace < MEET_WITHIN && 2 * distance < shorter
 }
 
-/// The two as one, if `later` goes on smoothly from `earlier`. They may overlap. Lines that touch were cut at a jump,
-/// and stay apart.
+/// The two as one, if `later` goes on smoothly from `earlier`. They may overlap.
 pub(super) fn joined(earlier: &Line, later: &Line) -> Option<Draft> {
     let (first, second) = (earlier.span(), later.span());
-    let follows = first.start < second.start && first.end < second.end && first.end != second.start;
-    if earlier.is_held() || later.is_held() || !follows {
+    let follows = first.start < second.start && first.end < second.end;
+    if earlier.is_held()
+        || later.is_held()
+        || !follows
+        || first.end == second.start && is_a_step(earlier, later)
+    {
         return None;
     }
     // The last sample taken from the one and the first from the other, a cycle from their ends.
@@ -57,6 +67,13 @@ pub(super) fn joined(earlier: &Line, later: &Line) -> Option<Draft> {
         own.extend_from_slice(&other[to..]);
     }
     Some(draft)
+}
+
+fn is_a_step(earlier: &Line, later: &Line) -> bool {
+    let (last, first) = (earlier.span().end - 1, later.span().start);
+    let wave = |amplitude: f64, turns: f64| Complex64::from_polar(amplitude, TAU * turns);
+    let before = wave(earlier.amplitude_at(last), earlier.turns_at(last) + earlier.frequency_at(last));
+    (wave(later.amplitude_at(first), later.turns_at(first)) - before).norm() > STEP * before.norm()
 }
 
 /// Carries drafts over the gap that they share, and lets all meet where they fit `target` best.
