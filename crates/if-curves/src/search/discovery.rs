@@ -2,6 +2,7 @@
 
 use if_numerics::map_tasks;
 
+use super::band::NEGLIGIBLE;
 use super::candidate::{Candidate, THRIFT, is_long_enough, stands_out};
 use super::model::{Model, Outline, PRECISION};
 use super::sketch::{self, Sketch};
@@ -170,7 +171,11 @@ fn embolden(model: &mut Model, tools: &Tools) -> Result<()> {
     let (cautious, floor) = (model.outline(), PRECISION * model.energy() / model.residual.len() as f64);
     let misfit = model.misfit();
     model.settle(Stage::Bold, tools)?;
-    if model.misfit() < DECISIVE * misfit && model.baseline.basis.size() <= cautious.baseline.basis.size() {
+    let was_rough = misfit > NEGLIGIBLE * model.energy();
+    if was_rough
+        && model.misfit() < DECISIVE * misfit
+        && model.baseline.basis.size() <= cautious.baseline.basis.size()
+    {
         return Ok(());
     }
     let bold = model.outline();

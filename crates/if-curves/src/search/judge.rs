@@ -19,7 +19,7 @@ const SEARCH_NATS: f64 = 2.5;
 const SEARCH_NOISE: f64 = 3.0;
 
 /// Of the lines' energy. Nothing is gained by leaving less, or round-off would decide.
-const EXACT: f64 = 1e-7;
+const EXACT: f64 = 1e-8;
 
 /// A line belongs to each hump that has this share of its energy.
 const BELONGS: f64 = 0.25;
