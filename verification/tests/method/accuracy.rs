@@ -255,9 +255,7 @@ fn prediction_carries_tones_past_the_ends() {
 
 #[test]
 fn prediction_halves_the_end_effects_of_the_length_of_day() {
-    let file =
-        std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../data/length-of-day.csv")).unwrap();
-    let record: Vec<f64> = file.lines().filter_map(|line| line.split_once(',')?.1.parse().ok()).collect();
+    let record = length_of_day();
     for boundary in [Boundary::Predict, Settings::default().boundary] {
         let error = crop_error(&record, boundary);
         assert!(error < 0.5 * crop_error(&record, Boundary::Reflect), "{boundary}: {error}");

@@ -138,3 +138,10 @@ pub fn gaussian(samples: usize, seed: u64) -> Vec<f64> {
     let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
     (0..samples).map(|_| random.sample(rand_distr::StandardNormal)).collect()
 }
+
+/// The bundled record, in milliseconds.
+pub fn length_of_day() -> Vec<f64> {
+    let file =
+        std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../data/length-of-day.csv")).unwrap();
+    file.lines().filter_map(|line| line.split_once(',')?.1.parse().ok()).collect()
+}

@@ -271,9 +271,7 @@ fn the_phase_does_not_do_the_work_of_a_random_envelope() {
 
 #[test]
 fn the_tides_in_the_length_of_day_are_steady() {
-    let file =
-        std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../data/length-of-day.csv")).unwrap();
-    let record: Vec<f64> = file.lines().filter_map(|line| line.split_once(',')?.1.parse().ok()).collect();
+    let record = length_of_day();
     let found: Vec<f64> = record.chunks(970).take(6).map(unsteadiness).collect();
     assert!(found.iter().all(|&spread| spread < 0.1), "{found:?}");
 }

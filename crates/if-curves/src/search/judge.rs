@@ -56,7 +56,7 @@ pub(super) fn length(model: &Model, cells: &Cells, floor: f64) -> f64 {
     let left = cells.staircase(&model.residual, floor);
     let cost = |line: &Line| {
         let (profile, size) = (Profile::of(line), line.shape.size() as f64);
-        let noise = profile.mean(|_, frequency| left.levels[cells.at(frequency)].ln()).exp();
+        let noise = profile.noise_along(|frequency| left.levels[cells.at(frequency)]);
         coefficients_cost(size, profile.energy, noise)
     };
     left.cost + model.lines.iter().map(cost).sum::<f64>()
@@ -152,7 +152,7 @@ impl Court<'_> {
         let [without, with] =
             [&self.rest_with(lines), &self.rest].map(|rest| self.cells.staircase(rest, floor));
         let cost = |&line: &usize| {
-            let noise = self.noise_along(line, |frequency| with.levels[self.cells.at(frequency)]);
+            let noise = self.profiles[line].noise_along(|frequency| with.levels[self.cells.at(frequency)]);
             coefficients_cost(self.size(line), self.energy(&[line]), noise) + self.size(line) * SEARCH_NATS
         };
         without.cost - with.cost - lines.iter().map(cost).sum::<f64>()
@@ -161,7 +161,7 @@ impl Court<'_> {
     /// The expected error of these lines as the row of a band: what they miss, and the noise that they take in.
     fn risk(&self, lines: &[usize], band: &Band) -> f64 {
         let taken_in = |&line: &usize| {
-            let noise = self.noise_along(line, |frequency| band.noise_at(self.cells, frequency));
+            let noise = self.profiles[line].noise_along(|frequency| band.noise_at(self.cells, frequency));
             0.5 * SEARCH_NOISE * self.size(line) * noise
         };
         let powers = self.cells.powers(&self.rest);
@@ -170,10 +170,6 @@ impl Court<'_> {
         let chance = noise / band.sum(self.cells, |_, _| 1.0).sqrt();
         // The noise was read off the band's flanks, which the lines may explain as well.
         (left - noise - chance).max(0.0) + (left / noise).min(1.0) * lines.iter().map(taken_in).sum::<f64>()
-    }
-
-    fn noise_along(&self, line: usize, noise: impl Fn(f64) -> f64) -> f64 {
-        self.profiles[line].mean(|_, frequency| noise(frequency).ln()).exp()
     }
 
     fn size(&self, line: usize) -> f64 {

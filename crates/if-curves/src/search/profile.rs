@@ -58,6 +58,11 @@ impl Profile {
         total / self.powers.iter().sum::<f64>().max(f64::MIN_POSITIVE)
     }
 
+    /// The geometric mean, along it, of the noise at each frequency.
+    pub fn noise_along(&self, noise: impl Fn(f64) -> f64) -> f64 {
+        self.mean(|_, frequency| noise(frequency).ln()).exp()
+    }
+
     pub fn mean_frequency(&self) -> f64 {
         self.mean(|_, frequency| frequency)
     }

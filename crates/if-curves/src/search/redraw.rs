@@ -46,8 +46,10 @@ pub(super) fn redraw(model: &mut Model, tools: &Tools) -> Result<bool> {
 
 /// A wrong crossing is best undone at once, before further lines patch it. Among more than two, that would take too long.
 pub(super) fn recross(model: &mut Model, tools: &Tools) -> Result<bool> {
-    let is_a_pair = model.lines.len() == 2;
-    try_those(|change| is_a_pair && matches!(change, Change::Cross(..)), model, tools)
+    if model.lines.len() != 2 {
+        return Ok(false);
+    }
+    try_those(|change| matches!(change, Change::Cross(..)), model, tools)
 }
 
 fn try_those(is_wanted: impl Fn(&Change) -> bool, model: &mut Model, tools: &Tools) -> Result<bool> {

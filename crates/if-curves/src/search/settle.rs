@@ -221,7 +221,7 @@ mod tests {
         let signal: Vec<f64> = turns.iter().map(|turns| (std::f64::consts::TAU * turns).cos()).collect();
         let whole = Draft { start: 0, turns, amplitudes: vec![1.0; 2000] };
         let shapes =
-            [0..995, 1005..2000].map(|half| whole.part(half).shape(1, Stage::Bold.freedom(1e-6))).into();
+            [0..1000, 1000..2000].map(|half| whole.part(half).shape(1, Stage::Bold.freedom(1e-6))).into();
         let mut model = Model::new(&signal, Outline { shapes, ..Outline::empty(2000) });
         model
             .settle(
