@@ -1,4 +1,4 @@
-"""The accuracy suite's tables for dirty records and noise. `benches/run repairs` prints them alone."""
+"""The accuracy suite's tables for dirty records. `benches/run repairs` prints them alone."""
 
 import warnings
 from collections.abc import Callable
@@ -57,19 +57,6 @@ def uneven_times(random: np.random.Generator) -> None:
     print_table("Resampling: error / that of straight lines", ["times", *(f"period {p}" for p in periods)], rows)
 
 
-def noise(random: np.random.Generator) -> None:
-    def false_alarms(correlation: float, n: int) -> str:
-        draws = (dirt.red_noise(correlation, n, random) for _ in range(20 * DRAWS))
-        return f"{np.mean(np.concatenate([iterfilt.decompose(draw).p_values for draw in draws]) < 0.05):.1%}"
-
-    lengths = [100, 500, 4000]
-    rows = ([str(a), *(false_alarms(a, n) for n in lengths)] for a in (0, 0.5, 0.9, 0.99, 1))
-    print_table("IMFs of noise with p under 0.05", ["correlation", *(f"n = {n}" for n in lengths)], rows)
-    ratios = {size: [dirt.denoising_over_best(size, random) for _ in range(5 * DRAWS)] for size in (0.2, 0.5, 1, 2)}
-    cells = ([str(size), f"{geometric_mean(own):.2f}", f"{max(own):.2f}"] for size, own in ratios.items())
-    print_table("Denoising: error over the best choice's", ["noise", "geometric mean", "worst"], cells)
-
-
 def waveforms(random: np.random.Generator) -> None:
     def cells(kind: int) -> list[str]:
         members = [dirt.waveform(kind, random) for _ in range(DRAWS)]
@@ -85,7 +72,7 @@ def waveforms(random: np.random.Generator) -> None:
 
 def main() -> None:
     with warnings.catch_warnings(action="ignore", category=iterfilt.IterfiltWarning):
-        for table in (gaps, spikes_and_jumps, uneven_times, noise, waveforms):
+        for table in (gaps, spikes_and_jumps, uneven_times, waveforms):
             table(np.random.default_rng(6))
 
 

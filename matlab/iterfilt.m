@@ -1,4 +1,4 @@
-function [IMF, info] = iterfilt(x, varargin)
+function [IMF, info, SE] = iterfilt(x, varargin)
 %ITERFILT Split a signal into oscillating components (IMFs) and a trend, by Iterative Filtering.
 %   IMF = ITERFILT(X) gives a row for each IMF, from fast to slow, and then the trend. The rows sum to X.
 %   If X is a matrix, its longer axis is time, and IMF is a cell array with such rows for each channel.
@@ -9,6 +9,9 @@ function [IMF, info] = iterfilt(x, varargin)
 %       iterfilt(x, 'guide', speed, 'orders', [1 2 3])
 %       iterfilt(picture, 'field', true)              % IMF(:, :, k) is row k
 %   INFO.logM and INFO.inStepN are the first channel's masks and steps, as FIF counts them.
+%
+%   [IMF, INFO, SE] = ITERFILT(X, ...) also gives the standard error of each sample, shaped like IMF. With
+%   'errors', true they are INFO.errors too. 'noise' takes a record of the noise alone, as an array or a file.
 %
 %   ITERFILT(X, OPTIONS) and ITERFILT(X, OPTIONS, M) take FIF's own struct and masks, and select the paper's
 %   method. FIF's names (Xi, alpha, ExtPoints, NIMFs, MaxInner) also serve among the pairs. Only in the
@@ -35,12 +38,8 @@ if ~isempty(isNamed('field')) && values{isNamed('field')}
 elseif ~ismatrix(x)
     error('iterfilt:signal', 'x has %d axes; for a volume, add ''field'', true', ndims(x));
 else
-    if size(x, 1) > size(x, 2)
-        x = x.';
-    end
-    labels = arrayfun(@(k) sprintf('x%d', k), 1:size(x, 1), 'UniformOutput', false);
-    data = cell2struct(num2cell(x, 2), labels, 1);
-    columns = {'--time=none', ['--column=' strjoin(labels, ',')]};
+    data = channels(x);
+    columns = {'--time=none', ['--column=' strjoin(fieldnames(data).', ',')]};
 end
 
 folder = tempname();
@@ -49,14 +48,23 @@ tidy = onCleanup(@() remove(folder));
 file = @(name) [folder filesep name];
 save(file('in.mat'), '-struct', 'data', '-v6');
 words = [{command, 'decompose', file('in.mat'), '-o', file('out.mat'), '--report', file('report.json')}, columns];
+hasErrors = nargout > 2 || ~isempty(isNamed('errors')) && isequal(values{isNamed('errors')}, true);
+if hasErrors
+    words{end + 1} = flag('errors', file('errors.mat'));
+end
 for k = 1:numel(names)
     value = values{k};
-    if strcmp(names{k}, 'command') || k ~= isNamed(names{k}) || isequal(value, false) && islogical(value)
+    if strcmp(names{k}, 'command') || strcmp(names{k}, 'errors') && hasErrors ...
+            || k ~= isNamed(names{k}) || isequal(value, false) && islogical(value)
         continue
     elseif strcmp(names{k}, 'guide') && isnumeric(value)
         guide = double(value(:));
         save(file('guide.mat'), 'guide', '-v6');
         value = file('guide.mat');
+    elseif strcmp(names{k}, 'noise') && isnumeric(value)
+        noise = channels(value);
+        value = file('noise.mat');
+        save(value, '-struct', 'noise', '-v6');
     end
     words{end + 1} = flag(names{k}, value); %#ok<AGROW>
 end
@@ -71,21 +79,42 @@ elseif ~isempty(messages)
     warning('iterfilt:data', '%s', regexprep(messages, '(^|\n)warning: ', '$1'));
 end
 
-rows = load(file('out.mat'));
-if isfield(rows, 'IMF')
-    IMF = rows.IMF;
-else
-    IMF = arrayfun(@(k) rows.(sprintf('IMF%d', k)), 1:size(x, 1), 'UniformOutput', false);
+IMF = loaded(file('out.mat'), 'IMF');
+if hasErrors
+    SE = loaded(file('errors.mat'), 'errors');
 end
 if nargout > 1
     info = jsondecode(fileread(file('report.json')));
     info.summary = fileread(file('summary.txt'));
+    if hasErrors
+        info.errors = SE;
+    end
     imfs = info.imfs;
     if ~iscell(imfs)
         imfs = num2cell(imfs);
     end
     info.logM = cellfun(@(imf) imf.mask_length - 0.5, imfs(:).');
     info.inStepN = cellfun(@(imf) imf.steps, imfs(:).');
+end
+end
+
+function data = channels(x)
+% The fields x1, x2, ..., each a row along the longer axis.
+if size(x, 1) > size(x, 2)
+    x = x.';
+end
+labels = arrayfun(@(k) sprintf('x%d', k), 1:size(x, 1), 'UniformOutput', false);
+data = cell2struct(num2cell(full(double(x)), 2), labels, 1);
+end
+
+function rows = loaded(file, name)
+% Of one channel, or a cell array with those of each.
+stored = load(file);
+if isfield(stored, name)
+    rows = stored.(name);
+else
+    count = sum(strncmp(fieldnames(stored), name, numel(name)));
+    rows = arrayfun(@(k) stored.(sprintf('%s%d', name, k)), 1:count, 'UniformOutput', false);
 end
 end
 

@@ -32,6 +32,15 @@ near(IMF(1, :), sweep, 0.01);
 IMF = iterfilt(cos(0.8 * column + 0.3 * row) + row, 'field', true);
 near(IMF, cat(3, cos(0.8 * column + 0.3 * row), row), 0.02);
 
+randn('state', 1);
+noise = 0.2 * randn(2, 2000);
+[IMF, ~, SE] = iterfilt(slow + noise(1, :), 'bands', [10 2], 'rate', 500);
+near(size(SE), size(IMF), 0.5);
+near(median(SE(2, :)), 0.2 * sqrt(8 / 250), 0.01);
+[~, info] = iterfilt(slow + noise, 'bands', [10 2], 'rate', 500, 'errors', true, 'noise', [1; 0.5] .* noise);
+near([median(info.errors{1}(1, :)), median(info.errors{2}(1, :))], [0.2, 0.1], 0.02);
+fails(@() iterfilt(cos(column), 'field', true, 'errors', true), 'for signals');
+
 gappy = x;
 gappy(700) = NaN;
 fails(@() iterfilt(gappy), 'sample 700');

@@ -12,14 +12,19 @@
 //! ```
 
 mod angle;
+mod assessor;
 mod axis;
-mod background;
+mod denoise;
+mod errors;
 mod imfogram;
 mod instantaneous;
 mod marginal;
 mod noise;
 mod quality;
+mod responses;
 mod selection;
+mod significance;
+mod smoothing;
 mod summary;
 mod sweep;
 
@@ -36,7 +41,9 @@ pub use summary::Summary;
 /// Plumbing for this workspace's crates. Not part of the public API: it may change in any release.
 #[doc(hidden)]
 pub mod support {
-    pub use crate::noise::{LEVEL, NoiseTest};
+    pub use crate::assessor::{Assessor, Subject};
+    pub use crate::noise::Caveat;
+    pub use crate::significance::LEVEL;
     pub use crate::sweep::{Glimpse, cut_sweep};
 }
 

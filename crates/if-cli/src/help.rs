@@ -3,13 +3,14 @@
 use clap::Command;
 
 /// The flags that `-h` shows.
-const USUAL: [&str; 18] = [
+const USUAL: [&str; 19] = [
     "file",
     "column",
     "rate",
     "fill",
     "field",
     "output",
+    "errors",
     "report",
     "plot",
     "imfogram",

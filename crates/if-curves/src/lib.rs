@@ -3,6 +3,7 @@
 //! the public API, and may change in any release.
 
 mod carrier;
+mod course;
 mod curves;
 mod grid;
 mod guide;
@@ -12,6 +13,7 @@ mod search;
 mod separation;
 mod spline;
 
+pub use course::Course;
 pub use curves::Curves;
 pub use guide::Guide;
 pub use search::Search;

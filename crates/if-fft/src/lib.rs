@@ -87,6 +87,16 @@ impl FftEngine {
         Ok(self.eigenvalues.first(self, filter, bins)?[..bins].to_vec())
     }
 
+    /// The real and the imaginary parts of the DFT, from bin 0 to n/2, scaled so that their squares sum to those of
+    /// `period`, which must not be empty.
+    #[doc(hidden)]
+    pub fn bins(&self, period: &[f64]) -> Result<[Vec<f64>; 2]> {
+        let part = || if_core::support::zeroed(period.len() / 2 + 1);
+        let (mut re, mut im) = (part()?, part()?);
+        self.plan(period.len())?.forward(self, period, &mut re, &mut im)?;
+        Ok([re, im])
+    }
+
     fn with_arch(arch: Arch) -> Self {
         Self {
             arch,

@@ -3,10 +3,10 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use iterfilt::MethodError;
-use iterfilt::analysis::support::{Glimpse, NoiseTest, cut_sweep};
+use iterfilt::analysis::support::{Glimpse, cut_sweep};
 use iterfilt::analysis::{self, FrequencyAxis, Imfogram, MarginalSpectrum, Summary};
 use iterfilt::support::{PARALLEL_SAMPLES, map_tasks, on_this_thread, zeroed};
-use numpy::{IntoPyArray, PyReadonlyArray1, PyUntypedArrayMethods};
+use numpy::{IntoPyArray, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::arrays::{Matrix, Vector, rows};
@@ -66,25 +66,6 @@ pub fn field_summaries(
 pub fn orthogonality(py: Python, matrix: Matrix) -> PyResult<Vec<Vec<f64>>> {
     let rows = rows(&matrix)?;
     py.detach(|| analysis::orthogonality(&rows)).map_err(exception)
-}
-
-/// `imfs` has each row's mask, its steps, and whether it follows a curve.
-#[pyfunction]
-pub fn p_values(
-    py: Python,
-    matrix: Matrix,
-    signal: PyReadonlyArray1<f64>,
-    settings: Bound<PyAny>,
-    imfs: Vec<(f64, usize, bool)>,
-) -> PyResult<Vec<f64>> {
-    let (rows, signal, settings) =
-        (rows(&matrix)?, signal.as_slice()?, crate::settings::settings(&settings)?);
-    Ok(py.detach(|| {
-        let mut test = NoiseTest::new(signal, &settings);
-        let p_value =
-            |(row, (mask, steps, is_followed))| test.of_parts(mask, steps, is_followed, &Summary::of(row));
-        rows.into_iter().zip(imfs).map(p_value).collect()
-    }))
 }
 
 /// The amplitudes and the frequencies, row after row.

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod arrays;
+mod assessment;
 mod decompose;
 mod errors;
 mod keywords;
@@ -20,9 +21,11 @@ mod _native {
 
     #[pymodule_export]
     use crate::analysis::{
-        field_summaries, imfogram, imfogram_tracks, instantaneous, marginal_spectrum, orthogonality,
-        p_values, phases, summaries, sweep_advice,
+        field_summaries, imfogram, imfogram_tracks, instantaneous, marginal_spectrum, orthogonality, phases,
+        summaries, sweep_advice,
     };
+    #[pymodule_export]
+    use crate::assessment::{band, check_noise, denoised, percentage, row_figures, standard_errors, unit_in};
     #[pymodule_export]
     use crate::decompose::{curve_frequencies, decompose};
     #[pymodule_export]
@@ -37,8 +40,6 @@ mod _native {
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-    #[pymodule_export]
-    const NOISE_LEVEL: f64 = iterfilt::analysis::support::LEVEL;
     #[pymodule_export]
     const NOTHING_FOLLOWED: &str = iterfilt::support::NOTHING_FOLLOWED;
 

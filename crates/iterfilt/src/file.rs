@@ -44,7 +44,8 @@ pub fn try_read(path: impl AsRef<Path>, reading: &Reading) -> Result<Record<'sta
     found.change_problems(|problems| problems.extend(glitches));
     found.sampling = sampling(found.sampling, reading)?;
     let is_backwards = found.time.as_ref().is_some_and(|time| runs_backwards(&time.values));
-    Ok(Record { found, is_backwards, source: Some(Box::new((path.display().to_string(), reading.clone()))) })
+    let source = Some(Box::new((path.display().to_string(), reading.clone())));
+    Ok(Record { found, is_backwards, source, noise: None })
 }
 
 /// Says what [`read`] understands of a file, and what it would take or why it would refuse.

@@ -1,76 +1,99 @@
 //! What is kept of a channel's rows for its report.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use if_analysis::Summary;
-use if_analysis::support::{Glimpse, NoiseTest, cut_sweep};
-use if_core::{Curves, Decomposition, EndReason, Imf, Settings};
+use if_analysis::support::{Assessor, Glimpse, cut_sweep};
+use if_core::{Curves, EndReason, Imf, Result, Settings, StopReason};
+use if_record::Problem;
 
 use crate::method::Method;
 use crate::rows::Row;
+use crate::uncertainty::{StandardErrors, caveats};
 
 pub(crate) struct Findings {
     /// Each with its p-value.
     pub imfs: Vec<(Imf, Option<f64>)>,
     /// Of the IMFs, then the trend.
-    pub summaries: Vec<Summary>,
+    pub rows: Vec<Figures>,
     pub end_reason: EndReason,
     pub curves: Option<Arc<Curves>>,
     pub cut_sweep: Option<[usize; 2]>,
+    pub problems: Vec<Problem>,
+}
+
+/// A row in a few numbers.
+pub(crate) struct Figures {
+    pub summary: Summary,
+    /// In samples.
+    pub periods: Option<RangeInclusive<f64>>,
+    pub relative_error: Option<f64>,
 }
 
 /// Takes the rows in their order.
 pub(crate) struct Tally<'a> {
     imfs: Vec<(Imf, Option<f64>)>,
-    summaries: Vec<Summary>,
+    rows: Vec<Figures>,
     glimpses: Option<Vec<Glimpse>>,
     /// For a signal; a field has none.
-    noise: Option<NoiseTest<'a>>,
+    assessor: Option<Assessor>,
     shape: &'a [usize],
     spacing: &'a [f64],
 }
 
 impl<'a> Tally<'a> {
-    pub fn new(signal: &[f64], shape: &'a [usize], settings: &'a Settings, method: Method) -> Self {
+    pub fn new(
+        assessor: Option<Assessor>,
+        shape: &'a [usize],
+        settings: &'a Settings,
+        method: Method,
+    ) -> Self {
         let glimpses = (method.may_cut_sweeps() && shape.is_empty()).then(Vec::new);
-        let noise = shape.is_empty().then(|| NoiseTest::new(signal, settings));
-        Self { imfs: Vec::new(), summaries: Vec::new(), glimpses, noise, shape, spacing: &settings.spacing }
+        Self { imfs: Vec::new(), rows: Vec::new(), glimpses, assessor, shape, spacing: &settings.spacing }
     }
 
-    /// An IMF, or with `None` the trend.
-    pub fn take<'r>(&mut self, imf: Option<Imf>, samples: &'r [f64]) -> Row<'r> {
+    /// An IMF, or with `None` the trend. The row is counted even if there is no memory for its errors.
+    pub fn take<'r>(&'r mut self, imf: Option<Imf>, samples: &'r [f64]) -> Result<Row<'r>> {
         let summary = if self.shape.is_empty() {
             Summary::of(samples)
         } else {
             Summary::of_field(samples, self.shape, self.spacing)
         };
-        let index = self.imfs.len();
-        let p_value = imf.zip(self.noise.as_mut()).map(|(imf, noise)| noise.of(&imf, &summary));
+        if let Some((assessor, imf)) = self.assessor.as_mut().zip(imf)
+            && imf.stop_reason != StopReason::Followed
+        {
+            assessor.add_cut(imf.mask_length, imf.steps);
+        }
+        let (index, assessor) = (self.imfs.len(), self.assessor.as_ref());
+        let p_value = imf.and(assessor).map(|assessor| assessor.p_value(index, samples));
+        let errors =
+            assessor.filter(|own| own.has_errors()).map(|own| StandardErrors::of(own, &[index])).transpose();
         self.imfs.extend(imf.map(|imf| (imf, p_value)));
-        self.summaries.push(summary);
+        self.rows.push(Figures {
+            summary,
+            periods: assessor.and_then(|assessor| assessor.periods(index)),
+            relative_error: errors
+                .iter()
+                .flatten()
+                .map(|own| own.root_mean_square() / summary.amplitude * 2f64.sqrt())
+                .find(|ratio| ratio.is_finite()),
+        });
         self.glimpses
             .iter_mut()
             .filter(|_| imf.is_some())
             .for_each(|all| all.push(Glimpse::of(samples, &summary)));
-        Row { imf: imf.map(|_| index), samples, summary, p_value }
+        Ok(Row { index, is_imf: imf.is_some(), samples, summary, p_value, errors: errors?, assessor })
     }
 
     pub fn finish(self, end_reason: EndReason, curves: Option<&Arc<Curves>>) -> Findings {
-        let cut_sweep = self.glimpses.and_then(|glimpses| cut_sweep(&glimpses));
         Findings {
+            cut_sweep: self.glimpses.and_then(|glimpses| cut_sweep(&glimpses)),
+            problems: self.assessor.as_ref().map_or(Vec::new(), caveats),
             imfs: self.imfs,
-            summaries: self.summaries,
+            rows: self.rows,
             end_reason,
             curves: curves.cloned(),
-            cut_sweep,
         }
-    }
-
-    pub fn of_all(mut self, result: &Decomposition) -> Findings {
-        result
-            .rows()
-            .enumerate()
-            .for_each(|(index, row)| _ = self.take(result.imfs().get(index).copied(), row));
-        self.finish(result.end_reason(), result.curves())
     }
 }

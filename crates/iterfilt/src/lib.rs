@@ -19,6 +19,7 @@
 //! # Ok::<(), iterfilt::Error>(())
 //! ```
 //!
+//! [`Outcome::uncertainty`] gives error bars, and [`Outcome::denoised`] the signal without its noise.
 //! A field is a record with a shape, and live data goes to a [`Stream`] from [`Job::open_stream`].
 //!
 //! # Errors and warnings
@@ -54,6 +55,7 @@ pub mod report;
 mod rows;
 mod run;
 mod samples;
+mod uncertainty;
 
 pub use engines::{ENGINES, engine};
 pub use file::{inspect, read, try_inspect, try_read};
@@ -83,6 +85,7 @@ pub use report::Report;
 pub use rows::{Row, RowSink};
 pub use run::Run;
 pub use samples::Samples;
+pub use uncertainty::{StandardErrors, Uncertainty};
 
 /// The result of a fallible call.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -105,7 +108,8 @@ pub mod support {
     #[cfg(feature = "text")]
     pub use crate::file::line_reader;
     pub use crate::overrides::Overrides;
-    pub use crate::remarks::{NOTHING_FOLLOWED, sweep_advice, why_no_imfs};
+    pub use crate::remarks::{NOTHING_FOLLOWED, band, percentage, sweep_advice, unit_in, why_no_imfs};
     pub use crate::replay::{curves_from_json, curves_to_json};
     pub use crate::run::OwnedRun;
+    pub use crate::uncertainty::{caveats, check_noise, refuse_a_field};
 }

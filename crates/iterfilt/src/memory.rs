@@ -9,7 +9,7 @@ use crate::record::Record;
 
 /// Rows' worth of memory that a search for curves takes at least, and that each curve adds.
 const SEARCH_ROWS: usize = 48;
-const ROWS_PER_CURVE: usize = 3;
+const ROWS_PER_CURVE: usize = 4;
 
 /// Plans, scratch space and buffers that are kept for reuse, as peak memory shows them from 10⁵ to 10⁸
 /// samples: this many bytes, and this many rows up to a bound.

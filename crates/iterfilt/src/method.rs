@@ -16,7 +16,7 @@ pub(crate) struct Method<'a> {
     pub parts: usize,
 }
 
-impl Method<'_> {
+impl<'a> Method<'a> {
     /// The number of groups of channels that are sifted together.
     pub fn groups(&self, channels: usize) -> usize {
         if self.joint { 1 } else { channels / self.parts }
@@ -31,7 +31,7 @@ impl Method<'_> {
         self.preset == Some(Preset::Default) && self.settings[0].curve_rule.is_off()
     }
 
-    pub fn settings_of(&self, group: usize) -> &Settings {
+    pub fn settings_of(&self, group: usize) -> &'a Settings {
         self.settings.get(group).unwrap_or(&self.settings[0])
     }
 }

@@ -2,12 +2,15 @@
 
 use std::borrow::Cow;
 
-use if_core::Settings;
+use if_analysis::support::{Assessor, Subject};
 use if_core::field::field_period;
+use if_core::{Curves, Settings};
 use if_io::{Format, RowWriter, StagedFile};
-use if_record::{Problem, Reading, Sampling, TimeColumn, add_jumps};
+use if_record::hints::named;
+use if_record::{Problem, ProblemKind, Reading, Sampling, TimeColumn, add_jumps, phrase};
 
 use crate::Result;
+use crate::uncertainty::{check_noise, refuse_a_field};
 
 /// One or more equally long signals with finite samples, their time, and what is odd about them.
 /// It comes from [`read`](crate::read) or [`Samples`](crate::Samples).
@@ -17,6 +20,8 @@ pub struct Record<'a> {
     pub(crate) is_backwards: bool,
     /// The file's path and how it was read, for the report.
     pub(crate) source: Option<Box<(String, Reading)>>,
+    /// Of the noise alone.
+    pub(crate) noise: Option<Box<Record<'static>>>,
 }
 
 /// One signal of a [`Record`], with the fields of [`if_io::Channel`]. Its samples are borrowed from the caller unless
@@ -93,6 +98,60 @@ impl<'a> Record<'a> {
         &self.found.problems
     }
 
+    /// Takes the noise from a record of it alone, for p-values, standard errors and denoising. That has one channel for
+    /// all, or one for each, at the same rate and in the same unit. It may have another length. No row changes.
+    ///
+    /// # Errors
+    /// If either is a field, or the noise has under 32 samples, another number of channels or another rate.
+    pub fn with_noise(self, noise: Record) -> Result<Self> {
+        Ok(self.try_with_noise(noise)?)
+    }
+
+    /// The same, with any error as data.
+    ///
+    /// # Errors
+    /// As [`with_noise`](Self::with_noise).
+    pub fn try_with_noise(self, noise: Record) -> if_record::Result<Self> {
+        [self.shape(), noise.shape()]
+            .into_iter()
+            .try_for_each(|shape| refuse_a_field(shape, "record of the noise"))?;
+        check_noise([noise.channels().len(), noise.samples()], self.channels().len())?;
+        if let Some((own, theirs)) = self.sampling().zip(noise.sampling())
+            && if_record::time::step_ratio(theirs, own).is_some_and(|ratio| (ratio - 1.0).abs() > 0.01)
+        {
+            let step = |sampling: &Sampling| {
+                format!("{} {}", sampling.step as f32, sampling.unit).trim_end().to_string()
+            };
+            let fault = phrase![
+                named("noise"),
+                format!(" has a sample every {}, and the signal every {}", step(theirs), step(own))
+            ];
+            return Err(Problem::new(ProblemKind::BadOption, fault, "give both at the same rate")
+                .with_value(theirs.step));
+        }
+        Ok(Self { noise: Some(Box::new(noise.into_owned())), ..self })
+    }
+
+    /// What judges the rows of a channel of a signal, once the first have `followed` the curves.
+    pub(crate) fn assessor(
+        &self,
+        index: usize,
+        settings: &Settings,
+        (curves, followed): (Option<&Curves>, &[&[f64]]),
+        with_errors: bool,
+    ) -> if_core::Result<Assessor> {
+        let channel = &self.channels()[index];
+        let noise = self
+            .noise
+            .as_ref()
+            .map(|noise| levelled(noise.channels().get(index).unwrap_or(&noise.channels()[0])));
+        let (signal, unknown) = (&levelled(channel), &[&channel.filled[..], &channel.spikes].concat());
+        Assessor::new(
+            &Subject { signal, settings, curves, followed, unknown, noise: noise.as_deref() },
+            with_errors,
+        )
+    }
+
     /// The samples in one period, boundary included.
     pub(crate) fn period(&self, settings: &Settings) -> if_core::Result<usize> {
         match self.shape() {
@@ -103,8 +162,8 @@ impl<'a> Record<'a> {
 
     /// Copies what is borrowed.
     pub fn into_owned(self) -> Record<'static> {
-        let Self { found, is_backwards, source } = self;
-        Record { found: found.map(|samples| samples.into_owned().into()), is_backwards, source }
+        let Self { found, is_backwards, source, noise } = self;
+        Record { found: found.map(|samples| samples.into_owned().into()), is_backwards, source, noise }
     }
 
     /// A writer of rows for these channels, beside their time.

@@ -69,3 +69,30 @@ pub fn why_no_imfs(reason: EndReason, settings: &Settings) -> Problem {
     };
     Problem::new(ProblemKind::NoImfs, format!("no IMFs, because {cause}"), remedy)
 }
+
+/// The unit in brackets at the end of a channel's name, such as `ft` in `Verified (ft)`.
+pub fn unit_in(name: &str) -> Option<&str> {
+    let inside =
+        |[open, close]: [char; 2]| Some(name.trim_end().strip_suffix(close)?.split_once(open)?.1.trim());
+    [['(', ')'], ['[', ']']].into_iter().find_map(inside).filter(|unit| !unit.is_empty())
+}
+
+/// A band of periods, to three digits.
+pub fn band(periods: [f64; 2]) -> String {
+    let [shortest, longest] = periods.map(|period| match period {
+        1e-3..1e7 => format!("{period:.2e}").parse::<f64>().unwrap_or(period).to_string(),
+        _ => format!("{period:.2e}"),
+    });
+    if periods[1].is_finite() { format!("{shortest} to {longest}") } else { format!("over {shortest}") }
+}
+
+/// A relative error, to two digits.
+pub fn percentage(share: f64) -> String {
+    match 100.0 * share {
+        ..0.01 => "<0.01%".into(),
+        percent @ ..0.995 => format!("{percent:.2}%"),
+        percent @ ..9.95 => format!("{percent:.1}%"),
+        percent @ ..999.5 => format!("{percent:.0}%"),
+        _ => ">999%".into(),
+    }
+}

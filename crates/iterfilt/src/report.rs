@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use if_core::{CurveRule, Curves, EndReason, Imf, Settings};
-use if_record::{Jump, Reading};
+use if_record::{Jump, Problem, Reading};
 use serde::Serialize;
 
 use crate::findings::Findings;
@@ -25,6 +25,9 @@ pub struct Report {
     pub input: String,
     /// How the file was read.
     pub reading: Reading,
+    /// The path of the [record of the noise](Record::with_noise), if there was one; empty for samples from memory.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub noise: Option<String>,
     /// The length of each channel.
     pub samples: usize,
     /// The axes of a field; empty for signals.
@@ -86,6 +89,9 @@ pub struct ChannelReport {
     /// Under the default preset, the first and the last of the IMFs, from 1, that look like parts of one sweep.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cut_sweep: Option<[usize; 2]>,
+    /// The ways in which the channel does not suit the model of its noise. In JSON, their sentences.
+    #[serde(rename = "caveats", serialize_with = "sentences", skip_serializing_if = "Vec::is_empty")]
+    pub problems: Vec<Problem>,
     /// What the first IMFs follow. Joint channels share the first channel's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub curves: Option<Arc<Curves>>,
@@ -113,14 +119,14 @@ pub struct ImfReport {
     pub order: Option<f64>,
     /// In the report's unit of time; `None` with fewer than two zero crossings.
     pub mean_period: Option<f64>,
-    /// The chance that white or red noise would put as much in it; `None` in a field.
+    /// The chance that noise alone would put as much in it; `None` in a field.
     pub p_value: Option<f64>,
     /// How large it is.
     #[serde(flatten)]
     pub size: Size,
 }
 
-/// How large a row is.
+/// How large a row is, in amplitude and in band, and how large its error.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Size {
@@ -128,6 +134,17 @@ pub struct Size {
     pub amplitude: f64,
     /// The row's variance over the sum of all rows' variances.
     pub energy_share: f64,
+    /// The shortest and the longest period of which it takes half as much as of any, in the report's unit of time. The
+    /// trend's longest is infinite, which JSON has as null. `None` in a field.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub periods: Option<[f64; 2]>,
+    /// In a run [with errors](crate::Run::with_errors): their root mean square, over the row's standard deviation.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub relative_error: Option<f64>,
+}
+
+fn sentences<S: serde::Serializer>(problems: &[Problem], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(problems.iter().map(Problem::to_string))
 }
 
 impl Report {
@@ -152,6 +169,10 @@ impl Report {
             version: env!("CARGO_PKG_VERSION"),
             input,
             reading,
+            noise: record
+                .noise
+                .as_ref()
+                .map(|noise| noise.source.as_ref().map_or(String::new(), |source| source.0.clone())),
             samples: record.samples(),
             shape: record.shape().into(),
             seconds,
@@ -176,9 +197,18 @@ impl Report {
 
 impl ChannelReport {
     fn new(channel: &Channel, found: &Findings, orders: &[f64], time_step: f64) -> Self {
-        let shares = if_analysis::energy_shares(&found.summaries);
-        let size = |row: usize| Size { amplitude: found.summaries[row].amplitude, energy_share: shares[row] };
-        let period = |row: usize| found.summaries[row].mean_period.map(|samples| samples * time_step);
+        let shares =
+            if_analysis::energy_shares(&found.rows.iter().map(|row| row.summary).collect::<Vec<_>>());
+        let size = |row: usize| Size {
+            amplitude: found.rows[row].summary.amplitude,
+            energy_share: shares[row],
+            periods: found.rows[row]
+                .periods
+                .as_ref()
+                .map(|band| [band.start() * time_step, band.end() * time_step]),
+            relative_error: found.rows[row].relative_error,
+        };
+        let period = |row: usize| found.rows[row].summary.mean_period.map(|samples| samples * time_step);
         let gaps = |runs: &[Range<usize>]| {
             runs.iter().map(|run| Gap { start: run.start, count: run.len() }).collect()
         };
@@ -201,6 +231,7 @@ impl ChannelReport {
             orthogonality: None,
             summed: None,
             cut_sweep: found.cut_sweep.map(|imfs| imfs.map(|index| index + 1)),
+            problems: found.problems.clone(),
             curves: found.curves.clone(),
         }
     }

@@ -1,15 +1,20 @@
 //! Rows that are handed over as they are found.
 
 use if_analysis::Summary;
-use if_analysis::support::LEVEL;
+use if_analysis::support::{Assessor, LEVEL};
+
+use crate::uncertainty::StandardErrors;
 
 /// An IMF or the trend of one channel.
 #[derive(Debug)]
 pub struct Row<'a> {
-    pub(crate) imf: Option<usize>,
+    pub(crate) index: usize,
+    pub(crate) is_imf: bool,
     pub(crate) samples: &'a [f64],
     pub(crate) summary: Summary,
     pub(crate) p_value: Option<f64>,
+    pub(crate) errors: Option<StandardErrors>,
+    pub(crate) assessor: Option<&'a Assessor>,
 }
 
 /// Takes one channel's rows in [`Run::write_to`](crate::Run::write_to): its IMFs from fast to slow,
@@ -28,7 +33,7 @@ pub trait RowSink: Send {
 impl<'a> Row<'a> {
     /// The IMF's index, from 0; `None` for the trend.
     pub fn imf(&self) -> Option<usize> {
-        self.imf
+        self.is_imf.then_some(self.index)
     }
 
     /// The values.
@@ -41,9 +46,20 @@ impl<'a> Row<'a> {
         self.summary
     }
 
-    /// The chance that white or red noise would put as much in this IMF; `None` for the trend.
+    /// The chance that noise alone would put as much in this IMF; `None` for the trend and in a field.
     pub fn p_value(&self) -> Option<f64> {
         self.p_value
+    }
+
+    /// In a run [with errors](crate::Run::with_errors).
+    pub fn standard_errors(&self) -> Option<&StandardErrors> {
+        self.errors.as_ref()
+    }
+
+    /// For a signal: the row's place, and what knows the noise of the rows so far.
+    #[doc(hidden)]
+    pub fn assessed(&self) -> Option<(usize, &'a Assessor)> {
+        self.assessor.map(|assessor| (self.index, assessor))
     }
 
     /// Whether it is an IMF with a p-value of 0.05 or more.

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 use std::ops::ControlFlow;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use if_core::support::zeroed;
-use if_core::{Decomposer, MaskRule, Progress, Settings};
+use if_core::{Curves, Decomposer, Imf, MaskRule, Progress, Settings, StopReason};
 use if_numerics::{map_tasks, threads_at_hand};
 use if_record::hints::word;
 use if_record::{Problem, ProblemKind, Result, add_jumps, phrase};
@@ -22,6 +22,9 @@ use crate::{Error, Job, memory};
 /// Channels of more samples than this are worth counting in memory.
 const LONG_CHANNEL: usize = 1 << 20;
 
+/// Rows' worth of memory that standard errors take while a channel is open.
+const ERROR_ROWS: usize = 4;
+
 /// Longer than this is worth a warning.
 const PATIENCE_SECONDS: f64 = 60.0;
 
@@ -34,6 +37,7 @@ pub struct Run<'a> {
     method: Method<'a>,
     observer: Observer<'a>,
     rows_held: usize,
+    with_errors: bool,
 }
 
 /// A [`Run`] that borrows nothing, for a thread that may outlive its caller.
@@ -51,7 +55,14 @@ impl OwnedRun {
 
 impl<'a> Run<'a> {
     pub(crate) fn new(job: &'a Job, record: &'a Record<'a>, method: Method<'a>) -> Self {
-        Self { job, record, method, observer: Box::new(|_, _| ControlFlow::Continue(())), rows_held: 0 }
+        Self {
+            job,
+            record,
+            method,
+            observer: Box::new(|_, _| ControlFlow::Continue(())),
+            rows_held: 0,
+            with_errors: false,
+        }
     }
 
     /// What the user should know before it begins, beside the [record's warnings](Record::warnings).
@@ -109,6 +120,13 @@ impl<'a> Run<'a> {
         Self { observer: Box::new(observer), ..self }
     }
 
+    /// Gives each row of [`write_to`](Self::write_to) its [standard errors](crate::Row::standard_errors), and each row
+    /// of the report its relative error. A field has neither.
+    #[must_use]
+    pub fn with_errors(self, with_errors: bool) -> Self {
+        Self { with_errors: with_errors && self.record.shape().is_empty(), ..self }
+    }
+
     /// Tells the check of memory how many rows' worth each sink of [`write_to`](Self::write_to) holds at once.
     #[doc(hidden)]
     #[must_use]
@@ -157,6 +175,7 @@ impl<'a> Run<'a> {
             method,
             channels: groups.into_iter().flat_map(|group| group.0).collect(),
             seconds,
+            with_errors: self.with_errors,
         })
     }
 
@@ -206,7 +225,8 @@ impl<'a> Run<'a> {
     /// What [`write_to`](Self::write_to) does first, with any error as data.
     #[doc(hidden)]
     pub fn check_memory_to_write(&self) -> Result<()> {
-        memory::check(self.record, self.method, self.groups_at_once(), 1 + self.rows_held, 0)
+        let rows = 1 + self.rows_held + ERROR_ROWS * usize::from(self.with_errors);
+        memory::check(self.record, self.method, self.groups_at_once(), rows, 0)
     }
 
     /// Returns each channel's findings, and the seconds spent decomposing alone.
@@ -215,36 +235,85 @@ impl<'a> Run<'a> {
         group: usize,
         sinks: &mut [S],
     ) -> std::result::Result<(Vec<Findings>, f64), S::Error> {
+        // The noise is measured in what the followed rows leave, so those wait. With none, that is done first, and its
+        // memory is free again before the sifting.
+        let has_curves = !self.method.settings_of(group).curve_rule.is_off();
+        let mut tallies =
+            (!has_curves).then(|| self.tallies(group, None, &[])).transpose().map_err(Error::from)?;
         let (start, signals) = (Instant::now(), self.signals(group));
-        let rows = sinks.iter().map(|_| zeroed(self.record.samples())).collect::<if_core::Result<Vec<_>>>();
-        let (mut rows, mut decomposer) =
-            (rows.map_err(Error::from)?, self.open(group, &signals).map_err(Error::from)?);
-        let mut spent = start.elapsed();
-        let tally = |signal: &Cow<[f64]>| {
-            Tally::new(signal, self.record.shape(), self.method.settings_of(group), self.method)
+        let mut decomposer = self.open(group, &signals).map_err(Error::from)?;
+        let (mut spent, mut waiting, mut rows) = (start.elapsed(), Vec::new(), Vec::new());
+        let mut deliver = |tallies: &mut [Tally], imfs: Option<&[Imf]>, rows: &[Vec<f64>]| {
+            for (channel, (tally, sink)) in tallies.iter_mut().zip(sinks.iter_mut()).enumerate() {
+                sink.take(&tally.take(imfs.map(|imfs| imfs[channel]), &rows[channel]).map_err(Error::from)?)?;
+            }
+            Ok::<_, S::Error>(())
         };
-        let mut tallies: Vec<Tally> = signals.iter().map(tally).collect();
         let end_reason = loop {
-            let start = Instant::now();
-            let latest = decomposer.next_row(&mut rows).map_err(Error::from)?;
-            spent += start.elapsed();
-            if let Some(reason) = decomposer.end_reason() {
-                break reason;
+            let imfs =
+                self.next_row(&mut decomposer, signals.len(), &mut rows, &mut spent).map_err(Error::from)?;
+            if let Some(imfs) = imfs.as_ref().filter(|imfs| imfs[0].stop_reason == StopReason::Followed) {
+                waiting.push((imfs.clone(), std::mem::take(&mut rows)));
+                continue;
             }
-            for (channel, imf) in latest.into_iter().flatten().enumerate() {
-                sinks[channel].take(&tallies[channel].take(Some(imf), &rows[channel]))?;
+            let tallies = match &mut tallies {
+                Some(tallies) => tallies,
+                None => tallies.insert(
+                    self.tallies(group, decomposer.curves().map(AsRef::as_ref), &waiting)
+                        .map_err(Error::from)?,
+                ),
+            };
+            waiting.drain(..).try_for_each(|(imfs, rows)| deliver(tallies, Some(&imfs), &rows))?;
+            match decomposer.end_reason() {
+                Some(reason) => break reason,
+                None => deliver(tallies, imfs.as_deref(), &rows)?,
             }
         };
-        let (curves, mut findings) = (decomposer.curves().cloned(), Vec::new());
+        let (curves, mut tallies) = (decomposer.curves().cloned(), tallies.unwrap_or_default());
         drop(decomposer);
-        for (((mut tally, sink), trend), channel) in
-            tallies.into_iter().zip(sinks).zip(&mut rows).zip(self.channels(group))
-        {
-            add_jumps(trend, &channel.jumps, 1.0);
-            sink.take(&tally.take(None, trend))?;
-            findings.push(tally.finish(end_reason, curves.as_ref()));
+        rows.iter_mut()
+            .zip(self.channels(group))
+            .for_each(|(trend, channel)| add_jumps(trend, &channel.jumps, 1.0));
+        deliver(&mut tallies, None, &rows)?;
+        Ok((
+            tallies.into_iter().map(|tally| tally.finish(end_reason, curves.as_ref())).collect(),
+            spent.as_secs_f64(),
+        ))
+    }
+
+    /// Into `rows`, which are made if there are none.
+    fn next_row(
+        &self,
+        decomposer: &mut Decomposer,
+        channels: usize,
+        rows: &mut Vec<Vec<f64>>,
+        spent: &mut Duration,
+    ) -> if_core::Result<Option<Vec<Imf>>> {
+        let start = Instant::now();
+        while rows.len() < channels {
+            rows.push(zeroed(self.record.samples())?);
         }
-        Ok((findings, spent.as_secs_f64()))
+        decomposer.next_row(rows).inspect(|_| *spent += start.elapsed())
+    }
+
+    /// One for each channel of a group, whose first rows have `followed` the curves.
+    fn tallies(
+        &self,
+        group: usize,
+        curves: Option<&Curves>,
+        followed: &[(Vec<Imf>, Vec<Vec<f64>>)],
+    ) -> if_core::Result<Vec<Tally<'a>>> {
+        let Self { record, method, with_errors, .. } = *self;
+        let settings = method.settings_of(group);
+        let tally = |(own, channel): (usize, usize)| {
+            let rows: Vec<&[f64]> = followed.iter().map(|(_, rows)| &rows[own][..]).collect();
+            let assessor = record
+                .shape()
+                .is_empty()
+                .then(|| record.assessor(channel, settings, (curves, &rows), with_errors));
+            Ok(Tally::new(assessor.transpose()?, record.shape(), settings, method))
+        };
+        method.channels_of(group, record.channels().len()).enumerate().map(tally).collect()
     }
 
     fn channels(&self, group: usize) -> &'a [Channel<'a>] {

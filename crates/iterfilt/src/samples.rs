@@ -182,7 +182,7 @@ impl<'a> Samples<'a> {
         found.sampling =
             times.and_then(|(times, unit)| sampling(times, unit, &Place::Time, &Place::Index, &mut warnings));
         found.change_problems(|problems| *problems = warnings);
-        Ok(Record { found, is_backwards, source: None })
+        Ok(Record { found, is_backwards, source: None, noise: None })
     }
 
     fn places(&self, channel: usize, row: usize) -> Vec<Place> {

@@ -1,11 +1,11 @@
-//! The p-values of IMFs.
+//! P-values, standard errors and denoising, against simulated noise and parts that are known.
 
-use if_analysis::Summary;
-use if_analysis::support::NoiseTest;
-use if_core::{Settings, StopReason};
+use std::ops::Range;
+
+use if_analysis::support::{Assessor, Caveat, Subject};
+use if_core::{Boundary, Decomposition, Settings, StopReason};
 
 use crate::cases::*;
-use crate::plain;
 
 /// A first-order autoregression.
 fn red_noise(correlation: f64, samples: usize, seed: u64) -> Vec<f64> {
@@ -14,52 +14,281 @@ fn red_noise(correlation: f64, samples: usize, seed: u64) -> Vec<f64> {
     noise
 }
 
-/// Checks them against the second reading.
-fn p_values(signal: &[f64], settings: &Settings, is_checked: bool) -> Vec<f64> {
-    let (result, mut test) = (fft(signal, settings), NoiseTest::new(signal, settings));
-    let imfs = || result.imfs().iter().zip(result.rows());
-    let found: Vec<f64> = imfs().map(|(imf, row)| test.of(imf, &Summary::of(row))).collect();
-    if is_checked {
-        let imfs: Vec<_> = imfs().map(|(imf, row)| (*imf, row, Summary::of(row).mean_period)).collect();
-        for (found, plain) in found.iter().zip(plain::noise::p_values(signal, settings, &imfs)) {
-            assert!((found - plain).abs() <= 1e-5 * plain + 1e-300, "{found:e} for {plain:e}");
-        }
-    }
-    found
+fn rms(values: &[f64]) -> f64 {
+    norm(values) / (values.len() as f64).sqrt()
 }
 
-#[test]
-fn they_are_those_of_a_second_reading() {
-    // The periodogram takes one stretch, one from the middle, two, and the most.
-    let lengths = [40, 300, 301, 2000, 5000, 70_000, 140_000, 340_000];
-    for (seed, samples) in (0..).zip(lengths) {
-        let (red, white) =
-            (red_noise([0.0, 0.99, 0.6][seed as usize % 3], samples, seed), gaussian(samples, 99));
-        let noise = mix(1.0, &red, [0.0, 2.0][seed as usize % 2], &white);
-        let signal = mix(30.0, &noise, 50.0, &tone(samples, samples as f64 / 23.0));
-        let found = p_values(&signal, &Settings::default().with_max_imfs(8), true);
-        assert!(found.iter().any(|p| (0.01..0.99).contains(p)), "{found:?}");
-    }
+fn bands(cuts: &[f64]) -> Settings {
+    Settings::default().with_bands(cuts).unwrap()
 }
 
-#[test]
-fn a_followed_row_pays_for_its_search() {
-    let signal = mix(1.0, &red_noise(0.5, 1500, 3), 0.6, &tone(1500, 301.3));
-    assert_eq!(fft(&signal, &Settings::adaptive()).imfs()[0].stop_reason, StopReason::Followed);
-    let first = p_values(&signal, &Settings::adaptive(), true)[0];
-    assert!(first > 1e-200 && first < 0.01, "{first:e}");
+#[track_caller]
+fn assert_near(found: f64, expected: f64, factor: f64) {
+    assert!(found < factor * expected && expected < factor * found, "{found:e} for {expected:e}");
+}
+
+struct Assessed(Decomposition, Assessor);
+
+impl Assessed {
+    fn new(signal: &[f64], settings: &Settings) -> Self {
+        Self::knowing(signal, settings, &[], None)
+    }
+
+    fn knowing(signal: &[f64], settings: &Settings, unknown: &[Range<usize>], noise: Option<&[f64]>) -> Self {
+        let result = fft(signal, settings);
+        let curves = result.curves().map(AsRef::as_ref);
+        let followed: &[&[f64]] =
+            &result.rows().take(curves.map_or(0, |curves| curves.rows())).collect::<Vec<_>>();
+        let mut assessor =
+            Assessor::new(&Subject { signal, settings, curves, followed, unknown, noise }, true).unwrap();
+        result.imfs()[followed.len()..].iter().for_each(|imf| assessor.add_cut(imf.mask_length, imf.steps));
+        Self(result, assessor)
+    }
+
+    fn p_values(&self) -> Vec<f64> {
+        (0..self.0.imfs().len()).map(|row| self.1.p_value(row, self.0.row(row))).collect()
+    }
+
+    fn errors(&self, rows: &[usize]) -> Vec<f64> {
+        self.1.errors(rows).unwrap().0
+    }
+
+    fn denoised(&self) -> Vec<f64> {
+        self.1.denoised(self.0.rows()).unwrap()
+    }
+
+    /// The share of these samples at which a row is within two standard errors of the truth.
+    fn coverage(&self, row: usize, truth: &[f64], samples: Range<usize>) -> f64 {
+        let errors = self.errors(&[row]);
+        samples.clone().filter(|&i| (self.0.row(row)[i] - truth[i]).abs() <= 2.0 * errors[i]).count() as f64
+            / samples.len() as f64
+    }
 }
 
 #[test]
 fn one_imf_of_noise_in_twenty_passes_at_most_and_a_tone_does() {
     for correlation in [0.0, 0.7, 0.99] {
         let draws = (0..60).map(|seed| red_noise(correlation, 600, seed));
-        let all: Vec<f64> = draws.flat_map(|noise| p_values(&noise, &Settings::default(), false)).collect();
+        let all: Vec<f64> =
+            draws.flat_map(|noise| Assessed::new(&noise, &Settings::default()).p_values()).collect();
         let share = |level: f64| all.iter().filter(|&&p| p < level).count() as f64 / all.len() as f64;
         assert!(share(0.05) <= 0.05 && (0.35..0.65).contains(&share(0.5)), "{} {}", share(0.05), share(0.5));
     }
     let signal = mix(1.0, &gaussian(4000, 1), 0.7, &tone(4000, 100.0));
-    let found =
-        p_values(&signal, &Settings::default().with_bands(&[0.1, 0.04, 0.015, 0.004]).unwrap(), false);
+    let found = Assessed::new(&signal, &bands(&[0.1, 0.04, 0.015, 0.004])).p_values();
     assert_eq!(found.iter().map(|&p| p < 0.05).collect::<Vec<_>>(), [false, false, true, false]);
+}
+
+#[test]
+fn a_line_or_a_burst_that_hardly_adds_variance_is_found() {
+    let (noise, carrier) = (gaussian(20_000, 2), tone(20_000, 4001.3));
+    let burst: Vec<f64> =
+        (0..20_000).map(|i| carrier[i] * (-((i as f64 - 7000.0) / 8.0).powi(2)).exp()).collect();
+    for (size, part) in [(0.12, &carrier), (6.0, &burst)] {
+        assert!(norm(part) * size < 0.15 * norm(&noise));
+        let found = Assessed::new(&mix(1.0, &noise, size, part), &bands(&[0.05, 0.01])).p_values();
+        assert!(found[0] < 1e-3 && found[1] > 0.05, "{found:?}");
+    }
+}
+
+#[test]
+fn a_followed_row_pays_for_its_search() {
+    let signal = mix(1.0, &red_noise(0.5, 1500, 3), 0.6, &tone(1500, 301.3));
+    let found = Assessed::new(&signal, &Settings::adaptive());
+    assert_eq!(found.0.imfs()[0].stop_reason, StopReason::Followed);
+    assert!((1e-200..0.01).contains(&found.p_values()[0]));
+    // The same curve, on that noise alone.
+    let replay = Settings::adaptive().with_schedule(&found.0.schedule());
+    assert!(
+        (0..10).all(|seed| Assessed::new(&red_noise(0.5, 1500, 10 + seed), &replay).p_values()[0] > 0.05)
+    );
+}
+
+#[test]
+fn the_errors_of_noise_are_the_scatter_of_many_draws() {
+    let settings = bands(&[0.2, 0.05, 0.01]);
+    for (correlation, samples) in [(0.0, 4000), (0.9, 4000), (0.9, 70_000)] {
+        let draws: Vec<_> =
+            (1..=30).map(|seed| fft(&red_noise(correlation, 4000, seed), &settings)).collect();
+        let found = Assessed::new(&red_noise(correlation, samples, 0), &settings);
+        for rows in [&[0][..], &[1], &[2], &[0, 1], &[0, 2]] {
+            let sum = |draw: &Decomposition, i: usize| rows.iter().map(|&row| draw.row(row)[i]).sum();
+            let all: Vec<f64> = draws.iter().flat_map(|draw| (500..3500).map(|i| sum(draw, i))).collect();
+            assert_near(found.errors(rows)[samples / 2], rms(&all), 1.12);
+        }
+    }
+}
+
+#[test]
+fn the_errors_follow_the_loudness_of_the_noise_but_not_a_burst() {
+    let mut signal = gaussian(5000, 4);
+    signal[4000..].iter_mut().for_each(|sample| *sample *= 5.0);
+    (1000..1200).for_each(|i| signal[i] += 9.0 * (0.8 * i as f64).sin());
+    let found = Assessed::new(&signal, &bands(&[0.02]));
+    for (sample, deviation) in [(500, 1.0), (1100, 1.0), (3800, 1.0), (4500, 5.0)] {
+        assert_near(found.errors(&[0, 1])[sample], deviation, 1.25);
+    }
+    assert!(matches!(found.1.caveats()[..], [Caveat::ChangingLoudness(4.0..6.0)]));
+    assert_eq!(Assessed::new(&gaussian(5000, 4), &Settings::default()).1.caveats(), []);
+}
+
+#[test]
+fn a_leak_has_its_true_size_and_its_time_and_cancels_in_a_sum() {
+    let swell = |i: usize| (-((i as f64 - 1200.0) / 300.0).powi(2)).exp();
+    let fast: Vec<f64> = tone(4000, 250.0).iter().enumerate().map(|(i, sample)| swell(i) * sample).collect();
+    let found = Assessed::new(&mix(1.0, &fast, 1.0, &tone(4000, 60.0)), &bands(&[0.056, 0.002]));
+    let miss = mix(1.0, found.0.row(0), -1.0, &fast);
+    assert!(rms(&miss[1120..1280]) > 0.01);
+    for row in [0, 1] {
+        assert_near(found.errors(&[row])[1200], rms(&miss[1120..1280]), 1.15);
+    }
+    assert!(found.errors(&[0])[3000] < 1e-3 && found.errors(&[0, 1])[1200] < 0.003);
+}
+
+#[test]
+fn each_part_of_a_sweep_that_is_cut_lacks_the_others() {
+    let sweep: Vec<f64> = (0..4000).map(f64::from).map(|t| (0.1 * t + 8e-5 * t * t).sin()).collect();
+    let found = Assessed::new(&sweep, &bands(&[0.06, 0.003]));
+    assert!([0, 1].iter().all(|&row| found.coverage(row, &sweep, 0..4000) > 0.95));
+}
+
+#[test]
+fn the_ends_are_as_wrong_as_the_boundary_makes_them() {
+    let wave = tone(3000, 60.4);
+    for boundary in [Boundary::Periodic, Boundary::Reflect, Boundary::Antireflect] {
+        let found = Assessed::new(&wave, &bands(&[0.008]).with_boundary(boundary));
+        let ((errors, guessed), miss) =
+            (found.1.errors(&[0]).unwrap(), mix(1.0, found.0.row(0), -1.0, &wave));
+        for end in [0..100, 2900..3000] {
+            assert!((0.8..1.6).contains(&(rms(&errors[end.clone()]) / rms(&miss[end.clone()]))));
+            assert!(found.coverage(0, &wave, end) > 0.95);
+        }
+        assert!(
+            errors[1500] < 0.003 && guessed.iter().all(|count| (50..1400).contains(count)),
+            "{guessed:?}"
+        );
+    }
+}
+
+#[test]
+fn a_predicted_end_is_as_wrong_as_its_errors_say() {
+    let (wave, settings) = (tone(3000, 60.3), bands(&[0.04, 0.002]));
+    let ratio = |seed: u64| {
+        // A fast random band, which prediction cannot carry far.
+        let band = fft(&gaussian(4000, seed), &bands(&[0.12, 0.08])).row(1)[500..3500].to_vec();
+        let found = Assessed::new(&mix(3.0, &band, 1.0, &wave), &settings);
+        let at_ends = |values: Vec<f64>| norm(&[&values[..10], &values[2990..]].concat());
+        at_ends(found.errors(&[1])) / at_ends(mix(1.0, found.0.row(1), -1.0, &wave))
+    };
+    let mut ratios: Vec<f64> = (0..31).map(ratio).collect();
+    ratios.sort_by(f64::total_cmp);
+    assert!(ratios[3] > 0.8 && ratios[15] < 2.5, "{ratios:?}");
+}
+
+#[test]
+fn a_gap_that_was_bridged_by_a_line_has_the_whole_wave_as_its_error() {
+    let (wave, gap) = (tone(4000, 200.0), 1000..1400);
+    let mut signal = mix(1.0, &wave, 0.1, &gaussian(4000, 5));
+    let (before, after) = (signal[999], signal[1400]);
+    gap.clone().for_each(|i| signal[i] = before + (after - before) * (i - 999) as f64 / 401.0);
+    for settings in [bands(&[0.1, 0.02]), Settings::adaptive()] {
+        let found = Assessed::knowing(&signal, &settings, &[1200..1400, 1000..1200], None);
+        let row = usize::from(settings.curve_rule.is_off());
+        assert!(found.coverage(row, &wave, gap.clone()) > 0.95 && found.errors(&[row])[3000] < 0.3);
+        assert_near(found.errors(&[row])[1200], 0.5f64.sqrt(), 1.25);
+    }
+}
+
+#[test]
+fn a_followed_tone_has_the_error_of_its_few_coefficients() {
+    // Amplitude, phase and frequency each take in the noise's variance once.
+    let sizes = (0..12).map(|seed| {
+        let signal = mix(1.0, &tone(2000, 143.3), 0.5, &gaussian(2000, seed));
+        norm(&Assessed::new(&signal, &Settings::adaptive()).errors(&[0]))
+    });
+    let ratio = rms(&sizes.collect::<Vec<_>>()) / (0.5 * 3f64.sqrt());
+    assert!((1.0..1.6).contains(&ratio), "{ratio}");
+}
+
+#[test]
+fn a_record_of_the_noise_explains_a_hum_and_shows_up_a_louder_background() {
+    let hum = |samples: usize, seed: u64| {
+        mix(0.3, &gaussian(samples, seed), 1.0, &tone(samples, 0.11 * samples as f64))
+    };
+    let (wave, settings) = (tone(4000, 31.0), bands(&[0.2, 0.05, 0.015, 0.004]));
+    let signal = mix(1.0, &wave, 1.0, &hum(4000, 1));
+    let stand_out = |found: &Assessed| found.p_values().iter().map(|&p| p < 0.01).collect::<Vec<_>>();
+    let (alone, told) =
+        (Assessed::new(&signal, &settings), Assessed::knowing(&signal, &settings, &[], Some(&hum(1500, 2))));
+    assert_eq!(
+        [stand_out(&alone), stand_out(&told)],
+        [[false, true, false, true], [false, false, false, true]]
+    );
+    assert!(distance(&told.denoised(), &wave) < 0.1 * distance(&alone.denoised(), &wave));
+    assert_near(told.errors(&[1])[2000], rms(told.0.row(1)), 1.15);
+
+    let scaled = |factor: f64| mix(factor, &hum(4000, 2), 0.0, &wave);
+    assert_eq!(stand_out(&Assessed::knowing(&signal, &settings, &[], Some(&scaled(0.3)))), [true; 4]);
+    let caveats = Assessed::knowing(&signal, &settings, &[], Some(&scaled(10.0))).1.caveats();
+    assert!(matches!(caveats[..], [Caveat::LouderNoise(7.0..16.0)]), "{caveats:?}");
+}
+
+#[test]
+fn denoising_keeps_a_burst_and_a_red_continuum_and_leaves_a_clean_signal_alone() {
+    let carrier = tone(20_000, 1600.0);
+    let burst: Vec<f64> =
+        (0..20_000).map(|i| 9.0 * carrier[i] * (-((i as f64 - 7000.0) / 20.0).powi(2)).exp()).collect();
+    let found = Assessed::new(&mix(1.0, &burst, 1.0, &gaussian(20_000, 6)), &Settings::default()).denoised();
+    assert!(
+        distance(&found[6950..7050], &burst[6950..7050]) < 0.25 * norm(&burst) && rms(&found[8000..]) < 0.08
+    );
+
+    // Wiener's filter leaves the harmonic mean of the two spectra: 0.22 of the noise's variance.
+    let walk = red_noise(0.999, 20_000, 7);
+    let found = Assessed::new(&mix(0.45, &walk, 1.0, &gaussian(20_000, 8)), &Settings::default()).denoised();
+    assert_near(rms(&mix(1.0, &found, -0.45, &walk)), 0.22f64.sqrt(), 1.15);
+
+    let clean = mix(1.0, &burst[6000..8000], 1.0, &tone(2000, 17.2));
+    assert!(distance(&Assessed::new(&clean, &Settings::default()).denoised(), &clean) < 1e-12);
+}
+
+#[test]
+fn units_and_threads_have_no_say() {
+    let signal = mix(1.0, &red_noise(0.5, 70_000, 9), 3.0, &tone(70_000, 801.0));
+    let all = |factor: f64, threads: usize| {
+        let run = || {
+            let found =
+                Assessed::new(&mix(factor, &signal, 0.0, &signal), &Settings::default().with_max_imfs(4));
+            let unscaled =
+                [found.errors(&[1]), found.denoised()].concat().into_iter().map(|value| value / factor);
+            unscaled.chain(found.p_values()).collect::<Vec<f64>>()
+        };
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(run)
+    };
+    let usual = all(1.0, 1);
+    assert!(
+        usual == all(1.0, 3)
+            && [1e-250, 1e250].iter().all(|&factor| distance(&all(factor, 2), &usual) < 1e-6)
+    );
+}
+
+#[test]
+fn every_short_or_plain_signal_gets_finite_answers() {
+    for (samples, kind) in (1..70).flat_map(|samples| (0..4).map(move |kind| (samples, kind))) {
+        let own = [
+            gaussian(samples, 1),
+            vec![3.0; samples],
+            (0..samples).map(|i| i as f64).collect(),
+            tone(samples, 3.0),
+        ];
+        let unknown = [samples / 3..samples / 2, samples - 1..samples + 5];
+        for settings in [Settings::default().with_imfs(2), Settings::paper()] {
+            let found = Assessed::knowing(&own[kind], &settings, &unknown[..samples % 3], None);
+            assert!(found.p_values().iter().all(|p| (0.0..=1.0).contains(p)), "{samples} {kind}");
+            assert!(
+                [found.errors(&[0]), found.denoised()].concat().iter().all(|value| value.is_finite()),
+                "{samples} {kind}"
+            );
+        }
+    }
 }

@@ -14,6 +14,7 @@ Examples:
   iterfilt decompose tide.csv --column 'Verified (ft)' --imfogram tide.svg
   iterfilt decompose co2.txt --column 4 --missing -99.99 --fill predict
   iterfilt decompose log.csv --resample --despike --jumps --denoised clean.csv
+  iterfilt decompose sea.csv -o rows.csv --errors errors.csv --noise calm.csv
   iterfilt decompose eeg.edf --column all --joint -o imfs.mat
   iterfilt decompose call.wav --preset adaptive --imfogram call.png
   iterfilt decompose run.csv --guide speed --orders 1,2,3 -o orders.csv
@@ -44,6 +45,9 @@ pub struct Outputs {
     /// The IMFs, then the trend: .csv, .npy or .mat, or for a field .tif; - is CSV on standard output
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
+    /// The standard error of each sample of each row, in the formats of --output
+    #[arg(long, value_name = "OUT")]
+    pub errors: Option<PathBuf>,
     /// Every setting, mask and step count, as JSON
     #[arg(long, value_name = "OUT.json")]
     pub report: Option<PathBuf>,
@@ -71,12 +75,21 @@ pub struct Outputs {
     /// The marginal spectrum: the middle of each band of frequency, and the mean amplitude in it
     #[arg(long, value_name = "OUT")]
     pub marginal: Option<PathBuf>,
-    /// The sum of the trend and the IMFs that are not noise, which have a p-value under 0.05
+    /// The signal without its noise floor. What stands above that, in frequency or in time, stays
     #[arg(long, value_name = "OUT")]
     pub denoised: Option<PathBuf>,
+    /// Denoise by whole rows instead: keep the trend, and the IMFs with a p-value under this, such as 0.05
+    #[arg(long, value_name = "P", value_parser = level, requires = "denoised")]
+    pub level: Option<f64>,
+    /// A record of the noise alone, for the p-values, the errors and --denoised [default: fitted to the signal]
+    #[arg(long, value_name = "FILE")]
+    pub noise: Option<PathBuf>,
     /// The sum of the rows chosen by --select or --periods
     #[arg(long, value_name = "OUT", requires = "chosen")]
     pub sum: Option<PathBuf>,
+    /// The standard errors of that sum
+    #[arg(long, value_name = "OUT", requires = "sum")]
+    pub sum_errors: Option<PathBuf>,
     /// IMFs by number, such as 1,3-5,trend. 2- is all from the second on, trend included; imfs is all but the trend
     #[arg(long, value_name = "ROWS", value_parser = rows, group = "chosen", requires = "sum")]
     pub select: Option<Selection>,
@@ -99,9 +112,16 @@ impl Outputs {
             ("--phase", self.phase.is_some()),
             ("--marginal", self.marginal.is_some()),
             ("--denoised", self.denoised.is_some()),
+            ("--errors", self.errors.is_some()),
+            ("--sum-errors", self.sum_errors.is_some()),
+            ("--noise", self.noise.is_some()),
         ];
         flags.into_iter().find(|flag| flag.1).map(|flag| flag.0)
     }
+}
+
+fn level(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|level| (0.0..=1.0).contains(level)).ok_or("give a chance from 0 to 1")
 }
 
 fn rows(text: &str) -> Result<Selection, &'static str> {

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use iterfilt::analysis::{self, Imfogram, MarginalSpectrum, Selection};
 use iterfilt::report::ChannelReport;
 use iterfilt::support::zeroed;
-use iterfilt::{Row, RowSink};
+use iterfilt::{Row, RowSink, StandardErrors};
 
 use super::destinations::Table;
 use super::outputs::{Gleanings, Sinks};
@@ -15,6 +15,7 @@ use crate::terminal;
 
 /// Rows' worth of memory that the analytic signal takes.
 const ANALYSIS_ROWS: usize = 6;
+const DENOISING_ROWS: usize = 4;
 const USUAL_IMFS: usize = 24;
 
 pub struct Collector<'s, 'a> {
@@ -28,6 +29,7 @@ pub struct Collector<'s, 'a> {
     denoised: Vec<f64>,
     /// The labels of the rows in the sum.
     summed: Vec<String>,
+    summed_rows: Vec<usize>,
 }
 
 impl<'s, 'a> Collector<'s, 'a> {
@@ -38,7 +40,7 @@ impl<'s, 'a> Collector<'s, 'a> {
             slices: Vec::new(),
             imfogram: sinks.has_imfogram().then(|| Imfogram::new(shown(sinks).len(), plot::WINDOWS)),
         };
-        keep_for_plot(sinks, signal, &mut gleanings);
+        keep_for_plot(sinks, signal, None, &mut gleanings);
         let sum = zeroed(if sinks.selection.is_some() { signal.len() } else { 0 })?;
         let marginal = || MarginalSpectrum::new(&sinks.frequency_axis.edges(signal.len()));
         Ok(Self {
@@ -51,13 +53,15 @@ impl<'s, 'a> Collector<'s, 'a> {
             sum,
             denoised: zeroed(if sinks.has(Table::Denoised) { signal.len() } else { 0 })?,
             summed: Vec::new(),
+            summed_rows: Vec::new(),
         })
     }
 
     /// The rows' worth of memory that one holds at once.
     pub fn rows_held(sinks: &Sinks) -> usize {
         usize::from(sinks.selection.is_some())
-            + usize::from(sinks.has(Table::Denoised))
+            + usize::from(sinks.has(Table::SumErrors))
+            + DENOISING_ROWS * usize::from(sinks.has(Table::Denoised))
             + ANALYSIS_ROWS * usize::from(sinks.needs_analysis() || sinks.has(Table::Phases))
             + USUAL_IMFS * usize::from(sinks.orthogonality)
     }
@@ -103,6 +107,21 @@ impl<'s, 'a> Collector<'s, 'a> {
         Ok(())
     }
 
+    /// Adds to the denoised signal, and with the trend writes the sum's errors.
+    fn assess(&mut self, row: &Row) -> Result<()> {
+        let (sinks, Some((index, assessor))) = (self.sinks, row.assessed()) else { return Ok(()) };
+        match sinks.level {
+            _ if !sinks.has(Table::Denoised) => {}
+            None => assessor.add_denoised(index, row.samples(), &mut self.denoised),
+            Some(level) if row.p_value().is_some_and(|p_value| p_value >= level) => {}
+            Some(_) => self.denoised.iter_mut().zip(row.samples()).for_each(|(sum, sample)| *sum += sample),
+        }
+        if row.imf().is_none() && sinks.has(Table::SumErrors) {
+            sinks.write(Table::SumErrors, self.channel, "sum", &assessor.errors(&self.summed_rows)?.0)?;
+        }
+        Ok(())
+    }
+
     /// Frees the long buffers, since the collector outlives its channel.
     fn close(&mut self) -> Result<()> {
         if let Some(marginal) = self.marginal.take() {
@@ -138,10 +157,10 @@ fn forwards<'r>(sinks: &Sinks, row: &'r [f64]) -> Cow<'r, [f64]> {
     if sinks.record.is_backwards() { row.iter().rev().copied().collect() } else { row.into() }
 }
 
-fn keep_for_plot(sinks: &Sinks, row: &[f64], gleanings: &mut Gleanings) {
+fn keep_for_plot(sinks: &Sinks, row: &[f64], errors: Option<&StandardErrors>, gleanings: &mut Gleanings) {
     match sinks.record.shape() {
         _ if !sinks.has_plot() => {}
-        [] => gleanings.traces.push(Trace::of(&forwards(sinks, row)[shown(sinks)])),
+        [] => gleanings.traces.push(Trace::of(row, errors, shown(sinks), sinks.record.is_backwards())),
         shape => gleanings.slices.push(Slices::of(row, shape, &sinks.spacing)),
     }
 }
@@ -158,14 +177,16 @@ impl RowSink for Collector<'_, '_> {
         let (sinks, samples) = (self.sinks, row.samples());
         let label = row.imf().map_or("trend".into(), |index| format!("imf{}", index + 1));
         sinks.write(Table::Rows, self.channel, &label, samples)?;
-        keep_for_plot(sinks, samples, &mut self.gleanings);
+        if let Some(errors) = row.standard_errors() {
+            sinks.write(Table::Errors, self.channel, &label, &errors.values)?;
+        }
+        keep_for_plot(sinks, samples, row.standard_errors(), &mut self.gleanings);
         if sinks.selection.as_ref().is_some_and(|selection| selection.contains(row.imf(), &row.summary())) {
             self.sum.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
             self.summed.push(label.clone());
+            self.summed_rows.extend(row.assessed().map(|(index, _)| index));
         }
-        if !row.is_noise() {
-            self.denoised.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
-        }
+        self.assess(row)?;
         if row.imf().is_some() { self.analyse(samples, &label) } else { self.close() }
     }
 }

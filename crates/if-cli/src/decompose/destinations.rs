@@ -27,10 +27,13 @@ pub enum Table {
     Marginal,
     Sum,
     Denoised,
+    Errors,
+    SumErrors,
 }
 
 /// Each table's variable in a MAT file.
-pub const VARIABLES: [&str; 7] = ["IMF", "amplitude", "frequency", "phase", "marginal", "total", "denoised"];
+pub const VARIABLES: [&str; 9] =
+    ["IMF", "amplitude", "frequency", "phase", "marginal", "total", "denoised", "errors", "total_errors"];
 
 impl Destinations {
     pub fn stage(outputs: &Outputs, inputs: &[&Path]) -> Result<Self> {
@@ -57,6 +60,8 @@ impl Destinations {
             &outputs.marginal,
             &outputs.sum,
             &outputs.denoised,
+            &outputs.errors,
+            &outputs.sum_errors,
         ];
         let tables = tables
             .into_iter()

@@ -4,6 +4,7 @@ mod args;
 mod collector;
 mod destinations;
 mod guide;
+mod noise;
 mod outputs;
 mod progress;
 mod summary;
@@ -21,9 +22,16 @@ use crate::failure::{Failure, Result};
 use crate::flags::with_flags;
 use crate::terminal;
 
+/// Channels whose noise gets a warning.
+const MOST_WARNED: usize = 10;
+
 pub fn run(args: Args) -> Result<()> {
     let (job, reading) = plan(&args)?;
-    let others = [args.running.replay.as_deref(), args.method.guide.as_deref().and_then(guide::file)];
+    let others = [
+        args.running.replay.as_deref(),
+        args.method.guide.as_deref().and_then(guide::file),
+        args.outputs.noise.as_deref(),
+    ];
     let inputs: Vec<&Path> = [args.file.as_path()].into_iter().chain(others.into_iter().flatten()).collect();
     let destinations = Destinations::stage(&args.outputs, &inputs)?;
     let record = iterfilt::try_read(&args.file, &reading)?;
@@ -33,6 +41,10 @@ pub fn run(args: Args) -> Result<()> {
     if let Some(flag) = for_signals.filter(|_| !record.shape().is_empty()) {
         return Err(Failure::Usage(format!("{flag} is for signals, and this is a field; leave it out")));
     }
+    let record = match &args.outputs.noise {
+        Some(path) => record.try_with_noise(noise::read(path, &reading)?)?,
+        None => record,
+    };
     let guided =
         args.method.guide.as_ref().map(|guide| guide::curve_rule(guide, &args.method.orders, &record));
     let job = match args.running.replay {
@@ -54,6 +66,17 @@ pub fn run(args: Args) -> Result<()> {
         .collect();
 
     (report.bands, report.warnings) = (cuts, record.problems().iter().map(with_flags).collect());
+    // The summary has these in any case, but may go unread.
+    if [&args.outputs.errors, &args.outputs.sum_errors, &args.outputs.denoised, &args.outputs.noise]
+        .iter()
+        .any(|own| own.is_some())
+    {
+        for channel in report.channels.iter().filter(|channel| !channel.problems.is_empty()).take(MOST_WARNED)
+        {
+            let name = format!("in {}, ", terminal::shortened(&channel.name, 40));
+            channel.problems.iter().for_each(|problem| terminal::warn(&[problem.clone().after(&name)]));
+        }
+    }
     let is_stdout_taken = sinks.finish(&report, &gleanings)?;
     let summary = summary::text(&report, &record);
     if is_stdout_taken {
@@ -82,7 +105,7 @@ fn decompose<'s, 'a>(
     record: &Record,
     sinks: &'s Sinks<'a>,
 ) -> Result<(Report, Vec<Collector<'s, 'a>>)> {
-    let run = run.with_rows_held(Collector::rows_held(sinks));
+    let run = run.with_rows_held(Collector::rows_held(sinks)).with_errors(sinks.needs_errors());
     terminal::warn(&run.problems());
     run.check_memory_to_write()?;
     let progress =

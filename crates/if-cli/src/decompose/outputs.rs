@@ -10,6 +10,9 @@ use super::destinations::{Destinations, Table, VARIABLES};
 use crate::failure::{Failure, Result};
 use crate::plot::{self, Picture, Slices, Trace, View};
 
+/// Of all channels. The summary of a longer record has no errors unless they are asked for: they would take seconds.
+const MOST_SAMPLES_UNASKED: usize = 1 << 22;
+
 /// What the pictures keep of one channel.
 pub struct Gleanings {
     /// Of the signal, then of each row.
@@ -30,6 +33,8 @@ pub struct Sinks<'a> {
     imfogram: Option<(StagedFile, Picture)>,
     report: Option<StagedFile>,
     pub selection: Option<Selection>,
+    /// For denoising by whole rows.
+    pub level: Option<f64>,
     pub orthogonality: bool,
     pub frequency_axis: FrequencyAxis,
 }
@@ -73,6 +78,7 @@ impl<'a> Sinks<'a> {
             imfogram,
             report,
             selection: outputs.select.clone().or(by_period),
+            level: outputs.level,
             orthogonality: outputs.orthogonality,
             frequency_axis: outputs.frequency_axis,
         })
@@ -88,6 +94,14 @@ impl<'a> Sinks<'a> {
 
     pub fn has(&self, table: Table) -> bool {
         self.writers[table as usize].is_some()
+    }
+
+    /// Whether the standard errors are written or drawn, or cost little enough for the summary alone.
+    pub fn needs_errors(&self) -> bool {
+        self.has_plot()
+            || self.has(Table::Errors)
+            || self.has(Table::SumErrors)
+            || self.record.samples().saturating_mul(self.record.channels().len()) <= MOST_SAMPLES_UNASKED
     }
 
     /// Whether any output is made from the IMFs' amplitudes and frequencies.

@@ -1,7 +1,7 @@
 //! The table on standard output.
 
 use iterfilt::report::{ChannelReport, Gap, Size};
-use iterfilt::support::{NOTHING_FOLLOWED, input_name, sweep_advice, why_no_imfs};
+use iterfilt::support::{NOTHING_FOLLOWED, band, input_name, percentage, sweep_advice, why_no_imfs};
 use iterfilt::{CurveRule, EndReason, Record, Report, Settings, StopReason};
 
 use crate::flags::with_flags;
@@ -47,39 +47,14 @@ fn channel_text(channel: &ChannelReport, settings: &Settings, period: &str) -> S
         text += &format!("; ended by {}, so the trend still oscillates", channel.end_reason);
     }
 
-    let mut rows = vec![
-        ["IMF", period, "amplitude", "energy", "p (noise)", "mask", "steps", "stop"]
-            .map(String::from)
-            .to_vec(),
-    ];
-    let sized = |label: String, period: Option<f64>, size: Size| {
-        vec![
-            label,
-            period.map_or("-".into(), number),
-            number(size.amplitude),
-            format!("{:.2}%", 100.0 * size.energy_share),
-        ]
-    };
-    for (index, entry) in channel.imfs.iter().enumerate() {
-        let (imf, mut row) = (entry.imf, sized((index + 1).to_string(), entry.mean_period, entry.size));
-        let order = entry.order.map_or(String::new(), |order| format!(" order {order}"));
-        let remark = if imf.significant { "" } else { " (not significant)" };
-        let mask = (imf.mask_length * 100.0).round() / 100.0;
-        let p_value =
-            entry.p_value.map_or("-".into(), |p| if p < 1e-3 { "<0.001".into() } else { format!("{p:.3}") });
-        row.extend([
-            p_value,
-            mask.to_string(),
-            imf.steps.to_string(),
-            format!("{}{order}{remark}", imf.stop_reason),
-        ]);
-        rows.push(row);
+    text += &format!("\n{}", rows_table(channel, period));
+    if channel.trend.periods.is_some()
+        && sizes(channel).all(|size| size.relative_error.is_none())
+        && sizes(channel).any(|size| size.amplitude > 0.0)
+    {
+        text += "The errors of so long a record take time; add --errors OUT to have them.\n";
     }
-    rows.push(sized("trend".into(), None, channel.trend));
-    if channel.imfs.iter().all(|imf| imf.p_value.is_none()) {
-        rows.iter_mut().filter(|row| row.len() > 4).for_each(|row| drop(row.remove(4)));
-    }
-    text += &format!("\n{}", table(&rows, &[rows[0].len() - 1]));
+    text.extend(channel.problems.iter().map(|problem| format!("Note: {}\n", with_flags(problem))));
 
     let has_searched = matches!(settings.curve_rule, CurveRule::Search | CurveRule::Waveforms);
     if has_searched && channel.imfs.first().is_some_and(|first| first.imf.stop_reason != StopReason::Followed)
@@ -99,4 +74,47 @@ fn channel_text(channel: &ChannelReport, settings: &Settings, period: &str) -> S
         text += &format!("\n{}", table(&rows, &[]));
     }
     text
+}
+
+fn sizes(channel: &ChannelReport) -> impl Iterator<Item = Size> {
+    channel.imfs.iter().map(|imf| imf.size).chain([channel.trend])
+}
+
+fn rows_table(channel: &ChannelReport, period: &str) -> String {
+    let headings =
+        ["IMF", period, "band", "amplitude", "energy", "error", "p (noise)", "mask", "steps", "stop"];
+    let sized = |label: String, period: Option<f64>, size: Size| {
+        vec![
+            label,
+            period.map_or("-".into(), number),
+            size.periods.map_or("-".into(), band),
+            number(size.amplitude),
+            format!("{:.2}%", 100.0 * size.energy_share),
+            size.relative_error.map_or("-".into(), percentage),
+        ]
+    };
+    let mut rows = vec![headings.map(String::from).to_vec()];
+    for (index, entry) in channel.imfs.iter().enumerate() {
+        let (imf, mut row) = (entry.imf, sized((index + 1).to_string(), entry.mean_period, entry.size));
+        let order = entry.order.map_or(String::new(), |order| format!(" order {order}"));
+        let remark = if imf.significant { "" } else { " (not significant)" };
+        let mask = (imf.mask_length * 100.0).round() / 100.0;
+        let p_value =
+            entry.p_value.map_or("-".into(), |p| if p < 1e-3 { "<0.001".into() } else { format!("{p:.3}") });
+        row.extend([
+            p_value,
+            mask.to_string(),
+            imf.steps.to_string(),
+            format!("{}{order}{remark}", imf.stop_reason),
+        ]);
+        rows.push(row);
+    }
+    rows.push(sized("trend".into(), None, channel.trend));
+    // The p-value, the error and the band, where no row has one.
+    for column in [6, 5, 2] {
+        if rows[1..].iter().all(|row| row.get(column).is_none_or(|cell| cell == "-")) {
+            rows.iter_mut().filter(|row| row.len() > column).for_each(|row| drop(row.remove(column)));
+        }
+    }
+    table(&rows, &[rows[0].len() - 1])
 }

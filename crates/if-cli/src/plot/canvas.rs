@@ -23,6 +23,11 @@ impl Canvas {
         self.0.elements.push(Element::Line { points: points.into_iter().collect(), colour, width });
     }
 
+    /// Within this outline, if there is one.
+    pub fn area(&mut self, points: Vec<(f64, f64)>, colour: Colour) {
+        self.0.elements.extend((!points.is_empty()).then_some(Element::Area { points, colour }));
+    }
+
     pub fn fill(&mut self, frame: Frame, colour: Colour) {
         self.0.elements.push(Element::Rectangle { frame, colour });
     }

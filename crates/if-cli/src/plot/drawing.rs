@@ -28,6 +28,10 @@ pub enum Element {
         colour: Colour,
         width: f64,
     },
+    Area {
+        points: Vec<(f64, f64)>,
+        colour: Colour,
+    },
     /// With crisp edges, so that neighbours leave no seam.
     Rectangle {
         frame: Frame,

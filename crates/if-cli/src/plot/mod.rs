@@ -9,6 +9,7 @@ mod lettering;
 mod png;
 mod rows;
 mod svg;
+mod trace;
 mod view;
 
 use std::path::Path;
@@ -16,7 +17,8 @@ use std::path::Path;
 use canvas::Canvas;
 pub use field::{Slices, field};
 pub use imfogram::{WINDOWS, imfogram};
-pub use rows::{Trace, rows};
+pub use rows::rows;
+pub use trace::Trace;
 pub use view::View;
 
 use crate::failure::{Failure, Result};

@@ -37,16 +37,16 @@ fn draw(pixels: &mut Pixmap, font: &Font, element: &Element) -> Option<()> {
             pixels.fill_path(&outline, &paint(INK), FillRule::Winding, placed, None);
         }
         Element::Line { points, colour, width } => {
-            let (mut path, (&(x, y), rest)) = (PathBuilder::new(), points.split_first()?);
-            path.move_to(x as f32, y as f32);
-            rest.iter().for_each(|&(x, y)| path.line_to(x as f32, y as f32));
             let stroke = Stroke {
                 width: *width as f32,
                 line_join: LineJoin::Round,
                 line_cap: LineCap::Round,
                 ..Stroke::default()
             };
-            pixels.stroke_path(&path.finish()?, &paint(*colour), &stroke, scaled, None);
+            pixels.stroke_path(&path(points)?, &paint(*colour), &stroke, scaled, None);
+        }
+        Element::Area { points, colour } => {
+            pixels.fill_path(&path(points)?, &paint(*colour), FillRule::Winding, scaled, None);
         }
         Element::Raster { frame, width, pixels: colours } => {
             let image = raster(*width, colours)?;
@@ -63,6 +63,13 @@ fn draw(pixels: &mut Pixmap, font: &Font, element: &Element) -> Option<()> {
         }
     }
     Some(())
+}
+
+fn path(points: &[(f64, f64)]) -> Option<tiny_skia::Path> {
+    let (mut path, (&(x, y), rest)) = (PathBuilder::new(), points.split_first()?);
+    path.move_to(x as f32, y as f32);
+    rest.iter().for_each(|&(x, y)| path.line_to(x as f32, y as f32));
+    path.finish()
 }
 
 pub fn raster(width: usize, pixels: &[Colour]) -> Option<Pixmap> {

@@ -1,68 +1,27 @@
 //! The signal, its IMFs and its trend, one above another.
 
 use iterfilt::report::ChannelReport;
+use iterfilt::support::{percentage, unit_in};
 
 use super::axis;
 use super::canvas::Canvas;
 use super::drawing::{Anchor, Colour, Frame, INK};
+use super::trace::{COLUMNS, Trace};
 use super::view::View;
 use crate::failure::{Failure, Result};
 use crate::terminal::{number, shortened};
 
-/// Pixels across the widest panel of a PNG.
-const COLUMNS: usize = 1480;
 const MOST_PANELS: usize = 256;
 
 const IMF: Colour = [0x14, 0x60, 0x9e];
 const TREND: Colour = [0xb5, 0x44, 0x1b];
+const GUESSED: Colour = [0xe9; 3];
 
-const PANEL_HEIGHT: f64 = 58.0;
+const PANEL_HEIGHT: f64 = 62.0;
 const PANEL_GAP: f64 = 7.0;
 const TOP: f64 = 26.0;
-const BOTTOM: f64 = 40.0;
-const RIGHT: f64 = 92.0;
-
-/// A row, reduced to the least and the greatest sample of each pixel column.
-pub struct Trace {
-    /// Shares of the width, and values.
-    points: Vec<(f64, f64)>,
-}
-
-impl Trace {
-    pub fn of(row: &[f64]) -> Self {
-        let (last, width) = ((row.len() - 1).max(1) as f64, row.len().div_ceil(COLUMNS));
-        let mut indices = vec![0];
-        for (column, samples) in row.chunks(width).enumerate() {
-            let extreme = |is_beyond: fn(f64, f64) -> bool| {
-                (0..samples.len())
-                    .fold(0, |best, i| if is_beyond(samples[i], samples[best]) { i } else { best })
-            };
-            let (low, high) = (extreme(|a, b| a < b), extreme(|a, b| a > b));
-            indices.extend([low.min(high), low.max(high)].map(|offset| column * width + offset));
-        }
-        indices.push(row.len() - 1);
-        indices.dedup();
-        let mut points: Vec<_> = indices.into_iter().map(|index| (index as f64 / last, row[index])).collect();
-        points.extend((row.len() == 1).then_some((1.0, row[0])));
-        Self { points }
-    }
-
-    /// With a margin, and never empty.
-    fn range(&self) -> (f64, f64) {
-        let values = || self.points.iter().map(|point| point.1);
-        let (low, high) =
-            (values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max));
-        let size = low.abs().max(high.abs());
-        let margin = if high - low > 1e-12 * size {
-            0.08 * (high - low)
-        } else if size > 0.0 {
-            0.1 * size
-        } else {
-            1.0
-        };
-        (low - margin.max(1e-300), high + margin.max(1e-300))
-    }
-}
+const BOTTOM: f64 = 58.0;
+const RIGHT: f64 = 100.0;
 
 /// A column of panels for each channel, from its traces (the signal's first) and its report.
 pub fn rows(view: &View, channels: &[(&[Trace], &ChannelReport)]) -> Result<Canvas> {
@@ -83,7 +42,9 @@ pub fn rows(view: &View, channels: &[(&[Trace], &ChannelReport)]) -> Result<Canv
             .unwrap_or_default()
     };
     let labels = channels.iter().flat_map(|(traces, _)| traces.iter().flat_map(ticks_of));
-    let left = 16.0 + 7.2 * labels.map(|tick| tick.label.chars().count()).max().unwrap_or(0).max(4) as f64;
+    let has_units = channels.iter().any(|(_, channel)| unit_in(&channel.name).is_some());
+    let left = if has_units { 30.0 } else { 16.0 }
+        + 7.2 * labels.map(|tick| tick.label.chars().count()).max().unwrap_or(0).max(4) as f64;
     let (width, tick_count) = if channels.len() == 1 { (COLUMNS as f64 / 2.0, 8) } else { (400.0, 5) };
     let (time_ticks, time_title) = axis::time(view, tick_count);
 
@@ -112,39 +73,37 @@ pub fn rows(view: &View, channels: &[(&[Trace], &ChannelReport)]) -> Result<Canv
                     Some(channel.imfs[panel - 1].size),
                 ),
             };
+            for (left, share) in [(0.0, trace.guessed[0]), (1.0 - trace.guessed[1], trace.guessed[1])] {
+                if share * width >= 0.5 {
+                    canvas.fill(Frame { left: frame.x(left), width: share * width, ..frame }, GUESSED);
+                }
+            }
             view.shade_repairs(&mut canvas, frame, &view.record.channels()[column]);
             canvas.vertical_grid(frame, &time_ticks);
-            canvas.line(
-                trace.points.iter().map(|&(x, value)| (frame.x(x), frame.y((value - low) / (high - low)))),
-                colour,
-                0.8,
-            );
+            let placed = |&(x, value): &(f64, f64)| (frame.x(x), frame.y((value - low) / (high - low)));
+            canvas
+                .area(trace.outline.iter().map(placed).collect(), colour.map(|part| 255 - (255 - part) / 3));
+            canvas.line(trace.points.iter().map(placed), colour, 0.8);
+            if let Some(unit) = unit_in(&channel.name) {
+                canvas.text(frame.left - left + 10.0, frame.y(0.5), Anchor::Upwards, &shortened(unit, 9));
+            }
             canvas.outline(frame);
             canvas.left_axis(frame, &ticks_of(trace));
             let (_, unit) = view.record.step_and_unit();
             let unit = if unit == "samples" { "smp".into() } else { shortened(unit, 6) };
             let period = period.map(|period| format!("{} {unit}", number(period)));
-            let share = size.map(|size| format!("{:.1}%", 100.0 * size.energy_share));
-            let labels: Vec<String> = [name].into_iter().chain(period).chain(share).collect();
+            let share = size.map(|size| format!("energy {:.1}%", 100.0 * size.energy_share));
+            let error =
+                size.and_then(|size| size.relative_error).map(|own| format!("error {}", percentage(own)));
+            let labels: Vec<String> = [name].into_iter().chain(period).chain(share).chain(error).collect();
             for (line, label) in labels.iter().enumerate() {
                 let y = frame.y(0.5) + 14.0 * (line as f64 - (labels.len() - 1) as f64 / 2.0);
                 canvas.text(frame.x(1.0) + 8.0, y, Anchor::Start, label);
             }
         }
         canvas.bottom_axis(frame(traces.len() - 1), &time_ticks, &time_title);
+        let key = "Bands: ±2 standard errors. Grey: ends that are guessed.";
+        canvas.text(frame(0).left, frame(traces.len() - 1).y(0.0) + 50.0, Anchor::Start, key);
     }
     Ok(canvas)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn one_spike_in_a_million_samples_is_drawn() {
-        let mut row = vec![0.0; 1_000_000];
-        (row[123_457], row[123_458]) = (5.0, -3.0);
-        let values: Vec<f64> = Trace::of(&row).points.iter().map(|point| point.1).collect();
-        assert!(values.len() <= 2 * COLUMNS + 2 && values.windows(2).any(|pair| pair == [5.0, -3.0]));
-    }
 }

@@ -32,12 +32,14 @@ fn element(element: &Element) -> String {
             )
         }
         Element::Line { points, colour, width } => {
-            let points: Vec<String> = points.iter().map(|(x, y)| format!("{x:.2},{y:.2}")).collect();
             let style = format!(
                 r#"fill="none" stroke="{}" stroke-width="{width}" stroke-linejoin="round" stroke-linecap="round""#,
                 hex(*colour)
             );
-            format!("<polyline {style} points=\"{}\"/>\n", points.join(" "))
+            format!("<polyline {style} points=\"{}\"/>\n", listed(points))
+        }
+        Element::Area { points, colour } => {
+            format!("<polygon fill=\"{}\" points=\"{}\"/>\n", hex(*colour), listed(points))
         }
         Element::Raster { frame: Frame { left, top, width, height }, width: across, pixels } => {
             let image = super::png::raster(*across, pixels)
@@ -56,6 +58,10 @@ fn element(element: &Element) -> String {
             format!("<rect {size} fill=\"{}\" shape-rendering=\"crispEdges\"/>\n", hex(*colour))
         }
     }
+}
+
+fn listed(points: &[(f64, f64)]) -> String {
+    points.iter().map(|(x, y)| format!("{x:.2},{y:.2}")).collect::<Vec<_>>().join(" ")
 }
 
 fn hex([red, green, blue]: Colour) -> String {

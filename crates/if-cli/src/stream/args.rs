@@ -13,8 +13,8 @@ Examples:
   iterfilt stream huge.csv --replay run.json --tolerance 1e-6 -o rows.csv
   iterfilt stream today.csv --bands 0.5,4 --rate 250 --state state.json -o rows.csv";
 
-/// The method's flags that need a whole record. They are refused, as are those of the reading that do.
-const FOR_RECORDS: [&str; 4] = ["orders", "waveforms", "spacing", "gamma"];
+/// The flags that need a whole record. They are refused, as are those of the reading that do.
+const FOR_RECORDS: [&str; 5] = ["errors", "orders", "waveforms", "spacing", "gamma"];
 
 /// Decompose lines of text as they arrive. Each sample's rows are written as CSV, and never change.
 #[derive(clap::Args)]
@@ -38,6 +38,9 @@ pub struct Args {
     /// Go on from this state if it exists, and save it at the end, with the samples that are not yet due
     #[arg(long, value_name = "STATE.json")]
     pub state: Option<PathBuf>,
+    /// Refused, with the reason
+    #[arg(long, value_name = "OUT")]
+    errors: Option<PathBuf>,
     #[command(flatten)]
     pub reading: Reading,
     #[command(flatten)]
@@ -66,5 +69,6 @@ impl Args {
         first
             .map(|choice| flag(choice.name))
             .or((reading.fill == Some(iterfilt::Fill::Linear)).then(|| "--fill linear".into()))
+            .or(self.errors.as_ref().map(|_| flag("errors")))
     }
 }

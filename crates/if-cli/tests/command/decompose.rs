@@ -77,7 +77,7 @@ fn a_pipe_goes_in_and_a_pipe_comes_out() {
         let (_, closed) = std::io::pipe().unwrap();
         let output = folder.command(arguments).stdout(closed).output().unwrap();
         assert!(
-            output.status.success() && !String::from_utf8_lossy(&output.stderr).contains("error"),
+            output.status.success() && !String::from_utf8_lossy(&output.stderr).contains("error:"),
             "{arguments}"
         );
     }

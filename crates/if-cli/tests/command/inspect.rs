@@ -51,5 +51,12 @@ fn newest_first_rows_keep_their_order_and_pictures_run_forwards() {
             1e-6,
         );
     }
-    assert!(folder.text("a.svg") == folder.text("b.svg"));
+    // The error bars, and with them the panels' scales, are estimated on grids that begin at the first row.
+    let lines = |name: &str| -> Vec<f64> {
+        let text = folder.text(name);
+        let lines = text.lines().filter(|line| line.contains("stroke-width=\"0.8\""));
+        lines.flat_map(|line| line.split([' ', ',']).filter_map(|word| word.parse().ok())).collect()
+    };
+    assert!(lines("a.svg").len() > 8000);
+    assert_close(&lines("a.svg"), lines("b.svg"), 0.5);
 }

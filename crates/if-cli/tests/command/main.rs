@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod decompose;
+mod errors;
 mod fields;
 mod inspect;
 mod outputs;

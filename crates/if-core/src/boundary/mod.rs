@@ -138,16 +138,29 @@ fn extend_about_a_curve(period: &mut [f64], samples: usize) -> Result<Extension>
 
 /// `signal` over `unit`, and then a predicted bridge back to its start. It must not be empty.
 pub fn predicted_period(signal: &[f64], unit: f64) -> Result<Vec<f64>> {
-    let mut period = zeroed(Boundary::Predict.period(signal.len()))?;
+    let mut period = scaled_period(signal, unit, Boundary::Predict)?;
     let (known, gap) = period.split_at_mut(signal.len());
+    predict::bridge(known, gap)?;
+    Ok(period)
+}
+
+/// The period that an engine would sift: `signal` over `unit`, less what the boundary sets aside, and continued. With
+/// it comes the degree of what was set aside, which is 1 unless that was a curve.
+pub fn sifted_period(signal: &[f64], unit: f64, boundary: Boundary) -> Result<(Vec<f64>, usize)> {
+    let mut period = scaled_period(signal, unit, boundary)?;
+    let curve = boundary.extend(&mut period, signal.len())?.curve;
+    Ok((period, curve.map_or(1, |curve| curve.degree())))
+}
+
+fn scaled_period(signal: &[f64], unit: f64, boundary: Boundary) -> Result<Vec<f64>> {
+    let mut period = zeroed(boundary.period(signal.len()))?;
     sweep(
-        known,
+        &mut period[..signal.len()],
         #[inline(always)]
         |start, chunk| {
             chunk.iter_mut().zip(&signal[start..]).for_each(|(scaled, sample)| *scaled = sample / unit)
         },
     );
-    predict::bridge(known, gap)?;
     Ok(period)
 }
 

@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import Floats, contiguous, real_array, real_list
 from ._assemble import results
+from ._assess import noise_records
 from ._channels import Decompositions
 from ._keywords import refuse_unknown
 from ._messages import warn
 from ._read import Record
+from ._replay import replayed
 from ._result import Decomposition
 from ._settings import Settings, SettingsKeywords
 from ._signals import signals
@@ -24,10 +26,7 @@ if TYPE_CHECKING:
 
     from typing_extensions import Unpack
 
-    from ._field import FieldDecomposition
-
 _DEFAULT = Settings()
-_OVERRULED_IN_REPLAY = ("mask_rule", "nu", "stop_rule", "delta", "max_steps", "max_imfs", "bands", "band_periods")
 
 
 class _Keywords(SettingsKeywords, total=False):
@@ -43,6 +42,7 @@ class _Keywords(SettingsKeywords, total=False):
     despike: bool
     jumps: bool | ArrayLike
     resample: bool
+    noise: ArrayLike | None
     threads: int | None
     matrix_limit: int | None
 
@@ -75,6 +75,7 @@ def decompose(
     despike: bool = False,
     jumps: bool | ArrayLike = False,
     resample: bool = False,
+    noise: ArrayLike | None = None,
     threads: int | None = None,
     matrix_limit: int | None = None,
     **changes: Any,
@@ -107,6 +108,8 @@ def decompose(
         despike: Replace isolated outliers by prediction.
         jumps: Move shifts of level to the trend: True to find them, or the index of the first sample after each.
         resample: Put the samples on an even grid, which is the result's `time`. Gaps are filled.
+        noise: A record of the noise alone, at the same rate and of any length: one for all channels, or one for
+            each. P-values, standard errors and `denoised` then use it in place of a fitted background. No row changes.
         threads: By default, one per core. The result does not depend on it.
         matrix_limit: The longest period that the matrix engine takes; by default 2048.
 
@@ -144,6 +147,7 @@ def decompose(
     if earlier and earlier[0].repairs and wanted == _NO_REPAIRS:
         wanted |= earlier[0].repairs
     given, resample = signals(x, axis, time, wanted["resample"]), wanted["resample"]
+    noises = [] if noise is None else noise_records(noise, x, given, axis)
     methods = [(replayed(result), result.stored_curves) for result in earlier]
     if all(method == methods[0] for method in methods):
         methods = methods[:1]
@@ -174,6 +178,8 @@ def decompose(
     )
     if len(methods) > 1:
         all_results = [replace(result, settings=method[0]) for result, method in zip(all_results, methods, strict=True)]
+    if noises:
+        all_results = [replace(result, noise=own) for result, own in zip(all_results, noises, strict=True)]
     return all_results[0] if given.is_single else Decompositions(all_results)
 
 
@@ -202,16 +208,3 @@ def _guided(guide: ArrayLike, orders: ArrayLike | None) -> tuple[Floats, list[fl
     if frequencies.ndim == 0 or frequencies.size != max(frequencies.shape):
         raise ValueError(f"guide has shape {frequencies.shape}, but must have one frequency for each sample")
     return contiguous(frequencies.ravel()), real_list(1 if orders is None else orders, "orders")
-
-
-def replayed(result: Decomposition | FieldDecomposition) -> Settings:
-    """The settings that repeat a result."""
-    overruled: dict[str, Any] = dict.fromkeys(_OVERRULED_IN_REPLAY)
-    # The first release did not record it, and then the default's was "predict".
-    boundary = result.settings.boundary or result.boundary or {"default": "predict"}.get(result.settings.preset)
-    followed = result.stop_reasons.count("followed")
-    masks, steps = result.masks[followed:], result.steps[followed:]
-    has_bands = result.settings.bands or result.settings.band_periods
-    if has_bands and result.settings.shape in (None, "fokker-planck"):
-        overruled["shape"] = _native.band_shape()
-    return replace(result.settings, boundary=boundary, masks=masks, steps=steps or None, **overruled)

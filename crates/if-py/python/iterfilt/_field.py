@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from . import _native
 from ._arrays import Floats, contiguous, real_array
 from ._assemble import schedule
-from ._decompose import repairs, replayed
+from ._decompose import repairs
 from ._keywords import refuse_unknown
 from ._messages import warn
 from ._plot import plot_field
 from ._read import Record
+from ._replay import replayed
 from ._settings import Settings, SettingsKeywords
 from ._signals import Signals
 
@@ -75,6 +76,10 @@ class FieldDecomposition:
     def amplitudes(self) -> Floats:
         """Each IMF's standard deviation times the root of 2: a plane wave's amplitude."""
         return self._summaries()[1][:-1]
+
+    def standard_errors(self) -> NoReturn:
+        """Fields have none."""
+        raise ValueError("a field has no standard errors, since its noise is not modelled; decompose a line of it")
 
     def _channels(self) -> Floats:
         """Shape (channels, rows, *field)."""

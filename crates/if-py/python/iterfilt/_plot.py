@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 
 _COLUMNS = 2000
 
+GUESSED = "#e9e9e9"
+_REPAIRED = "#fbe3c4"
+
 # A line is not drawn under this share of the strongest amplitude, nor where it leaps by this share of the height.
 _FAINT = 5e-3
 _LEAP = 0.12
@@ -49,20 +52,27 @@ def plot_tracks(times: Floats, frequencies: Floats, amplitudes: Floats, ends: Fl
     return figure
 
 
-def plot_rows(rows: Floats, times: NDArray[Any], names: list[str], time_label: str) -> Figure:
-    """The sum of the rows, then each row, on a shared time axis."""
+def plot_rows(
+    rows: Floats, errors: Floats, times: NDArray[Any], labels: list[tuple[str, str]], time_label: str
+) -> Figure:
+    """The sum of the rows, then each row in its band, on a shared time axis. Each panel has a name and a note."""
     colours = ["#222222", *["#14609e"] * (len(rows) - 1), "#b5441b"]
-    figure = _new_figure(0.6 + 0.85 * len(names))
-    panels = figure.subplots(len(names), sharex=True)
-    for panel, row, name, colour in zip(panels, [rows.sum(axis=0), *rows], names, colours, strict=True):
+    figure = _new_figure(0.8 + 0.85 * len(labels))
+    panels = figure.subplots(len(labels), sharex=True)
+    for panel, row, (name, note), colour in zip(panels, [rows.sum(axis=0), *rows], labels, colours, strict=True):
         for part, alpha in zip([row.real, row.imag] if np.iscomplexobj(row) else [row], (1, 0.4), strict=False):
             shown = _extremes(part)
             panel.plot(times[shown], part[shown], color=colour, linewidth=0.7, alpha=alpha)
-        title, _, figures = name.partition("\n")
-        panel.set_ylabel(title)
-        panel.text(1.01, 0.5, figures, transform=panel.transAxes, verticalalignment="center", parse_math=False)
+        panel.set_ylabel(name, parse_math=False)
+        panel.text(1.01, 0.5, note, transform=panel.transAxes, verticalalignment="center", parse_math=False)
         panel.margins(x=0)
-    panels[-1].set_xlabel(time_label)
+    starts = np.arange(0, len(times), -(-len(times) // _COLUMNS))
+    middles = times[(starts + np.r_[starts[1:], len(times)] - 1) // 2]
+    for panel, row, error, colour in zip(panels[1:], rows.real, errors, colours[1:], strict=True):
+        low, high = np.minimum.reduceat(row - 2 * error, starts), np.maximum.reduceat(row + 2 * error, starts)
+        panel.fill_between(middles, low, high, color=colour, alpha=0.33, linewidth=0)
+    panels[-1].set_xlabel(time_label, parse_math=False)
+    figure.supxlabel("Bands: ±2 standard errors. Grey: ends that are guessed.", fontsize="small")
     figure.align_ylabels()
     return figure
 
@@ -100,14 +110,14 @@ def zoomed(times: NDArray[Any], zoom: tuple[Any, Any] | None) -> slice:
     return slice(shown[0], shown[-1] + 1)
 
 
-def shade(panels: list[Axes], times: NDArray[Any], is_marked: NDArray[np.bool_]) -> None:
+def shade(panels: list[Axes], times: NDArray[Any], is_marked: NDArray[np.bool_], colour: str = _REPAIRED) -> None:
     """Each run of marked samples, at least a pixel column wide."""
     width = -(-len(times) // _COLUMNS)
     columns = np.pad(is_marked, (0, -len(times) % width)).reshape(-1, width).any(axis=1)
     edges = np.minimum(width * np.flatnonzero(np.diff(np.r_[0, columns, 0])), len(times) - 1)
     for panel in panels if len(edges) else []:
         spans = [(times[start], times[end] - times[start]) for start, end in edges.reshape(-1, 2)]
-        panel.broken_barh(spans, (0, 1), transform=panel.get_xaxis_transform(), color="#fbe3c4", zorder=0)
+        panel.broken_barh(spans, (0, 1), transform=panel.get_xaxis_transform(), color=colour, zorder=0)
 
 
 def _extremes(row: Floats) -> NDArray[np.intp]:

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from . import _native, _rows
+from . import _assess, _native, _rows, _summary
 from ._arrays import Floats, contiguous, real_list
 from ._messages import warn
-from ._plot import plot_rows, plot_tracks, shade, zoomed
+from ._plot import GUESSED, plot_rows, plot_tracks, shade, zoomed
 from ._settings import Settings
 
 if TYPE_CHECKING:
@@ -72,6 +72,7 @@ class Decomposition:
         repairs: Those that were asked for, for a replay.
         repaired_runs: The start and the end of each run of samples that was filled in or was a spike.
         jumps: The first sample after each shift of level that went to the trend, and its size.
+        noise: The record of the noise alone, if one was given.
     """
 
     rows: Floats
@@ -92,6 +93,7 @@ class Decomposition:
     repairs: dict[str, Any] | None = None
     repaired_runs: tuple[tuple[int, int], ...] = ()
     jumps: tuple[tuple[int, float], ...] = ()
+    noise: Floats | None = None
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return self.rows.astype(dtype or self.rows.dtype, copy=bool(copy))
@@ -148,21 +150,65 @@ class Decomposition:
         return _rows.summaries(self.rows)[2]
 
     @property
-    def p_values(self) -> Floats:
-        """For each IMF, the chance that the signal's white or red background would put as much in it."""
-        signal = self.rows.sum(axis=0)
-        for start, size in self.jumps:
-            signal[start:] -= size
-        imfs = [
-            (*own, reason == "followed") for *own, reason in zip(self.masks, self.steps, self.stop_reasons, strict=True)
-        ]
-        return _rows.p_values(self.imfs, signal, self.settings, imfs)
+    def period_bands(self) -> Floats:
+        """The shortest and the longest period of which each row takes half as much as of any: shape (IMFs + 1, 2)."""
+        return _assess.figures(self, with_errors=False).bands / self.rate
 
-    def denoised(self, level: float = _native.NOISE_LEVEL) -> Floats:
-        """The sum of the trend and the IMFs whose p-value is under `level`."""
-        if not 0 <= level <= 1:
+    @property
+    def relative_errors(self) -> Floats:
+        """For each row, the trend's last: the root mean square of its standard errors, over its standard deviation."""
+        found = _assess.figures(self, with_errors=True)
+        warn(*found.warnings)
+        return _summary.relative(found.errors, self.rows)
+
+    @property
+    def p_values(self) -> Floats:
+        """For each IMF, the chance that the noise alone would give it such a variance, peak or burst."""
+        found = _assess.figures(self, with_errors=False)
+        warn(*found.warnings)
+        return found.p_values[:-1]
+
+    def standard_errors(self) -> Floats:
+        """One for each sample of each row: an array shaped like `rows`.
+
+        They count the noise in the row's band, what leaks across its cuts, and the guesswork near the ends and in
+        filled gaps. They do not say whether a row is one oscillation. A complex row has one for both parts.
+
+        Warns:
+            IterfiltWarning: If the record does not suit the model of its noise.
+        """
+        found = _assess.errors(self, [[row] for row in range(len(self.rows))])
+        warn(*found.warnings)
+        return found.values
+
+    def sum_errors(
+        self, select: Sequence[int] | slice | None = None, *, periods: tuple[float, float] | None = None
+    ) -> Floats:
+        """The standard errors of `sum` with the same arguments. What its rows leak to each other cancels."""
+        rows, warnings = self._chosen(select, periods)
+        if len(set(rows)) < len(rows):
+            raise ValueError(f"select is {select}, but must name each row once")
+        found = _assess.errors(self, [rows])
+        warn(*warnings, *found.warnings)
+        return np.asarray(found.values[0])
+
+    def denoised(self, level: float | None = None) -> Floats:
+        """The signal without its noise floor, or without the `noise` that was given.
+
+        What stands above that, in frequency or in time, stays: a red continuum and a burst too.
+
+        Args:
+            level: Denoise by whole rows instead: keep the trend, and the IMFs with a p-value under this, such as 0.05.
+        """
+        if level is None:
+            values, warnings = _assess.denoised(self)
+        elif 0 <= level <= 1:
+            p_values, *_, warnings = _assess.figures(self, with_errors=False)
+            values = self.imfs[p_values[:-1] < level].sum(axis=0) + self.trend
+        else:
             raise ValueError(f"level is {level}, but must be from 0 to 1")
-        return np.asarray(self.imfs[self.p_values < level].sum(axis=0) + self.trend)
+        warn(*warnings)
+        return values
 
     def orthogonality(self) -> Floats:
         """The cosine of the angle between each two IMFs."""
@@ -227,34 +273,62 @@ class Decomposition:
             select: Indices into `rows`, from 0, so that -1 is the trend.
             periods: The shortest and longest mean period. The trend's is infinite.
         """
+        rows, warnings = self._chosen(select, periods)
+        warn(*warnings)
+        total = np.zeros_like(self.trend)
+        for row in rows:
+            total += self.rows[row]
+        return total
+
+    def _chosen(
+        self, select: Sequence[int] | slice | None, periods: tuple[float, float] | None
+    ) -> tuple[list[int], list[str]]:
+        """The rows' indices, and any warning."""
         if periods is None:
             chosen = slice(None) if select is None else select
-            return np.asarray(self.rows[chosen if isinstance(chosen, slice) else list(chosen)].sum(axis=0))
+            return np.arange(len(self.rows))[chosen if isinstance(chosen, slice) else list(chosen)].tolist(), []
         shortest, longest = periods
         if select is not None or not 0 <= shortest <= longest:
             raise ValueError(f"periods is {periods}, but must rise from at least 0, and come without select")
         own = np.nan_to_num(np.append(self.mean_periods, np.inf), nan=np.inf, posinf=np.inf)
         is_chosen = (shortest <= own) & (own <= longest)
-        if not is_chosen[:-1].any():
-            found = ", ".join(f"{period:.4g}" for period in own[:-1]) or "none"
-            warn(f"no IMF has a mean period from {shortest:g} to {longest:g}; theirs are {found}")
-        return np.asarray(self.rows[is_chosen].sum(axis=0))
+        found = ", ".join(f"{period:.4g}" for period in own[:-1]) or "none"
+        warning = f"no IMF has a mean period from {shortest:g} to {longest:g}; theirs are {found}"
+        return np.flatnonzero(is_chosen).tolist(), [] if is_chosen[:-1].any() else [warning]
 
-    def plot(self, time: ArrayLike | None = None, *, zoom: tuple[Any, Any] | None = None) -> Figure:
-        """Draws the signal, the IMFs and the trend with matplotlib, and returns the figure. Repairs are shaded.
+    def plot(
+        self, time: ArrayLike | None = None, *, zoom: tuple[Any, Any] | None = None, unit: str | None = None
+    ) -> Figure:
+        """Draws the signal, the IMFs and the trend with matplotlib, and returns the figure.
+
+        Each row has a band of two standard errors. Ends that are mostly guessed are grey, and repairs are orange.
 
         Args:
             time: A number or date per sample. By default, the result's own, or the sample's index over `rate`.
             zoom: The first and the last time to draw.
+            unit: The signal's. By default, what stands in brackets at the end of its name.
         """
         times, label = self._axis(time)
         shown, (periods, _, shares) = zoomed(times, zoom), _rows.summaries(self.rows)
-        labels = [
-            f"IMF {number}\n{period / self.rate:.4g} {self.time_unit}".rstrip() + f"\n{share:.1%}"
-            for number, (period, share) in enumerate(zip(periods[:-1], shares, strict=False), 1)
+        errors = _assess.errors(self, [[row] for row in range(len(self.rows))])
+        sizes = np.hypot.reduce(errors.values, axis=1) / np.sqrt(len(times))
+        names = [f"IMF {number}" for number in range(1, len(self.rows))] + ["trend"]
+        paces = [f"{period / self.rate:.4g} {self.time_unit}".rstrip() + "\n" for period in periods[:-1]] + [""]
+        notes = [
+            f"{pace}energy {share:.1%}\nerror {_summary.percentage(error)}"
+            for pace, share, error in zip(paces, shares, _summary.relative(sizes, self.rows), strict=True)
         ]
-        rows = self._forwards(self.rows)[:, shown]
-        figure = plot_rows(rows, times[shown], ["signal", *labels, f"trend\n{shares[-1]:.1%}"], label)
+        unit = _native.unit_in(self.name) if unit is None and isinstance(self.name, str) else unit
+        labels = [
+            (name + (f"\n({unit})" if unit else ""), note)
+            for name, note in zip(["signal", *names], ["", *notes], strict=True)
+        ]
+        rows, bands = (self._forwards(own)[:, shown] for own in (self.rows, errors.values))
+        figure = plot_rows(rows, bands, times[shown], labels, label)
+        index = np.arange(len(times))
+        for panel, (early, late) in zip(figure.axes[1:], errors.guessed_ends, strict=True):
+            is_guessed = (index < early) | (index[::-1] < late)
+            shade([panel], times[shown], (is_guessed[::-1] if self.is_backwards else is_guessed)[shown], GUESSED)
         shade(figure.axes, times[shown], self._marked()[shown])
         return figure
 
@@ -273,7 +347,9 @@ class Decomposition:
         middles = times[0] + (np.arange(windows) + 0.5) * len(times) / windows / self.rate
         figure = plot_tracks(middles, frequencies * self.rate, amplitudes, np.multiply(ends, self.rate), frequency_axis)
         shade(figure.axes[:1], times, self._marked()[shown])
-        figure.axes[0].set(xlim=(times[0], times[-1] + 1 / self.rate), xlabel="sample" if self.rate == 1 else "time")
+        figure.axes[0].set(xlim=(times[0], times[-1] + 1 / self.rate), xlabel=self._time_label())
+        if self.time_unit or self.rate == 1:
+            figure.axes[0].set_ylabel(f"frequency (1/{self.time_unit or 'sample'})", parse_math=False)
         return figure
 
     def _axis(self, time: ArrayLike | None) -> tuple[NDArray[Any], str]:
@@ -285,11 +361,16 @@ class Decomposition:
         if time is None and (
             own is None or np.asarray(own).dtype.kind not in ("M" if hasattr(own, "hasnans") else "Mfiu")
         ):
-            return np.arange(samples) / self.rate, "sample" if self.rate == 1 else "time"
+            return np.arange(samples) / self.rate, self._time_label()
         times = np.asarray(own if time is None else time)
         if times.shape != (samples,):
             raise ValueError(f"time has shape {times.shape}, but must have one value for each of {samples} samples")
-        return self._forwards(times), "time"
+        return self._forwards(
+            times
+        ), self._time_label() if time is None and times.dtype.kind != "M" and self.time_unit else "time"
+
+    def _time_label(self) -> str:
+        return f"time ({self.time_unit})" if self.time_unit else "sample" if self.rate == 1 else "time"
 
     def _marked(self) -> NDArray[np.bool_]:
         marked = self.repaired
@@ -297,22 +378,4 @@ class Decomposition:
         return marked[::-1] if self.is_backwards else marked
 
     def __repr__(self) -> str:
-        (periods, amplitudes, shares), p_values = _rows.summaries(self.rows), self.p_values
-        subject = "" if self.name is None else f"{self.name!r}, "
-        period = f"period ({self.time_unit})" if self.time_unit else "mean period"
-        lines = [
-            f"Decomposition of {subject}{self.rows.shape[1]} samples: {len(self.masks)} IMF(s) and the trend",
-            f"{'IMF':>5} {period:>12} {'amplitude':>10} {'energy':>8} {'p (noise)':>10} {'mask':>9} {'steps':>6}  stop",
-        ]
-        for row, (mask, steps, reason) in enumerate(zip(self.masks, self.steps, self.stop_reasons, strict=True)):
-            size = f"{amplitudes[row]:10.4g} {shares[row]:8.2%} {p_values[row]:10.3f}"
-            lines.append(f"{row + 1:5} {periods[row] / self.rate:12.4g} {size} {mask:9.6g} {steps:6}  {reason}")
-        lines.append(f"trend {'-':>12} {amplitudes[-1]:10.4g} {shares[-1]:8.2%}")
-        if not self.masks:
-            lines.append(_native.why_no_imfs(self.end_reason, self.settings))
-        elif self.settings.preset == "default" and not self.stored_curves:
-            advice = _native.sweep_advice(self._real_imfs())
-            lines += [advice] if advice else []
-        elif self.settings.preset == "adaptive" and "followed" not in self.stop_reasons:
-            lines.append(_native.NOTHING_FOLLOWED)
-        return "\n".join(lines)
+        return _summary.text(self)

@@ -5,17 +5,18 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Floats, contiguous, real_array
-from ._decompose import repairs, replayed
+from ._decompose import repairs
 from ._keywords import refuse_unknown
 from ._messages import warn
 from ._read import Record
+from ._replay import replayed
 from ._result import Decomposition
 from ._settings import Settings, SettingsKeywords
 from ._signals import signals
@@ -121,6 +122,10 @@ class Stream:
     def lookahead_for(self, tolerance: float) -> int:
         """The lookahead with which the rows are those of the whole record, to this share of the signal's range."""
         return self._native.lookahead_for(tolerance)
+
+    def standard_errors(self) -> NoReturn:
+        """Streams have none."""
+        raise ValueError("standard errors need a whole record, which a stream does not keep; use decompose")
 
     @property
     def pending(self) -> int:

@@ -62,6 +62,8 @@ pub enum ProblemKind {
     CutSweep,
     /// All of the signal is trend.
     NoImfs,
+    /// The record does not suit the model of its noise, on which p-values and standard errors rest.
+    UncertainNoise,
 }
 
 /// What would have to change. It picks the variant of an error, and the command's exit status.

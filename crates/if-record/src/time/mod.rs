@@ -7,7 +7,7 @@ mod spacing;
 pub use grid::Grid;
 use jiff::SignedDuration;
 use jiff::civil::{DateTime, date};
-pub use sampling::sampling;
+pub use sampling::{sampling, step_ratio};
 pub use spacing::{Spacing, Uneven, is_counter, spacing};
 
 /// In seconds.

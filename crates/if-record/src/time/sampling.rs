@@ -7,6 +7,24 @@ use crate::{Place, Problem, ProblemKind, Sampling, phrase};
 
 const YEAR: f64 = 365.25 * DAY;
 
+/// One step over another, if their units are the same or both known.
+pub fn step_ratio(own: &Sampling, other: &Sampling) -> Option<f64> {
+    let sizes = [
+        ("ns", 1e-9),
+        ("us", 1e-6),
+        ("µs", 1e-6),
+        ("ms", 1e-3),
+        ("s", 1.0),
+        ("min", 60.0),
+        ("h", 3600.0),
+        ("d", DAY),
+        ("yr", YEAR),
+    ];
+    let size = |sampling: &Sampling| sizes.iter().find(|size| size.0 == sampling.unit).map(|size| size.1);
+    let is_alike = own.unit == other.unit && own.unit != "samples";
+    Some(own.step / other.step * if is_alike { 1.0 } else { size(own)? / size(other)? })
+}
+
 /// The step of `times`, which are in `unit` or, without one, in the seconds of a clock. In
 /// `warnings` they are `described`, and `locate` names the place of one.
 pub fn sampling(

@@ -2,6 +2,7 @@
 
 mod problems;
 mod released;
+mod uncertainty;
 
 use std::borrow::Cow;
 use std::ops::ControlFlow;

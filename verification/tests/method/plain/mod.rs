@@ -8,7 +8,6 @@ pub mod fill;
 mod filter;
 mod fourier;
 mod gap;
-pub mod noise;
 mod oscillation;
 mod prediction;
 

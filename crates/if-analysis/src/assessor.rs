@@ -1,0 +1,212 @@
+//! How far the rows of one channel can be trusted. It takes them in their order, and keeps none.
+
+use std::borrow::Cow;
+use std::ops::{Range, RangeInclusive};
+
+use if_core::support::{sifted_period, zeroed};
+use if_core::{Curves, Error, Result, Settings};
+use if_curves::Course;
+use if_numerics::passes::sum_by;
+
+use crate::denoise::{RowNoise, add_denoised};
+use crate::errors::{Errors, Sources};
+use crate::noise::{BOUNDARY, Caveat, Noise, Spectrum};
+use crate::responses::Responses;
+use crate::significance::Test;
+use crate::{check_length, checked_peak};
+
+/// Of the variance of the oscillations. A floor under this may be the leakage of a clean signal, and is not removed.
+const LEAST_FLOOR: f64 = 1e-8;
+
+/// A channel, and what was done to it before the fixed filters.
+pub struct Subject<'a> {
+    /// Without any jumps.
+    pub signal: &'a [f64],
+    /// Only the filter and the boundary count.
+    pub settings: &'a Settings,
+    /// What the first rows follow.
+    pub curves: Option<&'a Curves>,
+    /// Those rows.
+    pub followed: &'a [&'a [f64]],
+    /// The samples that were filled in, in any order.
+    pub unknown: &'a [Range<usize>],
+    /// A record of the noise alone.
+    pub noise: Option<&'a [f64]>,
+}
+
+/// Rows are counted from 0. The one after the last cut is the trend.
+pub struct Assessor {
+    unit: f64,
+    noise: Noise,
+    responses: Responses,
+    errors: Option<Errors>,
+    /// Of the signal without its trend.
+    variance: f64,
+}
+
+impl Assessor {
+    /// Only `with_errors` can it give standard errors, which take more time and memory.
+    ///
+    /// # Errors
+    /// If a signal is empty or not finite, the rows do not suit the curves, or memory runs out.
+    pub fn new(subject: &Subject, with_errors: bool) -> Result<Self> {
+        let &Subject { signal, settings, curves, followed, unknown, noise: record } = subject;
+        let (unit, samples) = (checked_peak(signal)?, signal.len());
+        let courses = curves.map_or(Vec::new(), Course::all_of);
+        if courses.len() != followed.len() {
+            return Err(Error::Length {
+                what: "followed rows",
+                found: followed.len(),
+                expected: courses.len(),
+            });
+        }
+        let mut rest = Cow::from(signal);
+        for row in followed {
+            check_length(row, samples).and(check_length(row, curves.map_or(samples, Curves::samples)))?;
+            rest.to_mut().iter_mut().zip(*row).for_each(|(rest, sample)| *rest -= sample);
+        }
+        let (responses, unknown) =
+            (Responses::new(settings, courses, curves.map_or(1, Course::steps)), joined(unknown, samples));
+        let (period, degree) = sifted_period(&rest, unit, BOUNDARY)?;
+        let spectrum = Spectrum::of(&period, samples)?;
+        let mut noise = Noise::under(
+            (&period, degree),
+            &spectrum,
+            &unknown,
+            &responses.followed.iter().flatten().collect::<Vec<_>>(),
+        );
+        if let Some(record) = record {
+            checked_peak(record)?;
+            noise.replace_by(record, unit)?;
+        }
+        let power = |row: &&[f64]| {
+            let energies = noise
+                .known
+                .runs()
+                .map(|(run, known)| known * sum_by(&row[run], |_, sample| (sample / unit).powi(2)));
+            energies.sum::<f64>() / (noise.known.mean() * samples as f64).max(1.0)
+        };
+        let powers: Vec<f64> = followed.iter().map(power).collect();
+        let variance = powers.iter().sum::<f64>() + noise.cells.integral(|cell| noise.powers[cell]);
+        let sources =
+            Sources { signal, rest: &rest, unit, boundary: settings.boundary, unknown: &unknown, powers };
+        let errors =
+            with_errors.then(|| Errors::new(sources, &period, spectrum, &noise, &responses)).transpose()?;
+        Ok(Self { unit, noise, responses, errors, variance })
+    }
+
+    /// Takes the next IMF of a fixed filter.
+    pub fn add_cut(&mut self, mask_length: f64, steps: usize) {
+        self.responses.add_cut(mask_length, steps, &self.noise.cells);
+    }
+
+    /// Whether it was made with errors.
+    pub fn has_errors(&self) -> bool {
+        self.errors.is_some()
+    }
+
+    /// The chance that noise alone would put as much in an IMF, whose samples are given.
+    pub fn p_value(&self, row: usize, samples: &[f64]) -> f64 {
+        let test = Test::new(&self.noise, self.unit);
+        match self.responses.followed.get(row) {
+            _ if samples.iter().all(|&sample| sample == samples[0]) => 1.0,
+            Some(tracks) => test.of_followed(samples, tracks),
+            None => test.of_fixed(samples, &self.responses.shares(&[row], &self.noise.cells)),
+        }
+    }
+
+    /// The periods, in samples, of which a row takes at least half as much as of any. `None` if it takes nothing.
+    pub fn periods(&self, row: usize) -> Option<RangeInclusive<f64>> {
+        self.responses.band(row, &self.noise.cells).map(|band| band.end.recip()..=band.start.recip())
+    }
+
+    /// Adds to `sum` a row without the noise floor, or without the noise that was given. The trend is added whole.
+    pub fn add_denoised(&self, row: usize, samples: &[f64], sum: &mut [f64]) {
+        let Self { noise, responses, .. } = self;
+        let floor = if noise.is_given { f64::INFINITY } else { noise.floor() };
+        if row == responses.trend() || floor < LEAST_FLOOR * self.variance {
+            return sum.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
+        }
+        let power = |cell: usize| noise.background[cell].min(floor);
+        let (variance, freedom) = match responses.followed.get(row).and_then(|tracks| tracks.first()) {
+            Some(track) => {
+                let (freedom, cell) = (
+                    4.0 * track.half_width + 2.0 / samples.len() as f64,
+                    noise.cells.at(track.mean_frequency()),
+                );
+                let of_line = 2.0 * (noise.tested_peaks[cell] - noise.tested[cell]) / samples.len() as f64;
+                (freedom * power(cell) + of_line, freedom)
+            }
+            None => {
+                let shares = responses.shares(&[row], &noise.cells);
+                noise.cells.variance_and_freedom(|cell| shares[cell].powi(2) * power(cell))
+            }
+        };
+        // What is louder than usual in all bands stands out in time, and stays.
+        let usual = noise.loud.quantile(1.0 - noise.known.mean() / 2.0);
+        let weights = &noise.loud.map(|loudness| loudness.min(usual));
+        add_denoised(samples, &RowNoise { unit: self.unit, variance, freedom, weights }, sum);
+    }
+
+    /// The signal without that noise, from all its rows.
+    ///
+    /// # Errors
+    /// If memory runs out.
+    pub fn denoised<'r>(&self, rows: impl Iterator<Item = &'r [f64]>) -> Result<Vec<f64>> {
+        let mut sum = zeroed(self.noise.samples())?;
+        rows.enumerate().for_each(|(row, samples)| self.add_denoised(row, samples, &mut sum));
+        Ok(sum)
+    }
+
+    /// Writes the standard errors of the sum of some rows. Returns how many samples at the start and at the end owe most
+    /// of theirs to the guess of what lies beyond.
+    ///
+    /// # Panics
+    /// If it was made without errors, or `out` is not as long as the signal.
+    pub fn write_errors(&self, rows: &[usize], out: &mut [f64]) -> [usize; 2] {
+        assert_eq!(out.len(), self.noise.samples(), "one for each sample");
+        self.errors.as_ref().expect("it was made with errors").of_sum(
+            rows,
+            &self.noise,
+            &self.responses,
+            self.unit,
+            out,
+        )
+    }
+
+    /// The same, in a new vector.
+    ///
+    /// # Errors
+    /// If memory runs out.
+    pub fn errors(&self, rows: &[usize]) -> Result<(Vec<f64>, [usize; 2])> {
+        let mut errors = zeroed(self.noise.samples())?;
+        let guessed = self.write_errors(rows, &mut errors);
+        Ok((errors, guessed))
+    }
+
+    /// The ways in which the record does not suit the model of its noise. A signal without noise has none.
+    pub fn caveats(&self) -> Vec<Caveat> {
+        let has_noise =
+            self.noise.is_given || self.noise.floor() >= LEAST_FLOOR * self.variance && self.variance > 0.0;
+        if has_noise { self.noise.caveats() } else { Vec::new() }
+    }
+}
+
+impl std::fmt::Debug for Assessor {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Assessor").finish_non_exhaustive()
+    }
+}
+
+/// In order, within the record, and as one where they touch.
+fn joined(runs: &[Range<usize>], samples: usize) -> Vec<Range<usize>> {
+    let mut runs: Vec<_> =
+        runs.iter().map(|run| run.start..run.end.min(samples)).filter(|run| !run.is_empty()).collect();
+    runs.sort_unstable_by_key(|run| run.start);
+    runs.dedup_by(|next, last| {
+        let touches = next.start <= last.end;
+        last.end = if touches { last.end.max(next.end) } else { last.end };
+        touches
+    });
+    runs
+}

@@ -1,0 +1,167 @@
+//! The guesswork at the ends, measured by trial.
+//!
+//! A little is cut off both ends, and the rest is continued as the whole was. What that misses of the samples that were
+//! cut off is an error of the very kind that the true ends have. Each cut's filter then says how far inwards it reaches.
+
+use if_core::support::sifted_period;
+use if_core::{Boundary, Result};
+use if_numerics::{Line, PARALLEL_SAMPLES, map_tasks};
+use if_plans::Complex64;
+
+use crate::noise::{BOUNDARY, Cells, line_through, transform};
+use crate::responses::Cut;
+
+/// The shares of the record that are cut off each end.
+const CROPS: [f64; 4] = [0.02, 0.04, 0.07, 0.12];
+
+/// The weight of the other end's trials. They double the evidence, but a sweep's ends differ.
+const POOLED: f64 = 0.25;
+
+/// A variance over the square of its envelope, as the largest error from a place inwards measures that.
+const OF_ENVELOPE: f64 = 0.7;
+
+/// A miss is thinned until a mask is from one to two times this many points.
+const POINTS_PER_MASK: f64 = 12.0;
+
+/// The points that are kept on each side of an end. The error is known at half as many.
+const REACH: usize = 256;
+
+pub(super) struct Trials {
+    /// At the start and at the end.
+    predicted: Vec<[Miss; 2]>,
+    /// How a boundary that does not predict differs from the prediction.
+    other: Option<[Miss; 2]>,
+}
+
+/// The error of a continuation about an end, from inside to outside, at every sample, every second one, and so on.
+struct Miss(Vec<Thinned>);
+
+struct Thinned {
+    values: Vec<f64>,
+    /// How many lie in the record.
+    inside: usize,
+}
+
+impl Trials {
+    /// `period` is `signal` over `unit`, continued by prediction.
+    pub fn run(signal: &[f64], unit: f64, period: &[f64], boundary: Boundary) -> Result<Self> {
+        let samples = signal.len();
+        let trial = |(crop, boundary): (usize, Boundary)| {
+            let kept = samples - 2 * crop;
+            let (own, _) = sifted_period(&signal[crop..][..kept], unit, boundary)?;
+            // Further out, the guess is that of the other end.
+            let (inside, outside) = (kept.div_ceil(2), (samples / 2).min((period.len() - samples) * 6 / 10));
+            let difference = |first: isize| -> Vec<f64> {
+                let (theirs, whole) = (around(&own, first), around(period, first + crop as isize));
+                theirs.zip(whole).take(inside + outside).map(|(theirs, whole)| theirs - whole).collect()
+            };
+            let mut early = difference(-(outside as isize));
+            early.reverse();
+            Ok([early, difference((kept - inside) as isize)].map(|own| Miss::new(own, inside)))
+        };
+        let crops = CROPS
+            .iter()
+            .map(|share| ((share * samples as f64) as usize).max(1))
+            .filter(|crop| samples >= 2 * crop + 2);
+        let plans = crops.map(|crop| (crop, BOUNDARY)).chain((boundary != BOUNDARY).then_some((0, boundary)));
+        let mut predicted =
+            map_tasks(samples >= PARALLEL_SAMPLES, plans, trial).into_iter().collect::<Result<Vec<_>>>()?;
+        Ok(Self { other: predicted.pop_if(|_| boundary != BOUNDARY), predicted })
+    }
+
+    /// The variance of what a cut leaves, from the start and from the end inwards, and the samples between its values.
+    pub fn variances(&self, cut: &Cut, cells: &Cells) -> ([Vec<f64>; 2], f64) {
+        let Some([Miss(levels), _]) = self.predicted.first().or(self.other.as_ref()) else {
+            return (Default::default(), 1.0);
+        };
+        let level = ((cut.mask_length / POINTS_PER_MASK).log2() as usize).min(levels.len() - 1);
+        let step = (1u64 << level) as f64;
+        let removed = |bin: usize| {
+            1.0 - line_through(&cells.frequencies, &cut.left, bin as f64 / (2 * REACH) as f64 / step)
+        };
+        let removed: Vec<f64> = (0..=REACH).map(removed).collect();
+
+        let (mut sizes, weight) = ([[0.0; REACH / 2]; 2], (self.predicted.len() as f64).recip());
+        for misses in &self.predicted {
+            for (side, own) in envelopes(misses, level, &removed).iter().enumerate() {
+                for (sums, share) in sizes.iter_mut().zip(if side == 0 {
+                    [1.0 - POOLED, POOLED]
+                } else {
+                    [POOLED, 1.0 - POOLED]
+                }) {
+                    sums.iter_mut().zip(own).for_each(|(sum, own)| *sum += weight * share * own);
+                }
+            }
+        }
+        let others =
+            self.other.as_ref().map_or([[0.0; REACH / 2]; 2], |misses| envelopes(misses, level, &removed));
+        let variances = |side: usize| {
+            sizes[side]
+                .iter()
+                .zip(others[side])
+                .map(|(own, other)| OF_ENVELOPE * (own * own + other * other))
+                .collect()
+        };
+        ([variances(0), variances(1)], step)
+    }
+}
+
+/// The values of a period from a place on, which may lie before its start.
+fn around(period: &[f64], first: isize) -> impl Iterator<Item = &f64> {
+    let first = first.rem_euclid(period.len() as isize) as usize;
+    period[first..].iter().chain(period.iter().cycle())
+}
+
+/// At each end, the largest error from each point inwards, after the filter with these gains.
+fn envelopes(misses: &[Miss; 2], level: usize, gains: &[f64]) -> [[f64; REACH / 2]; 2] {
+    // The filter is real and even, so the two ends go through it as the two parts of one signal.
+    let [early, late] = misses.each_ref().map(|Miss(levels)| &levels[level.min(levels.len() - 1)]);
+    let at = |own: &Thinned, point: usize| {
+        own.values[(own.inside + point).saturating_sub(REACH).min(own.values.len() - 1)]
+    };
+    let mut both: Vec<Complex64> =
+        (0..2 * REACH).map(|point| Complex64::new(at(early, point), at(late, point))).collect();
+    transform(&mut both);
+    for (bin, value) in both.iter_mut().enumerate() {
+        *value = value.conj() * gains[bin.min(2 * REACH - bin)] / (2 * REACH) as f64;
+    }
+    transform(&mut both);
+    let (mut sizes, mut largest) = ([[0.0; REACH / 2]; 2], [0.0f64; 2]);
+    for depth in (0..early.inside.min(REACH / 2)).rev() {
+        let value = both[REACH - 1 - depth];
+        largest = [largest[0].max(value.re.abs()), largest[1].max(value.im.abs())];
+        [sizes[0][depth], sizes[1][depth]] = largest;
+    }
+    sizes
+}
+
+impl Miss {
+    fn new(mut values: Vec<f64>, mut inside: usize) -> Self {
+        // Every filter keeps a line, and holding its ends would bend it.
+        Line::fitted_to(&values[..inside]).remove_from(&mut values);
+        let mut levels = Vec::new();
+        loop {
+            let near = inside.saturating_sub(REACH)..values.len().min(inside + REACH);
+            levels.push(Thinned { inside: inside - near.start, values: values[near].to_vec() });
+            if inside < 8 {
+                return Self(levels);
+            }
+            // The last point inside stays one.
+            values = halved(&values[(inside - 1) % 2..]);
+            inside = inside.div_ceil(2);
+        }
+    }
+}
+
+/// Every second value, after a binomial filter.
+fn halved(values: &[f64]) -> Vec<f64> {
+    let filtered = |[a, b, c, d, e]: [f64; 5]| (a + e + 4.0 * (b + d) + 6.0 * c) / 16.0;
+    let held = |middle: usize| {
+        std::array::from_fn(|tap| values[(middle + tap).saturating_sub(2).min(values.len() - 1)])
+    };
+    let at = |middle: usize| {
+        let inner = middle.checked_sub(2).and_then(|first| values[first..].first_chunk().copied());
+        filtered(inner.unwrap_or_else(|| held(middle)))
+    };
+    (0..values.len().div_ceil(2)).map(|point| at(2 * point)).collect()
+}

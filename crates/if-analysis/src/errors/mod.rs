@@ -1,0 +1,174 @@
+//! The standard error of each sample of a row, or of a sum of rows.
+//!
+//! The variance has four parts, which are taken as independent: the noise that the filters let through, what
+//! [leaks](leak) across the cuts, and the guesswork at the [ends] and in [gaps]. A row that [follows](followed) a curve
+//! has the same parts, found another way. Nothing is drawn at random.
+//!
+//! The constants were chosen on other draws of the families whose coverage `benches/run trust` measures, and on ten
+//! real records.
+
+mod ends;
+mod followed;
+mod gaps;
+mod leak;
+
+use std::ops::Range;
+
+use ends::Trials;
+use followed::Followed;
+use gaps::Gaps;
+use if_core::support::sifted_period;
+use if_core::{Boundary, Result};
+use if_numerics::passes::sweep;
+use if_numerics::{PARALLEL_SAMPLES, map_tasks};
+use leak::Humps;
+
+use crate::noise::{BOUNDARY, Noise, Spectrum};
+use crate::responses::Responses;
+use crate::smoothing::add_interpolated;
+
+/// What the errors need, beside the noise and the responses.
+pub(crate) struct Errors {
+    spectrum: Spectrum,
+    humps: Humps,
+    trials: Trials,
+    gaps: Gaps,
+    /// Of each followed row: its mean square, and its tracks' variances.
+    followed: Vec<(f64, Vec<Followed>)>,
+}
+
+/// The signals that the errors come from.
+pub(crate) struct Sources<'a> {
+    pub signal: &'a [f64],
+    /// What the followed rows leave of it.
+    pub rest: &'a [f64],
+    pub unit: f64,
+    pub boundary: Boundary,
+    pub unknown: &'a [Range<usize>],
+    /// The mean square of each followed row, where it was measured.
+    pub powers: Vec<f64>,
+}
+
+/// The sums so far. Those of the ends run inwards, as far as they reach.
+struct Variances<'a> {
+    inner: &'a mut [f64],
+    ends: [Vec<f64>; 2],
+}
+
+impl Errors {
+    /// `period` and `spectrum` are those of the rest.
+    pub fn new(
+        sources: Sources,
+        period: &[f64],
+        spectrum: Spectrum,
+        noise: &Noise,
+        responses: &Responses,
+    ) -> Result<Self> {
+        let Sources { signal, rest, unit, boundary, unknown, powers } = sources;
+        // What was filled in had the followed rows in it.
+        let whole = match unknown.is_empty() || powers.is_empty() {
+            true => noise.powers.clone(),
+            false => {
+                Spectrum::of(&sifted_period(signal, unit, BOUNDARY)?.0, signal.len())?.powers(&noise.cells).0
+            }
+        };
+        let followed = map_tasks(signal.len() >= PARALLEL_SAMPLES, &responses.followed, |tracks| {
+            (0..tracks.len()).map(|index| Followed::new(tracks, index, period, noise)).collect::<Vec<_>>()
+        });
+        Ok(Self {
+            humps: Humps::of(noise, spectrum.period),
+            trials: Trials::run(rest, unit, period, boundary)?,
+            gaps: Gaps::new(signal, unknown, &whole, noise),
+            spectrum,
+            followed: powers.into_iter().zip(followed).collect(),
+        })
+    }
+
+    /// Writes the standard errors of the sum of some rows, times `unit`. Returns how many samples at each end owe most
+    /// of theirs to the guess of what lies beyond it.
+    pub fn of_sum(
+        &self,
+        rows: &[usize],
+        noise: &Noise,
+        responses: &Responses,
+        unit: f64,
+        out: &mut [f64],
+    ) -> [usize; 2] {
+        // The round-off of the rows.
+        out.fill(f64::from(!rows.is_empty()) * f64::EPSILON * f64::EPSILON);
+        let (mut sums, shares) =
+            (Variances { inner: out, ends: Default::default() }, responses.shares(rows, &noise.cells));
+        if rows.iter().any(|&row| row >= responses.followed.len()) {
+            add_noise(&shares, rows.contains(&responses.trend()), noise, sums.inner);
+            self.humps.add_leak(&shares, &self.spectrum, noise, sums.inner);
+            self.gaps.add_to_fixed(&shares, noise, sums.inner);
+        }
+        for (cut, _) in responses.borders(rows) {
+            let (sides, step) = self.trials.variances(cut, &noise.cells);
+            sides.iter().enumerate().for_each(|(side, own)| sums.add_at_end(side, own, step));
+        }
+        for (row, (tracks, (power, own))) in responses.followed.iter().zip(&self.followed).enumerate() {
+            for (track, own) in tracks.iter().zip(own) {
+                // What a followed row misses or adds, the fixed row at its frequency makes up for.
+                let share = shares[noise.cells.at(track.mean_frequency())];
+                if rows.contains(&row) {
+                    let weight = (1.0 - share).powi(2);
+                    own.add(weight, &mut sums);
+                    let middle = track.course.span().start.midpoint(track.course.span().end);
+                    let at_once = tracks.iter().filter(|other| other.course.span().contains(&middle)).count();
+                    self.gaps.add_to_followed(
+                        track,
+                        own.samples(),
+                        weight * power / at_once as f64,
+                        noise,
+                        sums.inner,
+                    );
+                } else if share > 0.01 {
+                    own.add_leak(share * share, &mut sums);
+                }
+            }
+        }
+        sums.finish(unit)
+    }
+}
+
+fn add_noise(shares: &[f64], has_trend: bool, noise: &Noise, out: &mut [f64]) {
+    let cells = &noise.cells;
+    let share = |cell: usize| if cell < noise.first_filtered { f64::from(has_trend) } else { shares[cell] };
+    let power = |cell: usize| share(cell).powi(2) * noise.background[cell];
+    let (variance, freedom) = cells.variance_and_freedom(power);
+    let changing = cells.integral(|cell| if cell < noise.first_changing { 0.0 } else { power(cell) });
+    // Where samples were filled in, the gaps' own part takes over.
+    for (weights, part) in [(&noise.loud, changing), (&noise.known, variance - changing)] {
+        if part > 0.0 {
+            weights.add_means(2.0 / freedom, part, out);
+        }
+    }
+}
+
+impl Variances<'_> {
+    /// Values at even steps from the start (`side` 0) or from the end.
+    fn add_at_end(&mut self, side: usize, values: &[f64], step: f64) {
+        let (sums, reach) =
+            (&mut self.ends[side], ((values.len() as f64 * step) as usize).min(self.inner.len()));
+        sums.resize(sums.len().max(reach), 0.0);
+        add_interpolated(values, step, &mut sums[..reach]);
+    }
+
+    fn finish(self, unit: f64) -> [usize; 2] {
+        let Self { inner, ends: [early, late] } = self;
+        let is_guessed = |pair: &(&f64, &f64)| pair.0 > pair.1;
+        let guessed = [
+            early.iter().zip(inner.iter()).take_while(is_guessed).count(),
+            late.iter().zip(inner.iter().rev()).take_while(is_guessed).count(),
+        ];
+        inner.iter_mut().zip(early).for_each(|(sum, own)| *sum += own);
+        inner.iter_mut().rev().zip(late).for_each(|(sum, own)| *sum += own);
+        sweep(
+            inner,
+            #[inline(always)]
+            |_, chunk| chunk.iter_mut().for_each(|sum| *sum = unit * sum.max(0.0).sqrt()),
+        );
+        guessed
+    }
+}

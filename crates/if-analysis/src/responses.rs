@@ -1,0 +1,176 @@
+//! What each row takes of each frequency.
+
+use std::ops::Range;
+
+use if_core::Settings;
+use if_core::support::kept_shares;
+use if_curves::Course;
+
+use crate::noise::Cells;
+use crate::smoothing::mean;
+
+/// A followed row's filter is known at this many points to a cycle per mask length, up to `REACH` cycles.
+const RESOLUTION: f64 = 32.0;
+const REACH: f64 = 4.0;
+
+/// A curve's frequency is kept at about this many points.
+const TRACK_POINTS: usize = 2048;
+
+/// The rows are counted from the followed ones, through those of fixed filters, to the trend.
+pub(crate) struct Responses {
+    /// Only its filter counts.
+    settings: Settings,
+    pub followed: Vec<Vec<Track>>,
+    pub cuts: Vec<Cut>,
+}
+
+/// What lies between two rows of fixed filters.
+pub(crate) struct Cut {
+    pub mask_length: f64,
+    /// The share of each cell that goes to the slower rows.
+    pub left: Vec<f64>,
+}
+
+/// A stretch of a followed row.
+pub(crate) struct Track {
+    pub course: Course,
+    /// How far to each side a sharp filter would reach that passed as much noise, in cycles per sample.
+    pub half_width: f64,
+    passed: Vec<f64>,
+    /// Under Nyquist, every `stride` samples of the span.
+    frequencies: Vec<f64>,
+    stride: usize,
+    /// The least and the greatest of them.
+    pub range: Range<f64>,
+}
+
+impl Responses {
+    /// `steps` are those of the followed rows.
+    pub fn new(settings: &Settings, courses: Vec<Vec<Course>>, steps: usize) -> Self {
+        const MASK_LENGTH: f64 = 64.0;
+        let mut filter = Settings::default();
+        (filter.shape, filter.scaling) = (settings.shape.clone(), settings.scaling);
+        let points = if courses.is_empty() { 0 } else { (REACH * RESOLUTION) as u32 };
+        let offsets: Vec<f64> =
+            (0..points).map(|point| (f64::from(point) + 0.5) / RESOLUTION / MASK_LENGTH).collect();
+        let passed: Vec<f64> =
+            kept_shares(&filter, MASK_LENGTH, steps, &offsets).iter().map(|kept| 1.0 - kept).collect();
+        let tracks = |row: Vec<Course>| row.into_iter().map(|course| Track::new(course, &passed)).collect();
+        Self { settings: filter, followed: courses.into_iter().map(tracks).collect(), cuts: Vec::new() }
+    }
+
+    pub fn add_cut(&mut self, mask_length: f64, steps: usize, cells: &Cells) {
+        let mut left = kept_shares(&self.settings, mask_length, steps, &cells.frequencies);
+        for (cell, share) in left.iter_mut().enumerate() {
+            *share = (1.0 - *share).max(0.0) * self.cuts.last().map_or(1.0, |cut| cut.left[cell]);
+        }
+        self.cuts.push(Cut { mask_length, left });
+    }
+
+    pub fn trend(&self) -> usize {
+        self.followed.len() + self.cuts.len()
+    }
+
+    /// The cuts that have one of these rows on one side only, each with 1 if that is the slower side, and else -1.
+    pub fn borders(&self, rows: &[usize]) -> impl Iterator<Item = (&Cut, f64)> {
+        let has = |fixed: usize| f64::from(rows.contains(&(self.followed.len() + fixed)));
+        self.cuts
+            .iter()
+            .enumerate()
+            .map(move |(index, cut)| (cut, has(index + 1) - has(index)))
+            .filter(|own| own.1 != 0.0)
+    }
+
+    /// The share of each cell that goes to those of these rows that do not follow a curve.
+    pub fn shares(&self, rows: &[usize], cells: &Cells) -> Vec<f64> {
+        let mut shares = vec![f64::from(rows.contains(&self.followed.len())); cells.widths.len()];
+        for (cut, sign) in self.borders(rows) {
+            shares.iter_mut().zip(&cut.left).for_each(|(share, left)| *share += sign * left);
+        }
+        shares
+    }
+
+    /// From the lowest to the highest frequency of which a row takes half as much as of any. `None` if it takes nothing.
+    pub fn band(&self, row: usize, cells: &Cells) -> Option<Range<f64>> {
+        if let Some(tracks) = self.followed.get(row) {
+            let passed =
+                tracks.iter().map(|own| own.range.start - own.half_width..own.range.end + own.half_width);
+            let band = passed.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))?;
+            return Some(band.start.max(0.0)..band.end.min(0.5));
+        }
+        let shares = self.shares(&[row], cells);
+        let half = shares.iter().copied().fold(0.0, f64::max) / 2.0;
+        let (first, last) =
+            (shares.iter().position(|&own| own > half)?, shares.iter().rposition(|&own| own > half)?);
+        let crossing = |inside: usize, outside: usize| {
+            let share = (shares[inside] - half) / (shares[inside] - shares[outside]);
+            cells.frequencies[inside] + share * (cells.frequencies[outside] - cells.frequencies[inside])
+        };
+        let low = if first == 0 { 0.0 } else { crossing(first, first - 1) };
+        Some(low..if last + 1 == shares.len() { 0.5 } else { crossing(last, last + 1) })
+    }
+}
+
+impl Track {
+    fn new(course: Course, passed: &[f64]) -> Self {
+        let turns = course.turns(course.span());
+        let stride = turns.len().div_ceil(TRACK_POINTS);
+        let frequencies: Vec<f64> =
+            turns.windows(2).step_by(stride).map(|pair| folded(pair[1] - pair[0])).collect();
+        let (low, high) = if_numerics::passes::chunk_bounds(&frequencies);
+        let band = passed.iter().map(|share| share * share).sum::<f64>() / RESOLUTION;
+        Self {
+            half_width: band / course.mask_length(),
+            course,
+            passed: passed.into(),
+            frequencies,
+            stride,
+            range: low..high,
+        }
+    }
+
+    /// At a sample, or at the nearer end of the span.
+    pub fn frequency(&self, sample: usize) -> f64 {
+        let point = sample.saturating_sub(self.course.span().start) / self.stride;
+        self.frequencies[point.min(self.frequencies.len() - 1)]
+    }
+
+    /// Some samples, evenly over the span.
+    pub fn probes(&self) -> impl ExactSizeIterator<Item = usize> {
+        self.course.span().step_by(self.stride)
+    }
+
+    pub fn mean_frequency(&self) -> f64 {
+        mean(&self.frequencies)
+    }
+
+    /// The share that passes at this distance from the curve.
+    pub fn passed(&self, offset: f64) -> f64 {
+        self.passed
+            .get((offset.abs() * self.course.mask_length() * RESOLUTION) as usize)
+            .copied()
+            .unwrap_or(0.0)
+    }
+
+    /// What a filter leaves is quiet over a wider band than it passes.
+    fn notch(&self) -> f64 {
+        1.2 * self.half_width
+    }
+
+    /// Whether it ever takes from a band.
+    pub fn meets(&self, band: &Range<f64>) -> bool {
+        self.range.start - self.notch() < band.end && band.start < self.range.end + self.notch()
+    }
+
+    /// The share of a band that it takes at a time.
+    pub fn share_taken(&self, time: f64, band: &Range<f64>) -> f64 {
+        let frequency = self.frequency(time as usize);
+        let shared = band.end.min(frequency + self.notch()) - band.start.max(frequency - self.notch());
+        f64::from(self.course.span().contains(&(time as usize))) * shared.max(0.0) / (band.end - band.start)
+    }
+}
+
+/// The alias of a frequency between 0 and ½.
+pub(crate) fn folded(frequency: f64) -> f64 {
+    (frequency - frequency.round()).abs()
+}

@@ -1,0 +1,27 @@
+"""The settings that repeat a result."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from . import _native
+from ._settings import Settings
+
+if TYPE_CHECKING:
+    from ._field import FieldDecomposition
+    from ._result import Decomposition
+
+_OVERRULED = ("mask_rule", "nu", "stop_rule", "delta", "max_steps", "max_imfs", "bands", "band_periods")
+
+
+def replayed(result: Decomposition | FieldDecomposition) -> Settings:
+    overruled: dict[str, Any] = dict.fromkeys(_OVERRULED)
+    # The first release did not record it, and then the default's was "predict".
+    boundary = result.settings.boundary or result.boundary or {"default": "predict"}.get(result.settings.preset)
+    followed = result.stop_reasons.count("followed")
+    masks, steps = result.masks[followed:], result.steps[followed:]
+    has_bands = result.settings.bands or result.settings.band_periods
+    if has_bands and result.settings.shape in (None, "fokker-planck"):
+        overruled["shape"] = _native.band_shape()
+    return replace(result.settings, boundary=boundary, masks=masks, steps=steps or None, **overruled)

@@ -1,0 +1,152 @@
+//! How far a result can be trusted.
+
+use if_analysis::support::{Assessor, Caveat};
+use if_analysis::{Selection, Summary};
+use if_core::Decomposition;
+use if_numerics::passes::{chunk_bounds, sum_by};
+use if_record::hints::{any, named};
+use if_record::{Problem, ProblemKind, Result, phrase};
+
+/// A record of the noise with fewer samples says nothing of its spectrum.
+const FEWEST_NOISE_SAMPLES: usize = 32;
+
+/// The standard errors of one channel's rows, from [`Outcome::uncertainty`](crate::Outcome::uncertainty).
+///
+/// They count the noise in a row's band, what leaks across its cuts, and the guesswork near the ends and in filled
+/// gaps. They do not say whether a row is one oscillation. Each is computed when it is asked for.
+///
+/// ```
+/// use iterfilt::analysis::Selection;
+/// use iterfilt::{Job, Samples};
+///
+/// let noise = |t: f64| ((t * 12.9898).sin() * 43_758.5453).rem_euclid(1.0) - 0.5;
+/// let signal: Vec<f64> = (0..3000).map(f64::from).map(|t| (t / 5.0).sin() + noise(t)).collect();
+/// let (job, record) = (Job::default(), Samples::new([&signal]).check()?);
+/// let outcome = job.decompose(&record)?;
+/// let wave = Selection::Periods(25.0..=40.0);
+/// let errors = outcome.uncertainty(0)?.of_sum(&wave)?.values;
+/// let found = wave.sum(&outcome.channels()[0].rows().collect::<Vec<_>>())?;
+/// assert!(errors[1500] < 0.15 && (found[1500] - 300f64.sin()).abs() < 3.0 * errors[1500]);
+/// # Ok::<(), iterfilt::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Uncertainty<'a> {
+    pub(crate) assessor: Assessor,
+    pub(crate) result: &'a Decomposition,
+}
+
+/// Those of a row, or of a sum of rows.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct StandardErrors {
+    /// One for each sample, in the signal's unit.
+    pub values: Vec<f64>,
+    /// How many of the first and of the last samples owe most of theirs to the guess of what lies beyond the record.
+    pub guessed_ends: [usize; 2],
+}
+
+impl Uncertainty<'_> {
+    /// For IMF `index`, from 0. The row after the last IMF is the trend.
+    ///
+    /// # Errors
+    /// If there is no such row, or memory runs out.
+    pub fn of_row(&self, index: usize) -> crate::Result<StandardErrors> {
+        let trend = self.result.imfs().len();
+        if index > trend {
+            return Err(Problem::setting("the row", index, format!("at most {trend}, the trend")).into());
+        }
+        Ok(StandardErrors::of(&self.assessor, &[index])?)
+    }
+
+    /// For a [sum](Selection::sum) of rows. What they leak to each other cancels, so it is not the sum of theirs.
+    ///
+    /// # Errors
+    /// If memory runs out.
+    pub fn of_sum(&self, selection: &Selection) -> crate::Result<StandardErrors> {
+        let (imfs, rows) = (self.result.imfs().len(), self.result.rows().enumerate());
+        let chosen = rows
+            .filter(|&(index, row)| selection.contains((index < imfs).then_some(index), &Summary::of(row)));
+        Ok(StandardErrors::of(&self.assessor, &chosen.map(|(index, _)| index).collect::<Vec<_>>())?)
+    }
+
+    /// The ways in which the record does not suit the model of its noise.
+    pub fn problems(&self) -> Vec<Problem> {
+        caveats(&self.assessor)
+    }
+}
+
+impl StandardErrors {
+    #[doc(hidden)]
+    pub fn of(assessor: &Assessor, rows: &[usize]) -> if_core::Result<Self> {
+        assessor.errors(rows).map(|(values, guessed_ends)| Self { values, guessed_ends })
+    }
+
+    /// One figure for all samples.
+    pub fn root_mean_square(&self) -> f64 {
+        let unit = chunk_bounds(&self.values).1.max(f64::MIN_POSITIVE);
+        unit * (sum_by(&self.values, |_, error| (error / unit).powi(2)) / self.values.len().max(1) as f64)
+            .sqrt()
+    }
+}
+
+/// What a user of the p-values, the standard errors or the denoised signal should know.
+pub fn caveats(assessor: &Assessor) -> Vec<Problem> {
+    const ROUGH: &str = "so p-values and error bars are rough";
+    let own_noise = || phrase!["a record of the noise alone, as ", any("noise"), ", would help"];
+    let worded = |caveat| {
+        let (value, fault, remedy) = match caveat {
+            Caveat::FewSamples(count) => {
+                (count as f64, format!("{count} samples say little of their noise, {ROUGH}"), own_noise())
+            }
+            Caveat::MuchFilled(share) => {
+                (share, format!("{:.0}% of the samples were filled in, {ROUGH}", 100.0 * share), "".into())
+            }
+            Caveat::ChangingLoudness(factor) => (
+                factor,
+                format!("the noise is {factor:.0} times as loud at some times as at others, {ROUGH}"),
+                "a stretch of steady noise gives better ones".into(),
+            ),
+            Caveat::NoBackground(share) => (
+                share,
+                format!("only {:.0}% of the spectrum lies on a smooth background, {ROUGH}", 100.0 * share),
+                own_noise(),
+            ),
+            Caveat::LouderNoise(factor) => (
+                factor,
+                format!("the record of the noise is {factor:.0} times as loud as the signal"),
+                "check that both have the same unit and rate".into(),
+            ),
+        };
+        Problem::new(ProblemKind::UncertainNoise, fault, remedy).with_value(value)
+    };
+    assessor.caveats().into_iter().map(worded).collect()
+}
+
+/// Checks a record of the noise, of so many channels and samples, for a signal of so many channels.
+pub fn check_noise([own, samples]: [usize; 2], channels: usize) -> Result<()> {
+    let (value, fault, remedy) = if samples < FEWEST_NOISE_SAMPLES {
+        (
+            samples,
+            format!(" has {samples} sample(s)"),
+            format!("give {FEWEST_NOISE_SAMPLES} at least, and better as many as the signal has"),
+        )
+    } else if own != 1 && own != channels {
+        (
+            own,
+            format!(" has {own} channels, and the signal {channels}"),
+            "give one for all, or one for each".into(),
+        )
+    } else {
+        return Ok(());
+    };
+    Err(Problem::new(ProblemKind::BadOption, phrase![named("noise"), fault], remedy).with_value(value))
+}
+
+/// For what only signals have.
+pub fn refuse_a_field(shape: &[usize], what: &str) -> Result<()> {
+    if shape.is_empty() {
+        return Ok(());
+    }
+    let fault = format!("a field has no {what}, since its noise is not modelled");
+    Err(Problem::new(ProblemKind::BadOption, fault, "decompose a line of it as a signal"))
+}
