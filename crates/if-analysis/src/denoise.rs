@@ -7,7 +7,8 @@
 use crate::noise::Weights;
 use crate::smoothing::{block_energies, interpolate, running_means};
 
-/// The gain is zero until the power stands this many deviations above the noise. Chosen on `benches/rhythms.py`.
+/// The gain is zero until the power stands this many deviations above the noise, and a row is changed only if that
+/// is better by as many. Chosen on `benches/rhythms.py`.
 const DEVIATIONS: f64 = 2.5;
 
 /// Each window that is tried is this many times as long as the last.
@@ -35,7 +36,8 @@ pub(crate) fn add_denoised(row: &[f64], noise: &RowNoise, sum: &mut [f64]) {
     let freedom = |reach: usize| (noise.freedom * (3 * reach * block).min(row.len()) as f64).max(2.0);
     let windows = std::iter::successors(Some(1), |reach| Some(reach * GROWTH));
     let tried = windows.take_while(|&reach| reach < GROWTH * found.len()).map(|reach| {
-        let (mut gains, mut risk, freedom) = (smoothed(&found, reach), 0.0, freedom(reach));
+        let (mut gains, freedom) = (smoothed(&found, reach), freedom(reach));
+        let (mut risk, mut scatter) = (0.0, 0.0);
         let least = 1.0 + DEVIATIONS * (2.0 / freedom).sqrt();
         for (((gain, usual), found), expected) in
             gains.iter_mut().zip(smoothed(&expected, reach)).zip(&found).zip(&expected)
@@ -44,9 +46,11 @@ pub(crate) fn add_denoised(row: &[f64], noise: &RowNoise, sum: &mut [f64]) {
             let share = if *gain > least * usual { usual / *gain } else { least.recip() };
             *gain = 1.0 - share - least * (least - 1.0) * share * share;
             let response = if *gain > 1e-9 { *gain + 4.0 * (1.0 - *gain) / freedom } else { 0.0 };
-            risk += (1.0 - *gain).powi(2) * found + 2.0 * expected * response;
+            let removed = (1.0 - *gain).powi(2) * found;
+            (risk, scatter) =
+                (risk + removed + 2.0 * expected * response, scatter + 4.0 * removed * expected);
         }
-        (risk, gains)
+        (risk + DEVIATIONS * (scatter / (noise.freedom * block as f64)).sqrt(), gains)
     });
     let unchanged = (2.0 * expected.iter().sum::<f64>(), vec![1.0; found.len()]);
     let (_, mut gains) = tried.fold(unchanged, |best, own| if own.0 < best.0 { own } else { best });

@@ -11,7 +11,7 @@ use crate::failure::{Failure, Result};
 use crate::plot::{self, Picture, Slices, Trace, View};
 
 /// Of all channels. The summary of a longer record has no errors unless they are asked for: they would take seconds.
-const MOST_SAMPLES_UNASKED: usize = 1 << 22;
+const MOST_SAMPLES_UNASKED: usize = 1 << 21;
 
 /// What the pictures keep of one channel.
 pub struct Gleanings {

@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from . import _assess, _native, _rows, _summary
+from . import _assess, _native, _pictures, _rows, _summary
 from ._arrays import Floats, contiguous, real_list
 from ._messages import warn
-from ._plot import GUESSED, plot_rows, plot_tracks, shade, zoomed
 from ._settings import Settings
 
 if TYPE_CHECKING:
@@ -44,9 +43,6 @@ class MarginalSpectrum(NamedTuple):
 
 
 FrequencyAxis = Literal["log", "linear"]
-
-# Of a drawn IMFogram.
-_DRAWN_WINDOWS = 1000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -308,29 +304,7 @@ class Decomposition:
             zoom: The first and the last time to draw.
             unit: The signal's. By default, what stands in brackets at the end of its name.
         """
-        times, label = self._axis(time)
-        shown, (periods, _, shares) = zoomed(times, zoom), _rows.summaries(self.rows)
-        errors = _assess.errors(self, [[row] for row in range(len(self.rows))])
-        sizes = np.hypot.reduce(errors.values, axis=1) / np.sqrt(len(times))
-        names = [f"IMF {number}" for number in range(1, len(self.rows))] + ["trend"]
-        paces = [f"{period / self.rate:.4g} {self.time_unit}".rstrip() + "\n" for period in periods[:-1]] + [""]
-        notes = [
-            f"{pace}energy {share:.1%}\nerror {_summary.percentage(error)}"
-            for pace, share, error in zip(paces, shares, _summary.relative(sizes, self.rows), strict=True)
-        ]
-        unit = _native.unit_in(self.name) if unit is None and isinstance(self.name, str) else unit
-        labels = [
-            (name + (f"\n({unit})" if unit else ""), note)
-            for name, note in zip(["signal", *names], ["", *notes], strict=True)
-        ]
-        rows, bands = (self._forwards(own)[:, shown] for own in (self.rows, errors.values))
-        figure = plot_rows(rows, bands, times[shown], labels, label)
-        index = np.arange(len(times))
-        for panel, (early, late) in zip(figure.axes[1:], errors.guessed_ends, strict=True):
-            is_guessed = (index < early) | (index[::-1] < late)
-            shade([panel], times[shown], (is_guessed[::-1] if self.is_backwards else is_guessed)[shown], GUESSED)
-        shade(figure.axes, times[shown], self._marked()[shown])
-        return figure
+        return _pictures.rows(self, time, zoom, unit)
 
     def plot_imfogram(self, *, frequency_axis: FrequencyAxis = "log", zoom: tuple[Any, Any] | None = None) -> Figure:
         """Draws each IMF as a line through time and frequency, coloured by amplitude, and returns the figure.
@@ -339,43 +313,7 @@ class Decomposition:
             frequency_axis: "log" or "linear".
             zoom: The first and the last time to draw, counted from the earliest sample.
         """
-        times = np.arange(self.rows.shape[1]) / self.rate
-        shown = zoomed(times, zoom)
-        times, windows = times[shown], min(_DRAWN_WINDOWS, shown.stop - shown.start)
-        ends, cells = _native.imfogram_tracks(contiguous(self._real_imfs()[:, shown]), windows, frequency_axis)
-        amplitudes, frequencies = np.moveaxis(cells.reshape(-1, windows, 2), -1, 0)
-        middles = times[0] + (np.arange(windows) + 0.5) * len(times) / windows / self.rate
-        figure = plot_tracks(middles, frequencies * self.rate, amplitudes, np.multiply(ends, self.rate), frequency_axis)
-        shade(figure.axes[:1], times, self._marked()[shown])
-        figure.axes[0].set(xlim=(times[0], times[-1] + 1 / self.rate), xlabel=self._time_label())
-        if self.time_unit or self.rate == 1:
-            figure.axes[0].set_ylabel(f"frequency (1/{self.time_unit or 'sample'})", parse_math=False)
-        return figure
-
-    def _axis(self, time: ArrayLike | None) -> tuple[NDArray[Any], str]:
-        """The times in the order of real time, and their label."""
-        samples, own = self.rows.shape[1], self.time
-        if getattr(own, "tz", None) is not None:
-            own = own.tz_localize(None)
-        # An index of plain numbers may be mere labels, and need not be in the unit of `rate`.
-        if time is None and (
-            own is None or np.asarray(own).dtype.kind not in ("M" if hasattr(own, "hasnans") else "Mfiu")
-        ):
-            return np.arange(samples) / self.rate, self._time_label()
-        times = np.asarray(own if time is None else time)
-        if times.shape != (samples,):
-            raise ValueError(f"time has shape {times.shape}, but must have one value for each of {samples} samples")
-        return self._forwards(
-            times
-        ), self._time_label() if time is None and times.dtype.kind != "M" and self.time_unit else "time"
-
-    def _time_label(self) -> str:
-        return f"time ({self.time_unit})" if self.time_unit else "sample" if self.rate == 1 else "time"
-
-    def _marked(self) -> NDArray[np.bool_]:
-        marked = self.repaired
-        marked[[start for start, _ in self.jumps]] = True
-        return marked[::-1] if self.is_backwards else marked
+        return _pictures.imfogram(self, frequency_axis, zoom)
 
     def __repr__(self) -> str:
         return _summary.text(self)

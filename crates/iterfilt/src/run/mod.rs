@@ -1,29 +1,24 @@
 //! One job on one record: shares the channels out among threads, and gathers what they find.
 
+mod handover;
+
 use std::borrow::Cow;
 use std::ops::ControlFlow;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use if_core::support::zeroed;
-use if_core::{Curves, Decomposer, Imf, MaskRule, Progress, Settings, StopReason};
+use if_core::{Decomposer, MaskRule, Progress, Settings};
 use if_numerics::{map_tasks, threads_at_hand};
 use if_record::hints::word;
 use if_record::{Problem, ProblemKind, Result, add_jumps, phrase};
 
-use crate::findings::{Findings, Tally};
 use crate::method::Method;
 use crate::outcome::Outcome;
 use crate::record::{Channel, Record, levelled};
 use crate::remarks::silence_warning;
-use crate::report::Report;
-use crate::rows::RowSink;
-use crate::{Error, Job, memory};
+use crate::{Job, memory};
 
 /// Channels of more samples than this are worth counting in memory.
 const LONG_CHANNEL: usize = 1 << 20;
-
-/// Rows' worth of memory that standard errors take while a channel is open.
-const ERROR_ROWS: usize = 4;
 
 /// Longer than this is worth a warning.
 const PATIENCE_SECONDS: f64 = 60.0;
@@ -177,143 +172,6 @@ impl<'a> Run<'a> {
             seconds,
             with_errors: self.with_errors,
         })
-    }
-
-    /// Hands each row to its channel's sink as it is found, so that memory does not grow with the
-    /// number of IMFs. `open_sink` makes the sink for a channel, counted from 0.
-    ///
-    /// ```
-    /// use iterfilt::{Job, Row, RowSink, Samples};
-    ///
-    /// struct Amplitudes(Vec<f64>);
-    ///
-    /// impl RowSink for Amplitudes {
-    ///     type Error = iterfilt::Error;
-    ///
-    ///     fn take(&mut self, row: &Row) -> iterfilt::Result<()> {
-    ///         self.0.push(row.summary().amplitude);
-    ///         Ok(())
-    ///     }
-    /// }
-    ///
-    /// let signal: Vec<f64> = (0..900).map(|t| 5.0 * f64::from(t).sin()).collect();
-    /// let (job, record) = (Job::default(), Samples::new([&signal]).check()?);
-    /// let (report, sinks) = job.prepare(&record)?.write_to(|_| Ok(Amplitudes(Vec::new())))?;
-    /// assert!(report.channels[0].imfs.len() == 1 && (sinks[0].0[0] - 5.0).abs() < 0.01);
-    /// # Ok::<(), iterfilt::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`collect`](Self::collect), and if a sink fails.
-    pub fn write_to<S: RowSink>(
-        self,
-        open_sink: impl Fn(usize) -> std::result::Result<S, S::Error> + Sync,
-    ) -> std::result::Result<(Report, Vec<S>), S::Error> {
-        self.check_memory_to_write().map_err(Error::from)?;
-        let groups = self.each_group(|group| {
-            let channels = self.method.channels_of(group, self.record.channels().len());
-            let mut sinks = channels.map(&open_sink).collect::<std::result::Result<Vec<S>, _>>()?;
-            let (findings, seconds) = self.write_group(group, &mut sinks)?;
-            Ok::<_, S::Error>((findings, sinks, seconds))
-        })?;
-        let seconds = groups.iter().map(|group| group.2).sum();
-        let (findings, sinks): (Vec<_>, Vec<_>) =
-            groups.into_iter().flat_map(|(findings, sinks, _)| findings.into_iter().zip(sinks)).unzip();
-        Ok((Report::new(self.record, self.method, &findings, seconds), sinks))
-    }
-
-    /// What [`write_to`](Self::write_to) does first, with any error as data.
-    #[doc(hidden)]
-    pub fn check_memory_to_write(&self) -> Result<()> {
-        let rows = 1 + self.rows_held + ERROR_ROWS * usize::from(self.with_errors);
-        memory::check(self.record, self.method, self.groups_at_once(), rows, 0)
-    }
-
-    /// Returns each channel's findings, and the seconds spent decomposing alone.
-    fn write_group<S: RowSink>(
-        &self,
-        group: usize,
-        sinks: &mut [S],
-    ) -> std::result::Result<(Vec<Findings>, f64), S::Error> {
-        // The noise is measured in what the followed rows leave, so those wait. With none, that is done first, and its
-        // memory is free again before the sifting.
-        let has_curves = !self.method.settings_of(group).curve_rule.is_off();
-        let mut tallies =
-            (!has_curves).then(|| self.tallies(group, None, &[])).transpose().map_err(Error::from)?;
-        let (start, signals) = (Instant::now(), self.signals(group));
-        let mut decomposer = self.open(group, &signals).map_err(Error::from)?;
-        let (mut spent, mut waiting, mut rows) = (start.elapsed(), Vec::new(), Vec::new());
-        let mut deliver = |tallies: &mut [Tally], imfs: Option<&[Imf]>, rows: &[Vec<f64>]| {
-            for (channel, (tally, sink)) in tallies.iter_mut().zip(sinks.iter_mut()).enumerate() {
-                sink.take(&tally.take(imfs.map(|imfs| imfs[channel]), &rows[channel]).map_err(Error::from)?)?;
-            }
-            Ok::<_, S::Error>(())
-        };
-        let end_reason = loop {
-            let imfs =
-                self.next_row(&mut decomposer, signals.len(), &mut rows, &mut spent).map_err(Error::from)?;
-            if let Some(imfs) = imfs.as_ref().filter(|imfs| imfs[0].stop_reason == StopReason::Followed) {
-                waiting.push((imfs.clone(), std::mem::take(&mut rows)));
-                continue;
-            }
-            let tallies = match &mut tallies {
-                Some(tallies) => tallies,
-                None => tallies.insert(
-                    self.tallies(group, decomposer.curves().map(AsRef::as_ref), &waiting)
-                        .map_err(Error::from)?,
-                ),
-            };
-            waiting.drain(..).try_for_each(|(imfs, rows)| deliver(tallies, Some(&imfs), &rows))?;
-            match decomposer.end_reason() {
-                Some(reason) => break reason,
-                None => deliver(tallies, imfs.as_deref(), &rows)?,
-            }
-        };
-        let (curves, mut tallies) = (decomposer.curves().cloned(), tallies.unwrap_or_default());
-        drop(decomposer);
-        rows.iter_mut()
-            .zip(self.channels(group))
-            .for_each(|(trend, channel)| add_jumps(trend, &channel.jumps, 1.0));
-        deliver(&mut tallies, None, &rows)?;
-        Ok((
-            tallies.into_iter().map(|tally| tally.finish(end_reason, curves.as_ref())).collect(),
-            spent.as_secs_f64(),
-        ))
-    }
-
-    /// Into `rows`, which are made if there are none.
-    fn next_row(
-        &self,
-        decomposer: &mut Decomposer,
-        channels: usize,
-        rows: &mut Vec<Vec<f64>>,
-        spent: &mut Duration,
-    ) -> if_core::Result<Option<Vec<Imf>>> {
-        let start = Instant::now();
-        while rows.len() < channels {
-            rows.push(zeroed(self.record.samples())?);
-        }
-        decomposer.next_row(rows).inspect(|_| *spent += start.elapsed())
-    }
-
-    /// One for each channel of a group, whose first rows have `followed` the curves.
-    fn tallies(
-        &self,
-        group: usize,
-        curves: Option<&Curves>,
-        followed: &[(Vec<Imf>, Vec<Vec<f64>>)],
-    ) -> if_core::Result<Vec<Tally<'a>>> {
-        let Self { record, method, with_errors, .. } = *self;
-        let settings = method.settings_of(group);
-        let tally = |(own, channel): (usize, usize)| {
-            let rows: Vec<&[f64]> = followed.iter().map(|(_, rows)| &rows[own][..]).collect();
-            let assessor = record
-                .shape()
-                .is_empty()
-                .then(|| record.assessor(channel, settings, (curves, &rows), with_errors));
-            Ok(Tally::new(assessor.transpose()?, record.shape(), settings, method))
-        };
-        method.channels_of(group, record.channels().len()).enumerate().map(tally).collect()
     }
 
     fn channels(&self, group: usize) -> &'a [Channel<'a>] {
