@@ -42,13 +42,13 @@ pub(crate) fn add_denoised(row: &[f64], noise: &RowNoise, sum: &mut [f64]) {
         for (((gain, usual), found), expected) in
             gains.iter_mut().zip(smoothed(&expected, reach)).zip(&found).zip(&expected)
         {
+            let excess = (*gain - usual).max(0.0);
             // The last term brings the gain to zero at the threshold, and soon fades above it.
             let share = if *gain > least * usual { usual / *gain } else { least.recip() };
             *gain = 1.0 - share - least * (least - 1.0) * share * share;
             let response = if *gain > 1e-9 { *gain + 4.0 * (1.0 - *gain) / freedom } else { 0.0 };
-            let removed = (1.0 - *gain).powi(2) * found;
-            (risk, scatter) =
-                (risk + removed + 2.0 * expected * response, scatter + 4.0 * removed * expected);
+            risk += (1.0 - *gain).powi(2) * found + 2.0 * expected * response;
+            scatter += 4.0 * (1.0 - *gain).powi(2) * excess * expected;
         }
         (risk + DEVIATIONS * (scatter / (noise.freedom * block as f64)).sqrt(), gains)
     });

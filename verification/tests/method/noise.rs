@@ -160,7 +160,7 @@ fn the_ends_are_as_wrong_as_the_boundary_makes_them() {
         let ((errors, guessed), miss) =
             (found.1.errors(&[0]).unwrap(), mix(1.0, found.0.row(0), -1.0, &wave));
         for end in [0..100, 2900..3000] {
-            assert!((0.8..1.6).contains(&(rms(&errors[end.clone()]) / rms(&miss[end.clone()]))));
+            assert!((0.9..1.3).contains(&(rms(&errors[end.clone()]) / rms(&miss[end.clone()]))));
             assert!(found.coverage(0, &wave, end) > 0.95);
         }
         assert!(
@@ -182,7 +182,8 @@ fn a_predicted_end_is_as_wrong_as_its_errors_say() {
     };
     let mut ratios: Vec<f64> = (0..31).map(ratio).collect();
     ratios.sort_by(f64::total_cmp);
-    assert!(ratios[3] > 0.8 && ratios[15] < 2.5, "{ratios:?}");
+    // Each true error is one draw, and each estimate has four.
+    assert!(ratios[3] > 0.4 && (0.8..1.6).contains(&ratios[15]), "{ratios:?}");
 }
 
 #[test]

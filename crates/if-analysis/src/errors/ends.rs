@@ -17,8 +17,9 @@ const CROPS: [f64; 4] = [0.02, 0.04, 0.07, 0.12];
 /// The weight of the other end's trials. They double the evidence, but a sweep's ends differ.
 const POOLED: f64 = 0.25;
 
-/// A variance over the square of its envelope, as the largest error from a place inwards measures that.
-const OF_ENVELOPE: f64 = 0.7;
+/// A variance over the square of the trials' mean size. For Gaussian errors it is π/2, but the size at a place is taken
+/// as the largest from there inwards.
+const OF_ENVELOPE: f64 = 1.2;
 
 /// A miss is thinned until a mask is from one to two times this many points.
 const POINTS_PER_MASK: f64 = 12.0;
@@ -40,6 +41,8 @@ struct Thinned {
     values: Vec<f64>,
     /// How many lie in the record.
     inside: usize,
+    /// The same points from the end inwards, before thinning spread what lies outside into them.
+    plain: Vec<f64>,
 }
 
 impl Trials {
@@ -76,14 +79,13 @@ impl Trials {
         };
         let level = ((cut.mask_length / POINTS_PER_MASK).log2() as usize).min(levels.len() - 1);
         let step = (1u64 << level) as f64;
-        let removed = |bin: usize| {
-            1.0 - line_through(&cells.frequencies, &cut.left, bin as f64 / (2 * REACH) as f64 / step)
-        };
-        let removed: Vec<f64> = (0..=REACH).map(removed).collect();
+        let left =
+            |bin: usize| line_through(&cells.frequencies, &cut.left, bin as f64 / (2 * REACH) as f64 / step);
+        let left: Vec<f64> = (0..=REACH).map(left).collect();
 
         let (mut sizes, weight) = ([[0.0; REACH / 2]; 2], (self.predicted.len() as f64).recip());
         for misses in &self.predicted {
-            for (side, own) in envelopes(misses, level, &removed).iter().enumerate() {
+            for (side, own) in envelopes(misses, level, &left).iter().enumerate() {
                 for (sums, share) in sizes.iter_mut().zip(if side == 0 {
                     [1.0 - POOLED, POOLED]
                 } else {
@@ -94,7 +96,7 @@ impl Trials {
             }
         }
         let others =
-            self.other.as_ref().map_or([[0.0; REACH / 2]; 2], |misses| envelopes(misses, level, &removed));
+            self.other.as_ref().map_or([[0.0; REACH / 2]; 2], |misses| envelopes(misses, level, &left));
         let variances = |side: usize| {
             sizes[side]
                 .iter()
@@ -112,7 +114,7 @@ fn around(period: &[f64], first: isize) -> impl Iterator<Item = &f64> {
     period[first..].iter().chain(period.iter().cycle())
 }
 
-/// At each end, the largest error from each point inwards, after the filter with these gains.
+/// At each end, the largest error from each point inwards, of what the filter with these gains does not keep.
 fn envelopes(misses: &[Miss; 2], level: usize, gains: &[f64]) -> [[f64; REACH / 2]; 2] {
     // The filter is real and even, so the two ends go through it as the two parts of one signal.
     let [early, late] = misses.each_ref().map(|Miss(levels)| &levels[level.min(levels.len() - 1)]);
@@ -127,8 +129,8 @@ fn envelopes(misses: &[Miss; 2], level: usize, gains: &[f64]) -> [[f64; REACH / 
     }
     transform(&mut both);
     let (mut sizes, mut largest) = ([[0.0; REACH / 2]; 2], [0.0f64; 2]);
-    for depth in (0..early.inside.min(REACH / 2)).rev() {
-        let value = both[REACH - 1 - depth];
+    for depth in (0..early.plain.len()).rev() {
+        let value = both[REACH - 1 - depth].conj() - Complex64::new(early.plain[depth], late.plain[depth]);
         largest = [largest[0].max(value.re.abs()), largest[1].max(value.im.abs())];
         [sizes[0][depth], sizes[1][depth]] = largest;
     }
@@ -139,10 +141,18 @@ impl Miss {
     fn new(mut values: Vec<f64>, mut inside: usize) -> Self {
         // Every filter keeps a line, and holding its ends would bend it.
         Line::fitted_to(&values[..inside]).remove_from(&mut values);
+        let plain = |level: usize| {
+            values[..inside].iter().rev().step_by(1 << level).take(REACH / 2).copied().collect()
+        };
+        let mut plains = (0..=inside.ilog2() as usize).map(plain).collect::<Vec<Vec<f64>>>().into_iter();
         let mut levels = Vec::new();
         loop {
             let near = inside.saturating_sub(REACH)..values.len().min(inside + REACH);
-            levels.push(Thinned { inside: inside - near.start, values: values[near].to_vec() });
+            levels.push(Thinned {
+                inside: inside - near.start,
+                values: values[near].to_vec(),
+                plain: plains.next().unwrap_or_default(),
+            });
             if inside < 8 {
                 return Self(levels);
             }
