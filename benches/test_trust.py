@@ -69,9 +69,12 @@ def test_denoising_never_does_harm(preset):
 
 @pytest.mark.parametrize("preset", PRESETS)
 def test_denoising_keeps_bursts_and_the_length_of_day(preset):
-    random = np.random.default_rng(0)
-    for member in (scores.burst(random) for _ in range(4)):
+    random, kept = np.random.default_rng(0), []
+    for member in (scores.burst(random) for _ in range(8)):
         found, (burst,) = iterfilt.decompose(member.samples, preset=preset).denoised(), member.oscillations
-        assert found @ burst > 0.9 * burst @ burst and np.std(found - burst) < 0.15
+        kept.append(found @ burst / (burst @ burst))
+        assert np.std(found - burst) < 0.15
+    # Of a burst of a few cycles, a tenth may lie in the next row, under its noise.
+    assert min(kept) > 0.8 and np.median(kept) > 0.95
     record = signals.length_of_day()[-8000:]
     assert np.var(iterfilt.decompose(record, preset=preset).denoised() - record) < 1e-4 * np.var(record)

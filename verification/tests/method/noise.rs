@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use if_analysis::support::{Assessor, Caveat, Subject};
-use if_core::{Boundary, Decomposition, Settings, StopReason};
+use if_core::{Boundary, Decomposition, MaskRule, Settings, StopReason};
 
 use crate::cases::*;
 
@@ -99,9 +99,7 @@ fn a_followed_row_pays_for_its_search() {
     assert!((1e-200..0.01).contains(&found.p_values()[0]));
     // The same curve, on that noise alone.
     let replay = Settings::adaptive().with_schedule(&found.0.schedule());
-    assert!(
-        (0..10).all(|seed| Assessed::new(&red_noise(0.5, 1500, 10 + seed), &replay).p_values()[0] > 0.05)
-    );
+    assert!((0..10).all(|seed| Assessed::new(&red_noise(0.5, 1500, 10 + seed), &replay).p_values()[0] > 0.5));
 }
 
 #[test]
@@ -209,6 +207,40 @@ fn a_followed_tone_has_the_error_of_its_few_coefficients() {
     });
     let ratio = rms(&sizes.collect::<Vec<_>>()) / (0.5 * 3f64.sqrt());
     assert!((1.0..1.6).contains(&ratio), "{ratio}");
+}
+
+#[test]
+fn what_a_followed_row_lacks_is_an_error_of_the_trend_and_none_of_their_sum() {
+    let (wave, ramp) = (tone(2000, 143.3), (0..2000).map(f64::from).collect::<Vec<_>>());
+    let swelling: Vec<f64> = wave.iter().zip(&ramp).map(|(wave, t)| wave * (t / 900.0).exp()).collect();
+    let found = Assessed::new(&mix(1.0, &swelling, 1e-3, &ramp), &Settings::adaptive());
+    let miss = distance(found.0.row(0), &swelling);
+    assert_eq!(found.0.imfs().len(), 1);
+    assert_near(norm(&found.errors(&[1])), miss, 2.5);
+    assert!(norm(&found.errors(&[0, 1])) < 0.3 * miss);
+}
+
+#[test]
+fn the_noise_that_a_wide_followed_row_takes_is_not_missed() {
+    let band = fft(&gaussian(6000, 1), &bands(&[0.36, 0.26])).row(1).to_vec();
+    let found = Assessed::new(&mix(8.0, &band, 1.0, &gaussian(6000, 2)), &Settings::adaptive());
+    assert_eq!(found.0.imfs()[0].stop_reason, StopReason::Followed);
+    assert_near(found.errors(&(0..=found.0.imfs().len()).collect::<Vec<_>>())[3000], 1.0, 1.1);
+}
+
+#[test]
+fn a_straight_trend_has_the_error_of_a_fitted_line() {
+    let settings = Settings::default().with_mask_rule(MaskRule::Given(vec![1e5]));
+    let sizes = (0..8).map(|seed| rms(&Assessed::new(&gaussian(2000, seed), &settings).errors(&[1])));
+    assert_near(rms(&sizes.collect::<Vec<_>>()), (2.0 / 2000f64).sqrt(), 1.5);
+}
+
+#[test]
+fn denoising_keeps_a_crash_that_is_loud_in_all_bands() {
+    let (mut signal, crash) = (gaussian(20_000, 1), gaussian(400, 2));
+    signal[9000..9400].iter_mut().zip(&crash).for_each(|(sample, crash)| *sample += 9.0 * crash);
+    let found = Assessed::new(&signal, &Settings::default()).denoised();
+    assert!(distance(&found[9000..9400], &signal[9000..9400]) < 0.1 * norm(&signal[9000..9400]));
 }
 
 #[test]

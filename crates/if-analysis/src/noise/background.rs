@@ -76,16 +76,17 @@ impl Background {
             deviation: (1.0 / count + 0.5 / (count * count) + ROUGHNESS * ROUGHNESS).sqrt(),
         };
         let points: Vec<Point> = levels.iter().map(point).collect();
-        let (mut fitted, mut doubts) = (broken_line(&points), Vec::new());
+        let line = broken_line(&points);
+        let (mut fitted, mut doubts) = (line.clone(), Vec::new());
         for _ in 0..2 {
             (fitted, doubts) = refitted(&points, &fitted);
         }
         let support = points.iter().zip(&fitted).filter(|(point, fit)| point.is_near(**fit)).count();
         let mut places: Vec<f64> = points.iter().map(|point| point.place).collect();
 
-        // Under the slowest band, the slope of the two octaves above goes on.
+        // Under the slowest band, the line's slope in the two octaves above goes on.
         let upper = (places.len() - 1).min(7);
-        let slope = (fitted[upper] - fitted[0]) / (places[upper] - places[0]);
+        let slope = (line[upper] - line[0]) / (places[upper] - places[0]);
         let slowest = (SLOWEST / samples as f64).ln();
         let [fitted, mut held] = [REDDEST, HELD_SLOPES[0]].map(|steepest| {
             [&[fitted[0] + slope.clamp(steepest, 0.0) * (slowest - places[0])], &fitted[..]].concat()
