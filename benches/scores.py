@@ -63,6 +63,12 @@ def of_rows(member: Mixture, preset: Preset) -> list[Coverage]:
     return [coverage(result.rows[row], errors[row], true) for row, true in zip(rows, member.oscillations, strict=True)]
 
 
+def of_trend(member: Mixture, has_noise: bool, preset: Preset) -> Coverage:
+    """For a member that has either noise or a trend beside its oscillations."""
+    result, rest = iterfilt.decompose(member.samples, preset=preset), member.samples - np.sum(member.oscillations, 0)
+    return coverage(result.trend, result.sum_errors([-1]), 0 * rest if has_noise else rest)
+
+
 def in_gaps(member: Mixture, is_missing: np.typing.NDArray[np.bool_], preset: Preset) -> list[Coverage]:
     """The same on the samples that were predicted, for the oscillations that have a row of their own elsewhere."""
     result = iterfilt.decompose(np.where(is_missing, np.nan, member.samples), fill="predict", preset=preset)

@@ -22,7 +22,7 @@ PRESETS: list[Preset] = ["default", "adaptive"]
 DRAWS = 8
 
 # No constant was chosen on these draws.
-SEED = 42
+SEED = 43
 
 
 def cell(rows: Iterable[Coverage]) -> str:
@@ -42,6 +42,9 @@ def error_bars() -> None:
     }
     table["all"] = [[row for own in table.values() for row in own[column]] for column in range(len(presets))]
     table["those with an error under 0.5"] = [[row for row in own if row.error < 0.5] for own in table["all"]]
+    for name in ["in white or heavy-tailed noise", "in 1/f noise or a random walk", "tones, clean"]:
+        members = [own for seed in range(DRAWS) for own in scores.FAMILIES[name](np.random.default_rng([SEED, seed]))]
+        table[f"the trend: {name}"] = [[scores.of_trend(own, "noise" in name, p) for own in members] for p in presets]
     rows = ([name, *map(cell, own)] for name, own in table.items())
     print_table("Error bars: rows covered / median width", ["oscillations", *presets], rows)
 

@@ -222,17 +222,22 @@ fn what_a_followed_row_lacks_is_an_error_of_the_trend_and_none_of_their_sum() {
 
 #[test]
 fn the_noise_that_a_wide_followed_row_takes_is_not_missed() {
-    let band = fft(&gaussian(6000, 1), &bands(&[0.36, 0.26])).row(1).to_vec();
-    let found = Assessed::new(&mix(8.0, &band, 1.0, &gaussian(6000, 2)), &Settings::adaptive());
-    assert_eq!(found.0.imfs()[0].stop_reason, StopReason::Followed);
+    // Together they cover two octaves.
+    let rows = fft(&gaussian(6000, 1), &bands(&[0.36, 0.27, 0.2, 0.15, 0.11, 0.083]));
+    let signal = [1, 3, 5].iter().fold(gaussian(6000, 2), |sum, &row| mix(1.0, &sum, 12.0, rows.row(row)));
+    let found = Assessed::new(&signal, &Settings::adaptive());
+    assert!(found.0.imfs()[..3].iter().all(|imf| imf.stop_reason == StopReason::Followed));
     assert_near(found.errors(&(0..=found.0.imfs().len()).collect::<Vec<_>>())[3000], 1.0, 1.1);
 }
 
 #[test]
 fn a_straight_trend_has_the_error_of_a_fitted_line() {
     let settings = Settings::default().with_mask_rule(MaskRule::Given(vec![1e5]));
-    let sizes = (0..8).map(|seed| rms(&Assessed::new(&gaussian(2000, seed), &settings).errors(&[1])));
-    assert_near(rms(&sizes.collect::<Vec<_>>()), (2.0 / 2000f64).sqrt(), 1.5);
+    let errors: Vec<_> =
+        (0..8).map(|seed| Assessed::new(&gaussian(2000, seed), &settings).errors(&[1])).collect();
+    assert_near(rms(&errors.concat()), (2.0 / 2000f64).sqrt(), 1.5);
+    // In the middle, only the mean is unsure.
+    assert!(rms(&errors.iter().map(|own| own[1000]).collect::<Vec<_>>()) > (1.0 / 2000f64).sqrt());
 }
 
 #[test]
