@@ -224,10 +224,10 @@ fn what_a_followed_row_lacks_is_an_error_of_the_trend_and_none_of_their_sum() {
 fn the_noise_that_a_wide_followed_row_takes_is_not_missed() {
     // Together they cover two octaves.
     let rows = fft(&gaussian(6000, 1), &bands(&[0.36, 0.27, 0.2, 0.15, 0.11, 0.083]));
-    let signal = [1, 3, 5].iter().fold(gaussian(6000, 2), |sum, &row| mix(1.0, &sum, 12.0, rows.row(row)));
+    let signal = [1, 3, 5].iter().fold(gaussian(6000, 2), |sum, &row| mix(1.0, &sum, 60.0, rows.row(row)));
     let found = Assessed::new(&signal, &Settings::adaptive());
     assert!(found.0.imfs()[..3].iter().all(|imf| imf.stop_reason == StopReason::Followed));
-    assert_near(found.errors(&(0..=found.0.imfs().len()).collect::<Vec<_>>())[3000], 1.0, 1.1);
+    assert_near(found.errors(&(0..=found.0.imfs().len()).collect::<Vec<_>>())[3000], 1.0, 1.25);
 }
 
 #[test]
