@@ -30,8 +30,8 @@ pub struct Subject<'a> {
     pub followed: &'a [&'a [f64]],
     /// The samples that were filled in, in any order.
     pub unknown: &'a [Range<usize>],
-    /// A record of the noise alone.
-    pub noise: Option<&'a [f64]>,
+    /// A record of the noise alone, and those of its samples that were filled in.
+    pub noise: Option<(&'a [f64], &'a [Range<usize>])>,
 }
 
 /// Rows are counted from 0. The one after the last cut is the trend.
@@ -75,9 +75,9 @@ impl Assessor {
             &unknown,
             &responses.followed.iter().flatten().collect::<Vec<_>>(),
         );
-        if let Some(record) = record {
+        if let Some((record, unknown)) = record {
             checked_peak(record)?;
-            noise.replace_by(record, unit)?;
+            noise.replace_by(record, &joined(unknown, record.len()), unit)?;
         }
         let power = |row: &&[f64]| {
             let energies = noise

@@ -46,6 +46,7 @@ fn assessed<R: Send>(
             "one more than that of the masks",
         )));
     }
+    let noise = noise.map(|samples| (samples, &[][..]));
     let subject = Subject {
         signal,
         settings,

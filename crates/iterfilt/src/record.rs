@@ -1,6 +1,7 @@
 //! Signals that are ready to decompose.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use if_analysis::support::{Assessor, Subject};
 use if_core::field::field_period;
@@ -35,6 +36,11 @@ pub(crate) fn levelled<'a>(channel: &'a Channel) -> Cow<'a, [f64]> {
         add_jumps(samples.to_mut(), &channel.jumps, -1.0);
     }
     samples
+}
+
+/// The same, and those that were not measured.
+fn as_measured<'a>(channel: &'a Channel) -> (Cow<'a, [f64]>, Vec<Range<usize>>) {
+    (levelled(channel), [&channel.filled[..], &channel.spikes].concat())
 }
 
 pub(crate) fn runs_backwards(times: &[f64]) -> bool {
@@ -132,6 +138,11 @@ impl<'a> Record<'a> {
         Ok(Self { noise: Some(Box::new(noise.into_owned())), ..self })
     }
 
+    /// The record of the noise, if one was given.
+    pub fn noise(&self) -> Option<&Record<'static>> {
+        self.noise.as_deref()
+    }
+
     /// What judges the rows of a channel of a signal, once the first have `followed` the curves.
     pub(crate) fn assessor(
         &self,
@@ -140,16 +151,11 @@ impl<'a> Record<'a> {
         (curves, followed): (Option<&Curves>, &[&[f64]]),
         with_errors: bool,
     ) -> if_core::Result<Assessor> {
-        let channel = &self.channels()[index];
-        let noise = self
-            .noise
-            .as_ref()
-            .map(|noise| levelled(noise.channels().get(index).unwrap_or(&noise.channels()[0])));
-        let (signal, unknown) = (&levelled(channel), &[&channel.filled[..], &channel.spikes].concat());
-        Assessor::new(
-            &Subject { signal, settings, curves, followed, unknown, noise: noise.as_deref() },
-            with_errors,
-        )
+        let (signal, unknown) = &as_measured(&self.channels()[index]);
+        let noise =
+            self.noise().map(|own| as_measured(own.channels().get(index).unwrap_or(&own.channels()[0])));
+        let noise = noise.as_ref().map(|(samples, unknown)| (&**samples, &**unknown));
+        Assessor::new(&Subject { signal, settings, curves, followed, unknown, noise }, with_errors)
     }
 
     /// The samples in one period, boundary included.

@@ -35,7 +35,7 @@ impl Assessed {
     }
 
     fn knowing(signal: &[f64], settings: &Settings, unknown: &[Range<usize>], noise: Option<&[f64]>) -> Self {
-        let result = fft(signal, settings);
+        let (result, noise) = (fft(signal, settings), noise.map(|samples| (samples, &[][..])));
         let curves = result.curves().map(AsRef::as_ref);
         let followed: &[&[f64]] =
             &result.rows().take(curves.map_or(0, |curves| curves.rows())).collect::<Vec<_>>();

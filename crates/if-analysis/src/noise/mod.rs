@@ -63,7 +63,8 @@ pub(crate) struct Noise {
 }
 
 impl Noise {
-    /// From a continued period, without a polynomial of this degree, and its spectrum. The `tracks` have been taken out of it.
+    /// From a continued period, without a polynomial of this degree, and its spectrum. The `tracks` have
+    /// been taken out of it.
     pub fn under(
         (period, degree): (&[f64], usize),
         spectrum: &Spectrum,
@@ -77,11 +78,8 @@ impl Noise {
         let (mut levels, changing_from) = levels::levels(spectrum, &known, &loud, tracks);
         // A polynomial takes what has fewer cycles than half its degree, and much of the next band.
         let set_aside = (0.5 * degree as f64).max(1.0) / samples as f64;
-        levels.drain(
-            ..levels
-                .partition_point(|level| level.frequency < set_aside + 1.0 / samples as f64)
-                .min(levels.len() / 2),
-        );
+        let emptied = levels.partition_point(|level| level.frequency < set_aside + 1.0 / samples as f64);
+        levels.drain(..emptied.min(levels.len() / 2));
         let (powers, peaks) = spectrum.powers(&cells);
         let fit = Background::fitted_to(&levels, samples, cells.integral(|cell| powers[cell]));
         let at_cells: Vec<[f64; 3]> = cells.frequencies.iter().map(|&frequency| fit.at(frequency)).collect();
@@ -105,7 +103,7 @@ impl Noise {
     }
 
     /// Takes the background from a record of the noise alone, with any lines and humps that it has.
-    pub fn replace_by(&mut self, record: &[f64], unit: f64) -> Result<()> {
+    pub fn replace_by(&mut self, record: &[f64], unknown: &[Range<usize>], unit: f64) -> Result<()> {
         /// Independent bins in a measure of a hump, and the deviations by which it must stand above the fit.
         const HUMP: (f64, f64) = (8.0, 4.0);
         /// A bin of Gaussian noise has this many times its mean power once in three million.
@@ -113,7 +111,7 @@ impl Noise {
 
         let own_unit = peak(record);
         let (period, degree) = sifted_period(record, own_unit, BOUNDARY)?;
-        let own = Self::under((&period, degree), &Spectrum::of(&period, record.len())?, &[], &[]);
+        let own = Self::under((&period, degree), &Spectrum::of(&period, record.len())?, unknown, &[]);
         let (scale, length) = ((own_unit / unit).clamp(1e-50, 1e50).powi(2), record.len() as f64);
         for (cell, (&frequency, &width)) in self.cells.frequencies.iter().zip(&self.cells.widths).enumerate()
         {

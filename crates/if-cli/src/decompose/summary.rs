@@ -23,6 +23,14 @@ pub fn text(report: &Report, record: &Record) -> String {
     if let Some(time) = record.time() {
         text += &format!("; time from \"{}\"", shortened(&time.name, 40));
     }
+    if let Some((path, noise)) = report.noise.as_ref().zip(record.noise()) {
+        let names: Vec<&str> = noise.channels().iter().map(|channel| channel.name.as_str()).collect();
+        text += &format!(
+            "\nnoise from \"{}\" in {}",
+            shortened(&names.join(", "), 60),
+            plain(&input_name(path.as_ref()))
+        );
+    }
     let method = report.preset.as_ref().map_or("replayed".into(), |preset| format!("{preset} preset"));
     let joint = if report.joint && report.channels.len() > 1 { ", jointly" } else { "" };
     text += &format!("\n{method}{joint}, {} engine, {:.3} s\n", report.engine, report.seconds);

@@ -52,7 +52,8 @@ fn the_noise_can_come_from_a_file() {
     });
     folder.write("plain.txt", times().map(|t| format!("{}\n", 20.0 * noise(t))).collect::<String>());
     let run = "decompose noisy.csv -c 2 --bands 50 --errors e.csv";
-    folder.succeeds(&format!("{run} --noise calm.csv --report run.json"));
+    let summary = folder.succeeds(&format!("{run} --noise calm.csv --report run.json"));
+    assert!(summary.contains("noise from \"level (<m>)\" in calm.csv"), "{summary}");
     let report = folder.json("run.json");
     assert!(report["noise"] == "calm.csv" && report["imfs"][0]["p_value"].as_f64() < Some(1e-6));
     folder.fails(&format!("{run} --noise plain.txt"), 0, "times as loud as the signal");
