@@ -5,12 +5,13 @@
 
 use std::borrow::Cow;
 
-use if_numerics::passes::{TILE, scan, sum_by, sweep, sweep_pair};
+use if_numerics::passes::{TILE, sum_by, sweep, sweep_and_join, sweep_pair};
 use if_numerics::{Line, vectorised};
 use pulp::Arch;
 
-use crate::boundary::{Extension, Polynomial, is_ripple};
-use crate::extrema::{TurnCounter, turning_points};
+use crate::aside::Aside;
+use crate::boundary::is_ripple;
+use crate::extrema::{TurnCounter, count_turns, positions_of_turns, turning_points};
 use crate::oscillation::Periods;
 use crate::sifter::{Opener, Sifter};
 use crate::support::zeroed;
@@ -33,9 +34,7 @@ pub(crate) struct Channel<'a> {
     pub bulk_energy: f64,
     /// k, the number of extrema of the remainder with the counted line.
     pub extrema: usize,
-    units: Units,
-    line: Line,
-    curve: Option<Polynomial>,
+    aside: Aside,
     /// What extrema are counted with: the line, or nothing.
     counted_line: Line,
     hysteresis: f64,
@@ -55,7 +54,7 @@ impl<'a> Channel<'a> {
         let mut hysteresis = units.hysteresis(settings.prominence).max(least_turn);
         let mut period = zeroed(settings.boundary.period(signal.len()))?;
         let counts_as_given = settings.boundary != Boundary::PredictCurve;
-        let mut turns = sweep(
+        let turns = sweep_and_join(
             &mut period[..signal.len()],
             #[inline(always)]
             |start, chunk| {
@@ -71,14 +70,17 @@ impl<'a> Channel<'a> {
                 }
                 turns
             },
+            TurnCounter::followed_by,
         );
-        let Extension { line, curve, energy, bulk } = settings.boundary.extend(&mut period, signal.len())?;
+        let mut extension = settings.boundary.extend(&mut period, signal.len())?;
+        let (energy, bulk, mut extrema) =
+            (extension.energy, extension.bulk.take(), TurnCounter::total(turns));
         if let Some(bulk) = &bulk {
             hysteresis = (settings.prominence * bulk.range)
                 .max(bulk.least_turn)
                 .max(units.hysteresis(0.0))
                 .max(least_turn);
-            turns = count_turns(&period[..signal.len()], hysteresis);
+            extrema = count_turns(&period[..signal.len()], hysteresis);
         }
         let (sifter, length) = (opener(&period)?, period.len());
         period.truncate(signal.len());
@@ -89,11 +91,9 @@ impl<'a> Channel<'a> {
             period: length,
             energy,
             bulk_energy: bulk.as_ref().map_or(energy, |bulk| bulk.energy).max(LEAST_BULK * energy),
-            extrema: TurnCounter::total(turns),
-            units,
-            line,
-            curve,
-            counted_line: if bulk.is_some() { Line::ZERO } else { line },
+            extrema,
+            counted_line: if bulk.is_some() { Line::ZERO } else { extension.line },
+            aside: Aside::new(units, extension, length),
             hysteresis,
             remainder: period,
         })
@@ -109,7 +109,7 @@ impl<'a> Channel<'a> {
     /// Whether the remainder's extrema are only the ripple that the fit of a curve leaves.
     pub fn is_ripple(&self, least: usize) -> bool {
         let is_regular = || self.periods().is_some();
-        self.curve.as_ref().is_some_and(|curve| {
+        self.aside.curve.as_ref().is_some_and(|curve| {
             is_ripple(&self.remainder, curve, self.extrema, least, self.hysteresis, is_regular)
         })
     }
@@ -120,22 +120,22 @@ impl<'a> Channel<'a> {
         let rest = self.centred_remainder();
         let middle = rest.len() as f64 / 3.0..2.0 * rest.len() as f64 / 3.0;
         sum_by(&rest, |_, sample| sample * sample) < MOST_END_EFFECT * self.bulk_energy
-            && !turning_points(&rest, self.hysteresis).iter().any(|turn| middle.contains(turn))
+            && !positions_of_turns(&rest, self.hysteresis).any(|turn| middle.contains(&turn))
     }
 
     /// The size of one scaled unit in the signal's own.
     pub fn unit(&self) -> f64 {
-        self.units.unit
+        self.aside.unit()
     }
 
     /// Whether the signal is constant to round-off.
     pub fn is_flat(&self) -> bool {
-        self.units.is_flat()
+        self.aside.units.is_flat()
     }
 
     /// Whether the boundary's line or curve is the whole signal, to round-off.
     pub fn is_all_aside(&self) -> bool {
-        self.energy < 1e-24 * self.period as f64
+        self.aside.is_all
     }
 
     /// Whether the remainder still turns. The spectrum of one that does not may be all round-off.
@@ -151,8 +151,8 @@ impl<'a> Channel<'a> {
     pub fn take_imf(&mut self, gamma: Option<f64>, eta: f64, row: &mut [f64]) -> Result<bool> {
         self.sifter.subtract(gamma)?;
         let (sifter, line, unit, hysteresis) =
-            (&self.sifter, self.counted_line, self.units.unit, self.hysteresis);
-        let parts = sweep_pair(
+            (&self.sifter, self.counted_line, self.unit(), self.hysteresis);
+        let whole = sweep_pair(
             &mut self.remainder,
             row,
             #[inline(always)]
@@ -177,10 +177,10 @@ impl<'a> Channel<'a> {
                 }
                 (turns, significant)
             },
+            |first, second| (first.0.followed_by(second.0), first.1 || second.1),
         );
-        let significant = parts.iter().any(|part| part.1);
-        self.extrema = TurnCounter::total(parts.into_iter().map(|part| part.0));
-        Ok(significant)
+        self.extrema = TurnCounter::total(whole.map(|(turns, _)| turns));
+        Ok(whole.is_some_and(|(_, significant)| significant))
     }
 
     pub fn write_trend(&self, row: &mut [f64]) {
@@ -189,11 +189,7 @@ impl<'a> Channel<'a> {
             #[inline(always)]
             |start, chunk| {
                 chunk.copy_from_slice(&self.remainder[start..][..chunk.len()]);
-                self.line.add_to(start, chunk);
-                if let Some(curve) = &self.curve {
-                    curve.add_to(start, 1.0, chunk);
-                }
-                chunk.iter_mut().for_each(|sample| *sample = self.units.restored(*sample));
+                self.aside.restore(start, chunk);
             },
         );
     }
@@ -218,16 +214,4 @@ impl<'a> Channel<'a> {
         powers[1..self.period.div_ceil(2)].iter_mut().for_each(|both_images| *both_images /= 2.0);
         powers
     }
-}
-
-fn count_turns(values: &[f64], hysteresis: f64) -> Vec<TurnCounter> {
-    scan(
-        values,
-        #[inline(always)]
-        |_, chunk| {
-            let mut turns = TurnCounter::new(hysteresis);
-            turns.extend(chunk);
-            turns
-        },
-    )
 }

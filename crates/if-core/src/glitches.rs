@@ -3,6 +3,9 @@
 
 use std::ops::Range;
 
+use arrayvec::ArrayVec;
+use if_numerics::Room;
+
 /// A glitch is entered and left by a step this many times the signal's large steps.
 const STANDS_OUT: f64 = 50.0;
 
@@ -16,19 +19,42 @@ const PROBES: usize = 256;
 const LONGEST: usize = 3;
 const FEWEST_SAMPLES: usize = 48;
 
-/// The runs of up to three samples that jump far out of a calm stretch, and back. If they are more
-/// than a fiftieth of the signal they are its nature, and none is returned.
+/// A run of samples, and what was taken from each.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+struct Taken {
+    start: u64,
+    end: u64,
+    excesses: [f64; LONGEST],
+}
+
+const VALUES_PER_GLITCH: usize = size_of::<Taken>() / size_of::<f64>();
+
+/// More than a fiftieth of the signal are its nature.
+fn most_glitches(samples: usize) -> usize {
+    (samples / 50).max(1)
+}
+
+/// The runs of up to three samples that jump far out of a calm stretch, and back; none if they are many.
 pub fn find_glitches(signal: &[f64]) -> Vec<Range<usize>> {
+    let mut glitches = Vec::new();
+    each_glitch(signal, |run| glitches.push(run));
+    if glitches.len() > most_glitches(signal.len()) { Vec::new() } else { glitches }
+}
+
+fn each_glitch(signal: &[f64], mut visit: impl FnMut(Range<usize>)) {
     let n = signal.len();
     if n < FEWEST_SAMPLES {
-        return Vec::new();
+        return;
     }
     let step = |to: usize| (signal[to] - signal[to - 1]).abs();
-    let mut probes: Vec<f64> = (1..n).step_by(n.div_ceil(PROBES) | 1).map(step).collect();
+    // Sizes are in the order of their bits, which are quicker to compare.
+    let mut probes: ArrayVec<u64, PROBES> =
+        (1..n).step_by(n.div_ceil(PROBES) | 1).map(|to| step(to).to_bits()).collect();
     let rank = (LARGE * probes.len() as f64) as usize;
-    let large = *probes.select_nth_unstable_by(rank, f64::total_cmp).1;
+    let large = f64::from_bits(*probes.select_nth_unstable(rank).1);
     if large == 0.0 {
-        return Vec::new();
+        return;
     }
 
     let is_jump = |to: usize| (1..n).contains(&to) && step(to) > STANDS_OUT * large;
@@ -40,13 +66,15 @@ pub fn find_glitches(signal: &[f64]) -> Vec<Range<usize>> {
             && (end == n || is_jump(end) && is_calm(end + 1))
             && (start == 0 || end == n || returns())
     };
-    let mut glitches: Vec<Range<usize>> = Vec::new();
+    let mut free = 0;
     for start in std::iter::once(0).chain(jumps(signal, STANDS_OUT * large)) {
-        if glitches.last().is_none_or(|last| last.end < start) {
-            glitches.extend((1..=LONGEST).map(|len| start..start + len).find(is_glitch));
+        if start >= free
+            && let Some(run) = (1..=LONGEST).map(|len| start..start + len).find(is_glitch)
+        {
+            free = run.end + 1;
+            visit(run);
         }
     }
-    if 50 * glitches.len() > n.max(50) { Vec::new() } else { glitches }
 }
 
 /// The samples that are reached by a step over `least`. Most blocks have none, which is quick to see.
@@ -65,22 +93,40 @@ fn jumps(signal: &[f64], least: f64) -> impl Iterator<Item = usize> {
         })
 }
 
+/// What [`take_glitches`] takes of a room.
+pub(crate) fn glitch_room(samples: usize) -> usize {
+    Room::needed(VALUES_PER_GLITCH * most_glitches(samples))
+}
+
 /// Joins the neighbours of each glitch by a line, and returns what was taken from each sample.
-pub(crate) fn take_glitches(signal: &mut [f64]) -> Vec<(usize, f64)> {
-    let mut taken = Vec::new();
-    for Range { start, end } in find_glitches(signal) {
+pub(crate) fn take_glitches<'a>(
+    signal: &mut [f64],
+    room: &mut Room<'a>,
+) -> impl Iterator<Item = (usize, f64)> + use<'a> {
+    let slots: &mut [Taken] =
+        bytemuck::cast_slice_mut(room.any(VALUES_PER_GLITCH * most_glitches(signal.len())));
+    let mut count = 0;
+    each_glitch(signal, |run| {
+        if let Some(slot) = slots.get_mut(count) {
+            (slot.start, slot.end) = (run.start as u64, run.end as u64);
+        }
+        count += 1;
+    });
+    let glitches = slots.get_mut(..count).unwrap_or_default();
+    for glitch in glitches.iter_mut() {
+        let (start, end) = (glitch.start as usize, glitch.end as usize);
         let (before, after) = match (start, signal.len() - end) {
             (0, _) => (end, end + 1),
             (_, 0) => (start - 2, start - 1),
             _ => (start - 1, end),
         };
         let slope = (signal[after] - signal[before]) / (after - before) as f64;
-        for index in start..end {
+        for (index, excess) in (start..end).zip(&mut glitch.excesses) {
             let level = signal[before] + slope * (index as f64 - before as f64);
-            taken.push((index, std::mem::replace(&mut signal[index], level) - level));
+            *excess = std::mem::replace(&mut signal[index], level) - level;
         }
     }
-    taken
+    glitches.iter().flat_map(|glitch| (glitch.start as usize..glitch.end as usize).zip(glitch.excesses))
 }
 
 #[cfg(test)]
@@ -98,7 +144,10 @@ mod tests {
         let (clean, runs) = (signal.clone(), [0..1, 256..257, 400..403, 998..1000]);
         runs.iter().cloned().flatten().for_each(|index| signal[index] -= 40.0 + index as f64);
         assert_eq!(find_glitches(&signal), runs);
-        assert_eq!(take_glitches(&mut signal).len(), 7);
+        let taken = if_numerics::with_room(glitch_room(1000), |mut room| {
+            take_glitches(&mut signal, &mut room).count()
+        });
+        assert_eq!(taken.unwrap(), 7);
         assert!(signal.iter().zip(clean).all(|(mended, clean)| (mended - clean).abs() < 0.05));
     }
 }

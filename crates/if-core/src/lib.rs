@@ -23,6 +23,7 @@
 //! iterative filtering with new efficient implementations based on FFT*, Numerische Mathematik
 //! 147 (2021), [arXiv:1802.01359](https://arxiv.org/abs/1802.01359): "the paper".
 
+mod aside;
 mod bands;
 mod boundary;
 mod channel;

@@ -2,9 +2,7 @@
 //!
 //! A sweep is one, however wide its band, and it may fade in and out at any pace. Two tones are not, because they beat; nor is noise.
 
-use std::f64::consts::PI;
-
-use if_numerics::Lazy;
+use arrayvec::ArrayVec;
 
 use crate::extrema::{level_middle, turns};
 
@@ -30,6 +28,18 @@ const FAST: usize = 4;
 
 /// How far the interpolation between samples reaches.
 const REACH: usize = 8;
+
+/// Lanczos's kernel, at half a sample and each one further. Both sides together sum to 1.
+const HALFWAY: [f64; REACH] = [
+    0.6323417466625346,
+    -0.2000841045833823,
+    0.10780092861741156,
+    -0.06487748235747752,
+    0.03924687204341234,
+    -0.022272919135828847,
+    0.010655366516274795,
+    -0.0028104077629446038,
+];
 
 /// The range of an oscillation's periods, in samples.
 #[derive(Debug, Clone, Copy)]
@@ -101,7 +111,7 @@ impl Periods {
         most_turns: usize,
         mut fade: Fade,
     ) -> Option<(Self, usize)> {
-        let (mut found, mut peaks, mut latest) = (0, Vec::with_capacity(3), None);
+        let (mut found, mut peaks, mut latest) = (0, ArrayVec::<_, 3>::new(), None);
         let (mut range, mut all) = (None::<Self>, turns(len, sample, hysteresis).take(most_turns).peekable());
         let mut before = None;
         while let Some(turn) = all.next() {
@@ -156,13 +166,6 @@ fn peak(
     is_fast: bool,
     hysteresis: f64,
 ) -> (f64, f64) {
-    // Lanczos's kernel, at half a sample and each one further.
-    static HALFWAY: Lazy<[f64; REACH]> = Lazy::new(|| {
-        let sinc = |x: f64| (PI * x).sin() / (PI * x);
-        let taps: [f64; REACH] =
-            std::array::from_fn(|i| sinc(i as f64 + 0.5) * sinc((i as f64 + 0.5) / REACH as f64));
-        taps.map(|tap| tap / (2.0 * taps.iter().sum::<f64>()))
-    });
     let after = |index: usize| {
         HALFWAY.iter().enumerate().map(|(i, tap)| tap * (sample(index - i) + sample(index + 1 + i))).sum()
     };
@@ -175,4 +178,19 @@ fn peak(
     }
     let shift = 0.5 * (left - right) / bend;
     (turn as f64 + step * shift, top - 0.25 * (left - right) * shift)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
+
+    use super::*;
+
+    #[test]
+    fn the_kernel_is_that_of_lanczos() {
+        let sinc = |x: f64| (PI * x).sin() / (PI * x);
+        let taps: [f64; REACH] = std::array::from_fn(|i| sinc(i as f64 + 0.5) * sinc((i as f64 + 0.5) / 8.0));
+        let sum = 2.0 * taps.iter().sum::<f64>();
+        assert!(taps.iter().zip(HALFWAY).all(|(tap, stored)| (tap / sum - stored).abs() < 2e-16));
+    }
 }

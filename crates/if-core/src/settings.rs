@@ -243,7 +243,8 @@ impl Settings {
         Self { spacing: spacing.into(), ..self }
     }
 
-    pub(crate) fn suit_a_signal(&self) -> Result<()> {
+    #[doc(hidden)]
+    pub fn suit_a_signal(&self) -> Result<()> {
         require(
             self.spacing.is_empty(),
             "spacing",

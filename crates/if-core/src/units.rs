@@ -1,6 +1,6 @@
 //! Checks a signal, and scales it to a range near 1 so that no square overflows or underflows.
 
-use if_numerics::passes::{chunk_bounds, scan};
+use if_numerics::passes::{chunk_bounds, scan, widest};
 
 use crate::{Error, Result};
 
@@ -20,11 +20,8 @@ pub(crate) struct Units {
 
 impl Units {
     pub fn of(signal: &[f64]) -> Result<Self> {
-        let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
-        for bounds in scan(signal, bounds) {
-            let (chunk_low, chunk_high) = bounds?;
-            (low, high) = (low.min(chunk_low), high.max(chunk_high));
-        }
+        let (low, high) =
+            scan(signal, bounds, |first, second| Ok(widest(first?, second?))).unwrap_or(Ok((0.0, 0.0)))?;
         let range = high - low;
         const EXPONENT_BITS: u64 = 0x7ff << 52;
         let unit = if range > 0.0 {

@@ -27,9 +27,11 @@ mod simd;
 mod spectrum;
 mod spline;
 mod steps;
+mod synthesis;
 #[cfg(test)]
 mod testing;
 mod transform;
+mod workspace;
 
 use std::fmt;
 
@@ -47,6 +49,7 @@ use scratch::Pool;
 #[doc(hidden)]
 pub use transform::Hilbert;
 use transform::Transform;
+pub use workspace::{Sample, Workspace};
 
 const PLAN_BYTES: usize = 128 << 20;
 const SCRATCH_BYTES: usize = 256 << 20;
@@ -60,6 +63,8 @@ pub struct FftEngine {
     plans: Cache<usize, Transform>,
     eigenvalues: Eigenvalues,
     scratch: Pool,
+    /// Whether it works for one thread, and on few lengths.
+    is_private: bool,
 }
 
 impl FftEngine {
@@ -103,7 +108,13 @@ impl FftEngine {
             plans: Cache::new(PLAN_BYTES),
             eigenvalues: Eigenvalues::new(),
             scratch: Pool::new(SCRATCH_BYTES),
+            is_private: false,
         }
+    }
+
+    /// An engine that forgets nothing, so that the same work done again on one thread allocates nothing.
+    fn private() -> Self {
+        Self { plans: Cache::new(usize::MAX), scratch: Pool::private(), is_private: true, ..Self::new() }
     }
 
     fn plan(&self, len: usize) -> Result<std::sync::Arc<Transform>> {

@@ -14,6 +14,7 @@ pub(crate) struct Pool {
     long: Shelf<Vec<f64>>,
     /// By thread: a short buffer is still in its last user's cache, and slow to reach from another core.
     short: [Shelf<Vec<f64>>; THREAD_SHELVES],
+    is_private: bool,
 }
 
 const THREAD_SHELVES: usize = 8;
@@ -32,14 +33,27 @@ impl Pool {
         Self {
             long: Shelf::new(budget / 2),
             short: std::array::from_fn(|_| Shelf::new(budget / 2 / THREAD_SHELVES)),
+            is_private: false,
         }
+    }
+
+    /// It keeps every buffer, for whichever thread, and lends it only for the same length.
+    pub fn private() -> Self {
+        Self { is_private: true, ..Self::new(usize::MAX) }
     }
 
     pub fn take(&self, len: usize) -> Result<Scratch<'_>> {
         const LINE: usize = 8;
-        let fits = len + LINE..=2 * len + 16 * LINE;
-        let shelf =
-            if len > PARALLEL_SAMPLES { &self.long } else { &self.short[THREAD_SHELF.with(|index| *index)] };
+        let fits = if self.is_private {
+            len + 16 * LINE..=len + 16 * LINE
+        } else {
+            len + LINE..=2 * len + 16 * LINE
+        };
+        let shelf = if len > PARALLEL_SAMPLES || self.is_private {
+            &self.long
+        } else {
+            &self.short[THREAD_SHELF.with(|index| *index)]
+        };
         let kept = {
             let mut entries = shelf.lock();
             entries

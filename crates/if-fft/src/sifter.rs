@@ -5,20 +5,10 @@ use std::sync::Arc;
 use if_core::engine::{Checkpoint, Sifted, Sifter, StopTest};
 use if_core::{Error, Filter, Result};
 
-use crate::scratch::Scratch;
-use crate::spectrum::{BLOCK, Spectrum};
-use crate::spline::{Grid, Spline};
+use crate::spectrum::Spectrum;
+use crate::synthesis::{Samples, grid_for};
 use crate::transform::Transform;
 use crate::{FftEngine, steps};
-
-/// The share of the signal's norm by which a spline may miss the remainder. The spectrum is not
-/// affected, so these errors do not add up from IMF to IMF.
-const SYNTHESIS_ERROR: f64 = 1e-14;
-
-enum Samples<'a> {
-    Exact(Scratch<'a>),
-    Interpolated(Spline<'a>),
-}
 
 pub(crate) struct FftSifter<'a> {
     engine: &'a FftEngine,
@@ -34,19 +24,6 @@ impl<'a> FftSifter<'a> {
         let transform = engine.plan(period.len())?;
         let spectrum = Spectrum::of(engine, &transform, period)?;
         Ok(Self { engine, transform, spectrum, latest: None, samples: None })
-    }
-
-    fn synthesise(&self) -> Result<Samples<'a>> {
-        let (period, bins) = (self.transform.len(), self.spectrum.live());
-        let tolerance = SYNTHESIS_ERROR * self.spectrum.signal_energy().sqrt();
-        let blocks = self.spectrum.block_energies();
-        if let Some(grid) = Grid::cheapest(blocks, BLOCK, tolerance, period, Transform::cost(period)) {
-            let gain = (period as f64).sqrt().recip();
-            return Spline::fit(self.engine, grid, bins, gain, period as f64).map(Samples::Interpolated);
-        }
-        let mut samples = self.engine.scratch.take(period)?;
-        self.transform.inverse(self.engine, bins, &mut samples)?;
-        Ok(Samples::Exact(samples))
     }
 }
 
@@ -68,14 +45,15 @@ impl Sifter for FftSifter<'_> {
         if let Some((eigenvalues, steps)) = self.latest.take() {
             self.spectrum.subtract_imf(&eigenvalues, steps, gamma);
         }
-        self.samples = Some(self.synthesise()?);
+        let Self { engine, transform, spectrum, .. } = self;
+        let grid = grid_for(spectrum.block_energies(), spectrum.signal_energy(), transform.len());
+        self.samples = Some(Samples::of(engine, transform, grid, spectrum.live())?);
         Ok(())
     }
 
     fn read_remainder(&self, start: usize, out: &mut [f64]) {
         match &self.samples {
-            Some(Samples::Exact(samples)) => out.copy_from_slice(&samples[start..][..out.len()]),
-            Some(Samples::Interpolated(spline)) => spline.evaluate(start, out),
+            Some(samples) => samples.read(start, out),
             // Out of turn: nothing has been subtracted since the last sifting.
             None => out.fill(f64::NAN),
         }

@@ -1,6 +1,6 @@
 //! The least-squares line.
 
-use crate::passes::{TILE, chunk_sum, sum_by, sweep};
+use crate::passes::{TILE, chunk_sum, sum_by, sweep_and_join};
 
 /// A straight line over the sample index.
 #[derive(Debug, Clone, Copy)]
@@ -49,14 +49,15 @@ impl Line {
     /// Subtracts the line from `values`, and returns the squared norm of what is left.
     pub fn remove_from(self, values: &mut [f64]) -> f64 {
         let negated = Self { intercept: -self.intercept, slope: -self.slope };
-        let energies = sweep(
+        let energy = sweep_and_join(
             values,
             #[inline(always)]
             |start, chunk| {
                 negated.add_to(start, chunk);
                 chunk_sum(start, chunk, |_, sample| sample * sample)
             },
+            |sum, part| sum + part,
         );
-        energies.iter().sum()
+        energy.unwrap_or(0.0)
     }
 }

@@ -5,7 +5,7 @@
 
 use pulp::Arch;
 
-use crate::{PARALLEL_SAMPLES, map_tasks, vectorised};
+use crate::{PARALLEL_SAMPLES, join_tasks, vectorised};
 
 /// Samples that stay in the first-level cache between the stages of a pass.
 pub const TILE: usize = 1024;
@@ -18,38 +18,55 @@ fn chunk_length(len: usize) -> usize {
     if len >= 1 << 20 { 1 << 18 } else { 1 << 15 }
 }
 
+/// `None` if there are no chunks.
 #[inline(always)]
 fn over_chunks<T: Send, R: Send>(
     len: usize,
     chunks: impl Iterator<Item = T>,
     work: impl Fn(usize, T) -> R + Sync,
-) -> Vec<R> {
-    map_tasks(len >= PARALLEL_SAMPLES, chunks.enumerate(), |(index, chunk)| {
+    join: impl FnMut(R, R) -> R,
+) -> Option<R> {
+    let task = |(index, chunk)| {
         vectorised(
             Arch::new(),
             #[inline(always)]
             || work(index * chunk_length(len), chunk),
         )
-    })
+    };
+    join_tasks(len >= PARALLEL_SAMPLES, chunks.enumerate(), task, join)
 }
 
-/// Reads each chunk, given with its start.
-pub fn scan<R: Send>(values: &[f64], work: impl Fn(usize, &[f64]) -> R + Sync) -> Vec<R> {
-    over_chunks(values.len(), values.chunks(chunk_length(values.len())), work)
+/// Reads each chunk, given with its start, and joins what they give, in order.
+pub fn scan<R: Send>(
+    values: &[f64],
+    work: impl Fn(usize, &[f64]) -> R + Sync,
+    join: impl FnMut(R, R) -> R,
+) -> Option<R> {
+    over_chunks(values.len(), values.chunks(chunk_length(values.len())), work, join)
 }
 
 /// Changes each chunk, given with its start.
-pub fn sweep<R: Send>(values: &mut [f64], work: impl Fn(usize, &mut [f64]) -> R + Sync) -> Vec<R> {
-    let len = values.len();
-    over_chunks(len, values.chunks_mut(chunk_length(len)), work)
+pub fn sweep(values: &mut [f64], work: impl Fn(usize, &mut [f64]) + Sync) {
+    sweep_and_join(values, work, |(), ()| ());
 }
 
-/// Changes the same chunk of two equally long slices.
+/// The same, and joins what they give.
+pub fn sweep_and_join<R: Send>(
+    values: &mut [f64],
+    work: impl Fn(usize, &mut [f64]) -> R + Sync,
+    join: impl FnMut(R, R) -> R,
+) -> Option<R> {
+    let len = values.len();
+    over_chunks(len, values.chunks_mut(chunk_length(len)), work, join)
+}
+
+/// The same for two equally long slices.
 pub fn sweep_pair<R: Send>(
     first: &mut [f64],
     second: &mut [f64],
     work: impl Fn(usize, &mut [f64], &mut [f64]) -> R + Sync,
-) -> Vec<R> {
+    join: impl FnMut(R, R) -> R,
+) -> Option<R> {
     let len = first.len();
     let chunks = first.chunks_mut(chunk_length(len)).zip(second.chunks_mut(chunk_length(len)));
     over_chunks(
@@ -57,6 +74,7 @@ pub fn sweep_pair<R: Send>(
         chunks,
         #[inline(always)]
         |start, (first, second)| work(start, first, second),
+        join,
     )
 }
 
@@ -82,9 +100,9 @@ pub fn sum_by(values: &[f64], term: impl Fn(f64, f64) -> f64 + Sync + Copy) -> f
         values,
         #[inline(always)]
         |start, chunk| chunk_sum(start, chunk, term),
+        |sum, part| sum + part,
     )
-    .iter()
-    .sum()
+    .unwrap_or(0.0)
 }
 
 /// The sum of `weight * term(value)` over two equally long slices.
@@ -117,13 +135,18 @@ pub fn chunk_bounds(chunk: &[f64]) -> (f64, f64) {
     candidates.fold((chunk[0], chunk[0]), |(low, high), &sample| (low.min(sample), high.max(sample)))
 }
 
+/// Bounds that hold both.
+pub fn widest(first: (f64, f64), second: (f64, f64)) -> (f64, f64) {
+    (first.0.min(second.0), first.1.max(second.1))
+}
+
 /// The greatest less the least.
 pub fn range(values: &[f64]) -> f64 {
     let bounds = scan(
         values,
         #[inline(always)]
         |_, chunk| chunk_bounds(chunk),
+        widest,
     );
-    let (low, high) = chunk_bounds(&bounds.into_iter().flat_map(<[f64; 2]>::from).collect::<Vec<_>>());
-    high - low
+    bounds.map_or(0.0, |(low, high)| high - low)
 }

@@ -30,6 +30,20 @@ pub fn map_tasks<T: Send, R: Send>(
     }
 }
 
+/// The same, with the results joined in order. On one thread it allocates nothing.
+pub fn join_tasks<T: Send, R: Send>(
+    parallel: bool,
+    tasks: impl IntoIterator<Item = T>,
+    work: impl Fn(T) -> R + Sync + Send,
+    join: impl FnMut(R, R) -> R,
+) -> Option<R> {
+    if parallel && threads_at_hand() > 1 {
+        map_tasks(true, tasks, work).into_iter().reduce(join)
+    } else {
+        tasks.into_iter().map(work).reduce(join)
+    }
+}
+
 #[inline(never)]
 fn for_each_index(count: usize, work: &(dyn Fn(usize) + Sync)) {
     (0..count).into_par_iter().with_max_len(1).for_each(work);

@@ -68,7 +68,7 @@ pub use if_core::{
 #[cfg(feature = "direct")]
 pub use if_direct::DirectEngine;
 #[cfg(feature = "fft")]
-pub use if_fft::FftEngine;
+pub use if_fft::{FftEngine, Sample, Workspace};
 pub use if_io::{
     ColumnFacts, Decimal, Error as FileError, Fill, Format, Inspection, Jump, RowWriter, Sampling,
     StagedFile, TimeColumn,

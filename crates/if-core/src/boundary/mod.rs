@@ -3,12 +3,12 @@
 mod curve;
 mod predict;
 
-use if_numerics::Line;
 use if_numerics::passes::{range, sum_by, sweep};
+use if_numerics::{Line, Room, with_room};
 
-use crate::Result;
-use crate::glitches::take_glitches;
+use crate::glitches::{glitch_room, take_glitches};
 use crate::support::zeroed;
+use crate::{Error, Result};
 pub(crate) use curve::{Polynomial, is_ripple};
 
 /// Of the signal's range. What a curve leaves under this may be the rounding of single precision.
@@ -71,6 +71,22 @@ impl Boundary {
 
     /// Fills `period`, which begins with the signal, and leaves it with a mean of zero.
     pub(crate) fn extend(self, period: &mut [f64], samples: usize) -> Result<Extension> {
+        with_room(self.room(samples), |room| self.extend_in(period, samples, room))
+            .map_err(Error::out_of_memory)
+    }
+
+    /// The size of the room for [`extend_in`](Self::extend_in).
+    pub(crate) fn room(self, samples: usize) -> usize {
+        let bridge = || predict::bridge_room(samples, self.period(samples) - samples);
+        match self {
+            Self::Predict => bridge(),
+            Self::PredictCurve => glitch_room(samples) + bridge().max(curve::ROOM),
+            _ => 0,
+        }
+    }
+
+    /// As [`extend`](Self::extend). On one thread it allocates nothing.
+    pub(crate) fn extend_in(self, period: &mut [f64], samples: usize, room: Room) -> Extension {
         let (signal, extension) = period.split_at_mut(samples);
         let mut line = Line::ZERO;
         match self {
@@ -88,11 +104,11 @@ impl Boundary {
             Self::Predict => {
                 line = Line::fitted_to(signal);
                 line.remove_from(signal);
-                predict::bridge(signal, extension)?;
+                predict::bridge(signal, extension, room);
             }
-            Self::PredictCurve => return extend_about_a_curve(period, samples),
+            Self::PredictCurve => return extend_about_a_curve(period, samples, room),
         }
-        Ok(centred(period, line))
+        centred(period, line)
     }
 }
 
@@ -107,18 +123,18 @@ fn centred(period: &mut [f64], mut line: Line) -> Extension {
     }
 }
 
-fn extend_about_a_curve(period: &mut [f64], samples: usize) -> Result<Extension> {
+fn extend_about_a_curve(period: &mut [f64], samples: usize, mut room: Room) -> Extension {
     let (signal, gap) = period.split_at_mut(samples);
-    let glitches = take_glitches(signal);
+    let glitches = take_glitches(signal, &mut room);
     let whole_range = range(signal);
-    let curve = curve::fit(signal, whole_range);
+    let curve = curve::fit(signal, whole_range, room.rest());
     let line = if curve.is_some() { Line::ZERO } else { Line::fitted_to(signal) };
     match &curve {
-        Some(curve) => _ = sweep(signal, |start, chunk| curve.polynomial.add_to(start, -1.0, chunk)),
+        Some(curve) => sweep(signal, |start, chunk| curve.polynomial.add_to(start, -1.0, chunk)),
         None => _ = line.remove_from(signal),
     }
     let bulk_range = range(signal);
-    predict::bridge(signal, gap)?;
+    predict::bridge(signal, gap, room);
     if curve.as_ref().is_some_and(|curve| curve.is_level) {
         // A part cycle gives the period a mean, which would go to the trend.
         let excess = sum_by(signal, |_, sample| sample) + sum_by(gap, |_, sample| sample);
@@ -133,14 +149,15 @@ fn extend_about_a_curve(period: &mut [f64], samples: usize) -> Result<Extension>
         extension.energy += excess * (excess + 2.0 * period[index]);
         period[index] += excess;
     }
-    Ok(extension)
+    extension
 }
 
 /// `signal` over `unit`, and then a predicted bridge back to its start. It must not be empty.
 pub fn predicted_period(signal: &[f64], unit: f64) -> Result<Vec<f64>> {
     let mut period = scaled_period(signal, unit, Boundary::Predict)?;
     let (known, gap) = period.split_at_mut(signal.len());
-    predict::bridge(known, gap)?;
+    let size = predict::bridge_room(known.len(), gap.len());
+    with_room(size, |room| predict::bridge(known, gap, room)).map_err(Error::out_of_memory)?;
     Ok(period)
 }
 

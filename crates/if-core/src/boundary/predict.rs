@@ -2,12 +2,10 @@
 
 use std::f64::consts::PI;
 
+use arrayvec::ArrayVec;
 use if_numerics::passes::{TILE, sweep};
-use if_numerics::prediction::{forecast, shared_filter};
-use if_numerics::{PARALLEL_SAMPLES, fft_length, map_tasks};
-
-use crate::support::zeroed;
-use crate::{Error, Result};
+use if_numerics::prediction::{forecast, forecast_room, shared_filter};
+use if_numerics::{PARALLEL_SAMPLES, Room, fft_length, map_tasks};
 
 /// The share of the gap, at each side, that follows the nearer forecast alone.
 const UNMIXED: f64 = 0.1;
@@ -28,16 +26,20 @@ pub(super) fn shorter_period(samples: usize) -> usize {
     }
 }
 
+/// The size of the room for a [`bridge`] with these lengths.
+pub(super) fn bridge_room(samples: usize, gap: usize) -> usize {
+    Room::needed(gap) + 2 * forecast_room(samples, gap)
+}
+
 /// Fills `gap` with a cross-fade from the signal's forecast to its backcast.
-pub(super) fn bridge(signal: &[f64], gap: &mut [f64]) -> Result<()> {
-    let (mut backcast, shared) = (zeroed(gap.len())?, shared_filter(signal));
-    let sides = [(false, &mut *gap), (true, &mut backcast[..])];
-    let outcomes = map_tasks(signal.len() >= PARALLEL_SAMPLES, sides, |(backwards, out)| {
-        forecast(signal, backwards, shared.as_deref(), out).map_err(Error::out_of_memory)
+pub(super) fn bridge(signal: &[f64], gap: &mut [f64], mut room: Room) {
+    let (backcast, size) = (room.any(gap.len()), forecast_room(signal.len(), gap.len()));
+    let shared = shared_filter(signal, room.rest());
+    let sides = [(false, &mut *gap, room.part(size)), (true, &mut *backcast, room)];
+    map_tasks(signal.len() >= PARALLEL_SAMPLES, sides, |(backwards, out, room)| {
+        forecast(signal, backwards, shared.as_ref(), out, room);
     });
-    outcomes.into_iter().collect::<Result<()>>()?;
-    cross_fade(gap, &backcast);
-    Ok(())
+    cross_fade(gap, backcast);
 }
 
 /// Mixes `backcast`, which runs from the far end, into `gap` by a raised cosine.
@@ -78,13 +80,14 @@ pub(super) fn add_hump(gap: &mut [f64], sum: f64) {
 /// Gives `work` each tile with its start, and cos(`step` (i + 1)) for each of its samples i. The
 /// angle-sum formula spares a cosine per sample.
 fn with_cosine(values: &mut [f64], step: f64, work: impl Fn(usize, &mut [f64], &[f64]) + Sync) {
+    type Tile = ArrayVec<f64, TILE>;
     let len = (2 * values.len().isqrt()).next_multiple_of(8).clamp(8, TILE);
-    let (sines, cosines): (Vec<f64>, Vec<f64>) = (0..len).map(|i| (step * i as f64).sin_cos()).unzip();
+    let (sines, cosines): (Tile, Tile) = (0..len).map(|i| (step * i as f64).sin_cos()).unzip();
     sweep(
         values,
         #[inline(always)]
         |start, chunk| {
-            let mut shifted = vec![0.0; len];
+            let mut shifted: Tile = std::iter::repeat_n(0.0, len).collect();
             for (index, tile) in chunk.chunks_mut(len).enumerate() {
                 let start = start + index * len;
                 let (sin, cos) = (step * (start + 1) as f64).sin_cos();
@@ -117,7 +120,8 @@ mod tests {
             for n in (2..200).chain([1000, 4097, 70_000]) {
                 let signal: Vec<f64> = (0..n).map(|i| signal(i as f64, n as f64)).collect();
                 let mut gap = vec![0.0; period(n) - n];
-                bridge(&signal, &mut gap).unwrap();
+                if_numerics::with_room(bridge_room(n, gap.len()), |room| bridge(&signal, &mut gap, room))
+                    .unwrap();
                 assert!(gap.iter().all(|sample| sample.abs() <= 6.0), "signal {kind} of {n} samples");
             }
         }

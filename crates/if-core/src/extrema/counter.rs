@@ -88,7 +88,8 @@ impl TurnCounter {
         }
     }
 
-    fn followed_by(mut self, next: Self) -> Self {
+    /// The count over both pieces.
+    pub fn followed_by(mut self, next: Self) -> Self {
         if next.direction == 0.0 {
             self.push(next.low);
             self.push(next.high);

@@ -3,6 +3,7 @@
 mod counter;
 
 pub(crate) use counter::TurnCounter;
+use if_numerics::passes::scan;
 
 use crate::Result;
 use crate::units::Units;
@@ -31,10 +32,29 @@ pub fn find_extrema(signal: &[f64], prominence: f64) -> Result<Vec<f64>> {
 
 /// The plain definition, against which [`TurnCounter`] is tested.
 pub(crate) fn turning_points(signal: &[f64], hysteresis: f64) -> Vec<f64> {
+    positions_of_turns(signal, hysteresis).collect()
+}
+
+/// The same, one by one.
+pub(crate) fn positions_of_turns(signal: &[f64], hysteresis: f64) -> impl Iterator<Item = f64> {
     let sample = |index: usize| signal[index];
     turns(signal.len(), sample, hysteresis)
-        .map(|turn| level_middle(signal.len(), sample, turn, hysteresis))
-        .collect()
+        .map(move |turn| level_middle(signal.len(), sample, turn, hysteresis))
+}
+
+/// How many there are.
+pub(crate) fn count_turns(values: &[f64], hysteresis: f64) -> usize {
+    let counter = scan(
+        values,
+        #[inline(always)]
+        |_, chunk| {
+            let mut turns = TurnCounter::new(hysteresis);
+            turns.extend(chunk);
+            turns
+        },
+        TurnCounter::followed_by,
+    );
+    TurnCounter::total(counter)
 }
 
 /// The index of each extremum among `len` samples, as it is found.

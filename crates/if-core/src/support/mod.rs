@@ -4,6 +4,7 @@ mod dft;
 
 pub use dft::plain_band_energies;
 
+pub use crate::aside::Aside;
 pub use crate::bands::{band_shape, kept_shares};
 pub use crate::boundary::{predicted_period, sifted_period};
 pub use crate::error::require;

@@ -40,7 +40,7 @@ enum Method {
 
 impl Transform {
     pub fn new(engine: &FftEngine, len: usize) -> Result<Self> {
-        let method = if len < PARALLEL_SAMPLES {
+        let method = if len < PARALLEL_SAMPLES || engine.is_private {
             Method::Whole(Whole::new(len))
         } else if let Some(rows) = Self::halved_rows(len) {
             Method::Halved(Box::new(Halved::new(FourStep::new(rows, len / 2 / rows))))

@@ -21,16 +21,15 @@ pub(super) struct Sums {
     pub noise: f64,
 }
 
-/// The prediction-error filter a, with a₀ = 1, of this order at most.
+/// Writes the prediction-error filter a, with a₀ = 1, over the zeros in `filter`, and returns how much of that it has
+/// used. `mirrored` is as long.
 #[inline(always)]
-pub(super) fn fit<L: Lattice>(mut lattice: L, order: usize) -> Vec<f64> {
-    let (mut filter, mut mirrored) = (vec![0.0; order + 1], vec![0.0; order + 1]);
+pub(super) fn fit<L: Lattice>(mut lattice: L, filter: &mut [f64], mirrored: &mut [f64]) -> usize {
     let mut reflection = 0.0;
     filter[0] = 1.0;
-    for stage in 1..=order {
+    for stage in 1..filter.len() {
         let Some(Sums { products, squares, noise }) = lattice.next_stage(stage, reflection) else {
-            filter.truncate(stage);
-            break;
+            return stage;
         };
         let (filter, mirrored) = (&mut filter[..=stage], &mut mirrored[..=stage]);
         mirrored.iter_mut().zip(filter.iter().rev()).for_each(|(image, tap)| *image = *tap);
@@ -38,5 +37,5 @@ pub(super) fn fit<L: Lattice>(mut lattice: L, order: usize) -> Vec<f64> {
             / (squares + 2.0 * noise * L::dot(filter, filter));
         filter.iter_mut().zip(mirrored).for_each(|(tap, image)| *tap += reflection * *image);
     }
-    filter
+    filter.len()
 }

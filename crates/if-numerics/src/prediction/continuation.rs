@@ -3,48 +3,61 @@
 use pulp::{Arch, Simd, WithSimd};
 
 use super::tapered::HIGHEST_ORDER;
-use crate::Lanes;
 use crate::passes::chunk_bounds;
+use crate::{Lanes, Room};
 
 /// A stable model can still swing wide before it decays; it may go this far past the history.
 const LARGEST_SWING: f64 = 3.0;
 
-/// The next `count` samples after `window`.
-pub(super) fn continuation(filter: &[f64], window: &[f64], count: usize) -> Vec<f64> {
-    Arch::new().dispatch(Continuation { filter, window, count })
+const BLOCK: usize = 8;
+
+/// The size of the room for a [`continuation`] by so many samples.
+pub(super) const fn continuation_room(count: usize) -> usize {
+    Room::needed(HIGHEST_ORDER + count + BLOCK)
+}
+
+/// The next `count` samples after `window`, which stay in the room.
+pub(super) fn continuation<'a>(
+    filter: &[f64],
+    window: &[f64],
+    count: usize,
+    room: &mut Room<'a>,
+) -> &'a mut [f64] {
+    let reach = filter.len() / 2 * 2;
+    let samples = room.any(reach + count.next_multiple_of(BLOCK));
+    samples[..reach].copy_from_slice(&window[window.len() - reach..]);
+    Arch::new().dispatch(Continuation { filter, window, samples, count });
+    &mut samples[reach..][..count]
 }
 
 struct Continuation<'a> {
     filter: &'a [f64],
     window: &'a [f64],
+    /// The end of the window, and whole blocks after it.
+    samples: &'a mut [f64],
     count: usize,
 }
 
 impl WithSimd for Continuation<'_> {
-    type Output = Vec<f64>;
+    type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Vec<f64> {
-        let (mut future, (low, high)) =
-            (run_on(simd, self.filter, self.window, self.count), chunk_bounds(self.window));
-        damp(&mut future, LARGEST_SWING * high.max(-low));
-        future
+    fn with_simd<S: Simd>(self, simd: S) {
+        let (reach, (low, high)) = (self.filter.len() / 2 * 2, chunk_bounds(self.window));
+        run_on(simd, self.filter, self.samples, reach);
+        damp(&mut self.samples[reach..][..self.count], LARGEST_SWING * high.max(-low));
     }
 }
 
-/// What follows `series` if the filter's error is zero. A block's samples each wait for the one
-/// before, but only for a few products; the rest is done for the whole block at once.
+/// Writes what follows the first `reach` samples if the filter's error is zero. A block's samples each wait for the
+/// one before, but only for a few products; the rest is done for the whole block at once.
 #[inline(always)]
-fn run_on<S: Simd>(simd: S, filter: &[f64], series: &[f64], count: usize) -> Vec<f64> {
-    const BLOCK: usize = 8;
-    let (order, reach) = (filter.len() - 1, filter.len() / 2 * 2);
+fn run_on<S: Simd>(simd: S, filter: &[f64], samples: &mut [f64], reach: usize) {
     let mut taps = [0.0; HIGHEST_ORDER + BLOCK + 1];
-    taps[..=order].copy_from_slice(filter);
-    let mut samples = Vec::with_capacity(reach + count + BLOCK);
-    samples.extend_from_slice(&series[series.len() - reach..]);
-    while samples.len() < reach + count {
+    taps[..filter.len()].copy_from_slice(filter);
+    for start in (reach..samples.len()).step_by(BLOCK) {
         let (mut sum, mut other) = (Lanes::<S, BLOCK>::splat(simd, 0.0), Lanes::splat(simd, 0.0));
-        let (pairs, _) = samples[samples.len() - reach..].as_chunks::<2>();
+        let (pairs, _) = samples[start - reach..start].as_chunks::<2>();
         for (index, &[older, newer]) in pairs.iter().enumerate() {
             let taps = &taps[reach - 2 * index - 1..][..BLOCK + 1];
             sum = sum - Lanes::load(simd, &taps[1..]) * Lanes::splat(simd, older);
@@ -56,9 +69,8 @@ fn run_on<S: Simd>(simd: S, filter: &[f64], series: &[f64], count: usize) -> Vec
                 block[lane] -= taps[lane - earlier] * block[earlier];
             }
         }
-        samples.extend_from_slice(&block);
+        samples[start..][..BLOCK].copy_from_slice(&block);
     }
-    samples[reach..reach + count].to_vec()
 }
 
 /// Applies the slowest exponential decay that keeps `future` within `bound`.

@@ -18,7 +18,11 @@ pub fn filter_with_gaps(values: &[f64], weights: Vec<f64>, order: usize, floor: 
         scratch,
         noise: floor * power,
     };
-    burg::fit(errors, order.min(values.len() / 2))
+    let mut filter = vec![0.0; order.min(values.len() / 2) + 1];
+    let mut mirrored = filter.clone();
+    let used = burg::fit(errors, &mut filter, &mut mirrored);
+    filter.truncate(used);
+    filter
 }
 
 /// The same for lines that are equally long, and may hold NaN.

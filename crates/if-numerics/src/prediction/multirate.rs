@@ -8,11 +8,10 @@ use std::f64::consts::PI;
 
 use pulp::Arch;
 
-use super::continuation::continuation;
-use super::rates::{COARSE_REACH, RATIO, REACH, add_interpolated, decimate};
-use super::tapered::{WINDOW, filter_of_end};
-use crate::buffers::{Result, zeroed};
-use crate::{Lazy, vectorised};
+use super::continuation::{continuation, continuation_room};
+use super::rates::{COARSE_REACH, RATIO, REACH, decimate, interpolate};
+use super::tapered::{FIT_ROOM, Taps, WINDOW, taps_of_end};
+use crate::{Lazy, Room, vectorised};
 
 /// How far one level forecasts, at its own rate. The second half fades out.
 pub(super) const HORIZON: usize = 256;
@@ -32,42 +31,66 @@ pub fn fade_out(step: usize, steps: usize) -> f64 {
     0.5 + 0.5 * (PI * (2.0 * step as f64 / steps as f64 - 1.0).max(0.0)).cos()
 }
 
-/// The filter for both ends of `signal`, if it is so short that they share one.
-pub fn shared_filter(signal: &[f64]) -> Option<Vec<f64>> {
-    (signal.len() <= WINDOW).then(|| filter_of_end(signal, SAMPLES_PER_COEFFICIENT, NOISE_FLOOR))
+/// The samples before the end that the last points of the coarse grid need.
+const SEAM: usize = 1 + REACH + RATIO * (COARSE_REACH - 1);
+
+/// The filter for both ends of `signal`, if it is so short that they share one. It needs no more room than a forecast.
+pub fn shared_filter(signal: &[f64], room: Room) -> Option<Taps> {
+    (signal.len() <= WINDOW).then(|| taps_of_end(signal, SAMPLES_PER_COEFFICIENT, NOISE_FLOOR, room))
 }
 
-/// Writes what follows `history` to `future`, which holds zeros; or if it `is_reversed`, what
-/// comes before it, backwards. `filter` is its prediction-error filter, if that is known.
+/// The lengths of the history and of the correction at the next rate down, if there is one.
+fn coarser(history: usize, future: usize) -> Option<(usize, usize)> {
+    let known = history.saturating_sub(REACH).div_ceil(RATIO);
+    (known >= FEWEST_COARSE).then_some((known, future / RATIO + 2 * COARSE_REACH + 2))
+}
+
+/// The size of the room for a [`forecast`] with these lengths.
+pub fn forecast_room(history: usize, future: usize) -> usize {
+    Room::needed(history.min(WINDOW))
+        + FIT_ROOM.max(match coarser(history, future) {
+            None => continuation_room(future),
+            Some((known, correction)) => {
+                continuation_room(HORIZON)
+                    + Room::needed(known)
+                    + Room::needed(correction)
+                    + forecast_room(known, correction - COARSE_REACH)
+            }
+        })
+}
+
+/// Writes what follows `history` to `future`; or if it `is_reversed`, what comes before it, backwards. `filter` is
+/// its prediction-error filter, if that is known.
 pub fn forecast(
     history: &[f64],
     is_reversed: bool,
-    filter: Option<&[f64]>,
+    filter: Option<&Taps>,
     future: &mut [f64],
-) -> Result<()> {
-    let recent: Vec<f64> = match is_reversed {
-        true => history[..history.len().min(WINDOW)].iter().rev().copied().collect(),
-        false => history[history.len().saturating_sub(WINDOW)..].to_vec(),
+    mut room: Room,
+) {
+    let recent: &[f64] = if is_reversed {
+        let recent = room.any(history.len().min(WINDOW));
+        recent.iter_mut().rev().zip(history).for_each(|(image, sample)| *image = *sample);
+        recent
+    } else {
+        &history[history.len().saturating_sub(WINDOW)..]
     };
-    let continued = |count: usize| match filter {
-        Some(filter) => continuation(filter, &recent, count),
-        None => continuation(&filter_of_end(&recent, SAMPLES_PER_COEFFICIENT, NOISE_FLOOR), &recent, count),
+    let fitted = || taps_of_end(recent, SAMPLES_PER_COEFFICIENT, NOISE_FLOOR, room.rest());
+    let filter = filter.cloned().unwrap_or_else(fitted);
+    let Some((known, correction)) = coarser(history.len(), future.len()) else {
+        return future.copy_from_slice(continuation(&filter, recent, future.len(), &mut room));
     };
-    let arch = Arch::new();
-    let known = history.len().saturating_sub(REACH).div_ceil(RATIO);
-    if known < FEWEST_COARSE {
-        future.copy_from_slice(&continued(future.len()));
-        return Ok(());
-    }
-    let mut near = continued(HORIZON);
+    let near = continuation(&filter, recent, HORIZON, &mut room);
     near.iter_mut().zip(&*FADE).for_each(|(sample, fade)| *sample *= fade);
 
     // The coarse grid ends on the last sample. Its last points need the near forecast as well.
-    let seam = [&recent[recent.len() - 1 - REACH - RATIO * (COARSE_REACH - 1)..], &near].concat();
+    let mut seam = [0.0; SEAM + HORIZON];
+    seam[..SEAM].copy_from_slice(&recent[recent.len() - SEAM..]);
+    seam[SEAM..].copy_from_slice(near);
     let used = 1 + REACH + RATIO * (known - 1);
     let used = if is_reversed { &history[..used] } else { &history[history.len() - used..] };
     let mut low_seam = [0.0; 2 * COARSE_REACH + HORIZON / RATIO];
-    let mut coarse = zeroed(known)?;
+    let (coarse, arch) = (room.any(known), Arch::new());
     let (interior, last) = coarse.split_at_mut(known - COARSE_REACH);
     vectorised(
         arch,
@@ -81,18 +104,18 @@ pub fn forecast(
     last.copy_from_slice(low_last);
 
     // What the coarse forecast adds to the near one's low band. It is zero over the history.
-    let mut correction = zeroed(future.len() / RATIO + 2 * COARSE_REACH + 2)?;
-    let ahead = &mut correction[COARSE_REACH..];
-    forecast(&coarse, false, None, ahead)?;
+    let correction = room.any(correction);
+    let (behind, ahead) = correction.split_at_mut(COARSE_REACH);
+    behind.fill(0.0);
+    forecast(coarse, false, None, ahead, room);
     ahead.iter_mut().zip(low_near).for_each(|(coarse, near)| *coarse -= near);
 
-    future.iter_mut().zip(near).for_each(|(sample, near)| *sample = near);
     vectorised(
         arch,
         #[inline(always)]
-        || add_interpolated(&correction, future),
+        || interpolate(correction, future),
     );
-    Ok(())
+    future.iter_mut().zip(near).for_each(|(sample, near)| *sample += *near);
 }
 
 #[cfg(test)]
@@ -105,7 +128,8 @@ mod tests {
         let fast = |i: usize| (i as f64 / 1.3).sin();
         let history: Vec<f64> = (0..30_000).map(|i| slow(i) + fast(i)).collect();
         let mut future = vec![0.0; 8000];
-        forecast(&history, false, None, &mut future).unwrap();
+        let size = forecast_room(history.len(), future.len());
+        crate::with_room(size, |room| forecast(&history, false, None, &mut future, room)).unwrap();
         for (step, sample) in future.iter().enumerate() {
             let i = history.len() + step;
             match step {

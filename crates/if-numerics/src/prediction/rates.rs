@@ -55,17 +55,23 @@ fn windowed_sincs(cutoff: f64, gain: f64) -> Phases {
 #[inline(always)]
 pub(super) fn decimate(fine: &[f64], is_reversed: bool, coarse: &mut [f64]) {
     const SPAN: usize = BLOCK + 2 * COARSE_REACH;
-    let taps = &*LOW_PASS;
+    let (taps, mut phases) = (&*LOW_PASS, [[0.0; SPAN]; RATIO]);
     for (index, out) in coarse.chunks_mut(BLOCK).enumerate() {
-        let window: [f64; RATIO * SPAN] = if is_reversed {
-            padded_backwards(fine, RATIO * BLOCK * index)
+        let (skipped, mut padding) = (RATIO * BLOCK * index, None);
+        if is_reversed {
+            let rest = &fine[..fine.len().saturating_sub(skipped)];
+            let window: &[f64; RATIO * SPAN] = match rest.last_chunk() {
+                Some(window) => window,
+                None => padding.insert(padded_before(rest)),
+            };
+            for (cell, samples) in window.as_chunks::<RATIO>().0.iter().rev().enumerate() {
+                (0..RATIO).for_each(|phase| phases[phase][cell] = samples[RATIO - 1 - phase]);
+            }
         } else {
-            padded(fine, RATIO * BLOCK * index)
-        };
-        let mut phases = [[0.0; SPAN]; RATIO];
-        for (cell, samples) in window.as_chunks::<RATIO>().0.iter().enumerate() {
-            for phase in 0..RATIO {
-                phases[phase][cell] = samples[phase];
+            for (cell, samples) in
+                padded(fine, skipped, &mut padding).as_chunks::<RATIO>().0.iter().enumerate()
+            {
+                (0..RATIO).for_each(|phase| phases[phase][cell] = samples[phase]);
             }
         }
         let mut sums = [0.0; BLOCK];
@@ -76,15 +82,16 @@ pub(super) fn decimate(fine: &[f64], is_reversed: bool, coarse: &mut [f64]) {
     }
 }
 
-/// Adds to `fine[i]` the value of `coarse` at position `COARSE_REACH - 1 + (i + 1) / RATIO`.
+/// Sets `fine[i]` to the value of `coarse` at position `COARSE_REACH - 1 + (i + 1) / RATIO`.
 #[inline(always)]
-pub(super) fn add_interpolated(coarse: &[f64], fine: &mut [f64]) {
+pub(super) fn interpolate(coarse: &[f64], fine: &mut [f64]) {
     let taps = &*INTERPOLATOR;
     for (index, out) in fine.chunks_mut(RATIO * BLOCK).enumerate() {
-        let window: [f64; BLOCK + 2 * COARSE_REACH] = padded(coarse, BLOCK * index);
+        let mut padding = None;
+        let window: &[f64; BLOCK + 2 * COARSE_REACH] = padded(coarse, BLOCK * index, &mut padding);
         let mut phases = [[0.0; BLOCK]; RATIO];
         for (sums, taps) in phases.iter_mut().zip(taps) {
-            *sums = add_filtered([0.0; BLOCK], taps, &window);
+            *sums = add_filtered([0.0; BLOCK], taps, window);
         }
         let mut block = [[0.0; RATIO]; BLOCK];
         for (cell, samples) in block.iter_mut().enumerate() {
@@ -92,7 +99,7 @@ pub(super) fn add_interpolated(coarse: &[f64], fine: &mut [f64]) {
                 samples[phase] = phases[phase][cell];
             }
         }
-        out.iter_mut().zip(block.as_flattened()).for_each(|(sum, sample)| *sum += sample);
+        out.copy_from_slice(&block.as_flattened()[..out.len()]);
     }
 }
 
@@ -106,21 +113,25 @@ fn add_filtered(mut sums: [f64; BLOCK], taps: &[f64], samples: &[f64]) -> [f64; 
     sums
 }
 
+/// The values from `start` on; if they are too few, a copy in `padding` with zeros after them.
 #[inline(always)]
-fn padded<const N: usize>(values: &[f64], start: usize) -> [f64; N] {
+fn padded<'a, const N: usize>(
+    values: &'a [f64],
+    start: usize,
+    padding: &'a mut Option<[f64; N]>,
+) -> &'a [f64; N] {
     let rest = values.get(start..).unwrap_or_default();
-    rest.first_chunk()
-        .copied()
-        .unwrap_or_else(|| std::array::from_fn(|i| rest.get(i).copied().unwrap_or(0.0)))
+    rest.first_chunk().unwrap_or_else(|| {
+        let window = padding.insert([0.0; N]);
+        window[..rest.len()].copy_from_slice(rest);
+        window
+    })
 }
 
 #[inline(always)]
-fn padded_backwards<const N: usize>(values: &[f64], skipped: usize) -> [f64; N] {
+fn padded_before<const N: usize>(values: &[f64]) -> [f64; N] {
     let mut window = [0.0; N];
-    window
-        .iter_mut()
-        .zip(values[..values.len().saturating_sub(skipped)].iter().rev())
-        .for_each(|(image, value)| *image = *value);
+    window[N - values.len()..].copy_from_slice(values);
     window
 }
 
@@ -135,7 +146,7 @@ mod tests {
         let mut coarse = [0.0; 150];
         decimate(&fine, false, &mut coarse);
         let mut again = [0.0; 500];
-        add_interpolated(&coarse, &mut again);
+        interpolate(&coarse, &mut again);
         for (i, sample) in again.iter().enumerate() {
             let position = REACH + RATIO * (COARSE_REACH - 1) + i + 1;
             assert!((sample - tone(position as f64)).abs() < 1e-3, "sample {i}");

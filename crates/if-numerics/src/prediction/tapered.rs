@@ -1,53 +1,68 @@
 //! Models of a signal's end. Errors are weighted by a parabola, which removes most of the frequency bias that
 //! the plain method has on tones.
 
+use arrayvec::ArrayVec;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::burg::{self, Lattice, Sums};
-use crate::Lanes;
 use crate::passes::{LANES, weighted_sum};
+use crate::{Group, Lanes, Room};
 
 /// Only so many samples near the end say how the signal goes on.
 pub const WINDOW: usize = 1024;
 
 pub(super) const HIGHEST_ORDER: usize = 48;
 
+pub(super) type Taps = ArrayVec<f64, { HIGHEST_ORDER + 1 }>;
+
+/// The size of the room for [`taps_of_end`].
+pub(super) const FIT_ROOM: usize = 2 * Room::needed(WINDOW);
+
 /// The prediction-error filter of the last samples, as if white noise of `floor` times their energy were present.
 /// Reversing those samples would not change it.
 pub fn filter_of_end(samples: &[f64], samples_per_coefficient: usize, floor: f64) -> Vec<f64> {
+    let mut memory = [Group::default(); FIT_ROOM / 8];
+    taps_of_end(samples, samples_per_coefficient, floor, Room::new(bytemuck::cast_slice_mut(&mut memory)))
+        .to_vec()
+}
+
+/// The same, in a room.
+pub(super) fn taps_of_end(samples: &[f64], samples_per_coefficient: usize, floor: f64, room: Room) -> Taps {
     let window = &samples[samples.len().saturating_sub(WINDOW)..];
-    Arch::new().dispatch(Fit {
-        window,
-        order: (window.len() / samples_per_coefficient).min(HIGHEST_ORDER),
-        floor,
-    })
+    let order = (window.len() / samples_per_coefficient).min(HIGHEST_ORDER);
+    Arch::new().dispatch(Fit { window, order, floor, room })
 }
 
 struct Fit<'a> {
     window: &'a [f64],
     order: usize,
     floor: f64,
+    room: Room<'a>,
 }
 
 impl WithSimd for Fit<'_> {
-    type Output = Vec<f64>;
+    type Output = Taps;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Vec<f64> {
-        let Self { window, order, floor } = self;
+    fn with_simd<S: Simd>(self, simd: S) -> Taps {
+        let Self { window, order, floor, mut room } = self;
         let noise = floor * Errors::<S>::dot(window, window) + f64::MIN_POSITIVE;
-        burg::fit(Errors { simd, forward: window.to_vec(), backward: window.to_vec(), noise }, order)
+        let errors = Errors { simd, forward: room.copy(window), backward: room.copy(window), noise };
+        let (mut filter, mut mirrored) = (Taps::from([0.0; _]), [0.0; HIGHEST_ORDER + 1]);
+        let used = burg::fit(errors, &mut filter[..=order], &mut mirrored);
+        filter.truncate(used);
+        filter
     }
 }
 
-struct Errors<S> {
+struct Errors<'a, S> {
     simd: S,
-    forward: Vec<f64>,
-    backward: Vec<f64>,
+    forward: &'a mut [f64],
+    backward: &'a mut [f64],
     noise: f64,
 }
 
-impl<S: Simd> Lattice for Errors<S> {
+impl<S: Simd> Lattice for Errors<'_, S> {
     #[inline(always)]
     fn next_stage(&mut self, stage: usize, reflection: f64) -> Option<Sums> {
         let len = self.forward.len() - stage;

@@ -5,12 +5,13 @@
 //! that filter, so tones have no say in it, however few their cycles. In white noise the filter
 //! passes everything, and this is plain least squares.
 
+use arrayvec::ArrayVec;
 use if_numerics::passes::{LANES, chunk_sum};
-use if_numerics::{Lanes, PARALLEL_SAMPLES, map_tasks};
+use if_numerics::{Lanes, PARALLEL_SAMPLES, Room, map_tasks, vectorised};
 use pulp::{Arch, Simd, WithSimd};
 
 use super::columns::{Columns, WIDTH, add_scaled, dot, padded};
-use super::polynomial::Polynomial;
+use super::polynomial::{HIGHEST_DEGREE, Polynomial};
 
 /// About this many means, and under twice as many.
 const MEANS: usize = 96;
@@ -28,8 +29,16 @@ const PENALTY: f64 = 12.0;
 /// Squared round-off, for a signal of range 1.
 const EXACT: f64 = 1e-26;
 
+/// A value for each mean.
+pub(super) type Series = ArrayVec<f64, { 2 * MEANS }>;
+
+/// The size of the room for a fit: the basis, what passes the filter (over three times as tall) or the lags before
+/// that, and the triangle of either.
+pub(crate) const ROOM: usize =
+    (HIGHEST_DEGREE + 2) * 4 * padded(2 * MEANS) + Room::needed((HIGHEST_DEGREE + 1) * (HIGHEST_DEGREE + 2));
+
 pub(super) struct Means {
-    values: Vec<f64>,
+    values: Series,
     samples: usize,
     block: usize,
 }
@@ -37,7 +46,7 @@ pub(super) struct Means {
 pub(super) struct Fit {
     pub polynomial: Polynomial,
     /// Its block means.
-    pub values: Vec<f64>,
+    pub values: Series,
     /// The share of the means' energy about the polynomial that passes the filter.
     pub unexplained: f64,
     /// Whether it took about all the degrees that it was allowed.
@@ -55,14 +64,21 @@ impl Means {
                 ..LANES => block.iter().zip(0..).fold((0.0, 0.0), |sums, (sample, i)| {
                     (sums.0 + (f64::from(i) + 0.5) * sample, sums.1 + sample)
                 }),
-                _ => (
-                    chunk_sum(0, block, |index, sample| (index + 0.5) * sample),
-                    chunk_sum(0, block, |_, sample| sample),
+                _ => vectorised(
+                    Arch::new(),
+                    #[inline(always)]
+                    || {
+                        let rising = chunk_sum(0, block, |index, sample| (index + 0.5) * sample);
+                        (rising, chunk_sum(0, block, |_, sample| sample))
+                    },
                 ),
             };
             (rising, block.len() as f64 * all - rising)
         };
-        let halves = map_tasks(samples >= PARALLEL_SAMPLES, blocks, rising_and_falling);
+        let halves = &mut [(0.0, 0.0); 2 * MEANS][..blocks.len()];
+        map_tasks(samples >= PARALLEL_SAMPLES, halves.iter_mut().zip(blocks), |(halves, block)| {
+            *halves = rising_and_falling(block);
+        });
         Self {
             values: halves.windows(2).map(|pair| weight * (pair[0].0 + pair[1].1)).collect(),
             samples,
@@ -75,33 +91,41 @@ impl Means {
     }
 
     /// Of at most this degree, and at least 1.
-    pub fn fit(&self, degree: usize) -> Fit {
-        Arch::new().dispatch(Solve { means: self, most: degree.min(self.values.len() / 4) })
+    pub fn fit(&self, degree: usize, room: Room) -> Fit {
+        Arch::new().dispatch(Solve { means: self, most: degree.min(self.values.len() / 4), room })
     }
 
     /// The block means of the Chebyshev polynomials, from two points that have the weights' variance;
     /// then those of the signal.
     #[inline(always)]
-    fn basis(&self, degree: usize) -> Columns {
+    fn basis<'a>(&self, degree: usize, room: &mut Room<'a>) -> Columns<'a> {
         let (block, step) = (self.block as f64, 2.0 / (self.samples - 1) as f64);
         let centre = ((self.samples % self.block / 2) as f64 + block - 0.5) * step - 1.0;
         let spread = ((2.0 * block * block + 1.0) / 12.0).sqrt() * step;
-        let mut basis = Columns::chebyshev(centre - spread, block * step, self.values.len(), degree, 1);
-        basis.average_with(&Columns::chebyshev(centre + spread, block * step, self.values.len(), degree, 0));
-        basis.get_mut(degree + 1)[..self.values.len()].copy_from_slice(&self.values);
+        let len = self.values.len();
+        let mut basis = Columns::chebyshev(centre - spread, block * step, len, degree, 1, room);
+        basis.average_with(&Columns::chebyshev(
+            centre + spread,
+            block * step,
+            len,
+            degree,
+            0,
+            &mut room.rest(),
+        ));
+        basis.get_mut(degree + 1)[..len].copy_from_slice(&self.values);
         basis
     }
 
     /// The prediction-error filter, with polynomials of this degree forgiven.
     #[inline(always)]
-    fn filter<S: Simd>(&self, simd: S, degree: usize) -> Vec<f64> {
+    fn filter<S: Simd>(&self, simd: S, degree: usize, mut room: Room) -> ArrayVec<f64, { ORDER + 1 }> {
         let order = ORDER.min(self.values.len() / 5);
         let len = self.values.len() - order;
-        let mut lags = Columns::chebyshev(-1.0, 2.0 / (len - 1) as f64, len, degree, order + 1);
+        let mut lags = Columns::chebyshev(-1.0, 2.0 / (len - 1) as f64, len, degree, order + 1, &mut room);
         for (lag, window) in self.values.windows(len).enumerate() {
             lags.get_mut(degree + 1 + lag)[..len].copy_from_slice(window);
         }
-        lags.orthogonalise(simd, degree + 1);
+        lags.orthogonalise(simd, degree + 1, &mut room);
         let mut products = [[0.0; ORDER + 1]; ORDER + 1];
         for i in 0..=order {
             for j in 0..=i {
@@ -120,6 +144,7 @@ struct Solve<'a> {
     means: &'a Means,
     /// The highest degree allowed.
     most: usize,
+    room: Room<'a>,
 }
 
 impl WithSimd for Solve<'_> {
@@ -127,14 +152,15 @@ impl WithSimd for Solve<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Fit {
-        let Self { means, most } = self;
-        let (len, mut basis, filter) = (means.values.len(), means.basis(most), means.filter(simd, most));
+        let Self { means, most, mut room } = self;
+        let (len, mut basis) = (means.values.len(), means.basis(most, &mut room));
+        let filter = means.filter(simd, most, room.rest());
         let equations = len + 1 - filter.len();
-        let mut passed = Columns::zeros(2 * padded(equations) + len, most + 2);
+        let mut passed = Columns::zeros(2 * padded(equations) + len, most + 2, &mut room);
         for column in 0..most + 2 {
             apply(simd, &filter, &basis.get(column)[..len], passed.get_mut(column));
         }
-        let triangle = passed.orthogonalise(simd, most + 1);
+        let triangle = passed.orthogonalise(simd, most + 1, &mut room);
         let entry = |row: usize, column: usize| triangle[row * (most + 2) + column];
 
         let mut energy = dot(simd, passed.get(most + 1), passed.get(most + 1)) + EXACT;
@@ -146,7 +172,7 @@ impl WithSimd for Solve<'_> {
             }
             energy += entry(candidate, most + 1).powi(2);
         }
-        let (mut coefficients, mut values) = (vec![0.0; degree + 1], vec![0.0; padded(len)]);
+        let (mut coefficients, mut values) = ([0.0; HIGHEST_DEGREE + 1], Series::from([0.0; _]));
         for row in (0..=degree).rev() {
             let known: f64 = (row + 1..=degree).map(|column| entry(row, column) * coefficients[column]).sum();
             coefficients[row] = (entry(row, most + 1) - known) / entry(row, row);
@@ -158,7 +184,7 @@ impl WithSimd for Solve<'_> {
         let unexplained = left / 2.0 / (dot(simd, about, about) + EXACT);
         values.truncate(len);
         Fit {
-            polynomial: Polynomial::new(coefficients, means.samples),
+            polynomial: Polynomial::new(&coefficients[..=degree], means.samples),
             values,
             unexplained,
             has_run_out: degree + 1 >= most,
@@ -167,7 +193,7 @@ impl WithSimd for Solve<'_> {
 }
 
 /// The x with a last entry of 1 that makes xᵀAx least, from the lower triangle of A = LLᵀ.
-fn least_error_filter(matrix: &mut [[f64; ORDER + 1]]) -> Vec<f64> {
+fn least_error_filter(matrix: &mut [[f64; ORDER + 1]]) -> ArrayVec<f64, { ORDER + 1 }> {
     let last = matrix.len() - 1;
     for j in 0..last {
         for i in j..=last {
@@ -175,7 +201,7 @@ fn least_error_filter(matrix: &mut [[f64; ORDER + 1]]) -> Vec<f64> {
             matrix[i][j] = if i == j { rest.sqrt() } else { rest / matrix[j][j] };
         }
     }
-    let mut filter = vec![1.0; last + 1];
+    let mut filter: ArrayVec<f64, _> = std::iter::repeat_n(1.0, last + 1).collect();
     for j in (0..last).rev() {
         filter[j] = -(j + 1..=last).map(|i| matrix[i][j] * filter[i]).sum::<f64>() / matrix[j][j];
     }

@@ -1,45 +1,43 @@
 //! The little linear algebra that the fit needs, on columns that are padded with zeros to whole vectors.
 
-use if_numerics::{Group, Lanes};
+use if_numerics::{Lanes, Room};
 use pulp::Simd;
 
 pub(super) const WIDTH: usize = 16;
 
 /// Equally long columns in one buffer.
-pub(super) struct Columns {
-    groups: Vec<Group>,
+pub(super) struct Columns<'a> {
+    values: &'a mut [f64],
     height: usize,
 }
 
-pub(super) fn padded(len: usize) -> usize {
+pub(super) const fn padded(len: usize) -> usize {
     len.next_multiple_of(WIDTH)
 }
 
-impl Columns {
-    pub fn zeros(len: usize, count: usize) -> Self {
-        Self { groups: vec![Group::default(); padded(len) * count / 8], height: padded(len) }
-    }
-
+impl<'a> Columns<'a> {
     #[inline(always)]
-    fn values(&self) -> &[f64] {
-        bytemuck::cast_slice(&self.groups)
-    }
-
-    #[inline(always)]
-    fn values_mut(&mut self) -> &mut [f64] {
-        bytemuck::cast_slice_mut(&mut self.groups)
+    pub fn zeros(len: usize, count: usize, room: &mut Room<'a>) -> Self {
+        Self { values: room.zeros(padded(len) * count), height: padded(len) }
     }
 
     /// T₀ to T of `degree`, at `len` even steps, and then `spare` columns of zeros.
     #[inline(always)]
-    pub fn chebyshev(first: f64, step: f64, len: usize, degree: usize, spare: usize) -> Self {
-        let mut columns = Self::zeros(len, degree + 1 + spare);
+    pub fn chebyshev(
+        first: f64,
+        step: f64,
+        len: usize,
+        degree: usize,
+        spare: usize,
+        room: &mut Room<'a>,
+    ) -> Self {
+        let columns = Self::zeros(len, degree + 1 + spare, room);
         let height = columns.height;
-        let (one, rest) = columns.values_mut().split_at_mut(height);
+        let (one, rest) = columns.values.split_at_mut(height);
         one[..len].fill(1.0);
         rest[..len].iter_mut().zip(0..).for_each(|(x, i)| *x = first + step * f64::from(i));
         for k in 2..=degree {
-            let (known, next) = columns.values_mut().split_at_mut(k * height);
+            let (known, next) = columns.values.split_at_mut(k * height);
             let (x, earlier, latest) = (
                 &known[height..][..len],
                 &known[(k - 2) * height..][..len],
@@ -54,31 +52,28 @@ impl Columns {
 
     #[inline(always)]
     pub fn get(&self, index: usize) -> &[f64] {
-        &self.values()[index * self.height..][..self.height]
+        &self.values[index * self.height..][..self.height]
     }
 
     #[inline(always)]
     pub fn get_mut(&mut self, index: usize) -> &mut [f64] {
         let height = self.height;
-        &mut self.values_mut()[index * height..][..height]
+        &mut self.values[index * height..][..height]
     }
 
     #[inline(always)]
-    pub fn average_with(&mut self, other: &Self) {
-        self.values_mut()
-            .iter_mut()
-            .zip(other.values())
-            .for_each(|(value, other)| *value = 0.5 * (*value + other));
+    pub fn average_with(&mut self, other: &Columns) {
+        self.values.iter_mut().zip(&*other.values).for_each(|(value, other)| *value = 0.5 * (*value + other));
     }
 
     /// Modified Gram-Schmidt: makes the first `count` columns orthonormal, and takes them out of
-    /// the rest. Returns R, row by row.
+    /// the rest. Returns R, row by row, of which only the upper triangle is set.
     #[inline(always)]
-    pub fn orthogonalise<S: Simd>(&mut self, simd: S, count: usize) -> Vec<f64> {
-        let (all, height) = (self.values().len() / self.height, self.height);
-        let mut triangle = vec![0.0; count * all];
+    pub fn orthogonalise<'r, S: Simd>(&mut self, simd: S, count: usize, room: &mut Room<'r>) -> &'r [f64] {
+        let (all, height) = (self.values.len() / self.height, self.height);
+        let triangle = room.any(count * all);
         for (index, row) in triangle.chunks_mut(all).enumerate() {
-            let (unit, later) = self.values_mut()[index * height..].split_at_mut(height);
+            let (unit, later) = self.values[index * height..].split_at_mut(height);
             row[index] = dot(simd, unit, unit).sqrt();
             let scale = row[index].recip();
             unit.iter_mut().for_each(|value| *value *= scale);

@@ -14,20 +14,23 @@ mod columns;
 mod polynomial;
 mod ripple;
 
-use blind::{Fit, Means};
+use arrayvec::ArrayVec;
+pub(super) use blind::ROOM;
+use blind::{Fit, Means, Series};
+use polynomial::HIGHEST_DEGREE;
 pub(crate) use polynomial::Polynomial;
 pub(crate) use ripple::is_ripple;
 
-use crate::extrema::turning_points;
+use crate::extrema::{count_turns, positions_of_turns};
 use crate::oscillation::has_regular_ends;
-use if_numerics::Line;
 use if_numerics::passes::chunk_bounds;
+use if_numerics::{Line, Room};
 
 /// Fewer samples cannot tell a curve from a wave.
 const FEWEST_SAMPLES: usize = 24;
 
 /// The degrees of the flexible curve, tried in turn.
-const FLEXIBLE: [usize; 3] = [12, 18, 24];
+const FLEXIBLE: [usize; 3] = [12, 18, HIGHEST_DEGREE];
 
 /// A fit explains the means if it leaves under this share of their energy about the curve.
 const EXPLAINED: f64 = 0.01;
@@ -44,6 +47,8 @@ const MOST_LEFT: f64 = 1.5;
 /// The least turn of a sweep, as a share of the signal's range.
 const SWEEP_PROMINENCE: f64 = 1e-3;
 
+const PROBES: usize = 128;
+
 pub(crate) struct Curve {
     pub polynomial: Polynomial,
     /// The size of the fit's own ripple, if it ran out of degrees.
@@ -53,17 +58,18 @@ pub(crate) struct Curve {
 }
 
 /// For a signal of this `range`.
-pub(crate) fn fit(signal: &[f64], range: f64) -> Option<Curve> {
+pub(crate) fn fit(signal: &[f64], range: f64, room: Room) -> Option<Curve> {
     // A step or a corner can throw the fit far off, most of all at the ends.
-    choose(signal, range).filter(|curve| span(&probes_about(&curve.polynomial, signal)) <= MOST_LEFT * range)
+    choose(signal, range, room)
+        .filter(|curve| span(&probes_about(&curve.polynomial, signal)) <= MOST_LEFT * range)
 }
 
-fn choose(signal: &[f64], range: f64) -> Option<Curve> {
+fn choose(signal: &[f64], range: f64, mut room: Room) -> Option<Curve> {
     if signal.len() < FEWEST_SAMPLES {
         return None;
     }
     let means = Means::of(signal);
-    let flexible = means.fit(FLEXIBLE[0]);
+    let flexible = means.fit(FLEXIBLE[0], room.rest());
     let oscillations = span(&less(means.values(), &flexible.values));
     let is_dominant = dominates(&flexible, signal);
     // No filter explains a sweep, but it is clean, and its slow end tilts the least-squares line.
@@ -77,7 +83,7 @@ fn choose(signal: &[f64], range: f64) -> Option<Curve> {
     }
     let mut stiff = None;
     for degree in 1..=3 {
-        let fit = means.fit(degree);
+        let fit = means.fit(degree, room.rest());
         let left = less(&flexible.values, &fit.values);
         let is_little = span(&left) < LITTLE * oscillations;
         if !is_little && fit.unexplained < EXPLAINED && is_wave(&left, fit.polynomial.degree()) {
@@ -90,20 +96,20 @@ fn choose(signal: &[f64], range: f64) -> Option<Curve> {
     if let Some(cubic) = stiff.filter(|_| !is_certain) {
         return is_trusted(&cubic).then(|| curve(cubic, 0.0));
     }
-    (is_simple(&flexible) && is_trusted(&flexible)).then(|| settled(&means, flexible))
+    (is_simple(&flexible) && is_trusted(&flexible)).then(|| settled(&means, flexible, room))
 }
 
 fn curve(fit: Fit, ripple: f64) -> Curve {
     Curve { is_level: fit.unexplained < EXPLAINED, polynomial: fit.polynomial, ripple }
 }
 
-fn settled(means: &Means, mut fit: Fit) -> Curve {
+fn settled(means: &Means, mut fit: Fit, mut room: Room) -> Curve {
     let last_terms = |fit: &Fit| if fit.has_run_out { fit.polynomial.last_terms() } else { 0.0 };
     for degree in &FLEXIBLE[1..] {
         if last_terms(&fit) <= SETTLED * span(&less(means.values(), &fit.values)) {
             break;
         }
-        match means.fit(*degree) {
+        match means.fit(*degree, room.rest()) {
             finer if is_simple(&finer) => fit = finer,
             _ => break,
         }
@@ -115,15 +121,15 @@ fn settled(means: &Means, mut fit: Fit) -> Curve {
 /// Whether what a polynomial of this degree leaves is a wave. Its own error would have fewer
 /// extrema, and be largest at the ends.
 fn is_wave(left: &[f64], degree: usize) -> bool {
-    let turns = turning_points(left, 0.01 * span(left));
-    let peaks: Vec<f64> = turns.iter().map(|&position| left[position as usize]).collect();
-    turns.len() >= degree + 2 && span(left) < 1.25 * span(&peaks)
+    let peaks: Series =
+        positions_of_turns(left, 0.01 * span(left)).map(|position| left[position as usize]).collect();
+    peaks.len() >= degree + 2 && span(left) < 1.25 * span(&peaks)
 }
 
 /// Whether, less its line, the curve turns at most twice.
 fn is_simple(fit: &Fit) -> bool {
     let bend = bend(&fit.values);
-    turning_points(&bend, 0.02 * span(&bend)).len() <= 2
+    count_turns(&bend, 0.02 * span(&bend)) <= 2
 }
 
 /// Whether, less its line, the curve spans more than what it leaves.
@@ -132,19 +138,18 @@ fn dominates(fit: &Fit, signal: &[f64]) -> bool {
 }
 
 /// The signal less the polynomial, at some samples from the first to the last.
-fn probes_about(polynomial: &Polynomial, signal: &[f64]) -> Vec<f64> {
-    const PROBES: usize = 128;
+fn probes_about(polynomial: &Polynomial, signal: &[f64]) -> ArrayVec<f64, { PROBES + 1 }> {
     let probes = (0..signal.len()).step_by(signal.len().div_ceil(PROBES)).chain([signal.len() - 1]);
     probes.map(|index| signal[index] - polynomial.at(index)).collect()
 }
 
-fn bend(values: &[f64]) -> Vec<f64> {
-    let mut bend = values.to_vec();
+fn bend(values: &Series) -> Series {
+    let mut bend = values.clone();
     Line::fitted_to(values).remove_from(&mut bend);
     bend
 }
 
-fn less(left: &[f64], right: &[f64]) -> Vec<f64> {
+fn less(left: &[f64], right: &[f64]) -> Series {
     left.iter().zip(right).map(|(a, b)| a - b).collect()
 }
 

@@ -1,18 +1,21 @@
 //! A Chebyshev series over a signal's samples.
 
+use arrayvec::ArrayVec;
 use if_numerics::Lanes;
 use pulp::{Arch, Simd, WithSimd};
 
+pub(super) const HIGHEST_DEGREE: usize = 24;
+
 #[derive(Debug, Clone)]
 pub(crate) struct Polynomial {
-    coefficients: Vec<f64>,
+    coefficients: ArrayVec<f64, { HIGHEST_DEGREE + 1 }>,
     /// The first sample stands at −1, and the last at 1.
     step: f64,
 }
 
 impl Polynomial {
-    pub fn new(coefficients: Vec<f64>, samples: usize) -> Self {
-        Self { coefficients, step: 2.0 / (samples - 1) as f64 }
+    pub fn new(coefficients: &[f64], samples: usize) -> Self {
+        Self { coefficients: coefficients.iter().copied().collect(), step: 2.0 / (samples - 1) as f64 }
     }
 
     pub fn degree(&self) -> usize {

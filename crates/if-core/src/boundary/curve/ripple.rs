@@ -5,7 +5,7 @@
 
 use super::polynomial::Polynomial;
 use super::span;
-use crate::extrema::turning_points;
+use crate::extrema::count_turns;
 
 const PROBES_PER_TURN: usize = 8;
 
@@ -30,13 +30,13 @@ pub(crate) fn is_ripple(
     let probes =
         || (0..remainder.len()).step_by((remainder.len() / (PROBES_PER_TURN * extrema.max(8))).max(1));
     let whole: Vec<f64> = probes().map(|index| remainder[index] + curve.at(index)).collect();
-    if turning_points(&whole, hysteresis).len() >= least {
+    if count_turns(&whole, hysteresis) >= least {
         return false;
     }
     let curvature: Vec<f64> = whole.windows(3).map(|three| three[0] - 2.0 * three[1] + three[2]).collect();
     let size = span(&probes().map(|index| remainder[index]).collect::<Vec<_>>())
         * (extrema.min(8) as f64 / 8.0).powi(2);
-    turning_points(&curvature, CURVATURE_PROMINENCE * size).len() <= PULSE_TURNS
+    count_turns(&curvature, CURVATURE_PROMINENCE * size) <= PULSE_TURNS
         // What earlier IMFs left can bend the curvature too.
         || curve.degree() > 1 && extrema <= curve.degree() + 2 && !is_regular()
 }
