@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::f64::consts::{PI, TAU};
 
 use if_core::Result;
-use if_core::support::{predicted_period, zeroed};
+use if_core::support::{with_predicted_period, zeroed};
 use if_fft::Hilbert;
 use if_numerics::{PARALLEL_SAMPLES, map_tasks, vectorised};
 use pulp::Arch;
@@ -35,38 +35,44 @@ pub struct Instantaneous {
 /// If the IMF is empty or not finite.
 pub fn instantaneous(imf: &[f64]) -> Result<Instantaneous> {
     let mut local = Instantaneous { amplitude: zeroed(imf.len())?, frequency: zeroed(imf.len())? };
-    instantaneous_into(imf, &mut local.amplitude, &mut local.frequency)?;
+    instantaneous_into(imf, 1.0, &mut local.amplitude, &mut local.frequency)?;
     Ok(local)
 }
 
-/// As [`instantaneous`], into slices of your own.
+/// As [`instantaneous`], into slices of your own, for samples at this `rate`.
 ///
 /// # Errors
 /// If the IMF is empty or not finite, or a slice is not as long as it.
 #[doc(hidden)]
-pub fn instantaneous_into(imf: &[f64], amplitude: &mut [f64], frequency: &mut [f64]) -> Result<()> {
+pub fn instantaneous_into(
+    imf: &[f64],
+    rate: f64,
+    amplitude: &mut [f64],
+    frequency: &mut [f64],
+) -> Result<()> {
     let unit = checked_peak(imf)?;
     check_length(amplitude, imf.len()).and(check_length(frequency, imf.len()))?;
     if let [only] = imf {
         (amplitude[0], frequency[0]) = (only.abs(), 0.0);
         return Ok(());
     }
-    let mut early = predicted_period(imf, unit)?;
-    hilbert(&mut early);
-    let analytic = Analytic { real: imf, early: &early, unit };
-    let chunks = amplitude.chunks_mut(PARALLEL_SAMPLES / 2).zip(frequency.chunks_mut(PARALLEL_SAMPLES / 2));
-    map_tasks(imf.len() >= PARALLEL_SAMPLES, chunks.enumerate(), |(chunk, (amplitude, frequency))| {
-        for (tile, (amplitude, frequency)) in
-            amplitude.chunks_mut(TILE).zip(frequency.chunks_mut(TILE)).enumerate()
-        {
-            vectorised(
-                Arch::new(),
-                #[inline(always)]
-                || analytic.describe(chunk * PARALLEL_SAMPLES / 2 + tile * TILE, amplitude, frequency),
-            );
-        }
-    });
-    Ok(())
+    with_predicted_period(imf, unit, |early| {
+        hilbert(early);
+        let analytic = Analytic { real: imf, early, unit, rate };
+        let chunks =
+            amplitude.chunks_mut(PARALLEL_SAMPLES / 2).zip(frequency.chunks_mut(PARALLEL_SAMPLES / 2));
+        map_tasks(imf.len() >= PARALLEL_SAMPLES, chunks.enumerate(), |(chunk, (amplitude, frequency))| {
+            for (tile, (amplitude, frequency)) in
+                amplitude.chunks_mut(TILE).zip(frequency.chunks_mut(TILE)).enumerate()
+            {
+                vectorised(
+                    Arch::new(),
+                    #[inline(always)]
+                    || analytic.describe(chunk * PARALLEL_SAMPLES / 2 + tile * TILE, amplitude, frequency),
+                );
+            }
+        });
+    })
 }
 
 /// The angle of the analytic signal in radians, unwrapped from between −π and π at the first sample.
@@ -85,10 +91,12 @@ pub fn phase(imf: &[f64]) -> Result<Vec<f64>> {
     if let [only] = imf {
         return Ok(vec![0f64.atan2(*only)]);
     }
-    let mut phases = predicted_period(imf, unit)?;
-    hilbert(&mut phases);
-    phases.rotate_right(1);
-    phases.truncate(imf.len());
+    let mut phases = zeroed(imf.len())?;
+    with_predicted_period(imf, unit, |early| {
+        hilbert(early);
+        phases[0] = early[early.len() - 1];
+        phases[1..].copy_from_slice(&early[..imf.len() - 1]);
+    })?;
     let chunks = phases.chunks_mut(PARALLEL_SAMPLES / 2).zip(imf.chunks(PARALLEL_SAMPLES / 2));
     map_tasks(imf.len() >= PARALLEL_SAMPLES, chunks, |(phases, imf)| {
         phases.iter_mut().zip(imf).for_each(|(phase, sample)| *phase = phase.atan2(sample / unit));
@@ -119,6 +127,7 @@ struct Analytic<'a> {
     /// The imaginary part over `unit`, one sample early, on the whole period.
     early: &'a [f64],
     unit: f64,
+    rate: f64,
 }
 
 impl Analytic<'_> {
@@ -143,6 +152,9 @@ impl Analytic<'_> {
             across[i] = y * (re[i] - re[i + 2]) - x * (im[i] - im[i + 2]);
         }
         amplitude.copy_from_slice(&moduli[..len]);
-        frequency.copy_from_slice(&cycles_turned(&along, &across)[..len]);
+        frequency
+            .iter_mut()
+            .zip(&cycles_turned(&along, &across))
+            .for_each(|(out, cycles)| *out = cycles * self.rate);
     }
 }

@@ -76,7 +76,9 @@ impl<'a> Spectrum<'a> {
         {
             let (from, to) = (band[0], band[1].clamp(band[0], re.len()));
             let (first, end) = (from.div_ceil(BLOCK), to / BLOCK);
-            *energy = if first >= end {
+            *energy = if to == from + 1 {
+                re[from] * re[from] + im[from] * im[from]
+            } else if first >= end {
                 binwise(from, to)
             } else {
                 binwise(from, first * BLOCK)

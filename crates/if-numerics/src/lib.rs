@@ -18,7 +18,7 @@ pub use fft_length::fft_length;
 pub use lazy::{Lazy, OnceBox};
 pub use line::Line;
 pub use memory::shortfall;
-pub use room::{Room, with_room};
+pub use room::{Room, keeping_rooms, with_room};
 pub use skyline::{Skyline, dot};
 pub use tasks::{PARALLEL_SAMPLES, join_tasks, map_tasks, on_this_thread, threads_at_hand};
 pub use vector::{Group, Lanes, Vector};

@@ -10,7 +10,10 @@ const LINE: usize = 8;
 /// A thread keeps this many values between signals: 2 MiB.
 const MOST_KEPT: usize = 1 << 18;
 
-thread_local!(static KEPT: Cell<Vec<f64>> = const { Cell::new(Vec::new()) });
+thread_local! {
+    static KEPT: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
+    static KEEPS_ANY: Cell<bool> = const { Cell::new(false) };
+}
 
 /// Memory from which slices are cut, each at the start of a cache line. Whoever takes a room also says how large it
 /// must be, as a sum of [`Room::needed`].
@@ -22,12 +25,7 @@ impl<'a> Room<'a> {
         len.next_multiple_of(LINE)
     }
 
-    /// Memory for a room of this size.
-    pub fn allocate(size: usize) -> Result<Vec<f64>> {
-        zeroed(size.saturating_add(LINE))
-    }
-
-    /// In memory from [`allocate`](Self::allocate).
+    /// From the first cache line that begins in `memory`.
     pub fn new(memory: &'a mut [f64]) -> Self {
         let start = memory.as_ptr().align_offset(LINE * size_of::<f64>()).min(LINE);
         Self(&mut memory[start..])
@@ -72,15 +70,26 @@ impl<'a> Room<'a> {
 
 /// Runs `work` in a room of this size. A small one is the thread's own, and so still in its cache.
 pub fn with_room<R>(size: usize, work: impl FnOnce(Room) -> R) -> Result<R> {
-    if size > MOST_KEPT {
-        return Ok(work(Room::new(&mut Room::allocate(size)?)));
+    if size > MOST_KEPT && !KEEPS_ANY.get() {
+        return Ok(work(Room::new(&mut zeroed(size.saturating_add(LINE))?)));
     }
     let mut memory = KEPT.take();
-    if memory.len() < size + LINE {
-        memory = Room::allocate(size)?;
+    if memory.len().saturating_sub(LINE) < size.max(1) {
+        memory = zeroed(size.saturating_add(LINE))?;
     }
     // No more than was asked for, so that a size that is too small fails whatever came before.
     let result = work(Room::new(&mut memory).part(size));
     KEPT.set(memory);
     Ok(result)
+}
+
+/// Runs `work` while this thread keeps its room however large, so that the pages are faulted in only once.
+pub fn keeping_rooms<R>(work: impl FnOnce() -> R) -> R {
+    let before = KEEPS_ANY.replace(true);
+    let result = work();
+    KEEPS_ANY.set(before);
+    KEPT.set(
+        Some(KEPT.take()).filter(|memory| before || memory.len() <= MOST_KEPT + LINE).unwrap_or_default(),
+    );
+    result
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use iterfilt::MethodError;
 use iterfilt::analysis::support::{Glimpse, cut_sweep};
 use iterfilt::analysis::{self, FrequencyAxis, Imfogram, MarginalSpectrum, Summary};
-use iterfilt::support::{PARALLEL_SAMPLES, map_tasks, on_this_thread, zeroed};
+use iterfilt::support::{PARALLEL_SAMPLES, keeping_rooms, map_tasks, on_this_thread, zeroed};
 use numpy::{IntoPyArray, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
@@ -27,7 +27,7 @@ fn each_imf<T: Send, R: Send>(
     let job = |cancelled: &AtomicBool| {
         let unless_cancelled =
             |imf| if cancelled.load(Ordering::Relaxed) { Err(MethodError::Cancelled) } else { work(imf) };
-        map_tasks(samples < 16 * PARALLEL_SAMPLES, imfs, unless_cancelled)
+        keeping_rooms(|| map_tasks(samples < 16 * PARALLEL_SAMPLES, imfs, unless_cancelled))
     };
     let outcomes = match samples {
         ..SHARED_SAMPLES => py.detach(|| on_this_thread(|| job(&AtomicBool::new(false)))),
@@ -70,7 +70,11 @@ pub fn orthogonality(py: Python, matrix: Matrix) -> PyResult<Vec<Vec<f64>>> {
 
 /// The amplitudes and the frequencies, row after row.
 #[pyfunction]
-pub fn instantaneous<'py>(py: Python<'py>, matrix: Matrix) -> PyResult<(Vector<'py>, Vector<'py>)> {
+pub fn instantaneous<'py>(
+    py: Python<'py>,
+    matrix: Matrix,
+    rate: f64,
+) -> PyResult<(Vector<'py>, Vector<'py>)> {
     let (samples, buffer) = (matrix.shape()[1].max(1), || zeroed(matrix.len()).map_err(exception));
     let (mut amplitudes, mut frequencies) = (buffer()?, buffer()?);
     let imfs = rows(&matrix)?
@@ -78,7 +82,7 @@ pub fn instantaneous<'py>(py: Python<'py>, matrix: Matrix) -> PyResult<(Vector<'
         .zip(amplitudes.chunks_mut(samples).zip(frequencies.chunks_mut(samples)))
         .collect::<Vec<_>>();
     each_imf(py, samples, imfs, |(imf, (amplitude, frequency))| {
-        analysis::instantaneous_into(imf, amplitude, frequency)
+        analysis::instantaneous_into(imf, rate, amplitude, frequency)
     })?;
     Ok((amplitudes.into_pyarray(py), frequencies.into_pyarray(py)))
 }

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use iterfilt::support::{PARALLEL_SAMPLES, count, curves_from_json, curves_to_json, on_this_thread};
+use iterfilt::support::{PARALLEL_SAMPLES, count, curves_from_json, on_this_thread};
 use iterfilt::{CurveRule, Decomposition, Job, Problem, Run, Settings};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
@@ -11,23 +11,11 @@ use pyo3::types::PyDict;
 
 use crate::arrays::Vector;
 use crate::errors::{exception, with_keywords};
+use crate::found::Found;
 use crate::keywords::optional_count;
 use crate::runtime;
 use crate::settings::settings_for;
 use crate::signals::Signals;
-
-/// One channel's result.
-#[derive(IntoPyObject)]
-pub struct Found<'py> {
-    /// The rows, one after another.
-    values: Vector<'py>,
-    /// Each one's mask, steps, SD, stop reason and significance.
-    imfs: Vec<(f64, usize, f64, String, bool)>,
-    end_reason: String,
-    curves: Option<String>,
-    repaired: Vec<(usize, usize)>,
-    jumps: Vec<(usize, f64)>,
-}
 
 /// What holds for all channels.
 #[derive(IntoPyObject)]
@@ -46,7 +34,10 @@ pub enum Known<'py> {
     Guide(PyReadonlyArray1<'py, f64>, Vec<f64>),
 }
 
-fn settings((keywords, known): (Bound<PyAny>, Option<Known>), rate: f64) -> PyResult<Settings> {
+/// Python's `Settings`, unless none were given.
+type Method<'py> = (Option<Bound<'py, PyAny>>, Option<Known<'py>>);
+
+fn settings((keywords, known): Method, rate: f64) -> PyResult<Settings> {
     let curve_rule = match known {
         Some(Known::Stored(text)) => Some(CurveRule::Given(curves_from_json(&text).map_err(exception)?)),
         Some(Known::Guide(frequencies, orders)) => {
@@ -54,15 +45,18 @@ fn settings((keywords, known): (Bound<PyAny>, Option<Known>), rate: f64) -> PyRe
         }
         None => None,
     };
-    settings_for(&keywords, curve_rule, Some(rate.recip()))
+    match keywords {
+        Some(keywords) => settings_for(&keywords, curve_rule, Some(rate.recip())),
+        None => Ok(Settings::default().with_curve_rule(curve_rule.unwrap_or(CurveRule::Off))),
+    }
 }
 
 /// Without a rate in `data`, the times give it. There is one method, or one for each channel. `warn` is
 /// called with each warning, before the work begins.
 #[pyfunction]
 pub fn decompose<'py>(
-    data: (Signals<'py>, Bound<'py, PyDict>, Option<f64>),
-    methods: Vec<(Bound<'py, PyAny>, Option<Known<'py>>)>,
+    data: (Signals<'py>, Option<Bound<'py, PyDict>>, Option<f64>),
+    methods: Vec<Method<'py>>,
     engine: &str,
     joint: bool,
     threads: Option<f64>,
@@ -72,7 +66,7 @@ pub fn decompose<'py>(
     let (py, (signals, repairs, rate)) = (warn.py(), data);
     let threads = thread_count(threads).map_err(exception)?;
     let matrix_limit = optional_count("matrix_limit", matrix_limit).map_err(exception)?;
-    let (is_fast, record) = (engine == "fft", signals.record(py, &repairs)?);
+    let (is_fast, record) = (engine == "fft", signals.record(py, repairs.as_ref())?);
     let own = record.sampling().filter(|_| rate.is_none());
     let rate = rate.or(own.map(|own| own.step.recip())).unwrap_or(1.0);
     let settings = methods.into_iter().map(|method| settings(method, rate)).collect::<PyResult<Vec<_>>>()?;
@@ -92,10 +86,7 @@ pub fn decompose<'py>(
     } else {
         iterfilt::engine(engine, matrix_limit).map_err(exception)?
     };
-    let job = Job::replaying(settings)
-        .with_engine(engine)
-        .with_joint(joint)
-        .with_parts(1 + usize::from(signals.is_complex));
+    let job = Job::on(engine, settings).with_joint(joint).with_parts(1 + usize::from(signals.is_complex));
 
     let run = job.try_prepare(&record).map_err(exception)?;
     for problem in record.problems().iter().filter(|_| !signals.is_checked).chain(&run.problems()) {
@@ -111,7 +102,7 @@ pub fn decompose<'py>(
         runtime::run_borrowing(py, threads, |cancelled| collect(run, cancelled))?
     };
     let results = results.map_err(exception)?.into_iter().zip(record.channels());
-    Ok((results.map(|(result, channel)| found(py, result, channel)).collect(), facts))
+    Ok((results.map(|(result, channel)| Found::new(py, result, channel)).collect::<PyResult<_>>()?, facts))
 }
 
 /// Each followed row's frequency at each sample.
@@ -141,17 +132,4 @@ fn collect<'a>(run: Run<'a>, cancelled: &'a AtomicBool) -> Result<Vec<Decomposit
         if cancelled.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
     Ok(run.with_observer(observer).try_collect()?.into_channels())
-}
-
-fn found<'py>(py: Python<'py>, result: Decomposition, channel: &iterfilt::Channel) -> Found<'py> {
-    let imfs = result
-        .imfs()
-        .iter()
-        .map(|imf| (imf.mask_length, imf.steps, imf.sd, imf.stop_reason.to_string(), imf.significant))
-        .collect();
-    let end_reason = result.end_reason().to_string();
-    let curves = result.curves().map(|curves| curves_to_json(curves));
-    let repaired = channel.filled.iter().chain(&channel.spikes).map(|run| (run.start, run.end)).collect();
-    let jumps = channel.jumps.iter().map(|jump| (jump.start, jump.size)).collect();
-    Found { values: result.into_values().into_pyarray(py), imfs, end_reason, curves, repaired, jumps }
 }

@@ -5,6 +5,7 @@ mod arrays;
 mod assessment;
 mod decompose;
 mod errors;
+mod found;
 mod keywords;
 mod read;
 mod research;

@@ -33,14 +33,15 @@ impl Signals<'_> {
         [self.channels.shape()[0], self.channels.shape()[1]]
     }
 
-    pub fn record(&self, py: Python, repairs: &Bound<PyDict>) -> PyResult<Record<'_>> {
-        let mut given = Given::of(repairs)?;
-        let missing: Vec<f64> = given.take("missing", "a list of numbers")?.unwrap_or_default();
-        let samples = Samples::new(rows(&self.channels)?)
+    pub fn record(&self, py: Python, repairs: Option<&Bound<PyDict>>) -> PyResult<Record<'_>> {
+        let mut samples = Samples::new(rows(&self.channels)?)
             .with_half_precision(&self.halves[..])
-            .with_shape(&self.shape[..])
-            .with_missing(missing)
-            .with_repairs(Reading::from_keywords(&given)?);
+            .with_shape(&self.shape[..]);
+        if let Some(repairs) = repairs {
+            let mut given = Given::of(repairs)?;
+            let missing: Vec<f64> = given.take("missing", "a list of numbers")?.unwrap_or_default();
+            samples = samples.with_missing(missing).with_repairs(Reading::from_keywords(&given)?);
+        }
         let samples = match &self.times {
             Some(Times { elapsed, origin: Some(origin), .. }) => {
                 samples.with_dates(elapsed.as_slice()?, *origin)

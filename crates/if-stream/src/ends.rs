@@ -1,7 +1,7 @@
 //! Samples that were never measured: before the first, after the last, and in gaps.
 
 use if_core::Result;
-use if_core::support::predicted_period;
+use if_core::support::with_predicted_period;
 use if_numerics::Line;
 use if_numerics::prediction::{WINDOW, fade_out, filter_of_end};
 use serde::{Deserialize, Serialize};
@@ -31,7 +31,8 @@ impl Level {
 /// What follows `samples`: the boundary's forecast, which fades to their line.
 pub(crate) fn continued(samples: &[f64], count: usize) -> Result<Vec<f64>> {
     let (level, rest) = Level::of(samples);
-    let period = if samples.len() > 1 { predicted_period(&rest, 1.0)? } else { rest };
+    let period =
+        if samples.len() > 1 { with_predicted_period(&rest, 1.0, |period| period.to_vec())? } else { rest };
     let forecast = &period[samples.len()..][..(period.len() - samples.len()) / 2];
     let sample = |step: usize| {
         let foretold = forecast.get(step).map_or(0.0, |value| value * fade_out(step, forecast.len()));

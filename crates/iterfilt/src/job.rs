@@ -56,6 +56,12 @@ impl Job {
         Self { engine, preset: None, settings, joint: false, parts: 1 }
     }
 
+    /// The same on this engine, without making another first.
+    #[doc(hidden)]
+    pub fn on(engine: Arc<dyn Engine>, settings: Vec<Settings>) -> Self {
+        Self { engine: Some(engine), preset: None, settings, joint: false, parts: 1 }
+    }
+
     /// Replaces the settings. The report goes on naming the preset that they started from.
     #[must_use]
     pub fn with_settings(self, settings: Settings) -> Self {

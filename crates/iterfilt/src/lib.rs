@@ -95,7 +95,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 #[doc(hidden)]
 pub mod support {
     pub use if_core::support::{band_shape, zeroed};
-    pub use if_numerics::{PARALLEL_SAMPLES, map_tasks, on_this_thread};
+    pub use if_numerics::{PARALLEL_SAMPLES, keeping_rooms, map_tasks, on_this_thread};
 
     #[cfg(feature = "text")]
     pub use if_io::support::{LineReader, csv_cell, push_number};

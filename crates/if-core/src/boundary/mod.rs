@@ -152,33 +152,37 @@ fn extend_about_a_curve(period: &mut [f64], samples: usize, mut room: Room) -> E
     extension
 }
 
-/// `signal` over `unit`, and then a predicted bridge back to its start. It must not be empty.
-pub fn predicted_period(signal: &[f64], unit: f64) -> Result<Vec<f64>> {
-    let mut period = scaled_period(signal, unit, Boundary::Predict)?;
-    let (known, gap) = period.split_at_mut(signal.len());
-    let size = predict::bridge_room(known.len(), gap.len());
-    with_room(size, |room| predict::bridge(known, gap, room)).map_err(Error::out_of_memory)?;
-    Ok(period)
+/// Gives `work` a period: `signal` over `unit`, and then a predicted bridge back to its start. It must not be empty.
+pub fn with_predicted_period<R>(signal: &[f64], unit: f64, work: impl FnOnce(&mut [f64]) -> R) -> Result<R> {
+    let (samples, len) = (signal.len(), Boundary::Predict.period(signal.len()));
+    let size = Room::needed(len) + Boundary::Predict.room(samples);
+    with_room(size, |mut room| {
+        let period = room.any(len);
+        let (known, gap) = period.split_at_mut(samples);
+        write_scaled(signal, unit, known);
+        predict::bridge(known, gap, room);
+        work(period)
+    })
+    .map_err(Error::out_of_memory)
 }
 
 /// The period that an engine would sift: `signal` over `unit`, less what the boundary sets aside, and continued. With
 /// it comes the degree of what was set aside, which is 1 unless that was a curve.
 pub fn sifted_period(signal: &[f64], unit: f64, boundary: Boundary) -> Result<(Vec<f64>, usize)> {
-    let mut period = scaled_period(signal, unit, boundary)?;
+    let mut period = zeroed(boundary.period(signal.len()))?;
+    write_scaled(signal, unit, &mut period[..signal.len()]);
     let curve = boundary.extend(&mut period, signal.len())?.curve;
     Ok((period, curve.map_or(1, |curve| curve.degree())))
 }
 
-fn scaled_period(signal: &[f64], unit: f64, boundary: Boundary) -> Result<Vec<f64>> {
-    let mut period = zeroed(boundary.period(signal.len()))?;
+fn write_scaled(signal: &[f64], unit: f64, out: &mut [f64]) {
     sweep(
-        &mut period[..signal.len()],
+        out,
         #[inline(always)]
         |start, chunk| {
             chunk.iter_mut().zip(&signal[start..]).for_each(|(scaled, sample)| *scaled = sample / unit)
         },
     );
-    Ok(period)
 }
 
 fn mirror(signal: &[f64], sign: f64, extension: &mut [f64]) {

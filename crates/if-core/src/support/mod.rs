@@ -6,7 +6,7 @@ pub use dft::plain_band_energies;
 
 pub use crate::aside::Aside;
 pub use crate::bands::{band_shape, kept_shares};
-pub use crate::boundary::{predicted_period, sifted_period};
+pub use crate::boundary::{sifted_period, with_predicted_period};
 pub use crate::error::require;
 pub use crate::glitches::find_glitches;
 pub use crate::units::check_samples;

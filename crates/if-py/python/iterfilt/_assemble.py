@@ -11,40 +11,38 @@ from ._result import Decomposition
 from ._signals import Signals
 
 
-def results(found: list[dict[str, Any]], given: Signals, source: object, **shared: Any) -> list[Decomposition]:
+def results(found: list[dict[str, Any]], given: Signals, source: object, shared: dict[str, Any]) -> list[Decomposition]:
     """One for each channel, or for each two parts of a complex one. `shared` holds the fields that all have alike."""
-    width = 1 + given.is_complex
-    return [
-        _result(found[first : first + width], first // width, given, source, shared)
-        for first in range(0, len(found), width)
-    ]
+    if given.is_complex:
+        found = [_complex(real, imaginary) for real, imaginary in zip(found[::2], found[1::2], strict=True)]
+    if isinstance(source, Record) and source.filled.shape[-1] == found[0]["rows"].shape[1]:
+        for own, filled in zip(found, np.atleast_2d(source.filled), strict=False):
+            runs = np.flatnonzero(np.diff(np.r_[0, filled, 0])).reshape(-1, 2).tolist()
+            own["repaired_runs"] = tuple(sorted([*own["repaired_runs"], *map(tuple, runs)]))
+    all_results = []
+    for number, own in enumerate(found):
+        # A frozen class sets its fields one by one, which would be a tenth of a short signal's time.
+        result = object.__new__(Decomposition)
+        own.update(shared, name=given.names[number] if given.names else None)
+        object.__setattr__(result, "__dict__", own)
+        all_results.append(result)
+    return all_results
 
 
 def schedule(joint: list[dict[str, Any]]) -> dict[str, Any]:
     """The fields that say how the rows of joint channels were found."""
-    masks, steps, sds, stop_reasons = (tuple(imf[field] for imf in joint[0]["imfs"]) for field in range(4))
-    significant = tuple(any(imf[4] for imf in same) for same in zip(*(own["imfs"] for own in joint), strict=True))
-    found = {"masks": masks, "steps": steps, "sds": sds, "stop_reasons": stop_reasons, "significant": significant}
-    return found | {"end_reason": joint[0]["end_reason"]}
+    alike = {field: joint[0][field] for field in ("masks", "steps", "sds", "stop_reasons", "end_reason")}
+    return alike | {"significant": tuple(map(any, zip(*(own["significant"] for own in joint), strict=True)))}
 
 
-def _result(parts: list[dict[str, Any]], number: int, given: Signals, source: object, shared: Any) -> Decomposition:
-    own, imfs = parts[0], parts[0]["imfs"]
-    rows = own["values"] if len(parts) == 1 else own["values"] + 1j * parts[1]["values"]
-    rows = rows.reshape(len(imfs) + 1, -1)
-    jumps: dict[int, Any] = {}
-    for part, unit in zip(parts, (1, 1j), strict=False):
-        for start, size in part["jumps"]:
-            jumps[start] = jumps.get(start, 0) + unit * size
-    repaired = [run for part in parts for run in part["repaired"]]
-    if isinstance(source, Record) and source.filled.shape[-1] == rows.shape[1]:
-        repaired += np.flatnonzero(np.diff(np.r_[0, np.atleast_2d(source.filled)[number], 0])).reshape(-1, 2).tolist()
-    return Decomposition(
-        rows=rows,
-        stored_curves=own["curves"],
-        name=given.names[number] if given.names else None,
-        repaired_runs=tuple(sorted(map(tuple, repaired))),
-        jumps=tuple(sorted(jumps.items())),
-        **schedule(parts),
-        **shared,
-    )
+def _complex(real: dict[str, Any], imaginary: dict[str, Any]) -> dict[str, Any]:
+    jumps = dict(real["jumps"])
+    for start, size in imaginary["jumps"]:
+        jumps[start] = jumps.get(start, 0) + 1j * size
+    return {
+        "rows": real["rows"] + 1j * imaginary["rows"],
+        "stored_curves": real["stored_curves"],
+        "repaired_runs": tuple(sorted(real["repaired_runs"] + imaginary["repaired_runs"])),
+        "jumps": tuple(sorted(jumps.items())),
+        **schedule([real, imaginary]),
+    }

@@ -140,42 +140,42 @@ def decompose(
     if rate is not None and not 0 < rate < np.inf:
         raise ValueError(f"rate is {rate}, but must be finite and above 0")
 
-    earlier = [] if replay is None else [replay] if isinstance(replay, Decomposition) else list(replay)
-    if replay is not None and not (earlier and all(isinstance(result, Decomposition) for result in earlier)):
-        raise TypeError(f"replay is {type(replay).__name__}, but must be a result of decompose")
     wanted = repairs(missing=missing, fill=fill, despike=despike, jumps=jumps, resample=resample)
-    if earlier and earlier[0].repairs and wanted == _NO_REPAIRS:
-        wanted |= earlier[0].repairs
+    methods: list[Any] = []
+    if replay is not None:
+        earlier = [replay] if isinstance(replay, Decomposition) else list(replay)
+        if not (earlier and all(isinstance(result, Decomposition) for result in earlier)):
+            raise TypeError(f"replay is {type(replay).__name__}, but must be a result of decompose")
+        if earlier[0].repairs and wanted == _NO_REPAIRS:
+            wanted |= earlier[0].repairs
+        methods = [(replayed(result), result.stored_curves) for result in earlier]
+        if all(method == methods[0] for method in methods):
+            methods = methods[:1]
     given, resample = signals(x, axis, time, wanted["resample"]), wanted["resample"]
     noises = [] if noise is None else noise_records(noise, x, given, axis)
-    methods = [(replayed(result), result.stored_curves) for result in earlier]
-    if all(method == methods[0] for method in methods):
-        methods = methods[:1]
     if rate is None and isinstance(x, Record) and time is None and not resample:
         rate = x.rate
     # A pandas index has never set the unit of periods.
     takes_rate = rate is None and (time is not None or isinstance(x, Record))
-    known = None if guide is None else _guided(guide, orders)
-    methods_or_own: list[Any] = [*methods] or [(settings or _DEFAULT, known)]
-    pace = None if takes_rate else float(rate or 1)
-    found, facts = _native.decompose((given, wanted, pace), methods_or_own, engine, joint, threads, matrix_limit, warn)
+    methods = methods or [(settings, None if guide is None else _guided(guide, orders))]
+    data = (given, None if wanted == _NO_REPAIRS else wanted, None if takes_rate else float(rate or 1))
+    found, facts = _native.decompose(data, methods, engine, joint, threads, matrix_limit, warn)
 
     index = given.index
     if facts["grid"] is not None and given.times is not None:
         index = given.times.on_grid(facts["grid"], index)
     order = index if isinstance(x, Record) else None
-    all_results = results(
-        found,
-        given,
-        x,
-        settings=methods_or_own[0][0],
-        rate=facts["rate"],
-        time_unit=facts["unit"] or (x.time_unit if isinstance(x, Record) and time is None else ""),
-        boundary=facts["boundary"],
-        time=index,
-        repairs=None if wanted == _NO_REPAIRS else wanted,
-        is_backwards=facts["is_backwards"] or (order is not None and bool(order[0] > order[-1])),
-    )
+    shared = {
+        "settings": methods[0][0] or _DEFAULT,
+        "rate": facts["rate"],
+        "time_unit": facts["unit"] or (x.time_unit if isinstance(x, Record) and time is None else ""),
+        "boundary": facts["boundary"],
+        "time": index,
+        "repairs": data[1],
+        "is_backwards": facts["is_backwards"] or (order is not None and bool(order[0] > order[-1])),
+        "noise": None,
+    }
+    all_results = results(found, given, x, shared)
     if len(methods) > 1:
         all_results = [replace(result, settings=method[0]) for result, method in zip(all_results, methods, strict=True)]
     if noises:
@@ -192,7 +192,7 @@ def repairs(
     resample: bool = False,
 ) -> dict[str, Any]:
     """As the native code takes them, and a result keeps them. An empty list of jumps has them found."""
-    if jumps is None or isinstance(jumps, bool | np.bool_):
+    if jumps is None or isinstance(jumps, (bool, np.bool_)):
         starts: list[float] | None = [] if jumps else None
     else:
         starts = real_list(jumps, "jumps") or None

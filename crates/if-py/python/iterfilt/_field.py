@@ -171,14 +171,14 @@ def decompose_field(
     if isinstance(x, Record):
         filled |= x.filled.reshape(filled.shape)
     for mask, own in zip(filled, found, strict=True):
-        for start, end in own["repaired"]:
+        for start, end in own["repaired_runs"]:
             mask[start:end] = True
 
     def joined(parts: list[NDArray[Any]], before: int) -> NDArray[Any]:
         return parts[0] if channel_axis is None else np.stack(parts, channel_axis + before)
 
     return FieldDecomposition(
-        rows=joined([own["values"].reshape(-1, *shape) for own in found], 1),
+        rows=joined([own["rows"].reshape(-1, *shape) for own in found], 1),
         settings=settings,
         boundary=facts["boundary"],
         filled=joined([mask.reshape(shape) for mask in filled], 0),

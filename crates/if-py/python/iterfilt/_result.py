@@ -215,8 +215,7 @@ class Decomposition:
         if np.iscomplexobj(self.rows):
             turns = np.gradient(self.phases(), axis=1) / (2 * np.pi) if self.rows.shape[1] > 1 else 0 * self.phases()
             return Instantaneous(np.abs(self.imfs), turns * (-self.rate if self.is_backwards else self.rate))
-        amplitude, frequency = _native.instantaneous(contiguous(self.imfs))
-        frequency *= self.rate
+        amplitude, frequency = _native.instantaneous(contiguous(self.imfs), self.rate)
         return Instantaneous(amplitude.reshape(self.imfs.shape), frequency.reshape(self.imfs.shape))
 
     def phases(self) -> Floats:

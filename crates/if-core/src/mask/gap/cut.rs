@@ -69,9 +69,10 @@ impl Spectrum {
     pub fn new(groups: Vec<Group>) -> Self {
         let sums: Vec<f64> = groups.iter().map(|group| group.0.iter().sum()).collect();
         let (mut faster, mut slower) = (vec![0.0; sums.len() + 1], vec![0.0; sums.len() + 1]);
+        let (mut before, mut after) = (0.0, 0.0);
         for (index, mirrored) in (0..sums.len()).zip((0..sums.len()).rev()) {
-            faster[index + 1] = faster[index] + sums[index];
-            slower[mirrored] = slower[mirrored + 1] + sums[mirrored];
+            (before, after) = (before + sums[index], after + sums[mirrored]);
+            (faster[index + 1], slower[mirrored]) = (before, after);
         }
         Self {
             first: sums.iter().position(|&energy| energy > 0.0).unwrap_or(0),
@@ -124,6 +125,20 @@ impl Spectrum {
         Cut { place, steps: shares.steps, imf: imf + faster, remainder: remainder + slower, shared }
     }
 
+    /// No cut leaves less in both parts than this, from its edge group by group.
+    #[inline(always)]
+    pub fn least_shared<S: Simd>(&self, simd: S, mask: usize, shares: &Shares) -> f64 {
+        let load = Lanes::<S, EDGE>::load;
+        (load(simd, &self.sums[mask + shares.edge_start..]) * load(simd, &shares.least_shared.0)).sum()
+    }
+
+    /// What the filter's edge alone gives to the IMF, to the remainder and to both.
+    #[inline(always)]
+    pub fn edge_parts<S: Simd>(&self, simd: S, mask: usize, shares: &Shares) -> [f64; 3] {
+        let start = (mask + shares.edge_start) * PLACES_PER_MASK;
+        parts(simd, &self.by_place()[start..], &shares.groups[shares.edge_start..][..EDGE])
+    }
+
     /// The cut, if it meets the demands. Most are ruled out by bounds, from cheap to tight: the energy
     /// on either side of the filter's edge, the edge group by group, and the edge place by place.
     #[inline(always)]
@@ -145,15 +160,11 @@ impl Spectrum {
         let sums = load(simd, &self.sums[edge..]);
         let (imf, remainder) =
             ((sums * load(simd, &shares.most_kept.0)).sum(), (sums * load(simd, &shares.most_left.0)).sum());
-        let shared = (sums * load(simd, &shares.least_shared.0)).sum();
+        let shared = self.least_shared(simd, mask, shares);
         if !demands.may_be_met((least_imf, most_imf + imf), most_remainder + remainder, shared) {
             return None;
         }
-        let [imf, remainder, shared] = parts(
-            simd,
-            &self.by_place()[edge * PLACES_PER_MASK..],
-            &shares.groups[shares.edge_start..][..EDGE],
-        );
+        let [imf, remainder, shared] = self.edge_parts(simd, mask, shares);
         if !demands.may_be_met((least_imf + imf, most_imf + imf), most_remainder + remainder, shared) {
             return None;
         }

@@ -24,7 +24,7 @@ use shares::Tables;
 
 use super::joint::{pooled_periods, pooled_spectrum};
 use crate::channel::Channel;
-use crate::gaps::LEAST_GROWTH;
+use crate::gaps::{LEAST_GROWTH, STEPS};
 use crate::outer_loop::Choice;
 use crate::{EndReason, Settings};
 
@@ -87,6 +87,7 @@ impl GapFinder {
             least_imf: (FAINT * FAINT).max(ABOVE_LEAKAGE * ABOVE_LEAKAGE * self.leakage),
             settings,
             tables: &self.tables,
+            step_counts: STEPS.partition_point(|&steps| steps <= settings.max_steps),
             is_slow: self.bands.is_extended()
                 && periods.is_some_and(|periods| FEW_CYCLES * periods.shortest > samples),
             masks: if is_limited { masks_between(shortest, limit) } else { masks },

@@ -39,6 +39,8 @@ const MARGIN: f64 = 1e-6;
 pub(super) struct Search<'a> {
     pub settings: &'a Settings,
     pub tables: &'a Tables,
+    /// How many of the tables' step counts the settings allow.
+    pub step_counts: usize,
     pub spectrum: Spectrum,
     pub masks: Range<usize>,
     pub periods: Option<Periods>,
@@ -63,6 +65,11 @@ impl WithSimd for Search<'_> {
 
 impl Search<'_> {
     #[inline(always)]
+    fn shares(&self, mask: usize) -> &[Shares] {
+        &self.tables.shares(self.settings, mask)[..self.step_counts]
+    }
+
+    #[inline(always)]
     fn through_highest_gap<S: Simd>(&self, simd: S) -> Option<Cut> {
         let any = Demands {
             most_overlap: CLEAN,
@@ -72,7 +79,8 @@ impl Search<'_> {
         };
         let (mut masks, mut first) = (self.masks.clone(), None);
         while first.is_none() {
-            first = self.cleanest(simd, masks.next()?, &mut { any });
+            let mask = masks.next()?;
+            first = self.cleanest(simd, mask, self.shares(mask), &mut { any });
         }
         let first = first?;
         let mut same_gap = Demands {
@@ -81,16 +89,23 @@ impl Search<'_> {
             least_remainder: (first.remainder + FAINT * FAINT) / SAME_GAP - FAINT * FAINT,
             ..any
         };
+        let (masks, mut sharpest) = (first.place / PLACES_PER_MASK..masks.end, same_gap);
+        // The cleanest cut mostly has the most steps. With one as good in hand, bounds rule out nearly all the others.
+        for mask in masks.clone() {
+            let all = self.shares(mask);
+            self.cleanest(simd, mask, &all[all.len() - 1..], &mut sharpest);
+        }
+        same_gap.most_overlap = same_gap.most_overlap.min(sharpest.most_overlap * (1.0 + 4.0 * MARGIN));
         let mut best = first;
-        for mask in first.place / PLACES_PER_MASK..masks.end {
-            best = self.cleanest(simd, mask, &mut same_gap).unwrap_or(best);
+        for mask in masks {
+            best = self.cleanest(simd, mask, self.shares(mask), &mut same_gap).unwrap_or(best);
         }
         Some(best)
     }
 
     /// Of this mask's cuts that meet the demands, which are raised to what would beat it.
     #[inline(always)]
-    fn cleanest<S: Simd>(&self, simd: S, mask: usize, demands: &mut Demands) -> Option<Cut> {
+    fn cleanest<S: Simd>(&self, simd: S, mask: usize, all: &[Shares], demands: &mut Demands) -> Option<Cut> {
         let kept_whole = self.periods.filter(|periods| self.is_slow || periods.sweep());
         let under = |period: f64| grid::place_under(mask, period);
         let ends = kept_whole.map(|periods| [periods.shortest, periods.longest].map(under));
@@ -100,7 +115,7 @@ impl Search<'_> {
             })
         };
         let mut best = None;
-        for shares in self.tables.shares(self.settings, mask) {
+        for shares in all {
             if demands.most_overlap > CLEAN_ENOUGH
                 && is_allowed(shares)
                 && let Some(cut) = self.spectrum.cut_that_meets(simd, demands, mask, shares)
@@ -126,7 +141,7 @@ impl Search<'_> {
             (None, wide.map_or(self.masks.end, |wide| wide.place / PLACES_PER_MASK + 1));
         let mut mask = self.masks.start;
         while mask < end {
-            let all = self.tables.shares(self.settings, mask);
+            let all = self.shares(mask);
             for shares in &all[all.partition_point(|shares| shares.steps < SHARP).min(all.len() - 1)..] {
                 let start = mask * PLACES_PER_MASK;
                 let eighths = self.spectrum.eighths_about(simd, start + shares.half);
@@ -153,18 +168,27 @@ impl Search<'_> {
     /// An oscillation of few cycles has no gap below it. Of the cuts that keep it whole, this leaves least in both parts.
     #[inline(always)]
     fn below_the_oscillation<S: Simd>(&self, simd: S) -> Option<Cut> {
-        let (longest, mut best) = (self.periods?.longest, None::<Cut>);
+        let (longest, mut whole) = (self.periods?.longest, Vec::new());
         for mask in self.masks.clone() {
             let slowest = grid::place_under(mask, longest);
-            for shares in
-                self.tables.shares(self.settings, mask).iter().filter(|shares| shares.at(slowest) > WHOLE)
+            for shares in self.shares(mask).iter().filter(|shares| shares.at(slowest) > WHOLE) {
+                whole.push((self.spectrum.least_shared(simd, mask, shares), mask, shares));
+            }
+        }
+        // As above, a likely cut comes first.
+        let &(_, mask, shares) = whole.iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let likely = self.spectrum.cut(simd, mask * PLACES_PER_MASK, shares);
+        let most =
+            if likely.imf >= self.least_imf { likely.shared * (1.0 + 4.0 * MARGIN) } else { f64::INFINITY };
+        let mut best = None::<Cut>;
+        for (least, mask, shares) in whole {
+            if least <= most
+                && self.spectrum.edge_parts(simd, mask, shares)[2] <= most
+                && let cut = self.spectrum.cut(simd, mask * PLACES_PER_MASK, shares)
+                && cut.imf >= self.least_imf
+                && best.is_none_or(|best| cut.shared < best.shared * (1.0 - MARGIN))
             {
-                let cut = self.spectrum.cut(simd, mask * PLACES_PER_MASK, shares);
-                if cut.imf >= self.least_imf
-                    && best.is_none_or(|best| cut.shared < best.shared * (1.0 - MARGIN))
-                {
-                    best = Some(cut);
-                }
+                best = Some(cut);
             }
         }
         best

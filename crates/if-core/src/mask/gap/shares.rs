@@ -91,10 +91,10 @@ impl Tables {
         Arc::new(Self { most_steps, lists: std::array::from_fn(|_| OnceBox::new()) })
     }
 
-    /// For each of [`STEPS`], up to the settings' most.
+    /// For each of [`STEPS`], up to the settings' most at least.
+    #[inline(always)]
     pub fn shares(&self, settings: &Settings, mask: usize) -> &[Shares] {
-        let all = self.lists[mask.min(SHORT_MASKS)].get_or_init(|| Box::new(self.build(settings, mask)));
-        &all[..STEPS.partition_point(|&steps| steps <= settings.max_steps.min(self.most_steps))]
+        self.lists[mask.min(SHORT_MASKS)].get_or_init(|| Box::new(self.build(settings, mask)))
     }
 
     #[cold]
