@@ -70,7 +70,7 @@ def cases(record: Path | None) -> Iterator[Case]:
     yield "`instantaneous()`, 2^20", "default", 2, lambda: analysis(2**20)
     yield "`adaptive`, 2^17", "default", 30, lambda: both_presets(fresh(2**17))
     if record:
-        first = np.ascontiguousarray(np.atleast_2d(iterfilt.read(record).samples)[0])
+        first = iterfilt.read(record, column=1).samples
         yield f"`adaptive`, {record.name}", "default", 800, lambda: both_presets([first])
 
 

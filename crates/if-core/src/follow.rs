@@ -5,7 +5,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use if_curves::{Curves, Envelope, Fault, Search, Separation};
+use if_curves::{Curves, Envelope, Fault, Search, Separation, Separator};
 use if_numerics::passes::range;
 
 use crate::curve_rule::error;
@@ -50,10 +50,11 @@ impl Follower {
                     .into()
             }
         };
+        let mut separator = Separator::new(&curves);
         let open = |((units, scaled), signal): ((Units, Vec<f64>), &&[f64])| {
             watcher.check(Progress { imf: curves.rows(), mask_length: 0.0, steps: 0 })?;
             let rest = Rest { samples: signal.to_vec().into(), range_taken: 0.0 };
-            Ok(Followed { units, separation: Separation::new(&curves, scaled), rest })
+            Ok(Followed { units, separation: separator.separation(scaled), rest })
         };
         let channels = scaled
             .into_iter()

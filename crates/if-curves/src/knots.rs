@@ -5,10 +5,8 @@
 
 use std::ops::Range;
 
-use if_numerics::{Skyline, vectorised};
-use pulp::Arch;
-
-use crate::spline::{Active, Basis, DEGREE, Piece, Spline};
+use crate::points::Padded;
+use crate::spline::{Basis, DEGREE, Spline};
 
 /// Of the mean weight. Points that count for nothing still keep the spline from running off.
 const LEAST_WEIGHT: f64 = 1e-7;
@@ -58,7 +56,13 @@ pub(crate) struct Fitted {
 pub(crate) fn even_places(span: &Range<usize>, count: usize) -> Vec<usize> {
     let steps = count.min(span.len()).max(2) - 1;
     let step = (span.len() - 1) as f64 / steps as f64;
-    (0..=steps).map(|index| span.start + (step * index as f64).round() as usize).collect()
+    (0..=steps).map(|index| span.start + rounded(step * index as f64)).collect()
+}
+
+/// As `round`, which is a call on most processors, for a place that is not negative.
+fn rounded(place: f64) -> usize {
+    let whole = place as isize;
+    whole as usize + usize::from(place - whole as f64 >= 0.5)
 }
 
 /// The samples that are nearest to each place.
@@ -77,13 +81,14 @@ impl Points {
         let floor = LEAST_WEIGHT * self.weights.iter().sum::<f64>() / self.weights.len() as f64;
         self.weights.iter_mut().for_each(|weight| *weight = weight.max(floor).max(f64::MIN_POSITIVE.sqrt()));
         let (price, last) = (price * self.series.len() as f64, self.places.len() - 1);
-        let mut best = self.fit(least_degree.min(last), vec![0, last], price);
+        let padded = Padded::new(&self.places, &self.weights, &self.series);
+        let mut best = self.fit(&padded, least_degree.min(last), vec![0, last], price);
         let mut consider = |degree: usize, cuts: Vec<usize>| {
             let size = cuts.len() - 1 + degree;
             let may_win = price * (size as f64) < best.cost && size <= most_size.min(2 * last / 3);
             let is_noise = best.cost < NOISE * price * last as f64
                 && size > PATIENCE * best.splines[0].basis.size().max(4);
-            let fitted = (may_win && !is_noise).then(|| self.fit(degree, cuts, price))?;
+            let fitted = (may_win && !is_noise).then(|| self.fit(&padded, degree, cuts, price))?;
             let outline = (fitted.cuts.clone(), fitted.misfits.clone());
             if fitted.cost < best.cost {
                 best = fitted;
@@ -145,64 +150,12 @@ impl Points {
         (!worst.is_empty()).then_some(finer)
     }
 
-    fn fit(&self, degree: usize, cuts: Vec<usize>, price: f64) -> Fitted {
+    fn fit(&self, padded: &Padded, degree: usize, cuts: Vec<usize>, price: f64) -> Fitted {
         let mut basis = Basis { degree, knots: cuts.iter().map(|&cut| self.places[cut]).collect() };
         basis.knots[cuts.len() - 1] += 1;
-        let points_of = |piece: usize| cuts[piece]..cuts[piece + 1] + usize::from(piece + 2 == cuts.len());
-        let pieces: Vec<Piece> = (0..basis.pieces()).map(|index| basis.piece(index)).collect();
-        let mut matrix = Skyline::new((0..basis.size()).map(|row| row.saturating_sub(degree)).collect());
-        let mut splines = vec![Spline::zero(basis.clone()); self.series.len()];
-        for (index, piece) in pieces.iter().enumerate() {
-            for (row, sums) in self.products(piece, points_of(index))[..=degree].iter().enumerate() {
-                (0..=row).for_each(|column| *matrix.entry(index + row, index + column) += sums[column]);
-                splines
-                    .iter_mut()
-                    .zip(&sums[DEGREE + 1..])
-                    .for_each(|(spline, sum)| spline.coefficients[index + row] += sum);
-            }
-        }
-        matrix.factorise();
-        let mut misfits = vec![0.0; basis.pieces()];
-        for (Spline { coefficients, .. }, series) in splines.iter_mut().zip(&self.series) {
-            matrix.solve(coefficients);
-            for (index, (piece, misfit)) in pieces.iter().zip(&mut misfits).enumerate() {
-                let (terms, points) =
-                    (piece.combined(&coefficients[index..=index + degree]), points_of(index));
-                let own = self.places[points.clone()]
-                    .iter()
-                    .zip(&series[points.clone()])
-                    .zip(&self.weights[points]);
-                *misfit += own
-                    .map(|((&place, value), weight)| {
-                        weight * (value - piece.polynomial_at(&terms, place)).powi(2)
-                    })
-                    .sum::<f64>();
-            }
-        }
-        Fitted { splines, cost: misfits.iter().sum::<f64>() + price * basis.size() as f64, cuts, misfits }
-    }
-
-    /// Of each function of a piece with the others and, in the two spare lanes, with the series.
-    fn products(&self, piece: &Piece, points: Range<usize>) -> [Active; DEGREE + 1] {
-        let (places, weights) = (&self.places[points.clone()], &self.weights[points.clone()]);
-        let (first, last) = (&self.series[0][points.clone()], &self.series[self.series.len() - 1][points]);
-        vectorised(
-            Arch::new(),
-            #[inline(always)]
-            || {
-                let mut products = [[0.0; 8]; DEGREE + 1];
-                for point in 0..places.len() {
-                    let mut values = piece.at(places[point]);
-                    (values[DEGREE + 1], values[DEGREE + 2]) = (first[point], last[point]);
-                    for row in 0..=DEGREE {
-                        let weighted = weights[point] * values[row];
-                        products[row] =
-                            std::array::from_fn(|lane| products[row][lane] + weighted * values[lane]);
-                    }
-                }
-                products
-            },
-        )
+        let size = basis.size();
+        let (splines, misfits) = padded.fit(basis, &cuts);
+        Fitted { splines, cost: misfits.iter().sum::<f64>() + price * size as f64, cuts, misfits }
     }
 }
 

@@ -9,6 +9,7 @@ mod grid;
 mod guide;
 mod knots;
 mod least_squares;
+mod points;
 mod search;
 mod separation;
 mod spline;
@@ -17,7 +18,7 @@ pub use course::Course;
 pub use curves::Curves;
 pub use guide::Guide;
 pub use search::Search;
-pub use separation::{Envelope, Separation};
+pub use separation::{Envelope, Separation, Separator};
 
 /// Why curves could not be found or used.
 #[derive(Debug, Clone, PartialEq)]

@@ -7,7 +7,7 @@
 use crate::carrier::Carrier;
 use crate::curves::{Curves, Stretch};
 use crate::grid::Grid;
-use crate::least_squares::{Term, fit_damped};
+use crate::least_squares::{Normal, Term};
 use crate::spline::Spline;
 
 /// The mask's length on the grid. The band that passes is then under a tenth of a cycle per point.
@@ -33,21 +33,42 @@ pub struct Envelope<'a> {
     pub steps: usize,
 }
 
-impl Separation {
-    /// The curves must be valid for a signal of this length.
-    pub fn new(curves: &Curves, signal: Vec<f64>) -> Self {
-        let stretches = || curves.rows.iter().flatten();
+/// What the fits of all channels along the same curves share.
+pub struct Separator<'a> {
+    curves: &'a Curves,
+    ones: Vec<f64>,
+    /// The cosine and the sine of each stretch.
+    waves: Vec<[Vec<f64>; 2]>,
+    /// From the first channel on.
+    normal: Option<Normal>,
+}
+
+impl<'a> Separator<'a> {
+    /// The curves must be valid.
+    pub fn new(curves: &'a Curves) -> Self {
         let waves = |stretch: &Stretch| {
             let Carrier { cos, sin, .. } = Carrier::new(stretch.phase.values());
             [cos, sin]
         };
-        let (ones, waves) = (vec![1.0; signal.len()], stretches().map(waves).collect::<Vec<_>>());
-        let mut terms = vec![Term { basis: &curves.baseline, factor: &ones }];
-        for (stretch, waves) in stretches().zip(&waves) {
+        let waves = curves.rows.iter().flatten().map(waves).collect();
+        Self { curves, ones: vec![1.0; curves.samples], waves, normal: None }
+    }
+
+    /// Of a signal as long as the curves.
+    pub fn separation(&mut self, signal: Vec<f64>) -> Separation {
+        let Self { curves, ones, waves, normal } = self;
+        let mut terms = vec![Term { basis: &curves.baseline, factor: ones }];
+        for (stretch, waves) in curves.rows.iter().flatten().zip(&*waves) {
             terms.extend(waves.iter().map(|factor| Term { basis: &stretch.envelope, factor }));
         }
-        let (all, mut residual, mut splines) =
-            (fit_damped(&terms, &signal, curves.damping), signal, Vec::new());
+        let all = match normal {
+            Some(normal) => normal.solve(normal.right_side(&terms, &signal)),
+            None => {
+                let (first, right) = Normal::new(&terms, &signal, curves.damping);
+                normal.insert(first).solve(right)
+            }
+        };
+        let (mut residual, mut splines) = (signal, Vec::new());
         for (Term { basis, factor }, coefficients) in terms.into_iter().zip(all) {
             let spline = Spline { basis: basis.clone(), coefficients };
             let own = residual[basis.span()].iter_mut().zip(spline.values()).zip(factor);
@@ -55,12 +76,28 @@ impl Separation {
             splines.push(spline);
         }
         let mut pairs = splines[1..].as_chunks::<2>().0.iter().cloned();
-        Self {
+        Separation {
             residual,
             fitted: curves.rows.iter().map(|row| pairs.by_ref().take(row.len()).collect()).collect(),
         }
     }
 
+    /// What a fit gives to each row, at every sample.
+    pub(crate) fn fitted_rows(&self, fit: &Separation) -> Vec<Vec<f64>> {
+        let mut waves = self.waves.iter().flatten();
+        let row = |fitted: &Vec<[Spline; 2]>| {
+            let mut row = vec![0.0; self.curves.samples];
+            for (fitted, wave) in fitted.iter().flatten().zip(&mut waves) {
+                let own = row[fitted.basis.span()].iter_mut().zip(fitted.values()).zip(wave);
+                own.for_each(|((sum, value), wave)| *sum += value * wave);
+            }
+            row
+        };
+        fit.fitted.iter().map(row).collect()
+    }
+}
+
+impl Separation {
     /// The largest sum, at one sample, of the squared amplitudes that the fit gives to the stretches.
     pub(crate) fn peak_power(&self) -> f64 {
         let mut sums = vec![0.0; self.residual.len()];
@@ -71,22 +108,6 @@ impl Separation {
                 .for_each(|(sum, value)| *sum += value * value);
         }
         sums.into_iter().fold(0.0, f64::max)
-    }
-
-    /// What the fit gives to each row, at every sample.
-    pub(crate) fn fitted_rows(&self, curves: &Curves) -> Vec<Vec<f64>> {
-        let row = |(stretches, fitted): (&Vec<Stretch>, &Vec<[Spline; 2]>)| {
-            let mut row = vec![0.0; curves.samples];
-            for (Stretch { phase, .. }, fitted) in stretches.iter().zip(fitted) {
-                let Carrier { cos, sin, .. } = Carrier::new(phase.values());
-                for (fitted, wave) in fitted.iter().zip([cos, sin]) {
-                    let own = row[phase.basis.span()].iter_mut().zip(fitted.values()).zip(wave);
-                    own.for_each(|((sum, value), wave)| *sum += value * wave);
-                }
-            }
-            row
-        };
-        curves.rows.iter().zip(&self.fitted).map(row).collect()
     }
 
     /// Writes row `index`, with `smooth` as the filter.

@@ -31,12 +31,12 @@ pub(crate) struct Spline {
     pub coefficients: Vec<f64>,
 }
 
-/// The B-splines on one piece, as polynomials in the share of it that has passed.
+/// The B-splines on one piece, as polynomials in the share of it that has passed: the terms of each power.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Piece {
-    start: usize,
-    inverse_length: f64,
-    powers: [Active; DEGREE + 1],
+    pub start: usize,
+    pub inverse_length: f64,
+    pub powers: [Active; DEGREE + 1],
 }
 
 impl Basis {
@@ -94,29 +94,38 @@ impl Basis {
             && self.span().end <= samples
     }
 
-    /// The recurrence of Cox and de Boor, on polynomials.
+    /// The recurrence of Cox and de Boor, on polynomials, with a function in each lane.
+    #[inline(always)]
     pub fn piece(&self, index: usize) -> Piece {
+        const WIDTH: usize = size_of::<Active>() / size_of::<f64>();
         let (start, length) = (self.knots[index], (self.knots[index + 1] - self.knots[index]) as f64);
-        let place = |knot: usize| (self.knots[knot.min(self.pieces())] as f64 - start as f64) / length;
-        let mut functions = [[0.0; DEGREE + 1]; DEGREE + 1];
-        functions[0][0] = 1.0;
-        for degree in 1..=self.degree {
-            let mut rising = [0.0; DEGREE + 1];
-            for (offset, function) in functions[..degree].iter_mut().enumerate() {
-                let (left, right) =
-                    (place((index + 1 + offset).saturating_sub(degree)), place(index + 1 + offset));
-                let (scale, mut lower) = ((right - left).recip(), 0.0);
-                for (coefficient, rising) in function.iter_mut().zip(&mut rising) {
-                    let scaled = *coefficient * scale;
-                    *coefficient = *rising + right * scaled - lower;
-                    (*rising, lower) = (lower - left * scaled, scaled);
-                }
-            }
-            functions[degree] = rising;
+        // The knots about the piece, which begins at entry `DEGREE - 1`.
+        let mut places = [0.0; DEGREE + WIDTH];
+        for (offset, place) in places[..2 * DEGREE].iter_mut().enumerate() {
+            let knot = self.knots[(index + 1 + offset).saturating_sub(DEGREE).min(self.pieces())];
+            *place = (knot as isize - start as isize) as f64;
         }
-        let powers = std::array::from_fn(|power| {
-            std::array::from_fn(|function| functions.get(function).map_or(0.0, |terms| terms[power]))
-        });
+        places[..2 * DEGREE].iter_mut().for_each(|place| *place /= length);
+        let mut powers = [[0.0; WIDTH]; DEGREE + 1];
+        powers[0][0] = 1.0;
+        for degree in 1..=self.degree.min(DEGREE) {
+            let (left, right) = (&places[DEGREE - degree..][..WIDTH], &places[DEGREE..][..WIDTH]);
+            let (mut scales, mut lower) = ([0.0; WIDTH], [0.0; WIDTH]);
+            for lane in 0..WIDTH {
+                scales[lane] = if lane < degree { (right[lane] - left[lane]).recip() } else { 0.0 };
+            }
+            for terms in &mut powers[..=degree] {
+                let (mut scaled, mut rising) = ([0.0; WIDTH], [0.0; WIDTH + 1]);
+                for lane in 0..WIDTH {
+                    scaled[lane] = terms[lane] * scales[lane];
+                    rising[lane + 1] = lower[lane] - left[lane] * scaled[lane];
+                }
+                for lane in 0..WIDTH {
+                    terms[lane] = rising[lane] + right[lane] * scaled[lane] - lower[lane];
+                }
+                lower = scaled;
+            }
+        }
         Piece { start, inverse_length: length.recip(), powers }
     }
 }
@@ -132,20 +141,16 @@ impl Piece {
         values
     }
 
-    #[inline(always)]
-    pub fn polynomial_at(&self, [a, b, c, d, e, f]: &[f64; DEGREE + 1], sample: usize) -> f64 {
-        let share = (sample - self.start) as isize as f64 * self.inverse_length;
-        let square = share * share;
-        (a + b * share) + square * ((c + d * share) + square * (e + f * share))
-    }
-
     /// The polynomial that these coefficients of the active functions make.
     #[inline(always)]
     pub fn combined(&self, coefficients: &[f64]) -> [f64; DEGREE + 1] {
         // The functions sum to 1, and differences keep the digits that a long phase would lose.
-        let sum =
-            |terms: Active| terms.iter().zip(coefficients).map(|(a, b)| a * (b - coefficients[0])).sum();
-        let mut terms: [f64; DEGREE + 1] = self.powers.map(sum);
+        let mut terms = [0.0; DEGREE + 1];
+        for (function, coefficient) in coefficients.iter().enumerate().take(DEGREE + 1).skip(1) {
+            for (term, powers) in terms.iter_mut().zip(&self.powers) {
+                *term += powers[function] * (coefficient - coefficients[0]);
+            }
+        }
         terms[0] += coefficients[0];
         terms
     }

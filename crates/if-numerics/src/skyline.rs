@@ -13,7 +13,8 @@ pub struct Skyline {
 impl Skyline {
     /// Zeros, given the first column of each row.
     pub fn new(firsts: Vec<usize>) -> Self {
-        let mut offsets = vec![0];
+        let mut offsets = Vec::with_capacity(firsts.len() + 1);
+        offsets.push(0);
         for (row, first) in firsts.iter().enumerate() {
             offsets.push(offsets[row] + row + 1 - first);
         }
@@ -25,6 +26,12 @@ impl Skyline {
     pub fn entry(&mut self, one: usize, other: usize) -> &mut f64 {
         let (row, column) = (one.max(other), one.min(other));
         &mut self.entries[self.offsets[row] + column - self.firsts[row]]
+    }
+
+    /// A row from this column to the diagonal.
+    #[inline(always)]
+    pub fn row_from(&mut self, row: usize, column: usize) -> &mut [f64] {
+        &mut self.entries[self.offsets[row] + column - self.firsts[row]..self.offsets[row + 1]]
     }
 
     /// Replaces the matrix by its factor, whose diagonal is kept as reciprocals.

@@ -96,6 +96,12 @@ impl<S: Simd, const N: usize> Lanes<S, N> {
         Self::load(simd, &std::array::from_fn::<f64, N, _>(|lane| lane as f64)) + Self::splat(simd, first)
     }
 
+    /// 1 in the first `count` lanes, and 0 in any others.
+    #[inline(always)]
+    pub fn ones(simd: S, count: usize) -> Self {
+        Self::load(simd, &const { &[[1.0; N], [0.0; N]] }.as_flattened()[N.saturating_sub(count)..])
+    }
+
     /// The lanes, in order.
     #[inline(always)]
     pub fn to_array(self) -> [f64; N] {

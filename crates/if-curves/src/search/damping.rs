@@ -3,24 +3,32 @@
 use if_numerics::dot;
 
 use super::band::NEGLIGIBLE;
-use crate::{Curves, Result, Separation};
+use crate::{Curves, Result, Separator};
 
 /// The damping starts here, and rises tenfold.
 const LEAST_DAMPING: f64 = 1e-6;
 
-/// Raises the damping until the amplitudes together stay within the signal's swing, and no two rows cancel.
+/// Raises the damping until, in each channel in turn, the amplitudes together stay within its swing, and no two rows
+/// cancel.
 pub(super) fn raise(
     curves: &mut Curves,
-    signal: &[f64],
-    swing: f64,
+    channels: impl Iterator<Item = (Vec<f64>, f64)>,
     checkpoint: &dyn Fn() -> Result<()>,
 ) -> Result<()> {
+    let mut channels = channels.peekable();
     while !curves.rows.is_empty() && curves.damping < 1.0 {
-        let fit = Separation::new(curves, signal.to_vec());
-        if fit.peak_power() <= swing * swing && !any_cancel(fit.fitted_rows(curves), signal) {
+        let mut separator = Separator::new(curves);
+        let mut is_tame = |(signal, swing): &(Vec<f64>, f64)| {
+            let fit = separator.separation(signal.clone());
+            fit.peak_power() <= swing * swing && !any_cancel(separator.fitted_rows(&fit), signal)
+        };
+        checkpoint()?;
+        while channels.next_if(&mut is_tame).is_some() {
+            checkpoint()?;
+        }
+        if channels.peek().is_none() {
             break;
         }
-        checkpoint()?;
         curves.damping = (10.0 * curves.damping).clamp(LEAST_DAMPING, 1.0);
     }
     Ok(())

@@ -1,6 +1,7 @@
 //! Short-time spectra, plain and chirped, at many window lengths.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 use std::sync::Arc;
 
 use if_plans::{Complex64, Fft};
@@ -22,13 +23,17 @@ const LONG: usize = 1 << 15;
 pub(super) struct Frames {
     transform: Arc<dyn Fft<f64>>,
     window: Vec<f64>,
-    /// The window, or a shorter one that fits in the record.
-    taper: Vec<Complex64>,
+    /// A shorter one, if the window does not fit in the record.
+    taper: Option<Vec<f64>>,
 }
 
-/// Space for one frame's transform.
-pub(super) struct Scratch {
-    frame: Vec<Complex64>,
+/// One frame, with space for its transform.
+pub(super) struct Frame<'a> {
+    frames: &'a Frames,
+    values: Vec<Complex64>,
+    /// Where they are not zero.
+    inside: Range<usize>,
+    spectrum: Vec<Complex64>,
     working: Vec<Complex64>,
 }
 
@@ -39,10 +44,10 @@ pub(super) fn plans(samples: usize) -> Vec<Frames> {
     let mut lengths: Vec<usize> =
         (0..).map(|count| longest >> (step * count)).take_while(|&length| length > SHORTEST).collect();
     lengths.push(SHORTEST);
-    let frames = |length: usize| {
-        let mut taper: Vec<Complex64> = window(length.min(samples)).map(Complex64::from).collect();
-        taper.resize(length, Complex64::ZERO);
-        Frames { transform: if_plans::forward(length), window: window(length).collect(), taper }
+    let frames = |length: usize| Frames {
+        transform: if_plans::forward(length),
+        window: window(length).collect(),
+        taper: (length > samples).then(|| window(samples).collect()),
     };
     lengths.into_iter().rev().map(frames).collect()
 }
@@ -58,59 +63,71 @@ impl Frames {
         self.transform.len()
     }
 
-    pub fn scratch(&self) -> Scratch {
+    pub fn frame(&self) -> Frame<'_> {
         let zeros = |length: usize| vec![Complex64::ZERO; length];
-        Scratch { frame: zeros(self.length()), working: zeros(self.transform.get_inplace_scratch_len()) }
+        let (length, working) = (self.length(), zeros(self.transform.get_immutable_scratch_len()));
+        Frame { frames: self, values: zeros(length), inside: 0..0, spectrum: zeros(length), working }
     }
 
-    /// The window times the chirps that undo a rise of 0, 1, … `steepest` bins per frame.
-    pub fn chirped_windows(&self, steepest: usize) -> Vec<Vec<Complex64>> {
-        let (length, window) = (self.length() as f64, &self.window);
-        let chirped = |slope: usize| {
-            let point = |(index, weight): (usize, &f64)| {
-                let share = index as f64 / length - 0.5;
-                let (cos, sin) = cos_sin(0.5 * (slope * OVERLAP) as f64 * share * share);
-                Complex64::new(weight * cos, -weight * sin)
-            };
-            window.iter().enumerate().map(point).collect()
-        };
-        (0..=steepest).map(chirped).collect()
-    }
-
-    /// The spectrum of the frame about `centre`. The signal is zero beyond its ends.
+    /// What undoes a rise of one bin per frame.
     #[inline(always)]
-    pub fn spectrum<'a>(
-        &self,
-        signal: &[f64],
-        centre: usize,
-        window: &[Complex64],
-        scratch: &'a mut Scratch,
-    ) -> &'a [Complex64] {
-        let half = self.length() / 2;
-        let (before, samples) =
-            (half.saturating_sub(centre), &signal[centre.saturating_sub(half).min(signal.len())..]);
-        let inside = samples.len().min(self.length() - before);
-        scratch.frame[..before].fill(Complex64::ZERO);
-        scratch.frame[before + inside..].fill(Complex64::ZERO);
-        for ((value, weight), sample) in
-            scratch.frame[before..].iter_mut().zip(&window[before..]).zip(samples)
-        {
-            *value = weight * sample;
+    pub fn chirp(&self) -> Vec<Complex64> {
+        let mut chirp = vec![Complex64::ZERO; self.length()];
+        for (index, value) in chirp.iter_mut().enumerate() {
+            let share = index as f64 / self.window.len() as f64 - 0.5;
+            let (cos, sin) = cos_sin(0.5 * OVERLAP as f64 * share * share);
+            *value = Complex64::new(cos, -sin);
         }
-        self.transform.process_with_scratch(&mut scratch.frame, &mut scratch.working);
-        &scratch.frame
+        chirp
     }
 
     /// The powers up to Nyquist of frames that cover the record, one after another. No window passes an end.
     pub fn plain_powers(&self, signal: &[f64]) -> Vec<f32> {
         let (half, width) = (self.length() / 2, self.length().min(signal.len()));
-        let (steps, mut scratch) = ((3 * (signal.len() - width)).div_ceil(width), self.scratch());
+        let (steps, mut frame) = ((3 * (signal.len() - width)).div_ceil(width), self.frame());
         let mut powers = Vec::with_capacity((steps + 1) * half);
         for step in 0..=steps {
             let start = ((signal.len() - width) as f64 * step as f64 / steps.max(1) as f64) as usize;
-            let spectrum = self.spectrum(signal, start + half, &self.taper, &mut scratch);
-            powers.extend(spectrum[..half].iter().map(|bin| bin.norm_sqr() as f32));
+            frame.fill(&signal[start..], 0, self.taper.as_ref().unwrap_or(&self.window));
+            powers.extend(frame.spectrum()[..half].iter().map(|bin| bin.norm_sqr() as f32));
         }
         powers
+    }
+}
+
+impl Frame<'_> {
+    /// Takes the samples about `centre`. The signal is zero beyond its ends.
+    #[inline(always)]
+    pub fn take(&mut self, signal: &[f64], centre: usize) {
+        let half = self.values.len() / 2;
+        let samples = &signal[centre.saturating_sub(half).min(signal.len())..];
+        self.fill(samples, half.saturating_sub(centre), &self.frames.window);
+    }
+
+    #[inline(always)]
+    fn fill(&mut self, samples: &[f64], before: usize, window: &[f64]) {
+        self.inside = before..window.len().min(before + samples.len());
+        self.values[..before].fill(Complex64::ZERO);
+        self.values[self.inside.end..].fill(Complex64::ZERO);
+        for ((value, weight), sample) in self.values[before..].iter_mut().zip(&window[before..]).zip(samples)
+        {
+            *value = Complex64::from(weight * sample);
+        }
+    }
+
+    /// Multiplies it by the [chirp](Frames::chirp) once more.
+    #[inline(always)]
+    pub fn steepen(&mut self, chirp: &[Complex64]) {
+        let inside = self.inside.clone();
+        self.values[inside.clone()].iter_mut().zip(&chirp[inside]).for_each(|(value, turn)| *value *= turn);
+    }
+
+    pub fn spectrum(&mut self) -> &[Complex64] {
+        self.frames.transform.process_immutable_with_scratch(
+            &self.values,
+            &mut self.spectrum,
+            &mut self.working,
+        );
+        &self.spectrum
     }
 }

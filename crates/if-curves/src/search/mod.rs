@@ -165,9 +165,8 @@ impl Search<'_> {
         );
         let rows = rows.into_iter().map(|row| row.into_iter().map(stretch).collect()).collect();
         let mut curves = Curves { samples, steps: self.steps, baseline, damping: 0.0, rows };
-        for (channel, swing) in swings {
-            damping::raise(&mut curves, &standardised(channel), swing, &|| (self.checkpoint)(known.len()))?;
-        }
+        let channels = swings.into_iter().map(|(channel, swing)| (standardised(channel), swing));
+        damping::raise(&mut curves, channels, &|| (self.checkpoint)(known.len()))?;
         Ok(curves)
     }
 }

@@ -20,11 +20,13 @@ const TOGETHER: f64 = 0.4;
 /// A line at a few places.
 pub(super) struct Profile {
     pub span: Range<usize>,
+    places: Vec<usize>,
     frequencies: Vec<f64>,
     powers: Vec<f64>,
     pub energy: f64,
     /// How far its envelope spreads it to each side, in cycles per sample: half a cycle to a piece.
     spread: f64,
+    mean_frequency: f64,
 }
 
 impl Profile {
@@ -32,13 +34,16 @@ impl Profile {
         let places = even_places(&line.span(), POINTS);
         let at_places = |value: &dyn Fn(usize) -> f64| places.iter().map(|&place| value(place)).collect();
         let frequencies = at_places(&|place| line.frequency_at(place).abs());
-        Self {
+        let profile = Self {
             span: line.span(),
             frequencies,
             powers: at_places(&|place| line.amplitude_at(place).powi(2)),
             energy: line.energy(),
             spread: 0.5 * line.shape.amplitude.basis.pieces() as f64 / line.span().len() as f64,
-        }
+            places,
+            mean_frequency: 0.0,
+        };
+        Self { mean_frequency: profile.mean(|_, frequency| frequency), ..profile }
     }
 
     pub fn frequency_at(&self, sample: usize) -> Option<f64> {
@@ -48,12 +53,12 @@ impl Profile {
             / (self.span.len() - 1) as f64;
         let (before, after) =
             (self.frequencies[place as usize], self.frequencies[(place as usize + 1).min(last)]);
-        Some(before + (after - before) * place.fract())
+        Some(before + (after - before) * (place - place as isize as f64))
     }
 
     /// The mean of what is known at a sample and the frequency there, weighted by power.
     pub fn mean(&self, value: impl Fn(usize, f64) -> f64) -> f64 {
-        let points = even_places(&self.span, POINTS).into_iter().zip(&self.frequencies).zip(&self.powers);
+        let points = self.places.iter().copied().zip(&self.frequencies).zip(&self.powers);
         let total: f64 = points.map(|((place, &frequency), power)| power * value(place, frequency)).sum();
         total / self.powers.iter().sum::<f64>().max(f64::MIN_POSITIVE)
     }
@@ -64,7 +69,7 @@ impl Profile {
     }
 
     pub fn mean_frequency(&self) -> f64 {
-        self.mean(|_, frequency| frequency)
+        self.mean_frequency
     }
 
     pub fn least_frequency(&self) -> f64 {

@@ -4,6 +4,7 @@
 //! through a crossing. It may begin and end anywhere.
 
 use if_numerics::vectorised;
+use if_plans::Complex64;
 use pulp::Arch;
 
 use super::background::Background;
@@ -51,36 +52,35 @@ pub(super) fn find(signal: &[f64], frames: &Frames, background: &Background, hig
         gains.resize((gains.len() + 1 + gains.len() / 128).min(bins), gain(gains.len()));
     }
 
-    let (windows, mut scratch) = (frames.chirped_windows(STEEPEST), frames.scratch());
-    let mut heights = vec![0.0; SLOPES * bins];
+    let chirp = vectorised(
+        Arch::new(),
+        #[inline(always)]
+        || frames.chirp(),
+    );
+    let (mut samples, mut heights) = (frames.frame(), vec![0.0; bins]);
     let mut totals = vec![0.0; (SLOPES + 2) * (bins + 2 * MARGIN)];
-    let (mut earlier, mut steps) = (totals.clone(), vec![BEGINS; count * SLOPES * bins]);
+    let (mut earlier, mut steps) = (vec![0.0; totals.len()], vec![0; count * SLOPES * bins]);
     let mut best = (0.0, 0, 0, 0);
     for (frame, steps) in steps.chunks_mut(SLOPES * bins).enumerate() {
         vectorised(
             Arch::new(),
             #[inline(always)]
             || {
-                for (slope, window) in windows.iter().enumerate() {
-                    // The mirror half of a real signal's spectrum has the opposite slope.
-                    let (rising, falling) =
-                        frames.spectrum(signal, frame * hop, window, &mut scratch).split_at(bins);
-                    let powers = &mut heights[(STEEPEST - slope) * bins..][1..bins];
-                    powers
-                        .iter_mut()
-                        .zip(falling.iter().rev())
-                        .for_each(|(power, bin)| *power = bin.norm_sqr() as f32);
-                    let powers = &mut heights[(STEEPEST + slope) * bins..][..bins];
-                    powers.iter_mut().zip(rising).for_each(|(power, bin)| *power = bin.norm_sqr() as f32);
-                }
-                for heights in heights.chunks_mut(bins) {
-                    heights
-                        .iter_mut()
-                        .zip(&gains)
-                        .for_each(|(height, gain)| *height = (*height * gain).sqrt().sqrt());
-                }
                 std::mem::swap(&mut totals, &mut earlier);
-                advance(&earlier, &heights, &mut totals, steps);
+                samples.take(signal, frame * hop);
+                for steepness in 0..=STEEPEST {
+                    if steepness > 0 {
+                        samples.steepen(&chirp);
+                    }
+                    let (rising, falling) = samples.spectrum().split_at(bins);
+                    write_heights(rising.iter(), &gains, &mut heights);
+                    advance(STEEPEST + steepness, &earlier, &heights, &mut totals, steps);
+                    // The mirror half of a real signal's spectrum has the opposite slope.
+                    if steepness > 0 {
+                        write_heights(falling.iter().rev(), &gains[1..], &mut heights[1..]);
+                        advance(STEEPEST - steepness, &earlier, &heights, &mut totals, steps);
+                    }
+                }
                 // Totals are not negative, so their bits are in the same order.
                 let top = f32::from_bits(totals.iter().fold(0, |top, total| total.to_bits().max(top)));
                 if top > best.0 {
@@ -96,7 +96,9 @@ pub(super) fn find(signal: &[f64], frames: &Frames, background: &Background, hig
     }
     let mut path = Vec::new();
     loop {
-        let spectrum = frames.spectrum(signal, frame * hop, &windows[slope.abs_diff(STEEPEST)], &mut scratch);
+        samples.take(signal, frame * hop);
+        (0..slope.abs_diff(STEEPEST)).for_each(|_| samples.steepen(&chirp));
+        let spectrum = samples.spectrum();
         let power = |bin: usize| spectrum[if slope < STEEPEST { length - bin } else { bin }].norm_sqr();
         let height = (power(bin) as f32).sqrt().sqrt();
         path.push(((bin as f64 + peak_offset([bin - 1, bin, bin + 1].map(power))) / length as f64, height));
@@ -112,37 +114,39 @@ pub(super) fn find(signal: &[f64], frames: &Frames, background: &Background, hig
     Sketch::along(&frequencies[kept.clone()], (frame + kept.start) * hop, length, signal.len())
 }
 
-/// One frame on: each cell's best total, and the step that led to it.
 #[inline(always)]
-fn advance(earlier: &[f32], heights: &[f32], totals: &mut [f32], steps: &mut [u8]) {
-    let (bins, stride) = (heights.len() / SLOPES, totals.len() / (SLOPES + 2));
-    for (slope, (heights, steps)) in heights.chunks(bins).zip(steps.chunks_mut(bins)).enumerate() {
-        let totals = &mut totals[(slope + 1) * stride + MARGIN..][..bins];
-        let sources: [&[[f32; LANES]]; 9] = std::array::from_fn(|step| {
-            let first = (slope + step / 3) * stride + MARGIN + STEEPEST + step % 3 - slope - 1;
-            earlier[first..][..bins].as_chunks().0
-        });
-        let outputs = totals.as_chunks_mut::<LANES>().0.iter_mut().zip(steps.as_chunks_mut::<LANES>().0);
-        for (run, (&heights, (totals, steps))) in
-            heights.as_chunks::<LANES>().0.iter().zip(outputs).enumerate()
-        {
-            let (mut best, mut best_step) = ([0.0; LANES], [u32::from(BEGINS); LANES]);
-            for (step, source) in sources.iter().enumerate() {
-                let loss =
-                    if step / 3 == 1 { 0.0 } else { BEND } + if step % 3 == 1 { 0.0 } else { SIDESTEP };
-                let source = source[run];
-                for lane in 0..LANES {
-                    let total = source[lane] - loss * heights[lane];
-                    best_step[lane] = if total > best[lane] { step as u32 } else { best_step[lane] };
-                    best[lane] = if total > best[lane] { total } else { best[lane] };
-                }
-            }
+fn write_heights<'a>(bins: impl Iterator<Item = &'a Complex64>, gains: &[f32], heights: &mut [f32]) {
+    heights.iter_mut().zip(bins).for_each(|(power, bin)| *power = bin.norm_sqr() as f32);
+    heights.iter_mut().zip(gains).for_each(|(height, gain)| *height = (*height * gain).sqrt().sqrt());
+}
+
+/// One frame on, at one slope: each cell's best total, and the step that led to it.
+#[inline(always)]
+fn advance(slope: usize, earlier: &[f32], heights: &[f32], totals: &mut [f32], steps: &mut [u8]) {
+    let (bins, stride) = (heights.len(), totals.len() / (SLOPES + 2));
+    let (totals, steps) =
+        (&mut totals[(slope + 1) * stride + MARGIN..][..bins], &mut steps[slope * bins..][..bins]);
+    let sources: [&[[f32; LANES]]; 9] = std::array::from_fn(|step| {
+        let first = (slope + step / 3) * stride + MARGIN + STEEPEST + step % 3 - slope - 1;
+        earlier[first..][..bins].as_chunks().0
+    });
+    let outputs = totals.as_chunks_mut::<LANES>().0.iter_mut().zip(steps.as_chunks_mut::<LANES>().0);
+    for (run, (&heights, (totals, steps))) in heights.as_chunks::<LANES>().0.iter().zip(outputs).enumerate() {
+        let (mut best, mut best_step) = ([0.0; LANES], [u32::from(BEGINS); LANES]);
+        for (step, source) in sources.iter().enumerate() {
+            let loss = if step / 3 == 1 { 0.0 } else { BEND } + if step % 3 == 1 { 0.0 } else { SIDESTEP };
+            let source = source[run];
             for lane in 0..LANES {
-                let total = best[lane] + heights[lane] - TOLL;
-                best[lane] = if (heights[lane] > 0.0) & (total > 0.0) { total } else { 0.0 };
+                let total = source[lane] - loss * heights[lane];
+                best_step[lane] = if total > best[lane] { step as u32 } else { best_step[lane] };
+                best[lane] = if total > best[lane] { total } else { best[lane] };
             }
-            (*totals, *steps) = (best, best_step.map(|step| step as u8));
         }
+        for lane in 0..LANES {
+            let total = best[lane] + heights[lane] - TOLL;
+            best[lane] = if (heights[lane] > 0.0) & (total > 0.0) { total } else { 0.0 };
+        }
+        (*totals, *steps) = (best, best_step.map(|step| step as u8));
     }
 }
 

@@ -95,14 +95,16 @@ fn kin(lines: &[&Profile], held: usize) -> Vec<(usize, usize)> {
 /// Whether they are weaker than `carrier`, and as far above it as below to a quarter of a beat or, if
 /// they are too faint to be sure of, of their offset.
 fn are_sidebands(one: &Profile, other: &Profile, carrier: &Profile) -> bool {
+    let (stronger, weaker) = (one.energy.max(other.energy), one.energy.min(other.energy));
+    if stronger >= SIDEBAND.1 * carrier.energy || stronger >= 4.0 * weaker {
+        return false;
+    }
     let imbalance =
         |place: usize, own: f64| Some(own + other.frequency_at(place)? - 2.0 * carrier.frequency_at(place)?);
     let beats = one.mean(|place, own| imbalance(place, own).unwrap_or(own).abs()) * one.span.len() as f64;
     let offset = one.mean(|place, own| (own - carrier.frequency_at(place).unwrap_or(own)).abs());
     let is_faint = one.energy < 0.02 * carrier.energy;
-    (beats < 0.25 || is_faint && beats < 0.25 * offset * one.span.len() as f64)
-        && one.energy.max(other.energy) < SIDEBAND.1 * carrier.energy
-        && one.energy.max(other.energy) < 4.0 * one.energy.min(other.energy)
+    beats < 0.25 || is_faint && beats < 0.25 * offset * one.span.len() as f64
 }
 
 /// Each line with the one that carries it on: after a pause at the same pace, or at once at any.

@@ -1,12 +1,12 @@
-//! Fits several splines at once, each times a wave of its own, in time proportional to the samples.
+//! The normal equations, solved by Cholesky's method. Reports replay through this file, so the order of its sums is fixed.
+
+use std::ops::Range;
 
 use if_numerics::{Skyline, map_tasks, vectorised};
 use pulp::Arch;
 
-use crate::spline::{Active, Basis, Piece};
-
-/// Of a term's mean diagonal entry. It keeps what the data do not determine at zero.
-const DAMPING: f64 = 1e-10;
+use super::{DAMPING, Term};
+use crate::spline::{Active, Piece};
 
 /// Samples whose products are added in one go.
 const BATCH: usize = 4;
@@ -16,40 +16,85 @@ const TASK: usize = 1 << 14;
 
 const WIDTH: usize = size_of::<Active>() / size_of::<f64>();
 
-/// An unknown spline times a known factor, which is given on the spline's span.
-pub(crate) struct Term<'a> {
-    pub basis: &'a Basis,
-    pub factor: &'a [f64],
+/// The factorised matrix of some terms, which serves for any target.
+pub(crate) struct Normal {
+    /// Of each term's unknowns.
+    places: Vec<Vec<usize>>,
+    matrix: Skyline,
+    /// What was added to each term's diagonal.
+    pub(super) dampings: Vec<f64>,
 }
 
-/// The coefficients of each term with which their sum is nearest to `target`.
-pub(crate) fn fit(terms: &[Term], target: &[f64]) -> Vec<Vec<f64>> {
-    fit_damped(terms, target, 0.0)
+impl Normal {
+    /// With this much `more` [damping](DAMPING) on all terms but the first; and the right side for `target`.
+    pub fn new(terms: &[Term], target: &[f64], more: f64) -> (Self, Vec<Vec<f64>>) {
+        let (places, firsts) = ordered(terms);
+        let (mut right, mut matrix) = (vec![0.0; firsts.len()], Skyline::new(firsts));
+        each_sums(terms, &places, target, true, |sums| {
+            sums.add_to_matrix(&mut matrix);
+            sums.add_to_right(&mut right);
+        });
+        let mut damp = |(term, places): (usize, &Vec<usize>)| {
+            let damping = if term == 0 { DAMPING } else { DAMPING + more };
+            let mean =
+                places.iter().map(|&place| *matrix.entry(place, place)).sum::<f64>() / places.len() as f64;
+            places.iter().for_each(|&place| *matrix.entry(place, place) += damping * mean);
+            damping * mean
+        };
+        let dampings = places.iter().enumerate().map(&mut damp).collect();
+        matrix.factorise();
+        let normal = Self { places, matrix, dampings };
+        let right = normal.by_term(&right);
+        (normal, right)
+    }
+
+    /// For the same terms and another target.
+    pub fn right_side(&self, terms: &[Term], target: &[f64]) -> Vec<Vec<f64>> {
+        let mut right = vec![0.0; self.size()];
+        each_sums(terms, &self.places, target, false, |sums| sums.add_to_right(&mut right));
+        self.by_term(&right)
+    }
+
+    /// The coefficients of each term.
+    pub fn solve(&self, right: impl IntoIterator<Item: AsRef<[f64]>>) -> Vec<Vec<f64>> {
+        let mut values = vec![0.0; self.size()];
+        for (places, right) in self.places.iter().zip(right) {
+            places.iter().zip(right.as_ref()).for_each(|(&place, value)| values[place] = *value);
+        }
+        self.matrix.solve(&mut values);
+        self.by_term(&values)
+    }
+
+    fn size(&self) -> usize {
+        self.places.iter().map(Vec::len).sum()
+    }
+
+    fn by_term(&self, values: &[f64]) -> Vec<Vec<f64>> {
+        self.places.iter().map(|places| places.iter().map(|&place| values[place]).collect()).collect()
+    }
 }
 
-/// With this much more [damping](DAMPING) on all terms but the first.
-pub(crate) fn fit_damped(terms: &[Term], target: &[f64], more: f64) -> Vec<Vec<f64>> {
-    let (places, firsts) = ordered(terms);
-    let (mut right, mut matrix) = (vec![0.0; firsts.len()], Skyline::new(firsts));
+/// From knot to knot, in order.
+fn each_sums(
+    terms: &[Term],
+    places: &[Vec<usize>],
+    target: &[f64],
+    with_matrix: bool,
+    mut add: impl FnMut(Sums),
+) {
     let mut cuts: Vec<usize> = terms.iter().flat_map(|term| term.basis.knots.iter().copied()).collect();
     cuts.extend((0..target.len()).step_by(TASK));
     cuts.sort_unstable();
     cuts.dedup();
+    let over = |cut: &[usize]| Sums::over(terms, places, target, cut[0]..cut[1], with_matrix);
     // A few at a time, so that the sums in hand take little memory.
     for cuts in cuts.windows(2).collect::<Vec<_>>().chunks(64) {
-        let is_long = cuts[cuts.len() - 1][1] - cuts[0][0] > TASK;
-        for sums in map_tasks(is_long, cuts, |cut| Sums::over(terms, &places, target, cut[0], cut[1])) {
-            sums.add_to(&mut matrix, &mut right);
+        if cuts[cuts.len() - 1][1] - cuts[0][0] > TASK {
+            map_tasks(true, cuts.iter().copied(), over).into_iter().for_each(&mut add);
+        } else {
+            cuts.iter().for_each(|cut| add(over(cut)));
         }
     }
-    for (term, places) in places.iter().enumerate() {
-        let damping = if term == 0 { DAMPING } else { DAMPING + more };
-        let mean = places.iter().map(|&place| *matrix.entry(place, place)).sum::<f64>() / places.len() as f64;
-        places.iter().for_each(|&place| *matrix.entry(place, place) += damping * mean);
-    }
-    matrix.factorise();
-    matrix.solve(&mut right);
-    places.iter().map(|places| places.iter().map(|&place| right[place]).collect()).collect()
 }
 
 /// Each unknown's place among all, and each place's first neighbour. In the order of their ends, the
@@ -69,7 +114,7 @@ fn ordered(terms: &[Term]) -> (Vec<Vec<usize>>, Vec<usize>) {
     (places, unknowns.iter().map(|(support, ..)| first(support.start)).collect())
 }
 
-/// The products of all that is active between two knots, with the target as the last of them.
+/// The products of all that is active between two knots, with the target as the last of them; or only the target's.
 struct Sums {
     places: Vec<usize>,
     stride: usize,
@@ -77,7 +122,13 @@ struct Sums {
 }
 
 impl Sums {
-    fn over(terms: &[Term], all_places: &[Vec<usize>], target: &[f64], start: usize, end: usize) -> Self {
+    fn over(
+        terms: &[Term],
+        all_places: &[Vec<usize>],
+        target: &[f64],
+        Range { start, end }: Range<usize>,
+        with_matrix: bool,
+    ) -> Self {
         let (mut active, mut places): (Vec<(usize, Piece, &[f64])>, _) = (Vec::new(), Vec::new());
         for (Term { basis, factor }, own) in terms.iter().zip(all_places) {
             if basis.span().contains(&start) {
@@ -87,7 +138,9 @@ impl Sums {
             }
         }
         let (count, stride) = (places.len(), (places.len() + WIDTH).next_multiple_of(WIDTH));
-        let (mut products, mut batch) = (vec![0.0; (count + 1) * stride], vec![0.0; BATCH * stride]);
+        let first_row = if with_matrix { 0 } else { count };
+        let (mut products, mut batch) =
+            (vec![0.0; (count + 1 - first_row) * stride], vec![0.0; BATCH * stride]);
         vectorised(
             Arch::new(),
             #[inline(always)]
@@ -105,17 +158,20 @@ impl Sums {
                         }
                         values[count] = target[sample];
                     }
-                    add_products(&batch, stride, &mut products);
+                    add_products(&batch, stride, first_row, &mut products);
                 }
             },
         );
         Self { places, stride, products }
     }
 
-    fn add_to(&self, matrix: &mut Skyline, right: &mut [f64]) {
-        let with_target = &self.products[self.places.len() * self.stride..];
+    fn add_to_right(&self, right: &mut [f64]) {
+        let with_target = &self.products[self.products.len() - self.stride..];
+        self.places.iter().zip(with_target).for_each(|(&place, product)| right[place] += product);
+    }
+
+    fn add_to_matrix(&self, matrix: &mut Skyline) {
         for (index, (&place, row)) in self.places.iter().zip(self.products.chunks(self.stride)).enumerate() {
-            right[place] += with_target[index];
             for (&other, product) in self.places[..=index].iter().zip(row) {
                 *matrix.entry(place, other) += product;
             }
@@ -124,10 +180,10 @@ impl Sums {
 }
 
 #[inline(always)]
-fn add_products(batch: &[f64], stride: usize, products: &mut [f64]) {
+fn add_products(batch: &[f64], stride: usize, first_row: usize, products: &mut [f64]) {
     let [a, b, c, d]: [&[f64]; BATCH] = std::array::from_fn(|sample| &batch[sample * stride..][..stride]);
     let vectors = [a, b, c, d].map(|values| values.as_chunks::<WIDTH>().0);
-    for (index, row) in products.chunks_exact_mut(stride).enumerate() {
+    for (index, row) in (first_row..).zip(products.chunks_exact_mut(stride)) {
         let own = [a[index], b[index], c[index], d[index]];
         for (place, sums) in row.as_chunks_mut::<WIDTH>().0[..=index / WIDTH].iter_mut().enumerate() {
             let ([a, b, c, d], mut new) =
@@ -136,35 +192,6 @@ fn add_products(batch: &[f64], stride: usize, products: &mut [f64]) {
                 new[lane] += (own[0] * a[lane] + own[1] * b[lane]) + (own[2] * c[lane] + own[3] * d[lane]);
             }
             *sums = new;
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::spline::Spline;
-
-    #[test]
-    fn overlapping_terms_give_back_the_coefficients_they_were_made_from() {
-        let samples = 2 * TASK + 7;
-        let bases = [
-            Basis { degree: 5, knots: (0..=100).map(|knot| 50 + 301 * knot).collect() },
-            Basis { degree: 5, knots: vec![9000, 9100, 20_000, samples] },
-            Basis::polynomial(2, &(0..samples)),
-        ];
-        let wave = |(basis, pace): (&Basis, f64)| basis.span().map(|t| (pace * t as f64).cos()).collect();
-        let factors: Vec<Vec<f64>> = bases.iter().zip([0.9, 0.3, 0.0]).map(wave).collect();
-        let known = |basis: &Basis| (0..basis.size()).map(|i| (i as f64).cos()).collect::<Vec<_>>();
-        let mut target = vec![0.0; samples];
-        for (basis, factor) in bases.iter().zip(&factors) {
-            let values = Spline { basis: basis.clone(), coefficients: known(basis) }.values();
-            basis.span().zip(values).zip(factor).for_each(|((t, value), factor)| target[t] += value * factor);
-        }
-        let terms: Vec<_> =
-            bases.iter().zip(&factors).map(|(basis, factor)| Term { basis, factor }).collect();
-        for (basis, found) in bases.iter().zip(fit(&terms, &target)) {
-            assert!(found.iter().zip(known(basis)).all(|(found, known)| (found - known).abs() < 1e-6));
         }
     }
 }
