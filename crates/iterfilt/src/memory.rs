@@ -8,7 +8,7 @@ use crate::method::Method;
 use crate::record::Record;
 
 /// Rows' worth of memory that a search for curves takes at least, and that each curve adds.
-const SEARCH_ROWS: usize = 48;
+const SEARCH_ROWS: usize = 40;
 const ROWS_PER_CURVE: usize = 4;
 
 /// Plans, scratch space and buffers that are kept for reuse, as peak memory shows them from 10⁵ to 10⁸

@@ -46,6 +46,7 @@ impl Candidate {
             let noise = line.level(&residual).max(1e-6 * line.energy());
             let shape = line.reshaped(&residual, Stage::Cautious.freedom(noise), None)?;
             line.add_to(1.0, &mut residual);
+            drop(line);
             line = shape.into();
             line.add_to(-1.0, &mut residual);
         }

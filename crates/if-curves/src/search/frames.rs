@@ -1,7 +1,6 @@
 //! Short-time spectra, plain and chirped, at many window lengths.
 
 use std::f64::consts::PI;
-use std::ops::Range;
 use std::sync::Arc;
 
 use if_plans::{Complex64, Fft};
@@ -27,14 +26,22 @@ pub(super) struct Frames {
     taper: Option<Vec<f64>>,
 }
 
-/// One frame, with space for its transform.
-pub(super) struct Frame<'a> {
+/// Space for one frame's transform.
+struct Frame<'a> {
     frames: &'a Frames,
+    /// Its samples, and then their spectrum.
     values: Vec<Complex64>,
-    /// Where they are not zero.
-    inside: Range<usize>,
-    spectrum: Vec<Complex64>,
     working: Vec<Complex64>,
+}
+
+/// A frame that is chirped more and more steeply.
+pub(super) struct Chirped<'a> {
+    frame: Frame<'a>,
+    /// What undoes a rise of one bin per frame.
+    chirp: Vec<Complex64>,
+    /// The samples that lie in the record, and where in the frame they begin.
+    inside: Vec<Complex64>,
+    before: usize,
 }
 
 /// From the shortest window to one that is longer than the record, since it is only half as wide as long.
@@ -63,22 +70,24 @@ impl Frames {
         self.transform.len()
     }
 
-    pub fn frame(&self) -> Frame<'_> {
+    fn frame(&self) -> Frame<'_> {
         let zeros = |length: usize| vec![Complex64::ZERO; length];
-        let (length, working) = (self.length(), zeros(self.transform.get_immutable_scratch_len()));
-        Frame { frames: self, values: zeros(length), inside: 0..0, spectrum: zeros(length), working }
+        Frame {
+            frames: self,
+            values: zeros(self.length()),
+            working: zeros(self.transform.get_inplace_scratch_len()),
+        }
     }
 
-    /// What undoes a rise of one bin per frame.
     #[inline(always)]
-    pub fn chirp(&self) -> Vec<Complex64> {
+    pub fn chirped(&self) -> Chirped<'_> {
         let mut chirp = vec![Complex64::ZERO; self.length()];
         for (index, value) in chirp.iter_mut().enumerate() {
             let share = index as f64 / self.window.len() as f64 - 0.5;
             let (cos, sin) = cos_sin(0.5 * OVERLAP as f64 * share * share);
             *value = Complex64::new(cos, -sin);
         }
-        chirp
+        Chirped { frame: self.frame(), chirp, inside: Vec::with_capacity(self.length()), before: 0 }
     }
 
     /// The powers up to Nyquist of frames that cover the record, one after another. No window passes an end.
@@ -88,46 +97,48 @@ impl Frames {
         let mut powers = Vec::with_capacity((steps + 1) * half);
         for step in 0..=steps {
             let start = ((signal.len() - width) as f64 * step as f64 / steps.max(1) as f64) as usize;
-            frame.fill(&signal[start..], 0, self.taper.as_ref().unwrap_or(&self.window));
-            powers.extend(frame.spectrum()[..half].iter().map(|bin| bin.norm_sqr() as f32));
+            let tapered = self.taper.as_ref().unwrap_or(&self.window).iter().zip(&signal[start..]);
+            let spectrum =
+                frame.spectrum(0, tapered.map(|(weight, sample)| Complex64::from(weight * sample)));
+            powers.extend(spectrum[..half].iter().map(|bin| bin.norm_sqr() as f32));
         }
         powers
     }
 }
 
 impl Frame<'_> {
-    /// Takes the samples about `centre`. The signal is zero beyond its ends.
+    /// Of the samples `inside`, with zeros `before` and after them.
+    #[inline(always)]
+    fn spectrum(&mut self, before: usize, inside: impl ExactSizeIterator<Item = Complex64>) -> &[Complex64] {
+        self.values[..before].fill(Complex64::ZERO);
+        self.values[before + inside.len()..].fill(Complex64::ZERO);
+        self.values[before..].iter_mut().zip(inside).for_each(|(value, sample)| *value = sample);
+        self.frames.transform.process_with_scratch(&mut self.values, &mut self.working);
+        &self.values
+    }
+}
+
+impl Chirped<'_> {
+    /// Takes the samples about `centre`, without a chirp. The signal is zero beyond its ends.
     #[inline(always)]
     pub fn take(&mut self, signal: &[f64], centre: usize) {
-        let half = self.values.len() / 2;
-        let samples = &signal[centre.saturating_sub(half).min(signal.len())..];
-        self.fill(samples, half.saturating_sub(centre), &self.frames.window);
+        let half = self.chirp.len() / 2;
+        self.before = half.saturating_sub(centre);
+        let samples = self.frame.frames.window[self.before..]
+            .iter()
+            .zip(&signal[centre.saturating_sub(half).min(signal.len())..]);
+        self.inside.clear();
+        self.inside.extend(samples.map(|(weight, sample)| Complex64::from(weight * sample)));
+    }
+
+    /// Undoes a rise of one more bin per frame.
+    #[inline(always)]
+    pub fn steepen(&mut self) {
+        self.inside.iter_mut().zip(&self.chirp[self.before..]).for_each(|(value, turn)| *value *= turn);
     }
 
     #[inline(always)]
-    fn fill(&mut self, samples: &[f64], before: usize, window: &[f64]) {
-        self.inside = before..window.len().min(before + samples.len());
-        self.values[..before].fill(Complex64::ZERO);
-        self.values[self.inside.end..].fill(Complex64::ZERO);
-        for ((value, weight), sample) in self.values[before..].iter_mut().zip(&window[before..]).zip(samples)
-        {
-            *value = Complex64::from(weight * sample);
-        }
-    }
-
-    /// Multiplies it by the [chirp](Frames::chirp) once more.
-    #[inline(always)]
-    pub fn steepen(&mut self, chirp: &[Complex64]) {
-        let inside = self.inside.clone();
-        self.values[inside.clone()].iter_mut().zip(&chirp[inside]).for_each(|(value, turn)| *value *= turn);
-    }
-
     pub fn spectrum(&mut self) -> &[Complex64] {
-        self.frames.transform.process_immutable_with_scratch(
-            &self.values,
-            &mut self.spectrum,
-            &mut self.working,
-        );
-        &self.spectrum
+        self.frame.spectrum(self.before, self.inside.iter().copied())
     }
 }

@@ -52,12 +52,12 @@ pub(super) fn find(signal: &[f64], frames: &Frames, background: &Background, hig
         gains.resize((gains.len() + 1 + gains.len() / 128).min(bins), gain(gains.len()));
     }
 
-    let chirp = vectorised(
+    let mut samples = vectorised(
         Arch::new(),
         #[inline(always)]
-        || frames.chirp(),
+        || frames.chirped(),
     );
-    let (mut samples, mut heights) = (frames.frame(), vec![0.0; bins]);
+    let mut heights = vec![0.0; bins];
     let mut totals = vec![0.0; (SLOPES + 2) * (bins + 2 * MARGIN)];
     let (mut earlier, mut steps) = (vec![0.0; totals.len()], vec![0; count * SLOPES * bins]);
     let mut best = (0.0, 0, 0, 0);
@@ -70,7 +70,7 @@ pub(super) fn find(signal: &[f64], frames: &Frames, background: &Background, hig
                 samples.take(signal, frame * hop);
                 for steepness in 0..=STEEPEST {
                     if steepness > 0 {
-                        samples.steepen(&chirp);
+                        samples.steepen();
                     }
                     let (rising, falling) = samples.spectrum().split_at(bins);
                     write_heights(rising.iter(), &gains, &mut heights);
@@ -97,7 +97,7 @@ pub(super) fn find(signal: &[f64], frames: &Frames, background: &Background, hig
     let mut path = Vec::new();
     loop {
         samples.take(signal, frame * hop);
-        (0..slope.abs_diff(STEEPEST)).for_each(|_| samples.steepen(&chirp));
+        (0..slope.abs_diff(STEEPEST)).for_each(|_| samples.steepen());
         let spectrum = samples.spectrum();
         let power = |bin: usize| spectrum[if slope < STEEPEST { length - bin } else { bin }].norm_sqr();
         let height = (power(bin) as f32).sqrt().sqrt();

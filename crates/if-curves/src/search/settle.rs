@@ -165,25 +165,25 @@ impl Model<'_> {
         let line = &self.lines[index];
         let mut company =
             Company { beats: vec![f64::INFINITY; places.len()], is_trusted: vec![true; places.len()] };
+        let (turns, mut leads): (Vec<f64>, _) =
+            (places.iter().map(|&place| line.turns_at(place)).collect(), Vec::new());
+        let limit =
+            |pair: &[f64]| if stage == Stage::Cautious { f64::INFINITY } else { NEAR * (pair[1] - pair[0]) };
+        let limits: Vec<f64> = turns.windows(2).map(limit).collect();
         for (_, other) in self.lines.iter().enumerate().filter(|&(other, _)| other != index) {
-            let shared = places.partition_point(|&place| place < other.span().start)
-                ..places.partition_point(|&place| place < other.span().end);
-            let lead = |point: usize| line.turns_at(places[point]) - other.turns_at(places[point]);
-            for point in shared.clone().skip(1) {
-                let beats = lead(point) - lead(point - 1);
-                if stage == Stage::Cautious
-                    || beats.abs() < NEAR * (line.turns_at(places[point]) - line.turns_at(places[point - 1]))
-                {
-                    company.beats[point] = company.beats[point].min(beats.abs());
-                }
-                if is_new && point + 1 < shared.end && beats * (lead(point + 1) - lead(point)) < 0.0 {
-                    let is_close = |other: &usize| (lead(*other) - lead(point)).abs() < 1.0;
-                    let zone = (shared.start..point)
-                        .rev()
-                        .take_while(is_close)
-                        .chain((point..shared.end).take_while(is_close));
-                    zone.for_each(|point| company.is_trusted[point] = false);
-                }
+            let Range { start, end } = other.span();
+            let shared =
+                places.partition_point(|&place| place < start)..places.partition_point(|&place| place < end);
+            let points = places[shared.clone()].iter().zip(&turns[shared.clone()]);
+            leads.clear();
+            leads.extend(points.map(|(place, own)| own - other.carrier.turns[place - start]));
+            let steps = company.beats.iter_mut().skip(1).zip(&limits).skip(shared.start);
+            for ((least, &limit), pair) in steps.zip(leads.windows(2)) {
+                let beats = (pair[1] - pair[0]).abs();
+                *least = if beats < limit && beats < *least { beats } else { *least };
+            }
+            if is_new {
+                distrust_crossings(&leads, &mut company.is_trusted[shared]);
             }
         }
         if 2 * company.is_trusted.iter().filter(|&&is| is).count() < places.len() {
@@ -206,6 +206,17 @@ impl Model<'_> {
         );
         self.remove(other);
         true
+    }
+}
+
+/// The points within a beat of each at which one line's lead over another turns.
+fn distrust_crossings(leads: &[f64], is_trusted: &mut [bool]) {
+    for (point, three) in (1..).zip(leads.windows(3)) {
+        if (three[1] - three[0]) * (three[2] - three[1]) < 0.0 {
+            let is_close = |other: &usize| (leads[*other] - leads[point]).abs() < 1.0;
+            let zone = (0..point).rev().take_while(is_close).chain((point..leads.len()).take_while(is_close));
+            zone.for_each(|point| is_trusted[point] = false);
+        }
     }
 }
 
