@@ -78,12 +78,12 @@ def joint_rules() -> None:
 
 def separation_map() -> None:
     frequencies, amplitudes = np.linspace(0.05, 0.95, 19), np.geomspace(0.01, 100, 13)
-    shown = {
+    shown: dict[str, Method] = {
         "iterfilt": METHODS["default"],
         "iterfilt, max_steps = 4096": lambda signal: iterfilt.decompose(signal, max_steps=4096).rows,
-        "iterativefiltering, Xi = 2": PEERS["same, Xi = 2"],
-        "EMD-signal": PEERS["EMD-signal"],
     }
+    titles = {"same, Xi = 2": "iterativefiltering, Xi = 2", "EMD-signal": "EMD-signal"}
+    shown |= {title: PEERS[name] for name, title in titles.items() if name in PEERS}
     figure = new_figure(11, 3.2)
     panels = figure.subplots(1, len(shown), sharey=True)
     for panel, (name, method) in zip(panels, shown.items(), strict=True):

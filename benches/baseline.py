@@ -1,4 +1,4 @@
-"""The paper preset in plain NumPy: the fair baseline for the FFT engine.
+"""The paper preset in plain NumPy: the fair baseline for the FFT engine, and an example of an engine of one's own.
 
 The remainder stays a spectrum and the stop test uses Parseval's theorem, so an IMF costs one
 transform for its eigenvalues and one for its samples.
@@ -6,6 +6,10 @@ transform for its eigenvalues and one for its samples.
 
 import numpy as np
 from signals import Floats
+
+from iterfilt import Settings
+
+PAPER = Settings(preset="paper")
 
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(4)
 
@@ -32,19 +36,26 @@ def count_extrema(signal: Floats, hysteresis: float) -> int:
     return len(turns) - 2
 
 
-def decompose(signal: Floats) -> Floats:
+def decompose(signal: Floats, settings: Settings = PAPER, threads: int = 1) -> Floats:
+    """It heeds the settings that the suite changes: masks, steps, delta and max_steps. NumPy uses one thread."""
     n, rows, mask_length = len(signal), list[Floats](), 0.0
     remainder, spectrum = signal.copy(), np.fft.rfft(signal - signal.mean())
     negligible = 1e-24 * np.sum(np.abs(spectrum) ** 2)
     hysteresis = 1e-9 * np.ptp(signal)
-    while len(rows) < 200 and np.ptp(remainder) > hysteresis and (extrema := count_extrema(remainder, hysteresis)) >= 2:
-        proposed = 2 * np.floor(1.6 * n / extrema)
-        mask_length = proposed if proposed > mask_length else np.ceil(11 * mask_length / 10)
+    delta, fixed = np.ravel(settings.delta or 1e-3**0.5)[0], np.ravel(settings.steps or 0)[0]
+    while len(rows) < (len(settings.masks) if settings.masks else 200):
+        if settings.masks:
+            mask_length = settings.masks[len(rows)]
+        elif np.ptp(remainder) > hysteresis and (extrema := count_extrema(remainder, hysteresis)) >= 2:
+            proposed = 2 * np.floor(1.6 * n / extrema)
+            mask_length = proposed if proposed > mask_length else np.ceil(11 * mask_length / 10)
+        else:
+            break
         response = eigenvalues(mask_length, n)
         weights, removed, kept = spectrum.real**2 + spectrum.imag**2, response**2, (1 - response) ** 2
         weights[-1] /= 2 - n % 2
-        steps = 1
-        while steps < 200 and weights @ removed > 1e-3 * weights.sum() and weights @ kept > negligible:
+        steps, most = fixed or 1, fixed or settings.max_steps or 200
+        while steps < most and weights @ removed > delta**2 * weights.sum() and weights @ kept > negligible:
             weights *= kept
             steps += 1
         part = spectrum * (1 - response) ** steps

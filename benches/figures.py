@@ -2,15 +2,16 @@
 
 import subprocess
 import tempfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from output import new_figure, save
+from output import figure_path, new_figure, save
 from PIL import Image
 from signals import ROOT
 
 
-def iterfilt(*arguments: str) -> None:
+def iterfilt(*arguments: str | Path) -> None:
     subprocess.run([ROOT / "target/release/iterfilt", *arguments], cwd=ROOT, check=True, stdout=subprocess.DEVNULL)
 
 
@@ -76,19 +77,19 @@ def crossing_chirps() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = f"{folder}/crossing-chirps.csv"
         pd.DataFrame({"time (s)": t, "signal": signal}).to_csv(path, index=False)
-        pictures = ["--plot", "docs/figures/chirps.png", "--imfogram", "docs/figures/chirps-imfogram.png"]
+        pictures: list[str | Path] = ["--plot", figure_path("chirps"), "--imfogram", figure_path("chirps-imfogram")]
         iterfilt("decompose", path, "--preset", "adaptive", "--frequency-axis", "linear", *pictures)
 
 
 def cell() -> None:
-    iterfilt("decompose", "data/cell.png", "--spacing", "0.107", "--plot", "docs/figures/cell.png")
+    iterfilt("decompose", "data/cell.png", "--spacing", "0.107", "--plot", figure_path("cell"))
     # Panels of noise do not compress.
-    Image.open(ROOT / "docs/figures/cell.png").convert("RGB").reduce(2).quantize().save(ROOT / "docs/figures/cell.png")
+    Image.open(figure_path("cell")).convert("RGB").reduce(2).quantize().save(figure_path("cell"))
 
 
 def main() -> None:
     crossing_chirps()
-    pictures = ["--plot", "docs/figures/length-of-day.png", "--imfogram", "docs/figures/imfogram.png"]
+    pictures: list[str | Path] = ["--plot", figure_path("length-of-day"), "--imfogram", figure_path("imfogram")]
     iterfilt("decompose", "data/length-of-day.csv", *pictures)
     cell()
     triangle()

@@ -21,7 +21,7 @@ def medians(jobs: Sequence[Job], budget: float, fewest: int = 1) -> list[float]:
     one run, so that a quick job is not always the first to use the caches after a slow one."""
     times: list[list[float]] = [[] for _ in jobs]
     end = time.perf_counter() + budget
-    while min(map(len, times)) < fewest or time.perf_counter() < end:
+    while times and (min(map(len, times)) < fewest or time.perf_counter() < end):
         for job, own in zip(jobs, times, strict=True):
             turn = time.perf_counter() + 0.02
             own.append(job(len(own)))
