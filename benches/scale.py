@@ -26,7 +26,7 @@ else:
 """
 
 
-def measure(shape: tuple[int, ...], suffix: str, writes_rows: bool) -> list[str]:
+def measure(shape: tuple[int, ...], suffix: str, writes_rows: bool, *flags: str) -> list[str]:
     with tempfile.TemporaryDirectory(dir=ROOT / "target") as folder:
         source, rows, report = (Path(folder, name) for name in (f"in{suffix}", "out.npy", "report.json"))
         subprocess.run([sys.executable, "-c", MAKE_INPUT, json.dumps(shape), source], cwd=ROOT / "benches", check=True)
@@ -35,7 +35,7 @@ def measure(shape: tuple[int, ...], suffix: str, writes_rows: bool) -> list[str]
         output += ["--field"] if len(shape) > 1 else []
         start = time.perf_counter()
         process = subprocess.Popen(
-            [COMMAND, "decompose", source, "--report", report, *output], stdout=subprocess.DEVNULL
+            [COMMAND, "decompose", source, "--report", report, *output, *flags], stdout=subprocess.DEVNULL
         )
         _, status, usage = os.wait4(process.pid, 0)
         wall = time.perf_counter() - start
@@ -52,6 +52,7 @@ def main() -> None:
     jobs = [((20_000_000,), ".npy", True), ((100_000_000,), ".npy", True), ((10_000_000,), ".csv", False)]
     headings = ["job", "rows", "seconds in all", "decomposing", "peak memory over 8n bytes"]
     print_table("The default preset", headings, (measure(*job) for job in jobs))
+    print_table("The adaptive preset", headings, [measure((2**21,), ".npy", True, "--preset", "adaptive")])
 
 
 if __name__ == "__main__":

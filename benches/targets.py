@@ -3,11 +3,11 @@
 import argparse
 import subprocess
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
-from output import print_table
+from output import print_table, rounded
 from signals import ROOT, Floats, workload
 from timing import Job, medians, seconds
 
@@ -60,6 +60,31 @@ def both_presets(signals: list[Floats]) -> list[Job]:
     return [decomposing(signals, "adaptive"), decomposing(signals)]
 
 
+def tones(count: int) -> Floats:
+    t, noise = np.arange(4000), np.random.default_rng(1).normal(0, 0.1, 4000)
+    return np.asarray(sum(np.sin(pace * (t + 99)) for pace in np.linspace(0.2, 2.8, count)) + noise)
+
+
+def channels(count: int, have_own_tones: bool) -> Floats:
+    """Each has a chirp and a tone, which may be its own."""
+    t, random = np.arange(2000), np.random.default_rng(1)
+    paces = random.uniform(0.1, 2.5, count) if have_own_tones else np.full(count, 1.3)
+    waves = [np.sin(pace * t + phase) + np.sin(0.3 * t + 1e-4 * t**2 + phase) for phase, pace in enumerate(paces)]
+    return np.array(waves) + random.normal(0, 0.2, (count, len(t)))
+
+
+def sawtooth(samples: int) -> Floats:
+    t = np.arange(samples)
+    return np.asarray((t / 97.3 + 0.3 * np.sin(t / 900)) % 1 + np.random.default_rng(1).normal(0, 0.02, samples))
+
+
+def growth(signals: list[Floats], waveforms: bool | None = None) -> Callable[[], list[Job]]:
+    def job(signal: Floats, _: int) -> float:
+        return seconds(lambda: iterfilt.decompose(signal, preset="adaptive", joint=True, waveforms=waveforms))
+
+    return lambda: [partial(job, signal) for signal in signals]
+
+
 def cases(record: Path | None) -> Iterator[Case]:
     def against_floor(samples: int) -> Callable[[], list[Job]]:
         return lambda: [decomposing(fresh(samples)), floor(samples)]
@@ -72,6 +97,11 @@ def cases(record: Path | None) -> Iterator[Case]:
     if record:
         first = iterfilt.read(record, column=1).samples
         yield f"`adaptive`, {record.name}", "default", 800, lambda: both_presets([first])
+    # Near linear is within half as much again.
+    yield "`adaptive`, 16 tones", "2 tones", 12, growth([tones(16), tones(2)])
+    for own, words in [(False, "the same lines"), (True, "a tone each")]:
+        yield f"`adaptive`, 80 joint channels, {words}", "8 channels", 15, growth([channels(n, own) for n in (80, 8)])
+    yield "`waveforms`, a sawtooth of 8,000", "5,000", 2.4, growth([sawtooth(8000), sawtooth(5000)], waveforms=True)
 
 
 def main() -> None:
@@ -82,9 +112,9 @@ def main() -> None:
 
     def row(case: Case) -> list[str]:
         name, yardstick, target, jobs = case
-        ours, theirs = medians(jobs(), budget=5, fewest=5)
+        ours, theirs = medians(jobs(), budget=5, fewest=3)
         goal = f"{target:g}{' (missed)' if ours > target * theirs else ''}"
-        return [name, f"{1e3 * ours:.4g}", yardstick, f"{1e3 * theirs:.4g}", f"{ours / theirs:.3g}", goal]
+        return [name, rounded(1e3 * ours), yardstick, rounded(1e3 * theirs), rounded(ours / theirs), goal]
 
     chosen = (case for case in cases(options.record) if options.words in case[0])
     print_table("From Python", ["case", "ms", "yardstick", "ms", "ratio", "target"], map(row, chosen))

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use if_analysis::{Imfogram, instantaneous};
 use if_benches::{Floor, NOISE, length_of_day, workload};
-use if_fft::{Engine, FftEngine, Settings, StopRule};
+use if_fft::{Engine, FftEngine, Settings, StopRule, Workspace};
 use rayon::prelude::*;
 
 const MEBI: usize = 1 << 20;
@@ -114,6 +114,20 @@ fn analysis(samples: usize, with_imfogram: bool) -> Job<'static> {
     })
 }
 
+/// New windows under the first one's schedule: in a workspace, and by `decompose`.
+fn windows(samples: usize) -> [Job<'static>; 2] {
+    let case = Case { threads: 1, ..Case::fresh(samples) };
+    let first = FftEngine::new().decompose(&case.signals[0], &Settings::default()).expect("a valid case");
+    let (settings, signals) = (Settings::default().with_schedule(&first.schedule()), case.signals.clone());
+    let (mut workspace, mut rows, mut turn) =
+        (Workspace::new(&settings).expect("a valid case"), first.into_values(), 0);
+    let job = move || {
+        turn = (turn + 1) % signals.len();
+        seconds(|| workspace.decompose_into(&signals[turn], &mut rows))
+    };
+    [Box::new(job), case.with(settings).job()]
+}
+
 /// Work that shares nothing, to show what a second thread is worth on this machine.
 fn plain_transforms(threads: usize) -> Job<'static> {
     let (pool, mut floors) = (pool(threads), Vec::from_iter((0..16).map(|_| Floor::new(20_000))));
@@ -174,7 +188,7 @@ fn main() {
     let default = |case: Case| case.with(Settings::default());
     let tiled = || Case::of(length_of_day().into_iter().cycle().take(MEBI).collect());
 
-    for (power, target) in [(10, 15.0), (14, 3.0), (20, 1.0)] {
+    for (power, target) in [(10, 15.0), (14, 3.0), (20, 0.8)] {
         row(&format!("default, 2^{power}"), "floor", target, &|| {
             default(Case::fresh(1 << power)).against_floor()
         });
@@ -191,10 +205,13 @@ fn main() {
         }
     }
     for samples in [1 << 17, MEBI] {
-        row(&format!("adaptive, {samples}"), "default", 200.0, &|| {
+        row(&format!("adaptive, {samples}"), "default", 30.0, &|| {
             [Settings::adaptive(), Settings::default()]
                 .map(|settings| Case::fresh(samples).with(settings).job())
         });
+    }
+    for power in [10, 14, 20] {
+        row(&format!("workspace, 2^{power}"), "decompose", 1.0, &|| windows(1 << power));
     }
     row("stream, a thousand single samples", "100 µs each", 1.0, &|| [single_pushes(), Box::new(|| 0.1)]);
     row("paper, 2^20, reused", "floor", 0.8, &|| Case::workload(MEBI).against_floor());
