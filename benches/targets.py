@@ -70,7 +70,7 @@ def channels(count: int, have_own_tones: bool) -> Floats:
     t, random = np.arange(2000), np.random.default_rng(1)
     paces = random.uniform(0.1, 2.5, count) if have_own_tones else np.full(count, 1.3)
     waves = [np.sin(pace * t + phase) + np.sin(0.3 * t + 1e-4 * t**2 + phase) for phase, pace in enumerate(paces)]
-    return np.array(waves) + random.normal(0, 0.2, (count, len(t)))
+    return np.asarray(waves + random.normal(0, 0.2, (count, len(t))))
 
 
 def sawtooth(samples: int) -> Floats:

@@ -50,9 +50,9 @@ pub type Result<T> = std::result::Result<T, Error>;
 #[doc(hidden)]
 pub mod support {
     pub use crate::file::{inspection, unrepaired};
-    #[cfg(feature = "text")]
-    pub use crate::read::LineReader;
     pub use crate::read::format_names;
+    #[cfg(feature = "text")]
+    pub use crate::read::{Line, LineReader};
     pub use crate::time::year_first;
     pub use crate::write::{csv_cell, push_number};
 }

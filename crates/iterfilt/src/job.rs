@@ -62,6 +62,12 @@ impl Job {
         Self { engine: Some(engine), preset: None, settings, joint: false, parts: 1 }
     }
 
+    /// Those of the first channel.
+    #[doc(hidden)]
+    pub fn first_settings(&self) -> &Settings {
+        &self.settings[0]
+    }
+
     /// Replaces the settings. The report goes on naming the preset that they started from.
     #[must_use]
     pub fn with_settings(self, settings: Settings) -> Self {

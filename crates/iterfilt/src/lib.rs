@@ -98,7 +98,7 @@ pub mod support {
     pub use if_numerics::{PARALLEL_SAMPLES, keeping_rooms, map_tasks, on_this_thread};
 
     #[cfg(feature = "text")]
-    pub use if_io::support::{LineReader, csv_cell, push_number};
+    pub use if_io::support::{Line, LineReader, csv_cell, push_number};
 
     pub use if_io::support::{format_names, year_first};
     pub use if_record::time::EPOCH;

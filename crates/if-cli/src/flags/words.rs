@@ -6,10 +6,14 @@ pub fn flag(option: &str) -> String {
     format!("--{}", option.replace('_', "-"))
 }
 
-pub fn with_flags(problem: &Problem) -> String {
+pub fn spelled(hints: &[Hint]) -> String {
     let one = |hint: &Hint| match &hint.value {
         HintValue::Word(value) | HintValue::Number(value) => format!("{} {value}", flag(hint.option)),
         _ => flag(hint.option),
     };
-    problem.worded(&|hints| hints.iter().map(one).collect::<Vec<_>>().join(" "))
+    hints.iter().map(one).collect::<Vec<_>>().join(" ")
+}
+
+pub fn with_flags(problem: &Problem) -> String {
+    problem.worded(&spelled)
 }

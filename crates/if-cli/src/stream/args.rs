@@ -35,7 +35,7 @@ pub struct Args {
     /// Write to this file, and not to standard output
     #[arg(short, long, value_name = "OUT.csv", default_value = "-", hide_default_value = true)]
     pub output: PathBuf,
-    /// Go on from this state if it exists, and save it at the end, with the samples that are not yet due
+    /// Go on from this state if it exists, and keep it up to date, so that the stream outlives a crash
     #[arg(long, value_name = "STATE.json")]
     pub state: Option<PathBuf>,
     /// Refused, with the reason

@@ -4,7 +4,8 @@ use std::io::{ErrorKind, Read};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{Receiver, sync_channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
+use std::time::Duration;
 
 use crate::failure::{Failure, Result};
 use crate::interrupt;
@@ -53,16 +54,16 @@ impl Input {
         Self { name, chunks, is_interrupted, unfinished: Vec::new(), follows_return: false, has_ended: false }
     }
 
-    /// Waits for text. Each of its lines ends in a line feed.
-    pub fn next(&mut self) -> Result<Option<String>> {
+    /// Waits for text, but no longer than its `patience`. Each line ends in a line feed.
+    pub fn next(&mut self, patience: Option<Duration>) -> Result<Option<String>> {
         if self.has_ended {
             return Ok(None);
         }
-        let chunk = self
-            .chunks
-            .recv()
-            .unwrap_or(Ok(Vec::new()))
-            .map_err(|error| Failure::Data(format!("cannot read {}: {error}", self.name)))?;
+        let chunk = match self.chunks.recv_timeout(patience.unwrap_or(Duration::MAX)) {
+            Err(RecvTimeoutError::Timeout) => return Ok(Some(String::new())),
+            chunk => chunk.unwrap_or(Ok(Vec::new())),
+        };
+        let chunk = chunk.map_err(|error| Failure::Data(format!("cannot read {}: {error}", self.name)))?;
         // What has come of a line may be part of a number.
         if self.is_interrupted.load(Ordering::SeqCst) {
             return Ok(None);

@@ -1,32 +1,139 @@
-//! CSV that is whole lines at every moment.
+//! CSV that is whole lines at every moment, and that a state can cut back to its checkpoint.
 
 use std::collections::VecDeque;
-use std::fs::File;
-use std::io::{ErrorKind, Write};
+use std::fs::{File, TryLockError};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use iterfilt::support::{csv_cell, push_number};
 use iterfilt::{Due, Stream};
+use serde::{Deserialize, Serialize};
 
+use super::ledger::digest;
 use crate::failure::{Failure, Result};
+use crate::terminal;
 
-/// The time column's name if there is one, and the signals'.
-pub type Names = (Option<String>, Vec<String>);
+/// So many bytes at each end tell a file.
+const TELLING: u64 = 1 << 16;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Names {
+    pub time: Option<String>,
+    pub signals: Vec<String>,
+    /// Whether those are headings, and not mere numbers.
+    pub are_given: bool,
+}
+
+/// What a state knows of its output.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub enum Written {
+    /// It is new, or has written to a pipe.
+    Nothing,
+    /// It is of format 1. A file with the right heading and whole lines is taken for its own.
+    Unrecorded,
+    /// It is about to begin a file of this name.
+    Claimed(String),
+    File {
+        length: u64,
+        digest: u64,
+    },
+}
 
 pub struct Output {
     path: PathBuf,
-    is_resumed: bool,
     /// Opened with the first line, so that a stream that fails at once costs no old file.
     file: Option<File>,
-    has_begun: bool,
     /// Whether its reader has gone.
     pub is_closed: bool,
 }
 
 impl Output {
-    /// A file is appended to if the stream `is_resumed`.
-    pub fn new(path: &Path, is_resumed: bool) -> Self {
-        Self { path: path.into(), is_resumed, file: None, has_begun: false, is_closed: false }
+    pub fn new(path: &Path) -> Self {
+        Self { path: path.into(), file: None, is_closed: false }
+    }
+
+    /// As opposed to a pipe or a device, which cannot be cut back.
+    fn is_file(&self) -> bool {
+        let is_descriptor =
+            ["/dev/fd", "/dev/stdout", "/dev/stderr", "/proc"].iter().any(|own| self.path.starts_with(own));
+        self.path != Path::new("-") && !is_descriptor && (self.path.is_file() || !self.path.exists())
+    }
+
+    /// Whether a state must [claim](Self::claim) it first.
+    pub fn is_new(&self) -> bool {
+        self.is_file() && self.path.metadata().map_or(true, |file| file.len() == 0)
+    }
+
+    pub fn claim(&self) -> Written {
+        Written::Claimed(self.path.file_name().unwrap_or_default().to_string_lossy().into())
+    }
+
+    /// How much of the file the state has written, unless it does not know the file. With no `heading`, it checks what it can.
+    pub fn known_length(&self, written: &Written, heading: Option<&str>) -> Result<u64> {
+        if !self.is_file() || self.is_new() {
+            return Ok(0);
+        }
+        let known = || -> io::Result<Option<u64>> {
+            let mut file = File::open(&self.path)?;
+            let (whole, heading) = (file.metadata()?.len(), heading.unwrap_or_default().as_bytes());
+            let start = part(&mut file, 0, heading.len() as u64)?;
+            Ok(match *written {
+                Written::Nothing => None,
+                Written::Unrecorded => {
+                    (start == heading && part(&mut file, whole - 1, 1)? == b"\n").then_some(whole)
+                }
+                // After a power cut, what had not reached the disk may be zeros.
+                Written::Claimed(_) => {
+                    let is_ours = start.iter().zip(heading).all(|(byte, own)| byte == own || *byte == 0);
+                    (*written == self.claim() && is_ours).then_some(0)
+                }
+                Written::File { length, digest } => {
+                    (whole >= length && fingerprint(&mut file, length)? == digest).then_some(length)
+                }
+            })
+        };
+        known().map_err(|error| self.failure(&error))?.ok_or_else(|| {
+            Failure::Usage(format!(
+                "{} is not a file that this state has written, or has been changed since; give -o that file or a new name, or remove this one",
+                self.path.display()
+            ))
+        })
+    }
+
+    /// Goes on from what a state has `written`, or without a state starts afresh.
+    pub fn open(&mut self, written: Option<&Written>, heading: &str) -> Result<()> {
+        let mut kept = 0;
+        if self.is_file() {
+            let file = File::options().create(true).read(true).append(true).open(&self.path);
+            let file = file.map_err(|error| self.failure(&error))?;
+            // Not every file system has locks.
+            if let Err(TryLockError::WouldBlock) = file.try_lock() {
+                return Err(
+                    self.failure(&io::Error::other("another stream is writing it; stop that one first"))
+                );
+            }
+            kept = written.map_or(Ok(0), |written| self.known_length(written, Some(heading)))?;
+            let excess = file.metadata().map_or(0, |file| file.len().saturating_sub(kept));
+            file.set_len(kept).map_err(|error| self.failure(&error))?;
+            if written.is_some() && excess > 0 {
+                terminal::notify(
+                    "note",
+                    &format!(
+                        "cut {excess} byte(s) that came after the checkpoint from {}",
+                        self.path.display()
+                    ),
+                );
+            }
+            // The new file's name must be on the disk before a checkpoint counts on it. Windows cannot open a folder.
+            let folder =
+                std::path::absolute(&self.path).ok().and_then(|path| File::open(path.parent()?).ok());
+            folder.filter(|_| written.is_some()).inspect(|folder| drop(folder.sync_all()));
+            self.file = Some(file);
+        } else if self.path != Path::new("-") {
+            self.file =
+                Some(File::options().append(true).open(&self.path).map_err(|error| self.failure(&error))?);
+        }
+        if kept == 0 { self.put(heading) } else { Ok(()) }
     }
 
     /// Takes the times of the samples that are due. `rows` is [`Stream::rows`].
@@ -38,15 +145,10 @@ impl Output {
         times: &mut VecDeque<String>,
     ) -> Result<()> {
         let mut text = String::new();
-        if !std::mem::replace(&mut self.has_begun, true)
-            && self.open().map_err(|error| self.failure(&error))?
-        {
-            text = heading(names, rows);
-        }
         let columns: Vec<&[f64]> =
-            (0..names.1.len() * rows).map(|column| due.row(column / rows, column % rows)).collect();
+            (0..names.signals.len() * rows).map(|column| due.row(column / rows, column % rows)).collect();
         for sample in 0..due.samples() {
-            if names.0.is_some() {
+            if names.time.is_some() {
                 text += &csv_cell(&times.pop_front().unwrap_or_default());
                 text.push(',');
             }
@@ -57,49 +159,75 @@ impl Output {
             text.pop();
             text.push('\n');
         }
-        match self.put(text.as_bytes()) {
+        self.put(&text)
+    }
+
+    /// Puts all on the disk, for a checkpoint.
+    pub fn secure(&mut self) -> Result<Written> {
+        let is_file = self.is_file();
+        let secure = |file: &mut File| {
+            file.sync_data()?;
+            let length = file.metadata()?.len();
+            Ok(Written::File { length, digest: fingerprint(file, length)? })
+        };
+        self.file
+            .as_mut()
+            .filter(|_| is_file)
+            .map_or(Ok(Written::Nothing), secure)
+            .map_err(|error| self.failure(&error))
+    }
+
+    fn put(&mut self, text: &str) -> Result<()> {
+        let outcome = match &mut self.file {
+            Some(file) => file.metadata().and_then(|before| {
+                file.write_all(text.as_bytes()).inspect_err(|_| drop(file.set_len(before.len())))
+            }),
+            None => io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()),
+        };
+        match outcome {
             Err(error) if error.kind() == ErrorKind::BrokenPipe => self.is_closed = true,
             outcome => outcome.map_err(|error| self.failure(&error))?,
         }
         Ok(())
     }
 
-    /// Says whether a heading is needed.
-    fn open(&mut self) -> std::io::Result<bool> {
-        if self.path == Path::new("-") {
-            return Ok(true);
-        }
-        let keeps = self.is_resumed || self.path.starts_with("/dev") || self.path.starts_with("/proc");
-        let file = if keeps {
-            File::options().create(true).append(true).open(&self.path)
-        } else {
-            File::create(&self.path)
-        }?;
-        Ok(self.file.insert(file).metadata()?.len() == 0 || !self.is_resumed)
-    }
-
-    fn put(&mut self, bytes: &[u8]) -> std::io::Result<()> {
-        let Some(file) = &mut self.file else {
-            return std::io::stdout().write_all(bytes).and_then(|()| std::io::stdout().flush());
-        };
-        let length = file.metadata()?.len();
-        file.write_all(bytes).inspect_err(|_| drop(file.set_len(length)))
-    }
-
-    fn failure(&self, error: &std::io::Error) -> Failure {
+    fn failure(&self, error: &io::Error) -> Failure {
         Failure::Data(format!("cannot write {}: {error}", self.path.display()))
     }
 }
 
-fn heading((time, signals): &Names, rows: usize) -> String {
-    let label = |row: usize| if row + 1 < rows { format!("imf{}", row + 1) } else { "trend".into() };
-    let of_signal = |name: &String| {
-        (0..rows)
-            .map(|row| if signals.len() == 1 { label(row) } else { format!("{name}_{}", label(row)) })
-            .collect::<Vec<_>>()
-    };
-    let headings = time.iter().cloned().chain(signals.iter().flat_map(of_signal));
-    headings.map(|heading| csv_cell(&heading).into_owned()).collect::<Vec<_>>().join(",") + "\n"
+fn part(file: &mut File, start: u64, length: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    file.seek(SeekFrom::Start(start))?;
+    file.take(length).read_to_end(&mut bytes).map(|_| bytes)
+}
+
+/// Of the first `length` bytes.
+fn fingerprint(file: &mut File, length: u64) -> io::Result<u64> {
+    let count = TELLING.min(length);
+    Ok(digest(part(file, 0, count)?.into_iter().chain(part(file, length - count, count)?)))
+}
+
+impl Names {
+    pub fn heading(&self, rows: usize) -> String {
+        let label = |row: usize| if row + 1 < rows { format!("imf{}", row + 1) } else { "trend".into() };
+        let of_signal = |name: &String| {
+            let own =
+                |row| if self.signals.len() == 1 { label(row) } else { format!("{name}_{}", label(row)) };
+            (0..rows).map(own).collect::<Vec<_>>()
+        };
+        let headings = self.time.iter().cloned().chain(self.signals.iter().flat_map(of_signal));
+        headings.map(|heading| csv_cell(&heading).into_owned()).collect::<Vec<_>>().join(",") + "\n"
+    }
+
+    /// Where each of the `expected` signals is among these, if they are the same in some order.
+    pub fn places_of(&self, expected: &[String]) -> Option<Vec<usize>> {
+        let mut free: Vec<usize> = (0..self.signals.len()).collect();
+        let mut place =
+            |name: &String| Some(free.remove(free.iter().position(|&own| self.signals[own] == *name)?));
+        let places = expected.iter().map(&mut place).collect::<Option<_>>()?;
+        free.is_empty().then_some(places)
+    }
 }
 
 /// For standard error.

@@ -65,6 +65,71 @@ fn a_stored_state_of_format_1_goes_on_to_its_stored_rows() {
     folder.write("signal.txt", include_bytes!("stored/signal.txt"));
     folder.succeeds("stream signal.txt --state state.json -o rows.csv");
     assert_close(&folder.column("rows.csv", "imf1"), folder.column("stored.csv", "imf1"), 1e-9);
+
+    // That format did not record its output, so the heading must do.
+    for (flags, status, words) in
+        [("-o tones.csv", 2, "not a file that"), ("--masks 5 --steps 1", 2, "other bands")]
+    {
+        folder.write("state.json", include_bytes!("stored/stream-1.json"));
+        folder.fails(&format!("stream signal.txt --state state.json {flags}"), status, words);
+    }
+    folder.succeeds("stream signal.txt --state state.json -o stored.csv");
+    assert_eq!(folder.column("stored.csv", "imf1").len(), 2 * folder.column("rows.csv", "imf1").len());
+}
+
+#[test]
+fn a_stored_state_of_format_2_knows_its_output_and_what_it_has_taken() {
+    let folder = Folder::new();
+    let text: String = (0..90).map(|t| format!("{t},{}\n", t * t % 17)).collect();
+    folder.write("in.csv", format!("t,x\n{text}"));
+    folder.write("state.json", include_bytes!("stored/stream-2.json"));
+    folder.write("rows.csv", include_bytes!("stored/stream-2.csv"));
+    folder.succeeds("stream in.csv --masks 4 --steps 2 --lookahead 2 --state state.json -o rows.csv");
+    folder.succeeds("stream in.csv --masks 4 --steps 2 --lookahead 2 --state new.json -o new.csv");
+    assert_close(&folder.column("rows.csv", "imf1"), folder.column("new.csv", "imf1"), 1e-9);
+}
+
+#[test]
+fn it_reads_the_openings_that_decompose_reads() {
+    let folder = Folder::new();
+    for (opening, delimiter, heading) in [
+        ("Bench run\t\n\t\ntime\tlevel\n", "\t", "time"),
+        ("time,level\n-,-\n", ",", "time"),
+        ("Serial;123\nRate;100\nGain;2\nProbe;7\n\nt;level\ns;V\n", ";", "t"),
+        ("2024-01-15\nRun 7, made on 3 probes\n\"time \"\"UTC\"\"\",level\n", ",", "\"time \"\"UTC\"\"\""),
+        ("Latitude is 45.0\n# time level\n", " ", "time"),
+    ] {
+        let rows: String = (0..60).map(|t| format!("{t}{delimiter}{}.5\n", t * t % 17)).collect();
+        folder.write("in.txt", format!("{opening}{rows}"));
+        folder.succeeds("stream in.txt --masks 4 --steps 1 -o rows.csv");
+        assert!(folder.text("rows.csv").starts_with(&format!("{heading},imf1,trend\n0,")), "{opening}");
+        let sums = folder.column("rows.csv", "imf1").into_iter().zip(folder.column("rows.csv", "trend"));
+        assert_close(&folder.column("in.txt", "level"), sums.map(|(imf, trend)| imf + trend), 1e-12);
+    }
+    folder.write("in.txt", "time\tsite\tlevel\n#DIV/0!\tnorth\t0.0\n0.01\tnorth\t1.5\n0.02\tnorth\t2.5\n");
+    folder.fails("stream in.txt --masks 4 --steps 1", 1, "line 2");
+}
+
+#[test]
+fn it_advises_no_flag_that_it_lacks() {
+    let folder = Folder::new();
+    let row =
+        |t: f64| format!("{},{}\n", t + f64::from(t > 1.0), fast(t) + if t == 0.5 { 900.0 } else { 0.0 });
+    let history: String = times().map(row).collect();
+    for (text, words) in [
+        (history.clone(), "lone spike"),
+        (history.clone(), "uneven"),
+        (history + "9,NaN\n", "--fill predict"),
+    ] {
+        folder.write("past.csv", text);
+        let notes = folder.command("stream tones.csv --history past.csv").output().unwrap().stderr;
+        let notes = String::from_utf8(notes).unwrap();
+        assert!(
+            notes.contains(words)
+                && !["--despike", "--resample", "linear"].iter().any(|flag| notes.contains(flag)),
+            "{notes}"
+        );
+    }
 }
 
 #[test]

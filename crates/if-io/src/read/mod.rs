@@ -36,7 +36,7 @@ use Signature::{Sure, UnlessText};
 use open::Source;
 pub(crate) use open::{table_of_file, unrepaired_bytes};
 #[cfg(feature = "text")]
-pub use text::LineReader;
+pub use text::{Line, LineReader};
 
 use crate::error::damaged;
 use crate::table::Table;

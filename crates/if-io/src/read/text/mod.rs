@@ -15,7 +15,7 @@ mod wrapped;
 
 use if_record::quoted;
 use layout::Layout;
-pub use live::LineReader;
+pub use live::{Line, LineReader};
 use reader::Reader;
 use rows::{BLANKS, Row, Rows};
 use stated::Stated;

@@ -47,7 +47,7 @@ impl<'a> Reader<'a> {
             if let [label, rest @ ..] = fields
                 && self.layout.kinds[0] == Kind::Text
             {
-                (column.names, fields) = (vec![label.to_string()], rest);
+                (column.names, fields) = (vec![label.replace("\"\"", "\"")], rest);
             }
             fields.iter().for_each(|field| push(&mut column, field, decimal, self.options));
             self.table.columns.push(column);

@@ -67,11 +67,12 @@ fn begins_with_error(line: &str) -> bool {
     let first = first.split(' ').next().unwrap_or(first);
     let is_plain =
         first.ends_with(['!', '?']) || first.starts_with("#N") && first.len() <= 4 || first.contains('/');
-    let is_alone = line[first.len()..].trim_start().chars().next().is_none_or(|c| !c.is_alphabetic());
+    let is_a_cell = first.len() + 1 + rest.len() == line.len() && rest.contains(|c: char| c.is_ascii_digit());
+    let is_alone =
+        is_a_cell || line[first.len()..].trim_start().chars().next().is_none_or(|c| !c.is_alphabetic());
     let has_value =
-        rest.split([',', ';', '\t', '|']).all(|field| !field.trim().starts_with(char::is_alphabetic))
-            && rest.contains(|c: char| c.is_ascii_digit());
-    is_error(first) && is_alone && (is_plain || has_value && first.len() + 1 + rest.len() == line.len())
+        rest.split([',', ';', '\t', '|']).all(|field| !field.trim().starts_with(char::is_alphabetic));
+    is_error(first) && is_alone && (is_plain || has_value && is_a_cell)
 }
 
 impl<'a> Rows<'a> {

@@ -1,13 +1,14 @@
-//! What the first line of data, and the lines above it, say of all.
+//! What the first lines of data, and the lines above them, say of all.
 
 use if_record::hints::{any, word};
-use if_record::{Decimal, Problem, ProblemKind, Reading, Result, phrase};
+use if_record::{Problem, ProblemKind, Reading, Result, phrase};
 
+use super::opening::Opening;
 use crate::find::{find, find_all, list};
-use crate::number::parse_any_number;
 use crate::read::text::cell::Kind;
-use crate::read::text::rows::{BLANKS, Row};
-use crate::table::{Column, Table, check_columns};
+use crate::read::text::headings::headed_columns;
+use crate::read::text::rows::Rows;
+use crate::table::{Table, check_columns};
 use crate::time;
 
 pub(super) struct Layout {
@@ -20,43 +21,21 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    /// `None` for a title or a heading.
-    pub fn of(text: &str, above: &[String], options: &Reading) -> Result<Option<Self>> {
-        let is_separator = |mark: &u8| {
-            text.as_bytes().contains(mark) && (*mark != b',' || options.decimal != Some(Decimal::Comma))
-        };
-        let is_one_field = Kind::of(text.trim(), &options.missing) == Kind::Number
-            && above.last().is_some_and(|heading| !heading.contains(','));
-        let found = b"\t;|,".iter().copied().find(is_separator).filter(|_| !is_one_field);
-        let delimiter = options.delimiter_byte().or(found).unwrap_or(BLANKS);
-        let row = Row::of(text, delimiter);
-        let kinds: Vec<Kind> = row.fields.iter().map(|field| Kind::of(field, &options.missing)).collect();
-        let has_values = kinds.contains(&Kind::Number)
-            || kinds.first() == Some(&Kind::Stamp)
-            || kinds.contains(&Kind::Gap) && !kinds.contains(&Kind::Text);
-        let names_a_column = |field: &&str| {
-            options
-                .column
-                .iter()
-                .any(|word| word.eq_ignore_ascii_case(field) && parse_any_number(word).is_none())
-        };
-        let is_title = delimiter == BLANKS && kinds.first() == Some(&Kind::Text) && options.column.is_empty();
-        if !has_values || row.is_blank() || is_title || row.fields.iter().any(names_a_column) {
-            return Ok(None);
-        }
+    /// With the number of lines above the data. Titles, headings and units are told as they are in a file.
+    pub fn of(opening: &Opening, options: &Reading) -> Result<Option<(Self, usize)>> {
+        let Some((delimiter, sample)) = opening.data() else { return Ok(None) };
+        let Some(layout) = crate::read::text::Layout::of(&sample, &options.missing) else { return Ok(None) };
+        let lines = opening.lines.iter().map(|(_, text)| &text[..]).collect::<Vec<_>>().join("\n");
+        let mut rows = Rows { rest: &lines, line: 0, delimiter };
+        let Some((above, first)) = layout.skip_titles(&mut rows).zip(rows.next()) else { return Ok(None) };
+        let (kinds, row, text) = (&layout.kinds, &sample[0], first.text);
         check_columns(kinds.len())?;
-        let mut table =
-            Table { columns: vec![Column::default(); kinds.len()], noun: "column", ..Table::default() };
-        for heading in
-            above.iter().map(|line| Row::of(line, delimiter)).filter(|row| row.fields.len() == kinds.len())
-        {
-            table
-                .columns
-                .iter_mut()
-                .zip(heading.fields)
-                .filter(|own| !own.1.is_empty())
-                .for_each(|(column, name)| column.names.push(name.into()));
-        }
+        let mut table = Table {
+            columns: headed_columns(&above, &first, &layout, delimiter),
+            noun: "column",
+            ..Table::default()
+        };
+        table.columns.truncate(kinds.len());
         let all = 0..kinds.len();
         let wants_all = matches!(&options.column[..], [word] if word.eq_ignore_ascii_case("all"));
         let named = if wants_all { Vec::new() } else { find_all(&table, &options.column)? };
@@ -113,6 +92,6 @@ impl Layout {
             }
         };
         let checks_time = time.first().is_some_and(|&index| kinds[index].is_value());
-        Ok(Some(Self { delimiter, table, signals, time, checks_time }))
+        Ok(Some((Self { delimiter, table, signals, time, checks_time }, first.line)))
     }
 }

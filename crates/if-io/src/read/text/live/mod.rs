@@ -1,14 +1,17 @@
 //! Text that comes a line at a time. With nothing to look ahead to, less is recognised than in a file, and more is asked.
 
 mod layout;
+mod opening;
 
 use std::cell::Cell;
+use std::collections::VecDeque;
 
 use if_record::hints::{any, word};
 use if_record::{
     Decimal, Fill, Phrase, Place, Problem, ProblemKind, Reading, Result, Sampling, markers, phrase,
 };
 use layout::Layout;
+use opening::{Numbered, Opening};
 
 use super::cell::{Kind, is_gap, not_a_number};
 use super::rows::{Row, comment};
@@ -17,14 +20,28 @@ use crate::number::{parse_any_number, parse_number};
 /// So many lines of titles, and then of data, are kept to tell the rate from.
 const MOST_KEPT: usize = 1000;
 
+/// A line of data.
+pub struct Line {
+    /// As written; empty if the lines have none.
+    pub time: String,
+    /// The same as a number, or in seconds, unless that is left open.
+    pub moment: Option<f64>,
+    /// Of each signal, with NaN for a gap.
+    pub samples: Vec<f64>,
+}
+
 /// Takes lines, and gives the samples in each.
 pub struct LineReader {
     options: Reading,
     markers: Vec<f64>,
     /// As given, or as the first sample with a comma has shown.
     decimal: Cell<Option<Decimal>>,
+    pushed: usize,
+    /// The line that is being read.
     line: usize,
-    above: Vec<String>,
+    opening: Opening,
+    waiting: VecDeque<Numbered>,
+    /// The titles, and the first lines of data.
     first_lines: Vec<String>,
     layout: Option<Layout>,
     /// The latest time, and the first step.
@@ -42,8 +59,10 @@ impl LineReader {
             decimal: options.decimal.into(),
             options,
             markers,
+            pushed: 0,
             line: 0,
-            above: Vec::new(),
+            opening: Opening::default(),
+            waiting: VecDeque::new(),
             first_lines: Vec::new(),
             layout: None,
             pace: (None, None),
@@ -52,66 +71,92 @@ impl LineReader {
         }
     }
 
-    /// For a line of data, appends a sample to each channel, NaN for a gap, and gives its time as written, or nothing.
+    /// Takes the next line of text.
     ///
     /// # Errors
-    /// If the line is bad, or the first one is ambiguous. Nothing is appended.
-    pub fn read(&mut self, text: &str, channels: &mut Vec<Vec<f64>>) -> Result<Option<String>> {
-        self.line += 1;
+    /// If it is no text, or the first lines are ambiguous or hold no data.
+    pub fn push(&mut self, text: &str) -> Result<()> {
+        self.pushed += 1;
+        self.line = self.pushed;
         let text = text.trim_start_matches('\u{feff}');
         if text.contains('\0') {
+            let fault = "it has zero bytes, as UTF-16 and binary files do";
             return Err(self.located(Problem::new(
                 ProblemKind::Unsupported,
-                "it has zero bytes, as UTF-16 and binary files do",
+                fault,
                 "a stream is text in UTF-8",
             )));
         }
-        if self.line <= self.options.skip_rows.unwrap_or(0) || comment(text).is_some() {
-            return Ok(None);
+        if self.line <= self.options.skip_rows.unwrap_or(0) {
+            return Ok(());
         }
-        if text.trim().is_empty() {
-            if self.layout.as_ref().is_some_and(|layout| layout.time.is_empty()) {
-                self.warn(
-                    0,
-                    Problem::new(
-                        ProblemKind::LeftOut,
-                        "a blank line is passed over",
-                        "if it is a missing sample, write NaN",
-                    ),
-                );
+        if self.layout.is_some() {
+            self.waiting.push_back((self.line, text.into()));
+        } else if !text.trim().is_empty() && self.opening.push((self.line, text.into()), &self.options) {
+            self.begin()?;
+        }
+        if self.opening.lines.len() > MOST_KEPT {
+            let remedy = phrase!["see ", any("delimiter"), " and ", any("skip_rows")];
+            return Err(self.located(Problem::new(ProblemKind::Empty, "there are still no numbers", remedy)));
+        }
+        Ok(())
+    }
+
+    /// Takes the lines that are held as data, if they can be, since no more will come.
+    ///
+    /// # Errors
+    /// If they are ambiguous.
+    pub fn begin(&mut self) -> Result<()> {
+        if let Some((layout, above)) =
+            Layout::of(&self.opening, &self.options).map_err(|error| self.located(error))?
+        {
+            let mut lines = std::mem::take(&mut self.opening).lines.into_iter();
+            self.first_lines.extend(lines.by_ref().take(above).map(|(_, text)| text));
+            self.waiting.extend(lines);
+            self.layout = Some(layout);
+        }
+        Ok(())
+    }
+
+    /// The next line of data among those that have been taken.
+    ///
+    /// # Errors
+    /// If it is bad.
+    pub fn next_line(&mut self) -> Result<Option<Line>> {
+        while let Some((layout, (number, text))) = self.layout.as_ref().zip(self.waiting.pop_front()) {
+            self.line = number;
+            let row = Row::of(&text, layout.delimiter);
+            if text.trim().is_empty() && layout.time.is_empty() {
+                let remedy = "if it is a missing sample, write NaN";
+                self.warn(0, Problem::new(ProblemKind::LeftOut, "a blank line is passed over", remedy));
+            } else if comment(&text).is_none() && (!row.is_blank() || layout.time.is_empty()) {
+                let samples = self.samples(&row, layout).map_err(|error| self.located(error))?;
+                let time = layout.time.iter().map(|&index| row.field(index)).collect::<Vec<_>>().join(" ");
+                let line = Line { moment: Self::moment(&time), time: time.replace("\"\"", "\""), samples };
+                self.check_pace(&line);
+                if self.first_lines.len() < 2 * MOST_KEPT {
+                    self.first_lines.push(text);
+                }
+                return Ok(Some(line));
             }
-            return Ok(None);
         }
-        if self.layout.is_none() {
-            self.layout =
-                Layout::of(text, &self.above, &self.options).map_err(|error| self.located(error))?;
-        }
-        let Some(layout) = &self.layout else {
-            self.above.push(text.into());
-            let is_endless = self.above.len() > MOST_KEPT;
-            return if is_endless {
-                Err(self.located(Problem::new(
-                    ProblemKind::Empty,
-                    "there are still no numbers",
-                    phrase!["see ", any("delimiter"), " and ", any("skip_rows")],
-                )))
-            } else {
-                Ok(None)
-            };
+        Ok(None)
+    }
+
+    /// Of a number, a clock time, or a date that leaves nothing open.
+    pub fn moment(time: &str) -> Option<f64> {
+        let of_stamp = || match crate::time::Stamp::parse(time)? {
+            crate::time::Stamp { date: None, clock } => clock,
+            stamp => stamp.moment().map(if_record::time::seconds),
         };
-        let row = Row::of(text, layout.delimiter);
-        if row.is_blank() && !layout.time.is_empty() {
-            return Ok(None);
-        }
-        let samples = self.samples(&row, layout).map_err(|error| self.located(error))?;
-        channels.resize(samples.len().max(channels.len()), Vec::new());
-        channels.iter_mut().zip(samples).for_each(|(channel, sample)| channel.push(sample));
-        let time = layout.time.iter().map(|&index| row.field(index)).collect::<Vec<_>>().join(" ");
-        self.check_pace(&time);
-        if self.first_lines.len() < MOST_KEPT {
-            self.first_lines.push(text.into());
-        }
-        Ok(Some(time))
+        parse_any_number(time).or_else(of_stamp).filter(|moment| moment.is_finite())
+    }
+
+    /// Whether the signals have names of their own.
+    pub fn is_headed(&self) -> bool {
+        self.layout
+            .as_ref()
+            .is_some_and(|own| own.signals.iter().all(|&index| !own.table.columns[index].names.is_empty()))
     }
 
     /// Whether the lines of data have a time.
@@ -134,7 +179,7 @@ impl LineReader {
         (options.skip_rows, options.fill) = (None, Some(Fill::Linear));
         (options.delimiter, options.column) =
             (Some(layout.delimiter.into()), vec![(layout.signals[0] + 1).to_string()]);
-        let text = [&self.above[..], &self.first_lines].concat().join("\n");
+        let text = self.first_lines.join("\n");
         crate::read::unrepaired_bytes(text.as_bytes(), &options).ok()?.record.sampling
     }
 
@@ -212,18 +257,17 @@ impl LineReader {
         signals.iter().map(sample).collect()
     }
 
-    /// Numbers, and dates that leave nothing open. Calendar months are within the margin.
-    fn check_pace(&mut self, text: &str) {
-        if text.is_empty() || self.warned[1] {
-            return;
-        }
-        let time = text
-            .parse()
-            .ok()
-            .or_else(|| crate::time::Stamp::parse(text)?.moment().map(if_record::time::seconds));
-        let step = time.zip(std::mem::replace(&mut self.pace.0, time)).map(|(now, before)| now - before);
+    /// Whether the `step` to this time is the usual one. Calendar months are within the margin, and a clock may pass
+    /// midnight.
+    pub fn is_one_step(time: &str, step: f64, usual: f64) -> bool {
+        let is_usual = |step: f64| (step - usual).abs() <= 0.5 * usual.abs();
+        is_usual(step) || time.contains(':') && is_usual(step + crate::time::DAY)
+    }
+
+    fn check_pace(&mut self, Line { time: text, moment, .. }: &Line) {
+        let step = moment.zip(std::mem::replace(&mut self.pace.0, *moment)).map(|(now, before)| now - before);
         self.pace.1 = self.pace.1.or(step);
-        if step.zip(self.pace.1).is_some_and(|(step, first)| (step - first).abs() > 0.5 * first.abs()) {
+        if step.zip(self.pace.1).is_some_and(|(step, usual)| !Self::is_one_step(text, step, usual)) {
             let fault = "is not one step after the last, but samples are taken as evenly spaced";
             self.warn(
                 1,

@@ -1,0 +1,118 @@
+//! Passes over input that repeats, in time and value, what a state has taken.
+//!
+//! Lines are held while they may be a repeat. They are one if they lead, through the ledger's marks, to its latest line.
+
+use iterfilt::support::Line;
+
+use super::ledger::{Mark, digest_of};
+use crate::failure::{Failure, Result};
+
+/// After a repeat of so many changes of value, or of so many lines, input that differs is not a clock that starts again.
+const SURE: (usize, usize) = (32, 1 << 16);
+
+/// Where in the ledger the input may be.
+#[derive(Clone, Copy)]
+struct Guess {
+    /// The mark that comes next, and the most lines until then.
+    next: usize,
+    within: u64,
+    /// The ledger's sum so far, once a mark has been met.
+    sum: Option<u64>,
+}
+
+pub struct Repeats {
+    marks: Vec<Mark>,
+    /// `None` before the first line.
+    guesses: Option<Vec<Guess>>,
+    held: Vec<Line>,
+    changes: usize,
+    is_sure: bool,
+    /// The lines that have come.
+    pub count: u64,
+}
+
+pub enum Verdict {
+    Open,
+    /// All lines so far had been taken, and the next is new.
+    Repeated,
+    /// None had.
+    New(Vec<Line>),
+}
+
+impl Repeats {
+    pub fn of(marks: &[Mark]) -> Option<Self> {
+        let own = || Self {
+            marks: marks.into(),
+            guesses: None,
+            held: Vec::new(),
+            changes: 0,
+            is_sure: false,
+            count: 0,
+        };
+        (!marks.is_empty()).then(own)
+    }
+
+    pub fn see(&mut self, line: Line) -> Result<Verdict> {
+        let (digest, mut is_checked) = (digest_of(&line), false);
+        let mut guesses = self.guesses.take().unwrap_or_else(|| self.first_guesses(&line, digest));
+        guesses.retain_mut(|guess| {
+            let mark = self.marks[guess.next];
+            (guess.within, guess.sum) = (guess.within - 1, guess.sum.map(|sum| sum.wrapping_add(digest)));
+            let is_there = match guess.sum {
+                Some(sum) => guess.within == 0 && sum == mark.sum,
+                None => digest == mark.digest,
+            };
+            if is_there {
+                is_checked |= guess.sum.is_some();
+                let within = self.marks.get(guess.next + 1).map_or(0, |next| next.count - mark.count);
+                *guess = Guess { next: guess.next + 1, within, sum: Some(mark.sum) };
+            }
+            is_there || guess.within > 0 && (guess.sum.is_some() || line.moment <= mark.moment)
+        });
+        self.count += 1;
+        if guesses.iter().any(|guess| guess.next == self.marks.len()) {
+            return Ok(Verdict::Repeated);
+        }
+        if guesses.is_empty() && self.is_sure {
+            return Err(Failure::Data(format!(
+                "the input repeats what the state has taken, but differs from it at or before the time {}; give the same samples or only later ones, or name a new state",
+                line.time
+            )));
+        }
+        if !self.is_sure {
+            self.changes += usize::from(self.held.last().is_some_and(|last| last.samples != line.samples));
+            self.held.push(line);
+        }
+        if guesses.is_empty() {
+            return Ok(Verdict::New(std::mem::take(&mut self.held)));
+        }
+        if is_checked && (self.changes >= SURE.0 || self.held.len() >= SURE.1) {
+            (self.is_sure, self.held) = (true, Vec::new());
+        }
+        self.guesses = Some(guesses);
+        Ok(Verdict::Open)
+    }
+
+    /// The input has ended while the verdict was open. It was a repeat if it has met a mark.
+    pub fn end(&self) -> Result<()> {
+        if self.guesses.as_ref().is_none_or(|guesses| guesses.iter().any(|guess| guess.sum.is_some())) {
+            return Ok(());
+        }
+        Err(Failure::Data(format!(
+            "the input's {} sample(s) have times that the state has passed, and are too few to tell whether they repeat; give them with those that follow, or name a new state",
+            self.count
+        )))
+    }
+
+    /// At a mark, or between two whose times lie about the line's.
+    fn first_guesses(&self, line: &Line, digest: u64) -> Vec<Guess> {
+        let guess = |(next, mark): (usize, &Mark)| {
+            let before = self.marks[..next].last().filter(|before| {
+                before.moment.is_some() && before.moment < line.moment && line.moment < mark.moment
+            });
+            let within = if mark.digest == digest { 1 } else { mark.count - before?.count };
+            Some(Guess { next, within, sum: None })
+        };
+        self.marks.iter().enumerate().filter_map(guess).collect()
+    }
+}

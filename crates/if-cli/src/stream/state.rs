@@ -1,0 +1,101 @@
+//! What `--state` holds. It must open for good, so a change to it takes a new number.
+
+use std::collections::VecDeque;
+use std::path::Path;
+
+use iterfilt::{Settings, StagedFile, Stream};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::ledger::Ledger;
+use super::output::{Names, Written};
+use crate::failure::{Failure, Result};
+
+const FORMAT: u64 = 2;
+
+/// A stream, with all that it has taken and written.
+#[derive(Serialize, Deserialize)]
+pub struct State {
+    pub filters: Stream,
+    /// Of the samples that are not yet due, if they have any.
+    pub times: VecDeque<String>,
+    pub ledger: Ledger,
+    /// Format 1 has neither of these.
+    pub names: Option<Names>,
+    pub method: Option<Method>,
+    pub written: Written,
+}
+
+/// What gave the schedule.
+#[derive(Serialize, Deserialize)]
+pub struct Method {
+    pub settings: Settings,
+    /// The time between samples, for bands.
+    pub step: f64,
+}
+
+/// The number stands where format 1 has its own, so that a reader of that format asks for an upgrade.
+#[derive(Serialize)]
+struct File<'a> {
+    stream: Numbered<'a>,
+}
+
+#[derive(Serialize)]
+struct Numbered<'a> {
+    format: u64,
+    state: &'a State,
+}
+
+impl State {
+    pub fn open(path: &Path) -> Result<Self> {
+        let refusal = |cause: String| {
+            let remedy = "give a file that --state wrote, or a new name";
+            Failure::Data(format!("cannot go on from {}: {cause}; {remedy}", path.display()))
+        };
+        let text = std::fs::read(path).map_err(|error| refusal(error.to_string()))?;
+        let file: Value = serde_json::from_slice(&text).map_err(|error| refusal(error.to_string()))?;
+        let state = match file["stream"]["format"].as_u64() {
+            Some(1) => Self::of_format_1(&file),
+            Some(FORMAT) => Self::deserialize(&file["stream"]["state"]),
+            Some(later) => {
+                let fault = format!("is of format {later}, and this version reads up to {FORMAT}");
+                return Err(Failure::Data(format!("{} {fault}; upgrade iterfilt", path.display())));
+            }
+            None => return Err(refusal("it has no format number".into())),
+        };
+        let state = state.map_err(|error| refusal(error.to_string()))?;
+        if state.is_sound() { Ok(state) } else { Err(refusal("its parts do not fit each other".into())) }
+    }
+
+    fn of_format_1(file: &Value) -> serde_json::Result<Self> {
+        let times = VecDeque::<String>::deserialize(&file["times"])?;
+        Ok(Self {
+            filters: Stream::deserialize(&file["stream"])?,
+            ledger: Ledger::after(
+                u64::deserialize(&file["stream"]["pushed"])?,
+                times.back().cloned().unwrap_or_default(),
+            ),
+            times,
+            names: None,
+            method: None,
+            written: Written::Unrecorded,
+        })
+    }
+
+    fn is_sound(&self) -> bool {
+        let Ledger { count, marks, .. } = &self.ledger;
+        *count < 1 << 62
+            && marks.is_sorted_by(|a, b| a.count < b.count)
+            && marks.last().is_none_or(|last| last.count == *count)
+            && self.names.as_ref().is_none_or(|names| names.signals.len() == self.filters.channels())
+    }
+
+    /// Whole or not at all.
+    pub fn save(&mut self, path: &Path) -> Result<()> {
+        self.ledger.thin();
+        let text = serde_json::to_vec(&File { stream: Numbered { format: FORMAT, state: self } });
+        let mut file = StagedFile::create(path, &[])?;
+        file.write(&text.expect("a state is plain data"))?;
+        Ok(StagedFile::commit_all(vec![file])?)
+    }
+}
