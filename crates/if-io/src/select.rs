@@ -96,15 +96,14 @@ impl Plan {
             Some(word) => Some(Source::Column(find(table, word, "time")?)),
             None => time::detect(table, &[&signals, guide.as_slice()].concat()),
         };
+        let has_own_times = options.time.is_none() && table.columns.iter().any(|column| column.is_variable);
         if signals.is_empty() {
-            let taken = [time.as_ref().map_or(&[][..], Source::columns), guide.as_slice()].concat();
+            let others = if has_own_times { time::all_times(table, guide.as_slice()) } else { Vec::new() };
+            let taken = [time.as_ref().map_or(&[][..], Source::columns), &others, guide.as_slice()].concat();
             signals = candidates(table, &taken, wants_all(table, options))?;
         }
-        if let Some(axis) = table.columns[signals[0]]
-            .axis
-            .filter(|axis| options.time.is_none() && !signals.contains(axis) && guide != Some(*axis))
-        {
-            time = Some(Source::Column(axis));
+        if has_own_times {
+            time = time::time_of(table, signals[0], &[&signals, guide.as_slice()].concat());
         }
         let time_columns = time.as_ref().map_or(&[][..], Source::columns);
         let roles = [("guide", guide.as_slice()), ("time", time_columns), ("column", &signals)];
@@ -117,6 +116,33 @@ impl Plan {
             }
         }
         Ok(Self { signals, guide, time })
+    }
+
+    /// A warning, if a signal has a time of its own that is not the first one's.
+    fn other_time(&self, table: &Table, options: &Reading) -> Option<Problem> {
+        let first = &table.columns[self.signals[0]];
+        let is_apart = |index: &&usize| {
+            let column = &table.columns[**index];
+            options.time.is_none() && (column.scope(), &column.dimension) != (first.scope(), &first.dimension)
+        };
+        let times = |time: &Source| {
+            let column = &table.columns[time.columns()[0]];
+            (&column.values, column.stamps.iter().flat_map(|stamps| stamps.iter()).collect::<Vec<_>>())
+        };
+        let differs = |index: &&usize| {
+            time::time_of(table, **index, &self.signals).as_ref().map(times) != self.time.as_ref().map(times)
+        };
+        let other = self.signals.iter().filter(is_apart).take(256).find(differs)?;
+        let fault =
+            format!("has another time than {}, whose own is used for all", table.describe(self.signals[0]));
+        Some(
+            Problem::new(
+                ProblemKind::Assumed,
+                fault,
+                phrase!["to keep both, give ", any("column"), " one at a time"],
+            )
+            .of(table.describe(*other)),
+        )
     }
 
     /// Whether the user has still to choose.
@@ -167,6 +193,7 @@ impl Plan {
         warnings.extend(looks_wrapped.then(|| {
             Problem::new(ProblemKind::Assumed, RUNS_ON, phrase![join(), " and leave out ", any("column")])
         }));
+        warnings.extend(self.other_time(table, options));
         let channels = self.signals.iter().map(|&index| channel(table, index, options, warnings));
         let channels: Vec<Channel> = channels.collect::<Result<_>>()?;
         if let Some(other) =
@@ -212,6 +239,12 @@ fn channel(
             " and ",
             any("skip_rows")
         ];
+        // Accounts write a negative number so, which is no gap.
+        let bracketed = text
+            .strip_prefix('(')
+            .and_then(|text| text.strip_suffix(')'))
+            .filter(|text| parse_any_number(text).is_some());
+        let remedy = bracketed.map_or(remedy, |size| format!("if it is negative, write -{size}").into());
         return Err(
             Problem::of_text(ProblemKind::NotANumber, text, fault, remedy).at([table.place(*row), described])
         );
@@ -250,6 +283,14 @@ fn candidates(table: &Table, taken: &[usize], wants_all: bool) -> Result<Vec<usi
         if found.len() > 1 && found.iter().any(|&index| preferred(&table.columns[index])) {
             found.retain(|&index| preferred(&table.columns[index]));
         }
+    }
+    // Numbers among much text are more likely a signal with faults, which its refusal will name, than nothing.
+    if found.is_empty() {
+        found.extend(
+            free()
+                .filter(|&index| table.columns[index].known() > 0 && table.columns[index].text_cells > 0)
+                .take(1),
+        );
     }
     // Something that cannot be read may well be the signal; a lone scalar beside it is not.
     let unusable = table

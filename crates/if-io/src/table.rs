@@ -68,6 +68,12 @@ pub(crate) struct Column {
     pub is_auxiliary: bool,
     /// The column that the file gives as its coordinate.
     pub axis: Option<usize>,
+    /// Of a variable: the name of the axis along which it runs, if it has one.
+    pub dimension: Option<String>,
+    /// Whether its name is a path through groups or structs.
+    pub is_variable: bool,
+    /// The cells of a column of text, which may tell series apart.
+    pub words: Option<Labels>,
     /// Part of a matrix, in a file that may hold vectors too.
     pub in_matrix: bool,
 }
@@ -79,6 +85,12 @@ impl Column {
 
     pub fn len(&self) -> usize {
         self.unread.or(self.stamps.as_ref().map(|stamps| stamps.iter().count())).unwrap_or(self.values.len())
+    }
+
+    /// The groups or structs that a variable is in, with the last separator.
+    pub fn scope(&self) -> &str {
+        let name = self.names.first().filter(|_| self.is_variable).map_or("", String::as_str);
+        name.rfind(['.', '/']).map_or("", |end| &name[..=end])
     }
 
     /// The number of cells that are numbers.

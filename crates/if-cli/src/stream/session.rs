@@ -272,7 +272,9 @@ impl<'a> Session<'a> {
             let start = Instant::now();
             state.written = self.output.secure()?;
             state.save(path)?;
-            let rest = (self.started.elapsed() / REST.0).clamp(REST.1, REST.2).max(REST_PER_EFFORT * start.elapsed());
+            let rest = (self.started.elapsed() / REST.0)
+                .clamp(REST.1, REST.2)
+                .max(REST_PER_EFFORT * start.elapsed());
             (self.is_saved, self.next_checkpoint) = (true, Instant::now() + rest);
         }
         Ok(())

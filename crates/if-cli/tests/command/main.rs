@@ -1,6 +1,7 @@
 //! The command, as a user runs it.
 
 mod adaptive;
+mod cases;
 mod crashes;
 mod decompose;
 mod errors;

@@ -72,12 +72,11 @@ pub(super) fn read(bytes: &[u8], options: &Reading) -> Result<Table> {
             "",
         ));
     }
-    let slots = if header[192..].starts_with(b"EDF+D") || header[192..].starts_with(b"BDF+D") {
-        slots(data, length, duration, &signals)?
+    let starts = if header[192..].starts_with(b"EDF+D") || header[192..].starts_with(b"BDF+D") {
+        starts(data, length, duration, &signals)?
     } else {
-        (0..count).collect()
+        (0..count).map(|record| record as f64).collect()
     };
-    let (span, slots) = (slots.last().map_or(0, |last| last + 1), &slots);
     let variable = |signal: &Signal| {
         let (physical, digital, place, samples) =
             (signal.physical, signal.digital, signal.place.clone(), signal.place.len() / size);
@@ -88,15 +87,21 @@ pub(super) fn read(bytes: &[u8], options: &Reading) -> Result<Table> {
                 unusable("has no samples, or no digital range to scale them by", "choose another"),
             );
         }
+        let Some((firsts, span)) = first_samples(&starts, samples) else {
+            return Variable::unusable(
+                signal.label.clone(),
+                unusable("has records that overlap in time", "save the parts apart"),
+            );
+        };
         let decoder = move || {
-            let mut values = with_gaps(span.saturating_mul(samples), count * samples)?;
-            for (record, slot) in data.chunks(length).zip(slots) {
+            let mut values = with_gaps(span, count * samples)?;
+            for (record, first) in data.chunks(length).zip(firsts.clone()) {
                 let stored = Encoding { kind: Kind::Signed, size, big_endian: false }.decode(
                     &record[place.clone()],
                     0,
                     1,
                 );
-                values[slot * samples..]
+                values[first..]
                     .iter_mut()
                     .zip(stored)
                     .for_each(|(value, stored)| *value = physical[0] + gain * (stored - digital[0]));
@@ -107,7 +112,7 @@ pub(super) fn read(bytes: &[u8], options: &Reading) -> Result<Table> {
             unit: Some(signal.unit.clone()).filter(|unit| !unit.is_empty()),
             sampling: Some(Sampling::new(duration / samples as f64, "s")),
             is_auxiliary: size == 3 && signal.label == "Status",
-            ..Variable::series(signal.label.clone(), span.saturating_mul(samples), decoder)
+            ..Variable::series(signal.label.clone(), span, decoder)
         }
     };
     let all: Vec<Variable> = signals.iter().filter(|signal| !signal.is_annotations()).map(variable).collect();
@@ -139,7 +144,7 @@ fn signals(cursor: &mut Cursor, count: usize, size: usize) -> Result<Vec<Signal>
 }
 
 /// Where each record of a discontinuous file lies, in records. Its first annotation is its time.
-fn slots(data: &[u8], length: usize, duration: f64, signals: &[Signal]) -> Result<Vec<usize>> {
+fn starts(data: &[u8], length: usize, duration: f64, signals: &[Signal]) -> Result<Vec<f64>> {
     let notes = signals
         .iter()
         .find(|signal| signal.is_annotations())
@@ -151,11 +156,24 @@ fn slots(data: &[u8], length: usize, duration: f64, signals: &[Signal]) -> Resul
         )
     };
     let onsets = data.chunks(length).map(onset).collect::<Result<Vec<_>>>()?;
-    let slots: Vec<usize> =
-        onsets.iter().map(|onset| ((onset - onsets[0]) / duration).round().min(1e15) as usize).collect();
-    if slots.is_sorted_by(|a, b| a < b) {
-        Ok(slots)
-    } else {
-        Err(damaged(FORMAT, "its records overlap in time"))
-    }
+    Ok(onsets.iter().map(|onset| (onset - onsets[0]) / duration).collect())
+}
+
+/// Of each record of so many `samples`, with the length of all. `None` if they overlap by more than their rounding.
+fn first_samples(
+    starts: &[f64],
+    samples: usize,
+) -> Option<(impl Iterator<Item = usize> + Clone + use<'_>, usize)> {
+    let place = move |end: &mut usize, start: &f64| {
+        let first = ((start * samples as f64).round().min(1e15) as usize).max(*end);
+        *end = first + samples;
+        Some(first)
+    };
+    let firsts = starts.iter().scan(0, place);
+    let fits = |(first, start): (usize, &f64)| first as f64 - start * samples as f64 <= 1.5;
+    firsts
+        .clone()
+        .zip(starts)
+        .all(fits)
+        .then(|| (firsts.clone(), firsts.last().map_or(0, |last| last + samples)))
 }

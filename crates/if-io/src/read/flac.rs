@@ -18,12 +18,21 @@ pub(super) fn read(bytes: &[u8]) -> Result<Table> {
         cause => damaged(FORMAT, cause),
     };
     contained(FORMAT, || {
+        // ID3's first version is a tag at the end.
+        let tag = bytes.len().checked_sub(128).filter(|&tag| bytes[tag..].starts_with(b"TAG"));
+        let bytes = &bytes[..tag.unwrap_or(bytes.len())];
         let options = claxon::FlacReaderOptions { metadata_only: false, read_vorbis_comment: false };
         let mut reader = claxon::FlacReader::new_ext(bytes, options).map_err(failure)?;
         let (stream, mut blocks, mut buffer) = (reader.streaminfo(), reader.blocks(), Vec::new());
         let (mut channels, scale) =
             (vec![Vec::new(); stream.channels as usize], (1.0 - f64::from(stream.bits_per_sample)).exp2());
-        while let Some(block) = blocks.read_next_or_eof(buffer).map_err(failure)? {
+        loop {
+            let block = match blocks.read_next_or_eof(buffer) {
+                // Other tags may follow the last sample.
+                Err(_) if stream.samples == Some(channels[0].len() as u64) => None,
+                block => block.map_err(failure)?,
+            };
+            let Some(block) = block else { break };
             if block.channels() != stream.channels {
                 return Err(damaged(FORMAT, "its number of channels changes"));
             }

@@ -1,5 +1,7 @@
 //! Formats that cannot be read are named, with a way out.
 
+use std::path::Path;
+
 use if_record::{Problem, ProblemKind};
 
 use super::signatures::{is_numbered, is_text};
@@ -16,7 +18,7 @@ const OTHERS: [(&[u8], &str, &str); 21] = [
     (b"\x28\xb5\x2f\xfd", "a Zstandard file", UNPACK),
     (b"7z\xbc\xaf", "a 7-Zip archive", UNPACK),
     (b"Rar!", "a RAR archive", UNPACK),
-    (b"PAR1", "a Parquet file", "in Python, pass a column of pandas.read_parquet(path), or save it as CSV"),
+    (b"PARE", "an encrypted Parquet file", "save it without encryption"),
     (b"ARROW1", "an Arrow or Feather file", EXPORT),
     (b"SQLite format", "an SQLite database", EXPORT),
     (
@@ -59,7 +61,69 @@ pub(super) fn refusal(name: &str, remedy: &str) -> Problem {
         .with_value(name)
 }
 
-/// It has no signature, but its header's name ends in `.hea`.
-pub(super) fn wfdb() -> Problem {
-    refusal("a WFDB record", "convert it with mit2edf or rdsamp -p, or in Python pass wfdb.rdsamp(name)[0]")
+const BRAINVISION: (&str, &str) = (
+    "a BrainVision recording",
+    "in Python, pass mne.io.read_raw_brainvision(path).get_data(), or export it as EDF",
+);
+const COMTRADE: (&str, &str) =
+    ("a COMTRADE record", "in Python, pass a channel of comtrade.load(path).analog, or export it as CSV");
+const UFF: (&str, &str) = (
+    "a Universal File (UFF)",
+    "in Python, pass the data of a set from pyuff.UFF(path).read_sets(), or export it as CSV",
+);
+const ZARR: (&str, &str) =
+    ("a Zarr store", "in Python, pass a variable of xarray.open_zarr(path), or save that as NetCDF");
+
+/// Formats of text, whose numbers would pass for a table.
+pub(super) fn in_text(bytes: &[u8]) -> Option<Problem> {
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(1024)]);
+    let mut lines = head.trim_start_matches('\u{feff}').lines().map(str::trim_end);
+    let (first, second) = (lines.next()?, lines.next().unwrap_or_default());
+    // Its second line counts the channels: all, analogue and digital.
+    let counts = |cells: Vec<&str>| match cells[..] {
+        [all, analogue, digital] => Some((
+            all.parse::<u32>().ok()?,
+            analogue.strip_suffix('A')?.parse::<u32>().ok()?,
+            digital.strip_suffix('D')?.len(),
+        )),
+        _ => None,
+    };
+    let is_a_set = |line: &str| {
+        line.starts_with("  ")
+            && line.get(..6).is_some_and(|number| {
+                number.trim().parse::<u16>().is_ok_and(|number| {
+                    [15, 18, 55, 58, 82, 151, 164, 2411, 2412, 2414, 2420].contains(&number)
+                })
+            })
+    };
+    let (name, remedy) = match first {
+        _ if first.replace(' ', "").starts_with("BrainVision") && first.contains("File") => BRAINVISION,
+        _ if first.starts_with("--- file type: CFG")
+            || counts(second.split(',').map(str::trim).collect()).is_some() =>
+        {
+            COMTRADE
+        }
+        "    -1"
+            if is_a_set(second) && !lines.next().is_some_and(|third| third.trim().parse::<f64>().is_ok()) =>
+        {
+            UFF
+        }
+        _ if first.starts_with('{') && head.contains("\"zarr_format\"") => ZARR,
+        _ => return None,
+    };
+    Some(refusal(name, remedy))
+}
+
+/// Those that only their folder, or a file beside them, gives away.
+pub(super) fn by_name(path: &Path) -> Option<Problem> {
+    if [".zgroup", ".zarray", ".zmetadata", "zarr.json"].iter().any(|name| path.join(name).is_file()) {
+        return Some(refusal(ZARR.0, ZARR.1));
+    }
+    let is_data = ["eeg", "dat"]
+        .iter()
+        .any(|own| path.extension().is_some_and(|other| other.eq_ignore_ascii_case(own)));
+    let headers = ["vhdr", "cfg", "CFG"].iter().map(|extension| path.with_extension(extension));
+    headers
+        .filter(|header| is_data && header.metadata().is_ok_and(|own| own.is_file() && own.len() < 1 << 20))
+        .find_map(|header| in_text(&std::fs::read(header).ok()?))
 }

@@ -66,17 +66,19 @@ pub(super) fn read_png(bytes: &[u8]) -> Result<Table> {
 /// Pages of one size are the slices of a volume. Other pages after them are left out, with a warning unless they
 /// are marked as previews or masks.
 pub(super) fn read_tiff(bytes: &[u8]) -> Result<Table> {
-    use tiff::ColorType::{Gray, GrayA, RGB, RGBA};
+    use tiff::ColorType::{Gray, GrayA, Multiband, RGB, RGBA};
     use tiff::decoder::{Decoder, DecodingResult as Pixels, Limits};
     use tiff::tags::Tag;
     let failure = |cause| match cause {
         tiff::TiffError::UnsupportedError(cause) => Problem::new(
             ProblemKind::Unsupported,
             format!("the TIFF file is of a kind that cannot be read: {cause}"),
-            "save it without compression",
+            "save it as grey or RGB, with no compression, deflate or LZW",
         ),
         cause => damaged("TIFF", cause),
     };
+    let (as_stored, has_palette) = super::tiff_tags::as_stored(bytes);
+    let bytes = &*as_stored;
     let mut limits = Limits::default();
     limits.decoding_buffer_size = bytes.len().saturating_mul(4096);
     limits.intermediate_buffer_size = bytes.len();
@@ -84,8 +86,10 @@ pub(super) fn read_tiff(bytes: &[u8]) -> Result<Table> {
     let mut decoder = Decoder::new(Cursor::new(bytes)).map_err(failure)?.with_limits(limits);
     let (size, colour) = (decoder.dimensions().map_err(failure)?, decoder.colortype().map_err(failure)?);
     let is_planar = decoder.get_tag_u32(Tag::PlanarConfiguration).is_ok_and(|layout| layout == 2);
+    let has_alpha = decoder.get_tag_u32(Tag::ExtraSamples).is_ok_and(|kind| kind > 0);
     let per_pixel = match colour {
         Gray(8 | 16 | 32 | 64) => 1,
+        Multiband { bit_depth: 8.., num_samples: 2 } if has_alpha && !is_planar => 2,
         GrayA(8..) | RGB(8..) | RGBA(8..) if !is_planar => usize::from(colour.num_samples()),
         _ => {
             return Err(Problem::new(
@@ -97,6 +101,15 @@ pub(super) fn read_tiff(bytes: &[u8]) -> Result<Table> {
         }
     };
     let marker = decoder.get_tag_ascii_string(Tag::GdalNodata).ok().and_then(|text| text.trim().parse().ok());
+    // The largest float is often written with too few digits, or too many.
+    let marker = marker.map(|value: f64| {
+        if (value.abs() / f64::from(f32::MAX) - 1.0).abs() < 2e-6 {
+            f64::from(f32::MAX).copysign(value)
+        } else {
+            value
+        }
+    });
+    let is_float = decoder.get_tag_u32(Tag::SampleFormat).is_ok_and(|kind| kind == 3);
     let (mut columns, mut warnings) = (Vec::new(), Vec::new());
     let mut shape = [0, size.1 as usize, size.0 as usize];
     loop {
@@ -119,7 +132,25 @@ pub(super) fn read_tiff(bytes: &[u8]) -> Result<Table> {
         if values.len() != shape[1] * shape[2] * per_pixel {
             return Err(damaged("TIFF", "a page is not the size that it claims"));
         }
-        channels(values.into_iter(), per_pixel, &mut columns);
+        let mut values = values;
+        markers::mark(&mut values, marker.as_slice(), colour == Gray(16) && is_float);
+        if has_palette {
+            let palette = decoder.get_tag_u16_vec(Tag::ColorMap).map_err(failure)?;
+            let shade = |index: f64, colour: usize| {
+                let shades =
+                    palette.chunks((palette.len() / 3).max(1)).nth(colour).filter(|_| !index.is_nan());
+                shades
+                    .and_then(|shades| shades.get(index as usize))
+                    .map_or(f64::NAN, |shade| f64::from(shade >> 8))
+            };
+            channels(
+                values.into_iter().flat_map(|index| [0, 1, 2].map(|colour| shade(index, colour))),
+                3,
+                &mut columns,
+            );
+        } else {
+            channels(values.into_iter(), per_pixel, &mut columns);
+        }
         if !decoder.more_images() {
             break;
         }
@@ -132,6 +163,5 @@ pub(super) fn read_tiff(bytes: &[u8]) -> Result<Table> {
             break;
         }
     }
-    let markers = marker.map(|value| markers::Marker { value, is_certain: true }).into_iter().collect();
-    Ok(Table { markers, warnings, ..table(columns, &shape[usize::from(shape[0] == 1)..]) })
+    Ok(Table { warnings, ..table(columns, &shape[usize::from(shape[0] == 1)..]) })
 }

@@ -3,6 +3,8 @@
 #[cfg(feature = "archive")]
 mod archive;
 mod binary;
+#[cfg(any(feature = "json", feature = "parquet"))]
+mod cells;
 #[cfg(feature = "edf")]
 mod edf;
 #[cfg(feature = "flac")]
@@ -12,6 +14,8 @@ mod foreign;
 mod hdf5;
 #[cfg(feature = "image")]
 mod image;
+#[cfg(feature = "json")]
+mod json;
 #[cfg(feature = "mat")]
 mod mat;
 #[cfg(feature = "mat")]
@@ -21,14 +25,20 @@ mod netcdf;
 #[cfg(feature = "npy")]
 mod npy;
 mod open;
+#[cfg(feature = "parquet")]
+mod parquet;
 #[cfg(feature = "seismic")]
 mod seismic;
 mod signatures;
 #[cfg(feature = "text")]
 mod text;
+#[cfg(feature = "image")]
+mod tiff_tags;
 mod variables;
 #[cfg(feature = "wav")]
 mod wav;
+#[cfg(feature = "wfdb")]
+mod wfdb;
 #[cfg(feature = "xlsx")]
 mod xlsx;
 
@@ -143,7 +153,7 @@ const FORMATS: &[Format] = &[
         listed_as: None,
         extensions: &[],
         has_arrays: true,
-        signature: Sure(|bytes| bytes.starts_with(b"MATLAB 7.3")),
+        signature: Sure(signatures::is_mat73),
         reader: reader!("hdf5", InParts(|source, options| hdf5::read(source, true, options))),
     },
     Format {
@@ -163,12 +173,28 @@ const FORMATS: &[Format] = &[
         reader: reader!("mat", Whole(mat::read)),
     },
     Format {
+        name: "Parquet",
+        listed_as: Some("Parquet"),
+        extensions: &["parquet"],
+        has_arrays: false,
+        signature: Sure(|bytes| bytes.starts_with(b"PAR1") && bytes.get(4).is_some_and(|&byte| byte == 0x15)),
+        reader: reader!("parquet", Whole(|bytes, _| parquet::read(bytes))),
+    },
+    Format {
+        name: "JSON",
+        listed_as: Some("JSON"),
+        extensions: &[],
+        has_arrays: false,
+        signature: Sure(signatures::is_json),
+        reader: reader!("json", Whole(json::read)),
+    },
+    Format {
         name: "FLAC",
         listed_as: Some("FLAC"),
         extensions: &["flac"],
         has_arrays: false,
-        signature: UnlessText(|bytes| bytes.starts_with(b"fLaC")),
-        reader: reader!("flac", Whole(|bytes, _| flac::read(bytes))),
+        signature: UnlessText(|bytes| signatures::after_id3(bytes).starts_with(b"fLaC")),
+        reader: reader!("flac", Whole(|bytes, _| flac::read(signatures::after_id3(bytes)))),
     },
     Format {
         name: "EDF",
@@ -222,9 +248,23 @@ const WORKBOOK: Format = Format {
     ..TEXT
 };
 
+/// It is told by the name of its header.
+const WFDB: Format = Format {
+    name: "WFDB",
+    listed_as: Some("WFDB"),
+    has_arrays: true,
+    reader: reader!("wfdb", InParts(wfdb::read)),
+    ..TEXT
+};
+
 /// For a help text. Archives are not among them.
 pub fn format_names() -> Vec<&'static str> {
-    [&TEXT, &WORKBOOK].into_iter().chain(FORMATS).filter_map(|format| format.listed_as).collect()
+    [&TEXT, &WORKBOOK]
+        .into_iter()
+        .chain(FORMATS)
+        .chain([&WFDB])
+        .filter_map(|format| format.listed_as)
+        .collect()
 }
 
 /// A library's panic on a damaged file must not end the program.

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use if_record::{Problem, Reading, Result};
 use netcdf_reader::{NcAttrValue, NcAttribute, NcFile, NcSliceInfo, NcSliceInfoElem, NcType, NcVariable};
 
+use super::binary::{Encoding, Kind};
 use super::variables::{self, Attribute, Conventions, Variable, cells};
 use super::{Source, contained};
 use crate::error::{damaged, unusable};
@@ -51,9 +52,13 @@ fn variable<'a>(file: &'a NcFile, own: &NcVariable, file_length: u64) -> Result<
     if own.dtype == NcType::Char {
         return Ok(Variable::unusable(own.name.clone(), unusable("is text", "choose another")));
     }
-    let is_signed = matches!(own.dtype, NcType::Byte | NcType::Short | NcType::Int | NcType::Int64);
+    let kind = match own.dtype {
+        NcType::Byte | NcType::Short | NcType::Int | NcType::Int64 => Kind::Signed,
+        NcType::Float | NcType::Double => Kind::Float,
+        _ => Kind::Unsigned,
+    };
     let (attributes, name) = (conventions(&own.attributes), own.name.clone());
-    let packing = attributes.packing(is_signed.then_some(size), true);
+    let packing = attributes.packing(Encoding { kind, size, big_endian: true }, true);
     let mut variable = Variable::new(own.name.clone(), shape, move |block| {
         variables::require_memory(block)?;
         let axis = |range: &std::ops::Range<usize>| NcSliceInfoElem::Slice {

@@ -1,12 +1,12 @@
 //! Opens a file, tells its format, and hands it to that format's reader.
 
-use std::io::Read;
+use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
 use if_record::hints::named;
 use if_record::{Blame, Problem, ProblemKind, Reading, Result, Unrepaired, memory, phrase, quoted};
 
-use super::{FORMATS, Format, Reader, Signature, TEXT, WORKBOOK, foreign, signatures};
+use super::{FORMATS, Format, Reader, Signature, TEXT, WFDB, WORKBOOK, foreign, signatures};
 use crate::error::{damaged, unreadable};
 use crate::select;
 use crate::table::Table;
@@ -34,6 +34,9 @@ impl Source<'_> {
 impl Format {
     /// Fails for one that is known, and cannot be read.
     fn of(bytes: &[u8]) -> Result<Option<&'static Self>> {
+        if let Some(refusal) = foreign::in_text(bytes) {
+            return Err(refusal);
+        }
         let sure =
             FORMATS.iter().find(|format| matches!(format.signature, Signature::Sure(fits) if fits(bytes)));
         if sure.is_some() {
@@ -42,11 +45,12 @@ impl Format {
         let weak = FORMATS
             .iter()
             .find(|format| matches!(format.signature, Signature::UnlessText(fits) if fits(bytes)));
-        foreign::recognised(bytes).map_or_else(|| Ok(weak.filter(|_| !signatures::is_text(bytes))), Err)
+        let foreign = foreign::recognised(bytes).filter(|_| weak.is_none() || !bytes.starts_with(b"ID3"));
+        foreign.map_or_else(|| Ok(weak.filter(|_| !signatures::is_text(bytes))), Err)
     }
 
     /// `depth` counts the archives around it.
-    fn read(&self, bytes: &[u8], depth: usize, options: &Reading) -> Result<Table> {
+    pub(super) fn read(&self, bytes: &[u8], depth: usize, options: &Reading) -> Result<Table> {
         let (feature, reader) = self.reader;
         self.named(match reader {
             _ if options.slice.is_some() && !self.has_arrays => {
@@ -89,20 +93,46 @@ pub(crate) fn table_of_file(path: &Path, options: &Reading) -> Result<Table> {
             .and_then(|file| file.take(signatures::HEAD as u64).read_to_end(&mut head))
             .map_err(unreadable(path))?;
     }
-    if let Ok(Some(format @ Format { reader: (_, Some(Reader::InParts(read))), .. })) = Format::of(&head)
-        && options.sheet.is_none()
+    let (extension, header) =
+        (path.extension().and_then(|extension| extension.to_str()), path.with_extension("hea"));
+    let is_wfdb = !head.is_empty()
+        && (extension == Some("hea")
+            || extension == Some("dat")
+                && header.is_file()
+                && head.iter().any(|&byte| !(9..127).contains(&byte)));
+    let (format, own) = match Format::of(&head) {
+        _ if is_wfdb => (Some(&WFDB), &*header),
+        Ok(None) if has_late_hdf5(path) => (Format::of(signatures::HDF5)?, path),
+        format => (format.ok().flatten(), path),
+    };
+    if let Some(format @ Format { reader: (_, Some(Reader::InParts(read))), .. }) =
+        format.filter(|_| options.sheet.is_none())
     {
-        return format.named(read(Source::File(path), options));
+        return format.named(read(Source::File(own), options));
     }
-    let (extension, is_wfdb) = (
-        path.extension().and_then(|e| e.to_str()),
-        path.with_extension("hea").is_file() && head.iter().any(|&byte| byte < 9),
-    );
-    if is_wfdb && extension == Some("dat") || extension == Some("hea") && !head.is_empty() {
-        return Err(foreign::wfdb());
+    if is_wfdb {
+        return WFDB.read(&head, 0, options);
+    }
+    if let Some(refusal) = foreign::by_name(path) {
+        return Err(refusal);
     }
     memory::require(Source::File(path).length() as usize)?;
     table(&contents(path).map_err(unreadable(path))?, extension, 0, options)
+}
+
+/// After a block of the user's own, of any size.
+fn has_late_hdf5(path: &Path) -> bool {
+    let Some(mut file) = Some(path)
+        .filter(|path| path.is_file() && *path != "-")
+        .and_then(|path| std::fs::File::open(path).ok())
+    else {
+        return false;
+    };
+    signatures::hdf5_starts(Source::File(path).length()).any(|at| {
+        let mut start = [0; 8];
+        file.seek(SeekFrom::Start(at)).and_then(|_| file.read_exact(&mut start)).is_ok()
+            && start == *signatures::HDF5
+    })
 }
 
 pub(crate) fn unrepaired_bytes(bytes: &[u8], options: &Reading) -> Result<Unrepaired<'static>> {

@@ -1,10 +1,14 @@
 //! Which step counts: the time column's, the format's own, or one that is stated in words.
 
 use if_record::hints::{any, named, on};
+use if_record::time::step_ratio;
 use if_record::{Place, Problem, ProblemKind, Reading, Result, Sampling, phrase};
 
 use super::{Source, Timing, extract, is_named_as_time};
 use crate::table::{Column, Table};
+
+/// Rates that differ by no more than this share are one, on clocks that drift.
+pub(crate) const SAME_RATE: f64 = 1e-4;
 
 /// The time column and the step, for these signals and their length. A column that the user did not
 /// name is dropped if it does not fit.
@@ -58,7 +62,13 @@ pub(crate) fn timing(
     }
     let mut rates = signals.iter().map(|&index| &table.columns[index].sampling);
     let own = rates.next().cloned().flatten();
-    let differ = rates.any(|other| *other != own);
+    let is_same = |other: &Option<Sampling>| match (other, &own) {
+        (Some(other), Some(own)) => {
+            step_ratio(other, own).is_some_and(|ratio| (ratio - 1.0).abs() <= SAME_RATE)
+        }
+        (other, own) => other == own,
+    };
+    let differ = !rates.all(is_same);
     warnings.extend(differ.then(|| {
         Problem::new(
             ProblemKind::UnknownStep,
@@ -66,7 +76,20 @@ pub(crate) fn timing(
             phrase!["give ", any("rate")],
         )
     }));
-    let exact = table.sampling.take().or(own.filter(|_| !differ));
+    let mut own = own.filter(|_| !differ);
+    if let Some((measured, source)) = measured.as_ref().zip(source)
+        && let Some(stated) = own.take_if(|stated| grid.is_none() && contradicts(measured, stated))
+    {
+        let [own, stated] = [measured, &stated].map(|one| format!("{} {}", one.step as f32, one.unit));
+        let fault = format!(
+            "the times have a step of {}, but the file also states one of {stated}; the times count",
+            own.trim()
+        );
+        let problem =
+            Problem::new(ProblemKind::Assumed, fault, phrase!["if they are wrong, give ", any("rate")]);
+        warnings.push(problem.at([table.describe(source.columns()[0])]));
+    }
+    let exact = table.sampling.take().or(own);
     // What the text states counts where the time column is an index, or agrees and has no unit.
     let yields = |stated: &Sampling| {
         measured.as_ref().is_none_or(|measured| {
@@ -79,4 +102,17 @@ pub(crate) fn timing(
     let is_regridded = grid.is_some()
         && measured.as_ref().is_some_and(|own| exact.as_ref().is_none_or(|exact| exact.unit != own.unit));
     Ok(Timing { time, sampling: exact.filter(|_| !is_regridded).or(stated).or(measured), grid })
+}
+
+/// Times without a unit may be an index, or in any usual unit.
+fn contradicts(measured: &Sampling, stated: &Sampling) -> bool {
+    let is_near = |ratio: f64| (ratio - 1.0).abs() < 1e-3;
+    match (step_ratio(measured, stated), &*measured.unit) {
+        (Some(ratio), _) => !is_near(ratio),
+        (None, "") => {
+            let sizes = [1e-9, 1e-6, 1e-3, 1.0, 60.0, 3600.0, super::DAY];
+            measured.step != 1.0 && !sizes.iter().any(|size| is_near(measured.step * size / stated.step))
+        }
+        (None, unit) => unit != "samples",
+    }
 }

@@ -24,7 +24,7 @@ impl Source {
         match self {
             Self::Column(column) => std::slice::from_ref(column),
             Self::DateAndClock(columns) => columns,
-            Self::Parts(parts) => &parts.columns,
+            Self::Parts(parts) => parts.columns(),
         }
     }
 }

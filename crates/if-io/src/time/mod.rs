@@ -5,18 +5,21 @@ mod choice;
 mod date;
 mod detect;
 mod names;
+mod owner;
 mod parts;
+mod series;
 mod stamp;
 
-pub(crate) use choice::timing;
+pub(crate) use choice::{SAME_RATE, timing};
 pub(crate) use date::{midnight, month_number};
 pub(crate) use detect::{Source, detect};
 pub(crate) use if_record::time::{DAY, is_counter};
 use if_record::time::{Grid, sampling};
 pub(crate) use names::{is_named_as_time, words};
+pub(crate) use owner::{all_times, time_of};
 use parts::Parts;
-pub(crate) use stamp::Stamp;
 pub use stamp::year_first;
+pub(crate) use stamp::{Stamp, in_iso, nanoseconds_after};
 
 use crate::table::Table;
 use if_record::hints::{any, word};
@@ -60,7 +63,14 @@ pub(crate) fn extract(
         return Ok(Timing { time: Some(time), ..Timing::default() });
     }
     let elapsed = elapsed.as_deref().unwrap_or(&time.values);
+    series::refuse_several(table, source, elapsed)?;
+    if let Source::Parts(parts) = source {
+        warnings.extend(parts.disagreement(table));
+    }
     let grid = if resample { Grid::of(elapsed, time.is_calendar.then_some(origin))? } else { None };
+    warnings.extend(
+        grid.as_ref().and_then(|_| series::averaged(elapsed)).map(|warning| warning.at([described.clone()])),
+    );
     let even = grid.as_ref().map_or(elapsed, |grid| &grid.times);
     let sampling = sampling(even, unit, &described, &|row| table.place(row), warnings);
     let time =

@@ -42,10 +42,13 @@ pub(crate) fn is_named_as_time(column: &Column) -> bool {
     let is_long_unit = |word: &String| {
         (word.len() > 3 || word.ends_with("jd") || word == "doy") && unit_of_word(word).is_some()
     };
-    column.names.first().map(|name| words(name)).is_some_and(|words| {
-        words.iter().any(|word| TIME_WORDS.contains(&word.as_str()))
-            || words.first().is_some_and(|first| is_long_unit(first) || first == "day" && words.len() > 1)
-    })
+    // The name of a group has no say: `time/x` is no time.
+    let own_words = |name: &String| words(&name[column.scope().len()..]);
+    column.unit.as_ref().is_some_and(|unit| unit.contains(" since "))
+        || column.names.first().map(own_words).is_some_and(|words| {
+            words.iter().any(|word| TIME_WORDS.contains(&word.as_str()))
+                || words.first().is_some_and(|first| is_long_unit(first) || first == "day" && words.len() > 1)
+        })
 }
 
 /// Empty if the headings do not say.

@@ -1,8 +1,9 @@
 //! Dates with clock times, clock times alone, and durations.
 
+use if_record::Labels;
 use if_record::time::{DAY, moment};
 use jiff::SignedDuration;
-use jiff::civil::DateTime;
+use jiff::civil::{DateTime, Time};
 
 use super::date::{Date, Year, digits, midnight};
 
@@ -45,6 +46,10 @@ impl Stamp {
             return None;
         }
         let Some(colon) = text.find(':') else { return Self::without_colons(text) };
+        // PVGIS writes 20240115:1330.
+        if let (8, 13, Some(_)) = (colon, text.len(), digits(&text[colon + 1..])) {
+            return Self::without_colons(&format!("{}T{}00", &text[..colon], &text[colon + 1..]));
+        }
         let before = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
         let clock = &text[before.len()..];
         if before.is_empty() {
@@ -124,6 +129,21 @@ pub fn year_first(text: &str) -> Option<DateTime> {
     let in_full =
         format!("{year:04}-{month}-{day} {hour}:{minute:02}:{second:02}.{fraction}{sign}{}", zone.trim());
     Stamp::parse(&in_full)?.moment()
+}
+
+pub(crate) fn nanoseconds_after(origin: DateTime, count: i128) -> Option<DateTime> {
+    let (seconds, rest) =
+        (i64::try_from(count.div_euclid(1_000_000_000)).ok()?, count.rem_euclid(1_000_000_000));
+    origin.checked_add(SignedDuration::new(seconds, rest as i32)).ok()
+}
+
+/// With clock times only if one is not midnight. A gap is empty.
+pub(crate) fn in_iso(moments: impl Iterator<Item = Option<DateTime>> + Clone) -> Labels {
+    let (has_clock, mut labels) =
+        (moments.clone().flatten().any(|moment| moment.time() != Time::MIN), Labels::default());
+    let label = |moment: DateTime| if has_clock { moment.to_string() } else { moment.date().to_string() };
+    moments.for_each(|moment| labels.push(&moment.map(label).unwrap_or_default()));
+    labels
 }
 
 /// `3 days`, in seconds.

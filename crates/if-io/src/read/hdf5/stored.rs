@@ -2,66 +2,114 @@
 
 use std::ops::Range;
 
-use hdf5_reader::error::Error as Fault;
-use hdf5_reader::{ByteOrder, Dataset, Datatype, H5Type, SliceInfo, SliceInfoElem};
 use if_record::{Result, memory};
+use rust_hdf5::{ByteOrder, DatatypeMessage as Datatype, H5Dataset, StorageLayout};
 
-use super::{failure, too_much};
-use crate::read::binary::{Encoding, Kind};
-use crate::read::variables;
+use super::failure;
+use crate::error::{damaged, unusable};
+use crate::read::binary::{Encoding, Kind, Strided};
+use crate::read::variables::{self, cells};
 
-/// A dataset, and the most that its file could unpack to.
+/// The number of szip among the filters.
+const SZIP: u16 = 4;
+
 pub(super) struct Stored {
-    pub dataset: Dataset,
-    pub most_bytes: usize,
-}
-
-impl std::ops::Deref for Stored {
-    type Target = Dataset;
-
-    fn deref(&self) -> &Dataset {
-        &self.dataset
-    }
+    pub dataset: H5Dataset,
+    pub shape: Vec<usize>,
+    pub kind: Datatype,
+    /// The most that its file could unpack to.
+    most_bytes: usize,
 }
 
 impl Stored {
-    fn check(&self, bytes: usize) -> Result<()> {
-        if bytes > self.most_bytes { Err(too_much()) } else { memory::require(bytes) }
+    /// Fails with why it cannot be a signal.
+    pub fn new(dataset: H5Dataset, most_bytes: usize) -> Result<Self> {
+        if matches!(dataset.storage_layout().map_err(failure)?, StorageLayout::Virtual) {
+            return Err(unusable(
+                "is a virtual dataset",
+                "read its sources, or copy it: h5repack -l CONTI FILE NEW",
+            ));
+        }
+        if !dataset.external_files().map_err(failure)?.is_empty() {
+            return Err(unusable("has its data in another file", "copy them in: h5repack -l CONTI FILE NEW"));
+        }
+        let shape = dataset.shape().map_err(failure)?.into_iter().map(|length| length as usize).collect();
+        let has_szip = dataset.filters().map_err(failure)?.iter().any(|filter| filter.id == SZIP);
+        let kind = dataset.datatype().map_err(failure)?;
+        // The library gets these wrong.
+        if has_szip
+            && let Datatype::FixedPoint { size, bit_precision, .. }
+            | Datatype::FloatingPoint { size, bit_precision, .. } = kind
+            && !(size.is_power_of_two() && bit_precision.div_ceil(8).is_power_of_two())
+        {
+            return Err(unusable(
+                "holds numbers of an odd size under szip",
+                "repack the file: h5repack -f GZIP=4 FILE NEW",
+            ));
+        }
+        Ok(Self { kind, dataset, shape, most_bytes })
+    }
+
+    fn check(&self, count: usize) -> Result<()> {
+        let chunk = self
+            .dataset
+            .chunk_dims()
+            .map_or(0, |lengths| cells(lengths.into_iter().map(|length| length as usize)));
+        let [bytes, chunk] = [count, chunk].map(|count| count.saturating_mul(self.dataset.element_size()));
+        if bytes > self.most_bytes || chunk > self.most_bytes.max(1 << 26) {
+            return Err(damaged("HDF5", "it claims far more values than a file of its size can hold"));
+        }
+        memory::require(bytes.saturating_add(chunk))
     }
 
     pub fn bytes(&self) -> Result<Vec<u8>> {
-        self.check(self.raw_byte_len().map_err(failure)?)?;
-        self.read_raw_bytes().map_err(failure)
+        self.check(cells(self.shape.iter().copied()))?;
+        self.dataset.read_raw_bytes().map_err(failure)
+    }
+
+    /// Of a number at this place in each element, if it fills its bytes in the usual way.
+    pub fn strided(&self, kind: &Datatype, offset: usize) -> Option<Strided> {
+        let (encoding, item) = (encoding(kind).filter(|_| is_plain(kind))?, self.dataset.element_size());
+        Some(Strided { encoding, offset, item, shape: self.shape.clone(), first_axis_fastest: false })
     }
 
     pub fn values(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
-        let count = variables::cells(block.iter().map(Range::len));
-        self.check(count.saturating_mul(Number::element_size(self.dtype())))?;
-        variables::require_memory(block)?;
-        if count as u64 == self.num_elements().map_err(failure)? {
-            return Ok(numbers(&self.bytes()?, self.dtype()).unwrap_or_default());
+        // The library converts neither integers of three bytes nor long doubles.
+        if let Some(layout) =
+            self.strided(&self.kind, 0).filter(|own| ![1, 2, 4, 8].contains(&own.encoding.size))
+        {
+            return layout.gather(&self.bytes()?, block);
         }
-        let axis = |range: &Range<usize>| SliceInfoElem::Slice {
-            start: range.start as u64,
-            end: range.end as u64,
-            step: 1,
+        self.check(cells(block.iter().map(Range::len)))?;
+        variables::require_memory(block)?;
+        let (starts, counts): (Vec<u64>, Vec<u64>) =
+            block.iter().map(|own| (own.start as u64, own.len() as u64)).unzip();
+        let (starts, counts, dataset) = (&starts[..], &counts[..], &self.dataset);
+        let values = match encoding(&self.kind).map(|encoding| encoding.kind) {
+            Some(Kind::Signed) => dataset
+                .read_numeric_slice_as::<i64>(starts, counts)
+                .map(|all| all.into_iter().map(|value| value as f64).collect()),
+            Some(Kind::Unsigned) => dataset
+                .read_numeric_slice_as::<u64>(starts, counts)
+                .map(|all| all.into_iter().map(|value| value as f64).collect()),
+            _ => dataset.read_numeric_slice_as::<f64>(starts, counts),
         };
-        let found = self.read_slice::<Number>(&SliceInfo { selections: block.iter().map(axis).collect() });
-        Ok(found.map_err(failure)?.iter().map(|number| number.0).collect())
+        values.map_err(failure)
     }
 }
 
+/// The kind of number and its bytes, whichever of their bits it uses.
 pub(super) fn encoding(kind: &Datatype) -> Option<Encoding> {
-    let of = |kind, size: u8, order| Encoding {
+    let of = |kind, size: u32, order| Encoding {
         kind,
-        size: size.into(),
+        size: size as usize,
         big_endian: order == ByteOrder::BigEndian,
     };
     match *kind {
-        Datatype::FixedPoint { size: size @ 1..=8, signed, byte_order } => {
+        Datatype::FixedPoint { size: size @ 1..=8, signed, byte_order, .. } => {
             Some(of(if signed { Kind::Signed } else { Kind::Unsigned }, size, byte_order))
         }
-        Datatype::FloatingPoint { size: size @ (2 | 4 | 8), byte_order } => {
+        Datatype::FloatingPoint { size: size @ 1..=16, byte_order, .. } => {
             Some(of(Kind::Float, size, byte_order))
         }
         Datatype::Enum { ref base, .. } => encoding(base),
@@ -69,25 +117,25 @@ pub(super) fn encoding(kind: &Datatype) -> Option<Encoding> {
     }
 }
 
-pub(super) fn numbers(bytes: &[u8], kind: &Datatype) -> Option<Vec<f64>> {
-    Some(encoding(kind)?.decode(bytes, 0, 1).collect())
-}
-
-/// Of any stored type, so that the library's readers are compiled once.
-#[derive(Clone)]
-struct Number(f64);
-
-impl H5Type for Number {
-    fn hdf5_type() -> Datatype {
-        f64::hdf5_type()
-    }
-
-    fn from_bytes(bytes: &[u8], kind: &Datatype) -> std::result::Result<Self, Fault> {
-        let value = encoding(kind).and_then(|encoding| encoding.decode(bytes, 0, 1).next());
-        value.map(Self).ok_or_else(|| Fault::InvalidData("a value is not a number".into()))
-    }
-
-    fn element_size(kind: &Datatype) -> usize {
-        encoding(kind).map_or(1, |encoding| encoding.size)
+fn is_plain(kind: &Datatype) -> bool {
+    match *kind {
+        Datatype::FixedPoint { size, bit_offset, bit_precision, .. } => {
+            bit_offset == 0 && u32::from(bit_precision) == 8 * size
+        }
+        Datatype::FloatingPoint { byte_order: ByteOrder::Vax, .. } => false,
+        Datatype::FloatingPoint {
+            size,
+            bit_offset: 0,
+            mantissa_location: 0,
+            mantissa_size,
+            exponent_size,
+            exponent_bias,
+            ..
+        } => {
+            let usual = [(2, 10, 5, 15), (4, 23, 8, 127), (8, 52, 11, 1023), (16, 64, 15, 16383)];
+            usual.contains(&(size, mantissa_size, exponent_size, exponent_bias))
+        }
+        Datatype::Enum { ref base, .. } => is_plain(base),
+        _ => false,
     }
 }

@@ -9,12 +9,10 @@ use crate::error::{damaged, unusable};
 use crate::read::binary::{Cursor, Encoding, Kind, with_gaps};
 use crate::read::variables::{self, Variable};
 use crate::table::{Table, check_columns};
+use crate::time::SAME_RATE;
 
 const FORMAT: &str = "miniSEED";
 const TEXT: u8 = 0;
-
-/// Records of a channel whose rates differ by more than this share are different signals.
-const SAME_RATE: f64 = 1e-4;
 
 struct Record<'a> {
     channel: String,

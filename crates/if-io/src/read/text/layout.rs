@@ -91,6 +91,8 @@ impl<'a> Layout<'a> {
             .any(|(field, kind)| *kind == Kind::Gap && Kind::of(field, self.missing) == Kind::Text);
         match Kind::of(field, self.missing) {
             kind if kind == self.kinds[first] && is_labelled && 2 * texts <= total => Role::Doubtful,
+            // A narrower table may stand above the headings.
+            _ if is_wide && values > 0 && texts == 0 && row.fields.len() < self.kinds.len() => Role::Doubtful,
             kind if kind == self.kinds[first] && is_wide && 2 * texts <= total => Role::Data,
             Kind::Gap if values > 0 && self.is_numbered_header(row) => Role::Title,
             Kind::Gap if values > 0 && texts == 0 => Role::Data,
@@ -114,7 +116,11 @@ impl<'a> Layout<'a> {
             && row.fields.iter().enumerate().all(|(index, field)| {
                 field.is_empty() || self.kinds.get(index).is_none_or(|&kind| kind == Kind::Gap)
             });
+        let is_prose = row.fields.len() < self.kinds.len()
+            && !self.kinds_in(row).any(Kind::is_value)
+            && row.fields.iter().any(|field| field.contains(' '));
         too_short
+            || is_prose
             || is_note && row.width() > 0
             || (Kind::of(text, self.missing) == Kind::Text && !looks_mistyped(text, true))
     }

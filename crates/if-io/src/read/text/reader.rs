@@ -11,7 +11,7 @@ use crate::number::parse_number;
 use crate::table::{Column, Table, check_columns};
 use crate::wrapping::runs_across;
 
-/// The most lines of text that are passed over below the data.
+/// The most lines that are passed over below the data, beside those of prose.
 const LONGEST_FOOTER: usize = 20;
 
 /// Signals lie along the rows if those are few, and at least this long.
@@ -61,6 +61,7 @@ impl<'a> Reader<'a> {
         let decimals = self.decimals(&(0..width).map(fields).collect::<Vec<_>>())?;
         for (column, &kind) in self.table.columns.iter_mut().zip(&self.layout.kinds) {
             column.stamps = (kind == Kind::Stamp).then(Labels::default);
+            column.words = (kind == Kind::Text).then(Labels::default);
         }
         for (index, column) in self.table.columns.iter_mut().enumerate() {
             let is_long = |row: &Row| {
@@ -114,7 +115,9 @@ impl<'a> Reader<'a> {
             .min(most_rows + 2);
         let columns = &mut self.table.columns;
         // Stamps are kept as text, which grows by doubling, and become times.
-        let has_text = columns.iter().any(|column| column.stamps.is_some() || column.digits.is_some());
+        let has_text = columns
+            .iter()
+            .any(|column| column.stamps.is_some() || column.digits.is_some() || column.words.is_some());
         memory::require(
             rows * size_of::<f64>() * (columns.len() + 1)
                 + if has_text { 3 * bytes.len() + 32 * rows } else { 0 },
@@ -230,10 +233,14 @@ impl<'a> Reader<'a> {
 
     fn drop_footer(&mut self) {
         let (mut rest, mut footer, mut count) = (self.rows.rest, None, 0);
+        let mut doubtful = 0;
         while let Some(end) = rest.rfind(['\n', '\r']) {
             let row = Row::of(&rest[end + 1..], self.rows.delimiter);
             if !row.is_blank() {
-                if count == LONGEST_FOOTER || !self.layout.is_footer(&row) {
+                let is_prose =
+                    row.text.split(' ').filter(|word| word.starts_with(char::is_alphabetic)).count() > 1;
+                doubtful += usize::from(!is_prose && row.fields.len() >= self.layout.kinds.len());
+                if doubtful > LONGEST_FOOTER || !self.layout.is_footer(&row) {
                     break;
                 }
                 (footer, count) = (Some((end, row.text)), count + 1);
@@ -259,7 +266,7 @@ fn push(column: &mut Column, field: &str, decimal: Decimal, options: &Reading) {
     if let Some(stamps) = &mut column.stamps {
         return stamps.push(field);
     }
-    column.digits.iter_mut().for_each(|digits| digits.push(field));
+    column.digits.iter_mut().chain(&mut column.words).for_each(|cells| cells.push(field));
     let number = parse_number(field, decimal);
     if number.is_none() && !is_gap(field, &options.missing) {
         column.first_text.get_or_insert_with(|| (column.values.len(), field.into()));

@@ -121,7 +121,9 @@ impl<'a> Rows<'a> {
                     fields.push(value.trim_end());
                     return end;
                 }
-                fields.push(field);
+                // A spreadsheet that took the whole line for one cell pads it with its own delimiter.
+                let is_padded = stop == end && b";\t".contains(&self.delimiter) && field.ends_with(",,");
+                fields.push(if is_padded { field.trim_end_matches(',') } else { field });
                 stop
             };
             if stop == end {

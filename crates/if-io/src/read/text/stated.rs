@@ -106,7 +106,12 @@ impl Stated {
 
     fn step(&self) -> Option<f64> {
         let step = |own: &Statement| {
-            let rate = || own.measure(&RATES, &["fs", "srate"], &HERTZ).map(f64::recip);
+            let is_per_second = own.after.first().is_some_and(|word| word == "sps");
+            let rate = || {
+                own.measure(&RATES, &["fs", "srate"], &HERTZ)
+                    .or(is_per_second.then_some(own.value))
+                    .map(f64::recip)
+            };
             own.measure(&STEPS, &["dt", "increment", "xincr"], &SECONDS)
                 .or_else(rate)
                 .filter(|step| (1e-100..1e100).contains(step))

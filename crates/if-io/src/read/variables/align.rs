@@ -5,13 +5,15 @@ use if_record::{Problem, ProblemKind, Result, phrase};
 
 use crate::find::list;
 use crate::table::Table;
+use crate::time::SAME_RATE;
 
 /// Cuts channels of one rate, which are given with their starts, to the time that they all have.
 pub(super) fn align(table: &mut Table, starts: &[(usize, f64)]) -> Result<()> {
     let step = |&(index, _): &(usize, f64)| table.columns[index].sampling.as_ref().map(|own| own.step);
-    let Some(step) =
-        starts.first().and_then(step).filter(|&first| starts.iter().all(|own| step(own) == Some(first)))
-    else {
+    let is_shared = |first: &f64| {
+        starts.iter().all(|own| step(own).is_some_and(|own| (own / first - 1.0).abs() <= SAME_RATE))
+    };
+    let Some(step) = starts.first().and_then(step).filter(is_shared) else {
         return Ok(());
     };
     let latest = starts.iter().fold(f64::MIN, |latest, own| latest.max(own.1));

@@ -44,11 +44,12 @@ pub(super) fn list_columns(
     let length = |axis: usize| block[axis].len();
     let long: Vec<usize> = (0..variable.shape.len()).filter(|&axis| length(axis) != 1).collect();
     let is_time = |axis: &usize| {
-        variable
-            .axes
-            .get(*axis)
-            .and_then(|own| coordinate(all, own, variable.shape[*axis]))
-            .is_some_and(|index| all[index].is_time())
+        let is_on_it =
+            |other: &&Variable| other.axes.len() == 1 && variable.axes.get(*axis) == other.axes.first();
+        let is_sure = |other: &Variable| {
+            other.is_auxiliary || other.unit.as_ref().is_some_and(|unit| unit.contains(" since "))
+        };
+        all.iter().filter(is_on_it).any(|other| is_sure(other) && other.is_time())
     };
     let along =
         long.iter().copied().find(is_time).or(long.iter().rev().copied().max_by_key(|&axis| length(axis)));
@@ -59,6 +60,8 @@ pub(super) fn list_columns(
         unit: variable.unit.clone(),
         sampling: variable.sampling.clone(),
         is_auxiliary: variable.is_auxiliary,
+        dimension: along.and_then(|axis| variable.axes.get(axis).cloned()),
+        is_variable: true,
         ..Column::default()
     };
     let is_map = long.len() == 2

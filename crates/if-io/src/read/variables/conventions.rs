@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use if_record::{Labels, Sampling, markers};
-use jiff::civil::Time;
 use jiff::{SignedDuration, civil};
 
 use super::Variable;
+use crate::read::binary::{Encoding, Kind};
 
 pub(in crate::read) enum Attribute {
     Text(String),
@@ -46,18 +46,20 @@ impl Conventions {
         }
     }
 
-    /// `signed_bytes` is the size of a signed integer type. NetCDF marks what was never written by a value of its own.
-    pub fn packing(&self, signed_bytes: Option<usize>, is_netcdf: bool) -> Packing {
+    /// NetCDF marks what was never written by a value of its own, but not among bytes.
+    pub fn packing(&self, Encoding { kind, size, .. }: Encoding, is_netcdf: bool) -> Packing {
         let first = |name: &str| self.numbers(name).first().copied();
         let is_unsigned = self.text("_Unsigned").is_some_and(|word| word.eq_ignore_ascii_case("true"));
-        let wrap = signed_bytes.filter(|_| is_unsigned).map_or(0.0, |bytes| (8.0 * bytes as f64).exp2());
-        let unwritten = match signed_bytes {
-            None => vec![9.969_209_968_386_869e36],
-            Some(1) => Vec::new(),
-            Some(bytes) => vec![1.0 - (8.0 * bytes as f64 - 1.0).exp2()],
+        let count = (8.0 * size as f64).exp2();
+        let wrap = if is_unsigned && kind == Kind::Signed { count } else { 0.0 };
+        let unwritten = match kind {
+            Kind::Float => 9.969_209_968_386_869e36,
+            Kind::Signed => 1.0 - count / 2.0,
+            Kind::Unsigned => count - 1.0,
         };
-        let fill = if is_netcdf && !is_unsigned && !self.0.contains_key("_FillValue") {
-            unwritten
+        let has_default = is_netcdf && size > 1 && wrap == 0.0;
+        let fill = if has_default && !self.0.contains_key("_FillValue") {
+            vec![unwritten]
         } else {
             self.numbers("_FillValue")
         };
@@ -66,12 +68,16 @@ impl Conventions {
         for (name, place, side) in
             [("valid_range", 0, 0), ("valid_range", 1, 1), ("valid_min", 0, 0), ("valid_max", 0, 1)]
         {
-            // Some archives give the range of packed integers in physical units, which its type betrays.
-            let is_physical =
-                signed_bytes.is_some() && matches!(self.0.get(name), Some(Attribute::Floats(_)));
-            if let Some(&bound) = self.numbers(name).get(place) {
-                valid[usize::from(is_physical)][side] =
-                    if bound < 0.0 && !is_physical { bound + wrap } else { bound };
+            let bounds = self.numbers(name);
+            let Some(&bound) = bounds.get(place) else { continue };
+            // Some archives give the range of packed integers in physical units, as numbers that no such integer is.
+            let is_an_integer = |bound: &f64| bound.fract() == 0.0 && (-count / 2.0..count).contains(bound);
+            match kind {
+                Kind::Float => valid[0][side] = if size == 4 { f64::from(bound as f32) } else { bound },
+                _ if matches!(self.0[name], Attribute::Integers(_)) || bounds.iter().all(is_an_integer) => {
+                    valid[0][side] = if bound < 0.0 { bound + wrap } else { bound };
+                }
+                _ => valid[1][side] = bound + [-0.5, 0.5][side] * scale.abs(),
             }
         }
         Packing { wrap, missing: [fill, self.numbers("missing_value")].concat(), valid, scale, offset }
@@ -149,22 +155,28 @@ pub(in crate::read) fn stamps(values: &[f64], unit: &str, calendar: Option<&str>
         _ => return None,
     };
     let origin = date_and_time(origin, is_mixed)?;
-    // A count of days or hours has no digits left for microseconds.
-    let tick = if seconds > 1.0 { 1e-3 } else { 1e-6 };
+    // The coarsest tick that hides nothing but round-off: a count of days has few digits left for microseconds.
+    let shortest = values
+        .windows(2)
+        .map(|pair| (pair[1] - pair[0]).abs())
+        .filter(|&step| step > 0.0)
+        .fold(f64::MAX, f64::min);
+    let largest = values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
+    let allowed = (1e-4 * shortest).max(4.0 * f64::EPSILON * largest) * seconds;
+    let error =
+        |value: &f64, tick: f64| (value * (seconds / tick) - (value * (seconds / tick)).round()).abs() * tick;
+    let mut ticks = (0..if seconds > 1.0 { 7 } else { 4 }).rev().map(|power| 10i64.pow(power));
+    let tick = ticks
+        .find(|&tick| values.iter().all(|value| error(value, tick as f64 * 1e-9) <= allowed))
+        .unwrap_or(1);
     let moment = |value: &f64| {
-        let micros = Some((value * (seconds / tick)).round() * (tick / 1e-6).round())
-            .filter(|micros| micros.abs() < 1e18)?;
-        origin
-            .checked_add(SignedDuration::from_micros(micros as i64))
-            .ok()
+        let count = Some((value * (seconds * 1e9 / tick as f64)).round())
+            .filter(|count| count.abs() < 1e24 / tick as f64)?;
+        crate::time::nanoseconds_after(origin, count as i128 * i128::from(tick))
             .filter(|moment| moment.year() > 1582)
     };
-    let (moments, mut labels) = (values.iter().map(moment).collect::<Option<Vec<_>>>()?, Labels::default());
-    let has_clock = moments.iter().any(|moment| moment.time() != Time::MIN);
-    moments.iter().for_each(|moment| {
-        labels.push(&if has_clock { moment.to_string() } else { moment.date().to_string() })
-    });
-    Some(labels).filter(|_| !values.is_empty())
+    let moments = values.iter().map(moment).collect::<Option<Vec<_>>>()?;
+    Some(crate::time::in_iso(moments.iter().copied().map(Some))).filter(|_| !values.is_empty())
 }
 
 /// In UTC. In the mixed calendar, a date before the reform of 1582 is Julian.

@@ -110,6 +110,9 @@ pub(super) fn blocks(variables: &[Variable], options: &Reading) -> Result<Vec<Bl
         .iter()
         .rev()
         .max_by_key(|own| (is_named(own), axes(own).is_some(), cells(own.shape.iter().copied())));
+    if let Some(Variable { name, decoder: Err(reason), .. }) = target {
+        return Err(reason.clone().after(&format!("{} ", quoted(name))));
+    }
     let Some((target, sliced)) = target.and_then(|target| Some((target, axes(target)?))) else {
         let has = target
             .map_or(String::new(), |own| format!(" {}, with the axes {}", quoted(&own.name), described(own)));

@@ -68,11 +68,34 @@ impl<'a> Variable<'a> {
         }
     }
 
+    /// With gaps where it is shorter than its axes.
+    pub fn padded_to(self, shape: Vec<usize>) -> Self {
+        let (own, decoder) = match self.decoder {
+            Ok(decoder) if shape != self.shape => (self.shape, decoder),
+            _ => return self,
+        };
+        let padded = move |block: &[Range<usize>]| {
+            let known: Block = block
+                .iter()
+                .zip(&own)
+                .map(|(range, &end)| range.start..range.end.min(end).max(range.start))
+                .collect();
+            let count = cells(known.iter().map(Range::len));
+            let mut values = crate::read::binary::with_gaps(cells(block.iter().map(Range::len)), count)?;
+            let (lengths, within): (Vec<usize>, Block) =
+                block.iter().zip(&known).map(|(all, own)| (all.len(), 0..own.len())).unzip();
+            let found = if count > 0 { decoder(&known)? } else { Vec::new() };
+            crate::field::places(&lengths, false, &within)
+                .zip(found)
+                .for_each(|(place, value)| values[place] = value);
+            Ok(values)
+        };
+        Self { shape, decoder: Ok(Box::new(padded)), ..self }
+    }
+
     pub(super) fn is_time(&self) -> bool {
-        let column = Column { names: vec![self.name.clone()], ..Column::default() };
-        self.shape.iter().filter(|&&length| length > 1).count() <= 1
-            && (self.unit.as_ref().is_some_and(|unit| unit.contains(" since "))
-                || time::is_named_as_time(&column))
+        let column = Column { names: vec![self.name.clone()], unit: self.unit.clone(), ..Column::default() };
+        self.shape.iter().filter(|&&length| length > 1).count() <= 1 && time::is_named_as_time(&column)
     }
 
     pub(super) fn whole(&self) -> Result<Vec<f64>> {

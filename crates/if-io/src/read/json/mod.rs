@@ -1,0 +1,236 @@
+//! Tables in JSON: lists of records or of rows, columns by name, a record to a line, and pandas' other forms.
+
+mod value;
+
+use std::collections::HashMap;
+
+use if_record::{Problem, ProblemKind, Reading, Result, memory};
+use value::Json;
+
+use super::cells::{self, Cell};
+use super::variables::is_rate;
+use crate::error::damaged;
+use crate::table::{Column, Table, check_columns};
+
+const FORMAT: &str = "JSON";
+
+/// Bytes of memory for each of the file's, as a list of single digits needs.
+const SWELLING: usize = 24;
+
+pub(super) fn read(bytes: &[u8], options: &Reading) -> Result<Table> {
+    memory::require(SWELLING * bytes.len())?;
+    let text = value::standard(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes));
+    let mut values = Vec::new();
+    for value in serde_json::Deserializer::from_slice(&text).into_iter::<Json>() {
+        match value {
+            Ok(value) if !value.is_scalar() => values.push(value),
+            // A table of text may have a title in JSON.
+            Ok(_) | Err(_) if values.len() == 1 && !text.trim_ascii_end().ends_with(b"}") => {
+                return super::TEXT.read(bytes, 0, options);
+            }
+            Ok(_) => return Err(damaged(FORMAT, format!("a bare value follows record {}", values.len()))),
+            Err(error) => return Err(damaged(FORMAT, error)),
+        }
+    }
+    let whole = if values.len() == 1 { values.remove(0) } else { Json::List(values) };
+    let mut tables = Vec::new();
+    find(&whole, "", &mut tables)?;
+    let rate = rate_in(&whole);
+    let is_alone = tables.len() == 1;
+    let mut columns = Vec::new();
+    for (path, own) in tables {
+        // Among several, a table is known by its path, and has its own time.
+        let placed = |mut column: Column| {
+            let full = column
+                .names
+                .first()
+                .map_or(format!("{path}{}", columns.len() + 1), |name| format!("{path}{name}"));
+            column.names.insert(if is_alone { column.names.len() } else { 0 }, full);
+            column.names.dedup();
+            Column { is_variable: !is_alone, ..column }
+        };
+        let own: Vec<Column> =
+            if path.is_empty() && is_alone { own } else { own.into_iter().map(placed).collect() };
+        columns.extend(own);
+        check_columns(columns.len())?;
+    }
+    if columns.is_empty() {
+        let remedy =
+            "a table is a list of records, or lists by name, as in {\"time\": [0, 1], \"x\": [5, 7]}";
+        return Err(Problem::new(ProblemKind::Empty, "the JSON holds no table", remedy));
+    }
+    columns.iter_mut().for_each(|column| column.sampling.clone_from(&rate));
+    Ok(cells::table(columns))
+}
+
+/// A number such as `fs`, at the top.
+fn rate_in(whole: &Json) -> Option<if_record::Sampling> {
+    let Json::Object(fields) = whole else { return None };
+    fields.iter().find_map(|field| match field {
+        (name, Json::Number(rate)) if is_rate(name) && *rate > 0.0 && rate.recip().is_normal() => {
+            Some(if_record::Sampling::new(rate.recip(), "s"))
+        }
+        _ => None,
+    })
+}
+
+fn cell<'a>(value: Option<&'a Json>) -> Cell<'a> {
+    match value {
+        Some(Json::Number(value)) => Cell::Number(*value),
+        Some(Json::Text(text)) => Cell::Text(text),
+        Some(Json::Flag(flag)) => Cell::Text(if *flag { "true" } else { "false" }),
+        Some(Json::List(_)) => Cell::Text("[...]"),
+        Some(Json::Object(_)) => Cell::Text("{...}"),
+        Some(Json::Null) | None => Cell::Gap,
+    }
+}
+
+fn of_list(name: Option<String>, items: &[Json]) -> Column {
+    cells::column(name, items.iter().map(|item| cell(Some(item))))
+}
+
+/// Adds each table in `value`, with the path to it.
+fn find(value: &Json, path: &str, tables: &mut Vec<(String, Vec<Column>)>) -> Result<()> {
+    let own = match value {
+        Json::List(items) if items.iter().all(Json::is_scalar) => vec![of_list(None, items)],
+        Json::List(items) if matches!(items[0], Json::Object(_)) => of_records(items.iter())?,
+        Json::List(rows) => of_rows(rows, &[])?,
+        Json::Object(fields) => {
+            match (value.get("data").and_then(Json::items), value.get("columns").and_then(Json::items)) {
+                (Some(rows), Some(names)) => {
+                    let index = value
+                        .get("index")
+                        .and_then(Json::items)
+                        .map(|index| index_column(of_list(None, index)));
+                    index.into_iter().chain(of_rows(rows, names)?).collect()
+                }
+                (Some(records), _) if value.get("schema").is_some() => of_records(records.iter())?,
+                _ => of_keyed(fields)?.map_or_else(|| of_lists(fields, path, tables), Ok)?,
+            }
+        }
+        _ => Vec::new(),
+    };
+    tables.extend(own.iter().any(|column| column.len() > 1).then(|| (path.into(), own)));
+    check_columns(tables.len())
+}
+
+/// The lists of plain values are its columns, and tables may lie deeper.
+fn of_lists(
+    fields: &[(impl AsRef<str>, Json)],
+    path: &str,
+    tables: &mut Vec<(String, Vec<Column>)>,
+) -> Result<Vec<Column>> {
+    let mut columns = Vec::new();
+    for (name, value) in fields {
+        match value.items().filter(|items| items.iter().all(Json::is_scalar)) {
+            Some(items) => columns.push(of_list(Some(name.as_ref().into()), items)),
+            None => find(value, &format!("{path}{}.", name.as_ref()), tables)?,
+        }
+    }
+    Ok(columns)
+}
+
+/// Objects whose keys are times or an index: of values, of records, or one for each column.
+fn of_keyed(fields: &[(impl AsRef<str>, Json)]) -> Result<Option<Vec<Column>>> {
+    fn index_of<'a>(keys: impl ExactSizeIterator<Item = &'a str> + Clone) -> Option<Column> {
+        let index = index_column(cells::column(None, keys.clone().map(Cell::Text)));
+        (keys.len() > 2 && index.text_cells == 0).then_some(index)
+    }
+    let values = || fields.iter().map(|field| &field.1);
+    let by_column = |value: &'_ Json| match value {
+        Json::Object(cells) if cells.iter().all(|cell| cell.1.is_scalar()) => {
+            index_of(cells.iter().map(|cell| &*cell.0))
+        }
+        _ => None,
+    };
+    let inner = values().next().and_then(by_column);
+    // The longer axis is the time.
+    if let Some(index) = index_of(fields.iter().map(|field| field.0.as_ref()))
+        .filter(|own| inner.as_ref().is_none_or(|inner| inner.len() < own.len()))
+    {
+        let columns = match values().all(Json::is_scalar) {
+            true => vec![cells::column(Some("value".into()), values().map(|value| cell(Some(value))))],
+            false if values().all(|value| matches!(value, Json::Object(_))) => of_records(values())?,
+            false => return Ok(None),
+        };
+        return Ok(Some([index].into_iter().chain(columns).collect()));
+    }
+    let (Some(index), Some(Json::Object(first))) = (inner, values().next()) else { return Ok(None) };
+    let column = |(name, value): &(_, Json)| match value {
+        Json::Object(own) if own.iter().map(|cell| &cell.0).eq(first.iter().map(|cell| &cell.0)) => Some(
+            cells::column(Some(AsRef::<str>::as_ref(name).into()), own.iter().map(|own| cell(Some(&own.1)))),
+        ),
+        _ => None,
+    };
+    Ok([Some(index)].into_iter().chain(fields.iter().map(column)).collect())
+}
+
+/// pandas writes dates as milliseconds since 1970, which the name `time` lets pass for that.
+fn index_column(index: Column) -> Column {
+    let is_counted = index.values.windows(2).all(|pair| pair[1] - pair[0] == 1.0) && index.stamps.is_none();
+    Column { names: vec![if is_counted { "index" } else { "time" }.into()], is_auxiliary: true, ..index }
+}
+
+/// A record's inner objects give columns such as `wind.speed`. A key that is absent is a gap.
+fn of_records<'a>(records: impl ExactSizeIterator<Item = &'a Json<'a>>) -> Result<Vec<Column>> {
+    fn each<'a>(
+        value: &'a Json,
+        name: &str,
+        visit: &mut dyn FnMut(&str, &'a Json) -> Result<()>,
+    ) -> Result<()> {
+        let Json::Object(fields) = value else { return visit(name, value) };
+        fields.iter().try_for_each(|(key, value)| match name {
+            "" => each(value, key, visit),
+            _ => each(value, &format!("{name}.{key}"), visit),
+        })
+    }
+    let (count, mut places, mut columns) =
+        (records.len(), HashMap::new(), Vec::<(String, Vec<Option<&Json>>)>::new());
+    for (row, record) in records.enumerate() {
+        each(record, "", &mut |name, value| {
+            if !places.contains_key(name) {
+                check_columns(columns.len() + 1)?;
+                memory::require(32 * count * (columns.len() + 1))?;
+                places.insert(name.to_string(), columns.len());
+                columns.push((name.into(), vec![None; count]));
+            }
+            columns[places[name]].1[row] = Some(value);
+            Ok(())
+        })?;
+    }
+    Ok(columns
+        .into_iter()
+        .map(|(name, values)| cells::column(Some(name), values.iter().map(|&value| cell(value))))
+        .collect())
+}
+
+/// A first row of words is the headings. A few long rows are signals themselves.
+fn of_rows(rows: &[Json], names: &[Json]) -> Result<Vec<Column>> {
+    let width = rows.first().and_then(Json::items).map_or(0, <[Json]>::len);
+    let lists = rows.iter().enumerate().map(|(number, row)| {
+        row.items().filter(|row| row.len() == width).ok_or_else(|| {
+            Problem::new(
+                ProblemKind::Layout,
+                format!("row {} of the JSON is not a list of {width} values, as the first is", number + 1),
+                "correct it",
+            )
+        })
+    });
+    let (mut rows, mut names) = (lists.collect::<Result<Vec<_>>>()?, names);
+    let are_words = |row: &&[Json]| of_list(None, row).text_cells == row.len();
+    if names.is_empty() && rows.first().is_some_and(are_words) {
+        names = rows.remove(0);
+    }
+    if names.is_empty() && width > rows.len() {
+        return Ok(rows.iter().map(|row| of_list(None, row)).collect());
+    }
+    check_columns(width)?;
+    let name = |index: usize| match cell(names.get(index)) {
+        Cell::Text(name) => Some(name.into()),
+        Cell::Number(number) => Some(number.to_string()),
+        Cell::Gap => None,
+    };
+    Ok((0..width)
+        .map(|index| cells::column(name(index), rows.iter().map(|row| cell(row.get(index)))))
+        .collect())
+}
