@@ -15,14 +15,19 @@ function [IMF, info, SE] = iterfilt(x, varargin)
 %
 %   ITERFILT(X, OPTIONS) and ITERFILT(X, OPTIONS, M) take FIF's own struct and masks, and select the paper's
 %   method. FIF's names (Xi, alpha, ExtPoints, NIMFs, MaxInner) also serve among the pairs. Only in the
-%   struct is delta FIF's, which is the square of ours.
+%   struct is delta FIF's, which is the square of ours. When M runs out, masks are chosen until there are
+%   NIMFs. FIF's other options have no counterpart, and get a warning unless they are off.
 %
 %   The command must be on the PATH, or be named by 'command' or the environment variable ITERFILT.
 
 if nargin < 1 || ~(isnumeric(x) || islogical(x)) || ~isreal(x) || isempty(x)
     error('iterfilt:signal', 'x must be a real array that is not empty');
 end
-[names, values] = options(varargin);
+[names, values, later] = options(varargin);
+if ~isempty(later)
+    given = find(strcmp(names, 'masks'), 1, 'last');
+    values{given} = continued(x, names, values, values{given}(:).', later);
+end
 isNamed = @(name) find(strcmp(names, name), 1, 'last');
 command = getenv('ITERFILT');
 if ~isempty(isNamed('command'))
@@ -98,6 +103,50 @@ if nargout > 1
 end
 end
 
+function masks = continued(x, names, values, masks, later)
+% The given masks, and those that FIF's rule then chooses for what they leave.
+pairs = @(kept) reshape([names(kept); values(kept)], 1, []);
+isShared = ismember(names, {'command', 'preset', 'field', 'spacing', 'boundary', 'shape', 'delta', 'max-steps', 'min-extrema'});
+isRepair = ismember(names, {'fill', 'missing', 'despike', 'jumps'});
+state = warning('off', 'iterfilt:data');
+restore = onCleanup(@() warning(state));
+first = pairs(isShared | isRepair);
+shared = pairs(isShared);
+while numel(masks) < later.count
+    rows = iterfilt(x, first{:}, 'masks', masks);
+    if iscell(rows)
+        rest = cell2mat(cellfun(@(own) own(end, :), rows(:), 'UniformOutput', false));
+    elseif numel(rows) > numel(x) && ndims(rows) > 2
+        rest = reshape(rows(end - numel(x) + 1:end), size(x));
+    else
+        rest = rows(end, :);
+    end
+    [~, info] = iterfilt(rest, shared{:}, later.pairs{:}, 'joint', iscell(rows), 'max-imfs', min(later.count - numel(masks), 1000));
+    more = info.logM + 0.5;
+    if isempty(more) || more(1) > masks(end)
+        masks = [masks, more]; %#ok<AGROW>
+        return
+    end
+    masks(end + 1) = ceil(11 * masks(end) / 10); %#ok<AGROW>
+end
+end
+
+function warnOfDropped(fif, known)
+% What is off, or asks for what we do anyway, needs no word.
+usual = struct('MonotoneMaskLength', true, 'NumSteps', 1, 'maxTime', Inf, 'extensionType', 'p');
+dropped = {};
+for name = setdiff(fieldnames(fif).', known)
+    value = fif.(name{1});
+    if isfield(usual, name{1}) && ~isequal(value, usual.(name{1})) ...
+            || ~isfield(usual, name{1}) && ~isempty(value) && ~isequal(value, 0)
+        dropped = [dropped, name]; %#ok<AGROW>
+    end
+end
+if ~isempty(dropped)
+    warning('iterfilt:dropped', 'these options of FIF have no counterpart, and are ignored: %s', strjoin(dropped, ', '));
+end
+end
+
 function data = channels(x)
 % The fields x1, x2, ..., each a row along the longer axis.
 if size(x, 1) > size(x, 2)
@@ -118,19 +167,29 @@ else
 end
 end
 
-function [names, values] = options(given)
-% In the command's names.
+function [names, values, later] = options(given)
+% In the command's names. Beside FIF's masks, LATER says how to choose more, and up to what count.
+later = [];
 if ~isempty(given) && isstruct(given{1})
     fif = given{1};
     if isfield(fif, 'IF')
+        warnOfDropped(fif, {'IF'});
         fif = fif.IF;
     end
     pairs = {'preset', 'paper'};
     known = {'Xi', 'alpha', 'NIMFs', 'ExtPoints', 'MaxInner'};
+    warnOfDropped(fif, [known, {'delta'}]);
     given(1) = [];
     if ~isempty(given) && isnumeric(given{1})
         if ~isempty(given{1})
             pairs = [pairs, {'masks', given{1} + 0.5}];
+            later = struct('count', Inf, 'pairs', {{}});
+            if isfield(fif, 'NIMFs')
+                later.count = fif.NIMFs;
+            end
+            for name = known(isfield(fif, known(1:2)))
+                later.pairs = [later.pairs, name, {fif.(name{1})}];
+            end
             known(1:3) = [];
         end
         given(1) = [];
@@ -186,7 +245,12 @@ else
 end
 cellfun(@setenv, names, words);
 forget = onCleanup(@() cellfun(@(name) setenv(name, ''), names));
-status = system([strjoin(quoted(1:end - 2), ' ') ' >' quoted{end - 1} ' 2>' quoted{end}]);
+line = [strjoin(quoted(1:end - 2), ' ') ' >' quoted{end - 1} ' 2>' quoted{end}];
+if ~ispc
+    % MATLAB runs the user's own shell, and tcsh has no 2>.
+    line = ['/bin/sh -c ''' line ''''];
+end
+status = system(line);
 end
 
 function remove(folder)

@@ -23,6 +23,15 @@ fif = struct('delta', 0.001, 'Xi', 2, 'alpha', 'ave', 'NIMFs', 2, 'ExtPoints', 3
 near([size(IMF, 1), info.settings.nu, info.settings.stop_rules.relative], [3, 2, sqrt(0.001)], 1e-12);
 [again, replayed] = iterfilt(x, fif, info.logM);
 near([again(:); replayed.inStepN(:)], [IMF(:); info.inStepN(:)], 1e-12);
+[partly, info] = iterfilt(x, fif, info.logM(1));
+near([partly(:); info.logM(:)], [IMF(:); replayed.logM(:)], 1e-9);
+[~, info] = iterfilt([x; fast], rmfield(fif, 'NIMFs'), 150);
+assert(info.logM(1) == 150 && numel(info.logM) > 1 && all(diff(info.logM) > 0));
+state = warning('error', 'iterfilt:dropped');
+iterfilt(x, struct('IF', setfield(fif, 'NumSteps', 1), 'verbose', 0));
+fails(@() iterfilt(x, setfield(fif, 'MonotoneMaskLength', false)), 'ignored: MonotoneMaskLength');
+fails(@() iterfilt(x, struct('IF', fif, 'saveEnd', 1)), 'ignored: saveEnd');
+warning(state);
 
 sweep = cos(2 * pi * (20 * t + 10 * t .^ 2));
 IMF = iterfilt(sweep + slow, 'rate', 500, 'guide', 10 + 10 * t, 'orders', 2);
@@ -60,6 +69,23 @@ if isunix
     assert(isequal(sort(readdir(odd)).', {'.', '..', 'rows.svg', 'the command'}));
     confirm_recursive_rmdir(false, 'local');
     rmdir(odd, 's');
+end
+if isunix && system('command -v tcsh >/dev/null') == 0
+    % Octave always runs sh, so a function of the same name stands for MATLAB's.
+    folder = tempname();
+    mkdir(folder);
+    source = fopen([folder '/system.m'], 'w');
+    fprintf(source, '%s\n', 'function status = system(line)', 'setenv(''LINE'', line);', ...
+        'status = builtin(''system'', ''tcsh -f -c "$LINE"'');', 'end');
+    fclose(source);
+    state = warning('off', 'Octave:shadowed-function');
+    addpath(folder);
+    IMF = iterfilt(x);
+    rmpath(folder);
+    warning(state);
+    rmdir(folder, 's');
+    near(IMF, [fast; slow; t], 0.01);
+    assert(~isempty(getenv('LINE')));
 end
 disp('iterfilt.m passed');
 end

@@ -20,6 +20,8 @@ pub use line::Line;
 pub use memory::shortfall;
 pub use room::{Room, keeping_rooms, with_room};
 pub use skyline::{Skyline, dot};
-pub use tasks::{PARALLEL_SAMPLES, join_tasks, map_tasks, on_this_thread, threads_at_hand};
+pub use tasks::{
+    PARALLEL_SAMPLES, heed_abandonment, is_abandoned, join_tasks, map_tasks, on_this_thread, threads_at_hand,
+};
 pub use vector::{Group, Lanes, Vector};
 pub use vectorise::vectorised;

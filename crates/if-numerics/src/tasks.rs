@@ -1,11 +1,13 @@
 //! Parallel work whose result does not depend on the number of threads.
 
-use std::cell::Cell;
-use std::sync::{Mutex, PoisonError};
+use std::cell::{Cell, OnceCell};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
 thread_local!(static IS_CONFINED: Cell<bool> = const { Cell::new(false) });
+thread_local!(static IS_ABANDONED: OnceCell<Arc<AtomicBool>> = const { OnceCell::new() });
 
 /// A pass over fewer samples than this is faster on one thread.
 pub const PARALLEL_SAMPLES: usize = 1 << 16;
@@ -61,4 +63,14 @@ pub fn on_this_thread<R>(work: impl FnOnce() -> R) -> R {
     let result = work();
     IS_CONFINED.set(before);
     result
+}
+
+/// Gives this thread, for good, the flag that its owner raises when it no longer wants the result.
+pub fn heed_abandonment(flag: Arc<AtomicBool>) {
+    IS_ABANDONED.with(|own| drop(own.set(flag)));
+}
+
+/// Whether the result will be thrown away. Long work that cannot fail then returns anything of the right shape.
+pub fn is_abandoned() -> bool {
+    IS_ABANDONED.with(|own| own.get().is_some_and(|flag| flag.load(Ordering::Relaxed)))
 }

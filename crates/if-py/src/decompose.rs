@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use iterfilt::support::{PARALLEL_SAMPLES, count, curves_from_json, on_this_thread};
+use iterfilt::support::{PARALLEL_SAMPLES, count, curves_from_json, on_this_thread, stand_in_guide};
 use iterfilt::{CurveRule, Decomposition, Job, Problem, Run, Settings};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
@@ -37,16 +37,18 @@ pub enum Known<'py> {
 /// Python's `Settings`, unless none were given.
 type Method<'py> = (Option<Bound<'py, PyAny>>, Option<Known<'py>>);
 
-fn settings((keywords, known): Method, rate: f64) -> PyResult<Settings> {
-    let curve_rule = match known {
-        Some(Known::Stored(text)) => Some(CurveRule::Given(curves_from_json(&text).map_err(exception)?)),
-        Some(Known::Guide(frequencies, orders)) => {
-            Some(CurveRule::guided(frequencies.as_slice()?, rate, &orders).map_err(exception)?)
-        }
-        None => None,
+/// A guide has a stand-in, until the job is known to fit in memory.
+fn curve_rule(known: Option<&Known>) -> Result<Option<CurveRule>, Problem> {
+    let rule = |known: &Known| match known {
+        Known::Stored(text) => curves_from_json(text).map(CurveRule::Given),
+        Known::Guide(_, orders) => stand_in_guide(orders),
     };
+    known.map(rule).transpose()
+}
+
+fn settings(keywords: Option<&Bound<PyAny>>, curve_rule: Option<CurveRule>, rate: f64) -> PyResult<Settings> {
     match keywords {
-        Some(keywords) => settings_for(&keywords, curve_rule, Some(rate.recip())),
+        Some(keywords) => settings_for(keywords, curve_rule, Some(rate.recip())),
         None => Ok(Settings::default().with_curve_rule(curve_rule.unwrap_or(CurveRule::Off))),
     }
 }
@@ -66,16 +68,25 @@ pub fn decompose<'py>(
     let (py, (signals, repairs, rate)) = (warn.py(), data);
     let threads = thread_count(threads).map_err(exception)?;
     let matrix_limit = optional_count("matrix_limit", matrix_limit).map_err(exception)?;
-    let (is_fast, record) = (engine == "fft", signals.record(py, repairs.as_ref())?);
+    let guide = match &methods[..] {
+        [(keywords, Some(Known::Guide(frequencies, orders)))] => {
+            Some((keywords, frequencies.as_slice()?, orders))
+        }
+        _ => None,
+    };
+    let record = signals.record(py, repairs.as_ref(), guide.map(|guide| guide.1), threads)?;
     let own = record.sampling().filter(|_| rate.is_none());
     let rate = rate.or(own.map(|own| own.step.recip())).unwrap_or(1.0);
-    let settings = methods.into_iter().map(|method| settings(method, rate)).collect::<PyResult<Vec<_>>>()?;
-    let is_short = settings[0].curve_rule.is_off()
-        && record.channels().len() == 1
+    let planned = |(keywords, known): &Method| {
+        settings(keywords.as_ref(), curve_rule(known.as_ref()).map_err(exception)?, rate)
+    };
+    let all = methods.iter().map(planned).collect::<PyResult<Vec<_>>>()?;
+    let (is_fast, has_curves) = (engine == "fft", all.iter().any(|own| !own.curve_rule.is_off()));
+    let is_short = record.channels().len() == 1
         && record.shape().is_empty()
-        && settings[0].boundary.period(record.samples()) < PARALLEL_SAMPLES;
+        && all[0].boundary.period(record.samples()) < PARALLEL_SAMPLES;
     let facts = Facts {
-        boundary: settings[0].boundary.to_string(),
+        boundary: all[0].boundary.to_string(),
         rate,
         unit: own.map_or(String::new(), |own| own.unit.clone()),
         grid: record.time().map(|grid| grid.values.clone().into_pyarray(py)),
@@ -86,13 +97,26 @@ pub fn decompose<'py>(
     } else {
         iterfilt::engine(engine, matrix_limit).map_err(exception)?
     };
-    let job = Job::on(engine, settings).with_joint(joint).with_parts(1 + usize::from(signals.is_complex));
+    let on =
+        |engine, all| Job::on(engine, all).with_joint(joint).with_parts(1 + usize::from(signals.is_complex));
+    let job = match guide {
+        None => on(engine, all),
+        Some((keywords, frequencies, orders)) => {
+            let sketch = on(engine.clone(), all);
+            let check = |_: &AtomicBool| sketch.try_prepare(&record)?.check_memory_to_collect();
+            runtime::run_borrowing(py, threads, check)?.map_err(exception)?;
+            let (frequencies, orders) = (record.guide().unwrap_or(frequencies).to_vec(), orders.clone());
+            let rule =
+                runtime::run_owning(py, threads, move |_| CurveRule::guided(&frequencies, rate, &orders))?;
+            on(engine, vec![settings(keywords.as_ref(), Some(rule.map_err(exception)?), rate)?])
+        }
+    };
 
     let run = job.try_prepare(&record).map_err(exception)?;
     for problem in record.problems().iter().filter(|_| !signals.is_checked).chain(&run.problems()) {
         warn.call1((with_keywords(problem),))?;
     }
-    let results = if !is_fast {
+    let results = if !is_fast || has_curves {
         let owned = run.to_owned_run();
         runtime::run_owning(py, threads, move |cancelled| collect(owned.run()?, cancelled))?
     } else if is_short {

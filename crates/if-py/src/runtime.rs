@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use iterfilt::FftEngine;
+use iterfilt::support::heed_abandonment;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -19,6 +20,8 @@ struct Pool {
     /// As asked for: 0 is one per core.
     threads: usize,
     rayon: ThreadPool,
+    /// Raised by Ctrl-C. Its threads see it too.
+    cancelled: Arc<AtomicBool>,
 }
 
 struct Shared {
@@ -52,12 +55,18 @@ fn take_pool(py: Python, threads: usize) -> PyResult<Pool> {
     let idle = with_shared(py, |Shared { idle_pools, .. }| {
         idle_pools.iter().rposition(|pool| pool.threads == threads).map(|index| idle_pools.remove(index))
     });
-    let build = || ThreadPoolBuilder::new().num_threads(threads).build().map(|rayon| Pool { threads, rayon });
+    let build = || {
+        let cancelled = Arc::new(AtomicBool::new(false));
+        let flag = cancelled.clone();
+        let builder = ThreadPoolBuilder::new().start_handler(move |_| heed_abandonment(flag.clone()));
+        builder.num_threads(threads).build().map(|rayon| Pool { threads, rayon, cancelled })
+    };
     idle.map_or_else(build, Ok)
         .map_err(|error| PyRuntimeError::new_err(format!("cannot start threads: {error}")))
 }
 
 fn keep_pool(py: Python, pool: Pool) {
+    pool.cancelled.store(false, Ordering::Relaxed);
     with_shared(py, |Shared { idle_pools, .. }| {
         // Pools of other sizes may hold a thousand threads each.
         idle_pools.retain(|idle| idle.threads == pool.threads || idle.threads <= 1);
@@ -74,7 +83,8 @@ pub fn run_borrowing<R: Send>(
     threads: usize,
     job: impl FnOnce(&AtomicBool) -> R + Send,
 ) -> PyResult<R> {
-    let (pool, cancelled) = (take_pool(py, threads)?, &AtomicBool::new(false));
+    let pool = take_pool(py, threads)?;
+    let cancelled = &*pool.cancelled;
     let outcome = py.detach(|| {
         let (sender, receiver) = channel();
         pool.rayon.in_place_scope(|scope| {
@@ -87,13 +97,14 @@ pub fn run_borrowing<R: Send>(
 }
 
 /// Runs a job that owns its data. After Ctrl-C it is left to end by itself, because an
-/// eigendecomposition cannot be interrupted, and its pool goes with it.
+/// eigendecomposition or a long fit cannot be interrupted, and its pool goes with it.
 pub fn run_owning<R: Send + 'static>(
     py: Python,
     threads: usize,
     job: impl FnOnce(&AtomicBool) -> R + Send + 'static,
 ) -> PyResult<R> {
-    let (pool, cancelled) = (take_pool(py, threads)?, Arc::new(AtomicBool::new(false)));
+    let pool = take_pool(py, threads)?;
+    let cancelled = pool.cancelled.clone();
     let (outcome, pool) = py.detach(|| {
         let ((sender, receiver), flag) = (channel(), cancelled.clone());
         std::thread::Builder::new()

@@ -1,5 +1,6 @@
 //! From Python's signals to a record.
 
+use iterfilt::support::Keywords;
 use iterfilt::{Reading, Record, Samples};
 use numpy::{PyReadonlyArray1, PyUntypedArrayMethods};
 use pyo3::prelude::*;
@@ -8,6 +9,7 @@ use pyo3::types::PyDict;
 use crate::arrays::{Matrix, rows};
 use crate::errors::exception;
 use crate::keywords::Given;
+use crate::runtime;
 
 /// The signals, and what is known about them.
 #[derive(FromPyObject)]
@@ -33,14 +35,25 @@ impl Signals<'_> {
         [self.channels.shape()[0], self.channels.shape()[1]]
     }
 
-    pub fn record(&self, py: Python, repairs: Option<&Bound<PyDict>>) -> PyResult<Record<'_>> {
+    /// A `guide` is resampled with the signals.
+    pub fn record<'a>(
+        &'a self,
+        py: Python,
+        repairs: Option<&Bound<PyDict>>,
+        guide: Option<&'a [f64]>,
+        threads: usize,
+    ) -> PyResult<Record<'a>> {
         let mut samples = Samples::new(rows(&self.channels)?)
             .with_half_precision(&self.halves[..])
             .with_shape(&self.shape[..]);
         if let Some(repairs) = repairs {
             let mut given = Given::of(repairs)?;
             let missing: Vec<f64> = given.take("missing", "a list of numbers")?.unwrap_or_default();
-            samples = samples.with_missing(missing).with_repairs(Reading::from_keywords(&given)?);
+            let mut reading = Reading::from_keywords(&given)?;
+            // The results of earlier releases lack the key.
+            reading.despike_recurring = !given.is_on("spare_recurring")?;
+            let guide = guide.filter(|_| reading.resample);
+            samples = samples.with_missing(missing).with_repairs(reading).with_guide(guide);
         }
         let samples = match &self.times {
             Some(Times { elapsed, origin: Some(origin), .. }) => {
@@ -50,6 +63,10 @@ impl Signals<'_> {
             Some(Times { elapsed, .. }) => samples.with_time(elapsed.as_slice()?, ""),
             None => samples,
         };
-        py.detach(|| samples.try_check()).map_err(exception)
+        match repairs {
+            Some(_) => runtime::run_borrowing(py, threads, |_| samples.try_check())?,
+            None => py.detach(|| samples.try_check()),
+        }
+        .map_err(exception)
     }
 }

@@ -63,7 +63,7 @@ impl Stream {
         let ((signals, repairs, rate), (samples, tolerance)) = (data, lookahead);
         let (py, fills, [channels, length]) =
             (warn.py(), repairs.get_item("fill")?.is_some_and(|fill| !fill.is_none()), signals.size());
-        let record = (length > 0).then(|| signals.record(py, Some(&repairs))).transpose()?;
+        let record = (length > 0).then(|| signals.record(py, Some(&repairs), None, 0)).transpose()?;
         for problem in record.iter().flat_map(|record| record.problems()).filter(|_| !signals.is_checked) {
             warn.call1((with_keywords(problem),))?;
         }

@@ -43,6 +43,16 @@ def test_another_thread_runs_meanwhile_and_ctrl_c_is_answered(keywords):
     assert len(decompose(long, max_imfs=1).imfs) == 1
 
 
+def test_an_interrupted_repair_does_not_spoil_the_next():
+    gappy = np.sin(np.arange(400_000) / 5)
+    gappy[::9] = np.nan
+    threading.Timer(0.05, _thread.interrupt_main).start()
+    with pytest.raises(KeyboardInterrupt):
+        decompose(gappy, fill="predict", despike=True, jumps=True)
+    filled = decompose(gappy[:900], fill="predict").rows.sum(0)
+    assert np.abs(filled - np.sin(np.arange(900) / 5)).max() < 1e-3
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_a_forked_child_does_not_wait_for_its_parents_threads():

@@ -16,7 +16,7 @@ def test_components_are_views_of_one_array(signal, tones):
     assert_allclose(result.imfs, tones[:2], atol=0.01)
     assert_allclose(result.trend, tones[2], atol=0.01)
     assert np.shares_memory(result.imfs, result.rows) and np.shares_memory(result.trend, result.rows)
-    assert type(result.rows.base.base).__name__ == "PySliceContainer"  # Rust's own buffer.
+    assert type(result.rows.base).__name__ == "PySliceContainer"  # Rust's own buffer.
     assert "2 IMF(s)" in repr(result)
 
 
@@ -145,3 +145,14 @@ def test_bad_input_is_a_value_error(x, keywords, message):
 def test_docstring_examples(module):
     outcome = doctest.testmod(module)
     assert outcome.attempted and not outcome.failed
+
+
+@pytest.mark.parametrize("joint", [False, True])
+@pytest.mark.parametrize("slope", [None, 0.0, 0.3])
+def test_a_count_of_joint_imfs_replays_when_a_channel_is_all_trend(joint, slope):
+    time = np.arange(600.0)
+    channels = [np.sin(time / 3) + np.sin(time / 17) if slope is None else slope * time, time / 50]
+    results = decompose(channels, joint=True, imfs=3)
+    for again, result in zip(decompose(channels, replay=results, joint=joint), results, strict=True):
+        assert_allclose(again.rows, result.rows, atol=1e-10)
+    assert_allclose(decompose(channels[1], replay=results[1]).rows, results[1].rows, atol=1e-10)

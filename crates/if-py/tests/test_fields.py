@@ -126,3 +126,9 @@ def test_a_page_of_another_size_is_not_dropped_in_silence(tmp_path):
 def test_a_stored_result_replays():
     stored = pickle.loads((Path(__file__).parent / "field.pickle").read_bytes())
     assert_allclose(decompose_field(stored["field"], replay=stored["result"]).rows, stored["result"].rows, atol=1e-10)
+
+
+@pytest.mark.parametrize("spacing", [0.1, (2, 3), 100])
+def test_a_lone_cell_replays_at_any_spacing(spacing):
+    result = decompose_field([[3.0]], spacing=spacing, imfs=2)
+    assert decompose_field([[3.0]], replay=result).rows.ravel().tolist() == [0, 0, 3]

@@ -30,7 +30,9 @@ def test_parquet_in_every_layout(tmp_path, compression):
     table = pa.table({"site": ["north"] * 300, "when": HOURS, "x": pa.array(X, mask=np.arange(300) % 50 == 7)})
     for version, is_coded, rows in itertools.product(["1.0", "2.0"], [True, False], [300, 64]):
         options = {"data_page_version": version, "use_dictionary": is_coded, "row_group_size": rows}
-        pq.write_table(table, tmp_path / "t", compression=compression, data_page_size=200, write_batch_size=20, **options)
+        pq.write_table(
+            table, tmp_path / "t", compression=compression, data_page_size=200, write_batch_size=20, **options
+        )
         record = iterfilt.read(tmp_path / "t", fill="linear")
         assert_array_equal(np.flatnonzero(record.filled), np.arange(7, 300, 50))
         assert_hourly(record, np.where(record.filled, record.samples, X))
@@ -71,8 +73,15 @@ def test_parquet_types(tmp_path):
 @pytest.mark.parametrize("orient", ["columns", "index", "split", "table", "records", "lines", "values", "series"])
 def test_json_as_pandas_writes_it(tmp_path, orient):
     frame, path = pd.DataFrame({"x": X}, HOURS.rename("t")), tmp_path / "t.json"
-    own = frame["x"] if orient == "series" else frame.reset_index() if orient in ("records", "lines", "values") else frame
-    own.to_json(path, orient={"lines": "records", "series": "index"}.get(orient, orient), lines=orient == "lines", date_format="iso")
+    own = (
+        frame["x"] if orient == "series" else frame.reset_index() if orient in ("records", "lines", "values") else frame
+    )
+    own.to_json(
+        path,
+        orient={"lines": "records", "series": "index"}.get(orient, orient),
+        lines=orient == "lines",
+        date_format="iso",
+    )
     assert_hourly(iterfilt.read(path))
 
 
@@ -123,7 +132,9 @@ def test_wfdb_records_that_its_own_package_writes(tmp_path, kind):
 def test_wfdb_formats_offsets_skews_and_segments(tmp_path, kind):
     random = np.random.default_rng(3)
     for name in "ab":
-        (tmp_path / f"{name}.dat").write_bytes((random.integers(1, 127, 2406)).astype("u1").tobytes())
+        # Format 311 leaves the top two bits of a word clear.
+        data = random.integers(1, 63 if kind == "311" else 127, 2406)
+        (tmp_path / f"{name}.dat").write_bytes(data.astype("u1").tobytes())
         lines = [f"{name}.dat {kind}x2+6 50(-3)/mV 12 0 9 0 0 ecg", f"{name}.dat {kind}+6 0 12 5 9 0 0 resp"]
         (tmp_path / f"{name}.hea").write_text("\n".join(["# made up", f"{name} 2 125/3(0) 300", *lines, ""]))
     (tmp_path / "whole.hea").write_text("whole/3 2 125 650\na 300\n~ 50\nb 300\n")
@@ -135,8 +146,13 @@ def test_wfdb_formats_offsets_skews_and_segments(tmp_path, kind):
         assert record.rate == 125 * count
     header = (tmp_path / "a.hea").read_text()
     (tmp_path / "a.hea").write_text(header.replace(f"{kind}+6", f"{kind}:4+6"))
-    assert_allclose(iterfilt.read(tmp_path / "a.hea", column="resp", fill="linear").samples[:296], parts[0][1][4:])
-    for old, new, words in [(" 300", " 9000", "holds .* of 9000"), ("a.dat", "../a.dat", "not a file beside"), (f" {kind}+", " 516+", "format 516")]:
+    skewed = iterfilt.read(tmp_path / "a.hea", column="resp", fill="linear")
+    assert_allclose(np.where(skewed.filled, np.nan, skewed.samples)[:296], parts[0][1][4:])
+    for old, new, words in [
+        (" 300", " 9000", "holds .* of 9000"),
+        ("a.dat", "../a.dat", "not a file beside"),
+        (f" {kind}+", " 516+", "format 516"),
+    ]:
         (tmp_path / "a.hea").write_text(header.replace(old, new))
         with pytest.raises((ValueError, OSError), match=words):
             iterfilt.read(tmp_path / "a.hea", column="resp")
@@ -145,7 +161,10 @@ def test_wfdb_formats_offsets_skews_and_segments(tmp_path, kind):
 @pytest.mark.parametrize(
     ("files", "name"),
     [
-        ({"r.vhdr": "Brain Vision Data Exchange Header File Version 1.0\n[Common Infos]\n", "r.eeg": "\1\0\2\0"}, "BrainVision"),
+        (
+            {"r.vhdr": "Brain Vision Data Exchange Header File Version 1.0\n[Common Infos]\n", "r.eeg": "\1\0\2\0"},
+            "BrainVision",
+        ),
         ({"r.cfg": "Station,7,1999\n2,2A,0D\n1,IA,,,A,1,0\n", "r.dat": "1,0,5,6\n2,833,7,8\n3,1666,2,1\n"}, "COMTRADE"),
         ({"r.uff": "    -1\n    58\nNONE\nNONE\n 1.0 2.0\n 3.0 4.0\n    -1\n"}, "UFF"),
         ({"r.zarr/zarr.json": '{"zarr_format": 3, "shape": [4, 5]}', "r.zarr": None}, "Zarr"),

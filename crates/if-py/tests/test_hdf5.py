@@ -24,7 +24,10 @@ def stored_type(random):
     """With the largest value that it holds."""
     kind = pick(random, "plain", "plain", "plain", "bits", "float", "enum")
     if kind == "plain":
-        dtype = np.dtype(pick(random, "<", ">") + pick(random, *"i1 u1 i2 u2 i4 u4 i8 u8 f2 f4 f8 f8".split()))
+        dtype = np.dtype(
+            pick(random, "<", ">")
+            + pick(random, *["i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8", "f2", "f4", "f8", "f8"])
+        )
         return h5t.py_create(dtype), 120
     if kind == "enum":
         return h5t.py_create(h5py.enum_dtype({f"v{n}": n for n in range(9)}, basetype="i2"), logical=True), 8
@@ -33,7 +36,10 @@ def stored_type(random):
         own.set_precision(int(random.integers(9, 13)))
         own.set_offset(int(random.integers(0, 5)))
         return own, 120
-    own, (exponent, mantissa) = pick(random, h5t.IEEE_F32LE, h5t.IEEE_F32BE).copy(), pick(random, (8, 7), (6, 13), (5, 10))
+    own, (exponent, mantissa) = (
+        pick(random, h5t.IEEE_F32LE, h5t.IEEE_F32BE).copy(),
+        pick(random, (8, 7), (6, 13), (5, 10)),
+    )
     own.set_fields(exponent + mantissa, mantissa, exponent, 0, mantissa)
     own.set_precision(exponent + mantissa + 1)
     own.set_size(pick(random, 4, (exponent + mantissa + 8) // 8))
@@ -48,10 +54,14 @@ def write_dataset(file, random):
     layout = pick(random, "contiguous", "compact", *["chunked"] * 8)
     filters = []
     if layout == "chunked":
-        plist.set_chunk(pick(random, shape, *[tuple(int(random.integers(1, pick(random, 2, n) + 1)) for n in shape)] * 5))
+        plist.set_chunk(
+            pick(random, shape, *[tuple(int(random.integers(1, pick(random, 2, n) + 1)) for n in shape)] * 5)
+        )
         most = tuple(pick(random, n, n, n + int(random.integers(1, 50)), h5s.UNLIMITED) for n in shape)
         filters = pick(random, [], [], ["deflate"], ["shuffle", "deflate"], ["fletcher32"], ["fletcher32", "deflate"])
-        filters = pick(random, filters, filters, ["lzf"], ["shuffle", "lzf", "fletcher32"], ["nbit"], ["scale"], ["szip"])
+        filters = pick(
+            random, filters, filters, ["lzf"], ["shuffle", "lzf", "fletcher32"], ["nbit"], ["scale"], ["szip"]
+        )
     elif layout == "compact" and np.prod(shape) < 4000:
         plist.set_layout(h5d.COMPACT)
     is_float = isinstance(kind, h5t.TypeFloatID)
@@ -104,7 +114,9 @@ def test_values_are_those_of_libhdf5(tmp_path):
         if not (case := hdf5_case(tmp_path / f"{seed}.h5", seed)):
             continue
         (options, values), random, count = case, np.random.default_rng(seed), count + 1
-        part = tuple(slice(start := int(random.integers(n - 1)), int(random.integers(start + 2, n + 1))) for n in values.shape)
+        part = tuple(
+            slice(start := int(random.integers(n - 1)), int(random.integers(start + 2, n + 1))) for n in values.shape
+        )
         for own, text in [(values, None), (values[part], ",".join(f"{axis.start + 1}:{axis.stop}" for axis in part))]:
             try:
                 with warnings.catch_warnings(action="ignore"):
@@ -121,7 +133,9 @@ def test_masks_are_those_of_netcdf4(tmp_path):
     for seed in range(CASES // 2):
         random, path = np.random.default_rng(seed), tmp_path / f"{seed}.nc"
         version = pick(random, "NETCDF4", "NETCDF4", "NETCDF3_CLASSIC", "NETCDF3_64BIT_DATA")
-        kind = np.dtype(pick(random, *"i1 i2 i4 f4 f8".split(), *"u1 u2 u4 i8 u8".split() * ("CLASSIC" not in version)))
+        kind = np.dtype(
+            pick(random, *["i1", "i2", "i4", "f4", "f8"], *["u1", "u2", "u4", "i8", "u8"] * ("CLASSIC" not in version))
+        )
         bounds = np.array([20.1, 80.3] if kind.kind == "f" else [20, 80]).astype(kind)
         values = np.r_[bounds, 55, random.uniform(1, 100, 47)].astype(kind)
         with netCDF4.Dataset(path, "w", format=version) as file:
@@ -132,7 +146,9 @@ def test_masks_are_those_of_netcdf4(tmp_path):
             limits = bounds.astype(pick(random, kind, "f8"))
             x.setncatts(pick(random, {}, {"valid_range": limits}, {"valid_min": limits[0]}, {"valid_max": limits[1]}))
             x.setncatts(pick(random, {}, {"missing_value": values[5]}, {"missing_value": values[5:7]}))
-            x.setncatts(pick(random, {}, {"scale_factor": 0.01}, {"scale_factor": np.float32(2), "add_offset": np.float32(-9)}))
+            x.setncatts(
+                pick(random, {}, {"scale_factor": 0.01}, {"scale_factor": np.float32(2), "add_offset": np.float32(-9)})
+            )
         with netCDF4.Dataset(path) as file, warnings.catch_warnings(action="ignore"):
             expected, found = file["x"][:], iterfilt.read(path, fill="linear")
             assert_array_equal(found.filled, np.ma.getmaskarray(expected), f"seed {seed}: {file['x']}")
@@ -151,11 +167,15 @@ def test_one_odd_object_spoils_no_other_and_is_refused_by_name(tmp_path, version
         file["soft"], file["long"], file["nothing"] = h5py.SoftLink("/typed"), x.astype(np.longdouble), h5py.Empty("f8")
         file.create_dataset("ragged", (3,), h5py.vlen_dtype("f8"))
         file.create_dataset("external", data=x, external=[(str(tmp_path / "raw"), 0, 720)])
-        file.create_dataset("packed", (90,), "f8", compression=39999, allow_unknown_filter=True).id.write_direct_chunk((0,), b"?")
+        file.create_dataset("packed", (90,), "f8", compression=39999, allow_unknown_filter=True).id.write_direct_chunk(
+            (0,), b"?"
+        )
         layout = h5py.VirtualLayout((90,), "f8")
         layout[:] = h5py.VirtualSource(file["x"])
         file.create_virtual_dataset("virtual", layout)
-        h5d.create(file.id, b"native complex", h5t.COMPLEX_IEEE_F64LE, h5s.create_simple((90,))) if version == "latest" else None
+        h5d.create(
+            file.id, b"native complex", h5t.COMPLEX_IEEE_F64LE, h5s.create_simple((90,))
+        ) if version == "latest" else None
     for name, expected in [("x", 2 * x), ("typed", x), ("soft", x)]:
         assert_allclose(iterfilt.read(path, column=name).samples, expected, atol=1e-7)
     reasons = {"virtual": "virtual", "external": "another file", "outside": "another file", "packed": "filter"}

@@ -130,3 +130,36 @@ def test_bands_cut_where_they_are_told(signal, tones):
         decompose(signal, bands=[300], rate=500)
     with pytest.warns(IterfiltWarning, match="no IMF has a mean period"):
         result.sum(periods=(7, 8))
+
+
+def irregular_ecg(random):
+    """A minute at 100 Hz, and the sample of each R wave."""
+    time, beats = np.arange(6000) / 100, np.cumsum(random.uniform(0.45, 1.4, 60))
+    waves = [(1, 0, 0.007), (0.12, -0.17, 0.025), (-0.12, -0.03, 0.01), (-0.22, 0.03, 0.01), (0.3, 0.26, 0.05)]
+    ecg = 0.1 * np.sin(1.4 * time) + 0.01 * random.standard_normal(6000)
+    for height, delay, width in waves:
+        ecg += height * np.exp(-0.5 * ((time[:, None] - beats - delay) / width) ** 2).sum(1)
+    return ecg, np.round(100 * beats[beats < 59]).astype(int)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_despiking_spares_an_irregular_heartbeat_and_not_its_glitches(seed):
+    ecg, beats = irregular_ecg(np.random.default_rng(seed))
+    glitches = (beats[[10, 30, 45]] + beats[[11, 31, 46]]) // 2
+    ecg[glitches] += [1, -1.5, 3]
+    result = decompose(ecg, despike=True)
+    assert np.flatnonzero(result.repaired).tolist() == glitches.tolist()
+    assert_allclose(decompose(ecg, replay=result).rows, result.rows, atol=1e-12)
+    # As an earlier release stored it.
+    del result.repairs["spare_recurring"]
+    assert decompose(ecg, replay=result).repaired[beats].mean() > 0.5
+
+
+@pytest.mark.filterwarnings("ignore:.*looks like a marker")
+def test_a_stuck_reading_is_a_glitch_however_often_it_comes():
+    random = np.random.default_rng(1)
+    clean = np.sin(np.arange(4000) / 5) + 0.03 * random.standard_normal(4000)
+    dirty = clean.copy()
+    for start in random.choice(np.arange(50, 3950, 70), 15, replace=False):
+        dirty[start : start + 2] = -8
+    assert_allclose(decompose(dirty, despike=True).rows.sum(0), clean, atol=0.2)

@@ -41,6 +41,10 @@ pub struct Reading {
     /// Whether to replace isolated outliers by prediction.
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "std::ops::Not::not"))]
     pub despike: bool,
+    /// Whether a shape that recurs is replaced too, as it is in the reports before format 3.
+    #[doc(hidden)]
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub despike_recurring: bool,
     /// The first sample, from 0, after each shift of level that is to go to the trend; an empty list has them found.
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
     pub jumps: Option<Vec<usize>>,
@@ -87,6 +91,7 @@ impl Reading {
             guide: self.guide.or(earlier.guide),
             wrapped: self.wrapped || earlier.wrapped,
             despike: self.despike || earlier.despike,
+            despike_recurring: self.despike_recurring || earlier.despike_recurring,
             jumps: self.jumps.or(earlier.jumps),
             resample: self.resample || earlier.resample,
             field: self.field || earlier.field,
@@ -134,6 +139,7 @@ impl Reading {
             guide: given.text("guide")?,
             wrapped: given.is_on("wrapped")?,
             despike: given.is_on("despike")?,
+            despike_recurring: false,
             jumps: given.counts("jumps")?,
             resample: given.is_on("resample")?,
             field: given.is_on("field")?,

@@ -12,6 +12,9 @@ pub struct Record<S = Vec<f64>> {
     pub channels: Vec<Channel<S>>,
     /// The column that the option `guide` names, however long it is.
     pub guide: Option<Channel<S>>,
+    /// Whether an outlier was left because its shape recurs, which an older release would have replaced.
+    #[doc(hidden)]
+    pub has_spared_recurring: bool,
     /// The time or index column, if there is one.
     pub time: Option<TimeColumn>,
     /// The time between samples, if the file gives it.
@@ -90,7 +93,16 @@ pub struct TimeColumn {
 impl<S> Record<S> {
     pub fn new(channels: Vec<Channel<S>>, problems: Vec<Problem>) -> Self {
         let warnings = problems.iter().map(Problem::to_string).collect();
-        Self { channels, guide: None, time: None, sampling: None, shape: Vec::new(), warnings, problems }
+        Self {
+            channels,
+            guide: None,
+            has_spared_recurring: false,
+            time: None,
+            sampling: None,
+            shape: Vec::new(),
+            warnings,
+            problems,
+        }
     }
 
     /// Keeps the warnings in step with the problems.
@@ -101,7 +113,7 @@ impl<S> Record<S> {
 
     /// With the samples held another way.
     pub fn map<T>(self, hold: impl Fn(S) -> T) -> Record<T> {
-        let Self { channels, guide, time, sampling, shape, warnings, problems } = self;
+        let Self { channels, guide, has_spared_recurring, time, sampling, shape, warnings, problems } = self;
         let channel = |Channel { name, number, samples, filled, spikes, jumps }| Channel {
             name,
             number,
@@ -113,6 +125,7 @@ impl<S> Record<S> {
         Record {
             channels: channels.into_iter().map(channel).collect(),
             guide: guide.map(channel),
+            has_spared_recurring,
             time,
             sampling,
             shape,

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use if_repair::{fill_linearly, find_jumps, find_spikes, jump_sizes, predict, runs};
+use if_repair::{fill_linearly, find_jumps, jump_sizes, predict, runs};
 
 use crate::hints::named;
 use crate::time::Grid;
@@ -26,18 +26,28 @@ impl<'a> Unrepaired<'a> {
     /// If a given jump is outside the record.
     pub fn repaired(self, options: &Reading) -> Result<Record<Cow<'a, [f64]>>> {
         let Self { mut record, grid } = self;
-        let repair = |Channel { samples, filled, spikes, jumps, .. }: &mut Channel<Cow<[f64]>>,
-                      options: &Reading| {
-            Repaired { filled: *filled, spikes: *spikes, jumps: *jumps } = match &record.shape[..] {
+        let mut has_spared = false;
+        let mut repair = |Channel { samples, filled, spikes, jumps, .. }: &mut Channel<Cow<[f64]>>,
+                          options: &Reading| {
+            let done = match &record.shape[..] {
                 [] => options.repair(samples, grid.as_ref())?,
                 shape => options.repair_field(samples, shape),
             };
+            (*filled, *spikes, *jumps) = (done.filled, done.spikes, done.jumps);
+            has_spared |= done.has_spared;
             Ok::<_, Problem>(())
         };
         record.channels.iter_mut().try_for_each(|channel| repair(channel, options))?;
         // A frequency is smooth, and must not be predicted below zero.
         let plain = Reading { fill: options.filling().and(Some(Fill::Linear)), ..Reading::default() };
-        record.guide.iter_mut().try_for_each(|guide| repair(guide, &plain))?;
+        if let Some(guide) = &mut record.guide {
+            let is_valid = !guide.samples.iter().any(|frequency| *frequency < 0.0);
+            repair(guide, &plain)?;
+            if is_valid && grid.is_some() {
+                guide.samples.to_mut().iter_mut().for_each(|frequency| *frequency = frequency.max(0.0));
+            }
+        }
+        record.has_spared_recurring = has_spared;
         Ok(record)
     }
 }
@@ -48,9 +58,14 @@ struct Repaired {
     filled: Vec<Range<usize>>,
     spikes: Vec<Range<usize>>,
     jumps: Vec<Jump>,
+    has_spared: bool,
 }
 
 impl Reading {
+    fn spikes(&self, samples: &[f64]) -> (Vec<Range<usize>>, bool) {
+        if self.despike { if_repair::spikes(samples, !self.despike_recurring) } else { Default::default() }
+    }
+
     fn repair(&self, samples: &mut Cow<[f64]>, grid: Option<&Grid>) -> Result<Repaired> {
         let Some(grid) = grid else { return self.on_even_times(samples, self.filling().is_some()) };
         let mut points = grid.points(samples);
@@ -60,7 +75,7 @@ impl Reading {
         }
         // Interpolation would smear spikes and jumps, so they are taken out of the rows as those came.
         let mut values: Vec<f64> = points.iter().map(|point| point.1).collect();
-        let spikes = if self.despike { find_spikes(&values) } else { Vec::new() };
+        let (spikes, has_spared) = self.spikes(&values);
         predict(&mut values, &spikes);
         let (count, last) = (grid.times.len(), points.len() - 1);
         let is_close = |row: &usize| points[*row].0 - points[row - 1].0 < WIDEST_JUMP;
@@ -100,7 +115,7 @@ impl Reading {
         add_jumps(even.to_mut(), &jumps, 1.0);
         *samples = even.into_owned().into();
         let filled = filled.into_iter().filter(|gap| !gap.clone().all(is_spike)).collect();
-        Ok(Repaired { filled, spikes: runs(count, is_spike), jumps })
+        Ok(Repaired { filled, spikes: runs(count, is_spike), jumps, has_spared })
     }
 
     fn repair_field(&self, values: &mut Cow<[f64]>, shape: &[usize]) -> Repaired {
@@ -131,7 +146,7 @@ impl Reading {
             fill_linearly(samples, if is_linear { &filled } else { &[] });
         };
         fill(samples, &[]);
-        let mut spikes = if self.despike { find_spikes(samples) } else { Vec::new() };
+        let (mut spikes, has_spared) = self.spikes(samples);
         let is_filled = |index: usize| {
             filled.get(filled.partition_point(|gap| gap.end <= index)).is_some_and(|gap| gap.start <= index)
         };
@@ -156,7 +171,7 @@ impl Reading {
                 .chain(&spikes)
                 .for_each(|run| samples.to_mut()[run.clone()].copy_from_slice(&level[run.clone()]));
         }
-        Ok(Repaired { filled, spikes, jumps })
+        Ok(Repaired { filled, spikes, jumps, has_spared })
     }
 }
 

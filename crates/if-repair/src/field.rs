@@ -4,7 +4,7 @@
 //! blended, by how near each has a known cell. Conjugate gradients then make all axes agree.
 
 use if_numerics::prediction::filter_of_lines;
-use if_numerics::{dot, map_tasks};
+use if_numerics::{dot, is_abandoned, map_tasks};
 
 use crate::model::Model;
 use crate::{fill_linearly, runs};
@@ -70,7 +70,7 @@ pub fn fill_field(values: &mut [f64], shape: &[usize], is_smooth: bool) {
     for _ in 0..ITERATIONS {
         let image = pulls(&mut scaled, &direction);
         let step = size / dot(&direction, &image);
-        if size < 1e-26 || !step.is_finite() {
+        if size < 1e-26 || !step.is_finite() || is_abandoned() {
             break;
         }
         solution.iter_mut().zip(&direction).for_each(|(value, direction)| *value += step * direction);
@@ -119,7 +119,7 @@ impl Axis {
     fn guess(&self, field: &[f64], line: &Line, is_smooth: bool) -> Vec<(f64, f64)> {
         let mut values = self.values(field, line);
         let gaps = runs(self.length, |place| values[place].is_nan());
-        if line.places.len() == self.length {
+        if line.places.len() == self.length || is_abandoned() {
             return Vec::new();
         }
         if is_smooth {
@@ -143,6 +143,9 @@ impl Axis {
     fn add_pulls(&self, field: &[f64], pulls: &mut [f64]) {
         let scale = self.model.entry(self.length / 2, self.length / 2).recip();
         let own = |lines: &[Line]| {
+            if is_abandoned() {
+                return Vec::new();
+            }
             let of_line = |line: &Line| {
                 let values = self.values(field, line);
                 line.places.iter().map(|&place| scale * self.model.pull(&values, place)).collect::<Vec<_>>()

@@ -7,7 +7,7 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use if_numerics::{dot, map_tasks};
+use if_numerics::{dot, is_abandoned, map_tasks};
 
 use crate::model::{Frame, Model};
 use crate::regrid::{HALF_WIDTH, kernel};
@@ -56,7 +56,10 @@ pub fn predict(samples: &mut [f64], gaps: &[Range<usize>]) {
     let coarse_gaps: Vec<_> =
         long.iter().map(|gap| gap.start.div_ceil(RATIO)..gap.end.div_ceil(RATIO)).collect();
     let coarse_gaps = runs(samples.len().div_ceil(RATIO), is_within(&coarse_gaps));
-    if long.is_empty() || samples.len() / RATIO < 32 + coarse_gaps.iter().map(Range::len).sum::<usize>() {
+    if is_abandoned()
+        || long.is_empty()
+        || samples.len() / RATIO < 32 + coarse_gaps.iter().map(Range::len).sum::<usize>()
+    {
         return;
     }
     let mut coarse = decimated(samples);
@@ -142,7 +145,7 @@ impl Cluster {
             unknown.extend(inside);
         }
         let indices = self.gaps.iter().cloned().flatten();
-        if unknown.len() + 2 > length {
+        if unknown.len() + 2 > length || is_abandoned() {
             return indices.map(|index| samples[index]).collect();
         }
         let is_missing = is_within(near);

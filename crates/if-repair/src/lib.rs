@@ -8,11 +8,12 @@ mod field;
 mod fill;
 mod model;
 mod outliers;
+mod recurrence;
 mod regrid;
 
 pub use field::fill_field;
 pub use fill::{fill_linearly, predict};
-pub use outliers::{find_jumps, find_spikes, jump_sizes};
+pub use outliers::{find_jumps, find_spikes, jump_sizes, spikes};
 pub use regrid::onto_grid;
 
 use std::ops::Range;

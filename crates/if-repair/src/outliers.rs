@@ -1,14 +1,16 @@
 //! Finds spikes, and jumps, which are spikes among the differences.
 //!
 //! A spike is up to three samples that a model of their neighbours finds very unlikely, and whose
-//! replacement leaves nothing unlikely behind. What comes often, or at a steady beat, is the signal's nature.
+//! replacement leaves nothing unlikely behind. What comes often, at a steady beat, or again and again in the
+//! same shape, is the signal's nature.
 
 use std::ops::Range;
 
-use if_numerics::map_tasks;
+use if_numerics::{is_abandoned, map_tasks};
 
 use crate::errors::{Errors, LONGEST, NEARBY, Outlier, around, quantile};
 use crate::model::{Frame, Model};
+use crate::recurrence::recurs;
 use crate::{predict, runs};
 
 const BLOCK: usize = 8192;
@@ -27,6 +29,11 @@ const ORDERS: (usize, usize) = (16, 48);
 
 /// The runs of samples that are isolated outliers.
 pub fn find_spikes(samples: &[f64]) -> Vec<Range<usize>> {
+    spikes(samples, true).0
+}
+
+/// The same, and whether any outlier was spared because its shape recurs. Reports before format 3 spare none.
+pub fn spikes(samples: &[f64], spares_recurring: bool) -> (Vec<Range<usize>>, bool) {
     let steps = differences(samples);
     let sizes = || steps.iter().map(|step| step.abs());
     let least = sizes().filter(|&size| size > 0.0).fold(f64::INFINITY, f64::min);
@@ -39,13 +46,17 @@ pub fn find_spikes(samples: &[f64]) -> Vec<Range<usize>> {
         let across = before.zip(after).map_or(0.0, |(before, after)| (after - before).abs());
         own.height().abs() > (2.0 * spread(&steps, own.run.start)).max(0.75 * across).max(1.5 * digit)
     };
-    let found = outliers(samples, ORDERS.0, &stands_out);
+    let all = outliers(samples, ORDERS.0, &stands_out);
+    let is_glitch = |own: &Outlier| !spares_recurring || is_abandoned() || !recurs(samples, own);
+    let verdicts = map_tasks(samples.len() > BLOCK, &all, is_glitch);
+    let found: Vec<_> =
+        all.iter().zip(verdicts).filter_map(|(own, is_glitch)| is_glitch.then_some(own)).collect();
     let is_spike = |index: usize| {
         found
             .get(found.partition_point(|own| own.run.end <= index))
             .is_some_and(|own| own.run.contains(&index))
     };
-    runs(samples.len(), is_spike)
+    (runs(samples.len(), is_spike), found.len() < all.len())
 }
 
 /// The first sample after each shift of level.
@@ -126,7 +137,7 @@ fn in_block(
     stands_out: &dyn Fn(&Outlier) -> bool,
 ) -> Vec<Outlier> {
     let (mut cleaned, mut found, mut common) = (original.clone(), Vec::<Outlier>::new(), 0.0);
-    for _ in 0..ROUNDS {
+    for _ in (0..ROUNDS).take_while(|_| !is_abandoned()) {
         let (frame, values) = Frame::of_samples(&cleaned, |_| true);
         let model = Model::fitted(&values, vec![1.0; values.len()], order, NOISE_FLOOR);
         let deviation = (quantile(Errors::of(&model, &values).all(0..values.len()), 0.5) / 0.6745).max(1e-9);

@@ -5,7 +5,7 @@
 
 use std::f64::consts::PI;
 
-use if_numerics::{Skyline, map_tasks};
+use if_numerics::{Skyline, is_abandoned, map_tasks};
 
 use crate::model::{Frame, Model};
 
@@ -40,6 +40,9 @@ pub(crate) fn kernel(offset: f64) -> f64 {
 pub fn onto_grid(points: &[(f64, f64)], count: usize) -> Vec<f64> {
     let block = |first: usize| {
         let own = first..count.min(first + BLOCK);
+        if is_abandoned() {
+            return vec![0.0; own.len()];
+        }
         let (from, to) = (own.start.saturating_sub(MARGIN), count.min(own.end + MARGIN));
         let within = |place: f64| points.partition_point(|point| point.0 < place);
         let near = &points[within(from as f64 - 0.5)..within(to as f64 - 0.5)];

@@ -95,11 +95,12 @@ pub type Result<T> = std::result::Result<T, Error>;
 #[doc(hidden)]
 pub mod support {
     pub use if_core::support::{band_shape, zeroed};
-    pub use if_numerics::{PARALLEL_SAMPLES, keeping_rooms, map_tasks, on_this_thread};
+    pub use if_numerics::{PARALLEL_SAMPLES, heed_abandonment, keeping_rooms, map_tasks, on_this_thread};
 
     #[cfg(feature = "text")]
     pub use if_io::support::{Line, LineReader, csv_cell, push_number};
 
+    pub use crate::memory::stand_in_guide;
     pub use if_io::support::{format_names, year_first};
     pub use if_record::time::EPOCH;
     pub use if_record::{Blame, Keywords, count, hints, parse_delimiter, phrase};

@@ -15,6 +15,11 @@ const ROWS_PER_CURVE: usize = 4;
 /// samples: this many bytes, and this many rows up to a bound.
 const BUFFERS: (f64, f64, f64) = (12e6, 2.5, 128e6);
 
+/// A guide that is made at once and needs the same memory as the real one, whose fit takes long.
+pub fn stand_in_guide(orders: &[f64]) -> Result<CurveRule> {
+    Ok(CurveRule::guided(&[0.0], 1.0, orders)?)
+}
+
 /// For this many rows of each channel that is being sifted, and of every channel to the end.
 pub(crate) fn check(
     record: &Record,

@@ -9,7 +9,7 @@ use if_record::{Place, Problem, ProblemKind, Reading, Result};
 use serde::Deserialize;
 
 use crate::job::Job;
-use crate::report::FORMATS;
+use crate::report::{FORMATS, SPARES_RECURRING};
 
 const MOST_BYTES: u64 = 1 << 30;
 
@@ -108,8 +108,10 @@ impl Replay {
             )
             .with_value(&value["format"]));
         }
-        let Stored { input, reading, engine, joint, settings, shape, imfs, channels } =
+        let is_older = value["format"].as_u64() < Some(SPARES_RECURRING);
+        let Stored { input, mut reading, engine, joint, settings, shape, imfs, channels } =
             serde_json::from_value(value).map_err(damaged)?;
+        reading.despike_recurring = reading.despike && is_older;
         let replayed = |(imfs, curves): (&Vec<StoredImf>, Option<Arc<Curves>>)| {
             if curves.as_ref().map_or(!settings.curve_rule.is_off(), |curves| curves.rows() > imfs.len()) {
                 return Err(damaged("its curves do not match its IMFs"));

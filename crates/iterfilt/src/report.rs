@@ -12,8 +12,10 @@ use crate::findings::Findings;
 use crate::method::Method;
 use crate::record::{Channel, Record};
 
-/// Format 2 adds curves, fields, `imfs`, wrapped values and the repairs beyond a linear fill. A report without them keeps format 1, which every release reads.
-pub(crate) const FORMATS: [u64; 2] = [1, 2];
+/// Format 2 adds curves, fields, `imfs`, wrapped values and the repairs beyond a linear fill. In format 3,
+/// despiking has spared a shape that recurs. A report has the lowest that holds it, so that most releases read it.
+pub(crate) const FORMATS: [u64; 3] = [1, 2, SPARES_RECURRING];
+pub(crate) const SPARES_RECURRING: u64 = 3;
 
 /// Every choice of a run, and each row in a few numbers. [`Replay`](crate::Replay) repeats the run from it.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -162,7 +164,13 @@ impl Report {
         channels.iter_mut().skip(1).filter(|_| method.joint).for_each(|channel| channel.curves = None);
         let given =
             reading.choices().into_iter().filter(|choice| choice.is_given).map(|choice| choice.format);
-        let least = if record.shape().is_empty() { 1 } else { 2 };
+        let least = if record.found.has_spared_recurring {
+            SPARES_RECURRING
+        } else if record.shape().is_empty() {
+            1
+        } else {
+            2
+        };
         let format = given.chain(method.settings.iter().map(Settings::report_format)).fold(least, u64::max);
         Self {
             format,

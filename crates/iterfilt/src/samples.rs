@@ -24,6 +24,7 @@ const MOST_WARNINGS: usize = 20;
 #[derive(Debug, Clone)]
 pub struct Samples<'a> {
     channels: Vec<&'a [f64]>,
+    guide: Option<&'a [f64]>,
     halves: Vec<bool>,
     missing: Vec<f64>,
     /// Only its repairs count.
@@ -41,6 +42,7 @@ impl<'a> Samples<'a> {
         let channels = channels.into_iter().map(AsRef::as_ref).collect();
         Self {
             channels,
+            guide: None,
             halves: Vec::new(),
             missing: Vec::new(),
             repairs: Reading::default(),
@@ -89,6 +91,13 @@ impl<'a> Samples<'a> {
     pub fn with_resample(mut self, resample: bool) -> Self {
         self.repairs.resample = resample;
         self
+    }
+
+    /// A frequency at each sample, which the record [gives](Record::guide) at its own times.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_guide(self, guide: Option<&'a [f64]>) -> Self {
+        Self { guide, ..self }
     }
 
     /// All repairs at once.
@@ -164,6 +173,10 @@ impl<'a> Samples<'a> {
         let channels = (0..self.channels.len()).map(|index| self.channel(index, samples, &mut warnings));
         let mut record = if_record::Record::new(channels.collect::<Result<_>>()?, Vec::new());
         record.time = grid.as_ref().map(|grid| grid.column("time".into(), 0.0, false));
+        let guide =
+            self.guide.filter(|guide| guide.len() == samples && !guide.iter().any(|own| own.is_infinite()));
+        let is_known = |guide: &&[f64]| guide.iter().any(|own| !own.is_nan());
+        record.guide = guide.filter(is_known).map(|guide| Channel::new("guide".into(), 0, Cow::from(guide)));
         record.shape.clone_from(&self.shape);
         let mut found = Unrepaired { record, grid }.repaired(&self.repairs)?;
         for (index, channel) in

@@ -14,6 +14,7 @@ use std::path::Path;
 pub use args::Args;
 use collector::Collector;
 use destinations::Destinations;
+use iterfilt::support::stand_in_guide;
 use iterfilt::{Job, Record, Replay, Report, Run};
 use outputs::Sinks;
 use progress::Progress;
@@ -45,19 +46,21 @@ pub fn run(args: Args) -> Result<()> {
         Some(path) => record.try_with_noise(noise::read(path, &reading)?)?,
         None => record,
     };
-    let guided =
-        args.method.guide.as_ref().map(|guide| guide::curve_rule(guide, &args.method.orders, &record));
-    let job = match args.running.replay {
-        Some(_) => job,
-        None => args.running.with_engine(
-            args.method.job(guided.transpose()?, Some(record.step_and_unit().0))?,
-            iterfilt::ENGINES[0],
-        )?,
+    let with_curves = |curve_rule| match args.running.replay {
+        Some(_) => Ok(job.clone()),
+        None => args
+            .running
+            .with_engine(args.method.job(curve_rule, Some(record.step_and_unit().0))?, iterfilt::ENGINES[0]),
     };
+    let guide = args.method.guide.as_ref();
+    let sketch = with_curves(guide.map(|_| stand_in_guide(&args.method.orders)).transpose()?)?;
+    let (pool, trial) = (args.running.pool()?, sketch.try_prepare(&record)?);
+    let sinks = Sinks::new(destinations, &args.outputs, &record, trial.settings())?;
+    pool.install(|| for_sinks(trial, &sinks).check_memory_to_write())?;
 
-    let pool = args.running.pool()?;
-    let run = job.try_prepare(&record)?;
-    let sinks = Sinks::new(destinations, &args.outputs, &record, run.settings())?;
+    let job =
+        with_curves(guide.map(|guide| guide::curve_rule(guide, &args.method.orders, &record)).transpose()?)?;
+    let run = for_sinks(job.try_prepare(&record)?, &sinks);
     let (mut report, collectors) = pool.install(|| decompose(run, &record, &sinks))?;
     let gleanings: Vec<_> = collectors
         .into_iter()
@@ -100,14 +103,16 @@ fn plan(args: &Args) -> Result<(Job, iterfilt::Reading)> {
     Ok((args.running.with_engine(job, engine)?, reading))
 }
 
+fn for_sinks<'a>(run: Run<'a>, sinks: &Sinks) -> Run<'a> {
+    run.with_rows_held(Collector::rows_held(sinks)).with_errors(sinks.needs_errors())
+}
+
 fn decompose<'s, 'a>(
     run: Run,
     record: &Record,
     sinks: &'s Sinks<'a>,
 ) -> Result<(Report, Vec<Collector<'s, 'a>>)> {
-    let run = run.with_rows_held(Collector::rows_held(sinks)).with_errors(sinks.needs_errors());
     terminal::warn(&run.problems());
-    run.check_memory_to_write()?;
     let progress =
         Progress::new(run.groups(), record.shape().iter().copied().max().unwrap_or(record.samples()));
     run.with_observer(|group, at| progress.observe(group, at))

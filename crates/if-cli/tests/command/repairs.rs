@@ -74,3 +74,29 @@ fn a_stored_report_with_repairs_replays_to_its_stored_rows() {
         1e-10,
     );
 }
+
+#[test]
+fn a_stored_report_that_spares_a_heartbeat_replays_to_its_stored_rows() {
+    crate::replay::assert_replays(
+        [
+            ("heart.csv", &include_bytes!("stored/heart.csv")[..]),
+            ("stored.json", include_bytes!("stored/spared-3.json")),
+            ("stored.npy", include_bytes!("stored/spared-3.npy")),
+        ],
+        1e-10,
+    );
+}
+
+#[test]
+fn a_report_says_by_its_format_whether_a_heartbeat_is_spared() {
+    let folder = Folder::new();
+    folder.write("heart.csv", include_bytes!("stored/heart.csv"));
+    let spikes = |name: &str| folder.json(name)["channels"][0]["spikes"].as_array().unwrap().len();
+    folder.succeeds("decompose heart.csv --despike --report new.json");
+    let mut report = folder.json("new.json");
+    assert!(report["format"] == 3 && spikes("new.json") == 1);
+    report["format"] = 2.into();
+    folder.write("old.json", report.to_string());
+    folder.succeeds("decompose heart.csv --replay old.json --report again.json");
+    assert!(folder.json("again.json")["format"] == 2 && spikes("again.json") > 10);
+}

@@ -85,3 +85,12 @@ fn memory_that_runs_out_in_reading_is_called_so() {
     folder.write("wide.txt", "1,2,3,4,5,6,7,8\n".repeat(2_000_000));
     assert_failed(&with_limit(&folder, "-d 100000", "decompose wide.txt -c 1"), 1, "of memory");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn memory_is_refused_before_a_guide_is_fitted() {
+    let folder = Folder::new();
+    // The fit would refuse this guide.
+    folder.write("long.csv", "x,f\n".to_string() + &"1,-1\n2,-1\n".repeat(500_000));
+    assert_failed(&with_limit(&folder, "-d 300000", "decompose long.csv -c x --guide f"), 1, "of memory");
+}

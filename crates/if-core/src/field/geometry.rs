@@ -57,6 +57,10 @@ impl Geometry {
             geometry.period[place] =
                 if predicts(boundary) { predicted_period(shape[axis]) } else { boundary.period(shape[axis]) };
         }
+        // A lone cell has no axis, and its masks must still suit the spacing that was given.
+        if geometry.axes().is_empty() && !spacing.is_empty() {
+            geometry.spacing = [least.max(1.0); 3];
+        }
         Ok(geometry)
     }
 
@@ -66,7 +70,7 @@ impl Geometry {
     }
 
     pub fn finest_spacing(&self) -> f64 {
-        self.axes().map(|axis| self.spacing[axis]).reduce(f64::min).unwrap_or(1.0)
+        self.axes().map(|axis| self.spacing[axis]).reduce(f64::min).unwrap_or(self.spacing[0])
     }
 
     /// Of these lengths, in the unit of the spacing.

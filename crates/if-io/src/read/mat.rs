@@ -230,7 +230,7 @@ impl Stream<'_> {
                 }
                 false => Column { unread: Some(values), shape: shape.into(), ..Column::default() },
             };
-            self.columns.push(Column { names: vec![name.into()], ..column });
+            self.columns.push(Column { names: vec![name.into()], is_variable: true, ..column });
             return Ok(Ok(()));
         }
         let count = match Encoding::channel_count(shape) {
@@ -249,7 +249,7 @@ impl Stream<'_> {
         for (number, column) in (1..).zip(channels) {
             let names =
                 (count > 1).then(|| format!("{name}:{number}")).into_iter().chain([name.into()]).collect();
-            self.columns.push(Column { names, in_matrix: count > 1, ..column });
+            self.columns.push(Column { names, in_matrix: count > 1, is_variable: true, ..column });
         }
         Ok(Ok(()))
     }

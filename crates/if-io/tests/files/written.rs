@@ -245,8 +245,7 @@ fn a_file_that_is_cut_short_is_never_read_as_a_shorter_signal() {
 
 #[test]
 fn other_formats_are_named_with_a_way_out() {
-    let starts: [(&[u8], _); 4] = [
-        (b"PAR1", ["Parquet", "read_parquet"]),
+    let starts: [(&[u8], _); 3] = [
         (b"TDSm", ["TDMS", "nptdms"]),
         (b"\xcd\xf3\0\x01", ["CDF", "cdflib"]),
         (b"BZh9", ["bzip2", "bunzip2"]),
@@ -255,16 +254,17 @@ fn other_formats_are_named_with_a_way_out() {
         assert_refused([start, &[0; 30]].concat(), &Default::default(), &words);
     }
     assert_eq!(samples("PAR1\n3\n4\n", &Default::default()), [3.0, 4.0]);
+}
+
+#[test]
+fn a_wfdb_record_is_read_by_either_of_its_files() {
     let folder = tempfile::tempdir().unwrap();
-    for (name, contents) in
-        [("100.hea", &b"100 1 360 2\n100.dat 16 200\n"[..]), ("100.dat", b"\xe3\x03\xe4\x03")]
-    {
+    let files = [("100.hea", &b"100 1 360 2\n100.dat 16 200\n"[..]), ("100.dat", b"\xe3\x03\xe4\x03")];
+    for (name, contents) in files {
         std::fs::write(folder.path().join(name), contents).unwrap();
-        assert!(
-            if_io::read(folder.path().join(name), &Default::default())
-                .unwrap_err()
-                .to_string()
-                .contains("WFDB")
-        );
+    }
+    for (name, _) in files {
+        let record = if_io::read(folder.path().join(name), &Default::default()).unwrap();
+        assert_eq!(record.channels[0].samples, [995.0 / 200.0, 996.0 / 200.0]);
     }
 }

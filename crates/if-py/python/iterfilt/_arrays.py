@@ -30,7 +30,9 @@ def real_array(x: ArrayLike, name: str) -> Floats:
 
 
 def _marks_gaps(kind: type) -> bool:
-    return issubclass(kind, MaskedArray | list | tuple) or hasattr(kind, "isna")
+    # Whatever makes an array of itself may make a masked one, as a netCDF4 variable does.
+    is_plain = kind is np.ndarray or issubclass(kind, np.generic)
+    return issubclass(kind, list | tuple) or (hasattr(kind, "__array__") and not is_plain)
 
 
 def real_list(x: ArrayLike, name: str) -> list[float]:

@@ -15,8 +15,9 @@ from ._assess import noise_records
 from ._channels import Decompositions
 from ._keywords import refuse_unknown
 from ._messages import warn
+from ._ragged import each_record, is_ragged
 from ._read import Record
-from ._replay import replayed
+from ._replay import replayed, was_set_aside
 from ._result import Decomposition
 from ._settings import Settings, SettingsKeywords
 from ._signals import signals
@@ -83,13 +84,13 @@ def decompose(
     """Splits evenly spaced samples into IMFs, from fast to slow, and a trend.
 
     Args:
-        x: A list, array or pandas Series (taken by position), a 2-D array of channels, or a
-            `Record` from `read`. It is never changed. A complex signal gives complex rows: its
-            two parts are decomposed jointly.
+        x: A list, array, Series or DataArray (taken by position), a 2-D array or DataFrame of channels, a
+            `Record` from `read`, or a list of signals of different lengths. It is never changed. A complex
+            signal gives complex rows: its two parts are decomposed jointly.
         settings: A `Settings`. Its fields can also be given as keywords, which take precedence:
             `decompose(x, preset="paper", max_imfs=3)`.
-        axis: For 2-D `x`, the axis along which time runs. It may be left out if that is the last
-            axis and also the longer one, or if there is one column.
+        axis: For 2-D `x`, the axis along which time runs. It may be left out if pandas or xarray labels it
+            as time, if it is the last axis and also the longer one, or if there is one column.
         engine: "fft", or the far slower "direct" or "matrix". All give the same result.
         joint: Give all channels the same curves, masks and steps, so that IMF k is the same in each.
             Otherwise they are decomposed independently, in parallel.
@@ -126,6 +127,10 @@ def decompose(
     """
     if changes:
         refuse_unknown(changes, _KEYWORDS)
+    if is_ragged(x):
+        passed = locals()
+        keywords = {name: passed[name] for name in _KEYWORDS[1:] if name not in SettingsKeywords.__annotations__}
+        return _one_by_one(x, settings, axis, keywords | changes)
     if settings is not None and not isinstance(settings, Settings):
         advice = "if these are the times, write time=" if np.ndim(settings) else "name other arguments, such as rate="
         raise TypeError(f"settings is {type(settings).__name__}, but must be Settings; {advice}")
@@ -149,6 +154,8 @@ def decompose(
         if earlier[0].repairs and wanted == _NO_REPAIRS:
             wanted |= earlier[0].repairs
         methods = [(replayed(result), result.stored_curves) for result in earlier]
+        if any(map(was_set_aside, earlier)):
+            methods = [(replace(own, imfs=None), curves) for own, curves in methods]
         if all(method == methods[0] for method in methods):
             methods = methods[:1]
     given, resample = signals(x, axis, time, wanted["resample"]), wanted["resample"]
@@ -183,6 +190,16 @@ def decompose(
     return all_results[0] if given.is_single else Decompositions(all_results)
 
 
+def _one_by_one(records: Any, settings: Settings | None, axis: int | None, keywords: dict[str, Any]) -> Decompositions:
+    found = Decompositions()
+    for record, own in zip(records, each_record(len(records), axis, keywords), strict=True):
+        try:
+            found.append(decompose(record, settings, **own))
+        except ValueError as error:
+            raise ValueError(f"in record {len(found)} (from 0), {error}") from None
+    return found
+
+
 def repairs(
     *,
     missing: ArrayLike | None = None,
@@ -197,7 +214,8 @@ def repairs(
     else:
         starts = real_list(jumps, "jumps") or None
     markers = [] if missing is None else real_list(missing, "missing")
-    return {"missing": markers, "fill": fill, "despike": bool(despike), "jumps": starts, "resample": bool(resample)}
+    wanted = {"missing": markers, "fill": fill, "despike": bool(despike), "jumps": starts, "resample": bool(resample)}
+    return wanted | {"spare_recurring": True} if despike else wanted
 
 
 _NO_REPAIRS = repairs()

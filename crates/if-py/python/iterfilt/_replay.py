@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from . import _native
 from ._settings import Settings
 
@@ -13,6 +15,7 @@ if TYPE_CHECKING:
     from ._result import Decomposition
 
 _OVERRULED = ("mask_rule", "nu", "stop_rule", "delta", "max_steps", "max_imfs", "bands", "band_periods")
+_ROUND_OFF = 1e-11
 
 
 def replayed(result: Decomposition | FieldDecomposition) -> Settings:
@@ -25,3 +28,11 @@ def replayed(result: Decomposition | FieldDecomposition) -> Settings:
     if has_bands and result.settings.shape in (None, "fokker-planck"):
         overruled["shape"] = _native.band_shape()
     return replace(result.settings, boundary=boundary, masks=masks, steps=steps or None, **overruled)
+
+
+def was_set_aside(result: Decomposition) -> bool:
+    """Whether a joint channel was all trend. On its own, `imfs` would have it mirrored, and give other rows."""
+    if not result.settings.imfs or not len(result.imfs):
+        return False
+    swing = np.abs(result.trend - result.trend[0]).max()
+    return bool(np.abs(result.imfs).max() < _ROUND_OFF * swing)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import Floats, contiguous, real_array
+from ._labels import index_and_names, time_axis
 from ._read import Record
 from ._time import Times, given_times, index_times
 
@@ -36,6 +37,8 @@ def signals(x: ArrayLike, axis: int | None, time: ArrayLike | None, will_resampl
     parts = _parts(x)
     array, is_record = parts[0], isinstance(x, Record)
     is_column = axis is None and array.ndim == 2 and array.shape[0] > array.shape[1] == 1
+    if array.ndim == 2 and not is_column:
+        axis = time_axis(x, axis)
     is_transposed = is_column or _runs_down_columns(array, -1 if axis is None and is_record else axis)
 
     def by_channel(values: NDArray[Any]) -> NDArray[Any]:
@@ -43,14 +46,7 @@ def signals(x: ArrayLike, axis: int | None, time: ArrayLike | None, will_resampl
 
     is_half = _is_half(x, array)
     halves = [bool(row.all()) for row in by_channel(np.broadcast_to(is_half, array.shape))] if is_half.any() else []
-    along, across = ("index", "columns") if is_transposed or array.ndim == 1 else ("columns", "index")
-    index: Any
-    if isinstance(x, Record):
-        index, names = x.time, x.names
-    elif hasattr(x, "iloc"):
-        index, names = getattr(x, along), tuple(getattr(x, across, [getattr(x, "name", None)]))
-    else:
-        index, names = None, ()
+    index, names = (x.time, x.names) if isinstance(x, Record) else index_and_names(x, int(not is_transposed))
     if time is not None or (is_record and will_resample and index is not None):
         index = index if time is None else time
         times: Times | None = given_times(index)

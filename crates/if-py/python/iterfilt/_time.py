@@ -1,6 +1,7 @@
 """When the samples were taken."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -21,9 +22,14 @@ class Times:
     """Whether `elapsed` is a clock's seconds."""
     origin: float | None = None
     """For dates, the seconds from 1970 to the first."""
+    stands_for: Any = None
+    """The first date in a model's calendar, if its months have been replaced by real ones."""
 
     def on_grid(self, elapsed: Floats, like: Any) -> Any:
         """Other times, of the kind of `like`."""
+        if _is_model_date(self.first) or self.stands_for is not None:
+            dates = self._model_dates(elapsed)
+            return type(like)(dates, name=like.name) if hasattr(like, "hasnans") else np.array(dates)
         if self.is_clock:
             unit, per_second = ("ns", 1e9) if abs(elapsed[1] - elapsed[0]) < 1e-3 else ("us", 1e6)
             offsets = np.round(elapsed * per_second).astype(f"timedelta64[{unit}]")
@@ -35,6 +41,51 @@ class Times:
 
         return pd.Index(pd.Index(offsets) + self.first, name=like.name)
 
+    def _model_dates(self, elapsed: Floats) -> list[Any]:
+        if self.stands_for is None:
+            return [self.first + timedelta(seconds=seconds) for seconds in elapsed]
+        months = (self.first + np.round(elapsed).astype("timedelta64[s]")).astype("datetime64[M]").astype(int)
+        day = min(self.stands_for.day, 28)
+        return [self.stands_for.replace(year=1970 + month // 12, month=1 + month % 12, day=day) for month in months]
+
+
+def _is_model_date(value: Any) -> bool:
+    """One of cftime's, whose calendar may be noleap or 360_day."""
+    return hasattr(value, "calendar") and hasattr(value, "dayofyr")
+
+
+def _model_times(dates: Any) -> Times:
+    months = np.array([12 * (date.year - 1970) + date.month - 1 for date in dates])
+    days = [date.day for date in dates]
+    # The middles of months, and their ends, are up to three days apart.
+    if len(set(months)) == len(months) > 1 and max(days) - min(days) <= 3:
+        return replace(given_times(months.astype("datetime64[M]")), stands_for=dates[0])
+    return Times(np.array([(date - dates[0]).total_seconds() for date in dates]), dates[0], True)
+
+
+def _subtractable(values: Any) -> Any:
+    """Dates or durations in a form whose differences NumPy can hold."""
+    if hasattr(values.dtype, "pyarrow_dtype"):
+        import pandas as pd
+
+        values = (pd.DatetimeIndex if values.dtype.kind == "M" else pd.TimedeltaIndex)(values).array
+    is_pandas = hasattr(values, "asi8")
+    if (getattr(values, "unit", "ns") if is_pandas else np.datetime_data(values.dtype)[0]) != "ns":
+        return values
+    counts = values.asi8 if is_pandas else values.astype(np.int64)
+    # Nanoseconds overflow after 292 years.
+    if int(counts.max()) - int(counts.min()) < 2**63:
+        return values
+    return values.as_unit("us") if is_pandas else values.astype(f"{values.dtype.kind}8[us]")
+
+
+def is_temporal(index: Any) -> bool:
+    """Whether a pandas index holds dates or durations."""
+    if not hasattr(index, "hasnans") or not len(index):
+        return False
+    is_object = index.dtype.kind == "O" and (hasattr(index[0], "toordinal") or hasattr(index[0], "total_seconds"))
+    return is_object or hasattr(index, "to_timestamp") or index.dtype.kind in "mM"
+
 
 def given_times(time: Any) -> Times:
     """Numbers, dates or durations, in any container."""
@@ -43,6 +94,8 @@ def given_times(time: Any) -> Times:
     values = time.array if hasattr(time, "hasnans") else np.asarray(time)
     if values.ndim != 1 or not len(values):
         raise ValueError(f"time has shape {values.shape}, but must have one value for each sample")
+    if values.dtype.kind == "O" and _is_model_date(values[0]):
+        return _model_times(values)
     if values.dtype.kind == "O" and hasattr(values[0], "toordinal"):
         values = np.array(values, dtype="datetime64[us]")
     elif values.dtype.kind == "O" and hasattr(values[0], "total_seconds"):
@@ -55,6 +108,7 @@ def given_times(time: Any) -> Times:
         return Times(contiguous(np.asarray(whole - whole[0], dtype=np.float64)), whole[0], False)
     if isinstance(values, np.ndarray) and np.datetime_data(values.dtype)[0] in "YM" and values.dtype.kind == "M":
         values = values.astype("datetime64[D]")
+    values = _subtractable(values)
     first = values[0]
     elapsed = contiguous(np.asarray(values - first) / _SECOND)
     if values.dtype.kind == "m" or np.isnan(elapsed[0]):
@@ -65,7 +119,7 @@ def given_times(time: Any) -> Times:
 
 def index_times(index: Any, will_resample: bool) -> Times | None:
     """What a pandas index says of time. Plain numbers count only if they rise: they may be mere labels."""
-    kind = "M" if hasattr(index, "to_timestamp") else getattr(getattr(index, "dtype", None), "kind", None)
+    kind = "M" if is_temporal(index) else getattr(getattr(index, "dtype", None), "kind", None)
     if kind not in ("m", "M", "i", "u", "f") or not hasattr(index, "hasnans") or index.hasnans or len(index) < 2:
         return None
     is_label = hasattr(index, "step") or not (index.is_monotonic_increasing and index.is_unique)

@@ -149,12 +149,7 @@ impl<'a> Run<'a> {
     /// As [`collect`](Self::collect).
     pub fn try_collect(self) -> Result<Outcome<'a>> {
         let Self { record, method, .. } = self;
-        // Only the rows that are sure to come, so that no job that would fit is refused.
-        let rows = match &method.settings_of(0).mask_rule {
-            MaskRule::Given(masks) => masks.len() + 1,
-            _ => 1 + method.settings_of(0).imfs.unwrap_or(0),
-        };
-        memory::check(record, method, self.groups_at_once(), 0, rows)?;
+        self.check_memory_to_collect()?;
         let groups = self.each_group(|group| {
             let start = Instant::now();
             let mut results = self.open(group, &self.signals(group))?.run()?;
@@ -216,6 +211,18 @@ impl<'a> Run<'a> {
             }
         }
         Ok(outcomes)
+    }
+
+    /// What [`collect`](Self::collect) does first, with any error as data.
+    #[doc(hidden)]
+    pub fn check_memory_to_collect(&self) -> Result<()> {
+        let (record, method) = (self.record, self.method);
+        // Only the rows that are sure to come, so that no job that would fit is refused.
+        let rows = match &method.settings_of(0).mask_rule {
+            MaskRule::Given(masks) => masks.len() + 1,
+            _ => 1 + method.settings_of(0).imfs.unwrap_or(0),
+        };
+        memory::check(record, method, self.groups_at_once(), 0, rows)
     }
 
     fn groups_at_once(&self) -> usize {
