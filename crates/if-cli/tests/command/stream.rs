@@ -107,7 +107,8 @@ fn it_reads_the_openings_that_decompose_reads() {
         assert_close(&folder.column("in.txt", "level"), sums.map(|(imf, trend)| imf + trend), 1e-12);
     }
     folder.write("in.txt", "time\tsite\tlevel\n#DIV/0!\tnorth\t0.0\n0.01\tnorth\t1.5\n0.02\tnorth\t2.5\n");
-    folder.fails("stream in.txt --masks 4 --steps 1", 1, "line 2");
+    folder.succeeds("stream in.txt --masks 4 --steps 1 -o rows.csv");
+    assert_eq!(folder.text("rows.csv").lines().count(), 4, "a first row without a time is no title");
 }
 
 #[test]

@@ -16,6 +16,9 @@ use crate::spline::Grid;
 use crate::synthesis::{Samples, grid_for};
 use crate::transform::{Bins, Transform};
 
+/// Gets a row's number, a start and the samples from there.
+type TileWriter<'a> = dyn FnMut(usize, usize, &[f64]) -> Result<()> + 'a;
+
 pub(super) struct Bank {
     engine: FftEngine,
     transform: Arc<Transform>,
@@ -88,12 +91,8 @@ impl Bank {
         self.each_tile(self.extend(&zeroed(self.samples)?)?, &mut |_, _, _| Ok(()))
     }
 
-    /// Not generic, so that it is compiled here, once. `write` gets a row's number, a start and the samples from there.
-    fn each_tile(
-        &self,
-        signal: Extended,
-        write: &mut dyn FnMut(usize, usize, &[f64]) -> Result<()>,
-    ) -> Result<()> {
+    /// Not generic, so that it is compiled here, once.
+    fn each_tile(&self, signal: Extended, write: &mut TileWriter) -> Result<()> {
         let (Extended { mut period, aside }, Self { engine, transform, .. }) = (signal, self);
         let bins = transform.len() / 2 + 1;
         let (mut re, mut im) = (engine.scratch.take(bins)?, engine.scratch.take(bins)?);

@@ -104,7 +104,7 @@ pub(super) fn in_text(bytes: &[u8]) -> Option<Problem> {
             COMTRADE
         }
         "    -1"
-            if is_a_set(second) && !lines.next().is_some_and(|third| third.trim().parse::<f64>().is_ok()) =>
+            if is_a_set(second) && lines.next().is_none_or(|third| third.trim().parse::<f64>().is_err()) =>
         {
             UFF
         }

@@ -140,6 +140,8 @@ fn comma_or_one_column(text: &str, lines: &[&str], options: &Reading) -> Result<
     match (options.decimal, header.map(|row| row.fields.len() > 1)) {
         (Some(Decimal::Comma), _) => Ok(NO_DELIMITER),
         (Some(Decimal::Point), _) => Ok(b','),
+        // As one column, lines such as `23:00,15` would be times and no signal.
+        _ if numbers.is_empty() => Ok(b','),
         (_, Some(true)) if counts_up => Ok(b','),
         _ if numbers.iter().any(is_decimal) => Ok(NO_DELIMITER),
         (_, Some(true)) => Ok(b','),

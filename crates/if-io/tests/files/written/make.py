@@ -1,6 +1,6 @@
 """Writes the files beside it with other people's libraries. `../written.rs` knows the same values.
 
-pip install h5py hdf5storage netCDF4 obspy pillow pyedflib pymseed scipy soundfile
+pip install h5py hdf5storage netCDF4 obspy pillow pyarrow pyedflib pymseed scipy soundfile
 """
 
 import gzip
@@ -13,6 +13,7 @@ import hdf5storage
 import netCDF4
 import numpy as np
 import obspy
+import pyarrow.parquet
 import pyedflib
 import pymseed
 import scipy.io
@@ -122,7 +123,13 @@ def arrays() -> None:
         Image.fromarray((X + 100).astype(np.uint8).reshape(6, 10)).save(name, compression="tiff_lzw")
 
 
+def tables():
+    table = pyarrow.table({"t": np.arange(len(X)) / 50, "level": X})
+    pyarrow.parquet.write_table(table, "a.parquet", row_group_size=40)
+    pyarrow.parquet.write_table(table, "plain.parquet", compression="none", use_dictionary=False)
+
+
 if __name__ == "__main__":
     os.chdir(Path(__file__).parent)
-    for write in (hdf5, netcdf, matlab, edf, seismic, audio, arrays):
+    for write in (hdf5, netcdf, matlab, edf, seismic, audio, arrays, tables):
         write()
