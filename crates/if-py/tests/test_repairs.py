@@ -155,11 +155,11 @@ def test_despiking_spares_an_irregular_heartbeat_and_not_its_glitches(seed):
     assert decompose(ecg, replay=result).repaired[beats].mean() > 0.5
 
 
-@pytest.mark.filterwarnings("ignore:.*looks like a marker")
 def test_a_stuck_reading_is_a_glitch_however_often_it_comes():
     random = np.random.default_rng(1)
     clean = np.sin(np.arange(4000) / 5) + 0.03 * random.standard_normal(4000)
     dirty = clean.copy()
     for start in random.choice(np.arange(50, 3950, 70), 15, replace=False):
         dirty[start : start + 2] = -8
-    assert_allclose(decompose(dirty, despike=True).rows.sum(0), clean, atol=0.2)
+    with pytest.warns(UserWarning, match="looks like a marker"):
+        assert_allclose(decompose(dirty, despike=True).rows.sum(0), clean, atol=0.2)

@@ -3,17 +3,22 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from ._read import Record
 
 
 def is_ragged(x: Any) -> bool:
     """Whether it is a list of signals that no array can hold."""
-    if not isinstance(x, list | tuple) or len(x) < 2 or not np.ndim(x[0]):
+    if not isinstance(x, list | tuple) or len(x) < 2 or not _shape(x[0]):
         return False
-    shapes = {np.shape(item.samples if isinstance(item, Record) else item) for item in x}
+    shapes = set(map(_shape, x))
     return len(shapes) > 1 and all(len(shape) == 1 for shape in shapes)
+
+
+def _shape(item: Any) -> tuple[int, ...]:
+    """Without converting it."""
+    if isinstance(item, list | tuple | range):
+        return (len(item), *(_shape(item[0]) if item else ()))
+    return tuple(getattr(item.samples if isinstance(item, Record) else item, "shape", ()))
 
 
 def each_record(count: int, axis: int | None, keywords: dict[str, Any]) -> Iterator[dict[str, Any]]:
@@ -29,4 +34,4 @@ def each_record(count: int, axis: int | None, keywords: dict[str, Any]) -> Itera
 
 
 def _has_items(name: str, value: Any) -> bool:
-    return isinstance(value, list | tuple) and len(value) > 0 and (name == "replay" or np.ndim(value[0]) > 0)
+    return isinstance(value, list | tuple) and len(value) > 0 and (name == "replay" or bool(_shape(value[0])))
