@@ -116,3 +116,22 @@ fn bad_input_is_refused_and_the_workspace_goes_on() {
     assert!(Workspace::new(&Settings::default().with_max_imfs(0)).is_err());
     assert!(Workspace::new(&Settings::default().with_spacing([1.0, 2.0])).is_err());
 }
+
+#[test]
+fn windows_may_grow_and_shrink() {
+    let settings = Settings::default()
+        .with_mask_rule(MaskRule::Given(vec![4.0, 20.0]))
+        .with_stop_rules([StopRule::Fixed(5)]);
+    let mut workspace = Workspace::new(&settings).unwrap();
+    for samples in [300, 500, 200] {
+        let signal: Vec<f64> = (0..samples).map(f64::from).map(|t| t.sin() + (t / 7.0).sin()).collect();
+        let mut rows = vec![0.0; 3 * signal.len()];
+        assert_eq!(workspace.decompose_into(&signal, &mut rows).unwrap(), 3);
+        let expected = FftEngine::new().decompose(&signal, &settings).unwrap();
+        for (index, row) in rows.chunks(signal.len()).enumerate() {
+            assert!(
+                row.iter().zip(expected.row(index)).all(|(found, expected)| (found - expected).abs() < 1e-10)
+            );
+        }
+    }
+}

@@ -130,3 +130,12 @@ def test_a_guide_is_resampled_with_its_signal(jitter):
 
     result = decompose(sweep(time) + np.sin(time / 40), time=time, guide=0.02 + 2e-5 * time, resample=True)
     assert np.std(result.imfs[0] - sweep(result.time)) < 0.02
+
+
+def test_the_middles_of_a_models_months_are_even():
+    edges = xr.date_range("1850", periods=121, freq="MS", calendar="noleap", use_cftime=True).values
+    middles = np.delete(edges[:-1] + np.diff(edges) / 2, 40)
+    result = decompose(np.delete(YEARLY, 40), time=middles, resample=True)
+    assert_array_equal(np.delete(result.repaired, 40), False)
+    assert_allclose(np.delete(result.rows.sum(0), 40), np.delete(YEARLY, 40), atol=1e-12)
+    assert [date.month for date in result.time] == [*range(1, 13)] * 10

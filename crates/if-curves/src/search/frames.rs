@@ -142,3 +142,23 @@ impl Chirped<'_> {
         self.frame.spectrum(self.before, self.inside.iter().copied())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_frame_over_the_start_is_chirped_as_if_zeros_stood_before_it() {
+        let frames = &plans(2000)[0];
+        let signal: Vec<f64> = (0..2000).map(|index| (0.7 * f64::from(index)).sin()).collect();
+        let padded = [vec![0.0; frames.length()], signal.clone()].concat();
+        let steepened = |signal: &[f64], centre: usize| {
+            let mut frame = frames.chirped();
+            frame.take(signal, centre);
+            (0..3).for_each(|_| frame.steepen());
+            frame.spectrum().to_vec()
+        };
+        let (found, expected) = (steepened(&signal, 2), steepened(&padded, frames.length() + 2));
+        assert!(found.iter().zip(&expected).all(|(found, expected)| (found - expected).norm() < 1e-12));
+    }
+}
