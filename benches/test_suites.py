@@ -11,7 +11,8 @@ import pytest
 import race
 import speed
 
-QUICK = ["--seconds", "0.001"]
+# On a busy machine, the usual limit would drop a method after one slow turn.
+QUICK = ["--seconds", "0.001", "--limit", "1e100"]
 
 
 @pytest.fixture
