@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use if_repair::{fill_linearly, find_jumps, jump_sizes, predict, runs};
+use if_repair::{fill_linearly, find_jumps, find_spikes, jump_sizes, predict, runs};
 
 use crate::hints::named;
 use crate::time::Grid;
@@ -63,7 +63,7 @@ struct Repaired {
 
 impl Reading {
     fn spikes(&self, samples: &[f64]) -> (Vec<Range<usize>>, bool) {
-        if self.despike { if_repair::spikes(samples, !self.despike_recurring) } else { Default::default() }
+        if self.despike { find_spikes(samples, !self.despike_recurring) } else { Default::default() }
     }
 
     fn repair(&self, samples: &mut Cow<[f64]>, grid: Option<&Grid>) -> Result<Repaired> {

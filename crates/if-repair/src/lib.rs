@@ -13,7 +13,7 @@ mod regrid;
 
 pub use field::fill_field;
 pub use fill::{fill_linearly, predict};
-pub use outliers::{find_jumps, find_spikes, jump_sizes, spikes};
+pub use outliers::{find_jumps, find_spikes, jump_sizes};
 pub use regrid::onto_grid;
 
 use std::ops::Range;

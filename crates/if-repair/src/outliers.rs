@@ -27,13 +27,9 @@ const LEAST_JUMP: f64 = 0.1;
 /// A jump's size is averaged over about this many samples, so its model has a higher order.
 const ORDERS: (usize, usize) = (16, 48);
 
-/// The runs of samples that are isolated outliers.
-pub fn find_spikes(samples: &[f64]) -> Vec<Range<usize>> {
-    spikes(samples, true).0
-}
-
-/// The same, and whether any outlier was spared because its shape recurs. Reports before format 3 spare none.
-pub fn spikes(samples: &[f64], spares_recurring: bool) -> (Vec<Range<usize>>, bool) {
+/// The runs of samples that are isolated outliers, and whether any was spared because its shape recurs. Reports before
+/// format 3 spare none.
+pub fn find_spikes(samples: &[f64], spares_recurring: bool) -> (Vec<Range<usize>>, bool) {
     let steps = differences(samples);
     let sizes = || steps.iter().map(|step| step.abs());
     let least = sizes().filter(|&size| size > 0.0).fold(f64::INFINITY, f64::min);

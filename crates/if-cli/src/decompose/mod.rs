@@ -52,15 +52,20 @@ pub fn run(args: Args) -> Result<()> {
             .running
             .with_engine(args.method.job(curve_rule, Some(record.step_and_unit().0))?, iterfilt::ENGINES[0]),
     };
+    // A guide takes long to fit, so a stand-in first shows whether the job fits in memory.
     let guide = args.method.guide.as_ref();
-    let sketch = with_curves(guide.map(|_| stand_in_guide(&args.method.orders)).transpose()?)?;
-    let (pool, trial) = (args.running.pool()?, sketch.try_prepare(&record)?);
-    let sinks = Sinks::new(destinations, &args.outputs, &record, trial.settings())?;
-    pool.install(|| for_sinks(trial, &sinks).check_memory_to_write())?;
+    let job = with_curves(guide.map(|_| stand_in_guide(&args.method.orders)).transpose()?)?;
+    let (pool, run) = (args.running.pool()?, job.try_prepare(&record)?);
+    let sinks = Sinks::new(destinations, &args.outputs, &record, run.settings())?;
+    let run = for_sinks(run, &sinks);
+    pool.install(|| run.check_memory_to_write())?;
 
-    let job =
-        with_curves(guide.map(|guide| guide::curve_rule(guide, &args.method.orders, &record)).transpose()?)?;
-    let run = for_sinks(job.try_prepare(&record)?, &sinks);
+    let fitted = |guide: &String| with_curves(Some(guide::curve_rule(guide, &args.method.orders, &record)?));
+    let guided = guide.map(fitted).transpose()?;
+    let run = match &guided {
+        Some(job) => for_sinks(job.try_prepare(&record)?, &sinks),
+        None => run,
+    };
     let (mut report, collectors) = pool.install(|| decompose(run, &record, &sinks))?;
     let gleanings: Vec<_> = collectors
         .into_iter()
