@@ -5,7 +5,6 @@ use std::ops::{Range, RangeInclusive};
 
 use if_core::support::{sifted_period, zeroed};
 use if_core::{Curves, Error, Result, Settings};
-use if_curves::Course;
 use if_numerics::passes::sum_by;
 
 use crate::denoise::{RowNoise, add_denoised};
@@ -52,21 +51,16 @@ impl Assessor {
     pub fn new(subject: &Subject, with_errors: bool) -> Result<Self> {
         let &Subject { signal, settings, curves, followed, unknown, noise: record } = subject;
         let (unit, samples) = (checked_peak(signal)?, signal.len());
-        let courses = curves.map_or(Vec::new(), Course::all_of);
-        if courses.len() != followed.len() {
-            return Err(Error::Length {
-                what: "followed rows",
-                found: followed.len(),
-                expected: courses.len(),
-            });
+        let expected = curves.map_or(0, Curves::rows);
+        if expected != followed.len() {
+            return Err(Error::Length { what: "followed rows", found: followed.len(), expected });
         }
         let mut rest = Cow::from(signal);
         for row in followed {
             check_length(row, samples).and(check_length(row, curves.map_or(samples, Curves::samples)))?;
             rest.to_mut().iter_mut().zip(*row).for_each(|(rest, sample)| *rest -= sample);
         }
-        let (responses, unknown) =
-            (Responses::new(settings, courses, curves.map_or(1, Course::steps)), joined(unknown, samples));
+        let (responses, unknown) = (Responses::new(settings, curves), joined(unknown, samples));
         let (period, degree) = sifted_period(&rest, unit, BOUNDARY)?;
         let spectrum = Spectrum::of(&period, samples)?;
         let mut noise = Noise::under(
@@ -110,6 +104,7 @@ impl Assessor {
         let test = Test::new(&self.noise, self.unit);
         match self.responses.followed.get(row) {
             _ if samples.iter().all(|&sample| sample == samples[0]) => 1.0,
+            _ if row < self.responses.seasons.len() => test.of_season(samples, &self.responses.seasons, row),
             Some(tracks) => test.of_followed(samples, tracks),
             None => test.of_fixed(samples, &self.responses.shares(&[row], &self.noise.cells)),
         }
@@ -120,11 +115,12 @@ impl Assessor {
         self.responses.band(row, &self.noise.cells).map(|band| band.end.recip()..=band.start.recip())
     }
 
-    /// Adds to `sum` a row without the noise floor, or without the noise that was given. The trend is added whole.
+    /// Adds to `sum` a row without the noise floor, or without the noise that was given. The trend is added whole,
+    /// and so is a season, which has been weighed against the noise already.
     pub fn add_denoised(&self, row: usize, samples: &[f64], sum: &mut [f64]) {
         let Self { noise, responses, .. } = self;
         let floor = if noise.is_given { f64::INFINITY } else { noise.floor() };
-        if row == responses.trend() || floor < LEAST_FLOOR * self.variance {
+        if row == responses.trend() || row < responses.seasons.len() || floor < LEAST_FLOOR * self.variance {
             return sum.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
         }
         let power = |cell: usize| noise.background[cell].min(floor);

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use if_core::Settings;
-use if_core::support::kept_shares;
-use if_curves::Course;
+use if_core::support::{kept_shares, passed_shares};
+use if_core::{Curves, Settings};
+use if_curves::{Course, SEASON_STEPS, SeasonSpread};
 
 use crate::noise::Cells;
 use crate::smoothing::mean;
@@ -21,6 +21,8 @@ pub(crate) struct Responses {
     /// Only its filter counts.
     settings: Settings,
     pub followed: Vec<Vec<Track>>,
+    /// The first of those, which have no tracks.
+    pub seasons: Vec<SeasonSpread>,
     pub cuts: Vec<Cut>,
 }
 
@@ -45,18 +47,26 @@ pub(crate) struct Track {
 }
 
 impl Responses {
-    /// `steps` are those of the followed rows.
-    pub fn new(settings: &Settings, courses: Vec<Vec<Course>>, steps: usize) -> Self {
+    pub fn new(settings: &Settings, curves: Option<&Curves>) -> Self {
         const MASK_LENGTH: f64 = 64.0;
+        let (courses, steps) =
+            curves.map_or((Vec::new(), 1), |own| (Course::all_of(own), Course::steps(own)));
         let mut filter = Settings::default();
         (filter.shape, filter.scaling) = (settings.shape.clone(), settings.scaling);
         let points = if courses.is_empty() { 0 } else { (REACH * RESOLUTION) as u32 };
         let offsets: Vec<f64> =
             (0..points).map(|point| (f64::from(point) + 0.5) / RESOLUTION / MASK_LENGTH).collect();
-        let passed: Vec<f64> =
-            kept_shares(&filter, MASK_LENGTH, steps, &offsets).iter().map(|kept| 1.0 - kept).collect();
+        let passed = passed_shares(&filter, MASK_LENGTH, steps, &offsets);
+        let of_season =
+            |mask: f64, frequencies: &[f64]| passed_shares(&filter, mask, SEASON_STEPS, frequencies);
+        let seasons = curves.map_or(Vec::new(), |curves| SeasonSpread::all_of(curves, &of_season));
         let tracks = |row: Vec<Course>| row.into_iter().map(|course| Track::new(course, &passed)).collect();
-        Self { settings: filter, followed: courses.into_iter().map(tracks).collect(), cuts: Vec::new() }
+        Self {
+            settings: filter,
+            followed: courses.into_iter().map(tracks).collect(),
+            seasons,
+            cuts: Vec::new(),
+        }
     }
 
     pub fn add_cut(&mut self, mask_length: f64, steps: usize, cells: &Cells) {
@@ -92,6 +102,9 @@ impl Responses {
 
     /// From the lowest to the highest frequency of which a row takes half as much as of any. `None` if it takes nothing.
     pub fn band(&self, row: usize, cells: &Cells) -> Option<Range<f64>> {
+        if let Some(SeasonSpread { harmonics, .. }) = self.seasons.get(row) {
+            return Some(harmonics.first()?.frequency..harmonics.last()?.frequency);
+        }
         if let Some(tracks) = self.followed.get(row) {
             let passed =
                 tracks.iter().map(|own| own.range.start - own.half_width..own.range.end + own.half_width);

@@ -6,8 +6,10 @@
 //!
 //! The constants were chosen on other draws of the noises for which `benches/run trust` counts false alarms.
 
+use if_curves::SeasonSpread;
 use if_numerics::passes::sum_by;
 
+use crate::errors::seasons::left_by;
 use crate::noise::Noise;
 use crate::responses::Track;
 use crate::smoothing::block_energies;
@@ -131,6 +133,26 @@ impl<'a> Test<'a> {
         among(
             self.tail(energy / expected, freedom, noise.doubts[noise.cells.at(frequency)]),
             (frequency * row.len() as f64).max(1.0),
+        )
+    }
+
+    /// For season `index`.
+    pub fn of_season(&self, row: &[f64], seasons: &[SeasonSpread], index: usize) -> f64 {
+        let (Noise { cells, tested, doubts, .. }, SeasonSpread { period, harmonics }) =
+            (self.noise, &seasons[index]);
+        let (mut expected, mut squares, mut doubt) = (0.0, 0.0, 0.0);
+        for harmonic in harmonics {
+            let cell = cells.at(harmonic.frequency);
+            let power = tested[cell] / left_by(seasons, harmonic.frequency, self.noise);
+            expected += harmonic.freedom * power;
+            squares += harmonic.freedom * power * power;
+            doubt += harmonic.freedom * power * doubts[cell];
+        }
+        let energy = sum_by(row, |_, sample| (sample * self.scale).powi(2));
+        // Those that were kept are the highest of all its harmonics.
+        among(
+            self.tail(energy / expected, (expected * expected / squares).max(2.0), doubt / expected),
+            period / 2.0,
         )
     }
 

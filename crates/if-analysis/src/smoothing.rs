@@ -49,12 +49,6 @@ pub(crate) fn block_energies(row: &[f64], block: usize, centre: f64, scale: f64)
     row.chunks(block).map(|own| own.iter().map(|sample| ((sample - centre) * scale).powi(2)).sum()).collect()
 }
 
-/// Of values that are not empty. They are left in another order.
-pub(crate) fn quantile(values: &mut [f64], share: f64) -> f64 {
-    let rank = (share * (values.len() - 1) as f64).round() as usize;
-    *values.select_nth_unstable_by(rank, f64::total_cmp).1
-}
-
 pub(crate) fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len().max(1) as f64
 }

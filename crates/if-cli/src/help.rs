@@ -3,7 +3,7 @@
 use clap::Command;
 
 /// The flags that `-h` shows.
-const USUAL: [&str; 19] = [
+const USUAL: [&str; 22] = [
     "file",
     "column",
     "rate",
@@ -16,6 +16,9 @@ const USUAL: [&str; 19] = [
     "imfogram",
     "denoised",
     "preset",
+    "seasons",
+    "log",
+    "by",
     "imfs",
     "bands",
     "replay",

@@ -20,6 +20,11 @@ pub fn kept_shares(settings: &Settings, mask_length: f64, steps: usize, frequenc
     bases.into_iter().map(|base| (1.0 - base * base).max(0.0).powf(steps as f64)).collect()
 }
 
+/// 1 − T: the share that stays in the trend.
+pub fn passed_shares(settings: &Settings, mask_length: f64, steps: usize, frequencies: &[f64]) -> Vec<f64> {
+    kept_shares(settings, mask_length, steps, frequencies).into_iter().map(|kept| 1.0 - kept).collect()
+}
+
 /// Blackman's window. Many steps make a cut sharp, but also raise the side lobes, and the presets'
 /// filter has side lobes a thousand times as high as this one.
 pub fn band_shape() -> Vec<f64> {

@@ -72,14 +72,18 @@ impl CurveRule {
     pub(crate) fn validate(&self, _: Option<usize>) -> Result<()> {
         if self.is_off() { Ok(()) } else { Err(crate::no_curves::refusal(self)) }
     }
+}
 
-    /// The rows that are sure to follow a curve.
-    pub(crate) fn least_rows(&self) -> usize {
-        match self {
-            Self::Off | Self::Search | Self::Waveforms => 0,
-            Self::Guided(guide) => guide.orders().len(),
-            Self::Given(curves) => curves.rows(),
-        }
+#[cfg(feature = "curves")]
+pub use if_curves::check_periods as check_seasons;
+
+/// Fails with the index of the first period at fault, and the rule that it breaks.
+#[cfg(not(feature = "curves"))]
+pub fn check_seasons(periods: &[f64], _: Option<usize>) -> std::result::Result<(), (usize, String)> {
+    if periods.is_empty() {
+        Ok(())
+    } else {
+        Err((0, format!("left out in this build; {}", crate::no_curves::REMEDY)))
     }
 }
 

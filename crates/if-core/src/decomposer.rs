@@ -1,7 +1,7 @@
 //! A decomposition, row by row: those that follow a curve, then the outer loop's.
 
 use std::borrow::Cow;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use crate::field::{self, field_period};
@@ -46,6 +46,8 @@ enum Stage<'a> {
 pub struct Decomposer<'a> {
     settings: Settings,
     signals: Vec<&'a [f64]>,
+    /// For each channel, or for none: the samples that were filled in.
+    unknown: Vec<Vec<Range<usize>>>,
     opener: Opener<'a>,
     stage: Stage<'a>,
     curves: Option<Arc<Curves>>,
@@ -67,9 +69,9 @@ impl<'a> Decomposer<'a> {
     ) -> Result<Self> {
         let (mut decomposer, samples) = (Self::checked(engine, channels, settings)?, channels[0].len());
         settings.suit_a_signal()?;
-        settings.curve_rule.validate(Some(samples))?;
+        settings.validate_followed(Some(samples))?;
         engine.admit(settings.boundary.period(samples), settings)?;
-        if settings.curve_rule.is_off() {
+        if !settings.follows() {
             decomposer.stage = decomposer.first_stage()?;
         } else {
             signal::check(channels, settings)?;
@@ -118,6 +120,7 @@ impl<'a> Decomposer<'a> {
         Ok(Self {
             settings: settings.clone(),
             signals: channels.to_vec(),
+            unknown: Vec::new(),
             opener: Box::new(|period| engine.open(period)),
             stage: Stage::Unopened,
             curves: None,
@@ -131,6 +134,13 @@ impl<'a> Decomposer<'a> {
     #[must_use]
     pub fn with_observer(self, observer: impl FnMut(Progress) -> ControlFlow<()> + Send + 'a) -> Self {
         Self { watcher: Watcher::new(observer), ..self }
+    }
+
+    /// Names each channel's samples that were filled in, which then have no say in its seasons.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_unknown(self, unknown: Vec<Vec<Range<usize>>>) -> Self {
+        Self { unknown, ..self }
     }
 
     /// Writes each channel's next IMF to its slice of `rows`, and says how each was found. When
@@ -148,7 +158,7 @@ impl<'a> Decomposer<'a> {
         self.advance(&mut rows).inspect_err(|error| self.failure = Some(error.clone()))
     }
 
-    /// The curves that the first rows follow, once a row has been taken. `None` under [`CurveRule::Off`](crate::CurveRule::Off).
+    /// The curves that the first rows follow, once a row has been taken. `None` without seasons or a [`CurveRule`](crate::CurveRule).
     pub fn curves(&self) -> Option<&Arc<Curves>> {
         self.curves.as_ref()
     }
@@ -218,8 +228,8 @@ impl<'a> Decomposer<'a> {
 
     fn first_stage(&mut self) -> Result<Stage<'a>> {
         #[cfg(feature = "curves")]
-        if !self.settings.curve_rule.is_off() {
-            let follower = Follower::new(&self.signals, &self.settings, &mut self.watcher)?;
+        if self.settings.follows() {
+            let follower = Follower::new(&self.signals, &self.unknown, &self.settings, &mut self.watcher)?;
             self.curves = Some(follower.curves.clone());
             return Ok(Stage::Following(follower, 0));
         }

@@ -112,7 +112,7 @@ impl Decomposition {
         self.end_reason
     }
 
-    /// The curves that the first rows follow. `None` under [`CurveRule::Off`](crate::CurveRule::Off).
+    /// The curves that the first rows follow. `None` without seasons or a [`CurveRule`](crate::CurveRule).
     pub fn curves(&self) -> Option<&Arc<Curves>> {
         self.curves.as_ref()
     }

@@ -4,7 +4,8 @@ use std::fmt::Debug;
 
 use crate::Error;
 
-const REMEDY: &str = "turn on the cargo feature curves, which the adaptive preset needs";
+pub(crate) const REMEDY: &str =
+    "turn on the cargo feature curves, which the adaptive preset and seasons need";
 
 /// The curves of an adaptive decomposition. There are none without the cargo feature `curves`.
 #[derive(Debug, Clone, PartialEq)]
@@ -23,6 +24,11 @@ enum Absent {}
 impl Curves {
     /// The number of rows that follow a curve.
     pub fn rows(&self) -> usize {
+        match self.0 {}
+    }
+
+    /// The periods of the first of those rows, which are seasons.
+    pub fn seasons(&self) -> Vec<f64> {
         match self.0 {}
     }
 

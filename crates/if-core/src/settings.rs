@@ -1,8 +1,9 @@
 //! Every choice that the method leaves to its user.
 
+use crate::curve_rule::check_seasons;
 use crate::error::require;
 use crate::stop::require_steps;
-use crate::{Boundary, CurveRule, JointRule, MaskRule, Result, Scaling, Schedule, Shape, StopRule};
+use crate::{Boundary, CurveRule, Error, JointRule, MaskRule, Result, Scaling, Schedule, Shape, StopRule};
 
 /// A named set of [`Settings`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -65,6 +66,10 @@ pub struct Settings {
     /// Which rows follow a curve. Of the other settings they heed the shape, the scaling, η and the two caps.
     #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "CurveRule::is_off"))]
     pub curve_rule: CurveRule,
+    /// Known periods, in samples. Each gets one of the first rows, in this order, with all its harmonics. They count
+    /// among the IMFs. Curves that are [given](CurveRule::Given) bring their own seasons instead.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
+    pub seasons: Vec<f64>,
     /// Exactly this many IMFs, unless the masks are given. What more there is stays in the trend. If there
     /// is less, the last IMFs are slices of what little is left.
     #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
@@ -120,6 +125,7 @@ impl Settings {
             eta: 0.0,
             joint_rule: JointRule::Angle,
             curve_rule: CurveRule::Off,
+            seasons: Vec::new(),
             imfs: None,
             axis_boundaries: Vec::new(),
             spacing: Vec::new(),
@@ -225,6 +231,22 @@ impl Settings {
         Self { curve_rule, ..self }
     }
 
+    /// Sets [`seasons`](Self::seasons).
+    ///
+    /// ```
+    /// use if_core::{Engine, Settings};
+    ///
+    /// let shift = |hour: usize| if hour % 24 < 8 { 2.0 } else { -1.0 };
+    /// let load: Vec<f64> = (0..240).map(|hour| shift(hour) + 0.1 * hour as f64).collect();
+    /// let result = if_direct::DirectEngine::new().decompose(&load, &Settings::default().with_seasons([24.0]))?;
+    /// assert!((0..240).all(|hour| (result.row(0)[hour] - shift(hour)).abs() < 1e-6));
+    /// # Ok::<(), if_core::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_seasons(self, periods: impl Into<Vec<f64>>) -> Self {
+        Self { seasons: periods.into(), ..self }
+    }
+
     /// Sets [`imfs`](Self::imfs).
     #[must_use]
     pub fn with_imfs(self, imfs: usize) -> Self {
@@ -262,7 +284,44 @@ impl Settings {
     /// The first format of reports that can hold them. What an older reader would replay wrongly gets a new number.
     #[doc(hidden)]
     pub fn report_format(&self) -> u64 {
-        if self.curve_rule.is_off() && self.imfs.is_none() { 1 } else { 2 }
+        match self.curve_rule.is_off() && self.imfs.is_none() {
+            _ if !self.season_periods().is_empty() => 3,
+            true => 1,
+            false => 2,
+        }
+    }
+
+    /// Whether any rows may come before those of the fixed filters.
+    #[doc(hidden)]
+    pub fn follows(&self) -> bool {
+        !(self.curve_rule.is_off() && self.seasons.is_empty())
+    }
+
+    /// Those that the first rows will have.
+    #[doc(hidden)]
+    pub fn season_periods(&self) -> Vec<f64> {
+        if let CurveRule::Given(curves) = &self.curve_rule { curves.seasons() } else { self.seasons.clone() }
+    }
+
+    /// The rows that are sure to come before those of the fixed filters.
+    #[doc(hidden)]
+    pub fn least_followed(&self) -> usize {
+        match &self.curve_rule {
+            CurveRule::Given(curves) => curves.rows(),
+            CurveRule::Guided(guide) => self.seasons.len() + guide.orders().len(),
+            _ => self.seasons.len(),
+        }
+    }
+
+    /// The seasons and the curves, for a signal of this length if it is known.
+    pub(crate) fn validate_followed(&self, samples: Option<usize>) -> Result<()> {
+        self.curve_rule.validate(samples)?;
+        let is_given = matches!(self.curve_rule, CurveRule::Given(_));
+        check_seasons(&self.seasons, samples.filter(|_| !is_given)).map_err(|(index, rule)| Error::Setting {
+            name: "a season",
+            value: format!("{} samples", self.seasons[index]),
+            rule,
+        })
     }
 
     pub(crate) fn most_imfs(&self) -> usize {
@@ -274,9 +333,11 @@ impl Settings {
     #[must_use]
     pub fn with_schedule(self, schedule: &Schedule) -> Self {
         let curve_rule = schedule.curves().cloned().map_or(CurveRule::Off, CurveRule::Given);
-        let fixed = schedule.iter().skip(curve_rule.least_rows());
+        let fixed = schedule.iter().skip(schedule.curves().map_or(0, |curves| curves.rows()));
+        let seasons = schedule.curves().map_or(Vec::new(), |curves| curves.seasons());
         let (masks, steps): (Vec<_>, Vec<_>) = fixed.map(|(l, m)| (l, StopRule::Fixed(m))).unzip();
-        let replay = self.with_curve_rule(curve_rule).with_mask_rule(MaskRule::Given(masks));
+        let replay =
+            self.with_seasons(seasons).with_curve_rule(curve_rule).with_mask_rule(MaskRule::Given(masks));
         if steps.is_empty() { replay } else { replay.with_stop_rules(steps) }
     }
 
@@ -291,11 +352,16 @@ impl Settings {
         self.stop_rules.iter().try_for_each(|rule| rule.validate())?;
         require_steps("max_steps", self.max_steps)?;
         require(self.max_imfs >= 1, "max_imfs", self.max_imfs, "at least 1")?;
-        self.curve_rule.validate(None)?;
-        let is_roomy = self.max_imfs >= self.curve_rule.least_rows();
-        require(is_roomy, "max_imfs", self.max_imfs, "at least the number of orders or curves given")?;
+        self.validate_followed(None)?;
+        let is_roomy = self.max_imfs >= self.least_followed();
+        require(
+            is_roomy,
+            "max_imfs",
+            self.max_imfs,
+            "at least the number of seasons, orders or curves given",
+        )?;
         if let Some(imfs) = self.imfs {
-            let least = self.curve_rule.least_rows().max(1);
+            let least = self.least_followed().max(1);
             require((least..=1000).contains(&imfs), "imfs", imfs, &format!("from {least} to 1000"))?;
         }
         require(self.min_extrema >= 2, "min_extrema", self.min_extrema, "at least 2")?;

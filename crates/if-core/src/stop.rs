@@ -50,7 +50,7 @@ pub enum StopReason {
     /// It reached [`Settings::max_steps`](crate::Settings::max_steps).
     MaxSteps,
     /// The row follows a curve, and its mask and steps are those that filtered its envelope. Both
-    /// are 0 for an order that is silent throughout.
+    /// are 0 for an order that is silent throughout, and for a season that does not drift.
     Followed,
 }
 

@@ -10,9 +10,10 @@ use crate::curves::{Curves, Stretch};
 pub struct Course(Stretch);
 
 impl Course {
-    /// Those of each row, the strongest first.
+    /// Those of each row, the strongest first. A season has none.
     pub fn all_of(curves: &Curves) -> Vec<Vec<Self>> {
-        curves.rows.iter().map(|row| row.iter().cloned().map(Self).collect()).collect()
+        let followed = curves.rows.iter().map(|row| row.iter().cloned().map(Self).collect());
+        curves.seasons.iter().map(|_| Vec::new()).chain(followed).collect()
     }
 
     /// m, for every one of them.

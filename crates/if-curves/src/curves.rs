@@ -1,6 +1,7 @@
 //! What the search finds, and all that is needed to make the rows again.
 
 use crate::carrier::Carrier;
+use crate::seasons::{Season, are_valid};
 use crate::spline::{Basis, Spline};
 use crate::{Result, Validate, require};
 
@@ -9,8 +10,8 @@ pub(crate) const MOST_STRETCHES: usize = 512;
 pub(crate) const MOST_AT_ONCE: usize = 64;
 const MOST_STEPS: usize = 1000;
 
-/// The curves that the rows of an adaptive decomposition follow, as a few spline coefficients each.
-/// They belong to one length of record.
+/// The curves that the rows of an adaptive decomposition follow, as a few spline coefficients each, and
+/// what is kept of the harmonics of any seasons. They belong to one length of record.
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
 pub struct Curves {
@@ -23,6 +24,9 @@ pub struct Curves {
     pub(crate) damping: f64,
     /// A row is the sum of its stretches, of which the first is the strongest.
     pub(crate) rows: Vec<Vec<Stretch>>,
+    /// Their rows come before those, which follow what they leave.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
+    pub(crate) seasons: Vec<Season>,
 }
 
 /// An oscillation, or a part of one, from where it begins to where it ends or jumps.
@@ -40,7 +44,30 @@ pub(crate) struct Stretch {
 impl Curves {
     /// The number of rows that follow a curve. They come first in a decomposition.
     pub fn rows(&self) -> usize {
-        self.rows.len()
+        self.seasons.len() + self.rows.len()
+    }
+
+    /// The periods, in samples, of the first of those rows, which are seasons.
+    pub fn seasons(&self) -> Vec<f64> {
+        self.seasons.iter().map(|season| season.period).collect()
+    }
+
+    /// Those of a record in which nothing is followed.
+    #[doc(hidden)]
+    pub fn none(samples: usize) -> Self {
+        let baseline = Basis::polynomial(0, &(0..samples));
+        Self { samples, steps: 1, baseline, damping: 0.0, rows: Vec::new(), seasons: Vec::new() }
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn after(self, seasons: Vec<Season>) -> Self {
+        Self { seasons, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn harmonics(&self) -> &[Season] {
+        &self.seasons
     }
 
     /// The length of the record.
@@ -49,13 +76,16 @@ impl Curves {
     }
 
     /// A row's curve at each sample, in cycles per sample. It is NaN where the row is silent, and
-    /// passes ½ where the oscillation was followed into its alias.
+    /// passes ½ where the oscillation was followed into its alias. A season has that of its period.
     ///
     /// # Panics
     /// If there is no such row, or the curves come from a damaged file, which a decomposition refuses.
     pub fn frequency(&self, row: usize) -> Vec<f64> {
+        if let Some(season) = self.seasons.get(row) {
+            return vec![season.period.recip(); self.samples];
+        }
         let mut frequencies = vec![f64::NAN; self.samples];
-        for Stretch { phase, .. } in self.rows[row].iter().rev() {
+        for Stretch { phase, .. } in self.rows[row - self.seasons.len()].iter().rev() {
             let carrier = Carrier::new(phase.values());
             let own = &mut frequencies[phase.basis.span()];
             own.iter_mut().enumerate().for_each(|(index, frequency)| *frequency = carrier.frequency(index));
@@ -82,12 +112,13 @@ impl Validate for Curves {
             && (1..=MOST_STEPS).contains(&self.steps)
             && (0.0..=1.0).contains(&self.damping)
             && self.rows.len() <= MOST_STRETCHES
+            && are_valid(&self.seasons, self.samples)
             && stretches().all(is_whole)
             && are_few(&stretches().map(|stretch| &stretch.phase).collect::<Vec<_>>(), MOST_AT_ONCE);
         require(is_valid, "a curve", "damaged", "as a decomposition gave it")?;
         let (own, samples) = (self.samples, samples.unwrap_or(self.samples));
         let rule = format!("that of the signal that the curves were found in, {own}; decompose it afresh");
-        require(samples == own || self.rows.is_empty(), "the signal's length", samples, rule)
+        require(samples == own || self.rows() == 0, "the signal's length", samples, rule)
     }
 }
 

@@ -11,6 +11,7 @@ mod knots;
 mod least_squares;
 mod points;
 mod search;
+mod seasons;
 mod separation;
 mod spline;
 
@@ -18,6 +19,9 @@ pub use course::Course;
 pub use curves::Curves;
 pub use guide::Guide;
 pub use search::Search;
+pub use seasons::{
+    SEASON_STEPS, Season, SeasonFit, SeasonSpread, Setting, Spread, check_periods, find_seasons,
+};
 pub use separation::{Envelope, Separation, Separator};
 
 /// Why curves could not be found or used.

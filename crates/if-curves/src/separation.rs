@@ -23,8 +23,10 @@ pub struct Separation {
 
 /// The real or the imaginary part of 2 E* s, to be replaced by its trend.
 pub struct Envelope<'a> {
-    /// On an even grid from end to end. The end values are to stay.
+    /// On an even grid from end to end. The end values are to stay, unless they are a whole period.
     pub values: &'a mut [f64],
+    /// Whether they are.
+    pub is_period: bool,
     /// l, in points of that grid.
     pub mask_on_grid: f64,
     /// l, in samples.
@@ -110,7 +112,7 @@ impl Separation {
         sums.into_iter().fold(0.0, f64::max)
     }
 
-    /// Writes row `index`, with `smooth` as the filter.
+    /// Writes row `index`, counted after any seasons, with `smooth` as the filter.
     ///
     /// # Errors
     /// As `smooth`.
@@ -135,6 +137,7 @@ impl Separation {
                 let mask_on_grid = mask_length / grid.spacing();
                 smooth(Envelope {
                     values: &mut values,
+                    is_period: false,
                     mask_on_grid,
                     mask_length: *mask_length,
                     steps: curves.steps,

@@ -194,7 +194,8 @@ impl Plan {
             Problem::new(ProblemKind::Assumed, RUNS_ON, phrase![join(), " and leave out ", any("column")])
         }));
         warnings.extend(self.other_time(table, options));
-        let channels = self.signals.iter().map(|&index| channel(table, index, options, warnings));
+        let channels =
+            self.signals.iter().map(|&index| channel(table, index, options.log, options, warnings));
         let channels: Vec<Channel> = channels.collect::<Result<_>>()?;
         if let Some(other) =
             channels.iter().find(|channel| channel.samples.len() != channels[0].samples.len())
@@ -207,13 +208,14 @@ impl Plan {
                 phrase!["give ", any("column"), " signals of one length"],
             ));
         }
-        Ok((channels, self.guide.map(|index| channel(table, index, options, warnings)).transpose()?))
+        Ok((channels, self.guide.map(|index| channel(table, index, false, options, warnings)).transpose()?))
     }
 }
 
 fn channel(
     table: &mut Table,
     index: usize,
+    is_log: bool,
     options: &Reading,
     warnings: &mut Vec<Problem>,
 ) -> Result<Channel> {
@@ -249,7 +251,7 @@ fn channel(
             Problem::of_text(ProblemKind::NotANumber, text, fault, remedy).at([table.place(*row), described])
         );
     }
-    let samples = std::mem::take(&mut table.columns[index].values);
+    let mut samples = std::mem::take(&mut table.columns[index].values);
     if samples.iter().all(|sample| sample.is_nan()) {
         let usual = phrase!["a signal needs at least one sample, so choose another ", any("column")];
         let remedy = table.advice.as_ref().map_or(usual, |advice| advice.to_string().into());
@@ -259,7 +261,11 @@ fn channel(
     }
     let locate = |row: usize| vec![table.place(row), described.clone()];
     gaps::check(&samples, table.is_half, options.filling().is_some(), &locate, warnings)?;
-    Ok(Channel::new(table.name(index), index + 1, samples))
+    if !is_log {
+        return Ok(Channel::new(table.name(index), index + 1, samples));
+    }
+    gaps::take_logarithm(&mut samples, &locate)?;
+    Ok(Channel::new(format!("log of {}", table.name(index)), index + 1, samples))
 }
 
 /// The columns that could be the signal. Notes, counters, constants and parts of matrices stand back

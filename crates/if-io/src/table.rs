@@ -47,6 +47,7 @@ pub(crate) struct Column {
     /// The name, then other headings that it answers to.
     pub names: Vec<String>,
     pub unit: Option<String>,
+    pub calendar: Option<String>,
     /// NaN for a gap, and for text.
     pub values: Vec<f64>,
     /// The cells of a column of dates or clock times, which has no `values`.

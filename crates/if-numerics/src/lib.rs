@@ -3,6 +3,7 @@
 mod buffers;
 mod fft_length;
 mod lazy;
+mod levels;
 mod line;
 mod memory;
 pub mod passes;
@@ -16,6 +17,7 @@ mod vectorise;
 pub use buffers::{OutOfMemory, prefer_huge_pages, reserve, zeroed};
 pub use fft_length::fft_length;
 pub use lazy::{Lazy, OnceBox};
+pub use levels::{calm_level, quantile};
 pub use line::Line;
 pub use memory::shortfall;
 pub use room::{Room, keeping_rooms, with_room};

@@ -135,6 +135,14 @@ pub fn unit_in(name: &str) -> Option<&str> {
     iterfilt::support::unit_in(name)
 }
 
+/// Of so many rows, the trend among them.
+#[pyfunction]
+pub fn row_labels(rows: usize, seasons: usize, is_log: bool) -> Vec<String> {
+    (1..=rows)
+        .map(|number| iterfilt::support::row_label((number < rows).then_some(number - 1), seasons, is_log))
+        .collect()
+}
+
 #[pyfunction]
 pub fn band(periods: [f64; 2]) -> String {
     iterfilt::support::band(periods)

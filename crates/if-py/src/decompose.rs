@@ -3,7 +3,9 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use iterfilt::support::{PARALLEL_SAMPLES, count, curves_from_json, on_this_thread, stand_in_guide};
+use iterfilt::support::{
+    PARALLEL_SAMPLES, Timebase, count, curves_from_json, on_this_thread, stand_in_guide,
+};
 use iterfilt::{CurveRule, Decomposition, Job, Problem, Run, Settings};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
@@ -46,9 +48,13 @@ fn curve_rule(known: Option<&Known>) -> Result<Option<CurveRule>, Problem> {
     known.map(rule).transpose()
 }
 
-fn settings(keywords: Option<&Bound<PyAny>>, curve_rule: Option<CurveRule>, rate: f64) -> PyResult<Settings> {
+fn settings(
+    keywords: Option<&Bound<PyAny>>,
+    curve_rule: Option<CurveRule>,
+    time: Timebase,
+) -> PyResult<Settings> {
     match keywords {
-        Some(keywords) => settings_for(keywords, curve_rule, Some(rate.recip())),
+        Some(keywords) => settings_for(keywords, curve_rule, Some(time)),
         None => Ok(Settings::default().with_curve_rule(curve_rule.unwrap_or(CurveRule::Off))),
     }
 }
@@ -77,11 +83,12 @@ pub fn decompose<'py>(
     let record = signals.record(py, repairs.as_ref(), guide.map(|guide| guide.1), threads)?;
     let own = record.sampling().filter(|_| rate.is_none());
     let rate = rate.or(own.map(|own| own.step.recip())).unwrap_or(1.0);
+    let time = signals.timebase(&record, rate);
     let planned = |(keywords, known): &Method| {
-        settings(keywords.as_ref(), curve_rule(known.as_ref()).map_err(exception)?, rate)
+        settings(keywords.as_ref(), curve_rule(known.as_ref()).map_err(exception)?, time)
     };
     let all = methods.iter().map(planned).collect::<PyResult<Vec<_>>>()?;
-    let (is_fast, has_curves) = (engine == "fft", all.iter().any(|own| !own.curve_rule.is_off()));
+    let (is_fast, has_curves) = (engine == "fft", all.iter().any(Settings::follows));
     let is_short = record.channels().len() == 1
         && record.shape().is_empty()
         && all[0].boundary.period(record.samples()) < PARALLEL_SAMPLES;
@@ -108,7 +115,7 @@ pub fn decompose<'py>(
             let (frequencies, orders) = (record.guide().unwrap_or(frequencies).to_vec(), orders.clone());
             let rule =
                 runtime::run_owning(py, threads, move |_| CurveRule::guided(&frequencies, rate, &orders))?;
-            on(engine, vec![settings(keywords.as_ref(), Some(rule.map_err(exception)?), rate)?])
+            on(engine, vec![settings(keywords.as_ref(), Some(rule.map_err(exception)?), time)?])
         }
     };
 
@@ -127,6 +134,12 @@ pub fn decompose<'py>(
     };
     let results = results.map_err(exception)?.into_iter().zip(record.channels());
     Ok((results.map(|(result, channel)| Found::new(py, result, channel)).collect::<PyResult<_>>()?, facts))
+}
+
+/// In samples.
+#[pyfunction]
+pub fn season_periods(stored: &str) -> PyResult<Vec<f64>> {
+    Ok(curves_from_json(stored).map_err(exception)?.seasons())
 }
 
 /// Each followed row's frequency at each sample.

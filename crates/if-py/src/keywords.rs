@@ -58,6 +58,11 @@ impl Keywords for Given<'_> {
         self.get(name, "a string")
     }
 
+    fn periods(&self, name: &'static str) -> PyResult<Option<Vec<String>>> {
+        let all: Option<Vec<Bound<PyAny>>> = self.get(name, "a list of periods")?;
+        Ok(all.map(|all| all.iter().map(|period| period.to_string().trim_end_matches(".0").into()).collect()))
+    }
+
     fn texts(&self, name: &'static str) -> PyResult<Option<Vec<String>>> {
         let one = self.text(name).map(|text| text.map(|text| vec![text]));
         one.or_else(|_| self.get(name, "a string, or a list of them"))

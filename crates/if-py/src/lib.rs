@@ -26,9 +26,11 @@ mod _native {
         summaries, sweep_advice,
     };
     #[pymodule_export]
-    use crate::assessment::{band, check_noise, denoised, percentage, row_figures, standard_errors, unit_in};
+    use crate::assessment::{
+        band, check_noise, denoised, percentage, row_figures, row_labels, standard_errors, unit_in,
+    };
     #[pymodule_export]
-    use crate::decompose::{curve_frequencies, decompose};
+    use crate::decompose::{curve_frequencies, decompose, season_periods};
     #[pymodule_export]
     use crate::read::{inspect, read};
     #[pymodule_export]

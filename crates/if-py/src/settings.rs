@@ -1,6 +1,6 @@
 //! From Python's `Settings` to Rust's.
 
-use iterfilt::support::{Keywords, Overrides};
+use iterfilt::support::{Keywords, Overrides, Timebase};
 use iterfilt::{CurveRule, Result, Settings, Shape};
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -28,11 +28,11 @@ pub fn settings(own: &Bound<PyAny>) -> PyResult<Settings> {
     settings_for(own, None, None)
 }
 
-/// With curves that are known, and the time between samples.
+/// With curves that are known, and what is known of the time.
 pub fn settings_for(
     own: &Bound<PyAny>,
     curve_rule: Option<CurveRule>,
-    step: Option<f64>,
+    time: Option<Timebase>,
 ) -> PyResult<Settings> {
     let given = Given::of(own.getattr(intern!(own.py(), "__dict__"))?.cast()?)?;
     let shape =
@@ -48,7 +48,7 @@ pub fn settings_for(
     (settings.curve_rule, settings.imfs) = (curve_rule.unwrap_or(settings.curve_rule), overrides.imfs);
     overrides.imfs.take_if(|_| is_replay);
     overrides.waveforms &= !has_curves;
-    overrides.apply(settings, step).map_err(exception)
+    overrides.apply(settings, time).map_err(exception)
 }
 
 #[pyfunction]

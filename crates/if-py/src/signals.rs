@@ -1,6 +1,6 @@
 //! From Python's signals to a record.
 
-use iterfilt::support::Keywords;
+use iterfilt::support::{Keywords, Timebase, seconds_in, year_of};
 use iterfilt::{Reading, Record, Samples};
 use numpy::{PyReadonlyArray1, PyUntypedArrayMethods};
 use pyo3::prelude::*;
@@ -20,6 +20,10 @@ pub struct Signals<'py> {
     times: Option<Times<'py>>,
     pub is_complex: bool,
     pub is_checked: bool,
+    /// The unit of time that the rate is in, if there are no times to say.
+    unit: String,
+    /// For each channel, or for none: the runs of samples that were filled in when it was read.
+    filled: Vec<Vec<(usize, usize)>>,
 }
 
 #[derive(FromPyObject)]
@@ -27,12 +31,25 @@ struct Times<'py> {
     elapsed: PyReadonlyArray1<'py, f64>,
     is_clock: bool,
     origin: Option<f64>,
+    calendar: String,
 }
 
 impl Signals<'_> {
     /// The channels, and their length.
     pub fn size(&self) -> [usize; 2] {
         [self.channels.shape()[0], self.channels.shape()[1]]
+    }
+
+    /// For periods in the unit of this rate. Durations go by the clock, if there is one.
+    pub fn timebase(&self, record: &Record, rate: f64) -> Timebase {
+        let own = Timebase::of(record);
+        let year = year_of(self.times.as_ref().map_or("", |times| &times.calendar));
+        Timebase {
+            step: rate.recip(),
+            year,
+            seconds: own.seconds.or(seconds_in(&self.unit).map(|size| size / rate)),
+            ..own
+        }
     }
 
     /// A `guide` is resampled with the signals.
@@ -63,10 +80,11 @@ impl Signals<'_> {
             Some(Times { elapsed, .. }) => samples.with_time(elapsed.as_slice()?, ""),
             None => samples,
         };
-        match repairs {
+        let record = match repairs {
             Some(_) => runtime::run_borrowing(py, threads, |_| samples.try_check())?,
             None => py.detach(|| samples.try_check()),
-        }
-        .map_err(exception)
+        };
+        let record = record.map_err(exception)?;
+        Ok(if record.samples() == self.size()[1] { record.with_filled(&self.filled) } else { record })
     }
 }

@@ -69,9 +69,11 @@ impl Stream {
         }
         let job = match method {
             Method::Report(path) => Replay::try_open(path).map_err(exception)?.job(),
-            Method::Settings(keywords) => {
-                Job::replaying(vec![settings_for(&keywords, None, Some(rate.recip()))?])
-            }
+            Method::Settings(keywords) => Job::replaying(vec![settings_for(
+                &keywords,
+                None,
+                Some(iterfilt::support::Timebase::of_step(rate.recip())),
+            )?]),
         };
         let limit = optional_count("matrix_limit", matrix_limit).map_err(exception)?;
         let engine = if engine == "fft" {

@@ -1,6 +1,6 @@
 //! Looks samples over for gaps and markers.
 
-use crate::hints::{number, word};
+use crate::hints::{named, number, word};
 use crate::{Place, Problem, ProblemKind, Result, markers, phrase};
 
 /// Warns of a marker that was not declared. `locate` names the place of a sample.
@@ -46,6 +46,27 @@ pub fn check(
     Err(problem
         .with_value(f64::NAN)
         .at(locate(samples.iter().position(|sample| sample.is_nan()).unwrap_or(0))))
+}
+
+/// Replaces each sample by its natural logarithm. Gaps stay.
+///
+/// # Errors
+/// If a sample is zero or negative.
+pub fn take_logarithm(samples: &mut [f64], locate: &dyn Fn(usize) -> Vec<Place>) -> Result<()> {
+    if let Some(row) = samples.iter().position(|&sample| sample <= 0.0) {
+        let (value, count) = (samples[row], samples.iter().filter(|&&sample| sample <= 0.0).count());
+        let fault = format!("the value is {value:?}, which has no logarithm ({count} such in all)");
+        let remedy = phrase![
+            "leave out ",
+            named("log"),
+            ", or if it marks a gap, add ",
+            number("missing", value),
+            word("fill", "predict")
+        ];
+        return Err(Problem::new(ProblemKind::NotPositive, fault, remedy).with_value(value).at(locate(row)));
+    }
+    samples.iter_mut().for_each(|sample| *sample = sample.ln());
+    Ok(())
 }
 
 /// The least and the greatest sample, and whether all are finite. Clean samples get only this pass.

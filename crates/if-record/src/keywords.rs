@@ -17,6 +17,8 @@ pub trait Keywords {
     fn text(&self, name: &'static str) -> Result<Option<String>, Self::Error>;
     /// One text counts as a list of one.
     fn texts(&self, name: &'static str) -> Result<Option<Vec<String>>, Self::Error>;
+    /// A list of numbers and texts, all as texts.
+    fn periods(&self, name: &'static str) -> Result<Option<Vec<String>>, Self::Error>;
 
     fn count(&self, name: &'static str) -> Result<Option<usize>, Self::Error> {
         self.number(name)?.map(|value| count(name, value)).transpose().map_err(Self::refusal)

@@ -57,6 +57,9 @@ pub struct Reading {
     /// Part of an array: for each axis a number from 1, `FIRST:LAST` or `:`; or by name, as in `depth=1,lat~45.5`.
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
     pub slice: Option<String>,
+    /// Whether to take the natural logarithm of each sample, before any repair. All must be above 0.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "std::ops::Not::not"))]
+    pub log: bool,
 }
 
 /// What is known of an option beside its value.
@@ -96,6 +99,7 @@ impl Reading {
             resample: self.resample || earlier.resample,
             field: self.field || earlier.field,
             slice: self.slice.or(earlier.slice),
+            log: self.log || earlier.log,
         }
     }
 
@@ -144,6 +148,7 @@ impl Reading {
             resample: given.is_on("resample")?,
             field: given.is_on("field")?,
             slice: given.text("slice")?,
+            log: given.is_on("log")?,
         })
     }
 
@@ -175,6 +180,7 @@ impl Reading {
             choice("resample", self.resample, 2, whole_signals),
             choice("despike", self.despike, 2, whole_signals),
             choice("jumps", self.jumps.is_some(), 2, whole_signals),
+            choice("log", self.log, 3, whole_signals),
         ]
     }
 

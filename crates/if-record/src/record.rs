@@ -87,6 +87,9 @@ pub struct TimeColumn {
     /// Dates and clock times as they were written.
     #[doc(hidden)]
     pub labels: Option<Labels>,
+    /// The name of a model's calendar, such as `360_day`.
+    #[doc(hidden)]
+    pub calendar: Option<String>,
 }
 
 #[doc(hidden)]
@@ -145,7 +148,7 @@ impl<S> Channel<S> {
 impl TimeColumn {
     #[doc(hidden)]
     pub fn new(name: String, values: Vec<f64>, is_calendar: bool, labels: Option<Labels>) -> Self {
-        Self { name, values, is_calendar, labels }
+        Self { name, values, is_calendar, labels, calendar: None }
     }
 }
 

@@ -60,6 +60,12 @@ impl Stream {
         settings.validate()?;
         let given = format_args!("given");
         require(
+            settings.season_periods().is_empty(),
+            "seasons",
+            given,
+            "left out for a stream, whose filters are fixed",
+        )?;
+        require(
             settings.curve_rule.is_off(),
             "preset",
             format_args!("adaptive"),

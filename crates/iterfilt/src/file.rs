@@ -45,7 +45,7 @@ pub fn try_read(path: impl AsRef<Path>, reading: &Reading) -> Result<Record<'sta
     found.sampling = sampling(found.sampling, reading)?;
     let is_backwards = found.time.as_ref().is_some_and(|time| runs_backwards(&time.values));
     let source = Some(Box::new((path.display().to_string(), reading.clone())));
-    Ok(Record { found, is_backwards, source, noise: None })
+    Ok(Record { found, is_backwards, is_log: reading.log, source, noise: None })
 }
 
 /// Says what [`read`] understands of a file, and what it would take or why it would refuse.

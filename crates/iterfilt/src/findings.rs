@@ -40,6 +40,7 @@ pub(crate) struct Tally<'a> {
     assessor: Option<Assessor>,
     shape: &'a [usize],
     spacing: &'a [f64],
+    seasons: Vec<f64>,
 }
 
 impl<'a> Tally<'a> {
@@ -50,16 +51,26 @@ impl<'a> Tally<'a> {
         method: Method,
     ) -> Self {
         let glimpses = (method.may_cut_sweeps() && shape.is_empty()).then(Vec::new);
-        Self { imfs: Vec::new(), rows: Vec::new(), glimpses, assessor, shape, spacing: &settings.spacing }
+        Self {
+            imfs: Vec::new(),
+            rows: Vec::new(),
+            glimpses,
+            assessor,
+            shape,
+            spacing: &settings.spacing,
+            seasons: settings.season_periods(),
+        }
     }
 
     /// An IMF, or with `None` the trend. The row is counted even if there is no memory for its errors.
     pub fn take<'r>(&'r mut self, imf: Option<Imf>, samples: &'r [f64]) -> Result<Row<'r>> {
-        let summary = if self.shape.is_empty() {
+        let mut summary = if self.shape.is_empty() {
             Summary::of(samples)
         } else {
             Summary::of_field(samples, self.shape, self.spacing)
         };
+        // A shape may cross zero many times in its period.
+        summary.mean_period = self.seasons.get(self.imfs.len()).copied().or(summary.mean_period);
         if let Some((assessor, imf)) = self.assessor.as_mut().zip(imf)
             && imf.stop_reason != StopReason::Followed
         {

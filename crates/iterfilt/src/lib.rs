@@ -55,6 +55,7 @@ pub mod report;
 mod rows;
 mod run;
 mod samples;
+mod timebase;
 mod uncertainty;
 
 pub use engines::{ENGINES, engine};
@@ -102,15 +103,18 @@ pub mod support {
 
     pub use crate::memory::stand_in_guide;
     pub use if_io::support::{format_names, year_first};
-    pub use if_record::time::EPOCH;
+    pub use if_record::time::{EPOCH, seconds_in, year_of};
     pub use if_record::{Blame, Keywords, count, hints, parse_delimiter, phrase};
 
     pub use crate::file::input_name;
     #[cfg(feature = "text")]
     pub use crate::file::line_reader;
     pub use crate::overrides::Overrides;
-    pub use crate::remarks::{NOTHING_FOLLOWED, band, percentage, sweep_advice, unit_in, why_no_imfs};
+    pub use crate::remarks::{
+        NOTHING_FOLLOWED, band, percentage, row_label, sweep_advice, unit_in, why_no_imfs,
+    };
     pub use crate::replay::{curves_from_json, curves_to_json};
     pub use crate::run::OwnedRun;
+    pub use crate::timebase::Timebase;
     pub use crate::uncertainty::{caveats, check_noise, refuse_a_field};
 }

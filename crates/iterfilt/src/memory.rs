@@ -11,6 +11,9 @@ use crate::record::Record;
 const SEARCH_ROWS: usize = 40;
 const ROWS_PER_CURVE: usize = 4;
 
+/// The same for seasons, and for each of them.
+const SEASON_ROWS: (usize, usize) = (20, 3);
+
 /// Plans, scratch space and buffers that are kept for reuse, as peak memory shows them from 10⁵ to 10⁸
 /// samples: this many bytes, and this many rows up to a bound.
 const BUFFERS: (f64, f64, f64) = (12e6, 2.5, 128e6);
@@ -42,6 +45,8 @@ pub(crate) fn check(
         CurveRule::Guided(guide) => SEARCH_ROWS + ROWS_PER_CURVE * guide.orders().len(),
         _ => SEARCH_ROWS,
     };
+    let seasons = method.settings_of(0).season_periods().len();
+    let following = following + if seasons > 0 { SEASON_ROWS.0 + SEASON_ROWS.1 * seasons } else { 0 };
     // Joint channels are searched in turn, and the outer loop keeps one row of its own.
     let searching = (groups_at_once * following) as f64 * row;
     let bytes = searching

@@ -28,7 +28,7 @@ impl<'a> Method<'a> {
 
     /// Whether to look for a sweep that fixed filters have cut up. Who asks for the paper's method expects that.
     pub fn may_cut_sweeps(&self) -> bool {
-        self.preset == Some(Preset::Default) && self.settings[0].curve_rule.is_off()
+        self.preset == Some(Preset::Default) && !self.settings[0].follows()
     }
 
     pub fn settings_of(&self, group: usize) -> &'a Settings {

@@ -3,6 +3,8 @@
 use if_core::{Boundary, CurveRule, JointRule, MaskRule, Scaling, Settings, Shape, StopRule};
 use if_record::{Keywords, Problem, Result};
 
+use crate::timebase::{Timebase, parse_period};
+
 /// Changes to a preset. Each field is named after its flag.
 #[derive(Debug, Clone, Default)]
 #[allow(missing_docs, reason = "they are the fields of `Settings`, and their shortcuts")]
@@ -28,6 +30,7 @@ pub struct Overrides {
     pub waveforms: bool,
     pub bands: Option<Vec<f64>>,
     pub band_periods: Option<Vec<f64>>,
+    pub seasons: Option<Vec<String>>,
 }
 
 impl Overrides {
@@ -58,6 +61,7 @@ impl Overrides {
             waveforms: given.is_on("waveforms")?,
             bands: given.numbers("bands")?,
             band_periods: given.numbers("band_periods")?,
+            seasons: given.periods("seasons")?,
         })
     }
 
@@ -69,8 +73,8 @@ impl Overrides {
             .map(|periods| periods.iter().map(|period| period.recip()).collect()))
     }
 
-    /// `settings` with these changes, validated. The bands count only once the time between samples is known.
-    pub fn apply(self, mut settings: Settings, step: Option<f64>) -> Result<Settings> {
+    /// `settings` with these changes, validated. The bands and the seasons count only once the time is known.
+    pub fn apply(self, mut settings: Settings, time: Option<Timebase>) -> Result<Settings> {
         self.refuse_contradictions()?;
         let cuts = self.cuts();
         if cuts.is_some() && !settings.curve_rule.is_off()
@@ -109,8 +113,12 @@ impl Overrides {
         change(&mut settings.gamma, self.gamma.map(Some));
         change(&mut settings.eta, self.eta);
         change(&mut settings.joint_rule, self.joint_rule);
+        match (&self.seasons, time) {
+            (Some(periods), Some(time)) => settings.seasons = time.seasons(periods)?,
+            (periods, _) => periods.iter().flatten().try_for_each(|text| parse_period(text).map(drop))?,
+        }
         settings.validate()?;
-        let Some((cuts, step)) = cuts.zip(step) else { return Ok(settings) };
+        let Some((cuts, Timebase { step, .. })) = cuts.zip(time) else { return Ok(settings) };
         settings.with_bands(&cuts.iter().map(|cut| cut * step).collect::<Vec<_>>()).map_err(|_| {
             match self.bands {
                 Some(bands) => Problem::setting(

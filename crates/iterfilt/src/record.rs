@@ -11,6 +11,7 @@ use if_record::hints::named;
 use if_record::{Problem, ProblemKind, Reading, Sampling, TimeColumn, add_jumps, phrase};
 
 use crate::Result;
+use crate::timebase::Timebase;
 use crate::uncertainty::{check_noise, refuse_a_field};
 
 /// One or more equally long signals with finite samples, their time, and what is odd about them.
@@ -19,6 +20,7 @@ use crate::uncertainty::{check_noise, refuse_a_field};
 pub struct Record<'a> {
     pub(crate) found: if_record::Record<Cow<'a, [f64]>>,
     pub(crate) is_backwards: bool,
+    pub(crate) is_log: bool,
     /// The file's path and how it was read, for the report.
     pub(crate) source: Option<Box<(String, Reading)>>,
     /// Of the noise alone.
@@ -40,7 +42,11 @@ pub(crate) fn levelled<'a>(channel: &'a Channel) -> Cow<'a, [f64]> {
 
 /// The same, and those that were not measured.
 fn as_measured<'a>(channel: &'a Channel) -> (Cow<'a, [f64]>, Vec<Range<usize>>) {
-    (levelled(channel), [&channel.filled[..], &channel.spikes].concat())
+    (levelled(channel), unknown(channel))
+}
+
+pub(crate) fn unknown(channel: &Channel) -> Vec<Range<usize>> {
+    [&channel.filled[..], &channel.spikes].concat()
 }
 
 pub(crate) fn runs_backwards(times: &[f64]) -> bool {
@@ -94,6 +100,27 @@ impl<'a> Record<'a> {
         self.is_backwards
     }
 
+    /// Whether the samples are logarithms of what was measured.
+    pub fn is_log(&self) -> bool {
+        self.is_log
+    }
+
+    /// Periods in samples, for [`Settings::with_seasons`]. Each is a number in the record's unit of time or, if that
+    /// is known, a duration such as `day`, `week`, `year` or `12.42h`.
+    ///
+    /// ```
+    /// let (load, minutes) = (vec![0.0; 700], (0..700).map(|sample| f64::from(30 * sample)).collect::<Vec<_>>());
+    /// let record = iterfilt::Samples::new([&load]).with_time(&minutes, "min").check()?;
+    /// assert_eq!(record.seasons(&["day", "week", "75"])?, [48.0, 336.0, 2.5]);
+    /// # Ok::<(), iterfilt::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a period is neither, is under two samples, or has under two cycles in the record.
+    pub fn seasons(&self, periods: &[impl AsRef<str>]) -> Result<Vec<f64>> {
+        Ok(Timebase::of(self).seasons(periods)?)
+    }
+
     /// What the user should know: uneven sampling, suspect values, lines passed over.
     pub fn warnings(&self) -> &[String] {
         &self.found.warnings
@@ -138,6 +165,16 @@ impl<'a> Record<'a> {
         Ok(Self { noise: Some(Box::new(noise.into_owned())), ..self })
     }
 
+    /// Names each channel's runs of samples that were filled in before it came here.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_filled(mut self, runs: &[Vec<(usize, usize)>]) -> Self {
+        for (channel, runs) in self.found.channels.iter_mut().zip(runs) {
+            channel.filled.extend(runs.iter().map(|&(start, end)| start..end));
+        }
+        self
+    }
+
     /// The record of the noise, if one was given.
     pub fn noise(&self) -> Option<&Record<'static>> {
         self.noise.as_deref()
@@ -168,8 +205,14 @@ impl<'a> Record<'a> {
 
     /// Copies what is borrowed.
     pub fn into_owned(self) -> Record<'static> {
-        let Self { found, is_backwards, source, noise } = self;
-        Record { found: found.map(|samples| samples.into_owned().into()), is_backwards, source, noise }
+        let Self { found, is_backwards, is_log, source, noise } = self;
+        Record {
+            found: found.map(|samples| samples.into_owned().into()),
+            is_backwards,
+            is_log,
+            source,
+            noise,
+        }
     }
 
     /// A writer of rows for these channels, beside their time.

@@ -72,9 +72,19 @@ pub fn why_no_imfs(reason: EndReason, settings: &Settings) -> Problem {
 
 /// The unit in brackets at the end of a channel's name, such as `ft` in `Verified (ft)`.
 pub fn unit_in(name: &str) -> Option<&str> {
+    // A logarithm has none.
+    (!name.starts_with("log of ")).then_some(())?;
     let inside =
         |[open, close]: [char; 2]| Some(name.trim_end().strip_suffix(close)?.split_once(open)?.1.trim());
     [['(', ')'], ['[', ']']].into_iter().find_map(inside).filter(|unit| !unit.is_empty())
+}
+
+/// What a row is called in outputs, after so many seasons: by its index from 0, or with `None` the trend.
+pub fn row_label(imf: Option<usize>, seasons: usize, is_log: bool) -> String {
+    let log = if is_log { "log_" } else { "" };
+    imf.map_or(format!("{log}trend"), |index| {
+        format!("{log}{}{}", if index < seasons { "season" } else { "imf" }, index + 1)
+    })
 }
 
 /// A band of periods, to three digits.

@@ -113,7 +113,7 @@ impl Replay {
             serde_json::from_value(value).map_err(damaged)?;
         reading.despike_recurring = reading.despike && is_older;
         let replayed = |(imfs, curves): (&Vec<StoredImf>, Option<Arc<Curves>>)| {
-            if curves.as_ref().map_or(!settings.curve_rule.is_off(), |curves| curves.rows() > imfs.len()) {
+            if curves.as_ref().map_or(settings.follows(), |curves| curves.rows() > imfs.len()) {
                 return Err(damaged("its curves do not match its IMFs"));
             }
             let schedule: Schedule = imfs.iter().map(|imf| (imf.mask_length, imf.steps)).collect();
@@ -165,11 +165,12 @@ impl Replay {
         &self.engine
     }
 
-    /// How the report's input was read, if `input` has the same file name; else the default.
+    /// How the report's input was read, if `input` has the same file name; else the default, with the logarithm
+    /// if that was taken.
     pub fn reading_for(&self, input: impl AsRef<Path>) -> Reading {
         let is_same = Path::new(&self.input).file_name() == input.as_ref().file_name();
         let mut usual = Reading::default();
-        usual.field = self.is_field;
+        (usual.field, usual.log) = (self.is_field, self.reading.log);
         if is_same { self.reading.clone() } else { usual }
     }
 }

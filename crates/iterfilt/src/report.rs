@@ -12,8 +12,9 @@ use crate::findings::Findings;
 use crate::method::Method;
 use crate::record::{Channel, Record};
 
-/// Format 2 adds curves, fields, `imfs`, wrapped values and the repairs beyond a linear fill. In format 3,
-/// despiking has spared a shape that recurs. A report has the lowest that holds it, so that most releases read it.
+/// Format 2 adds curves, fields, `imfs`, wrapped values and the repairs beyond a linear fill. Format 3 adds
+/// seasons and logarithms, and its despiking spares a shape that recurs.
+/// A report has the lowest that holds it, so that most releases read it.
 pub(crate) const FORMATS: [u64; 3] = [1, 2, SPARES_RECURRING];
 pub(crate) const SPARES_RECURRING: u64 = 3;
 
@@ -119,7 +120,10 @@ pub struct ImfReport {
     /// The multiple of the guide that it follows.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub order: Option<f64>,
-    /// In the report's unit of time; `None` with fewer than two zero crossings.
+    /// The period, in the report's unit of time, if it is a season.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub season: Option<f64>,
+    /// In that unit: a season's own, or from the zero crossings if there are two.
     pub mean_period: Option<f64>,
     /// The chance that noise alone would put as much in it; `None` in a field.
     pub p_value: Option<f64>,
@@ -152,7 +156,8 @@ fn sentences<S: serde::Serializer>(problems: &[Problem], serializer: S) -> Resul
 impl Report {
     pub(crate) fn new(record: &Record, method: Method, findings: &[Findings], seconds: f64) -> Self {
         let (time_step, time_unit) = record.step_and_unit();
-        let (input, reading) = record.source.as_deref().cloned().unwrap_or_default();
+        let (input, mut reading) = record.source.as_deref().cloned().unwrap_or_default();
+        reading.log = record.is_log;
         let channels = record.channels().iter().zip(findings);
         let orders = if let CurveRule::Guided(guide) = &method.settings_of(0).curve_rule {
             guide.orders()
@@ -220,10 +225,12 @@ impl ChannelReport {
         let gaps = |runs: &[Range<usize>]| {
             runs.iter().map(|run| Gap { start: run.start, count: run.len() }).collect()
         };
+        let seasons = found.curves.as_ref().map_or(Vec::new(), |curves| curves.seasons());
         let imf = |(row, &(imf, p_value)): (usize, &(Imf, Option<f64>))| ImfReport {
             imf,
             p_value,
-            order: orders.get(row).copied(),
+            order: row.checked_sub(seasons.len()).and_then(|own| orders.get(own)).copied(),
+            season: seasons.get(row).map(|period| period * time_step),
             mean_period: period(row),
             size: size(row),
         };

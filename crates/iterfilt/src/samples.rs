@@ -86,6 +86,13 @@ impl<'a> Samples<'a> {
         self
     }
 
+    /// Takes the natural logarithm of each sample, for swings that grow with the level. All must be above 0.
+    #[must_use]
+    pub fn with_log(mut self, log: bool) -> Self {
+        self.repairs.log = log;
+        self
+    }
+
     /// Puts the samples on an even grid of times, which the record then [gives](Record::time).
     #[must_use]
     pub fn with_resample(mut self, resample: bool) -> Self {
@@ -195,7 +202,7 @@ impl<'a> Samples<'a> {
         found.sampling =
             times.and_then(|(times, unit)| sampling(times, unit, &Place::Time, &Place::Index, &mut warnings));
         found.change_problems(|problems| *problems = warnings);
-        Ok(Record { found, is_backwards, source: None, noise: None })
+        Ok(Record { found, is_backwards, is_log: self.repairs.log, source: None, noise: None })
     }
 
     fn places(&self, channel: usize, row: usize) -> Vec<Place> {
@@ -219,7 +226,11 @@ impl<'a> Samples<'a> {
             &|row| self.places(index, row),
             warnings,
         )?;
-        Ok(Channel::new(format!("channel {}", index + 1), index + 1, samples))
+        if self.repairs.log {
+            gaps::take_logarithm(samples.to_mut(), &|row| self.places(index, row))?;
+        }
+        let log = if self.repairs.log { "log of " } else { "" };
+        Ok(Channel::new(format!("{log}channel {}", index + 1), index + 1, samples))
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! The variance has four parts, which are taken as independent: the noise that the filters let through, what
 //! [leaks](leak) across the cuts, and the guesswork at the [ends] and in [gaps]. A row that [follows](followed) a curve
-//! has the same parts, found another way. Nothing is drawn at random.
+//! has the same parts, found another way, and [`seasons`] have their own. Nothing is drawn at random.
 //!
 //! The constants were chosen on other draws of the families whose coverage `benches/run trust` measures, and on ten
 //! real records.
@@ -11,6 +11,7 @@ mod ends;
 mod followed;
 mod gaps;
 mod leak;
+pub(crate) mod seasons;
 
 use std::ops::Range;
 
@@ -106,6 +107,13 @@ impl Errors {
         for (cut, _) in responses.borders(rows) {
             let (sides, step) = self.trials.variances(cut, &noise.cells);
             sides.iter().enumerate().for_each(|(side, own)| sums.add_at_end(side, own, step));
+        }
+        for row in 0..responses.seasons.len() {
+            // What a season misses or adds, the fixed rows at its frequencies make up for.
+            let weight = |cell: usize| (1.0 - shares[cell]).powi(2);
+            if rows.contains(&row) {
+                seasons::add(&responses.seasons, row, &weight, noise, &mut sums);
+            }
         }
         for (row, (tracks, (power, own))) in responses.followed.iter().zip(&self.followed).enumerate() {
             for (track, own) in tracks.iter().zip(own) {

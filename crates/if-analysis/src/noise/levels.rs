@@ -5,10 +5,12 @@
 
 use std::f64::consts::FRAC_PI_2;
 
+use if_numerics::calm_level;
+
 use super::spectrum::Spectrum;
 use super::weights::Weights;
 use crate::responses::Track;
-use crate::smoothing::{mean, quantile};
+use crate::smoothing::mean;
 
 const BANDS_PER_OCTAVE: f64 = 4.0;
 
@@ -18,9 +20,6 @@ const SLOWEST: f64 = 0.9;
 
 /// Of a wider band only so many bins are taken, which give its level to 5%.
 const MOST_BINS: usize = 1024;
-
-/// A power of over this many times the level is loud. The rest of an exponential law has this mean.
-const LOUD: (f64, f64) = (4.0, 0.9254);
 
 /// A moment counts if it has this share of the usual known samples, and the followed rows have left this share of the
 /// band. A band counts if this share of its moments do.
@@ -126,30 +125,5 @@ impl Band {
             let count = (width * spectrum.samples as f64 * counted * usual).max(1.0);
             Self { frequency: middle, count, powers: [steady.0, changing.0], costs: [steady.1, changing.1] }
         })
-    }
-}
-
-fn calm_level(powers: &mut [f64]) -> f64 {
-    const SHARE: f64 = 0.4;
-    let mut level = quantile(powers, SHARE) / -(1.0 - SHARE).ln();
-    for _ in 0..2 {
-        let calm = powers.iter().filter(|&&power| power < LOUD.0 * level);
-        let (sum, count) = calm.fold((0.0, 0.0), |(sum, count), power| (sum + power, count + 1.0));
-        level = sum / count / LOUD.1;
-    }
-    level.min(mean(powers))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_calm_level_is_an_exponential_laws_mean_whatever_passes_through() {
-        let mut powers: Vec<f64> =
-            (0..4000).map(|rank| -7.0 * ((f64::from(rank) + 0.5) / 4000.0).ln()).collect();
-        assert!((calm_level(&mut powers) - 7.0).abs() < 0.01);
-        powers.extend([1e6; 1500]);
-        assert!((calm_level(&mut powers) - 7.0).abs() < 0.3);
     }
 }

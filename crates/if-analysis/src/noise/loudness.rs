@@ -3,12 +3,12 @@
 //! Noise is loud in all bands at once, and an oscillation only in a few. So a short frame's loudness is the median,
 //! over its bins, of their power against what is usual for each. Frames that do not differ beyond chance are merged.
 
+use if_numerics::quantile;
 use std::f64::consts::PI;
 
 use if_numerics::{PARALLEL_SAMPLES, map_tasks};
 
 use super::weights::Weights;
-use crate::smoothing::quantile;
 
 /// The frame's length on long records, on short ones, and the length from which a record is long.
 const FRAMES: (usize, usize, usize) = (64, 32, 1024);

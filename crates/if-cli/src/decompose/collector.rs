@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use iterfilt::analysis::{self, Imfogram, MarginalSpectrum, Selection};
 use iterfilt::report::ChannelReport;
-use iterfilt::support::zeroed;
+use iterfilt::support::{row_label, zeroed};
 use iterfilt::{Row, RowSink, StandardErrors};
 
 use super::destinations::Table;
@@ -138,7 +138,7 @@ impl<'s, 'a> Collector<'s, 'a> {
             (Some(_), []) => {
                 terminal::notify("warning", &format!("no row of {name} is selected, so its sum is zero"))
             }
-            (Some(Selection::Periods(_)), [only]) if only == "trend" => {
+            (Some(Selection::Periods(_)), [only]) if only.ends_with("trend") => {
                 terminal::notify(
                     "warning",
                     &format!("no IMF of {name} has such a period, so its sum is the trend"),
@@ -175,7 +175,7 @@ impl RowSink for Collector<'_, '_> {
 
     fn take(&mut self, row: &Row) -> Result<()> {
         let (sinks, samples) = (self.sinks, row.samples());
-        let label = row.imf().map_or("trend".into(), |index| format!("imf{}", index + 1));
+        let label = row_label(row.imf(), sinks.seasons, sinks.record.is_log());
         sinks.write(Table::Rows, self.channel, &label, samples)?;
         if let Some(errors) = row.standard_errors() {
             sinks.write(Table::Errors, self.channel, &label, &errors.values)?;

@@ -14,7 +14,7 @@ use std::path::Path;
 pub use args::Args;
 use collector::Collector;
 use destinations::Destinations;
-use iterfilt::support::stand_in_guide;
+use iterfilt::support::{Timebase, stand_in_guide};
 use iterfilt::{Job, Record, Replay, Report, Run};
 use outputs::Sinks;
 use progress::Progress;
@@ -50,7 +50,7 @@ pub fn run(args: Args) -> Result<()> {
         Some(_) => Ok(job.clone()),
         None => args
             .running
-            .with_engine(args.method.job(curve_rule, Some(record.step_and_unit().0))?, iterfilt::ENGINES[0]),
+            .with_engine(args.method.job(curve_rule, Some(Timebase::of(&record)))?, iterfilt::ENGINES[0]),
     };
     // A guide takes long to fit, so a stand-in first shows whether the job fits in memory.
     let guide = args.method.guide.as_ref();

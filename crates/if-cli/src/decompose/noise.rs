@@ -14,6 +14,8 @@ pub fn read(path: &Path, of_signal: &Reading) -> Result<Record<'static>> {
     let mut alike = of_signal.clone();
     // These belong to the times of the signal.
     (alike.guide, alike.jumps) = (None, None);
+    // The noise of a logarithm is given as it is, and may well be negative.
+    alike.log = false;
     let noise = match iterfilt::try_read(path, &lone) {
         Err(problem) if problem.kind() != ProblemKind::Io && alike != lone => {
             iterfilt::try_read(path, &alike)

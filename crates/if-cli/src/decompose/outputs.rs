@@ -28,6 +28,7 @@ pub struct Sinks<'a> {
     /// If there is a picture.
     pub view: Option<View<'a>>,
     pub spacing: Vec<f64>,
+    pub seasons: usize,
     writers: Vec<Option<Mutex<RowWriter<'a>>>>,
     plot: Option<(StagedFile, Picture)>,
     imfogram: Option<(StagedFile, Picture)>,
@@ -73,6 +74,7 @@ impl<'a> Sinks<'a> {
             record,
             view,
             spacing: settings.spacing.clone(),
+            seasons: settings.season_periods().len(),
             writers,
             plot,
             imfogram,
@@ -146,6 +148,8 @@ impl<'a> Sinks<'a> {
 
     pub fn write(&self, table: Table, channel: usize, label: &str, row: &[f64]) -> Result<()> {
         let Some(writer) = &self.writers[table as usize] else { return Ok(()) };
+        let is_sum = matches!(table, Table::Sum | Table::SumErrors | Table::Denoised);
+        let label = &format!("{}{label}", if is_sum && self.record.is_log() { "log_" } else { "" });
         Ok(writer.lock().unwrap_or_else(PoisonError::into_inner).push(channel, label, row)?)
     }
 }

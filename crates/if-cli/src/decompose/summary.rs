@@ -39,7 +39,8 @@ pub fn text(report: &Report, record: &Record) -> String {
 }
 
 fn channel_text(channel: &ChannelReport, settings: &Settings, period: &str) -> String {
-    let mut text = format!("\n{}: {} IMF(s) and the trend", shortened(&channel.name, 80), channel.imfs.len());
+    let seasons = channel.imfs.iter().filter(|imf| imf.season.is_some()).count();
+    let mut text = format!("\n{}: {}", shortened(&channel.name, 80), rows_found(channel));
     let samples = |runs: &[Gap]| runs.iter().map(|run| run.count).sum::<usize>();
     let repairs = [
         (samples(&channel.filled), "missing sample(s) filled"),
@@ -65,7 +66,8 @@ fn channel_text(channel: &ChannelReport, settings: &Settings, period: &str) -> S
     text.extend(channel.problems.iter().map(|problem| format!("Note: {}\n", with_flags(problem))));
 
     let has_searched = matches!(settings.curve_rule, CurveRule::Search | CurveRule::Waveforms);
-    if has_searched && channel.imfs.first().is_some_and(|first| first.imf.stop_reason != StopReason::Followed)
+    if has_searched
+        && channel.imfs.get(seasons).is_some_and(|first| first.imf.stop_reason != StopReason::Followed)
     {
         text += &format!("{NOTHING_FOLLOWED}\n");
     }
@@ -82,6 +84,13 @@ fn channel_text(channel: &ChannelReport, settings: &Settings, period: &str) -> S
         text += &format!("\n{}", table(&rows, &[]));
     }
     text
+}
+
+pub fn rows_found(channel: &ChannelReport) -> String {
+    match channel.imfs.iter().filter(|imf| imf.season.is_some()).count() {
+        0 => format!("{} IMF(s) and the trend", channel.imfs.len()),
+        seasons => format!("{seasons} season(s), {} IMF(s) and the trend", channel.imfs.len() - seasons),
+    }
 }
 
 fn sizes(channel: &ChannelReport) -> impl Iterator<Item = Size> {
@@ -113,7 +122,10 @@ fn rows_table(channel: &ChannelReport, period: &str) -> String {
             p_value,
             mask.to_string(),
             imf.steps.to_string(),
-            format!("{}{order}{remark}", imf.stop_reason),
+            format!(
+                "{}{order}{remark}",
+                entry.season.map_or(imf.stop_reason.to_string(), |_| "season".into())
+            ),
         ]);
         rows.push(row);
     }

@@ -1,6 +1,6 @@
 //! How to decompose.
 
-use iterfilt::support::Overrides;
+use iterfilt::support::{Overrides, Timebase};
 use iterfilt::{Boundary, CurveRule, Job, JointRule, MaskRule, Preset, Scaling, Settings, Shape, StopRule};
 
 use crate::failure::Result;
@@ -13,6 +13,9 @@ pub struct Method {
     /// default (the fastest), adaptive (the most accurate) or paper
     #[arg(long)]
     preset: Option<Preset>,
+    /// Known periods, each of which gets one row with all its harmonics: in the unit of time, or day, week, year, 12.42h
+    #[arg(long, value_name = "P1,P2,...", value_delimiter = ',')]
+    seasons: Option<Vec<String>>,
     /// A known frequency at each sample, in cycles per unit of time: a column, or a file. Implies --preset adaptive
     #[arg(long, value_name = "COLUMN|FILE")]
     pub guide: Option<String>,
@@ -87,14 +90,14 @@ pub struct Method {
 }
 
 impl Method {
-    /// With the rule that a guide gives and the time between samples, once the file has been read.
-    pub fn job(&self, guided: Option<CurveRule>, step: Option<f64>) -> Result<Job> {
+    /// With the rule that a guide gives and the record's time, once the file has been read.
+    pub fn job(&self, guided: Option<CurveRule>, time: Option<Timebase>) -> Result<Job> {
         let follows = self.guide.is_some() || self.waveforms;
         let preset = self.preset.or(follows.then_some(Preset::Adaptive)).unwrap_or_default();
         let mut settings = Settings::from(preset);
         settings.curve_rule = guided.unwrap_or(settings.curve_rule);
         Ok(Job::new(preset)
-            .with_settings(self.clone().overrides().apply(settings, step)?)
+            .with_settings(self.clone().overrides().apply(settings, time)?)
             .with_joint(self.joint))
     }
 
@@ -121,6 +124,7 @@ impl Method {
             waveforms: self.waveforms,
             bands: self.bands,
             band_periods: self.band_periods,
+            seasons: self.seasons,
         }
     }
 }

@@ -43,6 +43,9 @@ pub struct Reading {
     /// The array, or the grid of text, is an image or a volume. PNG and TIFF always are
     #[arg(long)]
     field: bool,
+    /// Decompose the natural logarithm, for swings that grow with the level; all outputs are then logarithms
+    #[arg(long)]
+    log: bool,
     /// Fill gaps, instead of refusing them
     #[arg(long, help_heading = "Repairs", value_parser = PossibleValuesParser::new(["predict", "linear"]).try_map(|word| word.parse::<Fill>()))]
     fill: Option<Fill>,
@@ -66,7 +69,7 @@ impl Reading {
         (reading.fill, reading.skip_rows) = (self.fill, self.skip_rows);
         (reading.delimiter, reading.decimal) = (self.delimiter, self.decimal);
         (reading.wrapped, reading.resample, reading.despike) = (self.wrapped, self.resample, self.despike);
-        (reading.field, reading.slice) = (self.field, self.slice.clone());
+        (reading.field, reading.slice, reading.log) = (self.field, self.slice.clone(), self.log);
         reading.jumps =
             self.jumps.as_ref().map(|numbers| numbers.iter().map(|&number| number as usize - 1).collect());
         reading

@@ -67,7 +67,10 @@ pub fn rows(view: &View, channels: &[(&[Trace], &ChannelReport)]) -> Result<Canv
                 0 => ("signal".into(), INK, None, None),
                 _ if panel + 1 == traces.len() => ("trend".into(), TREND, None, Some(channel.trend)),
                 _ => (
-                    format!("IMF {panel}"),
+                    format!(
+                        "{} {panel}",
+                        if channel.imfs[panel - 1].season.is_some() { "season" } else { "IMF" }
+                    ),
                     IMF,
                     channel.imfs[panel - 1].mean_period,
                     Some(channel.imfs[panel - 1].size),

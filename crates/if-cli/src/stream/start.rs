@@ -82,7 +82,10 @@ impl<'a> Start<'a> {
         let Args { running, method, .. } = self.args;
         match &self.replay {
             Some(replay) => running.with_engine(replay.job(), replay.engine()),
-            None => running.with_engine(method.job(None, Some(step))?, iterfilt::ENGINES[0]),
+            None => running.with_engine(
+                method.job(None, Some(iterfilt::support::Timebase::of_step(step)))?,
+                iterfilt::ENGINES[0],
+            ),
         }
     }
 

@@ -129,5 +129,6 @@ fn refuse_what_needs_a_signal(settings: &Settings) -> Result<()> {
     )?;
     require(settings.gamma.is_none(), "gamma", format_args!("given"), "left out for a field")?;
     require(settings.scaling == crate::Scaling::Linear, "scaling", settings.scaling, "linear for a field")?;
+    require(settings.seasons.is_empty(), "seasons", format_args!("given"), "left out for a field")?;
     require(settings.curve_rule.is_off(), "preset", format_args!("adaptive"), "default or paper for a field")
 }

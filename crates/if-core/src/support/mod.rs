@@ -5,8 +5,9 @@ mod dft;
 pub use dft::plain_band_energies;
 
 pub use crate::aside::Aside;
-pub use crate::bands::{band_shape, kept_shares};
+pub use crate::bands::{band_shape, kept_shares, passed_shares};
 pub use crate::boundary::{sifted_period, with_predicted_period};
+pub use crate::curve_rule::check_seasons;
 pub use crate::error::require;
 pub use crate::glitches::find_glitches;
 pub use crate::units::check_samples;

@@ -164,7 +164,8 @@ impl Search<'_> {
             self.most_rows,
         );
         let rows = rows.into_iter().map(|row| row.into_iter().map(stretch).collect()).collect();
-        let mut curves = Curves { samples, steps: self.steps, baseline, damping: 0.0, rows };
+        let mut curves =
+            Curves { samples, steps: self.steps, baseline, damping: 0.0, rows, seasons: Vec::new() };
         let channels = swings.into_iter().map(|(channel, swing)| (standardised(channel), swing));
         damping::raise(&mut curves, channels, &|| (self.checkpoint)(known.len()))?;
         Ok(curves)

@@ -129,7 +129,7 @@ fn fixed_schedule(settings: &Settings) -> Option<Vec<(f64, usize)>> {
         StopRule::Fixed(steps) => Some((mask_length, steps)),
         _ => None,
     };
-    settings.curve_rule.is_off().then(|| masks.iter().enumerate().map(fixed).collect())?
+    (!settings.follows()).then(|| masks.iter().enumerate().map(fixed).collect())?
 }
 
 fn too_short(found: usize, expected: usize) -> Error {

@@ -73,8 +73,9 @@ pub(crate) fn extract(
     );
     let even = grid.as_ref().map_or(elapsed, |grid| &grid.times);
     let sampling = sampling(even, unit, &described, &|row| table.place(row), warnings);
-    let time =
+    let mut time =
         grid.as_ref().map(|grid| grid.column(time.name.clone(), origin, time.is_calendar)).unwrap_or(time);
+    time.calendar.clone_from(&table.columns[source.columns()[0]].calendar);
     Ok(Timing { time: Some(time), sampling, grid })
 }
 

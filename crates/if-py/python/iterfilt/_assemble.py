@@ -4,21 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
-from ._read import Record
 from ._result import Decomposition
 from ._signals import Signals
 
 
-def results(found: list[dict[str, Any]], given: Signals, source: object, shared: dict[str, Any]) -> list[Decomposition]:
+def results(found: list[dict[str, Any]], given: Signals, shared: dict[str, Any]) -> list[Decomposition]:
     """One for each channel, or for each two parts of a complex one. `shared` holds the fields that all have alike."""
     if given.is_complex:
         found = [_complex(real, imaginary) for real, imaginary in zip(found[::2], found[1::2], strict=True)]
-    if isinstance(source, Record) and source.filled.shape[-1] == found[0]["rows"].shape[1]:
-        for own, filled in zip(found, np.atleast_2d(source.filled), strict=False):
-            runs = np.flatnonzero(np.diff(np.r_[0, filled, 0])).reshape(-1, 2).tolist()
-            own["repaired_runs"] = tuple(sorted([*own["repaired_runs"], *map(tuple, runs)]))
     all_results = []
     for number, own in enumerate(found):
         # A frozen class sets its fields one by one, which would be a tenth of a short signal's time.

@@ -43,6 +43,7 @@ class _Keywords(SettingsKeywords, total=False):
     despike: bool
     jumps: bool | ArrayLike
     resample: bool
+    log: bool
     noise: ArrayLike | None
     threads: int | None
     matrix_limit: int | None
@@ -76,6 +77,7 @@ def decompose(
     despike: bool = False,
     jumps: bool | ArrayLike = False,
     resample: bool = False,
+    log: bool = False,
     noise: ArrayLike | None = None,
     threads: int | None = None,
     matrix_limit: int | None = None,
@@ -109,6 +111,8 @@ def decompose(
         despike: Replace isolated outliers by prediction.
         jumps: Move shifts of level to the trend: True to find them, or the index of the first sample after each.
         resample: Put the samples on an even grid, which is the result's `time`. Gaps are filled.
+        log: Decompose the natural logarithm, for swings that grow with the level. The rows, their errors and any
+            `noise` are then logarithms too, and `np.exp` turns a row into a factor.
         noise: A record of the noise alone, at the same rate and of any length: one for all channels, or one for
             each. P-values, standard errors and `denoised` then use it in place of a fitted background. No row changes.
         threads: By default, one per core. The result does not depend on it.
@@ -153,12 +157,16 @@ def decompose(
             raise TypeError(f"replay is {type(replay).__name__}, but must be a result of decompose")
         if earlier[0].repairs and wanted == _NO_REPAIRS:
             wanted |= earlier[0].repairs
+        log = log or earlier[0].log
         methods = [(replayed(result), result.stored_curves) for result in earlier]
         if any(map(was_set_aside, earlier)):
             methods = [(replace(own, imfs=None), curves) for own, curves in methods]
         if all(method == methods[0] for method in methods):
             methods = methods[:1]
     given, resample = signals(x, axis, time, wanted["resample"]), wanted["resample"]
+    if log and given.is_complex:
+        raise ValueError("the signal is complex, and log is for positive numbers; leave it out")
+    wanted |= {"log": True} if log else {}
     noises = [] if noise is None else noise_records(noise, x, given, axis)
     if rate is None and isinstance(x, Record) and time is None and not resample:
         rate = x.rate
@@ -182,7 +190,7 @@ def decompose(
         "is_backwards": facts["is_backwards"] or (order is not None and bool(order[0] > order[-1])),
         "noise": None,
     }
-    all_results = results(found, given, x, shared)
+    all_results = results(found, given, shared)
     if len(methods) > 1:
         all_results = [replace(result, settings=method[0]) for result, method in zip(all_results, methods, strict=True)]
     if noises:

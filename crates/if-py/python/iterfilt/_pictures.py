@@ -22,18 +22,18 @@ _DRAWN_WINDOWS = 1000
 
 def rows(result: Decomposition, time: ArrayLike | None, zoom: tuple[Any, Any] | None, unit: str | None) -> Figure:
     times, label = _axis(result, time)
-    shown, (periods, _, shares) = zoomed(times, zoom), _rows.summaries(result.rows)
+    shown, shares, seasons = zoomed(times, zoom), _rows.summaries(result.rows)[2], len(result.seasons)
     errors = _assess.errors(result, [[row] for row in range(len(result.rows))])
     sizes = np.hypot.reduce(errors.values, axis=1) / np.sqrt(len(times))
-    names = [f"IMF {number}" for number in range(1, len(result.rows))] + ["trend"]
-    paces = [f"{period / result.rate:.4g} {result.time_unit}".rstrip() + "\n" for period in periods[:-1]] + [""]
+    names = [f"{'season' if row < seasons else 'IMF'} {row + 1}" for row in range(len(result.imfs))] + ["trend"]
+    paces = [f"{period:.4g} {result.time_unit}".rstrip() + "\n" for period in result.mean_periods] + [""]
     notes = [
         f"{pace}energy {share:.1%}\nerror {_summary.percentage(error)}"
         for pace, share, error in zip(paces, shares, _summary.relative(sizes, result.rows), strict=True)
     ]
     unit = _native.unit_in(result.name) if unit is None and isinstance(result.name, str) else unit
     labels = [
-        (name + (f"\n({unit})" if unit else ""), note)
+        (name + ("\n(logarithm)" if result.log else f"\n({unit})" if unit else ""), note)
         for name, note in zip(["signal", *names], ["", *notes], strict=True)
     ]
     values, bands = (result._forwards(own)[:, shown] for own in (result.rows, errors.values))

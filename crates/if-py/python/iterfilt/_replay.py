@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ._field import FieldDecomposition
     from ._result import Decomposition
 
-_OVERRULED = ("mask_rule", "nu", "stop_rule", "delta", "max_steps", "max_imfs", "bands", "band_periods")
+_OVERRULED = ("mask_rule", "nu", "stop_rule", "delta", "max_steps", "max_imfs", "bands", "band_periods", "seasons")
 _ROUND_OFF = 1e-11
 
 

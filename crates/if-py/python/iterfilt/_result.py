@@ -95,11 +95,26 @@ class Decomposition:
         return self.rows.astype(dtype or self.rows.dtype, copy=bool(copy))
 
     def to_frame(self) -> pd.DataFrame:
-        """The columns imf1, imf2, ... and trend, on the signal's index or times."""
+        """A column for each row, under its `labels`, on the signal's index or times."""
         import pandas as pd
 
-        names = [*(f"imf{number}" for number in range(1, len(self.rows))), "trend"]
-        return pd.DataFrame(self.rows.T, index=self.time, columns=names)
+        return pd.DataFrame(self.rows.T, index=self.time, columns=self.labels)
+
+    @property
+    def labels(self) -> list[str]:
+        """Each row's name, as the command writes it: season1, imf2, ... and trend. Logarithms have log_ in front."""
+        return _native.row_labels(len(self.rows), len(self.seasons), self.log)
+
+    @property
+    def seasons(self) -> tuple[float, ...]:
+        """The periods of the first rows, if those are seasons."""
+        periods = _native.season_periods(self.stored_curves) if self.stored_curves else []
+        return tuple(period / self.rate for period in periods)
+
+    @property
+    def log(self) -> bool:
+        """Whether the rows sum to the signal's natural logarithm."""
+        return bool(self.repairs and self.repairs.get("log"))
 
     def _forwards(self, rows: Floats) -> Floats:
         """From the signal's order to that of real time, or back."""
@@ -132,8 +147,9 @@ class Decomposition:
 
     @property
     def mean_periods(self) -> Floats:
-        """Each IMF's, from its zero crossings; NaN if it has fewer than two."""
-        return _rows.summaries(self.imfs)[0] / self.rate
+        """Each IMF's, from its zero crossings; NaN if it has fewer than two. A season has its own."""
+        seasons = self.seasons
+        return np.append(seasons, _rows.summaries(self.imfs)[0][len(seasons) :] / self.rate)
 
     @property
     def amplitudes(self) -> Floats:

@@ -2,10 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import TypedDict
+from datetime import timedelta
+from typing import Any, TypedDict
+
+import numpy as np
 
 from . import _native
 from ._arrays import real_list
+
+Period = float | str | timedelta
 
 
 class SettingsKeywords(TypedDict, total=False):
@@ -33,6 +38,7 @@ class SettingsKeywords(TypedDict, total=False):
     bands: float | Sequence[float] | None
     band_periods: float | Sequence[float] | None
     spacing: float | Sequence[float] | None
+    seasons: Period | Sequence[Period] | None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -64,6 +70,8 @@ class Settings:
         bands: Cut at these frequencies, in cycles per unit of time. The trend lies under the lowest.
         band_periods: The same, at these periods.
         spacing: The distance between a field's cells, along all axes or along each.
+        seasons: Known periods, each of which gets one of the first rows, with all its harmonics. A period is a number
+            in the unit of time or, if the signal has dates, a duration: "day", "week", "year", "12.42h", a timedelta.
 
     Raises:
         ValueError: If a setting is out of range, or two contradict each other.
@@ -91,6 +99,7 @@ class Settings:
     bands: float | Sequence[float] | None = None
     band_periods: float | Sequence[float] | None = None
     spacing: float | Sequence[float] | None = None
+    seasons: Period | Sequence[Period] | None = None
 
     def __post_init__(self) -> None:
         # Tuples, so that settings can be hashed and the caller's lists cannot change them.
@@ -103,8 +112,22 @@ class Settings:
             object.__setattr__(self, "stop_rule", tuple(rules.split(",") if isinstance(rules, str) else rules))
         if not isinstance(self.boundary, str | None):
             object.__setattr__(self, "boundary", tuple(self.boundary))
+        if self.seasons is not None:
+            object.__setattr__(self, "seasons", _periods(self.seasons) or None)
         _native.validate(self)
 
     def __repr__(self) -> str:
         values = ((field.name, getattr(self, field.name)) for field in fields(self))
         return f"Settings({', '.join(f'{name}={value!r}' for name, value in values if value is not None)})"
+
+
+def _periods(given: Any) -> tuple[float | str, ...]:
+    """Durations become words, as the command has them."""
+
+    def period(own: Any) -> list[Any]:
+        if isinstance(own, timedelta | np.timedelta64):
+            return [f"{own / (timedelta(seconds=1) if isinstance(own, timedelta) else np.timedelta64(1, 's'))}s"]
+        return own.split(",") if isinstance(own, str) else real_list(own, "seasons")
+
+    is_many = isinstance(given, list | tuple) or np.ndim(given) > 0
+    return tuple(each for own in (given if is_many else [given]) for each in period(own))

@@ -26,6 +26,10 @@ class Signals(NamedTuple):
     is_complex: bool = False
     is_checked: bool = False
     """Whether the warnings about these samples have been given."""
+    unit: str = ""
+    """The unit of time that the rate is in, if there are no times to say."""
+    filled: tuple[list[tuple[int, int]], ...] = ()
+    """For each channel of a record: the runs of samples that were filled in when it was read."""
 
 
 def signals(x: ArrayLike, axis: int | None, time: ArrayLike | None, will_resample: bool) -> Signals:
@@ -54,9 +58,15 @@ def signals(x: ArrayLike, axis: int | None, time: ArrayLike | None, will_resampl
         times = index_times(index, will_resample)
     channels = by_channel(array) if len(parts) == 1 else np.stack([by_channel(part) for part in parts], axis=1)
     channels = contiguous(channels.reshape(len(channels) * len(parts), channels.shape[-1]))
-    return Signals(
-        channels, array.ndim == 1 or is_column, tuple(halves), times, index, names, (), len(parts) > 1, is_record
-    )
+    found = Signals(channels, array.ndim == 1 or is_column, tuple(halves), times, index, names, (), len(parts) > 1)
+    if not isinstance(x, Record):
+        return found
+    filled = tuple(map(_runs, np.atleast_2d(x.filled))) if x.filled.shape[-1] == channels.shape[1] else ()
+    return found._replace(is_checked=True, unit=x.time_unit if time is None else "", filled=filled)
+
+
+def _runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
+    return [(start, end) for start, end in np.flatnonzero(np.diff(np.r_[0, flags, 0])).reshape(-1, 2).tolist()]
 
 
 def _parts(x: ArrayLike) -> list[Floats]:

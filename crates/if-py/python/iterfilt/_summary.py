@@ -25,7 +25,8 @@ def percentage(share: float) -> str:
 
 
 def text(result: Decomposition) -> str:
-    (periods, amplitudes, shares), found = _rows.summaries(result.rows), _assess.figures(result, with_errors=True)
+    (_, amplitudes, shares), found = _rows.summaries(result.rows), _assess.figures(result, with_errors=True)
+    periods, seasons = result.mean_periods, len(result.seasons)
     errors, subject = relative(found.errors, result.rows), "" if result.name is None else f"{result.name!r}, "
     period = f"period ({result.time_unit})" if result.time_unit else "mean period"
     table = [["IMF", period, "band", "amplitude", "energy", "error", "p (noise)", "mask", "steps"]]
@@ -34,12 +35,13 @@ def text(result: Decomposition) -> str:
         cells += [f"{shares[row]:.2%}", percentage(errors[row])]
         if row < len(result.masks):
             how = [f"{found.p_values[row]:.3f}", f"{result.masks[row]:.6g}", str(result.steps[row])]
-            table.append([str(row + 1), f"{periods[row] / result.rate:.4g}", *cells, *how])
+            table.append([str(row + 1), f"{periods[row]:.4g}", *cells, *how])
         else:
             table.append(["trend", "-", *cells, "", "", ""])
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    lines = [f"Decomposition of {subject}{result.rows.shape[1]} samples: {len(result.masks)} IMF(s) and the trend"]
-    for cells, stop in zip(table, ["stop", *result.stop_reasons, ""], strict=True):
+    found_rows = f"{seasons} season(s), " * bool(seasons) + f"{len(result.masks) - seasons} IMF(s) and the trend"
+    lines = [f"Decomposition of {'the logarithm of ' * result.log}{subject}{result.rows.shape[1]} samples: {found_rows}"]
+    for cells, stop in zip(table, ["stop", *["season"] * seasons, *result.stop_reasons[seasons:], ""], strict=True):
         lines.append("  ".join([*map(str.rjust, cells, widths), stop]).rstrip())
     return "\n".join([*lines, *(f"Note: {warning}" for warning in found.warnings), *_advice(result)])
 
@@ -50,5 +52,5 @@ def _advice(result: Decomposition) -> list[str]:
     if result.settings.preset == "default" and not result.stored_curves:
         advice = _native.sweep_advice(result._real_imfs())
         return [advice] if advice else []
-    is_unfollowed = result.settings.preset == "adaptive" and "followed" not in result.stop_reasons
+    is_unfollowed = result.settings.preset == "adaptive" and result.stop_reasons.count("followed") == len(result.seasons)
     return [_native.NOTHING_FOLLOWED] if is_unfollowed else []

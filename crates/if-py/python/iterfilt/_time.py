@@ -24,6 +24,8 @@ class Times:
     """For dates, the seconds from 1970 to the first."""
     stands_for: Any = None
     """The first date in a model's calendar, if its months have been replaced by real ones."""
+    calendar: str = ""
+    """That of a model's dates, which sets the length of its year."""
 
     def on_grid(self, elapsed: Floats, like: Any) -> Any:
         """Other times, of the kind of `like`."""
@@ -60,7 +62,8 @@ def _model_times(dates: Any) -> Times:
     # The middles of months, and their ends, are up to three days apart.
     if len(set(months)) == len(months) > 1 and max(days) - min(days) <= 3:
         return replace(given_times(months.astype("datetime64[M]")), stands_for=dates[0])
-    return Times(np.array([(date - dates[0]).total_seconds() for date in dates]), dates[0], True)
+    elapsed = np.array([(date - dates[0]).total_seconds() for date in dates])
+    return Times(elapsed, dates[0], True, calendar=dates[0].calendar)
 
 
 def _subtractable(values: Any) -> Any:

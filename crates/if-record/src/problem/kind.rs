@@ -24,6 +24,8 @@ pub enum ProblemKind {
     Gap,
     /// A sample is infinite.
     Infinite,
+    /// A sample is zero or negative, and its logarithm is wanted.
+    NotPositive,
     /// A guide's frequencies cannot be followed.
     BadGuide,
     /// There is not enough memory.

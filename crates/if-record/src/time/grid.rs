@@ -112,7 +112,7 @@ impl Grid {
             .filter(|_| is_calendar)
             .for_each(|&time| labels.push(&label(time + 4e-10, format).unwrap_or_default()));
         let values = self.times.iter().map(|time| origin + time).collect();
-        TimeColumn { name, values, is_calendar, labels: is_calendar.then_some(labels) }
+        TimeColumn::new(name, values, is_calendar, is_calendar.then_some(labels))
     }
 }
 

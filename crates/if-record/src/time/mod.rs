@@ -7,11 +7,24 @@ mod spacing;
 pub use grid::Grid;
 use jiff::SignedDuration;
 use jiff::civil::{DateTime, date};
-pub use sampling::{sampling, step_ratio};
+pub use sampling::{sampling, seconds_in, step_ratio};
 pub use spacing::{Spacing, Uneven, is_counter, spacing};
 
 /// In seconds.
 pub const DAY: f64 = 86_400.0;
+
+/// In seconds: the mean of the years from 1901 to 2099.
+pub const YEAR: f64 = 365.25 * DAY;
+
+/// In seconds, for a calendar of the CF conventions.
+pub fn year_of(calendar: &str) -> f64 {
+    match calendar {
+        "360_day" => 360.0 * DAY,
+        "noleap" | "365_day" => 365.0 * DAY,
+        "all_leap" | "366_day" => 366.0 * DAY,
+        _ => YEAR,
+    }
+}
 
 /// What times count from.
 pub const EPOCH: DateTime = date(1970, 1, 1).at(0, 0, 0, 0);

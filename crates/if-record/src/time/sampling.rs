@@ -1,26 +1,32 @@
 //! The step of a list of times, and what is odd about them.
 
-use super::DAY;
 use super::spacing::{Uneven, spacing};
+use super::{DAY, YEAR};
 use crate::hints::{any, on};
 use crate::{Place, Problem, ProblemKind, Sampling, phrase};
 
-const YEAR: f64 = 365.25 * DAY;
+/// The length of a unit of time, by its symbol or its name.
+pub fn seconds_in(unit: &str) -> Option<f64> {
+    let units: [(&[&str], f64); 12] = [
+        (&["ns"], 1e-9),
+        (&["us", "µs"], 1e-6),
+        (&["ms"], 1e-3),
+        (&["s", "sec", "second", "seconds"], 1.0),
+        (&["min", "minute", "minutes"], 60.0),
+        (&["h", "hr", "hour", "hours", "hourly"], 3600.0),
+        (&["d", "day", "days", "daily"], DAY),
+        (&["week", "weeks", "weekly"], 7.0 * DAY),
+        (&["fortnight", "fortnights"], 14.0 * DAY),
+        (&["month", "months", "monthly"], YEAR / 12.0),
+        (&["quarter", "quarters", "quarterly"], YEAR / 4.0),
+        (&["yr", "year", "years", "yearly", "annual"], YEAR),
+    ];
+    units.into_iter().find(|(names, _)| names.contains(&unit)).map(|(_, seconds)| seconds)
+}
 
 /// One step over another, if their units are the same or both known.
 pub fn step_ratio(own: &Sampling, other: &Sampling) -> Option<f64> {
-    let sizes = [
-        ("ns", 1e-9),
-        ("us", 1e-6),
-        ("µs", 1e-6),
-        ("ms", 1e-3),
-        ("s", 1.0),
-        ("min", 60.0),
-        ("h", 3600.0),
-        ("d", DAY),
-        ("yr", YEAR),
-    ];
-    let size = |sampling: &Sampling| sizes.iter().find(|size| size.0 == sampling.unit).map(|size| size.1);
+    let size = |sampling: &Sampling| seconds_in(&sampling.unit);
     let is_alike = own.unit == other.unit && own.unit != "samples";
     Some(own.step / other.step * if is_alike { 1.0 } else { size(own)? / size(other)? })
 }

@@ -74,7 +74,7 @@ impl<'a> Run<'a> {
     ) -> std::result::Result<(Vec<Findings>, f64), S::Error> {
         // The noise is measured in what the followed rows leave, so those wait. With none, that is done first, and its
         // memory is free again before the sifting.
-        let has_curves = !self.method.settings_of(group).curve_rule.is_off();
+        let has_curves = self.method.settings_of(group).follows();
         let mut tallies =
             (!has_curves).then(|| self.tallies(group, None, &[])).transpose().map_err(Error::from)?;
         let (start, signals) = (Instant::now(), self.signals(group));

@@ -13,7 +13,7 @@ use if_record::{Problem, ProblemKind, Result, add_jumps, phrase};
 
 use crate::method::Method;
 use crate::outcome::Outcome;
-use crate::record::{Channel, Record, levelled};
+use crate::record::{Channel, Record, levelled, unknown};
 use crate::remarks::silence_warning;
 use crate::{Job, memory};
 
@@ -185,6 +185,7 @@ impl<'a> Run<'a> {
             }
             other => other,
         };
+        let has_seasons = !self.method.settings_of(group).season_periods().is_empty();
         let decomposer = match self.record.shape() {
             [] => Decomposer::new(self.method.engine, &signals, self.method.settings_of(group)),
             shape => {
@@ -193,6 +194,7 @@ impl<'a> Run<'a> {
         };
         Ok(decomposer
             .map_err(name_the_channel)?
+            .with_unknown(self.channels(group).iter().filter(|_| has_seasons).map(unknown).collect())
             .with_observer(move |progress| (self.observer)(group, progress)))
     }
 

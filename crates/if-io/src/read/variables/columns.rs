@@ -58,6 +58,7 @@ pub(super) fn list_columns(
     let column = Column {
         names,
         unit: variable.unit.clone(),
+        calendar: variable.calendar.clone(),
         sampling: variable.sampling.clone(),
         is_auxiliary: variable.is_auxiliary,
         dimension: along.and_then(|axis| variable.axes.get(axis).cloned()),

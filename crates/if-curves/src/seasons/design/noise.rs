@@ -1,0 +1,41 @@
+//! The noise beside each harmonic: what the faster half of its envelope's terms hold, midway to the next harmonics.
+//!
+//! A record of few cycles has few such terms, so neighbours are pooled, along the power law that fits them.
+
+use if_numerics::calm_level;
+use if_plans::Complex64;
+
+use super::room::Candidate;
+
+/// The terms that are pooled. They give a level to a sixth.
+const POOL: usize = 40;
+
+/// The variance of the logarithm of a term's square, π² / 6, over that of a likely exponent.
+const DOUBT: f64 = 1.6;
+
+/// The mean square of a term, for each candidate. All have as many terms.
+pub(super) fn levels(candidates: &[Candidate], envelopes: &[&[Complex64]]) -> Vec<f64> {
+    let squares = |terms: &&[Complex64]| -> Vec<f64> {
+        terms[(terms.len() / 2).max(1)..].iter().map(|term| term.norm_sqr() + 1e-200).collect()
+    };
+    let squares: Vec<Vec<f64>> = envelopes.iter().map(squares).collect();
+    let count = squares.first().map_or(1, Vec::len);
+    let width = (POOL.div_ceil(count) | 1).min(candidates.len());
+    let places: Vec<f64> = candidates.iter().map(|own| own.frequency.ln()).collect();
+    let mean_log = |own: &Vec<f64>| own.iter().map(|square| square.ln()).sum::<f64>() / count as f64;
+    let logs: Vec<f64> = squares.iter().map(|own| if width > 1 { mean_log(own) } else { 0.0 }).collect();
+    let level = |index: usize| {
+        let first = index.saturating_sub(width / 2).min(candidates.len() - width);
+        let near = first..first + width;
+        let middle = places[near.clone()].iter().sum::<f64>() / width as f64;
+        let (rise, run) = near.clone().fold((0.0, DOUBT / count as f64), |(rise, run), other| {
+            (rise + (places[other] - middle) * logs[other], run + (places[other] - middle).powi(2))
+        });
+        let moved = near.flat_map(|other| {
+            let factor = (rise / run * (places[index] - places[other])).exp();
+            squares[other].iter().map(move |square| square * factor)
+        });
+        calm_level(&mut moved.collect::<Vec<_>>())
+    };
+    (0..candidates.len()).map(level).collect()
+}
