@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use iterfilt::support::Blame;
-use iterfilt::{Error, FileError, MethodError, Problem};
+use iterfilt::{Error, FileError, MethodError, Place, Problem};
 
 use crate::flags::with_flags;
 use crate::terminal;
@@ -19,6 +19,19 @@ pub enum Failure {
 }
 
 impl Failure {
+    pub fn message(&self) -> &str {
+        let (Self::Data(message) | Self::Usage(message)) = self;
+        message
+    }
+
+    /// Says where it happened.
+    pub fn at(self, place: &Place) -> Self {
+        match self {
+            Self::Data(message) => Self::Data(format!("{place}: {message}")),
+            Self::Usage(message) => Self::Usage(format!("{place}: {message}")),
+        }
+    }
+
     pub fn report(self) -> ExitCode {
         let (message, status) = match self {
             Self::Data(message) => (message, 1),

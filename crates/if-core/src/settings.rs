@@ -314,7 +314,8 @@ impl Settings {
     }
 
     /// The seasons and the curves, for a signal of this length if it is known.
-    pub(crate) fn validate_followed(&self, samples: Option<usize>) -> Result<()> {
+    #[doc(hidden)]
+    pub fn validate_followed(&self, samples: Option<usize>) -> Result<()> {
         self.curve_rule.validate(samples)?;
         let is_given = matches!(self.curve_rule, CurveRule::Given(_));
         check_seasons(&self.seasons, samples.filter(|_| !is_given)).map_err(|(index, rule)| Error::Setting {

@@ -5,7 +5,9 @@ use std::path::Path;
 
 use if_record::{Reading, Record, Unrepaired};
 
+use crate::long::{LongTable, Split};
 use crate::read::{table_of_file, unrepaired_bytes};
+use crate::table::Table;
 use crate::{Inspection, ReadOptions, Result, select};
 
 /// Reads the signals of a file, or of standard input if `path` is `-`.
@@ -46,7 +48,18 @@ pub fn unrepaired(path: &Path, reading: &Reading) -> if_record::Result<Unrepaire
     select::record(table_of_file(path, reading)?, reading)
 }
 
-/// As [`inspect`].
+/// The same for each value of the column `by`.
+pub fn long_table(path: &Path, by: &str, reading: &Reading) -> if_record::Result<LongTable> {
+    Split::of(table_of_file(path, reading)?, by, reading)?.records(reading)
+}
+
+/// As [`inspect`]. Of a long table, the fullest series is shown.
 pub fn inspection(path: &Path, reading: &Reading) -> if_record::Result<Inspection> {
-    crate::inspect::inspection(table_of_file(path, reading)?, reading)
+    let mut table = table_of_file(path, reading)?;
+    if let Some(by) = &reading.by {
+        let split = Split::of(table, by, reading)?;
+        let layout = Some(format!("{} series, of which the fullest is shown", split.count()));
+        table = Table { layout, ..split.table(split.fullest()) };
+    }
+    crate::inspect::inspection(table, reading)
 }

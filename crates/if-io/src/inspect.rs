@@ -119,6 +119,7 @@ pub(crate) fn inspection(table: Table, options: &Reading) -> Result<Inspection> 
     let format = table.format.iter().chain(&table.layout).cloned().collect::<Vec<_>>().join("; ");
     let mut columns: Vec<_> =
         table.columns.iter().enumerate().map(|(index, column)| ColumnFacts::of(index, column)).collect();
+    table.ids.inspect(|&index| columns[index].role = "series");
     if options.field || table.is_field() {
         let chosen = crate::field::chosen(&table, options).unwrap_or_default();
         chosen.iter().for_each(|&index| columns[index].role = "signal");

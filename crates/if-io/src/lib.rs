@@ -25,6 +25,7 @@ mod field;
 mod file;
 mod find;
 mod inspect;
+mod long;
 mod number;
 mod options;
 mod read;
@@ -49,10 +50,11 @@ pub type Result<T> = std::result::Result<T, Error>;
 /// Plumbing for `iterfilt`. Not part of the public API.
 #[doc(hidden)]
 pub mod support {
-    pub use crate::file::{inspection, unrepaired};
-    pub use crate::read::format_names;
+    pub use crate::file::{inspection, long_table, unrepaired};
+    pub use crate::long::LongTable;
+    pub use crate::read::{Cube, format_names, with_cube};
     #[cfg(feature = "text")]
     pub use crate::read::{Line, LineReader};
     pub use crate::time::year_first;
-    pub use crate::write::{csv_cell, push_number};
+    pub use crate::write::{CubeWriter, LongWriter, csv_cell, push_number};
 }

@@ -14,11 +14,15 @@ use crate::time::{Source, Timing, timing};
 use crate::{time, wrapping};
 
 pub(crate) fn record(table: Table, options: &Reading) -> Result<Unrepaired<'static>> {
-    let mut table = prepared(table, options)?;
+    let table = prepared(table, options)?;
     if options.field || table.is_field() {
         return crate::field::record(table, options);
     }
-    let (plan, mut warnings) = (Plan::of(&table, options)?, std::mem::take(&mut table.warnings));
+    planned(&Plan::of(&table, options)?, table, options)
+}
+
+pub(crate) fn planned(plan: &Plan, mut table: Table, options: &Reading) -> Result<Unrepaired<'static>> {
+    let mut warnings = std::mem::take(&mut table.warnings);
     let (channels, guide) = plan.channels(&mut table, options, &mut warnings)?;
     let taken = (&plan.signals[..], Some(channels[0].samples.len()));
     let Timing { time, sampling, grid } =
@@ -75,7 +79,10 @@ pub(crate) fn needed(table: &Table, options: &Reading, is_last_resort: bool) -> 
     };
     needed.extend((0..columns.len()).filter(may_matter));
     needed.extend(
-        [&options.time, &options.guide].into_iter().flatten().filter_map(|word| find(table, word, "").ok()),
+        [&options.time, &options.guide, &options.by]
+            .into_iter()
+            .flatten()
+            .filter_map(|word| find(table, word, "").ok()),
     );
     needed
 }
@@ -99,15 +106,27 @@ impl Plan {
         let has_own_times = options.time.is_none() && table.columns.iter().any(|column| column.is_variable);
         if signals.is_empty() {
             let others = if has_own_times { time::all_times(table, guide.as_slice()) } else { Vec::new() };
-            let taken = [time.as_ref().map_or(&[][..], Source::columns), &others, guide.as_slice()].concat();
+            let taken = [
+                time.as_ref().map_or(&[][..], Source::columns),
+                &others,
+                guide.as_slice(),
+                table.ids.as_slice(),
+            ]
+            .concat();
             signals = candidates(table, &taken, wants_all(table, options))?;
         }
         if has_own_times {
             time = time::time_of(table, signals[0], &[&signals, guide.as_slice()].concat());
         }
         let time_columns = time.as_ref().map_or(&[][..], Source::columns);
-        let roles = [("guide", guide.as_slice()), ("time", time_columns), ("column", &signals)];
-        for ((option, own), (other, theirs)) in [(0, 2), (0, 1), (1, 2)].map(|(a, b)| (roles[a], roles[b])) {
+        let roles = [
+            ("guide", guide.as_slice()),
+            ("time", time_columns),
+            ("column", &signals),
+            ("by", table.ids.as_slice()),
+        ];
+        let pairs = [(0, 2), (0, 1), (1, 2), (3, 0), (3, 1), (3, 2)];
+        for ((option, own), (other, theirs)) in pairs.map(|(a, b)| (roles[a], roles[b])) {
             if let Some(&both) = own.iter().find(|index| theirs.contains(index)) {
                 let fault = phrase!["is given to both ", named(option), " and ", named(other)];
                 return Err(
@@ -231,7 +250,7 @@ fn channel(
         )
         .of(described));
     }
-    if let Some((row, text)) = &column.first_text {
+    if let Some((row, text)) = column.first_text() {
         let fault = format!("is not a number ({} such cell(s))", column.text_cells);
         let remedy = phrase![
             "correct it, declare it a gap with ",
@@ -248,7 +267,7 @@ fn channel(
             .filter(|text| parse_any_number(text).is_some());
         let remedy = bracketed.map_or(remedy, |size| format!("if it is negative, write -{size}").into());
         return Err(
-            Problem::of_text(ProblemKind::NotANumber, text, fault, remedy).at([table.place(*row), described])
+            Problem::of_text(ProblemKind::NotANumber, text, fault, remedy).at([table.place(row), described])
         );
     }
     let mut samples = std::mem::take(&mut table.columns[index].values);

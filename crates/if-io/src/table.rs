@@ -21,6 +21,8 @@ pub(crate) struct Table {
     pub noun: &'static str,
     /// Text only: from these rows on, rows follow each other line by line from these lines.
     pub lines: Vec<(usize, usize)>,
+    /// Whether those lines are the samples of a larger table, in a format that has none.
+    pub has_no_lines: bool,
     /// How many samples a line holds, if more than one.
     pub per_line: usize,
     /// In words: the format, and anything unusual in how the samples lie.
@@ -37,6 +39,8 @@ pub(crate) struct Table {
     pub advice: Option<Problem>,
     /// Whether an unnamed column may be the time.
     pub may_hold_time: bool,
+    /// In one series of a long table: the column that told it from the others, which is now empty.
+    pub ids: Option<usize>,
     /// Whether the values were stored as 16-bit floats.
     pub is_half: bool,
     pub warnings: Vec<Problem>,
@@ -60,8 +64,8 @@ pub(crate) struct Column {
     pub shape: Vec<usize>,
     /// A rate of its own.
     pub sampling: Option<Sampling>,
-    /// The row and the contents of the first cell that is neither a number nor a gap.
-    pub first_text: Option<(usize, String)>,
+    /// The cells that are neither a number nor a gap: their rows and contents. Beside `words`, only the first.
+    pub texts: (Vec<usize>, Labels),
     pub text_cells: usize,
     /// Why this cannot be a signal at all, in words that follow its name.
     pub unusable: Option<Problem>,
@@ -75,6 +79,8 @@ pub(crate) struct Column {
     pub is_variable: bool,
     /// The cells of a column of text, which may tell series apart.
     pub words: Option<Labels>,
+    /// The cells of a column of mostly numbers, if those lose something that an id would need.
+    pub spelled: Option<Labels>,
     /// Part of a matrix, in a file that may hold vectors too.
     pub in_matrix: bool,
 }
@@ -86,6 +92,20 @@ impl Column {
 
     pub fn len(&self) -> usize {
         self.unread.or(self.stamps.as_ref().map(|stamps| stamps.iter().count())).unwrap_or(self.values.len())
+    }
+
+    /// Notes that the next cell is text.
+    pub fn note_text(&mut self, text: &str) {
+        if self.words.is_none() || self.text_cells == 0 {
+            self.texts.0.push(self.values.len());
+            self.texts.1.push(text);
+        }
+        self.text_cells += 1;
+    }
+
+    /// Its row and its contents.
+    pub fn first_text(&self) -> Option<(usize, &str)> {
+        self.texts.0.first().copied().zip(self.texts.1.iter().next())
     }
 
     /// The groups or structs that a variable is in, with the last separator.
@@ -136,6 +156,7 @@ impl Table {
     /// Such as `line 17`.
     pub fn place(&self, row: usize) -> Place {
         match self.lines[..self.lines.partition_point(|&(first, _)| first <= row)].last() {
+            Some((first, sample)) if self.has_no_lines => Place::Sample(sample + row - first),
             Some((first, line)) => Place::Line(line + (row - first) / self.per_line.max(1)),
             None => Place::Sample(row + 1),
         }

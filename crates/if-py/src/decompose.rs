@@ -14,7 +14,6 @@ use pyo3::types::PyDict;
 use crate::arrays::Vector;
 use crate::errors::{exception, with_keywords};
 use crate::found::Found;
-use crate::keywords::optional_count;
 use crate::runtime;
 use crate::settings::settings_for;
 use crate::signals::Signals;
@@ -73,7 +72,6 @@ pub fn decompose<'py>(
 ) -> PyResult<(Vec<Found<'py>>, Facts<'py>)> {
     let (py, (signals, repairs, rate)) = (warn.py(), data);
     let threads = thread_count(threads).map_err(exception)?;
-    let matrix_limit = optional_count("matrix_limit", matrix_limit).map_err(exception)?;
     let guide = match &methods[..] {
         [(keywords, Some(Known::Guide(frequencies, orders)))] => {
             Some((keywords, frequencies.as_slice()?, orders))
@@ -99,11 +97,7 @@ pub fn decompose<'py>(
         grid: record.time().map(|grid| grid.values.clone().into_pyarray(py)),
         is_backwards: record.is_backwards(),
     };
-    let engine = if is_fast {
-        runtime::fft_engine(py)
-    } else {
-        iterfilt::engine(engine, matrix_limit).map_err(exception)?
-    };
+    let engine = runtime::engine(py, engine, matrix_limit)?;
     let on =
         |engine, all| Job::on(engine, all).with_joint(joint).with_parts(1 + usize::from(signals.is_complex));
     let job = match guide {
@@ -156,7 +150,7 @@ pub fn curve_frequencies<'py>(
     Ok((0..curves.rows()).map(|row| curves.frequency(row).into_pyarray(py)).collect())
 }
 
-fn thread_count(threads: Option<f64>) -> Result<usize, Problem> {
+pub fn thread_count(threads: Option<f64>) -> Result<usize, Problem> {
     match threads {
         None => Ok(0),
         Some(threads @ 1.0..=1024.0) => count("threads", threads),

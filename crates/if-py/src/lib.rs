@@ -1,5 +1,6 @@
 //! `iterfilt._native`. The package's public face, with its documentation, is in `python/iterfilt`.
 
+mod along;
 mod analysis;
 mod arrays;
 mod assessment;
@@ -21,6 +22,8 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
+    use crate::along::{along_labels, decompose_along, timebase};
+    #[pymodule_export]
     use crate::analysis::{
         field_summaries, imfogram, imfogram_tracks, instantaneous, marginal_spectrum, orthogonality, phases,
         summaries, sweep_advice,
@@ -32,7 +35,7 @@ mod _native {
     #[pymodule_export]
     use crate::decompose::{curve_frequencies, decompose, season_periods};
     #[pymodule_export]
-    use crate::read::{inspect, read};
+    use crate::read::{inspect, read, read_series};
     #[pymodule_export]
     use crate::research::{spectrum, verify};
     #[pymodule_export]

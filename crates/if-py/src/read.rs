@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use iterfilt::Reading;
+use iterfilt::{Reading, Record};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -15,9 +15,9 @@ use crate::runtime;
 /// Its name, its samples, and the start and the end of each gap that was filled.
 type Channel<'py> = (String, Vector<'py>, Vec<(usize, usize)>);
 
-/// The channels; the times and whether they are dates; the step and its unit; a field's shape; the warnings.
+/// The channels; the times, whether they are dates, and a model's calendar; the step and its unit; a field's shape; the warnings.
 type Found<'py> =
-    (Vec<Channel<'py>>, Option<(Vector<'py>, bool)>, Option<(f64, String)>, Vec<usize>, Vec<String>);
+    (Vec<Channel<'py>>, Option<(Vector<'py>, bool, String)>, Option<(f64, String)>, Vec<usize>, Vec<String>);
 
 /// As JSON.
 #[pyfunction]
@@ -33,12 +33,39 @@ pub fn read<'py>(py: Python<'py>, path: PathBuf, keywords: Bound<PyDict>) -> PyR
     let reading = Reading::from_keywords(&Given::of(&keywords)?)?;
     let record =
         runtime::run_owning(py, 1, move |_| iterfilt::try_read(path, &reading))?.map_err(exception)?;
-    let time = record.time().map(|time| (time.values.clone().into_pyarray(py), time.is_calendar));
+    Ok(found(py, record))
+}
+
+/// Each series' id, and its record or its error.
+type Series<'py> = (String, Option<Found<'py>>, Option<String>);
+
+/// The heading of the ids, the series, and the warnings about the whole file.
+#[pyfunction]
+pub fn read_series<'py>(
+    py: Python<'py>,
+    path: PathBuf,
+    by: String,
+    keywords: Bound<PyDict>,
+) -> PyResult<(String, Vec<Series<'py>>, Vec<String>)> {
+    let reading = Reading::from_keywords(&Given::of(&keywords)?)?;
+    let long = runtime::run_owning(py, 0, move |_| iterfilt::read_series(path, &by, &reading))?
+        .map_err(exception)?;
+    let series = long.series.into_iter().map(|(id, record)| match record {
+        Ok(record) => (id, Some(found(py, record)), None),
+        Err(problem) => (id, None, Some(with_keywords(&problem))),
+    });
+    Ok((long.by, series.collect(), long.problems.iter().map(with_keywords).collect()))
+}
+
+fn found<'py>(py: Python<'py>, record: Record) -> Found<'py> {
+    let time = record.time().map(|time| {
+        (time.values.clone().into_pyarray(py), time.is_calendar, time.calendar.clone().unwrap_or_default())
+    });
     let sampling = record.sampling().map(|sampling| (sampling.step, sampling.unit.clone()));
     let (shape, warnings) = (record.shape().to_vec(), record.problems().iter().map(with_keywords).collect());
     let channels = record.into_channels().into_iter().map(|channel| {
         let gaps = channel.filled.iter().map(|gap| (gap.start, gap.end)).collect();
         (channel.name, channel.samples.into_owned().into_pyarray(py), gaps)
     });
-    Ok((channels.collect(), time, sampling, shape, warnings))
+    (channels.collect(), time, sampling, shape, warnings)
 }

@@ -5,11 +5,14 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use iterfilt::FftEngine;
 use iterfilt::support::heed_abandonment;
+use iterfilt::{Engine, FftEngine};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::errors::exception;
+use crate::keywords::optional_count;
 
 const SIGNAL_CHECK: Duration = Duration::from_millis(20);
 
@@ -43,6 +46,12 @@ fn with_shared<R>(_py: Python, access: impl FnOnce(&mut Shared) -> R) -> R {
 
 pub fn fft_engine(py: Python) -> Arc<FftEngine> {
     with_shared(py, |shared| shared.engine.clone())
+}
+
+/// By its name. The fast one is kept between calls.
+pub fn engine(py: Python, name: &str, matrix_limit: Option<f64>) -> PyResult<Arc<dyn Engine>> {
+    let limit = optional_count("matrix_limit", matrix_limit).map_err(exception)?;
+    if name == "fft" { Ok(fft_engine(py)) } else { iterfilt::engine(name, limit).map_err(exception) }
 }
 
 /// Rayon's queues set up a global at first use, under a lock. A child that is forked meanwhile

@@ -22,6 +22,7 @@ pub struct Signals<'py> {
     pub is_checked: bool,
     /// The unit of time that the rate is in, if there are no times to say.
     unit: String,
+    calendar: String,
     /// For each channel, or for none: the runs of samples that were filled in when it was read.
     filled: Vec<Vec<(usize, usize)>>,
 }
@@ -43,7 +44,7 @@ impl Signals<'_> {
     /// For periods in the unit of this rate. Durations go by the clock, if there is one.
     pub fn timebase(&self, record: &Record, rate: f64) -> Timebase {
         let own = Timebase::of(record);
-        let year = year_of(self.times.as_ref().map_or("", |times| &times.calendar));
+        let year = year_of(self.times.as_ref().map_or(&self.calendar, |times| &times.calendar));
         Timebase {
             step: rate.recip(),
             year,
@@ -64,11 +65,7 @@ impl Signals<'_> {
             .with_half_precision(&self.halves[..])
             .with_shape(&self.shape[..]);
         if let Some(repairs) = repairs {
-            let mut given = Given::of(repairs)?;
-            let missing: Vec<f64> = given.take("missing", "a list of numbers")?.unwrap_or_default();
-            let mut reading = Reading::from_keywords(&given)?;
-            // The results of earlier releases lack the key.
-            reading.despike_recurring = !given.is_on("spare_recurring")?;
+            let (reading, missing) = repairs_of(repairs)?;
             let guide = guide.filter(|_| reading.resample);
             samples = samples.with_missing(missing).with_repairs(reading).with_guide(guide);
         }
@@ -87,4 +84,14 @@ impl Signals<'_> {
         let record = record.map_err(exception)?;
         Ok(if record.samples() == self.size()[1] { record.with_filled(&self.filled) } else { record })
     }
+}
+
+/// With the values that mark a gap.
+pub fn repairs_of(repairs: &Bound<PyDict>) -> PyResult<(Reading, Vec<f64>)> {
+    let mut given = Given::of(repairs)?;
+    let missing = given.take("missing", "a list of numbers")?.unwrap_or_default();
+    let mut reading = Reading::from_keywords(&given)?;
+    // The results of earlier releases lack the key.
+    reading.despike_recurring = !given.is_on("spare_recurring")?;
+    Ok((reading, missing))
 }

@@ -1,7 +1,7 @@
 //! Live data.
 
 use iterfilt::support::hints::word;
-use iterfilt::support::{count, on_this_thread, phrase};
+use iterfilt::support::{Timebase, count, on_this_thread, phrase};
 use iterfilt::{Due, Job, Lookahead, Problem, ProblemKind, Replay};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
@@ -9,7 +9,6 @@ use pyo3::types::PyDict;
 
 use crate::arrays::{Matrix, Vector, rows};
 use crate::errors::{exception, with_keywords};
-use crate::keywords::optional_count;
 use crate::runtime;
 use crate::settings::settings_for;
 use crate::signals::Signals;
@@ -69,18 +68,11 @@ impl Stream {
         }
         let job = match method {
             Method::Report(path) => Replay::try_open(path).map_err(exception)?.job(),
-            Method::Settings(keywords) => Job::replaying(vec![settings_for(
-                &keywords,
-                None,
-                Some(iterfilt::support::Timebase::of_step(rate.recip())),
-            )?]),
+            Method::Settings(keywords) => {
+                Job::replaying(vec![settings_for(&keywords, None, Some(Timebase::of_step(rate.recip())))?])
+            }
         };
-        let limit = optional_count("matrix_limit", matrix_limit).map_err(exception)?;
-        let engine = if engine == "fft" {
-            runtime::fft_engine(py)
-        } else {
-            iterfilt::engine(engine, limit).map_err(exception)?
-        };
+        let engine = runtime::engine(py, engine, matrix_limit)?;
         let job = job.with_engine(engine);
         let lookahead =
             tolerance.map_or(count("lookahead", samples).map_err(exception)?.into(), Lookahead::Tolerance);

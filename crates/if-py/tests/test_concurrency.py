@@ -1,20 +1,16 @@
 import _thread
 import multiprocessing
-import runpy
 import signal
 import subprocess
 import sys
 import textwrap
 import threading
-from pathlib import Path
 
-import dask.array as da
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal
 
-from iterfilt import Settings, Stream, decompose
+from iterfilt import decompose
 
 
 @pytest.fixture(autouse=True)
@@ -60,23 +56,6 @@ def test_a_forked_child_does_not_wait_for_its_parents_threads():
     expected = decompose(long).rows
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert_array_equal(pool.apply_async(decompose, [long]).get(timeout=60).rows, expected)
-
-
-def test_the_dask_recipe_gives_the_bits_of_a_single_process():
-    docs = Path(__file__).parents[3] / "docs"
-    assert (docs / "dask_recipe.py").read_text().split("\n\n", 1)[1] in (docs / "python.md").read_text()
-    recipe, long = runpy.run_path(docs / "dask_recipe.py"), noise(60_000)
-    replay = decompose(long[:5000], max_imfs=4, boundary="predict")
-    records, settings = [*noise(5, 3000), noise(80_000)], Settings(max_imfs=6)
-    cluster = LocalCluster(n_workers=2, threads_per_worker=1, processes=True, host="127.0.0.1", dashboard_address=None)
-    with cluster, Client(cluster) as client:
-        results = recipe["decompose_all"](client, records, settings)
-        rows = recipe["decompose_long"](da.from_array(long, chunks=13_000), replay, 1e-8).compute()
-    overlap, expected = Stream(replay=replay).lookahead_for(1e-8), decompose(long, replay=replay).rows
-    assert rows.shape == expected.shape and overlap < 10_000
-    assert np.abs(rows - expected)[:, overlap:-overlap].max() < 1e-8 * np.ptp(long)
-    for record, result in zip(records, results, strict=True):
-        assert_array_equal(result.rows, decompose(record, settings).rows)
 
 
 def run_alone(script):

@@ -60,6 +60,9 @@ pub struct Reading {
     /// Whether to take the natural logarithm of each sample, before any repair. All must be above 0.
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "std::ops::Not::not"))]
     pub log: bool,
+    /// The name or number of the column that tells the series of a long table apart.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+    pub by: Option<String>,
 }
 
 /// What is known of an option beside its value.
@@ -100,6 +103,7 @@ impl Reading {
             field: self.field || earlier.field,
             slice: self.slice.or(earlier.slice),
             log: self.log || earlier.log,
+            by: self.by.or(earlier.by),
         }
     }
 
@@ -149,6 +153,7 @@ impl Reading {
             field: given.is_on("field")?,
             slice: given.text("slice")?,
             log: given.is_on("log")?,
+            by: given.text("by")?,
         })
     }
 
@@ -180,6 +185,7 @@ impl Reading {
             choice("resample", self.resample, 2, whole_signals),
             choice("despike", self.despike, 2, whole_signals),
             choice("jumps", self.jumps.is_some(), 2, whole_signals),
+            choice("by", self.by.is_some(), 3, whole_signals),
             choice("log", self.log, 3, whole_signals),
         ]
     }

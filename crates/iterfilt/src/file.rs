@@ -1,8 +1,10 @@
 //! A record from a file.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use if_io::Inspection;
+use if_numerics::map_tasks;
 use if_record::hints::{any, named};
 use if_record::{Place, Problem, ProblemKind, Reading, Result, Sampling, phrase};
 
@@ -35,8 +37,59 @@ pub fn read(path: impl AsRef<Path>, reading: &Reading) -> crate::Result<Record<'
 pub fn try_read(path: impl AsRef<Path>, reading: &Reading) -> Result<Record<'static>> {
     let path = path.as_ref();
     reading.validate()?;
+    if reading.by.is_some() {
+        let fault = phrase![named("by"), " gives several records"];
+        return Err(Problem::new(ProblemKind::BadOption, fault, "leave it out here"));
+    }
     let found = if_io::support::unrepaired(path, reading).and_then(|found| found.repaired(reading));
-    let mut found = found.map_err(|problem| problem.within(Place::Input(input_name(path))))?;
+    finished(found.map_err(|problem| problem.within(Place::Input(input_name(path))))?, path, reading)
+}
+
+/// The series of a long table, from [`read_series`].
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct LongTable {
+    /// The heading of their ids.
+    pub by: String,
+    /// In the order in which they first appear: each one's id, and its record or why it has none.
+    pub series: Vec<(String, Result<Record<'static>>)>,
+    /// What is odd about the file as a whole.
+    pub problems: Vec<Problem>,
+}
+
+/// Reads a long table, which has a series for each value of the column `by`. They may be stacked or take turns, and
+/// differ in length. A fault in one does not cost the others.
+///
+/// ```
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("gauges.csv");
+/// std::fs::write(&path, "gauge,t,level\nA,0,1.5\nB,0,7\nA,1,1.75\nB,1,\nA,2,1.25\nB,2,8\n").unwrap();
+/// let table = iterfilt::read_series(&path, "gauge", &Default::default())?;
+/// assert_eq!(*table.series[0].1.clone()?.channels()[0].samples, [1.5, 1.75, 1.25]);
+/// assert!(table.series[1].1.clone().unwrap_err().to_string().starts_with("series \"B\", line 5"));
+/// # Ok::<(), iterfilt::Problem>(())
+/// ```
+///
+/// # Errors
+/// If the file cannot be read, or its columns are ambiguous.
+pub fn read_series(path: impl AsRef<Path>, by: &str, reading: &Reading) -> Result<LongTable> {
+    let (path, mut reading) = (path.as_ref(), reading.clone());
+    reading.validate()?;
+    reading.by = Some(by.into());
+    let found = if_io::support::long_table(path, by, &reading);
+    let found = found.map_err(|problem| problem.within(Place::Input(input_name(path))))?;
+    let series = map_tasks(true, found.series, |(id, found)| {
+        let record = found.and_then(|found| finished(found.repaired(&reading)?, path, &reading));
+        (id.clone(), record.map_err(|problem| problem.at([Place::Series(id)])))
+    });
+    Ok(LongTable { by: found.by, series, problems: found.problems })
+}
+
+fn finished(
+    mut found: if_record::Record<Cow<'static, [f64]>>,
+    path: &Path,
+    reading: &Reading,
+) -> Result<Record<'static>> {
     let signals = found.channels.iter().filter(|_| !reading.despike && found.shape.is_empty());
     let glitches: Vec<Problem> = signals
         .filter_map(|own| glitch_warning(&own.samples, &|index| vec![Place::sample_of(index + 1, &own.name)]))
@@ -81,7 +134,7 @@ pub fn input_name(path: &Path) -> String {
     if path == "-" { "standard input".into() } else { path.display().to_string() }
 }
 
-fn sampling(stated: Option<Sampling>, reading: &Reading) -> Result<Option<Sampling>> {
+pub(crate) fn sampling(stated: Option<Sampling>, reading: &Reading) -> Result<Option<Sampling>> {
     match (reading.rate, reading.time_unit.as_deref(), stated) {
         (Some(rate), unit, _) => Ok(Some(Sampling::new(rate.recip(), unit.unwrap_or("s")))),
         (None, None, stated) => Ok(stated),

@@ -80,6 +80,13 @@ impl Job {
         Self { engine: Some(engine), ..self }
     }
 
+    /// Shares the engine of another job, with its plans.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_engine_of(self, other: &Self) -> Self {
+        Self { engine: other.engine.clone(), ..self }
+    }
+
     /// Gives all channels the same curves, masks and steps, so that IMF k is the same band in each. The channels
     /// of a field always are.
     #[must_use]
@@ -171,14 +178,19 @@ impl Job {
     /// # Errors
     /// As [`open_stream`](Self::open_stream).
     pub fn try_open_stream(&self, history: &[&[f64]], lookahead: impl Into<Lookahead>) -> Result<Stream> {
+        Ok(Stream::new(self.engine()?, history, self.only_settings()?, lookahead.into())?)
+    }
+
+    /// Those of all channels.
+    pub(crate) fn only_settings(&self) -> Result<&Settings> {
         if self.settings.iter().any(|settings| *settings != self.settings[0]) {
             return Err(Problem::new(
                 ProblemKind::BadOption,
-                "the replay has a schedule for each channel, and a stream needs one for all",
+                "the replay has a schedule for each channel, and a stream or a cube needs one for all",
                 phrase!["make it with ", on("joint")],
             ));
         }
-        Ok(Stream::new(self.engine()?, history, &self.settings[0], lookahead.into())?)
+        Ok(&self.settings[0])
     }
 
     pub(crate) fn engine(&self) -> Result<&dyn Engine> {

@@ -20,6 +20,7 @@
 //! ```
 //!
 //! [`Outcome::uncertainty`] gives error bars, and [`Outcome::denoised`] the signal without its noise.
+//! [`read_series`] takes a long table apart, and [`Job::along`] decomposes every cell of an array.
 //! A field is a record with a shape, and live data goes to a [`Stream`] from [`Job::open_stream`].
 //!
 //! # Errors and warnings
@@ -40,6 +41,8 @@
 //! All are on by default. The engines are `fft`, `direct` and `matrix`. Each format has a feature too, and a file
 //! whose feature is off is refused with that feature's name.
 
+mod along;
+mod cube;
 mod engines;
 mod file;
 mod findings;
@@ -58,8 +61,9 @@ mod samples;
 mod timebase;
 mod uncertainty;
 
+pub use along::{Along, CellRows};
 pub use engines::{ENGINES, engine};
-pub use file::{inspect, read, try_inspect, try_read};
+pub use file::{LongTable, inspect, read, read_series, try_inspect, try_read};
 pub use if_analysis as analysis;
 pub use if_core::{
     Boundary, CurveRule, Curves, Decomposer, Decomposition, EndReason, Engine, Error as MethodError, Filter,
@@ -101,8 +105,10 @@ pub mod support {
     #[cfg(feature = "text")]
     pub use if_io::support::{Line, LineReader, csv_cell, push_number};
 
+    pub use crate::along::Part;
+    pub use crate::cube::{cube_time, write_cube};
     pub use crate::memory::stand_in_guide;
-    pub use if_io::support::{format_names, year_first};
+    pub use if_io::support::{Cube, LongWriter, format_names, with_cube, year_first};
     pub use if_record::time::{EPOCH, seconds_in, year_of};
     pub use if_record::{Blame, Keywords, count, hints, parse_delimiter, phrase};
 
@@ -114,6 +120,7 @@ pub mod support {
         NOTHING_FOLLOWED, band, percentage, row_label, sweep_advice, unit_in, why_no_imfs,
     };
     pub use crate::replay::{curves_from_json, curves_to_json};
+    pub use crate::report::long_report;
     pub use crate::run::OwnedRun;
     pub use crate::timebase::Timebase;
     pub use crate::uncertainty::{caveats, check_noise, refuse_a_field};

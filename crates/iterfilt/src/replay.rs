@@ -1,5 +1,6 @@
 //! Repeats a run from its report.
 
+use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
@@ -35,6 +36,8 @@ pub struct Replay {
     is_field: bool,
     warnings: Vec<String>,
     problems: Vec<Problem>,
+    /// In the report of a long table: each series' own, by its id. All else is then the first one's.
+    series: BTreeMap<String, Self>,
 }
 
 /// The part of a report that a replay needs.
@@ -99,7 +102,22 @@ impl Replay {
     /// As [`from_json`](Self::from_json).
     pub fn try_from_json(text: &[u8]) -> Result<Self> {
         let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
-        let value: serde_json::Value = serde_json::from_slice(text).map_err(damaged)?;
+        let mut value: serde_json::Value = serde_json::from_slice(text).map_err(damaged)?;
+        let is_known = FORMATS.iter().any(|format| value["format"] == *format);
+        let Some(all) = value.get_mut("series").and_then(|all| all.as_array_mut()).filter(|_| is_known)
+        else {
+            return Self::of_one(value);
+        };
+        let found = |own: &mut serde_json::Value| {
+            Some((own.get("id")?.as_str()?.to_string(), own.get_mut("report")?.take()))
+        };
+        let series = all.iter_mut().filter_map(found).map(|(id, report)| Ok((id, Self::of_one(report)?)));
+        let series: Vec<(String, Self)> = series.collect::<Result<_>>()?;
+        let first = series.first().ok_or_else(|| damaged("it has no series"))?.1.clone();
+        Ok(Self { series: series.into_iter().collect(), ..first })
+    }
+
+    fn of_one(value: serde_json::Value) -> Result<Self> {
         if FORMATS.iter().all(|format| value["format"] != *format) {
             return Err(Problem::new(
                 ProblemKind::Unsupported,
@@ -142,6 +160,7 @@ impl Replay {
             is_field: !shape.is_empty(),
             warnings: warnings.iter().map(Problem::to_string).collect(),
             problems: warnings.into_iter().collect(),
+            series: BTreeMap::new(),
         })
     }
 
@@ -160,17 +179,29 @@ impl Replay {
         Job::replaying(self.settings.clone()).with_joint(self.joint)
     }
 
+    /// For one series of a long table: its own, if the report is that of a long table, and else this one.
+    ///
+    /// # Errors
+    /// If the report is of a long table without that series.
+    pub fn of_series(&self, id: &str) -> Result<&Self> {
+        self.series.get(id).or(self.series.is_empty().then_some(self)).ok_or_else(|| {
+            Problem::new(ProblemKind::NoMatch, "the report has no such series", "decompose it afresh")
+                .with_value(id)
+        })
+    }
+
     /// The name of the engine that made the report.
     pub fn engine(&self) -> &str {
         &self.engine
     }
 
     /// How the report's input was read, if `input` has the same file name; else the default, with the logarithm
-    /// if that was taken.
+    /// if that was taken, and the ids of a long table.
     pub fn reading_for(&self, input: impl AsRef<Path>) -> Reading {
         let is_same = Path::new(&self.input).file_name() == input.as_ref().file_name();
         let mut usual = Reading::default();
         (usual.field, usual.log) = (self.is_field, self.reading.log);
+        usual.by = self.reading.by.clone().filter(|_| !self.series.is_empty());
         if is_same { self.reading.clone() } else { usual }
     }
 }

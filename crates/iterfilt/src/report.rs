@@ -13,7 +13,7 @@ use crate::method::Method;
 use crate::record::{Channel, Record};
 
 /// Format 2 adds curves, fields, `imfs`, wrapped values and the repairs beyond a linear fill. Format 3 adds
-/// seasons and logarithms, and its despiking spares a shape that recurs.
+/// seasons, logarithms and long tables, and its despiking spares a shape that recurs.
 /// A report has the lowest that holds it, so that most releases read it.
 pub(crate) const FORMATS: [u64; 3] = [1, 2, SPARES_RECURRING];
 pub(crate) const SPARES_RECURRING: u64 = 3;
@@ -250,4 +250,33 @@ impl ChannelReport {
             curves: found.curves.clone(),
         }
     }
+}
+
+/// The text of a long table's report: the heading of its ids, and for each series its report or its error.
+pub fn long_report(by: &str, series: &[(&str, Result<&Report, String>)]) -> String {
+    #[derive(Serialize)]
+    #[serde(rename_all = "kebab-case")]
+    enum Found<'a> {
+        Report(&'a Report),
+        Error(&'a str),
+    }
+    #[derive(Serialize)]
+    struct Series<'a> {
+        id: &'a str,
+        #[serde(flatten)]
+        found: Found<'a>,
+    }
+    #[derive(Serialize)]
+    struct Long<'a> {
+        format: u64,
+        version: &'a str,
+        by: &'a str,
+        series: Vec<Series<'a>>,
+    }
+    let series = series.iter().map(|(id, own)| Series {
+        id,
+        found: own.as_ref().map_or_else(|error| Found::Error(error), |report| Found::Report(report)),
+    });
+    let long = Long { format: 3, version: env!("CARGO_PKG_VERSION"), by, series: series.collect() };
+    serde_json::to_string_pretty(&long).expect("a report is plain data") + "\n"
 }

@@ -19,6 +19,9 @@ Examples:
   iterfilt decompose call.wav --preset adaptive --imfogram call.png
   iterfilt decompose run.csv --guide speed --orders 1,2,3 -o orders.csv
   iterfilt decompose era5.nc --column t2m --slice latitude~48.2,longitude~16.4
+  iterfilt decompose load.csv --seasons day,week -o rows.csv
+  iterfilt decompose sales.csv --by store --seasons year --log -o rows.csv
+  iterfilt decompose sst.nc --column sst --seasons year -o rows.npy
   iterfilt decompose map.npy --field --boundary predict,periodic --plot map.png
   iterfilt decompose a.csv --preset paper --report a.json
   iterfilt decompose b.csv --replay a.json -o b.npy";
@@ -31,6 +34,9 @@ pub struct Args {
     pub file: PathBuf,
     #[command(flatten)]
     pub reading: Reading,
+    /// Decompose every cell of a NetCDF or HDF5 cube along this axis, to .npy [default: its time]
+    #[arg(long, value_name = "NAME|NUMBER", help_heading = "Reading", conflicts_with_all = ["by", "field", "wrapped", "resample", "guide", "joint"])]
+    pub along: Option<String>,
     #[command(flatten)]
     pub outputs: Outputs,
     #[command(flatten)]
@@ -102,6 +108,33 @@ pub struct Outputs {
 }
 
 impl Outputs {
+    /// The first that is a picture.
+    pub fn pictures(&self) -> Option<&'static str> {
+        let flags = [
+            ("--plot", self.plot.is_some()),
+            ("--imfogram", self.imfogram.is_some()),
+            ("--zoom", self.zoom.is_some()),
+        ];
+        flags.into_iter().find(|flag| flag.1).map(|flag| flag.0)
+    }
+
+    /// The first but the rows themselves.
+    pub fn beside_rows(&self) -> Option<&'static str> {
+        let flags = [
+            ("--report", self.report.is_some()),
+            ("--sum", self.sum.is_some()),
+            ("--orthogonality", self.orthogonality),
+        ];
+        self.pictures()
+            .or(self.for_signals_only())
+            .or(flags.into_iter().find(|flag| flag.1).map(|flag| flag.0))
+    }
+
+    /// Whether any rests on the model of the noise.
+    pub fn heeds_noise(&self) -> bool {
+        [&self.errors, &self.sum_errors, &self.denoised, &self.noise].iter().any(|own| own.is_some())
+    }
+
     /// The first that only signals have.
     pub fn for_signals_only(&self) -> Option<&'static str> {
         let flags = [

@@ -2,10 +2,13 @@
 
 mod args;
 mod collector;
+mod cube;
 mod destinations;
 mod guide;
+mod long;
 mod noise;
 mod outputs;
+mod plan;
 mod progress;
 mod summary;
 
@@ -15,8 +18,9 @@ pub use args::Args;
 use collector::Collector;
 use destinations::Destinations;
 use iterfilt::support::{Timebase, stand_in_guide};
-use iterfilt::{Job, Record, Replay, Report, Run};
-use outputs::Sinks;
+use iterfilt::{Job, Problem, Record, Report, Run};
+use outputs::{Gleanings, Sinks};
+use plan::Plan;
 use progress::Progress;
 
 use crate::failure::{Failure, Result};
@@ -27,7 +31,7 @@ use crate::terminal;
 const MOST_WARNED: usize = 10;
 
 pub fn run(args: Args) -> Result<()> {
-    let (job, reading) = plan(&args)?;
+    let plan = Plan::new(&args)?;
     let others = [
         args.running.replay.as_deref(),
         args.method.guide.as_deref().and_then(guide::file),
@@ -35,7 +39,20 @@ pub fn run(args: Args) -> Result<()> {
     ];
     let inputs: Vec<&Path> = [args.file.as_path()].into_iter().chain(others.into_iter().flatten()).collect();
     let destinations = Destinations::stage(&args.outputs, &inputs)?;
-    let record = iterfilt::try_read(&args.file, &reading)?;
+    if let Some(by) = &plan.reading.by {
+        return long::run(&plan, by, destinations);
+    }
+    if args.along.is_some() {
+        return cube::run(&plan, destinations);
+    }
+    match iterfilt::try_read(&args.file, &plan.reading) {
+        Ok(record) => run_on(record, &plan, destinations),
+        Err(refusal) => cube::run_instead(refusal, &plan, destinations),
+    }
+}
+
+fn run_on(record: Record, plan: &Plan, destinations: Destinations) -> Result<()> {
+    let args = plan.args;
     terminal::warn(record.problems());
     let cuts = args.method.clone().overrides().cuts();
     let for_signals = args.outputs.for_signals_only().or(cuts.as_ref().map(|_| "--bands"));
@@ -43,83 +60,61 @@ pub fn run(args: Args) -> Result<()> {
         return Err(Failure::Usage(format!("{flag} is for signals, and this is a field; leave it out")));
     }
     let record = match &args.outputs.noise {
-        Some(path) => record.try_with_noise(noise::read(path, &reading)?)?,
+        Some(path) => record.try_with_noise(noise::read(path, &plan.reading)?)?,
         None => record,
     };
-    let with_curves = |curve_rule| match args.running.replay {
-        Some(_) => Ok(job.clone()),
-        None => args
-            .running
-            .with_engine(args.method.job(curve_rule, Some(Timebase::of(&record)))?, iterfilt::ENGINES[0]),
-    };
     // A guide takes long to fit, so a stand-in first shows whether the job fits in memory.
-    let guide = args.method.guide.as_ref();
-    let job = with_curves(guide.map(|_| stand_in_guide(&args.method.orders)).transpose()?)?;
+    let stand_in = args.method.guide.as_ref().map(|_| stand_in_guide(&args.method.orders)).transpose()?;
+    let job = plan.job(Timebase::of(&record), stand_in, None)?;
     let (pool, run) = (args.running.pool()?, job.try_prepare(&record)?);
     let sinks = Sinks::new(destinations, &args.outputs, &record, run.settings())?;
     let run = for_sinks(run, &sinks);
     pool.install(|| run.check_memory_to_write())?;
 
-    let fitted = |guide: &String| with_curves(Some(guide::curve_rule(guide, &args.method.orders, &record)?));
-    let guided = guide.map(fitted).transpose()?;
+    let guided = args.method.guide.as_ref().map(|_| job_for(&record, plan, None)).transpose()?;
     let run = match &guided {
         Some(job) => for_sinks(job.try_prepare(&record)?, &sinks),
         None => run,
     };
-    let (mut report, collectors) = pool.install(|| decompose(run, &record, &sinks))?;
-    let gleanings: Vec<_> = collectors
-        .into_iter()
-        .zip(&mut report.channels)
-        .map(|(collector, channel)| collector.finish(channel))
-        .collect();
-
-    (report.bands, report.warnings) = (cuts, record.problems().iter().map(with_flags).collect());
-    // The summary has these in any case, but may go unread.
-    if [&args.outputs.errors, &args.outputs.sum_errors, &args.outputs.denoised, &args.outputs.noise]
-        .iter()
-        .any(|own| own.is_some())
-    {
-        for channel in report.channels.iter().filter(|channel| !channel.problems.is_empty()).take(MOST_WARNED)
-        {
-            let name = format!("in {}, ", terminal::shortened(&channel.name, 40));
-            channel.problems.iter().for_each(|problem| terminal::warn(&[problem.clone().after(&name)]));
-        }
-    }
+    terminal::warn(&run.problems());
+    let progress =
+        Progress::new(run.groups(), record.shape().iter().copied().max().unwrap_or(record.samples()));
+    let run = run.with_observer(|group, at| progress.observe(group, at));
+    let (report, gleanings) = pool.install(|| decompose(run, &sinks, args))?;
+    drop(progress);
+    terminal::warn(&caveats(&report, args));
     let is_stdout_taken = sinks.finish(&report, &gleanings)?;
-    let summary = summary::text(&report, &record);
-    if is_stdout_taken {
-        let _ = std::io::Write::write_all(&mut std::io::stderr(), summary.as_bytes());
-        return Ok(());
-    }
-    Ok(terminal::print(&summary)?)
+    summary::show(&summary::text(&report, &record), is_stdout_taken)
 }
 
-/// How to read and decompose: from the flags, or from a report.
-fn plan(args: &Args) -> Result<(Job, iterfilt::Reading)> {
-    let replay = args.running.replay.as_ref().map(Replay::try_open).transpose()?;
-    let (job, mut reading, engine) = match &replay {
-        Some(replay) => {
-            terminal::warn(replay.problems());
-            (replay.job(), args.reading.options().or(replay.reading_for(&args.file)), replay.engine())
-        }
-        None => (args.method.job(None, None)?, args.reading.options(), iterfilt::ENGINES[0]),
-    };
-    reading.guide = args.method.guide.clone().filter(|guide| guide::file(guide).is_none()).or(reading.guide);
-    Ok((args.running.with_engine(job, engine)?, reading))
+/// With any guide fitted.
+fn job_for(record: &Record, plan: &Plan, id: Option<&str>) -> Result<Job> {
+    let method = &plan.args.method;
+    let guided =
+        method.guide.as_ref().map(|guide| guide::curve_rule(guide, &method.orders, record)).transpose()?;
+    Ok(plan.job(Timebase::of(record), guided, id)?)
 }
 
 fn for_sinks<'a>(run: Run<'a>, sinks: &Sinks) -> Run<'a> {
     run.with_rows_held(Collector::rows_held(sinks)).with_errors(sinks.needs_errors())
 }
 
-fn decompose<'s, 'a>(
-    run: Run,
-    record: &Record,
-    sinks: &'s Sinks<'a>,
-) -> Result<(Report, Vec<Collector<'s, 'a>>)> {
-    terminal::warn(&run.problems());
-    let progress =
-        Progress::new(run.groups(), record.shape().iter().copied().max().unwrap_or(record.samples()));
-    run.with_observer(|group, at| progress.observe(group, at))
-        .write_to(|channel| Collector::new(sinks, channel))
+fn decompose(run: Run, sinks: &Sinks, args: &Args) -> Result<(Report, Vec<Gleanings>)> {
+    let (mut report, collectors) = run.write_to(|channel| Collector::new(sinks, channel))?;
+    let gleanings =
+        collectors.into_iter().zip(&mut report.channels).map(|(own, channel)| own.finish(channel)).collect();
+    report.bands = args.method.clone().overrides().cuts();
+    report.warnings = sinks.record.problems().iter().map(with_flags).collect();
+    Ok((report, gleanings))
+}
+
+/// Those of the noise, if an output rests on it. The summary has them in any case, but may go unread.
+fn caveats(report: &Report, args: &Args) -> Vec<Problem> {
+    let channels =
+        report.channels.iter().filter(|own| args.outputs.heeds_noise() && !own.problems.is_empty());
+    let named = channels.take(MOST_WARNED).flat_map(|channel| {
+        let name = format!("in {}, ", terminal::shortened(&channel.name, 40));
+        channel.problems.iter().map(move |problem| problem.clone().after(&name))
+    });
+    named.collect()
 }

@@ -15,7 +15,7 @@ pub fn read(path: &Path, of_signal: &Reading) -> Result<Record<'static>> {
     // These belong to the times of the signal.
     (alike.guide, alike.jumps) = (None, None);
     // The noise of a logarithm is given as it is, and may well be negative.
-    alike.log = false;
+    (alike.log, alike.by) = (false, None);
     let noise = match iterfilt::try_read(path, &lone) {
         Err(problem) if problem.kind() != ProblemKind::Io && alike != lone => {
             iterfilt::try_read(path, &alike)

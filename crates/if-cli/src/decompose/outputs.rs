@@ -22,6 +22,9 @@ pub struct Gleanings {
     pub imfogram: Option<Imfogram>,
 }
 
+/// Each channel's labelled rows of one table.
+pub type Kept = Vec<Vec<(String, Vec<f64>)>>;
+
 /// Shared by all channels.
 pub struct Sinks<'a> {
     pub record: &'a Record<'a>,
@@ -30,6 +33,8 @@ pub struct Sinks<'a> {
     pub spacing: Vec<f64>,
     pub seasons: usize,
     writers: Vec<Option<Mutex<RowWriter<'a>>>>,
+    /// In place of those, for one series of a long table.
+    kept: Vec<Option<Mutex<Kept>>>,
     plot: Option<(StagedFile, Picture)>,
     imfogram: Option<(StagedFile, Picture)>,
     report: Option<StagedFile>,
@@ -67,23 +72,39 @@ impl<'a> Sinks<'a> {
             table.map(|table| writer(index, table).map(Mutex::new)).transpose()
         };
         let writers = tables.into_iter().enumerate().map(open).collect::<iterfilt::Result<_>>()?;
+        Ok(Self { view, writers, plot, imfogram, report, ..Self::keeping(&[], outputs, record, settings) })
+    }
+
+    /// Keeps the rows of each table that is wanted, and writes nothing.
+    pub fn keeping(wanted: &[bool], outputs: &Outputs, record: &'a Record, settings: &Settings) -> Self {
         let (step, _) = record.step_and_unit();
         let by_period =
             outputs.periods.as_ref().map(|band| Selection::Periods(band.start() / step..=band.end() / step));
-        Ok(Self {
+        Self {
             record,
-            view,
+            view: None,
             spacing: settings.spacing.clone(),
             seasons: settings.season_periods().len(),
-            writers,
-            plot,
-            imfogram,
-            report,
+            writers: Vec::new(),
+            kept: wanted
+                .iter()
+                .map(|wanted| wanted.then(|| vec![Vec::new(); record.channels().len()].into()))
+                .collect(),
+            plot: None,
+            imfogram: None,
+            report: None,
             selection: outputs.select.clone().or(by_period),
             level: outputs.level,
             orthogonality: outputs.orthogonality,
             frequency_axis: outputs.frequency_axis,
-        })
+        }
+    }
+
+    pub fn into_kept(self) -> Vec<Option<Kept>> {
+        self.kept
+            .into_iter()
+            .map(|own| Some(own?.into_inner().unwrap_or_else(PoisonError::into_inner)))
+            .collect()
     }
 
     pub fn has_plot(&self) -> bool {
@@ -95,7 +116,8 @@ impl<'a> Sinks<'a> {
     }
 
     pub fn has(&self, table: Table) -> bool {
-        self.writers[table as usize].is_some()
+        matches!(self.writers.get(table as usize), Some(Some(_)))
+            || matches!(self.kept.get(table as usize), Some(Some(_)))
     }
 
     /// Whether the standard errors are written or drawn, or cost little enough for the summary alone.
@@ -103,7 +125,8 @@ impl<'a> Sinks<'a> {
         self.has_plot()
             || self.has(Table::Errors)
             || self.has(Table::SumErrors)
-            || self.record.samples().saturating_mul(self.record.channels().len()) <= MOST_SAMPLES_UNASKED
+            || self.kept.is_empty()
+                && self.record.samples().saturating_mul(self.record.channels().len()) <= MOST_SAMPLES_UNASKED
     }
 
     /// Whether any output is made from the IMFs' amplitudes and frequencies.
@@ -147,9 +170,12 @@ impl<'a> Sinks<'a> {
     }
 
     pub fn write(&self, table: Table, channel: usize, label: &str, row: &[f64]) -> Result<()> {
-        let Some(writer) = &self.writers[table as usize] else { return Ok(()) };
         let is_sum = matches!(table, Table::Sum | Table::SumErrors | Table::Denoised);
         let label = &format!("{}{label}", if is_sum && self.record.is_log() { "log_" } else { "" });
+        if let Some(Some(kept)) = self.kept.get(table as usize) {
+            kept.lock().unwrap_or_else(PoisonError::into_inner)[channel].push((label.clone(), row.into()));
+        }
+        let Some(Some(writer)) = self.writers.get(table as usize) else { return Ok(()) };
         Ok(writer.lock().unwrap_or_else(PoisonError::into_inner).push(channel, label, row)?)
     }
 }

@@ -46,6 +46,11 @@ impl Progress {
         Self { bar, done: (0..groups).map(|_| AtomicU64::new(0)).collect(), samples, ticker }
     }
 
+    /// For work that is one group, and knows how much of it is done.
+    pub fn show(&self, share: f64) {
+        self.bar.set_position((share * UNITS_PER_GROUP as f64) as u64);
+    }
+
     /// The number of IMFs is not known, but masks grow about geometrically to the signal's length.
     pub fn observe(&self, group: usize, at: iterfilt::Progress) -> ControlFlow<()> {
         if self.ticker.is_some() && at.mask_length == 0.0 {

@@ -7,6 +7,15 @@ use iterfilt::{CurveRule, EndReason, Record, Report, Settings, StopReason};
 use crate::flags::with_flags;
 use crate::terminal::{number, plain, shortened, step, table};
 
+/// On standard error, if an output has taken standard output.
+pub fn show(text: &str, is_stdout_taken: bool) -> crate::failure::Result<()> {
+    if is_stdout_taken {
+        let _ = std::io::Write::write_all(&mut std::io::stderr(), text.as_bytes());
+        return Ok(());
+    }
+    Ok(crate::terminal::print(text)?)
+}
+
 pub fn text(report: &Report, record: &Record) -> String {
     let unit = shortened(&report.time_unit, 20);
     let sides: Vec<String> = report.shape.iter().map(usize::to_string).collect();

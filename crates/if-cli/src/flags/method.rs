@@ -1,9 +1,10 @@
 //! How to decompose.
 
 use iterfilt::support::{Overrides, Timebase};
-use iterfilt::{Boundary, CurveRule, Job, JointRule, MaskRule, Preset, Scaling, Settings, Shape, StopRule};
+use iterfilt::{
+    Boundary, CurveRule, Job, JointRule, MaskRule, Preset, Problem, Scaling, Settings, Shape, StopRule,
+};
 
-use crate::failure::Result;
 use crate::shape;
 
 #[derive(clap::Args, Clone)]
@@ -83,7 +84,7 @@ pub struct Method {
     eta: Option<f64>,
     /// Give all channels the same curves, masks and steps
     #[arg(long)]
-    joint: bool,
+    pub joint: bool,
     /// Whose extrema set a joint mask: pooled or angle
     #[arg(long, value_name = "RULE", requires = "joint")]
     joint_rule: Option<JointRule>,
@@ -91,7 +92,7 @@ pub struct Method {
 
 impl Method {
     /// With the rule that a guide gives and the record's time, once the file has been read.
-    pub fn job(&self, guided: Option<CurveRule>, time: Option<Timebase>) -> Result<Job> {
+    pub fn job(&self, guided: Option<CurveRule>, time: Option<Timebase>) -> Result<Job, Problem> {
         let follows = self.guide.is_some() || self.waveforms;
         let preset = self.preset.or(follows.then_some(Preset::Adaptive)).unwrap_or_default();
         let mut settings = Settings::from(preset);

@@ -37,6 +37,9 @@ pub struct Reading {
     /// Part of an array, counted from 1: :,3,7 or time=1:120,depth=1; lat~45.5 takes the nearest coordinate
     #[arg(long, value_name = "AXES")]
     slice: Option<String>,
+    /// A long table: a series for each value of this column. Outputs are long tables too
+    #[arg(long, value_name = "NAME|NUMBER")]
+    by: Option<String>,
     /// The values, or those of --column, are one signal that runs on from line to line
     #[arg(long)]
     wrapped: bool,
@@ -70,6 +73,7 @@ impl Reading {
         (reading.delimiter, reading.decimal) = (self.delimiter, self.decimal);
         (reading.wrapped, reading.resample, reading.despike) = (self.wrapped, self.resample, self.despike);
         (reading.field, reading.slice, reading.log) = (self.field, self.slice.clone(), self.log);
+        reading.by.clone_from(&self.by);
         reading.jumps =
             self.jumps.as_ref().map(|numbers| numbers.iter().map(|&number| number as usize - 1).collect());
         reading

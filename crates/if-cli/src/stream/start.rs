@@ -1,6 +1,6 @@
 //! Where a stream's schedule and history come from.
 
-use iterfilt::support::LineReader;
+use iterfilt::support::{LineReader, Timebase};
 use iterfilt::{Job, Lookahead, MaskRule, Record, Replay, Samples, Settings, Stream};
 
 use super::Args;
@@ -82,10 +82,9 @@ impl<'a> Start<'a> {
         let Args { running, method, .. } = self.args;
         match &self.replay {
             Some(replay) => running.with_engine(replay.job(), replay.engine()),
-            None => running.with_engine(
-                method.job(None, Some(iterfilt::support::Timebase::of_step(step)))?,
-                iterfilt::ENGINES[0],
-            ),
+            None => {
+                running.with_engine(method.job(None, Some(Timebase::of_step(step)))?, iterfilt::ENGINES[0])
+            }
         }
     }
 

@@ -19,6 +19,9 @@ use crate::spline::{Basis, Spline};
 /// A few dozen are usual. Only a gap that is longer than the masks comes near this.
 const MOST_ITERATIONS: usize = 400;
 
+/// Of the trend, to a cycle of the longest season. It then takes what is under 0.6 of that season's frequency.
+const COEFFICIENTS_PER_CYCLE: f64 = 1.2;
+
 /// What the seasons of joint channels need beside the samples.
 #[derive(Clone, Copy)]
 pub struct Setting<'a> {
@@ -28,8 +31,7 @@ pub struct Setting<'a> {
     pub checkpoint: &'a (dyn Fn() -> Result<()> + Sync),
 }
 
-/// A record's samples that were measured, and its trend: a cubic spline with a coefficient to each cycle of the
-/// longest season, and one more. That takes what is under half the season's frequency.
+/// A record's samples that were measured, and its trend: a cubic spline.
 pub(super) struct Baseline {
     basis: Basis,
     known: Vec<f64>,
@@ -38,7 +40,7 @@ pub(super) struct Baseline {
 
 impl Baseline {
     pub fn new(samples: usize, longest: f64, unknown: &[Range<usize>]) -> Self {
-        let size = (samples as f64 / longest) as usize + 1;
+        let size = (COEFFICIENTS_PER_CYCLE * samples as f64 / longest) as usize + 1;
         let degree = (size - 1).min(3);
         let basis = Basis::even(degree, samples, samples as f64 / (size - degree) as f64);
         let mut known = vec![1.0; samples];

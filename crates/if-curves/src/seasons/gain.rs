@@ -15,19 +15,26 @@ pub type Passed<'a> = &'a (dyn Fn(f64, &[f64]) -> Vec<f64> + Sync);
 /// Of the grid on which an envelope is filtered.
 const POINTS_PER_MASK: f64 = 8.0;
 
-/// A symmetric matrix with eigenvalues from 0 to 1: the diagonal, plus the square of each end's column.
+/// For the part of an envelope that lies along `turn`, and for the part across it.
 pub(super) struct Gain {
+    pub turn: Complex64,
+    pub parts: [Shares; 2],
+}
+
+/// A symmetric matrix with eigenvalues from 0 to 1: the diagonal, plus the square of each end's column.
+pub(super) struct Shares {
     pub diagonal: Vec<f64>,
     /// The parabola's column in the even terms, and the line's in the odd ones.
     pub ends: Vec<f64>,
 }
 
 impl Drift {
-    /// The points in the period of a mirrored envelope, and the mask's length in points.
-    pub(super) fn grid(&self, samples: usize) -> (usize, f64) {
-        let masks = samples as f64 / self.mask_length;
-        let points = fft_length(2 * self.terms.max((POINTS_PER_MASK * masks) as usize), &[1, 3, 5]);
-        (points, (points as f64 / 2.0 / masks).max(2.0))
+    /// The points in the period of a mirrored envelope, and each part's mask in points.
+    pub(super) fn grid(&self, samples: usize) -> (usize, [f64; 2]) {
+        let masks = self.parts.map(|part| samples as f64 / part.mask_length);
+        let points =
+            fft_length(2 * self.terms.max((POINTS_PER_MASK * masks[0].max(masks[1])) as usize), &[1, 3, 5]);
+        (points, masks.map(|masks| (points as f64 / 2.0 / masks).max(2.0)))
     }
 }
 
@@ -38,28 +45,50 @@ pub(super) fn end_term(term: usize) -> f64 {
 impl Gain {
     pub fn of(harmonic: &Harmonic, samples: usize, passed: Passed) -> Self {
         let Some(drift) = harmonic.drift else {
-            return Self { diagonal: vec![harmonic.steady], ends: vec![0.0] };
+            let steady = |_| Shares { diagonal: vec![harmonic.steady], ends: vec![0.0] };
+            return Self { turn: Complex64::ONE, parts: [0, 1].map(steady) };
         };
-        let (points, mask) = drift.grid(samples);
+        let (points, masks) = drift.grid(samples);
         let frequencies: Vec<f64> = (0..drift.terms).map(|term| term as f64 / points as f64).collect();
-        let mut diagonal: Vec<f64> =
-            passed(mask, &frequencies).iter().map(|share| drift.passed * share).collect();
-        diagonal[0] = harmonic.steady;
-        let mut norms = [f64::MIN_POSITIVE; 2];
-        diagonal.iter().enumerate().for_each(|(j, kept)| norms[j % 2] += (1.0 - kept) * end_term(j).powi(2));
-        let end =
-            |(j, kept): (usize, &f64)| (1.0 - kept) * end_term(j) * (drift.ends[j % 2] / norms[j % 2]).sqrt();
-        Self { ends: diagonal.iter().enumerate().map(end).collect(), diagonal }
+        let shares = |index: usize| {
+            let part = drift.parts[index];
+            let mut diagonal: Vec<f64> =
+                passed(masks[index], &frequencies).iter().map(|own| part.passed * own).collect();
+            diagonal[0] = harmonic.steady;
+            let mut norms = [f64::MIN_POSITIVE; 2];
+            diagonal
+                .iter()
+                .enumerate()
+                .for_each(|(j, kept)| norms[j % 2] += (1.0 - kept) * end_term(j).powi(2));
+            let end = |(j, kept): (usize, &f64)| {
+                (1.0 - kept) * end_term(j) * (part.ends[j % 2] / norms[j % 2]).sqrt()
+            };
+            Shares { ends: diagonal.iter().enumerate().map(end).collect(), diagonal }
+        };
+        Self { turn: Complex64::cis(drift.angle), parts: [0, 1].map(shares) }
     }
 
-    /// What the line and the parabola add to each term.
-    pub fn of_ends(&self, terms: &[Complex64]) -> impl Iterator<Item = Complex64> {
+    /// What is kept of each term, if the filter passes `passed` of it. That takes and gives terms that are turned.
+    pub fn with_filter(
+        &self,
+        terms: &[Complex64],
+        passed: impl Fn(usize, Complex64) -> Complex64,
+    ) -> impl Iterator<Item = Complex64> {
+        let turned = |term: &Complex64| term * self.turn.conj();
+        let on_ends = |j: usize, own: Complex64| {
+            Complex64::new(self.parts[0].ends[j] * own.re, self.parts[1].ends[j] * own.im)
+        };
         let mut sizes = [Complex64::ZERO; 2];
-        terms.iter().zip(&self.ends).enumerate().for_each(|(j, (term, end))| sizes[j % 2] += term * end);
-        self.ends.iter().enumerate().map(move |(j, end)| sizes[j % 2] * end)
+        terms.iter().map(turned).enumerate().for_each(|(j, term)| sizes[j % 2] += on_ends(j, term));
+        terms
+            .iter()
+            .map(turned)
+            .enumerate()
+            .map(move |(j, term)| self.turn * (passed(j, term) + on_ends(j, sizes[j % 2])))
     }
 
     pub fn times(&self, terms: &[Complex64]) -> impl Iterator<Item = Complex64> {
-        self.of_ends(terms).zip(terms).zip(&self.diagonal).map(|((end, term), kept)| end + term * kept)
+        let [along, across] = self.parts.each_ref().map(|part| &part.diagonal);
+        self.with_filter(terms, move |j, term| Complex64::new(along[j] * term.re, across[j] * term.im))
     }
 }

@@ -54,6 +54,15 @@ pub(crate) struct Harmonic {
 struct Drift {
     /// Of its cosine series, with the mean.
     terms: usize,
+    /// That of its mean, in radians.
+    angle: f64,
+    /// For the part along that, which changes the amplitude, and for the part across it, which changes the phase.
+    parts: [Part; 2],
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+struct Part {
     /// l, in samples.
     mask_length: f64,
     /// The share that is kept of what the filter passes.
@@ -88,10 +97,14 @@ fn terms_within(distance: f64, samples: usize) -> usize {
 pub(crate) fn are_valid(seasons: &[Season], samples: usize) -> bool {
     let is_share = |share: &f64| (0.0..=1.0).contains(share);
     let is_valid = |Season { period, harmonics }: &Season| {
-        let suits = |Drift { terms, mask_length, passed, ends }: Drift| {
+        let is_whole = |Part { mask_length, passed, ends }: &Part| {
+            (*period..=LONGEST_MASK * samples as f64).contains(mask_length)
+                && ends.iter().chain([passed]).all(is_share)
+        };
+        let suits = |Drift { terms, angle, parts }: Drift| {
             (2..=terms_within(period.recip(), samples)).contains(&terms)
-                && (*period..=LONGEST_MASK * samples as f64).contains(&mask_length)
-                && ends.iter().chain([&passed]).all(is_share)
+                && angle.is_finite()
+                && parts.iter().all(is_whole)
         };
         harmonics.is_sorted_by(|a, b| a.order < b.order)
             && harmonics.iter().all(|own| {

@@ -65,23 +65,29 @@ impl SeasonFit {
         let (Season { period, harmonics }, mut plans) = (&seasons[index], BTreeMap::new());
         let mut kept = Vec::new();
         for (harmonic, (gain, terms)) in harmonics.iter().zip(&self.envelopes[index]) {
-            kept.push(harmonic.steady * terms[0]);
-            let Some(drift) = harmonic.drift else { continue };
-            let (points, mask_on_grid) = drift.grid(row.len());
+            let Some(drift) = harmonic.drift else {
+                kept.push(harmonic.steady * terms[0]);
+                continue;
+            };
+            let (points, masks) = drift.grid(row.len());
             let plan = plans.entry(points).or_insert_with(|| if_plans::forward(points));
             // A cosine series is its own mirror image, so the forward transform goes both ways.
             let mut mirrored = vec![Complex64::ZERO; points];
-            (1..terms.len()).for_each(|j| (mirrored[j], mirrored[points - j]) = (terms[j], terms[j]));
+            for (j, term) in terms.iter().map(|term| term * gain.turn.conj()).enumerate().skip(1) {
+                (mirrored[j], mirrored[points - j]) = (term, term);
+            }
             plan.process(&mut mirrored);
             let (mut re, mut im): (Vec<f64>, Vec<f64>) = mirrored.iter().map(|own| (own.re, own.im)).unzip();
-            for values in [&mut re, &mut im] {
-                let mask_length = drift.mask_length;
+            for ((values, part), mask_on_grid) in [&mut re, &mut im].into_iter().zip(drift.parts).zip(masks) {
+                let mask_length = part.mask_length;
                 smooth(Envelope { values, is_period: true, mask_on_grid, mask_length, steps: SEASON_STEPS })?;
+                values.iter_mut().for_each(|value| *value *= part.passed / points as f64);
             }
             mirrored = re.into_iter().zip(im).map(|(re, im)| Complex64::new(re, im)).collect();
             plan.process(&mut mirrored);
-            let share = drift.passed / points as f64;
-            kept.extend(gain.of_ends(terms).zip(mirrored).skip(1).map(|(end, passed)| end + share * passed));
+            kept.extend(
+                gain.with_filter(terms, |j, term| if j == 0 { harmonic.steady * term } else { mirrored[j] }),
+            );
         }
         let bands = harmonics.iter().map(|own| (own.frequency(*period, row.len()), own.terms()));
         row.copy_from_slice(&Series::new(&self.sums, bands.collect()).signal(&kept));

@@ -42,8 +42,13 @@ impl<'a> Series<'a> {
 
     /// A signal's product with each term.
     pub fn of(&self, signal: &[f64]) -> Vec<Complex64> {
+        self.sides(signal).map(|[slow, fast]| slow + fast).collect()
+    }
+
+    /// The same, from the term's slower wave and from its faster.
+    pub fn sides(&self, signal: &[f64]) -> impl Iterator<Item = [Complex64; 2]> {
         let bins = self.sums.of(signal);
-        self.waves().map(|(slow, fast, half)| half * bins.at(slow) + half.conj() * bins.at(fast)).collect()
+        self.waves().map(move |(slow, fast, half)| [half * bins.at(slow), half.conj() * bins.at(fast)])
     }
 
     /// The sum of the terms.
@@ -63,7 +68,7 @@ impl<'a> Series<'a> {
 }
 
 /// The envelope's peak for a coefficient of 1.
-pub(super) fn term_size(term: usize, samples: f64) -> f64 {
+fn term_size(term: usize, samples: f64) -> f64 {
     (if term == 0 { 2.0 } else { 4.0 } / samples).sqrt()
 }
 

@@ -3,9 +3,8 @@
 //! The gains are those of least expected error, so that error is the noise times the gain. It counts the drift that
 //! is lost as well as the noise that is let in.
 
-use super::Season;
-use super::gain::{Gain, Passed};
-use super::series::term_size;
+use super::gain::{Gain, Passed, Shares};
+use super::{Harmonic, Season};
 use crate::Curves;
 
 /// What a season takes of the noise.
@@ -35,19 +34,20 @@ impl SeasonSpread {
     pub fn all_of(curves: &Curves, passed: Passed) -> Vec<Self> {
         let samples = curves.samples as f64;
         let of = |Season { period, harmonics }: &Season| {
-            let spread = |harmonic| {
-                let Gain { diagonal, ends } = Gain::of(harmonic, curves.samples, passed);
-                let squares = |values: &[f64]| values.iter().map(|value| value * value).sum::<f64>();
-                let (of_drift, of_ends) = (diagonal[1..].iter().sum::<f64>(), squares(&ends));
-                let (trace, squared) = (diagonal[0] + of_drift + of_ends, squares(&diagonal) + of_ends);
-                let peak = |first: usize| ends.iter().skip(first).step_by(2).sum::<f64>().powi(2);
-                Spread {
-                    frequency: harmonic.frequency(*period, curves.samples),
-                    inside: 2.0 * (diagonal[0] + of_drift) / samples,
-                    at_an_end: term_size(1, samples).powi(2) * (of_drift / 2.0 + peak(0) + peak(1)),
-                    freedom: 2.0 * squared,
-                    taken: (2.0 * trace - squared) * period / samples,
+            let spread = |harmonic: &Harmonic| {
+                let frequency = harmonic.frequency(*period, curves.samples);
+                let mut all = Spread { frequency, inside: 0.0, at_an_end: 0.0, freedom: 0.0, taken: 0.0 };
+                for Shares { diagonal, ends } in Gain::of(harmonic, curves.samples, passed).parts {
+                    let squares = |values: &[f64]| values.iter().map(|value| value * value).sum::<f64>();
+                    let (of_drift, of_ends) = (diagonal[1..].iter().sum::<f64>(), squares(&ends));
+                    let (trace, squared) = (diagonal[0] + of_drift + of_ends, squares(&diagonal) + of_ends);
+                    let peak = |first: usize| ends.iter().skip(first).step_by(2).sum::<f64>().powi(2);
+                    all.inside += (diagonal[0] + of_drift) / samples;
+                    all.at_an_end += (of_drift + 2.0 * (peak(0) + peak(1))) / samples;
+                    all.freedom += squared;
+                    all.taken += (trace - squared / 2.0) * period / samples;
                 }
+                all
             };
             Self { period: *period, harmonics: harmonics.iter().map(spread).collect() }
         };

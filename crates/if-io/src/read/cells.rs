@@ -20,17 +20,19 @@ pub(super) fn column<'a>(name: Option<String>, cells: impl Iterator<Item = Cell<
         text.trim().parse().ok().or_else(|| parse_any_number(text).filter(|_| !text.contains(',')))
     };
     for cell in cells.clone() {
-        column.values.push(match cell {
+        let value = match cell {
             Cell::Number(value) => value,
             Cell::Gap | Cell::Text("") => f64::NAN,
             Cell::Text(text) => number(text).unwrap_or_else(|| {
-                column.first_text.get_or_insert_with(|| (column.values.len(), text.into()));
-                column.text_cells += 1;
+                column.note_text(text);
                 f64::NAN
             }),
-        });
+        };
+        column.values.push(value);
     }
-    if column.text_cells <= column.known() {
+    // An id such as 007 is more than its number.
+    let is_lossy = |cell| matches!(cell, Cell::Text(text) if text.bytes().all(|byte| byte.is_ascii_digit()) && (text.len() > 15 || text.len() > 1 && text.starts_with('0')));
+    if column.text_cells == 0 && !cells.clone().any(is_lossy) {
         return column;
     }
     let mut labels = Labels::default();
@@ -40,6 +42,9 @@ pub(super) fn column<'a>(name: Option<String>, cells: impl Iterator<Item = Cell<
             Cell::Number(value) => labels.push(&value.to_string()),
             Cell::Gap => labels.push(""),
         }
+    }
+    if column.text_cells <= column.known() {
+        return Column { spelled: Some(labels), ..column };
     }
     let sample = || labels.iter().filter(|label| !label.is_empty()).take(100);
     if 2 * sample().filter_map(Stamp::parse).count() > sample().count() {

@@ -5,6 +5,7 @@ mod archive;
 mod binary;
 #[cfg(any(feature = "json", feature = "parquet"))]
 mod cells;
+mod cube;
 #[cfg(feature = "edf")]
 mod edf;
 #[cfg(feature = "flac")]
@@ -43,10 +44,12 @@ mod wfdb;
 mod xlsx;
 
 use Signature::{Sure, UnlessText};
+pub use cube::with_cube;
 use open::Source;
 pub(crate) use open::{table_of_file, unrepaired_bytes};
 #[cfg(feature = "text")]
 pub use text::{Line, LineReader};
+pub use variables::Cube;
 
 use crate::error::damaged;
 use crate::table::Table;
@@ -268,7 +271,7 @@ pub fn format_names() -> Vec<&'static str> {
 }
 
 /// A library's panic on a damaged file must not end the program.
-fn contained(format: &str, read: impl FnOnce() -> Result<Table>) -> Result<Table> {
+fn contained<T>(format: &str, read: impl FnOnce() -> Result<T>) -> Result<T> {
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(read))
         .unwrap_or_else(|_| Err(damaged(format, "its structure makes no sense")))
 }

@@ -18,6 +18,10 @@ fn failure(cause: netcdf_reader::Error) -> Problem {
 }
 
 pub(super) fn read(source: Source, options: &Reading) -> Result<Table> {
+    with_variables(source, |all| variables::table(all, "variable", options))
+}
+
+pub(super) fn with_variables<T>(source: Source, work: impl FnOnce(&[Variable]) -> Result<T>) -> Result<T> {
     contained(FORMAT, || {
         let file = match source {
             Source::File(path) => NcFile::open(path),
@@ -36,7 +40,7 @@ pub(super) fn read(source: Source, options: &Reading) -> Result<Table> {
             variable.sampling = variable.sampling.or(rate.clone());
             Ok(variable)
         };
-        variables::table(&listed.iter().map(described).collect::<Result<Vec<_>>>()?, "variable", options)
+        work(&listed.iter().map(described).collect::<Result<Vec<_>>>()?)
     })
 }
 

@@ -121,7 +121,7 @@ pub(crate) fn table_of_file(path: &Path, options: &Reading) -> Result<Table> {
 }
 
 /// After a block of the user's own, of any size.
-fn has_late_hdf5(path: &Path) -> bool {
+pub(super) fn has_late_hdf5(path: &Path) -> bool {
     let Some(mut file) = Some(path)
         .filter(|path| path.is_file() && *path != "-")
         .and_then(|path| std::fs::File::open(path).ok())

@@ -53,7 +53,7 @@ pub(crate) fn timing(
         let unread = table.columns.iter().position(is_unread).filter(|_| options.time.is_none());
         warnings.extend(unread.and_then(|index| {
             let (text, fault) = (
-                &table.columns[index].first_text.as_ref()?.1,
+                table.columns[index].first_text()?.1,
                 "is not understood as a time, so the spacing is not checked",
             );
             let remedy = phrase!["give ", any("rate"), ", or write dates as 2024-01-15 13:30"];

@@ -35,10 +35,15 @@ pub(crate) fn detect(table: &Table, signals: &[usize]) -> Option<Source> {
     if !table.may_hold_time || columns.len() < 2 {
         return None;
     }
-    let free: Vec<usize> = (0..columns.len()).filter(|index| !signals.contains(index)).collect();
+    let is_free = |index: &usize| !signals.contains(index) && table.ids != Some(*index);
+    let free: Vec<usize> = (0..columns.len()).filter(is_free).collect();
     stamps(columns, &free)
-        .or_else(|| Parts::find(columns, &|index| !signals.contains(&index)).map(Source::Parts))
-        .or_else(|| named(columns, &free).or_else(|| unnamed(columns, &free)).map(Source::Column))
+        .or_else(|| Parts::find(columns, &|index| is_free(&index)).map(Source::Parts))
+        .or_else(|| {
+            named(columns, &free)
+                .or_else(|| unnamed(columns, &free, usize::from(table.ids == Some(0))))
+                .map(Source::Column)
+        })
 }
 
 fn stamps(columns: &[Column], free: &[usize]) -> Option<Source> {
@@ -88,28 +93,28 @@ fn named(columns: &[Column], free: &[usize]) -> Option<usize> {
 }
 
 /// A first column that rises, or falls evenly; or a later one without a heading that rises evenly.
-fn unnamed(columns: &[Column], free: &[usize]) -> Option<usize> {
-    let values = &columns[0].values;
+fn unnamed(columns: &[Column], free: &[usize], first: usize) -> Option<usize> {
+    let values = &columns[first].values;
     let (rising, falling) = directions(values);
     let odd_steps = || spacing(values).map(|spacing| spacing.uneven.map_or(0, |uneven| uneven.count));
-    let is_axis = free.first() == Some(&0)
+    let is_axis = free.first() == Some(&first)
         && values.len() >= 3
         && (rising > 0.9 && falling == 0.0 && values.len() >= FEWEST_UNEVEN
             || rising > 0.9 && odd_steps().is_some_and(|odd| 5 * odd < values.len())
             || falling == 1.0 && values.len() >= FEWEST_UNEVEN && odd_steps() == Some(0));
     let is_index = |values: &[f64]| is_counter(values) && values[1] - values[0] == 1.0;
     if is_axis && !is_index(values) {
-        return Some(0);
+        return Some(first);
     }
     let is_signal =
         |column: &Column| column.is_mostly_filled() && column.varies() && !is_counter(&column.values);
     let is_later_axis = |index: &usize| {
         let column = &columns[*index];
-        *index > 0
+        *index > first
             && column.names.is_empty()
             && is_counter(&column.values)
             && !(is_axis && is_index(&column.values))
     };
     let later = free.iter().copied().find(is_later_axis).filter(|_| columns.iter().any(is_signal));
-    later.or(is_axis.then_some(0))
+    later.or(is_axis.then_some(first))
 }

@@ -84,7 +84,7 @@ fn of_numbers(table: &mut Table, index: usize) -> Result<Measured> {
         (std::mem::take(&mut table.columns[index].values), table.columns[index].digits.take());
     let column = &table.columns[index];
     if let Some(row) = values.iter().position(|value| !value.is_finite()) {
-        let text = column.first_text.as_ref().filter(|(at, _)| *at == row);
+        let text = column.first_text().filter(|(at, _)| *at == row);
         return Err(not_a_time(table, index, row, text.map_or("", |(_, text)| text)));
     }
     let (first, elapsed) =

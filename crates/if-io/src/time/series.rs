@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
-use if_record::{Problem, ProblemKind, Result};
+use if_record::hints::word;
+use if_record::{Problem, ProblemKind, Result, phrase};
 
 use super::{Source, words};
 use crate::table::Table;
@@ -31,7 +32,11 @@ pub(super) fn refuse_several(table: &Table, source: &Source, times: &[f64]) -> R
         };
         if let Some(count) = count {
             let fault = format!("tells {count} series apart, whose times overlap");
-            let remedy = "they are not one record, so save the rows of each in a file of its own";
+            let name = column.names.first().cloned().unwrap_or_else(|| (index + 1).to_string());
+            let remedy = match table.ids {
+                None => phrase!["they are not one record, so add ", word("by", &name)],
+                Some(_) => "join the two columns of ids into one".into(),
+            };
             return Err(Problem::new(ProblemKind::Layout, fault, remedy)
                 .with_value(count)
                 .of(table.describe(index)));

@@ -21,20 +21,35 @@ pub(super) fn write(
     }
     writeln!(out, "{}", headings.iter().map(|heading| cell(heading)).collect::<Vec<_>>().join(","))?;
 
-    let places: Vec<usize> = spool.channels.iter().flatten().map(|(_, place)| *place).collect();
+    let places: Vec<_> = spool.channels.iter().flatten().map(|(_, place)| Some(*place)).collect();
+    write_lines(out, spool, &places, time, ("", ""))
+}
+
+/// A line for each sample: the `start`, its time, and the rows at these places or the text `absent`.
+pub(super) fn write_lines(
+    out: &mut impl Write,
+    spool: &Spool,
+    places: &[Option<usize>],
+    time: Option<&TimeColumn>,
+    (start, absent): (&str, &str),
+) -> io::Result<()> {
+    let present: Vec<usize> = places.iter().flatten().copied().collect();
     let mut labels = time.and_then(|time| time.labels.as_ref()).into_iter().flat_map(|labels| labels.iter());
     let mut times = time.iter().flat_map(|time| &time.values);
     let mut digits = ryu::Buffer::new();
-    spool.transposed(&places, |block| {
-        for values in block.chunks(places.len().max(1)) {
+    spool.transposed(&present, |block| {
+        for values in block.chunks(present.len().max(1)) {
+            out.write_all(start.as_bytes())?;
             match (labels.next(), times.next()) {
                 (Some(label), _) => write!(out, "{},", cell(label))?,
                 (None, Some(&time)) => write!(out, "{},", digits.format(time).trim_end_matches(".0"))?,
                 (None, None) => {}
             }
-            for (index, &value) in values.iter().enumerate() {
-                out.write_all(digits.format(value).as_bytes())?;
-                out.write_all(if index + 1 == values.len() { b"\n" } else { b"," })?;
+            let mut values = values.iter();
+            for (index, place) in places.iter().enumerate() {
+                let text = place.and_then(|_| values.next()).map_or(absent, |&value| digits.format(value));
+                out.write_all(text.as_bytes())?;
+                out.write_all(if index + 1 == places.len() { b"\n" } else { b"," })?;
             }
         }
         Ok(())

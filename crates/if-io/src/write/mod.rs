@@ -1,6 +1,8 @@
 //! Writes rows as they are found.
 
 mod csv;
+mod cube;
+mod long;
 mod mat;
 mod npy;
 mod placing;
@@ -13,6 +15,8 @@ use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
 
 pub use csv::{cell as csv_cell, push_number};
+pub use cube::CubeWriter;
+pub use long::LongWriter;
 use spool::Spool;
 pub use staged::StagedFile;
 

@@ -9,12 +9,13 @@
 [50.0, 8.0]
 """
 
+from ._along import decompose_along
 from ._channels import Decompositions
 from ._decompose import decompose
 from ._field import FieldDecomposition, decompose_field
 from ._messages import IterfiltWarning
 from ._native import VERSION as _VERSION
-from ._read import Record, inspect, read
+from ._read import Record, Records, inspect, read
 from ._research import spectrum, verify
 from ._result import Decomposition, Imfogram, Instantaneous, MarginalSpectrum
 from ._settings import Settings
@@ -30,9 +31,11 @@ __all__ = [
     "IterfiltWarning",
     "MarginalSpectrum",
     "Record",
+    "Records",
     "Settings",
     "Stream",
     "decompose",
+    "decompose_along",
     "decompose_field",
     "inspect",
     "read",
@@ -50,6 +53,7 @@ for _public in (
     IterfiltWarning,
     MarginalSpectrum,
     Record,
+    Records,
     Settings,
     Stream,
 ):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, overload
 
@@ -14,6 +15,7 @@ from ._assemble import results
 from ._assess import noise_records
 from ._channels import Decompositions
 from ._keywords import refuse_unknown
+from ._long import each_series, replay_of
 from ._messages import warn
 from ._ragged import each_record, is_ragged
 from ._read import Record
@@ -23,7 +25,7 @@ from ._settings import Settings, SettingsKeywords
 from ._signals import signals
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Hashable, Sequence
 
     from typing_extensions import Unpack
 
@@ -49,7 +51,7 @@ class _Keywords(SettingsKeywords, total=False):
     matrix_limit: int | None
 
 
-_KEYWORDS = ["axis", *_Keywords.__annotations__]
+_KEYWORDS = ["axis", "by", *_Keywords.__annotations__]
 
 
 @overload
@@ -60,11 +62,20 @@ def decompose(
 def decompose(
     x: ArrayLike, settings: Settings | None = None, *, axis: int, **keywords: Unpack[_Keywords]
 ) -> Decompositions: ...
+@overload
 def decompose(
-    x: ArrayLike,
+    x: Any, settings: Settings | None = None, *, by: Hashable, **keywords: Unpack[_Keywords]
+) -> Decompositions: ...
+@overload
+def decompose(
+    x: Mapping[Any, Any], settings: Settings | None = None, **keywords: Unpack[_Keywords]
+) -> Decompositions: ...
+def decompose(
+    x: Any,
     settings: Settings | None = None,
     *,
     axis: int | None = None,
+    by: Hashable | None = None,
     engine: str = "fft",
     joint: bool = False,
     rate: float | None = None,
@@ -87,12 +98,15 @@ def decompose(
 
     Args:
         x: A list, array, Series or DataArray (taken by position), a 2-D array or DataFrame of channels, a
-            `Record` from `read`, or a list of signals of different lengths. It is never changed. A complex
-            signal gives complex rows: its two parts are decomposed jointly.
+            `Record` from `read`, a list of signals of different lengths, or a mapping from ids to signals, such as
+            `read(by=)` gives. It is never changed. A complex signal gives complex rows: its two parts are
+            decomposed jointly.
         settings: A `Settings`. Its fields can also be given as keywords, which take precedence:
             `decompose(x, preset="paper", max_imfs=3)`.
         axis: For 2-D `x`, the axis along which time runs. It may be left out if pandas or xarray labels it
             as time, if it is the last axis and also the longer one, or if there is one column.
+        by: For a long DataFrame (id, time, value), the column of ids. Each series is decomposed on its own. One that
+            cannot be is named in a warning and in the result's `failed`. `time` may then name a column.
         engine: "fft", or the far slower "direct" or "matrix". All give the same result.
         joint: Give all channels the same curves, masks and steps, so that IMF k is the same in each.
             Otherwise they are decomposed independently, in parallel.
@@ -119,7 +133,7 @@ def decompose(
         matrix_limit: The longest period that the matrix engine takes; by default 2048.
 
     Returns:
-        A `Decomposition`, or for 2-D `x` a list with one per channel.
+        A `Decomposition`, or for several signals a list with one for each.
 
     Raises:
         ValueError: If `x` is empty or not finite, or a setting is out of range.
@@ -131,21 +145,16 @@ def decompose(
     """
     if changes:
         refuse_unknown(changes, _KEYWORDS)
-    if is_ragged(x):
+    is_long = by is not None or isinstance(x, Mapping)
+    if is_long or is_ragged(x):
         passed = locals()
-        keywords = {name: passed[name] for name in _KEYWORDS[1:] if name not in SettingsKeywords.__annotations__}
+        keywords = {name: passed[name] for name in _KEYWORDS[2:] if name not in SettingsKeywords.__annotations__}
+        if is_long:
+            return _by_series(x, by, settings, axis, keywords | changes)
         return _one_by_one(x, settings, axis, keywords | changes)
-    if settings is not None and not isinstance(settings, Settings):
-        advice = "if these are the times, write time=" if np.ndim(settings) else "name other arguments, such as rate="
-        raise TypeError(f"settings is {type(settings).__name__}, but must be Settings; {advice}")
-    if replay is not None and (settings is not None or changes or guide is not None):
-        raise ValueError("replay brings its own settings; leave out the others")
+    settings = chosen_settings(settings, changes, replay is not None, guide is not None)
     if orders is not None and guide is None:
         raise ValueError("orders are multiples of a guide; give guide too")
-    if settings is None and (guide is not None or changes.get("waveforms")):
-        changes.setdefault("preset", "adaptive")
-    if changes:
-        settings = Settings(**changes) if settings is None else replace(settings, **changes)
     if rate is not None and not 0 < rate < np.inf:
         raise ValueError(f"rate is {rate}, but must be finite and above 0")
 
@@ -196,6 +205,36 @@ def decompose(
     if noises:
         all_results = [replace(result, noise=own) for result, own in zip(all_results, noises, strict=True)]
     return all_results[0] if given.is_single else Decompositions(all_results)
+
+
+def chosen_settings(settings: Any, changes: dict[str, Any], is_replay: bool, is_guided: bool) -> Settings | None:
+    """With the keywords' changes. None stands for the default, which then costs nothing."""
+    if settings is not None and not isinstance(settings, Settings):
+        advice = "if these are the times, write time=" if np.ndim(settings) else "name other arguments, such as rate="
+        raise TypeError(f"settings is {type(settings).__name__}, but must be Settings; {advice}")
+    if is_replay and (settings is not None or changes or is_guided):
+        raise ValueError("replay brings its own settings; leave out the others")
+    if settings is None and (is_guided or changes.get("waveforms")):
+        changes.setdefault("preset", "adaptive")
+    given: Settings | None = settings
+    if changes:
+        return Settings(**changes) if given is None else replace(given, **changes)
+    return given
+
+
+def _by_series(
+    table: Any, by: Any, settings: Settings | None, axis: int | None, keywords: dict[str, Any]
+) -> Decompositions:
+    if axis is not None or keywords["joint"]:
+        raise ValueError("the series of a long table are decomposed apart; leave out axis and joint")
+
+    def one(name: Any, samples: Any, time: Any) -> Decomposition:
+        found = decompose(samples, settings, **keywords | {"time": time, "replay": replay_of(keywords["replay"], name)})
+        if not isinstance(found, Decomposition):
+            raise ValueError(f"it has {len(found)} signals; choose one column")
+        return replace(found, name=name)
+
+    return each_series(table, by, keywords["time"], one)
 
 
 def _one_by_one(records: Any, settings: Settings | None, axis: int | None, keywords: dict[str, Any]) -> Decompositions:

@@ -1,6 +1,10 @@
 """Warnings."""
 
 import warnings
+from contextvars import ContextVar
+
+subject: ContextVar[str] = ContextVar("subject", default="")
+"""Words that stand before each warning, while one of many series is in hand."""
 
 
 class IterfiltWarning(UserWarning):
@@ -10,4 +14,4 @@ class IterfiltWarning(UserWarning):
 def warn(*messages: str) -> None:
     """Points at the line that called the caller."""
     for message in messages:
-        warnings.warn(message, IterfiltWarning, stacklevel=3)
+        warnings.warn(subject.get() + message, IterfiltWarning, stacklevel=3)

@@ -1,13 +1,22 @@
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from ._arrays import Floats
 from ._assess import Stored
+from ._cells import Plan
 from ._settings import Settings
 from ._signals import Signals
 
 VERSION: str
 NOTHING_FOLLOWED: str
+
+Found: TypeAlias = tuple[
+    list[tuple[str, Floats, list[tuple[int, int]]]],
+    tuple[Floats, bool, str] | None,
+    tuple[float, str] | None,
+    list[int],
+    list[str],
+]
 
 def decompose(
     data: tuple[Signals, dict[str, Any] | None, float | None],
@@ -30,15 +39,15 @@ def curve_frequencies(stored: str, samples: int) -> list[Floats]: ...
 def season_periods(stored: str) -> list[float]: ...
 def row_labels(rows: int, seasons: int, is_log: bool) -> list[str]: ...
 def inspect(path: str, keywords: dict[str, Any]) -> str: ...
-def read(
-    path: str, keywords: dict[str, Any]
-) -> tuple[
-    list[tuple[str, Floats, list[tuple[int, int]]]],
-    tuple[Floats, bool] | None,
-    tuple[float, str] | None,
-    list[int],
-    list[str],
-]: ...
+def read(path: str, keywords: dict[str, Any]) -> Found: ...
+def read_series(
+    path: str, by: str, keywords: dict[str, Any]
+) -> tuple[str, list[tuple[str, Found | None, str | None]], list[str]]: ...
+def timebase(signals: Signals, rate: float | None) -> tuple[tuple[float, float | None, float], list[str]]: ...
+def along_labels(plan: Plan) -> list[str]: ...
+def decompose_along(
+    values: Floats, axis: int, corner: list[int], plan: Plan, threads: int | None
+) -> tuple[Floats, list[str]]: ...
 def validate(settings: Settings) -> None: ...
 def why_no_imfs(end_reason: str, settings: Settings) -> str: ...
 def summaries(matrix: Floats) -> list[list[float]]: ...

@@ -6,7 +6,7 @@ import json
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -29,6 +29,7 @@ class Record:
         rate: Samples per `time_unit`; None if the file does not say.
         time_unit: Such as "s", "d" or "yr"; empty if the file does not say.
         is_field: Whether each channel is an image or a volume, whose axes stand in place of n.
+        calendar: The one that the file names, such as "360_day", which sets the length of a year.
     """
 
     samples: Floats
@@ -38,6 +39,7 @@ class Record:
     rate: float | None
     time_unit: str
     is_field: bool = False
+    calendar: str = ""
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return self.samples.astype(dtype or np.float64, copy=bool(copy))
@@ -47,7 +49,23 @@ class Record:
         return f"Record of {', '.join(map(repr, self.names))}: {self.samples.shape[-1]} samples{step}"
 
 
-def read(
+class Records(dict[str, Record]):
+    """The series of a long table, by their ids as the file has them. `decompose` takes it as it is.
+
+    Attributes:
+        by: The heading of the ids.
+        failed: The ids of the series that could not be read, with the reasons.
+    """
+
+    by: str
+    failed: dict[str, str]
+
+
+@overload
+def read(path: str | os.PathLike[str], *, by: None = None, **options: Any) -> Record: ...
+@overload
+def read(path: str | os.PathLike[str], *, by: str | int, **options: Any) -> Records: ...
+def read(  # type: ignore[misc]
     path: str | os.PathLike[str],
     *,
     column: str | int | Iterable[str | int] | None = None,
@@ -64,7 +82,8 @@ def read(
     resample: bool = False,
     field: bool = False,
     slice: str | None = None,
-) -> Record:
+    by: str | int | None = None,
+) -> Record | Records:
     """Reads a file as the command does: text, Excel, NumPy, MAT, HDF5, NetCDF, EDF, audio and more.
 
     What is odd about the data is given as an `IterfiltWarning`.
@@ -86,16 +105,31 @@ def read(
         resample: Put the samples on an even grid of times. Absent rows become gaps, and are filled.
         field: The array or the grid of text is an image or a volume, for `decompose_field`. PNG and TIFF always are.
         slice: Part of an array, counted from 1: ":,3,7" or "time=1:120,depth=1". "lat~45.5" takes the nearest.
+        by: For a long table, the name or number of the column of ids. The result is then a dict with a record for
+            each. A series that cannot be read is named in a warning, and left out.
 
     Raises:
         OSError: If the file cannot be read.
         ValueError: If it is damaged, ambiguous, or has gaps that are not to be filled.
     """
     keywords = _keywords({name: value for name, value in locals().items() if name != "path"})
-    channels, times, sampling, shape, messages = _native.read(os.fsdecode(path), keywords)
-    for message in messages:
-        warn(message)
+    if by is None:
+        found = _native.read(os.fsdecode(path), keywords)
+        warn(*found[-1])
+        return _record(found)
+    records = Records()
+    records.by, series, messages = _native.read_series(os.fsdecode(path), str(by), keywords)
+    records.update((name, _record(own)) for name, own, _ in series if own)
+    records.failed = {name: error for name, _, error in series if error}
+    if not records:
+        raise ValueError(next(iter(records.failed.values())))
+    messages += [f"series {name!r}: {message}" for name, own, _ in series if own for message in own[-1]]
+    warn(*messages, *(f"{error}; the others were read" for error in records.failed.values()))
+    return records
 
+
+def _record(found: _native.Found) -> Record:
+    channels, times, sampling, shape, _ = found
     samples = channels[0][1] if len(channels) == 1 else np.stack([channel[1] for channel in channels])
     filled = np.zeros(samples.shape, dtype=np.bool_)
     for row, (_, _, gaps) in zip(np.atleast_2d(filled), channels, strict=True):
@@ -108,7 +142,8 @@ def read(
         samples=samples,
         names=tuple(channel[0] for channel in channels),
         filled=filled,
-        time=None if times is None else _times(*times),
+        time=None if times is None else _times(*times[:2]),
+        calendar="" if times is None else times[2],
         rate=None if sampling is None else 1 / sampling[0],
         time_unit="" if sampling is None else sampling[1],
         is_field=bool(shape),
@@ -136,7 +171,7 @@ def _keywords(options: dict[str, Any]) -> dict[str, Any]:
     def converted(name: str, value: Any) -> Any:
         if name in ("column", "missing"):
             return _words(value)
-        if name in ("time", "sheet") and value is not None:
+        if name in ("time", "sheet", "by") and value is not None:
             return str(value)
         return bool(value) if isinstance(_DEFAULTS[name], bool) else value
 

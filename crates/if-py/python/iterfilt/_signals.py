@@ -28,6 +28,7 @@ class Signals(NamedTuple):
     """Whether the warnings about these samples have been given."""
     unit: str = ""
     """The unit of time that the rate is in, if there are no times to say."""
+    calendar: str = ""
     filled: tuple[list[tuple[int, int]], ...] = ()
     """For each channel of a record: the runs of samples that were filled in when it was read."""
 
@@ -62,7 +63,7 @@ def signals(x: ArrayLike, axis: int | None, time: ArrayLike | None, will_resampl
     if not isinstance(x, Record):
         return found
     filled = tuple(map(_runs, np.atleast_2d(x.filled))) if x.filled.shape[-1] == channels.shape[1] else ()
-    return found._replace(is_checked=True, unit=x.time_unit if time is None else "", filled=filled)
+    return found._replace(is_checked=True, unit=x.time_unit if time is None else "", calendar=x.calendar, filled=filled)
 
 
 def _runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:

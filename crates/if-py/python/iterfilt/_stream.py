@@ -152,6 +152,8 @@ def _method(replay: Decomposition | Sequence[Decomposition] | str | os.PathLike[
     earlier = list(replay) if isinstance(replay, list | tuple) else [replay]
     if not earlier or not all(isinstance(result, Decomposition) for result in earlier):
         raise TypeError(f"replay is {type(replay).__name__}, but must be a result of decompose, or a report's path")
+    if any(isinstance(result, Decomposition) and result.seasons for result in earlier):
+        raise ValueError("the replay has seasons, which must be left out for a stream, whose filters are fixed")
     first, *others = (replayed(result) for result in earlier if isinstance(result, Decomposition))
     if any(other != first for other in others):
         raise ValueError("the replay has a schedule for each channel, and a stream needs one; make it with joint=True")

@@ -40,7 +40,9 @@ def text(result: Decomposition) -> str:
             table.append(["trend", "-", *cells, "", "", ""])
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     found_rows = f"{seasons} season(s), " * bool(seasons) + f"{len(result.masks) - seasons} IMF(s) and the trend"
-    lines = [f"Decomposition of {'the logarithm of ' * result.log}{subject}{result.rows.shape[1]} samples: {found_rows}"]
+    lines = [
+        f"Decomposition of {'the logarithm of ' * result.log}{subject}{result.rows.shape[1]} samples: {found_rows}"
+    ]
     for cells, stop in zip(table, ["stop", *["season"] * seasons, *result.stop_reasons[seasons:], ""], strict=True):
         lines.append("  ".join([*map(str.rjust, cells, widths), stop]).rstrip())
     return "\n".join([*lines, *(f"Note: {warning}" for warning in found.warnings), *_advice(result)])
@@ -52,5 +54,7 @@ def _advice(result: Decomposition) -> list[str]:
     if result.settings.preset == "default" and not result.stored_curves:
         advice = _native.sweep_advice(result._real_imfs())
         return [advice] if advice else []
-    is_unfollowed = result.settings.preset == "adaptive" and result.stop_reasons.count("followed") == len(result.seasons)
+    is_unfollowed = result.settings.preset == "adaptive" and result.stop_reasons.count("followed") == len(
+        result.seasons
+    )
     return [_native.NOTHING_FOLLOWED] if is_unfollowed else []

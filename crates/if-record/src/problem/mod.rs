@@ -150,6 +150,13 @@ impl Problem {
         self
     }
 
+    /// Puts one place for all that stand before its fault.
+    #[must_use]
+    pub fn moved_to(mut self, place: Place) -> Self {
+        self.0.places.splice(..self.0.places.len() - self.0.named_places, [place]);
+        self
+    }
+
     /// Says which input it is in, unless it is the method's or the system's.
     #[must_use]
     pub fn within(self, input: Place) -> Self {

@@ -44,6 +44,8 @@ pub enum Place {
         /// As in the file.
         name: Option<String>,
     },
+    /// A series of a long table, by its id.
+    Series(String),
     /// The times that came with samples in memory.
     Time,
 }
@@ -53,7 +55,12 @@ impl Place {
     #[doc(hidden)]
     pub fn cell(offset: usize, shape: &[usize], first: usize) -> Self {
         let index = |axis: usize| first + offset / shape[axis + 1..].iter().product::<usize>() % shape[axis];
-        Self::Cell { indices: (0..shape.len()).map(index).collect(), first }
+        Self::cell_at((0..shape.len()).map(index).collect(), first)
+    }
+
+    #[doc(hidden)]
+    pub fn cell_at(indices: Vec<usize>, first: usize) -> Self {
+        Self::Cell { indices, first }
     }
 
     #[doc(hidden)]
@@ -82,6 +89,7 @@ impl fmt::Display for Place {
                 write!(f, "{noun} {number} ({})", quoted(name))
             }
             Self::Column { noun, number, name: None } => write!(f, "{noun} {number}"),
+            Self::Series(id) => write!(f, "series {}", quoted(id)),
             Self::Time => f.write_str("the time"),
         }
     }

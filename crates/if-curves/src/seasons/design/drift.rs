@@ -1,8 +1,8 @@
 //! The filter of each harmonic's envelope.
 //!
 //! A drift is taken for a smooth random curve. Its *pace* is the width of its spectrum, a bell; the slowest pace is a
-//! straight line. All harmonics of a season have one pace, and each drifts by about the same *share* of its size. The
-//! evidence of them all weighs each pace and share. That gives the Wiener gain of each term, and the mask is the one
+//! straight line. All harmonics of a season have one pace, and each drifts by about the same *share* of its size: one
+//! share in amplitude, and one in phase. The evidence of them all weighs each pace and share. That gives the Wiener gain of each term, and the mask is the one
 //! whose filter comes nearest to it.
 
 use std::f64::consts::PI;
@@ -13,7 +13,7 @@ use if_plans::Complex64;
 use crate::Result;
 use crate::seasons::fit::Setting;
 use crate::seasons::gain::end_term;
-use crate::seasons::{Drift, LONGEST_MASK};
+use crate::seasons::{Drift, LONGEST_MASK, Part};
 
 /// The ratio of each pace to the last, and the fastest as a share of the terms.
 const PACES: (f64, f64) = (1.4, 0.35);
@@ -35,17 +35,17 @@ const SCATTER: f64 = 0.5;
 const MASKS: (f64, f64) = (1.15, 1.2);
 
 /// A drift of fewer degrees of freedom is none.
-const LEAST_FREEDOM: f64 = 0.02;
+const LEAST_FREEDOM: f64 = 0.04;
 
 type Sizes = [f64; SIZES];
 
-/// An envelope's terms from the first on, in groups that are alike.
+/// One part of an envelope's terms from the first on, in groups that are alike.
 #[derive(Clone, Copy, Default)]
 struct Group {
     count: f64,
     energy: f64,
     /// For the parabola and for the line: its energy, and its product with the terms.
-    ends: [(f64, Complex64); 2],
+    ends: [[f64; 2]; 2],
 }
 
 struct Pace {
@@ -78,56 +78,79 @@ pub(super) fn choose(
     let paces: Vec<Pace> =
         widths.map(Some).chain([None]).map(|width| Pace::new(width, &middles, &sizes)).collect();
 
-    // For each pace and share.
-    let mut totals: Vec<[f64; SHARES]> = paces.iter().map(|pace| [pace.weight.ln(); SHARES]).collect();
+    // For each pace, part and share.
+    let mut totals = vec![[[0.0; SHARES]; 2]; paces.len()];
     for (terms, height) in envelopes {
         (setting.checkpoint)()?;
-        let (groups, priors) = (grouped(terms, &edges), priors(*height));
+        let (parts, priors) = (grouped(terms, &edges), priors(*height));
         for (pace, totals) in paces.iter().zip(&mut totals) {
-            let (peak, likelihoods) = relative(pace.evidence(&groups, &sizes).logs);
-            totals
-                .iter_mut()
-                .zip(&priors)
-                .for_each(|(total, prior)| *total += peak + dot(prior, &likelihoods).ln());
+            for (groups, totals) in parts.iter().zip(totals) {
+                let (peak, likelihoods) = relative(pace.evidence(groups, &sizes).logs);
+                totals
+                    .iter_mut()
+                    .zip(&priors)
+                    .for_each(|(total, prior)| *total += peak + dot(prior, &likelihoods).ln());
+            }
         }
     }
-    let best = totals.iter().flatten().copied().fold(f64::MIN, f64::max);
-    totals.iter_mut().flatten().for_each(|total| *total = (*total - best).exp());
-    let all: f64 = totals.iter().flatten().sum();
+    let beliefs = beliefs(&paces, totals);
 
     let filters = Filters::new(&middles, (period, samples), setting);
     let drift = |&(terms, height): &(&[Complex64], f64)| {
-        let (groups, priors) = (grouped(terms, &edges), priors(height));
-        let (mut gains, mut ends) = (vec![0.0; groups.len()], [0.0; 2]);
-        for (pace, weights) in paces.iter().zip(&totals).filter(|own| own.1.iter().sum::<f64>() > 1e-9) {
-            let evidence = pace.evidence(&groups, &sizes);
-            let (likelihoods, mut belief) = (relative(evidence.logs).1, [0.0; SIZES]);
-            for (prior, weight) in priors.iter().zip(weights) {
-                let scale = weight / all / dot(prior, &likelihoods);
-                (0..SIZES).for_each(|size| belief[size] += scale * prior[size] * likelihoods[size]);
+        let (groups, priors, mut freedom) = (grouped(terms, &edges), priors(height), 0.0);
+        let parts = [0, 1].map(|part| {
+            let (groups, mut gains, mut ends) = (&groups[part], vec![0.0; groups[part].len()], [0.0; 2]);
+            for (pace, weights) in
+                paces.iter().zip(&beliefs).filter(|own| own.1[part].iter().sum::<f64>() > 1e-9)
+            {
+                let evidence = pace.evidence(groups, &sizes);
+                let (likelihoods, mut belief) = (relative(evidence.logs).1, [0.0; SIZES]);
+                for (prior, weight) in priors.iter().zip(weights[part]) {
+                    let scale = weight / dot(prior, &likelihoods);
+                    (0..SIZES).for_each(|size| belief[size] += scale * prior[size] * likelihoods[size]);
+                }
+                let mass: f64 = belief.iter().sum();
+                gains
+                    .iter_mut()
+                    .zip(&pace.noise)
+                    .for_each(|(gain, noise)| *gain += mass - dot(&belief, &noise.0));
+                ends.iter_mut().zip(&evidence.ends).for_each(|(share, own)| *share += dot(&belief, own));
             }
-            let mass: f64 = belief.iter().sum();
-            gains
-                .iter_mut()
-                .zip(&pace.noise)
-                .for_each(|(gain, noise)| *gain += mass - dot(&belief, &noise.0));
-            ends.iter_mut().zip(&evidence.ends).for_each(|(share, own)| *share += dot(&belief, own));
-        }
-        let freedom =
-            ends[0] + ends[1] + gains.iter().zip(&groups).map(|(gain, own)| gain * own.count).sum::<f64>();
-        (freedom > LEAST_FREEDOM).then(|| {
-            let (mask_length, passed) = filters.nearest(&gains, &groups, terms.len());
-            // The filter ends at 4.2 terms to a mask, and a line's terms sink under the noise at the root of its size.
-            let live = (8.0 * samples as f64 / mask_length).max(3.0 * height.powf(0.25)) as usize;
-            Drift {
-                terms: terms.len().min(live + 2),
-                mask_length,
-                passed,
-                ends: ends.map(|share| share.clamp(0.0, 1.0)),
-            }
+            freedom +=
+                ends[0] + ends[1] + gains.iter().zip(groups).map(|(gain, own)| gain * own.count).sum::<f64>();
+            let (mask_length, passed) = filters.nearest(&gains, groups, terms.len());
+            Part { mask_length, passed, ends: ends.map(|share| share.clamp(0.0, 1.0)) }
+        });
+        // The filter ends at 4.2 terms to a mask, and a line's terms sink under the noise at the root of its size.
+        let live = (8.0 * samples as f64 / parts[0].mask_length.min(parts[1].mask_length))
+            .max(3.0 * height.powf(0.25));
+        (freedom > LEAST_FREEDOM).then(|| Drift {
+            terms: terms.len().min(live as usize + 2),
+            angle: terms[0].arg(),
+            parts,
         })
     };
     Ok(envelopes.iter().map(drift).collect())
+}
+
+/// From the logarithms of the evidence, the chance of each pace and share, for each part.
+fn beliefs(paces: &[Pace], mut totals: Vec<[[f64; SHARES]; 2]>) -> Vec<[[f64; SHARES]; 2]> {
+    let normalise = |logs: &mut [f64]| {
+        let peak = logs.iter().copied().fold(f64::MIN, f64::max);
+        let whole = peak + logs.iter().map(|log| (log - peak).exp()).sum::<f64>().ln();
+        logs.iter_mut().for_each(|log| *log = (*log - whole).exp());
+        whole
+    };
+    let of_pace = |(pace, [along, across]): (&Pace, &mut [[f64; SHARES]; 2])| {
+        pace.weight.ln() + normalise(along) + normalise(across)
+    };
+    let mut chances: Vec<f64> = paces.iter().zip(&mut totals).map(of_pace).collect();
+    normalise(&mut chances);
+    totals
+        .iter()
+        .zip(chances)
+        .map(|(parts, chance)| parts.map(|shares| shares.map(|own| own * chance)))
+        .collect()
 }
 
 fn dot(a: &Sizes, b: &Sizes) -> f64 {
@@ -140,17 +163,22 @@ fn relative(logs: Sizes) -> (f64, Sizes) {
     (peak, logs.map(|log| if log - peak > -40.0 { (log - peak).exp() } else { 0.0 }))
 }
 
-fn grouped(terms: &[Complex64], edges: &[usize]) -> Vec<Group> {
-    let group = |ends: &[usize]| {
-        let mut group = Group::default();
-        for (j, term) in terms.iter().enumerate().take(ends[1]).skip(ends[0]) {
-            (group.count, group.energy) = (group.count + 1.0, group.energy + term.norm_sqr());
-            let (energy, product) = &mut group.ends[j % 2];
-            (*energy, *product) = (*energy + end_term(j).powi(2), *product + end_term(j) * term);
-        }
-        group
-    };
-    edges.windows(2).take_while(|ends| ends[0] < terms.len()).map(group).collect()
+/// The part along the mean, and the part across it, each in deviations of its own noise.
+fn grouped(terms: &[Complex64], edges: &[usize]) -> [Vec<Group>; 2] {
+    [Complex64::ONE, -Complex64::I].map(|part| {
+        let turn = part * Complex64::from_polar(2f64.sqrt(), -terms[0].arg());
+        let group = |ends: &[usize]| {
+            let mut group = Group::default();
+            for (j, term) in terms.iter().map(|term| (term * turn).re).enumerate().take(ends[1]).skip(ends[0])
+            {
+                (group.count, group.energy) = (group.count + 1.0, group.energy + term * term);
+                let [energy, product] = &mut group.ends[j % 2];
+                (*energy, *product) = (*energy + end_term(j).powi(2), *product + end_term(j) * term);
+            }
+            group
+        };
+        edges.windows(2).take_while(|ends| ends[0] < terms.len()).map(group).collect()
+    })
 }
 
 /// For each share, the chance of each size in a harmonic of this height.
@@ -187,12 +215,12 @@ impl Pace {
 
     /// The likelihood of Gaussian terms whose covariance is a diagonal and two columns.
     fn evidence(&self, groups: &[Group], sizes: &Sizes) -> Evidence {
-        let (mut logs, mut sums) = ([0.0; SIZES], [[[0.0; SIZES]; 3]; 2]);
+        let (mut logs, mut sums) = ([0.0; SIZES], [[[0.0; SIZES]; 2]; 2]);
         for (group, (shares, log_shares)) in groups.iter().zip(&self.noise) {
             (0..SIZES)
                 .for_each(|size| logs[size] += group.count * log_shares[size] - group.energy * shares[size]);
-            for (sums, (energy, product)) in sums.iter_mut().zip(group.ends) {
-                for (sums, value) in sums.iter_mut().zip([energy, product.re, product.im]) {
+            for (sums, values) in sums.iter_mut().zip(group.ends) {
+                for (sums, value) in sums.iter_mut().zip(values) {
                     sums.iter_mut().zip(shares).for_each(|(sum, share)| *sum += value * share);
                 }
             }
@@ -200,13 +228,13 @@ impl Pace {
         let mut ends = [[0.0; SIZES]; 2];
         for size in 0..SIZES {
             let mut left = 1.0;
-            for (end, [energy, re, im]) in sums.iter().enumerate() {
+            for (end, [energy, product]) in sums.iter().enumerate() {
                 let variance = self.ends[end] * sizes[size];
                 let noise = (1.0 + variance * energy[size]).recip();
-                logs[size] += variance * noise * (re[size] * re[size] + im[size] * im[size]);
+                logs[size] += variance * noise * product[size] * product[size];
                 (ends[end][size], left) = (1.0 - noise, left * noise);
             }
-            logs[size] += left.ln();
+            logs[size] = (logs[size] + left.ln()) / 2.0;
         }
         Evidence { logs, ends }
     }

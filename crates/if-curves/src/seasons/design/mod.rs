@@ -34,7 +34,7 @@ const LEAST_SHARES: (f64, f64) = (0.05, 0.2);
 /// A harmonic in the channel where it stands out most.
 #[derive(Clone, Default)]
 struct View {
-    /// Its envelope, in deviations of the noise.
+    /// Its envelope, in deviations of the noise, as far as it is its own.
     terms: Vec<Complex64>,
     /// The square of the envelope's mean: in those deviations, and in the channel's unit.
     height: f64,
@@ -138,15 +138,19 @@ fn views(
     for (candidates, season) in all.iter().zip(seasons) {
         let count = terms_within(season.period.recip(), signal.len());
         let series = Series::new(sums, candidates.iter().map(|own| (own.frequency, count)).collect());
-        let left: Vec<Complex64> = series.of(&rest).into_iter().map(|term| term / known).collect();
+        let sides: Vec<_> = series.sides(&rest).map(|sides| sides.map(|side| side / known)).collect();
+        let left: Vec<Complex64> = sides.iter().map(|[slow, fast]| slow + fast).collect();
         let left = series.split(&left);
         let mut kept = season.harmonics.iter().zip(fitted.by_ref()).peekable();
-        for ((candidate, left), noise) in candidates.iter().zip(&left).zip(noise::levels(candidates, &left)) {
-            let mut terms = left.to_vec();
+        let noises = noise::levels(candidates, &left).into_iter().map(|level| level + floor + 1e-200);
+        for ((candidate, sides), (left, noise)) in
+            candidates.iter().zip(sides.chunks(count)).zip(left.iter().zip(noises))
+        {
+            let mut terms = left[..noise::terms_before_a_stranger(sides, noise)].to_vec();
             let own =
                 kept.next_if(|(harmonic, _)| harmonic.order == candidate.order).map_or(&[][..], |own| own.1);
             terms.iter_mut().zip(own).for_each(|(term, own)| *term += own);
-            let (power, deviation) = (terms[0].norm_sqr(), (noise + floor + 1e-200).sqrt());
+            let (power, deviation) = (terms[0].norm_sqr(), noise.sqrt());
             terms.iter_mut().for_each(|term| *term /= deviation);
             found.push(View { height: terms[0].norm_sqr(), terms, power });
         }

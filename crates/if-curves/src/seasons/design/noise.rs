@@ -13,6 +13,13 @@ const POOL: usize = 40;
 /// The variance of the logarithm of a term's square, π² / 6, over that of a likely exponent.
 const DOUBT: f64 = 1.6;
 
+/// A side's power is a mean over at least this many terms each way.
+const REACH: usize = 2;
+
+/// A stranger's side is louder than the other by the first of these factors, and than a nearer term by the second. The
+/// envelope ends at the third share of the way there.
+const STRANGER: (f64, f64, f64) = (9.0, 3.0, 0.7);
+
 /// The mean square of a term, for each candidate. All have as many terms.
 pub(super) fn levels(candidates: &[Candidate], envelopes: &[&[Complex64]]) -> Vec<f64> {
     let squares = |terms: &&[Complex64]| -> Vec<f64> {
@@ -38,4 +45,24 @@ pub(super) fn levels(candidates: &[Candidate], envelopes: &[&[Complex64]]) -> Ve
         calm_level(&mut moved.collect::<Vec<_>>())
     };
     (0..candidates.len()).map(level).collect()
+}
+
+/// The terms that can be a harmonic's own. A drift has as much above its harmonic as below, and fades with the
+/// distance. So what rises again on one side only is another oscillation, and the envelope must end well before it.
+pub(super) fn terms_before_a_stranger(sides: &[[Complex64; 2]], noise: f64) -> usize {
+    let mut sums = vec![[0.0; 2]];
+    for (index, own) in sides.iter().enumerate() {
+        sums.push([0, 1].map(|side| sums[index][side] + own[side].norm_sqr()));
+    }
+    let mut quietest = f64::INFINITY;
+    let is_strange = |&term: &usize| {
+        let reach = REACH.max(term / 8);
+        let (first, end) = (term - reach, (term + reach + 1).min(sides.len()));
+        let [below, above] = [0, 1].map(|side| (sums[end][side] - sums[first][side]) / (end - first) as f64);
+        // A mean of more terms scatters less.
+        let lopsided = 1.0 + STRANGER.0 * (REACH as f64 / reach as f64).sqrt();
+        quietest = quietest.min(below.max(above));
+        below.max(above) > (lopsided * below.min(above).max(noise / 2.0)).max(STRANGER.1 * quietest)
+    };
+    (REACH..sides.len()).find(is_strange).map_or(sides.len(), |term| (STRANGER.2 * term as f64) as usize + 1)
 }

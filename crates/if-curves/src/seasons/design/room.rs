@@ -105,14 +105,15 @@ impl<'a> Room<'a> {
             for (other, reach) in self.taken.iter().flat_map(|own| &own[about(own, frequency, |own| own.0)]) {
                 room = room.min(2.0 * ((other - frequency).abs() - reach));
             }
-            if room < 0.0 { 0 } else { terms_within(room, self.samples) }
+            if room < 0.0 { 0 } else { terms_within(room, self.samples).min(view.terms.len()) }
         };
         self.all[season].iter().zip(&self.views[season]).map(terms).collect()
     }
 
     pub fn give_to(&mut self, season: &Season, setting: Setting) {
         let band = |own: &Harmonic| {
-            let terms: f64 = Gain::of(own, self.samples, setting.passed).diagonal[1..].iter().sum();
+            let parts = Gain::of(own, self.samples, setting.passed).parts;
+            let terms = parts.iter().map(|part| part.diagonal[1..].iter().sum()).fold(0.0, f64::max);
             (own.frequency(season.period, self.samples), terms / 2.0 / self.samples as f64)
         };
         if self.taken.len() + 1 < self.periods.len() {

@@ -51,6 +51,12 @@ pub(super) fn read(source: Source, is_mat: bool, options: &Reading) -> Result<Ta
 }
 
 fn read_file(path: &Path, is_mat: bool, options: &Reading) -> Result<Table> {
+    let (format, all) = variables_of(path, is_mat)?;
+    Ok(Table { format: Some(format.into()), ..variables::table(&all, "variable", options)? })
+}
+
+/// With the name of the format.
+pub(super) fn variables_of(path: &Path, is_mat: bool) -> Result<(&'static str, Vec<Variable<'static>>)> {
     let file = H5File::options().no_locking().open(path).map_err(failure)?;
     let most_bytes = (2 * BEST_PACKING).saturating_mul(Source::File(path).length()) as usize;
     let listing = Listing::of(&file, is_mat, most_bytes)?;
@@ -61,8 +67,7 @@ fn read_file(path: &Path, is_mat: bool, options: &Reading) -> Result<Table> {
         (_, true) => "NetCDF 4",
         _ => "HDF5",
     };
-    let all = listing.variables(path, is_mat, is_netcdf);
-    Ok(Table { format: Some(format.into()), ..variables::table(&all, "variable", options)? })
+    Ok((format, listing.variables(path, is_mat, is_netcdf)))
 }
 
 /// The objects of a file, by their paths.
@@ -153,6 +158,11 @@ impl Listing {
             };
             for mut variable in found {
                 own.describe(&mut variable);
+                variable.chunk =
+                    stored.dataset.chunk_dims().into_iter().flatten().map(|side| side as usize).collect();
+                if is_mat {
+                    variable.chunk.reverse();
+                }
                 variable.sampling = variable.sampling.take().or_else(rate);
                 (variable.axes, variable.is_auxiliary) = (axes.clone(), scales::is_scale(stored, own));
                 // NetCDF extends each variable only as far as it is written.

@@ -13,6 +13,7 @@ mod rows;
 mod stated;
 mod wrapped;
 
+use cell::Kind;
 use if_record::quoted;
 use layout::Layout;
 pub use live::{Line, LineReader};
@@ -50,6 +51,7 @@ pub(super) fn read_decoded(text: &str, options: &Reading, is_sheet: bool) -> Res
         delimiter => format!("text, separated by {:?}", char::from(delimiter)),
     };
     let names_columns = !options.column.is_empty()
+        || options.by.is_some()
         || options.time.as_ref().is_some_and(|time| !time.eq_ignore_ascii_case("none"));
     let table = if options.field {
         grid::read(&rows, options)?
@@ -88,6 +90,18 @@ fn stated_above(rows: &Rows, data: Option<usize>) -> Stated {
     Stated::of(lines.filter(counts).map(|row| row.text), rows.delimiter)
 }
 
+/// The field that has this number or heading.
+fn field_of(word: &str, rows: &Rows, width: usize) -> Option<usize> {
+    let headed = |row: Row| {
+        let is_heading = |field: &&str| field.to_lowercase() == word.trim().to_lowercase();
+        row.fields.iter().position(is_heading).filter(|_| row.fields.len() == width)
+    };
+    let numbered = word.trim().parse().ok().filter(|number| (1..=width).contains(number));
+    numbered
+        .map(|number: usize| number - 1)
+        .or_else(|| rows.clone().take(stated::MOST_LINES).find_map(headed))
+}
+
 /// A signal to a column, or to a long row. `lines` are a sample of the data.
 fn columns<'a>(mut rows: Rows<'a>, lines: &[&'a str], options: &'a Reading, is_sheet: bool) -> Result<Table> {
     let top = rows.clone();
@@ -101,7 +115,10 @@ fn columns<'a>(mut rows: Rows<'a>, lines: &[&'a str], options: &'a Reading, is_s
             phrase!["a signal needs a column of them (see ", any("delimiter"), ")"],
         )
     };
-    let layout = Layout::of(&sample, &options.missing).ok_or_else(no_numbers)?;
+    let mut layout = Layout::of(&sample, &options.missing).ok_or_else(no_numbers)?;
+    // Ids are text, even where most of them look like numbers or dates.
+    let ids = options.by.as_deref().and_then(|by| field_of(by, &top, layout.kinds.len()));
+    ids.into_iter().for_each(|index| layout.kinds[index] = Kind::Text);
 
     let above = layout.skip_titles(&mut rows).ok_or_else(no_numbers)?;
     let first = rows.clone().next().ok_or_else(no_numbers)?;

@@ -269,8 +269,7 @@ fn push(column: &mut Column, field: &str, decimal: Decimal, options: &Reading) {
     column.digits.iter_mut().chain(&mut column.words).for_each(|cells| cells.push(field));
     let number = parse_number(field, decimal);
     if number.is_none() && !is_gap(field, &options.missing) {
-        column.first_text.get_or_insert_with(|| (column.values.len(), field.into()));
-        column.text_cells += 1;
+        column.note_text(field);
     }
     column.values.push(number.unwrap_or(f64::NAN));
 }

@@ -23,6 +23,14 @@ pub(super) struct Listed {
     pub is_decoded: bool,
 }
 
+pub(super) fn is_time_axis(variable: &Variable, axis: usize, all: &[Variable]) -> bool {
+    let is_on_it = |other: &&Variable| other.axes.len() == 1 && variable.axes.get(axis) == other.axes.first();
+    let is_sure = |other: &Variable| {
+        other.is_auxiliary || other.unit.as_ref().is_some_and(|unit| unit.contains(" since "))
+    };
+    all.iter().filter(is_on_it).any(|other| is_sure(other) && other.is_time())
+}
+
 pub(super) fn list_columns(
     variable: &Variable,
     block: Block,
@@ -43,14 +51,7 @@ pub(super) fn list_columns(
         .any(|word| names.iter().any(|name| name.eq_ignore_ascii_case(word)));
     let length = |axis: usize| block[axis].len();
     let long: Vec<usize> = (0..variable.shape.len()).filter(|&axis| length(axis) != 1).collect();
-    let is_time = |axis: &usize| {
-        let is_on_it =
-            |other: &&Variable| other.axes.len() == 1 && variable.axes.get(*axis) == other.axes.first();
-        let is_sure = |other: &Variable| {
-            other.is_auxiliary || other.unit.as_ref().is_some_and(|unit| unit.contains(" since "))
-        };
-        all.iter().filter(is_on_it).any(|other| is_sure(other) && other.is_time())
-    };
+    let is_time = |axis: &usize| is_time_axis(variable, *axis, all);
     let along =
         long.iter().copied().find(is_time).or(long.iter().rev().copied().max_by_key(|&axis| length(axis)));
     let (size, samples) = (cells(long.iter().map(|&axis| length(axis))), along.map_or(1, length));

@@ -3,6 +3,7 @@
 mod align;
 mod columns;
 mod conventions;
+mod cube;
 mod rates;
 mod slice;
 mod variable;
@@ -12,6 +13,7 @@ use std::ops::Range;
 use align::align;
 use columns::{decode_columns, list_columns};
 pub(super) use conventions::{Attribute, Conventions};
+pub use cube::Cube;
 pub(super) use rates::{give_rates, is_rate};
 use variable::{Block, coordinate};
 pub(super) use variable::{Variable, cells, require_memory};
@@ -26,9 +28,18 @@ const SMALL_FILE: usize = 1 << 20;
 
 pub(super) fn table(variables: &[Variable], noun: &'static str, options: &Reading) -> Result<Table> {
     check_columns(variables.len())?;
+    table_of_blocks(variables, slice::blocks(variables, options)?, noun, options)
+}
+
+fn table_of_blocks(
+    variables: &[Variable],
+    blocks: Vec<Block>,
+    noun: &'static str,
+    options: &Reading,
+) -> Result<Table> {
     let mut table = Table { noun, may_hold_time: noun == "variable", ..Table::default() };
     let mut listed = Vec::new();
-    for (variable, block) in variables.iter().zip(slice::blocks(variables, options)?) {
+    for (variable, block) in variables.iter().zip(blocks) {
         listed.push(list_columns(variable, block, variables, options, &mut table.columns));
         check_columns(table.columns.len())?;
     }
@@ -73,6 +84,13 @@ pub(super) fn table(variables: &[Variable], noun: &'static str, options: &Readin
 fn needed(table: &Table, options: &Reading) -> (Vec<usize>, Vec<usize>) {
     if options.field {
         return (crate::field::chosen(table, options).unwrap_or_default(), Vec::new());
+    }
+    if options.by.is_some() {
+        // Which is the signal shows only within a series.
+        return (
+            Vec::new(),
+            (0..table.columns.len()).filter(|&index| !table.columns[index].in_matrix).collect(),
+        );
     }
     let Some(Plan { signals, guide, time }) =
         Plan::of(table, options).ok().filter(|plan| options.wrapped || !plan.is_open(options))

@@ -78,7 +78,7 @@ impl<'a> Item<'a> {
     }
 }
 
-fn leaf(path: &str) -> &str {
+pub(super) fn leaf(path: &str) -> &str {
     path.rsplit('/').next().unwrap_or(path)
 }
 

@@ -19,6 +19,8 @@ pub(in crate::read) struct Variable<'a> {
     pub shape: Vec<usize>,
     /// Their names, if the format has any.
     pub axes: Vec<String>,
+    /// The shape of the pieces that it is packed in, if it is.
+    pub chunk: Vec<usize>,
     /// Or why it is no signal.
     pub decoder: Result<Decoder<'a>>,
     /// Such as `days since 1970-01-01`, if it is a time; with the calendar.
@@ -59,6 +61,7 @@ impl<'a> Variable<'a> {
             name,
             shape: Vec::new(),
             axes: Vec::new(),
+            chunk: Vec::new(),
             decoder,
             unit: None,
             calendar: None,

@@ -1,0 +1,107 @@
+//! A NetCDF or HDF5 cube, along its time.
+
+use std::time::Instant;
+
+use iterfilt::support::hints::{any, word};
+use iterfilt::support::{Cube, cube_time, input_name, phrase, with_cube, write_cube};
+use iterfilt::{Format, Place, Problem, ProblemKind, Reading, StagedFile};
+
+use super::destinations::{Destinations, Table};
+use super::plan::Plan;
+use super::progress::Progress;
+use crate::failure::{Failure, Result};
+use crate::terminal::{self, plain, shortened};
+
+/// A file that is no signal is taken for a cube if it is one and its rows are to go to `.npy`.
+pub fn run_instead(refusal: Problem, plan: &Plan, destinations: Destinations) -> Result<()> {
+    let (args, reading) = (plan.args, &plan.reading);
+    let may_be = matches!(refusal.kind(), ProblemKind::Layout | ProblemKind::Ambiguous) && !reading.field;
+    // The cube's own error says what is still to be chosen.
+    let is_ambiguous = |problem: Problem| problem.kind() == ProblemKind::Ambiguous;
+    if !may_be || !with_cube(&args.file, None, reading, |_| Ok(true)).unwrap_or_else(is_ambiguous) {
+        return Err(refusal.into());
+    }
+    if matches!(destinations.tables[Table::Rows as usize], Some((_, Format::Npy))) {
+        return run(plan, destinations);
+    }
+    let advice = phrase![
+        "; for every cell, add ",
+        word("output", "rows.npy"),
+        " and ",
+        any("imfs"),
+        " or ",
+        any("seasons")
+    ];
+    Err(refusal.clone().with_remedy(phrase![refusal.remedy().clone(), advice]).into())
+}
+
+pub fn run(plan: &Plan, mut destinations: Destinations) -> Result<()> {
+    let (args, reading) = (plan.args, &plan.reading);
+    let flags = [
+        ("--resample", reading.resample),
+        ("--wrapped", reading.wrapped),
+        ("--guide", args.method.guide.is_some()),
+        ("--joint", args.method.joint),
+    ];
+    if let Some(flag) =
+        args.outputs.beside_rows().or(flags.into_iter().find(|flag| flag.1).map(|flag| flag.0))
+    {
+        return Err(Failure::Usage(format!(
+            "{flag} is not for a whole cube; leave it out, or take one cell with --slice"
+        )));
+    }
+    let Some((file, Format::Npy)) = destinations.tables[Table::Rows as usize].take() else {
+        return Err(Failure::Usage("the rows of a cube go to .npy; add -o rows.npy".into()));
+    };
+    let (start, pool) = (Instant::now(), args.running.pool()?);
+    let work = |cube: &Cube| {
+        terminal::warn(&cube.problems);
+        let (sampling, time) = cube_time(cube, reading)?;
+        let job = plan.job(time, None, None)?;
+        let along = job.along()?.with_repairs(repairs(reading), markers(reading));
+        let progress = Progress::new(1, 0);
+        let (file, found) = write_cube(&along, cube, file, |share, work| {
+            pool.install(work).inspect(|_| progress.show(share))
+        })?;
+        drop(progress);
+        terminal::warn(&found.problems);
+        let (shape, axes) = (cube.shape(), cube.axes());
+        let side = |(axis, length): (usize, &usize)| {
+            axes.get(axis).map_or(length.to_string(), |name| format!("{}: {length}", shortened(name, 20)))
+        };
+        let sides = shape.iter().enumerate().map(side).collect::<Vec<_>>().join(", ");
+        let step = sampling.map_or(String::new(), |own| {
+            format!(", one every {} {}", terminal::step(own.step), shortened(&own.unit, 20))
+        });
+        let (samples, labels) = (shape[cube.axis], along.labels());
+        let text = format!(
+            "{}: {} cells of {samples} samples{step}; {} are empty\nrows: {}\nshape: (rows: {}, {sides}), {:.3} s\n",
+            shortened(cube.name(), 80),
+            shape.iter().product::<usize>() / samples,
+            found.empty_cells,
+            labels.join(", "),
+            labels.len(),
+            start.elapsed().as_secs_f64(),
+        );
+        Ok((file, text))
+    };
+    let found = reading
+        .validate()
+        .map_err(Problem::from)
+        .and_then(|()| with_cube(&args.file, args.along.as_deref(), reading, work));
+    let (file, text) = found.map_err(|problem| problem.within(Place::Input(input_name(&args.file))))?;
+    StagedFile::commit_all(vec![file])?;
+    Ok(terminal::print(&format!("{}, {text}", plain(&input_name(&args.file))))?)
+}
+
+fn repairs(reading: &Reading) -> Reading {
+    let mut own = Reading::default();
+    (own.fill, own.despike, own.despike_recurring) =
+        (reading.fill, reading.despike, reading.despike_recurring);
+    (own.jumps, own.log) = (reading.jumps.clone(), reading.log);
+    own
+}
+
+fn markers(reading: &Reading) -> Vec<f64> {
+    reading.missing.iter().filter_map(|marker| marker.trim().parse().ok()).collect()
+}

@@ -1,0 +1,48 @@
+//! How to read and decompose: from the flags, or from a report.
+
+use iterfilt::support::Timebase;
+use iterfilt::{CurveRule, Job, Problem, Reading, Replay};
+
+use super::{Args, guide};
+use crate::failure::Result;
+use crate::terminal;
+
+pub struct Plan<'a> {
+    pub args: &'a Args,
+    pub reading: Reading,
+    replay: Option<Replay>,
+    /// It has the engine, which all jobs share.
+    sketch: Job,
+}
+
+impl<'a> Plan<'a> {
+    /// Refuses what is wrong whatever the file holds.
+    pub fn new(args: &'a Args) -> Result<Self> {
+        let replay = args.running.replay.as_ref().map(Replay::try_open).transpose()?;
+        let (job, mut reading, engine) = match &replay {
+            Some(replay) => {
+                terminal::warn(replay.problems());
+                (replay.job(), args.reading.options().or(replay.reading_for(&args.file)), replay.engine())
+            }
+            None => (args.method.job(None, None)?, args.reading.options(), iterfilt::ENGINES[0]),
+        };
+        reading.guide =
+            args.method.guide.clone().filter(|guide| guide::file(guide).is_none()).or(reading.guide);
+        Ok(Self { args, reading, sketch: args.running.with_engine(job, engine)?, replay })
+    }
+
+    /// For a record with this time, which may be one series of a long table.
+    pub fn job(
+        &self,
+        time: Timebase,
+        guided: Option<CurveRule>,
+        id: Option<&str>,
+    ) -> std::result::Result<Job, Problem> {
+        let job = match (&self.replay, id) {
+            (Some(replay), Some(id)) => replay.of_series(id)?.job(),
+            (Some(replay), None) => replay.job(),
+            (None, _) => self.args.method.job(guided, Some(time))?,
+        };
+        Ok(job.with_engine_of(&self.sketch))
+    }
+}

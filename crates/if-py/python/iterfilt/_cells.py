@@ -1,0 +1,34 @@
+"""The rows of the cells of an array in memory."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from . import _native
+from ._arrays import Floats, contiguous, real_array
+
+if TYPE_CHECKING:
+    from ._settings import Settings
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What is the same for all cells."""
+
+    settings: Settings
+    curves: str | None
+    repairs: dict[str, Any]
+    time: tuple[float, float | None, float]
+    """The step in the unit of periods and in seconds, and the length of a year."""
+    samples: int
+    engine: str
+    matrix_limit: int | None
+    threads: int | None = None
+
+
+def rows_of(values: Any, axis: int, corner: list[int], plan: Plan, count: int) -> tuple[Floats, list[str]]:
+    """So many rows, and any warnings. `corner` is where the values begin in the whole array."""
+    array = contiguous(real_array(values, "the array"))
+    rows, warnings = _native.decompose_along(array, axis, corner, plan, plan.threads)
+    return rows.reshape(count, *array.shape), warnings

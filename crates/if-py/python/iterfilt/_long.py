@@ -1,0 +1,107 @@
+"""Long tables: a series for each value of one column."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ._channels import Decompositions
+from ._messages import subject, warn
+from ._read import Records
+
+if TYPE_CHECKING:
+    from collections.abc import Callable, Hashable, Iterable
+
+    from ._result import Decomposition
+
+_TIME_WORDS = {"t", "time", "timestamp", "date", "datetime", "ds", "day", "month", "year", "hour", "step", "period"}
+
+Series = tuple[Any, Any, Any]
+"""Its id, its samples, and its times if those are not in the samples."""
+
+
+def series_of(table: Any, by: Hashable | None, time: Any) -> tuple[Any, Iterable[Series]]:
+    """The heading of the ids, and the series of a pandas frame or of a mapping."""
+    if by is None:
+        if time is not None:
+            raise ValueError("each series of a mapping has its own times; leave out time")
+        return getattr(table, "by", "series"), ((name, own, None) for name, own in table.items())
+    if not hasattr(table, "groupby") or not hasattr(table, "iloc"):
+        raise TypeError(f"by is for a pandas DataFrame, and this is {type(table).__name__}; for a file, see read(by=)")
+    frame = table.to_frame() if table.ndim == 1 else table
+    if by in frame.index.names and by not in frame.columns:
+        frame = frame.reset_index(level=by) if frame.index.nlevels > 1 else frame.reset_index()
+    if by not in frame.columns:
+        raise ValueError(f"by is {by!r}, but must be one of the columns {list(frame.columns)}")
+    groups = frame.groupby(by, sort=False, dropna=False, observed=True)
+    others = [name for name in frame.columns if name != by]
+    # What is the same all through each series only describes it.
+    others = [name for name in others if (groups[name].nunique() > 1).any()] or others
+    time = _time_column(frame, others, groups) if time is None else time
+    if time is not None and (not _is_label(time) or time not in frame.columns):
+        raise ValueError(f"with by, time must name one of the columns {list(frame.columns)}")
+    values = [name for name in others if name != time and frame[name].dtype.kind in "biufc"]
+    values = values or [name for name in others if name != time]
+    if len(values) != 1:
+        example = [by, *([] if time is None else [time]), *values[:1]]
+        raise ValueError(f"there are {len(values)} possible signals: {values}; keep one, as in frame[{example}]")
+    return by, ((name, own[values[0]], None if time is None else own[time]) for name, own in groups)
+
+
+def _is_label(time: Any) -> bool:
+    return isinstance(time, str | int | tuple)
+
+
+def _time_column(frame: Any, names: list[Any], groups: Any) -> Any:
+    """One of dates, else one that is named as a time, else the first of several if it rises within each series."""
+    dated = [name for name in names if frame[name].dtype.kind in "mM" or hasattr(frame[name].dtype, "freq")]
+    named = [name for name in names if str(name).lower().split(" (")[0] in _TIME_WORDS]
+    rising = [name for name in names[:1] if len(names) > 1 and groups[name].is_monotonic_increasing.all()]
+    return next(iter(dated + named + rising), None)
+
+
+def _as_times(column: Any) -> Any:
+    """An index, with any dates that are text as dates."""
+    import pandas as pd
+
+    times = pd.Index(column)
+    return pd.to_datetime(times, format="ISO8601") if times.inferred_type == "string" else times
+
+
+def each_series(
+    table: Any, by: Hashable | None, time: Any, decompose: Callable[[Any, Any, Any], Decomposition]
+) -> Decompositions:
+    """`decompose` takes a series' id, samples and times. One that it refuses is named, and does not cost the others."""
+    heading, series = series_of(table, by, time)
+    found, failed = Decompositions(), dict(table.failed) if isinstance(table, Records) else {}
+    errors: dict[Any, str] = {}
+    for name, samples, times in series:
+        before = subject.set(f"series {name!r}: ")
+        try:
+            if by is not None and _is_missing(name):
+                raise ValueError(f"the id is missing, in {len(samples)} row(s); give each row its id")
+            found.append(decompose(name, samples, None if times is None else _as_times(times)))
+        except ValueError as error:
+            errors[name] = f"series {name!r}: {error}"
+        finally:
+            subject.reset(before)
+    if not found:
+        raise ValueError(next(iter(errors.values()), "there are no series; give at least one"))
+    found.by, found.failed = heading, failed | errors
+    warn(*(f"{error}; the others were decomposed" for error in errors.values()))
+    return found
+
+
+def _is_missing(name: Any) -> bool:
+    import pandas as pd
+
+    return bool(pd.isna(name) is True)
+
+
+def replay_of(replay: Any, name: Any) -> Any:
+    """A series' own, among the results of a long table."""
+    if not isinstance(replay, Decompositions) or replay.by is None:
+        return replay
+    try:
+        return replay.named(name)
+    except KeyError:
+        raise ValueError("the replay has no such series; decompose it afresh") from None

@@ -1,0 +1,71 @@
+//! A cube from its file to its rows in another, some cells at a time.
+
+use std::ops::Range;
+use std::sync::atomic::AtomicBool;
+
+use if_io::StagedFile;
+use if_io::support::{Cube, CubeWriter};
+use if_record::time::{YEAR, seconds_in, year_of};
+use if_record::{Reading, Result, Sampling};
+
+use crate::along::{Along, CellRows, Part};
+use crate::timebase::Timebase;
+
+/// That are read at once, and that their rows may have.
+const MOST_VALUES: usize = 1 << 21;
+
+/// The time between a cube's samples, if that is known, and what its periods go by.
+pub fn cube_time(cube: &Cube, reading: &Reading) -> Result<(Option<Sampling>, Timebase)> {
+    let sampling = crate::file::sampling(cube.sampling.clone(), reading)?;
+    let (step, unit) = sampling.as_ref().map_or((1.0, ""), |own| (own.step, &own.unit));
+    let year = cube.time.as_ref().and_then(|time| time.calendar.as_deref()).map_or(YEAR, year_of);
+    let time = Timebase {
+        step,
+        seconds: seconds_in(unit).map(|size| step * size),
+        year,
+        samples: Some(cube.shape()[cube.axis]),
+    };
+    Ok((sampling, time))
+}
+
+/// Writes the rows of all cells, and returns the file and what was found, without values. `run` does each piece of
+/// work, and is told the share of all that will then be done.
+pub fn write_cube(
+    along: &Along,
+    cube: &Cube,
+    file: StagedFile,
+    run: impl Fn(f64, &(dyn Fn() -> Result<CellRows> + Sync)) -> Result<CellRows>,
+) -> Result<(StagedFile, CellRows)> {
+    let (shape, rows, axis) = (cube.shape(), along.labels().len(), cube.axis);
+    along.check(shape[axis])?;
+    let writer = CubeWriter::new(file, rows, &shape)?;
+    cube.each_block(MOST_VALUES / 2, |block, values| Ok(writer.write(writer.trend(), block, values)?))?;
+
+    let (mut sides, mut room) = (shape.clone(), MOST_VALUES / rows / shape[axis]);
+    for own in (0..shape.len()).rev().filter(|&own| own != axis) {
+        sides[own] = room.clamp(1, shape[own]);
+        room /= sides[own];
+    }
+    let counts: Vec<usize> = shape.iter().zip(&sides).map(|(whole, side)| whole.div_ceil(*side)).collect();
+    let (blocks, cancelled, mut all) =
+        (counts.iter().product::<usize>(), AtomicBool::new(false), CellRows::default());
+    for number in 0..blocks {
+        let range = |own: usize| {
+            let start = number / counts[own + 1..].iter().product::<usize>() % counts[own] * sides[own];
+            start..shape[own].min(start + sides[own])
+        };
+        let block: Vec<Range<usize>> = (0..shape.len()).map(range).collect();
+        let (values, part) = (
+            writer.read(writer.trend(), &block)?,
+            Part { block: &block, axis, first: 1, cancelled: &cancelled },
+        );
+        let found = run((number + 1) as f64 / blocks as f64, &|| along.decompose_part(&values, part))?;
+        found
+            .values
+            .chunks(values.len())
+            .enumerate()
+            .try_for_each(|(row, own)| writer.write(row, &block, own))?;
+        all.add(found);
+    }
+    Ok((writer.finish(), all))
+}
