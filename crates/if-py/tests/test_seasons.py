@@ -51,6 +51,13 @@ def test_the_rest_is_decomposed_as_usual_or_followed():
     assert error(result.rows[0], DAY) < 0.02
 
 
+@pytest.mark.parametrize("period", [35, 17, 9.7])
+def test_a_tone_between_harmonics_is_no_drift(period):
+    tone = 0.5 * np.sin(2 * np.pi * HOURS / period)
+    rows = decompose(noisy(DAY + tone + RAMP, 0.02), seasons=24).rows
+    assert error(rows[0], DAY) < 0.03 and min(error(row, tone) for row in rows) < 0.1
+
+
 def test_a_shape_may_drift_and_a_steady_one_takes_little_noise():
     swelling = DAY * (1 + 0.3 * np.sin(HOURS / 200))
     assert error(decompose(noisy(swelling + RAMP, 0.05), seasons=24).rows[0], swelling) < 0.04

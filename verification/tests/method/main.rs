@@ -15,5 +15,6 @@ mod outer_loop;
 mod pinned;
 mod plain;
 mod repairs;
+mod seasons;
 mod second_reading;
 mod streams;

@@ -71,7 +71,7 @@ pub fn run(plan: &Plan, mut destinations: Destinations) -> Result<()> {
         };
         let sides = shape.iter().enumerate().map(side).collect::<Vec<_>>().join(", ");
         let step = sampling.map_or(String::new(), |own| {
-            format!(", one every {} {}", terminal::step(own.step), shortened(&own.unit, 20))
+            format!(", one every {} {}", terminal::step(own.step), shortened(&own.unit, 20)).trim_end().into()
         });
         let (samples, labels) = (shape[cube.axis], along.labels());
         let text = format!(

@@ -16,7 +16,7 @@ pub struct Method {
     preset: Option<Preset>,
     /// Known periods, each of which gets one row with all its harmonics: in the unit of time, or day, week, year, 12.42h
     #[arg(long, value_name = "P1,P2,...", value_delimiter = ',')]
-    seasons: Option<Vec<String>>,
+    pub seasons: Option<Vec<String>>,
     /// A known frequency at each sample, in cycles per unit of time: a column, or a file. Implies --preset adaptive
     #[arg(long, value_name = "COLUMN|FILE")]
     pub guide: Option<String>,

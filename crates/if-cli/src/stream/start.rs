@@ -22,6 +22,11 @@ impl<'a> Start<'a> {
     pub fn new(args: &'a Args, is_resumed: bool) -> Result<Self> {
         let mut start = Self { args, replay: None, record: None, count: 0 };
         args.method.job(None, None)?;
+        if args.method.seasons.is_some() {
+            return Err(Failure::Usage(
+                "--seasons must be left out for a stream, whose filters are fixed".into(),
+            ));
+        }
         // A state needs its report no more, so that may be gone.
         let replay = args.running.replay.as_ref().filter(|path| !is_resumed || path.exists());
         start.replay = replay.map(Replay::try_open).transpose()?;

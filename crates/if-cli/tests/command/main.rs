@@ -3,15 +3,18 @@
 mod adaptive;
 mod cases;
 mod crashes;
+mod cubes;
 mod decompose;
 mod errors;
 mod fields;
 mod inspect;
+mod long;
 mod outputs;
 mod repairs;
 mod replay;
 #[cfg(unix)]
 mod safety;
+mod seasons;
 mod stream;
 mod verify;
 

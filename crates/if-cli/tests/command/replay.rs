@@ -56,6 +56,18 @@ fn a_stored_default_report_of_format_1_replays_to_its_stored_rows() {
 }
 
 #[test]
+fn a_stored_report_of_seasons_replays_to_its_stored_rows() {
+    assert_replays(
+        [
+            ("seasonal.txt", &include_bytes!("stored/seasonal.txt")[..]),
+            ("stored.json", include_bytes!("stored/seasons-3.json")),
+            ("stored.npy", include_bytes!("stored/seasons-3.npy")),
+        ],
+        1e-10,
+    );
+}
+
+#[test]
 fn a_bad_report_is_refused() {
     let folder = Folder::new();
     let stored = include_str!("stored/format-1.json");

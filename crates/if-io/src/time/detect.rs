@@ -37,13 +37,11 @@ pub(crate) fn detect(table: &Table, signals: &[usize]) -> Option<Source> {
     }
     let is_free = |index: &usize| !signals.contains(index) && table.ids != Some(*index);
     let free: Vec<usize> = (0..columns.len()).filter(is_free).collect();
+    // In a long table, the ids and whatever describes a series may stand before the time.
+    let first = table.ids.and_then(|_| columns.iter().position(Column::varies)).unwrap_or(0);
     stamps(columns, &free)
         .or_else(|| Parts::find(columns, &|index| is_free(&index)).map(Source::Parts))
-        .or_else(|| {
-            named(columns, &free)
-                .or_else(|| unnamed(columns, &free, usize::from(table.ids == Some(0))))
-                .map(Source::Column)
-        })
+        .or_else(|| named(columns, &free).or_else(|| unnamed(columns, &free, first)).map(Source::Column))
 }
 
 fn stamps(columns: &[Column], free: &[usize]) -> Option<Source> {
@@ -97,7 +95,7 @@ fn unnamed(columns: &[Column], free: &[usize], first: usize) -> Option<usize> {
     let values = &columns[first].values;
     let (rising, falling) = directions(values);
     let odd_steps = || spacing(values).map(|spacing| spacing.uneven.map_or(0, |uneven| uneven.count));
-    let is_axis = free.first() == Some(&first)
+    let is_axis = free.contains(&first)
         && values.len() >= 3
         && (rising > 0.9 && falling == 0.0 && values.len() >= FEWEST_UNEVEN
             || rising > 0.9 && odd_steps().is_some_and(|odd| 5 * odd < values.len())

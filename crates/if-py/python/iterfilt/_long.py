@@ -64,7 +64,10 @@ def _as_times(column: Any) -> Any:
     import pandas as pd
 
     times = pd.Index(column)
-    return pd.to_datetime(times, format="ISO8601") if times.inferred_type == "string" else times
+    try:
+        return pd.to_datetime(times, format="ISO8601") if times.inferred_type == "string" else times
+    except ValueError:
+        raise ValueError(f"the times are text such as {times[0]!r}; convert them with pandas.to_datetime") from None
 
 
 def each_series(

@@ -204,8 +204,8 @@ impl Pace {
             let shares = sizes.map(|size| (1.0 + size * bell(middle) / area).recip());
             (shares, shares.map(f64::ln))
         };
-        // The slopes at the ends are as large as those inside.
-        let slopes = width.map(|width| (2.0 * width / PI).powi(2) * (1.0 + 0.5 / area));
+        // The slopes at the ends have half the variance of those inside.
+        let slopes = width.map(|width| (2.0 * width / PI).powi(2) * (1.0 + 0.5 / area) / 2.0);
         Self {
             weight: if width.is_some() { 1.0 } else { LINE_WEIGHT },
             noise: middles.iter().map(noise).collect(),

@@ -1,4 +1,4 @@
-//! The noise beside each harmonic: what the faster half of its envelope's terms hold, midway to the next harmonics.
+//! The noise beside each harmonic: what the faster two thirds of its envelope's terms hold, towards the next harmonics.
 //!
 //! A record of few cycles has few such terms, so neighbours are pooled, along the power law that fits them.
 
@@ -7,8 +7,8 @@ use if_plans::Complex64;
 
 use super::room::Candidate;
 
-/// The terms that are pooled. They give a level to a sixth.
-const POOL: usize = 40;
+/// The terms that are pooled. They give a level to an eighth.
+const POOL: usize = 60;
 
 /// The variance of the logarithm of a term's square, π² / 6, over that of a likely exponent.
 const DOUBT: f64 = 1.6;
@@ -23,7 +23,7 @@ const STRANGER: (f64, f64, f64) = (9.0, 3.0, 0.7);
 /// The mean square of a term, for each candidate. All have as many terms.
 pub(super) fn levels(candidates: &[Candidate], envelopes: &[&[Complex64]]) -> Vec<f64> {
     let squares = |terms: &&[Complex64]| -> Vec<f64> {
-        terms[(terms.len() / 2).max(1)..].iter().map(|term| term.norm_sqr() + 1e-200).collect()
+        terms[(terms.len() / 3).max(1)..].iter().map(|term| term.norm_sqr() + 1e-200).collect()
     };
     let squares: Vec<Vec<f64>> = envelopes.iter().map(squares).collect();
     let count = squares.first().map_or(1, Vec::len);

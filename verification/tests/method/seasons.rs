@@ -1,0 +1,58 @@
+//! Seasons keep the method's properties.
+
+use std::f64::consts::TAU;
+
+use if_core::{Decomposition, Settings};
+use proptest::prelude::*;
+
+use crate::agreement::assert_agreement;
+use crate::cases::*;
+
+/// A sharp shape that swells, and a slow one whose phase wanders; with noise or without.
+fn seasonal(samples: usize, [short, long]: [f64; 2], seed: u64) -> Vec<f64> {
+    let value = |t: f64| {
+        let share = t / samples as f64;
+        (2.0 * (TAU * t / short).cos()).exp() * (1.0 + 0.3 * (5.0 * share).sin())
+            + (TAU * t / long + share * share).sin()
+    };
+    let clean: Vec<f64> = (0..samples).map(|t| value(t as f64)).collect();
+    mix(1.0, &clean, [0.0, 0.03, 0.3][seed as usize % 3], &signal(0, samples, seed))
+}
+
+fn replay(result: &Decomposition) -> Settings {
+    Settings::default().with_schedule(&result.schedule())
+}
+
+proptest! {
+    #![proptest_config(config(24))]
+
+    #[test]
+    fn all_engines_agree(samples in 90..150usize, short in 2.0..9.0, long in 20.0..45.0, seed in 0..1000u64) {
+        let signal = seasonal(samples, [short, long], seed);
+        assert_agreement(&engines(), &[&signal], &Settings::default().with_seasons([short, long]));
+    }
+
+    #[test]
+    fn they_replay_and_units_have_no_say(samples in 200..2000usize, short in 2.0..30.0, long in 50.0..100.0, seed in 0..1000u64) {
+        let (signal, settings) = (seasonal(samples, [short, long], 3 * seed + 1), Settings::default().with_seasons([long, short]));
+        let first = fft(&signal, &settings);
+        let scaled = fft(&signal.iter().map(|sample| 7e100 - 3e99 * sample).collect::<Vec<_>>(), &settings);
+        prop_assert!(first.imfs()[1].steps > 0, "the engine had no part in it");
+        for row in 0..2 {
+            prop_assert!(distance(fft(&signal, &replay(&first)).row(row), first.row(row)) < 1e-12 * norm(&signal));
+            let back = mix(-1.0 / 3e99, scaled.row(row), 0.0, &signal);
+            prop_assert!(distance(&back, first.row(row)) < 1e-6 * norm(&signal));
+        }
+    }
+
+    #[test]
+    fn any_signal_of_two_cycles_is_split(kind in 0..4usize, samples in 4..80usize, share in 0.0..=1.0, seed in 0..1000u64) {
+        let period = 2.0 + share * (samples as f64 / 2.0 - 2.0);
+        for signal in [signal(kind as _, samples, seed), vec![3.0; samples]] {
+            let result = fft(&signal, &Settings::default().with_seasons([period]));
+            let sum = result.rows().fold(vec![0.0; samples], |sum, row| mix(1.0, &sum, 1.0, row));
+            prop_assert!(distance(&sum, &signal) <= 1e-12 * norm(&signal) && norm(result.row(0)) <= 3.0 * norm(&signal));
+            prop_assert_eq!(fft(&signal, &replay(&result)).imfs().len(), result.imfs().len());
+        }
+    }
+}
