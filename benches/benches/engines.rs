@@ -1,4 +1,4 @@
-//! The three engines over signal length, mask length and δ, and the FFT engine beside the floor.
+//! The three engines and the example's over signal length, mask length and δ, and the FFT engine beside the floor.
 #![allow(missing_docs, reason = "criterion's macros make undocumented functions")]
 
 use std::time::Duration;
@@ -13,10 +13,11 @@ fn compare(
     name: &str,
     cases: impl IntoIterator<Item = (String, usize, Settings)>,
 ) {
-    let engines: [(&dyn Engine, usize); 3] = [
+    let engines: [(&dyn Engine, usize); 4] = [
         (&if_fft::FftEngine::new(), usize::MAX),
         (&if_direct::DirectEngine::new(), 1 << 14),
         (&if_matrix::MatrixEngine::new(), 1 << 9),
+        (&own_engine::TwoPassEngine, 1 << 14),
     ];
     let mut group = criterion.benchmark_group(name);
     for (label, samples, settings) in cases {

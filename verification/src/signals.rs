@@ -79,7 +79,7 @@ pub(crate) fn fourier_sums(signal: &[f64], period: usize) -> impl Fn(usize) -> (
 /// |Uᵀs| for bins 0 to n/2, with U the unitary DFT.
 pub(crate) fn magnitudes(signal: &[f64]) -> Vec<f64> {
     let n = signal.len();
-    let energies = if_core::support::plain_band_energies(signal, &(0..=n / 2 + 1).collect::<Vec<_>>());
+    let energies = if_core::engine::band_energies(signal, &(0..=n / 2 + 1).collect::<Vec<_>>());
     energies
         .iter()
         .enumerate()

@@ -21,7 +21,7 @@ const LEAST_FLOOR: f64 = 1e-8;
 pub struct Subject<'a> {
     /// Without any jumps.
     pub signal: &'a [f64],
-    /// Only the filter and the boundary count.
+    /// Only the filter, the boundary and any hard threshold count.
     pub settings: &'a Settings,
     /// What the first rows follow.
     pub curves: Option<&'a Curves>,

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use if_core::support::{kept_shares, passed_shares};
-use if_core::{Curves, Settings};
+use if_core::{Curves, Settings, StopRule};
 use if_curves::{Course, SEASON_STEPS, SeasonSpread};
 
 use crate::noise::Cells;
@@ -18,7 +18,7 @@ const TRACK_POINTS: usize = 2048;
 
 /// The rows are counted from the followed ones, through those of fixed filters, to the trend.
 pub(crate) struct Responses {
-    /// Only its filter counts.
+    /// Only its filter and any hard threshold count.
     settings: Settings,
     pub followed: Vec<Vec<Track>>,
     /// The first of those, which have no tracks.
@@ -53,6 +53,7 @@ impl Responses {
             curves.map_or((Vec::new(), 1), |own| (Course::all_of(own), Course::steps(own)));
         let mut filter = Settings::default();
         (filter.shape, filter.scaling) = (settings.shape.clone(), settings.scaling);
+        filter.stop_rules.clone_from(&settings.stop_rules);
         let points = if courses.is_empty() { 0 } else { (REACH * RESOLUTION) as u32 };
         let offsets: Vec<f64> =
             (0..points).map(|point| (f64::from(point) + 0.5) / RESOLUTION / MASK_LENGTH).collect();
@@ -71,6 +72,9 @@ impl Responses {
 
     pub fn add_cut(&mut self, mask_length: f64, steps: usize, cells: &Cells) {
         let mut left = kept_shares(&self.settings, mask_length, steps, &cells.frequencies);
+        if let StopRule::Htfif(tau) = self.settings.stop_rule(self.cuts.len()) {
+            left.iter_mut().filter(|kept| **kept < tau).for_each(|kept| *kept = 0.0);
+        }
         for (cell, share) in left.iter_mut().enumerate() {
             *share = (1.0 - *share).max(0.0) * self.cuts.last().map_or(1.0, |cut| cut.left[cell]);
         }

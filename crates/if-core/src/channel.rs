@@ -16,7 +16,7 @@ use crate::oscillation::Periods;
 use crate::sifter::{Opener, Sifter};
 use crate::support::zeroed;
 use crate::units::Units;
-use crate::{Boundary, Result, Settings};
+use crate::{Boundary, Result, Settings, StopRule};
 
 /// Of the energy. Shares of less would magnify the round-off in a spectrum that a glitch owns.
 const LEAST_BULK: f64 = 1e-12;
@@ -49,7 +49,8 @@ impl<'a> Channel<'a> {
         range_taken: f64,
         settings: &Settings,
     ) -> Result<Self> {
-        let units = Units::of(&signal)?;
+        let (units, is_zero) = (Units::of(&signal)?, settings.boundary == Boundary::Zero);
+        let units = if is_zero { units.about_zero() } else { units };
         let least_turn = settings.prominence * range_taken / units.unit;
         let mut hysteresis = units.hysteresis(settings.prominence).max(least_turn);
         let mut period = zeroed(settings.boundary.period(signal.len()))?;
@@ -82,7 +83,7 @@ impl<'a> Channel<'a> {
                 .max(least_turn);
             extrema = count_turns(&period[..signal.len()], hysteresis);
         }
-        let (sifter, length) = (opener(&period)?, period.len());
+        let (sifter, length) = (opener(&period, is_zero)?, period.len());
         period.truncate(signal.len());
         period.shrink_to_fit();
         Ok(Self {
@@ -143,13 +144,17 @@ impl<'a> Channel<'a> {
         self.extrema > 0 && self.energy > 0.0
     }
 
-    /// Takes the sifted IMF out of the remainder, into `row`, and says whether it exceeds `eta`.
+    /// Takes the sifted IMF out of the remainder, into `row`, and says whether it exceeds η.
     ///
     /// The IMF is the old remainder less the new one: the new one has the narrower band, so it is
     /// the cheaper to synthesise, and errors of synthesis cancel in the sum of the rows. One pass
     /// does it all, a cache-sized tile at a time.
-    pub fn take_imf(&mut self, gamma: Option<f64>, eta: f64, row: &mut [f64]) -> Result<bool> {
-        self.sifter.subtract(gamma)?;
+    pub fn take_imf(&mut self, rule: StopRule, settings: &Settings, row: &mut [f64]) -> Result<bool> {
+        match rule {
+            StopRule::Htfif(tau) => self.sifter.subtract_from(tau)?,
+            _ => self.sifter.subtract(settings.gamma)?,
+        }
+        let eta = settings.eta;
         let (sifter, line, unit, hysteresis) =
             (&self.sifter, self.counted_line, self.unit(), self.hysteresis);
         let whole = sweep_pair(

@@ -37,6 +37,9 @@ pub enum Error {
     /// A numerical routine inside an engine failed.
     EngineFailed { engine: &'static str, cause: String },
 
+    /// The iterates grow, and by this step had doubled.
+    Diverged { step: usize },
+
     /// The system refused an allocation.
     OutOfMemory { bytes: usize },
 
@@ -77,7 +80,8 @@ impl Error {
             }
             Self::Setting { name, value, rule } => (format!("{name} is {value}, but must be {rule}"), ""),
             Self::Unsupported { engine, feature } => {
-                (format!("the {engine} engine does not support {feature}"), "use the fft engine")
+                let remedy = if *engine == "fft" { "use the direct or the matrix engine" } else { "use the fft engine" };
+                (format!("the {engine} engine does not support {feature}"), remedy)
             }
             Self::PeriodTooLong { engine, period, limit } => {
                 let fault = format!("the signal's period, boundary included, is {period} samples");
@@ -89,6 +93,10 @@ impl Error {
             Self::EngineFailed { engine, cause } => {
                 (format!("the {engine} engine failed: {cause}"), "try another engine")
             }
+            Self::Diverged { step } => (
+                format!("the iteration diverges: at step {step} the norm is twice the least that it has been"),
+                "take fewer steps, smoother masks, or the method resampled",
+            ),
             Self::OutOfMemory { bytes } => (
                 format!("could not allocate {bytes} bytes"),
                 "free some memory or decompose a shorter signal",

@@ -188,7 +188,7 @@ fn smooth(
     let line = boundary.extend(&mut period, values.len())?.line;
     let filter =
         Filter::new(&settings.shape, settings.scaling, envelope.mask_on_grid.max(2.0), period.len())?;
-    let mut sifter = opener(&period)?;
+    let mut sifter = opener(&period, false)?;
     let sifted = sifter.sift(&filter, &StopTest::after(envelope.steps), checkpoint)?;
     sifter.subtract(None)?;
     sifter.read_remainder(0, values);

@@ -33,8 +33,7 @@ mod decomposition;
 pub mod engine;
 mod error;
 mod extrema;
-#[doc(hidden)]
-pub mod field;
+mod field;
 mod filter;
 #[cfg(feature = "curves")]
 mod follow;
@@ -55,6 +54,7 @@ mod signal;
 mod stop;
 #[doc(hidden)]
 pub mod support;
+pub mod theory;
 mod units;
 
 pub use boundary::Boundary;

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::theory::LocalMethod;
 use crate::{
     Boundary, EndReason, Error, JointRule, MaskRule, Preset, Result, Scaling, Shape, StopReason, StopRule,
 };
@@ -37,8 +38,11 @@ words!(
     Reflect = "reflect",
     Antireflect = "antireflect",
     Predict = "predict",
-    PredictCurve = "predict-curve"
+    PredictCurve = "predict-curve",
+    Symmetric = "symmetric",
+    Zero = "zero"
 );
+words!(LocalMethod, "method", Alif = "alif", Salif = "salif", Resampled = "resampled");
 words!(Scaling, "scaling", Linear = "linear", Quadratic = "quadratic");
 words!(JointRule, "joint_rule", Pooled = "pooled", Angle = "angle");
 words!(
@@ -51,7 +55,9 @@ words!(
     Fixed = "fixed",
     Negligible = "negligible",
     MaxSteps = "max-steps",
-    Followed = "followed"
+    Followed = "followed",
+    Dfif = "dfif",
+    Htfif = "htfif"
 );
 words!(
     EndReason,
@@ -90,7 +96,8 @@ impl FromStr for MaskRule {
     }
 }
 
-/// Parses `gap`, `relative`, either with `=DELTA`, `absolute=DELTA`, `a-priori=DELTA` or `fixed=STEPS`.
+/// Parses `gap`, `relative`, either with `=DELTA`, `absolute=DELTA`, `a-priori=DELTA`, `fixed=STEPS`,
+/// `dfif[=TAU[:KAPPA]]` or `htfif[=TAU]`.
 impl FromStr for StopRule {
     type Err = Error;
 
@@ -103,9 +110,16 @@ impl FromStr for StopRule {
             Some(("absolute", delta)) => delta.parse().ok().map(Self::Absolute),
             Some(("a-priori", delta)) => delta.parse().ok().map(Self::APriori),
             Some(("fixed", steps)) => steps.parse().ok().map(Self::Fixed),
+            None if text == "dfif" => Some(Self::Dfif { tau: Self::DEFAULT_TAU, kappa: Self::DEFAULT_KAPPA }),
+            None if text == "htfif" => Some(Self::Htfif(Self::DEFAULT_TAU)),
+            Some(("dfif", numbers)) => {
+                let (tau, kappa) = numbers.split_once(':').map_or((numbers, Ok(Self::DEFAULT_KAPPA)), |(tau, kappa)| (tau, kappa.parse()));
+                tau.parse().ok().zip(kappa.ok()).map(|(tau, kappa)| Self::Dfif { tau, kappa })
+            }
+            Some(("htfif", tau)) => tau.parse().ok().map(Self::Htfif),
             _ => None,
         };
-        let forms = "gap[=DELTA], relative[=DELTA], absolute=DELTA, a-priori=DELTA or fixed=STEPS";
+        let forms = "gap[=DELTA], relative[=DELTA], absolute=DELTA, a-priori=DELTA, fixed=STEPS, dfif[=TAU[:KAPPA]] or htfif[=TAU]";
         rule.ok_or_else(|| Error::setting("stop_rule", text, forms))
     }
 }

@@ -21,18 +21,13 @@ pub(crate) trait Remainders: Send {
     fn extent(&self) -> Extent;
 
     /// Each channel's test, and what it means if that runs out of steps.
-    fn stop_tests(
-        &self,
-        rule: StopRule,
-        gap_steps: Option<usize>,
-        max_steps: usize,
-    ) -> Vec<(StopTest, StopReason)>;
+    fn stop_tests(&self, rule: StopRule, choice: Choice, settings: &Settings) -> Vec<(StopTest, StopReason)>;
 
     /// Makes the filter, and gives what sifts a channel with it.
     fn sifting(&mut self, settings: &Settings, mask_length: f64) -> Result<Sifting<'_>>;
 
     /// Takes a channel's sifted IMF out, into `row`, and says whether it is significant.
-    fn take_imf(&mut self, channel: usize, settings: &Settings, row: &mut [f64]) -> Result<bool>;
+    fn take_imf(&mut self, channel: usize, rule: StopRule, settings: &Settings, row: &mut [f64]) -> Result<bool>;
 
     fn write_trend(&self, channel: usize, has_imfs: bool, row: &mut [f64]);
 }
@@ -130,8 +125,12 @@ impl<'a> OuterLoop<'a> {
     ) -> Result<Vec<Imf>> {
         let (imf, mask_length, settings) =
             (self.followed + self.imfs_found, choice.mask_length, &self.settings);
-        let rule = if self.is_padding { StopRule::Fixed(1) } else { settings.stop_rule(self.imfs_found) };
-        let tests = self.remainders.stop_tests(rule, choice.steps, settings.max_steps);
+        let rule = match settings.stop_rule(self.imfs_found) {
+            rule @ StopRule::Htfif(_) => rule,
+            _ if self.is_padding => StopRule::Fixed(1),
+            rule => rule,
+        };
+        let tests = self.remainders.stop_tests(rule, choice, settings);
         let mut checkpoint = |steps| watcher.check(Progress { imf, mask_length, steps });
         let mut sift = self.remainders.sifting(settings, mask_length)?;
         let all = sift_together(&tests, &mut |channel, test| {
@@ -141,7 +140,7 @@ impl<'a> OuterLoop<'a> {
         drop(sift);
         (self.previous, self.imfs_found) = (mask_length, self.imfs_found + 1);
         let take = |(channel, (row, Sifted { steps, sd, reason })): (usize, (&mut &mut [f64], Sifted))| {
-            let significant = self.remainders.take_imf(channel, settings, row)?;
+            let significant = self.remainders.take_imf(channel, rule, settings, row)?;
             Ok(Imf { mask_length, steps, sd, stop_reason: reason, significant })
         };
         rows.iter_mut().zip(all).enumerate().map(take).collect()

@@ -284,11 +284,19 @@ impl Settings {
     /// The first format of reports that can hold them. What an older reader would replay wrongly gets a new number.
     #[doc(hidden)]
     pub fn report_format(&self) -> u64 {
+        let is_late = |own: &Boundary| matches!(own, Boundary::Symmetric | Boundary::Zero);
         match self.curve_rule.is_off() && self.imfs.is_none() {
-            _ if !self.season_periods().is_empty() => 3,
+            _ if !self.season_periods().is_empty() || self.stop_rules.iter().any(|rule| rule.is_one_step()) => 3,
+            _ if self.axis_boundaries.iter().chain([&self.boundary]).any(is_late) => 3,
             true => 1,
             false => 2,
         }
+    }
+
+    /// Whether any IMF is not of the form (I − W)ᵐ s, by htFIF's threshold.
+    #[doc(hidden)]
+    pub fn has_htfif(&self) -> bool {
+        self.stop_rules.iter().any(|rule| matches!(rule, StopRule::Htfif(_)))
     }
 
     /// Whether any rows may come before those of the fixed filters.
@@ -336,7 +344,12 @@ impl Settings {
         let curve_rule = schedule.curves().cloned().map_or(CurveRule::Off, CurveRule::Given);
         let fixed = schedule.iter().skip(schedule.curves().map_or(0, |curves| curves.rows()));
         let seasons = schedule.curves().map_or(Vec::new(), |curves| curves.seasons());
-        let (masks, steps): (Vec<_>, Vec<_>) = fixed.map(|(l, m)| (l, StopRule::Fixed(m))).unzip();
+        // The threshold of htFIF is no count of steps.
+        let replayed = |index: usize, steps: usize| match self.stop_rules.get(index).or(self.stop_rules.last()) {
+            Some(&rule @ StopRule::Htfif(_)) => rule,
+            _ => StopRule::Fixed(steps),
+        };
+        let (masks, steps): (Vec<_>, Vec<_>) = fixed.enumerate().map(|(index, (l, m))| (l, replayed(index, m))).unzip();
         let replay =
             self.with_seasons(seasons).with_curve_rule(curve_rule).with_mask_rule(MaskRule::Given(masks));
         if steps.is_empty() { replay } else { replay.with_stop_rules(steps) }
@@ -351,6 +364,10 @@ impl Settings {
         self.mask_rule.validate(self.spacing.iter().copied().reduce(f64::min).unwrap_or(1.0))?;
         require(!self.stop_rules.is_empty(), "stop_rules", &self.stop_rules, "one rule or more")?;
         self.stop_rules.iter().try_for_each(|rule| rule.validate())?;
+        let has_one_step = self.stop_rules.iter().any(|rule| rule.is_one_step());
+        let is_circulant = self.boundary != Boundary::Zero;
+        require(is_circulant || !has_one_step, "boundary", format_args!("zero"), "another under dfif or htfif")?;
+        require(self.gamma.is_none() || !self.has_htfif(), "gamma", format_args!("given"), "left out under htfif")?;
         require_steps("max_steps", self.max_steps)?;
         require(self.max_imfs >= 1, "max_imfs", self.max_imfs, "at least 1")?;
         self.validate_followed(None)?;

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::ops::ControlFlow;
 
 use crate::channel::Channel;
+use crate::filter::least_eigenvalue_over;
 use crate::mask::MaskChooser;
 use crate::outer_loop::{Choice, Extent, Remainders, Sifting};
 use crate::sifter::Opener;
@@ -71,20 +72,23 @@ impl Remainders for Channels<'_> {
         Extent { cell: 1.0, side: self.channels[0].signal.len() as f64, shortest_mask: 2.0 }
     }
 
-    fn stop_tests(
-        &self,
-        rule: StopRule,
-        gap_steps: Option<usize>,
-        max_steps: usize,
-    ) -> Vec<(StopTest, StopReason)> {
+    fn stop_tests(&self, rule: StopRule, choice: Choice, settings: &Settings) -> Vec<(StopTest, StopReason)> {
+        let Settings { shape, scaling, max_steps, .. } = settings;
         let test = |channel: &Channel| {
-            if let StopRule::APriori(delta) = rule {
-                let steps = a_priori_steps(delta / channel.unit() / theorem_5_norm(channel));
-                if steps <= max_steps {
-                    return (StopTest::after(steps), StopReason::APriori);
+            let counted = match rule {
+                StopRule::APriori(delta) => {
+                    Some((a_priori_steps(delta / channel.unit() / theorem_5_norm(channel)), StopReason::APriori))
                 }
+                StopRule::Dfif { tau, kappa } => {
+                    let least = least_eigenvalue_over(1.0 - tau, shape, *scaling, choice.mask_length, channel.period);
+                    Some(((kappa.ln() / (-least).ln_1p()).round() as usize, StopReason::Dfif))
+                }
+                _ => None,
+            };
+            match counted.filter(|(steps, _)| steps <= max_steps) {
+                Some((steps, reason)) => (StopTest::after(steps), reason),
+                None => rule.test(channel.energy, channel.unit(), choice.steps, *max_steps),
             }
-            rule.test(channel.energy, channel.unit(), gap_steps, max_steps)
         };
         self.channels.iter().map(test).collect()
     }
@@ -96,8 +100,8 @@ impl Remainders for Channels<'_> {
         }))
     }
 
-    fn take_imf(&mut self, channel: usize, settings: &Settings, row: &mut [f64]) -> Result<bool> {
-        self.channels[channel].take_imf(settings.gamma, settings.eta, row)
+    fn take_imf(&mut self, channel: usize, rule: StopRule, settings: &Settings, row: &mut [f64]) -> Result<bool> {
+        self.channels[channel].take_imf(rule, settings, row)
     }
 
     fn write_trend(&self, channel: usize, has_imfs: bool, row: &mut [f64]) {

@@ -28,6 +28,17 @@ pub enum StopRule {
     APriori(f64),
     /// Exactly this many steps.
     Fixed(usize),
+    /// Cicone's direct FIF. With B = 1 − λ, it takes the m = ln κ / ln max{B < τ} steps, rounded, that bring the
+    /// largest B under τ down to κ.
+    Dfif {
+        /// τ, between 0 and 1.
+        tau: f64,
+        /// κ, between 0 and 1.
+        kappa: f64,
+    },
+    /// Cicone's hard thresholding FIF: the IMF's response is B = 1 − λ where B is at least this τ, and else 0. It
+    /// needs an engine with eigenvalues.
+    Htfif(f64),
 }
 
 /// Why an inner loop ended.
@@ -52,6 +63,10 @@ pub enum StopReason {
     /// The row follows a curve, and its mask and steps are those that filtered its envelope. Both
     /// are 0 for an order that is silent throughout, and for a season that does not drift.
     Followed,
+    /// It took the steps of [`StopRule::Dfif`].
+    Dfif,
+    /// It took one step, under the threshold of [`StopRule::Htfif`].
+    Htfif,
 }
 
 /// When the inner loop ends: at the first of these conditions, tried in this order, that holds.
@@ -74,6 +89,18 @@ impl StopTest {
         Self { negligible: None, relative: None, absolute: None, max_steps: steps.max(1) }
     }
 
+    /// The condition that holds after so many steps, if any does. The last step took an iterate from the norm
+    /// `before` to the norm `after`, by a `change` of this norm.
+    pub fn met(&self, steps: usize, before: f64, change: f64, after: f64) -> Option<StopReason> {
+        let conditions = [
+            (StopReason::Negligible, self.negligible.is_some_and(|floor| after <= floor)),
+            (StopReason::Relative, self.relative.is_some_and(|delta| change <= delta * before)),
+            (StopReason::Absolute, self.absolute.is_some_and(|delta| change < delta)),
+            (StopReason::MaxSteps, steps >= self.max_steps),
+        ];
+        conditions.into_iter().find(|condition| condition.1).map(|condition| condition.0)
+    }
+
     /// Whether the number of steps is known beforehand.
     pub fn is_fixed(&self) -> bool {
         *self == Self::after(self.max_steps)
@@ -84,8 +111,22 @@ impl StopRule {
     /// √0.001, the δ of both presets.
     pub const DEFAULT_DELTA: f64 = 0.031_622_776_601_683_79;
 
+    /// The τ that the authors of dFIF and htFIF use.
+    pub const DEFAULT_TAU: f64 = 0.98;
+
+    /// The κ that the authors of dFIF use.
+    pub const DEFAULT_KAPPA: f64 = 0.56;
+
+    /// Whether it goes by the eigenvalues of a circulant W.
+    pub(crate) fn is_one_step(self) -> bool {
+        matches!(self, Self::Dfif { .. } | Self::Htfif(_))
+    }
+
     pub(crate) fn validate(self) -> Result<()> {
+        let share = |name, value: f64| require(value > 0.0 && value < 1.0, name, value, "above 0 and under 1");
         match self {
+            Self::Dfif { tau, kappa } => share("the tau of dfif", tau).and(share("the kappa of dfif", kappa)),
+            Self::Htfif(tau) => share("the tau of htfif", tau),
             Self::Fixed(steps) => require_steps("steps", steps),
             Self::Gap(delta) | Self::Relative(delta) | Self::Absolute(delta) | Self::APriori(delta) => {
                 require(delta > 0.0 && delta.is_finite(), "delta", delta, "finite and above 0")
@@ -93,8 +134,8 @@ impl StopRule {
         }
     }
 
-    /// The test for a period of this energy in this unit, and what it means if the test runs out of steps. An a-priori
-    /// count needs the spectrum, and is only capped here.
+    /// The test for a period of this energy in this unit, and what it means if the test runs out of steps. The counts
+    /// of Theorem 5 and of dFIF need a spectrum, and are only capped here.
     pub(crate) fn test(
         self,
         energy: f64,
@@ -111,7 +152,8 @@ impl StopRule {
                 capped.negligible = Some(NEGLIGIBLE * energy.sqrt());
             }
             (Self::Absolute(delta), _) => capped.absolute = Some(delta / unit),
-            (Self::APriori(_), _) => {}
+            (Self::Htfif(_), _) => return (StopTest::after(1), StopReason::Htfif),
+            (Self::APriori(_) | Self::Dfif { .. }, _) => {}
         }
         (capped, StopReason::MaxSteps)
     }

@@ -16,20 +16,23 @@ pub(crate) struct Units {
     inverse_unit: f64,
     centre: f64,
     range: f64,
+    /// The largest sample, in size.
+    peak: f64,
 }
 
 impl Units {
     pub fn of(signal: &[f64]) -> Result<Self> {
         let (low, high) =
             scan(signal, bounds, |first, second| Ok(widest(first?, second?))).unwrap_or(Ok((0.0, 0.0)))?;
-        let range = high - low;
-        const EXPONENT_BITS: u64 = 0x7ff << 52;
-        let unit = if range > 0.0 {
-            f64::from_bits(range.max(f64::MIN_POSITIVE).to_bits() & EXPONENT_BITS)
-        } else {
-            1.0
-        };
-        Ok(Self { unit, inverse_unit: unit.recip(), centre: (low + high) / 2.0, range })
+        let (range, centre) = (high - low, (low + high) / 2.0);
+        let unit = power_of_two_in(range);
+        Ok(Self { unit, inverse_unit: unit.recip(), centre, range, peak: centre.abs() + range / 2.0 })
+    }
+
+    /// For a boundary under which the level counts, so that it cannot be taken off.
+    pub fn about_zero(self) -> Self {
+        let unit = power_of_two_in(self.peak);
+        Self { unit, inverse_unit: unit.recip(), centre: 0.0, ..self }
     }
 
     #[inline(always)]
@@ -53,8 +56,13 @@ impl Units {
 
     /// A few units in the last place of the largest sample.
     fn round_off(self) -> f64 {
-        4.0 * f64::EPSILON * (self.centre.abs() + self.range / 2.0)
+        4.0 * f64::EPSILON * self.peak
     }
+}
+
+fn power_of_two_in(size: f64) -> f64 {
+    const EXPONENT_BITS: u64 = 0x7ff << 52;
+    if size > 0.0 { f64::from_bits(size.max(f64::MIN_POSITIVE).to_bits() & EXPONENT_BITS) } else { 1.0 }
 }
 
 /// Refuses the first sample that cannot be used, unless it is NaN and may be a gap.

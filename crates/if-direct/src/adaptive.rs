@@ -57,7 +57,7 @@ pub fn sift_adaptively(
         let mask_length = (2.0 * (nu * n / extrema as f64).floor()).max(2.0);
         let taps = Filter::new(shape, Scaling::Linear, mask_length, signal.len())?.taps();
         let before = norm(&samples);
-        sds.push(subtract_moving_average(&mut samples, &taps, &mut || Ok(()))? / before);
+        sds.push(subtract_moving_average(&mut samples, &taps, true, &mut || Ok(()))? / before);
         mask_lengths.push(mask_length);
         extrema = find_extrema(&samples, settings.prominence)?.len();
     }

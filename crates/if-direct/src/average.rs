@@ -10,14 +10,17 @@ const BLOCK: usize = 32;
 /// Blocks between two chances to cancel.
 const BLOCKS_PER_CHECKPOINT: usize = 512;
 
-/// s ← s − w ∗ s on a period, for one-sided `taps`. Returns ‖w ∗ s‖.
+/// s ← s − w ∗ s on a period or between zeros, for one-sided `taps`. Returns ‖w ∗ s‖.
 pub(crate) fn subtract_moving_average(
     signal: &mut [f64],
     taps: &[f64],
+    is_periodic: bool,
     checkpoint: &mut dyn FnMut() -> Result<()>,
 ) -> Result<f64> {
     let (n, reach) = (signal.len(), taps.len() - 1);
-    let padded = [&signal[n - reach..], signal, &signal[..reach], &[0.0; BLOCK]].concat();
+    let zeros = vec![0.0; if is_periodic { 0 } else { reach }];
+    let (before, after) = if is_periodic { (&signal[n - reach..], &signal[..reach]) } else { (&zeros[..], &zeros[..]) };
+    let padded = [before, signal, after, &[0.0; BLOCK]].concat();
     let mut energy = 0.0;
     for (index, block) in signal.chunks_mut(BLOCK).enumerate() {
         if index % BLOCKS_PER_CHECKPOINT == 0 {

@@ -1,8 +1,8 @@
 //! The same loop on a field. The moving average is two passes of the base filter.
 
 use if_core::Result;
-use if_core::engine::{Checkpoint, Sifted, StopTest};
-use if_core::field::{Axes, Corner, FieldFilter, FieldSifter, Rings, cells, plain_ring_energies};
+use if_core::engine::{Axes, Checkpoint, Corner, FieldFilter, FieldSifter, Rings, Sifted, StopTest, ring_energies};
+use if_core::support::{cells};
 
 use crate::{DirectSifter, norm};
 
@@ -30,7 +30,7 @@ impl FieldSifter for DirectFieldSifter {
     }
 
     fn ring_energies(&self, rings: &Rings) -> Vec<f64> {
-        plain_ring_energies(&self.values.remainder, self.period, rings)
+        ring_energies(&self.values.remainder, self.period, rings)
     }
 }
 

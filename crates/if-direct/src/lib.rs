@@ -16,19 +16,19 @@ mod adaptive;
 mod average;
 mod cost;
 mod field_sifter;
+mod iterates;
 
 pub use adaptive::{AdaptiveImf, sift_adaptively};
+pub use iterates::iterates;
 use average::subtract_moving_average;
-use if_core::engine::{Checkpoint, Sifted, Sifter, StopTest};
-use if_core::field::{Axes, FieldSifter};
-use if_core::support::plain_band_energies;
+use if_core::engine::{Axes, Checkpoint, FieldSifter, Sifted, Sifter, StopTest, band_energies};
 pub use if_core::{
     Boundary, CurveRule, Curves, Decomposer, Decomposition, EndReason, Engine, Error, Filter, Guide, Imf,
     JointRule, MaskRule, Preset, Progress, Result, Scaling, Schedule, Settings, Shape, StopReason, StopRule,
-    a_priori_steps, engine, find_extrema,
+    a_priori_steps, engine, find_extrema, theory,
 };
 
-/// The convolution loop. It has no eigenvalues, so it refuses [`Settings::gamma`].
+/// The convolution loop. It has no eigenvalues, so it refuses [`Settings::gamma`] and [`StopRule::Htfif`].
 #[derive(Debug, Clone, Copy, Default)]
 #[non_exhaustive]
 pub struct DirectEngine;
@@ -49,7 +49,11 @@ impl Engine for DirectEngine {
     }
 
     fn admit(&self, _period: usize, settings: &Settings) -> Result<()> {
-        if settings.gamma.is_some() { Err(NO_THRESHOLD) } else { Ok(()) }
+        match settings.gamma {
+            Some(_) => Err(NO_THRESHOLD),
+            None if settings.has_htfif() => Err(Error::Unsupported { engine: "direct", feature: "the stop rule htfif, which needs eigenvalues" }),
+            None => Ok(()),
+        }
     }
 
     fn expected_seconds(&self, samples: usize, settings: &Settings) -> Option<f64> {
@@ -57,12 +61,16 @@ impl Engine for DirectEngine {
     }
 
     fn open(&self, period: &[f64]) -> Result<Box<dyn Sifter + '_>> {
-        Ok(Box::new(DirectSifter { remainder: period.to_vec(), imf: Vec::new() }))
+        Ok(Box::new(DirectSifter { remainder: period.to_vec(), imf: Vec::new(), is_periodic: true }))
+    }
+
+    fn open_between_zeros(&self, signal: &[f64]) -> Result<Box<dyn Sifter + '_>> {
+        Ok(Box::new(DirectSifter { remainder: signal.to_vec(), imf: Vec::new(), is_periodic: false }))
     }
 
     fn open_field(&self, values: Vec<f64>, period: Axes) -> Result<Box<dyn FieldSifter + '_>> {
         Ok(Box::new(field_sifter::DirectFieldSifter {
-            values: DirectSifter { remainder: values, imf: Vec::new() },
+            values: DirectSifter { remainder: values, imf: Vec::new(), is_periodic: true },
             period,
         }))
     }
@@ -71,6 +79,8 @@ impl Engine for DirectEngine {
 struct DirectSifter {
     remainder: Vec<f64>,
     imf: Vec<f64>,
+    /// Or else there are zeros past the ends.
+    is_periodic: bool,
 }
 
 /// Subtracts the moving average from an iterate after so many steps, and gives the average's norm.
@@ -104,9 +114,10 @@ impl DirectSifter {
 
 impl Sifter for DirectSifter {
     fn sift(&mut self, filter: &Filter, test: &StopTest, checkpoint: Checkpoint) -> Result<Sifted> {
-        let taps = filter.taps();
+        let is_periodic = self.is_periodic;
+        let taps = if is_periodic { filter.taps() } else { filter.unwrapped_taps(self.remainder.len()) };
         self.inner_loop(test, &mut |imf, steps| {
-            subtract_moving_average(imf, &taps, &mut || checkpoint(steps))
+            subtract_moving_average(imf, &taps, is_periodic, &mut || checkpoint(steps))
         })
     }
 
@@ -123,7 +134,7 @@ impl Sifter for DirectSifter {
     }
 
     fn band_energies(&self, edges: &[usize]) -> Vec<f64> {
-        plain_band_energies(&self.remainder, edges)
+        band_energies(&self.remainder, edges)
     }
 }
 

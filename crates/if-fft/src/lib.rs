@@ -37,12 +37,11 @@ use std::fmt;
 
 use cache::Cache;
 use eigenvalues::Eigenvalues;
-use if_core::engine::Sifter;
-use if_core::field::{Axes, FieldSifter};
+use if_core::engine::{Axes, FieldSifter, Sifter};
 pub use if_core::{
     Boundary, CurveRule, Curves, Decomposer, Decomposition, EndReason, Engine, Error, Filter, Guide, Imf,
     JointRule, MaskRule, Preset, Progress, Result, Scaling, Schedule, Settings, Shape, StopReason, StopRule,
-    a_priori_steps, engine, find_extrema,
+    a_priori_steps, engine, find_extrema, theory,
 };
 use pulp::Arch;
 use scratch::Pool;
@@ -137,6 +136,13 @@ impl fmt::Debug for FftEngine {
 impl Engine for FftEngine {
     fn name(&self) -> &'static str {
         "fft"
+    }
+
+    fn admit(&self, _period: usize, settings: &Settings) -> Result<()> {
+        match settings.boundary {
+            Boundary::Zero => Err(Error::Unsupported { engine: "fft", feature: "the boundary zero, under which W is no circulant" }),
+            _ => Ok(()),
+        }
     }
 
     fn memory(&self, period: usize) -> usize {

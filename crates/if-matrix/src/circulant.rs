@@ -5,7 +5,7 @@ use if_core::{Error, Result};
 use nalgebra::{DMatrix, DVector, SymmetricEigen};
 
 /// QR sweeps allowed per eigenvalue; two or three are usual.
-const SWEEPS: usize = 100;
+pub(crate) const SWEEPS: usize = 100;
 
 /// The values held at once while a matrix of order `n` is diagonalised.
 pub(crate) fn working_values(n: usize) -> usize {
@@ -46,13 +46,13 @@ impl Circulant {
         Self::of_matrix(DMatrix::from_fn(n, n, |row, column| first_row[(n + column - row) % n]))
     }
 
-    /// For a symmetric matrix whose rows all hold the same entries.
+    /// For any symmetric matrix whose rows are about equally large.
     pub(crate) fn of_matrix(matrix: DMatrix<f64>) -> Result<Self> {
-        let (n, first_row) = (matrix.nrows(), matrix.row(0));
+        let n = matrix.nrows();
 
         // The solver's test of convergence is relative to the eigenvalues, and most of W's are
         // next to zero. A shift moves them away and leaves the eigenvectors as they are.
-        let shift = 2.0 * first_row.iter().map(|entry| entry.abs()).sum::<f64>();
+        let shift = 2.0 * matrix.row(0).iter().map(|entry| entry.abs()).sum::<f64>();
         let shifted = &matrix + DMatrix::identity(n, n) * shift;
         let failure =
             || Error::EngineFailed { engine: "matrix", cause: "the eigensolver did not converge".into() };

@@ -1,8 +1,8 @@
 //! A field's W is circulant in blocks that are circulant themselves.
 
 use if_core::Result;
-use if_core::engine::{Checkpoint, Sifted, Sifter, StopTest};
-use if_core::field::{Axes, Corner, FieldFilter, FieldSifter, Rings, cells, plain_ring_energies};
+use if_core::engine::{Axes, Checkpoint, Corner, FieldFilter, FieldSifter, Rings, Sifted, Sifter, StopTest, ring_energies};
+use if_core::support::{cells};
 use nalgebra::DMatrix;
 
 use crate::Circulant;
@@ -36,6 +36,6 @@ impl FieldSifter for MatrixFieldSifter {
     }
 
     fn ring_energies(&self, rings: &Rings) -> Vec<f64> {
-        plain_ring_energies(self.values.remainder.as_slice(), self.period, rings)
+        ring_energies(self.values.remainder.as_slice(), self.period, rings)
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! The eigenvalues come from nalgebra's symmetric eigensolver and never from a DFT, so this engine
 //! is an independent witness for the other two. An IMF costs O(n³) time and O(n²) memory.
-//! [`Circulant`] opens the matrix of any filter to study.
+//! [`Circulant`] opens the matrix of any filter to study, and [`Dense`] that of any boundary or of a mask for each sample.
 //!
 //! ```
 //! use if_matrix::{Engine, MatrixEngine, Settings};
@@ -14,17 +14,18 @@
 //! ```
 
 mod circulant;
+mod dense;
 mod field_sifter;
 mod sifter;
 mod theorem_4;
 
 pub use circulant::Circulant;
-use if_core::engine::Sifter;
-use if_core::field::{Axes, FieldSifter};
+pub use dense::Dense;
+use if_core::engine::{Axes, FieldSifter, Sifter};
 pub use if_core::{
     Boundary, CurveRule, Curves, Decomposer, Decomposition, EndReason, Engine, Error, Filter, Guide, Imf,
     JointRule, MaskRule, Preset, Progress, Result, Scaling, Schedule, Settings, Shape, StopReason, StopRule,
-    a_priori_steps, engine, find_extrema,
+    a_priori_steps, engine, find_extrema, theory,
 };
 pub use theorem_4::{Clause, Theorem4};
 
@@ -65,7 +66,17 @@ impl MatrixEngine {
         Circulant::new(first_row)
     }
 
-    /// The same for a field, with a tap for each offset of its period. Not part of the public API.
+    /// Builds the n × n matrix of a moving average.
+    ///
+    /// # Errors
+    /// If the average is out of range, or n is over the limit.
+    pub fn dense(&self, average: &theory::MovingAverage) -> Result<Dense> {
+        self.check_period(average.samples())?;
+        drop(if_core::support::zeroed(circulant::working_values(average.samples()))?);
+        Dense::new(average)
+    }
+
+    /// As [`circulant`](Self::circulant) for a field, with a tap for each offset of its period. Not part of the public API.
     #[doc(hidden)]
     pub fn block_circulant(&self, taps: &[f64], period: Axes) -> Result<Circulant> {
         self.check_period(taps.len())?;
@@ -96,6 +107,12 @@ impl Engine for MatrixEngine {
     fn open(&self, period: &[f64]) -> Result<Box<dyn Sifter + '_>> {
         self.check_period(period.len())?;
         Ok(Box::new(sifter::MatrixSifter::new(period)))
+    }
+
+    fn open_between_zeros(&self, signal: &[f64]) -> Result<Box<dyn Sifter + '_>> {
+        self.check_period(signal.len())?;
+        drop(if_core::support::zeroed(circulant::working_values(signal.len()))?);
+        Ok(Box::new(sifter::MatrixSifter::between_zeros(signal)))
     }
 
     fn open_field(&self, values: Vec<f64>, period: Axes) -> Result<Box<dyn FieldSifter + '_>> {

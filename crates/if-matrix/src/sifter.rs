@@ -1,21 +1,33 @@
 //! The inner loop in the basis of W's eigenvectors.
 
-use if_core::engine::{Checkpoint, Sifted, Sifter, StopTest};
-use if_core::support::plain_band_energies;
+use if_core::engine::{Checkpoint, Sifted, Sifter, StopTest, band_energies};
 use if_core::{Filter, Result, StopReason};
-use nalgebra::DVector;
+use nalgebra::{DMatrix, DVector};
 
 use crate::Circulant;
 
 pub(crate) struct MatrixSifter {
     pub remainder: DVector<f64>,
+    is_periodic: bool,
     /// The latest filter, its matrix and its steps.
     latest: Option<(Option<Filter>, Circulant, usize)>,
 }
 
 impl MatrixSifter {
     pub fn new(period: &[f64]) -> Self {
-        Self { remainder: DVector::from_column_slice(period), latest: None }
+        Self { remainder: DVector::from_column_slice(period), is_periodic: true, latest: None }
+    }
+
+    pub fn between_zeros(signal: &[f64]) -> Self {
+        Self { is_periodic: false, ..Self::new(signal) }
+    }
+
+    /// Takes out an IMF that has `share((1 − λ)ᵐ)` of each eigenvector.
+    fn subtract_shares(&mut self, share: impl Fn(f64) -> f64) {
+        if let Some((_, matrix, steps)) = self.latest.take() {
+            let kept = matrix.kept(steps).map(share);
+            self.remainder -= &matrix.eigenvectors * matrix.eigenvectors.tr_mul(&self.remainder).component_mul(&kept);
+        }
     }
 
     pub fn inner_loop(
@@ -52,18 +64,24 @@ impl Sifter for MatrixSifter {
     fn sift(&mut self, filter: &Filter, test: &StopTest, checkpoint: Checkpoint) -> Result<Sifted> {
         let matrix = match self.latest.take() {
             Some((same, matrix, _)) if same.as_ref() == Some(filter) => matrix,
-            _ => Circulant::new(&filter.first_row())?,
+            _ if self.is_periodic => Circulant::new(&filter.first_row())?,
+            _ => {
+                let (size, taps) = (self.remainder.len(), filter.unwrapped_taps(self.remainder.len()));
+                let entry = |row: usize, column: usize| taps.get(row.abs_diff(column)).copied().unwrap_or(0.0);
+                Circulant::of_matrix(DMatrix::from_fn(size, size, entry))?
+            }
         };
         self.inner_loop(Some(filter), matrix, test, checkpoint)
     }
 
     fn subtract(&mut self, gamma: Option<f64>) -> Result<()> {
-        if let Some((_, matrix, steps)) = self.latest.take() {
-            let whole_from = gamma.map_or(f64::INFINITY, |gamma| 1.0 - gamma);
-            let kept = matrix.kept(steps).map(|share| if share >= whole_from { 1.0 } else { share });
-            self.remainder -=
-                &matrix.eigenvectors * matrix.eigenvectors.tr_mul(&self.remainder).component_mul(&kept);
-        }
+        let whole_from = gamma.map_or(f64::INFINITY, |gamma| 1.0 - gamma);
+        self.subtract_shares(|kept| if kept >= whole_from { 1.0 } else { kept });
+        Ok(())
+    }
+
+    fn subtract_from(&mut self, tau: f64) -> Result<()> {
+        self.subtract_shares(|kept| if kept >= tau { kept } else { 0.0 });
         Ok(())
     }
 
@@ -72,6 +90,6 @@ impl Sifter for MatrixSifter {
     }
 
     fn band_energies(&self, edges: &[usize]) -> Vec<f64> {
-        plain_band_energies(self.remainder.as_slice(), edges)
+        band_energies(self.remainder.as_slice(), edges)
     }
 }

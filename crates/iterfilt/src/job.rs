@@ -74,7 +74,7 @@ impl Job {
         Self { settings: vec![settings], ..self }
     }
 
-    /// Replaces the engine by one from [`engine`](crate::engine), or one of your own.
+    /// Replaces the engine by one from [`engine`](fn@crate::engine), or one of your own.
     #[must_use]
     pub fn with_engine(self, engine: Arc<dyn Engine>) -> Self {
         Self { engine: Some(engine), ..self }

@@ -23,6 +23,8 @@
 //! [`read_series`] takes a long table apart, and [`Job::along`] decomposes every cell of an array.
 //! A field is a record with a shape, and live data goes to a [`Stream`] from [`Job::open_stream`].
 //!
+//! The module [`engine`](mod@engine) has all that a new engine needs, and [`theory`] the moving average as an object.
+//!
 //! # Errors and warnings
 //!
 //! An [`Error`] or a warning is a sentence, which names the fields of [`Reading`] and of [`Settings`]. To act on one,
@@ -65,10 +67,11 @@ pub use along::{Along, CellRows};
 pub use engines::{ENGINES, engine};
 pub use file::{LongTable, inspect, read, read_series, try_inspect, try_read};
 pub use if_analysis as analysis;
+pub use if_core::engine::Sifter;
 pub use if_core::{
     Boundary, CurveRule, Curves, Decomposer, Decomposition, EndReason, Engine, Error as MethodError, Filter,
     Guide, Imf, JointRule, MaskRule, Preset, Progress, Scaling, Schedule, Settings, Shape, StopReason,
-    StopRule,
+    StopRule, engine, theory,
 };
 #[cfg(feature = "direct")]
 pub use if_direct::DirectEngine;

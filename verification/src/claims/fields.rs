@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use if_core::field::{Axes, FieldFilter, cells};
+use if_core::engine::{Axes, FieldFilter};
+use if_core::support::{cells};
 use if_core::{Result, Shape};
 use if_matrix::MatrixEngine;
 

@@ -35,7 +35,7 @@ pub struct Method {
     /// The same, at these periods
     #[arg(long, value_name = "P1,P2,...", value_delimiter = ',')]
     band_periods: Option<Vec<f64>>,
-    /// How the signal goes on past its ends: periodic, reflect, antireflect, predict or predict-curve. A field may have one for each axis
+    /// How the signal goes on past its ends: periodic, reflect, symmetric, antireflect, zero, predict or predict-curve. A field may have one for each axis
     #[arg(long, value_delimiter = ',')]
     boundary: Option<Vec<Boundary>>,
     /// The distance between a field's cells, along all axes or along each; the unit of masks and wavelengths
@@ -55,7 +55,7 @@ pub struct Method {
     /// Mask length in periods of the oscillation (MATLAB FIF's Xi); selects the extrema rule
     #[arg(long, value_name = "X")]
     nu: Option<f64>,
-    /// gap[=DELTA], relative[=DELTA], absolute=DELTA, a-priori=DELTA or fixed=STEPS; a list gives one per IMF
+    /// gap[=DELTA], relative[=DELTA], absolute=DELTA, a-priori=DELTA, fixed=STEPS, dfif[=TAU[:KAPPA]] or htfif[=TAU]; a list gives one per IMF
     #[arg(long, value_name = "RULE", value_delimiter = ',')]
     stop_rule: Option<Vec<StopRule>>,
     /// Stop when a step changes the IMF by this share of its norm. MATLAB FIF's delta is its SQUARE: 0.001 there is 0.0316 here

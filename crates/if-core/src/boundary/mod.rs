@@ -32,6 +32,12 @@ pub enum Boundary {
     /// so that oscillations have no say in it. Neither it nor a lone spike counts towards extrema or
     /// the signal's range, so they cannot hide what oscillates. Long signals get a shorter period.
     PredictCurve,
+    /// The signal is mirrored about the points half a sample past its ends. Of the mirrors, only this one leaves
+    /// W symmetric.
+    Symmetric,
+    /// There is nothing outside, at every step. Nothing is set aside either, so the trend sinks towards zero at the
+    /// ends. W is then no circulant, and the FFT engine refuses it.
+    Zero,
 }
 
 /// What a boundary sets aside, and what it knows of the rest.
@@ -62,14 +68,15 @@ impl Boundary {
     pub fn period(self, samples: usize) -> usize {
         match self {
             _ if samples < 2 => samples,
-            Self::Periodic => samples,
+            Self::Periodic | Self::Zero => samples,
+            Self::Symmetric => samples.saturating_mul(2),
             Self::Reflect | Self::Antireflect => (samples - 1).saturating_mul(2),
             Self::Predict => predict::period(samples),
             Self::PredictCurve => predict::shorter_period(samples),
         }
     }
 
-    /// Fills `period`, which begins with the signal, and leaves it with a mean of zero.
+    /// Fills `period`, which begins with the signal, and leaves it with a mean of zero if W keeps constants.
     pub(crate) fn extend(self, period: &mut [f64], samples: usize) -> Result<Extension> {
         with_room(self.room(samples), |room| self.extend_in(period, samples, room))
             .map_err(Error::out_of_memory)
@@ -90,8 +97,10 @@ impl Boundary {
         let (signal, extension) = period.split_at_mut(samples);
         let mut line = Line::ZERO;
         match self {
+            Self::Zero => return Extension { line, curve: None, energy: line.remove_from(signal), bulk: None },
             _ if samples < 2 => {}
             Self::Periodic => {}
+            Self::Symmetric => extension.iter_mut().zip(signal.iter().rev()).for_each(|(image, own)| *image = *own),
             Self::Reflect => mirror(signal, 1.0, extension),
             Self::Antireflect => {
                 line = Line {
@@ -172,6 +181,9 @@ pub fn sifted_period(signal: &[f64], unit: f64, boundary: Boundary) -> Result<(V
     let mut period = zeroed(boundary.period(signal.len()))?;
     write_scaled(signal, unit, &mut period[..signal.len()]);
     let curve = boundary.extend(&mut period, signal.len())?.curve;
+    if boundary == Boundary::Zero {
+        period.resize(2 * signal.len(), 0.0);
+    }
     Ok((period, curve.map_or(1, |curve| curve.degree())))
 }
 

@@ -70,13 +70,8 @@ impl Remainders for Channels<'_> {
         Extent { cell, side: geometry.longest(geometry.shape) / cell, shortest_mask: SHORTEST_MASK }
     }
 
-    fn stop_tests(
-        &self,
-        rule: StopRule,
-        gap_steps: Option<usize>,
-        max_steps: usize,
-    ) -> Vec<(StopTest, StopReason)> {
-        self.channels.iter().map(|own| rule.test(own.energy, own.units.unit, gap_steps, max_steps)).collect()
+    fn stop_tests(&self, rule: StopRule, choice: Choice, settings: &Settings) -> Vec<(StopTest, StopReason)> {
+        self.channels.iter().map(|own| rule.test(own.energy, own.units.unit, choice.steps, settings.max_steps)).collect()
     }
 
     fn sifting(&mut self, settings: &Settings, mask_length: f64) -> Result<Sifting<'_>> {
@@ -86,7 +81,7 @@ impl Remainders for Channels<'_> {
         }))
     }
 
-    fn take_imf(&mut self, channel: usize, settings: &Settings, row: &mut [f64]) -> Result<bool> {
+    fn take_imf(&mut self, channel: usize, _: StopRule, settings: &Settings, row: &mut [f64]) -> Result<bool> {
         self.channels[channel].take_imf(self.masks.geometry.shape, settings.eta, row)
     }
 

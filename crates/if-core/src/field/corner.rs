@@ -2,9 +2,11 @@
 
 use super::Axes;
 
-/// The field's own cells, or some lines of them. The IMF is the old remainder less the new.
+/// Where a [`FieldSifter`](super::FieldSifter) writes its new remainder: the field's own cells, which are a corner of
+/// the period.
 pub struct Corner<'a> {
     /// Of the whole corner.
+    #[doc(hidden)]
     pub shape: Axes,
     pub(super) remainder: &'a mut [f64],
     pub(super) imf: &'a mut [f64],
@@ -13,11 +15,13 @@ pub struct Corner<'a> {
 
 impl<'a> Corner<'a> {
     /// The number of lines along the last axis.
+    #[doc(hidden)]
     pub fn lines(&self) -> usize {
         self.imf.len() / self.shape[2]
     }
 
     /// In runs of so many lines.
+    #[doc(hidden)]
     pub fn split(self, lines: usize) -> impl Iterator<Item = Corner<'a>> {
         let (size, Self { shape, remainder, imf, unit }) = (lines * self.shape[2], self);
         let parts = remainder.chunks_mut(size).zip(imf.chunks_mut(size));
@@ -25,6 +29,7 @@ impl<'a> Corner<'a> {
     }
 
     /// `new` may go on past the line's end.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn replace(&mut self, line: usize, new: impl Iterator<Item = f64>) {
         let own = line * self.shape[2]..(line + 1) * self.shape[2];

@@ -110,7 +110,7 @@ pub(super) fn extended(mut values: Vec<f64>, geometry: &Geometry) -> Result<Vec<
             ),
             None => gap
                 .iter_mut()
-                .zip((1..length - 1).rev())
+                .zip((0..length - usize::from(geometry.boundaries[axis] != Boundary::Symmetric)).rev())
                 .for_each(|(image, place)| *image = cell(place).map(|value| sign * value)),
         };
         values = lengthened(&values, [length, geometry.period[axis], inner], geometry.period, &fill)?;

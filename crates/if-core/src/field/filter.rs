@@ -30,6 +30,7 @@ impl FieldFilter {
     }
 
     /// With these radii, in cells. One under 1 leaves its axis alone.
+    #[doc(hidden)]
     pub fn spun(shape: &Shape, radii: [f64; 3], period: Axes) -> Self {
         let is_even = [0, 1, 2].map(|axis| radii[axis] > MOST_TURNS * period[axis] as f64);
         let points = [0, 1, 2].map(|axis| -> Vec<Point> {
@@ -82,6 +83,7 @@ impl FieldFilter {
     }
 
     /// The corner's shape, and its weights, which sum to 1.
+    #[doc(hidden)]
     pub fn corner(&self) -> (Axes, &[f64]) {
         (self.extent, &self.weights)
     }

@@ -31,13 +31,13 @@ pub type Axes = [usize; 3];
 
 /// As a [`Sifter`](crate::engine::Sifter), for one period of a field.
 pub trait FieldSifter: Send + Sync {
-    /// Finds the steps, and leaves the remainder as it is.
+    /// Finds the steps, and leaves the remainder as it is. W is two passes of the filter's [taps](FieldFilter::taps).
     fn sift(&mut self, filter: &FieldFilter, test: &StopTest, checkpoint: Checkpoint) -> Result<Sifted>;
 
     /// Takes the latest IMF out, and gives each line of the corner its new remainder.
     fn subtract(&mut self, corner: Corner) -> Result<()>;
 
-    /// The remainder's energy in each ring of wavenumbers.
+    /// The remainder's energy in each ring of wavenumbers, as [`ring_energies`](crate::engine::ring_energies) has it.
     fn ring_energies(&self, rings: &Rings) -> Vec<f64>;
 }
 

@@ -10,7 +10,7 @@ const FINE_BITS: u32 = 48;
 /// Moves the rings' edges off the round numbers, on which a bin could fall either way.
 const ASKEW: f64 = 1.000_123_456_789;
 
-/// Ring 0 holds the mean alone.
+/// Bands of the size of the wavenumber, in which a field's energy is counted. Ring 0 holds the mean alone.
 pub struct Rings {
     /// For each axis, the squared wavenumber of its bins up to Nyquist.
     pub squares: [Vec<f64>; 3],

@@ -3,7 +3,7 @@
 mod response;
 mod shape;
 
-pub(crate) use response::{first_zero, is_preset_filter, responses};
+pub(crate) use response::{first_zero, is_preset_filter, least_eigenvalue_over, responses};
 pub use shape::{Scaling, Shape};
 
 use crate::error::require;
@@ -91,6 +91,21 @@ impl Filter {
         let mut taps = self.wrapped(base.len() - 1, doubled.into_iter());
         taps[0] *= 2.0;
         taps
+    }
+
+    /// The first `count` taps of w, or all, as they are before any wrap around the period.
+    ///
+    /// ```
+    /// use if_core::{Filter, Scaling, Shape};
+    ///
+    /// let filter = Filter::new(&Shape::Triangular, Scaling::Linear, 2.0, 3)?;
+    /// assert_eq!(filter.unwrapped_taps(usize::MAX), [0.375, 0.25, 0.0625]);
+    /// # Ok::<(), if_core::Error>(())
+    /// ```
+    pub fn unwrapped_taps(&self, count: usize) -> Vec<f64> {
+        let side = Self { period: usize::MAX, ..self.clone() }.base_taps();
+        let base: Vec<f64> = side[1..].iter().rev().chain(&side).copied().collect();
+        (0..count.min(base.len())).map(|lag| if_numerics::dot(&base[lag..], &base[..base.len() - lag])).collect()
     }
 
     /// c₀ … c<sub>n−1</sub>, the first row of the circulant matrix W.

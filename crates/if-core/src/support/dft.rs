@@ -5,7 +5,8 @@ use std::f64::consts::TAU;
 use if_numerics::vectorised;
 use pulp::Arch;
 
-/// See [`Sifter::band_energies`](crate::engine::Sifter::band_energies).
+/// What [`Sifter::band_energies`](crate::engine::Sifter::band_energies) asks for, from the samples of a period, in
+/// O(n²) time.
 pub fn plain_band_energies(period: &[f64], edges: &[usize]) -> Vec<f64> {
     let n = period.len();
     let roots: Vec<(f64, f64)> = (0..n).map(|j| (TAU * j as f64 / n as f64).sin_cos()).collect();

@@ -1,14 +1,13 @@
 //! Plumbing for this workspace's crates. Not part of the public API: it may change in any release.
 
-mod dft;
-
-pub use dft::plain_band_energies;
+pub(crate) mod dft;
 
 pub use crate::aside::Aside;
 pub use crate::bands::{band_shape, kept_shares, passed_shares};
 pub use crate::boundary::{sifted_period, with_predicted_period};
 pub use crate::curve_rule::check_seasons;
 pub use crate::error::require;
+pub use crate::field::{cells, field_period};
 pub use crate::glitches::find_glitches;
 pub use crate::units::check_samples;
 

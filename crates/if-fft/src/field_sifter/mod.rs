@@ -7,8 +7,7 @@
 mod cosines;
 mod transform;
 
-use if_core::engine::{Checkpoint, Sifted, StopTest};
-use if_core::field::{Axes, Corner, FieldFilter, FieldSifter, Rings};
+use if_core::engine::{Axes, Checkpoint, Corner, FieldFilter, FieldSifter, Rings, Sifted, StopTest};
 use if_core::support::zeroed;
 use if_core::{Result, StopReason};
 use if_numerics::{PARALLEL_SAMPLES, dot, map_tasks, vectorised};

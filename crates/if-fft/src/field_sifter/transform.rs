@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use if_core::Result;
-use if_core::field::{Axes, Corner};
+use if_core::engine::{Axes, Corner};
 use if_core::support::zeroed;
 use if_numerics::{PARALLEL_SAMPLES, map_tasks, vectorised};
 use if_plans::{Complex64, Fft, RealToComplex};

@@ -7,7 +7,7 @@ use std::fmt;
 
 use bank::Bank;
 use if_core::support::zeroed;
-use if_core::{Boundary, Decomposer, Error, MaskRule, Result, Settings, StopRule};
+use if_core::{Boundary, Decomposer, Engine, Error, MaskRule, Result, Settings, StopRule};
 use if_numerics::on_this_thread;
 pub use sample::Sample;
 use sample::{narrow, widen};
@@ -60,8 +60,9 @@ impl Workspace {
     pub fn new(settings: &Settings) -> Result<Self> {
         settings.validate()?;
         settings.suit_a_signal()?;
-        let schedule = fixed_schedule(settings);
-        Ok(Self { settings: settings.clone(), schedule, banks: None, engine: FftEngine::new() })
+        let (schedule, engine) = (fixed_schedule(settings), FftEngine::new());
+        engine.admit(1, settings)?;
+        Ok(Self { settings: settings.clone(), schedule, banks: None, engine })
     }
 
     /// Writes the IMFs from fast to slow and then the trend, each as long as `signal`, to the start of `rows`. Returns

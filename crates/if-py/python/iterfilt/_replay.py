@@ -27,7 +27,13 @@ def replayed(result: Decomposition | FieldDecomposition) -> Settings:
     has_bands = result.settings.bands or result.settings.band_periods
     if has_bands and result.settings.shape in (None, "fokker-planck"):
         overruled["shape"] = _native.band_shape()
-    return replace(result.settings, boundary=boundary, masks=masks, steps=steps or None, **overruled)
+    overruled["steps"], rules = steps or None, result.settings.stop_rule or ()
+    if "htfif" in result.stop_reasons:
+        # Its threshold is no count of steps.
+        own = (rules[min(index, len(rules) - 1)] for index in range(len(steps)))
+        kept = [rule if "htfif" in rule else f"fixed={count}" for rule, count in zip(own, steps, strict=True)]
+        overruled |= {"stop_rule": kept, "steps": None}
+    return replace(result.settings, boundary=boundary, masks=masks, **overruled)
 
 
 def was_set_aside(result: Decomposition) -> bool:

@@ -47,14 +47,15 @@ class Settings:
 
     Attributes:
         preset: "default", the fastest; "adaptive", the most accurate; or "paper".
-        boundary: "periodic", "reflect", "antireflect", "predict" or "predict-curve". A field may have one per axis.
+        boundary: "periodic", "reflect", "symmetric", "antireflect", "zero", "predict" or "predict-curve". A field may
+            have one per axis.
         shape: "fokker-planck", "triangular", or symmetric samples of your own from -1 to 1.
         scaling: "linear" or "quadratic".
         mask_rule: "gap", "extrema", "spectral-peak" or "percentile=P".
         masks: Mask lengths in samples, which give exactly that many IMFs.
         nu: The mask length in periods of the oscillation (MATLAB FIF's Xi). Selects "extrema".
-        stop_rule: "gap[=DELTA]", "relative[=DELTA]", "absolute=DELTA", "a-priori=DELTA" or
-            "fixed=STEPS". A list gives one per IMF, the last serving for the rest.
+        stop_rule: "gap[=DELTA]", "relative[=DELTA]", "absolute=DELTA", "a-priori=DELTA", "fixed=STEPS",
+            "dfif[=TAU[:KAPPA]]" or "htfif[=TAU]". A list gives one per IMF, the last serving for the rest.
         delta: Stop when a step changes the IMF by this share of its norm. The `delta` of the MATLAB
             and Python FIF codes is its square: their 0.001 is 0.0316 here.
         steps: Take exactly this many steps; a list gives one count per IMF.

@@ -73,6 +73,8 @@ impl<'a> Run<'a> {
         let seconds = seconds.map(|own| {
             if self.record.shape().is_empty() { own } else { 1e-7 * (self.record.samples() as f64).powi(2) }
         });
+        let is_zero = self.method.settings_of(0).boundary == if_core::Boundary::Zero;
+        let unless = if is_zero { ", but only under another boundary" } else { "" };
         let warning = |seconds: f64| {
             let time = match seconds / 60.0 {
                 minutes @ ..120.0 => format!("{minutes:.0} minute(s)"),
@@ -82,7 +84,7 @@ impl<'a> Run<'a> {
             Problem::new(
                 ProblemKind::Slow,
                 fault,
-                phrase![word("engine", "fft"), " gives the same result at once"],
+                phrase![word("engine", "fft"), " gives the same result at once", unless],
             )
             .with_value(time)
         };

@@ -1,8 +1,19 @@
 //! What an engine provides. Only authors of engines need more than [`Engine`].
+//!
+//! An engine opens a [`Sifter`] on a signal, and the sifter takes IMFs out. All else is done for it: boundaries, masks,
+//! joint channels, curves and seasons. Three things are optional, and refused by name without them: fields, the
+//! boundary `zero`, and the thresholds that need eigenvalues. [`check`] tells whether an engine is right, and the
+//! crate `own-engine` among the project's examples is a whole one.
+
+mod conformance;
+mod reference;
 
 use if_numerics::map_tasks;
 
-use crate::field::{Axes, FieldSifter};
+pub use conformance::{Nonconformity, check};
+
+pub use crate::field::{Axes, Corner, FieldFilter, FieldSifter, Rings, plain_ring_energies as ring_energies};
+pub use crate::support::dft::plain_band_energies as band_energies;
 pub use crate::sifter::{Checkpoint, Sifted, Sifter};
 pub use crate::stop::StopTest;
 use crate::{Decomposer, Decomposition, Error, Result, Settings};
@@ -38,8 +49,14 @@ pub trait Engine: Send + Sync {
     /// Opens a sifter whose remainder is `period`: one whole period of the extended signal.
     fn open(&self, period: &[f64]) -> Result<Box<dyn Sifter + '_>>;
 
-    /// Opens a sifter on one period of a field. By default, an engine has none. Not part of the public API.
-    #[doc(hidden)]
+    /// Opens a sifter for [`Boundary::Zero`](crate::Boundary::Zero). Its W has the filter's
+    /// [unwrapped taps](crate::Filter::unwrapped_taps), and sees nothing past the ends. By default, an engine has none.
+    fn open_between_zeros(&self, signal: &[f64]) -> Result<Box<dyn Sifter + '_>> {
+        let _ = signal;
+        Err(Error::Unsupported { engine: self.name(), feature: "the boundary zero" })
+    }
+
+    /// Opens a sifter on one period of a field, whose last axis runs fastest. By default, an engine has none.
     fn open_field(&self, values: Vec<f64>, period: Axes) -> Result<Box<dyn FieldSifter + '_>> {
         let _ = (values, period);
         Err(Error::Unsupported { engine: self.name(), feature: "fields" })
