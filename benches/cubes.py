@@ -88,7 +88,9 @@ def beyond_memory(folder: Path) -> None:
 def command(folder: Path) -> None:
     def row(lines: int) -> list[str]:
         source = folder / "cube.nc"
-        cube(lines).to_netcdf(source, encoding={"v": {"zlib": True, "complevel": 1, "chunksizes": (1, lines, WIDTH)}})
+        cube(lines).load().to_netcdf(
+            source, encoding={"v": {"zlib": True, "complevel": 1, "chunksizes": (1, lines, WIDTH)}}
+        )
         flags = ["--band-periods", "6,24,96", "-o", str(folder / "rows.npy")]
         arguments = [str(ROOT / "target/release/iterfilt"), "decompose", str(source), *flags]
         # A child's peak counts its parent's size, so a small process starts it.

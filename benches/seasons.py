@@ -110,7 +110,6 @@ def speed() -> None:
         "monthly, 30 years": ([12], 30),
         "hourly, a year, day and week": ([24, 168], 52),
         "hourly, 5 years, day and week": ([24, 168], 260),
-        "hourly, 3 years, with the year": ([24, 168, 8766], 3),
     }
     times = {
         name: medians([partial(job, method, *own) for method in (ours, mstl)], 15, 3) for name, own in records.items()

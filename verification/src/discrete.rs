@@ -1,62 +1,39 @@
 //! The discrete setting: a matrix W with a signal.
 
-use if_core::{Engine, Filter, Result, Scaling, Schedule, Settings, Shape, a_priori_steps};
-use if_fft::FftEngine;
+use if_core::{Result, Shape};
 use if_matrix::{Circulant, MatrixEngine, Theorem4};
 
-use crate::report::largest;
-use crate::signals::{fourier_sums, magnitudes, noise, norm};
-use crate::window::{kept, shape_name};
+use crate::circular::{Circular, ZERO};
+use crate::signals::{fourier_sums, noise};
 
-/// An eigenvalue this small cannot be told from zero.
-pub(crate) const ZERO: f64 = 1e-13;
-
+/// A circulant W, diagonalised, with a signal of norm 1.
 pub(crate) struct Subject {
-    pub description: String,
-    pub row: Vec<f64>,
-    /// What the row was built from, unless it was given.
-    pub filter: Option<Filter>,
+    circular: Circular,
     pub matrix: Circulant,
     pub theorem_4: Theorem4,
-    /// Of norm 1.
-    pub signal: Vec<f64>,
+}
+
+impl std::ops::Deref for Subject {
+    type Target = Circular;
+
+    fn deref(&self) -> &Circular {
+        &self.circular
+    }
 }
 
 impl Subject {
-    pub fn of_shape(shape: &Shape, mask_length: f64, signal: Vec<f64>) -> Result<Self> {
-        let filter = Filter::new(shape, Scaling::Linear, mask_length, signal.len())?;
-        Self::new(
-            &format!("{}, l = {mask_length}", shape_name(shape)),
-            filter.first_row(),
-            Some(filter),
-            signal,
-        )
+    pub fn new(circular: Circular) -> Result<Self> {
+        let matrix = MatrixEngine::new().circulant(&circular.row)?;
+        Ok(Self { theorem_4: matrix.theorem_4(), matrix, circular })
     }
 
-    /// For an odd number of taps, centred on the middle one.
     pub fn of_taps(name: &str, taps: &[f64], signal: Vec<f64>) -> Result<Self> {
-        let (mut row, sum) = (vec![0.0; signal.len()], taps.iter().sum::<f64>());
-        for (offset, tap) in (-(taps.len() as isize / 2)..).zip(taps) {
-            row[offset.rem_euclid(signal.len() as isize) as usize] += tap / sum;
-        }
-        Self::new(name, row, None, signal)
+        Self::new(Circular::of_taps(name, taps, signal))
     }
 
     /// A well-behaved case to plant faults in.
     pub fn ordinary() -> Result<Self> {
-        Self::of_shape(&Shape::Triangular, 5.0, noise(40, 0))
-    }
-
-    /// The case in which Theorem 5's bound is reached: an impulse, whose spectrum is flat, and
-    /// n − 1 eigenvalues of 1 / (N₀ + 1). W is that share of I, and for the rest the mean of all samples.
-    pub fn tight(delta: f64) -> Result<Self> {
-        const SIZE: usize = 51;
-        let n = SIZE as f64;
-        let share = 1.0 / (a_priori_steps(delta / ((n - 1.0) / n).sqrt()) + 1) as f64;
-        let (mut row, mut impulse) = (vec![(1.0 - share) / n; SIZE], vec![0.0; SIZE]);
-        row[0] += share;
-        impulse[0] = 1.0;
-        Self::new("the worst case for an impulse", row, None, impulse)
+        Self::new(Circular::of_shape(&Shape::Triangular, 5.0, noise(40, 0))?)
     }
 
     pub fn undoubled() -> Result<Self> {
@@ -67,28 +44,9 @@ impl Subject {
         Self::of_taps("taps 1, 0, 2, 0, 1", &[1.0, 0.0, 2.0, 0.0, 1.0], noise(40, 0))
     }
 
-    fn new(name: &str, row: Vec<f64>, filter: Option<Filter>, signal: Vec<f64>) -> Result<Self> {
-        let matrix = MatrixEngine::new().circulant(&row)?;
-        Ok(Self {
-            description: format!("{name}, n = {}", row.len()),
-            theorem_4: matrix.theorem_4(),
-            row,
-            filter,
-            matrix,
-            signal,
-        })
-    }
-
     /// W's eigenvalues by the cosine formula, from the largest down.
     pub fn cosine_eigenvalues(&self) -> Vec<f64> {
         descending(cosine_formula(&self.row))
-    }
-
-    /// Those that the FFT engine uses, bin by bin.
-    pub fn fft_eigenvalues(&self) -> Result<Option<Vec<f64>>> {
-        let Some(filter) = &self.filter else { return Ok(None) };
-        let (half, n) = (FftEngine::new().eigenvalues(filter)?, self.row.len());
-        Ok(Some((0..n).map(|k| half[k.min(n - k)]).collect()))
     }
 
     /// The first row of the matrix whose square is W, if W was built from a shape.
@@ -100,47 +58,12 @@ impl Subject {
 
     /// How W breaks the hypotheses of Corollary 1, on which the later results rest.
     pub fn broken_hypothesis(&self) -> Option<&'static str> {
-        // Given taps are a symmetric vector convolved with itself just if their DFT is not negative.
-        let is_doubled = self.filter.is_some()
-            || self.cosine_eigenvalues().iter().all(|&eigenvalue| eigenvalue >= -ZERO / 2.0);
-        self.theorem_4
-            .simple_one
-            .broken_hypothesis
-            .or((!is_doubled).then_some("the filter is not doubly convolved"))
+        self.theorem_4.simple_one.broken_hypothesis.or(self.not_doubled())
     }
 
     /// k.
     pub fn zero_eigenvalues(&self) -> usize {
         self.matrix.eigenvalues().iter().filter(|eigenvalue| eigenvalue.abs() <= ZERO).count()
-    }
-
-    /// ‖Uᵀs‖∞ √(n − 1 − k).
-    pub fn theorem_5_norm(&self) -> f64 {
-        largest(magnitudes(&self.signal))
-            * ((self.row.len() - 1).saturating_sub(self.zero_eigenvalues()) as f64).sqrt()
-    }
-
-    pub fn theorem_5_steps(&self, delta: f64) -> usize {
-        a_priori_steps(delta / self.theorem_5_norm())
-    }
-
-    /// m ↦ ‖s<sub>m+1</sub> − s<sub>m</sub>‖, in the basis of eigenvectors, so that m may be huge.
-    pub fn changes(&self) -> impl Fn(f64) -> f64 {
-        let coordinate = |vector: &[f64]| vector.iter().zip(&self.signal).map(|(a, b)| a * b).sum::<f64>();
-        let coordinates: Vec<f64> = self.matrix.eigenvectors().map(coordinate).collect();
-        move |steps| {
-            let terms = self
-                .matrix
-                .eigenvalues()
-                .iter()
-                .zip(&coordinates)
-                .filter(|(eigenvalue, _)| eigenvalue.abs() > ZERO);
-            norm(
-                &terms
-                    .map(|(&eigenvalue, coordinate)| kept(eigenvalue, steps) * eigenvalue * coordinate)
-                    .collect::<Vec<_>>(),
-            )
-        }
     }
 
     /// s₀ to s<sub>steps</sub>, by multiplying with I − W.
@@ -150,14 +73,6 @@ impl Subject {
             iterates.push(self.matrix.step(&iterates[step])?);
         }
         Ok(iterates)
-    }
-
-    /// s<sub>steps</sub> from the FFT engine, if that can build this filter.
-    pub fn fft_imf(&self, steps: usize) -> Result<Option<Vec<f64>>> {
-        let Some(filter) = &self.filter else { return Ok(None) };
-        let schedule = Schedule::from_iter([(filter.mask_length(), steps)]);
-        let settings = Settings::paper().with_shape(filter.shape().clone()).with_schedule(&schedule);
-        Ok(Some(FftEngine::new().decompose(&self.signal, &settings)?.row(0).to_vec()))
     }
 }
 

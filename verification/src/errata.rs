@@ -8,6 +8,7 @@ use if_core::{Engine, Filter, MaskRule, Scaling, Settings, Shape, find_extrema};
 use crate::discrete::Subject;
 use crate::measurements::{Probe, Values, labelled};
 use crate::signals::{add, noise, tone};
+use crate::uses::Uses;
 use crate::window::Window;
 
 /// Names under which remarks were released, and which still select them.
@@ -17,16 +18,19 @@ pub(crate) const FORMER_NAMES: [(&str, &str); 2] =
 pub(crate) const ALL: &[Probe] = &[
     Probe {
         name: "slip-triangle",
+        uses: Uses::NOTHING,
         statement: "the triangular filter's transform has 1/L², and zeros at the multiples of 1/L",
         values: |_| triangle(),
     },
     Probe {
         name: "slip-support",
+        uses: Uses::NOTHING,
         statement: "h on [-l/4, l/4], convolved with itself, reaches l/2 (l = 100)",
         values: |_| support(),
     },
     Probe {
         name: "slip-quadratic",
+        uses: Uses::NOTHING,
         statement: "t² takes one value at ±½, so it has no inverse; t|t| does",
         values: |_| {
             labelled([
@@ -38,31 +42,37 @@ pub(crate) const ALL: &[Probe] = &[
     },
     Probe {
         name: "slip-transpose",
+        uses: Uses::NOTHING,
         statement: "the eigenvectors are complex, so Uᵀ must be the conjugate transpose (n = 8)",
         values: |_| transpose(),
     },
     Probe {
         name: "slip-cosine",
+        uses: Uses::NOTHING,
         statement: "the line before the cosine formula has a wrong sign; the formula is right: λ₀ (n = 9)",
         values: |_| cosine(),
     },
     Probe {
         name: "slip-zero-entries",
+        uses: Uses::NOTHING,
         statement: "the middle half of W's first row vanishes for l ≤ (n-1)/4, not (n-1)/2: its sum (n = 101)",
         values: |_| zero_entries(),
     },
     Probe {
         name: "remark-even-n",
+        uses: Uses::NOTHING,
         statement: "a remark, not an error: the paper assumes odd n, and for even n the cosine formula has a middle term: λ₀ (n = 8)",
         values: |_| even_n(),
     },
     Probe {
         name: "remark-stall",
+        uses: Uses::NOTHING,
         statement: "a remark, not an error: the extrema formula can go on giving IMFs, but Theorem 3 counts only those over η: IMFs of two tones, at most 200",
         values: |_| stall(),
     },
     Probe {
         name: "remark-minus-one",
+        uses: Uses::NOTHING,
         statement: "a remark, not an error: λ = -1 needs both c₀ = 0 and even n, and the paper assumes odd n: the least eigenvalue for taps 1, 0, 1",
         values: |_| minus_one(),
     },

@@ -5,6 +5,7 @@ use std::cell::OnceCell;
 use if_core::{Result, Shape};
 
 use crate::Study;
+use crate::circular::Circular;
 use crate::discrete::Subject;
 use crate::signals::{noise, normalised, packet_samples};
 use crate::spectra::Spectra;
@@ -13,6 +14,7 @@ use crate::window::Window;
 pub(crate) struct Lab<'a> {
     pub study: &'a Study,
     pub delta: f64,
+    circulars: OnceCell<Result<Vec<Circular>>>,
     subjects: OnceCell<Result<Vec<Subject>>>,
     spectra: OnceCell<Vec<Spectra>>,
 }
@@ -23,6 +25,7 @@ impl<'a> Lab<'a> {
         Ok(Self {
             study,
             delta: study.delta.unwrap_or(1e-3),
+            circulars: OnceCell::new(),
             subjects: OnceCell::new(),
             spectra: OnceCell::new(),
         })
@@ -49,12 +52,17 @@ impl<'a> Lab<'a> {
     }
 
     pub fn subjects(&self) -> Result<&[Subject]> {
+        let build = || self.circulars()?.iter().cloned().map(Subject::new).collect();
+        self.subjects.get_or_init(build).as_deref().map_err(Clone::clone)
+    }
+
+    pub fn circulars(&self) -> Result<&[Circular]> {
         let build = || {
             if let Some(taps) = &self.study.filter {
-                return Ok(vec![Subject::of_taps("own filter", taps, self.signal(self.study.size()))?]);
+                return Ok(vec![Circular::of_taps("own filter", taps, self.signal(self.study.size()))]);
             }
             if self.study.is_custom() {
-                return Ok(vec![Subject::of_shape(
+                return Ok(vec![Circular::of_shape(
                     &self.shape(),
                     self.mask_length(),
                     self.signal(self.study.size()),
@@ -72,23 +80,29 @@ impl<'a> Lab<'a> {
             ];
             let shaped = spread
                 .into_iter()
-                .map(|(shape, mask_length, size)| Subject::of_shape(shape, mask_length, self.signal(size)));
+                .map(|(shape, mask_length, size)| Circular::of_shape(shape, mask_length, self.signal(size)));
             shaped
-                .chain([31, 32].map(|size| Subject::of_taps("the identity", &[1.0], self.signal(size))))
+                .chain([31, 32].map(|size| Ok(Circular::of_taps("the identity", &[1.0], self.signal(size)))))
                 .collect()
         };
-        self.subjects.get_or_init(build).as_deref().map_err(Clone::clone)
+        self.circulars.get_or_init(build).as_deref().map_err(Clone::clone)
+    }
+
+    pub fn windows(&self) -> Vec<Window> {
+        match &self.study.filter {
+            Some(taps) => vec![Window::of_taps(taps)],
+            None => self.shapes().iter().map(|shape| Window::new(shape, self.mask_length())).collect(),
+        }
     }
 
     pub fn spectra(&self) -> &[Spectra] {
         self.spectra.get_or_init(|| {
             let signals = match &self.study.signal {
                 Some(signal) => vec![("own signal", signal.clone())],
+                None if self.study.size.is_some() => vec![("noise", self.signal(64))],
                 None => vec![("wave packet", packet_samples(1)), ("noise", self.signal(64))],
             };
-            let windows: Vec<Window> =
-                self.shapes().iter().map(|shape| Window::new(shape, self.mask_length())).collect();
-            windows
+            self.windows()
                 .iter()
                 .flat_map(|window| {
                     signals.iter().map(|(name, signal)| Spectra::new(window.clone(), name, signal))

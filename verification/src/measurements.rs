@@ -6,11 +6,13 @@ use if_fft::FftEngine;
 use crate::lab::Lab;
 use crate::report::largest;
 use crate::signals::{add, distance, magnitudes, noise, norm, normalised, tone};
+use crate::uses::{LARGEST_GENERAL_MATRIX, LONGEST_REPEATED, Uses};
 
 pub(crate) type Values = Result<Vec<(String, f64)>>;
 
 pub(crate) struct Probe {
     pub name: &'static str,
+    pub uses: Uses,
     pub statement: &'static str,
     pub values: fn(&Lab) -> Values,
 }
@@ -18,18 +20,27 @@ pub(crate) struct Probe {
 pub(crate) const ALL: &[Probe] = &[
     Probe {
         name: "theorem-5-looseness",
+        uses: Uses::MASK_AND_SIGNAL,
         statement: "steps until the change is under δ, by each bound (with k = 0) and in fact",
         values: looseness,
     },
     Probe {
         name: "stability",
+        uses: Uses::SHAPE_AND_SIGNAL.up_to(LONGEST_REPEATED),
         statement: "20 perturbations of each relative size: how many change a mask or step count, and the most that any row moves, over that size",
         values: stability,
     },
     Probe {
         name: "adaptive-mask",
+        uses: Uses::SHAPE_AND_SIGNAL.up_to(LONGEST_REPEATED),
         statement: "the first IMF with the mask recomputed at every inner step, beside the usual one",
         values: adaptive_mask,
+    },
+    Probe {
+        name: "alif",
+        uses: Uses::MASK.up_to(LARGEST_GENERAL_MATRIX),
+        statement: "how far the spectral radius of I - W is over 1, for masks that swing by half every 16 samples; if by more than round-off, the method diverges",
+        values: crate::claims::local::radii,
     },
 ];
 

@@ -10,6 +10,9 @@ pub struct Report {
     pub claims: Vec<Claim>,
     /// What the paper leaves open, its slips, and remarks on it.
     pub measurements: Vec<Measurement>,
+    /// Those of [`tables`](crate::tables), if [`Study::with_tables`](crate::Study::with_tables) asks for them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub tables: Vec<Table>,
 }
 
 /// One statement, tried on some cases.
@@ -40,7 +43,8 @@ pub struct Case {
     pub measured: f64,
     /// Never negative.
     pub bound: f64,
-    /// Why the case counts neither way: it breaks a hypothesis, or double precision cannot decide it.
+    /// Why the case counts neither way: it breaks a hypothesis, double precision cannot decide it, or the claim does
+    /// not use what was given.
     pub outside: Option<String>,
 }
 
@@ -54,10 +58,13 @@ pub struct Measurement {
     pub statement: String,
     /// Each with its label.
     pub values: Vec<(String, f64)>,
+    /// Why it says nothing of the case that was given. Only a slip or a remark then has values, of its own case.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub note: Option<String>,
 }
 
 /// The numbers behind the checks, from [`tables`](crate::tables).
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Table {
     /// `spectrum`, `convergence`, `response` or `intervals`.

@@ -2,6 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
+use if_plans::Complex64;
 use rand::SeedableRng;
 use rand_distr::{Distribution, StandardNormal};
 
@@ -76,13 +77,36 @@ pub(crate) fn fourier_sums(signal: &[f64], period: usize) -> impl Fn(usize) -> (
     }
 }
 
+/// Bins 0 to period/2 of the DFT of the signal, with zeros after it.
+pub(crate) fn transform(signal: &[f64], period: usize) -> Vec<Complex64> {
+    let (plan, mut padded) = (if_plans::real(period).0, signal.to_vec());
+    let mut bins = plan.make_output_vec();
+    padded.resize(period, 0.0);
+    plan.process(&mut padded, &mut bins).expect("the lengths are the plan's");
+    bins
+}
+
+/// The period with these bins, and zeros after them.
+pub(crate) fn inverse_transform(mut bins: Vec<Complex64>, period: usize) -> Vec<f64> {
+    bins.resize(period / 2 + 1, Complex64::ZERO);
+    bins[0].im = 0.0;
+    if period.is_multiple_of(2) {
+        bins[period / 2].im = 0.0;
+    }
+    let mut samples = vec![0.0; period];
+    if_plans::real(period).1.process(&mut bins, &mut samples).expect("the end bins are real");
+    samples.iter().map(|sample| sample / period as f64).collect()
+}
+
 /// |Uᵀs| for bins 0 to n/2, with U the unitary DFT.
 pub(crate) fn magnitudes(signal: &[f64]) -> Vec<f64> {
-    let n = signal.len();
-    let energies = if_core::engine::band_energies(signal, &(0..=n / 2 + 1).collect::<Vec<_>>());
-    energies
-        .iter()
-        .enumerate()
-        .map(|(k, energy)| (energy / if k == 0 || 2 * k == n { 1.0 } else { 2.0 }).sqrt())
-        .collect()
+    transform(signal, signal.len()).iter().map(|bin| bin.norm() / (signal.len() as f64).sqrt()).collect()
+}
+
+/// The eigenvalue of centred, symmetric taps at a frequency in cycles per sample.
+pub(crate) fn response(taps: &[f64], frequency: f64) -> f64 {
+    (-(taps.len() as isize / 2)..)
+        .zip(taps)
+        .map(|(offset, tap)| tap * (TAU * frequency * offset as f64).cos())
+        .sum()
 }

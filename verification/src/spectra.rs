@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::signals::{fourier_sums, normalised, packet_samples};
+use crate::signals::{normalised, packet_samples, transform};
 use crate::window::Window;
 
 /// On the frequencies from 0 to ½.
@@ -31,14 +31,16 @@ pub(crate) struct Spectra {
 impl Spectra {
     pub fn new(window: Window, signal_name: &str, samples: &[f64]) -> Self {
         let (samples, radius) = (normalised(samples), 0.25 / CELLS as f64);
-        let transform = fourier_sums(&samples, 4 * CELLS);
+        // A cell takes the mean of as many points as a long signal needs, so that no tone slips between them.
+        let points = samples.len().div_ceil(CELLS / 2).next_power_of_two();
+        let bins = transform(&samples, 4 * CELLS * points);
         // Values that share their first eight bits are merged, into their mean.
         let mut merged: BTreeMap<u64, (f64, f64)> = BTreeMap::new();
         for cell in 0..CELLS {
-            let (re, im) = transform(2 * cell + 1);
+            let own = bins[2 * points * cell + 1..].iter().step_by(2).take(points);
             let (base, density) = (
                 window.base_response_near((2 * cell + 1) as f64 * radius, radius),
-                2.0 * (re * re + im * im),
+                2.0 * own.map(|bin| bin.norm_sqr()).sum::<f64>() / points as f64,
             );
             integrate(&base, 0.0, radius, &mut |base, width| {
                 let response = window.response_of(base);
@@ -68,12 +70,13 @@ impl Spectra {
     pub fn steps_to_reach(&self, size: f64) -> (f64, Option<&'static str>) {
         let is_enough =
             |&steps: &f64| self.norm(|response| f64::from(steps * response.abs() < EFFECTIVE)) < size;
-        match (0..=MOST_DIGITS).map(|digits| 10f64.powi(digits)).find(is_enough) {
+        // Of given taps, ŵ itself has that round-off, and not its root.
+        let most = if self.window.is_squared { MOST_DIGITS } else { MOST_DIGITS / 2 };
+        match (0..=most).map(|digits| 10f64.powi(digits)).find(is_enough) {
             Some(steps) => (steps, None),
-            None => (
-                10f64.powi(MOST_DIGITS),
-                Some("ŵ is too near 0, on too much of the signal, for double precision"),
-            ),
+            None => {
+                (10f64.powi(most), Some("ŵ is too near 0, on too much of the signal, for double precision"))
+            }
         }
     }
 }

@@ -2,8 +2,11 @@
 
 use if_core::{Error, Result, Settings, Shape};
 
+use crate::uses::{LARGEST_MATRIX, LONGEST};
+
 /// The cases to try. The default is a spread of sizes, shapes and masks; setting any of `size`,
-/// `shape`, `mask_length`, `filter` or `signal` replaces the spread with that one case.
+/// `shape`, `mask_length`, `filter` or `signal` replaces the spread with that one case. A claim
+/// that does not use all that is set says so, and has no verdict.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Study {
@@ -15,18 +18,21 @@ pub struct Study {
     pub shape: Option<Shape>,
     /// l, from 2 to 2048. By default 20.
     pub mask_length: Option<f64>,
-    /// An odd number of taps to use as w in the discrete claims, scaled to sum to 1 but not
-    /// convolved. They may break any hypothesis.
+    /// An odd number of taps to use as w in place of a shape and a mask length, scaled to sum to 1
+    /// but not convolved. They may break any hypothesis.
     pub filter: Option<Vec<f64>>,
     /// δ of Theorems 2 and 5, for a signal of norm 1, from 10⁻⁹ to 1. By default 0.001.
     pub delta: Option<f64>,
     /// Seeds the random signals.
     pub seed: u64,
-    /// A signal to use in place of the built-in ones. It is scaled to norm 1.
+    /// A signal to use in place of the built-in ones. It is scaled to norm 1. It may have 2²⁰ samples,
+    /// but a claim that needs the matrix has no verdict on over 2048.
     pub signal: Option<Vec<f64>>,
     /// Runs each check on its counter-example instead, which breaks a hypothesis or has a planted
     /// fault. Every claim should then fail.
     pub counter_examples: bool,
+    /// Also fills [`Report::tables`](crate::Report::tables).
+    pub with_tables: bool,
 }
 
 impl Study {
@@ -47,13 +53,11 @@ impl Study {
             if valid { Ok(()) } else { Err(Error::Setting { name, value, rule: rule.into() }) }
         };
         let size = self.size();
-        let name = if self.signal.is_some() { "the signal's length" } else { "size" };
-        require(
-            (4..=2048).contains(&size),
-            name,
-            size.to_string(),
-            "from 4 to 2048, because the checks diagonalise a dense matrix",
-        )?;
+        let (name, most, why) = match self.signal {
+            Some(_) => ("the signal's length", LONGEST, ""),
+            None => ("size", LARGEST_MATRIX, ", because the checks diagonalise a dense matrix"),
+        };
+        require((4..=most).contains(&size), name, size.to_string(), &format!("from 4 to {most}{why}"))?;
         require(
             self.size.is_none_or(|given| given == size),
             "size",

@@ -6,12 +6,16 @@ use std::num::NonZeroUsize;
 use gauss_quad::GaussLegendre;
 use if_core::Shape;
 
-/// A filter of half support L: a shape convolved with itself or, to break the theorems, the shape alone.
+use crate::circular::{Circular, flaw};
+
+/// A filter of half support L: a shape convolved with itself, given taps or, to break the theorems, the shape alone.
 #[derive(Clone)]
 pub(crate) struct Window {
     pub description: String,
     pub half_support: f64,
-    pub is_doubled: bool,
+    /// Whether ŵ is the square of the nodes' transform.
+    pub is_squared: bool,
+    pub broken_hypothesis: Option<&'static str>,
     /// Nodes in [0, 1], and their weights times h, which sum to 1.
     nodes: Vec<(f64, f64)>,
 }
@@ -62,18 +66,37 @@ impl Window {
         Self {
             description: format!("{}, L = {half_support}", shape_name(shape)),
             half_support,
-            is_doubled: true,
+            is_squared: true,
+            broken_hypothesis: None,
             nodes,
         }
     }
 
     /// The plain mean over [−5, 5].
     pub fn undoubled() -> Self {
-        Self { description: "a plain mean".into(), is_doubled: false, ..Self::new(&Shape::Triangular, 10.0) }
+        let broken_hypothesis = Some("the filter is not doubly convolved");
+        Self {
+            description: "a plain mean".into(),
+            is_squared: false,
+            broken_hypothesis,
+            ..Self::new(&Shape::Triangular, 10.0)
+        }
     }
 
-    pub fn broken_hypothesis(&self) -> Option<&'static str> {
-        (!self.is_doubled).then_some("the filter is not doubly convolved")
+    /// Impulses a sample apart: on a band-limited signal they act as the taps do on its samples.
+    pub fn of_taps(taps: &[f64]) -> Self {
+        let (middle, sum) = (taps.len() / 2, taps.iter().sum::<f64>());
+        let reach = middle.max(1) as f64;
+        let node = |(index, tap): (usize, &f64)| (index.abs_diff(middle) as f64 / reach, tap / sum);
+        let finely =
+            Circular::of_taps("", taps, vec![0.0; (256 * taps.len()).next_power_of_two().max(1 << 16)]);
+        Self {
+            description: "own filter".into(),
+            half_support: 2.0 * reach,
+            is_squared: false,
+            broken_hypothesis: flaw(&finely.row, &finely.responses),
+            nodes: taps.iter().enumerate().map(node).collect(),
+        }
     }
 
     /// The transform of the shape, stretched to [−L/2, L/2].
@@ -105,7 +128,7 @@ impl Window {
 
     /// ŵ, where the shape's transform is `base`.
     pub fn response_of(&self, base: f64) -> f64 {
-        if self.is_doubled { base * base } else { base }
+        if self.is_squared { base * base } else { base }
     }
 
     /// ŵ(ξ).
@@ -118,12 +141,26 @@ impl Window {
         const POINTS: usize = 4096;
         let (limit, top) = (threshold(gamma, steps), 16.0 / self.half_support);
         // The ends are where the base response crosses ±√limit. Unlike ŵ, it passes through its
-        // zeros, so the scan cannot step over a narrow interval.
+        // zeros, so the scan cannot step over a narrow interval. That of taps may only touch them,
+        // so it is also looked at in each trough.
         let mut ends = Vec::new();
-        let grid: Vec<f64> = (0..=POINTS).map(|i| top * i as f64 / POINTS as f64).collect();
+        let mut grid: Vec<f64> = (0..=POINTS).map(|i| top * i as f64 / POINTS as f64).collect();
+        if !self.is_squared {
+            let rises = |frequency: f64| {
+                self.nodes
+                    .iter()
+                    .map(|(t, weight)| weight * t * (PI * self.half_support * frequency * t).sin())
+                    .sum::<f64>()
+                    < 0.0
+            };
+            let troughs = grid.windows(2).filter(|pair| !rises(pair[0]) && rises(pair[1]));
+            let troughs: Vec<f64> = troughs.map(|pair| bisect(pair[0], pair[1], rises)).collect();
+            grid.extend(troughs);
+            grid.sort_by(f64::total_cmp);
+        }
         let values: Vec<f64> = grid.iter().map(|&frequency| self.base_response(frequency)).collect();
-        for level in [limit.sqrt(), -limit.sqrt()] {
-            let crossings = (0..POINTS).filter(|&i| (values[i] > level) != (values[i + 1] > level));
+        for level in if self.is_squared { vec![limit.sqrt(), -limit.sqrt()] } else { vec![limit] } {
+            let crossings = (0..grid.len() - 1).filter(|&i| (values[i] > level) != (values[i + 1] > level));
             ends.extend(
                 crossings
                     .map(|i| bisect(grid[i], grid[i + 1], |frequency| self.base_response(frequency) > level)),
@@ -134,7 +171,7 @@ impl Window {
     }
 }
 
-fn bisect(mut from: f64, mut to: f64, side: impl Fn(f64) -> bool) -> f64 {
+pub(crate) fn bisect(mut from: f64, mut to: f64, side: impl Fn(f64) -> bool) -> f64 {
     let first_side = side(from);
     for _ in 0..50 {
         let middle = (from + to) / 2.0;

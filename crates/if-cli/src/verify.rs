@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use if_verification::{Claim, Report, Study};
+use if_verification::{Claim, Report, Study, Table};
 use iterfilt::{Reading, Shape, StagedFile};
 
 use crate::failure::{Failure, Result};
@@ -36,7 +36,7 @@ pub struct Args {
     /// The filter's half support in samples, from 2 to 2048
     #[arg(long, value_name = "L")]
     mask_length: Option<f64>,
-    /// An odd number of taps to use as they are, without double convolution
+    /// An odd number of taps to use as they are, in place of a shape and a mask length
     #[arg(long, value_name = "W1,W2,...", value_delimiter = ',', allow_hyphen_values = true)]
     filter: Option<Vec<f64>>,
     /// The δ of Theorems 2 and 5, for a signal of norm 1 [default: 0.001]
@@ -45,7 +45,7 @@ pub struct Args {
     /// The seed of the random signals
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// A signal of your own, of 4 to 2048 samples, in any format that decompose reads
+    /// A signal of your own, in any format that decompose reads. Claims that need the matrix take 2048 samples
     #[arg(long, value_name = "FILE")]
     signal: Option<PathBuf>,
     /// The signal's column in that file
@@ -65,10 +65,10 @@ pub fn run(args: Args) -> Result<()> {
     (study.claim, study.counter_examples) = (args.claim.or(args.claim_by_flag), args.counter_examples);
     (study.size, study.shape, study.mask_length, study.filter) =
         (args.size, args.shape, args.mask_length, args.filter);
-    (study.delta, study.seed) = (args.delta, args.seed);
-    let report = if_verification::verify(&study)?;
+    (study.delta, study.seed, study.with_tables) = (args.delta, args.seed, args.save.is_some());
+    let mut report = if_verification::verify(&study)?;
     if let Some(folder) = &args.save {
-        save(&study, folder, args.signal.as_deref().as_slice())?;
+        save(std::mem::take(&mut report.tables), folder, args.signal.as_deref().as_slice())?;
     }
     let json = || serde_json::to_string_pretty(&report).expect("a report is plain data") + "\n";
     terminal::print(&if args.json {
@@ -93,11 +93,11 @@ fn read_signal(path: &Path, column: Option<String>) -> Result<Vec<f64>> {
     }
 }
 
-fn save(study: &Study, folder: &Path, inputs: &[&Path]) -> Result<()> {
+fn save(tables: Vec<Table>, folder: &Path, inputs: &[&Path]) -> Result<()> {
     std::fs::create_dir_all(folder)
         .map_err(|error| Failure::Data(format!("cannot create {}: {error}", folder.display())))?;
     let mut files = Vec::new();
-    for table in if_verification::tables(study)? {
+    for table in tables {
         let mut text = format!("case,{}\n", table.columns.join(","));
         for (case, values) in &table.rows {
             let cells: Vec<String> = values
@@ -121,6 +121,13 @@ fn text(report: &Report, with_cases: bool) -> String {
             .to_vec(),
     ];
     for Claim { name, statement, holds, worst, bound, cases, .. } in &report.claims {
+        if let [only] = &cases[..]
+            && only.description == "not tried"
+        {
+            let cells = [name, &only.description, "", "", "", only.outside.as_deref().unwrap_or_default()];
+            rows.push(cells.map(String::from).to_vec());
+            continue;
+        }
         let judged = cases.iter().filter(|case| case.outside.is_none()).count();
         let count = format!("{judged} of {}", cases.len());
         rows.push(vec![
@@ -134,7 +141,8 @@ fn text(report: &Report, with_cases: bool) -> String {
         for case in cases.iter().filter(|_| with_cases || *holds != Some(true)) {
             let holds = case.outside.is_none().then_some(case.measured <= case.bound);
             let remark = case.outside.as_ref().map(|reason| format!(" ({reason})")).unwrap_or_default();
-            let (measured, bound) = (figure(Some(case.measured)), figure(Some(case.bound)));
+            let is_tried = !(case.measured.is_nan() && holds.is_none());
+            let [measured, bound] = [case.measured, case.bound].map(|own| figure(is_tried.then_some(own)));
             rows.push(vec![
                 String::new(),
                 format!("  {}", verdict(holds)),
@@ -152,6 +160,7 @@ fn text(report: &Report, with_cases: bool) -> String {
     }
     for measurement in &report.measurements {
         text += &format!("\n{} (no verdict): {}\n", measurement.name, measurement.statement);
+        text.extend(measurement.note.iter().map(|note| format!("  Not on your case: {note}.\n")));
         let figure =
             |value: f64| if value.fract() == 0.0 { value.to_string() } else { terminal::number(value) };
         let values: Vec<String> =

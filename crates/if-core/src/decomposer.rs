@@ -121,7 +121,11 @@ impl<'a> Decomposer<'a> {
             settings: settings.clone(),
             signals: channels.to_vec(),
             unknown: Vec::new(),
-            opener: Box::new(|values, is_zero| if is_zero { engine.open_between_zeros(values) } else { engine.open(values) }),
+            opener: Box::new(
+                |values, is_zero| {
+                    if is_zero { engine.open_between_zeros(values) } else { engine.open(values) }
+                },
+            ),
             stage: Stage::Unopened,
             curves: None,
             watcher: Watcher::new(|_| ControlFlow::Continue(())),

@@ -80,7 +80,11 @@ impl Error {
             }
             Self::Setting { name, value, rule } => (format!("{name} is {value}, but must be {rule}"), ""),
             Self::Unsupported { engine, feature } => {
-                let remedy = if *engine == "fft" { "use the direct or the matrix engine" } else { "use the fft engine" };
+                let remedy = if *engine == "fft" || feature.starts_with("the boundary zero") {
+                    "use the direct or the matrix engine"
+                } else {
+                    "use the fft engine"
+                };
                 (format!("the {engine} engine does not support {feature}"), remedy)
             }
             Self::PeriodTooLong { engine, period, limit } => {
@@ -94,7 +98,9 @@ impl Error {
                 (format!("the {engine} engine failed: {cause}"), "try another engine")
             }
             Self::Diverged { step } => (
-                format!("the iteration diverges: at step {step} the norm is twice the least that it has been"),
+                format!(
+                    "the iteration diverges: at step {step} the norm is twice the least that it has been"
+                ),
                 "take fewer steps, smoother masks, or the method resampled",
             ),
             Self::OutOfMemory { bytes } => (

@@ -113,7 +113,9 @@ impl FromStr for StopRule {
             None if text == "dfif" => Some(Self::Dfif { tau: Self::DEFAULT_TAU, kappa: Self::DEFAULT_KAPPA }),
             None if text == "htfif" => Some(Self::Htfif(Self::DEFAULT_TAU)),
             Some(("dfif", numbers)) => {
-                let (tau, kappa) = numbers.split_once(':').map_or((numbers, Ok(Self::DEFAULT_KAPPA)), |(tau, kappa)| (tau, kappa.parse()));
+                let (tau, kappa) = numbers
+                    .split_once(':')
+                    .map_or((numbers, Ok(Self::DEFAULT_KAPPA)), |(tau, kappa)| (tau, kappa.parse()));
                 tau.parse().ok().zip(kappa.ok()).map(|(tau, kappa)| Self::Dfif { tau, kappa })
             }
             Some(("htfif", tau)) => tau.parse().ok().map(Self::Htfif),

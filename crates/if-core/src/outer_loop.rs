@@ -27,7 +27,13 @@ pub(crate) trait Remainders: Send {
     fn sifting(&mut self, settings: &Settings, mask_length: f64) -> Result<Sifting<'_>>;
 
     /// Takes a channel's sifted IMF out, into `row`, and says whether it is significant.
-    fn take_imf(&mut self, channel: usize, rule: StopRule, settings: &Settings, row: &mut [f64]) -> Result<bool>;
+    fn take_imf(
+        &mut self,
+        channel: usize,
+        rule: StopRule,
+        settings: &Settings,
+        row: &mut [f64],
+    ) -> Result<bool>;
 
     fn write_trend(&self, channel: usize, has_imfs: bool, row: &mut [f64]);
 }

@@ -286,7 +286,11 @@ impl Settings {
     pub fn report_format(&self) -> u64 {
         let is_late = |own: &Boundary| matches!(own, Boundary::Symmetric | Boundary::Zero);
         match self.curve_rule.is_off() && self.imfs.is_none() {
-            _ if !self.season_periods().is_empty() || self.stop_rules.iter().any(|rule| rule.is_one_step()) => 3,
+            _ if !self.season_periods().is_empty()
+                || self.stop_rules.iter().any(|rule| rule.is_one_step()) =>
+            {
+                3
+            }
             _ if self.axis_boundaries.iter().chain([&self.boundary]).any(is_late) => 3,
             true => 1,
             false => 2,
@@ -345,11 +349,13 @@ impl Settings {
         let fixed = schedule.iter().skip(schedule.curves().map_or(0, |curves| curves.rows()));
         let seasons = schedule.curves().map_or(Vec::new(), |curves| curves.seasons());
         // The threshold of htFIF is no count of steps.
-        let replayed = |index: usize, steps: usize| match self.stop_rules.get(index).or(self.stop_rules.last()) {
-            Some(&rule @ StopRule::Htfif(_)) => rule,
-            _ => StopRule::Fixed(steps),
-        };
-        let (masks, steps): (Vec<_>, Vec<_>) = fixed.enumerate().map(|(index, (l, m))| (l, replayed(index, m))).unzip();
+        let replayed =
+            |index: usize, steps: usize| match self.stop_rules.get(index).or(self.stop_rules.last()) {
+                Some(&rule @ StopRule::Htfif(_)) => rule,
+                _ => StopRule::Fixed(steps),
+            };
+        let (masks, steps): (Vec<_>, Vec<_>) =
+            fixed.enumerate().map(|(index, (l, m))| (l, replayed(index, m))).unzip();
         let replay =
             self.with_seasons(seasons).with_curve_rule(curve_rule).with_mask_rule(MaskRule::Given(masks));
         if steps.is_empty() { replay } else { replay.with_stop_rules(steps) }
@@ -366,8 +372,18 @@ impl Settings {
         self.stop_rules.iter().try_for_each(|rule| rule.validate())?;
         let has_one_step = self.stop_rules.iter().any(|rule| rule.is_one_step());
         let is_circulant = self.boundary != Boundary::Zero;
-        require(is_circulant || !has_one_step, "boundary", format_args!("zero"), "another under dfif or htfif")?;
-        require(self.gamma.is_none() || !self.has_htfif(), "gamma", format_args!("given"), "left out under htfif")?;
+        require(
+            is_circulant || !has_one_step,
+            "boundary",
+            format_args!("zero"),
+            "another under dfif or htfif",
+        )?;
+        require(
+            self.gamma.is_none() || !self.has_htfif(),
+            "gamma",
+            format_args!("given"),
+            "left out under htfif",
+        )?;
         require_steps("max_steps", self.max_steps)?;
         require(self.max_imfs >= 1, "max_imfs", self.max_imfs, "at least 1")?;
         self.validate_followed(None)?;

@@ -76,11 +76,13 @@ impl Remainders for Channels<'_> {
         let Settings { shape, scaling, max_steps, .. } = settings;
         let test = |channel: &Channel| {
             let counted = match rule {
-                StopRule::APriori(delta) => {
-                    Some((a_priori_steps(delta / channel.unit() / theorem_5_norm(channel)), StopReason::APriori))
-                }
+                StopRule::APriori(delta) => Some((
+                    a_priori_steps(delta / channel.unit() / theorem_5_norm(channel)),
+                    StopReason::APriori,
+                )),
                 StopRule::Dfif { tau, kappa } => {
-                    let least = least_eigenvalue_over(1.0 - tau, shape, *scaling, choice.mask_length, channel.period);
+                    let least =
+                        least_eigenvalue_over(1.0 - tau, shape, *scaling, choice.mask_length, channel.period);
                     Some(((kappa.ln() / (-least).ln_1p()).round() as usize, StopReason::Dfif))
                 }
                 _ => None,
@@ -100,7 +102,13 @@ impl Remainders for Channels<'_> {
         }))
     }
 
-    fn take_imf(&mut self, channel: usize, rule: StopRule, settings: &Settings, row: &mut [f64]) -> Result<bool> {
+    fn take_imf(
+        &mut self,
+        channel: usize,
+        rule: StopRule,
+        settings: &Settings,
+        row: &mut [f64],
+    ) -> Result<bool> {
         self.channels[channel].take_imf(rule, settings, row)
     }
 

@@ -123,7 +123,8 @@ impl StopRule {
     }
 
     pub(crate) fn validate(self) -> Result<()> {
-        let share = |name, value: f64| require(value > 0.0 && value < 1.0, name, value, "above 0 and under 1");
+        let share =
+            |name, value: f64| require(value > 0.0 && value < 1.0, name, value, "above 0 and under 1");
         match self {
             Self::Dfif { tau, kappa } => share("the tau of dfif", tau).and(share("the kappa of dfif", kappa)),
             Self::Htfif(tau) => share("the tau of htfif", tau),

@@ -19,7 +19,8 @@ pub(crate) fn subtract_moving_average(
 ) -> Result<f64> {
     let (n, reach) = (signal.len(), taps.len() - 1);
     let zeros = vec![0.0; if is_periodic { 0 } else { reach }];
-    let (before, after) = if is_periodic { (&signal[n - reach..], &signal[..reach]) } else { (&zeros[..], &zeros[..]) };
+    let (before, after) =
+        if is_periodic { (&signal[n - reach..], &signal[..reach]) } else { (&zeros[..], &zeros[..]) };
     let padded = [before, signal, after, &[0.0; BLOCK]].concat();
     let mut energy = 0.0;
     for (index, block) in signal.chunks_mut(BLOCK).enumerate() {

@@ -1,8 +1,10 @@
 //! The same loop on a field. The moving average is two passes of the base filter.
 
 use if_core::Result;
-use if_core::engine::{Axes, Checkpoint, Corner, FieldFilter, FieldSifter, Rings, Sifted, StopTest, ring_energies};
-use if_core::support::{cells};
+use if_core::engine::{
+    Axes, Checkpoint, Corner, FieldFilter, FieldSifter, Rings, Sifted, StopTest, ring_energies,
+};
+use if_core::support::cells;
 
 use crate::{DirectSifter, norm};
 

@@ -9,10 +9,11 @@ use if_core::{Boundary, Result};
 /// use if_direct::theory::{LocalMethod, MovingAverage};
 ///
 /// // With masks that swing this fast, ALIF diverges and its stable form does not.
-/// let masks: Vec<f64> = (0..64).map(|i| 4.0 + 2.0 * (f64::from(i) * std::f64::consts::FRAC_PI_2).sin()).collect();
-/// let signal: Vec<f64> = (0..64).map(|i| f64::from(i * i % 7)).collect();
-/// let run = |method| if_direct::iterates(&MovingAverage::local(method, masks.clone()), &signal, 20_000);
-/// assert!(matches!(run(LocalMethod::Alif), Err(if_direct::Error::Diverged { .. })) && run(LocalMethod::Salif).is_ok());
+/// let masks: Vec<f64> = (0..256).map(|i| 16.0 + 8.0 * (f64::from(i) * std::f64::consts::PI / 8.0).sin()).collect();
+/// let signal: Vec<f64> = (0..256).map(|i| f64::from(i * i % 7)).collect();
+/// let run = |method| if_direct::iterates(&MovingAverage::local(method, masks.clone()), &signal, 10_000);
+/// assert!(matches!(run(LocalMethod::Alif), Err(if_direct::Error::Diverged { .. })));
+/// assert!(run(LocalMethod::Salif).is_ok());
 /// ```
 ///
 /// # Errors
@@ -23,16 +24,24 @@ pub fn iterates(average: &MovingAverage, signal: &[f64], steps: usize) -> Result
     let (rows, samples) = (average.weights()?, signal.len());
     let past = |(first, weights): &Weights| (-first).max(first + weights.len() as isize - samples as isize);
     let margin = rows.iter().map(past).max().unwrap_or(0).max(0);
-    let sources: Vec<_> = (-margin..samples as isize + margin).map(|place| source(place, samples, average.boundary())).collect();
-    let window = |(first, weights): &Weights| (first + margin) as usize..(first + margin) as usize + weights.len();
+    let sources: Vec<_> = (-margin..samples as isize + margin)
+        .map(|place| source(place, samples, average.boundary()))
+        .collect();
+    let window =
+        |(first, weights): &Weights| (first + margin) as usize..(first + margin) as usize + weights.len();
     average.iterate(signal, steps, |iterate| {
-        let extended: Vec<f64> = sources.iter().map(|own| own.iter().map(|(at, share)| share * iterate[*at]).sum()).collect();
-        let mut averages: Vec<f64> = rows.iter().map(|row| if_numerics::dot(&row.1, &extended[window(row)])).collect();
+        let extended: Vec<f64> =
+            sources.iter().map(|own| own.iter().map(|(at, share)| share * iterate[*at]).sum()).collect();
+        let mut averages: Vec<f64> =
+            rows.iter().map(|row| if_numerics::dot(&row.1, &extended[window(row)])).collect();
         if average.method() == Some(LocalMethod::Salif) {
             // Kᵀ sends each average back the way that it came.
             let mut spread = vec![0.0; extended.len()];
             for (row, average) in rows.iter().zip(std::mem::replace(&mut averages, vec![0.0; samples])) {
-                spread[window(row)].iter_mut().zip(&*row.1).for_each(|(sum, weight)| *sum += weight * average);
+                spread[window(row)]
+                    .iter_mut()
+                    .zip(&*row.1)
+                    .for_each(|(sum, weight)| *sum += weight * average);
             }
             for (own, value) in sources.iter().zip(spread) {
                 own.iter().for_each(|(at, share)| averages[*at] += share * value);
@@ -52,7 +61,9 @@ fn source(mut place: isize, samples: usize, boundary: Boundary) -> [(usize, f64)
             Boundary::Periodic => place = place.rem_euclid(last + 1),
             Boundary::Reflect => place = 2 * end - place,
             Boundary::Symmetric => place = 2 * end + outwards - place,
-            Boundary::Antireflect => (place, ends[side], sign) = (2 * end - place, ends[side] + 2.0 * sign, -sign),
+            Boundary::Antireflect => {
+                (place, ends[side], sign) = (2 * end - place, ends[side] + 2.0 * sign, -sign)
+            }
             _ => (place, sign) = (0, 0.0),
         }
     }

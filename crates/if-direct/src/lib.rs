@@ -19,7 +19,6 @@ mod field_sifter;
 mod iterates;
 
 pub use adaptive::{AdaptiveImf, sift_adaptively};
-pub use iterates::iterates;
 use average::subtract_moving_average;
 use if_core::engine::{Axes, Checkpoint, FieldSifter, Sifted, Sifter, StopTest, band_energies};
 pub use if_core::{
@@ -27,6 +26,7 @@ pub use if_core::{
     JointRule, MaskRule, Preset, Progress, Result, Scaling, Schedule, Settings, Shape, StopReason, StopRule,
     a_priori_steps, engine, find_extrema, theory,
 };
+pub use iterates::iterates;
 
 /// The convolution loop. It has no eigenvalues, so it refuses [`Settings::gamma`] and [`StopRule::Htfif`].
 #[derive(Debug, Clone, Copy, Default)]
@@ -51,7 +51,10 @@ impl Engine for DirectEngine {
     fn admit(&self, _period: usize, settings: &Settings) -> Result<()> {
         match settings.gamma {
             Some(_) => Err(NO_THRESHOLD),
-            None if settings.has_htfif() => Err(Error::Unsupported { engine: "direct", feature: "the stop rule htfif, which needs eigenvalues" }),
+            None if settings.has_htfif() => Err(Error::Unsupported {
+                engine: "direct",
+                feature: "the stop rule htfif, which needs eigenvalues",
+            }),
             None => Ok(()),
         }
     }

@@ -140,7 +140,10 @@ impl Engine for FftEngine {
 
     fn admit(&self, _period: usize, settings: &Settings) -> Result<()> {
         match settings.boundary {
-            Boundary::Zero => Err(Error::Unsupported { engine: "fft", feature: "the boundary zero, under which W is no circulant" }),
+            Boundary::Zero => Err(Error::Unsupported {
+                engine: "fft",
+                feature: "the boundary zero, under which W is no circulant",
+            }),
             _ => Ok(()),
         }
     }

@@ -54,7 +54,9 @@ impl Sifter for FftSifter<'_> {
     fn subtract_from(&mut self, tau: f64) -> Result<()> {
         if let Some((eigenvalues, steps)) = &mut self.latest {
             // An eigenvalue of 1 leaves nothing for the IMF.
-            let cut = |&eigenvalue: &f64| if (1.0 - eigenvalue).powf(*steps as f64) >= tau { eigenvalue } else { 1.0 };
+            let cut = |&eigenvalue: &f64| {
+                if (1.0 - eigenvalue).powf(*steps as f64) >= tau { eigenvalue } else { 1.0 }
+            };
             *eigenvalues = Arc::new(eigenvalues.iter().map(cut).collect());
         }
         self.subtract(None)

@@ -3,8 +3,14 @@
 use if_fft::{Boundary, Engine, Error, FftEngine, MaskRule, Settings, StopRule, Workspace};
 use rand::{RngExt, SeedableRng};
 
-const BOUNDARIES: [Boundary; 5] =
-    [Boundary::Periodic, Boundary::Reflect, Boundary::Antireflect, Boundary::Predict, Boundary::PredictCurve];
+const BOUNDARIES: [Boundary; 6] = [
+    Boundary::Periodic,
+    Boundary::Reflect,
+    Boundary::Symmetric,
+    Boundary::Antireflect,
+    Boundary::Predict,
+    Boundary::PredictCurve,
+];
 
 /// The first takes the shortest way through a boundary, and the others each a longer one.
 fn windows(samples: usize) -> Vec<Vec<f64>> {

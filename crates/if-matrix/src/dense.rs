@@ -67,24 +67,37 @@ impl Dense {
     pub fn eigenvalues(&self) -> Result<Vec<(f64, f64)>> {
         let size = self.matrix.nrows();
         if (&self.matrix - self.matrix.transpose()).amax() <= 16.0 * f64::EPSILON {
-            return Ok(Circulant::of_matrix(self.matrix.clone())?.eigenvalues().iter().map(|&real| (real, 0.0)).collect());
+            return Ok(Circulant::of_matrix(self.matrix.clone())?
+                .eigenvalues()
+                .iter()
+                .map(|&real| (real, 0.0))
+                .collect());
         }
-        // As for a circulant, the shift takes the many tiny eigenvalues away from a test that is relative to them.
-        const SHIFT: f64 = 2.0;
-        let shifted = &self.matrix + DMatrix::identity(size, size) * SHIFT;
-        let failure = || Error::EngineFailed { engine: "matrix", cause: "the eigensolver did not converge".into() };
-        let (_, triangle) = Schur::try_new(shifted, 4.0 * f64::EPSILON, SWEEPS * size).ok_or_else(failure)?.unpack();
+        // The solver has no exceptional shifts, and its test is relative to eigenvalues that may be 0. Where it
+        // stalls, it gets on with the matrix moved a little, and a laxer test.
+        let attempt = |(shift, round_offs): (f64, f64)| {
+            let shifted = &self.matrix + DMatrix::identity(size, size) * shift;
+            let (_, triangle) = Schur::try_new(shifted, round_offs * f64::EPSILON, SWEEPS * size)?.unpack();
+            Some(triangle - DMatrix::identity(size, size) * shift)
+        };
+        let failure =
+            || Error::EngineFailed { engine: "matrix", cause: "the eigensolver did not converge".into() };
+        let triangle = [(0.0, 16.0), (1e-9, 16.0), (1e-3, 64.0), (-1.0, 256.0), (1.0, 4096.0)]
+            .into_iter()
+            .find_map(attempt)
+            .ok_or_else(failure)?;
         let mut all = Vec::with_capacity(size);
         while all.len() < size {
             let (at, next) = (all.len(), (all.len() + 1).min(size - 1));
             if at == next || triangle[(next, at)] == 0.0 {
-                all.push((triangle[(at, at)] - SHIFT, 0.0));
+                all.push((triangle[(at, at)], 0.0));
                 continue;
             }
             // A block of two. Round-off may leave a real pair in one.
-            let (first, second) = (triangle[(at, at)] - SHIFT, triangle[(next, next)] - SHIFT);
+            let (first, second) = (triangle[(at, at)], triangle[(next, next)]);
             let square = ((first - second) / 2.0).powi(2) + triangle[(at, next)] * triangle[(next, at)];
-            let (middle, real, imaginary) = (first.midpoint(second), square.max(0.0).sqrt(), (-square).max(0.0).sqrt());
+            let (middle, real, imaginary) =
+                (first.midpoint(second), square.max(0.0).sqrt(), (-square).max(0.0).sqrt());
             all.extend([(middle + real, imaginary), (middle - real, -imaginary)]);
         }
         all.sort_by(|a, b| b.0.total_cmp(&a.0));

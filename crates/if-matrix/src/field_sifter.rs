@@ -1,8 +1,10 @@
 //! A field's W is circulant in blocks that are circulant themselves.
 
 use if_core::Result;
-use if_core::engine::{Axes, Checkpoint, Corner, FieldFilter, FieldSifter, Rings, Sifted, Sifter, StopTest, ring_energies};
-use if_core::support::{cells};
+use if_core::engine::{
+    Axes, Checkpoint, Corner, FieldFilter, FieldSifter, Rings, Sifted, Sifter, StopTest, ring_energies,
+};
+use if_core::support::cells;
 use nalgebra::DMatrix;
 
 use crate::Circulant;

@@ -26,7 +26,8 @@ impl MatrixSifter {
     fn subtract_shares(&mut self, share: impl Fn(f64) -> f64) {
         if let Some((_, matrix, steps)) = self.latest.take() {
             let kept = matrix.kept(steps).map(share);
-            self.remainder -= &matrix.eigenvectors * matrix.eigenvectors.tr_mul(&self.remainder).component_mul(&kept);
+            self.remainder -=
+                &matrix.eigenvectors * matrix.eigenvectors.tr_mul(&self.remainder).component_mul(&kept);
         }
     }
 
@@ -67,7 +68,8 @@ impl Sifter for MatrixSifter {
             _ if self.is_periodic => Circulant::new(&filter.first_row())?,
             _ => {
                 let (size, taps) = (self.remainder.len(), filter.unwrapped_taps(self.remainder.len()));
-                let entry = |row: usize, column: usize| taps.get(row.abs_diff(column)).copied().unwrap_or(0.0);
+                let entry =
+                    |row: usize, column: usize| taps.get(row.abs_diff(column)).copied().unwrap_or(0.0);
                 Circulant::of_matrix(DMatrix::from_fn(size, size, entry))?
             }
         };

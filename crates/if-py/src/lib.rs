@@ -14,6 +14,7 @@ mod runtime;
 mod settings;
 mod signals;
 mod stream;
+mod theory;
 
 use pyo3::prelude::*;
 
@@ -42,6 +43,11 @@ mod _native {
     use crate::settings::{band_shape, validate, why_no_imfs};
     #[pymodule_export]
     use crate::stream::Stream;
+    #[pymodule_export]
+    use crate::theory::{
+        theory_frame_bounds, theory_history, theory_iterates, theory_matrix, theory_shape_quality,
+        theory_spectrum, theory_taps,
+    };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -23,6 +23,7 @@ pub struct StudyKeywords {
     seed: f64,
     signal: Option<Vec<f64>>,
     counter_examples: bool,
+    tables: bool,
 }
 
 impl StudyKeywords {
@@ -33,6 +34,7 @@ impl StudyKeywords {
         (study.claim, study.mask_length, study.filter) = (self.claim, self.mask_length, self.filter);
         (study.delta, study.signal, study.counter_examples) =
             (self.delta, self.signal, self.counter_examples);
+        study.with_tables = self.tables;
         Ok(study)
     }
 }

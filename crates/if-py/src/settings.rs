@@ -42,7 +42,8 @@ pub fn settings_for(
     // A replay's masks overrule the count, which still says how the ends were treated.
     let is_replay = has_curves
         || overrides.masks.as_ref().is_some_and(|masks| {
-            (overrides.steps.is_some() || overrides.stop_rule.is_some() || masks.is_empty()) && overrides.imfs >= Some(masks.len())
+            (overrides.steps.is_some() || overrides.stop_rule.is_some() || masks.is_empty())
+                && overrides.imfs >= Some(masks.len())
         });
     let mut settings = Settings::from(given.word::<iterfilt::Preset>("preset")?.unwrap_or_default());
     (settings.curve_rule, settings.imfs) = (curve_rule.unwrap_or(settings.curve_rule), overrides.imfs);

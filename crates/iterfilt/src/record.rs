@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use if_analysis::support::{Assessor, Subject};
-use if_core::support::{field_period};
+use if_core::support::field_period;
 use if_core::{Curves, Settings};
 use if_io::{Format, RowWriter, StagedFile};
 use if_record::hints::named;

@@ -4,10 +4,12 @@ use if_core::Result;
 
 use super::{Check, each_subject};
 use crate::Case;
-use crate::discrete::{Subject, ZERO, circulant_times, cosine_formula};
+use crate::circular::ZERO;
+use crate::discrete::{Subject, circulant_times, cosine_formula};
 use crate::precise::PreciseRow;
 use crate::report::largest;
 use crate::signals::{distance, largest_difference};
+use crate::uses::Uses;
 
 const CLOSE: f64 = 1e-6;
 
@@ -24,12 +26,14 @@ const WELL_APART: f64 = 1e-5;
 pub(super) const CHECKS: &[Check] = &[
     Check {
         name: "proposition-2",
+        uses: Uses::MATRIX,
         statement: "(I - W)^m tends to UZUᵀ: the largest entry of the difference",
         cases: |lab| each_subject(lab, matrix_limit),
         counter_example: || matrix_limit(&Subject::undoubled()?),
     },
     Check {
         name: "corollary-3",
+        uses: Uses::MATRIX_AND_SIGNAL,
         statement: "the first IMF tends to UZUᵀs: the distance",
         cases: |lab| each_subject(lab, imf_limit),
         counter_example: || imf_limit(&Subject::undoubled()?),

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use if_core::engine::{Axes, FieldFilter};
-use if_core::support::{cells};
+use if_core::support::cells;
 use if_core::{Result, Shape};
 use if_matrix::MatrixEngine;
 
@@ -11,18 +11,21 @@ use super::Check;
 use crate::Case;
 use crate::report::largest;
 use crate::signals::largest_difference;
+use crate::uses::Uses;
 
 const BOUND: f64 = 1e-12;
 
 pub(super) const CHECKS: &[Check] = &[
     Check {
         name: "theorem-4-fields",
+        uses: Uses::NOTHING,
         statement: "in 2-D, W's eigenvalues are the cosine sums of its first row, and lie in [0, 1]: the largest defect",
         cases: |_| each_field(spectrum),
         counter_example: || spectrum(&spun_after_doubling()),
     },
     Check {
         name: "corollary-1-fields",
+        uses: Uses::NOTHING,
         statement: "in 2-D, (I - W)^m does not grow: the largest |1 - eigenvalue| above 1",
         cases: |_| each_field(growth),
         counter_example: || growth(&spun_after_doubling()),

@@ -9,11 +9,13 @@ use crate::Case;
 use crate::report::largest;
 use crate::signals::{PACKET_SAMPLES, largest_difference, norm, packet_samples, packet_transform};
 use crate::spectra::Spectra;
+use crate::uses::Uses;
 use crate::window::{Window, discretisation_error, kept, shape_name};
 
 pub(super) const CHECKS: &[Check] = &[
     Check {
         name: "theorem-1",
+        uses: Uses::ALL,
         statement: "M^m(s) converges, to the part of s at the zeros of ŵ, which is 0 in L²: the norm at an m that the case gives",
         cases: |lab| {
             Ok(lab
@@ -26,12 +28,14 @@ pub(super) const CHECKS: &[Check] = &[
     },
     Check {
         name: "theorem-1-rate",
+        uses: Uses::NOTHING,
         statement: "for the triangular filter the norm falls as m^(-1/4), with Laplace's constant: relative error",
         cases: |_| Ok([1e4, 1e5, 1e12, 1e20].map(|steps| rate(&Shape::Triangular, steps)).to_vec()),
         counter_example: || Ok(rate(&Shape::FokkerPlanck, 1e4).with_fault("another filter")),
     },
     Check {
         name: "theorem-2",
+        uses: Uses::ALL,
         statement: "the change of a step is under δ from N₀ on: the largest change",
         cases: |lab| {
             Ok(lab
@@ -47,12 +51,14 @@ pub(super) const CHECKS: &[Check] = &[
     },
     Check {
         name: "theorem-2-formula",
+        uses: Uses::SHAPE,
         statement: "convolution on a grid tends to the Fourier formula: the error on a fine grid; for a built-in shape, over that on one 8 times coarser",
         cases: |lab| lab.shapes().iter().map(|shape| refinement(shape, 0)).collect(),
         counter_example: || Ok(refinement(&Shape::FokkerPlanck, 1)?.with_fault("one step too many")),
     },
     Check {
         name: "scaling-law",
+        uses: Uses::SHAPE,
         statement: "stretching w by a gives ŵ(aξ): the largest difference from the eigenvalues of long filters",
         cases: |lab| {
             lab.shapes()
@@ -73,7 +79,7 @@ fn limit(spectra: &Spectra, epsilon: f64) -> Case {
         spectra.norm(|response| kept(response, steps)),
         epsilon,
     )
-    .unless(spectra.window.broken_hypothesis())
+    .unless(spectra.window.broken_hypothesis)
     .unless(undecided)
 }
 
@@ -91,7 +97,7 @@ fn rate(shape: &Shape, steps: f64) -> Case {
 fn stopping(spectra: &Spectra, delta: f64, first: usize) -> Case {
     let changes = steps_from(first).map(|steps| spectra.norm(|response| kept(response, steps) * response));
     Case::new(format!("{}, from m = {first}", spectra.description), largest(changes), delta)
-        .unless(spectra.window.broken_hypothesis())
+        .unless(spectra.window.broken_hypothesis)
 }
 
 /// The taps are of second order, so the ratio should be 1/64; first order would give 1/8. A sampled

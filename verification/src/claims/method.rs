@@ -6,11 +6,13 @@ use super::Check;
 use crate::Case;
 use crate::report::largest;
 use crate::signals::{add, distance, norm, tone};
+use crate::uses::Uses;
 use crate::window::shape_name;
 
 pub(super) const CHECKS: &[Check] = &[
     Check {
         name: "nonlinearity",
+        uses: Uses::SHAPE,
         statement: "IMF₁(p + q) is not IMF₁(p) + IMF₁(q): the norm of p + q over that of the difference",
         cases: |lab| lab.shapes().iter().map(witness).collect(),
         counter_example: || {
@@ -20,6 +22,7 @@ pub(super) const CHECKS: &[Check] = &[
     },
     Check {
         name: "fokker-planck",
+        uses: Uses::NOTHING,
         statement: "the Fokker-Planck filter is one by Definition 1, as the paper assumes: each condition's defect",
         cases: |_| {
             let taps =

@@ -1,9 +1,12 @@
 //! The checks. Each has a counter-example, to show that it can fail.
 
+mod boundaries;
 mod discrete_limit;
 mod discrete_stopping;
 mod fields;
+mod frames;
 mod inner_loop;
+pub(crate) mod local;
 mod method;
 mod moved_filter;
 mod outer_loop;
@@ -15,9 +18,11 @@ use if_core::Result;
 use crate::Case;
 use crate::discrete::Subject;
 use crate::lab::Lab;
+use crate::uses::Uses;
 
 pub(crate) struct Check {
     pub name: &'static str,
+    pub uses: Uses,
     pub statement: &'static str,
     pub cases: fn(&Lab) -> Result<Vec<Case>>,
     /// The same measurement on a case that breaks a hypothesis or has a planted fault.
@@ -35,6 +40,9 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Check> {
         discrete_limit::CHECKS,
         discrete_stopping::CHECKS,
         method::CHECKS,
+        boundaries::CHECKS,
+        local::CHECKS,
+        frames::CHECKS,
     ]
     .into_iter()
     .flatten()

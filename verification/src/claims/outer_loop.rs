@@ -1,21 +1,22 @@
 //! Section 2.2: the outer loop.
 
-use std::f64::consts::TAU;
-
 use if_core::{Boundary, EndReason, Engine, MaskRule, Result, Schedule, Settings, Shape, a_priori_steps};
 use if_fft::FftEngine;
 
 use super::Check;
 use crate::Case;
+use crate::circular::Circular;
 use crate::discrete::Subject;
 use crate::lab::Lab;
 use crate::report::largest;
-use crate::signals::{fourier_sums, magnitudes, noise};
+use crate::signals::{inverse_transform, magnitudes, noise, transform};
+use crate::uses::{LONGEST_REPEATED, Uses};
 use crate::window::{Window, shape_name};
 
 pub(super) const CHECKS: &[Check] = &[
     Check {
         name: "theorem-3",
+        uses: Uses::SHAPE_AND_SIGNAL.up_to(LONGEST_REPEATED),
         statement: "a band-limited signal has at most the proof's R IMFs over η: how many there are, or are needed to leave under η",
         cases: finiteness,
         counter_example: || {
@@ -25,17 +26,10 @@ pub(super) const CHECKS: &[Check] = &[
     },
     Check {
         name: "no-fake-oscillations",
+        uses: Uses::ALL,
         statement: "no IMF has more amplitude than the signal at any frequency: the largest excess",
         cases: no_fake_oscillations,
-        counter_example: || {
-            let subject = Subject::undoubled()?;
-            let case = excess(
-                &subject.description,
-                &subject.signal,
-                [&subject.matrix.sift(&subject.signal, 5)?[..]],
-            );
-            Ok(case.unless(subject.broken_hypothesis()))
-        },
+        counter_example: || Ok(of_one_filter(&*Subject::undoubled()?)),
     },
 ];
 
@@ -76,14 +70,20 @@ struct Band {
 impl Band {
     fn new(shape: &Shape, samples: &[f64]) -> Self {
         let (n, period, tones) = (samples.len(), OVERSAMPLING * samples.len(), samples.len() / 2);
-        let coefficients: Vec<(f64, f64)> = (1..=tones).map(fourier_sums(samples, n)).collect();
-        let roots: Vec<(f64, f64)> =
-            (0..period).map(|j| (TAU * j as f64 / period as f64).sin_cos()).collect();
-        let term = |k: usize, j: usize| {
-            let ((re, im), (sin, cos)) = (coefficients[k - 1], roots[j * k % period]);
-            (re * cos - im * sin) * if 2 * k == n { 1.0 } else { 2.0 } / n as f64
+        let share = |bin: usize| {
+            if bin == 0 {
+                0.0
+            } else if 2 * bin == n {
+                0.5
+            } else {
+                1.0
+            }
         };
-        let signal = (0..period).map(|j| (1..=tones).map(|k| term(k, j)).sum()).collect();
+        let bins = transform(samples, n)
+            .into_iter()
+            .enumerate()
+            .map(|(bin, own)| own * share(bin) * OVERSAMPLING as f64);
+        let signal = inverse_transform(bins.collect(), period);
         let mut band = Self { shape: shape.clone(), tones, signal, zero_and_count: None };
 
         // The proof's γ < η / 2c(B − b), with c the largest amplitude.
@@ -144,6 +144,9 @@ impl Band {
 }
 
 fn no_fake_oscillations(lab: &Lab) -> Result<Vec<Case>> {
+    if lab.study.filter.is_some() || lab.study.mask_length.is_some() {
+        return Ok(lab.circulars()?.iter().map(of_one_filter).collect());
+    }
     let (signal, mut cases) = (lab.signal(512), Vec::new());
     for shape in lab.shapes() {
         for (name, preset) in [("paper", Settings::paper()), ("default", Settings::default())] {
@@ -155,6 +158,14 @@ fn no_fake_oscillations(lab: &Lab) -> Result<Vec<Case>> {
         }
     }
     Ok(cases)
+}
+
+fn of_one_filter(subject: &Circular) -> Case {
+    let (description, imfs) = (
+        format!("{}, 1, 5 and 50 steps", subject.description),
+        [1, 5, 50].map(|steps| subject.sifted(steps)),
+    );
+    excess(&description, &subject.signal, imfs.iter().map(Vec::as_slice)).unless(subject.not_doubled())
 }
 
 fn excess<'a>(description: &str, signal: &[f64], rows: impl IntoIterator<Item = &'a [f64]>) -> Case {

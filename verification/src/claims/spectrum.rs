@@ -5,9 +5,11 @@ use if_matrix::Clause;
 
 use super::{Check, each_subject};
 use crate::Case;
-use crate::discrete::{Subject, ZERO, cosine_formula, descending};
+use crate::circular::ZERO;
+use crate::discrete::{Subject, cosine_formula, descending};
 use crate::report::largest;
 use crate::signals::{largest_difference, noise};
+use crate::uses::Uses;
 
 /// What two ways of computing an eigenvalue may differ by.
 const AGREEMENT: f64 = 1e-12;
@@ -15,36 +17,42 @@ const AGREEMENT: f64 = 1e-12;
 pub(super) const CHECKS: &[Check] = &[
     Check {
         name: "theorem-4",
+        uses: Uses::MATRIX,
         statement: "W is diagonalisable with real eigenvalues: the largest entry of W - UDUᵀ and of UᵀU - I",
         cases: |lab| each_subject(lab, diagonalisable),
         counter_example: || diagonalisable(&lopsided()?),
     },
     Check {
         name: "theorem-4-identity",
+        uses: Uses::MATRIX,
         statement: "if c₀ = 1, every eigenvalue is 1: the largest |λ - 1|",
         cases: |lab| each_subject(lab, identity),
         counter_example: || identity(&Subject::ordinary()?),
     },
     Check {
         name: "theorem-4-simple-one",
+        uses: Uses::MATRIX,
         statement: "otherwise exactly one eigenvalue is 1: how far their number is from one",
         cases: |lab| each_subject(lab, simple_one),
         counter_example: || simple_one(&Subject::disconnected()?),
     },
     Check {
         name: "theorem-4-inside",
+        uses: Uses::MATRIX,
         statement: "and all others lie in (-1, 1): the largest |λ| among them",
         cases: |lab| each_subject(lab, others_inside),
         counter_example: || others_inside(&Subject::of_taps("taps 1, 0, 1", &[1.0, 0.0, 1.0], noise(40, 0))?),
     },
     Check {
         name: "theorem-4-cosine-formula",
+        uses: Uses::MATRIX,
         statement: "the eigensolver's values are those of the cosine formula: the largest difference",
         cases: |lab| each_subject(lab, by_cosines),
         counter_example: || by_cosines(&lopsided()?),
     },
     Check {
         name: "theorem-4-fft",
+        uses: Uses::MATRIX,
         statement: "and those that the FFT engine uses, each in its own bin: the largest difference",
         cases: |lab| each_subject(lab, |subject| fft_eigenvalues(subject, |_| ())),
         counter_example: || {
@@ -54,12 +62,14 @@ pub(super) const CHECKS: &[Check] = &[
     },
     Check {
         name: "corollary-1",
+        uses: Uses::MATRIX,
         statement: "a doubly convolved filter has one eigenvalue 1 and the rest in [0, 1): how far the least is under 0",
         cases: |lab| each_subject(lab, not_negative),
         counter_example: || not_negative(&Subject::undoubled()?),
     },
     Check {
         name: "corollary-2",
+        uses: Uses::MATRIX,
         statement: "the kernel of I - W is the constants: the largest difference between the two projectors' rows",
         cases: |lab| each_subject(lab, kernel),
         counter_example: || kernel(&Subject::disconnected()?),

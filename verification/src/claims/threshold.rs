@@ -8,11 +8,13 @@ use super::Check;
 use crate::Case;
 use crate::report::largest;
 use crate::spectra::Spectra;
+use crate::uses::Uses;
 use crate::window::{Window, kept, shape_name, threshold, total_variation, triangle_response};
 
 pub(super) const CHECKS: &[Check] = &[
     Check {
         name: "xi-0",
+        uses: Uses::SHAPE,
         statement: "ŵ stays under 1 - (1 - γ)^(1/N) from some Ξ₀ on, here from the shape's total variation: the largest ratio",
         cases: |lab| {
             Ok(lab
@@ -25,12 +27,14 @@ pub(super) const CHECKS: &[Check] = &[
     },
     Check {
         name: "set-i-zeros",
+        uses: Uses::NOTHING,
         statement: "as N grows, I(w, γ, N) shrinks to the zeros of the triangular filter: relative error of its length",
         cases: |_| Ok([1e4, 1e8, 1e12].map(|steps| shrinking(steps, steps)).to_vec()),
         counter_example: || Ok(shrinking(1e4, 1e8).with_fault("the set of N = 1e4")),
     },
     Check {
         name: "set-i-scaling",
+        uses: Uses::SHAPE,
         statement: "as w is stretched by a, I tends to all frequencies but 0: the highest outside it, over Ξ₀/a",
         cases: |lab| {
             lab.shapes().iter().flat_map(|shape| [1.0, 10.0, 100.0].map(|a| spreading(shape, a, a))).collect()
@@ -41,6 +45,7 @@ pub(super) const CHECKS: &[Check] = &[
     },
     Check {
         name: "proposition-1",
+        uses: Uses::ALL,
         statement: "some N and γ put IMF, IMF^TH and IMF^SC within ε: the largest distance, doubled where it is to IMF^TH",
         cases: |lab| {
             Ok(lab
@@ -53,6 +58,7 @@ pub(super) const CHECKS: &[Check] = &[
     },
     Check {
         name: "proposition-1-intervals",
+        uses: Uses::NOTHING,
         statement: "I(w, γ, N) is intervals around the zeros k/L of the triangular filter: relative error of ŵ at their ends",
         cases: |_| {
             Ok([(1.0, 0.1, 5.0), (2.0, 0.1, 50.0), (20.0, 0.01, 1e4)]
@@ -121,7 +127,7 @@ fn closeness(spectra: &Spectra, epsilon: f64) -> Case {
         [2.0 * spectra.norm(thresholded), 2.0 * to_stopped, spectra.norm(|response| kept(response, steps))];
     let description = format!("{}, ε = {epsilon}, γ = {gamma}, N = {steps:.0e}", spectra.description);
     Case::new(description, largest(distances), epsilon)
-        .unless(spectra.window.broken_hypothesis())
+        .unless(spectra.window.broken_hypothesis)
         .unless(undecided)
 }
 

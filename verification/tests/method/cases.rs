@@ -8,8 +8,14 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 use rand::{RngExt, SeedableRng};
 
-pub const BOUNDARIES: [Boundary; 5] =
-    [Boundary::Periodic, Boundary::Reflect, Boundary::Antireflect, Boundary::Predict, Boundary::PredictCurve];
+pub const BOUNDARIES: [Boundary; 6] = [
+    Boundary::Periodic,
+    Boundary::Reflect,
+    Boundary::Symmetric,
+    Boundary::Antireflect,
+    Boundary::Predict,
+    Boundary::PredictCurve,
+];
 
 /// Seeded. `PROPTEST_CASES` asks for a longer run.
 pub fn config(cases: u32) -> ProptestConfig {

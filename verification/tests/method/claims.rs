@@ -8,7 +8,7 @@ use proptest::prelude::*;
 
 use crate::cases::{KINDS, config, signal};
 
-fn study(change: impl FnOnce(&mut Study)) -> Study {
+pub fn study(change: impl FnOnce(&mut Study)) -> Study {
     let mut study = Study::default();
     change(&mut study);
     study
@@ -134,14 +134,26 @@ proptest! {
         size in 4..60usize,
         shape in option::weighted(0.8, shapes()),
         mask_length in option::of((1.0..9.0).prop_map(f64::exp2)),
-        filter in option::of(symmetric(5)),
+        filter in option::weighted(0.3, symmetric(5)),
         delta in option::of((-9.0..0.0).prop_map(|power| 10f64.powf(power))),
         (kind, seed) in (option::of(0..KINDS), 0..1000u64),
     ) {
         let signal = kind.map(|kind| signal(kind, size, seed)).filter(|signal| signal.iter().any(|&x| x != signal[0]));
+        let (shape, mask_length) = if filter.is_some() { (None, None) } else { (shape, mask_length) };
         let mut study = study(|s| (s.size, s.shape, s.mask_length, s.filter) = (Some(size), shape, mask_length, filter));
         (study.delta, study.seed, study.signal) = (delta, seed, signal);
-        assert_none_fails(&verify(&study).unwrap());
+        let mut report = verify(&study).unwrap();
+        // The claims that had no verdict get what they use.
+        for fewer in [|s: &mut Study| s.signal = None, |s: &mut Study| (s.size, s.mask_length, s.filter) = (None, None, None)] {
+            fewer(&mut study);
+            for claim in report.claims.iter_mut().filter(|claim| claim.cases[0].description == "not tried") {
+                if study.size.is_some() || study.shape.is_some() {
+                    study.claim = Some(claim.name.clone());
+                    *claim = verify(&study).unwrap().claims.remove(0);
+                }
+            }
+        }
+        assert_none_fails(&report);
     }
 }
 

@@ -20,6 +20,9 @@ fn a_claim_as_json_on_a_researchers_signal() {
 fn only_a_failed_claim_exits_with_1() {
     let folder = Folder::new();
     assert!(folder.succeeds("verify corollary-1 --filter 1,1,1").contains("not doubly convolved"));
+    let text = folder.succeeds("verify theorem-1 --filter 1,1,1");
+    assert!(!text.contains("holds") && text.contains("does not use the given filter"), "{text}");
+    assert!(folder.succeeds("verify stability --filter 1,1,1").contains("Not on your case"));
     folder.fails("verify corollary-1 --counter-examples", 1, "2 of 2 claims fail");
     folder.fails("verify theorem-9", 2, "theorem-5");
     folder.fails("verify --size 100000", 2, "2048");

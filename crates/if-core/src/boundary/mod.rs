@@ -97,10 +97,14 @@ impl Boundary {
         let (signal, extension) = period.split_at_mut(samples);
         let mut line = Line::ZERO;
         match self {
-            Self::Zero => return Extension { line, curve: None, energy: line.remove_from(signal), bulk: None },
+            Self::Zero => {
+                return Extension { line, curve: None, energy: line.remove_from(signal), bulk: None };
+            }
             _ if samples < 2 => {}
             Self::Periodic => {}
-            Self::Symmetric => extension.iter_mut().zip(signal.iter().rev()).for_each(|(image, own)| *image = *own),
+            Self::Symmetric => {
+                extension.iter_mut().zip(signal.iter().rev()).for_each(|(image, own)| *image = *own)
+            }
             Self::Reflect => mirror(signal, 1.0, extension),
             Self::Antireflect => {
                 line = Line {

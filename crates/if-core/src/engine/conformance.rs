@@ -45,9 +45,15 @@ type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 /// # Errors
 /// With the first case that it fails.
 pub fn check(engine: &dyn Engine) -> Result<(), Nonconformity> {
-    let named = |case: String, outcome: Outcome| outcome.map_err(|fault| Nonconformity { case, fault: fault.to_string() });
+    let named = |case: String, outcome: Outcome| {
+        outcome.map_err(|fault| Nonconformity { case, fault: fault.to_string() })
+    };
     let lumpy = Shape::Samples([1.0, 0.2, 3.0, 0.2, 1.0].into());
-    let filters = [(Shape::FokkerPlanck, Scaling::Linear), (Shape::Triangular, Scaling::Linear), (lumpy, Scaling::Quadratic)];
+    let filters = [
+        (Shape::FokkerPlanck, Scaling::Linear),
+        (Shape::Triangular, Scaling::Linear),
+        (lumpy, Scaling::Quadratic),
+    ];
     for period in [1, 2, 3, 7, 16, 45, 96] {
         for (shape, scaling) in &filters {
             let case = format!("a period of {period} samples, {shape:?}");
@@ -55,8 +61,15 @@ pub fn check(engine: &dyn Engine) -> Result<(), Nonconformity> {
         }
     }
     let (signals, paper) = ([signal(44, 1), signal(44, 2)], Settings::paper);
-    let boundaries = [Boundary::Periodic, Boundary::Reflect, Boundary::Symmetric, Boundary::Antireflect, Boundary::Predict];
-    let mut cases: Vec<_> = boundaries.map(|own| (format!("the boundary {own}"), paper().with_boundary(own), false)).into();
+    let boundaries = [
+        Boundary::Periodic,
+        Boundary::Reflect,
+        Boundary::Symmetric,
+        Boundary::Antireflect,
+        Boundary::Predict,
+    ];
+    let mut cases: Vec<_> =
+        boundaries.map(|own| (format!("the boundary {own}"), paper().with_boundary(own), false)).into();
     cases.extend([
         ("the default".into(), Settings::default(), false),
         ("the rule a-priori".into(), paper().with_stop_rules([StopRule::APriori(0.3)]), false),
@@ -70,8 +83,11 @@ pub fn check(engine: &dyn Engine) -> Result<(), Nonconformity> {
             named(format!("{} channel(s), {case}", channels.len()), outcome)?;
         }
     }
-    for (shape, boundary) in [(&[9, 8][..], Boundary::Periodic), (&[5, 6], Boundary::Reflect), (&[4, 5, 4], Boundary::Periodic)] {
-        let (field, settings) = (signal(shape.iter().product(), 3), Settings::default().with_boundary(boundary));
+    for (shape, boundary) in
+        [(&[9, 8][..], Boundary::Periodic), (&[5, 6], Boundary::Reflect), (&[4, 5, 4], Boundary::Periodic)]
+    {
+        let (field, settings) =
+            (signal(shape.iter().product(), 3), Settings::default().with_boundary(boundary));
         let outcome = whole(engine, true, &|own| Ok(vec![own.decompose_field(&field, shape, &settings)?]));
         named(format!("a field of the shape {shape:?}"), outcome)?;
     }
@@ -85,10 +101,15 @@ fn signal(samples: usize, seed: u32) -> Vec<f64> {
 }
 
 fn agree(what: &str, found: &[f64], expected: &[f64], size: f64) -> Outcome {
-    let error = norm(&found.iter().zip(expected).map(|(found, expected)| found - expected).collect::<Vec<_>>()) / size;
+    let error =
+        norm(&found.iter().zip(expected).map(|(found, expected)| found - expected).collect::<Vec<_>>())
+            / size;
     match found.len() == expected.len() && error <= TOLERANCE {
         true => Ok(()),
-        false => Err(format!("{what} has {} values of {}, and is off by {error:.1e}", found.len(), expected.len()).into()),
+        false => {
+            Err(format!("{what} has {} values of {}, and is off by {error:.1e}", found.len(), expected.len())
+                .into())
+        }
     }
 }
 
@@ -114,7 +135,10 @@ fn sifter(engine: &dyn Engine, period: &[f64], shape: &Shape, scaling: Scaling) 
             let (found, expected) = (sift(&mut *own)?, sift(&mut *plain)?);
             // Where the iterates die away, SD and the steps are round-off.
             if expected.sd < 0.5 && expected.sd > 1e-4 && !is_like(found, expected) {
-                return Err(format!("with the mask {mask_length} and {test:?}, sift gives {found:?} for {expected:?}").into());
+                return Err(format!(
+                    "with the mask {mask_length} and {test:?}, sift gives {found:?} for {expected:?}"
+                )
+                .into());
             }
         }
         own.subtract(None).and(plain.subtract(None))?;
@@ -124,7 +148,12 @@ fn sifter(engine: &dyn Engine, period: &[f64], shape: &Shape, scaling: Scaling) 
                 sifter.read_remainder(start, &mut samples);
                 samples
             };
-            agree(&format!("the remainder after IMF {}, from sample {start},", imf + 1), &read(&*own), &read(&*plain), size)?;
+            agree(
+                &format!("the remainder after IMF {}, from sample {start},", imf + 1),
+                &read(&*own),
+                &read(&*plain),
+                size,
+            )?;
         }
     }
     let mut was_asked = false;
@@ -132,16 +161,27 @@ fn sifter(engine: &dyn Engine, period: &[f64], shape: &Shape, scaling: Scaling) 
         was_asked = true;
         Err(Error::Cancelled)
     });
-    if was_asked && cancelled != Err(Error::Cancelled) { Err("sift does not pass on its checkpoint's error".into()) } else { Ok(()) }
+    if was_asked && cancelled != Err(Error::Cancelled) {
+        Err("sift does not pass on its checkpoint's error".into())
+    } else {
+        Ok(())
+    }
 }
 
 fn is_like(found: Sifted, expected: Sifted) -> bool {
     (found.steps, found.reason) == (expected.steps, expected.reason) && (found.sd - expected.sd).abs() < 1e-6
 }
 
-fn whole(engine: &dyn Engine, is_optional: bool, run: &dyn Fn(&dyn Engine) -> crate::Result<Vec<Decomposition>>) -> Outcome {
+fn whole(
+    engine: &dyn Engine,
+    is_optional: bool,
+    run: &dyn Fn(&dyn Engine) -> crate::Result<Vec<Decomposition>>,
+) -> Outcome {
     let found = match run(engine) {
         Err(Error::Unsupported { .. }) if is_optional => return Ok(()),
+        Err(Error::Channel { error, .. }) if is_optional && matches!(*error, Error::Unsupported { .. }) => {
+            return Ok(());
+        }
         found => found?,
     };
     for (found, expected) in found.into_iter().zip(run(&Reference)?) {

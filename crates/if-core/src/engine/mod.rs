@@ -13,9 +13,9 @@ use if_numerics::map_tasks;
 pub use conformance::{Nonconformity, check};
 
 pub use crate::field::{Axes, Corner, FieldFilter, FieldSifter, Rings, plain_ring_energies as ring_energies};
-pub use crate::support::dft::plain_band_energies as band_energies;
 pub use crate::sifter::{Checkpoint, Sifted, Sifter};
 pub use crate::stop::StopTest;
+pub use crate::support::dft::plain_band_energies as band_energies;
 use crate::{Decomposer, Decomposition, Error, Result, Settings};
 
 /// A way of computing (I − W)<sup>m</sup> s.

@@ -34,7 +34,8 @@ impl Plain {
     fn inner_loop(&mut self, passes: usize, test: &StopTest) -> Sifted {
         (self.imf, self.steps) = (self.remainder.clone(), 0);
         loop {
-            let (before, average) = (norm(&self.imf), (0..passes).fold(self.imf.clone(), |own, _| times(&self.matrix, &own)));
+            let (before, average) =
+                (norm(&self.imf), (0..passes).fold(self.imf.clone(), |own, _| times(&self.matrix, &own)));
             self.imf.iter_mut().zip(&average).for_each(|(sample, average)| *sample -= average);
             self.steps += 1;
             if let Some(reason) = test.met(self.steps, before, norm(&average), norm(&self.imf)) {
@@ -51,7 +52,8 @@ impl Plain {
             let wave = |t: usize| (TAU * (index * t % size) as f64 / n).sin_cos();
             let vector: Vec<f64> = (0..size).map(wave).map(|(sin, cos)| (sin + cos) / n.sqrt()).collect();
             let eigenvalue = if_numerics::dot(&times(&self.matrix, &vector), &vector);
-            let taken = share((1.0 - eigenvalue).powi(self.steps as i32)) * if_numerics::dot(&self.remainder, &vector);
+            let taken = share((1.0 - eigenvalue).powi(self.steps as i32))
+                * if_numerics::dot(&self.remainder, &vector);
             self.remainder.iter_mut().zip(vector).for_each(|(sample, own)| *sample -= taken * own);
         }
     }
@@ -112,7 +114,8 @@ impl FieldSifter for Plain {
         let entry = |row: Axes, column: Axes| {
             taps[(0..3).fold(0, |place, axis| place * period[axis] + row[axis].abs_diff(column[axis]))]
         };
-        self.matrix = cells(period).map(|row| cells(period).map(|column| entry(row, column)).collect()).collect();
+        self.matrix =
+            cells(period).map(|row| cells(period).map(|column| entry(row, column)).collect()).collect();
         Ok(self.inner_loop(2, test))
     }
 

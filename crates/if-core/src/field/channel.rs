@@ -66,7 +66,10 @@ impl<'a> Channel<'a> {
             },
         );
         let keeps_all = !units.is_flat()
-            && geometry.boundaries.iter().all(|own| matches!(own, Boundary::Periodic | Boundary::Reflect | Boundary::Symmetric));
+            && geometry
+                .boundaries
+                .iter()
+                .all(|own| matches!(own, Boundary::Periodic | Boundary::Reflect | Boundary::Symmetric));
         let mut aside = zeroed(if keeps_all { 0 } else { field.len() })?;
         sweep(
             &mut aside,

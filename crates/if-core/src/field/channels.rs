@@ -71,7 +71,10 @@ impl Remainders for Channels<'_> {
     }
 
     fn stop_tests(&self, rule: StopRule, choice: Choice, settings: &Settings) -> Vec<(StopTest, StopReason)> {
-        self.channels.iter().map(|own| rule.test(own.energy, own.units.unit, choice.steps, settings.max_steps)).collect()
+        self.channels
+            .iter()
+            .map(|own| rule.test(own.energy, own.units.unit, choice.steps, settings.max_steps))
+            .collect()
     }
 
     fn sifting(&mut self, settings: &Settings, mask_length: f64) -> Result<Sifting<'_>> {
@@ -81,7 +84,13 @@ impl Remainders for Channels<'_> {
         }))
     }
 
-    fn take_imf(&mut self, channel: usize, _: StopRule, settings: &Settings, row: &mut [f64]) -> Result<bool> {
+    fn take_imf(
+        &mut self,
+        channel: usize,
+        _: StopRule,
+        settings: &Settings,
+        row: &mut [f64],
+    ) -> Result<bool> {
         self.channels[channel].take_imf(self.masks.geometry.shape, settings.eta, row)
     }
 

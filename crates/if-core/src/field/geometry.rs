@@ -127,7 +127,8 @@ fn refuse_what_needs_a_signal(settings: &Settings) -> Result<()> {
         &settings.stop_rules,
         "other than a-priori, dfif or htfif for a field",
     )?;
-    let has_zero = settings.axis_boundaries.iter().chain([&settings.boundary]).any(|own| *own == Boundary::Zero);
+    let has_zero =
+        settings.axis_boundaries.iter().chain([&settings.boundary]).any(|own| *own == Boundary::Zero);
     require(!has_zero, "boundary", format_args!("zero"), "another for a field")?;
     require(settings.gamma.is_none(), "gamma", format_args!("given"), "left out for a field")?;
     require(settings.scaling == crate::Scaling::Linear, "scaling", settings.scaling, "linear for a field")?;

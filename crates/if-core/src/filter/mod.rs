@@ -105,7 +105,9 @@ impl Filter {
     pub fn unwrapped_taps(&self, count: usize) -> Vec<f64> {
         let side = Self { period: usize::MAX, ..self.clone() }.base_taps();
         let base: Vec<f64> = side[1..].iter().rev().chain(&side).copied().collect();
-        (0..count.min(base.len())).map(|lag| if_numerics::dot(&base[lag..], &base[..base.len() - lag])).collect()
+        (0..count.min(base.len()))
+            .map(|lag| if_numerics::dot(&base[lag..], &base[..base.len() - lag]))
+            .collect()
     }
 
     /// c₀ … c<sub>n−1</sub>, the first row of the circulant matrix W.

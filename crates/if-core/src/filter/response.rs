@@ -18,12 +18,20 @@ pub(crate) fn first_zero(shape: &Shape, scaling: Scaling) -> f64 {
 }
 
 /// The least eigenvalue over `floor` on this period.
-pub(crate) fn least_eigenvalue_over(floor: f64, shape: &Shape, scaling: Scaling, mask_length: f64, period: usize) -> f64 {
+pub(crate) fn least_eigenvalue_over(
+    floor: f64,
+    shape: &Shape,
+    scaling: Scaling,
+    mask_length: f64,
+    period: usize,
+) -> f64 {
     let taps = Filter { mask_length, period, scaling, shape: shape.clone() }.base_taps();
     // Summation by parts keeps the base response under V / (2 sin πf), for taps that rise and fall by V in all.
-    let variation = 2.0 * taps.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum::<f64>() + 2.0 * taps[taps.len() - 1];
+    let variation =
+        2.0 * taps.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum::<f64>() + 2.0 * taps[taps.len() - 1];
     let top = (variation / (2.0 * floor.sqrt())).min(1.0).asin() / PI;
-    let frequencies: Vec<f64> = (0..=(top * period as f64) as usize).map(|bin| bin as f64 / period as f64).collect();
+    let frequencies: Vec<f64> =
+        (0..=(top * period as f64) as usize).map(|bin| bin as f64 / period as f64).collect();
     let eigenvalues = cosine_sums(&taps, &frequencies).into_iter().map(|base| base * base);
     eigenvalues.filter(|&eigenvalue| eigenvalue > floor).fold(1.0, f64::min)
 }

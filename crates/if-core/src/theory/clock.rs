@@ -26,9 +26,9 @@ pub(super) struct Clock {
 impl Clock {
     pub fn new(masks: &[f64], boundary: Boundary) -> Self {
         let tick = |time: &mut f64, mask: &f64| {
-*time += mask.recip();
-Some(*time)
-};
+            *time += mask.recip();
+            Some(*time)
+        };
         let mut times: Vec<f64> = masks.iter().scan(0.0, tick).collect();
         let (samples, mut masks) = (masks.len(), masks.to_vec());
         let (first, last) = (times[0], times[samples - 1]);
@@ -64,7 +64,8 @@ Some(*time)
             let is_near = |other: &isize| (self.at(*other).0 - now).abs() < reach;
             let first = (isize::MIN..sample).rev().take_while(is_near).last().unwrap_or(sample);
             let weight = |(time, mask): (f64, f64)| filter(time - now) / mask;
-            let weights: Vec<f64> = (first..).take_while(is_near).map(|other| weight(self.at(other))).collect();
+            let weights: Vec<f64> =
+                (first..).take_while(is_near).map(|other| weight(self.at(other))).collect();
             let total: f64 = weights.iter().sum();
             (first, weights.iter().map(|weight| weight / total).collect())
         };
@@ -73,8 +74,14 @@ Some(*time)
 
     /// A period on an even grid of the clock, which is nowhere coarser than the samples; and the mask there.
     pub fn evenly(&self, period: &[f64], most_points: usize) -> Result<(Vec<f64>, f64)> {
-        let points = (self.length * self.masks.iter().copied().fold(LEAST_EVEN_MASK, f64::max)).ceil() as usize;
-        require(points <= most_points, "the number of resampled points", points, "at most 2^27; give masks that differ less")?;
+        let points =
+            (self.length * self.masks.iter().copied().fold(LEAST_EVEN_MASK, f64::max)).ceil() as usize;
+        require(
+            points <= most_points,
+            "the number of resampled points",
+            points,
+            "at most 2^27; give masks that differ less",
+        )?;
         let mut before = 0;
         let value = |point: usize| {
             let time = self.times[0] + self.length * point as f64 / points as f64;
@@ -103,7 +110,12 @@ fn interpolated(period: &[f64], before: isize, time: f64, time_of: impl Fn(isize
         (time_of(own), period[own.rem_euclid(period.len() as isize) as usize])
     });
     let term = |&(own, value): &(f64, f64)| {
-        value * near.iter().filter(|other| other.0 != own).map(|other| (time - other.0) / (own - other.0)).product::<f64>()
+        value
+            * near
+                .iter()
+                .filter(|other| other.0 != own)
+                .map(|other| (time - other.0) / (own - other.0))
+                .product::<f64>()
     };
     near.iter().map(term).sum()
 }

@@ -39,7 +39,7 @@ pub enum LocalMethod {
 /// use if_core::{Boundary, Shape};
 ///
 /// let fixed = MovingAverage::fixed(50, 2.0).with_shape(Shape::Triangular).with_boundary(Boundary::Symmetric);
-/// assert_eq!(fixed.weights()?[7].1, [0.0625, 0.25, 0.375, 0.25, 0.0625]);
+/// assert_eq!(*fixed.weights()?[7].1, [0.0625, 0.25, 0.375, 0.25, 0.0625]);
 ///
 /// let local = MovingAverage::local(LocalMethod::Salif, (10..60).map(f64::from).collect::<Vec<_>>());
 /// assert_eq!(if_direct::iterates(&local, &[1.0; 50], 3)?.len(), 4);
@@ -116,7 +116,12 @@ impl MovingAverage {
             return require(false, "mask_length", value, &format!("from 2 to {LONGEST_MASK} here"));
         }
         let weights = self.masks.iter().sum::<f64>().max(self.samples as f64) as usize;
-        require(weights <= MOST_VALUES / 2, "the sum of the masks", weights, "at most 2^26, as must the size")?;
+        require(
+            weights <= MOST_VALUES / 2,
+            "the sum of the masks",
+            weights,
+            "at most 2^26, as must the size",
+        )?;
         self.shape.validate()
     }
 
@@ -142,8 +147,11 @@ impl MovingAverage {
         let mut known = HashMap::new();
         let row = |sample: usize| {
             let mask = self.masks[sample.min(self.masks.len() - 1)];
-            let taps = known.entry(mask.to_bits()).or_insert_with(|| Self::taps(&self.shape, self.scaling, mask).map(Into::into));
-            taps.clone().map(|taps: std::sync::Arc<[f64]>| (sample as isize - (taps.len() / 2) as isize, taps))
+            let taps = known
+                .entry(mask.to_bits())
+                .or_insert_with(|| Self::taps(&self.shape, self.scaling, mask).map(Into::into));
+            taps.clone()
+                .map(|taps: std::sync::Arc<[f64]>| (sample as isize - (taps.len() / 2) as isize, taps))
         };
         (0..self.samples).map(row).collect()
     }
@@ -157,21 +165,33 @@ impl MovingAverage {
         self.suit(signal, 0)?;
         let sift = |signal: &[f64], mask_length: f64, boundary: Boundary| {
             let settings = Settings::paper().with_shape(self.shape.clone()).with_scaling(self.scaling);
-            let settings = settings.with_boundary(boundary).with_schedule(&Schedule::from_iter([(mask_length, steps)]));
+            let settings =
+                settings.with_boundary(boundary).with_schedule(&Schedule::from_iter([(mask_length, steps)]));
             engine.decompose(signal, &settings)
         };
         match self.method {
-            Some(LocalMethod::Alif | LocalMethod::Salif) => Err(Error::Unsupported { engine: engine.name(), feature: "ALIF or SALIF in one go" }),
+            Some(LocalMethod::Alif | LocalMethod::Salif) => {
+                Err(Error::Unsupported { engine: engine.name(), feature: "ALIF or SALIF in one go" })
+            }
             _ if steps == 0 => Ok(signal.into()),
             None => Ok(sift(signal, self.masks[0], self.boundary)?.row(0).into()),
-            Some(LocalMethod::Resampled) if self.boundary == Boundary::Zero => {
-                Err(Error::Unsupported { engine: engine.name(), feature: "Resampled IF between zeros in one go" })
-            }
+            Some(LocalMethod::Resampled) if self.boundary == Boundary::Zero => Err(Error::Unsupported {
+                engine: engine.name(),
+                feature: "Resampled IF between zeros in one go",
+            }),
             Some(LocalMethod::Resampled) => {
-                let (period, clock) = (crate::boundary::sifted_period(signal, 1.0, self.boundary)?.0, Clock::new(&self.masks, self.boundary));
+                let (period, clock) = (
+                    crate::boundary::sifted_period(signal, 1.0, self.boundary)?.0,
+                    Clock::new(&self.masks, self.boundary),
+                );
                 let (even, mask_length) = clock.evenly(&period, MOST_VALUES)?;
                 let trend = clock.unevenly(sift(&even, mask_length, Boundary::Periodic)?.trend());
-                Ok(period.iter().zip(trend).take(self.samples).map(|(sample, trend)| sample - trend).collect())
+                Ok(period
+                    .iter()
+                    .zip(trend)
+                    .take(self.samples)
+                    .map(|(sample, trend)| sample - trend)
+                    .collect())
             }
         }
     }
@@ -191,7 +211,12 @@ impl MovingAverage {
     /// s₀ to s<sub>steps</sub>, where `step` gives each from the one before. Only ALIF and SALIF can diverge, and
     /// are taken to do so once an iterate has twice the least norm so far.
     #[doc(hidden)]
-    pub fn iterate(&self, signal: &[f64], steps: usize, mut step: impl FnMut(&[f64]) -> Vec<f64>) -> Result<Vec<Vec<f64>>> {
+    pub fn iterate(
+        &self,
+        signal: &[f64],
+        steps: usize,
+        mut step: impl FnMut(&[f64]) -> Vec<f64>,
+    ) -> Result<Vec<Vec<f64>>> {
         self.suit(signal, steps)?;
         let may_diverge = matches!(self.method, Some(LocalMethod::Alif | LocalMethod::Salif));
         let (mut iterates, mut least) = (vec![signal.to_vec()], f64::INFINITY);

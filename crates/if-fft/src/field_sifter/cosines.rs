@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use if_core::Result;
-use if_core::engine::{FieldFilter};
+use if_core::engine::FieldFilter;
 use if_core::support::zeroed;
 use if_numerics::{PARALLEL_SAMPLES, map_tasks, vectorised};
 use if_plans::{Complex64, RealToComplex};

@@ -9,6 +9,7 @@
 [50.0, 8.0]
 """
 
+from . import theory
 from ._along import decompose_along
 from ._channels import Decompositions
 from ._decompose import decompose
@@ -40,6 +41,7 @@ __all__ = [
     "inspect",
     "read",
     "spectrum",
+    "theory",
     "verify",
 ]
 

@@ -20,7 +20,8 @@ def verify(
     seed: int = 0,
     signal: ArrayLike | None = None,
     counter_examples: bool = False,
-) -> dict[str, list[dict[str, Any]]]:
+    tables: bool = True,
+) -> dict[str, Any]:
     """Checks the claims of Cicone and Zhou (2021) numerically, as `iterfilt verify --json` does.
 
     Args:
@@ -28,14 +29,17 @@ def verify(
         size: The order of the matrix, from 4 to 2048.
         shape: "fokker-planck", "triangular", or samples of your own.
         mask_length: The filter's half support in samples, from 2 to 2048.
-        filter: An odd number of taps to use as they are, without double convolution.
+        filter: An odd number of taps to use as they are, in place of a shape and a mask length.
         delta: That of Theorems 2 and 5, for a signal of norm 1.
         seed: Seeds the random signals.
-        signal: From 4 to 2048 samples of your own.
+        signal: From 4 to 2^20 samples of your own. Claims that need the matrix take 2048.
         counter_examples: Run each check on its counter-example instead; all should fail.
+        tables: Whether to give the tables, which diagonalise a matrix of up to 2048 rows.
 
     Returns:
-        "claims" and "measurements". A claim's "holds" is None if no case meets its hypotheses.
+        "claims", "measurements" and "tables". A claim's "holds" is None if no case meets its hypotheses, or if
+        it does not use all that was given. The tables are those that `iterfilt verify --save` writes: "spectrum",
+        "convergence", "response" and "intervals", each a list for each column, with None where there is no number.
 
     >>> verify("corollary-1", filter=[1, 2, 1])["claims"][0]["holds"]
     True
@@ -43,16 +47,24 @@ def verify(
     keywords = {
         "claim": claim,
         "size": size,
-        "shape": None if shape is None else _shape(shape),
+        "shape": None if shape is None else shape_keyword(shape),
         "mask_length": mask_length,
         "filter": None if filter is None else real_list(filter, "filter"),
         "delta": delta,
         "seed": seed,
         "signal": None if signal is None else real_list(signal, "signal"),
         "counter_examples": counter_examples,
+        "tables": tables,
     }
-    report: dict[str, list[dict[str, Any]]] = json.loads(_native.verify(keywords))
+    report: dict[str, Any] = json.loads(_native.verify(keywords))
+    if "tables" in report:
+        report["tables"] = {table["name"]: _columns(table) for table in report["tables"]}
     return report
+
+
+def _columns(table: dict[str, Any]) -> dict[str, list[Any]]:
+    rows = [(case, *values) for case, values in table["rows"]]
+    return {name: [row[index] for row in rows] for index, name in enumerate(["case", *table["columns"]])}
 
 
 def spectrum(
@@ -71,8 +83,8 @@ def spectrum(
     >>> spectrum(4, 2, shape="triangular").round(12).tolist()
     [1.0, 0.25, 0.0, 0.25]
     """
-    return _native.spectrum(size, mask_length, _shape(shape), scaling, engine)
+    return _native.spectrum(size, mask_length, shape_keyword(shape), scaling, engine)
 
 
-def _shape(shape: str | ArrayLike) -> str | list[float]:
+def shape_keyword(shape: str | ArrayLike) -> str | list[float]:
     return shape if isinstance(shape, str) else real_list(shape, "shape")

@@ -136,6 +136,7 @@ fn extend(signal: &[f64], boundary: Boundary, trend: Option<&curve::Curve>) -> (
     let extension = match boundary {
         Boundary::Periodic => vec![],
         Boundary::Reflect => mirror(1.0),
+        Boundary::Symmetric => rest.iter().rev().copied().collect(),
         Boundary::Antireflect => mirror(-1.0),
         Boundary::PredictCurve if n > 8192 => {
             prediction::bridge(&rest, prediction::convenient(n + n / 2, &[1, 3, 5, 7, 9]) - n)

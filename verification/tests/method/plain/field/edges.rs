@@ -31,6 +31,9 @@ pub fn period(field: &Array, boundaries: &[Boundary]) -> Array {
         match boundaries[axis] {
             Boundary::Periodic => period,
             Boundary::Reflect => mirrored(1.0),
+            Boundary::Symmetric => {
+                period.map_lines(axis, |line| line.iter().chain(line.iter().rev()).copied().collect())
+            }
             Boundary::Antireflect => mirrored(-1.0),
             _ => bridged(&period, axis, &rest.some_lines(axis)),
         }
