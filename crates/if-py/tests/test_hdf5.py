@@ -183,3 +183,13 @@ def test_one_odd_object_spoils_no_other_and_is_refused_by_name(tmp_path, version
         with pytest.raises(ValueError, match=words) as refusal:
             iterfilt.read(path, column=name)
         assert "damaged" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("axis", [0, 2])
+def test_a_series_through_more_chunks_than_are_unpacked_at_once(tmp_path, axis):
+    maps = np.arange(50 * 300 * 200, dtype="f8").reshape(50, 300, 200)
+    with h5py.File(tmp_path / "maps.h5", "w") as file:
+        chunks = (3, 300, 200) if axis == 0 else (300, 200, 3)
+        file.create_dataset("v", data=np.moveaxis(maps, 0, axis), chunks=chunks, compression=1)
+    record = iterfilt.read(tmp_path / "maps.h5", slice="5:47,8,10" if axis == 0 else "8,10,5:47")
+    assert_array_equal(record.samples, maps[4:47, 7, 9])

@@ -7,8 +7,9 @@ import pytest
 
 
 @pytest.mark.filterwarnings("error::iterfilt.IterfiltWarning")
-def test_the_recipes(monkeypatch):
+@pytest.mark.parametrize("page", ["recipes", "workbench"])
+def test_the_examples(page, monkeypatch):
     monkeypatch.chdir(Path(__file__).parents[3])
-    blocks = re.findall(r"```python\n(.*?)```", (Path(__file__).parents[3] / "docs/recipes.md").read_text(), re.DOTALL)
-    assert len(blocks) > 5
+    blocks = re.findall(r"```python\n(.*?)```", (Path(__file__).parents[3] / f"docs/{page}.md").read_text(), re.DOTALL)
+    assert len(blocks) > 1
     exec("\n".join(blocks), {})

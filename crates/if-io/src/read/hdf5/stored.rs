@@ -82,6 +82,37 @@ impl Stored {
         }
         self.check(cells(block.iter().map(Range::len)))?;
         variables::require_memory(block)?;
+        let Some((axis, length)) = self.pieces(block) else { return self.values_at_once(block) };
+        let (mut values, mut piece) =
+            (Vec::with_capacity(cells(block.iter().map(Range::len))), block.to_vec());
+        for start in (block[axis].start / length * length..block[axis].end).step_by(length) {
+            piece[axis] = start.max(block[axis].start)..block[axis].end.min(start.saturating_add(length));
+            values.extend(self.values_at_once(&piece)?);
+        }
+        Ok(values)
+    }
+
+    /// The axis along which a block is read in pieces, and their length. The library unpacks all the chunks of a read
+    /// before it takes anything from them, so one cell's series could cost the memory of its whole cube.
+    fn pieces(&self, block: &[Range<usize>]) -> Option<(usize, usize)> {
+        const UNPACKED_BYTES: usize = 8 << 20;
+        let chunk: Vec<usize> =
+            self.dataset.chunk_dims()?.into_iter().map(|side| side.max(1) as usize).collect();
+        let axis = block.iter().position(|own| own.len() > 1).filter(|_| chunk.len() >= block.len())?;
+        let touched = |(own, side): (&Range<usize>, &usize)| {
+            (own.end.div_ceil(*side) - own.start / side).saturating_mul(*side)
+        };
+        let others = block
+            .iter()
+            .zip(&chunk)
+            .enumerate()
+            .map(|(own, sides)| if own == axis { *sides.1 } else { touched(sides) });
+        let layer = cells(others).saturating_mul(self.dataset.element_size());
+        let length = chunk[axis].saturating_mul((UNPACKED_BYTES / layer.max(1)).max(1));
+        (length < block[axis].len()).then_some((axis, length))
+    }
+
+    fn values_at_once(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
         let (starts, counts): (Vec<u64>, Vec<u64>) =
             block.iter().map(|own| (own.start as u64, own.len() as u64)).unzip();
         let (starts, counts, dataset) = (&starts[..], &counts[..], &self.dataset);
