@@ -1,6 +1,7 @@
 """What the paper leaves open: boundaries, a mask for each sample, frames, and the filter's shape."""
 
 import warnings
+from typing import Any
 
 import numpy as np
 import rhythms
@@ -22,10 +23,10 @@ WINDOWS = {
     "Kaiser, β = 6": ("kaiser", 6),
     "Kaiser, β = 9": ("kaiser", 9),
 }
-SHAPES: dict[str, str | Floats] = {
+SHAPES: dict[str, str | list[float]] = {
     "`fokker-planck`": "fokker-planck",
     "`triangular`": "triangular",
-    **{name: np.maximum(get_window(own, 257, fftbins=False), 0) for name, own in WINDOWS.items()},
+    **{name: np.maximum(get_window(own, 257, fftbins=False), 0).tolist() for name, own in WINDOWS.items()},
 }
 
 
@@ -37,7 +38,7 @@ def boundaries() -> None:
     figure, rows = new_figure(9, 3.3), []
     left, right = figure.subplots(1, 2)
     for boundary in [*LINEAR, "predict"]:
-        keywords = {"masks": [mask], "steps": steps, "boundary": boundary, "engine": "direct"}
+        keywords: dict[str, Any] = {"masks": [mask], "steps": steps, "boundary": boundary, "engine": "direct"}
         misses = [
             iterfilt.decompose(record[at : at + size], **keywords).rows[0] - truth[at : at + size] for at in starts
         ]
@@ -63,7 +64,7 @@ def local_masks() -> None:
         # Powers of the matrix, since the iteration stops once it diverges.
         step, counts = np.eye(256) - theory.matrix(256, swinging, method=method), np.geomspace(1, 4e4, 40).astype(int)
         norms = [np.linalg.norm(np.linalg.matrix_power(step, count) @ start) for count in counts]
-        left.loglog(counts, norms / np.linalg.norm(start), label=name)
+        left.loglog(counts, np.divide(norms, np.linalg.norm(start)), label=name)
     left.set(xlabel="steps", ylabel="‖sₘ‖ / ‖s₀‖", title="Masks that swing fast")
     left.legend(fontsize="small")
 
@@ -75,18 +76,16 @@ def local_masks() -> None:
     signal, masks = higher + np.cos(phase / 2 + 1), theory.shape_quality()["mask_length"] / frequency
 
     def errors(found: Floats) -> Floats:
-        return np.linalg.norm((found - higher)[..., inner], axis=-1) / np.linalg.norm(higher[inner])
+        return np.asarray(np.linalg.norm((found - higher)[..., inner], axis=-1) / np.linalg.norm(higher[inner]))
 
     curves = {name: errors(theory.iterates(signal, masks, 1000, "symmetric", own)) for own, name in LOCAL.items()}
     curves["one mask"] = errors(theory.iterates(signal, masks[len(time) // 2], 1000, "symmetric"))
     rows = [[name, rounded(own.min()), str(own.argmin())] for name, own in curves.items()]
     for name, own in curves.items():
         right.loglog(np.arange(1, len(own)), own[1:], label=name)
-    for name, keywords in {
-        "moved filter, given the curve": {"guide": frequency},
-        "moved filter, `adaptive`": {"preset": "adaptive"},
-    }.items():
-        error = errors(iterfilt.decompose(signal, **keywords).rows).min()
+    guided, adaptive = iterfilt.decompose(signal, guide=frequency), iterfilt.decompose(signal, preset="adaptive")
+    for name, result in {"moved filter, given the curve": guided, "moved filter, finding it": adaptive}.items():
+        error = errors(result.rows).min()
         rows.append([name, rounded(error), "its own"])
     right.axhline(error, color="black", linestyle="--", label="moved filter")
     print_table("The higher of two chirps, away from the ends", ["method", "least error", "steps"], rows)
@@ -108,7 +107,7 @@ def frames() -> None:
 
     gains = []
     for boundary in LINEAR:
-        keywords = {"masks": masks[:3], "steps": 10, "boundary": boundary, "engine": "direct"}
+        keywords: dict[str, Any] = {"masks": masks[:3], "steps": 10, "boundary": boundary, "engine": "direct"}
         gains.append(np.linalg.norm([iterfilt.decompose(own, **keywords).rows.ravel() for own in np.eye(300)], 2))
     right.barh(LINEAR, gains)
     right.set(xlabel="gain", title="Four rows, 300 samples")
@@ -127,7 +126,8 @@ def shapes() -> None:
         for noise in (0, 1, 2)
         for _ in range(2)
     ]
-    figure, rows, ratios = new_figure(9, 3.5), [], np.linspace(0.3, 0.9, 25)
+    rows: list[list[str]] = []
+    figure, ratios = new_figure(9, 3.5), np.linspace(0.3, 0.9, 25)
     left, right = figure.subplots(1, 2)
     for name, shape in SHAPES.items():
         curve = [theory.shape_quality(shape, ratio) for ratio in ratios]

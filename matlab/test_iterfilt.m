@@ -21,6 +21,8 @@ near(ramp{1}, 1:2000, 1e-9);
 fif = struct('delta', 0.001, 'Xi', 2, 'alpha', 'ave', 'NIMFs', 2, 'ExtPoints', 3, 'MaxInner', 200, 'plots', 0);
 [IMF, info] = iterfilt(x, fif);
 near([size(IMF, 1), info.settings.nu, info.settings.stop_rules.relative], [3, 2, sqrt(0.001)], 1e-12);
+season = sin(pi * (0:239) / 6) + 0.3 * cos(pi * (0:239) / 3);
+near(iterfilt(exp(season + (0:239) / 100), 'seasons', 12, 'log', true), [season; (0:239) / 100], 1e-8);
 [again, replayed] = iterfilt(x, fif, info.logM);
 near([again(:); replayed.inStepN(:)], [IMF(:); info.inStepN(:)], 1e-12);
 [partly, info] = iterfilt(x, fif, info.logM(1));

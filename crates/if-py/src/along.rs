@@ -40,13 +40,12 @@ impl Plan<'_> {
     }
 }
 
+/// The step, the seconds in a unit if it has dates, and the length of its year.
+type PlannedTime = (f64, Option<f64>, f64);
+
 /// The time of a signal, as a plan holds it; and the warnings about it. Without a rate, the times give it.
 #[pyfunction]
-pub fn timebase(
-    py: Python,
-    signals: Signals,
-    rate: Option<f64>,
-) -> PyResult<((f64, Option<f64>, f64), Vec<String>)> {
+pub fn timebase(py: Python, signals: Signals, rate: Option<f64>) -> PyResult<(PlannedTime, Vec<String>)> {
     let record = signals.record(py, None, None, 1)?;
     let Timebase { step, seconds, year, .. } =
         signals.timebase(&record, rate.unwrap_or(record.step_and_unit().0.recip()));

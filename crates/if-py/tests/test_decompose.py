@@ -81,9 +81,10 @@ def test_every_setting_is_typed_and_has_an_effect(signal, tones):
         first = decompose([signal, np.roll(tones[0], 3)], Settings(preset="paper"), joint=True, **changes)[0]
         return first.rows.tobytes(), first.significant
 
-    assert [*CHANGES, "spacing"] == [field.name for field in dataclasses.fields(Settings)]
-    assert [*CHANGES, "spacing"] == list(_settings.SettingsKeywords.__annotations__)
-    for name, value in CHANGES.items():
+    names = [*CHANGES, "spacing", "seasons"]
+    assert names == [field.name for field in dataclasses.fields(Settings)]
+    assert names == list(_settings.SettingsKeywords.__annotations__)
+    for name, value in {**CHANGES, "seasons": [20]}.items():
         assert outcome(**{name: value}) != outcome(), name
 
 

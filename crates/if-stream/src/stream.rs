@@ -71,7 +71,7 @@ impl Stream {
             format_args!("adaptive"),
             "default or paper for a stream, whose filters are fixed",
         )?;
-        require(!settings.has_htfif(), "stop_rule", format_args!("htfif"), "another for a stream")?;
+        require(!settings.has_htfif(), "stop_rule", format_args!("htfif"), "other than htfif for a stream")?;
         require(settings.gamma.is_none(), "gamma", given, "left out for a stream")?;
         require(
             settings.spacing.is_empty() && settings.axis_boundaries.is_empty(),

@@ -120,16 +120,18 @@ fn predicted_period(length: usize) -> usize {
 fn refuse_what_needs_a_signal(settings: &Settings) -> Result<()> {
     let is_plain = matches!(settings.mask_rule, MaskRule::Gap | MaskRule::Extrema | MaskRule::Given(_));
     require(is_plain, "mask_rule", &settings.mask_rule, "gap or extrema for a field")?;
-    let is_known = |rule: &StopRule| !matches!(rule, StopRule::APriori(_)) && !rule.is_one_step();
-    require(
-        settings.stop_rules.iter().all(is_known),
-        "stop_rule",
-        &settings.stop_rules,
-        "other than a-priori, dfif or htfif for a field",
-    )?;
+    for rule in &settings.stop_rules {
+        let is_known = !matches!(rule, StopRule::APriori(_)) && !rule.is_one_step();
+        require(
+            is_known,
+            "stop_rule",
+            format_args!("{rule}"),
+            "other than a-priori, dfif or htfif for a field",
+        )?;
+    }
     let has_zero =
         settings.axis_boundaries.iter().chain([&settings.boundary]).any(|own| *own == Boundary::Zero);
-    require(!has_zero, "boundary", format_args!("zero"), "another for a field")?;
+    require(!has_zero, "boundary", format_args!("zero"), "other than zero for a field")?;
     require(settings.gamma.is_none(), "gamma", format_args!("given"), "left out for a field")?;
     require(settings.scaling == crate::Scaling::Linear, "scaling", settings.scaling, "linear for a field")?;
     require(settings.seasons.is_empty(), "seasons", format_args!("given"), "left out for a field")?;
