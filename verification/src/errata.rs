@@ -149,12 +149,12 @@ fn stall() -> Values {
         let mask = MaskRule::Given(vec![2.0 * (1.6 * signal.len() as f64 / extrema as f64).floor()]);
         let result = engine.decompose(&remainder, &settings.clone().with_mask_rule(mask))?;
         remainder = result.trend().to_vec();
-        significant += usize::from(result.imfs()[0].significant);
+        significant += usize::from(result.details()[0].significant);
         count += 1;
     }
     labelled([
         ("unguarded", count as f64),
-        ("with growing masks", engine.decompose(&signal, &settings)?.imfs().len() as f64),
+        ("with growing masks", engine.decompose(&signal, &settings)?.details().len() as f64),
         ("unguarded, over η = 0.01", significant as f64),
     ])
 }

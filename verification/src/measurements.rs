@@ -54,7 +54,7 @@ fn looseness(lab: &Lab) -> Values {
         Settings::paper().with_shape(lab.shape()).with_mask_rule(MaskRule::Given(vec![lab.mask_length()]));
     let settings = settings.with_max_steps(1_000_000_000).with_stop_rules([StopRule::Absolute(lab.delta)]);
     // Theorem 2's N₀ is under that cap for every δ allowed; Theorem 5's need not be.
-    let needed = FftEngine::new().decompose(&signal, &settings)?.imfs()[0].steps;
+    let needed = FftEngine::new().decompose(&signal, &settings)?.details()[0].steps;
     let theorem_5_norm = largest(magnitudes(&signal)) * ((signal.len() - 1) as f64).sqrt();
     labelled([
         ("n", signal.len() as f64),
@@ -111,7 +111,8 @@ fn adaptive_mask(lab: &Lab) -> Values {
         settings.max_steps,
     )?;
     let usual = FftEngine::new().decompose(&signal, &settings.with_max_imfs(1))?;
-    let (Some(imf), [first, .., last] | [first @ last]) = (usual.imfs().first(), &adaptive.mask_lengths[..])
+    let (Some(imf), [first, .., last] | [first @ last]) =
+        (usual.details().first(), &adaptive.mask_lengths[..])
     else {
         return labelled([("IMFs", 0.0)]);
     };

@@ -110,7 +110,9 @@ fn analysis(samples: usize, with_imfogram: bool) -> Job<'static> {
             let local = instantaneous(imf).expect("an IMF is finite");
             if with_imfogram { imfogram.add(&local).ok().and(None) } else { Some(local) }
         };
-        pool.install(|| seconds(|| result.rows().take(result.imfs().len()).map(analyse).collect::<Vec<_>>()))
+        pool.install(|| {
+            seconds(|| result.rows().take(result.details().len()).map(analyse).collect::<Vec<_>>())
+        })
     })
 }
 
@@ -140,7 +142,7 @@ fn first_imf(long: bool) -> Job<'static> {
     let (case, one) = (Case::workload(MEBI), Settings::paper().with_max_imfs(1).with_max_steps(1_000_000));
     let fixed = FftEngine::new()
         .decompose(&case.signals[0], &one.clone().with_stop_rules([StopRule::Fixed(100_000)]));
-    let delta = if long { fixed.expect("a valid case").imfs()[0].sd } else { StopRule::DEFAULT_DELTA };
+    let delta = if long { fixed.expect("a valid case").details()[0].sd } else { StopRule::DEFAULT_DELTA };
     case.with(one.with_stop_rules([StopRule::Relative(delta)])).job()
 }
 

@@ -1,7 +1,5 @@
 //! Errors, with their exit status.
 
-use std::process::ExitCode;
-
 use iterfilt::support::Blame;
 use iterfilt::{Error, FileError, MethodError, Place, Problem};
 
@@ -32,13 +30,13 @@ impl Failure {
         }
     }
 
-    pub fn report(self) -> ExitCode {
+    pub fn report(self) -> u8 {
         let (message, status) = match self {
             Self::Data(message) => (message, 1),
             Self::Usage(message) => (message, 2),
         };
         terminal::notify("error", &message);
-        ExitCode::from(status)
+        status
     }
 }
 

@@ -1,6 +1,49 @@
-//! A short `-h`. Clap's own short and long help would put each flag of `--help` on three lines.
+//! A short `-h`, and a `--help` that is grouped by task. Clap's own long help would put each flag on three lines.
 
 use clap::Command;
+
+/// Every flag of `decompose`, `stream` and `inspect`, in the order of `--help`.
+const TASKS: [(&str, &[&str]); 13] = [
+    ("Live data", &["history", "lookahead", "tolerance", "state"]),
+    ("Pick the signal out of the file", &["column", "time", "rate", "time_unit", "sheet", "slice"]),
+    ("Correct a file that is misread", &["delimiter", "decimal", "skip_rows", "wrapped"]),
+    ("Mend a dirty record", &["missing", "fill", "resample", "despike", "jumps"]),
+    ("Choose the kind of rows", &["preset", "seasons", "log", "waveforms", "guide", "orders"]),
+    ("Get the same rows every time", &["imfs", "bands", "band_periods", "joint", "replay"]),
+    ("Decompose many series, or an image", &["by", "along", "field", "spacing"]),
+    ("Save and draw the result", &["output", "report", "json", "plot", "zoom"]),
+    ("Get error bars, or remove noise", &["errors", "denoised", "level", "noise"]),
+    ("Add rows up", &["sum", "select", "periods", "sum_errors"]),
+    (
+        "See frequency over time",
+        &["imfogram", "amplitude", "frequency", "phase", "marginal", "frequency_axis"],
+    ),
+    ("Share the machine", &["threads"]),
+    (
+        "Study the method: the paper's settings, which everyday work does not need",
+        &[
+            "boundary",
+            "shape",
+            "scaling",
+            "masks",
+            "mask_rule",
+            "nu",
+            "steps",
+            "stop_rule",
+            "delta",
+            "max_steps",
+            "max_imfs",
+            "min_extrema",
+            "prominence",
+            "gamma",
+            "eta",
+            "joint_rule",
+            "orthogonality",
+            "engine",
+            "matrix_limit",
+        ],
+    ),
+];
 
 /// The flags that `-h` shows.
 const USUAL: [&str; 22] = [
@@ -29,17 +72,49 @@ const USUAL: [&str; 22] = [
 ];
 
 /// Changes nothing but the help.
-pub fn shortened_if_asked(command: Command) -> Command {
-    if !std::env::args_os().any(|argument| argument == "-h") {
-        return command;
-    }
-    let shortened = |command: Command| {
+pub fn grouped(command: Command) -> Command {
+    let by_task = |command: Command| {
+        let flags = TASKS.iter().flat_map(|(task, names)| names.iter().map(move |name| (*task, *name)));
+        // Headings come in the order of their first flags, and a flag that is changed moves to the end.
+        flags.enumerate().fold(command, |command, (place, (task, name))| {
+            match command.get_arguments().any(|flag| flag.get_id() == name) {
+                true => command.mut_arg(name, |flag| flag.help_heading(task).display_order(place)),
+                false => command,
+            }
+        })
+    };
+    ["decompose", "stream", "inspect"]
+        .iter()
+        .fold(command, |command, name| command.mut_subcommand(name, by_task))
+}
+
+/// Changes nothing but the help.
+pub fn shortened(command: Command) -> Command {
+    let usual = |command: Command| {
         let more = format!("iterfilt {} --help has all flags, and examples.", command.get_name());
         command.after_help(more).mut_args(|flag| {
             let is_hidden = flag.is_hide_set() || !USUAL.contains(&flag.get_id().as_str());
-
             flag.hide(is_hidden).help_heading(None)
         })
     };
-    command.mut_subcommand("decompose", shortened).mut_subcommand("stream", shortened)
+    grouped(command).mut_subcommand("decompose", usual).mut_subcommand("stream", usual)
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn every_flag_is_under_a_task() {
+        let command = super::grouped(crate::Command::command());
+        for name in ["decompose", "stream", "inspect"] {
+            for flag in command.find_subcommand(name).unwrap().get_arguments() {
+                assert!(
+                    flag.is_positional() || flag.get_help_heading().is_some(),
+                    "{name} {}",
+                    flag.get_id()
+                );
+            }
+        }
+    }
 }

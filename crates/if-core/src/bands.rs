@@ -35,6 +35,14 @@ pub fn band_shape() -> Vec<f64> {
 }
 
 impl Settings {
+    /// As [`with_bands`](Self::with_bands), at these periods in samples.
+    ///
+    /// # Errors
+    /// If a period is not over 2, or is given twice.
+    pub fn with_band_periods(self, periods: &[f64]) -> Result<Self> {
+        self.with_bands(&Vec::from_iter(periods.iter().map(|period| period.recip())))
+    }
+
     /// Cuts at these frequencies, in cycles per sample and in any order, whatever the signal. There
     /// is an IMF for each, with what lies above it, and the trend lies under the lowest. Half of a
     /// tone on a cut goes to each side. The presets' shape gives way to one that allows sharper cuts.

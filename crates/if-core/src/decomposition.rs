@@ -84,9 +84,16 @@ impl Decomposition {
         self.values.len() / (self.imfs.len() + 1)
     }
 
-    /// How each IMF was found.
-    pub fn imfs(&self) -> &[Imf] {
+    /// How each IMF was found. Its samples are among the [`rows`](Self::rows).
+    #[doc(alias = "imfs")]
+    pub fn details(&self) -> &[Imf] {
         &self.imfs
+    }
+
+    /// The first name of [`details`](Self::details). In Python, `imfs` are the samples.
+    #[doc(hidden)]
+    pub fn imfs(&self) -> &[Imf] {
+        self.details()
     }
 
     /// The samples of IMF `index`, from 0. The row after the last IMF is the trend.

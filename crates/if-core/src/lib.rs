@@ -11,7 +11,7 @@
 //!
 //! let signal: Vec<f64> = (0..600).map(f64::from).map(|t| t.sin() + (t / 7.0).sin()).collect();
 //! let result = if_direct::DirectEngine::new().decompose(&signal, &Settings::default())?;
-//! assert_eq!(result.imfs().len(), 2);
+//! assert_eq!(result.details().len(), 2);
 //! assert!((result.row(0)[300] - 300f64.sin()).abs() < 0.01);
 //! # Ok::<(), if_core::Error>(())
 //! ```

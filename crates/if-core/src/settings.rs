@@ -140,7 +140,7 @@ impl Settings {
     /// let chirp = |from: f64, to: f64, t: f64| (from * t + (to - from) * t * t / 2000.0).cos();
     /// let crossing: Vec<f64> = (0..1000).map(f64::from).map(|t| chirp(0.3, 1.2, t) + chirp(1.0, 0.2, t)).collect();
     /// let result = if_direct::DirectEngine::new().decompose(&crossing, &Settings::adaptive())?;
-    /// assert!(result.imfs().len() == 2 && (result.row(0)[400] - chirp(0.3, 1.2, 400.0)).abs() < 1e-6);
+    /// assert!(result.details().len() == 2 && (result.row(0)[400] - chirp(0.3, 1.2, 400.0)).abs() < 1e-6);
     /// # Ok::<(), if_core::Error>(())
     /// ```
     pub fn adaptive() -> Self {
@@ -171,7 +171,13 @@ impl Settings {
         Self { mask_rule, ..self }
     }
 
-    /// Sets [`nu`](Self::nu).
+    /// Exactly one IMF for each of these mask lengths.
+    #[must_use]
+    pub fn with_masks(self, masks: impl Into<Vec<f64>>) -> Self {
+        self.with_mask_rule(MaskRule::Given(masks.into()))
+    }
+
+    /// Sets [`nu`](Self::nu), which the gap rule heeds only where it finds no gap.
     #[must_use]
     pub fn with_nu(self, nu: f64) -> Self {
         Self { nu: Some(nu), ..self }
@@ -181,6 +187,24 @@ impl Settings {
     #[must_use]
     pub fn with_stop_rules(self, stop_rules: impl Into<Vec<StopRule>>) -> Self {
         Self { stop_rules: stop_rules.into(), ..self }
+    }
+
+    /// One stop rule for every IMF.
+    #[must_use]
+    pub fn with_stop_rule(self, stop_rule: StopRule) -> Self {
+        self.with_stop_rules([stop_rule])
+    }
+
+    /// Stops at these δ of [`StopRule::Relative`]: one for each IMF, the last serving for the rest.
+    #[must_use]
+    pub fn with_delta(self, delta: impl IntoIterator<Item = f64>) -> Self {
+        self.with_stop_rules(Vec::from_iter(delta.into_iter().map(StopRule::Relative)))
+    }
+
+    /// Takes exactly these steps: a count for each IMF, the last serving for the rest.
+    #[must_use]
+    pub fn with_steps(self, steps: impl IntoIterator<Item = usize>) -> Self {
+        self.with_stop_rules(Vec::from_iter(steps.into_iter().map(StopRule::Fixed)))
     }
 
     /// Sets [`max_steps`](Self::max_steps).
@@ -229,6 +253,12 @@ impl Settings {
     #[must_use]
     pub fn with_curve_rule(self, curve_rule: CurveRule) -> Self {
         Self { curve_rule, ..self }
+    }
+
+    /// Follows each oscillation together with its harmonics: [`CurveRule::Waveforms`].
+    #[must_use]
+    pub fn with_waveforms(self) -> Self {
+        self.with_curve_rule(CurveRule::Waveforms)
     }
 
     /// Sets [`seasons`](Self::seasons).

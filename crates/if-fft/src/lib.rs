@@ -8,7 +8,7 @@
 //!
 //! let engine = FftEngine::new(); // Keep it: it holds plans, eigenvalues and scratch space.
 //! let result = engine.decompose(&signal, &Settings::default())?;
-//! assert_eq!(result.imfs().len(), 2);
+//! assert_eq!(result.details().len(), 2);
 //! assert!((result.row(0)[1000] - fast(1000.0)).abs() < 0.01);
 //! # Ok::<(), if_fft::Error>(())
 //! ```

@@ -26,6 +26,10 @@ pub struct Facts<'py> {
     unit: String,
     grid: Option<Vector<'py>>,
     is_backwards: bool,
+    seconds: f64,
+    /// As a report has them, unless they are the default's, or those of stored curves or of several channels.
+    settings: Option<String>,
+    warnings: Vec<String>,
 }
 
 /// Curves that are known: an earlier result's, or a guide's frequencies and orders.
@@ -90,12 +94,15 @@ pub fn decompose<'py>(
     let is_short = record.channels().len() == 1
         && record.shape().is_empty()
         && all[0].boundary.period(record.samples()) < PARALLEL_SAMPLES;
-    let facts = Facts {
+    let mut facts = Facts {
         boundary: all[0].boundary.to_string(),
         rate,
         unit: own.map_or(String::new(), |own| own.unit.clone()),
         grid: record.time().map(|grid| grid.values.clone().into_pyarray(py)),
         is_backwards: record.is_backwards(),
+        seconds: 0.0,
+        settings: None,
+        warnings: record.problems().iter().filter(|_| !signals.is_checked).map(with_keywords).collect(),
     };
     let engine = runtime::engine(py, engine, matrix_limit)?;
     let on =
@@ -117,6 +124,9 @@ pub fn decompose<'py>(
     for problem in record.problems().iter().filter(|_| !signals.is_checked).chain(&run.problems()) {
         warn.call1((with_keywords(problem),))?;
     }
+    if let [(Some(_), None | Some(Known::Guide(..)))] | [(None, Some(Known::Guide(..)))] = &methods[..] {
+        facts.settings = serde_json::to_string(run.settings()).ok();
+    }
     let results = if !is_fast || has_curves {
         let owned = run.to_owned_run();
         runtime::run_owning(py, threads, move |cancelled| collect(owned.run()?, cancelled))?
@@ -126,7 +136,9 @@ pub fn decompose<'py>(
     } else {
         runtime::run_borrowing(py, threads, |cancelled| collect(run, cancelled))?
     };
-    let results = results.map_err(exception)?.into_iter().zip(record.channels());
+    let (results, seconds) = results.map_err(exception)?;
+    facts.seconds = seconds;
+    let results = results.into_iter().zip(record.channels());
     Ok((results.map(|(result, channel)| Found::new(py, result, channel)).collect::<PyResult<_>>()?, facts))
 }
 
@@ -158,9 +170,12 @@ pub fn thread_count(threads: Option<f64>) -> Result<usize, Problem> {
     }
 }
 
-fn collect<'a>(run: Run<'a>, cancelled: &'a AtomicBool) -> Result<Vec<Decomposition>, Problem> {
+/// With the seconds that it took.
+fn collect<'a>(run: Run<'a>, cancelled: &'a AtomicBool) -> Result<(Vec<Decomposition>, f64), Problem> {
     let observer = |_, _| {
         if cancelled.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
-    Ok(run.with_observer(observer).try_collect()?.into_channels())
+    let outcome = run.with_observer(observer).try_collect()?;
+    let seconds = outcome.seconds();
+    Ok((outcome.into_channels(), seconds))
 }

@@ -21,12 +21,13 @@ pub struct Found<'py> {
     end_reason: String,
     stored_curves: Option<String>,
     repaired_runs: Bound<'py, PyTuple>,
+    spike_runs: Bound<'py, PyTuple>,
     jumps: Bound<'py, PyTuple>,
 }
 
 impl<'py> Found<'py> {
     pub fn new(py: Python<'py>, result: Decomposition, channel: &Channel) -> PyResult<Self> {
-        let (imfs, shape) = (result.imfs(), (result.rows().len(), channel.samples.len()));
+        let (imfs, shape) = (result.details(), (result.rows().len(), channel.samples.len()));
         let mut runs: Vec<_> =
             channel.filled.iter().chain(&channel.spikes).map(|run| (run.start, run.end)).collect();
         runs.sort_unstable();
@@ -41,6 +42,7 @@ impl<'py> Found<'py> {
             end_reason: result.end_reason().to_string(),
             stored_curves: result.curves().map(|curves| curves_to_json(curves)),
             repaired_runs: PyTuple::new(py, runs)?,
+            spike_runs: PyTuple::new(py, channel.spikes.iter().map(|run| (run.start, run.end)))?,
             jumps: PyTuple::new(py, jumps)?,
             rows: Array2::from_shape_vec(shape, result.into_values())
                 .map_err(|error| PyRuntimeError::new_err(error.to_string()))?

@@ -9,6 +9,7 @@ mod errors;
 mod found;
 mod keywords;
 mod read;
+mod report;
 mod research;
 mod runtime;
 mod settings;
@@ -38,6 +39,8 @@ mod _native {
     #[pymodule_export]
     use crate::read::{inspect, read, read_series};
     #[pymodule_export]
+    use crate::report::{replay_parts, report, series_report, write_text};
+    #[pymodule_export]
     use crate::research::{spectrum, verify};
     #[pymodule_export]
     use crate::settings::{band_shape, validate, why_no_imfs};
@@ -54,6 +57,12 @@ mod _native {
 
     #[pymodule_export]
     const NOTHING_FOLLOWED: &str = iterfilt::support::NOTHING_FOLLOWED;
+
+    /// Runs the command, and returns its exit status.
+    #[pyfunction]
+    fn command(py: Python, arguments: Vec<std::ffi::OsString>) -> u8 {
+        py.detach(|| if_cli::run(arguments))
+    }
 
     #[pymodule_init]
     fn init(_module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -15,9 +15,16 @@ use crate::runtime;
 /// Its name, its samples, and the start and the end of each gap that was filled.
 type Channel<'py> = (String, Vector<'py>, Vec<(usize, usize)>);
 
-/// The channels; the times, whether they are dates, and a model's calendar; the step and its unit; a field's shape; the warnings.
-type Found<'py> =
-    (Vec<Channel<'py>>, Option<(Vector<'py>, bool, String)>, Option<(f64, String)>, Vec<usize>, Vec<String>);
+/// The channels; the times, whether they are dates, and a model's calendar; the step and its unit; a field's shape;
+/// where it came from, as JSON for a report; the warnings.
+type Found<'py> = (
+    Vec<Channel<'py>>,
+    Option<(Vector<'py>, bool, String)>,
+    Option<(f64, String)>,
+    Vec<usize>,
+    String,
+    Vec<String>,
+);
 
 /// As JSON.
 #[pyfunction]
@@ -62,10 +69,14 @@ fn found<'py>(py: Python<'py>, record: Record) -> Found<'py> {
         (time.values.clone().into_pyarray(py), time.is_calendar, time.calendar.clone().unwrap_or_default())
     });
     let sampling = record.sampling().map(|sampling| (sampling.step, sampling.unit.clone()));
-    let (shape, warnings) = (record.shape().to_vec(), record.problems().iter().map(with_keywords).collect());
+    let warnings: Vec<_> = record.problems().iter().map(with_keywords).collect();
+    let ((input, reading), shape) = (record.source().cloned().unwrap_or_default(), record.shape().to_vec());
+    let columns: Vec<_> = record.channels().iter().map(|channel| channel.number).collect();
+    let source =
+        serde_json::json!({"input": input, "reading": reading, "columns": columns, "warnings": warnings});
     let channels = record.into_channels().into_iter().map(|channel| {
         let gaps = channel.filled.iter().map(|gap| (gap.start, gap.end)).collect();
         (channel.name, channel.samples.into_owned().into_pyarray(py), gaps)
     });
-    (channels.collect(), time, sampling, shape, warnings)
+    (channels.collect(), time, sampling, shape, source.to_string(), warnings)
 }

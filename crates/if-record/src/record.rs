@@ -47,7 +47,7 @@ pub struct Channel<S = Vec<f64>> {
 
 /// A shift of level.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Jump {
     /// The first sample at the new level, from 0.

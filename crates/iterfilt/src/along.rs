@@ -266,7 +266,7 @@ impl Along<'_> {
         let (result, samples) = (&outcome.channels()[0], record.samples());
         rows.fill(0.0);
         for (index, row) in result.rows().enumerate() {
-            let place = if index < result.imfs().len() { index.min(self.rows - 2) } else { self.rows - 1 };
+            let place = if index < result.details().len() { index.min(self.rows - 2) } else { self.rows - 1 };
             rows[place * samples..].iter_mut().zip(row).for_each(|(sum, sample)| *sum += sample);
         }
         Ok(())

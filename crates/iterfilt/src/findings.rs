@@ -9,6 +9,7 @@ use if_core::{Curves, EndReason, Imf, Result, Settings, StopReason};
 use if_record::Problem;
 
 use crate::method::Method;
+use crate::record::Record;
 use crate::rows::Row;
 use crate::uncertainty::{StandardErrors, caveats};
 
@@ -21,6 +22,29 @@ pub(crate) struct Findings {
     pub curves: Option<Arc<Curves>>,
     pub cut_sweep: Option<[usize; 2]>,
     pub problems: Vec<Problem>,
+}
+
+impl Findings {
+    /// Of a channel whose rows are all at hand.
+    pub fn of(
+        record: &Record,
+        method: Method,
+        channel: usize,
+        rows: &[&[f64]],
+        (imfs, end_reason, curves): (&[Imf], EndReason, Option<&Arc<Curves>>),
+        with_errors: bool,
+    ) -> Self {
+        let settings = method.settings_of(channel);
+        let followed = (curves.map(AsRef::as_ref), &rows[..curves.map_or(0, |curves| curves.rows())]);
+        // Without the memory for them, a report lacks p-values or errors.
+        let assessor =
+            record.shape().is_empty().then(|| record.assessor(channel, settings, followed, with_errors).ok());
+        let mut tally = Tally::new(assessor.flatten(), record.shape(), settings, method);
+        for (index, row) in rows.iter().enumerate() {
+            _ = tally.take(imfs.get(index).copied(), row);
+        }
+        tally.finish(end_reason, curves)
+    }
 }
 
 /// A row in a few numbers.

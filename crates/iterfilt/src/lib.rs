@@ -19,7 +19,7 @@
 //! # Ok::<(), iterfilt::Error>(())
 //! ```
 //!
-//! [`Outcome::uncertainty`] gives error bars, and [`Outcome::denoised`] the signal without its noise.
+//! [`Outcome::standard_errors`] gives error bars, and [`Outcome::denoised`] the signal without its noise.
 //! [`read_series`] takes a long table apart, and [`Job::along`] decomposes every cell of an array.
 //! A field is a record with a shape, and live data goes to a [`Stream`] from [`Job::open_stream`].
 //!
@@ -53,6 +53,7 @@ mod memory;
 mod method;
 mod outcome;
 mod overrides;
+mod recalled;
 mod record;
 mod remarks;
 mod replay;
@@ -119,10 +120,11 @@ pub mod support {
     #[cfg(feature = "text")]
     pub use crate::file::line_reader;
     pub use crate::overrides::Overrides;
+    pub use crate::recalled::{RecalledRows, recalled_report};
     pub use crate::remarks::{
         NOTHING_FOLLOWED, band, percentage, row_label, sweep_advice, unit_in, why_no_imfs,
     };
-    pub use crate::replay::{curves_from_json, curves_to_json};
+    pub use crate::replay::{curves_from_json, curves_to_json, replay_to_json};
     pub use crate::report::long_report;
     pub use crate::run::OwnedRun;
     pub use crate::timebase::Timebase;

@@ -4,11 +4,11 @@ use if_analysis::support::Assessor;
 use if_core::{Curves, Decomposition, StopReason};
 use if_record::{Problem, Result};
 
-use crate::findings::Tally;
+use crate::findings::Findings;
 use crate::method::Method;
 use crate::record::Record;
 use crate::report::Report;
-use crate::uncertainty::{Uncertainty, refuse_a_field};
+use crate::uncertainty::{StandardErrors, Uncertainty, refuse_a_field};
 
 /// Every channel's rows, from [`Run::collect`](crate::Run::collect).
 pub struct Outcome<'a> {
@@ -33,21 +33,30 @@ impl Outcome<'_> {
     /// Every choice that was made, and each row in a few numbers.
     pub fn report(&self) -> Report {
         let findings = |(channel, result): (usize, &Decomposition)| {
-            // Without the memory for them, a report lacks p-values or errors.
-            let assessor =
-                self.record.shape().is_empty().then(|| self.opened(channel, self.with_errors).ok()).flatten();
-            let mut tally =
-                Tally::new(assessor, self.record.shape(), self.method.settings_of(channel), self.method);
-            for (index, row) in result.rows().enumerate() {
-                _ = tally.take(result.imfs().get(index).copied(), row);
-            }
-            tally.finish(result.end_reason(), result.curves())
+            let rows: Vec<&[f64]> = result.rows().collect();
+            let how = (result.details(), result.end_reason(), result.curves());
+            Findings::of(self.record, self.method, channel, &rows, how, self.with_errors)
         };
         let findings: Vec<_> = self.channels.iter().enumerate().map(findings).collect();
         Report::new(self.record, self.method, &findings, self.seconds)
     }
 
-    /// The standard errors of a channel's rows, and of their sums.
+    /// The standard errors of each of a channel's rows, the trend's last.
+    ///
+    /// # Errors
+    /// As [`uncertainty`](Self::uncertainty).
+    pub fn standard_errors(&self, channel: usize) -> crate::Result<Vec<StandardErrors>> {
+        let uncertainty = self.uncertainty(channel)?;
+        (0..self.channels[channel].rows().len()).map(|row| uncertainty.of_row(row)).collect()
+    }
+
+    /// Spent decomposing alone.
+    #[doc(hidden)]
+    pub fn seconds(&self) -> f64 {
+        self.seconds
+    }
+
+    /// The same as [`standard_errors`](Self::standard_errors) for one row at a time, or for a sum of rows.
     ///
     /// # Errors
     /// If there is no such channel, it is a field, or memory runs out.
@@ -73,16 +82,12 @@ impl Outcome<'_> {
             .channels
             .get(channel)
             .ok_or_else(|| Problem::setting("the channel", channel, format!("under {count}")))?;
-        let mut assessor = self.opened(channel, with_errors)?;
-        let fixed = result.imfs().iter().filter(|imf| imf.stop_reason != StopReason::Followed);
-        fixed.for_each(|imf| assessor.add_cut(imf.mask_length, imf.steps));
-        Ok(assessor)
-    }
-
-    fn opened(&self, channel: usize, with_errors: bool) -> if_core::Result<Assessor> {
-        let result = &self.channels[channel];
         let curves = result.curves().map(AsRef::as_ref);
         let followed: Vec<&[f64]> = result.rows().take(curves.map_or(0, Curves::rows)).collect();
-        self.record.assessor(channel, self.method.settings_of(channel), (curves, &followed), with_errors)
+        let settings = self.method.settings_of(channel);
+        let mut assessor = self.record.assessor(channel, settings, (curves, &followed), with_errors)?;
+        let fixed = result.details().iter().filter(|imf| imf.stop_reason != StopReason::Followed);
+        fixed.for_each(|imf| assessor.add_cut(imf.mask_length, imf.steps));
+        Ok(assessor)
     }
 }

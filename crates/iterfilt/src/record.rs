@@ -175,6 +175,12 @@ impl<'a> Record<'a> {
         self
     }
 
+    /// The file's path, and how it was read.
+    #[doc(hidden)]
+    pub fn source(&self) -> Option<&(String, Reading)> {
+        self.source.as_deref()
+    }
+
     /// The record of the noise, if one was given.
     pub fn noise(&self) -> Option<&Record<'static>> {
         self.noise.as_deref()

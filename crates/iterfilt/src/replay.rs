@@ -210,6 +210,20 @@ fn damaged(fault: impl ToString) -> Problem {
     Problem::new(ProblemKind::Damaged, fault.to_string(), "give a report as a decomposition wrote it")
 }
 
+/// Its parts, from which Python makes its own settings.
+pub fn replay_to_json(replay: &Replay) -> serde_json::Value {
+    let series: BTreeMap<_, _> = replay.series.iter().map(|(id, own)| (id, replay_to_json(own))).collect();
+    serde_json::json!({
+        "settings": replay.settings,
+        "joint": replay.joint,
+        "is_field": replay.is_field,
+        "reading": replay.reading,
+        "despike_recurring": replay.reading.despike_recurring,
+        "warnings": replay.warnings,
+        "series": series,
+    })
+}
+
 /// As a report holds them. Python's results keep this text.
 pub fn curves_to_json(curves: &Curves) -> String {
     serde_json::to_string(curves).expect("curves are plain data")

@@ -51,7 +51,7 @@ impl Uncertainty<'_> {
     /// # Errors
     /// If there is no such row, or memory runs out.
     pub fn of_row(&self, index: usize) -> crate::Result<StandardErrors> {
-        let trend = self.result.imfs().len();
+        let trend = self.result.details().len();
         if index > trend {
             return Err(Problem::setting("the row", index, format!("at most {trend}, the trend")).into());
         }
@@ -63,7 +63,7 @@ impl Uncertainty<'_> {
     /// # Errors
     /// If memory runs out.
     pub fn of_sum(&self, selection: &Selection) -> crate::Result<StandardErrors> {
-        let (imfs, rows) = (self.result.imfs().len(), self.result.rows().enumerate());
+        let (imfs, rows) = (self.result.details().len(), self.result.rows().enumerate());
         let chosen = rows
             .filter(|&(index, row)| selection.contains((index < imfs).then_some(index), &Summary::of(row)));
         Ok(StandardErrors::of(&self.assessor, &chosen.map(|(index, _)| index).collect::<Vec<_>>())?)

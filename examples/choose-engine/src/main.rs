@@ -12,7 +12,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     };
     let signal: Vec<f64> = (0..300).map(f64::from).map(|t| t.sin() + (t / 6.0).cos()).collect();
     let result = engine.decompose(&signal, &Settings::default())?;
-    for (imf, row) in result.imfs().iter().zip(result.rows()) {
+    for (imf, row) in result.details().iter().zip(result.rows()) {
         println!("{}: mask {}, {} steps, starts at {:.6}", engine.name(), imf.mask_length, imf.steps, row[0]);
     }
     Ok(())

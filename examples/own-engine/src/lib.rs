@@ -6,7 +6,7 @@
 //!
 //! if_core::engine::check(&TwoPassEngine)?;
 //! let signal: Vec<f64> = (0..300).map(f64::from).map(|t| t.sin() + (t / 7.0).sin()).collect();
-//! assert_eq!(TwoPassEngine.decompose(&signal, &Settings::default())?.imfs().len(), 2);
+//! assert_eq!(TwoPassEngine.decompose(&signal, &Settings::default())?.details().len(), 2);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 

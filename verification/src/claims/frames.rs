@@ -80,7 +80,7 @@ fn name(settings: &Settings) -> String {
 fn amplitudes(settings: &Settings, signal: &[f64]) -> Result<Case> {
     let result = FftEngine::new().decompose(signal, settings)?;
     let sums = result.rows().map(magnitudes).reduce(|sum, own| add(&sum, 1.0, &own)).unwrap_or_default();
-    let description = format!("{}, {} IMFs", name(settings), result.imfs().len());
+    let description = format!("{}, {} IMFs", name(settings), result.details().len());
     Ok(Case::new(description, largest_difference(&sums, &magnitudes(signal)), 1e-12))
 }
 

@@ -130,7 +130,7 @@ impl Band {
     fn by_the_outer_loop(&self, name: &str, settings: Settings) -> Result<Case> {
         let result = FftEngine::new()
             .decompose(&self.signal, &settings.with_shape(self.shape.clone()).with_eta(ETA))?;
-        let significant = result.imfs().iter().filter(|imf| imf.significant).count();
+        let significant = result.details().iter().filter(|imf| imf.significant).count();
         // A loop that had to be cut off has not shown that it ends.
         Ok(self.case(name, if result.end_reason() == EndReason::MaxImfs { usize::MAX } else { significant }))
     }
@@ -153,7 +153,7 @@ fn no_fake_oscillations(lab: &Lab) -> Result<Vec<Case>> {
             let result = FftEngine::new()
                 .decompose(&signal, &preset.with_shape(shape.clone()).with_boundary(Boundary::Periodic))?;
             let description =
-                format!("{}, {name} preset on a period, {} IMFs", shape_name(&shape), result.imfs().len());
+                format!("{}, {name} preset on a period, {} IMFs", shape_name(&shape), result.details().len());
             cases.push(excess(&description, &signal, result.rows()));
         }
     }

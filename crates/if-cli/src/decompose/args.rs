@@ -35,7 +35,7 @@ pub struct Args {
     #[command(flatten)]
     pub reading: Reading,
     /// Decompose every cell of a NetCDF or HDF5 cube along this axis, to .npy [default: its time]
-    #[arg(long, value_name = "NAME|NUMBER", help_heading = "Reading", conflicts_with_all = ["by", "field", "wrapped", "resample", "guide", "joint"])]
+    #[arg(long, value_name = "NAME|NUMBER", conflicts_with_all = ["by", "field", "wrapped", "resample", "guide", "joint"])]
     pub along: Option<String>,
     #[command(flatten)]
     pub outputs: Outputs,
@@ -46,7 +46,6 @@ pub struct Args {
 }
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Output")]
 pub struct Outputs {
     /// The IMFs, then the trend: .csv, .npy or .mat, or for a field .tif; - is CSV on standard output
     #[arg(short, long, value_name = "OUT")]

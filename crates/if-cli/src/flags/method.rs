@@ -8,7 +8,6 @@ use iterfilt::{
 use crate::shape;
 
 #[derive(clap::Args, Clone)]
-#[command(next_help_heading = "Method")]
 #[group(id = "method")]
 pub struct Method {
     /// default (the fastest), adaptive (the most accurate) or paper

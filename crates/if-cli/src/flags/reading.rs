@@ -5,7 +5,6 @@ use iterfilt::support::parse_delimiter;
 use iterfilt::{Decimal, Fill};
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Reading")]
 pub struct Reading {
     /// The signal: a name, a number from 1, several with commas, or all. In a file of arrays, the variable
     #[arg(short, long, value_name = "NAME|NUMBER")]
@@ -50,16 +49,16 @@ pub struct Reading {
     #[arg(long)]
     log: bool,
     /// Fill gaps, instead of refusing them
-    #[arg(long, help_heading = "Repairs", value_parser = PossibleValuesParser::new(["predict", "linear"]).try_map(|word| word.parse::<Fill>()))]
+    #[arg(long, value_parser = PossibleValuesParser::new(["predict", "linear"]).try_map(|word| word.parse::<Fill>()))]
     fill: Option<Fill>,
     /// Put the samples on an even grid of times; absent rows become gaps, and are filled
-    #[arg(long, help_heading = "Repairs")]
+    #[arg(long)]
     resample: bool,
     /// Replace isolated outliers by prediction
-    #[arg(long, help_heading = "Repairs")]
+    #[arg(long)]
     despike: bool,
     /// Move shifts of level to the trend: those found, or those that begin at these samples, from 1
-    #[arg(long, help_heading = "Repairs", value_name = "N1,N2,...", num_args = 0..=1, value_delimiter = ',', value_parser = clap::value_parser!(u64).range(2..))]
+    #[arg(long, value_name = "N1,N2,...", num_args = 0..=1, value_delimiter = ',', value_parser = clap::value_parser!(u64).range(2..))]
     jumps: Option<Vec<u64>>,
 }
 

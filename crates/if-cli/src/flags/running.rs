@@ -8,7 +8,6 @@ use iterfilt::Job;
 use crate::failure::{Failure, Result};
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Running")]
 pub struct Running {
     /// Take the settings, curves, masks and steps from a report
     #[arg(long, value_name = "REPORT.json", conflicts_with = "method")]

@@ -169,6 +169,37 @@ fn the_short_help_fits_a_screen_and_the_long_one_has_every_flag() {
             short.lines().count() < 45 && short.contains("--preset") && !short.contains("--nu"),
             "{short}"
         );
-        assert!(long.contains("--nu") && long.contains("Examples"));
+        let place = |words: &str| long.find(words).unwrap_or_else(|| panic!("no {words} in {long}"));
+        let order = [
+            "Pick the signal",
+            "--column <",
+            "Choose the kind",
+            "--preset <",
+            "--threads <",
+            "the paper's",
+            "--nu <",
+        ];
+        assert!(order.map(place).is_sorted() && long.contains("Examples"), "{long}");
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn bash_completes_flags_and_their_words() {
+    let folder = Folder::new();
+    folder.write("completions", folder.succeeds("completions bash"));
+    let offered = |before: &str, word: &str| {
+        let script = format!(
+            "source completions; COMP_WORDS=(iterfilt decompose {before} {word}); COMP_CWORD=3
+            _iterfilt iterfilt {word} {before}; echo ${{COMPREPLY[*]}}"
+        );
+        let output = std::process::Command::new("bash").args(["-c", &script]).current_dir(&folder.0).output();
+        String::from_utf8(output.unwrap().stdout).unwrap()
+    };
+    assert_eq!(offered("tones.csv", "--seas"), "--seasons\n");
+    assert_eq!(offered("--preset", "ad"), "adaptive\n");
+    for shell in ["zsh", "fish", "powershell"] {
+        assert!(folder.succeeds(&format!("completions {shell}")).contains("band-periods"));
+    }
+    folder.fails("completions cmd", 2, "bash");
 }

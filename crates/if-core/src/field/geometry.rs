@@ -120,15 +120,19 @@ fn predicted_period(length: usize) -> usize {
 fn refuse_what_needs_a_signal(settings: &Settings) -> Result<()> {
     let is_plain = matches!(settings.mask_rule, MaskRule::Gap | MaskRule::Extrema | MaskRule::Given(_));
     require(is_plain, "mask_rule", &settings.mask_rule, "gap or extrema for a field")?;
-    for rule in &settings.stop_rules {
-        let is_known = !matches!(rule, StopRule::APriori(_)) && !rule.is_one_step();
-        require(
-            is_known,
-            "stop_rule",
-            format_args!("{rule}"),
-            "other than a-priori, dfif or htfif for a field",
-        )?;
-    }
+    let unknown = settings.stop_rules.iter().find_map(|rule| match rule {
+        StopRule::APriori(_) => Some("a-priori"),
+        StopRule::Dfif { .. } => Some("dfif"),
+        StopRule::Htfif(_) => Some("htfif"),
+        _ => None,
+    });
+    let name = unknown.unwrap_or_default();
+    require(
+        unknown.is_none(),
+        "stop_rule",
+        format_args!("{name}"),
+        "gap, relative, absolute or fixed for a field",
+    )?;
     let has_zero =
         settings.axis_boundaries.iter().chain([&settings.boundary]).any(|own| *own == Boundary::Zero);
     require(!has_zero, "boundary", format_args!("zero"), "other than zero for a field")?;

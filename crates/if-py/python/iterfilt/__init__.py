@@ -13,6 +13,7 @@ from . import theory
 from ._along import decompose_along
 from ._channels import Decompositions
 from ._decompose import decompose
+from ._earlier import read_report
 from ._field import FieldDecomposition, decompose_field
 from ._messages import IterfiltWarning
 from ._native import VERSION as _VERSION
@@ -40,6 +41,7 @@ __all__ = [
     "decompose_field",
     "inspect",
     "read",
+    "read_report",
     "spectrum",
     "theory",
     "verify",

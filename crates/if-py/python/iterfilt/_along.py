@@ -11,11 +11,10 @@ from . import _native
 from ._arrays import real_array
 from ._cells import Plan, rows_of
 from ._decompose import chosen_settings, repairs
+from ._earlier import Replay, earlier_run, only_method
 from ._keywords import refuse_unknown
 from ._labels import axis_labels, is_data_array, time_axes
 from ._messages import warn
-from ._replay import replayed
-from ._result import Decomposition
 from ._settings import Settings, SettingsKeywords
 from ._signals import Signals
 from ._time import Times, given_times, index_times
@@ -36,7 +35,7 @@ def decompose_along(
     *,
     axis: int | None = None,
     dim: Hashable | None = None,
-    replay: Decomposition | None = None,
+    replay: Replay | None = None,
     rate: float | None = None,
     time: ArrayLike | None = None,
     missing: ArrayLike | None = None,
@@ -65,7 +64,7 @@ def decompose_along(
         settings: As for `decompose`, also as keywords. The other keywords that it has mean the same here.
         axis: The axis along which time runs. It may be left out if there is only one, or if xarray labels it as time.
         dim: The same, by its name in xarray.
-        replay: An earlier result, whose schedule is applied to every cell.
+        replay: An earlier result, a report or its path, whose schedule is applied to every cell.
         tolerance: A long record in Dask's chunks stays in them under `bands` or a `replay` without curves. The chunks
             then overlap so far that the rows are those of the whole record, to this share of the signal's range.
         threads: By default one per core, and in a task of Dask's just one.
@@ -83,10 +82,9 @@ def decompose_along(
     wanted = repairs(missing=missing, fill=fill, despike=despike, jumps=jumps)
     settings, curves = chosen_settings(settings, dict(changes), replay is not None, False) or Settings(), None
     if replay is not None:
-        if not isinstance(replay, Decomposition):
-            raise TypeError(f"replay is {type(replay).__name__}, but must be one result of decompose")
-        settings, curves, log = replayed(replay), replay.stored_curves, log or replay.log
-        wanted = (replay.repairs or wanted) if wanted == repairs() else wanted
+        earlier = earlier_run(replay)
+        (settings, curves), log = only_method(earlier, "a cube"), log or earlier.repairs.get("log", False)
+        wanted = (earlier.repairs or wanted) if wanted == repairs() else wanted
     if rate is not None and not 0 < rate < np.inf:
         raise ValueError(f"rate is {rate}, but must be finite and above 0")
 

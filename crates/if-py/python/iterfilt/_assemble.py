@@ -16,7 +16,7 @@ def results(found: list[dict[str, Any]], given: Signals, shared: dict[str, Any])
     for number, own in enumerate(found):
         # A frozen class sets its fields one by one, which would be a tenth of a short signal's time.
         result = object.__new__(Decomposition)
-        own.update(shared, name=given.names[number] if given.names else None)
+        own.update(shared, channel=number, name=given.names[number] if given.names else None)
         object.__setattr__(result, "__dict__", own)
         all_results.append(result)
     return all_results
@@ -36,6 +36,7 @@ def _complex(real: dict[str, Any], imaginary: dict[str, Any]) -> dict[str, Any]:
         "rows": real["rows"] + 1j * imaginary["rows"],
         "stored_curves": real["stored_curves"],
         "repaired_runs": tuple(sorted(real["repaired_runs"] + imaginary["repaired_runs"])),
+        "spike_runs": tuple(sorted({*real["spike_runs"], *imaginary["spike_runs"]})),
         "jumps": tuple(sorted(jumps.items())),
         **schedule([real, imaginary]),
     }

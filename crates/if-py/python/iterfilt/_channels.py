@@ -5,6 +5,7 @@ from __future__ import annotations
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
+from . import _report
 from ._result import Decomposition
 
 if TYPE_CHECKING:
@@ -39,6 +40,12 @@ class Decompositions(list[Decomposition]):
         if name not in names:
             raise KeyError(f"no channel is named {name!r}; the names are {names}")
         return super().__getitem__(names.index(name))
+
+    def report(self, path: _report.Path | None = None) -> dict[str, Any]:
+        """One report of all channels, or of all series of a long table. See `Decomposition.report`."""
+        if self.by is None:
+            return _report.of_signals(self, path)
+        return _report.of_series(self, self.by, self.failed, path)
 
     def to_frame(self) -> pd.DataFrame:
         """Each result's `to_frame()`, side by side under its name or its number.

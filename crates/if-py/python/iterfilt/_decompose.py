@@ -14,18 +14,19 @@ from ._arrays import Floats, contiguous, real_array, real_list
 from ._assemble import results
 from ._assess import noise_records
 from ._channels import Decompositions
+from ._earlier import Replay, earlier_run, is_report, only_method
 from ._keywords import refuse_unknown
 from ._long import each_series, replay_of
 from ._messages import warn
 from ._ragged import each_record, is_ragged
 from ._read import Record
-from ._replay import replayed, was_set_aside
+from ._report import origin
 from ._result import Decomposition
 from ._settings import Settings, SettingsKeywords
 from ._signals import signals
 
 if TYPE_CHECKING:
-    from collections.abc import Hashable, Sequence
+    from collections.abc import Hashable
 
     from typing_extensions import Unpack
 
@@ -38,7 +39,7 @@ class _Keywords(SettingsKeywords, total=False):
     rate: float | None
     guide: ArrayLike | None
     orders: ArrayLike | None
-    replay: Decomposition | Sequence[Decomposition] | None
+    replay: Replay | None
     time: ArrayLike | None
     missing: ArrayLike | None
     fill: Literal["predict", "linear"] | None
@@ -81,7 +82,7 @@ def decompose(
     rate: float | None = None,
     guide: ArrayLike | None = None,
     orders: ArrayLike | None = None,
-    replay: Decomposition | Sequence[Decomposition] | None = None,
+    replay: Replay | None = None,
     time: ArrayLike | None = None,
     missing: ArrayLike | None = None,
     fill: str | None = None,
@@ -117,7 +118,8 @@ def decompose(
         orders: The multiples of the guide to follow, by default 1. They get the first rows, from the
             highest down. An order is silent where it is at rest or past Nyquist.
         replay: An earlier result, whose settings, curves, masks and steps are applied to `x`; or a
-            list of results, which are joint or one for each channel. Its repairs are made too, unless others are given.
+            list of results, which are joint or one for each channel; or a report, or its path. Its repairs are made
+            too, unless others are given.
         time: A number, date or duration for each sample. It gives periods their unit, which for dates
             and durations is the result's `time_unit`. A pandas index serves only for warnings and `resample`.
         missing: Values that mark a gap, beside NaN.
@@ -145,6 +147,8 @@ def decompose(
     """
     if changes:
         refuse_unknown(changes, _KEYWORDS)
+    if replay is not None and is_report(replay):
+        replay = earlier_run(replay)  # type: ignore[assignment]
     is_long = by is not None or isinstance(x, Mapping)
     if is_long or is_ragged(x):
         passed = locals()
@@ -161,20 +165,17 @@ def decompose(
     wanted = repairs(missing=missing, fill=fill, despike=despike, jumps=jumps, resample=resample)
     methods: list[Any] = []
     if replay is not None:
-        earlier = [replay] if isinstance(replay, Decomposition) else list(replay)
-        if not (earlier and all(isinstance(result, Decomposition) for result in earlier)):
-            raise TypeError(f"replay is {type(replay).__name__}, but must be a result of decompose")
-        if earlier[0].repairs and wanted == _NO_REPAIRS:
-            wanted |= earlier[0].repairs
-        log = log or earlier[0].log
-        methods = [(replayed(result), result.stored_curves) for result in earlier]
-        if any(map(was_set_aside, earlier)):
-            methods = [(replace(own, imfs=None), curves) for own, curves in methods]
-        if all(method == methods[0] for method in methods):
-            methods = methods[:1]
+        earlier = earlier_run(replay)
+        if earlier.is_field:
+            raise ValueError("the report is of a field; give it to decompose_field")
+        wanted |= earlier.repairs if wanted == _NO_REPAIRS else {}
+        log, joint = log or earlier.repairs.get("log", False), joint or earlier.joint
+        methods = [only_method(earlier, "one signal")] if earlier.series else earlier.methods
     given, resample = signals(x, axis, time, wanted["resample"]), wanted["resample"]
     if log and given.is_complex:
         raise ValueError("the signal is complex, and log is for positive numbers; leave it out")
+    if given.is_complex and len(methods) == len(given.channels) and methods[::2] == methods[1::2]:
+        methods = methods[::2]  # A report has a channel for each part.
     wanted |= {"log": True} if log else {}
     noises = [] if noise is None else noise_records(noise, x, given, axis)
     if rate is None and isinstance(x, Record) and time is None and not resample:
@@ -198,6 +199,7 @@ def decompose(
         "repairs": data[1],
         "is_backwards": facts["is_backwards"] or (order is not None and bool(order[0] > order[-1])),
         "noise": None,
+        "origin": origin(facts, engine, joint, (settings or _DEFAULT).preset if replay is None else None, x),
     }
     all_results = results(found, given, shared)
     if len(methods) > 1:

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from . import _native
+from . import _native, _report
 from ._arrays import Floats, contiguous, real_array
 from ._assemble import schedule
 from ._decompose import repairs
+from ._earlier import Report, earlier_run, is_report, only_method
 from ._keywords import refuse_unknown
 from ._messages import warn
 from ._plot import plot_field
@@ -40,6 +41,8 @@ class FieldDecomposition:
         boundary: The one that was used where `settings` names none.
         filled: True where a cell was missing; the shape of `x`.
         channel_axis: The axis of `x` that holds joint channels, if any.
+        repairs: Those that were asked for.
+        origin: What the report says of the run.
     """
 
     rows: Floats
@@ -53,6 +56,8 @@ class FieldDecomposition:
     boundary: str
     filled: NDArray[np.bool_]
     channel_axis: int | None
+    repairs: dict[str, Any] | None = None
+    origin: dict[str, Any] | None = None
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return self.rows.astype(dtype or np.float64, copy=bool(copy))
@@ -80,6 +85,11 @@ class FieldDecomposition:
     def standard_errors(self) -> NoReturn:
         """Fields have none."""
         raise ValueError("a field has no standard errors, since its noise is not modelled; decompose a line of it")
+
+    def report(self, path: _report.Path | None = None) -> dict[str, Any]:
+        """As `Decomposition.report`."""
+        filled = [self.filled] if self.channel_axis is None else np.moveaxis(self.filled, self.channel_axis, 0)
+        return _report.of_field(self, self._channels(), filled, path)
 
     def _channels(self) -> Floats:
         """Shape (channels, rows, *field)."""
@@ -123,7 +133,7 @@ def decompose_field(
     *,
     channel_axis: int | None = None,
     engine: str = "fft",
-    replay: FieldDecomposition | None = None,
+    replay: FieldDecomposition | Report | None = None,
     missing: ArrayLike | None = None,
     fill: str | None = None,
     threads: int | None = None,
@@ -137,7 +147,7 @@ def decompose_field(
         settings: As for `decompose`, also as keywords. `boundary` and `spacing` may give one for each axis.
         channel_axis: One more axis, such as the colours', whose channels share their masks and steps.
         engine: "fft", or the far slower "direct" or "matrix". All give the same result.
-        replay: An earlier result, whose settings, masks and steps are applied to `x`.
+        replay: An earlier result, a report or its path, whose settings, masks and steps are applied to `x`.
         missing: Values that mark a missing cell, beside NaN.
         fill: "predict" or "linear" to fill missing cells, which are otherwise refused.
         threads: By default, one per core. The result does not depend on it.
@@ -150,7 +160,7 @@ def decompose_field(
     refuse_unknown(changes, [*SettingsKeywords.__annotations__, "channel_axis", "replay", "missing", "fill"])
     if replay is not None and (settings is not None or changes):
         raise ValueError("replay brings its own settings; leave out the others")
-    settings = replayed(replay) if replay is not None else replace(settings or Settings(), **changes)
+    settings = replace(settings or Settings(), **changes) if replay is None else _method(replay)
     if settings.bands is not None or settings.band_periods is not None:
         raise ValueError("bands are for signals; for a field, give masks or imfs")
     array = real_array(x, "the field")
@@ -183,5 +193,11 @@ def decompose_field(
         boundary=facts["boundary"],
         filled=joined([mask.reshape(shape) for mask in filled], 0),
         channel_axis=channel_axis,
+        repairs=data[1],
+        origin=_report.origin(facts, engine, True, settings.preset if replay is None else None, x),
         **schedule(found),
     )
+
+
+def _method(replay: Any) -> Settings:
+    return only_method(earlier_run(replay), "a field")[0] if is_report(replay) else replayed(replay)

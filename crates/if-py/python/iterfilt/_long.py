@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from ._channels import Decompositions
+from ._earlier import Earlier
 from ._messages import subject, warn
 from ._read import Records
 
@@ -101,7 +102,11 @@ def _is_missing(name: Any) -> bool:
 
 
 def replay_of(replay: Any, name: Any) -> Any:
-    """A series' own, among the results of a long table."""
+    """A series' own, among the results or in the report of a long table."""
+    if isinstance(replay, Earlier) and replay.series:
+        if str(name) not in replay.series:
+            raise ValueError("the report has no such series; decompose it afresh")
+        return replay.series[str(name)]
     if not isinstance(replay, Decompositions) or replay.by is None:
         return replay
     try:

@@ -30,6 +30,7 @@ class Record:
         time_unit: Such as "s", "d" or "yr"; empty if the file does not say.
         is_field: Whether each channel is an image or a volume, whose axes stand in place of n.
         calendar: The one that the file names, such as "360_day", which sets the length of a year.
+        source: The file and how it was read, as JSON for a report.
     """
 
     samples: Floats
@@ -40,6 +41,7 @@ class Record:
     time_unit: str
     is_field: bool = False
     calendar: str = ""
+    source: str | None = None
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return self.samples.astype(dtype or np.float64, copy=bool(copy))
@@ -129,7 +131,7 @@ def read(  # type: ignore[misc]
 
 
 def _record(found: _native.Found) -> Record:
-    channels, times, sampling, shape, _ = found
+    channels, times, sampling, shape, source, _ = found
     samples = channels[0][1] if len(channels) == 1 else np.stack([channel[1] for channel in channels])
     filled = np.zeros(samples.shape, dtype=np.bool_)
     for row, (_, _, gaps) in zip(np.atleast_2d(filled), channels, strict=True):
@@ -147,6 +149,7 @@ def _record(found: _native.Found) -> Record:
         rate=None if sampling is None else 1 / sampling[0],
         time_unit="" if sampling is None else sampling[1],
         is_field=bool(shape),
+        source=source,
     )
 
 

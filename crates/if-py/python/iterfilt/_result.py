@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from . import _assess, _native, _pictures, _rows, _summary
+from . import _assess, _native, _pictures, _report, _rows, _summary
 from ._arrays import Floats, contiguous, real_list
 from ._messages import warn
 from ._settings import Settings
@@ -69,6 +69,9 @@ class Decomposition:
         repaired_runs: The start and the end of each run of samples that was filled in or was a spike.
         jumps: The first sample after each shift of level that went to the trend, and its size.
         noise: The record of the noise alone, if one was given.
+        spike_runs: Those of the repaired runs that were spikes.
+        channel: Its place among the channels that were given, from 0.
+        origin: What the report says of the run, such as the engine and the time that it took.
     """
 
     rows: Floats
@@ -90,6 +93,9 @@ class Decomposition:
     repaired_runs: tuple[tuple[int, int], ...] = ()
     jumps: tuple[tuple[int, float], ...] = ()
     noise: Floats | None = None
+    spike_runs: tuple[tuple[int, int], ...] = ()
+    channel: int = 0
+    origin: dict[str, Any] | None = None
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return self.rows.astype(dtype or self.rows.dtype, copy=bool(copy))
@@ -99,6 +105,13 @@ class Decomposition:
         import pandas as pd
 
         return pd.DataFrame(self.rows.T, index=self.time, columns=self.labels)
+
+    def report(self, path: _report.Path | None = None) -> dict[str, Any]:
+        """Every choice of the run and each row in a few numbers, as the command's `--report` has them.
+
+        With a `path` it is also written there, as JSON. `replay=` and the command's `--replay` repeat the run from it.
+        """
+        return _report.of_signals([self], path)
 
     @property
     def labels(self) -> list[str]:

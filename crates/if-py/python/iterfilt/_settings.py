@@ -8,7 +8,7 @@ from typing import Any, TypedDict
 import numpy as np
 
 from . import _native
-from ._arrays import real_list
+from ._arrays import Floats, real_list
 
 Period = float | str | timedelta
 
@@ -18,7 +18,7 @@ class SettingsKeywords(TypedDict, total=False):
 
     preset: str
     boundary: str | Sequence[str] | None
-    shape: str | Sequence[float] | None
+    shape: str | Sequence[float] | Floats | None
     scaling: str | None
     mask_rule: str | None
     masks: Sequence[float] | None
@@ -80,7 +80,7 @@ class Settings:
 
     preset: str = "default"
     boundary: str | Sequence[str] | None = None
-    shape: str | Sequence[float] | None = None
+    shape: str | Sequence[float] | Floats | None = None
     scaling: str | None = None
     mask_rule: str | None = None
     masks: Sequence[float] | None = None

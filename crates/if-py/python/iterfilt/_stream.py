@@ -13,11 +13,10 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import Floats, contiguous, real_array
 from ._decompose import repairs
+from ._earlier import Replay, earlier_run, only_method
 from ._keywords import refuse_unknown
 from ._messages import warn
 from ._read import Record
-from ._replay import replayed
-from ._result import Decomposition
 from ._settings import Settings, SettingsKeywords
 from ._signals import signals
 
@@ -42,7 +41,7 @@ class Stream:
             joint decomposition gives the schedule, and its own rows are not given. It may be left out if
             `replay` or `bands` fixes the schedule; for several channels it then has the shape (channels, 0).
         lookahead: In samples. With 0 the decomposition is causal.
-        replay: An earlier result, a list of joint ones, or the path of a report, whose schedule is taken.
+        replay: An earlier result, a list of joint ones, a report or its path, whose schedule is taken.
         tolerance: In place of `lookahead`, take as much as `lookahead_for` gives.
         settings: As for `decompose`, also as keywords.
         axis: For channels, the axis along which time runs, in the history and in each block.
@@ -61,7 +60,7 @@ class Stream:
         self,
         history: ArrayLike | None = None,
         lookahead: int = 0,
-        replay: Decomposition | Sequence[Decomposition] | str | os.PathLike[str] | None = None,
+        replay: Replay | None = None,
         *,
         tolerance: float | None = None,
         settings: Settings | None = None,
@@ -146,15 +145,10 @@ class Stream:
         return f"Stream{channels}: {len(self.masks)} IMF(s) and the trend, with a lookahead of {self.lookahead}"
 
 
-def _method(replay: Decomposition | Sequence[Decomposition] | str | os.PathLike[str]) -> Settings | str:
+def _method(replay: Replay) -> Settings | str:
     if isinstance(replay, str | os.PathLike):
         return os.fsdecode(replay)
-    earlier = list(replay) if isinstance(replay, list | tuple) else [replay]
-    if not earlier or not all(isinstance(result, Decomposition) for result in earlier):
-        raise TypeError(f"replay is {type(replay).__name__}, but must be a result of decompose, or a report's path")
-    if any(isinstance(result, Decomposition) and result.seasons for result in earlier):
+    settings, curves = only_method(earlier_run(replay), "a stream")
+    if curves and _native.season_periods(curves):
         raise ValueError("the replay has seasons, which must be left out for a stream, whose filters are fixed")
-    first, *others = (replayed(result) for result in earlier if isinstance(result, Decomposition))
-    if any(other != first for other in others):
-        raise ValueError("the replay has a schedule for each channel, and a stream needs one; make it with joint=True")
-    return first
+    return settings

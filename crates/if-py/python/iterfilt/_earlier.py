@@ -1,0 +1,131 @@
+"""What `replay=` takes: results, or a report."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from . import _native
+from ._messages import warn
+from ._replay import replayed, was_set_aside
+from ._result import Decomposition
+from ._settings import Settings
+
+Report = str | os.PathLike[str] | Mapping[str, Any]
+Replay = Decomposition | Sequence[Decomposition] | Report
+
+_MOST_BYTES = 1 << 30
+_AS_THEY_ARE = ("scaling", "max_steps", "min_extrema", "prominence", "gamma", "eta", "joint_rule", "imfs", "spacing")
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """A run to repeat."""
+
+    methods: list[tuple[Settings, str | None]]
+    """The settings and the curves, of all channels or of each."""
+    repairs: dict[str, Any]
+    joint: bool = False
+    is_field: bool = False
+    series: Mapping[str, Earlier] = field(default_factory=dict)
+    """In the report of a long table, each one's own."""
+
+
+def read_report(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """A report that the command or `report()` has written, in any release. `replay=` takes it, or its path.
+
+    Raises:
+        OSError: If the file cannot be read.
+        ValueError: If it is no report, or comes from a later release.
+    """
+    text = _text(path)
+    _parts(text, path)
+    report: dict[str, Any] = json.loads(text)
+    return report
+
+
+def is_report(replay: object) -> bool:
+    return isinstance(replay, str | os.PathLike | Mapping)
+
+
+def earlier_run(replay: Any) -> Earlier:
+    if isinstance(replay, Earlier):
+        return replay
+    if is_report(replay):
+        parts = _parts(_text(replay), replay)
+        warn(*parts["warnings"])
+        return _reported(parts)
+    results = [replay] if isinstance(replay, Decomposition) or not hasattr(replay, "__iter__") else list(replay)
+    if not (results and all(isinstance(result, Decomposition) for result in results)):
+        raise TypeError(f"replay is {type(replay).__name__}, but must be a result of decompose, a report or its path")
+    methods = [(replayed(result), result.stored_curves) for result in results]
+    if any(map(was_set_aside, results)):
+        methods = [(replace(own, imfs=None), curves) for own, curves in methods]
+    return Earlier(_once_if_alike(methods), results[0].repairs or {})
+
+
+def only_method(run: Earlier, user: str) -> tuple[Settings, str | None]:
+    """For what has one schedule."""
+    if len(run.methods) > 1:
+        raise ValueError(f"the replay has a schedule for each channel, and {user} needs one; make it with joint=True")
+    if len(run.series) > 1:
+        raise ValueError(f"the replay has a schedule for each series, and {user} needs one; give that of one series")
+    return run.methods[0]
+
+
+def _once_if_alike(methods: list[tuple[Settings, str | None]]) -> list[tuple[Settings, str | None]]:
+    return methods[:1] if all(method == methods[0] for method in methods) else methods
+
+
+def _text(report: Report) -> bytes:
+    if isinstance(report, Mapping):
+        return json.dumps(dict(report), default=lambda own: own.tolist() if hasattr(own, "tolist") else None).encode()
+    with open(report, "rb") as file:
+        return file.read(_MOST_BYTES)
+
+
+def _parts(text: bytes, report: Report) -> Any:
+    try:
+        return json.loads(_native.replay_parts(text))
+    except ValueError as error:
+        name = "" if isinstance(report, Mapping) else f" {os.fsdecode(report)!r}"
+        raise ValueError(f"in the report{name}, {error}") from None
+
+
+def _reported(parts: Any) -> Earlier:
+    reading = parts["reading"]
+    repairs = {"missing": _numbers(reading["missing"]), "fill": reading["fill"], "jumps": reading.get("jumps")}
+    repairs |= {name: reading.get(name, False) for name in ("despike", "resample")}
+    if repairs["despike"] and not parts["despike_recurring"]:
+        repairs["spare_recurring"] = True
+    if reading.get("log"):
+        repairs["log"] = True
+    series = {name: _reported(own) for name, own in parts["series"].items()}
+    methods = _once_if_alike([_method(own) for own in parts["settings"]])
+    return Earlier(methods, repairs, parts["joint"], parts["is_field"], series)
+
+
+def _numbers(markers: list[str]) -> list[float]:
+    """A word marks a gap only in a file."""
+    numbers = []
+    for marker in markers:
+        with suppress(ValueError):
+            numbers.append(float(marker))
+    return numbers
+
+
+def _method(own: dict[str, Any]) -> tuple[Settings, str | None]:
+    masks, shape, curve_rule = own["mask_rule"]["given"], own["shape"], own.get("curve_rule")
+    rules = [f"{name}={value}" for rule in own["stop_rules"] for name, value in rule.items()] if masks else None
+    settings = Settings(
+        boundary=own.get("axis_boundaries") or own["boundary"],
+        shape=shape if isinstance(shape, str) else shape["samples"],
+        masks=masks,
+        stop_rule=rules,
+        **{name: own.get(name) for name in _AS_THEY_ARE},
+    )
+    return settings, json.dumps(curve_rule["given"]) if curve_rule else None

@@ -1,0 +1,157 @@
+"""Writes the report that the command writes, from what a result keeps."""
+
+from __future__ import annotations
+
+import json
+import os
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from . import _native, _rows
+from ._arrays import Floats, contiguous
+from ._read import Record
+from ._replay import replayed, was_set_aside
+from ._settings import Settings
+
+if TYPE_CHECKING:
+    from collections.abc import Mapping, Sequence
+
+    from ._field import FieldDecomposition
+    from ._result import Decomposition
+
+Path = str | os.PathLike[str]
+
+
+class Part(NamedTuple):
+    """One real channel."""
+
+    rows: Floats
+    settings: Settings
+    curves: str | None
+    noise: Floats | None
+
+
+Run = tuple[dict[str, Any], list[Part]]
+
+# Earlier releases kept nothing of the run, so their results are reported as a replay would be.
+_UNKNOWN: dict[str, Any] = {
+    "engine": "fft",
+    "joint": False,
+    "seconds": 0.0,
+    "preset": None,
+    "settings": None,
+    "warnings": [],
+    "source": None,
+}
+
+
+def origin(facts: dict[str, Any], engine: str, joint: bool, preset: str | None, x: object) -> dict[str, Any]:
+    """What a result keeps of its run. A replay has no preset."""
+    return {
+        "engine": engine,
+        "joint": joint,
+        "seconds": facts["seconds"],
+        "preset": preset,
+        "settings": facts["settings"] if preset else None,
+        "warnings": facts["warnings"],
+        "source": x.source if isinstance(x, Record) else None,
+    }
+
+
+def of_signals(results: Sequence[Decomposition], path: Path | None) -> dict[str, Any]:
+    if not results or len({result.rows.shape[1] for result in results}) > 1:
+        raise ValueError("a report is for channels of one length; call report() on each result")
+    if any(result.origin != results[0].origin for result in results):
+        raise ValueError("a report is for the channels of one call; call report() on each result")
+    return _of_run(_signals(results), path)
+
+
+def of_series(results: Sequence[Decomposition], by: Any, failed: Mapping[Any, str], path: Path | None) -> dict[str, Any]:
+    runs = [(str(result.name), _signals([result])) for result in results]
+    for _, (facts, _) in runs:
+        facts["reading"]["by"] = facts["reading"].get("by") or str(by)
+    found = [(name, (json.dumps(facts), parts)) for name, (facts, parts) in runs]
+    text = _native.series_report(str(by), found, [(str(name), reason) for name, reason in failed.items()])
+    return _delivered(text, path, [facts["input"] for _, (facts, _) in runs[:1]])
+
+
+def of_field(result: FieldDecomposition, channels: Floats, filled: Any, path: Path | None) -> dict[str, Any]:
+    """Channels are the first axis of the rows and of the cells that were filled."""
+    facts = _facts(result, result.repairs or {}) | {"shape": channels.shape[2:], "joint": True}
+    columns = facts["columns"] or range(1, len(channels) + 1)
+    facts["channels"] = [
+        _found(result) | {"name": f"channel {column}", "column": column, "filled": _runs(own), "spikes": [], "jumps": []}
+        for column, own in zip(columns, filled, strict=True)
+    ]
+    parts = [Part(contiguous(own.reshape(len(own), -1)), replayed(result), None, None) for own in channels]
+    return _of_run((facts, parts), path)
+
+
+def _signals(results: Sequence[Decomposition]) -> Run:
+    first = results[0]
+    facts, parts = _facts(first, first.repairs or {}) | {"shape": [], "channels": []}, []
+    if first.rate != 1 or first.time_unit:
+        facts["sampling"] = (1 / first.rate, first.time_unit)
+    if len(results) == 1:
+        facts["joint"] = np.iscomplexobj(first.rows) or was_set_aside(first)
+    for result in results:
+        number = result.channel + 1
+        column = facts["columns"][result.channel] if facts["columns"] else number
+        name = "log of " * result.log + (f"channel {number}" if result.name is None else str(result.name))
+        rows, noises = _rows.parts(result.rows), [None] if result.noise is None else _rows.parts(result.noise)
+        for part, own in enumerate(rows):
+            parts.append(Part(own, replayed(result), result.stored_curves, noises[part % len(noises)]))
+            named = {"name": f"{name} ({('real', 'imaginary')[part]})" if len(rows) > 1 else name, "column": column}
+            facts["channels"].append(_found(result) | _repaired(result, part) | named)
+    return facts, parts
+
+
+def _facts(result: Decomposition | FieldDecomposition, repairs: dict[str, Any]) -> dict[str, Any]:
+    own, settings = result.origin or _UNKNOWN, result.settings
+    source = json.loads(own["source"] or '{"input": "", "reading": {}, "columns": [], "warnings": []}')
+    asked = {name: repairs[name] for name in ("fill", "despike", "resample", "log") if repairs.get(name)}
+    if repairs.get("missing"):
+        asked["missing"] = [*source["reading"].get("missing", []), *map(repr, repairs["missing"])]
+    if repairs.get("jumps") is not None:
+        asked["jumps"] = [int(start) for start in repairs["jumps"]]
+    bands = settings.bands or settings.band_periods and 1 / np.array(settings.band_periods)
+    return (own | source) | {
+        "reading": source["reading"] | asked,
+        "spares_recurring": bool(repairs.get("spare_recurring")),
+        "settings": json.loads(own["settings"] or "null"),
+        "warnings": source["warnings"] + own["warnings"],
+        "bands": None if bands is None else np.ravel(bands).tolist(),
+    }
+
+
+def _found(result: Decomposition | FieldDecomposition) -> dict[str, Any]:
+    names = ("mask_length", "steps", "sd", "stop_reason", "significant")
+    imfs = zip(result.masks, result.steps, result.sds, result.stop_reasons, result.significant, strict=True)
+    return {"imfs": [dict(zip(names, own, strict=True)) for own in imfs], "end_reason": result.end_reason}
+
+
+def _repaired(result: Decomposition, part: int) -> dict[str, Any]:
+    return {
+        "filled": sorted(set(result.repaired_runs) - set(result.spike_runs)),
+        "spikes": result.spike_runs,
+        "jumps": [{"start": start, "size": (size.real, size.imag)[part]} for start, size in result.jumps],
+    }
+
+
+def _runs(is_filled: Any) -> list[tuple[int, int]]:
+    edges = np.flatnonzero(np.diff(is_filled.ravel(), prepend=False, append=False)).tolist()
+    return list(pairwise(edges))[::2]
+
+
+def _of_run(run: Run, path: Path | None) -> dict[str, Any]:
+    facts, parts = run
+    return _delivered(_native.report((json.dumps(facts), parts)), path, [facts["input"]])
+
+
+def _delivered(text: str, path: Path | None, inputs: list[str]) -> dict[str, Any]:
+    if path is not None:
+        _native.write_text(os.fsdecode(path), text, [own for own in inputs if own])
+    report: dict[str, Any] = json.loads(text)
+    return report
