@@ -12,29 +12,27 @@ from output import new_figure, print_table, save
 from peers import PEERS, Method
 from records import real_records
 from signals import FAMILIES, PLAIN_FAMILIES, Floats, Mixture, geometric_mean, mixture, plain
+from tally import comparison, held_out, mean_and_worst, print_comparison, scored
 
 import iterfilt
 
 DRAWS = 10
 METHODS: dict[str, Method] = {
     "default": lambda signal: iterfilt.decompose(signal).rows,
+    "adaptive": lambda signal: iterfilt.decompose(signal, preset="adaptive").rows,
     "paper": lambda signal: iterfilt.decompose(signal, preset="paper").rows,
     **PEERS,
 }
 
 
 def compare(title: str, names: list[str], families: list[list[Mixture]]) -> None:
-    def score(method: Method, members: list[Mixture]) -> tuple[float, float]:
-        found = [method(member.samples) for member in members]
-        errors = [member.error(rows) for member, rows in zip(members, found, strict=True)]
-        return geometric_mean(errors), float(np.median([len(rows) for rows in found]))
+    def scores(member: Mixture) -> list[tuple[float, int]]:
+        found = (method(member.samples) for method in METHODS.values())
+        return [(member.error(rows), len(rows)) for rows in found]
 
-    scores = np.array([[score(method, members) for method in METHODS.values()] for members in families])
-    rows = [
-        [name, *(f"{error:.2g} / {count:g}" for error, count in row)] for name, row in zip(names, scores, strict=True)
-    ]
-    rows.append(["geometric mean", *(f"{geometric_mean(errors):.2g}" for errors in scores[..., 0].T)])
-    print_table(f"{title}: error / rows", ["signal", *METHODS], rows)
+    table = np.array([[scores(member) for member in members] for members in families])
+    counts = ["median rows", *(f"{count:g}" for count in np.median(table[..., 1], axis=(0, 1)))]
+    print_comparison(title, METHODS, [*comparison(names, table[..., 0]), counts])
 
 
 def extra_imfs(kind: str, members: list[Mixture]) -> None:
@@ -43,7 +41,7 @@ def extra_imfs(kind: str, members: list[Mixture]) -> None:
     errors = [member.error(result.rows) for member, result in zip(members, results, strict=True)]
     rows = [[str(extra), str(extras.count(extra))] for extra in sorted(set(extras))]
     print_table(f"{len(members)} random {kind} signals", ["IMFs less oscillations", "signals"], rows)
-    print(f"\nError: median {np.median(errors):.2g}, worst {max(errors):.2g}")
+    print(f"\nError, arithmetic mean / worst: {mean_and_worst(errors)}")
 
 
 def crop_test() -> None:
@@ -63,17 +61,18 @@ def joint_rules() -> None:
     rules = [(masks, joint) for masks in ("gap", "extrema") for joint in ("pooled", "angle")]
 
     def error(kind: str, seed: int, mask_rule: str, joint_rule: str) -> float:
-        mixtures = signals.channels(kind, np.random.default_rng(seed))
+        mixtures = signals.channels(kind, held_out(2, seed))
         samples = [member.samples for member in mixtures]
         results = iterfilt.decompose(samples, axis=1, joint=True, mask_rule=mask_rule, joint_rule=joint_rule)
         return float(np.mean([member.error(result.rows) for member, result in zip(mixtures, results, strict=True)]))
 
     kinds = ["any phases", "proportional", "unlike units", "a tone missing from each", "noisy"]
     rows = [
-        [kind, *(f"{geometric_mean([error(kind, seed, *rule) for seed in range(DRAWS)]):.2g}" for rule in rules)]
+        [kind, *(f"{scored([error(kind, seed, *rule) for seed in range(DRAWS)]).mean():.2g}" for rule in rules)]
         for kind in kinds
     ]
-    print_table("Joint rules: error", ["channels", *(f"{masks} masks, {joint}" for masks, joint in rules)], rows)
+    headings = ["channels", *(f"{masks} masks, {joint}" for masks, joint in rules)]
+    print_table("Joint rules: arithmetic mean error", headings, rows)
 
 
 def separation_map() -> None:
@@ -99,21 +98,16 @@ def separation_map() -> None:
 
 def main() -> None:
     print(", ".join(f"{name} {version(name)}" for name in ("iterfilt", "iterativefiltering", "EMD-signal", "emd")))
-    random = np.random.default_rng(1)
-    compare("The eight signals", FAMILIES, [[mixture(family)] for family in range(len(FAMILIES))])
-    compare(
-        f"{DRAWS} random members", FAMILIES, [[mixture(f, random) for _ in range(DRAWS)] for f in range(len(FAMILIES))]
-    )
-    members = [[plain(f), *(plain(f, random) for _ in range(DRAWS - 1))] for f in range(len(PLAIN_FAMILIES))]
-    compare(f"{DRAWS} plain signals of each kind", PLAIN_FAMILIES, members)
-    random = np.random.default_rng(2)
+    natural.main()
+    following.main()
+    random = held_out(1)
+    for title, names, make in [("Steady", FAMILIES, mixture), ("Plain", PLAIN_FAMILIES, plain)]:
+        compare(title, names, [[make(family, random) for _ in range(DRAWS)] for family in range(len(names))])
     extra_imfs("noise-free", [mixture(family, random) for family in range(signals.NOISY_FAMILY) for _ in range(100)])
     extra_imfs("plain", [plain(family, random) for family in range(len(PLAIN_FAMILIES)) for _ in range(100)])
     crop_test()
     joint_rules()
     separation_map()
-    natural.main()
-    following.main()
     repairs.main()
 
 

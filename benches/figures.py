@@ -91,6 +91,7 @@ def main() -> None:
     crossing_chirps()
     pictures: list[str | Path] = ["--plot", figure_path("length-of-day"), "--imfogram", figure_path("imfogram")]
     iterfilt("decompose", "data/length-of-day.csv", *pictures)
+    iterfilt("decompose", "data/length-of-day.csv", "--plot", figure_path("four-years"), "--zoom", "2020..2024")
     cell()
     triangle()
     spectra()

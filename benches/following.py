@@ -7,14 +7,14 @@ from importlib.metadata import version
 import numpy as np
 import peers
 import pysdkit.data
-import signals
 import sweeps
 from output import new_figure, print_table, save
-from signals import Floats, Mixture, geometric_mean
+from signals import Floats, Mixture
+from tally import comparison, held_out, mean_and_worst, print_comparison, scored
 
 import iterfilt
 
-DRAWS = 10
+DRAWS = 5
 MEDLEYS = 40
 NOISES = 100
 
@@ -37,36 +37,35 @@ def compare(title: str, names: list[str], make: Callable[[int, np.random.Generat
         start, rows = time.perf_counter(), method(member)
         return member.error(rows), time.perf_counter() - start
 
-    random, families = np.random.default_rng(3), range(len(names))
-    scores = np.array([[score(method, make(family, None)) for method in METHODS.values()] for family in families])
-    drawn = np.array([[score(adaptive, make(family, random))[0] for _ in range(DRAWS)] for family in families])
-    errors = np.c_[scores[..., 0], np.exp(np.log(drawn).mean(axis=1))]
-    rows = [
-        [name, *(f"{e:.2g}" for e in row), f"{max(d):.2g}"] for name, row, d in zip(names, errors, drawn, strict=True)
-    ]
-    rows.append(["geometric mean", *(f"{geometric_mean(column):.2g}" for column in errors.T), ""])
-    rows.append(["median seconds", *(f"{seconds:.2g}" for seconds in np.median(scores[..., 1], axis=0)), "", ""])
-    print_table(f"{title}: error", ["signal", *METHODS, f"adaptive, {DRAWS} draws", "their worst"], rows)
+    members = ((make(family, held_out(3, family, draw)) for draw in range(DRAWS)) for family in range(len(names)))
+    table = np.array([[[score(method, member) for method in METHODS.values()] for member in own] for own in members])
+    times = ["median seconds", *(f"{seconds:.2g}" for seconds in np.median(table[..., 1], axis=(0, 1)))]
+    print_comparison(title, METHODS, [*comparison(names, table[..., 0]), times])
+
+
+def any_sweep(family: int, random: np.random.Generator | None) -> Mixture:
+    first = len(sweeps.SWEEPS)
+    return sweeps.sweep(family, random) if family < first else sweeps.other(family - first, random)
 
 
 def medleys() -> None:
     def cells(arrangement: int, noise: float) -> list[str]:
-        random = np.random.default_rng([4, arrangement])
+        random = held_out(4, arrangement)
         members = [sweeps.medley(arrangement, random, noise) for _ in range(MEDLEYS)]
-        errors = [[member.error(METHODS[name](member)) for member in members] for name in ("adaptive", "EMD-signal")]
-        return [f"{np.median(each):.2g} / {max(each):.2g}" for each in errors] + [
-            str(np.greater(errors[0], errors[1]).sum())
-        ]
+        ours, theirs = (
+            scored([own.error(METHODS[name](own)) for own in members]) for name in ("adaptive", "EMD-signal")
+        )
+        return [mean_and_worst(ours), mean_and_worst(theirs), str(np.sum(theirs < ours))]
 
     rows = ([name, *cells(index, 0), *cells(index, 0.2)] for index, name in enumerate(sweeps.ARRANGEMENTS))
     headings = ["adaptive", "EMD-signal", "EMD wins"]
-    title = f"{MEDLEYS} medleys: median / worst error"
+    title = f"{MEDLEYS} medleys: arithmetic mean / worst error"
     print_table(title, ["oscillations", *headings, *(f"in noise: {name}" for name in headings)], rows)
 
 
 def noise_alone() -> None:
     def false_alarms(exponent: int, samples: int) -> str:
-        random = np.random.default_rng([5, exponent, samples])
+        random = held_out(5, exponent, samples)
         draws = (sweeps.coloured_noise(exponent, samples, random) for _ in range(NOISES))
         return str(sum(len(iterfilt.decompose(noise, preset="adaptive").curves) > 0 for noise in draws))
 
@@ -95,10 +94,8 @@ def bat() -> None:
 
 def main() -> None:
     print(", ".join(f"{name} {version(name)}" for name in ("iterfilt", "EMD-signal", "vmdpy", "PySDKit")))
-    compare("Sweeps", sweeps.SWEEPS, sweeps.sweep)
-    compare("Other sweeps", sweeps.OTHERS, sweeps.other)
-    compare("In noise", sweeps.IN_NOISE, sweeps.in_noise)
-    compare("Steady", signals.FAMILIES, signals.mixture)
+    compare("Sweeps", sweeps.SWEEPS + sweeps.OTHERS, any_sweep)
+    compare("Tones in noise", sweeps.IN_NOISE, sweeps.in_noise)
     medleys()
     noise_alone()
     bat()

@@ -11,7 +11,8 @@ import pysdkit
 from output import print_table
 from peers import Method, quiet
 from scale import measure
-from signals import Floats, geometric_mean
+from signals import Floats, Mixture
+from tally import comparison, held_out, mean_and_worst, print_comparison
 
 import iterfilt
 
@@ -35,20 +36,23 @@ def default(field: Floats) -> Floats:
 
 
 def accuracy() -> None:
-    random, rows, everything = np.random.default_rng(15), [], []
-    for family, name in enumerate(fields.FAMILIES):
-        standard, members = fields.field(family), [fields.field(family, random) for _ in range(DRAWS)]
-        results = [default(member.samples) for member in members]
-        errors = [fields.error(*pair) for pair in zip(members, results, strict=True)]
-        everything += errors
-        spare = np.array([len(own) - 1 - len(standard.oscillations) for own in results])
-        methods = [default, mif, faemd][: 3 if standard.samples.ndim == 2 else 1]
-        cells = [f"{fields.error(standard, method(standard.samples)):.2g}" for method in methods] + ["-", "-"]
-        counts = " / ".join(str(np.sum(own)) for own in (spare == 0, spare == 1, (spare < 0) | (spare > 1)))
-        rows.append([name, *cells[:3], f"{geometric_mean(errors):.2g} / {max(errors):.2g}", counts])
-    headings = ["field", "iterfilt", "iterativefiltering", "FAEMD", "random: mean / worst", "IMFs: right / +1 / other"]
-    print_table("Error", headings, rows)
-    print(f"\nGeometric mean over the random members: {geometric_mean(everything):.2g}")
+    def scores(member: Mixture) -> list[float]:
+        """The IMFs that we have to spare, and each method's error. The peers take only images."""
+        ours, peers = default(member.samples), [mif, faemd] if member.samples.ndim == 2 else []
+        found = [ours, *(method(member.samples) for method in peers)]
+        return [len(ours) - 1 - len(member.oscillations), *(fields.error(member, rows) for rows in found)]
+
+    random = held_out(7)
+    *images, volumes = (
+        np.array([scores(fields.field(family, random)) for _ in range(DRAWS)]) for family in range(len(fields.FAMILIES))
+    )
+    rows = comparison(fields.FAMILIES[:-1], np.array(images)[..., 1:])
+    rows.append([fields.FAMILIES[-1], mean_and_worst(volumes[:, 1]), "-", "-"])
+    print_comparison("Random fields", ["iterfilt", "iterativefiltering", "FAEMD"], rows)
+    spare = np.concatenate([own[:, 0] for own in (*images, volumes)])
+    print(
+        f"\nOf {len(spare)} fields, {np.sum(spare == 0)} get an IMF for each wave, and {np.sum(spare == 1)} one more."
+    )
 
 
 def seconds(work: Callable[[], object]) -> float:

@@ -9,6 +9,7 @@ import signals
 from output import print_table
 from records import real_records
 from signals import FAMILIES, Floats, Mixture, geometric_mean
+from tally import FLOOR, held_out, mean_and_worst, scored
 
 import iterfilt
 
@@ -18,7 +19,7 @@ DRAWS = 10
 def gaps(random: np.random.Generator) -> None:
     def ratios(signal: Floats) -> list[float]:
         draws = [[dirt.gaps(kind, len(signal), random) for _ in range(DRAWS)] for kind in range(len(dirt.GAPS))]
-        return [geometric_mean([dirt.harm_over_linear(signal, missing) for missing in own]) for own in draws]
+        return [geometric_mean([max(dirt.harm_over_linear(signal, each), FLOOR) for each in own]) for own in draws]
 
     made = {FAMILIES[family]: signals.mixture(family).samples for family in (0, 4, signals.NOISY_FAMILY)}
     rows = []
@@ -38,19 +39,19 @@ def spikes_and_jumps(random: np.random.Generator) -> None:
             results = [iterfilt.decompose(member.samples), iterfilt.decompose(dirty)]
             results.append(iterfilt.decompose(dirty, despike=repair["despike"], jumps=repair["jumps"]))
             errors.append([member.error(result.rows) for result in results])
-        return [name, *(f"{geometric_mean(own):.2g} / {max(own):.2g}" for own in np.transpose(errors))]
+        return [name, *map(mean_and_worst, np.transpose(errors))]
 
     rows = [
         row("six spikes", dirt.with_spikes, {"despike": True, "jumps": False}),
         row("two jumps", dirt.with_jumps, {"despike": False, "jumps": True}),
     ]
-    print_table("Error: geometric mean / worst", ["dirt", "without it", "with it", "repaired"], rows)
+    print_table("Error: arithmetic mean / worst", ["dirt", "without it", "with it", "repaired"], rows)
 
 
 def uneven_times(random: np.random.Generator) -> None:
     def cell(kind: int, period: float) -> str:
         errors = np.transpose([dirt.resampling_errors(kind, period, random) for _ in range(DRAWS)])
-        return " / ".join(f"{geometric_mean(own):.2g}" for own in errors)
+        return " / ".join(f"{scored(own).mean():.2g}" for own in errors)
 
     periods = [3.3, 5.3, 12.3]
     rows = ([name, *(cell(kind, period) for period in periods)] for kind, name in enumerate(dirt.TIMES))
@@ -64,16 +65,16 @@ def waveforms(random: np.random.Generator) -> None:
             [own.error(iterfilt.decompose(own.samples, waveforms=is_on).rows) for own in members]
             for is_on in (False, True)
         ]
-        return [f"{geometric_mean(own):.2g} / {max(own):.2g}" for own in errors]
+        return [mean_and_worst(own) for own in errors]
 
     rows = ([name, *cells(kind)] for kind, name in enumerate(dirt.SHAPES))
-    print_table("Waveforms: geometric mean / worst error", ["shape", "default", "waveforms"], rows)
+    print_table("Waveforms: arithmetic mean / worst error", ["shape", "default", "waveforms"], rows)
 
 
 def main() -> None:
     with warnings.catch_warnings(action="ignore", category=iterfilt.IterfiltWarning):
         for table in (gaps, spikes_and_jumps, uneven_times, waveforms):
-            table(np.random.default_rng(6))
+            table(held_out(8))
 
 
 if __name__ == "__main__":

@@ -84,7 +84,7 @@ def main() -> None:
     warnings.simplefilter("ignore", iterfilt.IterfiltWarning)
     memory()
     records = real_records()
-    headings = ["record", "history", "distance over anew's", "times as fast", "samples a second"]
+    headings = ["record", "history", "error ratio", "times as fast", "samples a second"]
     print_table("Lookahead 0", headings, (causal(*own, share) for own in records.items() for share in (0.5, 0.7)))
     headings = ["tolerance", "lookahead", "worst error", "speed over the replay's"]
     print_table("Enough lookahead", headings, (enough(own, waves(0, 2**20)) for own in (1e-2, 1e-4, 1e-6, 1e-9)))

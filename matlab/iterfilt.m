@@ -18,7 +18,8 @@ function [IMF, info, SE] = iterfilt(x, varargin)
 %   struct is delta FIF's, which is the square of ours. When M runs out, masks are chosen until there are
 %   NIMFs. FIF's other options have no counterpart, and get a warning unless they are off.
 %
-%   The command must be on the PATH, or be named by 'command' or the environment variable ITERFILT.
+%   The command is the one named by 'command' or the environment variable ITERFILT, or else the one beside
+%   this file, where pip puts both, or else the one on the PATH.
 
 if nargin < 1 || ~(isnumeric(x) || islogical(x)) || ~isreal(x) || isempty(x)
     error('iterfilt:signal', 'x must be a real array that is not empty');
@@ -33,7 +34,7 @@ command = getenv('ITERFILT');
 if ~isempty(isNamed('command'))
     command = char(values{isNamed('command')});
 elseif isempty(command)
-    command = 'iterfilt';
+    command = installed();
 end
 
 x = full(double(x));
@@ -229,6 +230,14 @@ elseif isnumeric(value)
     word = ['--' name '=' regexprep(sprintf('%.17g,', value), ',$', '')];
 else
     word = ['--' name '=' strjoin(cellstr(value), ',')];
+end
+end
+
+function command = installed()
+command = [fileparts(mfilename('fullpath')) filesep 'iterfilt' repmat('.exe', 1, ispc)];
+[isThere, about] = fileattrib(command);
+if ~isThere || about.directory
+    command = 'iterfilt';
 end
 end
 

@@ -77,9 +77,11 @@ pub fn grouped(command: Command) -> Command {
         let flags = TASKS.iter().flat_map(|(task, names)| names.iter().map(move |name| (*task, *name)));
         // Headings come in the order of their first flags, and a flag that is changed moves to the end.
         flags.enumerate().fold(command, |command, (place, (task, name))| {
-            match command.get_arguments().any(|flag| flag.get_id() == name) {
-                true => command.mut_arg(name, |flag| flag.help_heading(task).display_order(place)),
-                false => command,
+            let has_it = command.get_arguments().any(|flag| flag.get_id() == name);
+            if has_it {
+                command.mut_arg(name, |flag| flag.help_heading(task).display_order(place))
+            } else {
+                command
             }
         })
     };

@@ -2,6 +2,10 @@
 //!
 //! With a phase φ and E = diag(exp(iφ)), the moved filter EWE* has W's spectrum, so the theorems
 //! hold for it. A row is 2 Re[E (I − (I − W)ᵐ) E* s]: the trend of the demodulated signal.
+//!
+//! The chosen engine computes that trend, with m = 32 and the antireflect boundary, on a grid of 24 points
+//! to the mask. Here s is the signal without what no filter can keep out: the trend, the other
+//! oscillations, and the row's own image at −φ. One linear fit of spline envelopes gives those.
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};

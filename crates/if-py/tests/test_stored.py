@@ -1,12 +1,13 @@
 """What earlier releases pickled opens, whole, and replays to the same rows."""
 
 import pickle
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
 from numpy.testing import assert_allclose
 
-from iterfilt import Settings, decompose
+from iterfilt import Decomposition, Settings, decompose
 
 STORED = pickle.loads((Path(__file__).parent / "release-0.1.0.pickle").read_bytes())
 
@@ -28,3 +29,18 @@ def test_a_result_with_curves():
     result = stored["adaptive"]
     assert_allclose(result.curves[:, 150], [55, 40], atol=0.5)
     assert_allclose(decompose(stored["signal"], replay=result).rows, result.rows, rtol=0, atol=1e-10)
+
+
+def test_a_result_with_seasons_and_logarithms():
+    stored = pickle.loads((Path(__file__).parent / "with-seasons.pickle").read_bytes())
+    result = stored["result"]
+    assert result.labels[0] == "log_season1" and result.report()["format"] == 3
+    assert_allclose(decompose(stored["signal"], replay=result).rows, result.rows, rtol=0, atol=1e-10)
+
+
+@pytest.mark.parametrize("keywords", [{}, {"log": True}, {"seasons": 10}, {"despike": True}])
+def test_a_reader_without_the_third_format_refuses_what_needs_it(keywords, monkeypatch):
+    stored = pickle.dumps(decompose([value + 99 for value in STORED["signal"]], **keywords))
+    monkeypatch.delattr(Decomposition, "_format_3")
+    with pytest.raises(AttributeError, match="_format_3") if keywords else nullcontext():
+        pickle.loads(stored)

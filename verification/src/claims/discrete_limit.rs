@@ -1,4 +1,6 @@
 //! Section 3.1: Proposition 2 and Corollary 3, on the limit of (I − W)^m.
+//!
+//! I − W is squared in 32 digits, up to 90 times, so that its least eigenvalue acts.
 
 use if_core::Result;
 

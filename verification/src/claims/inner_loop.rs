@@ -1,4 +1,7 @@
 //! Section 2 and 2.1: the continuous inner loop.
+//!
+//! Theorem 1 integrates on cells that are halved towards each zero of ŵ, and takes up to 10²² steps: as
+//! many as it takes to act on all but a small part of the signal.
 
 use std::f64::consts::{PI, TAU};
 

@@ -1,4 +1,7 @@
 //! Section 2.2: the outer loop.
+//!
+//! Theorem 3 counts IMFs against the proof's R, with each mask's first zero at the top of the remainder's
+//! spectrum. For the built-in shapes it also counts the significant IMFs under the outer loop's own rules.
 
 use if_core::{Boundary, EndReason, Engine, MaskRule, Result, Schedule, Settings, Shape, a_priori_steps};
 use if_fft::FftEngine;

@@ -1,4 +1,6 @@
 //! Section 2.1.1: the set I(w, γ, N), on which the threshold acts, and Proposition 1.
+//!
+//! Proposition 1 integrates as Theorem 1 does. Ξ₀ is V / (πL √threshold), for a shape of total variation V.
 
 use std::f64::consts::PI;
 

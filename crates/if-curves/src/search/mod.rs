@@ -4,6 +4,10 @@
 //! phase, and all of them splines. Lines are sketched from extrema, ridges or harmonics, and added
 //! one at a time while they stand out of the noise. After each, all are fitted together, and their
 //! knots and ends are chosen anew. Then the lines are [judged](judge) against random [bands](band).
+//!
+//! The sketch that is added is the one that explains most per coefficient. Where lines meet, their
+//! courses are exchanged if that fits better. Of joint channels, the cleanest is searched first, and
+//! each of the others for what is still unexplained.
 
 mod alignment;
 mod background;

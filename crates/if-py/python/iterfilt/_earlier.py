@@ -121,11 +121,12 @@ def _numbers(markers: list[str]) -> list[float]:
 def _method(own: dict[str, Any]) -> tuple[Settings, str | None]:
     masks, shape, curve_rule = own["mask_rule"]["given"], own["shape"], own.get("curve_rule")
     rules = [f"{name}={value}" for rule in own["stop_rules"] for name, value in rule.items()] if masks else None
+    plain: dict[str, Any] = {name: own.get(name) for name in _AS_THEY_ARE}
     settings = Settings(
         boundary=own.get("axis_boundaries") or own["boundary"],
         shape=shape if isinstance(shape, str) else shape["samples"],
         masks=masks,
         stop_rule=rules,
-        **{name: own.get(name) for name in _AS_THEY_ARE},
+        **plain,
     )
     return settings, json.dumps(curve_rule["given"]) if curve_rule else None

@@ -68,7 +68,9 @@ def of_signals(results: Sequence[Decomposition], path: Path | None) -> dict[str,
     return _of_run(_signals(results), path)
 
 
-def of_series(results: Sequence[Decomposition], by: Any, failed: Mapping[Any, str], path: Path | None) -> dict[str, Any]:
+def of_series(
+    results: Sequence[Decomposition], by: Any, failed: Mapping[Any, str], path: Path | None
+) -> dict[str, Any]:
     runs = [(str(result.name), _signals([result])) for result in results]
     for _, (facts, _) in runs:
         facts["reading"]["by"] = facts["reading"].get("by") or str(by)
@@ -80,9 +82,10 @@ def of_series(results: Sequence[Decomposition], by: Any, failed: Mapping[Any, st
 def of_field(result: FieldDecomposition, channels: Floats, filled: Any, path: Path | None) -> dict[str, Any]:
     """Channels are the first axis of the rows and of the cells that were filled."""
     facts = _facts(result, result.repairs or {}) | {"shape": channels.shape[2:], "joint": True}
-    columns = facts["columns"] or range(1, len(channels) + 1)
+    columns: Any = facts["columns"] or range(1, len(channels) + 1)
     facts["channels"] = [
-        _found(result) | {"name": f"channel {column}", "column": column, "filled": _runs(own), "spikes": [], "jumps": []}
+        _found(result)
+        | {"name": f"channel {column}", "column": column, "filled": _runs(own), "spikes": [], "jumps": []}
         for column, own in zip(columns, filled, strict=True)
     ]
     parts = [Part(contiguous(own.reshape(len(own), -1)), replayed(result), None, None) for own in channels]
@@ -91,8 +94,9 @@ def of_field(result: FieldDecomposition, channels: Floats, filled: Any, path: Pa
 
 def _signals(results: Sequence[Decomposition]) -> Run:
     first = results[0]
-    facts, parts = _facts(first, first.repairs or {}) | {"shape": [], "channels": []}, []
-    if first.rate != 1 or first.time_unit:
+    facts: dict[str, Any] = _facts(first, first.repairs or {}) | {"shape": [], "channels": []}
+    parts = []
+    if first.rate != 1 or first.time_unit or (facts["input"] and first.time is not None):
         facts["sampling"] = (1 / first.rate, first.time_unit)
     if len(results) == 1:
         facts["joint"] = np.iscomplexobj(first.rows) or was_set_aside(first)
@@ -117,7 +121,9 @@ def _facts(result: Decomposition | FieldDecomposition, repairs: dict[str, Any]) 
     if repairs.get("jumps") is not None:
         asked["jumps"] = [int(start) for start in repairs["jumps"]]
     bands = settings.bands or settings.band_periods and 1 / np.array(settings.band_periods)
-    return (own | source) | {
+    return {
+        **own,
+        **source,
         "reading": source["reading"] | asked,
         "spares_recurring": bool(repairs.get("spare_recurring")),
         "settings": json.loads(own["settings"] or "null"),

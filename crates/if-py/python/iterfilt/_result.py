@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -99,6 +99,16 @@ class Decomposition:
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return self.rows.astype(dtype or self.rows.dtype, copy=bool(copy))
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        """What version 0.1 would replay wrongly is pickled by a name that it lacks, so that it refuses to load."""
+        if self.seasons or self.log or (self.repairs or {}).get("spare_recurring"):
+            return self._format_3, (), self.__dict__
+        return super().__reduce_ex__(protocol)
+
+    @classmethod
+    def _format_3(cls) -> Decomposition:
+        return object.__new__(cls)
 
     def to_frame(self) -> pd.DataFrame:
         """A column for each row, under its `labels`, on the signal's index or times."""

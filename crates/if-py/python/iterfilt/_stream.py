@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NoReturn
 
@@ -149,6 +148,7 @@ def _method(replay: Replay) -> Settings | str:
     if isinstance(replay, str | os.PathLike):
         return os.fsdecode(replay)
     settings, curves = only_method(earlier_run(replay), "a stream")
-    if curves and _native.season_periods(curves):
-        raise ValueError("the replay has seasons, which must be left out for a stream, whose filters are fixed")
+    if curves:
+        kind = "seasons" if _native.season_periods(curves) else "curves"
+        raise ValueError(f"the replay has {kind}, which must be left out for a stream, whose filters are fixed")
     return settings

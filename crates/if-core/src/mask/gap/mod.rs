@@ -6,7 +6,15 @@
 //! where there is little energy. Masks are tried from short to long, and the first with a small
 //! overlap has found the highest gap. The cleanest cut through that gap is taken.
 //!
-//! A remainder that is [one oscillation](crate::oscillation) already is not cut through.
+//! Masks lie an eighth of an octave apart, each with 1, 2, 3, 4, 6, 8, 12, … steps. A narrow gap could
+//! fall between two, so in a deep valley they are tried eight times as densely. With no gap, the extrema
+//! formula's mask is rounded up to a third of an octave, so that a few extrema seldom change it.
+//! Unless the boundary is periodic, each of the lowest bins is spread over its width, so that no gap
+//! is found within a peak that the record cannot resolve.
+//!
+//! A remainder that is [one oscillation](crate::oscillation) already is not cut through. If there is no
+//! gap below it, the cut is the one that keeps it whole and leaves least in both parts. What a sweep
+//! leaves goes to the trend if it is faint and has no extremum in the middle third: it comes from the ends.
 
 mod cut;
 mod grid;
