@@ -22,7 +22,7 @@ enum Fault {
     IgnoresGamma,
     IgnoresStart,
     HalvesEnergies,
-    SkipsCheckpoint,
+    SwallowsCancel,
 }
 
 struct Faulty(Fault, if_direct::DirectEngine);
@@ -53,7 +53,7 @@ impl Sifter for FaultySifter<'_> {
                 )?;
                 self.1.sift(&longer, test, checkpoint)
             }
-            Fault::SkipsCheckpoint => self.1.sift(filter, test, &mut |_| Ok(())),
+            Fault::SwallowsCancel => self.1.sift(filter, test, &mut |steps| checkpoint(steps).or(Ok(()))),
             _ => self.1.sift(filter, test, checkpoint),
         }
     }
@@ -75,8 +75,7 @@ impl Sifter for FaultySifter<'_> {
 #[test]
 fn a_faulty_engine_does_not() {
     use Fault::*;
-    for fault in [None, StepTooMany, LongerMask, IgnoresGamma, IgnoresStart, HalvesEnergies, SkipsCheckpoint]
-    {
+    for fault in [None, StepTooMany, LongerMask, IgnoresGamma, IgnoresStart, HalvesEnergies, SwallowsCancel] {
         let outcome = check(&Faulty(fault, if_direct::DirectEngine::new()));
         assert_eq!(outcome.is_ok(), fault == None, "{fault:?}: {outcome:?}");
     }

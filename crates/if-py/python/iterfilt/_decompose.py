@@ -234,7 +234,7 @@ def _by_series(
         found = decompose(samples, settings, **keywords | {"time": time, "replay": replay_of(keywords["replay"], name)})
         if not isinstance(found, Decomposition):
             raise ValueError(f"it has {len(found)} signals; choose one column")
-        return replace(found, name=name)
+        return replace(found, name=name, origin=(found.origin or {}) | {"heading": found.name})
 
     return each_series(table, by, keywords["time"], one)
 

@@ -103,7 +103,8 @@ def _signals(results: Sequence[Decomposition]) -> Run:
     for result in results:
         number = result.channel + 1
         column = facts["columns"][result.channel] if facts["columns"] else number
-        name = "log of " * result.log + (f"channel {number}" if result.name is None else str(result.name))
+        heading = facts.get("heading", result.name)  # A series of a long table is named by its id.
+        name = "log of " * result.log + (f"channel {number}" if heading is None else str(heading))
         rows, noises = _rows.parts(result.rows), [None] if result.noise is None else _rows.parts(result.noise)
         for part, own in enumerate(rows):
             parts.append(Part(own, replayed(result), result.stored_curves, noises[part % len(noises)]))
