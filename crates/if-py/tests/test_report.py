@@ -18,12 +18,14 @@ HERE = Path(__file__).parent
 STORED = HERE.parents[1] / "if-cli/tests/command/stored"
 T = np.arange(900)
 X = 9 + np.sin(T / 2 + T**2 / 9000) + np.cos(2 * np.pi * T / 40) + np.random.default_rng(1).normal(0, 0.1, 900)
+NOISE = np.random.default_rng(2).normal(0, 0.3, 500)
 Y = np.sin(T / 5) + T / 300
 
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    np.save("noise.npy", NOISE)
     dirty = X + 6 * (T >= 600) + 30 * (T == 200)
     dirty[400:409] = np.nan
     pd.DataFrame({"time (s)": T / 4, "x": X, "y": Y, "dirty": dirty}).to_csv("in.csv", index=False)
@@ -36,7 +38,7 @@ def command(line):
 def assert_alike(ours, theirs, place=""):
     if isinstance(theirs, dict):
         assert list(ours) == list(theirs), place
-        for key in set(theirs) - {"seconds"}:
+        for key in set(theirs) - {"seconds", "noise"}:
             assert_alike(ours[key], theirs[key], f"{place}.{key}")
     elif isinstance(theirs, list):
         assert len(ours) == len(theirs), place
@@ -63,6 +65,7 @@ def written(path):
         ("x", "--seasons 10 --log", {"seasons": [10], "log": True}),
         ("x", "--band-periods 6,30", {"band_periods": [6, 30]}),
         ("x", "--stop-rule htfif --boundary symmetric", {"stop_rule": "htfif", "boundary": "symmetric"}),
+        ("x", "--noise noise.npy", {"noise": NOISE}),
         ("x,y", "", {}),
         ("x,y", "--joint --imfs 3", {"joint": True, "imfs": 3}),
     ],
@@ -77,7 +80,9 @@ def test_the_report_is_the_commands_and_replays_both_ways(column, flags, keyword
     command("in.csv --replay ours.json -o again.csv")
     assert_allclose(written("again.csv"), rows(result), rtol=0, atol=1e-9)
     for report in ("theirs.json", Path("theirs.json"), read_report("theirs.json")):
-        assert_allclose(rows(decompose(record, replay=report)), written("theirs.csv"), rtol=0, atol=1e-9)
+        again = decompose(record, replay=report)
+        assert_allclose(rows(again), written("theirs.csv"), rtol=0, atol=1e-9)
+    assert again.report()["joint"] == keywords.get("joint", False)
 
 
 def test_repairs_are_reported_by_place_and_made_again():
@@ -118,6 +123,10 @@ def test_a_field():
     assert_alike(result.report("ours.json")["imfs"], read_report("theirs.json")["imfs"])
     command("field.npy --field --replay ours.json -o again.npy")
     assert_allclose(np.load("again.npy"), result.rows, rtol=0, atol=1e-9)
+    holes = field.copy()
+    holes[1, 3:7] = holes[2, 9] = np.nan
+    runs = decompose_field(holes, fill="linear").report()["channels"][0]["filled"]
+    assert runs == [{"start": 53, "count": 4}, {"start": 109, "count": 1}]
     assert_allclose(decompose_field(field, replay="theirs.json").rows, np.load("theirs.npy"), rtol=0, atol=1e-9)
     with pytest.raises(ValueError, match="give it to decompose_field"):
         decompose(X, replay="ours.json")
@@ -139,6 +148,13 @@ def test_cubes_and_streams_take_a_report():
 def test_stored_reports_replay(name, signal):
     result = decompose(np.loadtxt(STORED / signal), replay=STORED / f"{name}.json")
     assert_allclose(result.rows, np.load(STORED / f"{name}.npy"), rtol=0, atol=1e-9)
+
+
+def test_an_earlier_report_despikes_what_recurs():
+    record, report = read(STORED / "heart.csv"), read_report(STORED / "spared-3.json")
+    spared, older = decompose(record, replay=report), decompose(record, replay=report | {"format": 2})
+    assert_allclose(spared.rows, np.load(STORED / "spared-3.npy"), rtol=0, atol=1e-9)
+    assert len(older.spike_runs) > len(spared.spike_runs)
 
 
 @pytest.mark.parametrize("name", ["default", "paper", "reflect", "given"])

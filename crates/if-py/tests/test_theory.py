@@ -64,6 +64,15 @@ def test_resampled_if_is_one_filter_in_its_clock():
     assert_allclose(found, w / w.sum(axis=1, keepdims=True), atol=1e-4)
 
 
+def test_the_clock_is_mirrored_with_the_signal():
+    masks = np.linspace(4, 17, 50)
+    clock = np.cumsum(1 / masks)
+    images = [clock, 2 * clock[0] - 1 / masks[0] - clock, 2 * clock[-1] + 1 / masks[-1] - clock]
+    w = sum(np.maximum(1 - np.abs(clock[:, None] - image), 0) for image in images) / masks
+    found = theory.matrix(50, masks, "symmetric", method="resampled", shape="triangular")
+    assert_allclose(found, w / w.sum(axis=1, keepdims=True), atol=1e-4)
+
+
 def test_alif_diverges_where_the_others_converge():
     masks, x = 16 + 8 * np.sin(np.arange(256) * np.pi / 8), np.random.default_rng(1).standard_normal(256)
     assert np.abs(1 - theory.spectrum(256, masks, method="alif")).max() == pytest.approx(1.0003, abs=5e-5)

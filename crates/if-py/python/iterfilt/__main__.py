@@ -8,7 +8,7 @@ from . import _native
 
 
 def main() -> int:
-    # Python's handler would hold Ctrl-C back until the command had ended.
+    # Outside Unix the command sets no handler, and Python's would hold Ctrl-C back until it had ended.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     # If a standard stream is closed, an output file would take its number, and get what is meant for it.
     while (spare := os.open(os.devnull, os.O_RDWR)) <= 2:
