@@ -9,10 +9,10 @@ use crate::FftEngine;
 
 /// One engine for each vector width of this processor.
 pub(crate) fn engines() -> Vec<FftEngine> {
-    let mut widths = vec![Arch::Scalar, Arch::new()];
+    let widths = [Arch::Scalar, Arch::new()].into_iter();
     #[cfg(target_arch = "x86_64")]
-    widths.extend(pulp::x86::V4::try_new().and(pulp::x86::V3::try_new()).map(Arch::V3));
-    widths.into_iter().map(FftEngine::with_arch).collect()
+    let widths = widths.chain(pulp::x86::V4::try_new().and(pulp::x86::V3::try_new()).map(Arch::V3));
+    widths.map(FftEngine::with_arch).collect()
 }
 
 pub(crate) fn noise(len: usize) -> Vec<f64> {

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::process::Stdio;
 use std::time::Duration;
 
-use crate::{Folder, assert_failed, fast, slow};
+use crate::{Folder, fast, slow};
 
 const STREAM: &str = "stream --history 300 --lookahead 7 -c all";
 
@@ -101,7 +101,7 @@ fn a_failed_write_costs_nothing() {
             std::process::Command::new("sh").args(["-c", &script]).current_dir(&folder.0).output().unwrap();
         assert!(!output.status.success());
         if ignores_the_signal {
-            assert_failed(&output, 1, "cannot write");
+            crate::assert_failed(&output, 1, "cannot write");
         }
     }
     assert!(folder.feed(&text, "own").contains("passed over"));

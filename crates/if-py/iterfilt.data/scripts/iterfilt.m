@@ -1,1 +1,0 @@
-../../../../matlab/iterfilt.m
