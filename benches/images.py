@@ -16,13 +16,16 @@ from tally import comparison, held_out, mean_and_worst, print_comparison
 
 import iterfilt
 
-DRAWS = 20
+DRAWS = 10
 
 
 @quiet
 def mif(field: Floats) -> Floats:
     method = fifpy.MIF()
-    method.run(field)
+    try:
+        method.run(field)
+    except ValueError:  # It does that where an axis has no extrema. All is then trend.
+        return field[np.newaxis]
     return np.asarray(method.data["IMC"])
 
 

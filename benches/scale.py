@@ -1,5 +1,6 @@
 """Time and peak memory of the command on long signals, file to file. Needs Linux and 25 GB of disk."""
 
+import ctypes
 import json
 import os
 import subprocess
@@ -12,6 +13,7 @@ import numpy as np
 from output import print_table
 from signals import ROOT
 
+PR_SET_THP_DISABLE = 41
 COMMAND = ROOT / "target/release/iterfilt"
 
 # Made in another process, because a child's peak memory starts from its parent's.
@@ -53,6 +55,9 @@ def main() -> None:
     headings = ["job", "rows", "seconds in all", "decomposing", "peak memory over 8n bytes"]
     print_table("The default preset", headings, (measure(*job) for job in jobs))
     print_table("The adaptive preset", headings, [measure((2**21,), ".npy", True, "--preset", "adaptive")])
+    # Children inherit it.
+    ctypes.CDLL(None).prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0)
+    print_table("The default preset, without huge pages", headings, [measure(*jobs[0])])
 
 
 if __name__ == "__main__":

@@ -35,7 +35,7 @@ def comparison(families: Sequence[str], errors: ArrayLike) -> list[list[str]]:
         *rows,
         ["all", *map(mean_and_worst, every)],
         ["all, geometric mean", *(f"{geometric_mean(own):.2g}" for own in every)],
-        ["draws won against the first", "", *(f"{np.sum(own < every[0])} of {len(own)}" for own in every[1:])],
+        ["draws that beat the first column", "", *(f"{np.sum(own < every[0])} of {len(own)}" for own in every[1:])],
     ]
 
 

@@ -10,5 +10,5 @@ def test_errors_are_floored_and_capped_before_any_mean():
         ["b", "0.2 / 0.2", "0.051 / 0.1"],
         ["all", "0.2 / 0.4", "0.3 / 1"],
         ["all, geometric mean", "0.063", "0.056"],
-        ["draws won against the first", "", "2 of 4"],
+        ["draws that beat the first column", "", "2 of 4"],
     ]
