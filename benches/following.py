@@ -59,15 +59,17 @@ def rare_failures() -> None:
 
 
 def medleys() -> None:
-    def cells(arrangement: int, noise: float) -> list[str]:
+    def errors(arrangement: int, noise: float) -> Floats:
         random = held_out(4, arrangement)
         members = [sweeps.medley(arrangement, random, noise) for _ in range(MEDLEYS)]
-        ours, theirs = (
-            scored([own.error(METHODS[name](own)) for own in members]) for name in ("adaptive", "EMD-signal")
-        )
+        return scored([[own.error(METHODS[name](own)) for own in members] for name in ("adaptive", "EMD-signal")])
+
+    def cells(ours: Floats, theirs: Floats) -> list[str]:
         return [mean_and_worst(ours), mean_and_worst(theirs), str(np.sum(theirs < ours))]
 
-    rows = ([name, *cells(index, 0), *cells(index, 0.2)] for index, name in enumerate(sweeps.ARRANGEMENTS))
+    table = np.array([[errors(index, noise) for noise in (0, 0.2)] for index in range(len(sweeps.ARRANGEMENTS))])
+    named = [*zip(sweeps.ARRANGEMENTS, table, strict=True), ("all", np.concatenate(table, axis=-1))]
+    rows = ([name, *cells(*clean), *cells(*noisy)] for name, (clean, noisy) in named)
     headings = ["adaptive", "EMD-signal", "EMD wins"]
     title = f"{MEDLEYS} medleys: arithmetic mean / worst error"
     print_table(title, ["oscillations", *headings, *(f"in noise: {name}" for name in headings)], rows)

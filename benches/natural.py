@@ -11,7 +11,7 @@ from following import METHODS
 from output import print_table
 from records import real_records
 from signals import Floats, Mixture, geometric_mean
-from tally import comparison, held_out, print_comparison, scored
+from tally import comparison, held_out, mean_and_worst, print_comparison, scored
 
 import iterfilt
 
@@ -76,7 +76,9 @@ def unseen() -> None:
         "births in the USA, daily: the week": record("mosaicData", "Births", "births", 7),
         "electricity load, Victoria, half-hourly: the day": record("fpp2", "elecdemand", "Demand", 48),
     }
-    rows = ([name, *(f"{error:.2g}" for error in scored(errors(member)))] for name, member in members.items())
+    table = scored([errors(member) for member in members.values()])
+    rows = [[name, *(f"{error:.2g}" for error in own)] for name, own in zip(members, table, strict=True)]
+    rows.append(["all", *map(mean_and_worst, table.T)])
     print_table("Real records that were held out: error", ["record: answer", *NAMES], rows)
 
 

@@ -7,7 +7,8 @@ import numpy as np
 import rhythms
 from output import new_figure, print_table, rounded, save
 from scipy.signal import get_window
-from signals import FAMILIES, Floats, geometric_mean, length_of_day, mixture
+from signals import FAMILIES, Floats, length_of_day, mixture
+from tally import mean_and_worst
 
 import iterfilt
 from iterfilt import theory
@@ -135,13 +136,13 @@ def shapes() -> None:
         right.plot(ratios, [own["spread"] for own in curve], label=name.strip("`"), linewidth=2.5 if not rows else 1)
         quality = theory.shape_quality(shape, 0.7)
         figures = [quality[key] for key in ("mask_length", "resolution", "steps", "loss", "spread")]
-        for members in (smooth, natural):
-            figures.append(
-                geometric_mean([own.error(iterfilt.decompose(own.samples, shape=shape).rows) for own in members])
-            )
-        rows.append([name, *map(rounded, figures)])
+        errors = (
+            [own.error(iterfilt.decompose(own.samples, shape=shape).rows) for own in members]
+            for members in (smooth, natural)
+        )
+        rows.append([name, *map(rounded, figures), *map(mean_and_worst, errors)])
     headings = ["shape", "mask", "resolution", "steps", "loss", "spread", "smooth mixtures", "natural rhythms"]
-    print_table("Shapes: steps, loss and spread at a ratio of 0.7; geometric mean errors", headings, rows)
+    print_table("Shapes: steps, loss and spread at a ratio of 0.7; arithmetic mean / worst errors", headings, rows)
     left.set(xlabel="ratio of the tones", ylabel="most that a faster tone loses")
     right.set(xlabel="ratio of the tones", ylabel="spread, in periods")
     right.legend(fontsize="x-small", ncols=2)

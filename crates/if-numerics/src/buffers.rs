@@ -24,7 +24,7 @@ fn out_of_memory(len: usize) -> OutOfMemory {
 
 /// Faulting in a row 4 KiB at a time costs more than computing it, so ask for 2 MiB pages.
 #[cfg(target_os = "linux")]
-#[allow(unsafe_code, reason = "measured: see docs/performance.md")]
+#[allow(unsafe_code, reason = "without it, 20 million samples take 1.7 times as long to decompose")]
 pub fn prefer_huge_pages(buffer: &mut Vec<f64>) {
     const WORTHWHILE_BYTES: usize = 2 << 20;
     let bytes = buffer.capacity() * size_of::<f64>();
