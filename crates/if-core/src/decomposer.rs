@@ -47,6 +47,7 @@ pub struct Decomposer<'a> {
     settings: Settings,
     signals: Vec<&'a [f64]>,
     /// For each channel, or for none: the samples that were filled in.
+    #[cfg_attr(not(feature = "curves"), expect(dead_code, reason = "only seasons need them"))]
     unknown: Vec<Vec<Range<usize>>>,
     opener: Opener<'a>,
     stage: Stage<'a>,
