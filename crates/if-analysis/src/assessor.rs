@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::{Range, RangeInclusive};
 
 use if_core::support::{sifted_period, zeroed};
-use if_core::{Curves, Error, Result, Settings};
+use if_core::{Curves, Error, Imf, Result, Settings};
 use if_numerics::passes::sum_by;
 
 use crate::denoise::{RowNoise, add_denoised};
@@ -19,7 +19,7 @@ const LEAST_FLOOR: f64 = 1e-8;
 
 /// A channel, and what was done to it before the fixed filters.
 pub struct Subject<'a> {
-    /// Without any jumps.
+    /// Without any jumps, or the spikes that were kept from the filters.
     pub signal: &'a [f64],
     /// Only the filter, the boundary and any hard threshold count.
     pub settings: &'a Settings,
@@ -29,6 +29,8 @@ pub struct Subject<'a> {
     pub followed: &'a [&'a [f64]],
     /// The samples that were filled in, in any order.
     pub unknown: &'a [Range<usize>],
+    /// The samples at which there were such spikes.
+    pub spikes: &'a [usize],
     /// A record of the noise alone, and those of its samples that were filled in.
     pub noise: Option<(&'a [f64], &'a [Range<usize>])>,
 }
@@ -41,6 +43,9 @@ pub struct Assessor {
     errors: Option<Errors>,
     /// Of the signal without its trend.
     variance: f64,
+    spikes: Vec<usize>,
+    /// The row that holds those alone.
+    spike_row: Option<usize>,
 }
 
 impl Assessor {
@@ -49,7 +54,7 @@ impl Assessor {
     /// # Errors
     /// If a signal is empty or not finite, the rows do not suit the curves, or memory runs out.
     pub fn new(subject: &Subject, with_errors: bool) -> Result<Self> {
-        let &Subject { signal, settings, curves, followed, unknown, noise: record } = subject;
+        let &Subject { signal, settings, curves, followed, unknown, spikes, noise: record } = subject;
         let (unit, samples) = (checked_peak(signal)?, signal.len());
         let expected = curves.map_or(0, Curves::rows);
         if expected != followed.len() {
@@ -60,7 +65,9 @@ impl Assessor {
             check_length(row, samples).and(check_length(row, curves.map_or(samples, Curves::samples)))?;
             rest.to_mut().iter_mut().zip(*row).for_each(|(rest, sample)| *rest -= sample);
         }
-        let (responses, unknown) = (Responses::new(settings, curves), joined(unknown, samples));
+        let unknown: Vec<_> =
+            spikes.iter().map(|&spike| spike..spike + 1).chain(unknown.iter().cloned()).collect();
+        let (responses, unknown) = (Responses::new(settings, curves), joined(&unknown, samples));
         let (period, degree) = sifted_period(&rest, unit, BOUNDARY)?;
         let spectrum = Spectrum::of(&period, samples)?;
         let mut noise = Noise::under(
@@ -86,12 +93,21 @@ impl Assessor {
             Sources { signal, rest: &rest, unit, boundary: settings.boundary, unknown: &unknown, powers };
         let errors =
             with_errors.then(|| Errors::new(sources, &period, spectrum, &noise, &responses)).transpose()?;
-        Ok(Self { unit, noise, responses, errors, variance })
+        Ok(Self { unit, noise, responses, errors, variance, spikes: spikes.into(), spike_row: None })
     }
 
-    /// Takes the next IMF of a fixed filter.
+    /// Takes the next IMF of a fixed filter, or that of the spikes.
     pub fn add_cut(&mut self, mask_length: f64, steps: usize) {
-        self.responses.add_cut(mask_length, steps, &self.noise.cells);
+        if (mask_length, steps) == Imf::SPIKES.mask_and_steps() {
+            self.spike_row = Some(self.responses.trend());
+        } else {
+            self.responses.add_cut(mask_length, steps, &self.noise.cells);
+        }
+    }
+
+    /// A row's place among those of filters; `None` for that of the spikes.
+    fn filtered(&self, row: usize) -> Option<usize> {
+        (self.spike_row != Some(row)).then(|| row - usize::from(self.spike_row.is_some_and(|own| own < row)))
     }
 
     /// Whether it was made with errors.
@@ -101,9 +117,11 @@ impl Assessor {
 
     /// The chance that noise alone would put as much in an IMF, whose samples are given.
     pub fn p_value(&self, row: usize, samples: &[f64]) -> f64 {
-        let test = Test::new(&self.noise, self.unit);
+        if samples.iter().all(|&sample| sample == samples[0]) {
+            return 1.0;
+        }
+        let (test, Some(row)) = (Test::new(&self.noise, self.unit), self.filtered(row)) else { return 0.0 };
         match self.responses.followed.get(row) {
-            _ if samples.iter().all(|&sample| sample == samples[0]) => 1.0,
             _ if row < self.responses.seasons.len() => test.of_season(samples, &self.responses.seasons, row),
             Some(tracks) => test.of_followed(samples, tracks),
             None => test.of_fixed(samples, &self.responses.shares(&[row], &self.noise.cells)),
@@ -112,7 +130,9 @@ impl Assessor {
 
     /// The periods, in samples, of which a row takes at least half as much as of any. `None` if it takes nothing.
     pub fn periods(&self, row: usize) -> Option<RangeInclusive<f64>> {
-        self.responses.band(row, &self.noise.cells).map(|band| band.end.recip()..=band.start.recip())
+        self.responses
+            .band(self.filtered(row)?, &self.noise.cells)
+            .map(|band| band.end.recip()..=band.start.recip())
     }
 
     /// Adds to `sum` a row without the noise floor, or without the noise that was given. The trend is added whole,
@@ -120,9 +140,11 @@ impl Assessor {
     pub fn add_denoised(&self, row: usize, samples: &[f64], sum: &mut [f64]) {
         let Self { noise, responses, .. } = self;
         let floor = if noise.is_given { f64::INFINITY } else { noise.floor() };
-        if row == responses.trend() || row < responses.seasons.len() || floor < LEAST_FLOOR * self.variance {
+        let is_noisy = |row: &usize| (responses.seasons.len()..responses.trend()).contains(row);
+        let Some(row) = self.filtered(row).filter(is_noisy).filter(|_| floor >= LEAST_FLOOR * self.variance)
+        else {
             return sum.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
-        }
+        };
         let power = |cell: usize| noise.background[cell].min(floor);
         let (variance, freedom) = match responses.followed.get(row).and_then(|tracks| tracks.first()) {
             Some(track) => {
@@ -161,13 +183,19 @@ impl Assessor {
     /// If it was made without errors, or `out` is not as long as the signal.
     pub fn write_errors(&self, rows: &[usize], out: &mut [f64]) -> [usize; 2] {
         assert_eq!(out.len(), self.noise.samples(), "one for each sample");
-        self.errors.as_ref().expect("it was made with errors").of_sum(
-            rows,
-            &self.noise,
-            &self.responses,
-            self.unit,
-            out,
-        )
+        let errors = self.errors.as_ref().expect("it was made with errors");
+        let mut write = |rows: &[usize]| errors.of_sum(rows, &self.noise, &self.responses, self.unit, out);
+        let filtered: Vec<usize> = rows.iter().filter_map(|&row| self.filtered(row)).collect();
+        if !filtered.is_empty() || rows.is_empty() {
+            return write(&filtered);
+        }
+        // A spike is as unsure as what was predicted under it.
+        write(&Vec::from_iter(0..=self.responses.trend()));
+        let at_spikes: Vec<(usize, f64)> =
+            self.spikes.iter().filter_map(|&at| Some((at, *out.get(at)?))).collect();
+        out.fill(0.0);
+        at_spikes.into_iter().for_each(|(at, error)| out[at] = error);
+        [0; 2]
     }
 
     /// The same, in a new vector.

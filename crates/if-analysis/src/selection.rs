@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use if_core::support::require;
 use if_core::{Error, Result};
 
 use crate::{Summary, check_length};
@@ -48,15 +49,22 @@ impl Selection {
     /// The sum of the selected ones among `rows`, of which the last is the trend.
     ///
     /// # Errors
-    /// If there are no rows, or they are not equally long.
+    /// If there are no rows, they are not equally long, or none is selected.
     pub fn sum(&self, rows: &[impl AsRef<[f64]>]) -> Result<Vec<f64>> {
         let mut sum = vec![0.0; rows.first().ok_or(Error::EmptySignal)?.as_ref().len()];
+        let mut is_empty = !self.may_be_empty();
         for (index, row) in rows.iter().map(AsRef::as_ref).enumerate() {
             check_length(row, sum.len())?;
             if self.contains((index + 1 < rows.len()).then_some(index), &Summary::of(row)) {
                 sum.iter_mut().zip(row).for_each(|(sum, sample)| *sum += sample);
+                is_empty = false;
             }
         }
-        Ok(sum)
+        require(!is_empty, "the selection of rows", self, "one that some row meets").map(|()| sum)
+    }
+
+    /// Whether it is all IMFs, whose sum is rightly zero if there are none.
+    pub fn may_be_empty(&self) -> bool {
+        matches!(self, Self::Rows { imfs, .. } if imfs.contains(&(0..=usize::MAX)))
     }
 }

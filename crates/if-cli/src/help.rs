@@ -11,7 +11,7 @@ const TASKS: [(&str, &[&str]); 13] = [
     ("Choose the kind of rows", &["preset", "seasons", "log", "waveforms", "guide", "orders"]),
     ("Get the same rows every time", &["imfs", "bands", "band_periods", "joint", "replay"]),
     ("Decompose many series, or an image", &["by", "along", "field", "spacing"]),
-    ("Save and draw the result", &["output", "report", "json", "plot", "zoom"]),
+    ("Save and draw the result", &["output", "report", "json", "plot", "zoom", "force"]),
     ("Get error bars, or remove noise", &["errors", "denoised", "level", "noise"]),
     ("Add rows up", &["sum", "select", "periods", "sum_errors"]),
     (
@@ -38,6 +38,7 @@ const TASKS: [(&str, &[&str]); 13] = [
             "gamma",
             "eta",
             "joint_rule",
+            "lone_spikes",
             "orthogonality",
             "engine",
             "matrix_limit",

@@ -21,6 +21,17 @@ pub struct Imf {
     pub significant: bool,
 }
 
+impl Imf {
+    /// That of the [lone spikes](crate::LoneSpikes).
+    pub const SPIKES: Self =
+        Self { mask_length: 0.0, steps: 0, sd: 0.0, stop_reason: StopReason::Spike, significant: true };
+
+    /// As a [`Schedule`] has them.
+    pub fn mask_and_steps(&self) -> (f64, usize) {
+        (self.mask_length, self.steps)
+    }
+}
+
 /// Why the outer loop ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
@@ -126,18 +137,21 @@ impl Decomposition {
 
     /// The masks and steps, to replay on another signal. With curves, it must be as long as this one.
     pub fn schedule(&self) -> Schedule {
-        self.imfs
-            .iter()
-            .map(|imf| (imf.mask_length, imf.steps))
-            .collect::<Schedule>()
-            .with_curves(self.curves.clone())
+        self.imfs.iter().map(Imf::mask_and_steps).collect::<Schedule>().with_curves(self.curves.clone())
     }
 
-    /// For what was set aside before the signal was decomposed.
+    /// The same run with other rows, which lie one after another: one for each of `imfs`, and the trend.
     #[doc(hidden)]
-    pub fn trend_mut(&mut self) -> &mut [f64] {
-        let start = self.imfs.len() * self.samples();
-        &mut self.values[start..]
+    #[must_use]
+    pub fn with_rows(&self, values: Vec<f64>, imfs: Vec<Imf>) -> Self {
+        Self { values, imfs, end_reason: self.end_reason, curves: self.curves.clone() }
+    }
+
+    /// For what was set aside before the signal was decomposed: each IMF with its samples, and then the trend's.
+    #[doc(hidden)]
+    pub fn rows_mut(&mut self) -> impl Iterator<Item = (Option<Imf>, &mut [f64])> {
+        let samples = self.samples();
+        self.imfs.iter().copied().map(Some).chain([None]).zip(self.values.chunks_exact_mut(samples))
     }
 
     /// All rows, one after another, without a copy.

@@ -19,6 +19,12 @@ pub enum Error {
     /// A sample is so large that an IMF could overflow.
     TooLarge { index: usize, value: f64 },
 
+    /// A sample that was pushed to a stream is a marker for missing data.
+    Marker { index: usize, value: f64 },
+
+    /// A sample that was pushed to a stream of logarithms is zero or negative.
+    NotPositive { index: usize, value: f64 },
+
     /// One of several channels is at fault.
     Channel { channel: usize, error: Box<Error> },
 
@@ -70,6 +76,14 @@ impl Error {
             Self::TooLarge { index, value } => (
                 format!("the sample at index {index} (from 0) is {value:e}, over the limit of 1e290"),
                 "rescale the signal",
+            ),
+            Self::Marker { index, value } => (
+                format!("the sample at index {index} (from 0) is {value}, a marker for missing data"),
+                "name it among the stream's missing values, or name none if it is a measurement",
+            ),
+            Self::NotPositive { index, value } => (
+                format!("the sample at index {index} (from 0) is {value}, which has no logarithm"),
+                "if it marks a gap, name it among the stream's missing values",
             ),
             Self::Channel { channel, error } => {
                 let (fault, remedy) = error.fault_and_remedy();

@@ -9,6 +9,10 @@ use if_numerics::Room;
 /// A glitch is entered and left by a step this many times the signal's large steps.
 const STANDS_OUT: f64 = 50.0;
 
+/// The same for a spike that is kept out of the filters: three times what is calm. In white noise it is 42 deviations.
+pub const LONE: f64 = 15.0;
+const SURROUNDINGS: usize = 16;
+
 /// The steps around it are at most this many times those.
 const CALM: f64 = 5.0;
 
@@ -16,8 +20,11 @@ const CALM: f64 = 5.0;
 const LARGE: f64 = 0.95;
 const PROBES: usize = 256;
 
-const LONGEST: usize = 3;
-const FEWEST_SAMPLES: usize = 48;
+/// The most samples of one.
+pub const LONGEST: usize = 3;
+
+/// Fewer say too little of the usual step.
+pub const FEWEST_SAMPLES: usize = 48;
 
 /// A run of samples, and what was taken from each.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -35,14 +42,22 @@ fn most_glitches(samples: usize) -> usize {
     (samples / 50).max(1)
 }
 
-/// The runs of up to three samples that jump far out of a calm stretch, and back; none if they are many.
-pub fn find_glitches(signal: &[f64]) -> Vec<Range<usize>> {
-    let mut glitches = Vec::new();
-    each_glitch(signal, |run| glitches.push(run));
-    if glitches.len() > most_glitches(signal.len()) { Vec::new() } else { glitches }
+/// The runs of up to three samples that jump out of a calm stretch and back, by [`LONE`] times the large steps of the
+/// whole signal and of their surroundings; none if they are many.
+pub fn find_lone_spikes(signal: &[f64]) -> Vec<Range<usize>> {
+    let mut spikes = Vec::new();
+    each_glitch(signal, LONE, |run| spikes.push(run));
+    // Within a loud burst, some samples look so by chance.
+    spikes.retain(|run| {
+        let near = &signal[run.start.saturating_sub(SURROUNDINGS)..signal.len().min(run.end + SURROUNDINGS)];
+        let mut steps: Vec<f64> = near.windows(2).map(|pair| (pair[1] - pair[0]).abs()).collect();
+        let (rank, neighbour) = (steps.len() * 3 / 4, signal[run.start.checked_sub(1).unwrap_or(run.end)]);
+        (signal[run.start] - neighbour).abs() > LONE * *steps.select_nth_unstable_by(rank, f64::total_cmp).1
+    });
+    if spikes.len() > most_glitches(signal.len()) { Vec::new() } else { spikes }
 }
 
-fn each_glitch(signal: &[f64], mut visit: impl FnMut(Range<usize>)) {
+fn each_glitch(signal: &[f64], stands_out: f64, mut visit: impl FnMut(Range<usize>)) {
     let n = signal.len();
     if n < FEWEST_SAMPLES {
         return;
@@ -57,7 +72,7 @@ fn each_glitch(signal: &[f64], mut visit: impl FnMut(Range<usize>)) {
         return;
     }
 
-    let is_jump = |to: usize| (1..n).contains(&to) && step(to) > STANDS_OUT * large;
+    let is_jump = |to: usize| (1..n).contains(&to) && step(to) > stands_out * large;
     let is_calm = |to: usize| !(1..n).contains(&to) || step(to) <= CALM * large;
     let is_glitch = |&Range { start, end }: &Range<usize>| {
         let returns = || (signal[end] - signal[start - 1]).abs() <= CALM * large * (end - start + 1) as f64;
@@ -67,7 +82,7 @@ fn each_glitch(signal: &[f64], mut visit: impl FnMut(Range<usize>)) {
             && (start == 0 || end == n || returns())
     };
     let mut free = 0;
-    for start in std::iter::once(0).chain(jumps(signal, STANDS_OUT * large)) {
+    for start in std::iter::once(0).chain(jumps(signal, stands_out * large)) {
         if start >= free
             && let Some(run) = (1..=LONGEST).map(|len| start..start + len).find(is_glitch)
         {
@@ -106,7 +121,7 @@ pub(crate) fn take_glitches<'a>(
     let slots: &mut [Taken] =
         bytemuck::cast_slice_mut(room.any(VALUES_PER_GLITCH * most_glitches(signal.len())));
     let mut count = 0;
-    each_glitch(signal, |run| {
+    each_glitch(signal, STANDS_OUT, |run| {
         if let Some(slot) = slots.get_mut(count) {
             (slot.start, slot.end) = (run.start as u64, run.end as u64);
         }
@@ -139,11 +154,11 @@ mod tests {
             (0..1000).map(|i| (f64::from(i) / 9.0).sin() + f64::from(i) / 10.0).collect();
         signal[600..].iter_mut().for_each(|sample| *sample += 500.0);
         (800..812).for_each(|i| signal[i] += 300.0 * (2.0 * i as f64).sin());
-        assert_eq!(find_glitches(&signal), []);
+        assert_eq!(find_lone_spikes(&signal), []);
 
         let (clean, runs) = (signal.clone(), [0..1, 256..257, 400..403, 998..1000]);
         runs.iter().cloned().flatten().for_each(|index| signal[index] -= 40.0 + index as f64);
-        assert_eq!(find_glitches(&signal), runs);
+        assert_eq!(find_lone_spikes(&signal), runs);
         let taken = if_numerics::with_room(glitch_room(1000), |mut room| {
             take_glitches(&mut signal, &mut room).count()
         });

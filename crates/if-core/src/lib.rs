@@ -39,6 +39,7 @@ mod filter;
 mod follow;
 mod gaps;
 mod glitches;
+mod markers;
 mod mask;
 mod mask_rule;
 mod names;
@@ -71,5 +72,5 @@ pub use mask_rule::{JointRule, MaskRule};
 #[cfg(not(feature = "curves"))]
 pub use no_curves::{Curves, Guide};
 pub use progress::Progress;
-pub use settings::{Preset, Settings};
+pub use settings::{LoneSpikes, Preset, Settings};
 pub use stop::{StopReason, StopRule, a_priori_steps};

@@ -5,7 +5,8 @@ use std::str::FromStr;
 
 use crate::theory::LocalMethod;
 use crate::{
-    Boundary, EndReason, Error, JointRule, MaskRule, Preset, Result, Scaling, Shape, StopReason, StopRule,
+    Boundary, EndReason, Error, JointRule, LoneSpikes, MaskRule, Preset, Result, Scaling, Shape, StopReason,
+    StopRule,
 };
 
 /// Implements `Display` and `FromStr` for an enum without data.
@@ -44,6 +45,7 @@ words!(
 );
 words!(LocalMethod, "method", Alif = "alif", Salif = "salif", Resampled = "resampled");
 words!(Scaling, "scaling", Linear = "linear", Quadratic = "quadratic");
+words!(LoneSpikes, "lone_spikes", Apart = "apart", OwnImf = "own-imf", Filtered = "filtered");
 words!(JointRule, "joint_rule", Pooled = "pooled", Angle = "angle");
 words!(
     StopReason,
@@ -57,7 +59,8 @@ words!(
     MaxSteps = "max-steps",
     Followed = "followed",
     Dfif = "dfif",
-    Htfif = "htfif"
+    Htfif = "htfif",
+    Spike = "spike"
 );
 words!(
     EndReason,

@@ -3,7 +3,9 @@
 use crate::curve_rule::check_seasons;
 use crate::error::require;
 use crate::stop::require_steps;
-use crate::{Boundary, CurveRule, Error, JointRule, MaskRule, Result, Scaling, Schedule, Shape, StopRule};
+use crate::{
+    Boundary, CurveRule, Error, Imf, JointRule, MaskRule, Result, Scaling, Schedule, Shape, StopRule,
+};
 
 /// A named set of [`Settings`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -16,6 +18,21 @@ pub enum Preset {
     Paper,
     /// The most accurate: a row follows each oscillation, and the default takes what is left.
     Adaptive,
+}
+
+/// What becomes of a lone spike, which any filter would spread over all IMFs. The jobs of the crate `iterfilt` and
+/// streams heed this. An engine on its own filters whatever it is given.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+#[non_exhaustive]
+pub enum LoneSpikes {
+    /// It is filtered as any sample is.
+    #[default]
+    Filtered,
+    /// It is kept out of the filters. It gets an IMF before theirs or, if their number is fixed, joins the fastest.
+    Apart,
+    /// The same, but that IMF is there even if it is all zeros, as in the replay of a run that had one.
+    OwnImf,
 }
 
 /// How to decompose. Start from a preset and change it with the `with_` methods.
@@ -80,6 +97,9 @@ pub struct Settings {
     /// For a field: the distance between cells, along all axes or along each. If empty, 1.
     #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
     pub spacing: Vec<f64>,
+    /// Whether lone spikes are kept out of the filters.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub lone_spikes: LoneSpikes,
 }
 
 impl Default for Settings {
@@ -92,6 +112,7 @@ impl Default for Settings {
             min_extrema: 3,
             prominence: 1e-3,
             joint_rule: JointRule::Pooled,
+            lone_spikes: LoneSpikes::Apart,
             ..Self::paper()
         }
     }
@@ -129,6 +150,7 @@ impl Settings {
             imfs: None,
             axis_boundaries: Vec::new(),
             spacing: Vec::new(),
+            lone_spikes: LoneSpikes::Filtered,
         }
     }
 
@@ -295,6 +317,12 @@ impl Settings {
         Self { spacing: spacing.into(), ..self }
     }
 
+    /// Sets [`lone_spikes`](Self::lone_spikes).
+    #[must_use]
+    pub fn with_lone_spikes(self, lone_spikes: LoneSpikes) -> Self {
+        Self { lone_spikes, ..self }
+    }
+
     #[doc(hidden)]
     pub fn suit_a_signal(&self) -> Result<()> {
         require(
@@ -309,22 +337,6 @@ impl Settings {
             &self.axis_boundaries,
             "a single one for a signal",
         )
-    }
-
-    /// The first format of reports that can hold them. What an older reader would replay wrongly gets a new number.
-    #[doc(hidden)]
-    pub fn report_format(&self) -> u64 {
-        let is_late = |own: &Boundary| matches!(own, Boundary::Symmetric | Boundary::Zero);
-        match self.curve_rule.is_off() && self.imfs.is_none() {
-            _ if !self.season_periods().is_empty()
-                || self.stop_rules.iter().any(|rule| rule.is_one_step()) =>
-            {
-                3
-            }
-            _ if self.axis_boundaries.iter().chain([&self.boundary]).any(is_late) => 3,
-            true => 1,
-            false => 2,
-        }
     }
 
     /// Whether any IMF is not of the form (I − W)ᵐ s, by htFIF's threshold.
@@ -372,11 +384,14 @@ impl Settings {
     }
 
     /// Replays the curves, masks and steps of an earlier result, which fixes the number of IMFs. Under
-    /// every boundary that does not predict, the decomposition is then linear in the signal.
+    /// every boundary that does not predict, the filters are then linear in the signal.
     #[must_use]
-    pub fn with_schedule(self, schedule: &Schedule) -> Self {
+    pub fn with_schedule(mut self, schedule: &Schedule) -> Self {
         let curve_rule = schedule.curves().cloned().map_or(CurveRule::Off, CurveRule::Given);
-        let fixed = schedule.iter().skip(schedule.curves().map_or(0, |curves| curves.rows()));
+        let mut fixed = schedule.iter().skip(schedule.curves().map_or(0, |curves| curves.rows())).peekable();
+        if fixed.next_if_eq(&Imf::SPIKES.mask_and_steps()).is_some() {
+            self.lone_spikes = LoneSpikes::OwnImf;
+        }
         let seasons = schedule.curves().map_or(Vec::new(), |curves| curves.seasons());
         // The threshold of htFIF is no count of steps.
         let replayed =

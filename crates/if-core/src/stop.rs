@@ -67,6 +67,8 @@ pub enum StopReason {
     Dfif,
     /// It took one step, under the threshold of [`StopRule::Htfif`].
     Htfif,
+    /// It holds the [lone spikes](crate::LoneSpikes), and no filter made it. Its mask and steps are 0.
+    Spike,
 }
 
 /// When the inner loop ends: at the first of these conditions, tried in this order, that holds.

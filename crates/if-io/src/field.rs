@@ -38,8 +38,10 @@ pub(crate) fn chosen(table: &Table, options: &Reading) -> Result<Vec<usize>> {
 }
 
 pub(crate) fn record(mut table: Table, options: &Reading) -> Result<Unrepaired<'static>> {
-    let (chosen, mut warnings) = (chosen(&table, options)?, std::mem::take(&mut table.warnings));
+    let (chosen, warnings) = (chosen(&table, options)?, std::mem::take(&mut table.warnings));
     options.suit_a_field()?;
+    let mut options = options.clone();
+    options.field = true;
     let shape = table.columns[chosen[0]].shape.clone();
     let channel = |index: usize| {
         let (described, column) = (table.describe(index), &mut table.columns[index]);
@@ -55,7 +57,7 @@ pub(crate) fn record(mut table: Table, options: &Reading) -> Result<Unrepaired<'
         }
         let values = Cow::from(std::mem::take(&mut column.values));
         let locate = |cell: usize| vec![described.clone(), Place::cell(cell, &shape, 1)];
-        gaps::check(&values, table.is_half, options.fill.is_some(), &locate, &mut warnings)?;
+        gaps::check(&values, table.is_half, &options, &locate)?;
         Ok(Channel::new(table.name(index), index + 1, values))
     };
     let channels = chosen.into_iter().map(channel).collect::<Result<_>>()?;

@@ -40,7 +40,7 @@ pub fn read_bytes(bytes: &[u8], options: &ReadOptions) -> Result<Record> {
 }
 
 fn repaired(found: Unrepaired, reading: &Reading) -> Result<Record> {
-    Ok(found.repaired(reading)?.map(Cow::into_owned))
+    Ok(found.repaired(reading)?.record.map(Cow::into_owned))
 }
 
 /// As [`read`], but with nothing done to the samples.

@@ -137,11 +137,13 @@ pub(crate) fn inspection(table: Table, options: &Reading) -> Result<Inspection> 
         let role = if plan.is_open(options) { "possible signal" } else { "signal" };
         plan.signals.iter().for_each(|&index| columns[index].role = role);
         plan.guide.inspect(|&index| columns[index].role = "guide");
-        Ok((plan.channels(&mut table, options, &mut warnings)?.0[0].samples.len(), plan.signals))
+        Ok((plan.channels(&mut table, options, &mut warnings)?.0, plan.signals))
     });
-    let (samples, signals) =
-        taken.as_ref().map_or((None, &[][..]), |(samples, signals)| (Some(*samples), signals));
-    let timing = time::timing(&mut table, source.as_ref(), (signals, samples), options, &mut warnings);
+    let (channels, signals) =
+        taken.as_ref().map_or((&[][..], &[][..]), |(channels, signals)| (channels, signals));
+    let samples: Vec<&[f64]> = channels.iter().map(|channel| &channel.samples[..]).collect();
+    let chosen = (signals, samples.first().map(|first| first.len()), &samples[..]);
+    let timing = time::timing(&mut table, source.as_ref(), chosen, options, &mut warnings);
     let obstacle = taken.as_ref().err().or(timing.as_ref().err()).cloned();
     let time::Timing { time, sampling, .. } = timing.unwrap_or_default();
     let time_span = time.and_then(|time| match &time.labels {

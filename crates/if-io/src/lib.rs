@@ -37,8 +37,8 @@ mod write;
 
 pub use file::{inspect, read, read_bytes};
 pub use if_record::{
-    Channel, Decimal, FileError as Error, Fill, Hint, HintValue, Jump, Phrase, Place, Problem, ProblemKind,
-    Record, Sampling, TimeColumn,
+    Channel, Decimal, FileError as Error, Fill, Hint, HintValue, Jump, LoneSpike, Phrase, Place, Problem,
+    ProblemKind, Record, Sampling, TimeColumn,
 };
 pub use inspect::{ColumnFacts, Inspection};
 pub use options::ReadOptions;
@@ -56,5 +56,5 @@ pub mod support {
     #[cfg(feature = "text")]
     pub use crate::read::{Line, LineReader};
     pub use crate::time::year_first;
-    pub use crate::write::{CubeWriter, LongWriter, csv_cell, push_number};
+    pub use crate::write::{CubeWriter, LongWriter, csv_cell, flush_to_disk, push_number};
 }

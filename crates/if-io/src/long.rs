@@ -137,6 +137,7 @@ impl Split {
                 calendar: all.calendar.clone(),
                 sampling: all.sampling.clone(),
                 unusable: all.unusable.clone(),
+                doubt: all.doubt.clone(),
                 is_auxiliary: all.is_auxiliary,
                 stamps,
                 digits,

@@ -52,7 +52,8 @@ impl ReadOptions {
         (reading.column, reading.time, reading.missing, reading.fill) =
             (own.columns, own.time, own.missing, own.fill);
         (reading.delimiter, reading.decimal) = (own.delimiter.map(char::from), own.decimal);
-        (reading.skip_rows, reading.sheet, reading.guide) = (Some(own.skip_rows), own.sheet, own.guide);
+        (reading.skip_rows, reading.sheet, reading.guide) =
+            (Some(own.skip_rows).filter(|&rows| rows > 0), own.sheet, own.guide);
         (reading.wrapped, reading.field, reading.slice) = (own.wrapped, own.field, own.slice);
         (reading.despike, reading.jumps, reading.resample) = (own.despike, own.jumps, own.resample);
         reading

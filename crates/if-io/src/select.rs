@@ -23,10 +23,18 @@ pub(crate) fn record(table: Table, options: &Reading) -> Result<Unrepaired<'stat
 
 pub(crate) fn planned(plan: &Plan, mut table: Table, options: &Reading) -> Result<Unrepaired<'static>> {
     let mut warnings = std::mem::take(&mut table.warnings);
-    let (channels, guide) = plan.channels(&mut table, options, &mut warnings)?;
-    let taken = (&plan.signals[..], Some(channels[0].samples.len()));
+    let (mut channels, mut guide) = plan.channels(&mut table, options, &mut warnings)?;
+    let samples: Vec<&[f64]> = channels.iter().map(|channel| &channel.samples[..]).collect();
+    let taken = (&plan.signals[..], Some(samples[0].len()), &samples[..]);
     let Timing { time, sampling, grid } =
         timing(&mut table, plan.time.as_ref(), taken, options, &mut warnings)?;
+    for channel in channels.iter_mut().chain(&mut guide).filter(|_| !table.blank_lines.is_empty()) {
+        let mut blanks = table.blank_lines.iter().peekable();
+        for (row, sample) in std::mem::take(&mut channel.samples).into_iter().enumerate() {
+            let gap = std::iter::from_fn(|| blanks.next_if(|blank| blank.0 == row)).map(|_| f64::NAN);
+            channel.samples.extend(gap.chain([sample]));
+        }
+    }
     let mut record = Record::new(channels, warnings);
     (record.guide, record.time, record.sampling) = (guide, time, sampling);
     Ok(Unrepaired { record: record.map(Cow::from), grid })
@@ -114,6 +122,12 @@ impl Plan {
             ]
             .concat();
             signals = candidates(table, &taken, wants_all(table, options))?;
+            // A time that was set aside is no rival of a lone signal.
+            let is_signal = |index: &usize| !time::is_named_as_time(&table.columns[*index]);
+            let others: Vec<usize> = signals.iter().copied().filter(is_signal).collect();
+            if options.time.is_some() && options.column.is_empty() && others.len() == 1 {
+                signals = others;
+            }
         }
         if has_own_times {
             time = time::time_of(table, signals[0], &[&signals, guide.as_slice()].concat());
@@ -137,7 +151,7 @@ impl Plan {
         Ok(Self { signals, guide, time })
     }
 
-    /// A warning, if a signal has a time of its own that is not the first one's.
+    /// A refusal, if a signal has a time of its own that is not the first one's.
     fn other_time(&self, table: &Table, options: &Reading) -> Option<Problem> {
         let first = &table.columns[self.signals[0]];
         let is_apart = |index: &&usize| {
@@ -152,16 +166,9 @@ impl Plan {
             time::time_of(table, **index, &self.signals).as_ref().map(times) != self.time.as_ref().map(times)
         };
         let other = self.signals.iter().filter(is_apart).take(256).find(differs)?;
-        let fault =
-            format!("has another time than {}, whose own is used for all", table.describe(self.signals[0]));
-        Some(
-            Problem::new(
-                ProblemKind::Assumed,
-                fault,
-                phrase!["to keep both, give ", any("column"), " one at a time"],
-            )
-            .of(table.describe(*other)),
-        )
+        let fault = format!("has another time than {}", table.describe(self.signals[0]));
+        let remedy = phrase!["give ", any("column"), " one at a time"];
+        Some(Problem::new(ProblemKind::BadOption, fault, remedy).of(table.describe(*other)))
     }
 
     /// Whether the user has still to choose.
@@ -212,9 +219,8 @@ impl Plan {
         warnings.extend(looks_wrapped.then(|| {
             Problem::new(ProblemKind::Assumed, RUNS_ON, phrase![join(), " and leave out ", any("column")])
         }));
-        warnings.extend(self.other_time(table, options));
-        let channels =
-            self.signals.iter().map(|&index| channel(table, index, options.log, options, warnings));
+        self.other_time(table, options).map_or(Ok(()), Err)?;
+        let channels = self.signals.iter().map(|&index| channel(table, index, options.log, options));
         let channels: Vec<Channel> = channels.collect::<Result<_>>()?;
         if let Some(other) =
             channels.iter().find(|channel| channel.samples.len() != channels[0].samples.len())
@@ -227,21 +233,16 @@ impl Plan {
                 phrase!["give ", any("column"), " signals of one length"],
             ));
         }
-        Ok((channels, self.guide.map(|index| channel(table, index, false, options, warnings)).transpose()?))
+        Ok((channels, self.guide.map(|index| channel(table, index, false, options)).transpose()?))
     }
 }
 
-fn channel(
-    table: &mut Table,
-    index: usize,
-    is_log: bool,
-    options: &Reading,
-    warnings: &mut Vec<Problem>,
-) -> Result<Channel> {
+fn channel(table: &mut Table, index: usize, is_log: bool, options: &Reading) -> Result<Channel> {
     let (column, described) = (&table.columns[index], table.describe(index));
     if let Some(reason) = &column.unusable {
         return Err(reason.clone().of(described));
     }
+    column.doubt.clone().map_or(Ok(()), Err)?;
     if column.stamps.is_some() {
         return Err(Problem::new(
             ProblemKind::BadOption,
@@ -279,7 +280,7 @@ fn channel(
         );
     }
     let locate = |row: usize| vec![table.place(row), described.clone()];
-    gaps::check(&samples, table.is_half, options.filling().is_some(), &locate, warnings)?;
+    gaps::check(&samples, table.is_half, options, &locate)?;
     if !is_log {
         return Ok(Channel::new(table.name(index), index + 1, samples));
     }

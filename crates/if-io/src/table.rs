@@ -28,8 +28,8 @@ pub(crate) struct Table {
     /// In words: the format, and anything unusual in how the samples lie.
     pub format: Option<String>,
     pub layout: Option<String>,
-    /// Text only: the first blank line among the data, and how many there are.
-    pub blank_lines: Option<(usize, usize)>,
+    /// Text only: for each blank line among the data, the row that follows it and its own number.
+    pub blank_lines: Vec<(usize, usize)>,
     /// What the format states apart from the columns.
     pub sampling: Option<Sampling>,
     /// What the text above the data seems to say of the step, and of missing data.
@@ -69,6 +69,8 @@ pub(crate) struct Column {
     pub text_cells: usize,
     /// Why this cannot be a signal at all, in words that follow its name.
     pub unusable: Option<Problem>,
+    /// Why its values are not to be trusted, should it be chosen.
+    pub doubt: Option<Problem>,
     /// Whether it only describes others, as a coordinate does.
     pub is_auxiliary: bool,
     /// The column that the file gives as its coordinate.

@@ -57,5 +57,11 @@ pub(crate) fn joined(mut table: Table, chosen: &[usize]) -> Result<Table> {
     values.truncate(values.iter().rposition(|value| !value.is_nan()).map_or(0, |last| last + 1));
     table.lines.iter_mut().for_each(|(row, _)| *row *= chosen.len());
     let layout = Some(format!("one signal, {} values to a line", chosen.len()));
-    Ok(Table { columns: vec![Column::of(values)], per_line: chosen.len(), layout, ..table })
+    Ok(Table {
+        columns: vec![Column::of(values)],
+        per_line: chosen.len(),
+        layout,
+        blank_lines: Vec::new(),
+        ..table
+    })
 }

@@ -1,8 +1,8 @@
 //! Decomposition of every cell of an array.
 
 use iterfilt::support::{Part, Timebase, curves_from_json};
-use iterfilt::{Along, CurveRule, Job};
-use numpy::{IntoPyArray, PyReadonlyArrayDyn, PyUntypedArrayMethods};
+use iterfilt::{Along, CurveRule, Job, Sampling};
+use numpy::{IntoPyArray, PyReadonlyArray1, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -11,7 +11,7 @@ use crate::decompose::thread_count;
 use crate::errors::{exception, with_keywords};
 use crate::runtime;
 use crate::settings::settings_for;
-use crate::signals::{Signals, repairs_of};
+use crate::signals::{Signals, grid_of, repairs_of, replayed_at};
 
 /// What is the same for all cells. It goes to each of Dask's workers.
 #[derive(FromPyObject)]
@@ -21,8 +21,11 @@ pub struct Plan<'py> {
     repairs: Bound<'py, PyDict>,
     /// The step in the unit of periods and in seconds, and the length of a year.
     time: (f64, Option<f64>, f64),
-    /// Of a whole series.
+    /// Of a whole series, and where they lie if their times are uneven.
     samples: usize,
+    places: Option<PyReadonlyArray1<'py, f64>>,
+    /// The step that a replay was made for, and that of the series.
+    steps: [Option<(f64, String)>; 2],
     engine: String,
     matrix_limit: Option<f64>,
 }
@@ -31,25 +34,47 @@ impl Plan<'_> {
     fn with<T>(&self, work: impl FnOnce(Along) -> PyResult<T>) -> PyResult<T> {
         let (step, seconds, year) = self.time;
         let curves = self.curves.as_deref().map(curves_from_json).transpose().map_err(exception)?;
-        let time = Timebase { step, seconds, year, samples: Some(self.samples) };
+        let grid = grid_of(self.places.as_ref())?;
+        let time = Timebase {
+            step,
+            seconds,
+            year,
+            samples: Some(grid.as_ref().map_or(self.samples, |own| own.times.len())),
+        };
         let settings = settings_for(&self.settings, curves.map(CurveRule::Given), Some(time))?;
         let job =
             Job::on(runtime::engine(self.settings.py(), &self.engine, self.matrix_limit)?, vec![settings]);
-        let (repairs, missing) = repairs_of(&self.repairs)?;
-        work(job.along().map_err(exception)?.with_repairs(repairs, missing))
+        let [then, now] = self.steps.clone();
+        let job = replayed_at(job, then, now.map(|(step, unit)| Sampling::new(step, unit)))?;
+        work(job.along().map_err(exception)?.with_repairs(repairs_of(&self.repairs)?, grid))
     }
 }
 
-/// The step, the seconds in a unit if it has dates, and the length of its year.
-type PlannedTime = (f64, Option<f64>, f64);
+/// The time of a signal, as a plan holds it.
+#[derive(IntoPyObject)]
+pub struct PlannedTime<'py> {
+    time: (f64, Option<f64>, f64),
+    places: Option<Vector<'py>>,
+    sampling: Option<(f64, String)>,
+    warnings: Vec<String>,
+}
 
-/// The time of a signal, as a plan holds it; and the warnings about it. Without a rate, the times give it.
+/// Without a rate, the times give it.
 #[pyfunction]
-pub fn timebase(py: Python, signals: Signals, rate: Option<f64>) -> PyResult<(PlannedTime, Vec<String>)> {
-    let record = signals.record(py, None, None, 1)?;
+pub fn timebase<'py>(
+    signals: Signals,
+    repairs: Bound<'py, PyDict>,
+    rate: Option<f64>,
+) -> PyResult<PlannedTime<'py>> {
+    let record = signals.record(repairs.py(), Some(&repairs), None, 1)?;
     let Timebase { step, seconds, year, .. } =
         signals.timebase(&record, rate.unwrap_or(record.step_and_unit().0.recip()));
-    Ok(((step, seconds, year), record.problems().iter().map(with_keywords).collect()))
+    Ok(PlannedTime {
+        time: (step, seconds, year),
+        places: record.grid().map(|grid| grid.places().to_vec().into_pyarray(repairs.py())),
+        sampling: signals.sampling(Some(&record), rate).map(|own| (own.step, own.unit)),
+        warnings: record.problems().iter().map(with_keywords).collect(),
+    })
 }
 
 /// Refuses a plan that no cell could follow.
@@ -58,7 +83,8 @@ pub fn along_labels(plan: Plan) -> PyResult<Vec<String>> {
     plan.with(|along| along.check(plan.samples).map(|()| along.labels()).map_err(exception))
 }
 
-/// The rows, flat, and the warnings. `corner` is where the values begin in the whole array.
+/// The rows, flat, and the warnings. `corner` is where the values begin in the whole array. Cells that fail
+/// are NaN, unless that is all of an array that `is_whole`.
 #[pyfunction]
 pub fn decompose_along<'py>(
     values: PyReadonlyArrayDyn<'py, f64>,
@@ -66,6 +92,7 @@ pub fn decompose_along<'py>(
     corner: Vec<usize>,
     plan: Plan<'py>,
     threads: Option<f64>,
+    is_whole: bool,
 ) -> PyResult<(Vector<'py>, Vec<String>)> {
     let (py, threads) = (plan.settings.py(), thread_count(threads).map_err(exception)?);
     let block: Vec<_> = corner.iter().zip(values.shape()).map(|(&start, side)| start..start + side).collect();
@@ -76,5 +103,19 @@ pub fn decompose_along<'py>(
         })?
         .map_err(exception)
     })?;
-    Ok((found.values.into_pyarray(py), found.problems.iter().map(with_keywords).collect()))
+    let found = if is_whole {
+        found.unless_all_failed(values.len() / block[axis].len()).map_err(exception)?
+    } else {
+        found
+    };
+    let failed = |failure| {
+        format!(
+            "{}. {} cell(s) failed and are NaN; the others are whole",
+            with_keywords(failure),
+            found.failed_cells
+        )
+    };
+    let warnings =
+        found.failures.iter().map(failed).chain(found.problems.iter().map(with_keywords)).collect();
+    Ok((found.values.into_pyarray(py), warnings))
 }

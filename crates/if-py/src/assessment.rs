@@ -1,8 +1,11 @@
 //! P-values, standard errors and denoising, from what a stored result keeps.
 
 use iterfilt::analysis::support::{Assessor, Subject};
-use iterfilt::support::{PARALLEL_SAMPLES, caveats, curves_from_json, map_tasks, on_this_thread, zeroed};
-use iterfilt::{CurveRule, Curves, MethodError, Problem, Samples, StandardErrors};
+use iterfilt::support::{
+    PARALLEL_SAMPLES, caveats, check_noise, curves_from_json, map_tasks, on_this_thread, refuse_louder_noise,
+    zeroed,
+};
+use iterfilt::{Channel, CurveRule, Curves, MethodError, Problem, StandardErrors};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -10,18 +13,20 @@ use crate::arrays::{Matrix, Vector, rows};
 use crate::errors::{exception, with_keywords};
 use crate::runtime;
 use crate::settings::settings_for;
+use crate::signals::Signals;
 
 /// One real part of a result.
 #[derive(FromPyObject)]
 pub struct Stored<'py> {
     rows: Matrix<'py>,
-    /// Without its jumps.
+    /// Without its jumps, or the spikes that were kept from the filters.
     signal: PyReadonlyArray1<'py, f64>,
     settings: Bound<'py, PyAny>,
     curves: Option<String>,
     /// The masks and steps of the rows that follow no curve.
     cuts: Vec<(f64, usize)>,
     unknown: Vec<(usize, usize)>,
+    spikes: Vec<usize>,
     noise: Option<PyReadonlyArray1<'py, f64>>,
 }
 
@@ -53,6 +58,7 @@ fn assessed<R: Send>(
         curves,
         followed: &rows[..followed],
         unknown: &unknown.collect::<Vec<_>>(),
+        spikes: &stored.spikes,
         noise,
     };
     let job = || {
@@ -119,15 +125,24 @@ pub fn denoised<'py>(py: Python<'py>, stored: Stored) -> PyResult<(Vector<'py>, 
     Ok((sum.into_pyarray(py), warnings))
 }
 
-/// Refuses a record of the noise that does not suit a signal of so many channels.
+/// A record of the noise on its grid, as the filters would see it. It must suit a signal of so many channels.
 #[pyfunction]
-pub fn check_noise(noise: Matrix, channels: usize) -> PyResult<()> {
-    let own = rows(&noise)?;
-    iterfilt::support::check_noise([own.len(), own.first().map_or(0, |first| first.len())], channels)
-        .map_err(exception)?;
-    let in_the_noise =
-        |problem: Problem| problem.after("in the noise, ").with_remedy("give a stretch without it".into());
-    Samples::new(own).try_check().map(drop).map_err(in_the_noise).map_err(exception)
+pub fn checked_noise<'py>(py: Python<'py>, noise: Signals, channels: usize) -> PyResult<Vec<Vector<'py>>> {
+    let parts = 1 + usize::from(noise.is_complex);
+    check_noise([noise.size()[0] / parts, noise.size()[1]], channels).map_err(exception)?;
+    let record = noise.record(py, None, None, 0)?;
+    let calm = |channel: &Channel| {
+        let mut samples = channel.samples.to_vec();
+        channel.lone_spikes.iter().for_each(|spike| samples[spike.index] = spike.expected);
+        samples.into_pyarray(py)
+    };
+    Ok(record.even().channels().iter().map(calm).collect())
+}
+
+/// Refuses a noise that is far louder than its signal.
+#[pyfunction]
+pub fn check_loudness(py: Python, stored: Stored) -> PyResult<()> {
+    assessed(py, &stored, false, |assessor, _| Ok(refuse_louder_noise(assessor)))?.0.map_err(exception)
 }
 
 #[pyfunction]

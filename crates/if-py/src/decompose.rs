@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use iterfilt::support::{
     PARALLEL_SAMPLES, Timebase, count, curves_from_json, on_this_thread, stand_in_guide,
 };
-use iterfilt::{CurveRule, Decomposition, Job, Problem, Run, Settings};
+use iterfilt::{CurveRule, Decomposition, Job, Problem, Record, Run, Settings};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -16,7 +16,7 @@ use crate::errors::{exception, with_keywords};
 use crate::found::Found;
 use crate::runtime;
 use crate::settings::settings_for;
-use crate::signals::Signals;
+use crate::signals::{Signals, replayed_at};
 
 /// What holds for all channels.
 #[derive(IntoPyObject)]
@@ -25,6 +25,11 @@ pub struct Facts<'py> {
     rate: f64,
     unit: String,
     grid: Option<Vector<'py>>,
+    /// If the times are uneven: where the samples lie on the grid, and what was found there.
+    places: Option<Vector<'py>>,
+    on_grid: Vec<Found<'py>>,
+    /// What a replay goes by.
+    sampling: Option<(f64, String)>,
     is_backwards: bool,
     seconds: f64,
     /// As a report has them, unless they are the default's, or those of stored curves or of several channels.
@@ -41,6 +46,8 @@ pub enum Known<'py> {
 
 /// Python's `Settings`, unless none were given.
 type Method<'py> = (Option<Bound<'py, PyAny>>, Option<Known<'py>>);
+
+type Data<'py> = (Signals<'py>, Option<Bound<'py, PyDict>>, Option<f64>, Option<(f64, String)>);
 
 /// A guide has a stand-in, until the job is known to fit in memory.
 fn curve_rule(known: Option<&Known>) -> Result<Option<CurveRule>, Problem> {
@@ -62,11 +69,11 @@ fn settings(
     }
 }
 
-/// Without a rate in `data`, the times give it. There is one method, or one for each channel. `warn` is
-/// called with each warning, before the work begins.
+/// Without a rate in `data`, the times give it. There is one method, or one for each channel, and last in `data`
+/// the step that it was made for. `warn` is called with each warning, before the work begins.
 #[pyfunction]
 pub fn decompose<'py>(
-    data: (Signals<'py>, Option<Bound<'py, PyDict>>, Option<f64>),
+    data: Data<'py>,
     methods: Vec<Method<'py>>,
     engine: &str,
     joint: bool,
@@ -74,7 +81,7 @@ pub fn decompose<'py>(
     matrix_limit: Option<f64>,
     warn: Bound<'py, PyAny>,
 ) -> PyResult<(Vec<Found<'py>>, Facts<'py>)> {
-    let (py, (signals, repairs, rate)) = (warn.py(), data);
+    let (py, (signals, repairs, rate, made_at)) = (warn.py(), data);
     let threads = thread_count(threads).map_err(exception)?;
     let guide = match &methods[..] {
         [(keywords, Some(Known::Guide(frequencies, orders)))] => {
@@ -84,6 +91,7 @@ pub fn decompose<'py>(
     };
     let record = signals.record(py, repairs.as_ref(), guide.map(|guide| guide.1), threads)?;
     let own = record.sampling().filter(|_| rate.is_none());
+    let sampling = signals.sampling(Some(&record), rate);
     let rate = rate.or(own.map(|own| own.step.recip())).unwrap_or(1.0);
     let time = signals.timebase(&record, rate);
     let planned = |(keywords, known): &Method| {
@@ -93,12 +101,15 @@ pub fn decompose<'py>(
     let (is_fast, has_curves) = (engine == "fft", all.iter().any(Settings::follows));
     let is_short = record.channels().len() == 1
         && record.shape().is_empty()
-        && all[0].boundary.period(record.samples()) < PARALLEL_SAMPLES;
+        && all[0].boundary.period(record.even().samples()) < PARALLEL_SAMPLES;
     let mut facts = Facts {
         boundary: all[0].boundary.to_string(),
         rate,
         unit: own.map_or(String::new(), |own| own.unit.clone()),
         grid: record.time().map(|grid| grid.values.clone().into_pyarray(py)),
+        places: record.grid().map(|grid| grid.places().to_vec().into_pyarray(py)),
+        on_grid: Vec::new(),
+        sampling: sampling.clone().map(|own| (own.step, own.unit)),
         is_backwards: record.is_backwards(),
         seconds: 0.0,
         settings: None,
@@ -108,7 +119,7 @@ pub fn decompose<'py>(
     let on =
         |engine, all| Job::on(engine, all).with_joint(joint).with_parts(1 + usize::from(signals.is_complex));
     let job = match guide {
-        None => on(engine, all),
+        None => replayed_at(on(engine, all), made_at, sampling)?,
         Some((keywords, frequencies, orders)) => {
             let sketch = on(engine.clone(), all);
             let check = |_: &AtomicBool| sketch.try_prepare(&record)?.check_memory_to_collect();
@@ -136,10 +147,16 @@ pub fn decompose<'py>(
     } else {
         runtime::run_borrowing(py, threads, |cancelled| collect(run, cancelled))?
     };
-    let (results, seconds) = results.map_err(exception)?;
-    facts.seconds = seconds;
-    let results = results.into_iter().zip(record.channels());
-    Ok((results.map(|(result, channel)| Found::new(py, result, channel)).collect::<PyResult<_>>()?, facts))
+    let ((own, even), seconds) = results.map_err(exception)?;
+    let found = |results: Vec<Decomposition>, record: &Record| -> PyResult<Vec<Found<'py>>> {
+        results
+            .into_iter()
+            .zip(record.channels())
+            .map(|(result, channel)| Found::new(py, result, channel))
+            .collect()
+    };
+    (facts.seconds, facts.on_grid) = (seconds, found(even.unwrap_or_default(), record.even())?);
+    Ok((found(own, &record)?, facts))
 }
 
 /// In samples.
@@ -170,12 +187,14 @@ pub fn thread_count(threads: Option<f64>) -> Result<usize, Problem> {
     }
 }
 
+type Channels = (Vec<Decomposition>, Option<Vec<Decomposition>>);
+
 /// With the seconds that it took.
-fn collect<'a>(run: Run<'a>, cancelled: &'a AtomicBool) -> Result<(Vec<Decomposition>, f64), Problem> {
+fn collect<'a>(run: Run<'a>, cancelled: &'a AtomicBool) -> Result<(Channels, f64), Problem> {
     let observer = |_, _| {
         if cancelled.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
     let outcome = run.with_observer(observer).try_collect()?;
     let seconds = outcome.seconds();
-    Ok((outcome.into_channels(), seconds))
+    Ok((outcome.into_channels_and_grid(), seconds))
 }

@@ -18,6 +18,7 @@ pub fn exception(error: impl Into<Problem>) -> PyErr {
 pub fn with_keywords(problem: &Problem) -> String {
     let value = |hint: &Hint| match &hint.value {
         HintValue::On => "True".into(),
+        HintValue::Word(_) if hint.option == "missing" => "[]".into(),
         HintValue::Word(word) => format!("{word:?}"),
         HintValue::Number(number) => match number.as_str() {
             "inf" => "np.inf",

@@ -23,6 +23,7 @@ pub struct Found<'py> {
     repaired_runs: Bound<'py, PyTuple>,
     spike_runs: Bound<'py, PyTuple>,
     jumps: Bound<'py, PyTuple>,
+    lone_spikes: Bound<'py, PyTuple>,
 }
 
 impl<'py> Found<'py> {
@@ -44,6 +45,7 @@ impl<'py> Found<'py> {
             repaired_runs: PyTuple::new(py, runs)?,
             spike_runs: PyTuple::new(py, channel.spikes.iter().map(|run| (run.start, run.end)))?,
             jumps: PyTuple::new(py, jumps)?,
+            lone_spikes: PyTuple::new(py, channel.lone_spikes.iter().map(|own| (own.index, own.expected)))?,
             rows: Array2::from_shape_vec(shape, result.into_values())
                 .map_err(|error| PyRuntimeError::new_err(error.to_string()))?
                 .into_pyarray(py),

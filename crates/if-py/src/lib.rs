@@ -32,20 +32,23 @@ mod _native {
     };
     #[pymodule_export]
     use crate::assessment::{
-        band, check_noise, denoised, percentage, row_figures, row_labels, standard_errors, unit_in,
+        band, check_loudness, checked_noise, denoised, percentage, row_figures, row_labels, standard_errors,
+        unit_in,
     };
     #[pymodule_export]
     use crate::decompose::{curve_frequencies, decompose, season_periods};
     #[pymodule_export]
     use crate::read::{inspect, read, read_series};
     #[pymodule_export]
-    use crate::report::{replay_parts, report, series_report, write_text};
+    use crate::report::{replay_parts, report, schedules_by_name, series_report, write_text};
     #[pymodule_export]
     use crate::research::{spectrum, verify};
     #[pymodule_export]
     use crate::settings::{band_shape, validate, why_no_imfs};
     #[pymodule_export]
-    use crate::stream::Stream;
+    use crate::signals::at_places;
+    #[pymodule_export]
+    use crate::stream::{Stream, absent_before};
     #[pymodule_export]
     use crate::theory::{
         theory_frame_bounds, theory_history, theory_iterates, theory_matrix, theory_shape_quality,

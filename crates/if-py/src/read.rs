@@ -16,13 +16,14 @@ use crate::runtime;
 type Channel<'py> = (String, Vector<'py>, Vec<(usize, usize)>);
 
 /// The channels; the times, whether they are dates, and a model's calendar; the step and its unit; a field's shape;
-/// where it came from, as JSON for a report; the warnings.
+/// where it came from, as JSON for a report; the places of uneven samples; the warnings.
 type Found<'py> = (
     Vec<Channel<'py>>,
     Option<(Vector<'py>, bool, String)>,
     Option<(f64, String)>,
     Vec<usize>,
     String,
+    Option<Vector<'py>>,
     Vec<String>,
 );
 
@@ -74,9 +75,10 @@ fn found<'py>(py: Python<'py>, record: Record) -> Found<'py> {
     let columns: Vec<_> = record.channels().iter().map(|channel| channel.number).collect();
     let source =
         serde_json::json!({"input": input, "reading": reading, "columns": columns, "warnings": warnings});
+    let places = record.grid().map(|grid| grid.places().to_vec().into_pyarray(py));
     let channels = record.into_channels().into_iter().map(|channel| {
         let gaps = channel.filled.iter().map(|gap| (gap.start, gap.end)).collect();
         (channel.name, channel.samples.into_owned().into_pyarray(py), gaps)
     });
-    (channels.collect(), time, sampling, shape, source.to_string(), warnings)
+    (channels.collect(), time, sampling, shape, source.to_string(), places, warnings)
 }

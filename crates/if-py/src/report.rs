@@ -60,11 +60,12 @@ pub fn series_report(
     Ok(long_report(by, &found.chain(lost).collect::<Vec<_>>()))
 }
 
-/// Whole or not at all, and never over one of the inputs.
+/// Whole or not at all, and never over one of the inputs. Another's file is replaced only by `force`.
 #[pyfunction]
-pub fn write_text(path: PathBuf, text: &str, inputs: Vec<PathBuf>) -> PyResult<()> {
+pub fn write_text(path: PathBuf, text: &str, inputs: Vec<PathBuf>, force: bool) -> PyResult<()> {
     let inputs: Vec<&Path> = inputs.iter().map(AsRef::as_ref).collect();
-    let mut file = StagedFile::create(path, &inputs).map_err(exception)?;
+    let file = StagedFile::create(path, &inputs).map_err(exception)?;
+    let mut file = if force { file } else { file.sparing_others().map_err(exception)? };
     file.write(text.as_bytes()).and_then(|()| StagedFile::commit_all(vec![file])).map_err(exception)
 }
 
@@ -72,4 +73,11 @@ pub fn write_text(path: PathBuf, text: &str, inputs: Vec<PathBuf>) -> PyResult<(
 #[pyfunction]
 pub fn replay_parts(report: &[u8]) -> PyResult<String> {
     Ok(replay_to_json(&Replay::try_from_json(report).map_err(exception)?).to_string())
+}
+
+/// For each channel, the place of its schedule in a replay; `None` if they go by position.
+#[pyfunction]
+pub fn schedules_by_name(stored: Vec<String>, channels: Vec<String>) -> PyResult<Option<Vec<usize>>> {
+    iterfilt::support::schedules_by_name(&stored, &Vec::from_iter(channels.iter().map(String::as_str)))
+        .map_err(exception)
 }

@@ -1,12 +1,14 @@
 //! From Python's signals to a record.
 
-use iterfilt::support::{Keywords, Timebase, seconds_in, year_of};
-use iterfilt::{Reading, Record, Samples};
-use numpy::{PyReadonlyArray1, PyUntypedArrayMethods};
+use std::sync::Arc;
+
+use iterfilt::support::{Grid, Keywords, Timebase, on_this_thread, seconds_in, year_of};
+use iterfilt::{Job, Problem, Reading, Record, Samples, Sampling};
+use numpy::{IntoPyArray, PyReadonlyArray1, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::arrays::{Matrix, rows};
+use crate::arrays::{Matrix, Vector, rows};
 use crate::errors::exception;
 use crate::keywords::Given;
 use crate::runtime;
@@ -25,6 +27,10 @@ pub struct Signals<'py> {
     calendar: String,
     /// For each channel, or for none: the runs of samples that were filled in when it was read.
     filled: Vec<Vec<(usize, usize)>>,
+    /// Of a record whose times are uneven.
+    places: Option<PyReadonlyArray1<'py, f64>>,
+    /// Whether the caller has given one, which overrules irregular times.
+    has_rate: bool,
 }
 
 #[derive(FromPyObject)]
@@ -53,6 +59,12 @@ impl Signals<'_> {
         }
     }
 
+    /// The step by which a replay goes: a clock's if there is one, or else that of this rate.
+    pub fn sampling(&self, record: Option<&Record>, rate: Option<f64>) -> Option<Sampling> {
+        let measured = record.and_then(Record::sampling).filter(|own| !own.unit.is_empty() || !self.has_rate);
+        measured.cloned().or(rate.map(|rate| Sampling::new(rate.recip(), &self.unit)))
+    }
+
     /// A `guide` is resampled with the signals.
     pub fn record<'a>(
         &'a self,
@@ -61,14 +73,15 @@ impl Signals<'_> {
         guide: Option<&'a [f64]>,
         threads: usize,
     ) -> PyResult<Record<'a>> {
-        let mut samples = Samples::new(rows(&self.channels)?)
+        let mut reading = repairs.map(repairs_of).transpose()?.unwrap_or_default();
+        reading.rate = self.has_rate.then_some(1.0);
+        reading.missing.extend(self.is_checked.then(|| "none".into()));
+        let samples = Samples::new(rows(&self.channels)?)
             .with_half_precision(&self.halves[..])
-            .with_shape(&self.shape[..]);
-        if let Some(repairs) = repairs {
-            let (reading, missing) = repairs_of(repairs)?;
-            let guide = guide.filter(|_| reading.resample);
-            samples = samples.with_missing(missing).with_repairs(reading).with_guide(guide);
-        }
+            .with_shape(&self.shape[..])
+            .with_repairs(reading)
+            .with_grid(grid_of(self.places.as_ref())?)
+            .with_guide(guide);
         let samples = match &self.times {
             Some(Times { elapsed, origin: Some(origin), .. }) => {
                 samples.with_dates(elapsed.as_slice()?, *origin)
@@ -77,21 +90,52 @@ impl Signals<'_> {
             Some(Times { elapsed, .. }) => samples.with_time(elapsed.as_slice()?, ""),
             None => samples,
         };
-        let record = match repairs {
-            Some(_) => runtime::run_borrowing(py, threads, |_| samples.try_check())?,
-            None => py.detach(|| samples.try_check()),
+        let record = match repairs.is_some() || self.times.is_some() || self.places.is_some() {
+            true => runtime::run_borrowing(py, threads, |_| samples.try_check())?,
+            // A lone spike is predicted, and a thread of the caller's has no pool for that.
+            false => py.detach(|| on_this_thread(|| samples.try_check())),
         };
         let record = record.map_err(exception)?;
         Ok(if record.samples() == self.size()[1] { record.with_filled(&self.filled) } else { record })
     }
 }
 
-/// With the values that mark a gap.
-pub fn repairs_of(repairs: &Bound<PyDict>) -> PyResult<(Reading, Vec<f64>)> {
+pub fn repairs_of(repairs: &Bound<PyDict>) -> PyResult<Reading> {
     let mut given = Given::of(repairs)?;
-    let missing = given.take("missing", "a list of numbers")?.unwrap_or_default();
+    let missing: Vec<f64> = given.take("missing", "a list of numbers")?.unwrap_or_default();
     let mut reading = Reading::from_keywords(&given)?;
+    reading.missing = missing.iter().map(|marker| format!("{marker:?}")).collect();
+    reading.missing.extend(given.is_on("any_value")?.then(|| "none".into()));
     // The results of earlier releases lack the key.
-    reading.despike_recurring = !given.is_on("spare_recurring")?;
-    Ok((reading, missing))
+    reading.despike_recurring = reading.despike && !given.is_on("spare_recurring")?;
+    Ok(reading)
+}
+
+pub fn grid_of(places: Option<&PyReadonlyArray1<f64>>) -> PyResult<Option<Arc<Grid>>> {
+    let refusal =
+        || exception(Problem::setting("the places of the samples", "altered", "those that were found"));
+    places.map(|places| Grid::of_places(places.as_slice()?).map(Arc::new).ok_or_else(refusal)).transpose()
+}
+
+/// A replay's masks, at the step `now`. A rate without a unit is in hertz beside a step in seconds, as the command's is.
+pub fn replayed_at(job: Job, then: Option<(f64, String)>, mut now: Option<Sampling>) -> PyResult<Job> {
+    let mut then = then.map(|(step, unit)| Sampling::new(step, unit));
+    if then.iter().chain(&now).any(|own| own.unit == "s") {
+        then.iter_mut()
+            .chain(&mut now)
+            .filter(|own| own.unit.is_empty() && own.step != 1.0)
+            .for_each(|own| own.unit = "s".into());
+    }
+    job.made_for(Vec::new(), then).at_step(now.as_ref()).map_err(exception)
+}
+
+/// Signals on a grid, at these places: each by band-limited interpolation or, if it is `slow`, by straight lines.
+#[pyfunction]
+pub fn at_places<'py>(even: Matrix<'py>, places: PyReadonlyArray1<f64>, slow: bool) -> PyResult<Vector<'py>> {
+    let (grid, rows) = (grid_of(Some(&places))?.expect("there are places"), rows(&even)?);
+    if rows.iter().any(|row| row.len() < grid.times.len()) {
+        return Err(exception(Problem::setting("the grid of the result", "altered", "as it was found")));
+    }
+    let each = |row: &&[f64]| if slow { grid.linearly_at_rows(row) } else { grid.at_rows(row) };
+    Ok(Vec::from_iter(rows.iter().flat_map(each)).into_pyarray(even.py()))
 }

@@ -1,8 +1,8 @@
 //! Live data.
 
 use iterfilt::support::hints::word;
-use iterfilt::support::{Timebase, count, on_this_thread, phrase};
-use iterfilt::{Due, Job, Lookahead, Problem, ProblemKind, Replay};
+use iterfilt::support::{Moment, Pace, Timebase, count, on_this_thread, phrase, repairing};
+use iterfilt::{Due, Job, Lookahead, Place, Problem, ProblemKind};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -11,16 +11,10 @@ use crate::arrays::{Matrix, Vector, rows};
 use crate::errors::{exception, with_keywords};
 use crate::runtime;
 use crate::settings::settings_for;
-use crate::signals::Signals;
+use crate::signals::{Signals, repairs_of, replayed_at};
 
 /// Fewer samples are over in milliseconds, and waking another thread would take a share of that.
 const SHORT: usize = 1 << 13;
-
-#[derive(FromPyObject)]
-pub enum Method<'py> {
-    Report(String),
-    Settings(Bound<'py, PyAny>),
-}
 
 /// `None` once it has finished.
 #[pyclass(module = "iterfilt._native")]
@@ -52,39 +46,31 @@ fn given<'py>(
 impl Stream {
     #[new]
     fn new(
-        data: (Signals, Bound<PyDict>, f64),
-        method: Method,
+        data: (Signals, Bound<PyDict>, Option<f64>),
+        method: (Bound<PyAny>, Option<(f64, String)>),
         lookahead: (f64, Option<f64>),
         engine: &str,
         matrix_limit: Option<f64>,
         warn: Bound<PyAny>,
     ) -> PyResult<Self> {
         let ((signals, repairs, rate), (samples, tolerance)) = (data, lookahead);
-        let (py, fills, [channels, length]) =
-            (warn.py(), repairs.get_item("fill")?.is_some_and(|fill| !fill.is_none()), signals.size());
+        let (py, reading, [channels, length]) = (warn.py(), repairs_of(&repairs)?, signals.size());
         let record = (length > 0).then(|| signals.record(py, Some(&repairs), None, 0)).transpose()?;
         for problem in record.iter().flat_map(|record| record.problems()).filter(|_| !signals.is_checked) {
             warn.call1((with_keywords(problem),))?;
         }
-        let job = match method {
-            Method::Report(path) => Replay::try_open(path).map_err(exception)?.job(),
-            Method::Settings(keywords) => {
-                Job::replaying(vec![settings_for(&keywords, None, Some(Timebase::of_step(rate.recip())))?])
-            }
-        };
-        let engine = runtime::engine(py, engine, matrix_limit)?;
-        let job = job.with_engine(engine);
+        let step = rate.map(f64::recip).or(record.as_ref().map(|own| own.step_and_unit().0)).unwrap_or(1.0);
+        let settings = settings_for(&method.0, None, Some(Timebase::of_step(step)))?;
+        let job = Job::on(runtime::engine(py, engine, matrix_limit)?, vec![settings]);
+        let job = replayed_at(job, method.1, signals.sampling(record.as_ref(), rate))?;
         let lookahead =
             tolerance.map_or(count("lookahead", samples).map_err(exception)?.into(), Lookahead::Tolerance);
         let record = record.map(iterfilt::Record::into_owned);
         let stream = runtime::run_owning(py, 0, move |_| match &record {
-            Some(record) => job.try_open_stream(
-                &record.channels().iter().map(|own| &*own.samples).collect::<Vec<_>>(),
-                lookahead,
-            ),
+            Some(record) => job.stream_after(record, lookahead),
             None => job.try_open_stream(&vec![&[][..]; channels], lookahead),
         })?;
-        Ok(Self(Some(stream.map_err(exception)?.with_fill(fills))))
+        Ok(Self(Some(repairing(stream.map_err(exception)?, &reading))))
     }
 
     #[staticmethod]
@@ -110,10 +96,10 @@ impl Stream {
         self.0.as_ref().ok_or_else(finished)?.lookahead_for(tolerance).map_err(exception)
     }
 
-    fn push<'py>(&mut self, samples: Matrix<'py>) -> PyResult<Vector<'py>> {
+    fn push<'py>(&mut self, samples: Matrix<'py>, absent: Vec<usize>) -> PyResult<Vector<'py>> {
         let (stream, channels) = (self.0.as_mut().ok_or_else(finished)?, rows(&samples)?);
         given(samples.py(), channels.iter().map(|own| own.len()).sum(), || {
-            stream.push(&channels).map_err(|error| with_advice_on_gaps(error.into()))
+            stream.push_after(&absent, &channels).map_err(|error| with_advice_on_gaps(error.into()))
         })
     }
 
@@ -121,4 +107,32 @@ impl Stream {
         let stream = self.0.take().ok_or_else(finished)?;
         given(py, stream.lookahead(), || Ok(stream.finish()?))
     }
+}
+
+/// How many samples are absent before each of these times, and the pace after them as JSON. They are in seconds, from
+/// 1970 if they are dates. With no pace, a `history` gives it, or else they do.
+#[pyfunction]
+pub fn absent_before(
+    pace: Option<&str>,
+    times: Vec<f64>,
+    is_history: bool,
+    are_dates: bool,
+    has_rate: bool,
+    fills: bool,
+) -> PyResult<(Vec<usize>, String)> {
+    let moment = |time: f64| if are_dates { Moment::Date([time; 2]) } else { Moment::Number(time) };
+    let moments: Vec<Moment> = times.into_iter().map(moment).collect();
+    let damaged =
+        |error: serde_json::Error| exception(Problem::new(ProblemKind::Damaged, error.to_string(), ""));
+    let mut pace = match pace {
+        Some(text) => serde_json::from_str(text).map_err(damaged)?,
+        None if is_history => Pace::after(&moments),
+        None => Pace::learnt_from(&moments),
+    };
+    let absent = |(index, &now): (usize, &Moment)| {
+        pace.absent_before(now, has_rate, fills)
+            .map_err(|own| exception(own.after("the time ").at([Place::Index(index)])))
+    };
+    let absent = moments.iter().enumerate().filter(|_| !is_history).map(absent).collect::<PyResult<_>>()?;
+    Ok((absent, serde_json::to_string(&pace).expect("a pace is plain data")))
 }

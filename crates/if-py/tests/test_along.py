@@ -13,7 +13,7 @@ import xarray as xr
 from distributed import Client, LocalCluster, wait
 from numpy.testing import assert_allclose, assert_array_equal
 
-from iterfilt import IterfiltWarning, Stream, decompose, decompose_along
+from iterfilt import IterfiltWarning, decompose, decompose_along
 
 
 def noise(*shape):
@@ -69,10 +69,15 @@ def test_gaps_markers_and_bad_cells_are_named_by_their_place(cube):
     with pytest.raises(ValueError, match="give the one along which time runs"):
         decompose_along(cube, imfs=2)
     cube[2, 50, 3] = -9999
-    with pytest.warns(IterfiltWarning, match=r"cell \[2, 50, 3\] \(from 0\)"):
+    with pytest.raises(ValueError, match=r"cell \[2, 50, 3\] \(from 0\): -9999 looks like a marker"):
         decompose_along(cube, axis=1, imfs=2)
-    with pytest.raises(ValueError, match=r"cell \[2, 50, 3\] \(from 0\): the value is missing"):
-        decompose_along(da.from_array(cube, (1, 96, 2)), axis=1, imfs=2, missing=-9999).compute()
+    for given in (cube, da.from_array(cube, (1, 96, 1))):
+        with pytest.warns(IterfiltWarning, match=r"cell \[2, 50, 3\] \(from 0\): the value is missing.* 1 cell"):
+            rows = np.asarray(decompose_along(given, axis=1, imfs=2, missing=-9999))
+        assert np.isnan(rows[:, 2, :, 3]).all()
+        assert_allclose(rows[:, 2, :, 2].sum(0), cube[2, :, 2], atol=1e-12)
+    with pytest.raises(ValueError, match="the value is missing"):
+        decompose_along(cube[2, :, 3], imfs=2, missing=-9999)
     filled = decompose_along(np.ma.masked_equal(cube, -9999), axis=1, imfs=2, fill="linear")
     assert filled[:, 2, 50, 3].sum() == pytest.approx(cube[2, [49, 51], 3].mean())
 
@@ -98,15 +103,19 @@ def test_xarray_keeps_its_labels_and_dask_stays_lazy(cube):
     assert_allclose(logged.values.sum(axis=0), cube / 9, atol=1e-12)
 
 
-@pytest.mark.parametrize("boundary", ["predict-curve", "reflect", "periodic"])
-def test_a_long_record_stays_in_its_chunks_under_a_fixed_schedule(boundary):
+@pytest.mark.parametrize("lone_spikes", ["apart", "filtered"])
+@pytest.mark.parametrize("boundary", ["predict-curve", "reflect", "periodic", "antireflect"])
+def test_a_long_record_stays_in_its_chunks_only_where_that_changes_nothing(boundary, lone_spikes):
     long = noise(60_000)
-    replay = decompose(long[:5000], max_imfs=4, boundary=boundary)
+    replay = decompose(long[:5000], max_imfs=4, boundary=boundary, lone_spikes=lone_spikes)
+    long[26_001] = 500
     lazy = decompose_along(da.from_array(long, chunks=(13_000,)), replay=replay, tolerance=1e-8)
-    margin = Stream(replay=replay).lookahead_for(1e-8)
+    tasks = sum(str(key[0]).startswith("decompose") for key in lazy.dask)
     assert lazy.numblocks == (1, 5)
-    inner = slice(margin, -margin) if boundary == "predict-curve" else slice(None)
-    assert np.abs(lazy.compute() - decompose(long, replay=replay).rows)[:, inner].max() < 1e-8 * np.ptp(long)
+    assert tasks == (5 if lone_spikes == "filtered" and boundary != "predict-curve" else 1)
+    with pytest.warns(IterfiltWarning, match="lone spike"):
+        assert np.abs(lazy.compute() - decompose(long, replay=replay).rows).max() < 1e-8 * np.ptp(long)
+    long[26_001] = 0
     whole = decompose_along(da.from_array(long[:3000], chunks=500), imfs=2)
     assert_array_equal(whole.compute(), decompose(long[:3000], imfs=2).rows)
 

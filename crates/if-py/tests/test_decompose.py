@@ -82,6 +82,7 @@ def test_every_setting_is_typed_and_has_an_effect(signal, tones):
         return first.rows.tobytes(), first.significant
 
     names = [*CHANGES, "spacing", "seasons"]
+    names.insert(names.index("imfs"), "lone_spikes")  # It needs a spike, and is tried with one.
     assert names == [field.name for field in dataclasses.fields(Settings)]
     assert names == list(_settings.SettingsKeywords.__annotations__)
     for name, value in {**CHANGES, "seasons": [20]}.items():

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
-from iterfilt import IterfiltWarning, decompose_field, read
+from iterfilt import decompose_field, read
 
 Y, X = np.mgrid[:96, :120]
 FINE, COARSE = np.cos(2 * np.pi * (0.6 * Y + 0.8 * X) / 7), np.cos(2 * np.pi * (0.8 * Y - 0.6 * X) / 24)
@@ -114,13 +114,13 @@ def test_a_page_of_another_size_is_not_dropped_in_silence(tmp_path):
     pixels = np.arange(30, dtype=np.uint8).reshape(5, 6)
     first, small = Image.fromarray(pixels), Image.fromarray(pixels[:3, :3])
     first.save(tmp_path / "a.tif", save_all=True, append_images=[small])
-    with pytest.warns(IterfiltWarning, match="page 2 differs"):
-        assert_array_equal(read(tmp_path / "a.tif").samples, pixels)
+    with pytest.raises(ValueError, match="page 2 differs"):
+        read(tmp_path / "a.tif")
     small.encoderinfo = {"tiffinfo": {254: 1}}  # NewSubfileType: a preview.
-    first.save(tmp_path / "a.tif", save_all=True, append_images=[small])
+    first.save(tmp_path / "a.tif", save_all=True, append_images=[small, Image.fromarray(2 * pixels)])
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        assert_array_equal(read(tmp_path / "a.tif").samples, pixels)
+        assert_array_equal(read(tmp_path / "a.tif").samples, [pixels, 2 * pixels])
 
 
 def test_a_stored_result_replays():

@@ -186,5 +186,5 @@ def test_time_belongs_to_the_variable(tmp_path):
         file["clock/time"], file["data/z"], file["time/w"] = np.arange(99) / 5, X[:99], X[:50]
     rates = [iterfilt.read(tmp_path / "t.h5", column=name).rate for name in ("a/x", "y", "b/x", "c/x", "z", "w")]
     assert rates == [pytest.approx(10), pytest.approx(10), pytest.approx(40), None, pytest.approx(5), None]
-    with pytest.warns(iterfilt.IterfiltWarning, match="has another time than"):
+    with pytest.raises(ValueError, match="has another time than"):
         iterfilt.read(tmp_path / "t.h5", column=["a/x", "b/x"])

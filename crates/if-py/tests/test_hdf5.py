@@ -150,7 +150,7 @@ def test_masks_are_those_of_netcdf4(tmp_path):
                 pick(random, {}, {"scale_factor": 0.01}, {"scale_factor": np.float32(2), "add_offset": np.float32(-9)})
             )
         with netCDF4.Dataset(path) as file, warnings.catch_warnings(action="ignore"):
-            expected, found = file["x"][:], iterfilt.read(path, fill="linear")
+            expected, found = file["x"][:], iterfilt.read(path, fill="linear", missing=[])
             assert_array_equal(found.filled, np.ma.getmaskarray(expected), f"seed {seed}: {file['x']}")
         assert_allclose(found.samples[~found.filled], expected.compressed(), rtol=1e-6, atol=1e-5)
 

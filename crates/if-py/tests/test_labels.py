@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
-from iterfilt import IterfiltWarning, decompose
+from iterfilt import decompose
 
 T = np.arange(120.0)
 YEARLY = np.sin(2 * np.pi * T / 12)
@@ -38,8 +38,7 @@ def test_an_index_of_dates_decides_the_axis_and_is_checked(index):
         assert_allclose(results[2].imfs[0], 3 * YEARLY, atol=0.01)
         assert results[2].to_frame().index.equals(index)
     holed = frame[0].drop(index[[40, 41]])
-    with pytest.warns(IterfiltWarning, match="step"):
-        decompose(holed)
+    assert_allclose(decompose(holed).imfs[0], np.delete(YEARLY, [40, 41]), atol=0.01)
     filled = decompose(holed, resample=True)
     assert_allclose(filled.rows.sum(0), YEARLY, atol=0.01)
     assert len(filled.time) == 120
@@ -47,9 +46,9 @@ def test_an_index_of_dates_decides_the_axis_and_is_checked(index):
         assert filled.time.equals(index)
 
 
-def test_an_axis_across_the_dates_is_obeyed_with_a_warning():
-    with pytest.warns(IterfiltWarning, match="times are along axis 0"):
-        assert len(decompose(pd.DataFrame(STATIONS, MONTHS), axis=1)) == 120
+def test_an_axis_across_the_dates_is_refused():
+    with pytest.raises(ValueError, match="times are along axis 0"):
+        decompose(pd.DataFrame(STATIONS, MONTHS), axis=1)
 
 
 def test_a_data_array_keeps_its_time_and_names():
@@ -62,8 +61,7 @@ def test_a_data_array_keeps_its_time_and_names():
     one = decompose(array[:, 0])
     assert one.name == "level"
     assert one.time.equals(MONTHS)
-    with pytest.warns(IterfiltWarning, match="step"):
-        decompose(array[:, 0].drop_isel(when=[40, 41]))
+    assert_allclose(decompose(array[:, 0].drop_isel(when=[40, 41])).imfs[0], np.delete(YEARLY, [40, 41]), atol=0.01)
 
 
 @pytest.mark.parametrize(("calendar", "days"), [("noleap", 365), ("360_day", 360)])

@@ -34,9 +34,9 @@ def test_reading_keywords_and_their_messages(tmp_path):
     path.write_text("9|9|9\na|b\n1,5|7\n-9999|5\n2,5|bad\n2|6\n")
     with pytest.raises(ValueError, match=r'a --rate.txt: there are 2 possible signals: .*column="all"'):
         read(path, skip_rows=1)
-    with pytest.warns(IterfiltWarning, match=r'line 4.*missing=-9999, fill="predict"') as caught:
-        decompose(read(path, skip_rows=1, column="a"))
-    assert [warning.filename for warning in caught] == [__file__]
+    with pytest.raises(ValueError, match=r'line 4.*missing=-9999, fill="predict"'):
+        read(path, skip_rows=1, column="a")
+    assert decompose(read(path, skip_rows=1, column="a", missing=[])).sum()[1] == pytest.approx(-9999)
     record = read(
         path, skip_rows=1, column="all", delimiter="|", decimal="comma", missing=[-9999, "bad"], fill="linear"
     )
@@ -50,13 +50,15 @@ def test_reading_keywords_and_their_messages(tmp_path):
             read(path, **keywords)
 
 
-def test_a_marker_in_an_array_is_warned_of(signal):
+def test_a_marker_in_an_array_is_refused_and_a_spike_is_warned_of(signal):
     signal[70] = -9999
-    with pytest.warns(IterfiltWarning, match=r'index 70 .*missing=-9999, fill="predict"') as caught:
+    with pytest.raises(ValueError, match=r'index 70 .*missing=-9999, fill="predict"; .*missing=\[\]'):
         decompose(signal)
+    with pytest.warns(IterfiltWarning, match="index 70 .* lone spike") as caught:
+        decompose(signal, missing=[])
     assert [warning.filename for warning in caught] == [__file__]
     with pytest.warns(IterfiltWarning) as caught:
-        decompose([signal] * 50)
+        decompose([signal] * 50, missing=[])
     assert len(caught) == 21 and "30 more" in str(caught[-1].message)
     decompose(signal, missing=-9999, fill="linear")
 
@@ -70,23 +72,23 @@ def test_a_spike_is_named_and_no_imfs_have_a_reason(signal):
 
 
 @pytest.mark.parametrize(
-    ("index", "step"),
+    "index",
     [
-        (pd.date_range("2020-03-01", periods=2000, freq="h", tz="Europe/Rome"), "4 h where most are 1 h"),
-        (pd.date_range("2020", periods=2000, freq="100ns"), "0.0000004 s"),
-        (pd.timedelta_range(0, periods=2000, freq="D"), "4 d"),
-        (pd.period_range("1800", periods=2000, freq="M"), "yr"),
-        (pd.Index(np.arange(2000) / 4), "1 where most are 0.25"),
-        (pd.RangeIndex(2000), "4 where most are 1"),
+        pd.date_range("2020-03-01", periods=2000, freq="h", tz="Europe/Rome"),
+        pd.date_range("2020", periods=2000, freq="100ns"),
+        pd.timedelta_range(0, periods=2000, freq="D"),
+        pd.period_range("1800", periods=2000, freq="M"),
+        pd.Index(np.arange(2000) / 4),
+        pd.RangeIndex(2000),
     ],
 )
-def test_absent_rows_are_warned_of_and_periods_stay_in_samples(signal, index, step):
+def test_absent_rows_are_allowed_for_and_periods_stay_in_samples(signal, index):
     series = pd.Series(signal, index)
     assert_allclose(decompose(series).mean_periods, [12.5, 100], rtol=0.01)
     holed = series.drop(index[500:503])
     for x, axis in [(holed, None), (holed.to_frame(), 0), (holed.to_frame().T, 1)]:
-        with pytest.warns(IterfiltWarning, match=f"index 500 .*uneven.*{step}"):
-            decompose(x, axis=axis)
+        result = decompose(x) if axis is None else decompose(x, axis=axis)[0]
+        assert_allclose(result.rows, np.delete(decompose(series).rows, [500, 501, 502], axis=1), atol=1e-3)
 
 
 def test_a_slow_job_is_announced_before_it_begins(signal):

@@ -39,8 +39,7 @@ def test_absent_rows_keep_the_daily_cycle():
     series = pd.Series(np.cos(2 * np.pi * np.arange(2000) / 24), index)
     is_kept = np.random.default_rng(0).random(2000) > 0.2
     is_kept[[0, -1]] = True
-    with pytest.warns(IterfiltWarning, match="resample=True"):
-        decompose(series[is_kept])
+    assert_allclose(decompose(series[is_kept]).imfs[0], series[is_kept], atol=1e-3)
     result = decompose(series[is_kept], resample=True)
     assert_allclose(result.mean_periods[0], 24, rtol=1e-3)
     assert result.to_frame().index.equals(index) and (result.repaired == ~is_kept).all()
@@ -49,9 +48,10 @@ def test_absent_rows_keep_the_daily_cycle():
 def test_months_repeats_and_a_grid_that_is_too_large():
     months = pd.date_range("2000", periods=60, freq="ME")
     assert decompose(pd.Series(np.arange(60.0), months).drop(months[[7, 30]]), resample=True).time.equals(months)
-    assert_allclose(decompose([1, 2, 4, 5], time=[0, 1, 1, 2], resample=True).sum(), [1, 3, 5])
-    with pytest.raises(ValueError, match="10 times as many"):
-        decompose(np.ones(50), time=[*range(49), 1e12], resample=True)
+    with pytest.warns(IterfiltWarning, match="averaged"):
+        assert_allclose(decompose([1, 2, 4, 5], time=[0, 1, 1, 2], resample=True).sum(), [1, 3, 5])
+    with pytest.raises(ValueError, match="index 48 .* too sparse"):
+        decompose(np.ones(50), time=[*range(48), 1e12, 1e12 + 1], resample=True)
     with pytest.raises(ValueError, match="give time="):
         decompose(np.ones(50), resample=True)
 
@@ -128,7 +128,7 @@ def test_bands_cut_where_they_are_told(signal, tones):
     assert_array_equal(decompose(signal, replay=result).rows, result.rows)
     with pytest.raises(ValueError, match="under 250"):
         decompose(signal, bands=[300], rate=500)
-    with pytest.warns(IterfiltWarning, match="no IMF has a mean period"):
+    with pytest.raises(ValueError, match="no IMF has a mean period"):
         result.sum(periods=(7, 8))
 
 
@@ -161,5 +161,4 @@ def test_a_stuck_reading_is_a_glitch_however_often_it_comes():
     dirty = clean.copy()
     for start in random.choice(np.arange(50, 3950, 70), 15, replace=False):
         dirty[start : start + 2] = -8
-    with pytest.warns(UserWarning, match="looks like a marker"):
-        assert_allclose(decompose(dirty, despike=True).rows.sum(0), clean, atol=0.2)
+    assert_allclose(decompose(dirty, despike=True).rows.sum(0), clean, atol=0.2)

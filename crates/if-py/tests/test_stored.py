@@ -1,7 +1,6 @@
 """What earlier releases pickled opens, whole, and replays to the same rows."""
 
 import pickle
-from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -34,13 +33,26 @@ def test_a_result_with_curves():
 def test_a_result_with_seasons_and_logarithms():
     stored = pickle.loads((Path(__file__).parent / "with-seasons.pickle").read_bytes())
     result = stored["result"]
-    assert result.labels[0] == "log_season1" and result.report()["format"] == 3
+    assert result.labels[0] == "log_season1" and result.report()["reading"]["log"]
     assert_allclose(decompose(stored["signal"], replay=result).rows, result.rows, rtol=0, atol=1e-10)
 
 
-@pytest.mark.parametrize("keywords", [{}, {"log": True}, {"seasons": 10}, {"despike": True}])
-def test_a_reader_without_the_third_format_refuses_what_needs_it(keywords, monkeypatch):
-    stored = pickle.dumps(decompose([value + 99 for value in STORED["signal"]], **keywords))
-    monkeypatch.delattr(Decomposition, "_format_3")
-    with pytest.raises(AttributeError, match="_format_3") if keywords else nullcontext():
+def test_an_earlier_release_refuses_a_new_result(monkeypatch):
+    stored = pickle.dumps(decompose(STORED["signal"]))
+    monkeypatch.delattr(Decomposition, "_format_4")
+    with pytest.raises(AttributeError, match="_format_4"):
         pickle.loads(stored)
+
+
+@pytest.mark.filterwarnings("ignore::iterfilt.IterfiltWarning")
+@pytest.mark.parametrize("name", ["unchecked-0.2.0", "uneven"])
+def test_a_result_with_a_spike_and_absent_rows(name):
+    """Release 0.2.0 took them as they came, with a marker too."""
+    stored = pickle.loads((Path(__file__).parent / f"{name}.pickle").read_bytes())
+    result = stored["result"]
+    assert ("spike" in result.stop_reasons) == (
+        name == "uneven"
+    ) and result.standard_errors().shape == result.rows.shape
+    for replay in (result, result.report()):
+        again = decompose(stored["signal"], time=stored["time"], replay=replay)
+        assert_allclose(again.rows, result.rows, rtol=0, atol=1e-8)

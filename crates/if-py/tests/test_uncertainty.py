@@ -49,9 +49,10 @@ def test_a_complex_signal_has_the_errors_of_both_parts():
     result = decompose(wave + noise(3000) + 2j * noise(3000, seed=1))
     assert_allclose(result.sum_errors()[1500], 0.3 * np.sqrt(5), rtol=0.1)
     assert np.std(result.denoised() - wave) < 0.3
-    told = decompose(wave, noise=noise(3000) + 2j * noise(3000, seed=1), bands=[0.01])
-    with pytest.warns(IterfiltWarning, match="as loud as the signal"):
-        assert_allclose(told.sum_errors()[1500], 0.3 * np.sqrt(5), rtol=0.1)
+    told = decompose(
+        wave + 2 * (1 + 1j) * noise(3000, seed=2), noise=noise(3000) + 2j * noise(3000, seed=1), bands=[0.01]
+    )
+    assert_allclose(told.sum_errors()[1500], 0.3 * np.sqrt(5), rtol=0.1)
 
 
 def test_a_record_of_the_noise_is_copied_checked_and_changes_no_row(signal):

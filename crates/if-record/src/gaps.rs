@@ -1,25 +1,34 @@
 //! Looks samples over for gaps and markers.
 
 use crate::hints::{named, number, word};
-use crate::{Place, Problem, ProblemKind, Result, markers, phrase};
+use crate::{Place, Problem, ProblemKind, Reading, Result, markers, phrase};
 
-/// Warns of a marker that was not declared. `locate` names the place of a sample.
+/// `locate` names the place of a sample, and `is_half` says that they were 16-bit floats.
 ///
 /// # Errors
-/// If a sample is infinite, or there are gaps and they are not to be filled.
+/// If a sample is infinite or a marker, or there are gaps and they are not to be filled.
 pub fn check(
     samples: &[f64],
     is_half: bool,
-    will_fill: bool,
+    options: &Reading,
     locate: &dyn Fn(usize) -> Vec<Place>,
-    warnings: &mut Vec<Problem>,
 ) -> Result<()> {
     let (low, high, is_finite) = extent(samples);
-    let suspects = match low.is_finite() && high.is_finite() {
-        true => markers::suspects_within(samples, [low, high], is_half),
-        false => markers::suspects(samples, is_half),
-    };
-    warnings.extend((!suspects.is_empty()).then(|| markers::warning(samples, &suspects, locate)).flatten());
+    if low.is_finite()
+        && high.is_finite()
+        && !options.takes_any_value()
+        && !options.is_as_stored(samples.len())
+    {
+        let mut found = markers::undeclared_within(samples, [low, high], is_half, options.field);
+        found.retain(|&value| !(options.despike && markers::is_only_spikes(samples, value)));
+        if let Some(first) =
+            found.iter().filter_map(|own| samples.iter().position(|value| value == own)).min()
+        {
+            found.sort_by_key(|&marker| marker != samples[first]);
+            let count = samples.iter().filter(|value| found.contains(value)).count();
+            return Err(markers::refusal(&found, count).at(locate(first)));
+        }
+    }
     if is_finite {
         return Ok(());
     }
@@ -32,7 +41,7 @@ pub fn check(
     let count = samples.iter().filter(|sample| sample.is_nan()).count();
     let problem = if count == samples.len() {
         Problem::new(ProblemKind::Empty, format!("all {count} values are missing"), "choose another column")
-    } else if will_fill {
+    } else if options.filling().is_some() {
         return Ok(());
     } else {
         let remedy =
@@ -89,4 +98,12 @@ fn extent(samples: &[f64]) -> (f64, f64, bool) {
         high.into_iter().fold(f64::NEG_INFINITY, f64::max),
         zeros == [0.0; LANES],
     )
+}
+
+/// Whether the others predict the first sample to a hundredth of their mean step, which noise would do only by chance.
+pub fn foretell_the_first(samples: &[f64]) -> bool {
+    let mut predicted = samples.to_vec();
+    if_repair::predict(&mut predicted, std::slice::from_ref(&(0..1)));
+    let travel: f64 = samples[1..].windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum();
+    (predicted[0] - samples[0]).abs() < 0.01 * travel / samples.len() as f64
 }

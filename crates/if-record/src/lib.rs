@@ -6,6 +6,7 @@ pub mod gaps;
 mod keywords;
 pub mod markers;
 pub mod memory;
+mod placed;
 mod problem;
 mod reading;
 mod record;
@@ -14,11 +15,12 @@ pub mod time;
 
 pub use error::{Error, FileError};
 pub use keywords::{Keywords, count};
+pub use placed::{Holds, at_own_times};
 pub use problem::hints;
 pub use problem::{Blame, Hint, HintValue, Phrase, Place, Problem, ProblemKind, quoted};
 pub use reading::{Choice, Decimal, Fill, Reading, parse_delimiter};
-pub use record::{Channel, Jump, Labels, Record, Sampling, TimeColumn};
-pub use repair::{Unrepaired, add_jumps};
+pub use record::{Channel, Jump, Labels, LoneSpike, Record, Sampling, TimeColumn};
+pub use repair::{Repaired, Unrepaired, add_jumps};
 
 /// The result of a fallible call.
 pub type Result<T> = std::result::Result<T, Problem>;

@@ -20,7 +20,7 @@ pub struct Reading {
     pub rate: Option<f64>,
     /// The unit of [`rate`](Self::rate), or of a time column of plain numbers.
     pub time_unit: Option<String>,
-    /// Numbers or words that mark a gap, beside empty cells, NaN and NA.
+    /// Numbers or words that mark a gap, beside empty cells, NaN and NA. With `none`, no number is refused as a marker.
     pub missing: Vec<String>,
     /// How to fill gaps. Without it they are refused.
     pub fill: Option<Fill>,
@@ -43,8 +43,13 @@ pub struct Reading {
     pub despike: bool,
     /// Whether a shape that recurs is replaced too, as it is in the reports before format 3.
     #[doc(hidden)]
-    #[cfg_attr(feature = "serde", serde(skip))]
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "std::ops::Not::not"))]
     pub despike_recurring: bool,
+    /// The length of a record that a run before format 4 took as it came, with its markers, spikes and uneven times.
+    /// It is 0 if that run warned of none.
+    #[doc(hidden)]
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+    pub unchecked_length: Option<usize>,
     /// The first sample, from 0, after each shift of level that is to go to the trend; an empty list has them found.
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
     pub jumps: Option<Vec<usize>>,
@@ -72,23 +77,24 @@ pub struct Choice {
     pub name: &'static str,
     /// Whether it differs from the default.
     pub is_given: bool,
-    /// The first format of reports that holds it. What an older reader would replay wrongly gets a new number.
-    pub format: u64,
     /// Whether a stream heeds it.
     pub suits_streams: bool,
     suits_fields: bool,
 }
 
 impl Reading {
-    /// These options, with `earlier` ones where none are given.
+    /// These options, with `earlier` ones where none are given, and the markers of both.
     #[must_use]
     pub fn or(self, earlier: Self) -> Self {
+        let mut missing = earlier.missing;
+        missing.retain(|marker| !self.missing.contains(marker));
+        missing.extend(self.missing);
         Self {
             column: if self.column.is_empty() { earlier.column } else { self.column },
             time: self.time.or(earlier.time),
             rate: self.rate.or(earlier.rate),
             time_unit: self.time_unit.or(earlier.time_unit),
-            missing: if self.missing.is_empty() { earlier.missing } else { self.missing },
+            missing,
             fill: self.fill.or(earlier.fill),
             delimiter: self.delimiter.or(earlier.delimiter),
             decimal: self.decimal.or(earlier.decimal),
@@ -98,6 +104,7 @@ impl Reading {
             wrapped: self.wrapped || earlier.wrapped,
             despike: self.despike || earlier.despike,
             despike_recurring: self.despike_recurring || earlier.despike_recurring,
+            unchecked_length: self.unchecked_length.or(earlier.unchecked_length),
             jumps: self.jumps.or(earlier.jumps),
             resample: self.resample || earlier.resample,
             field: self.field || earlier.field,
@@ -148,6 +155,7 @@ impl Reading {
             wrapped: given.is_on("wrapped")?,
             despike: given.is_on("despike")?,
             despike_recurring: false,
+            unchecked_length: given.count("unchecked_length")?,
             jumps: given.counts("jumps")?,
             resample: given.is_on("resample")?,
             field: given.is_on("field")?,
@@ -157,37 +165,69 @@ impl Reading {
         })
     }
 
-    /// Those that are not heeded everywhere, or came after the first format.
+    /// Those that are not heeded everywhere.
     pub fn choices(&self) -> Vec<Choice> {
-        let choice = |name, is_given, format, (suits_streams, suits_fields)| Choice {
+        let choice = |name, is_given, (suits_streams, suits_fields)| Choice {
             name,
             is_given,
-            format,
             suits_streams,
             suits_fields,
         };
-        let (everything, signals, records, whole_signals) =
-            ((true, true), (true, false), (false, true), (false, false));
+        let (signals, records, whole_signals) = ((true, false), (false, true), (false, false));
         vec![
-            choice("time", self.time.is_some(), 1, signals),
-            choice("rate", self.rate.is_some(), 1, signals),
-            choice(
-                "fill",
-                self.fill.is_some(),
-                if self.fill == Some(Fill::Predict) { 2 } else { 1 },
-                everything,
-            ),
-            choice("sheet", self.sheet.is_some(), 1, records),
-            choice("slice", self.slice.is_some(), 2, records),
-            choice("field", self.field, 2, records),
-            choice("guide", self.guide.is_some(), 2, whole_signals),
-            choice("wrapped", self.wrapped, 2, whole_signals),
-            choice("resample", self.resample, 2, whole_signals),
-            choice("despike", self.despike, 2, whole_signals),
-            choice("jumps", self.jumps.is_some(), 2, whole_signals),
-            choice("by", self.by.is_some(), 3, whole_signals),
-            choice("log", self.log, 3, whole_signals),
+            choice("time", self.time.is_some(), signals),
+            choice("rate", self.rate.is_some(), signals),
+            choice("log", self.log, signals),
+            choice("sheet", self.sheet.is_some(), records),
+            choice("slice", self.slice.is_some(), records),
+            choice("field", self.field, records),
+            choice("guide", self.guide.is_some(), whole_signals),
+            choice("wrapped", self.wrapped, whole_signals),
+            choice("resample", self.resample, whole_signals),
+            choice("despike", self.despike, whole_signals),
+            choice("jumps", self.jumps.is_some(), whole_signals),
+            choice("by", self.by.is_some(), whole_signals),
         ]
+    }
+
+    /// What is done to the samples, without what finds them in a file.
+    #[must_use]
+    pub fn repairs(&self) -> Self {
+        let Self { fill, despike, despike_recurring, resample, log, unchecked_length, .. } = *self;
+        let (missing, jumps) = (self.missing.clone(), self.jumps.clone());
+        Self {
+            missing,
+            fill,
+            despike,
+            despike_recurring,
+            jumps,
+            resample,
+            log,
+            unchecked_length,
+            ..Self::default()
+        }
+    }
+
+    /// Whether no number is refused as a marker.
+    pub fn takes_any_value(&self) -> bool {
+        self.missing.iter().any(|word| word.trim().eq_ignore_ascii_case("none"))
+    }
+
+    /// The markers that are plain numbers.
+    pub fn markers(&self) -> Vec<f64> {
+        self.missing.iter().filter_map(|marker| marker.trim().parse().ok()).collect()
+    }
+
+    /// An empty list says that there are none.
+    pub fn set_markers(&mut self, markers: &[f64]) {
+        self.missing = markers.iter().map(|marker| format!("{marker:?}")).collect();
+        self.missing.extend(markers.is_empty().then(|| "none".into()));
+    }
+
+    /// Whether a record of this length is the one that a stored run took unchecked. If that resampled, it has kept only
+    /// the length of its grid.
+    pub fn is_as_stored(&self, length: usize) -> bool {
+        self.unchecked_length.is_some_and(|stored| stored == length || self.resample && stored > 0)
     }
 
     pub fn suit_a_field(&self) -> Result<()> {

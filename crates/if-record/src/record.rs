@@ -12,16 +12,13 @@ pub struct Record<S = Vec<f64>> {
     pub channels: Vec<Channel<S>>,
     /// The column that the option `guide` names, however long it is.
     pub guide: Option<Channel<S>>,
-    /// Whether an outlier was left because its shape recurs, which an older release would have replaced.
-    #[doc(hidden)]
-    pub has_spared_recurring: bool,
     /// The time or index column, if there is one.
     pub time: Option<TimeColumn>,
     /// The time between samples, if the file gives it.
     pub sampling: Option<Sampling>,
     /// For a field, its axes, of which the last runs fastest in the samples. Empty for signals.
     pub shape: Vec<usize>,
-    /// What the user should know: uneven sampling, suspect values, lines passed over.
+    /// What the user should know: what was assumed, and lines passed over.
     pub warnings: Vec<String>,
     /// The same, as data.
     pub problems: Vec<Problem>,
@@ -43,6 +40,19 @@ pub struct Channel<S = Vec<f64>> {
     pub spikes: Vec<Range<usize>>,
     /// The shifts of level, in order. They are still in the samples, and a job moves them to the trend.
     pub jumps: Vec<Jump>,
+    /// In order. They too are still in the samples, and a job keeps them out of the filters.
+    pub lone_spikes: Vec<LoneSpike>,
+}
+
+/// A sample that stands far out of a calm stretch.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct LoneSpike {
+    /// From 0.
+    pub index: usize,
+    /// What its neighbours predict.
+    pub expected: f64,
 }
 
 /// A shift of level.
@@ -96,16 +106,7 @@ pub struct TimeColumn {
 impl<S> Record<S> {
     pub fn new(channels: Vec<Channel<S>>, problems: Vec<Problem>) -> Self {
         let warnings = problems.iter().map(Problem::to_string).collect();
-        Self {
-            channels,
-            guide: None,
-            has_spared_recurring: false,
-            time: None,
-            sampling: None,
-            shape: Vec::new(),
-            warnings,
-            problems,
-        }
+        Self { channels, guide: None, time: None, sampling: None, shape: Vec::new(), warnings, problems }
     }
 
     /// Keeps the warnings in step with the problems.
@@ -116,19 +117,19 @@ impl<S> Record<S> {
 
     /// With the samples held another way.
     pub fn map<T>(self, hold: impl Fn(S) -> T) -> Record<T> {
-        let Self { channels, guide, has_spared_recurring, time, sampling, shape, warnings, problems } = self;
-        let channel = |Channel { name, number, samples, filled, spikes, jumps }| Channel {
+        let Self { channels, guide, time, sampling, shape, warnings, problems } = self;
+        let channel = |Channel { name, number, samples, filled, spikes, jumps, lone_spikes }| Channel {
             name,
             number,
             samples: hold(samples),
             filled,
             spikes,
             jumps,
+            lone_spikes,
         };
         Record {
             channels: channels.into_iter().map(channel).collect(),
             guide: guide.map(channel),
-            has_spared_recurring,
             time,
             sampling,
             shape,
@@ -141,7 +142,8 @@ impl<S> Record<S> {
 impl<S> Channel<S> {
     #[doc(hidden)]
     pub fn new(name: String, number: usize, samples: S) -> Self {
-        Self { name, number, samples, filled: Vec::new(), spikes: Vec::new(), jumps: Vec::new() }
+        let (filled, spikes, jumps, lone_spikes) = Default::default();
+        Self { name, number, samples, filled, spikes, jumps, lone_spikes }
     }
 }
 

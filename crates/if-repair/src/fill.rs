@@ -169,7 +169,7 @@ impl Cluster {
 }
 
 /// `values` at any index: beyond an end, mirrored about it and negated.
-fn extended(values: &[f64], index: isize) -> f64 {
+pub(crate) fn extended(values: &[f64], index: isize) -> f64 {
     let last = values.len() as isize - 1;
     let end = index.clamp(0, last);
     if end == index {

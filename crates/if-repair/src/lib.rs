@@ -14,7 +14,7 @@ mod regrid;
 pub use field::fill_field;
 pub use fill::{fill_linearly, predict};
 pub use outliers::{find_jumps, find_spikes, jump_sizes};
-pub use regrid::onto_grid;
+pub use regrid::{between, onto_grid};
 
 use std::ops::Range;
 

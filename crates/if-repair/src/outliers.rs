@@ -27,9 +27,8 @@ const LEAST_JUMP: f64 = 0.1;
 /// A jump's size is averaged over about this many samples, so its model has a higher order.
 const ORDERS: (usize, usize) = (16, 48);
 
-/// The runs of samples that are isolated outliers, and whether any was spared because its shape recurs. Reports before
-/// format 3 spare none.
-pub fn find_spikes(samples: &[f64], spares_recurring: bool) -> (Vec<Range<usize>>, bool) {
+/// The runs of samples that are isolated outliers. Reports before format 3 spare no shape that recurs.
+pub fn find_spikes(samples: &[f64], spares_recurring: bool) -> Vec<Range<usize>> {
     let steps = differences(samples);
     let sizes = || steps.iter().map(|step| step.abs());
     let least = sizes().filter(|&size| size > 0.0).fold(f64::INFINITY, f64::min);
@@ -52,7 +51,7 @@ pub fn find_spikes(samples: &[f64], spares_recurring: bool) -> (Vec<Range<usize>
             .get(found.partition_point(|own| own.run.end <= index))
             .is_some_and(|own| own.run.contains(&index))
     };
-    (runs(samples.len(), is_spike), found.len() < all.len())
+    runs(samples.len(), is_spike)
 }
 
 /// The first sample after each shift of level.

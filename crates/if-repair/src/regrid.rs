@@ -7,6 +7,7 @@ use std::f64::consts::PI;
 
 use if_numerics::{Skyline, is_abandoned, map_tasks};
 
+use crate::fill::extended;
 use crate::model::{Frame, Model};
 
 /// Of the kernel, in steps. It is accurate to 10⁻⁴ up to three quarters of Nyquist.
@@ -34,6 +35,20 @@ pub(crate) fn kernel(offset: f64) -> f64 {
         _ if inside <= 0.0 => 0.0,
         _ => (PI * offset).sin() / (PI * offset) * (TAPER * (inside.sqrt() - 1.0)).exp(),
     }
+}
+
+/// A signal at a place among its samples, by band-limited interpolation.
+pub fn between(samples: &[f64], place: f64) -> f64 {
+    let before = place as usize;
+    if place.fract() == 0.0 {
+        return samples[before];
+    }
+    let (mut sum, mut weights) = (0.0, 0.0);
+    for index in before as isize + 1 - HALF_WIDTH as isize..=(before + HALF_WIDTH) as isize {
+        let weight = kernel(index as f64 - place);
+        (sum, weights) = (sum + weight * (extended(samples, index) - samples[before]), weights + weight);
+    }
+    samples[before] + sum / weights
 }
 
 /// The values at 0, 1, … `count` − 1 of `points`, whose places rise. NaN where none is near.

@@ -4,7 +4,7 @@ use if_core::Result;
 use if_numerics::map_tasks;
 use serde::{Deserialize, Serialize};
 
-use crate::convolver::{Convolver, Past, SPAN, Spectra};
+use crate::convolver::{Convolver, Past, Spectra};
 use crate::design::{Design, Group};
 use crate::ends::{GAP_WINDOW, GapModel, continued};
 use crate::predictor::Predictor;
@@ -119,7 +119,7 @@ impl Channel {
 
     fn build(&mut self, design: &Design) {
         // The newest sample's output may still be wanted.
-        self.spectra = Spectra::new(&design.delays, ORIGIN + self.state.seen - 1);
+        self.spectra = Spectra::new(&design.delays, ORIGIN + self.state.seen - 1, design.span);
         let convolver = |row: usize| {
             let mut groups = design.groups.iter().zip(self.state.predictors.iter().flatten());
             let weights = match groups.find(|(group, _)| group.rows.contains(&row)) {
@@ -170,7 +170,7 @@ impl Channel {
         while !samples.is_empty() {
             self.refit(design);
             let refits = self.state.predictors.iter().flatten().map(|own| own.1 - self.state.seen);
-            let most = refits.fold(SPAN as u64, u64::min) as usize;
+            let most = refits.fold(design.span as u64, u64::min) as usize;
             // Rows are silent until the lookahead has passed, and the first to fall due may begin the channel.
             let (silent, has_begun) = (samples.len().saturating_sub(due), self.state.predictors.is_some());
             let count = if silent > 0 {

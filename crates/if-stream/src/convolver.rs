@@ -16,9 +16,6 @@ const BLOCKS: [usize; 5] = [64, 512, 4096, 32_768, 262_144];
 /// A filter takes a larger block if it would have more than this many of a size.
 const MOST_PARTS: usize = 16;
 
-/// The most samples between a call of [`Spectra::update`] and the last output before it.
-pub(crate) const SPAN: usize = 1 << 16;
-
 /// The newest samples. Their times count from long before the first.
 #[derive(Clone, Copy)]
 pub(crate) struct Past<'a> {
@@ -92,13 +89,14 @@ impl Frames {
 pub(crate) struct Spectra([Option<Frames>; BLOCKS.len()]);
 
 impl Spectra {
-    /// For filters with these delays, whose first output is for `time`.
-    pub fn new(delays: &[Range<usize>], time: u64) -> Self {
+    /// For filters with these delays, whose first output is for `time`. At most `span` samples lie between a call of
+    /// [`update`](Self::update) and the last output before it.
+    pub fn new(delays: &[Range<usize>], time: u64, span: usize) -> Self {
         Self(std::array::from_fn(|size| {
             let ends = delays.iter().flat_map(layout).filter(|own| own.0 == size).map(|own| own.1.end);
             let (block, parts) = (BLOCKS[size], ends.max()?.div_ceil(BLOCKS[size]));
             let ((forward, inverse), ring) =
-                (if_plans::real(2 * block), vec![Vec::new(); parts + SPAN / block + 2]);
+                (if_plans::real(2 * block), vec![Vec::new(); parts + span.div_ceil(block) + 2]);
             Some(Frames { block, forward, inverse, ring, next: time / block as u64 + 1 - parts as u64 })
         }))
     }
@@ -228,7 +226,7 @@ mod tests {
             let (taps, origin): (Vec<f64>, u64) = (delays.clone().map(noise).collect(), 1 << 40);
             let samples: Vec<f64> = (0..memory(&delays) + 9000).map(|index| noise(7 * index + 1)).collect();
             let mut known = memory(&delays);
-            let mut spectra = Spectra::new(std::slice::from_ref(&delays), origin + known as u64);
+            let mut spectra = Spectra::new(std::slice::from_ref(&delays), origin + known as u64, 1 << 16);
             let mut convolver = Convolver::new(&taps, &delays, &spectra);
             for count in [1, 62, 3, 5000, 3934] {
                 known += count;

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use if_numerics::dot;
 
-use crate::convolver::{self, SPAN};
+use crate::convolver;
 use crate::ends::GAP_WINDOW;
 use crate::kernel::Kernel;
 use crate::predictor::Predictor;
@@ -20,6 +20,9 @@ const MOST_PATIENCE: f64 = 256.0;
 /// This last share of a kernel's future sees only the line.
 const UNFORETOLD: f64 = 1e-4;
 
+/// All channels together take up to so many samples at once, and each at least so many.
+const SPANS: (usize, usize) = (1 << 17, 1 << 9);
+
 /// The kernels, and what follows from them and the lookahead.
 #[derive(Clone)]
 pub(crate) struct Design {
@@ -31,6 +34,8 @@ pub(crate) struct Design {
     pub groups: Vec<Group>,
     /// The samples that a channel must keep.
     pub memory: usize,
+    /// The most that it takes at once. No bit depends on that, but memory does.
+    pub span: usize,
 }
 
 #[derive(Clone)]
@@ -58,7 +63,7 @@ impl Future {
 }
 
 impl Design {
-    pub fn new(kernels: Vec<Kernel>, lookahead: usize) -> Self {
+    pub fn new(kernels: Vec<Kernel>, lookahead: usize, channels: usize) -> Self {
         let (mut delays, mut groups) = (Vec::new(), Vec::<Group>::new());
         let futures: Vec<Future> = kernels.iter().map(|kernel| Future::of(kernel, lookahead)).collect();
         for (row, (kernel, future)) in kernels.iter().zip(&futures).enumerate() {
@@ -80,12 +85,13 @@ impl Design {
             }
         }
         let memory = delays.iter().map(convolver::memory).fold(GAP_WINDOW.max(lookahead + 1), usize::max);
-        Self { kernels, lookahead, futures, delays, groups, memory }
+        let span = (SPANS.0 / channels.max(2)).max(SPANS.1);
+        Self { kernels, lookahead, futures, delays, groups, memory, span }
     }
 
     /// Roughly, for one channel.
     pub fn bytes(&self) -> f64 {
-        let values = 3 * self.delays.iter().map(Range::len).sum::<usize>() + 8 * (self.memory + SPAN);
+        let values = 3 * self.delays.iter().map(Range::len).sum::<usize>() + 4 * self.memory + 8 * self.span;
         (size_of::<f64>() * values) as f64
     }
 

@@ -22,6 +22,7 @@ mod convolver;
 mod design;
 mod due;
 mod ends;
+mod intake;
 mod kernel;
 mod predictor;
 mod saved;

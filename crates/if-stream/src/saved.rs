@@ -6,9 +6,11 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use crate::Stream;
 use crate::channel::{Channel, State};
 use crate::design::Design;
+use crate::intake::Intake;
 use crate::kernel::{Kernel, LONGEST};
 
-const FORMAT: u64 = 1;
+/// Format 1 has no intake. The number 2 is that of a state of the command, which holds one of format 1.
+const FORMAT: u64 = 3;
 
 /// Refuses a later format before its other fields can be misunderstood.
 #[derive(Serialize, Deserialize)]
@@ -21,10 +23,10 @@ impl TryFrom<u64> for Format {
     fn try_from(number: u64) -> Result<Self, String> {
         let refusal = || {
             format!(
-                "the stream was saved in format {number}, and this version reads format {FORMAT}; upgrade iterfilt"
+                "the stream was saved in format {number}, and this version reads up to {FORMAT}; upgrade iterfilt"
             )
         };
-        (number == FORMAT).then_some(Self(number)).ok_or_else(refusal)
+        [1, FORMAT].contains(&number).then_some(Self(number)).ok_or_else(refusal)
     }
 }
 
@@ -37,6 +39,8 @@ struct Saved {
     fills: bool,
     kernels: Vec<Kernel>,
     channels: Vec<State>,
+    #[serde(default)]
+    intake: Intake,
 }
 
 impl Serialize for Stream {
@@ -49,6 +53,7 @@ impl Serialize for Stream {
             fills: self.fills,
             kernels: self.design.kernels.clone(),
             channels: self.channels.iter().map(|channel| channel.state(&self.design)).collect(),
+            intake: self.intake.clone(),
         };
         saved.serialize(serializer)
     }
@@ -61,12 +66,15 @@ impl<'de> Deserialize<'de> for Stream {
     }
 }
 
-fn restored(Saved { schedule, lookahead, pushed, fills, kernels, channels, .. }: Saved) -> Option<Stream> {
+fn restored(
+    Saved { schedule, lookahead, pushed, fills, kernels, channels, intake, .. }: Saved,
+) -> Option<Stream> {
     let are_sound = kernels.iter().all(|kernel| (1..=LONGEST).contains(&kernel.0.len()));
     (are_sound && kernels.len() == schedule.len() && lookahead <= LONGEST && !channels.is_empty())
         .then_some(())?;
-    let design = Design::new(kernels, lookahead);
+    let design = Design::new(kernels, lookahead, channels.len());
+    intake.is_sound(channels.len(), pushed.saturating_sub(lookahead as u64)..pushed).then_some(())?;
     let channels =
         channels.into_iter().map(|state| Channel::restored(state, &design, pushed)).collect::<Option<_>>()?;
-    Some(Stream { schedule: schedule.into_iter().collect(), design, channels, pushed, fills })
+    Some(Stream { schedule: schedule.into_iter().collect(), design, channels, pushed, fills, intake })
 }

@@ -3,12 +3,13 @@
 use std::fmt;
 
 use if_core::support::{check_samples, require, zeroed};
-use if_core::{Decomposer, Engine, Error, MaskRule, Result, Schedule, Settings, StopRule};
+use if_core::{Decomposer, Engine, Error, Imf, LoneSpikes, MaskRule, Result, Schedule, Settings, StopRule};
 use if_numerics::{map_tasks, shortfall};
 
 use crate::Due;
 use crate::channel::{Channel, PARALLEL_SPAN};
 use crate::design::Design;
+use crate::intake::{Intake, Next, Seen};
 use crate::kernel::{Kernel, LONGEST, kernels};
 
 /// How long a sample's rows wait for later samples. A number converts to [`Samples`](Self::Samples).
@@ -41,6 +42,7 @@ pub struct Stream {
     pub(crate) channels: Vec<Channel>,
     pub(crate) pushed: u64,
     pub(crate) fills: bool,
+    pub(crate) intake: Intake,
 }
 
 impl Stream {
@@ -80,27 +82,65 @@ impl Stream {
             "left out for a stream",
         )?;
         require(!history.is_empty(), "the number of channels", 0, "at least 1")?;
-        check_channels(history, |_| false)?;
-        let schedule = schedule(engine, history, settings)?;
-        let kernels = kernels(engine, &schedule, settings)?;
+        check_lengths(history)?;
+        for (channel, samples) in history.iter().enumerate() {
+            check_samples(samples, |_| false).map_err(|error| error.in_channel(channel, history.len()))?;
+        }
+        let mut schedule = schedule(engine, history, settings)?;
+        let mut kernels = kernels(engine, &schedule, settings)?;
+        if settings.lone_spikes == LoneSpikes::OwnImf {
+            schedule = [Imf::SPIKES.mask_and_steps()].into_iter().chain(schedule.iter()).collect();
+            kernels.insert(0, Kernel(vec![1.0]));
+        }
         let lookahead = match lookahead.into() {
             Lookahead::Samples(samples) => samples,
             Lookahead::Tolerance(tolerance) => lookahead_for(&kernels, tolerance)?,
         };
         require(lookahead <= LONGEST, "lookahead", lookahead, "at most 2^24")?;
-        let design = Design::new(kernels, lookahead);
+        let design = Design::new(kernels, lookahead, history.len());
         let bytes = design.bytes() * history.len() as f64;
         if shortfall(bytes).is_some() {
             return Err(Error::OutOfMemory { bytes: bytes as usize });
         }
         let channels = history.iter().map(|history| Channel::new(history, &design)).collect::<Result<_>>()?;
-        Ok(Self { schedule, design, channels, pushed: 0, fills: false })
+        let mut intake = Intake::default();
+        intake.holds_spikes = settings.lone_spikes != LoneSpikes::Filtered;
+        intake.seen = history.iter().map(|history| Seen::of(history)).collect();
+        Ok(Self { schedule, design, channels, pushed: 0, fills: false, intake })
     }
 
     /// Has each NaN predicted from the samples before it, and not refused. Its rows sum to the prediction.
     #[must_use]
     pub fn with_fill(self, fills: bool) -> Self {
         Self { fills, ..self }
+    }
+
+    /// Takes these values for NaN. With an empty list, no value is refused as a marker for missing data.
+    #[must_use]
+    pub fn with_missing(mut self, markers: impl Into<Vec<f64>>) -> Self {
+        let markers = markers.into();
+        self.intake.takes_any_value |= markers.is_empty();
+        self.intake.missing.extend(markers);
+        self.intake.missing.sort_by(f64::total_cmp);
+        self.intake.missing.dedup();
+        self
+    }
+
+    /// Takes the natural logarithm of each sample that is pushed. The history must be logarithms already.
+    #[must_use]
+    pub fn with_log(mut self, log: bool) -> Self {
+        self.intake.is_log = log;
+        self
+    }
+
+    /// Whether the rows sum to the logarithm of each sample.
+    pub fn is_log(&self) -> bool {
+        self.intake.is_log
+    }
+
+    /// Whether gaps are filled.
+    pub fn fills(&self) -> bool {
+        self.fills
     }
 
     /// Each IMF's mask and steps.
@@ -125,6 +165,11 @@ impl Stream {
 
     /// The number of samples whose rows have not been given yet.
     pub fn pending(&self) -> usize {
+        self.waiting() - self.intake.absent()
+    }
+
+    /// The same, with those that are absent.
+    pub(crate) fn waiting(&self) -> usize {
         self.pushed.min(self.lookahead() as u64) as usize
     }
 
@@ -140,14 +185,32 @@ impl Stream {
     /// Takes the next samples of each channel, and gives the rows that are now due.
     ///
     /// # Errors
-    /// If a sample is not finite, or the slices are not equally long and one for each channel. The stream is then as it was.
+    /// If a sample is not finite or is a marker for missing data, or the slices are not equally long and one for each
+    /// channel. The stream is then as it was.
     pub fn push(&mut self, samples: &[&[f64]]) -> Result<Due> {
+        self.push_after(&[], samples)
+    }
+
+    /// The same, where so many samples are `absent` before each. Those are predicted, and have no rows.
+    ///
+    /// # Errors
+    /// As [`push`](Self::push), and if the first sample of all is absent.
+    pub fn push_after(&mut self, absent: &[usize], samples: &[&[f64]]) -> Result<Due> {
         if samples.len() != self.channels() {
             return Err(Error::Length { what: "channels", found: samples.len(), expected: self.channels() });
         }
-        let has_past = !self.channels[0].is_empty();
-        check_channels(samples, |index| self.fills && (has_past || index > 0))?;
-        self.advance(samples)
+        check_lengths(samples)?;
+        let (has_past, expected) = (!self.channels[0].is_empty(), samples[0].len());
+        if !absent.is_empty() && absent.len() != expected {
+            return Err(Error::Length { what: "counts of absent samples", found: absent.len(), expected });
+        }
+        let (first, all) =
+            (absent.first().unwrap_or(&0), absent.iter().fold(0, |all, own| own.saturating_add(all)));
+        require(has_past || *first == 0, "the count of absent samples", first, "0 before the first")?;
+        require(all <= LONGEST, "the count of absent samples", all, "at most 2^24")?;
+        let taken =
+            self.intake.take(samples, Next { pushed: self.pushed, fills: self.fills, has_past, absent })?;
+        self.advance(&taken.iter().map(Vec::as_slice).collect::<Vec<_>>())
     }
 
     /// Gives the rows that are [`pending`](Self::pending), with the future predicted.
@@ -155,7 +218,7 @@ impl Stream {
     /// # Errors
     /// If memory runs out.
     pub fn finish(mut self) -> Result<Due> {
-        let is_owing = self.pending() > 0;
+        let is_owing = self.waiting() > 0;
         let forecast =
             |channel: &Channel| if is_owing { channel.forecast(&self.design) } else { Ok(Vec::new()) };
         let forecasts = self.channels.iter().map(forecast).collect::<Result<Vec<_>>>()?;
@@ -164,7 +227,7 @@ impl Stream {
 
     fn advance(&mut self, samples: &[&[f64]]) -> Result<Due> {
         let (count, rows) = (samples[0].len(), self.rows());
-        let due = (self.pending() + count).saturating_sub(self.lookahead());
+        let due = (self.waiting() + count).saturating_sub(self.lookahead());
         let mut values = zeroed(due.saturating_mul(rows * self.channels()))?;
         let outs = values.chunks_mut((rows * due).max(1)).chain(std::iter::repeat_with(Default::default));
         let is_parallel = samples.len() > 1 && count * samples.len() >= PARALLEL_SPAN;
@@ -173,8 +236,9 @@ impl Stream {
             channel.push(&self.design, samples, out)
         });
         outcomes.into_iter().collect::<Result<()>>()?;
+        let first = self.pushed - self.waiting() as u64;
         self.pushed += count as u64;
-        Ok(Due { values, rows, samples: due })
+        Ok(self.intake.give_back(Due { values, rows, samples: due }, first))
     }
 }
 
@@ -188,17 +252,12 @@ impl fmt::Debug for Stream {
     }
 }
 
-fn check_channels(channels: &[&[f64]], may_be_gap: impl Fn(usize) -> bool) -> Result<()> {
-    for (channel, samples) in channels.iter().enumerate() {
-        let outcome = match samples.len() == channels[0].len() {
-            true => check_samples(samples, &may_be_gap),
-            false => {
-                Err(Error::Length { what: "samples", found: samples.len(), expected: channels[0].len() })
-            }
-        };
-        outcome.map_err(|error| error.in_channel(channel, channels.len()))?;
-    }
-    Ok(())
+fn check_lengths(channels: &[&[f64]]) -> Result<()> {
+    let expected = channels[0].len();
+    channels.iter().position(|samples| samples.len() != expected).map_or(Ok(()), |channel| {
+        let error = Error::Length { what: "samples", found: channels[channel].len(), expected };
+        Err(error.in_channel(channel, channels.len()))
+    })
 }
 
 fn schedule<E: Engine + ?Sized>(engine: &E, history: &[&[f64]], settings: &Settings) -> Result<Schedule> {

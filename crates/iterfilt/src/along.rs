@@ -1,15 +1,17 @@
 //! One job on every cell of an array.
 
 use std::ops::Range;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use if_core::support::zeroed;
-use if_core::{CurveRule, MaskRule, Settings};
+use if_core::{CurveRule, LoneSpikes, MaskRule, Settings};
 use if_numerics::{map_tasks, on_this_thread, threads_at_hand};
 use if_record::hints::any;
+use if_record::time::Grid;
 use if_record::{Place, Problem, ProblemKind, Reading, Result, phrase};
 
-use crate::remarks::row_label;
+use crate::remarks::{row_label, spike_warning};
 use crate::{Fill, Job, Record, Samples};
 
 /// Of a task's cells together. Their rows stay in the cache until they are put in their places.
@@ -21,8 +23,8 @@ const MOST_WARNINGS: usize = 5;
 
 /// Decomposes along one axis of an array, with the same rows for every cell. It comes from [`Job::along`].
 ///
-/// A cell that is all NaN, such as land in a map of the sea, stays NaN. Each other cell has the rows that it would
-/// have alone. Where only seasons are given, cells would differ in their IMFs, so those are summed into one row.
+/// A cell that is all NaN, such as land in a map of the sea, stays NaN, and so does one that cannot be decomposed, which
+/// is named among the [failures](CellRows::failures). Each other cell has the rows that it would have alone. Where only seasons are given, cells would differ in their IMFs, so those are summed into one row.
 ///
 /// ```
 /// use iterfilt::{Job, Settings};
@@ -43,7 +45,7 @@ pub struct Along<'a> {
     rows: usize,
     has_rest: bool,
     repairs: Reading,
-    missing: Vec<f64>,
+    grid: Option<Arc<Grid>>,
 }
 
 /// The rows of every cell.
@@ -56,13 +58,28 @@ pub struct CellRows {
     pub problems: Vec<Problem>,
     /// The number of cells that are all NaN.
     pub empty_cells: usize,
+    /// The number of cells that could not be decomposed, and were left NaN.
+    pub failed_cells: usize,
+    /// Why, for the first few.
+    pub failures: Vec<Problem>,
 }
 
 impl CellRows {
     /// Counts other cells too, without their values.
     pub(crate) fn add(&mut self, others: Self) {
         self.problems.extend(others.problems.into_iter().take(MOST_WARNINGS - self.problems.len()));
+        self.failures.extend(others.failures.into_iter().take(MOST_WARNINGS - self.failures.len()));
         self.empty_cells += others.empty_cells;
+        self.failed_cells += others.failed_cells;
+    }
+
+    /// With no cell decomposed among so many, there is no result.
+    #[doc(hidden)]
+    pub fn unless_all_failed(self, cells: usize) -> Result<Self> {
+        match self.failures.first() {
+            Some(first) if self.failed_cells + self.empty_cells == cells => Err(first.clone()),
+            _ => Ok(self),
+        }
     }
 }
 
@@ -89,7 +106,12 @@ impl Job {
         settings.validate()?;
         let is_searching = !matches!(settings.curve_rule, CurveRule::Off | CurveRule::Given(_));
         let (imfs, has_rest) = match (&settings.mask_rule, settings.imfs) {
-            (MaskRule::Given(masks), _) if !is_searching => (settings.least_followed() + masks.len(), false),
+            (MaskRule::Given(masks), _) if !is_searching => (
+                settings.least_followed()
+                    + usize::from(settings.lone_spikes == LoneSpikes::OwnImf)
+                    + masks.len(),
+                false,
+            ),
             (rule, Some(imfs)) if !matches!(rule, MaskRule::Given(_)) => (imfs, false),
             _ if !settings.seasons.is_empty() => (settings.seasons.len() + 1, true),
             _ => {
@@ -110,7 +132,7 @@ impl Job {
                 ));
             }
         };
-        Ok(Along { job: self, rows: imfs + 1, has_rest, repairs: Reading::default(), missing: Vec::new() })
+        Ok(Along { job: self, rows: imfs + 1, has_rest, repairs: Reading::default(), grid: None })
     }
 }
 
@@ -129,11 +151,18 @@ impl Along<'_> {
         self
     }
 
-    /// All repairs at once, and the values that mark a gap.
+    /// Values that mark a gap, beside NaN. With an empty list, no value is refused as a marker.
+    #[must_use]
+    pub fn with_missing(mut self, markers: impl Into<Vec<f64>>) -> Self {
+        self.repairs.set_markers(&markers.into());
+        self
+    }
+
+    /// All repairs at once, and where the samples lie if their times are uneven.
     #[doc(hidden)]
     #[must_use]
-    pub fn with_repairs(self, repairs: Reading, missing: Vec<f64>) -> Self {
-        Self { repairs, missing, ..self }
+    pub fn with_repairs(self, repairs: Reading, grid: Option<Arc<Grid>>) -> Self {
+        Self { repairs, grid, ..self }
     }
 
     fn settings(&self) -> &Settings {
@@ -153,19 +182,18 @@ impl Along<'_> {
     /// Splits the series along `axis` of an array of this shape, whose last axis runs fastest in `values`.
     ///
     /// # Errors
-    /// If the shape does not fit, memory runs out, or with the first cell that cannot be decomposed.
+    /// If the shape does not fit, memory runs out, a value is a marker, or no cell can be decomposed.
     pub fn decompose(&self, values: &[f64], shape: &[usize], axis: usize) -> Result<CellRows> {
         let block: Vec<_> = shape.iter().map(|&side| 0..side).collect();
-        self.decompose_part(
-            values,
-            Part { block: &block, axis, first: 0, cancelled: &AtomicBool::new(false) },
-        )
+        let part = Part { block: &block, axis, first: 0, cancelled: &AtomicBool::new(false) };
+        self.decompose_part(values, part)?.unless_all_failed(values.len() / shape[axis])
     }
 
     /// Checks what does not depend on the samples, for series of this length.
     #[doc(hidden)]
     pub fn check(&self, samples: usize) -> Result<()> {
-        let settings = self.settings();
+        let (settings, samples) =
+            (self.settings(), self.grid.as_ref().map_or(samples, |grid| grid.times.len()));
         if samples == 0 {
             return Err(if_core::Error::EmptySignal.into());
         }
@@ -232,24 +260,24 @@ impl Along<'_> {
     ) -> Result<CellRows> {
         let (samples, length) = (part.block[part.axis].len(), signals.len());
         let mut found = CellRows { values: zeroed(self.rows * length)?, ..CellRows::default() };
-        let mut rows = zeroed(self.rows * samples)?;
+        let (mut rows, markers) = (zeroed(self.rows * samples)?, self.repairs.markers());
         for (index, (cell, signal)) in cells.zip(signals.chunks_mut(samples)).enumerate() {
             if part.cancelled.load(Ordering::Relaxed) {
                 return Err(if_core::Error::Cancelled.into());
             }
-            if_record::markers::mark(signal, &self.missing, false);
+            if_record::markers::mark(signal, &markers, false);
             if signal.iter().all(|sample| sample.is_nan()) {
                 rows.fill(f64::NAN);
                 found.empty_cells += 1;
             } else {
-                let placed = |problem: Problem| part.placed(problem, cell);
-                let record = Samples::new([&*signal])
-                    .with_repairs(self.repairs.clone())
-                    .try_check()
-                    .map_err(placed)?;
-                found.problems.extend(record.problems().iter().cloned().map(placed));
-                if !splitters.split(self.job, &record, &mut rows).map_err(placed)? {
-                    self.split(&record, part.cancelled, &mut rows).map_err(placed)?;
+                match self.split(signal, part.cancelled, splitters, &mut rows) {
+                    Ok(warning) => found.problems.extend(warning.map(|own| part.placed(own, cell))),
+                    Err(problem) if is_of_one_cell(&problem) => {
+                        rows.fill(f64::NAN);
+                        found.failures.push(part.placed(problem, cell));
+                        found.failed_cells += 1;
+                    }
+                    Err(problem) => return Err(part.placed(problem, cell)),
                 }
             }
             for (row, out) in rows.chunks(samples).zip(found.values.chunks_mut(length)) {
@@ -259,18 +287,39 @@ impl Along<'_> {
         Ok(found)
     }
 
-    fn split(&self, record: &Record, cancelled: &AtomicBool, rows: &mut [f64]) -> Result<()> {
+    /// Gives any warning.
+    fn split(
+        &self,
+        signal: &[f64],
+        cancelled: &AtomicBool,
+        splitters: &Splitters,
+        rows: &mut [f64],
+    ) -> Result<Option<Problem>> {
         use std::ops::ControlFlow::{Break, Continue};
+        let record = &Samples::new([signal])
+            .with_repairs(self.repairs.clone())
+            .with_grid(self.grid.clone())
+            .try_check()?;
+        let warning = spike_warning(record, 0, self.settings());
+        if splitters.split(self.job, record, rows)? {
+            return Ok(warning);
+        }
         let observer = |_, _| if cancelled.load(Ordering::Relaxed) { Break(()) } else { Continue(()) };
-        let outcome = self.job.run(self.job.engine()?, record).with_observer(observer).try_collect()?;
+        let outcome = self.job.run(record)?.with_observer(observer).try_collect()?;
         let (result, samples) = (&outcome.channels()[0], record.samples());
         rows.fill(0.0);
         for (index, row) in result.rows().enumerate() {
             let place = if index < result.details().len() { index.min(self.rows - 2) } else { self.rows - 1 };
             rows[place * samples..].iter_mut().zip(row).for_each(|(sum, sample)| *sum += sample);
         }
-        Ok(())
+        Ok(warning)
     }
+}
+
+/// A marker is the whole array's, and so is a fault of the options or the machine.
+fn is_of_one_cell(problem: &Problem) -> bool {
+    use ProblemKind::{EngineFailed, Gap, Infinite, NotPositive, OverLimit};
+    matches!(problem.kind(), Gap | Infinite | NotPositive | OverLimit | EngineFailed)
 }
 
 impl Part<'_> {
@@ -321,8 +370,12 @@ impl Splitters {
     fn split(&self, job: &Job, record: &Record, rows: &mut [f64]) -> Result<bool> {
         let (settings, channel) = (job.first_settings(), &record.channels()[0]);
         let is_fixed = matches!(settings.mask_rule, MaskRule::Given(_)) && !settings.follows();
+        let is_plain = channel.jumps.is_empty()
+            && channel.lone_spikes.is_empty()
+            && record.grid().is_none()
+            && settings.lone_spikes != LoneSpikes::OwnImf;
         // A long signal is better off on all threads.
-        if !is_fixed || job.engine()?.name() != "fft" || !channel.jumps.is_empty() || threads_at_hand() > 1 {
+        if !is_fixed || job.engine()?.name() != "fft" || !is_plain || threads_at_hand() > 1 {
             return Ok(false);
         }
         let idle = || self.idle.lock().unwrap_or_else(std::sync::PoisonError::into_inner);

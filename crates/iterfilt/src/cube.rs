@@ -23,7 +23,7 @@ pub fn cube_time(cube: &Cube, reading: &Reading) -> Result<(Option<Sampling>, Ti
         step,
         seconds: seconds_in(unit).map(|size| step * size),
         year,
-        samples: Some(cube.shape()[cube.axis]),
+        samples: Some(cube.grid.as_ref().map_or(cube.shape()[cube.axis], |grid| grid.times.len())),
     };
     Ok((sampling, time))
 }
@@ -67,5 +67,5 @@ pub fn write_cube(
             .try_for_each(|(row, own)| writer.write(row, &block, own))?;
         all.add(found);
     }
-    Ok((writer.finish(), all))
+    Ok((writer.finish(), all.unless_all_failed(shape.iter().product::<usize>() / shape[axis])?))
 }

@@ -1,15 +1,13 @@
 //! A record from a file.
 
-use std::borrow::Cow;
 use std::path::Path;
 
 use if_io::Inspection;
 use if_numerics::map_tasks;
 use if_record::hints::{any, named};
-use if_record::{Place, Problem, ProblemKind, Reading, Result, Sampling, phrase};
+use if_record::{Place, Problem, ProblemKind, Reading, Repaired, Result, Sampling, phrase};
 
-use crate::record::{Record, runs_backwards};
-use crate::remarks::glitch_warning;
+use crate::record::Record;
 
 /// Reads the signals of a file, or of standard input if `path` is `-`. The format is told from the
 /// contents.
@@ -85,20 +83,10 @@ pub fn read_series(path: impl AsRef<Path>, by: &str, reading: &Reading) -> Resul
     Ok(LongTable { by: found.by, series, problems: found.problems })
 }
 
-fn finished(
-    mut found: if_record::Record<Cow<'static, [f64]>>,
-    path: &Path,
-    reading: &Reading,
-) -> Result<Record<'static>> {
-    let signals = found.channels.iter().filter(|_| !reading.despike && found.shape.is_empty());
-    let glitches: Vec<Problem> = signals
-        .filter_map(|own| glitch_warning(&own.samples, &|index| vec![Place::sample_of(index + 1, &own.name)]))
-        .collect();
-    found.change_problems(|problems| problems.extend(glitches));
-    found.sampling = sampling(found.sampling, reading)?;
-    let is_backwards = found.time.as_ref().is_some_and(|time| runs_backwards(&time.values));
-    let source = Some(Box::new((path.display().to_string(), reading.clone())));
-    Ok(Record { found, is_backwards, is_log: reading.log, source, noise: None })
+fn finished(mut found: Repaired<'static>, path: &Path, reading: &Reading) -> Result<Record<'static>> {
+    found.record.sampling = sampling(found.record.sampling, reading)?;
+    found.even.iter_mut().for_each(|(even, _)| even.sampling.clone_from(&found.record.sampling));
+    Ok(Record::of(found, None, (&path.display().to_string(), reading)))
 }
 
 /// Says what [`read`] understands of a file, and what it would take or why it would refuse.

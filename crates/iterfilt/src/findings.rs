@@ -28,7 +28,7 @@ impl Findings {
     /// Of a channel whose rows are all at hand.
     pub fn of(
         record: &Record,
-        method: Method,
+        method: &Method,
         channel: usize,
         rows: &[&[f64]],
         (imfs, end_reason, curves): (&[Imf], EndReason, Option<&Arc<Curves>>),
@@ -45,6 +45,14 @@ impl Findings {
         }
         tally.finish(end_reason, curves)
     }
+}
+
+/// Spikes count as faster than any wave.
+pub(crate) fn of_imf(imf: Option<Imf>, mut summary: Summary) -> Summary {
+    if imf.is_some_and(|imf| imf.stop_reason == StopReason::Spike) {
+        summary.mean_period = Some(2.0);
+    }
+    summary
 }
 
 /// A row in a few numbers.
@@ -72,7 +80,7 @@ impl<'a> Tally<'a> {
         assessor: Option<Assessor>,
         shape: &'a [usize],
         settings: &'a Settings,
-        method: Method,
+        method: &Method,
     ) -> Self {
         let glimpses = (method.may_cut_sweeps() && shape.is_empty()).then(Vec::new);
         Self {
@@ -95,6 +103,7 @@ impl<'a> Tally<'a> {
         };
         // A shape may cross zero many times in its period.
         summary.mean_period = self.seasons.get(self.imfs.len()).copied().or(summary.mean_period);
+        summary = of_imf(imf, summary);
         if let Some((assessor, imf)) = self.assessor.as_mut().zip(imf)
             && imf.stop_reason != StopReason::Followed
         {
@@ -118,7 +127,16 @@ impl<'a> Tally<'a> {
             .iter_mut()
             .filter(|_| imf.is_some())
             .for_each(|all| all.push(Glimpse::of(samples, &summary)));
-        Ok(Row { index, is_imf: imf.is_some(), samples, summary, p_value, errors: errors?, assessor })
+        Ok(Row {
+            index,
+            is_imf: imf.is_some(),
+            samples,
+            summary,
+            p_value,
+            errors: errors?,
+            assessor,
+            own: None,
+        })
     }
 
     pub fn finish(self, end_reason: EndReason, curves: Option<&Arc<Curves>>) -> Findings {

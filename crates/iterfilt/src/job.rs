@@ -5,14 +5,16 @@ use std::sync::Arc;
 
 use if_core::{Engine, Preset, Settings};
 use if_record::hints::{any, on};
-use if_record::{Problem, ProblemKind, Result, phrase};
+use if_record::{Problem, ProblemKind, Reading, Result, Sampling, phrase};
 use if_stream::{Lookahead, Stream};
 
 use crate::engines::{ENGINES, engine};
 use crate::method::Method;
 use crate::outcome::Outcome;
-use crate::record::Record;
+use crate::record::{Record, levelled};
 use crate::run::Run;
+use crate::samples::Samples;
+use crate::transfer::{at_step, schedules_by_name};
 
 /// Settings, an engine, and whether channels go together. Reuse a job from record to record, since
 /// its engine keeps plans. It runs on the current rayon pool, and the number of threads never
@@ -38,7 +40,10 @@ pub struct Job {
     /// `None` in a replay.
     preset: Option<Preset>,
     /// Those of all channels, or in a replay of each.
-    settings: Vec<Settings>,
+    settings: Arc<[Settings]>,
+    /// In a replay: the names of those channels, and the step for which the masks were made.
+    names: Vec<String>,
+    made_at: Option<Sampling>,
     joint: bool,
     parts: usize,
 }
@@ -52,14 +57,38 @@ impl Job {
     /// With settings for all channels, or for each; never none.
     #[doc(hidden)]
     pub fn replaying(settings: Vec<Settings>) -> Self {
-        let engine = ENGINES.first().and_then(|fastest| engine(fastest, None).ok());
-        Self { engine, preset: None, settings, joint: false, parts: 1 }
+        Self::of(ENGINES.first().and_then(|fastest| engine(fastest, None).ok()), settings)
     }
 
     /// The same on this engine, without making another first.
     #[doc(hidden)]
     pub fn on(engine: Arc<dyn Engine>, settings: Vec<Settings>) -> Self {
-        Self { engine: Some(engine), preset: None, settings, joint: false, parts: 1 }
+        Self::of(Some(engine), settings)
+    }
+
+    fn of(engine: Option<Arc<dyn Engine>>, settings: Vec<Settings>) -> Self {
+        let (names, made_at) = Default::default();
+        Self { engine, preset: None, settings: settings.into(), names, made_at, joint: false, parts: 1 }
+    }
+
+    /// For a replay: the names of the channels that it has settings for, and their step.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn made_for(self, names: Vec<String>, made_at: Option<Sampling>) -> Self {
+        Self { names, made_at, ..self }
+    }
+
+    /// A replay whose masks cut at the same periods at this step, for a stream or a cube. A record brings its own.
+    ///
+    /// # Errors
+    /// If the replay has seasons or curves, or its fastest IMF would not fit.
+    pub fn at_step(self, step: Option<&Sampling>) -> Result<Self> {
+        Ok(Self { settings: self.settings_at(step)?, made_at: None, ..self })
+    }
+
+    fn settings_at(&self, step: Option<&Sampling>) -> Result<Arc<[Settings]>> {
+        let steps = self.made_at.as_ref().zip(step);
+        steps.map_or_else(|| Ok(self.settings.clone()), |(then, now)| at_step(&self.settings, then, now))
     }
 
     /// Those of the first channel.
@@ -71,7 +100,7 @@ impl Job {
     /// Replaces the settings. The report goes on naming the preset that they started from.
     #[must_use]
     pub fn with_settings(self, settings: Settings) -> Self {
-        Self { settings: vec![settings], ..self }
+        Self { settings: [settings].into(), made_at: None, ..self }
     }
 
     /// Replaces the engine by one from [`engine`](fn@crate::engine), or one of your own.
@@ -120,7 +149,7 @@ impl Job {
     /// Checks that the job can be done on `record`, without beginning it.
     ///
     /// # Errors
-    /// If a setting is out of range, the engine refuses, or a replay is for another number of channels.
+    /// If a setting is out of range, the engine refuses, or a replay does not suit the record's channels or rate.
     pub fn prepare<'a>(&'a self, record: &'a Record) -> crate::Result<Run<'a>> {
         Ok(self.try_prepare(record)?)
     }
@@ -130,8 +159,24 @@ impl Job {
     /// # Errors
     /// As [`prepare`](Self::prepare).
     pub fn try_prepare<'a>(&'a self, record: &'a Record) -> Result<Run<'a>> {
-        let engine = self.engine()?;
-        let (schedules, channels) = (self.settings.len(), record.channels().len() / self.parts);
+        let run = self.run(record)?;
+        for settings in run.method.settings.iter() {
+            settings.validate()?;
+            run.method.engine.admit(record.period(settings)?, settings)?;
+        }
+        Ok(run)
+    }
+
+    /// Without the checks of the settings.
+    pub(crate) fn run<'a>(&'a self, record: &'a Record) -> Result<Run<'a>> {
+        let mut settings = self.settings_at(record.sampling())?;
+        if settings.len() > 1 && settings.len() == self.names.len() {
+            let names: Vec<&str> = record.channels().iter().map(|channel| &*channel.name).collect();
+            if let Some(places) = schedules_by_name(&self.names, &names)? {
+                settings = places.into_iter().map(|place| settings[place].clone()).collect();
+            }
+        }
+        let (schedules, channels) = (settings.len(), record.channels().len() / self.parts);
         if schedules > 1 && (self.joint || schedules != channels) {
             let wanted = if self.joint { "one joint schedule".into() } else { channels.to_string() };
             return Err(Problem::new(
@@ -141,21 +186,10 @@ impl Job {
             )
             .with_value(schedules));
         }
-        for settings in &self.settings {
-            settings.validate()?;
-            engine.admit(record.period(settings)?, settings)?;
-        }
-        Ok(self.run(engine, record))
-    }
-
-    /// Without the checks.
-    pub(crate) fn run<'a>(&'a self, engine: &'a dyn Engine, record: &'a Record) -> Run<'a> {
-        let joint = self.joint || !record.shape().is_empty() && self.settings.len() == 1;
-        Run::new(
-            self,
-            record,
-            Method { engine, preset: self.preset, settings: &self.settings, joint, parts: self.parts },
-        )
+        let joint = self.joint || !record.shape().is_empty() && schedules == 1;
+        let method =
+            Method { engine: self.engine()?, preset: self.preset, settings, joint, parts: self.parts };
+        Ok(Run::new(self, record, method))
     }
 
     /// A [`Stream`] with the job's engine and settings. Its channels are always joint.
@@ -168,7 +202,7 @@ impl Job {
     /// ```
     ///
     /// # Errors
-    /// As [`Stream::new`], and if a replay has different schedules for its channels.
+    /// As [`Samples::check`] and [`Stream::new`], and if a replay has different schedules for its channels.
     pub fn open_stream(&self, history: &[&[f64]], lookahead: impl Into<Lookahead>) -> crate::Result<Stream> {
         Ok(self.try_open_stream(history, lookahead)?)
     }
@@ -178,7 +212,27 @@ impl Job {
     /// # Errors
     /// As [`open_stream`](Self::open_stream).
     pub fn try_open_stream(&self, history: &[&[f64]], lookahead: impl Into<Lookahead>) -> Result<Stream> {
-        Ok(Stream::new(self.engine()?, history, self.only_settings()?, lookahead.into())?)
+        if history.iter().all(|channel| channel.is_empty()) {
+            return Ok(Stream::new(self.engine()?, history, self.only_settings()?, lookahead.into())?);
+        }
+        self.stream_after(&Samples::new(history).try_check()?, lookahead)
+    }
+
+    /// The same after a record, which may have had gaps or absent rows. A stream of its logarithm takes that too.
+    ///
+    /// # Errors
+    /// As [`open_stream`](Self::open_stream), and if the record is a field or has its newest sample first.
+    pub fn stream_after(&self, history: &Record, lookahead: impl Into<Lookahead>) -> Result<Stream> {
+        if !history.shape().is_empty() || history.is_backwards() {
+            let fault = "the history must be a signal, with its oldest sample first";
+            return Err(Problem::new(ProblemKind::UnevenTime, fault, "or the rows would see their future"));
+        }
+        let job = self.clone().at_step(history.sampling())?;
+        let settings = job.only_settings()?;
+        let past: Vec<_> =
+            history.even().channels().iter().map(|own| levelled(own, settings.lone_spikes)).collect();
+        let past: Vec<&[f64]> = past.iter().map(AsRef::as_ref).collect();
+        Ok(Stream::new(self.engine()?, &past, settings, lookahead.into())?.with_log(history.is_log()))
     }
 
     /// Those of all channels.
@@ -213,4 +267,14 @@ impl fmt::Debug for Job {
             .field("joint", &self.joint)
             .finish_non_exhaustive()
     }
+}
+
+/// Gives a stream the markers, the fill and the logarithm of these options, beside those that it has.
+pub fn repairing(mut stream: Stream, reading: &Reading) -> Stream {
+    if reading.takes_any_value() {
+        stream = stream.with_missing([]);
+    }
+    let (markers, is_log) =
+        (Some(reading.markers()).filter(|own| !own.is_empty()), reading.log || stream.is_log());
+    markers.into_iter().fold(stream, Stream::with_missing).with_fill(reading.fill.is_some()).with_log(is_log)
 }

@@ -9,7 +9,7 @@
 //!
 //! let mut signal: Vec<f64> = (0..2000).map(f64::from).map(|t| (t / 3.0).sin() + t / 500.0).collect();
 //! signal[700] = -9999.0;
-//! assert!(Samples::new([&signal]).check()?.warnings()[0].contains("index 700"));
+//! assert!(Samples::new([&signal]).check().unwrap_err().to_string().contains("index 700"));
 //!
 //! let record = Samples::new([&signal]).with_missing([-9999.0]).with_fill(Fill::Predict).check()?;
 //! let job = Job::default(); // Keep it: its engine holds plans and scratch space.
@@ -62,6 +62,7 @@ mod rows;
 mod run;
 mod samples;
 mod timebase;
+mod transfer;
 mod uncertainty;
 
 pub use along::{Along, CellRows};
@@ -71,15 +72,15 @@ pub use if_analysis as analysis;
 pub use if_core::engine::Sifter;
 pub use if_core::{
     Boundary, CurveRule, Curves, Decomposer, Decomposition, EndReason, Engine, Error as MethodError, Filter,
-    Guide, Imf, JointRule, MaskRule, Preset, Progress, Scaling, Schedule, Settings, Shape, StopReason,
-    StopRule, engine, theory,
+    Guide, Imf, JointRule, LoneSpikes, MaskRule, Preset, Progress, Scaling, Schedule, Settings, Shape,
+    StopReason, StopRule, engine, theory,
 };
 #[cfg(feature = "direct")]
 pub use if_direct::DirectEngine;
 #[cfg(feature = "fft")]
 pub use if_fft::{FftEngine, Sample, Workspace};
 pub use if_io::{
-    ColumnFacts, Decimal, Error as FileError, Fill, Format, Inspection, Jump, RowWriter, Sampling,
+    ColumnFacts, Decimal, Error as FileError, Fill, Format, Inspection, Jump, LoneSpike, RowWriter, Sampling,
     StagedFile, TimeColumn,
 };
 #[cfg(feature = "matrix")]
@@ -111,10 +112,11 @@ pub mod support {
 
     pub use crate::along::Part;
     pub use crate::cube::{cube_time, write_cube};
+    pub use crate::job::repairing;
     pub use crate::memory::stand_in_guide;
-    pub use if_io::support::{Cube, LongWriter, format_names, with_cube, year_first};
-    pub use if_record::time::{EPOCH, seconds_in, year_of};
-    pub use if_record::{Blame, Keywords, count, hints, parse_delimiter, phrase};
+    pub use if_io::support::{Cube, LongWriter, flush_to_disk, format_names, with_cube, year_first};
+    pub use if_record::time::{EPOCH, Grid, Moment, Pace, seconds_in, year_of};
+    pub use if_record::{Blame, Holds, Keywords, count, hints, parse_delimiter, phrase};
 
     pub use crate::file::input_name;
     #[cfg(feature = "text")]
@@ -128,5 +130,6 @@ pub mod support {
     pub use crate::report::long_report;
     pub use crate::run::OwnedRun;
     pub use crate::timebase::Timebase;
-    pub use crate::uncertainty::{caveats, check_noise, refuse_a_field};
+    pub use crate::transfer::{is_unnamed, schedules_by_name};
+    pub use crate::uncertainty::{caveats, check_noise, refuse_a_field, refuse_louder_noise};
 }

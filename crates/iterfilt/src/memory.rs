@@ -26,12 +26,12 @@ pub fn stand_in_guide(orders: &[f64]) -> Result<CurveRule> {
 /// For this many rows of each channel that is being sifted, and of every channel to the end.
 pub(crate) fn check(
     record: &Record,
-    method: Method,
+    method: &Method,
     groups_at_once: usize,
     rows_while_open: usize,
     rows_kept: usize,
 ) -> Result<()> {
-    let (samples, channels) = (record.samples(), record.channels().len());
+    let (samples, channels) = (record.even().samples(), record.channels().len());
     let open = if method.joint { channels } else { groups_at_once * method.parts };
     let row = size_of::<f64>() as f64 * samples as f64;
     let period = record.period(method.settings_of(0))?;

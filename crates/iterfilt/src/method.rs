@@ -1,22 +1,23 @@
 //! A job's choices, once they are known to suit a record.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use if_core::{Engine, Preset, Settings};
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct Method<'a> {
     pub engine: &'a dyn Engine,
     /// `None` in a replay.
     pub preset: Option<Preset>,
     /// One for all channels, or one for each.
-    pub settings: &'a [Settings],
+    pub settings: Arc<[Settings]>,
     pub joint: bool,
     /// The channels that make one signal, and go together in any case.
     pub parts: usize,
 }
 
-impl<'a> Method<'a> {
+impl Method<'_> {
     /// The number of groups of channels that are sifted together.
     pub fn groups(&self, channels: usize) -> usize {
         if self.joint { 1 } else { channels / self.parts }
@@ -31,7 +32,7 @@ impl<'a> Method<'a> {
         self.preset == Some(Preset::Default) && !self.settings[0].follows()
     }
 
-    pub fn settings_of(&self, group: usize) -> &'a Settings {
+    pub fn settings_of(&self, group: usize) -> &Settings {
         self.settings.get(group).unwrap_or(&self.settings[0])
     }
 }

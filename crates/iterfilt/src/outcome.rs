@@ -2,7 +2,7 @@
 
 use if_analysis::support::Assessor;
 use if_core::{Curves, Decomposition, StopReason};
-use if_record::{Problem, Result};
+use if_record::{Holds, Problem, Result};
 
 use crate::findings::Findings;
 use crate::method::Method;
@@ -14,7 +14,9 @@ use crate::uncertainty::{StandardErrors, Uncertainty, refuse_a_field};
 pub struct Outcome<'a> {
     pub(crate) record: &'a Record<'a>,
     pub(crate) method: Method<'a>,
-    pub(crate) channels: Vec<Decomposition>,
+    pub(crate) even: Vec<Decomposition>,
+    /// The same at the record's own times, if those are uneven.
+    pub(crate) own: Option<Vec<Decomposition>>,
     pub(crate) seconds: f64,
     pub(crate) with_errors: bool,
 }
@@ -22,12 +24,21 @@ pub struct Outcome<'a> {
 impl Outcome<'_> {
     /// Each channel's rows, and how they were found.
     pub fn channels(&self) -> &[Decomposition] {
-        &self.channels
+        self.own.as_ref().unwrap_or(&self.even)
     }
 
     /// The same, without a copy.
     pub fn into_channels(self) -> Vec<Decomposition> {
-        self.channels
+        self.own.unwrap_or(self.even)
+    }
+
+    /// The same, and if the record's times are uneven, the rows on its grid. Only those suit the
+    /// [analysis](crate::analysis), which takes samples as evenly spaced.
+    pub fn into_channels_and_grid(self) -> (Vec<Decomposition>, Option<Vec<Decomposition>>) {
+        match self.own {
+            Some(own) => (own, Some(self.even)),
+            None => (self.even, None),
+        }
     }
 
     /// Every choice that was made, and each row in a few numbers.
@@ -35,10 +46,10 @@ impl Outcome<'_> {
         let findings = |(channel, result): (usize, &Decomposition)| {
             let rows: Vec<&[f64]> = result.rows().collect();
             let how = (result.details(), result.end_reason(), result.curves());
-            Findings::of(self.record, self.method, channel, &rows, how, self.with_errors)
+            Findings::of(self.record, &self.method, channel, &rows, how, self.with_errors)
         };
-        let findings: Vec<_> = self.channels.iter().enumerate().map(findings).collect();
-        Report::new(self.record, self.method, &findings, self.seconds)
+        let findings: Vec<_> = self.even.iter().enumerate().map(findings).collect();
+        Report::new(self.record, &self.method, &findings, self.seconds)
     }
 
     /// The standard errors of each of a channel's rows, the trend's last.
@@ -47,7 +58,7 @@ impl Outcome<'_> {
     /// As [`uncertainty`](Self::uncertainty).
     pub fn standard_errors(&self, channel: usize) -> crate::Result<Vec<StandardErrors>> {
         let uncertainty = self.uncertainty(channel)?;
-        (0..self.channels[channel].rows().len()).map(|row| uncertainty.of_row(row)).collect()
+        (0..self.even[channel].rows().len()).map(|row| uncertainty.of_row(row)).collect()
     }
 
     /// Spent decomposing alone.
@@ -62,7 +73,8 @@ impl Outcome<'_> {
     /// If there is no such channel, it is a field, or memory runs out.
     pub fn uncertainty(&self, channel: usize) -> crate::Result<Uncertainty<'_>> {
         refuse_a_field(self.record.shape(), "standard errors")?;
-        Ok(Uncertainty { assessor: self.assessor(channel, true)?, result: &self.channels[channel] })
+        let (assessor, grid) = (self.assessor(channel, true)?, self.record.grid().map(AsRef::as_ref));
+        Ok(Uncertainty { assessor, result: &self.even[channel], grid })
     }
 
     /// A channel without its noise floor, or without the noise [that was given](Record::with_noise). What stands above
@@ -72,14 +84,15 @@ impl Outcome<'_> {
     /// As [`uncertainty`](Self::uncertainty).
     pub fn denoised(&self, channel: usize) -> crate::Result<Vec<f64>> {
         refuse_a_field(self.record.shape(), "denoised form")?;
-        Ok(self.assessor(channel, false)?.denoised(self.channels[channel].rows())?)
+        let even = self.assessor(channel, false)?.denoised(self.even[channel].rows())?;
+        Ok(self.record.at_own_times(channel, &even, Holds::ALL).unwrap_or(even))
     }
 
     /// One that has taken all rows.
     fn assessor(&self, channel: usize, with_errors: bool) -> Result<Assessor> {
-        let count = self.channels.len();
+        let count = self.even.len();
         let result = self
-            .channels
+            .even
             .get(channel)
             .ok_or_else(|| Problem::setting("the channel", channel, format!("under {count}")))?;
         let curves = result.curves().map(AsRef::as_ref);

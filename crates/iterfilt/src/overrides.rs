@@ -1,6 +1,6 @@
 //! The command's flags and Python's keywords, which must mean the same.
 
-use if_core::{Boundary, CurveRule, JointRule, MaskRule, Scaling, Settings, Shape, StopRule};
+use if_core::{Boundary, CurveRule, JointRule, LoneSpikes, MaskRule, Scaling, Settings, Shape, StopRule};
 use if_record::{Keywords, Problem, Result};
 
 use crate::timebase::{Timebase, parse_period};
@@ -26,6 +26,7 @@ pub struct Overrides {
     pub gamma: Option<f64>,
     pub eta: Option<f64>,
     pub joint_rule: Option<JointRule>,
+    pub lone_spikes: Option<LoneSpikes>,
     pub imfs: Option<usize>,
     pub waveforms: bool,
     pub bands: Option<Vec<f64>>,
@@ -57,6 +58,7 @@ impl Overrides {
             gamma: given.number("gamma")?,
             eta: given.number("eta")?,
             joint_rule: given.word("joint_rule")?,
+            lone_spikes: given.word("lone_spikes")?,
             imfs: given.count("imfs")?,
             waveforms: given.is_on("waveforms")?,
             bands: given.numbers("bands")?,
@@ -113,6 +115,8 @@ impl Overrides {
         change(&mut settings.gamma, self.gamma.map(Some));
         change(&mut settings.eta, self.eta);
         change(&mut settings.joint_rule, self.joint_rule);
+        change(&mut settings.lone_spikes, self.lone_spikes);
+        take_spike_imf(&mut settings);
         match (&self.seasons, time) {
             (Some(periods), Some(time)) => settings.seasons = time.seasons(periods)?,
             (periods, _) => periods.iter().flatten().try_for_each(|text| parse_period(text).map(drop))?,
@@ -178,6 +182,18 @@ impl Overrides {
             return Err(Problem::setting("max_steps", cap, "at least the steps given"));
         }
         Ok(())
+    }
+}
+
+/// The masks and steps of a result begin with zeros if it has an IMF of spikes, and can be given as they are.
+fn take_spike_imf(settings: &mut Settings) {
+    if let (MaskRule::Given(masks), [StopRule::Fixed(0), rest @ ..]) =
+        (&mut settings.mask_rule, &settings.stop_rules[..])
+        && masks.first() == Some(&0.0)
+    {
+        masks.remove(0);
+        settings.stop_rules = if rest.is_empty() { vec![StopRule::Fixed(1)] } else { rest.into() };
+        settings.lone_spikes = LoneSpikes::OwnImf;
     }
 }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use if_core::{Curves, EndReason, Imf, Preset, Settings};
-use if_record::{Jump, Problem, ProblemKind, Reading, Result, Sampling};
+use if_record::{Jump, LoneSpike, Problem, ProblemKind, Reading, Repaired, Result, Sampling};
 use serde::Deserialize;
 
 use crate::engines::engine;
@@ -30,7 +30,6 @@ pub struct RecalledRows<'a> {
 struct Facts {
     input: String,
     reading: Reading,
-    spares_recurring: bool,
     shape: Vec<usize>,
     seconds: f64,
     engine: String,
@@ -51,6 +50,7 @@ struct ChannelFacts {
     column: usize,
     filled: Vec<(usize, usize)>,
     spikes: Vec<(usize, usize)>,
+    lone_spikes: Vec<LoneSpike>,
     jumps: Vec<Jump>,
     imfs: Vec<Imf>,
     end_reason: EndReason,
@@ -68,11 +68,11 @@ pub fn recalled_report(facts: &str, channels: &[RecalledRows]) -> Result<Report>
     }
     let preset = facts.preset.as_deref().map(str::parse::<Preset>).transpose()?;
     let settings = match preset {
-        Some(preset) => vec![facts.settings.clone().unwrap_or(preset.into())],
+        Some(preset) => [facts.settings.clone().unwrap_or(preset.into())].into(),
         None => channels.iter().map(|own| own.settings.clone()).collect(),
     };
     let (engine, record) = (engine(&facts.engine, None)?, facts.record(channels));
-    let method = Method { engine: &*engine, preset, settings: &settings, joint: facts.joint, parts: 1 };
+    let method = &Method { engine: &*engine, preset, settings, joint: facts.joint, parts: 1 };
     let findings = channels.iter().zip(&facts.channels).enumerate().map(|(index, (own, facts))| {
         let how = (&facts.imfs[..], facts.end_reason, own.curves.as_ref());
         Findings::of(&record, method, index, &own.rows, how, true)
@@ -91,7 +91,6 @@ impl Facts {
         record.noise = noises.collect::<Option<_>>().map(|all| Box::new(plain_record(all)));
         record.found.sampling = self.sampling.as_ref().map(|(step, unit)| Sampling::new(*step, unit));
         record.found.shape.clone_from(&self.shape);
-        record.found.has_spared_recurring = self.spares_recurring;
         record.source = Some(Box::new((self.input.clone(), self.reading.clone())));
         record.is_log = self.reading.log;
         record
@@ -105,6 +104,7 @@ impl ChannelFacts {
             && own.curves.as_ref().is_none_or(|curves| curves.rows() <= self.imfs.len())
             && self.filled.iter().chain(&self.spikes).all(|&(start, end)| start <= end && end <= samples)
             && self.jumps.iter().all(|jump| jump.start < samples)
+            && self.lone_spikes.iter().all(|spike| spike.index < samples)
     }
 
     fn channel(&self, rows: &[&[f64]]) -> Channel<'static> {
@@ -112,14 +112,14 @@ impl ChannelFacts {
         let runs = |runs: &[(usize, usize)]| runs.iter().map(|&(start, end)| start..end).collect();
         let mut channel = Channel::new(self.name.clone(), self.column, Cow::Owned(sum.collect()));
         (channel.filled, channel.spikes) = (runs(&self.filled), runs(&self.spikes));
-        channel.jumps.clone_from(&self.jumps);
+        (channel.jumps, channel.lone_spikes) = (self.jumps.clone(), self.lone_spikes.clone());
         channel
     }
 }
 
 fn plain_record(channels: Vec<Channel<'static>>) -> Record<'static> {
-    let found = if_record::Record::new(channels, Vec::new());
-    Record { found, is_backwards: false, is_log: false, source: None, noise: None }
+    let record = if_record::Record::new(channels, Vec::new());
+    Record::of(Repaired { record, even: None }, None, ("", &Reading::default()))
 }
 
 fn altered(fault: impl std::fmt::Display) -> Problem {

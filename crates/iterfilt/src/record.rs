@@ -2,20 +2,26 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
 use if_analysis::support::{Assessor, Subject};
 use if_core::support::field_period;
-use if_core::{Curves, Settings};
+use if_core::{Curves, LoneSpikes, Settings};
 use if_io::{Format, RowWriter, StagedFile};
 use if_record::hints::named;
-use if_record::{Problem, ProblemKind, Reading, Sampling, TimeColumn, add_jumps, phrase};
+use if_record::time::Grid;
+use if_record::{
+    Holds, Problem, ProblemKind, Reading, Repaired, Sampling, TimeColumn, add_jumps, at_own_times, phrase,
+};
 
 use crate::Result;
 use crate::timebase::Timebase;
-use crate::uncertainty::{check_noise, refuse_a_field};
+use crate::uncertainty::{check_noise, refuse_a_field, refuse_louder_noise};
 
 /// One or more equally long signals with finite samples, their time, and what is odd about them.
 /// It comes from [`read`](crate::read) or [`Samples`](crate::Samples).
+///
+/// If its times are uneven or out of order, it is decomposed on an even grid, and the rows come back at its own times.
 #[derive(Debug, Clone)]
 pub struct Record<'a> {
     pub(crate) found: if_record::Record<Cow<'a, [f64]>>,
@@ -25,36 +31,89 @@ pub struct Record<'a> {
     pub(crate) source: Option<Box<(String, Reading)>>,
     /// Of the noise alone.
     pub(crate) noise: Option<Box<Record<'static>>>,
+    /// The same on the grid, if it needs one.
+    even: Option<Box<(Record<'static>, Arc<Grid>)>>,
 }
 
 /// One signal of a [`Record`], with the fields of [`if_io::Channel`]. Its samples are borrowed from the caller unless
 /// some had to change.
 pub type Channel<'a> = if_io::Channel<Cow<'a, [f64]>>;
 
-/// The samples without the jumps.
-pub(crate) fn levelled<'a>(channel: &'a Channel) -> Cow<'a, [f64]> {
+/// The samples that the filters get: without the jumps, and without the lone spikes unless those are filtered.
+pub(crate) fn levelled<'a>(channel: &'a Channel, spikes: LoneSpikes) -> Cow<'a, [f64]> {
     let mut samples = Cow::from(&*channel.samples);
+    for spike in channel.lone_spikes.iter().filter(|_| spikes != LoneSpikes::Filtered) {
+        samples.to_mut()[spike.index] = spike.expected;
+    }
     if !channel.jumps.is_empty() {
         add_jumps(samples.to_mut(), &channel.jumps, -1.0);
     }
     samples
 }
 
-/// The same, and those that were not measured.
-fn as_measured<'a>(channel: &'a Channel) -> (Cow<'a, [f64]>, Vec<Range<usize>>) {
-    (levelled(channel), unknown(channel))
-}
-
 pub(crate) fn unknown(channel: &Channel) -> Vec<Range<usize>> {
     [&channel.filled[..], &channel.spikes].concat()
 }
 
-pub(crate) fn runs_backwards(times: &[f64]) -> bool {
+/// Whether each part of a cycle of this many samples is measured at some time.
+pub(crate) fn has_every_phase(channel: &Channel, period: f64) -> bool {
+    let mut is_measured = vec![true; channel.samples.len()];
+    unknown(channel).into_iter().for_each(|run| is_measured[run].fill(false));
+    let mut is_seen = vec![false; (period as usize).max(1)];
+    for index in (0..is_measured.len()).filter(|&index| is_measured[index]) {
+        let part = (index as f64 / period).fract() * is_seen.len() as f64;
+        let part = (part + 1e-6) as usize % is_seen.len();
+        is_seen[part] = true;
+    }
+    !is_seen.contains(&false)
+}
+
+fn runs_backwards(times: &[f64]) -> bool {
     times.first() > times.last()
         && 2 * times.windows(2).filter(|pair| pair[1] > pair[0]).count() < times.len() - 1
 }
 
 impl<'a> Record<'a> {
+    /// `times` are those of its rows, if they are not in the record.
+    pub(crate) fn of(repaired: Repaired<'a>, times: Option<&[f64]>, source: (&str, &Reading)) -> Self {
+        let (Repaired { record: found, even }, (path, reading)) = (repaired, source);
+        let times = found.time.as_ref().map(|time| &time.values[..]).or(times);
+        let even =
+            even.map(|(record, grid)| (Record::of(Repaired { record, even: None }, None, source), grid));
+        Self {
+            is_backwards: times.is_some_and(runs_backwards),
+            is_log: reading.log,
+            source: (!path.is_empty() || *reading != Reading::default())
+                .then(|| Box::new((path.into(), reading.clone()))),
+            noise: None,
+            even: even.map(Box::new),
+            found,
+        }
+    }
+
+    /// The record as the filters see it: on its grid, if its times are uneven.
+    #[doc(hidden)]
+    pub fn even(&self) -> &Self {
+        self.even.as_ref().map_or(self, |even| &even.0)
+    }
+
+    /// Where its rows lie on that grid.
+    #[doc(hidden)]
+    pub fn grid(&self) -> Option<&Arc<Grid>> {
+        self.even.as_ref().map(|even| &even.1)
+    }
+
+    /// A channel's row from the grid, if there is one.
+    #[doc(hidden)]
+    pub fn at_own_times(&self, channel: usize, row: &[f64], holds: Holds) -> Option<Vec<f64>> {
+        Some(at_own_times(
+            self.grid()?,
+            [&self.even().channels()[channel], &self.channels()[channel]],
+            row,
+            holds,
+        ))
+    }
+
     /// At least one.
     pub fn channels(&self) -> &[Channel<'a>] {
         &self.found.channels
@@ -75,9 +134,10 @@ impl<'a> Record<'a> {
         &self.found.shape
     }
 
-    /// The column that [`Reading::guide`] names, for [`CurveRule::guided`](crate::CurveRule::guided).
+    /// The column that [`Reading::guide`] names, for [`CurveRule::guided`](crate::CurveRule::guided). If the
+    /// times are uneven, it is on the grid.
     pub fn guide(&self) -> Option<&[f64]> {
-        self.found.guide.as_ref().map(|guide| &*guide.samples)
+        self.even().found.guide.as_ref().map(|guide| &*guide.samples)
     }
 
     /// The file's time or index column, if it has one; after resampling, the grid.
@@ -121,7 +181,7 @@ impl<'a> Record<'a> {
         Ok(Timebase::of(self).seasons(periods)?)
     }
 
-    /// What the user should know: uneven sampling, suspect values, lines passed over.
+    /// What the user should know: what was assumed, and lines passed over.
     pub fn warnings(&self) -> &[String] {
         &self.found.warnings
     }
@@ -135,7 +195,8 @@ impl<'a> Record<'a> {
     /// all, or one for each, at the same rate and in the same unit. It may have another length. No row changes.
     ///
     /// # Errors
-    /// If either is a field, or the noise has under 32 samples, another number of channels or another rate.
+    /// If either is a field, or the noise has under 32 samples, another number of channels or another rate, or is far
+    /// louder than the signal.
     pub fn with_noise(self, noise: Record) -> Result<Self> {
         Ok(self.try_with_noise(noise)?)
     }
@@ -162,13 +223,24 @@ impl<'a> Record<'a> {
             return Err(Problem::new(ProblemKind::BadOption, fault, "give both at the same rate")
                 .with_value(theirs.step));
         }
-        Ok(Self { noise: Some(Box::new(noise.into_owned())), ..self })
+        let record = Self { noise: Some(Box::new(noise.into_owned())), ..self };
+        for channel in 0..record.channels().len() {
+            refuse_louder_noise(&record.assessor(channel, &Settings::default(), (None, &[]), false)?)?;
+        }
+        Ok(record)
     }
 
     /// Names each channel's runs of samples that were filled in before it came here.
     #[doc(hidden)]
     #[must_use]
     pub fn with_filled(mut self, runs: &[Vec<(usize, usize)>]) -> Self {
+        if let Some((even, grid)) = self.even.as_deref_mut() {
+            for (channel, runs) in even.found.channels.iter_mut().zip(runs) {
+                let points = runs.iter().flat_map(|&(start, end)| &grid.places()[start..end]);
+                channel.filled.extend(points.map(|place| place.round() as usize).map(|at| at..at + 1));
+                channel.filled.sort_by_key(|run| run.start);
+            }
+        }
         for (channel, runs) in self.found.channels.iter_mut().zip(runs) {
             channel.filled.extend(runs.iter().map(|&(start, end)| start..end));
         }
@@ -194,30 +266,43 @@ impl<'a> Record<'a> {
         (curves, followed): (Option<&Curves>, &[&[f64]]),
         with_errors: bool,
     ) -> if_core::Result<Assessor> {
-        let (signal, unknown) = &as_measured(&self.channels()[index]);
+        let channel = &self.even().channels()[index];
+        let is_apart = settings.lone_spikes != LoneSpikes::Filtered;
+        let spikes: Vec<usize> =
+            channel.lone_spikes.iter().filter(|_| is_apart).map(|own| own.index).collect();
         let noise =
-            self.noise().map(|own| as_measured(own.channels().get(index).unwrap_or(&own.channels()[0])));
-        let noise = noise.as_ref().map(|(samples, unknown)| (&**samples, &**unknown));
-        Assessor::new(&Subject { signal, settings, curves, followed, unknown, noise }, with_errors)
+            self.noise().map(|own| own.even().channels()).map(|all| all.get(index).unwrap_or(&all[0]));
+        let noise = noise.map(|own| (levelled(own, settings.lone_spikes), unknown(own)));
+        let subject = Subject {
+            signal: &levelled(channel, settings.lone_spikes),
+            settings,
+            curves,
+            followed,
+            unknown: &unknown(channel),
+            spikes: &spikes,
+            noise: noise.as_ref().map(|(samples, unknown)| (&**samples, &**unknown)),
+        };
+        Assessor::new(&subject, with_errors)
     }
 
     /// The samples in one period, boundary included.
     pub(crate) fn period(&self, settings: &Settings) -> if_core::Result<usize> {
         match self.shape() {
-            [] => Ok(settings.boundary.period(self.samples())),
+            [] => Ok(settings.boundary.period(self.even().samples())),
             shape => field_period(shape, settings),
         }
     }
 
     /// Copies what is borrowed.
     pub fn into_owned(self) -> Record<'static> {
-        let Self { found, is_backwards, is_log, source, noise } = self;
+        let Self { found, is_backwards, is_log, source, noise, even } = self;
         Record {
             found: found.map(|samples| samples.into_owned().into()),
             is_backwards,
             is_log,
             source,
             noise,
+            even,
         }
     }
 

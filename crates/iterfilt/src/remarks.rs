@@ -1,32 +1,32 @@
 //! What a user should be told of a signal and its result.
 
-use if_core::support::find_glitches;
-use if_core::{CurveRule, EndReason, Settings};
+use if_core::{CurveRule, EndReason, LoneSpikes, Settings};
 use if_record::hints::{any, on, word};
-use if_record::markers::suspects;
-use if_record::{Place, Problem, ProblemKind, phrase};
+use if_record::{LoneSpike, Place, Problem, ProblemKind, phrase};
 
-/// Names the largest of the lone samples that stand far out. Markers have a warning of their own.
-pub(crate) fn glitch_warning(samples: &[f64], locate: &dyn Fn(usize) -> Vec<Place>) -> Option<Problem> {
-    let mut glitches = find_glitches(samples);
-    let markers = if glitches.is_empty() { Vec::new() } else { suspects(samples, false) };
-    glitches.retain(|run| !markers.contains(&samples[run.start]));
-    let with_neighbour =
-        |run: &std::ops::Range<usize>| (run.start, samples[run.start.checked_sub(1).unwrap_or(run.end)]);
-    let height = |&(index, neighbour): &(usize, f64)| (samples[index] - neighbour).abs();
-    let (index, neighbour) =
-        glitches.iter().map(with_neighbour).max_by(|a, b| height(a).total_cmp(&height(b)))?;
-    let (place, count, value) = (locate(index), glitches.len(), format!("{:?}", samples[index]));
-    let (value, neighbour) =
-        (value.trim_end_matches(".0"), format!("{neighbour:.3e}").parse().unwrap_or(neighbour));
-    let fault = format!(
-        "{value} is a lone spike among values near {neighbour:?} ({count} in all), and will ring through the IMFs"
-    );
-    Some(
-        Problem::new(ProblemKind::Spike, fault, phrase!["if it is a glitch, add ", on("despike")])
-            .with_value(value)
-            .at(place),
-    )
+use crate::Record;
+
+/// Names the largest of a channel's lone spikes, and says where they go.
+pub(crate) fn spike_warning(record: &Record, index: usize, settings: &Settings) -> Option<Problem> {
+    let channel = &record.channels()[index];
+    let height = |spike: &&LoneSpike| (channel.samples[spike.index] - spike.expected).abs();
+    let spike = channel.lone_spikes.iter().max_by(|a, b| height(a).total_cmp(&height(b)))?;
+    let (count, value) = (channel.lone_spikes.len(), format!("{:?}", channel.samples[spike.index]));
+    let (value, expected) =
+        (value.trim_end_matches(".0"), format!("{:.3e}", spike.expected).parse().unwrap_or(spike.expected));
+    let fate = match settings.lone_spikes {
+        LoneSpikes::Filtered => "it is filtered, so it rings through the IMFs",
+        _ => "it goes unfiltered to the fastest IMF",
+    };
+    let fault =
+        format!("{value} is a lone spike where {expected:?} is expected ({count} in all), and {fate}");
+    let places = match record.source() {
+        Some((path, _)) if !path.is_empty() => vec![Place::sample_of(spike.index + 1, &channel.name)],
+        _ if record.channels().len() > 1 => vec![Place::Channel(index), Place::Index(spike.index)],
+        _ => vec![Place::Index(spike.index)],
+    };
+    let remedy = phrase!["to replace it, add ", on("despike")];
+    Some(Problem::new(ProblemKind::Spike, fault, remedy).with_value(value).at(places))
 }
 
 /// For the first and the last of the IMFs, from 1.

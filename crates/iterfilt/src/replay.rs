@@ -5,12 +5,12 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use if_core::{Curves, Schedule, Settings};
-use if_record::{Place, Problem, ProblemKind, Reading, Result};
+use if_core::{Curves, MaskRule, Schedule, Settings};
+use if_record::{Place, Problem, ProblemKind, Reading, Result, Sampling};
 use serde::Deserialize;
 
 use crate::job::Job;
-use crate::report::{FORMATS, SPARES_RECURRING};
+use crate::report::FORMAT;
 
 const MOST_BYTES: u64 = 1 << 30;
 
@@ -33,6 +33,9 @@ pub struct Replay {
     engine: String,
     joint: bool,
     settings: Vec<Settings>,
+    /// Of the channels.
+    names: Vec<String>,
+    made_at: Option<Sampling>,
     is_field: bool,
     warnings: Vec<String>,
     problems: Vec<Problem>,
@@ -50,12 +53,41 @@ struct Stored {
     settings: Settings,
     #[serde(default)]
     shape: Vec<usize>,
+    #[serde(default)]
+    samples: usize,
+    #[serde(default)]
+    preset: Option<String>,
+    #[serde(default)]
+    bands: Option<Vec<f64>>,
+    #[serde(default)]
+    time_step: Option<f64>,
+    #[serde(default)]
+    time_unit: String,
+    #[serde(default)]
+    warnings: Vec<String>,
     imfs: Vec<StoredImf>,
     channels: Vec<StoredChannel>,
 }
 
+impl Stored {
+    /// Spells out what the format leaves unsaid.
+    fn migrated(mut self, format: u64) -> Self {
+        self.reading.despike_recurring |= self.reading.despike && format < 3;
+        // What is now refused or believed got a warning then.
+        if format < 4 {
+            self.reading.unchecked_length = Some(if self.warnings.is_empty() { 0 } else { self.samples });
+        }
+        // Masks that the user gave are in samples, and so were all but those of bands.
+        let is_given = self.preset.is_some() && matches!(self.settings.mask_rule, MaskRule::Given(_));
+        self.time_step.take_if(|_| self.bands.is_none() && (is_given || format < 4));
+        self
+    }
+}
+
 #[derive(Deserialize)]
 struct StoredChannel {
+    #[serde(default)]
+    name: String,
     #[serde(default)]
     curves: Option<Arc<Curves>>,
     imfs: Vec<StoredImf>,
@@ -103,7 +135,7 @@ impl Replay {
     pub fn try_from_json(text: &[u8]) -> Result<Self> {
         let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
         let mut value: serde_json::Value = serde_json::from_slice(text).map_err(damaged)?;
-        let is_known = FORMATS.iter().any(|format| value["format"] == *format);
+        let is_known = format_of(&value).is_some();
         let Some(all) = value.get_mut("series").and_then(|all| all.as_array_mut()).filter(|_| is_known)
         else {
             return Self::of_one(value);
@@ -118,18 +150,27 @@ impl Replay {
     }
 
     fn of_one(value: serde_json::Value) -> Result<Self> {
-        if FORMATS.iter().all(|format| value["format"] != *format) {
+        let Some(format) = format_of(&value) else {
             return Err(Problem::new(
                 ProblemKind::Unsupported,
-                format!("its format is {}, and this version reads formats {FORMATS:?}", value["format"]),
+                format!("its format is {}, and this version reads formats 1 to {FORMAT}", value["format"]),
                 "if it is a report, upgrade iterfilt",
             )
             .with_value(&value["format"]));
-        }
-        let is_older = value["format"].as_u64() < Some(SPARES_RECURRING);
-        let Stored { input, mut reading, engine, joint, settings, shape, imfs, channels } =
-            serde_json::from_value(value).map_err(damaged)?;
-        reading.despike_recurring = reading.despike && is_older;
+        };
+        let Stored {
+            input,
+            reading,
+            engine,
+            joint,
+            settings,
+            shape,
+            time_step,
+            time_unit,
+            imfs,
+            channels,
+            ..
+        } = serde_json::from_value::<Stored>(value).map_err(damaged)?.migrated(format);
         let replayed = |(imfs, curves): (&Vec<StoredImf>, Option<Arc<Curves>>)| {
             if curves.as_ref().map_or(settings.follows(), |curves| curves.rows() > imfs.len()) {
                 return Err(damaged("its curves do not match its IMFs"));
@@ -157,6 +198,8 @@ impl Replay {
             engine,
             joint,
             settings,
+            names: channels.iter().map(|channel| channel.name.clone()).collect(),
+            made_at: time_step.filter(|step| *step > 0.0).map(|step| Sampling::new(step, time_unit)),
             is_field: !shape.is_empty(),
             warnings: warnings.iter().map(Problem::to_string).collect(),
             problems: warnings.into_iter().collect(),
@@ -174,9 +217,23 @@ impl Replay {
         &self.problems
     }
 
-    /// The report's settings, curves, masks and steps, on the fastest engine.
+    /// The report's settings, curves, masks and steps, on the fastest engine. Channels find theirs by name, and at
+    /// another rate the masks are stretched, so that they cut at the same periods.
     pub fn job(&self) -> Job {
-        Job::replaying(self.settings.clone()).with_joint(self.joint)
+        Job::replaying(self.settings.clone())
+            .with_joint(self.joint)
+            .made_for(self.names.clone(), self.made_at.clone())
+    }
+
+    /// The names of the channels, as the file had them.
+    pub fn channels(&self) -> impl Iterator<Item = &str> {
+        self.names.iter().map(|name| name.trim_start_matches("log of "))
+    }
+
+    /// The step of the record, if that had one.
+    #[doc(hidden)]
+    pub fn made_at(&self) -> Option<&Sampling> {
+        self.made_at.as_ref().filter(|own| own.unit != "samples")
     }
 
     /// For one series of a long table: its own, if the report is that of a long table, and else this one.
@@ -195,15 +252,19 @@ impl Replay {
         &self.engine
     }
 
-    /// How the report's input was read, if `input` has the same file name; else the default, with the logarithm
-    /// if that was taken, and the ids of a long table.
+    /// How the report's input was read, if `input` has the same file name; else its markers, repairs and logarithm,
+    /// and the ids of a long table.
     pub fn reading_for(&self, input: impl AsRef<Path>) -> Reading {
         let is_same = Path::new(&self.input).file_name() == input.as_ref().file_name();
-        let mut usual = Reading::default();
-        (usual.field, usual.log) = (self.is_field, self.reading.log);
+        let mut usual = self.reading.repairs();
+        usual.field = self.is_field;
         usual.by = self.reading.by.clone().filter(|_| !self.series.is_empty());
         if is_same { self.reading.clone() } else { usual }
     }
+}
+
+fn format_of(report: &serde_json::Value) -> Option<u64> {
+    report["format"].as_u64().filter(|format| (1..=FORMAT).contains(format))
 }
 
 fn damaged(fault: impl ToString) -> Problem {
@@ -218,7 +279,8 @@ pub fn replay_to_json(replay: &Replay) -> serde_json::Value {
         "joint": replay.joint,
         "is_field": replay.is_field,
         "reading": replay.reading,
-        "despike_recurring": replay.reading.despike_recurring,
+        "names": replay.names,
+        "made_at": replay.made_at(),
         "warnings": replay.warnings,
         "series": series,
     })

@@ -13,10 +13,9 @@ use crate::method::Method;
 use crate::record::{Channel, Record};
 
 /// Format 2 adds curves, fields, `imfs`, wrapped values and the repairs beyond a linear fill. Format 3 adds
-/// seasons, logarithms and long tables, and its despiking spares a shape that recurs.
-/// A report has the lowest that holds it, so that most releases read it.
-pub(crate) const FORMATS: [u64; 3] = [1, 2, SPARES_RECURRING];
-pub(crate) const SPARES_RECURRING: u64 = 3;
+/// seasons, logarithms and long tables, and its despiking spares a shape that recurs. In format 4, uneven times are
+/// believed, markers refused and lone spikes kept apart.
+pub(crate) const FORMAT: u64 = 4;
 
 /// Every choice of a run, and each row in a few numbers. [`Replay`](crate::Replay) repeats the run from it.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -33,6 +32,9 @@ pub struct Report {
     pub noise: Option<String>,
     /// The length of each channel.
     pub samples: usize,
+    /// The length of the grid on which it was decomposed, if its times are uneven.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub grid: Option<usize>,
     /// The axes of a field; empty for signals.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub shape: Vec<usize>,
@@ -74,6 +76,9 @@ pub struct ChannelReport {
     /// The spikes that were replaced.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub spikes: Vec<Gap>,
+    /// The samples, from 0, that are lone spikes.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub lone_spikes: Vec<usize>,
     /// The shifts of level that went to the trend.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub jumps: Vec<Jump>,
@@ -154,7 +159,7 @@ fn sentences<S: serde::Serializer>(problems: &[Problem], serializer: S) -> Resul
 }
 
 impl Report {
-    pub(crate) fn new(record: &Record, method: Method, findings: &[Findings], seconds: f64) -> Self {
+    pub(crate) fn new(record: &Record, method: &Method, findings: &[Findings], seconds: f64) -> Self {
         let (time_step, time_unit) = record.step_and_unit();
         let (input, mut reading) = record.source.as_deref().cloned().unwrap_or_default();
         reading.log = record.is_log;
@@ -167,18 +172,8 @@ impl Report {
         let mut channels: Vec<_> =
             channels.map(|(channel, found)| ChannelReport::new(channel, found, orders, time_step)).collect();
         channels.iter_mut().skip(1).filter(|_| method.joint).for_each(|channel| channel.curves = None);
-        let given =
-            reading.choices().into_iter().filter(|choice| choice.is_given).map(|choice| choice.format);
-        let least = if record.found.has_spared_recurring {
-            SPARES_RECURRING
-        } else if record.shape().is_empty() {
-            1
-        } else {
-            2
-        };
-        let format = given.chain(method.settings.iter().map(Settings::report_format)).fold(least, u64::max);
         Self {
-            format,
+            format: FORMAT,
             version: env!("CARGO_PKG_VERSION"),
             input,
             reading,
@@ -187,6 +182,7 @@ impl Report {
                 .as_ref()
                 .map(|noise| noise.source.as_ref().map_or(String::new(), |source| source.0.clone())),
             samples: record.samples(),
+            grid: record.grid().map(|grid| grid.times.len()),
             shape: record.shape().into(),
             seconds,
             engine: method.engine.name().into(),
@@ -239,6 +235,7 @@ impl ChannelReport {
             column: channel.number,
             filled: gaps(&channel.filled),
             spikes: gaps(&channel.spikes),
+            lone_spikes: channel.lone_spikes.iter().map(|spike| spike.index).collect(),
             jumps: channel.jumps.clone(),
             end_reason: found.end_reason,
             imfs: found.imfs.iter().enumerate().map(imf).collect(),
@@ -277,6 +274,6 @@ pub fn long_report(by: &str, series: &[(&str, Result<&Report, String>)]) -> Stri
         id,
         found: own.as_ref().map_or_else(|error| Found::Error(error), |report| Found::Report(report)),
     });
-    let long = Long { format: 3, version: env!("CARGO_PKG_VERSION"), by, series: series.collect() };
+    let long = Long { format: FORMAT, version: env!("CARGO_PKG_VERSION"), by, series: series.collect() };
     serde_json::to_string_pretty(&long).expect("a report is plain data") + "\n"
 }

@@ -2,6 +2,7 @@
 
 use if_analysis::Summary;
 use if_analysis::support::{Assessor, LEVEL};
+use if_record::time::Grid;
 
 use crate::uncertainty::StandardErrors;
 
@@ -15,6 +16,8 @@ pub struct Row<'a> {
     pub(crate) p_value: Option<f64>,
     pub(crate) errors: Option<StandardErrors>,
     pub(crate) assessor: Option<&'a Assessor>,
+    /// The samples and the errors at the record's own times, if the others are on a grid.
+    pub(crate) own: Option<(&'a [f64], Option<StandardErrors>)>,
 }
 
 /// Takes one channel's rows in [`Run::write_to`](crate::Run::write_to): its IMFs from fast to slow,
@@ -31,6 +34,18 @@ pub trait RowSink: Send {
 }
 
 impl<'a> Row<'a> {
+    pub(crate) fn at_own_times(self, own: Option<(&'a [f64], &Grid)>) -> Self {
+        let own =
+            own.map(|(samples, grid)| (samples, self.errors.as_ref().map(|errors| errors.at_rows(grid))));
+        Self { own, ..self }
+    }
+
+    /// The values and any errors on the grid, for pictures and analysis.
+    #[doc(hidden)]
+    pub fn even(&self) -> (&'a [f64], Option<&StandardErrors>) {
+        (self.samples, self.errors.as_ref())
+    }
+
     /// The IMF's index, from 0; `None` for the trend.
     pub fn imf(&self) -> Option<usize> {
         self.is_imf.then_some(self.index)
@@ -38,7 +53,7 @@ impl<'a> Row<'a> {
 
     /// The values.
     pub fn samples(&self) -> &'a [f64] {
-        self.samples
+        self.own.as_ref().map_or(self.samples, |own| own.0)
     }
 
     /// The mean period in samples, and the amplitude. The report needs them too, so they cost nothing more.
@@ -53,7 +68,7 @@ impl<'a> Row<'a> {
 
     /// In a run [with errors](crate::Run::with_errors).
     pub fn standard_errors(&self) -> Option<&StandardErrors> {
-        self.errors.as_ref()
+        self.own.as_ref().map_or(&self.errors, |own| &own.1).as_ref()
     }
 
     /// For a signal: the row's place, and what knows the noise of the rows so far.

@@ -1,16 +1,13 @@
 //! A record from memory, treated as one from a file is.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use if_record::hints::{any, on};
-use if_record::time::{Grid, sampling};
+use if_record::time::{Grid, Timeline};
 use if_record::{Fill, Place, Problem, ProblemKind, Reading, Result, Unrepaired, gaps, markers, phrase};
 
-use crate::record::{Channel, Record, runs_backwards};
-use crate::remarks::glitch_warning;
-
-/// A batch of thousands of channels would otherwise bury its user.
-const MOST_WARNINGS: usize = 20;
+use crate::record::{Channel, Record};
 
 /// Signals in memory, and what is known about them, before they are checked.
 ///
@@ -18,7 +15,8 @@ const MOST_WARNINGS: usize = 20;
 /// let (level, hours) = ([1.0, 3.0, 2.0, 4.0, 1.0], [0.0, 1.0, 2.0, 5.0, 6.0]);
 /// let record = iterfilt::Samples::new([&level]).with_time(&hours, "h").check()?;
 /// assert_eq!(record.step_and_unit(), (1.0, "h"));
-/// assert!(record.warnings()[0].contains("a step of 3 h where most are 1 h"));
+/// let result = iterfilt::Job::default().decompose(&record)?.into_channels().remove(0);
+/// assert_eq!(result.trend().len(), 5); // Hours 3 and 4 were predicted for the filters, and have no rows.
 /// # Ok::<(), iterfilt::Error>(())
 /// ```
 #[derive(Debug, Clone)]
@@ -26,7 +24,8 @@ pub struct Samples<'a> {
     channels: Vec<&'a [f64]>,
     guide: Option<&'a [f64]>,
     halves: Vec<bool>,
-    missing: Vec<f64>,
+    names: &'a [String],
+    grid: Option<Arc<Grid>>,
     /// Only its repairs count.
     repairs: Reading,
     shape: Vec<usize>,
@@ -44,7 +43,8 @@ impl<'a> Samples<'a> {
             channels,
             guide: None,
             halves: Vec::new(),
-            missing: Vec::new(),
+            names: &[],
+            grid: None,
             repairs: Reading::default(),
             shape: Vec::new(),
             origin: None,
@@ -52,10 +52,25 @@ impl<'a> Samples<'a> {
         }
     }
 
-    /// Values that mark a gap, beside NaN. Each also stands for the nearest `f32`.
+    /// Values that mark a gap, beside NaN. Each also stands for the nearest `f32`. With an empty list, no value is
+    /// refused as a marker.
     #[must_use]
-    pub fn with_missing(self, markers: impl Into<Vec<f64>>) -> Self {
-        Self { missing: markers.into(), ..self }
+    pub fn with_missing(mut self, markers: impl Into<Vec<f64>>) -> Self {
+        self.repairs.set_markers(&markers.into());
+        self
+    }
+
+    /// One for each channel, by which a replay finds its schedule.
+    #[must_use]
+    pub fn with_names(self, names: &'a [String]) -> Self {
+        Self { names, ..self }
+    }
+
+    /// Where the samples lie, if their times have been settled already.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_grid(self, grid: Option<Arc<Grid>>) -> Self {
+        Self { grid, ..self }
     }
 
     /// Says of each channel whether it was stored in 16-bit floats, in which a marker is rounded.
@@ -120,7 +135,7 @@ impl<'a> Samples<'a> {
         Self { shape: shape.into(), ..self }
     }
 
-    /// When each sample was taken, in `unit`.
+    /// When each sample was taken, in `unit`. They may be uneven, and in any order.
     #[must_use]
     pub fn with_time(self, times: &'a [f64], unit: &'a str) -> Self {
         Self { time: Some((times, Some(unit))), ..self }
@@ -133,7 +148,8 @@ impl<'a> Samples<'a> {
         Self { time: Some((seconds, None)), ..self }
     }
 
-    /// The same, for seconds from a date, which is `origin` seconds after 1970. Months are then even.
+    /// The same, for seconds from a date, which is `origin` seconds after 1970. Months, working days and
+    /// the hours of a local clock are then even.
     #[must_use]
     pub fn with_dates(self, seconds: &'a [f64], origin: f64) -> Self {
         Self { origin: Some(origin), ..self.with_clock(seconds) }
@@ -142,8 +158,8 @@ impl<'a> Samples<'a> {
     /// Makes the repairs or refuses the gaps, and looks for what the user should be warned of.
     ///
     /// # Errors
-    /// If there are no samples, lengths differ, a sample or a time is infinite, or there are gaps
-    /// that are not to be filled.
+    /// If there are no samples, lengths differ, a sample is infinite or a marker, the times cannot be believed,
+    /// or there are gaps that are not to be filled.
     pub fn check(self) -> crate::Result<Record<'a>> {
         Ok(self.try_check()?)
     }
@@ -152,7 +168,7 @@ impl<'a> Samples<'a> {
     ///
     /// # Errors
     /// As [`check`](Self::check).
-    pub fn try_check(self) -> Result<Record<'a>> {
+    pub fn try_check(mut self) -> Result<Record<'a>> {
         let samples = self.channels.first().map_or(0, |channel| channel.len());
         if samples == 0 {
             return Err(if_core::Error::EmptySignal.into());
@@ -163,46 +179,36 @@ impl<'a> Samples<'a> {
         }
         if !self.shape.is_empty() {
             self.repairs.suit_a_field()?;
+            self.repairs.field = true;
         }
         self.time.map(|(times, _)| check_times(times, samples)).transpose()?;
-        let grid = match self.time {
-            _ if !self.repairs.resample => None,
-            Some((times, _)) => Grid::of(times, self.origin)?,
-            None => {
-                return Err(Problem::new(
-                    ProblemKind::BadOption,
-                    phrase![on("resample"), " needs the time of each sample"],
-                    phrase!["give ", any("time")],
-                ));
-            }
-        };
-        let mut warnings = Vec::new();
-        let channels = (0..self.channels.len()).map(|index| self.channel(index, samples, &mut warnings));
-        let mut record = if_record::Record::new(channels.collect::<Result<_>>()?, Vec::new());
-        record.time = grid.as_ref().map(|grid| grid.column("time".into(), 0.0, false));
+        if self.repairs.resample && self.time.is_none() {
+            let fault = phrase![on("resample"), " needs the time of each sample"];
+            return Err(Problem::new(ProblemKind::BadOption, fault, phrase!["give ", any("time")]));
+        }
+        self.grid.as_ref().map(|grid| check_times(grid.places(), samples)).transpose()?;
+        let channels = (0..self.channels.len()).map(|index| self.channel(index, samples));
+        let (channels, mut warnings): (Vec<Channel>, _) = (channels.collect::<Result<_>>()?, Vec::new());
+        let settled = self.time.map(|(times, unit)| {
+            let channels = &Vec::from_iter(channels.iter().map(|channel| &*channel.samples));
+            let (origin, described, locate) = (self.origin, Place::Time, &Place::Index);
+            Timeline { times, unit, origin, channels, described, locate }
+                .settled(&self.repairs, &mut warnings)
+        });
+        let (sampling, grid) = settled.transpose()?.unwrap_or_default();
+        let mut record = if_record::Record::new(channels, warnings);
+        record.time = grid
+            .as_ref()
+            .filter(|_| self.repairs.resample)
+            .map(|grid| grid.column("time".into(), 0.0, false));
+        let grid = grid.map(Arc::new).or(self.grid);
         let guide =
             self.guide.filter(|guide| guide.len() == samples && !guide.iter().any(|own| own.is_infinite()));
-        let is_known = |guide: &&[f64]| guide.iter().any(|own| !own.is_nan());
+        let is_known = |guide: &&[f64]| grid.is_some() && guide.iter().any(|own| !own.is_nan());
         record.guide = guide.filter(is_known).map(|guide| Channel::new("guide".into(), 0, Cow::from(guide)));
-        record.shape.clone_from(&self.shape);
-        let mut found = Unrepaired { record, grid }.repaired(&self.repairs)?;
-        for (index, channel) in
-            found.channels.iter().enumerate().filter(|_| !self.repairs.despike && self.shape.is_empty())
-        {
-            warnings.extend(glitch_warning(&channel.samples, &|row| self.places(index, row)));
-        }
-        if let Some(next) = warnings.get(MOST_WARNINGS) {
-            let fault =
-                format!("there are {} more warnings about later channels", warnings.len() - MOST_WARNINGS);
-            warnings.splice(MOST_WARNINGS.., [Problem::new(next.kind(), fault, "")]);
-        }
-        let times =
-            self.time.map(|(times, unit)| (found.time.as_ref().map_or(times, |grid| &grid.values), unit));
-        let is_backwards = times.is_some_and(|(times, _)| runs_backwards(times));
-        found.sampling =
-            times.and_then(|(times, unit)| sampling(times, unit, &Place::Time, &Place::Index, &mut warnings));
-        found.change_problems(|problems| *problems = warnings);
-        Ok(Record { found, is_backwards, is_log: self.repairs.log, source: None, noise: None })
+        (record.sampling, record.shape) = (sampling, self.shape);
+        let repaired = Unrepaired { record, grid }.repaired(&self.repairs)?;
+        Ok(Record::of(repaired, self.time.map(|time| time.0), ("", &self.repairs)))
     }
 
     fn places(&self, channel: usize, row: usize) -> Vec<Place> {
@@ -210,27 +216,23 @@ impl<'a> Samples<'a> {
         (self.channels.len() > 1).then_some(Place::Channel(channel)).into_iter().chain([own]).collect()
     }
 
-    fn channel(&self, index: usize, expected: usize, warnings: &mut Vec<Problem>) -> Result<Channel<'a>> {
+    fn channel(&self, index: usize, expected: usize) -> Result<Channel<'a>> {
         let (mut samples, is_half) = (Cow::from(self.channels[index]), self.halves.get(index) == Some(&true));
         if samples.len() != expected {
             let error = if_core::Error::Length { what: "samples", found: samples.len(), expected };
             return Err(if_core::Error::Channel { channel: index, error: Box::new(error) }.into());
         }
-        if !self.missing.is_empty() {
-            markers::mark(samples.to_mut(), &self.missing, is_half);
+        let markers = self.repairs.markers();
+        if !markers.is_empty() {
+            markers::mark(samples.to_mut(), &markers, is_half);
         }
-        gaps::check(
-            &samples,
-            is_half,
-            self.repairs.filling().is_some(),
-            &|row| self.places(index, row),
-            warnings,
-        )?;
+        gaps::check(&samples, is_half, &self.repairs, &|row| self.places(index, row))?;
         if self.repairs.log {
             gaps::take_logarithm(samples.to_mut(), &|row| self.places(index, row))?;
         }
         let log = if self.repairs.log { "log of " } else { "" };
-        Ok(Channel::new(format!("{log}channel {}", index + 1), index + 1, samples))
+        let name = self.names.get(index).cloned().unwrap_or_else(|| format!("channel {}", index + 1));
+        Ok(Channel::new(format!("{log}{name}"), index + 1, samples))
     }
 }
 

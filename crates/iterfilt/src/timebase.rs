@@ -33,7 +33,7 @@ impl Timebase {
             step,
             seconds: seconds_in(unit).map(|size| step * size),
             year,
-            samples: Some(record.samples()),
+            samples: Some(record.even().samples()),
         }
     }
 

@@ -5,7 +5,10 @@ use if_analysis::{Selection, Summary};
 use if_core::Decomposition;
 use if_numerics::passes::{chunk_bounds, sum_by};
 use if_record::hints::{any, named};
+use if_record::time::Grid;
 use if_record::{Problem, ProblemKind, Result, phrase};
+
+use crate::findings::of_imf;
 
 /// A record of the noise with fewer samples says nothing of its spectrum.
 const FEWEST_NOISE_SAMPLES: usize = 32;
@@ -32,7 +35,9 @@ const FEWEST_NOISE_SAMPLES: usize = 32;
 #[derive(Debug)]
 pub struct Uncertainty<'a> {
     pub(crate) assessor: Assessor,
+    /// On the grid, if there is one.
     pub(crate) result: &'a Decomposition,
+    pub(crate) grid: Option<&'a Grid>,
 }
 
 /// Those of a row, or of a sum of rows.
@@ -55,7 +60,7 @@ impl Uncertainty<'_> {
         if index > trend {
             return Err(Problem::setting("the row", index, format!("at most {trend}, the trend")).into());
         }
-        Ok(StandardErrors::of(&self.assessor, &[index])?)
+        self.of_rows(&[index])
     }
 
     /// For a [sum](Selection::sum) of rows. What they leak to each other cancels, so it is not the sum of theirs.
@@ -63,10 +68,16 @@ impl Uncertainty<'_> {
     /// # Errors
     /// If memory runs out.
     pub fn of_sum(&self, selection: &Selection) -> crate::Result<StandardErrors> {
-        let (imfs, rows) = (self.result.details().len(), self.result.rows().enumerate());
-        let chosen = rows
-            .filter(|&(index, row)| selection.contains((index < imfs).then_some(index), &Summary::of(row)));
-        Ok(StandardErrors::of(&self.assessor, &chosen.map(|(index, _)| index).collect::<Vec<_>>())?)
+        let is_chosen = |&index: &usize| {
+            let imf = self.result.details().get(index).copied();
+            selection.contains(imf.map(|_| index), &of_imf(imf, Summary::of(self.result.row(index))))
+        };
+        self.of_rows(&Vec::from_iter((0..self.result.rows().len()).filter(is_chosen)))
+    }
+
+    fn of_rows(&self, rows: &[usize]) -> crate::Result<StandardErrors> {
+        let errors = StandardErrors::of(&self.assessor, rows)?;
+        Ok(self.grid.map(|grid| errors.at_rows(grid)).unwrap_or(errors))
     }
 
     /// The ways in which the record does not suit the model of its noise.
@@ -79,6 +90,20 @@ impl StandardErrors {
     #[doc(hidden)]
     pub fn of(assessor: &Assessor, rows: &[usize]) -> if_core::Result<Self> {
         assessor.errors(rows).map(|(values, guessed_ends)| Self { values, guessed_ends })
+    }
+
+    /// The ends are then the earliest and the latest rows, wherever those stand.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn at_rows(&self, grid: &Grid) -> Self {
+        let ([early, late], points) = (self.guessed_ends, self.values.len());
+        let within = |run: std::ops::Range<usize>| {
+            grid.places().iter().filter(|&&own| run.contains(&(own as usize))).count()
+        };
+        Self {
+            values: grid.linearly_at_rows(&self.values),
+            guessed_ends: [within(0..early), within(points.saturating_sub(late)..points)],
+        }
     }
 
     /// One figure for all samples.
@@ -140,6 +165,13 @@ pub fn check_noise([own, samples]: [usize; 2], channels: usize) -> Result<()> {
         return Ok(());
     };
     Err(Problem::new(ProblemKind::BadOption, phrase![named("noise"), fault], remedy).with_value(value))
+}
+
+/// Refuses a record of the noise that is far louder than the signal, which has that noise in it.
+pub fn refuse_louder_noise(assessor: &Assessor) -> Result<()> {
+    let is_louder = |own: &(Caveat, Problem)| matches!(own.0, Caveat::LouderNoise(_));
+    let louder = assessor.caveats().into_iter().zip(caveats(assessor)).find(is_louder);
+    louder.map_or(Ok(()), |(_, problem)| Err(problem.with_kind(ProblemKind::BadOption)))
 }
 
 /// For what only signals have.

@@ -40,7 +40,8 @@ impl Assessed {
         let followed: &[&[f64]] =
             &result.rows().take(curves.map_or(0, |curves| curves.rows())).collect::<Vec<_>>();
         let mut assessor =
-            Assessor::new(&Subject { signal, settings, curves, followed, unknown, noise }, true).unwrap();
+            Assessor::new(&Subject { signal, settings, curves, followed, unknown, spikes: &[], noise }, true)
+                .unwrap();
         result.imfs()[followed.len()..].iter().for_each(|imf| assessor.add_cut(imf.mask_length, imf.steps));
         Self(result, assessor)
     }

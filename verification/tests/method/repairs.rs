@@ -110,9 +110,9 @@ fn spikes_are_found_wherever_the_blocks_end() {
             [40..41, 3000..3002, 6997 + shift..7000 + shift, 13_998 + shift..14_000 + shift, 20_990..20_991];
         let mut signal = noisy_tones(21_000);
         spikes.iter().cloned().flatten().for_each(|index| signal[index] += [4.0, -3.0, 5.0][index % 3]);
-        assert_eq!(find_spikes(&signal, true).0, spikes);
+        assert_eq!(find_spikes(&signal, true), spikes);
     }
-    assert_eq!(find_spikes(&noisy_tones(21_000), true).0, []);
+    assert_eq!(find_spikes(&noisy_tones(21_000), true), []);
 }
 
 #[test]
@@ -120,7 +120,7 @@ fn a_steady_beat_is_no_spike_and_an_unsteady_one_is() {
     for (wobble, count) in [(0, 0), (170, 12)] {
         let mut signal = noisy_tones(4000);
         (1..13).for_each(|beat| signal[300 * beat + wobble * (beat % 2)] += 4.0);
-        assert_eq!(find_spikes(&signal, true).0.len(), count);
+        assert_eq!(find_spikes(&signal, true).len(), count);
     }
 }
 

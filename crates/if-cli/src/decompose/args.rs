@@ -104,6 +104,9 @@ pub struct Outputs {
     /// Print and report the cosines between IMFs. This keeps all IMFs in memory
     #[arg(long)]
     pub orthogonality: bool,
+    /// Replace a file that is no output of iterfilt. An input is never replaced
+    #[arg(long)]
+    pub force: bool,
 }
 
 impl Outputs {

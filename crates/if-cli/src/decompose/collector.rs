@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use iterfilt::analysis::{self, Imfogram, MarginalSpectrum, Selection};
 use iterfilt::report::ChannelReport;
-use iterfilt::support::{row_label, zeroed};
+use iterfilt::support::{Holds, row_label, zeroed};
 use iterfilt::{Row, RowSink, StandardErrors};
 
 use super::destinations::Table;
@@ -34,14 +34,14 @@ pub struct Collector<'s, 'a> {
 
 impl<'s, 'a> Collector<'s, 'a> {
     pub fn new(sinks: &'s Sinks<'a>, channel: usize) -> Result<Self> {
-        let signal = &sinks.record.channels()[channel].samples;
+        let signal = &sinks.record.even().channels()[channel].samples;
         let mut gleanings = Gleanings {
             traces: Vec::new(),
             slices: Vec::new(),
             imfogram: sinks.has_imfogram().then(|| Imfogram::new(shown(sinks).len(), plot::WINDOWS)),
         };
         keep_for_plot(sinks, signal, None, &mut gleanings);
-        let sum = zeroed(if sinks.selection.is_some() { signal.len() } else { 0 })?;
+        let sum = zeroed(if sinks.selection.is_some() { sinks.record.samples() } else { 0 })?;
         let marginal = || MarginalSpectrum::new(&sinks.frequency_axis.edges(signal.len()));
         Ok(Self {
             sinks,
@@ -85,7 +85,7 @@ impl<'s, 'a> Collector<'s, 'a> {
         }
         let imf = &forwards(sinks, imf);
         if sinks.has(Table::Phases) {
-            sinks.write(Table::Phases, self.channel, label, &forwards(sinks, &analysis::phase(imf)?))?;
+            self.write_slow(Table::Phases, label, &forwards(sinks, &analysis::phase(imf)?))?;
         }
         if sinks.needs_analysis() {
             let mut local = analysis::instantaneous(imf)?;
@@ -101,10 +101,16 @@ impl<'s, 'a> Collector<'s, 'a> {
             self.marginal.as_mut().map(|marginal| marginal.add(&local)).transpose()?;
             let (step, _) = sinks.record.step_and_unit();
             local.frequency.iter_mut().for_each(|frequency| *frequency /= step);
-            sinks.write(Table::Amplitudes, self.channel, label, &forwards(sinks, &local.amplitude))?;
-            sinks.write(Table::Frequencies, self.channel, label, &forwards(sinks, &local.frequency))?;
+            self.write_slow(Table::Amplitudes, label, &forwards(sinks, &local.amplitude))?;
+            self.write_slow(Table::Frequencies, label, &forwards(sinks, &local.frequency))?;
         }
         Ok(())
+    }
+
+    /// For what changes slowly, and is known on the grid if there is one.
+    fn write_slow(&self, table: Table, label: &str, even: &[f64]) -> Result<()> {
+        let own = self.sinks.record.grid().map(|grid| grid.linearly_at_rows(even));
+        self.sinks.write(table, self.channel, label, own.as_deref().unwrap_or(even))
     }
 
     /// Adds to the denoised signal, and with the trend writes the sum's errors.
@@ -112,12 +118,12 @@ impl<'s, 'a> Collector<'s, 'a> {
         let (sinks, Some((index, assessor))) = (self.sinks, row.assessed()) else { return Ok(()) };
         match sinks.level {
             _ if !sinks.has(Table::Denoised) => {}
-            None => assessor.add_denoised(index, row.samples(), &mut self.denoised),
+            None => assessor.add_denoised(index, row.even().0, &mut self.denoised),
             Some(level) if row.p_value().is_some_and(|p_value| p_value >= level) => {}
-            Some(_) => self.denoised.iter_mut().zip(row.samples()).for_each(|(sum, sample)| *sum += sample),
+            Some(_) => self.denoised.iter_mut().zip(row.even().0).for_each(|(sum, sample)| *sum += sample),
         }
         if row.imf().is_none() && sinks.has(Table::SumErrors) {
-            sinks.write(Table::SumErrors, self.channel, "sum", &assessor.errors(&self.summed_rows)?.0)?;
+            self.write_slow(Table::SumErrors, "sum", &assessor.errors(&self.summed_rows)?.0)?;
         }
         Ok(())
     }
@@ -132,11 +138,17 @@ impl<'s, 'a> Collector<'s, 'a> {
             self.sinks.write(Table::Marginal, self.channel, "amplitude", marginal.amplitudes())?;
         }
         self.sinks.write(Table::Sum, self.channel, "sum", &std::mem::take(&mut self.sum))?;
-        self.sinks.write(Table::Denoised, self.channel, "denoised", &std::mem::take(&mut self.denoised))?;
+        if self.sinks.has(Table::Denoised) {
+            let even = std::mem::take(&mut self.denoised);
+            let own = self.sinks.record.at_own_times(self.channel, &even, Holds::ALL);
+            self.sinks.write(Table::Denoised, self.channel, "denoised", &own.unwrap_or(even))?;
+        }
         let name = &self.sinks.record.channels()[self.channel].name;
         match (&self.sinks.selection, &self.summed[..]) {
-            (Some(_), []) => {
-                terminal::notify("warning", &format!("no row of {name} is selected, so its sum is zero"))
+            (Some(selection), []) if !selection.may_be_empty() => {
+                let flag = if matches!(selection, Selection::Periods(_)) { "--periods" } else { "--select" };
+                let remedy = "run without --sum to see the IMFs and their periods";
+                return Err(Failure::Usage(format!("{flag} selects no component of {name}; {remedy}")));
             }
             (Some(Selection::Periods(_)), [only]) if only.ends_with("trend") => {
                 terminal::notify(
@@ -154,13 +166,13 @@ impl<'s, 'a> Collector<'s, 'a> {
 
 /// From the record's order to that of real time, or back.
 fn forwards<'r>(sinks: &Sinks, row: &'r [f64]) -> Cow<'r, [f64]> {
-    if sinks.record.is_backwards() { row.iter().rev().copied().collect() } else { row.into() }
+    if sinks.record.even().is_backwards() { row.iter().rev().copied().collect() } else { row.into() }
 }
 
 fn keep_for_plot(sinks: &Sinks, row: &[f64], errors: Option<&StandardErrors>, gleanings: &mut Gleanings) {
     match sinks.record.shape() {
         _ if !sinks.has_plot() => {}
-        [] => gleanings.traces.push(Trace::of(row, errors, shown(sinks), sinks.record.is_backwards())),
+        [] => gleanings.traces.push(Trace::of(row, errors, shown(sinks), sinks.record.even().is_backwards())),
         shape => gleanings.slices.push(Slices::of(row, shape, &sinks.spacing)),
     }
 }
@@ -180,13 +192,14 @@ impl RowSink for Collector<'_, '_> {
         if let Some(errors) = row.standard_errors() {
             sinks.write(Table::Errors, self.channel, &label, &errors.values)?;
         }
-        keep_for_plot(sinks, samples, row.standard_errors(), &mut self.gleanings);
+        let (even, errors) = row.even();
+        keep_for_plot(sinks, even, errors, &mut self.gleanings);
         if sinks.selection.as_ref().is_some_and(|selection| selection.contains(row.imf(), &row.summary())) {
             self.sum.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
             self.summed.push(label.clone());
             self.summed_rows.extend(row.assessed().map(|(index, _)| index));
         }
         self.assess(row)?;
-        if row.imf().is_some() { self.analyse(samples, &label) } else { self.close() }
+        if row.imf().is_some() { self.analyse(even, &label) } else { self.close() }
     }
 }

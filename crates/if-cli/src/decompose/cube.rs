@@ -4,12 +4,13 @@ use std::time::Instant;
 
 use iterfilt::support::hints::{any, word};
 use iterfilt::support::{Cube, cube_time, input_name, phrase, with_cube, write_cube};
-use iterfilt::{Format, Place, Problem, ProblemKind, Reading, StagedFile};
+use iterfilt::{Format, Place, Problem, ProblemKind, StagedFile};
 
 use super::destinations::{Destinations, Table};
 use super::plan::Plan;
 use super::progress::Progress;
 use crate::failure::{Failure, Result};
+use crate::flags::with_flags;
 use crate::terminal::{self, plain, shortened};
 
 /// A file that is no signal is taken for a cube if it is one and its rows are to go to `.npy`.
@@ -57,8 +58,8 @@ pub fn run(plan: &Plan, mut destinations: Destinations) -> Result<()> {
     let work = |cube: &Cube| {
         terminal::warn(&cube.problems);
         let (sampling, time) = cube_time(cube, reading)?;
-        let job = plan.job(time, None, None)?;
-        let along = job.along()?.with_repairs(repairs(reading), markers(reading));
+        let job = plan.job(time, None, None)?.at_step(sampling.as_ref())?;
+        let along = job.along()?.with_repairs(reading.repairs(), cube.grid.clone());
         let progress = Progress::new(1, 0);
         let (file, found) = write_cube(&along, cube, file, |share, work| {
             pool.install(work).inspect(|_| progress.show(share))
@@ -83,25 +84,21 @@ pub fn run(plan: &Plan, mut destinations: Destinations) -> Result<()> {
             labels.len(),
             start.elapsed().as_secs_f64(),
         );
-        Ok((file, text))
+        Ok((file, text, found))
     };
     let found = reading
         .validate()
         .map_err(Problem::from)
         .and_then(|()| with_cube(&args.file, args.along.as_deref(), reading, work));
-    let (file, text) = found.map_err(|problem| problem.within(Place::Input(input_name(&args.file))))?;
+    let (file, text, found) =
+        found.map_err(|problem| problem.within(Place::Input(input_name(&args.file))))?;
     StagedFile::commit_all(vec![file])?;
-    Ok(terminal::print(&format!("{}, {text}", plain(&input_name(&args.file))))?)
-}
-
-fn repairs(reading: &Reading) -> Reading {
-    let mut own = Reading::default();
-    (own.fill, own.despike, own.despike_recurring) =
-        (reading.fill, reading.despike, reading.despike_recurring);
-    (own.jumps, own.log) = (reading.jumps.clone(), reading.log);
-    own
-}
-
-fn markers(reading: &Reading) -> Vec<f64> {
-    reading.missing.iter().filter_map(|marker| marker.trim().parse().ok()).collect()
+    terminal::print(&format!("{}, {text}", plain(&input_name(&args.file))))?;
+    found.failures.iter().for_each(|failure| terminal::notify("error", &with_flags(failure)));
+    match found.failed_cells {
+        0 => Ok(()),
+        count => Err(Failure::Data(format!(
+            "{count} cell(s) failed and are NaN in the output; the others are whole"
+        ))),
+    }
 }

@@ -6,6 +6,7 @@ use iterfilt::{Format, StagedFile};
 
 use super::args::Outputs;
 use crate::failure::{Failure, Result};
+use crate::overwriting;
 use crate::plot::Picture;
 
 /// The files, staged before any work, so that a bad name costs nothing.
@@ -38,8 +39,8 @@ pub const VARIABLES: [&str; 9] =
 impl Destinations {
     pub fn stage(outputs: &Outputs, inputs: &[&Path]) -> Result<Self> {
         let mut taken: Vec<PathBuf> = Vec::new();
-        let mut stage = |path: &Path| {
-            let file = StagedFile::create(path, inputs)?;
+        let mut stage = |path: &Path, force: bool| {
+            let file = overwriting::staged(path, inputs, force)?;
             if taken.iter().any(|other| other == file.destination()) {
                 return Err(Failure::Usage(format!(
                     "{} is named for two outputs; give each its own file",
@@ -50,7 +51,8 @@ impl Destinations {
             Ok(file)
         };
         let mut table = |path: &Path| {
-            Ok::<_, Failure>((Format::of(path)?, stage(path)?)).map(|(format, file)| (file, format))
+            Ok::<_, Failure>((Format::of(path)?, stage(path, outputs.force)?))
+                .map(|(format, file)| (file, format))
         };
         let tables = [
             &outputs.output,
@@ -67,12 +69,13 @@ impl Destinations {
             .into_iter()
             .map(|path| path.as_deref().map(&mut table).transpose())
             .collect::<Result<_>>()?;
-        let mut picture = |path: &Path| Picture::of(path).and_then(|picture| Ok((stage(path)?, picture)));
+        let mut picture =
+            |path: &Path| Picture::of(path).and_then(|picture| Ok((stage(path, true)?, picture)));
         Ok(Self {
             tables,
             plot: outputs.plot.as_deref().map(&mut picture).transpose()?,
             imfogram: outputs.imfogram.as_deref().map(&mut picture).transpose()?,
-            report: outputs.report.as_deref().map(stage).transpose()?,
+            report: outputs.report.as_deref().map(|path| stage(path, outputs.force)).transpose()?,
         })
     }
 }

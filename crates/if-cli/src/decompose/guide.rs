@@ -15,13 +15,18 @@ pub fn file(guide: &str) -> Option<&Path> {
 
 /// The guide's frequencies are in cycles per unit of the record's time.
 pub fn curve_rule(guide: &str, orders: &[f64], record: &Record) -> Result<CurveRule> {
+    // A machine may stand still.
+    let mut any_value = Reading::default();
+    any_value.set_markers(&[]);
     let read = |path: &Path| {
         let advice = "a --guide file must hold one series of frequencies, with no gaps";
-        iterfilt::try_read(path, &Reading::default())
+        iterfilt::try_read(path, &any_value)
             .map_err(|error| Failure::Data(format!("{advice}: {}", with_flags(&error))))
     };
     let own = file(guide).map(read).transpose()?;
     let frequencies = own.as_ref().map(|own| &*own.channels()[0].samples).or(record.guide());
+    let grid = record.grid().filter(|_| own.as_ref().is_some_and(|own| own.samples() == record.samples()));
+    let on_grid = grid.zip(frequencies).map(|(grid, frequencies)| grid.linearly_on_grid(frequencies));
     let (step, _) = record.step_and_unit();
-    Ok(CurveRule::guided(frequencies.unwrap_or_default(), step.recip(), orders)?)
+    Ok(CurveRule::guided(on_grid.as_deref().or(frequencies).unwrap_or_default(), step.recip(), orders)?)
 }

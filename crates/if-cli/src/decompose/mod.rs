@@ -45,7 +45,7 @@ pub fn run(args: Args) -> Result<()> {
     if args.along.is_some() {
         return cube::run(&plan, destinations);
     }
-    match iterfilt::try_read(&args.file, &plan.reading) {
+    match plan.read() {
         Ok(record) => run_on(record, &plan, destinations),
         Err(refusal) => cube::run_instead(refusal, &plan, destinations),
     }
@@ -78,7 +78,7 @@ fn run_on(record: Record, plan: &Plan, destinations: Destinations) -> Result<()>
     };
     terminal::warn(&run.problems());
     let progress =
-        Progress::new(run.groups(), record.shape().iter().copied().max().unwrap_or(record.samples()));
+        Progress::new(run.groups(), record.shape().iter().copied().max().unwrap_or(record.even().samples()));
     let run = run.with_observer(|group, at| progress.observe(group, at));
     let (report, gleanings) = pool.install(|| decompose(run, &sinks, args))?;
     drop(progress);

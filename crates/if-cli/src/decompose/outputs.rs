@@ -59,8 +59,8 @@ impl<'a> Sinks<'a> {
         } else if outputs.zoom.is_some() {
             return Err(Failure::Usage("--zoom is for pictures; add --plot or --imfogram".into()));
         }
-        let view = has_picture.then(|| View::new(record, outputs.zoom.as_deref())).transpose()?;
-        let bands = outputs.frequency_axis.edges(record.samples()).len() - 1;
+        let view = has_picture.then(|| View::new(record.even(), outputs.zoom.as_deref())).transpose()?;
+        let bands = outputs.frequency_axis.edges(record.even().samples()).len() - 1;
         let writer = |index: usize, (file, format)| {
             if index != Table::Marginal as usize {
                 return record.writer(file, format);

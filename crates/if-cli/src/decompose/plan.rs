@@ -1,7 +1,7 @@
 //! How to read and decompose: from the flags, or from a report.
 
 use iterfilt::support::Timebase;
-use iterfilt::{CurveRule, Job, Problem, Reading, Replay};
+use iterfilt::{CurveRule, Job, Problem, ProblemKind, Reading, Record, Replay};
 
 use super::{Args, guide};
 use crate::failure::Result;
@@ -29,6 +29,19 @@ impl<'a> Plan<'a> {
         reading.guide =
             args.method.guide.clone().filter(|guide| guide::file(guide).is_none()).or(reading.guide);
         Ok(Self { args, reading, sketch: args.running.with_engine(job, engine)?, replay })
+    }
+
+    /// Where another file leaves the signals open, a replay takes those of the same names.
+    pub fn read(&self) -> std::result::Result<Record<'static>, Problem> {
+        let (path, mut reading) = (&self.args.file, self.reading.clone());
+        iterfilt::try_read(path, &reading).or_else(|refusal| {
+            let is_open =
+                refusal.kind() == ProblemKind::Ambiguous && reading.column.is_empty() && path.is_file();
+            let Some(replay) = self.replay.as_ref().filter(|_| is_open) else { return Err(refusal) };
+            reading.column = replay.channels().map(String::from).collect();
+            iterfilt::try_read(path, &reading)
+                .map_err(|own| if own.kind() == ProblemKind::NoMatch { refusal } else { own })
+        })
     }
 
     /// For a record with this time, which may be one series of a long table.

@@ -2,7 +2,7 @@
 
 use iterfilt::report::{ChannelReport, Gap, Size};
 use iterfilt::support::{NOTHING_FOLLOWED, band, input_name, percentage, sweep_advice, why_no_imfs};
-use iterfilt::{CurveRule, EndReason, Record, Report, Settings, StopReason};
+use iterfilt::{CurveRule, EndReason, LoneSpikes, Record, Report, Settings, StopReason};
 
 use crate::flags::with_flags;
 use crate::terminal::{number, plain, shortened, step, table};
@@ -32,6 +32,11 @@ pub fn text(report: &Report, record: &Record) -> String {
     if let Some(time) = record.time() {
         text += &format!("; time from \"{}\"", shortened(&time.name, 40));
     }
+    if let Some(points) = report.grid {
+        text += &format!(
+            "\nthe times are uneven or out of order: filtered at {points} even ones, and given back at the file's own"
+        );
+    }
     if let Some((path, noise)) = report.noise.as_ref().zip(record.noise()) {
         let names: Vec<&str> = noise.channels().iter().map(|channel| channel.name.as_str()).collect();
         text += &format!(
@@ -51,9 +56,11 @@ fn channel_text(channel: &ChannelReport, settings: &Settings, period: &str) -> S
     let seasons = channel.imfs.iter().filter(|imf| imf.season.is_some()).count();
     let mut text = format!("\n{}: {}", shortened(&channel.name, 80), rows_found(channel));
     let samples = |runs: &[Gap]| runs.iter().map(|run| run.count).sum::<usize>();
+    let is_apart = settings.lone_spikes != LoneSpikes::Filtered;
     let repairs = [
         (samples(&channel.filled), "missing sample(s) filled"),
         (channel.spikes.len(), "spike(s) replaced"),
+        (channel.lone_spikes.len() * usize::from(is_apart), "sample(s) of lone spikes kept from the filters"),
         (channel.jumps.len(), "jump(s) moved to the trend"),
     ];
     text.extend(

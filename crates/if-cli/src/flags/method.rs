@@ -2,7 +2,8 @@
 
 use iterfilt::support::{Overrides, Timebase};
 use iterfilt::{
-    Boundary, CurveRule, Job, JointRule, MaskRule, Preset, Problem, Scaling, Settings, Shape, StopRule,
+    Boundary, CurveRule, Job, JointRule, LoneSpikes, MaskRule, Preset, Problem, Scaling, Settings, Shape,
+    StopRule,
 };
 
 use crate::shape;
@@ -81,6 +82,9 @@ pub struct Method {
     /// Mark IMFs that never exceed this size as not significant
     #[arg(long, value_name = "X")]
     eta: Option<f64>,
+    /// A lone spike is kept apart from the filters, always has its own-imf, or is filtered [default: apart; paper: filtered]
+    #[arg(long, value_name = "FATE")]
+    lone_spikes: Option<LoneSpikes>,
     /// Give all channels the same curves, masks and steps
     #[arg(long)]
     pub joint: bool,
@@ -120,6 +124,7 @@ impl Method {
             gamma: self.gamma,
             eta: self.eta,
             joint_rule: self.joint_rule,
+            lone_spikes: self.lone_spikes,
             imfs: self.imfs,
             waveforms: self.waveforms,
             bands: self.bands,

@@ -18,7 +18,7 @@ pub struct Reading {
     /// The unit of --rate, or of a time column of plain numbers
     #[arg(long, value_name = "UNIT")]
     time_unit: Option<String>,
-    /// A number or word that marks a gap; may be repeated
+    /// A number or word that marks a gap; may be repeated. none: no number is a marker
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
     missing: Vec<String>,
     /// What separates fields: a character, tab or space [default: recognised]
@@ -51,7 +51,7 @@ pub struct Reading {
     /// Fill gaps, instead of refusing them
     #[arg(long, value_parser = PossibleValuesParser::new(["predict", "linear"]).try_map(|word| word.parse::<Fill>()))]
     fill: Option<Fill>,
-    /// Put the samples on an even grid of times; absent rows become gaps, and are filled
+    /// Give the result on an even grid of times, and not at the file's own; gaps are filled
     #[arg(long)]
     resample: bool,
     /// Replace isolated outliers by prediction

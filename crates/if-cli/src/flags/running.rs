@@ -24,7 +24,7 @@ pub struct Running {
 }
 
 impl Running {
-    pub fn with_engine(&self, job: Job, usual: &str) -> Result<Job> {
+    pub fn with_engine(&self, job: Job, usual: &str) -> std::result::Result<Job, iterfilt::Problem> {
         Ok(job
             .with_engine(iterfilt::engine(self.engine.as_deref().unwrap_or(usual), Some(self.matrix_limit))?))
     }

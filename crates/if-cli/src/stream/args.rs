@@ -38,6 +38,9 @@ pub struct Args {
     /// Go on from this state if it exists, and keep it up to date, so that the stream outlives a crash
     #[arg(long, value_name = "STATE.json")]
     pub state: Option<PathBuf>,
+    /// Replace a file that is no output of iterfilt; with --state, take lines without times as new though they repeat
+    #[arg(long)]
+    pub force: bool,
     /// Refused, with the reason
     #[arg(long, value_name = "OUT")]
     errors: Option<PathBuf>,
@@ -61,14 +64,26 @@ impl Args {
         self.tolerance.map(Lookahead::Tolerance).or(self.lookahead.map(Lookahead::Samples))
     }
 
+    /// The file that is read, as a state can keep it. `None` for a pipe.
+    pub fn input(&self) -> Option<PathBuf> {
+        self.file
+            .canonicalize()
+            .ok()
+            .filter(|path| path.is_file() && self.file != *"-" && path.to_str().is_some())
+    }
+
     /// The first flag that needs a whole record. The library refuses the method's own.
     pub fn for_records_only(&self) -> Option<String> {
         let mut reading = self.reading.options();
         reading.guide.clone_from(&self.method.guide);
-        let first = reading.choices().into_iter().find(|choice| choice.is_given && !choice.suits_streams);
-        first
-            .map(|choice| flag(choice.name))
-            .or((reading.fill == Some(iterfilt::Fill::Linear)).then(|| "--fill linear".into()))
-            .or(self.errors.as_ref().map(|_| flag("errors")))
+        for_records_only(&reading).or(self.errors.as_ref().map(|_| flag("errors")))
     }
+}
+
+/// The first of these options that needs a whole record, as a flag.
+pub fn for_records_only(reading: &iterfilt::Reading) -> Option<String> {
+    let first = reading.choices().into_iter().find(|choice| choice.is_given && !choice.suits_streams);
+    first
+        .map(|choice| flag(choice.name))
+        .or((reading.fill == Some(iterfilt::Fill::Linear)).then(|| "--fill linear".into()))
 }

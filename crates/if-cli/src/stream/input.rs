@@ -8,7 +8,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::Duration;
 
 use crate::failure::{Failure, Result};
-use crate::interrupt;
+use crate::{interrupt, terminal};
 
 const CHUNK: usize = 1 << 18;
 const LONGEST_LINE: usize = 1 << 20;
@@ -21,10 +21,12 @@ pub struct Input {
     unfinished: Vec<u8>,
     follows_return: bool,
     has_ended: bool,
+    /// Whether there is a next run, for which a last line without its end is left.
+    is_resumable: bool,
 }
 
 impl Input {
-    pub fn open(path: &Path) -> Self {
+    pub fn open(path: &Path, is_resumable: bool) -> Self {
         let ((sender, chunks), is_interrupted) = (sync_channel(2), Arc::new(AtomicBool::new(false)));
         let (waker, flag, own) = (sender.clone(), is_interrupted.clone(), path.to_path_buf());
         interrupt::defer(move || {
@@ -51,7 +53,15 @@ impl Input {
             let _ = sender.send(relay().map(|()| Vec::new()));
         });
         let name = iterfilt::support::input_name(path);
-        Self { name, chunks, is_interrupted, unfinished: Vec::new(), follows_return: false, has_ended: false }
+        Self {
+            name,
+            chunks,
+            is_interrupted,
+            unfinished: Vec::new(),
+            follows_return: false,
+            has_ended: false,
+            is_resumable,
+        }
     }
 
     /// Waits for text, but no longer than its `patience`. Each line ends in a line feed.
@@ -74,7 +84,12 @@ impl Input {
                 self.unfinished.push(if byte == b'\r' { b'\n' } else { byte });
             }
         }
-        self.unfinished.extend((self.has_ended && !self.unfinished.is_empty()).then_some(b'\n'));
+        if self.has_ended && !self.unfinished.is_empty() {
+            match self.is_resumable {
+                true => terminal::notify("note", "the last line has no end yet, and waits for the next run"),
+                false => self.unfinished.push(b'\n'),
+            }
+        }
         let end = self.unfinished.iter().rposition(|&byte| byte == b'\n').map_or(0, |last| last + 1);
         if end == 0 && self.unfinished.len() > LONGEST_LINE {
             return Err(Failure::Data(format!(

@@ -1,6 +1,6 @@
 //! What a stream has taken, in a few marks, by which input that comes again is known.
 
-use iterfilt::support::{Line, LineReader};
+use iterfilt::support::Line;
 use serde::{Deserialize, Serialize};
 
 /// Marks lie at least their age over this apart, so a billion samples need about a thousand.
@@ -9,6 +9,9 @@ const MOST_MARKS: usize = 4096;
 
 /// The ends of so many runs keep their marks.
 const RUNS: usize = 64;
+
+/// So do the lines that came so long after each, by which lines without times are soon told from a repeat.
+const AFTER_A_RUN: [u64; 6] = [0, 1, 2, 4, 16, 64];
 
 /// The ledger as it was after one line.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -25,13 +28,15 @@ pub struct Mark {
 pub struct Ledger {
     /// The lines so far.
     pub count: u64,
-    /// In order. The last is that of the latest line, if lines have times.
+    /// In order. The last is that of the latest line.
     pub marks: Vec<Mark>,
     /// The counts at which the latest runs began.
-    runs: Vec<u64>,
-    /// The latest time, as written, and the first step.
+    pub runs: Vec<u64>,
+    /// Before format 3, which has a pace: the latest time, as written, and the first step.
+    #[serde(default, skip_serializing)]
     pub latest: String,
-    step: Option<f64>,
+    #[serde(default, skip_serializing)]
+    pub step: Option<f64>,
 }
 
 /// FNV-1a. It is stored, so it must not change.
@@ -64,24 +69,11 @@ impl Ledger {
         self.runs.drain(..self.runs.len().saturating_sub(RUNS));
     }
 
-    /// Whether the line's time is one step after the latest, as far as that is known.
-    pub fn is_next(&self, line: &Line) -> bool {
-        let Some((now, before)) = line.moment.zip(LineReader::moment(&self.latest)) else { return true };
-        self.step.map_or(now > before, |usual| LineReader::is_one_step(&line.time, now - before, usual))
-    }
-
     pub fn take(&mut self, line: &Line) {
         self.count += 1;
-        if line.time.is_empty() {
-            return;
-        }
         let (last, digest) = (self.marks.last().copied(), digest_of(line));
-        self.step = self
-            .step
-            .or(line.moment.zip(last.and_then(|last| last.moment)).map(|(now, before)| now - before));
         let sum = last.map_or(0, |last| last.sum).wrapping_add(digest);
         self.marks.push(Mark { count: self.count, sum, digest, moment: line.moment });
-        self.latest.clone_from(&line.time);
         if self.marks.len() >= MOST_MARKS {
             self.thin();
         }
@@ -94,7 +86,7 @@ impl Ledger {
         self.marks.retain(|&Mark { count, .. }| {
             let is_kept = newer - count >= (self.count - count) / DENSITY
                 || (count + 1 - first).is_power_of_two()
-                || self.runs.iter().any(|&run| count == run || count == run + 1);
+                || self.runs.iter().any(|&run| AFTER_A_RUN.contains(&count.wrapping_sub(run)));
             newer = if is_kept { count } else { newer };
             is_kept
         });

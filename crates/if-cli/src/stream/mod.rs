@@ -5,6 +5,7 @@ mod args;
 mod input;
 mod ledger;
 mod output;
+mod push;
 mod repeats;
 mod session;
 mod start;
@@ -15,8 +16,10 @@ use std::path::Path;
 pub use args::Args;
 use iterfilt::StagedFile;
 use session::Session;
+pub use state::state_of;
 
 use crate::failure::{Failure, Result};
+use crate::overwriting;
 
 pub fn run(args: Args) -> Result<()> {
     if let Some(flag) = args.for_records_only() {
@@ -29,7 +32,8 @@ pub fn run(args: Args) -> Result<()> {
         [args.file.as_path()].into_iter().chain(others.into_iter().flatten()).collect();
     let state = args.state.as_ref().map(|path| StagedFile::create(path, &inputs)).transpose()?;
     inputs.extend(args.state.as_deref());
-    let output = StagedFile::create(&args.output, &inputs)?;
+    // A state knows its own output, and touches no other.
+    let output = overwriting::staged(&args.output, &inputs, args.force || state.is_some())?;
     if iterfilt::Format::of(&args.output).is_ok_and(|format| format != iterfilt::Format::Csv)
         || state.is_some_and(|state| state.destination() == output.destination())
     {

@@ -5,7 +5,7 @@ use std::fs::{File, TryLockError};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use iterfilt::support::{csv_cell, push_number};
+use iterfilt::support::{csv_cell, flush_to_disk, push_number, row_label};
 use iterfilt::{Due, Stream};
 use serde::{Deserialize, Serialize};
 
@@ -39,6 +39,13 @@ pub enum Written {
     },
 }
 
+impl Written {
+    pub fn is_start_of(&self, file: &mut File) -> io::Result<bool> {
+        let Self::File { length, digest } = *self else { return Ok(false) };
+        Ok(file.metadata()?.len() >= length && fingerprint(file, length)? == digest)
+    }
+}
+
 pub struct Output {
     path: PathBuf,
     /// Opened with the first line, so that a stream that fails at once costs no old file.
@@ -68,28 +75,32 @@ impl Output {
         Written::Claimed(self.path.file_name().unwrap_or_default().to_string_lossy().into())
     }
 
-    /// How much of the file the state has written, unless it does not know the file. With no `heading`, it checks what it can.
-    pub fn known_length(&self, written: &Written, heading: Option<&str>) -> Result<u64> {
+    /// Refuses a file that the state does not know, as far as that can be told without its heading.
+    pub fn check(&self, written: &Written) -> Result<()> {
         if !self.is_file() || self.is_new() {
-            return Ok(0);
+            return Ok(());
         }
-        let known = || -> io::Result<Option<u64>> {
-            let mut file = File::open(&self.path)?;
-            let (whole, heading) = (file.metadata()?.len(), heading.unwrap_or_default().as_bytes());
-            let start = part(&mut file, 0, heading.len() as u64)?;
+        self.known_length(&mut File::open(&self.path).map_err(|error| self.failure(&error))?, written, "")
+            .map(drop)
+    }
+
+    /// How much of the file the state has written, unless it does not know the file.
+    fn known_length(&self, file: &mut File, written: &Written, heading: &str) -> Result<u64> {
+        let mut known = || -> io::Result<Option<u64>> {
+            let (whole, heading) = (file.metadata()?.len(), heading.as_bytes());
+            let start = part(file, 0, heading.len() as u64)?;
             Ok(match *written {
+                _ if whole == 0 => Some(0),
                 Written::Nothing => None,
                 Written::Unrecorded => {
-                    (start == heading && part(&mut file, whole - 1, 1)? == b"\n").then_some(whole)
+                    (start == heading && part(file, whole - 1, 1)? == b"\n").then_some(whole)
                 }
                 // After a power cut, what had not reached the disk may be zeros.
                 Written::Claimed(_) => {
                     let is_ours = start.iter().zip(heading).all(|(byte, own)| byte == own || *byte == 0);
                     (*written == self.claim() && is_ours).then_some(0)
                 }
-                Written::File { length, digest } => {
-                    (whole >= length && fingerprint(&mut file, length)? == digest).then_some(length)
-                }
+                Written::File { length, .. } => written.is_start_of(file)?.then_some(length),
             })
         };
         known().map_err(|error| self.failure(&error))?.ok_or_else(|| {
@@ -104,17 +115,20 @@ impl Output {
     pub fn open(&mut self, written: Option<&Written>, heading: &str) -> Result<()> {
         let mut kept = 0;
         if self.is_file() {
-            let file = File::options().create(true).read(true).append(true).open(&self.path);
-            let file = file.map_err(|error| self.failure(&error))?;
+            // Windows cannot cut a file that is open for appending, and its locks shut out every other handle.
+            let file = File::options().create(true).truncate(false).read(true).write(true).open(&self.path);
+            let mut file = file.map_err(|error| self.failure(&error))?;
             // Not every file system has locks.
             if let Err(TryLockError::WouldBlock) = file.try_lock() {
                 return Err(
                     self.failure(&io::Error::other("another stream is writing it; stop that one first"))
                 );
             }
-            kept = written.map_or(Ok(0), |written| self.known_length(written, Some(heading)))?;
+            kept = written.map_or(Ok(0), |written| self.known_length(&mut file, written, heading))?;
             let excess = file.metadata().map_or(0, |file| file.len().saturating_sub(kept));
-            file.set_len(kept).map_err(|error| self.failure(&error))?;
+            file.set_len(kept)
+                .and_then(|()| file.seek(SeekFrom::End(0)))
+                .map_err(|error| self.failure(&error))?;
             if written.is_some() && excess > 0 {
                 terminal::notify(
                     "note",
@@ -166,9 +180,10 @@ impl Output {
     pub fn secure(&mut self) -> Result<Written> {
         let is_file = self.is_file();
         let secure = |file: &mut File| {
-            file.sync_data()?;
+            flush_to_disk(file)?;
             let length = file.metadata()?.len();
-            Ok(Written::File { length, digest: fingerprint(file, length)? })
+            let digest = fingerprint(file, length)?;
+            file.seek(SeekFrom::End(0)).map(|_| Written::File { length, digest })
         };
         self.file
             .as_mut()
@@ -209,8 +224,9 @@ fn fingerprint(file: &mut File, length: u64) -> io::Result<u64> {
 }
 
 impl Names {
-    pub fn heading(&self, rows: usize) -> String {
-        let label = |row: usize| if row + 1 < rows { format!("imf{}", row + 1) } else { "trend".into() };
+    pub fn heading(&self, stream: &Stream) -> String {
+        let rows = stream.rows();
+        let label = |row: usize| row_label((row + 1 < rows).then_some(row), 0, stream.is_log());
         let of_signal = |name: &String| {
             let own =
                 |row| if self.signals.len() == 1 { label(row) } else { format!("{name}_{}", label(row)) };

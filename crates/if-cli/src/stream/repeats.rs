@@ -4,11 +4,15 @@
 
 use iterfilt::support::Line;
 
-use super::ledger::{Mark, digest_of};
+use super::ledger::{Ledger, Mark, digest_of};
 use crate::failure::{Failure, Result};
 
 /// After a repeat of so many changes of value, or of so many lines, input that differs is not a clock that starts again.
 const SURE: (usize, usize) = (32, 1 << 16);
+
+/// Lines without times may be alike by chance, but not through so many changes of value: in the file of the latest
+/// run, and in any other.
+const CHANCE: (usize, usize) = (1, 4);
 
 /// Where in the ledger the input may be.
 #[derive(Clone, Copy)]
@@ -22,6 +26,10 @@ struct Guess {
 
 pub struct Repeats {
     marks: Vec<Mark>,
+    runs: Vec<u64>,
+    is_same_file: bool,
+    /// Of the latest line, if it has no time.
+    untimed_line: Option<usize>,
     /// `None` before the first line.
     guesses: Option<Vec<Guess>>,
     held: Vec<Line>,
@@ -40,9 +48,12 @@ pub enum Verdict {
 }
 
 impl Repeats {
-    pub fn of(marks: &[Mark]) -> Option<Self> {
+    pub fn of(Ledger { marks, runs, .. }: &Ledger, is_same_file: bool) -> Option<Self> {
         let own = || Self {
-            marks: marks.into(),
+            marks: marks.clone(),
+            runs: runs.clone(),
+            is_same_file,
+            untimed_line: None,
             guesses: None,
             held: Vec::new(),
             changes: 0,
@@ -69,19 +80,19 @@ impl Repeats {
             }
             is_there || guess.within > 0 && (guess.sum.is_some() || line.moment <= mark.moment)
         });
-        self.count += 1;
-        if guesses.iter().any(|guess| guess.next == self.marks.len()) {
-            return Ok(Verdict::Repeated);
-        }
+        (self.count, self.untimed_line) = (self.count + 1, line.time.is_empty().then_some(line.number));
         if guesses.is_empty() && self.is_sure {
             return Err(Failure::Data(format!(
-                "the input repeats what the state has taken, but differs from it at or before the time {}; give the same samples or only later ones, or name a new state",
-                line.time
+                "the input repeats what the state has taken, but differs from it at or before line {}; give the same samples or only later ones, or name a new state",
+                line.number
             )));
         }
         if !self.is_sure {
             self.changes += usize::from(self.held.last().is_some_and(|last| last.samples != line.samples));
             self.held.push(line);
+        }
+        if guesses.iter().any(|guess| guess.next == self.marks.len()) {
+            return Ok(self.of_lines_that_match());
         }
         if guesses.is_empty() {
             return Ok(Verdict::New(std::mem::take(&mut self.held)));
@@ -93,10 +104,24 @@ impl Repeats {
         Ok(Verdict::Open)
     }
 
+    fn of_lines_that_match(&mut self) -> Verdict {
+        let chance = if self.is_same_file { CHANCE.0 } else { CHANCE.1 };
+        match self.untimed_line {
+            Some(_) if self.changes < chance && !self.is_sure => Verdict::New(std::mem::take(&mut self.held)),
+            _ => Verdict::Repeated,
+        }
+    }
+
+    /// The last line that has repeated, if neither their times nor their file show that they are the same samples.
+    pub fn doubtful_line(&self) -> Option<usize> {
+        self.untimed_line.filter(|_| !self.is_same_file)
+    }
+
     /// The input has ended while the verdict was open. It was a repeat if it has met a mark.
-    pub fn end(&self) -> Result<()> {
-        if self.guesses.as_ref().is_none_or(|guesses| guesses.iter().any(|guess| guess.sum.is_some())) {
-            return Ok(());
+    pub fn end(&mut self) -> Result<Verdict> {
+        let Some(guesses) = &self.guesses else { return Ok(Verdict::Open) };
+        if guesses.iter().any(|guess| guess.sum.is_some()) {
+            return Ok(self.of_lines_that_match());
         }
         Err(Failure::Data(format!(
             "the input's {} sample(s) have times that the state has passed, and are too few to tell whether they repeat; give them with those that follow, or name a new state",
@@ -104,9 +129,10 @@ impl Repeats {
         )))
     }
 
-    /// At a mark, or between two whose times lie about the line's.
+    /// At a mark, or between two whose times lie about the line's. Without a time, only where a run began.
     fn first_guesses(&self, line: &Line, digest: u64) -> Vec<Guess> {
         let guess = |(next, mark): (usize, &Mark)| {
+            (!line.time.is_empty() || next == 0 || self.runs.contains(&(mark.count - 1))).then_some(())?;
             let before = self.marks[..next].last().filter(|before| {
                 before.moment.is_some() && before.moment < line.moment && line.moment < mark.moment
             });

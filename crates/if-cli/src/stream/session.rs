@@ -3,11 +3,11 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use iterfilt::support::{Line, LineReader, input_name, line_reader};
-use iterfilt::{MethodError, Place, Problem};
+use iterfilt::support::{Line, LineReader, Pace, input_name, line_reader, repairing};
+use iterfilt::{Place, Problem};
 
 use super::Args;
-use super::advice::{self, for_streams};
+use super::advice::for_streams;
 use super::input::Input;
 use super::ledger::Ledger;
 use super::output::{Names, Output, Written, description};
@@ -33,7 +33,7 @@ pub struct Session<'a> {
     /// New, and not yet pushed.
     lines: Vec<Line>,
     state: Option<State>,
-    /// Whether the flags and the first new time have been held to a state that was there before.
+    /// Whether the flags and the first new time have been held to the state.
     has_checked_flags: bool,
     has_checked_time: bool,
     output: Output,
@@ -48,14 +48,15 @@ impl<'a> Session<'a> {
     pub fn new(args: &'a Args) -> Result<Self> {
         let path = args.state.as_deref().filter(|path| path.is_file());
         let mut state = path.map(State::open).transpose()?;
-        let (start, reader) = (Start::new(args, state.is_some())?, line_reader(&args.reading.options())?);
+        let start = Start::new(args, state.as_ref())?;
+        let reader = line_reader(&start.reading)?;
         let has_checked_flags = state.as_ref().map_or(Ok(true), |state| start.agrees_with(state, &reader))?;
         let output = Output::new(&args.output);
         if args.state.is_some() {
-            output.known_length(state.as_ref().map_or(&Written::Nothing, |state| &state.written), None)?;
+            output.check(state.as_ref().map_or(&Written::Nothing, |state| &state.written))?;
         }
         if let Some((path, state)) = path.zip(state.as_mut()) {
-            state.filters = state.filters.clone().with_fill(args.reading.options().fill.is_some());
+            state.filters = repairing(state.filters.clone(), &start.reading);
             state.ledger.begin_run();
             let (count, rows) = (state.ledger.count, description(&state.filters));
             terminal::notify(
@@ -64,8 +65,10 @@ impl<'a> Session<'a> {
             );
         }
         Ok(Self {
-            repeats: state.as_ref().and_then(|state| Repeats::of(&state.ledger.marks)),
-            has_checked_time: state.is_none(),
+            repeats: state.as_ref().and_then(|state| {
+                Repeats::of(&state.ledger, state.input.is_some() && state.input == args.input())
+            }),
+            has_checked_time: false,
             args,
             start,
             reader,
@@ -83,7 +86,7 @@ impl<'a> Session<'a> {
 
     /// To the end of the input. Gives the fault in it that ended it early, once all before that is written.
     pub fn follow(&mut self) -> Result<Option<Failure>> {
-        let mut input = Input::open(&self.args.file);
+        let mut input = Input::open(&self.args.file, self.args.state.is_some());
         // A pipe or a device could not be read back, so it gets only the last state.
         let is_kept =
             self.args.state.as_ref().is_some_and(|path| path != "-" && (path.is_file() || !path.exists()));
@@ -96,8 +99,7 @@ impl<'a> Session<'a> {
                 Some(text) => text.lines().try_for_each(|line| self.read(Some(line))),
                 None => self.read(None),
             });
-            advice::warn(&self.reader.take_warnings());
-            self.write_due(is_kept)?;
+            let fault = self.write_due(is_kept)?.map_or(fault, |earlier| Err(self.located(earlier)));
             if fault.is_err() || has_ended {
                 return Ok(fault.err());
             }
@@ -108,40 +110,55 @@ impl<'a> Session<'a> {
         Ok(None)
     }
 
+    fn located(&self, problem: Problem) -> Failure {
+        for_streams(problem).within(Place::Input(input_name(&self.args.file))).into()
+    }
+
     /// `None` is the end.
     fn read(&mut self, text: Option<&str>) -> Result<()> {
-        let located =
-            |problem: Problem| for_streams(problem).within(Place::Input(input_name(&self.args.file)));
-        text.map_or(Ok(()), |text| self.reader.push(text)).map_err(located)?;
-        if text.is_none() {
-            self.reader.begin().map_err(located)?;
-        }
-        while let Some(mut line) = self.reader.next_line().map_err(located)? {
+        let taken = match text {
+            Some(text) => self.reader.push(text),
+            None => self.reader.begin(),
+        };
+        taken.map_err(|problem| self.located(problem))?;
+        while let Some(mut line) = self.reader.next_line().map_err(|problem| self.located(problem))? {
             if self.places.is_empty() {
                 self.places = self.places()?;
             }
             if !self.places.is_sorted() {
                 line.samples = self.places.iter().map(|&place| line.samples[place]).collect();
             }
-            match self.repeats.as_mut() {
+            match self.repeats.as_mut().filter(|_| !self.args.force || self.reader.has_time()) {
                 None => self.lines.push(line),
-                Some(repeats) => match repeats.see(line)? {
-                    Verdict::Open => {}
-                    Verdict::Repeated => self.end_repeats()?,
-                    Verdict::New(lines) => (self.lines, self.repeats) = (lines, None),
-                },
+                Some(repeats) => repeats.see(line).and_then(|verdict| self.heed(verdict))?,
             }
             // Line by line, so that how the input was cut has no say in the schedule.
-            if self.state.is_none() && self.lines.len() >= self.start.samples_needed(&self.reader) {
+            if self.state.is_none() && self.start.is_ready(&self.lines, &self.reader) {
                 self.open()?;
             }
         }
-        if text.is_none() && !crate::interrupt::has_come() { self.end_repeats() } else { Ok(()) }
+        if text.is_some() || crate::interrupt::has_come() {
+            return Ok(());
+        }
+        if self.state.is_none() && self.lines.len() >= self.start.samples_needed(&self.reader) {
+            self.open()?;
+        }
+        self.repeats.as_mut().map_or(Ok(Verdict::Open), Repeats::end).and_then(|verdict| self.heed(verdict))
     }
 
-    fn end_repeats(&mut self) -> Result<()> {
-        let Some(repeats) = self.repeats.take().filter(|repeats| repeats.count > 0) else { return Ok(()) };
-        repeats.end()?;
+    fn heed(&mut self, verdict: Verdict) -> Result<()> {
+        let Some(repeats) = self.repeats.take_if(|_| !matches!(verdict, Verdict::Open)) else {
+            return Ok(());
+        };
+        if let Verdict::New(lines) = verdict {
+            self.lines = lines;
+            return Ok(());
+        }
+        if let Some(line) = repeats.doubtful_line() {
+            return Err(Failure::Usage(format!(
+                "the lines up to line {line} have no times, and the values that the state has taken; if they are the same samples add --skip-rows {line}, and if they are new add --force"
+            )));
+        }
         terminal::notify(
             "note",
             &format!("passed over {} sample(s) that the state had taken", repeats.count),
@@ -162,8 +179,12 @@ impl<'a> Session<'a> {
         let (own, known) = (self.names(), self.state.as_ref().and_then(|state| state.names.as_ref()));
         let as_they_come = || (0..own.signals.len()).collect();
         let Some(known) = known else {
-            let places = self.start.names().filter(|_| own.are_given).and_then(|names| own.places_of(&names));
-            return Ok(places.unwrap_or_else(as_they_come));
+            let Some(names) = self.start.names().filter(|_| own.are_given) else { return Ok(as_they_come()) };
+            return own.places_of(&names).ok_or_else(|| {
+                let fault =
+                    format!("the lines have the signals {:?}, and the history has {names:?}", own.signals);
+                Failure::Usage(format!("{fault}; give the same signal's history, under the same heading"))
+            });
         };
         let places = match own.are_given && known.are_given {
             true => own.places_of(&known.signals),
@@ -180,19 +201,22 @@ impl<'a> Session<'a> {
     }
 
     fn open(&mut self) -> Result<()> {
-        let (mut ledger, history) =
-            (Ledger::default(), self.lines.drain(..self.start.own_history()).collect::<Vec<_>>());
-        history.iter().for_each(|line| ledger.take(line));
-        let (filters, method) = self.start.open(&channels(&history, self.places.len()), &self.reader)?;
+        let opened = self.start.open(&self.lines, &self.reader);
+        let ((filters, method, pace), mut ledger) =
+            (opened.map_err(|problem| self.located(problem))?, Ledger::default());
+        self.lines.drain(..self.start.own_history()).for_each(|line| ledger.take(&line));
         terminal::notify("note", &description(&filters));
-        let (times, method) = (VecDeque::new(), Some(method));
-        self.state = Some(State { filters, times, ledger, names: None, method, written: Written::Nothing });
+        let (times, method, pace) = (VecDeque::new(), Some(method), Some(pace));
+        let (names, written, input) = (None, Written::Nothing, self.args.input());
+        self.state = Some(State { filters, times, ledger, names, method, written, pace, input });
         Ok(())
     }
 
     /// Holds the lines to the state, before any of them is pushed.
     fn check(&mut self) -> Result<()> {
-        let (names, Some(state)) = (self.names(), &mut self.state) else { return Ok(()) };
+        let (names, input, Some(state)) = (self.names(), self.args.input(), &mut self.state) else {
+            return Ok(());
+        };
         let owed = if names.time.is_some() { state.filters.pending() } else { 0 };
         if names.signals.len() != state.filters.channels() || state.times.len() != owed {
             return Err(Failure::Usage(format!(
@@ -202,34 +226,29 @@ impl<'a> Session<'a> {
             )));
         }
         self.has_checked_flags = self.has_checked_flags || self.start.agrees_with(state, &self.reader)?;
-        if let Some(first) =
-            self.lines.first().filter(|_| !std::mem::replace(&mut self.has_checked_time, true))
-        {
-            let Ledger { count, latest, .. } = &state.ledger;
-            if names.time.is_none() {
-                let remedy = format!(
-                    "if they begin with the {count} sample(s) that the state has taken, add --skip-rows"
-                );
-                terminal::notify(
-                    "note",
-                    &format!("the lines have no times, so all are taken as new; {remedy}"),
-                );
-            } else if !state.ledger.is_next(first) {
-                let fault =
-                    format!("the time {:?} is not one step after the state's last, {latest:?}", first.time);
-                terminal::notify("warning", &format!("{fault}, but samples are taken as evenly spaced"));
-            }
-        }
+        let Ledger { count, latest, step, marks, .. } = &state.ledger;
+        state.pace.get_or_insert_with(|| Pace::resumed(self.reader.when(latest), *step));
         state.names.get_or_insert(names);
-        Ok(())
+        let Some(first) = self.lines.first().filter(|_| !std::mem::replace(&mut self.has_checked_time, true))
+        else {
+            return Ok(());
+        };
+        if first.time.is_empty() && marks.is_empty() && *count > 0 {
+            let remedy =
+                format!("if they begin with the {count} sample(s) that the state has taken, add --skip-rows");
+            terminal::notify("note", &format!("the lines have no times, so all are taken as new; {remedy}"));
+        }
+        state.input = input;
+        state.check_next(first, &self.start.reading).map_err(|problem| self.located(problem))
     }
 
-    fn write_due(&mut self, is_kept: bool) -> Result<()> {
+    /// Gives the fault in a line that was not taken.
+    fn write_due(&mut self, is_kept: bool) -> Result<Option<Problem>> {
         if self.places.is_empty() {
-            return Ok(());
+            return Ok(None);
         }
         self.check()?;
-        let Some(state) = &mut self.state else { return Ok(()) };
+        let Some(state) = &mut self.state else { return Ok(None) };
         let (names, rows) = (state.names.clone().expect("the check has given them"), state.filters.rows());
         if !std::mem::replace(&mut self.has_begun, true) {
             // The state must know a file before that exists, or a crash would leave one that no run may touch.
@@ -243,27 +262,19 @@ impl<'a> Session<'a> {
                 state.written = self.output.claim();
                 state.save(path)?;
             }
-            self.output.open(self.args.state.as_ref().map(|_| &state.written), &names.heading(rows))?;
+            self.output
+                .open(self.args.state.as_ref().map(|_| &state.written), &names.heading(&state.filters))?;
             self.is_saved = false;
             // Format 1 knows no length to cut back to.
             if is_kept && state.written == Written::Unrecorded {
                 self.checkpoint()?;
             }
         }
-        let Some(state) = &mut self.state else { return Ok(()) };
-        let samples = channels(&self.lines, self.places.len());
-        let due = state.filters.push(&samples.iter().map(Vec::as_slice).collect::<Vec<_>>()).map_err(|error| match error {
-            MethodError::NotFinite { .. } => Failure::Data(
-                "the first sample is missing, with nothing to predict it from; give --history, or --skip-rows".into(),
-            ),
-            other => other.into(),
-        })?;
+        let Some(state) = &mut self.state else { return Ok(None) };
+        let (due, fault) = state.push(&self.lines, &self.start.reading)?;
         self.is_saved &= self.lines.is_empty();
-        for line in self.lines.drain(..) {
-            state.ledger.take(&line);
-            state.times.extend(names.time.is_some().then_some(line.time));
-        }
-        self.output.write(&due, rows, &names, &mut state.times)
+        self.lines.clear();
+        self.output.write(&due, rows, &names, &mut state.times).map(|()| fault)
     }
 
     /// The rows reach the disk first, so the state never counts on more than is there.
@@ -300,8 +311,4 @@ impl<'a> Session<'a> {
         }
         fault.map_or(Ok(()), Err)
     }
-}
-
-fn channels(lines: &[Line], count: usize) -> Vec<Vec<f64>> {
-    (0..count).map(|channel| lines.iter().map(|line| line.samples[channel]).collect()).collect()
 }

@@ -1,8 +1,11 @@
 //! What `--state` holds. It must open for good, so a change to it takes a new number.
 
 use std::collections::VecDeque;
-use std::path::Path;
+use std::fs;
+use std::io::Read;
+use std::path::{Path, PathBuf};
 
+use iterfilt::support::Pace;
 use iterfilt::{Settings, StagedFile, Stream};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -11,7 +14,10 @@ use super::ledger::Ledger;
 use super::output::{Names, Written};
 use crate::failure::{Failure, Result};
 
-const FORMAT: u64 = 2;
+const FORMAT: u64 = 3;
+
+/// How the text of formats 2 and later begins.
+const START: &[u8] = br#"{"stream":{"format":"#;
 
 /// A stream, with all that it has taken and written.
 #[derive(Serialize, Deserialize)]
@@ -24,6 +30,24 @@ pub struct State {
     pub names: Option<Names>,
     pub method: Option<Method>,
     pub written: Written,
+    /// These came with format 3. The second is the file that the latest run read.
+    #[serde(default)]
+    pub pace: Option<Pace>,
+    #[serde(default)]
+    pub input: Option<PathBuf>,
+}
+
+/// The state that has checkpointed this file, if there is one beside it or in the current folder.
+pub fn state_of(output: &Path) -> Option<PathBuf> {
+    let mut rows = fs::File::open(Some(output).filter(|path| path.is_file())?).ok()?;
+    let folders =
+        [output.parent()?, Path::new(".")].into_iter().filter_map(|folder| fs::read_dir(folder).ok());
+    folders.flatten().flatten().map(|entry| entry.path()).filter(|path| path.is_file()).find(|path| {
+        let mut start = [0; START.len()];
+        fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+            && start == START
+            && State::open(path).is_ok_and(|state| state.written.is_start_of(&mut rows).unwrap_or(false))
+    })
 }
 
 /// What gave the schedule.
@@ -52,11 +76,11 @@ impl State {
             let remedy = "give a file that --state wrote, or a new name";
             Failure::Data(format!("cannot go on from {}: {cause}; {remedy}", path.display()))
         };
-        let text = std::fs::read(path).map_err(|error| refusal(error.to_string()))?;
+        let text = fs::read(path).map_err(|error| refusal(error.to_string()))?;
         let file: Value = serde_json::from_slice(&text).map_err(|error| refusal(error.to_string()))?;
         let state = match file["stream"]["format"].as_u64() {
             Some(1) => Self::of_format_1(&file),
-            Some(FORMAT) => Self::deserialize(&file["stream"]["state"]),
+            Some(2..=FORMAT) => Self::deserialize(&file["stream"]["state"]),
             Some(later) => {
                 let fault = format!("is of format {later}, and this version reads up to {FORMAT}");
                 return Err(Failure::Data(format!("{} {fault}; upgrade iterfilt", path.display())));
@@ -79,6 +103,8 @@ impl State {
             names: None,
             method: None,
             written: Written::Unrecorded,
+            pace: None,
+            input: None,
         })
     }
 

@@ -28,7 +28,7 @@ fn sweeps_come_apart_and_the_report_repeats_the_run() {
     let phase = folder.column("phase.csv", "imf2");
     assert_close(&[phase[1500] - phase[500]], [TAU * 60.0], 0.01);
     let report = folder.json("run.json");
-    assert!(report["format"] == 2 && report["imfs"][1]["stop_reason"] == "followed");
+    assert!(report["format"] == 4 && report["imfs"][1]["stop_reason"] == "followed");
     assert!(folder.bytes("run.json").len() < 10_000);
     folder.succeeds("decompose run.csv --replay run.json -o again.csv");
     assert!(folder.bytes("rows.csv") == folder.bytes("again.csv"));

@@ -45,7 +45,7 @@ const TIMED: [(&str, &str, usize, usize, f64); 26] = [
     ("edfd_gap_4s_in_10s_records.edf", "", 4400, 400, 0.01),
     ("edfd_gap_2.7.edf", "", 670, 270, 0.01),
     ("edfd_half.edf", "", 610, 150, 0.005),
-    ("b100.mseed", "all", 1900, 0, 0.05),
+    ("b100.mseed", "all", 2100, 100, 0.05),
     ("u2_unwritten.nc", "", 200, 10, HOUR),
     ("i2_float_min_partial.nc", "", 200, 0, HOUR),
     ("i2_float_range_offset.nc", "", 200, 0, HOUR),
@@ -165,7 +165,7 @@ fn every_remedy_leads_to_the_right_record() {
     };
     folder.write("absent.csv", format!("t,x\n{}\nSource: made up\n", hourly(|hour| hour % 40 != 9)));
     folder.write("gap.csv", format!("t,x\n{}Total,7\n", hourly(|_| true).replace(",13\n", ",\n")));
-    let own = ["absent.csv", "gap.csv"].map(|name| (folder.0.path().join(name), 96));
+    let own = [("absent.csv", 93), ("gap.csv", 96)].map(|(name, rows)| (folder.0.path().join(name), rows));
     let stored = TIMED
         .iter()
         .filter(|case| !case.0.starts_with("aux"))
@@ -182,8 +182,11 @@ fn every_remedy_leads_to_the_right_record() {
                 .as_ref()
                 .map_or_else(|refusal| vec![refusal.clone()], |record| record.problems().to_vec());
             let next: Vec<Reading> = problems.iter().flat_map(|problem| advised(problem, &given)).collect();
-            // One channel alone is not cut to the time that it shares with others.
-            if next.is_empty() && !(path.ends_with("b100.mseed") && given.column != ["all"]) {
+            // A channel alone lacks the time that only others have, and two times are not one record.
+            let is_whole = given.column == ["all"] && given.fill.is_some();
+            let is_apart =
+                outcome.as_ref().is_err_and(|refusal| refusal.remedy().to_string().contains("one at a time"));
+            if next.is_empty() && !is_apart && (is_whole || !path.ends_with("b100.mseed")) {
                 assert_eq!(outcome.map(|record| record.samples()), Ok(samples), "{path:?} with {given:?}");
             }
             followed += next.len();
@@ -219,7 +222,8 @@ fn only_true_ids_tell_series_apart_and_calendar_columns_check_each_other() {
     );
     assert!(outcome("t,tenth,x", &|k| format!("{},{}", k / 10, k % 10)).is_ok());
     assert!(
-        outcome("t,zone,x", &|k| if k < 60 { format!("{k},CEST") } else { format!("{},CET", k - 4) }).is_ok()
+        outcome("t,zone,x", &|k| if k < 60 { format!("{k},CEST") } else { format!("{},CET", k - 4) })
+            .is_err_and(|refusal| refusal.kind() == ProblemKind::UnevenTime)
     );
     let date = |k: u32, lag: u32| {
         format!(

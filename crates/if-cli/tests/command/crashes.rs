@@ -109,7 +109,7 @@ fn a_failed_write_costs_nothing() {
 }
 
 #[test]
-fn any_overlap_is_passed_over_and_a_clock_that_starts_again_is_not() {
+fn any_overlap_is_passed_over_and_a_clock_that_starts_again_is_refused() {
     let folder = Folder::new();
     folder.feed(&lines(0..21_000, 0), "whole");
     for range in [0..20_000, 19_999..20_010, 0..9001, 7777..20_100, 20_010..20_100, 20_050..21_000, 0..21_000]
@@ -123,17 +123,11 @@ fn any_overlap_is_passed_over_and_a_clock_that_starts_again_is_not() {
     let edited = lines(0..5001, 0) + &lines(5001..5002, 1)[9..] + &lines(5002..21_100, 0)[9..];
     folder.refuses(&edited, "-o own.csv", 1, "differs from it");
     folder.refuses(&lines(5001..5003, 9), "-o own.csv", 1, "too few to tell");
-    let mut rows = 21_000 - 300 - 7;
     // The first has even the same first line.
-    for (text, count) in [
-        (lines(0..1, 0) + &lines(1..50, 3)[9..], 50),
-        (lines(5001..6001, 9), 1000),
-        (lines(7000..7001, 0).replace("14,", "1e6,"), 1),
-    ] {
-        assert!(folder.feed(&text, "own").contains("is not one step after the state's last"));
-        rows += count;
-        assert_eq!(folder.text("own.csv").lines().count(), 1 + rows);
+    for text in [lines(0..1, 0) + &lines(1..50, 3)[9..], lines(5001..6001, 9)] {
+        folder.refuses(&text, "-o own.csv", 1, "is earlier than the last");
     }
+    folder.refuses(&lines(7000..7001, 0).replace("14,", "1e6,"), "-o own.csv", 1, "steps after the last");
 }
 
 #[test]
@@ -168,17 +162,19 @@ fn the_input_the_flags_and_the_output_are_held_to_the_state() {
 }
 
 #[test]
-fn without_times_it_says_how_many_samples_it_has_taken() {
-    let folder = Folder::new();
-    folder.write("in.txt", "1\n2\n4\n");
-    let notes = || {
-        String::from_utf8(
-            folder.command("stream in.txt --bands 0.1 --state s.json -o rows.csv").output().unwrap().stderr,
-        )
+fn lines_without_times_are_passed_over_only_where_they_surely_repeat() {
+    let (folder, flags) = (Folder::new(), "--bands 0.1 --state s.json -o rows.csv");
+    let feed = |name: &str, text: &str, more: &str| {
+        folder.write(name, text);
+        let status = folder.command(&format!("stream {name} {flags} {more}")).output().unwrap().status;
+        (status.code().unwrap(), folder.column("rows.csv", "trend").len())
     };
-    assert!(
-        !notes().unwrap().contains("has taken")
-            && notes().unwrap().contains("the 3 sample(s) that the state has taken")
-    );
-    assert_eq!(folder.column("rows.csv", "trend").len(), 6);
+    assert_eq!(feed("in.txt", "1\n2\n4\n", ""), (0, 3));
+    assert_eq!(feed("in.txt", "1\n2\n4\n", ""), (0, 3));
+    assert_eq!(feed("in.txt", "1\n2\n4\n7\n5\n3\n8\n", ""), (0, 7), "the file has grown");
+    assert_eq!(feed("copy.txt", "1\n2\n4\n7\n5\n3\n8\n6\n", ""), (2, 7));
+    assert_eq!(feed("copy.txt", "1\n2\n4\n7\n5\n3\n8\n6\n", "--skip-rows 7"), (0, 8));
+    assert_eq!(feed("copy.txt", "6\n", ""), (0, 9), "a reading may well be that of the last run");
+    assert_eq!(feed("in.txt", "1\n2\n9\n3\n", ""), (0, 13), "so may the first few");
+    assert_eq!(feed("in.txt", "1\n2\n9\n3\n", "--force"), (0, 17));
 }

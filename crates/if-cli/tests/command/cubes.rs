@@ -96,7 +96,6 @@ fn what_a_cube_cannot_do_is_refused_and_leaves_no_file() {
     folder.write("sst.nc", cube([2, 3], 3 * MONTHS + 3 * 7 + 2));
     folder.fails("decompose sst.nc", 2, "for every cell, add --output rows.npy");
     folder.fails("decompose sst.nc -o rows.npy", 2, "all cells must have the same rows; give --imfs");
-    folder.fails("decompose sst.nc --imfs 2 -o rows.npy", 1, "cell [2, 8, 3] (from 1): the value is missing");
     folder.fails(
         "decompose sst.nc --imfs 2 -o rows.npy --plot rows.png",
         2,
@@ -105,5 +104,19 @@ fn what_a_cube_cannot_do_is_refused_and_leaves_no_file() {
     folder.fails("decompose sst.nc --imfs 2 -o rows.npy --along depth", 2, "(lat: 2, time: 48, lon: 3)");
     folder.fails("decompose tones.csv --imfs 2 -o rows.npy --along 1", 2, "NetCDF or HDF5");
     assert_eq!(folder.files(), 2);
-    folder.succeeds("decompose sst.nc --imfs 2 -o rows.npy --fill linear");
+}
+
+#[test]
+fn a_bad_cell_is_named_and_left_nan_and_the_others_are_written() {
+    let folder = Folder::new();
+    folder.write("sst.nc", cube([2, 3], 3 * MONTHS + 3 * 7 + 2));
+    folder.fails("decompose sst.nc --imfs 2 -o rows.npy", 1, "cell [2, 8, 3] (from 1): the value is missing");
+    folder.succeeds("decompose sst.nc --imfs 2 -o filled.npy --fill linear");
+    let (rows, filled) = (values(&folder.bytes("rows.npy")), values(&folder.bytes("filled.npy")));
+    for (place, (own, filled)) in rows.into_iter().zip(filled).enumerate() {
+        let cell = place / 3 / MONTHS % 2 * 3 + place % 3;
+        assert!(if [1, 5].contains(&cell) { own.is_nan() } else { own == filled }, "{place}");
+    }
+    folder.fails("decompose sst.nc --imfs 2 -o none.npy --slice lat=2,lon=3 --along time", 1, "is missing");
+    assert!(!folder.0.path().join("none.npy").exists());
 }

@@ -17,7 +17,7 @@ fn two_tones_come_out_in_real_units() {
     assert_close(&folder.column("out.csv", "imf2"), times().map(slow), 0.01);
     assert_close(&folder.column("out.csv", "trend"), times(), 0.01);
     let report = folder.json("out.json");
-    assert!(report["format"] == 1 && report["samples"] == 2000 && report["seconds"].as_f64() > Some(0.0));
+    assert!(report["format"] == 4 && report["samples"] == 2000 && report["seconds"].as_f64() > Some(0.0));
     assert!(folder.succeeds("decompose tones.csv --rate 50").contains("2.000"));
 }
 
@@ -120,7 +120,8 @@ fn a_spike_is_named_and_no_imfs_have_a_reason() {
             .contains("sample 501 (from 1) of \"x\": 5000 is a lone spike")
     );
     assert!(
-        folder.json("out.json")["imfs"][1].is_object() && folder.json("out.json")["warnings"][0].is_string()
+        folder.json("out.json")["imfs"][1].is_object()
+            && folder.json("out.json")["channels"][0]["lone_spikes"][0] == 500
     );
     assert!(
         folder.succeeds("decompose spike.csv --missing 5000 --fill linear --max-imfs 2").contains("2 IMF(s)")

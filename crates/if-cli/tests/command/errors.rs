@@ -56,8 +56,10 @@ fn the_noise_can_come_from_a_file() {
     assert!(summary.contains("noise from \"level (<m>)\" in calm.csv"), "{summary}");
     let report = folder.json("run.json");
     assert!(report["noise"] == "calm.csv" && report["imfs"][0]["p_value"].as_f64() < Some(1e-6));
-    folder.fails(&format!("{run} --noise plain.txt"), 0, "times as loud as the signal");
-    assert_close(&[folder.column("e.csv", "imf1")[1000]], [20.0 * deviation(200.0)], 0.5);
+    folder.fails(&format!("{run} --noise plain.txt"), 2, "times as loud as the signal");
+    folder.write("plain.txt", times().map(|t| format!("{}\n", 2.0 * noise(t))).collect::<String>());
+    folder.succeeds(&format!("{run} --noise plain.txt"));
+    assert_close(&[folder.column("e.csv", "imf1")[1000]], [2.0 * deviation(200.0)], 0.05);
 
     folder.write(
         "slow.csv",
@@ -67,7 +69,7 @@ fn the_noise_can_come_from_a_file() {
     );
     folder.fails(&format!("{run} --noise slow.csv"), 2, "--noise has a sample every 1 s");
     folder.fails(&format!("{run} --noise absent.csv"), 1, "absent.csv");
-    folder.fails("decompose noisy.csv --noise plain.txt -o calm.csv --denoised plain.txt", 2, "plain.txt");
+    folder.fails("decompose noisy.csv --noise plain.txt -o rows.csv --denoised plain.txt", 2, "plain.txt");
 }
 
 #[test]

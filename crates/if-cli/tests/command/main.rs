@@ -7,6 +7,7 @@ mod cubes;
 mod decompose;
 mod errors;
 mod fields;
+mod guards;
 mod inspect;
 mod long;
 mod outputs;
@@ -71,6 +72,8 @@ impl Folder {
     fn column(&self, name: &str, column: &str) -> Vec<f64> {
         let mut reading = iterfilt::Reading::default();
         reading.column.push(column.into());
+        reading.missing.push("none".into());
+        reading.rate = Some(1.0);
         iterfilt::read(self.0.path().join(name), &reading).unwrap().channels()[0].samples.to_vec()
     }
 

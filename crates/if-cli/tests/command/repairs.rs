@@ -10,14 +10,13 @@ fn a_dirty_record_is_repaired_reported_and_replayed() {
     };
     let rows = times().enumerate().filter(|(row, _)| !(700..740).contains(row)).map(line);
     folder.write("dirty.csv", "t,x\n".to_string() + &rows.collect::<String>());
-    folder.fails("decompose dirty.csv", 0, "add --resample");
     let flags = "--resample --despike --jumps -o rows.csv --report run.json --plot rows.svg --zoom 1..2";
     let summary = folder.succeeds(&format!("decompose dirty.csv {flags}"));
     assert!(summary.contains("40 missing sample(s) filled; 1 spike(s) replaced; 1 jump(s)"), "{summary}");
     assert_close(&folder.column("rows.csv", "imf1"), times().map(fast), 0.01);
     assert_close(&folder.column("rows.csv", "trend"), times().map(step), 0.01);
     let report = folder.json("run.json");
-    assert!(report["format"] == 2 && report["channels"][0]["jumps"][0]["start"] == 1250);
+    assert!(report["format"] == 4 && report["channels"][0]["jumps"][0]["start"] == 1250);
     assert_eq!(folder.text("rows.svg").matches("#fbe3c4").count(), 4, "the gap alone, in four panels");
     folder.succeeds("decompose dirty.csv --replay run.json -o again.csv");
     assert!(folder.bytes("rows.csv") == folder.bytes("again.csv"));
@@ -94,9 +93,11 @@ fn a_report_says_by_its_format_whether_a_heartbeat_is_spared() {
     let spikes = |name: &str| folder.json(name)["channels"][0]["spikes"].as_array().unwrap().len();
     folder.succeeds("decompose heart.csv --despike --report new.json");
     let mut report = folder.json("new.json");
-    assert!(report["format"] == 3 && spikes("new.json") == 1);
+    assert!(report["format"] == 4 && spikes("new.json") == 1);
     report["format"] = 2.into();
     folder.write("old.json", report.to_string());
     folder.succeeds("decompose heart.csv --replay old.json --report again.json");
-    assert!(folder.json("again.json")["format"] == 2 && spikes("again.json") > 10);
+    assert!(spikes("again.json") > 10);
+    folder.succeeds("decompose heart.csv --replay again.json --report third.json");
+    assert_eq!(spikes("third.json"), spikes("again.json"));
 }

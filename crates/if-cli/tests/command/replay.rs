@@ -73,7 +73,7 @@ fn a_bad_report_is_refused() {
     let stored = include_str!("stored/format-1.json");
     let cases = [
         (stored[..200].into(), "line"),
-        (stored.replace("\"format\": 1", "\"format\": 4"), "upgrade"),
+        (stored.replace("\"format\": 1", "\"format\": 5"), "upgrade"),
         (stored.replace("12.5", "-1"), "mask length"),
     ];
     for (text, words) in cases {

@@ -19,7 +19,8 @@ fn slow_work_is_announced_and_a_signal_keeps_the_old_file() {
 fn interrupt((name, number): (&str, i32)) {
     let folder = Folder::new();
     folder.write("out.npy", "old");
-    let endless = "decompose tones.csv --engine direct --steps 1000000000 -o out.npy --report out.json";
+    let endless =
+        "decompose tones.csv --engine direct --steps 1000000000 -o out.npy --report out.json --force";
     // A shell's `&` may have left signals ignored, which only `env` can undo.
     let reset = if cfg!(target_os = "linux") { "env --default-signal" } else { "" };
     let script = format!("ulimit -c 0 && exec {reset} \"$0\" {endless}");
@@ -43,7 +44,11 @@ fn a_write_that_fails_keeps_the_old_file() {
         let folder = Folder::new();
         folder.write(name, "old");
         assert_failed(
-            &with_limit(&folder, "-f 20", &format!("decompose tones.csv -o {name} --report out.json")),
+            &with_limit(
+                &folder,
+                "-f 20",
+                &format!("decompose tones.csv -o {name} --report out.json --force"),
+            ),
             1,
             "cannot write",
         );

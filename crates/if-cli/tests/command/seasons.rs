@@ -36,7 +36,7 @@ fn each_period_gets_a_row_and_the_outputs_say_that_they_are_logarithms() {
     assert!(folder.text("rows.svg").contains("season 2"));
     let report = folder.json("run.json");
     assert!(
-        report["format"] == 3 && report["reading"]["log"] == true && report["imfs"][0]["season"] == 168.0
+        report["format"] == 4 && report["reading"]["log"] == true && report["imfs"][0]["season"] == 168.0
     );
 
     // The logarithm belongs to the method, so it holds for another file too.

@@ -114,14 +114,9 @@ fn it_reads_the_openings_that_decompose_reads() {
 #[test]
 fn it_advises_no_flag_that_it_lacks() {
     let folder = Folder::new();
-    let row =
-        |t: f64| format!("{},{}\n", t + f64::from(t > 1.0), fast(t) + if t == 0.5 { 900.0 } else { 0.0 });
-    let history: String = times().map(row).collect();
-    for (text, words) in [
-        (history.clone(), "lone spike"),
-        (history.clone(), "uneven"),
-        (history + "9,NaN\n", "--fill predict"),
-    ] {
+    let history: String = times().map(|t| format!("{},{}\n", t - 4.0, fast(t))).collect();
+    for (text, words) in [(history.clone() + "-1,5\n", "correct it"), (history + "0,NaN\n", "--fill predict")]
+    {
         folder.write("past.csv", text);
         let notes = folder.command("stream tones.csv --history past.csv").output().unwrap().stderr;
         let notes = String::from_utf8(notes).unwrap();
@@ -143,7 +138,7 @@ fn lines_are_read_strictly_and_a_bad_one_leaves_whole_rows() {
         (rows.lines().next().unwrap().to_string(), rows.lines().skip(1).map(sum).collect::<Vec<_>>())
     };
     for (text, flags, heading) in [
-        ("1.5\r\n2.5\r\n\r\n4", "", "imf1,trend"),
+        ("1.5\r\n2.5\r\n4", "", "imf1,trend"),
         (
             "Pier 7\n# note\nDate;Level\n;m\n2024-01-01;1,5\n2024-01-02;2,5\n2024-01-03;4\n",
             "",
@@ -161,6 +156,7 @@ fn lines_are_read_strictly_and_a_bad_one_leaves_whole_rows() {
         ("1\n2\nNaN\n", 1, "--fill predict"),
         ("1\n2\n3 4\n", 1, "line 3"),
         ("1\n2\ninf\n", 1, "line 3"),
+        ("1\n2\n\n4\n", 1, "line 3: the line is blank"),
         ("t,x\n0,1\n1,2\n,\nTotal,3\n", 1, "line 5: \"Total\" is not a time"),
         ("1\n2\n3\0\n", 1, "UTF-16"),
     ] {

@@ -8,7 +8,8 @@ pub use crate::boundary::{sifted_period, with_predicted_period};
 pub use crate::curve_rule::check_seasons;
 pub use crate::error::require;
 pub use crate::field::{cells, field_period};
-pub use crate::glitches::find_glitches;
+pub use crate::glitches::{FEWEST_SAMPLES, LONE, LONGEST as LONGEST_SPIKE, find_lone_spikes};
+pub use crate::markers::{INTEGER_LIMITS, is_marker_beside, is_usual_marker};
 pub use crate::units::check_samples;
 
 /// A vector of zeros whose pages cost nothing until they are written.

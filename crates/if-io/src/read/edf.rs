@@ -60,17 +60,17 @@ pub(super) fn read(bytes: &[u8], options: &Reading) -> Result<Table> {
         return Err(damaged(FORMAT, format!("a record's duration is {duration} s")));
     }
     // A recorder writes -1 until it closes the file.
-    let count = usize::try_from(claimed).unwrap_or(cursor.rest.len() / length);
+    let claimed = usize::try_from(claimed).unwrap_or(cursor.rest.len() / length);
+    // It may also stop before it has put the count right. Space that it had only set aside is zeros.
+    let written = cursor.rest.chunks_exact(length).rposition(|record| record.iter().any(|&byte| byte != 0));
+    let is_as_stored =
+        |signal: &Signal| options.is_as_stored(claimed.saturating_mul(signal.place.len() / size));
+    let count = claimed.max(written.filter(|_| !signals.iter().any(is_as_stored)).map_or(0, |last| last + 1));
     let data = cursor.take(count.saturating_mul(length), &format!("a count of {count} records"))?;
-    if cursor.rest.len() >= length {
-        warnings.push(Problem::new(
-            ProblemKind::LeftOut,
-            format!(
-                "the EDF header gives {count} records, and the {} more that follow them are left out",
-                cursor.rest.len() / length
-            ),
-            "",
-        ));
+    if count > claimed {
+        let fault =
+            format!("the EDF header gives {claimed} records, but there are {count}, and all are read");
+        warnings.push(Problem::new(ProblemKind::Assumed, fault, ""));
     }
     let starts = if header[192..].starts_with(b"EDF+D") || header[192..].starts_with(b"BDF+D") {
         starts(data, length, duration, &signals)?

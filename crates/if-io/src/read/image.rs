@@ -63,8 +63,7 @@ pub(super) fn read_png(bytes: &[u8]) -> Result<Table> {
     Ok(table(columns, &shape))
 }
 
-/// Pages of one size are the slices of a volume. Other pages after them are left out, with a warning unless they
-/// are marked as previews or masks.
+/// Pages of one size are the slices of a volume. Any other must be marked as a preview or a mask, and is left out.
 pub(super) fn read_tiff(bytes: &[u8]) -> Result<Table> {
     use tiff::ColorType::{Gray, GrayA, Multiband, RGB, RGBA};
     use tiff::decoder::{Decoder, DecodingResult as Pixels, Limits};
@@ -110,7 +109,7 @@ pub(super) fn read_tiff(bytes: &[u8]) -> Result<Table> {
         }
     });
     let is_float = decoder.get_tag_u32(Tag::SampleFormat).is_ok_and(|kind| kind == 3);
-    let (mut columns, mut warnings) = (Vec::new(), Vec::new());
+    let (mut columns, mut page) = (Vec::new(), 1);
     let mut shape = [0, size.1 as usize, size.0 as usize];
     loop {
         shape[0] += 1;
@@ -151,17 +150,24 @@ pub(super) fn read_tiff(bytes: &[u8]) -> Result<Table> {
         } else {
             channels(values.into_iter(), per_pixel, &mut columns);
         }
-        if !decoder.more_images() {
-            break;
-        }
-        decoder.next_image().map_err(failure)?;
-        if (decoder.dimensions().map_err(failure)?, decoder.colortype().map_err(failure)?) != (size, colour) {
-            if !decoder.get_tag_u32(Tag::NewSubfileType).is_ok_and(|kind| kind & PREVIEW_OR_MASK != 0) {
-                warnings.push(Problem::new(ProblemKind::LeftOut, format!("page {} differs from the first in size or colour, so it and any later ones are left out",
-                    shape[0] + 1), "save them in a file of their own"));
+        loop {
+            if !decoder.more_images() {
+                return Ok(table(columns, &shape[usize::from(shape[0] == 1)..]));
             }
-            break;
+            decoder.next_image().map_err(failure)?;
+            page += 1;
+            if !decoder.get_tag_u32(Tag::NewSubfileType).is_ok_and(|kind| kind & PREVIEW_OR_MASK != 0) {
+                break;
+            }
+        }
+        if (decoder.dimensions().map_err(failure)?, decoder.colortype().map_err(failure)?) != (size, colour) {
+            let fault =
+                format!("page {page} differs from the first in size or colour, so the pages are no volume");
+            return Err(Problem::new(
+                ProblemKind::Layout,
+                fault,
+                "save those of each kind in a file of their own",
+            ));
         }
     }
-    Ok(Table { warnings, ..table(columns, &shape[usize::from(shape[0] == 1)..]) })
 }

@@ -50,6 +50,8 @@ pub(crate) use open::{table_of_file, unrepaired_bytes};
 #[cfg(feature = "text")]
 pub use text::{Line, LineReader};
 pub use variables::Cube;
+#[cfg(feature = "wfdb")]
+pub(crate) use wfdb::files_of;
 
 use crate::error::damaged;
 use crate::table::Table;

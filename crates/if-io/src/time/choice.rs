@@ -1,6 +1,6 @@
 //! Which step counts: the time column's, the format's own, or one that is stated in words.
 
-use if_record::hints::{any, named, on};
+use if_record::hints::{any, named, on, word};
 use if_record::time::step_ratio;
 use if_record::{Place, Problem, ProblemKind, Reading, Result, Sampling, phrase};
 
@@ -10,12 +10,12 @@ use crate::table::{Column, Table};
 /// Rates that differ by no more than this share are one, on clocks that drift.
 pub(crate) const SAME_RATE: f64 = 1e-4;
 
-/// The time column and the step, for these signals and their length. A column that the user did not
+/// The time column and the step, for these signals, their length and any samples at hand. A column that the user did not
 /// name is dropped if it does not fit.
 pub(crate) fn timing(
     table: &mut Table,
     source: Option<&Source>,
-    (signals, samples): (&[usize], Option<usize>),
+    (signals, samples, channels): (&[usize], Option<usize>, &[&[f64]]),
     options: &Reading,
     warnings: &mut Vec<Problem>,
 ) -> Result<Timing> {
@@ -32,7 +32,7 @@ pub(crate) fn timing(
     }
     let found = source
         .filter(|_| misfit.is_none())
-        .map(|source| extract(table, source, options.resample, warnings))
+        .map(|source| extract(table, source, channels, options, warnings))
         .transpose()?;
     let Timing { time, sampling: measured, grid } = found.unwrap_or_default();
     if options.resample && measured.is_none() && table.sampling.is_none() && samples != Some(1) {
@@ -42,12 +42,13 @@ pub(crate) fn timing(
             phrase!["name its column with ", any("time"), ", with dates as 2024-01-15"],
         ));
     }
+    if time.is_some() || samples.is_some_and(|samples| options.is_as_stored(samples)) {
+        table.blank_lines.clear();
+    }
+    if let Some(&(_, line)) = table.blank_lines.first().filter(|_| options.filling().is_none()) {
+        return Err(blank_lines(table.blank_lines.len()).at([Place::Line(line)]));
+    }
     if time.is_none() {
-        warnings.extend(table.blank_lines.map(|(line, count)| {
-            let fault = format!("passed over {count} blank line(s) among the data, first line {line}");
-            Problem::new(ProblemKind::LeftOut, fault, "if they are missing samples, write NaN there")
-                .naming(Place::Line(line))
-        }));
         let is_unread =
             |column: &Column| is_named_as_time(column) && 2 * column.text_cells > column.values.len();
         let unread = table.columns.iter().position(is_unread).filter(|_| options.time.is_none());
@@ -69,13 +70,10 @@ pub(crate) fn timing(
         (other, own) => other == own,
     };
     let differ = !rates.all(is_same);
-    warnings.extend(differ.then(|| {
-        Problem::new(
-            ProblemKind::UnknownStep,
-            "the signals have different rates, so none is used",
-            phrase!["give ", any("rate")],
-        )
-    }));
+    if differ && options.rate.is_none() {
+        let remedy = phrase!["give ", any("column"), " those of one rate"];
+        return Err(Problem::new(ProblemKind::BadOption, "the signals have different rates", remedy));
+    }
     let mut own = own.filter(|_| !differ);
     if let Some((measured, source)) = measured.as_ref().zip(source)
         && let Some(stated) = own.take_if(|stated| grid.is_none() && contradicts(measured, stated))
@@ -100,8 +98,21 @@ pub(crate) fn timing(
     let stated = table.stated.take().filter(yields);
     // A step that is stated need not be the grid's.
     let is_regridded = grid.is_some()
-        && measured.as_ref().is_some_and(|own| exact.as_ref().is_none_or(|exact| exact.unit != own.unit));
+        && measured.as_ref().is_some_and(|own| {
+            exact.as_ref().is_none_or(|exact| exact.unit != own.unit || contradicts(own, exact))
+        });
     Ok(Timing { time, sampling: exact.filter(|_| !is_regridded).or(stated).or(measured), grid })
+}
+
+/// Among samples that have no time to show whether they are gaps.
+pub(crate) fn blank_lines(count: usize) -> Problem {
+    let remedy =
+        phrase!["if they are missing samples, add ", word("fill", "predict"), "; if not, remove them"];
+    Problem::new(
+        ProblemKind::Gap,
+        format!("the line is blank, among samples with no time ({count} such)"),
+        remedy,
+    )
 }
 
 /// Times without a unit may be an index, or in any usual unit.

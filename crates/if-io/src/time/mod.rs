@@ -10,27 +10,30 @@ mod parts;
 mod series;
 mod stamp;
 
-pub(crate) use choice::{SAME_RATE, timing};
+pub(crate) use choice::{SAME_RATE, blank_lines, timing};
 pub(crate) use date::{midnight, month_number};
 pub(crate) use detect::{Source, detect};
 pub(crate) use if_record::time::{DAY, is_counter};
-use if_record::time::{Grid, sampling};
-pub(crate) use names::{is_named_as_time, words};
+use if_record::time::{Grid, Timeline, spacing};
+pub(crate) use names::{is_named_as_time, unit, words};
 pub(crate) use owner::{all_times, time_of};
 use parts::Parts;
+pub(crate) use parts::packed_date;
 pub use stamp::year_first;
 pub(crate) use stamp::{Stamp, in_iso, nanoseconds_after};
 
+use std::sync::Arc;
+
 use crate::table::Table;
 use if_record::hints::{any, word};
-use if_record::{Labels, Problem, ProblemKind, Result, Sampling, TimeColumn, phrase, quoted};
+use if_record::{Labels, Problem, ProblemKind, Reading, Result, Sampling, TimeColumn, phrase, quoted};
 
 /// The time, its step, and the grid that the samples are still to be put on.
 #[derive(Default)]
 pub(crate) struct Timing {
     pub time: Option<TimeColumn>,
     pub sampling: Option<Sampling>,
-    pub grid: Option<Grid>,
+    pub grid: Option<Arc<Grid>>,
 }
 
 /// A time column, with its times counted from `origin` so that no digit is lost.
@@ -47,7 +50,8 @@ struct Measured {
 pub(crate) fn extract(
     table: &mut Table,
     source: &Source,
-    resample: bool,
+    channels: &[&[f64]],
+    options: &Reading,
     warnings: &mut Vec<Problem>,
 ) -> Result<Timing> {
     let described = table.describe(source.columns()[0]);
@@ -56,7 +60,16 @@ pub(crate) fn extract(
         None => of_numbers(table, source.columns()[0])?,
     };
     if is_ambiguous {
-        let fault = "the dates could be day first or month first, so periods are in samples";
+        let fault = "the dates could be day first or month first";
+        if options.rate.is_none()
+            && elapsed.as_deref().and_then(spacing).is_none_or(|own| own.uneven.is_some())
+        {
+            let remedy =
+                phrase!["write them as 2024-01-15; or if the rows are evenly spaced, give ", any("rate")];
+            let fault = format!("{fault}, and are uneven either way");
+            return Err(Problem::new(ProblemKind::Ambiguous, fault, remedy).at([described]));
+        }
+        let fault = format!("{fault}, so periods are in samples");
         warnings.push(
             Problem::new(ProblemKind::UnknownStep, fault, phrase!["give ", any("rate")]).at([described]),
         );
@@ -67,16 +80,13 @@ pub(crate) fn extract(
     if let Source::Parts(parts) = source {
         warnings.extend(parts.disagreement(table));
     }
-    let grid = if resample { Grid::of(elapsed, time.is_calendar.then_some(origin))? } else { None };
-    warnings.extend(
-        grid.as_ref().and_then(|_| series::averaged(elapsed)).map(|warning| warning.at([described.clone()])),
-    );
-    let even = grid.as_ref().map_or(elapsed, |grid| &grid.times);
-    let sampling = sampling(even, unit, &described, &|row| table.place(row), warnings);
-    let mut time =
-        grid.as_ref().map(|grid| grid.column(time.name.clone(), origin, time.is_calendar)).unwrap_or(time);
+    let (dates, locate) = (time.is_calendar.then_some(origin), &|row| table.place(row));
+    let timeline = Timeline { times: elapsed, unit, origin: dates, channels, described, locate };
+    let (sampling, grid) = timeline.settled(options, warnings)?;
+    let of_grid = |grid: &Grid| grid.column(time.name.clone(), origin, time.is_calendar);
+    let mut time = grid.as_ref().filter(|_| options.resample).map(of_grid).unwrap_or(time);
     time.calendar.clone_from(&table.columns[source.columns()[0]].calendar);
-    Ok(Timing { time: Some(time), sampling, grid })
+    Ok(Timing { time: Some(time), sampling, grid: grid.map(Arc::new) })
 }
 
 fn of_numbers(table: &mut Table, index: usize) -> Result<Measured> {

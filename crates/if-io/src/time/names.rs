@@ -52,7 +52,7 @@ pub(crate) fn is_named_as_time(column: &Column) -> bool {
 }
 
 /// Empty if the headings do not say.
-pub(super) fn unit(column: &Column) -> &'static str {
+pub(crate) fn unit(column: &Column) -> &'static str {
     let stated = |heading: &String| {
         let words = words(heading);
         let (own, rest) = words

@@ -54,7 +54,7 @@ impl Parts {
 
     /// A column of numbers such as 20240115 or 202401151330, if it is one.
     pub(super) fn packed(all: &[Column], column: usize) -> Option<Self> {
-        Some(Self::of([column], Form::Packed(0.0))).filter(|parts| parts.share_in_order(all) == 1.0)
+        Some(Self::of([column], Form::Packed(0.0))).filter(|parts| parts.share_in_order(all) > 0.0)
     }
 
     /// Such a date that repeats, and beside it the hour, hhmm or hhmmss.
@@ -243,4 +243,12 @@ impl Parts {
         }
         labels
     }
+}
+
+/// The seconds since 1970 of one number such as 20240115 or 202401151330. An earlier century is likelier a count.
+pub(crate) fn packed_date(number: f64) -> Option<f64> {
+    let (column, parts) = ([Column::of(vec![number])], Parts::of([0], Form::Packed(0.0)));
+    let ([year, month, day, hour, minute], second) = parts.moments(&column).next()?;
+    (year >= 1900 && number >= 1e7)
+        .then_some(midnight(year, month, day)? + (3600 * hour + 60 * minute) as f64 + second)
 }

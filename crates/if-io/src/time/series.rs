@@ -70,13 +70,3 @@ fn series<T: Hash + Eq>(ids: impl Iterator<Item = T>, times: &[f64], may_take_tu
     };
     (all.len() > 1 && overlap && 20 * in_order >= 19 * (times.len() - all.len())).then_some(all.len())
 }
-
-/// For times that are to be resampled.
-pub(super) fn averaged(times: &[f64]) -> Option<Problem> {
-    let mut sorted = times.to_vec();
-    sorted.sort_by(f64::total_cmp);
-    let count = sorted.windows(2).filter(|pair| pair[0] == pair[1]).count();
-    let fault = format!("{count} row(s) have the time of another, and are averaged with it");
-    (count > 0)
-        .then(|| Problem::new(ProblemKind::Assumed, fault, "if they are of another series, take them out"))
-}

@@ -1,10 +1,12 @@
 //! Dates with clock times, clock times alone, and durations.
 
 use if_record::Labels;
+use if_record::time::Moment;
 use if_record::time::{DAY, moment};
 use jiff::SignedDuration;
 use jiff::civil::{DateTime, Time};
 
+use super::calendar::nearest_year;
 use super::date::{Date, Year, digits, midnight};
 
 /// Minutes ahead of UTC. Where a name has several meanings, it is the one that pairs with a summer time.
@@ -76,6 +78,17 @@ impl Stamp {
             [one, other] => one.or(other)?,
         };
         moment(start)?.checked_add(SignedDuration::try_from_secs_f64(self.clock.unwrap_or(0.0)).ok()?).ok()
+    }
+
+    /// With both readings of a date that leaves its order open.
+    pub fn when(self) -> Option<Moment> {
+        let Some(Date { year, readings }) = self.date else { return self.clock.map(Moment::Clock) };
+        let year = match year {
+            Year::Full(year) => year,
+            Year::Short(digits) | Year::ShortOrDay(digits) => nearest_year(digits, 2000),
+        };
+        let [one, other] = readings.map(|(month, day)| midnight(year, month, day));
+        Some(Moment::Date([one.or(other)?, other.or(one)?].map(|start| start + self.clock.unwrap_or(0.0))))
     }
 
     /// `18.00.00`, which may also read as a date.

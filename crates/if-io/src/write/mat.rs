@@ -7,6 +7,8 @@ use crate::TimeColumn;
 use crate::field::row_major;
 use crate::time::DAY;
 
+pub(super) const SIGNATURE: &str = "MATLAB 5.0 MAT-file, written by iterfilt";
+
 /// MATLAB loads no larger variable from this format.
 const MOST_VALUES: usize = ((1 << 31) - 256) / 8;
 
@@ -30,7 +32,7 @@ pub(super) fn write(
     time: Option<&TimeColumn>,
     shape: &[usize],
 ) -> io::Result<()> {
-    write!(out, "{:116}", "MATLAB 5.0 MAT-file, written by iterfilt")?;
+    write!(out, "{:116}", SIGNATURE)?;
     out.write_all(b"\0\0\0\0\0\0\0\0\x00\x01IM")?;
     for (number, rows) in (1..).zip(&spool.channels) {
         let name = if spool.channels.len() == 1 { variable.into() } else { format!("{variable}{number}") };

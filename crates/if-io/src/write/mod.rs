@@ -5,6 +5,7 @@ mod cube;
 mod long;
 mod mat;
 mod npy;
+mod own;
 mod placing;
 mod spool;
 mod staged;
@@ -17,6 +18,7 @@ use std::path::Path;
 pub use csv::{cell as csv_cell, push_number};
 pub use cube::CubeWriter;
 pub use long::LongWriter;
+pub use placing::flush_to_disk;
 use spool::Spool;
 pub use staged::StagedFile;
 

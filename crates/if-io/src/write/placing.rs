@@ -55,7 +55,21 @@ pub(super) fn rewrite(source: &File, target: &Path, undos: &mut Vec<Undo>) -> io
     overwrite(&old, &destination)?;
     undos.push(Undo::Rewrite(destination.try_clone()?, old));
     overwrite(&destination, source)?;
-    destination.sync_data()
+    flush_to_disk(&destination)
+}
+
+/// As far as the file system can. On macOS a network share refuses the request itself, which has lost nothing.
+///
+/// # Errors
+/// If what was written has been lost.
+pub fn flush_to_disk(file: &File) -> io::Result<()> {
+    /// `ENOTTY` and macOS's `ENOTSUP`, for which Rust has no kind.
+    const NOT_OFFERED: [i32; 2] = [25, 45];
+    file.sync_data().or_else(|error| {
+        let is_not_offered = matches!(error.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput)
+            || cfg!(unix) && error.raw_os_error().is_some_and(|code| NOT_OFFERED.contains(&code));
+        if is_not_offered { Ok(()) } else { Err(error) }
+    })
 }
 
 fn overwrite(mut target: &File, mut source: &File) -> io::Result<()> {

@@ -5,6 +5,7 @@ use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use if_record::{Problem, ProblemKind, hints, phrase};
 use tempfile::TempPath;
 
 use super::placing::{self, PREFIX, in_temporary_folder, nameless_file};
@@ -55,16 +56,20 @@ impl StagedFile {
     /// replaced keeps its owner and permissions; a device or descriptor is written through.
     ///
     /// # Errors
-    /// If `path` is one of `inputs` (where `-` is standard input) under any name, or cannot be written.
+    /// If `path` is one of `inputs` (where `-` is standard input) under any name, is part of the same WFDB record
+    /// as one, or cannot be written.
     pub fn create(path: impl AsRef<Path>, inputs: &[&Path]) -> Result<Self> {
         let path = path.as_ref();
-        let is_input = |input: &&Path| {
+        let mut inputs: Vec<PathBuf> = inputs.iter().map(PathBuf::from).collect();
+        #[cfg(feature = "wfdb")]
+        inputs.extend(inputs.clone().iter().flat_map(|input| crate::read::files_of(input)));
+        let is_input = |input: &PathBuf| {
             let input =
-                if *input == "-" { same_file::Handle::stdin() } else { same_file::Handle::from_path(input) };
+                if input == "-" { same_file::Handle::stdin() } else { same_file::Handle::from_path(input) };
             input.is_ok_and(|input| same_file::Handle::from_path(path).is_ok_and(|output| input == output))
         };
         // Opening a named pipe to compare it would wait for its other end.
-        if path.is_file() && inputs.iter().filter(|input| **input == "-" || input.is_file()).any(is_input) {
+        if path.is_file() && inputs.iter().filter(|input| *input == "-" || input.is_file()).any(is_input) {
             return Err(Error::Usage(format!(
                 "{} is an input and would be overwritten; choose another name",
                 path.display()
@@ -124,6 +129,21 @@ impl StagedFile {
         }
     }
 
+    /// Refuses to replace a file that iterfilt did not write, as far as that can be told.
+    ///
+    /// # Errors
+    /// If there is one.
+    pub fn sparing_others(self) -> std::result::Result<Self, Problem> {
+        match &self.way {
+            Way::Rename(_, target) | Way::Rewrite(target) if !super::own::may_be_replaced(target) => {
+                let fault = format!("{} is there, and is no output of iterfilt", self.path.display());
+                let remedy = phrase!["choose another name, or to replace it add ", hints::on("force")];
+                Err(Problem::new(ProblemKind::BadOption, fault, remedy))
+            }
+            _ => Ok(self),
+        }
+    }
+
     /// Appends `bytes`.
     ///
     /// # Errors
@@ -140,7 +160,7 @@ impl StagedFile {
     pub fn commit_all(mut files: Vec<Self>) -> Result<()> {
         for staged in &mut files {
             let flushed = match staged.way {
-                Way::Rename(..) => staged.file.sync_data(),
+                Way::Rename(..) => placing::flush_to_disk(&staged.file),
                 Way::Rewrite(_) => Ok(()),
                 Way::Stream | Way::StandardOutput => staged.copy_to_stream(),
             };

@@ -3,8 +3,16 @@
 use std::io::{self, Seek, Write};
 
 use tiff::encoder::{TiffEncoder, colortype::Gray32Float};
+use tiff::tags::Tag;
 
 use super::spool::Spool;
+
+const SOFTWARE: &str = "iterfilt";
+
+pub(super) fn is_own(mut file: &std::fs::File) -> bool {
+    let software = |file| tiff::decoder::Decoder::new(file)?.get_tag_ascii_string(Tag::Software);
+    file.rewind().is_ok() && software(file).is_ok_and(|own| own == SOFTWARE)
+}
 
 pub(super) fn write(out: &mut (impl Write + Seek), spool: &Spool, shape: &[usize]) -> io::Result<()> {
     let failure =
@@ -21,9 +29,14 @@ pub(super) fn write(out: &mut (impl Write + Seek), spool: &Spool, shape: &[usize
         if row.iter().any(|value| value.is_infinite()) {
             return Err(io::Error::other("the values are too large for 32-bit floats; write .npy"));
         }
-        row.chunks(height * width)
-            .try_for_each(|page| encoder.write_image::<Gray32Float>(width as u32, height as u32, page))
-            .map_err(failure)?;
+        for page in row.chunks(height * width) {
+            let mut image = encoder.new_image::<Gray32Float>(width as u32, height as u32).map_err(failure)?;
+            image
+                .encoder()
+                .write_tag(Tag::Software, SOFTWARE)
+                .and_then(|()| image.write_data(page))
+                .map_err(failure)?;
+        }
     }
     Ok(())
 }

@@ -139,7 +139,7 @@ fn xlsx_with_a_title_dates_and_several_sheets() {
 fn a_marker_is_found_in_half_precision() {
     // 1, −9999 as NumPy rounds it, and 3.
     let file = npy("<f2", "False", "3,", &[0x3c00u16, 0xf0e2, 0x4200].map(u16::to_le_bytes).concat());
-    assert!(crate::read(&file, &Default::default()).warnings[0].contains("-10000 looks like a marker"));
+    crate::assert_refused(&file, &Default::default(), &["-10000 looks like a marker"]);
     let declared =
         crate::options(|o| (o.missing, o.fill) = (vec!["-9999".into()], Some(if_io::Fill::Linear)));
     assert_eq!(crate::samples(&file, &declared), [1.0, 2.0, 3.0]);
@@ -155,10 +155,8 @@ fn a_struct_has_its_own_rate() {
         mat.structure("note", &[("x", field(&[7.0, 1.0, 2.0]))]),
     ]);
     let step = |name: &str| read(&file, &column(name)).sampling.map(|sampling| sampling.step);
-    assert_eq!(
-        ["ecg.x", "resp.x", "note.x", "ecg.x,resp.x"].map(step),
-        [Some(0.002), Some(0.008), None, None]
-    );
+    assert_eq!(["ecg.x", "resp.x", "note.x"].map(step), [Some(0.002), Some(0.008), None]);
+    assert_refused(&file, &column("ecg.x,resp.x"), &["different rates"]);
 }
 
 #[test]

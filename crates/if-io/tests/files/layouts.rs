@@ -172,11 +172,8 @@ fn markers_are_known_by_what_the_data_show() {
         format!("{above}x\n{}", wave(60).iter().enumerate().map(cell).collect::<String>())
     };
     for marker in [-200.0, 99.0, -8888.0] {
-        let warnings = read(file("", marker), &ReadOptions::default()).warnings;
-        assert!(
-            warnings[0].contains(&format!("`missing = {marker}` and `fill"))
-                && warnings[0].contains("7 in all")
-        );
+        let advice = format!("`missing = {marker}` and `fill");
+        assert_refused(file("", marker), &ReadOptions::default(), &[&advice, "7 in all"]);
     }
     for harmless in [
         file("", 25.0),

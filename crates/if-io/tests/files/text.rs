@@ -120,9 +120,9 @@ fn nothing_is_guessed_in_silence() {
     assert_refused("1.2.3\n4.5\n6.1\n2.2\n", &plain, &["line 1", "1.2.3"]);
     assert_refused("t,x\n0,1.5\n1,2,5\n2,3\n3,1\n4,2\n", &plain, &["line 3", "3 field(s)"]);
     assert_refused("0 1.5 7\n1 2\n2 3 8\n3 1 5\n4 2 6\n", &column("2"), &["line 2", "2 field(s)"]);
-    assert!(read("0,1\n0.5,2.5\n0.1,7.5\n0.3,1.5\n", &column("1")).warnings[0].contains("`skip_rows = 1`"));
+    assert_refused("0,1\n0.5,2.5\n0.1,7.5\n0.3,1.5\n", &column("1"), &["`skip_rows = 1`", "`skip_rows = 0`"]);
     assert_refused("t,x\n", &plain, &["no numbers"]);
-    assert!(read("1.5\n2\n\n0\n4\n", &plain).warnings[0].contains("line 3"));
+    assert_refused("1.5\n2\n\n0\n4\n", &plain, &["line 3", "blank"]);
 }
 
 #[test]
@@ -151,6 +151,6 @@ fn gaps_are_refused_or_filled() {
     assert_refused("site,x\nA,\nB,1\nC,2\n", &plain, &["line 2", "missing"]);
     assert_refused("x\n1\n#N/A\n2\n", &plain, &["line 3", "missing"]);
     assert_refused("x\n1\n-inf\n2\n", &plain, &["line 3", "infinite"]);
-    assert!(read("x\n315.7\n-99.99\n317.1\n", &plain).warnings[0].contains("`missing = -99.99`"));
+    assert_refused("x\n315.7\n-99.99\n317.1\n", &plain, &["`missing = -99.99`"]);
     assert!(read("x\n-97\n-99\n50\n", &plain).warnings.is_empty());
 }

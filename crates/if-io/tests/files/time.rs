@@ -41,11 +41,15 @@ fn even_times_give_the_step_in_real_units() {
 }
 
 #[test]
-fn odd_times_get_a_warning_that_says_where() {
+fn odd_times_are_believed_or_refused_with_their_line() {
     let warning = |times: &[&str]| record("time,x", times).warnings.join("\n");
-    assert!(warning(&["0", "1", "2", "4", "5", "6"]).contains("line 5"));
-    assert!(warning(&["0", "1", "2", "2", "3", "4"]).contains("line 5"));
-    assert!(warning(&["2024-01", "2024-02", "2024-03", "2024-05", "2024-06"]).contains("line 5"));
+    assert_eq!(warning(&["0", "1", "2", "4", "5", "6"]), "");
+    assert_eq!(warning(&["2024-01", "2024-02", "2024-03", "2024-05", "2024-06"]), "");
+    assert_refused(
+        "time,x\n0,1\n1,5\n2,3\n2,4\n3,1\n4,2\n",
+        &ReadOptions::default(),
+        &["line 5", "earlier row"],
+    );
     assert!(warning(&["3", "2", "1", "0"]).contains("backwards"));
     assert!(warning(&["01/01/2024", "01/02/2024", "01/03/2024"]).contains("day first or month first"));
 }
@@ -118,10 +122,9 @@ fn the_step_of_rounded_and_of_uneven_times() {
         assert!((step * rate - 1.0).abs() < 2e-4 && warnings.is_empty(), "{rate}: {step}, {warnings}");
     }
     let (step, warnings) = read("day,x", &mut (0..=700).filter(|day| day % 7 < 5).map(|day| day.to_string()));
-    assert!(step == 1.4 && warnings.contains("mean step"));
+    assert!(step == 1.4 && warnings.is_empty());
     let (step, warnings) =
         read("t,x", &mut (0..200).filter(|i| !(80..116).contains(i)).map(|i| i.to_string()));
-    assert!(step == 1.0 && warnings.contains("36 row(s) absent"));
-    let (_, warnings) = read("", &mut (1..30).map(|i| format!("{}.5", i * i)));
-    assert!(warnings.contains("uneven"));
+    assert!(step == 1.0 && warnings.is_empty());
+    assert_eq!(read("", &mut (1..30).map(|i| format!("{}.5", i * i))).0, 840.0 / 29.0, "about the median");
 }

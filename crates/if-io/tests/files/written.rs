@@ -173,16 +173,23 @@ fn seismograms_in_both_byte_orders() {
 }
 
 #[test]
-fn miniseed_channels_are_cut_to_the_time_that_they_share() {
+fn miniseed_channels_keep_all_their_time() {
     assert_refused(file("gap.mseed"), &column("XX.ABC..BHZ"), &["sample 21", "3 in all"]);
     let both = read(
         file("gap.mseed"),
         &options(|own| (own.columns, own.fill) = (vec!["all".into()], Some(Fill::Linear))),
     );
-    assert!(both.channels[0].samples == x(2..60) && both.channels[1].samples[21..] == x(23..60));
-    assert!(both.warnings[0].contains("58 samples"));
-    let twice = read(file("steim1-big.mseed").repeat(2), &Default::default());
-    assert!(twice.channels[0].samples.len() == 600 && twice.warnings[0].contains("overlap"));
+    assert!(both.channels[1].samples[..20] == x(0..20) && both.channels[1].samples[23..] == x(23..60));
+    assert!(both.channels[0].samples[2..] == x(2..60) && both.channels[0].filled.first() == Some(&(0..2)));
+    assert_refused(file("gap.mseed"), &column("all"), &["share 58 of 60 samples", "`fill = predict`"]);
+    assert_eq!(samples(file("int32-big.mseed").repeat(2), &Default::default()).len(), 600);
+    let mut revised = file("int32-big.mseed");
+    revised[100] ^= 1;
+    assert_refused(
+        [file("int32-big.mseed"), revised].concat(),
+        &Default::default(),
+        &["overlap in time and differ"],
+    );
 }
 
 #[test]

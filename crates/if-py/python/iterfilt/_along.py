@@ -10,14 +10,14 @@ import numpy as np
 from . import _native
 from ._arrays import real_array
 from ._cells import Plan, rows_of
-from ._decompose import chosen_settings, repairs
+from ._decompose import chosen_settings, has_bands_in_time, repairs
 from ._earlier import Replay, earlier_run, only_method
 from ._keywords import refuse_unknown
 from ._labels import axis_labels, is_data_array, time_axes
 from ._messages import warn
 from ._settings import Settings, SettingsKeywords
-from ._signals import Signals
-from ._time import Times, given_times, index_times
+from ._signals import Signals, is_none
+from ._time import as_dates, given_times, index_times
 
 if TYPE_CHECKING:
     from collections.abc import Hashable
@@ -52,7 +52,8 @@ def decompose_along(
     """Decomposes along one axis of an array of any shape, with the same rows for every cell.
 
     `imfs`, `bands`, `seasons` or `replay` must fix the rows. With seasons alone, they are the seasons, the sum of the
-    IMFs, and the trend. A cell that is all NaN, such as land, stays NaN.
+    IMFs, and the trend. A cell that is all NaN, such as land, stays NaN. So does one that cannot be decomposed,
+    which is named in a warning.
 
     >>> import numpy as np, iterfilt
     >>> cube = np.random.default_rng(0).normal(size=(120, 4, 5))
@@ -65,8 +66,8 @@ def decompose_along(
         axis: The axis along which time runs. It may be left out if there is only one, or if xarray labels it as time.
         dim: The same, by its name in xarray.
         replay: An earlier result, a report or its path, whose schedule is applied to every cell.
-        tolerance: A long record in Dask's chunks stays in them under `bands` or a `replay` without curves. The chunks
-            then overlap so far that the rows are those of the whole record, to this share of the signal's range.
+        tolerance: One long record stays in Dask's chunks if its filters are fixed and linear, and it has no repairs.
+            They then overlap so far that the rows are those of the whole record, to this share of the signal's range.
         threads: By default one per core, and in a task of Dask's just one.
 
     Returns:
@@ -74,17 +75,19 @@ def decompose_along(
         that is the dimension "row", with labels. A Dask array is not computed.
 
     Raises:
-        ValueError: If the rows are not fixed, or with the place of the first cell that cannot be decomposed.
+        ValueError: If the rows are not fixed, a value is a marker, or no cell can be decomposed.
     """
     refuse_unknown(changes, [*SettingsKeywords.__annotations__, *(decompose_along.__kwdefaults__ or ())])
     if hasattr(x, "data_vars"):
         raise TypeError(f"x is a Dataset; give one of its variables: {', '.join(map(repr, x.data_vars))}")
     wanted = repairs(missing=missing, fill=fill, despike=despike, jumps=jumps)
     settings, curves = chosen_settings(settings, dict(changes), replay is not None, False) or Settings(), None
-    if replay is not None:
-        earlier = earlier_run(replay)
+    earlier = None if replay is None else earlier_run(replay)
+    if earlier is not None:
         (settings, curves), log = only_method(earlier, "a cube"), log or earlier.repairs.get("log", False)
-        wanted = (earlier.repairs or wanted) if wanted == repairs() else wanted
+        wanted = earlier.repairs_beside(wanted)
+        if wanted["resample"]:
+            raise ValueError("the replay was resampled, and cells keep their times; make it without resample")
     if rate is not None and not 0 < rate < np.inf:
         raise ValueError(f"rate is {rate}, but must be finite and above 0")
 
@@ -95,11 +98,23 @@ def decompose_along(
     if np.isnan(data.shape).any():
         raise ValueError("the array's chunks have unknown sizes; call compute_chunk_sizes() first")
     labels = axis_labels(x)
-    times = given_times(time) if time is not None else index_times(labels[along], False) if labels else None
-    timebase, warnings = _timebase(times, data.shape[along], rate if rate or time is not None else 1)
-    warn(*warnings)
-    wanted = wanted | {"log": bool(log), "resample": False}
-    plan = Plan(settings, curves, wanted, timebase, data.shape[along], engine, matrix_limit)
+    if time is None:
+        times = index_times(labels[along], False) if labels else None
+    else:
+        times = None if is_none(time) else given_times(as_dates(time))
+    takes_rate = rate is None and times is not None and (time is not None or has_bands_in_time(x, settings))
+    # Without times the length has no say, and a record may be too long to hold. No two cells' samples need be alike.
+    stand_in = Signals(
+        np.arange(float(data.shape[along] if times else 1))[np.newaxis], times=times, has_rate=bool(rate)
+    )
+    found = _native.timebase(
+        stand_in, {"unchecked_length": wanted.get("unchecked_length")}, None if takes_rate else float(rate or 1)
+    )
+    warn(*found["warnings"])
+    steps, wanted = (earlier.sampling if earlier else None, found["sampling"]), wanted | {"log": bool(log)}
+    plan = Plan(
+        settings, curves, wanted, found["time"], data.shape[along], found["places"], steps, engine, matrix_limit
+    )
     names = _native.along_labels(plan)
     rows: Any
     if is_lazy:
@@ -107,7 +122,7 @@ def decompose_along(
 
         rows = lazy_rows(data, along, replace(plan, threads=threads or 1), len(names), tolerance)
     else:
-        rows, warnings = rows_of(data, along, [0] * data.ndim, replace(plan, threads=threads), len(names))
+        rows, warnings = rows_of(data, along, [0] * data.ndim, replace(plan, threads=threads), len(names), True)
         warn(*warnings)
     return _labelled(rows, x, names, log) if is_data_array(x) else rows
 
@@ -127,13 +142,6 @@ def _axis(x: Any, count: int, axis: int | None, dim: Hashable | None) -> int:
     if not -count <= axis < count:
         raise ValueError(f"axis is {axis}, but the array has {count} dimension(s)")
     return axis % count
-
-
-def _timebase(
-    times: Times | None, samples: int, rate: float | None
-) -> tuple[tuple[float, float | None, float], list[str]]:
-    """Without times the length has no say, and a record may be too long to hold."""
-    return _native.timebase(Signals(np.zeros((1, samples if times else 1)), times=times), rate)
 
 
 def _labelled(rows: Any, like: Any, names: list[str], log: bool) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native, _rows
-from ._arrays import Floats, contiguous
+from ._arrays import Floats
 from ._read import Record
 from ._replay import replayed
 from ._settings import Settings
@@ -18,14 +18,18 @@ if TYPE_CHECKING:
     from ._result import Decomposition
 
 
+_ADVICE = "give a stretch without it"
+
+
 class Stored(NamedTuple):
     rows: Floats
     signal: Floats
-    """Without its jumps."""
+    """Without its jumps, or the spikes that were kept from the filters."""
     settings: Settings
     curves: str | None
     cuts: list[tuple[float, int]]
     unknown: list[tuple[int, int]]
+    spikes: list[int]
     noise: Floats | None
 
 
@@ -47,14 +51,16 @@ class Errors(NamedTuple):
 
 
 def _parts(result: Decomposition) -> list[Stored]:
-    signal = result.rows.sum(axis=0)
+    result = result._even
+    signal, settings, unknown = result.rows.sum(axis=0), replayed(result), list(result.repaired_runs)
+    spikes = {} if settings.lone_spikes == "filtered" else dict(result.lone_spikes)
+    signal[list(spikes)] = list(spikes.values())
     for start, size in result.jumps:
         signal[start:] -= size
-    settings, unknown = replayed(result), list(result.repaired_runs)
     cuts = list(zip(result.masks, result.steps, strict=True))[result.stop_reasons.count("followed") :]
     noises = [None] if result.noise is None else _rows.parts(result.noise)
     return [
-        Stored(rows, own, settings, result.stored_curves, cuts, unknown, noises[part % len(noises)])
+        Stored(rows, own, settings, result.stored_curves, cuts, unknown, list(spikes), noises[part % len(noises)])
         for part, (rows, own) in enumerate(zip(_rows.parts(result.rows), _rows.parts(signal), strict=True))
     ]
 
@@ -79,16 +85,47 @@ def denoised(result: Decomposition) -> tuple[Floats, list[str]]:
     return values[0] if len(values) == 1 else values[0] + 1j * values[1], warnings[0]
 
 
+def at_own_times(result: Decomposition, even: Floats) -> Floats:
+    """For a signal on the grid that has the jumps and the spikes, which must not be interpolated."""
+    if result.places is None:
+        return even
+    smooth, own = even.copy(), np.zeros(len(result.places), even.dtype)
+    for index, height in _spike_heights(result._even):
+        smooth[index] -= height
+    for index, height in _spike_heights(result):
+        own[index] = height
+    for start, size in result._even.jumps:
+        smooth[start:] -= size
+        own[result.places >= start - 0.5] += size
+    parts = [_native.at_places(part, result.places, False) for part in _rows.parts(smooth[np.newaxis])]
+    return np.asarray(own + (parts[0] if len(parts) == 1 else parts[0] + 1j * parts[1]))
+
+
+def _spike_heights(result: Decomposition) -> list[tuple[int, complex]]:
+    return [(index, result.rows[:, index].sum() - expected) for index, expected in result.lone_spikes]
+
+
+def check_loudness(result: Decomposition) -> None:
+    for part in _parts(result):
+        _native.check_loudness(part)
+
+
 def noise_records(noise: ArrayLike, x: object, given: Signals, axis: int | None) -> list[Any]:
     """A checked copy for each channel of the signal."""
     own = signals(noise, axis if np.ndim(noise) == 2 else None, None, False)
     count = len(given.channels) // (1 + given.is_complex)
     if own.is_complex and not given.is_complex:
         raise ValueError("noise is complex, and the signal is real; pass its real part")
-    _native.check_noise(contiguous(own.channels[:: 1 + own.is_complex]), count)
+    try:
+        channels = np.array(_native.checked_noise(own, count))
+    except ValueError as error:
+        fault = str(error)
+        raise ValueError(
+            fault if fault.startswith("noise") else f"in the noise, {fault.split('; ')[0]}; {_ADVICE}"
+        ) from None
     if isinstance(noise, Record) and isinstance(x, Record) and noise.rate and x.rate:
         is_comparable = noise.time_unit == x.time_unit and x.time_unit not in ("", "samples")
         if is_comparable and abs(noise.rate / x.rate - 1) > 0.01:
             raise ValueError(f"noise has the rate {noise.rate:g}, and the signal {x.rate:g}; give both at one rate")
-    records = own.channels[::2] + 1j * own.channels[1::2] if own.is_complex else own.channels.copy()
+    records = channels[::2] + 1j * channels[1::2] if own.is_complex else channels
     return [records[channel % len(records)] for channel in range(count)]

@@ -41,11 +41,11 @@ class Decompositions(list[Decomposition]):
             raise KeyError(f"no channel is named {name!r}; the names are {names}")
         return super().__getitem__(names.index(name))
 
-    def report(self, path: _report.Path | None = None) -> dict[str, Any]:
+    def report(self, path: _report.Path | None = None, *, force: bool = False) -> dict[str, Any]:
         """One report of all channels, or of all series of a long table. See `Decomposition.report`."""
         if self.by is None:
-            return _report.of_signals(self, path)
-        return _report.of_series(self, self.by, self.failed, path)
+            return _report.of_signals(self, path, force)
+        return _report.of_series(self, self.by, self.failed, path, force)
 
     def to_frame(self) -> pd.DataFrame:
         """Each result's `to_frame()`, side by side under its name or its number.

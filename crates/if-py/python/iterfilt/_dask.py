@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import dask
@@ -17,6 +17,7 @@ from ._stream import Stream
 
 if TYPE_CHECKING:
     from ._arrays import Floats
+    from ._settings import Settings
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class _Task:
     axis: int
     starts: tuple[tuple[int, ...], ...]
     """Of the chunks along each axis, and then its length."""
+    is_whole: bool
+    """Whether a chunk that fails leaves no result."""
     margin: int = 0
     is_periodic: bool = False
 
@@ -34,7 +37,9 @@ class _Task:
         first, end = self.starts[self.axis][block_id[1 + self.axis] :][:2]
         before = self.margin if first or self.is_periodic else 0
         corner[self.axis] = max(first - before, 0)
-        rows, warnings = rows_of(chunk, self.axis, corner, self.plan, self.rows)
+        rows, warnings = rows_of(chunk, self.axis, corner, self.plan, self.rows, self.is_whole)
+        if self.margin and np.isnan(rows).any():
+            raise ValueError(f'the samples from index {first} to {end} are missing; add fill="predict"')
         warn(*warnings)
         own = (slice(None),) * (1 + self.axis) + (slice(before, before + end - first),)
         return rows[own].copy() if self.margin else rows
@@ -45,33 +50,41 @@ def lazy_rows(x: da.Array, axis: int, plan: Plan, rows: int, tolerance: float) -
         raise ValueError(f"the array has dtype {x.dtype}, but must hold real numbers")
     # The values of a chunk whose rows are as large as Dask likes them.
     most_values = parse_bytes(dask.config.get("array.chunk-size")) // (8 * rows)
-    is_long = x.size == x.shape[axis] or x.shape[axis] > most_values
-    margin = _margin(plan, tolerance) if x.numblocks[axis] > 1 and is_long else 0
+    is_single, along = x.size == x.shape[axis], x.chunks[axis]
+    margin = _margin(plan, tolerance) if x.numblocks[axis] > 1 and is_single else 0
     is_periodic = plan.settings.boundary == "periodic" or (
         plan.settings.boundary is None and plan.settings.preset == "paper"
     )
     if 0 < margin < x.shape[axis]:
         x = x.rechunk({axis: ensure_minimum_chunksize(margin, x.chunks[axis])})
         source = overlap(x, {axis: margin}, {axis: "periodic" if is_periodic else "none"}, allow_rechunk=False)
-        # A curve that is fitted to each chunk would show at the seams.
-        if plan.settings.boundary in (None, "predict-curve") and not is_periodic:
-            plan = replace(plan, settings=replace(plan.settings, boundary="predict"))
     else:
         if x.numblocks[axis] > 1:
             whole_series = dict.fromkeys(range(x.ndim), "auto") | {axis: -1}
             x = x.rechunk(whole_series, block_size_limit=max(most_values, x.shape[axis]) * x.itemsize)
         source, margin = x, 0
     starts = tuple(tuple(np.cumsum([0, *sizes]).tolist()) for sizes in x.chunks)
-    task = _Task(plan, rows, axis, starts, margin, is_periodic)
+    task = _Task(plan, rows, axis, starts, is_single or x.npartitions == 1, margin, is_periodic)
     meta = np.empty((0,) * (x.ndim + 1))
     found: da.Array = da.map_blocks(task, source, token="decompose", new_axis=0, chunks=((rows,), *x.chunks), meta=meta)
-    return found
+    return found.rechunk({1 + axis: along}) if is_single else found
 
 
 def _margin(plan: Plan, tolerance: float) -> int:
-    """How far the filters reach, or 0 if the rows need the whole record."""
-    settings = plan.settings
-    is_fixed = settings.bands or settings.band_periods or (settings.masks and settings.steps)
-    if not is_fixed or plan.curves or settings.seasons or settings.gamma or plan.repairs["jumps"] is not None:
+    """How far the filters reach, or 0 if the rows need the whole record.
+
+    Predicted ends, fills and the search for spikes all look further than any filter does.
+    """
+    settings, repairs, is_paper = plan.settings, plan.repairs, plan.settings.preset == "paper"
+    is_fixed = settings.bands or settings.band_periods or (settings.masks and (settings.steps or _has_steps(settings)))
+    is_linear = (settings.boundary or ("periodic" if is_paper else "predict")) not in ("predict", "predict-curve")
+    is_linear &= (settings.lone_spikes or ("filtered" if is_paper else "apart")) == "filtered"
+    is_repaired = repairs["fill"] or repairs["despike"] or repairs["jumps"] is not None or plan.places is not None
+    is_stretched = plan.steps[0] not in (None, plan.steps[1])
+    if not (is_fixed and is_linear) or is_repaired or is_stretched or plan.curves or settings.seasons or settings.gamma:
         return 0
     return max(Stream(settings=settings, rate=1 / plan.time[0]).lookahead_for(tolerance), 1)
+
+
+def _has_steps(settings: Settings) -> bool:
+    return bool(settings.stop_rule) and all(rule.startswith("fixed") for rule in settings.stop_rule or ())

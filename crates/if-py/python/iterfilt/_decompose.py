@@ -12,18 +12,19 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import Floats, contiguous, real_array, real_list
 from ._assemble import results
-from ._assess import noise_records
+from ._assess import check_loudness, noise_records
 from ._channels import Decompositions
 from ._earlier import Replay, earlier_run, is_report, only_method
 from ._keywords import refuse_unknown
-from ._long import each_series, replay_of
+from ._labels import is_data_array
+from ._long import each_series, replays_by_name
 from ._messages import warn
 from ._ragged import each_record, is_ragged
 from ._read import Record
 from ._report import origin
 from ._result import Decomposition
 from ._settings import Settings, SettingsKeywords
-from ._signals import signals
+from ._signals import is_none, signals
 
 if TYPE_CHECKING:
     from collections.abc import Hashable
@@ -95,10 +96,10 @@ def decompose(
     matrix_limit: int | None = None,
     **changes: Any,
 ) -> Decomposition | Decompositions:
-    """Splits evenly spaced samples into IMFs, from fast to slow, and a trend.
+    """Splits a signal into IMFs, from fast to slow, and a trend.
 
     Args:
-        x: A list, array, Series or DataArray (taken by position), a 2-D array or DataFrame of channels, a
+        x: A list, array, Series or DataArray, a 2-D array or DataFrame of channels, a
             `Record` from `read`, a list of signals of different lengths, or a mapping from ids to signals, such as
             `read(by=)` gives. It is never changed. A complex signal gives complex rows: its two parts are
             decomposed jointly.
@@ -119,14 +120,16 @@ def decompose(
             highest down. An order is silent where it is at rest or past Nyquist.
         replay: An earlier result, whose settings, curves, masks and steps are applied to `x`; or a
             list of results, which are joint or one for each channel; or a report, or its path. Its repairs are made
-            too, unless others are given.
+            too. Channels go by their names, and at another rate the filters keep their periods.
         time: A number, date or duration for each sample. It gives periods their unit, which for dates
-            and durations is the result's `time_unit`. A pandas index serves only for warnings and `resample`.
-        missing: Values that mark a gap, beside NaN.
+            and durations is the result's `time_unit`. An index places the samples too, but leaves the unit
+            alone. Uneven or unsorted samples are filtered at their true times, and come back as they came; with
+            "none", they are taken as evenly spaced.
+        missing: Values that mark a gap, beside NaN. With [], no value is refused as a marker.
         fill: "predict" or "linear" to fill gaps, which are otherwise refused.
         despike: Replace isolated outliers by prediction.
         jumps: Move shifts of level to the trend: True to find them, or the index of the first sample after each.
-        resample: Put the samples on an even grid, which is the result's `time`. Gaps are filled.
+        resample: Give the rows on an even grid, which is the result's `time`. Gaps are filled.
         log: Decompose the natural logarithm, for swings that grow with the level. The rows, their errors and any
             `noise` are then logarithms too, and `np.exp` turns a row into a factor.
         noise: A record of the noise alone, at the same rate and of any length: one for all channels, or one for
@@ -138,12 +141,12 @@ def decompose(
         A `Decomposition`, or for several signals a list with one for each.
 
     Raises:
-        ValueError: If `x` is empty or not finite, or a setting is out of range.
+        ValueError: If `x` is empty, is not finite or has a marker, its times cannot be believed, or a setting is out
+            of range.
         MemoryError: If the job cannot fit.
 
     Warns:
-        IterfiltWarning: Of a value that looks like a marker, a lone spike, rows that are absent from a
-            pandas index, and a job that will be slow.
+        IterfiltWarning: Of a lone spike, of what is assumed of the times, and of a job that will be slow.
     """
     if changes:
         refuse_unknown(changes, _KEYWORDS)
@@ -163,15 +166,17 @@ def decompose(
         raise ValueError(f"rate is {rate}, but must be finite and above 0")
 
     wanted = repairs(missing=missing, fill=fill, despike=despike, jumps=jumps, resample=resample)
-    methods: list[Any] = []
-    if replay is not None:
-        earlier = earlier_run(replay)
+    earlier = None if replay is None else earlier_run(replay)
+    if earlier is not None:
         if earlier.is_field:
             raise ValueError("the report is of a field; give it to decompose_field")
-        wanted |= earlier.repairs if wanted == _NO_REPAIRS else {}
-        log, joint = log or earlier.repairs.get("log", False), joint or earlier.joint
-        methods = [only_method(earlier, "one signal")] if earlier.series else earlier.methods
+        wanted, joint = earlier.repairs_beside(wanted), joint or earlier.joint
+        log = log or wanted.get("log", False)
     given, resample = signals(x, axis, time, wanted["resample"]), wanted["resample"]
+    given, time = given if rate is None else given._replace(has_rate=True), None if is_none(time) else time
+    methods: list[Any] = []
+    if earlier is not None:
+        methods = [only_method(earlier, "one signal")] if earlier.series else earlier.methods_for(given.names)
     if log and given.is_complex:
         raise ValueError("the signal is complex, and log is for positive numbers; leave it out")
     if given.is_complex and len(methods) == len(given.channels) and methods[::2] == methods[1::2]:
@@ -180,16 +185,21 @@ def decompose(
     noises = [] if noise is None else noise_records(noise, x, given, axis)
     if rate is None and isinstance(x, Record) and time is None and not resample:
         rate = x.rate
-    # A pandas index has never set the unit of periods.
-    takes_rate = rate is None and (time is not None or isinstance(x, Record))
+    takes_rate = rate is None and (time is not None or isinstance(x, Record) or has_bands_in_time(x, settings))
     methods = methods or [(settings, None if guide is None else _guided(guide, orders))]
-    data = (given, None if wanted == _NO_REPAIRS else wanted, None if takes_rate else float(rate or 1))
+    data = (
+        given,
+        None if wanted == _NO_REPAIRS else wanted,
+        None if takes_rate else float(rate or 1),
+        earlier.sampling if earlier else None,
+    )
     found, facts = _native.decompose(data, methods, engine, joint, threads, matrix_limit, warn)
 
     index = given.index
     if facts["grid"] is not None and given.times is not None:
         index = given.times.on_grid(facts["grid"], index)
-    order = index if isinstance(x, Record) else None
+    order = index if isinstance(x, Record) and facts["places"] is None else None
+    preset, path = (None, earlier.path) if earlier else ((settings or _DEFAULT).preset, None)
     shared = {
         "settings": methods[0][0] or _DEFAULT,
         "rate": facts["rate"],
@@ -199,14 +209,22 @@ def decompose(
         "repairs": data[1],
         "is_backwards": facts["is_backwards"] or (order is not None and bool(order[0] > order[-1])),
         "noise": None,
-        "origin": origin(facts, engine, joint, (settings or _DEFAULT).preset if replay is None else None, x),
+        "origin": origin(facts, engine, joint, preset, x, noise, path),
+        "places": facts["places"],
     }
-    all_results = results(found, given, shared)
+    all_results = results(found, facts["on_grid"], given, shared)
     if len(methods) > 1:
         all_results = [replace(result, settings=method[0]) for result, method in zip(all_results, methods, strict=True)]
     if noises:
         all_results = [replace(result, noise=own) for result, own in zip(all_results, noises, strict=True)]
+        for result in all_results:
+            check_loudness(result)
     return all_results[0] if given.is_single else Decompositions(all_results)
+
+
+def has_bands_in_time(x: Any, settings: Settings | None) -> bool:
+    """In xarray, bands are in the unit of its time, as the command's are in a file."""
+    return settings is not None and bool(settings.bands or settings.band_periods) and is_data_array(x)
 
 
 def chosen_settings(settings: Any, changes: dict[str, Any], is_replay: bool, is_guided: bool) -> Settings | None:
@@ -230,8 +248,10 @@ def _by_series(
     if axis is not None or keywords["joint"]:
         raise ValueError("the series of a long table are decomposed apart; leave out axis and joint")
 
+    replay_of = replays_by_name(keywords["replay"])
+
     def one(name: Any, samples: Any, time: Any) -> Decomposition:
-        found = decompose(samples, settings, **keywords | {"time": time, "replay": replay_of(keywords["replay"], name)})
+        found = decompose(samples, settings, **keywords | {"time": time, "replay": replay_of(name)})
         if not isinstance(found, Decomposition):
             raise ValueError(f"it has {len(found)} signals; choose one column")
         return replace(found, name=name, origin=(found.origin or {}) | {"heading": found.name})
@@ -262,8 +282,9 @@ def repairs(
         starts: list[float] | None = [] if jumps else None
     else:
         starts = real_list(jumps, "jumps") or None
-    markers = [] if missing is None else real_list(missing, "missing")
+    markers = [] if missing is None or is_none(missing) else real_list(missing, "missing")
     wanted = {"missing": markers, "fill": fill, "despike": bool(despike), "jumps": starts, "resample": bool(resample)}
+    wanted |= {"any_value": True} if missing is not None and not markers else {}
     return wanted | {"spare_recurring": True} if despike else wanted
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from . import _native
 from ._messages import warn
-from ._replay import replayed, was_set_aside
+from ._replay import is_unchecked, replayed, unchecked_length, was_set_aside
 from ._result import Decomposition
 from ._settings import Settings
 
@@ -19,7 +19,10 @@ Report = str | os.PathLike[str] | Mapping[str, Any]
 Replay = Decomposition | Sequence[Decomposition] | Report
 
 _MOST_BYTES = 1 << 30
-_AS_THEY_ARE = ("scaling", "max_steps", "min_extrema", "prominence", "gamma", "eta", "joint_rule", "imfs", "spacing")
+_AS_THEY_ARE = (
+    *("scaling", "max_steps", "min_extrema", "prominence", "gamma", "eta"),
+    *("joint_rule", "imfs", "spacing", "lone_spikes"),
+)
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,28 @@ class Earlier:
     is_field: bool = False
     series: Mapping[str, Earlier] = field(default_factory=dict)
     """In the report of a long table, each one's own."""
+    names: Sequence[str] = ()
+    """Of the channels."""
+    sampling: tuple[float, str] | None = None
+    """The step that the masks were made for."""
+    path: str | None = None
+
+    def methods_for(self, channels: Sequence[Any]) -> list[tuple[Settings, str | None]]:
+        """In the order of the channels with these names."""
+        if not 1 < len(self.methods) == len(self.names) or not channels:
+            return self.methods
+        places = _native.schedules_by_name(list(self.names), list(map(_name, channels)))
+        return self.methods if places is None else [self.methods[place] for place in places]
+
+    def repairs_beside(self, given: dict[str, Any]) -> dict[str, Any]:
+        """Those that are given, and the earlier run's where none is. The markers are those of both."""
+        own = {name: value for name, value in given.items() if value or (name == "jumps" and value is not None)}
+        missing = list(dict.fromkeys([*self.repairs.get("missing", []), *given["missing"]]))
+        return given | self.repairs | own | {"missing": missing}
+
+
+def _name(channel: Any) -> str:
+    return "channel 0" if channel is None else str(channel)
 
 
 def read_report(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -58,14 +83,23 @@ def earlier_run(replay: Any) -> Earlier:
     if is_report(replay):
         parts = _parts(_text(replay), replay)
         warn(*parts["warnings"])
-        return _reported(parts)
+        return replace(_reported(parts), path=None if isinstance(replay, Mapping) else os.fsdecode(replay))
     results = [replay] if isinstance(replay, Decomposition) or not hasattr(replay, "__iter__") else list(replay)
     if not (results and all(isinstance(result, Decomposition) for result in results)):
         raise TypeError(f"replay is {type(replay).__name__}, but must be a result of decompose, a report or its path")
     methods = [(replayed(result), result.stored_curves) for result in results]
     if any(map(was_set_aside, results)):
         methods = [(replace(own, imfs=None), curves) for own, curves in methods]
-    return Earlier(_once_if_alike(methods), results[0].repairs or {})
+    first, origin = results[0], results[0].origin
+    repairs, names = dict(first.repairs or {}), [_name(result.name) for result in results]
+    if is_unchecked(first):
+        repairs["unchecked_length"] = unchecked_length(first)
+    sampling = (origin or {}).get("sampling", (1 / first.rate, first.time_unit))
+    # Masks that the user gave are in samples, and so were all but those of bands.
+    is_given = first.settings.masks is not None and (origin or {}).get("preset") is not None
+    if not (first.settings.bands or first.settings.band_periods) and (is_given or is_unchecked(first)):
+        sampling = None
+    return Earlier(_once_if_alike(methods), repairs, names=names, sampling=sampling)
 
 
 def only_method(run: Earlier, user: str) -> tuple[Settings, str | None]:
@@ -100,13 +134,15 @@ def _reported(parts: Any) -> Earlier:
     reading = parts["reading"]
     repairs = {"missing": _numbers(reading["missing"]), "fill": reading["fill"], "jumps": reading.get("jumps")}
     repairs |= {name: reading.get(name, False) for name in ("despike", "resample")}
-    if repairs["despike"] and not parts["despike_recurring"]:
+    if repairs["despike"] and not reading.get("despike_recurring"):
         repairs["spare_recurring"] = True
-    if reading.get("log"):
-        repairs["log"] = True
+    repairs |= {name: reading[name] for name in ("log", "unchecked_length") if name in reading}
+    if "none" in map(str.lower, reading["missing"]):
+        repairs["any_value"] = True
     series = {name: _reported(own) for name, own in parts["series"].items()}
     methods = _once_if_alike([_method(own) for own in parts["settings"]])
-    return Earlier(methods, repairs, parts["joint"], parts["is_field"], series)
+    sampling = parts["made_at"] and (parts["made_at"]["step"], parts["made_at"]["unit"])
+    return Earlier(methods, repairs, parts["joint"], parts["is_field"], series, parts["names"], sampling)
 
 
 def _numbers(markers: list[str]) -> list[float]:

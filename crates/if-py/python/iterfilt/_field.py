@@ -12,12 +12,12 @@ from . import _native, _report
 from ._arrays import Floats, contiguous, real_array
 from ._assemble import schedule
 from ._decompose import repairs
-from ._earlier import Report, earlier_run, is_report, only_method
+from ._earlier import Earlier, Report, earlier_run, is_report, only_method
 from ._keywords import refuse_unknown
 from ._messages import warn
 from ._plot import plot_field
 from ._read import Record
-from ._replay import replayed
+from ._replay import is_unchecked, replayed, unchecked_length
 from ._settings import Settings, SettingsKeywords
 from ._signals import Signals
 
@@ -86,10 +86,10 @@ class FieldDecomposition:
         """Fields have none."""
         raise ValueError("a field has no standard errors, since its noise is not modelled; decompose a line of it")
 
-    def report(self, path: _report.Path | None = None) -> dict[str, Any]:
+    def report(self, path: _report.Path | None = None, *, force: bool = False) -> dict[str, Any]:
         """As `Decomposition.report`."""
         filled = [self.filled] if self.channel_axis is None else np.moveaxis(self.filled, self.channel_axis, 0)
-        return _report.of_field(self, self._channels(), filled, path)
+        return _report.of_field(self, self._channels(), filled, path, force)
 
     def _channels(self) -> Floats:
         """Shape (channels, rows, *field)."""
@@ -148,7 +148,7 @@ def decompose_field(
         channel_axis: One more axis, such as the colours', whose channels share their masks and steps.
         engine: "fft", or the far slower "direct" or "matrix". All give the same result.
         replay: An earlier result, a report or its path, whose settings, masks and steps are applied to `x`.
-        missing: Values that mark a missing cell, beside NaN.
+        missing: Values that mark a missing cell, beside NaN. With [], no value is refused as one.
         fill: "predict" or "linear" to fill missing cells, which are otherwise refused.
         threads: By default, one per core. The result does not depend on it.
         matrix_limit: The most cells, boundary included, that the matrix engine takes; by default 2048.
@@ -160,7 +160,12 @@ def decompose_field(
     refuse_unknown(changes, [*SettingsKeywords.__annotations__, "channel_axis", "replay", "missing", "fill"])
     if replay is not None and (settings is not None or changes):
         raise ValueError("replay brings its own settings; leave out the others")
-    settings = replace(settings or Settings(), **changes) if replay is None else _method(replay)
+    wanted, path = repairs(missing=missing, fill=fill), None
+    if replay is None:
+        settings = replace(settings or Settings(), **changes)
+    else:
+        earlier = _earlier(replay)
+        settings, wanted, path = only_method(earlier, "a field")[0], earlier.repairs_beside(wanted), earlier.path
     if settings.bands is not None or settings.band_periods is not None:
         raise ValueError("bands are for signals; for a field, give masks or imfs")
     array = real_array(x, "the field")
@@ -174,7 +179,7 @@ def decompose_field(
     given = Signals(
         contiguous(channels.reshape(len(channels), int(np.prod(shape)))), shape=shape, is_checked=isinstance(x, Record)
     )
-    data = (given, repairs(missing=missing, fill=fill), 1.0)
+    data = (given, wanted, 1.0, None)
     found, facts = _native.decompose(data, [(settings, None)], engine, True, threads, matrix_limit, warn)
 
     filled = np.zeros(given.channels.shape, dtype=np.bool_)
@@ -194,10 +199,13 @@ def decompose_field(
         filled=joined([mask.reshape(shape) for mask in filled], 0),
         channel_axis=channel_axis,
         repairs=data[1],
-        origin=_report.origin(facts, engine, True, settings.preset if replay is None else None, x),
+        origin=_report.origin(facts, engine, True, settings.preset if replay is None else None, x, path),
         **schedule(found),
     )
 
 
-def _method(replay: Any) -> Settings:
-    return only_method(earlier_run(replay), "a field")[0] if is_report(replay) else replayed(replay)
+def _earlier(replay: Any) -> Earlier:
+    if is_report(replay):
+        return earlier_run(replay)
+    unchecked = {"unchecked_length": unchecked_length(replay)} if is_unchecked(replay) else {}
+    return Earlier([(replayed(replay), None)], (replay.repairs or {}) | unchecked)

@@ -1,9 +1,7 @@
 """What pandas and xarray know of a signal's axes."""
 
-import warnings
 from typing import Any
 
-from ._messages import IterfiltWarning
 from ._time import is_temporal
 
 
@@ -28,8 +26,7 @@ def time_axis(x: Any, given: int | None) -> int | None:
     if len(found) != 1 or x.shape[found[0]] < 2:
         return given
     if given in (1 - found[0], -1 - found[0]):
-        message = f"axis is {given}, but the times are along axis {found[0]}; leave axis out to follow them"
-        warnings.warn(message, IterfiltWarning, stacklevel=4)
+        raise ValueError(f"axis is {given}, but the times are along axis {found[0]}; leave axis out to follow them")
     return found[0] if given is None else given
 
 

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ._channels import Decompositions
-from ._earlier import Earlier
+from ._earlier import Earlier, earlier_run
 from ._messages import subject, warn
 from ._read import Records
+from ._signals import is_none
+from ._time import as_dates, is_named_as_time, is_temporal
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Hashable, Iterable
 
     from ._result import Decomposition
-
-_TIME_WORDS = {"t", "time", "timestamp", "date", "datetime", "ds", "day", "month", "year", "hour", "step", "period"}
 
 Series = tuple[Any, Any, Any]
 """Its id, its samples, and its times if those are not in the samples."""
@@ -38,14 +39,16 @@ def series_of(table: Any, by: Hashable | None, time: Any) -> tuple[Any, Iterable
     # What is the same all through each series only describes it.
     others = [name for name in others if (groups[name].nunique() > 1).any()] or others
     time = _time_column(frame, others, groups) if time is None else time
-    if time is not None and (not _is_label(time) or time not in frame.columns):
+    if time is not None and not is_none(time) and (not _is_label(time) or time not in frame.columns):
         raise ValueError(f"with by, time must name one of the columns {list(frame.columns)}")
     values = [name for name in others if name != time and frame[name].dtype.kind in "biufc"]
     values = values or [name for name in others if name != time]
     if len(values) != 1:
         example = [by, *([] if time is None else [time]), *values[:1]]
         raise ValueError(f"there are {len(values)} possible signals: {values}; keep one, as in frame[{example}]")
-    return by, ((name, own[values[0]], None if time is None else own[time]) for name, own in groups)
+    if time is None and frame.index.name is None and not is_temporal(as_dates(frame.index)):
+        time = "none"  # The index numbers the rows of the table, and not the samples of a series.
+    return by, ((name, own[values[0]], time if time is None or is_none(time) else own[time]) for name, own in groups)
 
 
 def _is_label(time: Any) -> bool:
@@ -55,7 +58,7 @@ def _is_label(time: Any) -> bool:
 def _time_column(frame: Any, names: list[Any], groups: Any) -> Any:
     """One of dates, else one that is named as a time, else the first of several if it rises within each series."""
     dated = [name for name in names if frame[name].dtype.kind in "mM" or hasattr(frame[name].dtype, "freq")]
-    named = [name for name in names if str(name).lower().split(" (")[0] in _TIME_WORDS]
+    named = [name for name in names if is_named_as_time(name)]
     rising = [name for name in names[:1] if len(names) > 1 and groups[name].is_monotonic_increasing.all()]
     return next(iter(dated + named + rising), None)
 
@@ -64,11 +67,10 @@ def _as_times(column: Any) -> Any:
     """An index, with any dates that are text as dates."""
     import pandas as pd
 
-    times = pd.Index(column)
-    try:
-        return pd.to_datetime(times, format="ISO8601") if times.inferred_type == "string" else times
-    except ValueError:
-        raise ValueError(f"the times are text such as {times[0]!r}; convert them with pandas.to_datetime") from None
+    times = as_dates(pd.Index(column))
+    if times.inferred_type == "string":
+        raise ValueError(f"the times are text such as {times[0]!r}; convert them with pandas.to_datetime")
+    return times
 
 
 def each_series(
@@ -83,7 +85,7 @@ def each_series(
         try:
             if by is not None and _is_missing(name):
                 raise ValueError(f"the id is missing, in {len(samples)} row(s); give each row its id")
-            found.append(decompose(name, samples, None if times is None else _as_times(times)))
+            found.append(decompose(name, samples, times if times is None or is_none(times) else _as_times(times)))
         except ValueError as error:
             errors[name] = f"series {name!r}: {error}"
         finally:
@@ -101,15 +103,19 @@ def _is_missing(name: Any) -> bool:
     return bool(pd.isna(name) is True)
 
 
-def replay_of(replay: Any, name: Any) -> Any:
-    """A series' own, among the results or in the report of a long table."""
+def replays_by_name(replay: Any) -> Callable[[Any], Any]:
+    """Gives a series its own, among the results or in the report of a long table."""
     if isinstance(replay, Earlier) and replay.series:
-        if str(name) not in replay.series:
-            raise ValueError("the report has no such series; decompose it afresh")
-        return replay.series[str(name)]
-    if not isinstance(replay, Decompositions) or replay.by is None:
-        return replay
-    try:
-        return replay.named(name)
-    except KeyError:
-        raise ValueError("the replay has no such series; decompose it afresh") from None
+        known: dict[Any, Any] = {name: replace(own, path=replay.path) for name, own in replay.series.items()}
+    elif isinstance(replay, Decompositions) and replay.by is not None:
+        known = {result.name: result for result in replay}
+    else:
+        shared = None if replay is None else earlier_run(replay)
+        return lambda _: shared
+
+    def of_series(name: Any) -> Any:
+        if (own := known.get(name, known.get(str(name)))) is None:
+            raise ValueError("the replay has no such series; decompose it afresh")
+        return own
+
+    return of_series

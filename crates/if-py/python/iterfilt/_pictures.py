@@ -22,6 +22,7 @@ _DRAWN_WINDOWS = 1000
 
 def rows(result: Decomposition, time: ArrayLike | None, zoom: tuple[Any, Any] | None, unit: str | None) -> Figure:
     times, label = _axis(result, time)
+    result = result._even
     shown, shares, seasons = zoomed(times, zoom), _rows.summaries(result.rows)[2], len(result.seasons)
     errors = _assess.errors(result, [[row] for row in range(len(result.rows))])
     sizes = np.hypot.reduce(errors.values, axis=1) / np.sqrt(len(times))
@@ -68,12 +69,22 @@ def _axis(result: Decomposition, time: ArrayLike | None) -> tuple[NDArray[Any], 
         own = own.tz_localize(None)
     # An index of plain numbers may be mere labels, and need not be in the unit of `rate`.
     if time is None and (own is None or np.asarray(own).dtype.kind not in ("M" if hasattr(own, "hasnans") else "Mfiu")):
-        return np.arange(samples) / result.rate, _time_label(result)
+        return np.arange(result._even.rows.shape[1]) / result.rate, _time_label(result)
     times = np.asarray(own if time is None else time)
     if times.shape != (samples,):
         raise ValueError(f"time has shape {times.shape}, but must have one value for each of {samples} samples")
     has_unit = time is None and times.dtype.kind != "M" and result.time_unit
-    return result._forwards(times), _time_label(result) if has_unit else "time"
+    return _on_grid(result, times), _time_label(result) if has_unit else "time"
+
+
+def _on_grid(result: Decomposition, times: NDArray[Any]) -> NDArray[Any]:
+    if result.places is None:
+        return result._forwards(times)
+    order, points = np.argsort(result.places), np.arange(result._even.rows.shape[1])
+    if times.dtype.kind not in "mM":
+        return np.asarray(np.interp(points, result.places[order], times[order]))
+    passed = times[order] - times[0]
+    return np.asarray(times[0] + np.interp(points, result.places[order], passed.astype(float)).astype(passed.dtype))
 
 
 def _time_label(result: Decomposition) -> str:

@@ -30,6 +30,7 @@ class Record:
         time_unit: Such as "s", "d" or "yr"; empty if the file does not say.
         is_field: Whether each channel is an image or a volume, whose axes stand in place of n.
         calendar: The one that the file names, such as "360_day", which sets the length of a year.
+        places: If the times are uneven, where each sample lies among even ones, in steps from the first.
         source: The file and how it was read, as JSON for a report.
     """
 
@@ -41,6 +42,7 @@ class Record:
     time_unit: str
     is_field: bool = False
     calendar: str = ""
+    places: Floats | None = None
     source: str | None = None
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
@@ -97,14 +99,14 @@ def read(  # type: ignore[misc]
         time: The time column's name or number, or "none". By default it is recognised.
         rate: Samples per second, or per `time_unit`, whatever the file says.
         time_unit: The unit of `rate`, or of a time column of plain numbers.
-        missing: Numbers or words that mark a gap, beside empty cells, NaN and NA.
+        missing: Numbers or words that mark a gap, beside empty cells, NaN and NA. With [], no number is refused as one.
         fill: "predict" or "linear" to fill gaps, which are otherwise refused.
         delimiter: A character, "tab" or "space". By default it is recognised.
         decimal: "point" or "comma". By default it is recognised.
         skip_rows: Lines to pass over at the top.
         sheet: The name or number, from 1, of a workbook's sheet or of a file in a zip archive.
         wrapped: The values, or those of `column`, are one signal that runs on from line to line.
-        resample: Put the samples on an even grid of times. Absent rows become gaps, and are filled.
+        resample: Give the samples on an even grid of times, and not at the file's own. Gaps are filled.
         field: The array or the grid of text is an image or a volume, for `decompose_field`. PNG and TIFF always are.
         slice: Part of an array, counted from 1: ":,3,7" or "time=1:120,depth=1". "lat~45.5" takes the nearest.
         by: For a long table, the name or number of the column of ids. The result is then a dict with a record for
@@ -131,7 +133,7 @@ def read(  # type: ignore[misc]
 
 
 def _record(found: _native.Found) -> Record:
-    channels, times, sampling, shape, source, _ = found
+    channels, times, sampling, shape, source, places, _ = found
     samples = channels[0][1] if len(channels) == 1 else np.stack([channel[1] for channel in channels])
     filled = np.zeros(samples.shape, dtype=np.bool_)
     for row, (_, _, gaps) in zip(np.atleast_2d(filled), channels, strict=True):
@@ -149,6 +151,7 @@ def _record(found: _native.Found) -> Record:
         rate=None if sampling is None else 1 / sampling[0],
         time_unit="" if sampling is None else sampling[1],
         is_field=bool(shape),
+        places=places,
         source=source,
     )
 
@@ -173,7 +176,7 @@ def _keywords(options: dict[str, Any]) -> dict[str, Any]:
 
     def converted(name: str, value: Any) -> Any:
         if name in ("column", "missing"):
-            return _words(value)
+            return _words(value) or ["none"] * (name == "missing" and value is not None)
         if name in ("time", "sheet", "by") and value is not None:
             return str(value)
         return bool(value) if isinstance(_DEFAULTS[name], bool) else value

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, SupportsIndex
 
 import numpy as np
@@ -54,7 +54,8 @@ class Decomposition:
         masks: Each IMF's mask length, the filter's half support in samples.
         steps: How many times its moving average was subtracted.
         sds: The relative change in its last step.
-        stop_reasons: Why that step was the last; "followed" for a row that follows a curve.
+        stop_reasons: Why that step was the last; "followed" for a row that follows a curve, and "spike" for that
+            of the lone spikes.
         significant: Whether it exceeds `Settings.eta` anywhere.
         end_reason: Why there are no more IMFs.
         settings: What was asked for.
@@ -70,6 +71,9 @@ class Decomposition:
         jumps: The first sample after each shift of level that went to the trend, and its size.
         noise: The record of the noise alone, if one was given.
         spike_runs: Those of the repaired runs that were spikes.
+        lone_spikes: Each sample that stands far out of a calm stretch, and what its neighbours predict.
+        places: If the times are uneven, where each sample lies among the even ones at which it was filtered.
+        on_grid: The fields that are different there.
         channel: Its place among the channels that were given, from 0.
         origin: What the report says of the run, such as the engine and the time that it took.
     """
@@ -94,6 +98,9 @@ class Decomposition:
     jumps: tuple[tuple[int, float], ...] = ()
     noise: Floats | None = None
     spike_runs: tuple[tuple[int, int], ...] = ()
+    lone_spikes: tuple[tuple[int, float], ...] = ()
+    places: Floats | None = None
+    on_grid: dict[str, Any] | None = None
     channel: int = 0
     origin: dict[str, Any] | None = None
 
@@ -101,14 +108,27 @@ class Decomposition:
         return self.rows.astype(dtype or self.rows.dtype, copy=bool(copy))
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
-        """What version 0.1 would replay wrongly is pickled by a name that it lacks, so that it refuses to load."""
-        if self.seasons or self.log or (self.repairs or {}).get("spare_recurring"):
-            return self._format_3, (), self.__dict__
-        return super().__reduce_ex__(protocol)
+        """By a name that earlier releases lack, so that they refuse what they would replay wrongly."""
+        return self._format_4, (), self.__dict__
 
     @classmethod
-    def _format_3(cls) -> Decomposition:
+    def _format_4(cls) -> Decomposition:
         return object.__new__(cls)
+
+    _format_3 = _format_4
+
+    @property
+    def _even(self) -> Decomposition:
+        """As the filters saw it."""
+        if self.on_grid is None:
+            return self
+        return replace(self, **self.on_grid, on_grid=None, places=None, time=None, is_backwards=False)
+
+    def _slow_at_own_times(self, even: Floats) -> Floats:
+        """For rows that change slowly."""
+        if self.places is None:
+            return even
+        return _native.at_places(contiguous(even), self.places, True).reshape(-1, len(self.places))
 
     def to_frame(self) -> pd.DataFrame:
         """A column for each row, under its `labels`, on the signal's index or times."""
@@ -116,12 +136,13 @@ class Decomposition:
 
         return pd.DataFrame(self.rows.T, index=self.time, columns=self.labels)
 
-    def report(self, path: _report.Path | None = None) -> dict[str, Any]:
+    def report(self, path: _report.Path | None = None, *, force: bool = False) -> dict[str, Any]:
         """Every choice of the run and each row in a few numbers, as the command's `--report` has them.
 
         With a `path` it is also written there, as JSON. `replay=` and the command's `--replay` repeat the run from it.
+        A file that is no output of iterfilt is replaced only by `force`, and one that was read never.
         """
-        return _report.of_signals([self], path)
+        return _report.of_signals([self], path, force)
 
     @property
     def labels(self) -> list[str]:
@@ -156,9 +177,9 @@ class Decomposition:
     @property
     def curves(self) -> Floats:
         """The frequency that each of the first rows follows: shape (those rows, n), NaN where one is silent."""
-        samples = self.rows.shape[1]
+        samples = self._even.rows.shape[1]
         found = _native.curve_frequencies(self.stored_curves, samples) if self.stored_curves else []
-        return np.reshape(found, (-1, samples)) * self.rate
+        return self._slow_at_own_times(np.reshape(found, (-1, samples)) * self.rate)
 
     @property
     def repaired(self) -> NDArray[np.bool_]:
@@ -170,19 +191,20 @@ class Decomposition:
 
     @property
     def mean_periods(self) -> Floats:
-        """Each IMF's, from its zero crossings; NaN if it has fewer than two. A season has its own."""
-        seasons = self.seasons
-        return np.append(seasons, _rows.summaries(self.imfs)[0][len(seasons) :] / self.rate)
+        """Each IMF's, from its zero crossings; NaN with fewer than two. A season has its own, and spikes 2 samples."""
+        seasons, periods = self.seasons, _rows.summaries(self._even.imfs)[0]
+        periods[[reason == "spike" for reason in self.stop_reasons]] = 2
+        return np.append(seasons, periods[len(seasons) :] / self.rate)
 
     @property
     def amplitudes(self) -> Floats:
         """Each IMF's as a tone would have it: for real rows, the standard deviation times the root of 2."""
-        return _rows.summaries(self.imfs)[1]
+        return _rows.summaries(self._even.imfs)[1]
 
     @property
     def energy_shares(self) -> Floats:
         """Each row's variance, the trend's last, over the sum of them all."""
-        return _rows.summaries(self.rows)[2]
+        return _rows.summaries(self._even.rows)[2]
 
     @property
     def period_bands(self) -> Floats:
@@ -194,7 +216,7 @@ class Decomposition:
         """For each row, the trend's last: the root mean square of its standard errors, over its standard deviation."""
         found = _assess.figures(self, with_errors=True)
         warn(*found.warnings)
-        return _summary.relative(found.errors, self.rows)
+        return _summary.relative(found.errors, self._even.rows)
 
     @property
     def p_values(self) -> Floats:
@@ -214,7 +236,7 @@ class Decomposition:
         """
         found = _assess.errors(self, [[row] for row in range(len(self.rows))])
         warn(*found.warnings)
-        return found.values
+        return self._slow_at_own_times(found.values)
 
     def sum_errors(
         self, select: Sequence[int] | slice | None = None, *, periods: tuple[float, float] | None = None
@@ -225,7 +247,7 @@ class Decomposition:
             raise ValueError(f"select is {select}, but must name each row once")
         found = _assess.errors(self, [rows])
         warn(*warnings, *found.warnings)
-        return np.asarray(found.values[0])
+        return np.asarray(self._slow_at_own_times(found.values)[0])
 
     def denoised(self, level: float | None = None) -> Floats:
         """The signal without its noise floor, or without the `noise` that was given.
@@ -239,18 +261,20 @@ class Decomposition:
             values, warnings = _assess.denoised(self)
         elif 0 <= level <= 1:
             p_values, *_, warnings = _assess.figures(self, with_errors=False)
-            values = self.imfs[p_values[:-1] < level].sum(axis=0) + self.trend
+            values = self._even.imfs[p_values[:-1] < level].sum(axis=0) + self._even.trend
         else:
             raise ValueError(f"level is {level}, but must be from 0 to 1")
         warn(*warnings)
-        return values
+        return _assess.at_own_times(self, values)
 
     def orthogonality(self) -> Floats:
         """The cosine of the angle between each two IMFs."""
-        return np.reshape(_native.orthogonality(np.hstack(_rows.parts(self.imfs))), (len(self.imfs),) * 2)
+        return np.reshape(_native.orthogonality(np.hstack(_rows.parts(self._even.imfs))), (len(self.imfs),) * 2)
 
     def instantaneous(self) -> Instantaneous:
         """Amplitude and frequency over time, from the analytic signal. Only a complex row's frequency has a sign."""
+        if self.on_grid is not None:
+            return Instantaneous(*map(self._slow_at_own_times, self._even.instantaneous()))
         if np.iscomplexobj(self.rows):
             turns = np.gradient(self.phases(), axis=1) / (2 * np.pi) if self.rows.shape[1] > 1 else 0 * self.phases()
             return Instantaneous(np.abs(self.imfs), turns * (-self.rate if self.is_backwards else self.rate))
@@ -259,13 +283,16 @@ class Decomposition:
 
     def phases(self) -> Floats:
         """Each IMF's unwrapped phase in radians, shape (IMFs, n). The IMF is its amplitude times the cosine."""
+        if self.on_grid is not None:
+            return self._slow_at_own_times(self._even.phases())
         if np.iscomplexobj(self.rows):
             return np.asarray(np.unwrap(np.angle(self.imfs)))
         return self._forwards(np.reshape(_native.phases(self._real_imfs()), self.imfs.shape))
 
     def _real_imfs(self) -> Floats:
         """In the order of real time. Of complex rows, pictures and spectra show the real part."""
-        return contiguous(self._forwards(self.imfs).real)
+        even = self._even
+        return contiguous(even._forwards(even.imfs).real)
 
     def marginal_spectrum(
         self, frequencies: ArrayLike | None = None, *, frequency_axis: FrequencyAxis = "log"
@@ -294,7 +321,7 @@ class Decomposition:
         """
         if windows < 1:
             raise ValueError(f"windows is {windows}, but must be at least 1")
-        samples = self.rows.shape[1]
+        samples = self._even.rows.shape[1]
         windows = min(windows, samples)
         edges, grid = _native.imfogram(self._real_imfs(), windows, frequency_axis, self._edges(frequencies))
         times = np.arange(windows + 1) * samples // windows / self.rate
@@ -320,7 +347,10 @@ class Decomposition:
         """The rows' indices, and any warning."""
         if periods is None:
             chosen = slice(None) if select is None else select
-            return np.arange(len(self.rows))[chosen if isinstance(chosen, slice) else list(chosen)].tolist(), []
+            rows = np.arange(len(self.rows))[chosen if isinstance(chosen, slice) else list(chosen)].tolist()
+            if not rows and chosen != slice(-1):
+                raise ValueError(f"select is {select}, which is none of the {len(self.rows)} rows; give some")
+            return rows, []
         shortest, longest = periods
         if select is not None or not 0 <= shortest <= longest:
             raise ValueError(f"periods is {periods}, but must rise from at least 0, and come without select")
@@ -328,6 +358,8 @@ class Decomposition:
         is_chosen = (shortest <= own) & (own <= longest)
         found = ", ".join(f"{period:.4g}" for period in own[:-1]) or "none"
         warning = f"no IMF has a mean period from {shortest:g} to {longest:g}; theirs are {found}"
+        if not is_chosen.any():
+            raise ValueError(f"{warning}; give periods around some of them")
         return np.flatnonzero(is_chosen).tolist(), [] if is_chosen[:-1].any() else [warning]
 
     def plot(
@@ -351,7 +383,7 @@ class Decomposition:
             frequency_axis: "log" or "linear".
             zoom: The first and the last time to draw, counted from the earliest sample.
         """
-        return _pictures.imfogram(self, frequency_axis, zoom)
+        return _pictures.imfogram(self._even, frequency_axis, zoom)
 
     def __repr__(self) -> str:
         return _summary.text(self)

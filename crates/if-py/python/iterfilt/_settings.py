@@ -33,6 +33,7 @@ class SettingsKeywords(TypedDict, total=False):
     gamma: float | None
     eta: float | None
     joint_rule: str | None
+    lone_spikes: str | None
     imfs: int | None
     waveforms: bool | None
     bands: float | Sequence[float] | None
@@ -66,6 +67,8 @@ class Settings:
         gamma: What an IMF would keep 1 - gamma of, it takes whole. Not for the direct engine.
         eta: IMFs that never exceed this size are marked as not significant.
         joint_rule: Whose extrema set a joint mask: "pooled" or "angle".
+        lone_spikes: "apart" keeps a lone spike from the filters, "own-imf" has its IMF even if there is none, and
+            "filtered", as under the paper's preset, lets it ring.
         imfs: Exactly this many IMFs.
         waveforms: Keep harmonics that are locked in phase with their fundamental, in the adaptive preset's way.
         bands: Cut at these frequencies, in cycles per unit of time. The trend lies under the lowest.
@@ -95,6 +98,7 @@ class Settings:
     gamma: float | None = None
     eta: float | None = None
     joint_rule: str | None = None
+    lone_spikes: str | None = None
     imfs: int | None = None
     waveforms: bool | None = None
     bands: float | Sequence[float] | None = None

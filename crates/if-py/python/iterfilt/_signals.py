@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from ._arrays import Floats, contiguous, real_array
 from ._labels import index_and_names, time_axis
 from ._read import Record
-from ._time import Times, given_times, index_times
+from ._time import Times, as_dates, given_times, index_times
 
 
 class Signals(NamedTuple):
@@ -31,6 +31,10 @@ class Signals(NamedTuple):
     calendar: str = ""
     filled: tuple[list[tuple[int, int]], ...] = ()
     """For each channel of a record: the runs of samples that were filled in when it was read."""
+    places: Floats | None = None
+    """Those of a record whose times are uneven."""
+    has_rate: bool = False
+    """Whether the caller has given one, which overrules irregular times."""
 
 
 def signals(x: ArrayLike, axis: int | None, time: ArrayLike | None, will_resample: bool) -> Signals:
@@ -52,9 +56,11 @@ def signals(x: ArrayLike, axis: int | None, time: ArrayLike | None, will_resampl
     is_half = _is_half(x, array)
     halves = [bool(row.all()) for row in by_channel(np.broadcast_to(is_half, array.shape))] if is_half.any() else []
     index, names = (x.time, x.names) if isinstance(x, Record) else index_and_names(x, int(not is_transposed))
-    if time is not None or (is_record and will_resample and index is not None):
+    if is_none(time):
+        times = None
+    elif time is not None or (is_record and will_resample and index is not None):
         index = index if time is None else time
-        times: Times | None = given_times(index)
+        times = given_times(as_dates(index))
     else:
         times = index_times(index, will_resample)
     channels = by_channel(array) if len(parts) == 1 else np.stack([by_channel(part) for part in parts], axis=1)
@@ -63,7 +69,13 @@ def signals(x: ArrayLike, axis: int | None, time: ArrayLike | None, will_resampl
     if not isinstance(x, Record):
         return found
     filled = tuple(map(_runs, np.atleast_2d(x.filled))) if x.filled.shape[-1] == channels.shape[1] else ()
-    return found._replace(is_checked=True, unit=x.time_unit if time is None else "", calendar=x.calendar, filled=filled)
+    places, unit = x.places if time is None and times is None else None, x.time_unit if time is None else ""
+    return found._replace(is_checked=True, unit=unit, calendar=x.calendar, filled=filled, places=places)
+
+
+def is_none(time: object) -> bool:
+    """Whether the samples are to be taken as evenly spaced, whatever their index says."""
+    return isinstance(time, str) and time == "none"
 
 
 def _runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:

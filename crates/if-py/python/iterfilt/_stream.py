@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import replace
 from typing import Any, NoReturn
 
@@ -11,15 +10,17 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Floats, contiguous, real_array
-from ._decompose import repairs
-from ._earlier import Replay, earlier_run, only_method
+from ._decompose import has_bands_in_time, repairs
+from ._earlier import Earlier, Replay, earlier_run, only_method
 from ._keywords import refuse_unknown
 from ._messages import warn
 from ._read import Record
 from ._settings import Settings, SettingsKeywords
 from ._signals import signals
+from ._time import clock_of
 
-_KEYWORDS = [*SettingsKeywords.__annotations__, "lookahead", "tolerance", "replay", "axis", "rate", "fill", "engine"]
+_KEYWORDS = ["lookahead", "tolerance", "replay", "axis", "rate", "missing", "fill", "log", "engine"]
+_KEYWORDS += SettingsKeywords.__annotations__
 
 
 class Stream:
@@ -40,11 +41,13 @@ class Stream:
             joint decomposition gives the schedule, and its own rows are not given. It may be left out if
             `replay` or `bands` fixes the schedule; for several channels it then has the shape (channels, 0).
         lookahead: In samples. With 0 the decomposition is causal.
-        replay: An earlier result, a list of joint ones, a report or its path, whose schedule is taken.
+        replay: An earlier result, a list of joint ones, a report or its path, whose schedule and repairs are taken.
         tolerance: In place of `lookahead`, take as much as `lookahead_for` gives.
         settings: As for `decompose`, also as keywords.
         axis: For channels, the axis along which time runs, in the history and in each block.
         rate: Samples per unit of time, for `bands`.
+        missing: Values that mark a gap, beside NaN. With [], no value is refused as a marker.
+        log: Decompose the natural logarithm.
         fill: "predict" to have each NaN predicted, which is otherwise refused.
         engine: The one that makes the filters.
         matrix_limit: The longest period that the matrix engine takes.
@@ -54,6 +57,13 @@ class Stream:
         steps: Each IMF's steps.
         lookahead: How many samples later a sample's rows are given.
     """
+
+    _pace: str | None = None
+    """What is known of the times, while the samples come with dates."""
+    _options = (False, False)
+    """Whether there is a rate, and whether gaps are filled."""
+    _follows_history = False
+    _names: tuple[Any, ...] = ()
 
     def __init__(
         self,
@@ -65,7 +75,9 @@ class Stream:
         settings: Settings | None = None,
         axis: int | None = None,
         rate: float | None = None,
+        missing: ArrayLike | None = None,
         fill: str | None = None,
+        log: bool = False,
         engine: str = "fft",
         matrix_limit: int | None = None,
         **changes: Any,
@@ -86,24 +98,44 @@ class Stream:
         given = signals(history, 1 if is_bare else axis, None, False)
         if given.is_complex:
             raise ValueError("the history is complex; give its real and imaginary parts as two channels")
-        method = replace(settings or Settings(), **changes) if replay is None else _method(replay)
-        pace = rate or (history.rate if isinstance(history, Record) else None) or 1.0
-        data = (given, repairs(fill=fill), pace)
+        wanted, earlier = repairs(missing=missing, fill=fill), None if replay is None else earlier_run(replay)
+        if earlier is None:
+            method: tuple[Settings, tuple[float, str] | None] = (replace(settings or Settings(), **changes), None)
+        else:
+            method, wanted = _method(earlier), _suitable(earlier.repairs_beside(wanted))
+        pace = rate or (history.rate if isinstance(history, Record) else None)
+        pace = pace or (None if has_bands_in_time(history, method[0]) else 1.0)
+        data = (given._replace(has_rate=rate is not None), wanted | {"log": log or wanted.get("log")}, pace)
         self._native = _native.Stream(data, method, (lookahead, tolerance), engine, matrix_limit, warn)
         schedule, channels, self.lookahead, _ = self._native.facts()
         self.masks, self.steps = tuple(mask for mask, _ in schedule), tuple(steps for _, steps in schedule)
         self._channels = () if given.is_single else (channels,)
-        self._is_transposed = axis in (0, -2)
+        self._is_transposed = axis in (0, -2) or (axis is None and hasattr(history, "columns"))
+        self._options = (rate is not None, bool(wanted["fill"]))
+        self._names = given.names if hasattr(history, "columns") else ()
+        if clock := clock_of(history):
+            self._pace, self._follows_history = (
+                _native.absent_before(None, clock[0], True, clock[1], *self._options)[1],
+                True,
+            )
 
     def push(self, samples: ArrayLike) -> Floats:
         """Takes the next sample or block, and returns the rows that are now due.
+
+        The dates of a pandas index are believed: samples that are absent are predicted, and have no rows.
 
         Returns:
             Shape (IMFs + 1, samples now due), or for channels (channels, IMFs + 1, samples now due).
 
         Raises:
-            ValueError: If a sample is not finite or the shape is wrong. The stream is then as it was.
+            ValueError: If a sample is not finite or is a marker, a time is out of step, or the shape is wrong. The
+                stream is then as it was.
         """
+        table: Any = samples
+        if self._names and hasattr(table, "columns") and tuple(table.columns) != self._names:
+            if sorted(map(str, table.columns)) != sorted(map(str, self._names)):
+                raise ValueError(f"the block has the columns {list(table.columns)}, but must have {list(self._names)}")
+            samples = table[list(self._names)]
         block = real_array(samples, "the block")
         if block.ndim <= len(self._channels) or (not self._channels and block.shape[1:] in ((), (1,))):
             lined = block.reshape(block.size, 1) if self._channels else block.reshape(1, block.size)
@@ -111,7 +143,18 @@ class Stream:
             lined = block.T if self._is_transposed else block
         if lined.shape[:-1] != (self._channels or (1,)):
             raise ValueError(f"the block has shape {block.shape}, but must have the history's channels, on its axis")
-        return self._shaped(self._native.push(contiguous(lined)))
+        clock = None if type(samples) in (float, np.float64, np.ndarray) else clock_of(samples)
+        absent, pace = (
+            _native.absent_before(self._pace, clock[0], False, clock[1], *self._options) if clock else ([], None)
+        )
+        if self._follows_history and any(absent[:1]) and not self._options[1]:
+            raise ValueError(
+                f'the block begins {absent[0] + 1} steps after the history; to predict those, add fill="predict"'
+            )
+        rows = self._native.push(contiguous(lined), absent)
+        if block.size:
+            self._pace, self._follows_history = pace, False
+        return self._shaped(rows)
 
     def finish(self) -> Floats:
         """Ends the stream, and returns the rows that were still to come, with the future predicted."""
@@ -144,11 +187,18 @@ class Stream:
         return f"Stream{channels}: {len(self.masks)} IMF(s) and the trend, with a lookahead of {self.lookahead}"
 
 
-def _method(replay: Replay) -> Settings | str:
-    if isinstance(replay, str | os.PathLike):
-        return os.fsdecode(replay)
-    settings, curves = only_method(earlier_run(replay), "a stream")
+def _method(earlier: Earlier) -> tuple[Settings, tuple[float, str] | None]:
+    settings, curves = only_method(earlier, "a stream")
     if curves:
         kind = "seasons" if _native.season_periods(curves) else "curves"
         raise ValueError(f"the replay has {kind}, which must be left out for a stream, whose filters are fixed")
-    return settings
+    return settings, earlier.sampling
+
+
+def _suitable(wanted: dict[str, Any]) -> dict[str, Any]:
+    """The repairs of a replay."""
+    needs = {"despike": wanted["despike"], "jumps": wanted["jumps"] is not None, "resample": wanted["resample"]}
+    for name, is_given in (needs | {'fill="linear"': wanted["fill"] == "linear"}).items():
+        if is_given:
+            raise ValueError(f"the replay was made with {name}, which needs a whole record; make one without it")
+    return wanted

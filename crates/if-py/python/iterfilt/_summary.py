@@ -25,6 +25,7 @@ def percentage(share: float) -> str:
 
 
 def text(result: Decomposition) -> str:
+    samples, result = result.rows.shape[1], result._even
     (_, amplitudes, shares), found = _rows.summaries(result.rows), _assess.figures(result, with_errors=True)
     periods, seasons = result.mean_periods, len(result.seasons)
     errors, subject = relative(found.errors, result.rows), "" if result.name is None else f"{result.name!r}, "
@@ -40,9 +41,7 @@ def text(result: Decomposition) -> str:
             table.append(["trend", "-", *cells, "", "", ""])
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     found_rows = f"{seasons} season(s), " * bool(seasons) + f"{len(result.masks) - seasons} IMF(s) and the trend"
-    lines = [
-        f"Decomposition of {'the logarithm of ' * result.log}{subject}{result.rows.shape[1]} samples: {found_rows}"
-    ]
+    lines = [f"Decomposition of {'the logarithm of ' * result.log}{subject}{samples} samples: {found_rows}"]
     for cells, stop in zip(table, ["stop", *["season"] * seasons, *result.stop_reasons[seasons:], ""], strict=True):
         lines.append("  ".join([*map(str.rjust, cells, widths), stop]).rstrip())
     return "\n".join([*lines, *(f"Note: {warning}" for warning in found.warnings), *_advice(result)])

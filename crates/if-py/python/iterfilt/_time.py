@@ -1,5 +1,8 @@
 """When the samples were taken."""
 
+import re
+import warnings
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Any
@@ -7,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from ._arrays import Floats, contiguous, real_array
+
+TIME_WORDS = {"t", "time", "timestamp", "date", "datetime", "ds", "day", "month", "year", "hour", "step", "period"}
 
 _SECOND = np.timedelta64(1, "s")
 
@@ -120,13 +125,53 @@ def given_times(time: Any) -> Times:
     return Times(elapsed, first, True, float((local - np.datetime64(0, "s")) / _SECOND))
 
 
+def is_named_as_time(name: Any) -> bool:
+    return str(name).lower().split(" (")[0] in TIME_WORDS
+
+
+def as_dates(index: Any) -> Any:
+    """A pandas index of text as dates, if that is ISO 8601."""
+    if getattr(index, "inferred_type", None) != "string" or not re.match(r"\d{4}-\d\d", index[0]):
+        return index
+    import pandas as pd
+
+    for utc in (False, True):
+        with suppress(ValueError), warnings.catch_warnings():
+            warnings.simplefilter("ignore", FutureWarning)
+            if (dates := pd.to_datetime(index, format="ISO8601", utc=utc)).dtype.kind == "M":
+                return dates
+    return index
+
+
 def index_times(index: Any, will_resample: bool) -> Times | None:
-    """What a pandas index says of time. Plain numbers count only if they rise: they may be mere labels."""
-    kind = "M" if is_temporal(index) else getattr(getattr(index, "dtype", None), "kind", None)
-    if kind not in ("m", "M", "i", "u", "f") or not hasattr(index, "hasnans") or index.hasnans or len(index) < 2:
+    """What a pandas index says of time. Plain numbers may be mere labels."""
+    if not hasattr(index, "hasnans") or len(index) < 2:
         return None
-    is_label = hasattr(index, "step") or not (index.is_monotonic_increasing and index.is_unique)
-    if kind not in "mM" and is_label and not will_resample:
+    index = as_dates(index)
+    if is_temporal(index):
+        return given_times(index)
+    if index.dtype.kind not in "iuf" or index.hasnans or (hasattr(index, "step") and not will_resample):
         return None
     times = given_times(index)
-    return times if np.isfinite(times.elapsed[-1]) else None
+    if will_resample or is_named_as_time(index.name):
+        return times
+    steps = np.diff(times.elapsed)
+    if not np.isfinite(steps).all() or (steps <= 0).any():
+        return None
+    # Rows that were picked from a table keep their numbers, and only whole steps show that some are absent.
+    are_picked = index.dtype.kind != "f" and index.name is None and (steps % np.median(steps)).any()
+    return None if are_picked else times
+
+
+def clock_of(x: Any) -> tuple[list[float], bool] | None:
+    """The seconds of the dates or durations that label the samples, and whether they are dates."""
+    index: Any = as_dates(x.index) if hasattr(x, "iloc") else getattr(x, "time", None)
+    index = getattr(index, "values", index) if hasattr(x, "dims") else index
+    is_clock = is_temporal(index) or (getattr(index, "ndim", 0) == 1 and index.dtype.kind in "mM" and len(index))
+    if not is_clock or _is_model_date(index[0]):
+        return None
+    if getattr(index, "tz", None) is not None:
+        index = index.tz_convert(None)
+    times = given_times(index)
+    start = times.origin if times.origin is not None else float(times.first / _SECOND)
+    return (start + times.elapsed).tolist(), times.origin is not None

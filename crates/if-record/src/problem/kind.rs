@@ -20,6 +20,10 @@ pub enum ProblemKind {
     NotANumber,
     /// A time is not like the others.
     NotATime,
+    /// A time looks mistyped, comes twice, or is out of a stream's step.
+    UnevenTime,
+    /// A value looks like a marker for missing data.
+    Marker,
     /// A sample is missing, and gaps are not to be filled.
     Gap,
     /// A sample is infinite.
@@ -42,12 +46,8 @@ pub enum ProblemKind {
     /// An option is out of range, or does not suit the data, the engine or another option.
     BadOption,
 
-    /// A value looks like a marker for missing data.
-    Marker,
-    /// A lone sample stands far out.
+    /// A lone sample stands far out, and is filtered.
     Spike,
-    /// The times are not evenly spaced.
-    UnevenTime,
     /// The newest sample comes first.
     BackwardsTime,
     /// The times give no step, so periods are in samples.

@@ -19,6 +19,8 @@ fn kind(error: &Error) -> ProblemKind {
         Error::NotFinite { value, .. } if value.is_nan() => ProblemKind::Gap,
         Error::NotFinite { .. } => ProblemKind::Infinite,
         Error::TooLarge { .. } | Error::PeriodTooLong { .. } => ProblemKind::OverLimit,
+        Error::Marker { .. } => ProblemKind::Marker,
+        Error::NotPositive { .. } => ProblemKind::NotPositive,
         Error::Channel { error, .. } => kind(error),
         Error::Length { .. } => ProblemKind::Layout,
         Error::Setting { name: "guide", .. } => ProblemKind::BadGuide,
@@ -34,6 +36,12 @@ fn described(error: &Error, problem: Problem) -> Problem {
     match error {
         Error::NotFinite { index, value } | Error::TooLarge { index, value } => {
             problem.with_value(format!("{value:?}")).naming(Place::Index(*index))
+        }
+        Error::Marker { index, value } | Error::NotPositive { index, value } => {
+            let remedy = crate::markers::refusal(&[*value], 1).remedy().clone();
+            let is_marker = problem.kind() == ProblemKind::Marker;
+            let problem = if is_marker { problem.with_remedy(remedy) } else { problem };
+            problem.with_value(value).naming(Place::Index(*index))
         }
         Error::Channel { channel, error } => described(error, problem.naming(Place::Channel(*channel))),
         Error::Length { found, .. } | Error::OutOfMemory { bytes: found } => problem.with_value(found),

@@ -1,14 +1,25 @@
 //! Times as numbers: their step, an even grid for them, and the dates that they stand for.
 
+mod calendar;
 mod grid;
-mod sampling;
+mod jitter;
+mod lattice;
+mod mistakes;
+mod pace;
 mod spacing;
+mod timeline;
+mod units;
 
 pub use grid::Grid;
 use jiff::SignedDuration;
 use jiff::civil::{DateTime, date};
-pub use sampling::{sampling, seconds_in, step_ratio};
+pub use pace::{Moment, Pace};
 pub use spacing::{Spacing, Uneven, is_counter, spacing};
+pub use timeline::Timeline;
+use units::in_a_unit;
+pub use units::{seconds_in, step_ratio};
+
+const HOUR: f64 = 3600.0;
 
 /// In seconds.
 pub const DAY: f64 = 86_400.0;

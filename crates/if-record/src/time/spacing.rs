@@ -2,7 +2,7 @@
 
 /// How far, in steps, a time may be from the even grid. It allows for calendar months, and is less
 /// than a single missing row can hide in.
-const SLACK: f64 = 0.25;
+pub(super) const SLACK: f64 = 0.25;
 
 /// With this many odd steps, and this share of all, they are the rule and not holes in an even record.
 const SCATTERED: (usize, f64) = (4, 0.02);
@@ -19,20 +19,18 @@ pub struct Spacing {
 
 /// How times are uneven.
 pub struct Uneven {
-    /// The first row that is out of step.
-    pub row: usize,
     /// Of odd steps.
     pub count: usize,
     /// Of all steps.
     pub median: f64,
-    /// The rows that the record lacks, if every odd step is a whole number of usual ones.
-    pub absent: Option<usize>,
 }
 
 /// `None` for fewer than two times, or if most do not advance.
 pub fn spacing(times: &[f64]) -> Option<Spacing> {
     let even = |step: f64, repeats: bool| step.is_normal().then_some(Spacing { step, uneven: None, repeats });
-    let Some(drifted) = off_grid(times) else { return even(mean_step(times), false) };
+    if off_grid(times).is_none() {
+        return even(mean_step(times), false);
+    }
     if let Some(step) = rounded_step(times) {
         return even(step, steps(times).any(|step| step == 0.0));
     }
@@ -40,16 +38,7 @@ pub fn spacing(times: &[f64]) -> Option<Spacing> {
     let middle = sorted.len().checked_sub(1)? / 2;
     let median = *sorted.select_nth_unstable_by(middle, f64::total_cmp).1;
     let is_odd = |step: &f64| (step - median).abs() > SLACK * median.abs();
-    let lacks = |step: f64| {
-        let count = (step / median).round();
-        (count > 1.0 && (step / median - count).abs() < 0.1).then(|| count as usize - 1)
-    };
-    let uneven = Uneven {
-        row: steps(times).position(|step| is_odd(&step)).map_or(drifted, |before| before + 1),
-        count: steps(times).filter(is_odd).count(),
-        median,
-        absent: steps(times).filter(is_odd).try_fold(0usize, |sum, step| sum.checked_add(lacks(step)?)),
-    };
+    let uneven = Uneven { count: steps(times).filter(is_odd).count(), median };
     let is_scattered =
         uneven.count >= SCATTERED.0 && uneven.count as f64 >= SCATTERED.1 * sorted.len() as f64;
     let runs_one_way = steps(times).all(|step| step / median >= 0.0);

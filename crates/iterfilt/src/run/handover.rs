@@ -4,9 +4,10 @@ use std::time::{Duration, Instant};
 
 use if_core::support::zeroed;
 use if_core::{Curves, Decomposer, Imf, StopReason};
-use if_record::{Result, add_jumps};
+use if_record::Result;
 
 use super::Run;
+use super::assembly::Assembled;
 use crate::findings::{Findings, Tally};
 use crate::report::Report;
 use crate::rows::RowSink;
@@ -15,7 +16,7 @@ use crate::{Error, memory};
 /// Rows' worth of memory that standard errors take while a channel is open.
 const ERROR_ROWS: usize = 6;
 
-impl<'a> Run<'a> {
+impl Run<'_> {
     /// Hands each row to its channel's sink as it is found, so that memory does not grow with the
     /// number of IMFs. `open_sink` makes the sink for a channel, counted from 0.
     ///
@@ -56,14 +57,14 @@ impl<'a> Run<'a> {
         let seconds = groups.iter().map(|group| group.2).sum();
         let (findings, sinks): (Vec<_>, Vec<_>) =
             groups.into_iter().flat_map(|(findings, sinks, _)| findings.into_iter().zip(sinks)).unzip();
-        Ok((Report::new(self.record, self.method, &findings, seconds), sinks))
+        Ok((Report::new(self.record, &self.method, &findings, seconds), sinks))
     }
 
     /// What [`write_to`](Self::write_to) does first, with any error as data.
     #[doc(hidden)]
     pub fn check_memory_to_write(&self) -> Result<()> {
         let rows = 1 + self.rows_held + ERROR_ROWS * usize::from(self.with_errors);
-        memory::check(self.record, self.method, self.groups_at_once(), rows, 0)
+        memory::check(self.record, &self.method, self.groups_at_once(), rows, 0)
     }
 
     /// Returns each channel's findings, and the seconds spent decomposing alone.
@@ -80,9 +81,14 @@ impl<'a> Run<'a> {
         let (start, signals) = (Instant::now(), self.signals(group));
         let mut decomposer = self.open(group, &signals).map_err(Error::from)?;
         let (mut spent, mut waiting, mut rows) = (start.elapsed(), Vec::new(), Vec::new());
-        let mut deliver = |tallies: &mut [Tally], imfs: Option<&[Imf]>, rows: &[Vec<f64>]| {
+        let mut assemblies: Vec<_> = self.assemblies(group).collect();
+        let mut deliver = |tallies: &mut [Tally], imfs: Option<&[Imf]>, rows: &mut [Vec<f64>]| {
             for (channel, (tally, sink)) in tallies.iter_mut().zip(sinks.iter_mut()).enumerate() {
-                sink.take(&tally.take(imfs.map(|imfs| imfs[channel]), &rows[channel]).map_err(Error::from)?)?;
+                let mut give = |Assembled { imf, even, own }: Assembled| {
+                    let row = tally.take(imf, even).map_err(Error::from)?;
+                    sink.take(&row.at_own_times(own.zip(self.record.grid().map(AsRef::as_ref))))
+                };
+                assemblies[channel].take(imfs.map(|imfs| imfs[channel]), &mut rows[channel], &mut give)?;
             }
             Ok::<_, S::Error>(())
         };
@@ -100,18 +106,15 @@ impl<'a> Run<'a> {
                         .map_err(Error::from)?,
                 ),
             };
-            waiting.drain(..).try_for_each(|(imfs, rows)| deliver(tallies, Some(&imfs), &rows))?;
+            waiting.drain(..).try_for_each(|(imfs, mut rows)| deliver(tallies, Some(&imfs), &mut rows))?;
             match decomposer.end_reason() {
                 Some(reason) => break reason,
-                None => deliver(tallies, imfs.as_deref(), &rows)?,
+                None => deliver(tallies, imfs.as_deref(), &mut rows)?,
             }
         };
         let (curves, mut tallies) = (decomposer.curves().cloned(), tallies.unwrap_or_default());
         drop(decomposer);
-        rows.iter_mut()
-            .zip(self.channels(group))
-            .for_each(|(trend, channel)| add_jumps(trend, &channel.jumps, 1.0));
-        deliver(&mut tallies, None, &rows)?;
+        deliver(&mut tallies, None, &mut rows)?;
         Ok((
             tallies.into_iter().map(|tally| tally.finish(end_reason, curves.as_ref())).collect(),
             spent.as_secs_f64(),
@@ -128,7 +131,7 @@ impl<'a> Run<'a> {
     ) -> if_core::Result<Option<Vec<Imf>>> {
         let start = Instant::now();
         while rows.len() < channels {
-            rows.push(zeroed(self.record.samples())?);
+            rows.push(zeroed(self.record.even().samples())?);
         }
         decomposer.next_row(rows).inspect(|_| *spent += start.elapsed())
     }
@@ -139,8 +142,8 @@ impl<'a> Run<'a> {
         group: usize,
         curves: Option<&Curves>,
         followed: &[(Vec<Imf>, Vec<Vec<f64>>)],
-    ) -> if_core::Result<Vec<Tally<'a>>> {
-        let Self { record, method, with_errors, .. } = *self;
+    ) -> if_core::Result<Vec<Tally<'_>>> {
+        let Self { record, ref method, with_errors, .. } = *self;
         let settings = method.settings_of(group);
         let tally = |(own, channel): (usize, usize)| {
             let rows: Vec<&[f64]> = followed.iter().map(|(_, rows)| &rows[own][..]).collect();

@@ -1,20 +1,22 @@
 //! One job on one record: shares the channels out among threads, and gathers what they find.
 
+mod assembly;
 mod handover;
 
 use std::borrow::Cow;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use if_core::{Decomposer, MaskRule, Progress, Settings};
+use assembly::{Assembled, Assembly};
+use if_core::{Decomposer, Decomposition, MaskRule, Progress, Settings};
 use if_numerics::{map_tasks, threads_at_hand};
 use if_record::hints::word;
-use if_record::{Problem, ProblemKind, Result, add_jumps, phrase};
+use if_record::{Problem, ProblemKind, Result, phrase};
 
 use crate::method::Method;
 use crate::outcome::Outcome;
-use crate::record::{Channel, Record, levelled, unknown};
-use crate::remarks::silence_warning;
+use crate::record::{Channel, Record, has_every_phase, levelled, unknown};
+use crate::remarks::{silence_warning, spike_warning};
 use crate::{Job, memory};
 
 /// Channels of more samples than this are worth counting in memory.
@@ -23,13 +25,16 @@ const LONG_CHANNEL: usize = 1 << 20;
 /// Longer than this is worth a warning.
 const PATIENCE_SECONDS: f64 = 60.0;
 
+/// A batch of thousands of channels would otherwise bury its user.
+const MOST_WARNINGS: usize = 20;
+
 type Observer<'a> = Box<dyn Fn(usize, Progress) -> ControlFlow<()> + Send + Sync + 'a>;
 
 /// A job that is ready to begin, from [`Job::prepare`](crate::Job::prepare).
 pub struct Run<'a> {
     job: &'a Job,
     record: &'a Record<'a>,
-    method: Method<'a>,
+    pub(crate) method: Method<'a>,
     observer: Observer<'a>,
     rows_held: usize,
     with_errors: bool,
@@ -44,7 +49,7 @@ pub struct OwnedRun {
 impl OwnedRun {
     /// It has been checked already.
     pub fn run(&self) -> Result<Run<'_>> {
-        Ok(self.job.run(self.job.engine()?, &self.record))
+        self.job.run(&self.record)
     }
 }
 
@@ -68,7 +73,7 @@ impl<'a> Run<'a> {
     /// The same, as data.
     pub fn problems(&self) -> Vec<Problem> {
         let (engine, channels) = (self.method.engine, self.record.channels().len() as f64);
-        let seconds = engine.expected_seconds(self.record.samples(), self.method.settings_of(0));
+        let seconds = engine.expected_seconds(self.record.even().samples(), self.method.settings_of(0));
         // On a field, a mask's taps grow with the cells.
         let seconds = seconds.map(|own| {
             if self.record.shape().is_empty() { own } else { 1e-7 * (self.record.samples() as f64).powi(2) }
@@ -94,11 +99,22 @@ impl<'a> Run<'a> {
             .map(warning)
             .into_iter()
             .chain(silence_warning(self.method.settings_of(0)))
+            .chain(self.spike_warnings())
             .collect()
     }
 
+    fn spike_warnings(&self) -> Vec<Problem> {
+        let warning = |channel| spike_warning(self.record, channel, self.method.settings_of(0));
+        let mut all: Vec<Problem> = (0..self.record.channels().len()).filter_map(warning).collect();
+        if all.len() > MOST_WARNINGS {
+            let fault = format!("there are {} more warnings about later channels", all.len() - MOST_WARNINGS);
+            all.splice(MOST_WARNINGS.., [Problem::new(ProblemKind::Spike, fault, "")]);
+        }
+        all
+    }
+
     /// The settings; in a replay, the first channel's.
-    pub fn settings(&self) -> &'a Settings {
+    pub fn settings(&self) -> &Settings {
         &self.method.settings[0]
     }
 
@@ -150,33 +166,32 @@ impl<'a> Run<'a> {
     /// # Errors
     /// As [`collect`](Self::collect).
     pub fn try_collect(self) -> Result<Outcome<'a>> {
-        let Self { record, method, .. } = self;
         self.check_memory_to_collect()?;
         let groups = self.each_group(|group| {
             let start = Instant::now();
-            let mut results = self.open(group, &self.signals(group))?.run()?;
-            results
-                .iter_mut()
-                .zip(self.channels(group))
-                .for_each(|(result, channel)| add_jumps(result.trend_mut(), &channel.jumps, 1.0));
+            let results = self.open(group, &self.signals(group))?.run()?;
+            let results: Vec<_> = results.into_iter().zip(self.assemblies(group)).map(assembled).collect();
             Ok::<_, Problem>((results, start.elapsed().as_secs_f64()))
         })?;
         let seconds = groups.iter().map(|group| group.1).sum();
-        Ok(Outcome {
-            record,
-            method,
-            channels: groups.into_iter().flat_map(|group| group.0).collect(),
-            seconds,
-            with_errors: self.with_errors,
-        })
+        let (even, own): (_, Vec<_>) = groups.into_iter().flat_map(|group| group.0).unzip();
+        let Self { record, method, with_errors, .. } = self;
+        Ok(Outcome { record, method, even, own: own.into_iter().collect(), seconds, with_errors })
     }
 
     fn channels(&self, group: usize) -> &'a [Channel<'a>] {
-        &self.record.channels()[self.method.channels_of(group, self.record.channels().len())]
+        &self.record.even().channels()[self.method.channels_of(group, self.record.channels().len())]
     }
 
     fn signals(&self, group: usize) -> Vec<Cow<'a, [f64]>> {
-        self.channels(group).iter().map(levelled).collect()
+        let spikes = self.method.settings_of(group).lone_spikes;
+        self.channels(group).iter().map(|channel| levelled(channel, spikes)).collect()
+    }
+
+    fn assemblies(&self, group: usize) -> impl Iterator<Item = Assembly<'a>> {
+        let (channels, settings) = (self.channels(group), self.method.settings_of(group));
+        let all = self.method.channels_of(group, self.record.channels().len());
+        all.map(move |channel| Assembly::new(self.record, channel, channels, settings))
     }
 
     fn open<'s>(&'s self, group: usize, signals: &'s [Cow<[f64]>]) -> Result<Decomposer<'s>> {
@@ -187,7 +202,14 @@ impl<'a> Run<'a> {
             }
             other => other,
         };
-        let has_seasons = !self.method.settings_of(group).season_periods().is_empty();
+        let seasons = self.method.settings_of(group).season_periods();
+        let is_of_an_earlier_release =
+            self.record.source().is_some_and(|own| own.1.unchecked_length.is_some());
+        // A part of the cycle that is never measured is held by nothing else, so its prediction must count.
+        let ignored = |channel: &Channel| {
+            let is_seen = |period: &f64| is_of_an_earlier_release || has_every_phase(channel, *period);
+            if seasons.iter().all(is_seen) { unknown(channel) } else { Vec::new() }
+        };
         let decomposer = match self.record.shape() {
             [] => Decomposer::new(self.method.engine, &signals, self.method.settings_of(group)),
             shape => {
@@ -196,7 +218,7 @@ impl<'a> Run<'a> {
         };
         Ok(decomposer
             .map_err(name_the_channel)?
-            .with_unknown(self.channels(group).iter().filter(|_| has_seasons).map(unknown).collect())
+            .with_unknown(self.channels(group).iter().filter(|_| !seasons.is_empty()).map(ignored).collect())
             .with_observer(move |progress| (self.observer)(group, progress)))
     }
 
@@ -206,7 +228,7 @@ impl<'a> Run<'a> {
         &self,
         work: impl Fn(usize) -> std::result::Result<T, E> + Send + Sync,
     ) -> std::result::Result<Vec<T>, E> {
-        let per_thread = (LONG_CHANNEL / self.record.samples()).clamp(1, 256);
+        let per_thread = (LONG_CHANNEL / self.record.even().samples()).clamp(1, 256);
         let (groups, batch) = (self.groups(), per_thread * self.groups_at_once());
         let mut outcomes = Vec::with_capacity(groups);
         for first in (0..groups).step_by(batch) {
@@ -220,7 +242,7 @@ impl<'a> Run<'a> {
     /// What [`collect`](Self::collect) does first, with any error as data.
     #[doc(hidden)]
     pub fn check_memory_to_collect(&self) -> Result<()> {
-        let (record, method) = (self.record, self.method);
+        let (record, method) = (self.record, &self.method);
         // Only the rows that are sure to come, so that no job that would fit is refused.
         let rows = match &method.settings_of(0).mask_rule {
             MaskRule::Given(masks) => masks.len() + 1,
@@ -232,4 +254,26 @@ impl<'a> Run<'a> {
     fn groups_at_once(&self) -> usize {
         if self.groups() > 1 { self.groups().min(threads_at_hand()) } else { 1 }
     }
+}
+
+/// On the grid and, if that is another, at the record's own times.
+fn assembled(
+    (mut result, mut assembly): (Decomposition, Assembly),
+) -> (Decomposition, Option<Decomposition>) {
+    let (is_in_place, mut imfs, mut even, mut own) =
+        (assembly.is_in_place(), Vec::new(), Vec::new(), Vec::new());
+    let mut keep = |row: Assembled| {
+        if !is_in_place {
+            imfs.extend(row.imf);
+            even.extend_from_slice(row.even);
+            own.extend_from_slice(row.own.unwrap_or_default());
+        }
+        Ok::<(), std::convert::Infallible>(())
+    };
+    let Ok(()) = result.rows_mut().try_for_each(|(imf, row)| assembly.take(imf, row, &mut keep));
+    if is_in_place {
+        return (result, None);
+    }
+    let own = (!own.is_empty()).then(|| result.with_rows(own, imfs.clone()));
+    (result.with_rows(even, imfs), own)
 }

@@ -25,30 +25,26 @@ fn from_text(text: &str, reading: &Reading) -> iterfilt::Result<Record<'static>>
     iterfilt::read(&file, reading)
 }
 
-/// A message less its place, which is a line in a file and an index in memory.
-fn gist(messages: &[String]) -> Vec<&str> {
-    messages.iter().map(|message| message.split_once(": ").unwrap().1).collect()
-}
-
 #[test]
-fn a_file_and_an_array_get_the_same_warnings_and_the_same_filling() {
-    let (times, values) = ([0.0, 1.0, 2.0, 3.0, 7.0, 8.0, 9.0], [1.0, 2.0, -9999.0, -9999.0, 5.0, 4.0, 3.0]);
+fn a_file_and_an_array_get_the_same_refusal_and_the_same_filling() {
+    let (times, values) = ([0.0, 1.0, 2.0, 3.0, 7.0, 8.0, 9.0], [1.0, 2.0, -9999.0, -9999.0, 8.0, 4.0, 3.0]);
     let lines: String = times.iter().zip(values).map(|(time, value)| format!("{time},{value}\n")).collect();
     let (text, samples) = (format!("time (s),x\n{lines}"), Samples::new([&values]).with_time(&times, "s"));
 
-    let (file, array) = (from_text(&text, &Reading::default()).unwrap(), samples.clone().check().unwrap());
-    assert!(gist(file.warnings()) == gist(array.warnings()) && array.warnings().len() == 2);
-    assert!(array.warnings()[0].starts_with("index 2 (from 0): -9999 looks like a marker"));
-    assert!(
-        array.warnings()[1].starts_with("index 4 (from 0), the time: sampling is uneven, with a step of 4 s")
-    );
-    assert!(matches!(array.channels()[0].samples, Cow::Borrowed(_)));
+    let [file, array] = [from_text(&text, &Reading::default()), samples.clone().check()]
+        .map(|own| own.unwrap_err().to_string());
+    let gist = array.strip_prefix("index 2 (from 0): ").unwrap();
+    assert!(gist.starts_with("-9999 looks like a marker") && file.ends_with(gist));
+    assert!(matches!(
+        samples.clone().with_missing([]).check().unwrap().channels()[0].samples,
+        Cow::Borrowed(_)
+    ));
 
     let mut reading = Reading::default();
     (reading.missing, reading.fill) = (vec!["-9999".into()], Some(Fill::Linear));
     let array = samples.with_missing([-9999.0]).with_fill(Fill::Linear).check();
     for record in [from_text(&text, &reading).unwrap(), array.unwrap()] {
-        assert_eq!(*record.channels()[0].samples, [1.0, 2.0, 3.0, 4.0, 5.0, 4.0, 3.0]);
+        assert_eq!(*record.channels()[0].samples, [1.0, 2.0, 3.0, 4.0, 8.0, 4.0, 3.0]);
         assert_eq!(record.channels()[0].filled.first(), Some(&(2..4)));
     }
 }
@@ -191,9 +187,9 @@ fn a_marker_is_seen_anywhere_among_the_samples() {
     for (index, marker) in [(0, -9999.0), (301, -9999.0), (598, 9999.0)] {
         let mut signal = tones(1.0);
         signal[index] = marker;
-        let record = Samples::new([&signal]).check().unwrap();
+        let refusal = Samples::new([&signal]).try_check().unwrap_err();
         assert_eq!(
-            (record.problems()[0].kind(), record.problems()[0].places()),
+            (refusal.kind(), refusal.places()),
             (iterfilt::ProblemKind::Marker, &[iterfilt::Place::Index(index)][..])
         );
     }

@@ -60,8 +60,22 @@ fn a_problem_with_a_file_has_its_kind_value_line_and_remedy() {
         ("1 2\n4 3\n", reading(|own| (own.field, own.despike) = (true, true)), BadOption, None, None, &[]),
         ("", plain(), Empty, None, None, &[]),
         ("%PDF-1.4\n", plain(), Unsupported, Some("a PDF document"), None, &[]),
-        ("x\n315.7\n-99.99\n317.1\n", plain(), Marker, Some("-99.99"), Some(3), &["missing", "fill"]),
-        ("t (s),x\n0,1\n1,5\n2,2\n6,3\n7,1\n", plain(), UnevenTime, Some("4 s"), Some(5), &["resample"]),
+        (
+            "x\n315.7\n-99.99\n317.1\n",
+            plain(),
+            Marker,
+            Some("-99.99"),
+            Some(3),
+            &["missing", "fill", "missing"],
+        ),
+        (
+            "t (s),x\n0,1\n1,5\n2,2\n2,3\n3,1\n4,6\n",
+            plain(),
+            UnevenTime,
+            Some("2"),
+            Some(5),
+            &["resample", "rate"],
+        ),
     ];
     for (text, reading, kind, value, line, options) in cases {
         let (problem, error) = first_problem(text, &reading);
@@ -72,8 +86,11 @@ fn a_problem_with_a_file_has_its_kind_value_line_and_remedy() {
         assert_eq!((problem.kind(), problem.value(), own_line), (kind, value, line), "{problem}");
         assert!(problem.remedy().hints().map(|hint| hint.option).eq(options.iter().copied()), "{problem}");
         match (kind, error) {
-            (Marker | UnevenTime, None) | (Ambiguous | NoMatch | BadOption, Some(Error::Usage(_))) => {}
-            (NotANumber | Gap | Infinite | NotATime | Empty | Unsupported, Some(Error::Data(words))) => {
+            (Ambiguous | NoMatch | BadOption, Some(Error::Usage(_))) => {}
+            (
+                NotANumber | Gap | Infinite | NotATime | Empty | Unsupported | Marker | UnevenTime,
+                Some(Error::Data(words)),
+            ) => {
                 let Place::Input(path) = &problem.places()[0] else { panic!("{problem}") };
                 assert!(
                     words.starts_with(&format!("{path}: ")) && words.ends_with(&problem.remedy().to_string())
@@ -89,14 +106,21 @@ fn options_are_spelt_by_the_caller_and_the_users_text_is_left_alone() {
     let (problem, _) =
         first_problem("`fill` --rate\n315.7\n-99.99\n317.1\n", &reading(|own| own.delimiter = Some(';')));
     let values: Vec<_> = problem.remedy().hints().map(|hint| hint.value.clone()).collect();
-    assert_eq!(values, [HintValue::Number("-99.99".into()), HintValue::Word("predict".into())]);
+    assert_eq!(
+        values,
+        [
+            HintValue::Number("-99.99".into()),
+            HintValue::Word("predict".into()),
+            HintValue::Word("none".into())
+        ]
+    );
     let words = problem.worded(&|hints| format!("<{} options>", hints.len()));
     assert!(
-        words.starts_with("line 3, column 1 (\"`fill` --rate\"): -99.99 looks")
-            && words.ends_with("; if it is one, add <2 options>"),
+        words.contains("line 3, column 1 (\"`fill` --rate\"): -99.99 looks")
+            && words.ends_with("; add <2 options>; or if it was measured, <1 options>"),
         "{words}"
     );
-    assert!(problem.to_string().ends_with("add `missing = -99.99` and `fill = predict`"));
+    assert!(problem.to_string().contains("add `missing = -99.99` and `fill = predict`"));
 }
 
 #[test]

@@ -54,7 +54,7 @@ fn rows_that_are_handed_over_have_the_errors_of_those_that_are_kept() {
 #[test]
 fn each_channel_has_its_own_record_of_the_noise() {
     let (signal, quiet) = (noisy(1.0, 0.0), noise(900, 2.0));
-    let mut loud: Vec<f64> = quiet.iter().map(|sample| 10.0 * sample).collect();
+    let mut loud: Vec<f64> = quiet.iter().map(|sample| 1.5 * sample).collect();
     loud[200..750].fill(f64::NAN);
     let record = Samples::new([&signal, &signal]).check().unwrap();
     let (job, record) = (
@@ -63,8 +63,12 @@ fn each_channel_has_its_own_record_of_the_noise() {
     );
     let outcome = job.decompose(&record).unwrap();
     let [right, wrong] = [0, 1].map(|channel| outcome.uncertainty(channel).unwrap());
-    assert!((wrong.of_row(0).unwrap().values[700] / right.of_row(0).unwrap().values[700] - 10.0).abs() < 1.0);
-    assert!(right.problems().is_empty() && wrong.problems()[0].kind() == ProblemKind::UncertainNoise);
+    assert!((wrong.of_row(0).unwrap().values[700] / right.of_row(0).unwrap().values[700] - 1.5).abs() < 0.15);
+    assert!(right.problems().is_empty());
+    let louder: Vec<f64> = quiet.iter().map(|sample| 10.0 * sample).collect();
+    let refusal =
+        record.clone().try_with_noise(Samples::new([&quiet, &louder]).check().unwrap()).unwrap_err();
+    assert!(refusal.kind() == ProblemKind::BadOption && refusal.to_string().contains("times as loud"));
     assert!((outcome.denoised(0).unwrap()[700] - 175f64.sin()).abs() < 0.25);
     assert!(right.of_row(99).unwrap_err().to_string().contains("99") && outcome.denoised(2).is_err());
 }

@@ -50,29 +50,14 @@ pub(in crate::read) fn read(mut bytes: &[u8], options: &Reading) -> Result<Table
         }
     }
     channels.values_mut().for_each(|records| records.sort_by(|a, b| a.start.total_cmp(&b.start)));
-    let (all, overlaps): (Vec<Variable>, Vec<bool>) =
-        channels.iter().map(|(name, records)| variable(name, records)).unzip();
-    let mut table = variables::table(&all, "channel", options)?;
-    let repeated = overlaps
-        .iter()
-        .zip(&table.columns)
-        .position(|(&overlaps, column)| overlaps && !column.values.is_empty());
-    let warning = repeated.map(|index| {
-        Problem::new(ProblemKind::LeftOut, "records overlap in time, and the earlier ones are taken", "")
-            .at([table.describe(index)])
-    });
-    table.warnings.extend(warning);
-    Ok(table)
+    let all: Vec<Variable> = channels.iter().map(|(name, records)| variable(name, records)).collect();
+    variables::table(&all, "channel", options)
 }
 
-/// With whether its records overlap.
-fn variable<'a>(name: &str, records: &'a [Record]) -> (Variable<'a>, bool) {
+fn variable<'a>(name: &str, records: &'a [Record]) -> Variable<'a> {
     let (rate, mut place) = (records[0].rate, 0usize);
     if records.iter().any(|record| (record.rate / rate - 1.0).abs() > SAME_RATE) {
-        return (
-            Variable::unusable(name.into(), unusable("changes its rate", "cut the file where it does")),
-            false,
-        );
+        return Variable::unusable(name.into(), unusable("changes its rate", "cut the file where it does"));
     }
     // Each record is placed by the one before, so that a clock's drift makes no gap.
     let steps = records
@@ -86,24 +71,30 @@ fn variable<'a>(name: &str, records: &'a [Record]) -> (Variable<'a>, bool) {
             place
         })
         .collect();
-    let ends = || places.iter().zip(records).map(|(place, record)| place.saturating_add(record.count));
-    let (length, overlaps) =
-        (ends().max().unwrap_or(0), ends().zip(&places[1..]).any(|(end, &next)| next < end));
+    let ends = places.iter().zip(records).map(|(place, record)| place.saturating_add(record.count));
+    let length = ends.max().unwrap_or(0);
     let decoder = move || {
         let mut values = with_gaps(length, records.iter().map(|record| record.count).sum())?;
-        for (record, &place) in records.iter().zip(&places).rev() {
-            values[place..][..record.count].copy_from_slice(&record.samples()?);
+        for (record, &place) in records.iter().zip(&places) {
+            let (own, samples) = (&mut values[place..][..record.count], record.samples()?);
+            // An archive may hold a record twice.
+            if let Some(at) = own.iter().zip(&samples).position(|(old, new)| !old.is_nan() && old != new) {
+                let fault = format!("records overlap in time and differ, from sample {}", place + at + 1);
+                return Err(Problem::new(
+                    ProblemKind::Damaged,
+                    fault,
+                    "merge them with ObsPy, or cut the file there",
+                ));
+            }
+            own.copy_from_slice(&samples);
         }
         Ok(values)
     };
-    (
-        Variable {
-            sampling: Some(Sampling::new(rate.recip(), "s")),
-            start: Some(records[0].start),
-            ..Variable::series(name.into(), length, decoder)
-        },
-        overlaps,
-    )
+    Variable {
+        sampling: Some(Sampling::new(rate.recip(), "s")),
+        start: Some(records[0].start),
+        ..Variable::series(name.into(), length, decoder)
+    }
 }
 
 impl Record<'_> {

@@ -144,7 +144,8 @@ fn series(
     let given: Vec<f64> = options.missing.iter().filter_map(|marker| parse_any_number(marker)).collect();
     markers::mark(&mut values, &given, false);
     markers::mark_declared(&mut values, declared);
-    let suspects = markers::suspects(&values, false);
+    let suspects =
+        if options.takes_any_value() { Vec::new() } else { markers::undeclared(&values, false, false) };
     let is_filled = |value: &f64| !value.is_nan() && !suspects.contains(value);
     let kept = values.iter().position(is_filled).unwrap_or(0)
         ..values.iter().rposition(is_filled).map_or(0, |last| last + 1);

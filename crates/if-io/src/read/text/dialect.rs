@@ -202,15 +202,21 @@ impl<'a> Evidence<'a> {
         };
         let written = if field.contains(',') { Decimal::Comma } else { Decimal::Point };
         let decimal = all.verdict().unwrap_or(written);
-        if all.verdict().is_none() && written == Decimal::Comma && delimiter == b',' {
+        if all.verdict().is_none() && written == Decimal::Comma && delimiter != b';' {
             return Err(Problem::of_text(
                 ProblemKind::Ambiguous,
                 field,
                 "could have a decimal comma or a thousands separator",
-                phrase!["add ", word("decimal", "comma"), " or ", word("decimal", "point")],
+                phrase![
+                    "add ",
+                    word("decimal", "comma"),
+                    " for the first, or ",
+                    word("decimal", "point"),
+                    " for the second"
+                ],
             ));
         }
-        if decimal != written || (all.verdict().is_none() && written == Decimal::Comma && delimiter != b';') {
+        if decimal != written {
             let value = parse_number(field, decimal).unwrap_or_default();
             warnings.push(Problem::of_text(
                 ProblemKind::Assumed,
@@ -220,5 +226,46 @@ impl<'a> Evidence<'a> {
             ));
         }
         Ok(decimal)
+    }
+}
+
+/// Watches a column for digits in groups: 1.050 among values such as 950, with no fraction of any other length.
+#[derive(Default, Clone)]
+pub(super) struct Grouping {
+    grouped: Option<String>,
+    has_hundreds: bool,
+    has_fraction: bool,
+}
+
+impl Grouping {
+    #[inline]
+    pub fn see(&mut self, field: &str) {
+        if self.has_fraction {
+            return;
+        }
+        if !field.contains(['.', ',']) {
+            let digits = field.trim_start_matches('-');
+            self.has_hundreds |= digits.len() == 3 && digits.bytes().all(|byte| byte.is_ascii_digit());
+            return;
+        }
+        let evidence = Evidence::of([field].into_iter());
+        self.has_fraction = evidence.verdict().is_some();
+        self.grouped = self.grouped.take().or_else(|| evidence.ambiguous.map(String::from));
+    }
+
+    /// Refuses to read them as fractions by this mark.
+    pub fn check(&self, decimal: Decimal) -> Result<()> {
+        let is_fraction =
+            |field: &&String| parse_number(field, decimal).is_some_and(|own| own.abs() < 1000.0);
+        let Some(field) =
+            self.grouped.as_ref().filter(|_| self.has_hundreds && !self.has_fraction).filter(is_fraction)
+        else {
+            return Ok(());
+        };
+        let [own, other] = if field.contains('.') { ["point", "comma"] } else { ["comma", "point"] };
+        let remedy =
+            phrase!["if so, add ", word("decimal", other), "; if it is a fraction, ", word("decimal", own)];
+        let fault = "stands among whole hundreds, and seems to have its thousands set apart";
+        Err(Problem::of_text(ProblemKind::Ambiguous, field, fault, remedy))
     }
 }

@@ -68,18 +68,18 @@ pub(super) fn read(rows: &Rows, options: &Reading) -> Result<Table> {
         && shape[1] > 1
         && side(shape[1], shape[0])
         && !is_counter(&values[1..].iter().step_by(shape[1]).skip(1).copied().collect::<Vec<_>>());
-    let warnings = has_labels.then(|| {
-        Problem::new(
-            ProblemKind::Assumed,
-            "the first column counts up, but is taken as part of the field",
-            "remove it if it holds labels",
-        )
-    });
+    if has_labels && !options.is_as_stored(values.len()) {
+        let remedy = "remove it if it holds labels; if it is part of the field, save that as .npy";
+        return Err(Problem::new(
+            ProblemKind::Ambiguous,
+            "the first column counts up, as no other does",
+            remedy,
+        ));
+    }
     Ok(Table {
         markers: Stated::of(above.into_iter(), rows.delimiter).markers(),
         columns: vec![Column { shape: shape.into(), ..Column::of(values) }],
         noun: "field",
-        warnings: warnings.into_iter().collect(),
         ..Table::default()
     })
 }

@@ -8,6 +8,8 @@ mod grid;
 mod headings;
 mod layout;
 mod live;
+mod marked_ids;
+mod numbering;
 mod reader;
 mod rows;
 mod stated;
@@ -41,6 +43,7 @@ pub(super) fn read(bytes: &[u8], options: &Reading) -> Result<Table> {
 pub(super) fn read_decoded(text: &str, options: &Reading, is_sheet: bool) -> Result<Table> {
     // MS-DOS ended files with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    let text = &*marked_ids::quoted(text, options);
     let mut rows = Rows { rest: text, line: 1, delimiter: dialect::NO_DELIMITER };
     rows.by_ref().take(options.skip_rows.unwrap_or(0)).for_each(drop);
     let lines = dialect::sample_lines(rows.rest);
@@ -121,7 +124,18 @@ fn columns<'a>(mut rows: Rows<'a>, lines: &[&'a str], options: &'a Reading, is_s
     ids.into_iter().for_each(|index| layout.kinds[index] = Kind::Text);
 
     let above = layout.skip_titles(&mut rows).ok_or_else(no_numbers)?;
-    let first = rows.clone().next().ok_or_else(no_numbers)?;
+    let mut first = rows.clone().next().ok_or_else(no_numbers)?;
+    if above.is_empty() && options.skip_rows.is_none() && numbering::counts_up(&first) {
+        let below = rows.clone().skip(1).filter(|row| !row.is_blank()).take(numbering::ROWS_BELOW.0);
+        let below: Vec<Row> = below.collect();
+        let length = || rows.rest.split(['\n', '\r']).filter(|line| !line.trim().is_empty()).count();
+        if options.unchecked_length.is_none_or(|stored| stored != length())
+            && numbering::is_heading(&first, &below)?
+        {
+            rows.next();
+            first = below[0].clone();
+        }
+    }
     let stated = stated_above(&top, Some(first.line));
     let mut reader = Reader {
         options,
@@ -145,7 +159,7 @@ fn columns<'a>(mut rows: Rows<'a>, lines: &[&'a str], options: &'a Reading, is_s
             reader.table.columns =
                 headings::headed_columns(&above, &first, &reader.layout, reader.rows.delimiter);
             check_columns(reader.table.columns.len())?;
-            reader.warn_of_doubtful_start(&above, &first);
+            reader.warn_of_doubtful_start(&above);
             reader.read_down()?;
         }
     }

@@ -1,10 +1,10 @@
 //! Reads the rows of a table into columns.
 
-use if_record::hints::{any, number, on};
+use if_record::hints::{any, on};
 use if_record::{Decimal, Labels, Place, Problem, ProblemKind, Reading, Result, memory, phrase, quoted};
 
 use super::cell::{Kind, is_error, is_gap};
-use super::dialect::Evidence;
+use super::dialect::{Evidence, Grouping};
 use super::layout::Layout;
 use super::rows::{BLANKS, Row, Rows, comment};
 use crate::number::parse_number;
@@ -50,6 +50,9 @@ impl<'a> Reader<'a> {
                 (column.names, fields) = (vec![label.replace("\"\"", "\"")], rest);
             }
             fields.iter().for_each(|field| push(&mut column, field, decimal, self.options));
+            let mut grouping = Grouping::default();
+            fields.iter().filter(|_| self.options.decimal.is_none()).for_each(|field| grouping.see(field));
+            grouping.check(decimal)?;
             self.table.columns.push(column);
         }
         check_columns(rows.len())
@@ -76,28 +79,42 @@ impl<'a> Reader<'a> {
         let most_rows = (8 * self.rows.rest.len() + 1_000_000) / width;
         self.reserve(most_rows)?;
         let (mut row, mut count, mut next_line) = (Row::default(), 0, 0);
-        let mut blanks: Option<(usize, usize)> = None;
+        let may_be_grouped =
+            |index: &usize| self.options.decimal.is_none() && self.layout.kinds[*index] == Kind::Number;
+        let mut groupings: Vec<_> = (0..self.layout.kinds.len())
+            .filter(may_be_grouped)
+            .map(|index| (index, Grouping::default()))
+            .collect();
+        let mut blanks = Vec::new();
         while self.rows.read(&mut row) {
             if width == 1 && row.is_blank() && self.is_lone_error(&row, next_line) {
                 row.fields.push("");
             } else if row.is_blank() {
-                if comment(row.text).is_none() {
-                    blanks.get_or_insert((row.line, 0)).1 += 1;
-                }
+                blanks.extend((count > 0 && comment(row.text).is_none()).then_some((count, row.line)));
                 continue;
             }
             self.check_width(&row, count > most_rows)?;
             if row.line != next_line {
                 self.table.lines.push((count, row.line));
-                self.table.blank_lines = blanks;
+                self.table.blank_lines.append(&mut blanks);
             }
             (count, next_line) = (count + 1, row.line + 1);
             for (index, (column, &decimal)) in self.table.columns.iter_mut().zip(&decimals).enumerate() {
                 push(column, row.field(index), decimal, self.options);
             }
+            groupings.iter_mut().for_each(|(index, grouping)| grouping.see(row.field(*index)));
         }
-        // Text that is double spaced throughout hides no gaps.
-        self.table.blank_lines.take_if(|(_, blanks)| *blanks + 1 >= count && count > 2);
+        // In text that is double spaced throughout, the first blank line before each row is no gap.
+        let spaced = self.table.blank_lines.chunk_by(|a, b| a.0 == b.0);
+        if count > 2 && spaced.clone().count() + 1 == count {
+            let spacing = spaced.clone().map(<[_]>::len).min().unwrap_or(0);
+            self.table.blank_lines =
+                spaced.flat_map(|own| own[spacing..].iter().step_by(spacing + 1)).copied().collect();
+        }
+        for (index, grouping) in groupings {
+            let refusal = grouping.check(decimals[index]).err();
+            self.table.columns[index].doubt = refusal.map(|refusal| refusal.at([self.table.describe(index)]));
+        }
         Ok(())
     }
 
@@ -202,19 +219,8 @@ impl<'a> Reader<'a> {
         columns.iter().map(decimal).collect()
     }
 
-    /// Values above the data could be a row that is cut short, and a first row of 0, 1, 2 could be headings.
-    pub fn warn_of_doubtful_start(&mut self, above: &[Row], first: &Row) {
-        let counts_from = |start: usize| {
-            first.fields.iter().zip(start..).all(|(field, number)| field.parse() == Ok(number))
-        };
-        let has_fractions = self.sample.iter().any(|row| row.field(0).contains(['.', ',']));
-        if above.is_empty() && first.width() > 1 && has_fractions && (counts_from(0) || counts_from(1)) {
-            let remedy = phrase!["if it numbers the columns, add ", number("skip_rows", first.line)];
-            self.table.warnings.push(
-                Problem::of_text(ProblemKind::Assumed, first.text, "is taken as data", remedy)
-                    .at([Place::Line(first.line)]),
-            );
-        }
+    /// Values above the data could be a row that is cut short.
+    pub fn warn_of_doubtful_start(&mut self, above: &[Row]) {
         let is_numeric = |row: &&Row| {
             row.fields.iter().all(|field| Kind::of(field, &[]).is_value()) && !row.fields.is_empty()
         };

@@ -1,14 +1,14 @@
 //! Channels that do not begin together.
 
-use if_record::hints::any;
-use if_record::{Problem, ProblemKind, Result, phrase};
+use if_record::hints::{any, word};
+use if_record::{Problem, ProblemKind, Reading, Result, phrase};
 
 use crate::find::list;
 use crate::table::Table;
 use crate::time::SAME_RATE;
 
-/// Cuts channels of one rate, which are given with their starts, to the time that they all have.
-pub(super) fn align(table: &mut Table, starts: &[(usize, f64)]) -> Result<()> {
+/// Puts channels of one rate, which are given with their starts, on one time. What a channel lacks of it is a gap.
+pub(super) fn align(table: &mut Table, starts: &[(usize, f64)], options: &Reading) -> Result<()> {
     let step = |&(index, _): &(usize, f64)| table.columns[index].sampling.as_ref().map(|own| own.step);
     let is_shared = |first: &f64| {
         starts.iter().all(|own| step(own).is_some_and(|own| (own / first - 1.0).abs() <= SAME_RATE))
@@ -16,32 +16,33 @@ pub(super) fn align(table: &mut Table, starts: &[(usize, f64)]) -> Result<()> {
     let Some(step) = starts.first().and_then(step).filter(is_shared) else {
         return Ok(());
     };
-    let latest = starts.iter().fold(f64::MIN, |latest, own| latest.max(own.1));
-    let skipped = |start: f64| ((latest - start) / step).round() as usize;
-    let shared = starts
-        .iter()
-        .map(|&(index, start)| table.columns[index].values.len().saturating_sub(skipped(start)))
-        .min()
-        .unwrap_or(0);
-    if starts.iter().all(|&(index, _)| table.columns[index].values.len() == shared) {
-        return Ok(());
-    }
+    let earliest = starts.iter().fold(f64::MAX, |earliest, own| earliest.min(own.1));
+    let span = |&(index, start): &(usize, f64)| {
+        let first = ((start - earliest) / step).round().min(1e15) as usize;
+        first..first + table.columns[index].values.len()
+    };
+    let spans: Vec<_> = starts.iter().map(span).collect();
+    let shared = spans.iter().fold(0..usize::MAX, |all, own| all.start.max(own.start)..all.end.min(own.end));
+    let whole = 0..spans.iter().map(|own| own.end).max().unwrap_or(0);
+    let kept = if options.is_as_stored(shared.len()) { &shared } else { &whole };
     let names = list(table, &starts.iter().map(|own| own.0).collect::<Vec<_>>());
-    if shared == 0 {
-        return Err(Problem::new(
-            ProblemKind::BadOption,
-            format!("{names} have no time in common"),
-            phrase!["take one with ", any("column")],
-        ));
+    let apart = phrase!["take one at a time with ", any("column")];
+    if shared.is_empty() {
+        return Err(Problem::new(ProblemKind::BadOption, format!("{names} have no time in common"), apart));
     }
-    table.warnings.push(Problem::new(
-        ProblemKind::LeftOut,
-        format!("{names} do not begin and end together, and are cut to the {shared} samples that they share"),
-        "",
-    ));
-    for &(index, start) in starts {
-        table.columns[index].values.drain(..skipped(start));
-        table.columns[index].values.truncate(shared);
+    if *kept != shared && options.filling().is_none() && !options.column.is_empty() {
+        let fault = format!(
+            "{names} do not begin and end together, and share {} of {} samples",
+            shared.len(),
+            whole.end
+        );
+        let remedy = phrase![apart, ", or to predict what each lacks add ", word("fill", "predict")];
+        return Err(Problem::new(ProblemKind::Gap, fault, remedy));
+    }
+    for (&(index, _), span) in starts.iter().zip(spans).filter(|own| own.1 != *kept) {
+        let values = &table.columns[index].values;
+        let value = |at: usize| if span.contains(&at) { values[at - span.start] } else { f64::NAN };
+        table.columns[index].values = kept.clone().map(value).collect();
     }
     Ok(())
 }

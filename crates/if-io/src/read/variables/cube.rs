@@ -1,8 +1,10 @@
 //! A variable with a series in each cell, which is read in blocks.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use if_record::hints::{any, named};
+use if_record::time::Grid;
 use if_record::{Problem, ProblemKind, Reading, Result, Sampling, TimeColumn, phrase, quoted};
 
 use super::{Block, Variable, cells, columns, slice, table_of_blocks};
@@ -20,6 +22,8 @@ pub struct Cube<'a> {
     pub time: Option<TimeColumn>,
     /// The time between samples.
     pub sampling: Option<Sampling>,
+    /// Where the samples lie, if that time is uneven.
+    pub grid: Option<Arc<Grid>>,
     /// What is odd about the time.
     pub problems: Vec<Problem>,
 }
@@ -50,10 +54,10 @@ impl<'a> Cube<'a> {
         }
         let (mut table, mut problems) = (table_of_blocks(all, blocks, "variable", &options)?, Vec::new());
         let plan = Plan::of(&table, &options)?;
-        let taken = (&plan.signals[..], Some(part[axis].len()));
-        let Timing { time, sampling, .. } =
+        let taken = (&plan.signals[..], Some(part[axis].len()), &[][..]);
+        let Timing { time, sampling, grid } =
             timing(&mut table, plan.time.as_ref(), taken, &options, &mut problems)?;
-        Ok(Self { variable, part, axis, time, sampling, problems })
+        Ok(Self { variable, part, axis, time, sampling, grid, problems })
     }
 
     /// The variable's.

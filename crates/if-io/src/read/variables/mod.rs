@@ -75,7 +75,7 @@ fn table_of_blocks(
     let start = |&index: &usize| {
         Some((index, variables[listed.iter().position(|own| own.columns.contains(&index))?].start?))
     };
-    align(&mut table, &signals.iter().filter_map(start).collect::<Vec<_>>())?;
+    align(&mut table, &signals.iter().filter_map(start).collect::<Vec<_>>(), options)?;
     give_rates(&mut table.columns);
     Ok(table)
 }

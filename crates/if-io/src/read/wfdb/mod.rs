@@ -71,6 +71,20 @@ pub(super) fn read(source: Source, options: &Reading) -> Result<Table> {
     variables::table(&listed.iter().enumerate().map(variable).collect::<Vec<_>>(), "channel", options)
 }
 
+/// The headers and the files of samples of the record to which a header or a `.dat` file belongs.
+pub(crate) fn files_of(path: &Path) -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    files.extend(
+        path.extension().filter(|own| *own == "hea" || *own == "dat").map(|_| path.with_extension("hea")),
+    );
+    let parsed = |path: &PathBuf| path.is_file().then(|| header(path).ok()).flatten();
+    let segments = files.first().and_then(parsed).map_or(Vec::new(), |whole| whole.segments);
+    files.extend(segments.iter().map(|(name, _)| path.with_file_name(format!("{name}.hea"))));
+    let signals: Vec<Signal> = files.iter().filter_map(parsed).flat_map(|own| own.signals).collect();
+    files.extend(signals.iter().map(|signal| path.with_file_name(&signal.file)));
+    files
+}
+
 fn header(path: &Path) -> Result<Header> {
     if Source::File(path).length() > LONGEST_HEADER {
         return Err(damaged(FORMAT, "its header is over 16 MiB"));

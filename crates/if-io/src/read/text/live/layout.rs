@@ -7,7 +7,8 @@ use super::opening::Opening;
 use crate::find::{find, find_all, list};
 use crate::read::text::cell::Kind;
 use crate::read::text::headings::headed_columns;
-use crate::read::text::rows::Rows;
+use crate::read::text::numbering::{counts_up, is_heading};
+use crate::read::text::rows::{Row, Rows};
 use crate::table::{Table, check_columns};
 use crate::time;
 
@@ -18,6 +19,8 @@ pub(super) struct Layout {
     pub time: Vec<usize>,
     /// Whether the first time is a date or a number, as the others must then be.
     pub checks_time: bool,
+    /// Whether it is a date that is packed into a number.
+    pub is_packed: bool,
 }
 
 impl Layout {
@@ -27,7 +30,17 @@ impl Layout {
         let Some(layout) = crate::read::text::Layout::of(&sample, &options.missing) else { return Ok(None) };
         let lines = opening.lines.iter().map(|(_, text)| &text[..]).collect::<Vec<_>>().join("\n");
         let mut rows = Rows { rest: &lines, line: 0, delimiter };
-        let Some((above, first)) = layout.skip_titles(&mut rows).zip(rows.next()) else { return Ok(None) };
+        let Some((above, mut first)) = layout.skip_titles(&mut rows).zip(rows.next()) else {
+            return Ok(None);
+        };
+        let below: Vec<Row> = rows.filter(|row| !row.is_blank()).collect();
+        if above.is_empty()
+            && options.skip_rows.is_none()
+            && counts_up(&first)
+            && is_heading(&first, &below) == Ok(true)
+        {
+            first = below[0].clone();
+        }
         let (kinds, row, text) = (&layout.kinds, &sample[0], first.text);
         check_columns(kinds.len())?;
         let mut table = Table {
@@ -92,6 +105,10 @@ impl Layout {
             }
         };
         let checks_time = time.first().is_some_and(|&index| kinds[index].is_value());
-        Ok(Some((Self { delimiter, table, signals, time, checks_time }, first.line)))
+        let is_packed = time.first().is_some_and(|&index| {
+            time::unit(&table.columns[index]).is_empty()
+                && row.field(index).parse().ok().and_then(time::packed_date).is_some()
+        });
+        Ok(Some((Self { delimiter, table, signals, time, checks_time, is_packed }, first.line)))
     }
 }

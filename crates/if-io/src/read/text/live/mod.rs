@@ -3,10 +3,11 @@
 mod layout;
 mod opening;
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 
 use if_record::hints::{any, word};
+use if_record::time::Moment;
 use if_record::{
     Decimal, Fill, Phrase, Place, Problem, ProblemKind, Reading, Result, Sampling, markers, phrase,
 };
@@ -14,6 +15,7 @@ use layout::Layout;
 use opening::{Numbered, Opening};
 
 use super::cell::{Kind, is_gap, not_a_number};
+use super::dialect::Grouping;
 use super::rows::{Row, comment};
 use crate::number::{parse_any_number, parse_number};
 
@@ -22,10 +24,14 @@ const MOST_KEPT: usize = 1000;
 
 /// A line of data.
 pub struct Line {
+    /// From 1.
+    pub number: usize,
     /// As written; empty if the lines have none.
     pub time: String,
     /// The same as a number, or in seconds, unless that is left open.
     pub moment: Option<f64>,
+    /// The same, with all that it may mean.
+    pub when: Option<Moment>,
     /// Of each signal, with NaN for a gap.
     pub samples: Vec<f64>,
 }
@@ -44,11 +50,11 @@ pub struct LineReader {
     /// The titles, and the first lines of data.
     first_lines: Vec<String>,
     layout: Option<Layout>,
-    /// The latest time, and the first step.
-    pace: (Option<f64>, Option<f64>),
-    /// Each kind is given once.
-    warnings: [Option<Problem>; 2],
-    warned: [bool; 2],
+    /// One for each signal.
+    groupings: RefCell<Vec<Grouping>>,
+    /// The latest line that was not blank, and how many lines on the second line of data came after the first.
+    latest: Option<usize>,
+    spacing: Option<usize>,
 }
 
 impl LineReader {
@@ -65,9 +71,9 @@ impl LineReader {
             waiting: VecDeque::new(),
             first_lines: Vec::new(),
             layout: None,
-            pace: (None, None),
-            warnings: [None, None],
-            warned: [false; 2],
+            groupings: RefCell::default(),
+            latest: None,
+            spacing: None,
         }
     }
 
@@ -113,6 +119,7 @@ impl LineReader {
             let mut lines = std::mem::take(&mut self.opening).lines.into_iter();
             self.first_lines.extend(lines.by_ref().take(above).map(|(_, text)| text));
             self.waiting.extend(lines);
+            self.groupings = vec![Grouping::default(); layout.signals.len()].into();
             self.layout = Some(layout);
         }
         Ok(())
@@ -126,21 +133,49 @@ impl LineReader {
         while let Some((layout, (number, text))) = self.layout.as_ref().zip(self.waiting.pop_front()) {
             self.line = number;
             let row = Row::of(&text, layout.delimiter);
-            if text.trim().is_empty() && layout.time.is_empty() {
-                let remedy = "if it is a missing sample, write NaN";
-                self.warn(0, Problem::new(ProblemKind::LeftOut, "a blank line is passed over", remedy));
-            } else if comment(&text).is_none() && (!row.is_blank() || layout.time.is_empty()) {
-                let samples = self.samples(&row, layout).map_err(|error| self.located(error))?;
-                let time = layout.time.iter().map(|&index| row.field(index)).collect::<Vec<_>>().join(" ");
-                let line = Line { moment: Self::moment(&time), time: time.replace("\"\"", "\""), samples };
-                self.check_pace(&line);
-                if self.first_lines.len() < 2 * MOST_KEPT {
-                    self.first_lines.push(text);
-                }
-                return Ok(Some(line));
+            if comment(&text).is_some() {
+                self.latest = self.latest.map(|latest| latest + 1);
             }
+            if comment(&text).is_some() || text.trim().is_empty() || row.is_blank() && !layout.time.is_empty()
+            {
+                continue;
+            }
+            // Without times, a blank line is a gap, unless the lines are double spaced.
+            let latest = self.latest.filter(|_| layout.time.is_empty());
+            let due = latest.map(|latest| latest + *self.spacing.get_or_insert((number - latest).min(2)));
+            if let Some(blank) = due.filter(|&due| due < number) {
+                if self.options.fill.is_none() {
+                    return Err(crate::time::blank_lines(number - blank).at([Place::Line(blank)]));
+                }
+                let samples = vec![f64::NAN; layout.signals.len()];
+                self.waiting.push_front((number, text));
+                self.latest = Some(blank);
+                return Ok(Some(Line {
+                    number: blank,
+                    time: String::new(),
+                    moment: None,
+                    when: None,
+                    samples,
+                }));
+            }
+            let samples = self.samples(&row, layout).map_err(|error| self.located(error))?;
+            let time = layout.time.iter().map(|&index| row.field(index)).collect::<Vec<_>>().join(" ");
+            let (moment, when) = (Self::moment(&time), self.when(&time));
+            self.latest = Some(number);
+            if self.first_lines.len() < 2 * MOST_KEPT {
+                self.first_lines.push(text);
+            }
+            return Ok(Some(Line { number, time: time.replace("\"\"", "\""), moment, when, samples }));
         }
         Ok(None)
+    }
+
+    /// A time as these lines write it, or as a file does.
+    pub fn when(&self, time: &str) -> Option<Moment> {
+        let Some(number) = parse_any_number(time) else { return crate::time::Stamp::parse(time)?.when() };
+        let date =
+            self.layout.as_ref().filter(|own| own.is_packed).and_then(|_| crate::time::packed_date(number));
+        number.is_finite().then(|| date.map_or(Moment::Number(number), |date| Moment::Date([date; 2])))
     }
 
     /// Of a number, a clock time, or a date that leaves nothing open.
@@ -176,22 +211,12 @@ impl LineReader {
     pub fn sampling(&self) -> Option<Sampling> {
         let layout = self.layout.as_ref().filter(|layout| !layout.time.is_empty())?;
         let mut options = self.options.clone();
-        (options.skip_rows, options.fill) = (None, Some(Fill::Linear));
+        (options.skip_rows, options.fill, options.log) = (Some(0), Some(Fill::Linear), false);
+        options.missing.push("none".into());
         (options.delimiter, options.column) =
             (Some(layout.delimiter.into()), vec![(layout.signals[0] + 1).to_string()]);
         let text = self.first_lines.join("\n");
         crate::read::unrepaired_bytes(text.as_bytes(), &options).ok()?.record.sampling
-    }
-
-    /// Those that are new.
-    pub fn take_warnings(&mut self) -> Vec<Problem> {
-        self.warnings.iter_mut().filter_map(Option::take).collect()
-    }
-
-    fn warn(&mut self, kind: usize, warning: Problem) {
-        if !std::mem::replace(&mut self.warned[kind], true) {
-            self.warnings[kind] = Some(self.located(warning));
-        }
     }
 
     fn located(&self, problem: Problem) -> Problem {
@@ -216,7 +241,8 @@ impl LineReader {
         if *checks_time && !Kind::of(row.field(time[0]), &[]).is_value() {
             return Err(crate::time::unlike_other_times(row.field(time[0])));
         }
-        let sample = |&index: &usize| {
+        let mut groupings = self.groupings.borrow_mut();
+        let sample = |(&index, grouping): (&usize, &mut Grouping)| {
             let field = row.field(index);
             let in_column = |problem: Problem| {
                 Err(problem.after(&format!("{}: ", table.describe(index))).naming(table.describe(index)))
@@ -240,6 +266,12 @@ impl LineReader {
                 (None, None, Some(_)) => comma.inspect(|_| self.decimal.set(Some(Decimal::Comma))),
                 _ => point,
             };
+            if self.options.decimal.is_none() {
+                grouping.see(field);
+                grouping
+                    .check(self.decimal.get().unwrap_or(Decimal::Point))
+                    .or_else(|problem| in_column(problem).map(drop))?;
+            }
             markers::mark(value.as_mut_slice(), &self.markers, false);
             match value.or(is_gap(field, &self.options.missing).then_some(f64::NAN)) {
                 None => in_column(not_a_number(field)),
@@ -254,26 +286,6 @@ impl LineReader {
                 Some(value) => Ok(value),
             }
         };
-        signals.iter().map(sample).collect()
-    }
-
-    /// Whether the `step` to this time is the usual one. Calendar months are within the margin, and a clock may pass
-    /// midnight.
-    pub fn is_one_step(time: &str, step: f64, usual: f64) -> bool {
-        let is_usual = |step: f64| (step - usual).abs() <= 0.5 * usual.abs();
-        is_usual(step) || time.contains(':') && is_usual(step + crate::time::DAY)
-    }
-
-    fn check_pace(&mut self, Line { time: text, moment, .. }: &Line) {
-        let step = moment.zip(std::mem::replace(&mut self.pace.0, *moment)).map(|(now, before)| now - before);
-        self.pace.1 = self.pace.1.or(step);
-        if step.zip(self.pace.1).is_some_and(|(step, usual)| !Self::is_one_step(text, step, usual)) {
-            let fault = "is not one step after the last, but samples are taken as evenly spaced";
-            self.warn(
-                1,
-                Problem::of_text(ProblemKind::UnevenTime, text, fault, "write NaN for those that are absent")
-                    .after("the time "),
-            );
-        }
+        signals.iter().zip(groupings.iter_mut()).map(sample).collect()
     }
 }

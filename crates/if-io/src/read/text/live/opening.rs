@@ -4,6 +4,7 @@ use if_record::{Decimal, Reading};
 
 use crate::number::parse_any_number;
 use crate::read::text::cell::Kind;
+use crate::read::text::numbering::counts_up;
 use crate::read::text::rows::{BLANKS, Row, comment};
 
 /// So many lines that are alike show that they are data, where no heading does.
@@ -81,6 +82,7 @@ impl Opening {
         let needed = match kinds[0] {
             Kind::Text if rows.iter().any(|row| row.field(0) != rows[0].field(0)) => ALIKE_WITH_WORDS,
             Kind::Text => ALIKE,
+            _ if *first == 0 && counts_up(&rows[0]) && options.skip_rows.is_none() => ALIKE,
             _ if *first == 0 && kinds.iter().all(|kind| kind.is_value()) => 1,
             _ if above().take(ALIKE).any(is_heading) => 1,
             _ => ALIKE,

@@ -1,0 +1,24 @@
+//! Which files an output may replace.
+
+use std::path::Path;
+
+use iterfilt::StagedFile;
+
+use crate::failure::{Failure, Result};
+use crate::stream;
+
+/// For a table or a report. It replaces no input, and unless `force`, only an earlier output that no stream goes on in.
+pub fn staged(path: &Path, inputs: &[&Path], force: bool) -> Result<StagedFile> {
+    let file = StagedFile::create(path, inputs)?;
+    if force {
+        return Ok(file);
+    }
+    let file = file.sparing_others()?;
+    stream::state_of(file.destination()).map_or(Ok(file), |state| {
+        let fault =
+            format!("{} holds the rows of the stream whose state is {}", path.display(), state.display());
+        Err(Failure::Usage(format!(
+            "{fault}; go on with stream --state, choose another name, or to replace it add --force"
+        )))
+    })
+}
