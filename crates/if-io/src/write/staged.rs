@@ -60,9 +60,10 @@ impl StagedFile {
     /// as one, or cannot be written.
     pub fn create(path: impl AsRef<Path>, inputs: &[&Path]) -> Result<Self> {
         let path = path.as_ref();
-        let mut inputs: Vec<PathBuf> = inputs.iter().map(PathBuf::from).collect();
+        let files = inputs.iter().map(PathBuf::from);
         #[cfg(feature = "wfdb")]
-        inputs.extend(inputs.clone().iter().flat_map(|input| crate::read::files_of(input)));
+        let files = files.chain(inputs.iter().flat_map(|input| crate::read::files_of(input)));
+        let inputs: Vec<PathBuf> = files.collect();
         let is_input = |input: &PathBuf| {
             let input =
                 if input == "-" { same_file::Handle::stdin() } else { same_file::Handle::from_path(input) };
