@@ -320,3 +320,25 @@ def test_an_empty_sum_and_a_noise_louder_than_its_signal_are_refused():
     assert not decompose(np.arange(50.0)).sum(slice(-1)).any()
     with pytest.raises(ValueError, match="times as loud"):
         decompose(x, noise=1000 * random.normal(size=600))
+
+
+def test_a_stream_lets_go_of_a_new_level():
+    k = np.arange(900)
+    x = fast(k) + 100.0 * (k >= 400)
+    rows = Stream(x[:300], band_periods=[30]).push(x[300:])
+    assert_allclose(rows[-1, -200:], 100, rtol=0.02)
+
+
+@pytest.mark.parametrize("first", range(300, 306))
+def test_a_jump_at_uneven_times_begins_at_its_own_row(first):
+    t = uneven_times("jitter", np.random.default_rng(3))
+    step = 9.0 * (np.arange(len(t)) >= first)
+    assert_allclose(decompose(both(t) + step, time=t, jumps=True).trend, step, atol=0.15)
+
+
+def test_an_exact_level_that_keeps_a_beat_is_no_marker():
+    k = np.arange(1000)
+    x = np.where(k % 50 < 5, 0.0, 20 + slow(k))
+    assert_allclose(decompose(x).rows.sum(0), x, atol=1e-10)
+    with pytest.raises(ValueError, match="0 looks like a marker"):
+        decompose(np.where(k % 50 < 5 * (k // 50 % 3 == 0) * (k < 500), 0.0, 20 + slow(k)))
