@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::hint::black_box;
 use std::sync::Arc;
 
-use if_plans::{Complex64, ComplexToReal};
+use if_fft::plans::{Complex64, ComplexToReal};
 use rand::SeedableRng;
 use rand_distr::{Distribution, StandardNormal};
 
@@ -40,7 +40,7 @@ pub struct Floor {
 impl Floor {
     /// Plans for rows of this length.
     pub fn new(samples: usize) -> Self {
-        let (_, plan) = if_plans::real(samples);
+        let (_, plan) = if_fft::plans::real(samples);
         Self { spectrum: plan.make_input_vec(), scratch: plan.make_scratch_vec(), plan }
     }
 

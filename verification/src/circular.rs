@@ -2,7 +2,7 @@
 
 use if_core::{Engine, Filter, Result, Scaling, Schedule, Settings, Shape, a_priori_steps};
 use if_fft::FftEngine;
-use if_plans::Complex64;
+use if_fft::plans::Complex64;
 
 use crate::report::largest;
 use crate::signals::{inverse_transform, magnitudes, norm, transform};

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use if_plans::Complex64;
+use if_fft::plans::Complex64;
 use rand::SeedableRng;
 use rand_distr::{Distribution, StandardNormal};
 
@@ -79,7 +79,7 @@ pub(crate) fn fourier_sums(signal: &[f64], period: usize) -> impl Fn(usize) -> (
 
 /// Bins 0 to period/2 of the DFT of the signal, with zeros after it.
 pub(crate) fn transform(signal: &[f64], period: usize) -> Vec<Complex64> {
-    let (plan, mut padded) = (if_plans::real(period).0, signal.to_vec());
+    let (plan, mut padded) = (if_fft::plans::real(period).0, signal.to_vec());
     let mut bins = plan.make_output_vec();
     padded.resize(period, 0.0);
     plan.process(&mut padded, &mut bins).expect("the lengths are the plan's");
@@ -94,7 +94,7 @@ pub(crate) fn inverse_transform(mut bins: Vec<Complex64>, period: usize) -> Vec<
         bins[period / 2].im = 0.0;
     }
     let mut samples = vec![0.0; period];
-    if_plans::real(period).1.process(&mut bins, &mut samples).expect("the end bins are real");
+    if_fft::plans::real(period).1.process(&mut bins, &mut samples).expect("the end bins are real");
     samples.iter().map(|sample| sample / period as f64).collect()
 }
 

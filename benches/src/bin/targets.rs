@@ -53,8 +53,9 @@ impl Case {
     /// The median.
     fn rows(&self) -> usize {
         let engine = FftEngine::new();
-        let count =
-            |signal: &Vec<f64>| engine.decompose(signal, &self.settings).expect("a valid case").rows().len();
+        let count = |signal: &Vec<f64>| {
+            if_track::decompose(&engine, &[signal], &self.settings).expect("a valid case")[0].rows().len()
+        };
         let mut counts: Vec<usize> = self.signals.iter().take(15).map(count).collect();
         counts.sort_unstable();
         counts[counts.len() / 2]
@@ -67,7 +68,7 @@ impl Case {
                 engine = FftEngine::new();
             }
             turn = (turn + 1) % self.signals.len();
-            pool.install(|| seconds(|| engine.decompose(&self.signals[turn], &self.settings)))
+            pool.install(|| seconds(|| if_track::decompose(&engine, &[&self.signals[turn]], &self.settings)))
         })
     }
 

@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 use std::ops::{Range, RangeInclusive};
 
-use if_core::support::{sifted_period, zeroed};
+use if_core::boundary::sifted_period;
+use if_core::numerics::passes::sum_by;
+use if_core::numerics::zeroed;
 use if_core::{Curves, Error, Imf, Result, Settings};
-use if_numerics::passes::sum_by;
 
 use crate::denoise::{RowNoise, add_denoised};
 use crate::errors::{Errors, Sources};

@@ -1,7 +1,7 @@
 //! The time-frequency picture of a decomposition.
 
+use if_core::numerics::{PARALLEL_SAMPLES, map_tasks};
 use if_core::{Error, Result};
-use if_numerics::{PARALLEL_SAMPLES, map_tasks};
 
 use crate::axis::{linear, logarithmic};
 use crate::{FrequencyAxis, Instantaneous, band_of, check_edges, check_length, peak};

@@ -4,9 +4,9 @@ use std::cell::Cell;
 use std::f64::consts::{PI, TAU};
 
 use if_core::Result;
-use if_core::support::{with_predicted_period, zeroed};
+use if_core::boundary::with_predicted_period;
+use if_core::numerics::{PARALLEL_SAMPLES, map_tasks, vectorised, zeroed};
 use if_fft::Hilbert;
-use if_numerics::{PARALLEL_SAMPLES, map_tasks, vectorised};
 use pulp::Arch;
 
 use crate::angle::cycles_turned;

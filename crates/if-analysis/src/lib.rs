@@ -28,24 +28,19 @@ mod smoothing;
 mod summary;
 mod sweep;
 
+pub use assessor::{Assessor, Subject};
 pub use axis::FrequencyAxis;
 use axis::{band_of, check_edges};
-use if_numerics::{PARALLEL_SAMPLES, map_tasks, vectorised};
+use if_core::numerics::{PARALLEL_SAMPLES, map_tasks, vectorised};
 pub use imfogram::Imfogram;
 pub use instantaneous::{Instantaneous, instantaneous, instantaneous_into, phase};
 pub use marginal::MarginalSpectrum;
+pub use noise::Caveat;
 pub use quality::{energy_shares, orthogonality};
 pub use selection::Selection;
+pub use significance::LEVEL;
 pub use summary::Summary;
-
-/// Plumbing for this workspace's crates. Not part of the public API: it may change in any release.
-#[doc(hidden)]
-pub mod support {
-    pub use crate::assessor::{Assessor, Subject};
-    pub use crate::noise::Caveat;
-    pub use crate::significance::LEVEL;
-    pub use crate::sweep::{Glimpse, cut_sweep};
-}
+pub use sweep::{Glimpse, cut_sweep};
 
 /// The largest magnitude, but never so small that its reciprocal overflows.
 fn peak(row: &[f64]) -> f64 {

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use if_core::support::{kept_shares, passed_shares};
+use if_core::bands::{kept_shares, passed_shares};
 use if_core::{Curves, Settings, StopRule};
-use if_curves::{Course, SEASON_STEPS, SeasonSpread};
+use if_track::{Course, SEASON_STEPS, SeasonSpread};
 
 use crate::noise::Cells;
 use crate::smoothing::mean;
@@ -134,7 +134,7 @@ impl Track {
         let stride = turns.len().div_ceil(TRACK_POINTS);
         let frequencies: Vec<f64> =
             turns.windows(2).step_by(stride).map(|pair| folded(pair[1] - pair[0])).collect();
-        let (low, high) = if_numerics::passes::chunk_bounds(&frequencies);
+        let (low, high) = if_core::numerics::passes::chunk_bounds(&frequencies);
         let band = passed.iter().map(|share| share * share).sum::<f64>() / RESOLUTION;
         Self {
             half_width: band / course.mask_length(),

@@ -2,8 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use if_core::support::require;
-use if_core::{Error, Result};
+use if_core::{Error, Result, require};
 
 use crate::{Summary, check_length};
 

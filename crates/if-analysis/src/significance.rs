@@ -6,8 +6,8 @@
 //!
 //! The constants were chosen on other draws of the noises for which `benches/run trust` counts false alarms.
 
-use if_curves::SeasonSpread;
-use if_numerics::passes::sum_by;
+use if_core::numerics::passes::sum_by;
+use if_track::SeasonSpread;
 
 use crate::errors::seasons::left_by;
 use crate::noise::Noise;

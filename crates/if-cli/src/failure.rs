@@ -1,7 +1,7 @@
 //! Errors, with their exit status.
 
-use iterfilt::support::Blame;
-use iterfilt::{Error, FileError, MethodError, Place, Problem};
+use if_io::Blame;
+use iterfilt::{MethodError, Place, Problem};
 
 use crate::flags::with_flags;
 use crate::terminal;
@@ -46,18 +46,6 @@ impl From<Problem> for Failure {
             Blame::Options => Self::Usage(with_flags(&problem)),
             Blame::Data | Blame::Memory => Self::Data(with_flags(&problem)),
         }
-    }
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        Problem::from(error).into()
-    }
-}
-
-impl From<FileError> for Failure {
-    fn from(error: FileError) -> Self {
-        Problem::from(error).into()
     }
 }
 

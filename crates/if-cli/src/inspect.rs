@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use iterfilt::support::input_name;
-use iterfilt::{ColumnFacts, Inspection};
+use iterfilt::{ColumnFacts, Inspection, input_name};
 
 use crate::failure::Result;
 use crate::flags::{Reading, with_flags};
@@ -25,7 +24,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let found = iterfilt::try_inspect(&args.file, &args.reading.options())?.worded(with_flags);
+    let found = iterfilt::inspect(&args.file, &args.reading.options())?.worded(with_flags);
     let text = match args.json {
         true => serde_json::to_string_pretty(&found).expect("an inspection is plain data") + "\n",
         false => format!("{}: {}", plain(&input_name(&args.file)), text(&found)),

@@ -26,8 +26,8 @@ pub fn notify(kind: &str, message: &str) {
     let _ = writeln!(std::io::stderr(), "{kind}: {}", plain(message));
 }
 
-pub fn warn(problems: &[Problem]) {
-    problems.iter().for_each(|problem| notify("warning", &with_flags(problem)));
+pub fn warn(warnings: &[Problem]) {
+    warnings.iter().for_each(|problem| notify("warning", &with_flags(problem)));
 }
 
 /// Writes to standard output. A closed pipe is not an error.
@@ -35,7 +35,7 @@ pub fn print(text: &str) -> iterfilt::Result<()> {
     let mut out = std::io::stdout();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(iterfilt::Error::Data(format!("cannot write to standard output: {error}")))
+            Err(Problem::io("write", "to standard output".as_ref(), &error))
         }
         _ => Ok(()),
     }

@@ -85,8 +85,8 @@ pub fn run(args: Args) -> Result<()> {
 fn read_signal(path: &Path, column: Option<String>) -> Result<Vec<f64>> {
     let mut reading = Reading::default();
     reading.column.extend(column);
-    let record = iterfilt::try_read(path, &reading)?;
-    terminal::warn(record.problems());
+    let record = iterfilt::read(path, &reading)?;
+    terminal::warn(record.warnings());
     match record.channels() {
         [only] => Ok(only.samples.to_vec()),
         several => Err(Failure::Usage(format!("--column gives {} signals; choose one", several.len()))),

@@ -3,7 +3,8 @@
 use std::f64::consts::PI;
 
 use crate::error::require;
-use crate::filter::{first_zero, responses};
+use crate::filter::first_zero;
+pub use crate::filter::responses;
 use crate::{MaskRule, Result, Settings, Shape, StopRule};
 
 /// The most of a frequency above the cut that may stay behind, in the filter's side lobes.

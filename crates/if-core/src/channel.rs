@@ -5,16 +5,14 @@
 
 use std::borrow::Cow;
 
-use if_numerics::passes::{TILE, sum_by, sweep, sweep_and_join, sweep_pair};
-use if_numerics::{Line, vectorised};
+use crate::numerics::passes::{TILE, sum_by, sweep, sweep_and_join, sweep_pair};
+use crate::numerics::{Line, vectorised, zeroed};
 use pulp::Arch;
 
-use crate::aside::Aside;
-use crate::boundary::is_ripple;
+use crate::boundary::{Aside, is_ripple};
 use crate::extrema::{TurnCounter, count_turns, positions_of_turns, turning_points};
 use crate::oscillation::Periods;
 use crate::sifter::{Opener, Sifter};
-use crate::support::zeroed;
 use crate::units::Units;
 use crate::{Boundary, Result, Settings, StopRule};
 

@@ -1,25 +1,39 @@
-//! A decomposition, row by row: those that follow a curve, then the outer loop's.
+//! A decomposition, row by row.
 
 use std::borrow::Cow;
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use crate::field::{self, field_period};
-#[cfg(feature = "curves")]
-use crate::follow::Follower;
 use crate::outer_loop::OuterLoop;
 use crate::progress::Watcher;
 use crate::rows::Rows;
 use crate::sifter::Opener;
 use crate::signal::{self, Rest};
-use crate::{Curves, Decomposition, EndReason, Engine, Error, Imf, Progress, Result, Settings};
+use crate::{Curves, Decomposition, EndReason, Engine, Error, Imf, Progress, Result, Settings, require};
+
+/// Takes rows out of joint channels before the fixed filters do, as the crate `if-track` does.
+pub trait FirstRows: Send {
+    /// Writes each channel's row `index` and says how it was found, or gives `None` if there are no more. It calls
+    /// `checkpoint` often, and passes its error on.
+    fn row(
+        &mut self,
+        index: usize,
+        rows: &mut [&mut [f64]],
+        checkpoint: &mut (dyn FnMut(Progress) -> Result<()> + Send),
+    ) -> Result<Option<Vec<Imf>>>;
+
+    /// What makes those rows again, once one has been asked for.
+    fn curves(&self) -> Option<Arc<Curves>>;
+
+    /// What they leave of each channel. Empty if there were none.
+    fn take_rests(&mut self) -> Vec<Rest<'static>>;
+}
 
 enum Stage<'a> {
-    /// A search for curves waits for the first row, so that an observer sees it.
     Unopened,
     /// With the number of rows taken.
-    #[cfg(feature = "curves")]
-    Following(Follower, usize),
+    First(Box<dyn FirstRows + 'a>, usize),
     Fixed(Box<OuterLoop<'a>>),
 }
 
@@ -46,9 +60,6 @@ enum Stage<'a> {
 pub struct Decomposer<'a> {
     settings: Settings,
     signals: Vec<&'a [f64]>,
-    /// For each channel, or for none: the samples that were filled in.
-    #[cfg_attr(not(feature = "curves"), expect(dead_code, reason = "only seasons need them"))]
-    unknown: Vec<Vec<Range<usize>>>,
     opener: Opener<'a>,
     stage: Stage<'a>,
     curves: Option<Arc<Curves>>,
@@ -57,26 +68,47 @@ pub struct Decomposer<'a> {
 }
 
 impl<'a> Decomposer<'a> {
-    /// Checks the channels and the settings. Unless there are curves to follow first, it also extends
-    /// each channel and opens a sifter on it.
+    /// Checks the channels and the settings, extends each channel and opens a sifter on it.
     ///
     /// # Errors
-    /// If a channel is empty or not finite, their lengths differ, a setting is out of range, or
-    /// the engine refuses the job.
+    /// If a channel is empty or not finite, their lengths differ, a setting is out of range or asks for curves or
+    /// seasons, or the engine refuses the job.
     pub fn new<E: Engine + ?Sized>(
         engine: &'a E,
         channels: &[&'a [f64]],
         settings: &Settings,
     ) -> Result<Self> {
-        let (mut decomposer, samples) = (Self::checked(engine, channels, settings)?, channels[0].len());
+        let rule = "left out for an engine on its own; curves and seasons come from iterfilt::decompose";
+        require(settings.curve_rule.is_off(), "curve_rule", format_args!("on"), rule)?;
+        require(settings.seasons.is_empty(), "seasons", &settings.seasons, rule)?;
+        let decomposer = Self::of_signals(engine, channels, settings)?;
+        Ok(Self { stage: decomposer.fixed_stage(Vec::new(), 0)?, ..decomposer })
+    }
+
+    /// The same, after some first rows. Nothing is opened until a row is asked for, so that an observer sees it all.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new), but curves and seasons are left to `first`.
+    pub fn after<E: Engine + ?Sized>(
+        first: Box<dyn FirstRows + 'a>,
+        engine: &'a E,
+        channels: &[&'a [f64]],
+        settings: &Settings,
+    ) -> Result<Self> {
+        let decomposer = Self::of_signals(engine, channels, settings)?;
+        signal::check(channels, settings)?;
+        Ok(Self { stage: Stage::First(first, 0), ..decomposer })
+    }
+
+    fn of_signals<E: Engine + ?Sized>(
+        engine: &'a E,
+        channels: &[&'a [f64]],
+        settings: &Settings,
+    ) -> Result<Self> {
+        let (decomposer, samples) = (Self::checked(engine, channels, settings)?, channels[0].len());
         settings.suit_a_signal()?;
         settings.validate_followed(Some(samples))?;
         engine.admit(settings.boundary.period(samples), settings)?;
-        if !settings.follows() {
-            decomposer.stage = decomposer.first_stage()?;
-        } else {
-            signal::check(channels, settings)?;
-        }
         Ok(decomposer)
     }
 
@@ -121,7 +153,6 @@ impl<'a> Decomposer<'a> {
         Ok(Self {
             settings: settings.clone(),
             signals: channels.to_vec(),
-            unknown: Vec::new(),
             opener: Box::new(
                 |values, is_zero| {
                     if is_zero { engine.open_between_zeros(values) } else { engine.open(values) }
@@ -139,13 +170,6 @@ impl<'a> Decomposer<'a> {
     #[must_use]
     pub fn with_observer(self, observer: impl FnMut(Progress) -> ControlFlow<()> + Send + 'a) -> Self {
         Self { watcher: Watcher::new(observer), ..self }
-    }
-
-    /// Names each channel's samples that were filled in, which then have no say in its seasons.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn with_unknown(self, unknown: Vec<Vec<Range<usize>>>) -> Self {
-        Self { unknown, ..self }
     }
 
     /// Writes each channel's next IMF to its slice of `rows`, and says how each was found. When
@@ -214,31 +238,19 @@ impl<'a> Decomposer<'a> {
         loop {
             self.stage = match &mut self.stage {
                 Stage::Fixed(outer_loop) => return outer_loop.next_row(rows, &mut self.watcher),
-                #[cfg(feature = "curves")]
-                Stage::Following(follower, taken) if *taken < follower.curves.rows() => {
-                    *taken += 1;
-                    return follower
-                        .take(*taken - 1, rows, &self.settings, &self.opener, &mut self.watcher)
-                        .map(Some);
-                }
-                #[cfg(feature = "curves")]
-                Stage::Following(follower, taken) => {
-                    let (rests, taken) = (follower.take_rests(), *taken);
+                Stage::First(first, taken) => {
+                    let imfs = first.row(*taken, rows, &mut |progress| self.watcher.check(progress))?;
+                    self.curves = first.curves();
+                    if imfs.is_some() {
+                        *taken += 1;
+                        return Ok(imfs);
+                    }
+                    let (rests, taken) = (first.take_rests(), *taken);
                     self.fixed_stage(rests, taken)?
                 }
-                Stage::Unopened => self.first_stage()?,
+                Stage::Unopened => self.fixed_stage(Vec::new(), 0)?,
             };
         }
-    }
-
-    fn first_stage(&mut self) -> Result<Stage<'a>> {
-        #[cfg(feature = "curves")]
-        if self.settings.follows() {
-            let follower = Follower::new(&self.signals, &self.unknown, &self.settings, &mut self.watcher)?;
-            self.curves = Some(follower.curves.clone());
-            return Ok(Stage::Following(follower, 0));
-        }
-        self.fixed_stage(Vec::new(), 0)
     }
 
     /// On what the `followed` rows have left, or with none on the signals.

@@ -26,6 +26,11 @@ impl Imf {
     pub const SPIKES: Self =
         Self { mask_length: 0.0, steps: 0, sd: 0.0, stop_reason: StopReason::Spike, significant: true };
 
+    /// That of a row that follows a curve.
+    pub fn followed(mask_length: f64, steps: usize, sd: f64, significant: bool) -> Self {
+        Self { mask_length, steps, sd, stop_reason: StopReason::Followed, significant }
+    }
+
     /// As a [`Schedule`] has them.
     pub fn mask_and_steps(&self) -> (f64, usize) {
         (self.mask_length, self.steps)
@@ -99,12 +104,6 @@ impl Decomposition {
     #[doc(alias = "imfs")]
     pub fn details(&self) -> &[Imf] {
         &self.imfs
-    }
-
-    /// The first name of [`details`](Self::details). In Python, `imfs` are the samples.
-    #[doc(hidden)]
-    pub fn imfs(&self) -> &[Imf] {
-        self.details()
     }
 
     /// The samples of IMF `index`, from 0. The row after the last IMF is the trend.

@@ -125,10 +125,6 @@ impl Error {
         }
     }
 
-    pub(crate) fn out_of_memory(if_numerics::OutOfMemory(bytes): if_numerics::OutOfMemory) -> Self {
-        Self::OutOfMemory { bytes }
-    }
-
     pub(crate) fn setting(name: &'static str, value: impl Debug, rule: impl Into<String>) -> Self {
         Self::Setting { name, value: format!("{value:?}"), rule: rule.into() }
     }

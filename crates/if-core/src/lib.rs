@@ -16,18 +16,19 @@
 //! # Ok::<(), if_core::Error>(())
 //! ```
 //!
-//! The cargo feature `curves`, which is on by default, brings the adaptive preset, and `serde` lets settings and
-//! curves be stored. Each engine has both features too.
+//! An engine applies fixed filters. Seasons and the adaptive preset come from the crate `iterfilt`, on any engine.
+//!
+//! The cargo feature `threads`, which is on by default, shares long signals out over rayon's pool, and `serde` lets
+//! settings be stored. Each engine has both features too.
 //!
 //! Symbols and numbered results are those of A. Cicone and H. Zhou, *Numerical analysis for
 //! iterative filtering with new efficient implementations based on FFT*, Numerische Mathematik
 //! 147 (2021), [arXiv:1802.01359](https://arxiv.org/abs/1802.01359): "the paper".
 
-mod aside;
-mod bands;
-mod boundary;
+pub mod bands;
+pub mod boundary;
 mod channel;
-mod curve_rule;
+pub mod curves;
 mod decomposer;
 mod decomposition;
 pub mod engine;
@@ -35,16 +36,12 @@ mod error;
 mod extrema;
 mod field;
 mod filter;
-#[cfg(feature = "curves")]
-mod follow;
 mod gaps;
-mod glitches;
-mod markers;
+pub mod markers;
 mod mask;
 mod mask_rule;
 mod names;
-#[cfg(not(feature = "curves"))]
-mod no_curves;
+pub mod numerics;
 mod oscillation;
 mod outer_loop;
 mod progress;
@@ -52,25 +49,21 @@ mod rows;
 mod settings;
 mod sifter;
 mod signal;
+pub mod spikes;
 mod stop;
-#[doc(hidden)]
-pub mod support;
 pub mod theory;
 mod units;
 
 pub use boundary::Boundary;
-pub use curve_rule::CurveRule;
+pub use curves::{CurveRule, Curves, Guide};
 pub use decomposer::Decomposer;
 pub use decomposition::{Decomposition, EndReason, Imf, Schedule};
 pub use engine::Engine;
-pub use error::{Error, Result};
+pub use error::{Error, Result, require};
 pub use extrema::find_extrema;
 pub use filter::{Filter, Scaling, Shape};
-#[cfg(feature = "curves")]
-pub use if_curves::{Curves, Guide};
 pub use mask_rule::{JointRule, MaskRule};
-#[cfg(not(feature = "curves"))]
-pub use no_curves::{Curves, Guide};
 pub use progress::Progress;
 pub use settings::{LoneSpikes, Preset, Settings};
 pub use stop::{StopReason, StopRule, a_priori_steps};
+pub use units::check_samples;

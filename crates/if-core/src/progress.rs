@@ -16,6 +16,13 @@ pub struct Progress {
     pub steps: usize,
 }
 
+impl Progress {
+    /// At an IMF, a mask length and a number of steps.
+    pub fn new(imf: usize, mask_length: f64, steps: usize) -> Self {
+        Self { imf, mask_length, steps }
+    }
+}
+
 /// An observer, and whether it has cancelled: it is not asked again.
 pub(crate) struct Watcher<'a> {
     observer: Box<dyn FnMut(Progress) -> ControlFlow<()> + Send + 'a>,

@@ -1,10 +1,8 @@
 //! One contiguous buffer for a number of rows that is not known beforehand.
 
-use if_numerics::{PARALLEL_SAMPLES, prefer_huge_pages, reserve};
-use rayon::prelude::*;
+use crate::numerics::{PARALLEL_SAMPLES, prefer_huge_pages, reserve, zeroed};
 
-use crate::support::zeroed;
-use crate::{Error, Result};
+use crate::Result;
 
 /// Enough for most signals. Pages of a large buffer that are never written cost nothing.
 const EXPECTED_ROWS: usize = 24;
@@ -31,17 +29,17 @@ impl Rows {
         self.used += self.samples;
         if self.used > self.values.capacity() {
             reserve(&mut self.values, self.samples.saturating_mul(EXPECTED_ROWS))
-                .or_else(|_| reserve(&mut self.values, self.samples))
-                .map_err(Error::out_of_memory)?;
+                .or_else(|_| reserve(&mut self.values, self.samples))?;
             prefer_huge_pages(&mut self.values);
         }
-        if self.used > self.values.len() {
-            if self.samples >= PARALLEL_SAMPLES {
-                self.values.par_extend(rayon::iter::repeat_n(0.0, self.samples));
-            } else {
-                self.values.resize(self.used, 0.0);
-            }
+        #[cfg(feature = "threads")]
+        if self.used > self.values.len() && self.samples >= PARALLEL_SAMPLES {
+            rayon::iter::ParallelExtend::par_extend(
+                &mut self.values,
+                rayon::iter::repeat_n(0.0, self.samples),
+            );
         }
+        self.values.resize(self.values.len().max(self.used), 0.0);
         Ok(&mut self.values[start..self.used])
     }
 

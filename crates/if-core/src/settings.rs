@@ -1,6 +1,6 @@
 //! Every choice that the method leaves to its user.
 
-use crate::curve_rule::check_seasons;
+use crate::curves::check_seasons;
 use crate::error::require;
 use crate::stop::require_steps;
 use crate::{
@@ -154,17 +154,7 @@ impl Settings {
         }
     }
 
-    /// The settings of [`Preset::Adaptive`].
-    ///
-    /// ```
-    /// use if_core::{Engine, Settings};
-    ///
-    /// let chirp = |from: f64, to: f64, t: f64| (from * t + (to - from) * t * t / 2000.0).cos();
-    /// let crossing: Vec<f64> = (0..1000).map(f64::from).map(|t| chirp(0.3, 1.2, t) + chirp(1.0, 0.2, t)).collect();
-    /// let result = if_direct::DirectEngine::new().decompose(&crossing, &Settings::adaptive())?;
-    /// assert!(result.details().len() == 2 && (result.row(0)[400] - chirp(0.3, 1.2, 400.0)).abs() < 1e-6);
-    /// # Ok::<(), if_core::Error>(())
-    /// ```
+    /// The settings of [`Preset::Adaptive`], for the crate `iterfilt`. An engine on its own refuses them.
     pub fn adaptive() -> Self {
         Self::default().with_curve_rule(CurveRule::Search)
     }
@@ -283,17 +273,7 @@ impl Settings {
         self.with_curve_rule(CurveRule::Waveforms)
     }
 
-    /// Sets [`seasons`](Self::seasons).
-    ///
-    /// ```
-    /// use if_core::{Engine, Settings};
-    ///
-    /// let shift = |hour: usize| if hour % 24 < 8 { 2.0 } else { -1.0 };
-    /// let load: Vec<f64> = (0..240).map(|hour| shift(hour) + 0.1 * hour as f64).collect();
-    /// let result = if_direct::DirectEngine::new().decompose(&load, &Settings::default().with_seasons([24.0]))?;
-    /// assert!((0..240).all(|hour| (result.row(0)[hour] - shift(hour)).abs() < 1e-6));
-    /// # Ok::<(), if_core::Error>(())
-    /// ```
+    /// Sets [`seasons`](Self::seasons), for the crate `iterfilt`. An engine on its own refuses them.
     #[must_use]
     pub fn with_seasons(self, periods: impl Into<Vec<f64>>) -> Self {
         Self { seasons: periods.into(), ..self }
@@ -323,7 +303,7 @@ impl Settings {
         Self { lone_spikes, ..self }
     }
 
-    #[doc(hidden)]
+    /// Refuses what only fields have.
     pub fn suit_a_signal(&self) -> Result<()> {
         require(
             self.spacing.is_empty(),
@@ -340,25 +320,21 @@ impl Settings {
     }
 
     /// Whether any IMF is not of the form (I − W)ᵐ s, by htFIF's threshold.
-    #[doc(hidden)]
     pub fn has_htfif(&self) -> bool {
         self.stop_rules.iter().any(|rule| matches!(rule, StopRule::Htfif(_)))
     }
 
     /// Whether any rows may come before those of the fixed filters.
-    #[doc(hidden)]
     pub fn follows(&self) -> bool {
         !(self.curve_rule.is_off() && self.seasons.is_empty())
     }
 
     /// Those that the first rows will have.
-    #[doc(hidden)]
     pub fn season_periods(&self) -> Vec<f64> {
         if let CurveRule::Given(curves) = &self.curve_rule { curves.seasons() } else { self.seasons.clone() }
     }
 
     /// The rows that are sure to come before those of the fixed filters.
-    #[doc(hidden)]
     pub fn least_followed(&self) -> usize {
         match &self.curve_rule {
             CurveRule::Given(curves) => curves.rows(),
@@ -368,7 +344,6 @@ impl Settings {
     }
 
     /// The seasons and the curves, for a signal of this length if it is known.
-    #[doc(hidden)]
     pub fn validate_followed(&self, samples: Option<usize>) -> Result<()> {
         self.curve_rule.validate(samples)?;
         let is_given = matches!(self.curve_rule, CurveRule::Given(_));
@@ -379,7 +354,8 @@ impl Settings {
         })
     }
 
-    pub(crate) fn most_imfs(&self) -> usize {
+    /// Under every mask rule but [`MaskRule::Given`].
+    pub fn most_imfs(&self) -> usize {
         self.imfs.unwrap_or(self.max_imfs)
     }
 

@@ -12,8 +12,9 @@ use crate::stop::StopTest;
 use crate::units::Units;
 use crate::{Boundary, EndReason, Filter, Result, Settings, StopReason, StopRule, a_priori_steps};
 
-/// What the rows that follow a curve leave of a channel.
-pub(crate) struct Rest<'a> {
+/// What the [first rows](crate::engine::FirstRows) leave of a channel.
+pub struct Rest<'a> {
+    /// The signal, less those rows.
     pub samples: Cow<'a, [f64]>,
     /// The largest range of those rows. A turn that is small beside it is only their error.
     pub range_taken: f64,

@@ -1,6 +1,6 @@
 //! Checks a signal, and scales it to a range near 1 so that no square overflows or underflows.
 
-use if_numerics::passes::{chunk_bounds, scan, widest};
+use crate::numerics::passes::{chunk_bounds, scan, widest};
 
 use crate::{Error, Result};
 
@@ -9,8 +9,9 @@ const LARGEST_SAMPLE: f64 = 1e290;
 /// Engines agree far better than this share of the range, so a smaller turn is not to be trusted.
 const LEAST_PROMINENCE: f64 = 1e-11;
 
+/// How a signal is scaled.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Units {
+pub struct Units {
     /// A power of two, so that scaling loses nothing.
     pub unit: f64,
     inverse_unit: f64,
@@ -21,6 +22,7 @@ pub(crate) struct Units {
 }
 
 impl Units {
+    /// Refuses a sample that is not finite, or is over the limit.
     pub fn of(signal: &[f64]) -> Result<Self> {
         let (low, high) =
             scan(signal, bounds, |first, second| Ok(widest(first?, second?))).unwrap_or(Ok((0.0, 0.0)))?;
@@ -30,26 +32,28 @@ impl Units {
     }
 
     /// For a boundary under which the level counts, so that it cannot be taken off.
-    pub fn about_zero(self) -> Self {
+    pub(crate) fn about_zero(self) -> Self {
         let unit = power_of_two_in(self.peak);
         Self { unit, inverse_unit: unit.recip(), centre: 0.0, ..self }
     }
 
+    /// About the centre, in units.
     #[inline(always)]
     pub fn scaled(self, sample: f64) -> f64 {
         (sample - self.centre) * self.inverse_unit
     }
 
     #[inline(always)]
-    pub fn restored(self, scaled: f64) -> f64 {
+    pub(crate) fn restored(self, scaled: f64) -> f64 {
         scaled * self.unit + self.centre
     }
 
     /// How far, in scaled units, the signal must move back for a turn to count.
-    pub fn hysteresis(self, prominence: f64) -> f64 {
+    pub(crate) fn hysteresis(self, prominence: f64) -> f64 {
         (prominence.max(LEAST_PROMINENCE) * self.range).max(self.round_off()) * self.inverse_unit
     }
 
+    /// Whether its range is only round-off.
     pub fn is_flat(self) -> bool {
         self.range <= self.round_off()
     }

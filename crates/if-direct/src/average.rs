@@ -1,7 +1,7 @@
 //! One step of the inner loop.
 
 use if_core::Result;
-use if_numerics::vectorised;
+use if_core::numerics::vectorised;
 use pulp::Arch;
 
 /// Averages computed together, so that their sums stay in vector registers.

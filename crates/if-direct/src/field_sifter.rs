@@ -2,9 +2,8 @@
 
 use if_core::Result;
 use if_core::engine::{
-    Axes, Checkpoint, Corner, FieldFilter, FieldSifter, Rings, Sifted, StopTest, ring_energies,
+    Axes, Checkpoint, Corner, FieldFilter, FieldSifter, Rings, Sifted, StopTest, cells, ring_energies,
 };
-use if_core::support::cells;
 
 use crate::{DirectSifter, norm};
 

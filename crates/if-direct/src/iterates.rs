@@ -33,7 +33,7 @@ pub fn iterates(average: &MovingAverage, signal: &[f64], steps: usize) -> Result
         let extended: Vec<f64> =
             sources.iter().map(|own| own.iter().map(|(at, share)| share * iterate[*at]).sum()).collect();
         let mut averages: Vec<f64> =
-            rows.iter().map(|row| if_numerics::dot(&row.1, &extended[window(row)])).collect();
+            rows.iter().map(|row| if_core::numerics::dot(&row.1, &extended[window(row)])).collect();
         if average.method() == Some(LocalMethod::Salif) {
             // Kᵀ sends each average back the way that it came.
             let mut spread = vec![0.0; extended.len()];

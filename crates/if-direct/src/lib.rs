@@ -22,9 +22,9 @@ pub use adaptive::{AdaptiveImf, sift_adaptively};
 use average::subtract_moving_average;
 use if_core::engine::{Axes, Checkpoint, FieldSifter, Sifted, Sifter, StopTest, band_energies};
 pub use if_core::{
-    Boundary, CurveRule, Curves, Decomposer, Decomposition, EndReason, Engine, Error, Filter, Guide, Imf,
-    JointRule, MaskRule, Preset, Progress, Result, Scaling, Schedule, Settings, Shape, StopReason, StopRule,
-    a_priori_steps, engine, find_extrema, theory,
+    Boundary, Decomposer, Decomposition, EndReason, Engine, Error, Filter, Imf, JointRule, MaskRule, Preset,
+    Progress, Result, Scaling, Schedule, Settings, Shape, StopReason, StopRule, a_priori_steps, engine,
+    find_extrema, theory,
 };
 pub use iterates::iterates;
 
@@ -143,22 +143,4 @@ impl Sifter for DirectSifter {
 
 fn norm(values: &[f64]) -> f64 {
     values.iter().map(|value| value * value).sum::<f64>().sqrt()
-}
-
-/// Only in the lean build: `cargo test -p if-direct --no-default-features --lib`.
-#[cfg(all(test, not(feature = "curves")))]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn without_curves_the_default_works_and_the_adaptive_preset_names_the_feature() {
-        let signal: Vec<f64> = (0..300).map(|t| f64::from(t).sin()).collect();
-        let result = DirectEngine.decompose(&signal, &Settings::default()).unwrap();
-        assert!((result.row(0)[150] - signal[150]).abs() < 0.01);
-        let refusals = [
-            DirectEngine.decompose(&signal, &Settings::adaptive()).unwrap_err(),
-            CurveRule::guided(&[0.1; 300], 1.0, &[1.0]).unwrap_err(),
-        ];
-        assert!(refusals.iter().all(|error| error.to_string().contains("turn on the cargo feature curves")));
-    }
 }

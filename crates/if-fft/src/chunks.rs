@@ -1,6 +1,6 @@
 //! How a pass over many bins is shared among threads.
 
-use if_numerics::PARALLEL_SAMPLES;
+use if_core::numerics::PARALLEL_SAMPLES;
 
 /// Bins per task.
 pub(crate) const CHUNK: usize = PARALLEL_SAMPLES / 4;

@@ -21,6 +21,7 @@ mod cache;
 mod chunks;
 mod eigenvalues;
 mod field_sifter;
+pub mod plans;
 mod scratch;
 mod sifter;
 mod simd;
@@ -39,9 +40,9 @@ use cache::Cache;
 use eigenvalues::Eigenvalues;
 use if_core::engine::{Axes, FieldSifter, Sifter};
 pub use if_core::{
-    Boundary, CurveRule, Curves, Decomposer, Decomposition, EndReason, Engine, Error, Filter, Guide, Imf,
-    JointRule, MaskRule, Preset, Progress, Result, Scaling, Schedule, Settings, Shape, StopReason, StopRule,
-    a_priori_steps, engine, find_extrema, theory,
+    Boundary, Decomposer, Decomposition, EndReason, Engine, Error, Filter, Imf, JointRule, MaskRule, Preset,
+    Progress, Result, Scaling, Schedule, Settings, Shape, StopReason, StopRule, a_priori_steps, engine,
+    find_extrema, theory,
 };
 use pulp::Arch;
 use scratch::Pool;
@@ -95,7 +96,7 @@ impl FftEngine {
     /// `period`, which must not be empty.
     #[doc(hidden)]
     pub fn bins(&self, period: &[f64]) -> Result<[Vec<f64>; 2]> {
-        let part = || if_core::support::zeroed(period.len() / 2 + 1);
+        let part = || if_core::numerics::zeroed(period.len() / 2 + 1);
         let (mut re, mut im) = (part()?, part()?);
         self.plan(period.len())?.forward(self, period, &mut re, &mut im)?;
         Ok([re, im])

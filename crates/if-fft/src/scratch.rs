@@ -4,8 +4,7 @@ use std::ops::{Deref, DerefMut};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use if_core::Result;
-use if_core::support::zeroed;
-use if_numerics::PARALLEL_SAMPLES;
+use if_core::numerics::{PARALLEL_SAMPLES, zeroed};
 
 use crate::cache::Shelf;
 

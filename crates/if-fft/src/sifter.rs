@@ -84,7 +84,7 @@ mod tests {
 
     /// The paper's formula, with a transform for the eigenvalues and one for each IMF.
     fn plain_imfs(signal: &[f64], settings: &Settings, schedule: &if_core::Schedule) -> Vec<Vec<f64>> {
-        let (n, (forward, inverse)) = (signal.len(), if_plans::real(signal.len()));
+        let (n, (forward, inverse)) = (signal.len(), crate::plans::real(signal.len()));
         let dft = |mut values: Vec<f64>| {
             let mut spectrum = forward.make_output_vec();
             forward.process(&mut values, &mut spectrum).unwrap();

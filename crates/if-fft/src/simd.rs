@@ -1,6 +1,6 @@
 //! Small pieces of the vectorised loops.
 
-use if_numerics::Vector;
+use if_core::numerics::Vector;
 use pulp::Simd;
 
 /// The most lanes of any supported processor.

@@ -4,7 +4,7 @@
 //! few IMFs most bins are under round-off, and they are dropped.
 
 use if_core::Result;
-use if_numerics::{Vector, map_tasks};
+use if_core::numerics::{Vector, map_tasks};
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::FftEngine;

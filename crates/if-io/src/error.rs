@@ -1,14 +1,23 @@
-//! What all readers can run into.
+//! What all readers and writers can run into.
 
 use std::path::Path;
 
-use if_record::{Problem, ProblemKind, memory};
+use crate::{Problem, ProblemKind, memory};
 
 pub(crate) fn unreadable(path: &Path) -> impl Fn(std::io::Error) -> Problem {
     move |cause| match cause.kind() {
         std::io::ErrorKind::OutOfMemory => memory::exhausted(),
         _ => Problem::io("read", path, &cause),
     }
+}
+
+pub(crate) fn unwritable(path: &Path) -> impl Fn(std::io::Error) -> Problem {
+    move |cause| Problem::io("write", path, &cause)
+}
+
+/// For an output that cannot be as it was asked for. The words hold the remedy.
+pub(crate) fn misuse(words: String) -> Problem {
+    Problem::new(ProblemKind::BadOption, words, "")
 }
 
 pub(crate) fn damaged(format: &str, cause: impl std::fmt::Display) -> Problem {

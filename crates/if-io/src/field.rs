@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use if_record::hints::{any, on};
-use if_record::{Channel, Place, Problem, ProblemKind, Reading, Record, Result, Unrepaired, gaps, phrase};
+use crate::hints::{any, on};
+use crate::{
+    Channel, Place, Problem, ProblemKind, Reading, Record, Result, Unrepaired, gaps, phrase, select,
+};
 
 use crate::find::list;
-use crate::select;
 use crate::table::Table;
 
 /// The chosen arrays; or all the colours of an image; or the only array with two axes or more.

@@ -1,7 +1,7 @@
 //! Columns by name or number.
 
-use if_record::hints::named;
-use if_record::{Problem, ProblemKind, Result, phrase, quoted};
+use crate::hints::named;
+use crate::{Problem, ProblemKind, Result, phrase, quoted};
 
 use crate::table::Table;
 

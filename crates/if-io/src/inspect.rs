@@ -1,9 +1,8 @@
 //! What was understood of a file.
 
-use if_record::{Problem, Reading, Result, Sampling};
+use crate::{Problem, Reading, Result, Sampling, select, time};
 
 use crate::table::{Column, Table};
-use crate::{select, time};
 
 /// A file as the reader sees it, whether or not a signal can be taken from it.
 #[derive(Debug, Clone, PartialEq)]
@@ -126,7 +125,7 @@ pub(crate) fn inspection(table: Table, options: &Reading) -> Result<Inspection> 
         let shape = chosen.first().map_or(Vec::new(), |&index| table.columns[index].shape.clone());
         let taken = crate::field::record(table, options);
         let (obstacle, problems) =
-            (taken.as_ref().err().cloned(), taken.map(|own| own.record.problems).unwrap_or_default());
+            (taken.as_ref().err().cloned(), taken.map(|own| own.record.warnings).unwrap_or_default());
         return Ok(Inspection { shape, ..Inspection::new(format, columns, problems, obstacle) });
     }
     let plan = select::Plan::of(&table, options);

@@ -6,13 +6,13 @@
 //!
 //! ```
 //! let text = "Station 7\nt (s);level\n0;1,5\n0,5;1,75\n1;1,25\n";
-//! let record = if_io::read_bytes(text.as_bytes(), &if_io::ReadOptions::default())?;
+//! let record = if_io::read_bytes(text.as_bytes(), &if_io::Reading::default())?;
 //! assert_eq!(record.channels[0].samples, [1.5, 1.75, 1.25]);
 //! assert_eq!(record.sampling.map(|sampling| (sampling.step, sampling.unit)), Some((0.5, "s".into())));
-//! # Ok::<(), if_io::Error>(())
+//! # Ok::<(), if_io::Problem>(())
 //! ```
 //!
-//! Messages name the fields of [`ReadOptions`]. Each format has a cargo feature, and all are on by default; a file
+//! Messages name the fields of [`Reading`]. Each format has a cargo feature, and all are on by default; a file
 //! whose feature is off is refused with that feature's name.
 
 #![cfg_attr(
@@ -27,34 +27,33 @@ mod find;
 mod inspect;
 mod long;
 mod number;
-mod options;
+mod problem;
 mod read;
+mod record;
+pub mod repair;
+pub mod sampling;
 mod select;
 mod table;
 mod time;
 mod wrapping;
 mod write;
 
-pub use file::{inspect, read, read_bytes};
-pub use if_record::{
-    Channel, Decimal, FileError as Error, Fill, Hint, HintValue, Jump, LoneSpike, Phrase, Place, Problem,
-    ProblemKind, Record, Sampling, TimeColumn,
-};
+pub use file::{inspect, long_table, read, read_bytes, unrepaired};
 pub use inspect::{ColumnFacts, Inspection};
-pub use options::ReadOptions;
-pub use write::{Format, RowWriter, StagedFile};
+pub use long::LongTable;
+pub use problem::{Blame, Hint, HintValue, Phrase, Place, Problem, ProblemKind, hints, quoted};
+pub use read::{Cube, format_names, with_cube};
+#[cfg(feature = "text")]
+pub use read::{Line, LineReader};
+pub use record::keywords::{Keywords, count};
+pub use record::placed::{Holds, at_own_times};
+pub use record::reading::{Choice, Decimal, Fill, Reading, parse_delimiter};
+pub use record::repairs::{Repaired, Unrepaired, add_jumps};
+pub use record::{Channel, Jump, Labels, LoneSpike, Record, Sampling, TimeColumn, gaps, markers, memory};
+pub use time::year_first;
+pub use write::{
+    CubeWriter, Format, LongWriter, RowWriter, StagedFile, csv_cell, flush_to_disk, push_number,
+};
 
-/// The result of reading or writing.
-pub type Result<T> = std::result::Result<T, Error>;
-
-/// Plumbing for `iterfilt`. Not part of the public API.
-#[doc(hidden)]
-pub mod support {
-    pub use crate::file::{inspection, long_table, unrepaired};
-    pub use crate::long::LongTable;
-    pub use crate::read::{Cube, format_names, with_cube};
-    #[cfg(feature = "text")]
-    pub use crate::read::{Line, LineReader};
-    pub use crate::time::year_first;
-    pub use crate::write::{CubeWriter, LongWriter, csv_cell, flush_to_disk, push_number};
-}
+/// The result of a fallible call.
+pub type Result<T> = std::result::Result<T, Problem>;

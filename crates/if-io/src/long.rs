@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use if_record::hints::named;
-use if_record::{Labels, Place, Problem, ProblemKind, Reading, Result, Unrepaired, phrase};
+use crate::hints::named;
+use crate::{Labels, Place, Problem, ProblemKind, Reading, Result, Unrepaired, phrase};
 
 use crate::find::find;
 use crate::select::{self, Plan};
@@ -16,7 +16,7 @@ pub struct LongTable {
     /// Each one's id, and its record or why it has none.
     pub series: Vec<(String, Result<Unrepaired<'static>>)>,
     /// What is odd about the file as a whole.
-    pub problems: Vec<Problem>,
+    pub warnings: Vec<Problem>,
 }
 
 /// The same, before any column has been chosen.
@@ -188,6 +188,6 @@ impl Split {
             (id.clone(), select::planned(&plan, table, options))
         };
         let series = self.names.iter().enumerate().map(record).collect();
-        Ok(LongTable { by: self.whole.name(self.ids), series, problems: self.whole.warnings.clone() })
+        Ok(LongTable { by: self.whole.name(self.ids), series, warnings: self.whole.warnings.clone() })
     }
 }

@@ -1,6 +1,6 @@
 //! Numbers as people and programs spell them.
 
-use if_record::Decimal;
+use crate::Decimal;
 
 /// A number, perhaps infinite but never NaN, with this decimal mark.
 #[inline]

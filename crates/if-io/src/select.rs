@@ -2,16 +2,16 @@
 
 use std::borrow::Cow;
 
-use if_record::hints::{any, named, number, on, word};
-use if_record::{
-    Channel, Phrase, Problem, ProblemKind, Reading, Record, Result, Unrepaired, gaps, markers, phrase, quoted,
+use crate::hints::{any, named, number, on, word};
+use crate::{
+    Channel, Phrase, Problem, ProblemKind, Reading, Record, Result, Unrepaired, gaps, markers, phrase,
+    quoted, time, wrapping,
 };
 
 use crate::find::{by_name, find, find_all, list};
 use crate::number::parse_any_number;
 use crate::table::{Column, Table};
 use crate::time::{Source, Timing, timing};
-use crate::{time, wrapping};
 
 pub(crate) fn record(table: Table, options: &Reading) -> Result<Unrepaired<'static>> {
     let table = prepared(table, options)?;

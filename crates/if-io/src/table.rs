@@ -1,7 +1,7 @@
 //! A file of any format as columns, before the signal is chosen.
 
-use if_record::markers::Marker;
-use if_record::{Labels, Place, Problem, ProblemKind, Result, Sampling};
+use crate::markers::Marker;
+use crate::{Labels, Place, Problem, ProblemKind, Result, Sampling};
 
 /// More columns than this are more likely samples that lie the wrong way.
 pub(crate) const MOST_COLUMNS: usize = 16_384;

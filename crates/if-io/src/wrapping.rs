@@ -1,7 +1,7 @@
 //! Columns that are really one signal, read across.
 
-use if_record::hints::{any, named};
-use if_record::{Problem, ProblemKind, Result, memory, phrase};
+use crate::hints::{any, named};
+use crate::{Problem, ProblemKind, Result, memory, phrase};
 
 use crate::table::{Column, Table};
 

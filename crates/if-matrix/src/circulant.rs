@@ -1,6 +1,6 @@
 //! The matrix W and its eigendecomposition.
 
-use if_core::support::zeroed;
+use if_core::numerics::zeroed;
 use if_core::{Error, Result};
 use nalgebra::{DMatrix, DVector, SymmetricEigen};
 

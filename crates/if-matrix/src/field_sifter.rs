@@ -2,9 +2,8 @@
 
 use if_core::Result;
 use if_core::engine::{
-    Axes, Checkpoint, Corner, FieldFilter, FieldSifter, Rings, Sifted, Sifter, StopTest, ring_energies,
+    Axes, Checkpoint, Corner, FieldFilter, FieldSifter, Rings, Sifted, Sifter, StopTest, cells, ring_energies,
 };
-use if_core::support::cells;
 use nalgebra::DMatrix;
 
 use crate::Circulant;

@@ -23,9 +23,9 @@ pub use circulant::Circulant;
 pub use dense::Dense;
 use if_core::engine::{Axes, FieldSifter, Sifter};
 pub use if_core::{
-    Boundary, CurveRule, Curves, Decomposer, Decomposition, EndReason, Engine, Error, Filter, Guide, Imf,
-    JointRule, MaskRule, Preset, Progress, Result, Scaling, Schedule, Settings, Shape, StopReason, StopRule,
-    a_priori_steps, engine, find_extrema, theory,
+    Boundary, Decomposer, Decomposition, EndReason, Engine, Error, Filter, Imf, JointRule, MaskRule, Preset,
+    Progress, Result, Scaling, Schedule, Settings, Shape, StopReason, StopRule, a_priori_steps, engine,
+    find_extrema, theory,
 };
 pub use theorem_4::{Clause, Theorem4};
 
@@ -72,7 +72,7 @@ impl MatrixEngine {
     /// If the average is out of range, or n is over the limit.
     pub fn dense(&self, average: &theory::MovingAverage) -> Result<Dense> {
         self.check_period(average.samples())?;
-        drop(if_core::support::zeroed(circulant::working_values(average.samples()))?);
+        drop(if_core::numerics::zeroed(circulant::working_values(average.samples()))?);
         Dense::new(average)
     }
 
@@ -111,13 +111,13 @@ impl Engine for MatrixEngine {
 
     fn open_between_zeros(&self, signal: &[f64]) -> Result<Box<dyn Sifter + '_>> {
         self.check_period(signal.len())?;
-        drop(if_core::support::zeroed(circulant::working_values(signal.len()))?);
+        drop(if_core::numerics::zeroed(circulant::working_values(signal.len()))?);
         Ok(Box::new(sifter::MatrixSifter::between_zeros(signal)))
     }
 
     fn open_field(&self, values: Vec<f64>, period: Axes) -> Result<Box<dyn FieldSifter + '_>> {
         self.check_period(values.len())?;
-        drop(if_core::support::zeroed(circulant::working_values(values.len()))?);
+        drop(if_core::numerics::zeroed(circulant::working_values(values.len()))?);
         Ok(Box::new(field_sifter::MatrixFieldSifter { values: sifter::MatrixSifter::new(&values), period }))
     }
 }

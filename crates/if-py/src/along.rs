@@ -1,7 +1,7 @@
 //! Decomposition of every cell of an array.
 
-use iterfilt::support::{Part, Timebase, curves_from_json};
-use iterfilt::{Along, CurveRule, Job, Sampling};
+use iterfilt::replay::curves_from_json;
+use iterfilt::{Along, CurveRule, Job, Part, Sampling, Timebase};
 use numpy::{IntoPyArray, PyReadonlyArray1, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -73,7 +73,7 @@ pub fn timebase<'py>(
         time: (step, seconds, year),
         places: record.grid().map(|grid| grid.places().to_vec().into_pyarray(repairs.py())),
         sampling: signals.sampling(Some(&record), rate).map(|own| (own.step, own.unit)),
-        warnings: record.problems().iter().map(with_keywords).collect(),
+        warnings: record.warnings().iter().map(with_keywords).collect(),
     })
 }
 
@@ -116,6 +116,6 @@ pub fn decompose_along<'py>(
         )
     };
     let warnings =
-        found.failures.iter().map(failed).chain(found.problems.iter().map(with_keywords)).collect();
+        found.failures.iter().map(failed).chain(found.warnings.iter().map(with_keywords)).collect();
     Ok((found.values.into_pyarray(py), warnings))
 }

@@ -2,10 +2,9 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use if_core::numerics::{PARALLEL_SAMPLES, keeping_rooms, map_tasks, on_this_thread, zeroed};
 use iterfilt::MethodError;
-use iterfilt::analysis::support::{Glimpse, cut_sweep};
-use iterfilt::analysis::{self, FrequencyAxis, Imfogram, MarginalSpectrum, Summary};
-use iterfilt::support::{PARALLEL_SAMPLES, keeping_rooms, map_tasks, on_this_thread, zeroed};
+use iterfilt::analysis::{self, FrequencyAxis, Glimpse, Imfogram, MarginalSpectrum, Summary, cut_sweep};
 use numpy::{IntoPyArray, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
@@ -118,7 +117,7 @@ pub fn sweep_advice(py: Python, matrix: Matrix) -> PyResult<Option<String>> {
     let glimpses = || rows.iter().map(|row| Glimpse::of(row, &Summary::of(row))).collect::<Vec<_>>();
     Ok(py
         .detach(|| cut_sweep(&glimpses()))
-        .map(|rows| with_keywords(&iterfilt::support::sweep_advice(rows.map(|row| row + 1)))))
+        .map(|rows| with_keywords(&iterfilt::remarks::sweep_advice(rows.map(|row| row + 1)))))
 }
 
 /// The edges, and the grid band after band.

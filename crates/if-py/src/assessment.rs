@@ -1,10 +1,9 @@
 //! P-values, standard errors and denoising, from what a stored result keeps.
 
-use iterfilt::analysis::support::{Assessor, Subject};
-use iterfilt::support::{
-    PARALLEL_SAMPLES, caveats, check_noise, curves_from_json, map_tasks, on_this_thread, refuse_louder_noise,
-    zeroed,
-};
+use if_core::numerics::{PARALLEL_SAMPLES, map_tasks, on_this_thread, zeroed};
+use iterfilt::analysis::{Assessor, Subject};
+use iterfilt::replay::curves_from_json;
+use iterfilt::uncertainty::{caveats, check_noise, refuse_louder_noise};
 use iterfilt::{Channel, CurveRule, Curves, MethodError, Problem, StandardErrors};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
@@ -147,23 +146,23 @@ pub fn check_loudness(py: Python, stored: Stored) -> PyResult<()> {
 
 #[pyfunction]
 pub fn unit_in(name: &str) -> Option<&str> {
-    iterfilt::support::unit_in(name)
+    iterfilt::remarks::unit_in(name)
 }
 
 /// Of so many rows, the trend among them.
 #[pyfunction]
 pub fn row_labels(rows: usize, seasons: usize, is_log: bool) -> Vec<String> {
     (1..=rows)
-        .map(|number| iterfilt::support::row_label((number < rows).then_some(number - 1), seasons, is_log))
+        .map(|number| iterfilt::remarks::row_label((number < rows).then_some(number - 1), seasons, is_log))
         .collect()
 }
 
 #[pyfunction]
 pub fn band(periods: [f64; 2]) -> String {
-    iterfilt::support::band(periods)
+    iterfilt::remarks::band(periods)
 }
 
 #[pyfunction]
 pub fn percentage(share: f64) -> String {
-    iterfilt::support::percentage(share)
+    iterfilt::remarks::percentage(share)
 }

@@ -3,10 +3,10 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use iterfilt::support::{
-    PARALLEL_SAMPLES, Timebase, count, curves_from_json, on_this_thread, stand_in_guide,
-};
-use iterfilt::{CurveRule, Decomposition, Job, Problem, Record, Run, Settings};
+use if_core::numerics::{PARALLEL_SAMPLES, on_this_thread};
+use if_io::count;
+use iterfilt::replay::curves_from_json;
+use iterfilt::{CurveRule, Decomposition, Job, Problem, Record, Run, Settings, Timebase, stand_in_guide};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -113,7 +113,7 @@ pub fn decompose<'py>(
         is_backwards: record.is_backwards(),
         seconds: 0.0,
         settings: None,
-        warnings: record.problems().iter().filter(|_| !signals.is_checked).map(with_keywords).collect(),
+        warnings: record.warnings().iter().filter(|_| !signals.is_checked).map(with_keywords).collect(),
     };
     let engine = runtime::engine(py, engine, matrix_limit)?;
     let on =
@@ -122,17 +122,17 @@ pub fn decompose<'py>(
         None => replayed_at(on(engine, all), made_at, sampling)?,
         Some((keywords, frequencies, orders)) => {
             let sketch = on(engine.clone(), all);
-            let check = |_: &AtomicBool| sketch.try_prepare(&record)?.check_memory_to_collect();
+            let check = |_: &AtomicBool| sketch.prepare(&record)?.check_memory_to_collect();
             runtime::run_borrowing(py, threads, check)?.map_err(exception)?;
             let (frequencies, orders) = (record.guide().unwrap_or(frequencies).to_vec(), orders.clone());
             let rule =
-                runtime::run_owning(py, threads, move |_| CurveRule::guided(&frequencies, rate, &orders))?;
+                runtime::run_owning(py, threads, move |_| iterfilt::guided(&frequencies, rate, &orders))?;
             on(engine, vec![settings(keywords.as_ref(), Some(rule.map_err(exception)?), time)?])
         }
     };
 
-    let run = job.try_prepare(&record).map_err(exception)?;
-    for problem in record.problems().iter().filter(|_| !signals.is_checked).chain(&run.problems()) {
+    let run = job.prepare(&record).map_err(exception)?;
+    for problem in record.warnings().iter().filter(|_| !signals.is_checked).chain(&run.warnings()) {
         warn.call1((with_keywords(problem),))?;
     }
     if let [(Some(_), None | Some(Known::Guide(..)))] | [(None, Some(Known::Guide(..)))] = &methods[..] {
@@ -194,7 +194,7 @@ fn collect<'a>(run: Run<'a>, cancelled: &'a AtomicBool) -> Result<(Channels, f64
     let observer = |_, _| {
         if cancelled.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
-    let outcome = run.with_observer(observer).try_collect()?;
+    let outcome = run.with_observer(observer).collect()?;
     let seconds = outcome.seconds();
     Ok((outcome.into_channels_and_grid(), seconds))
 }

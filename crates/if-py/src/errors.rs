@@ -1,16 +1,16 @@
 //! Rust's errors and warnings, in Python's words.
 
-use iterfilt::{FileError, Hint, HintValue, Problem, ProblemKind};
+use iterfilt::{Hint, HintValue, Problem, ProblemKind};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
 pub fn exception(error: impl Into<Problem>) -> PyErr {
     let problem = error.into();
     let message = with_keywords(&problem);
-    match (problem.kind(), FileError::from(problem)) {
+    match (problem.kind(), problem.io_kind()) {
         (ProblemKind::Memory, _) => PyMemoryError::new_err(message),
         // The kind picks the subclass of `OSError`.
-        (_, FileError::Io { cause, .. }) => std::io::Error::new(cause.kind(), message).into(),
+        (_, Some(kind)) => std::io::Error::new(kind, message).into(),
         _ => PyValueError::new_err(message),
     }
 }

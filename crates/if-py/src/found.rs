@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use iterfilt::support::curves_to_json;
+use iterfilt::replay::curves_to_json;
 use iterfilt::{Channel, Decomposition};
 use numpy::ndarray::Array2;
 use numpy::{IntoPyArray, PyArray2};

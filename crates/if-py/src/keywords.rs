@@ -1,7 +1,7 @@
 //! Python's keywords, as the library takes options by name.
 
+use if_io::{Keywords, count};
 use iterfilt::Problem;
-use iterfilt::support::{Keywords, count};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;

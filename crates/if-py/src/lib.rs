@@ -59,7 +59,7 @@ mod _native {
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
     #[pymodule_export]
-    const NOTHING_FOLLOWED: &str = iterfilt::support::NOTHING_FOLLOWED;
+    const NOTHING_FOLLOWED: &str = iterfilt::remarks::NOTHING_FOLLOWED;
 
     /// Runs the command, and returns its exit status.
     #[pyfunction]

@@ -31,16 +31,14 @@ type Found<'py> = (
 #[pyfunction]
 pub fn inspect(py: Python, path: PathBuf, keywords: Bound<PyDict>) -> PyResult<String> {
     let reading = Reading::from_keywords(&Given::of(&keywords)?)?;
-    let found =
-        runtime::run_owning(py, 1, move |_| iterfilt::try_inspect(path, &reading))?.map_err(exception)?;
+    let found = runtime::run_owning(py, 1, move |_| iterfilt::inspect(path, &reading))?.map_err(exception)?;
     Ok(serde_json::to_string(&found.worded(with_keywords)).expect("an inspection is plain data"))
 }
 
 #[pyfunction]
 pub fn read<'py>(py: Python<'py>, path: PathBuf, keywords: Bound<PyDict>) -> PyResult<Found<'py>> {
     let reading = Reading::from_keywords(&Given::of(&keywords)?)?;
-    let record =
-        runtime::run_owning(py, 1, move |_| iterfilt::try_read(path, &reading))?.map_err(exception)?;
+    let record = runtime::run_owning(py, 1, move |_| iterfilt::read(path, &reading))?.map_err(exception)?;
     Ok(found(py, record))
 }
 
@@ -62,7 +60,7 @@ pub fn read_series<'py>(
         Ok(record) => (id, Some(found(py, record)), None),
         Err(problem) => (id, None, Some(with_keywords(&problem))),
     });
-    Ok((long.by, series.collect(), long.problems.iter().map(with_keywords).collect()))
+    Ok((long.by, series.collect(), long.warnings.iter().map(with_keywords).collect()))
 }
 
 fn found<'py>(py: Python<'py>, record: Record) -> Found<'py> {
@@ -70,7 +68,7 @@ fn found<'py>(py: Python<'py>, record: Record) -> Found<'py> {
         (time.values.clone().into_pyarray(py), time.is_calendar, time.calendar.clone().unwrap_or_default())
     });
     let sampling = record.sampling().map(|sampling| (sampling.step, sampling.unit.clone()));
-    let warnings: Vec<_> = record.problems().iter().map(with_keywords).collect();
+    let warnings: Vec<_> = record.warnings().iter().map(with_keywords).collect();
     let ((input, reading), shape) = (record.source().cloned().unwrap_or_default(), record.shape().to_vec());
     let columns: Vec<_> = record.channels().iter().map(|channel| channel.number).collect();
     let source =

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use iterfilt::support::{RecalledRows, curves_from_json, long_report, recalled_report, replay_to_json};
-use iterfilt::{CurveRule, Replay, StagedFile};
+use iterfilt::replay::{curves_from_json, replay_to_json};
+use iterfilt::report::long_report;
+use iterfilt::{CurveRule, RecalledRows, Replay, StagedFile, recalled_report};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
@@ -72,12 +73,12 @@ pub fn write_text(path: PathBuf, text: &str, inputs: Vec<PathBuf>, force: bool) 
 /// What a report says about repeating its run, checked, as JSON.
 #[pyfunction]
 pub fn replay_parts(report: &[u8]) -> PyResult<String> {
-    Ok(replay_to_json(&Replay::try_from_json(report).map_err(exception)?).to_string())
+    Ok(replay_to_json(&Replay::from_json(report).map_err(exception)?).to_string())
 }
 
 /// For each channel, the place of its schedule in a replay; `None` if they go by position.
 #[pyfunction]
 pub fn schedules_by_name(stored: Vec<String>, channels: Vec<String>) -> PyResult<Option<Vec<usize>>> {
-    iterfilt::support::schedules_by_name(&stored, &Vec::from_iter(channels.iter().map(String::as_str)))
+    iterfilt::replay::schedules_by_name(&stored, &Vec::from_iter(channels.iter().map(String::as_str)))
         .map_err(exception)
 }

@@ -1,7 +1,8 @@
 //! The paper's claims, and W's spectrum.
 
+use if_core::numerics::{on_this_thread, zeroed};
+use if_io::count;
 use if_verification::Study;
-use iterfilt::support::{count, on_this_thread, zeroed};
 use iterfilt::{Filter, MatrixEngine, Problem};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;

@@ -5,7 +5,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use iterfilt::support::heed_abandonment;
+use if_core::numerics::heed_abandonment;
 use iterfilt::{Engine, FftEngine};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;

@@ -1,7 +1,7 @@
 //! From Python's `Settings` to Rust's.
 
-use iterfilt::support::{Keywords, Overrides, Timebase};
-use iterfilt::{CurveRule, Result, Settings, Shape};
+use if_io::Keywords;
+use iterfilt::{CurveRule, Overrides, Result, Settings, Shape, Timebase};
 use pyo3::intern;
 use pyo3::prelude::*;
 
@@ -59,11 +59,11 @@ pub fn validate(settings: Bound<PyAny>) -> PyResult<()> {
 
 #[pyfunction]
 pub fn band_shape() -> Vec<f64> {
-    iterfilt::support::band_shape()
+    if_core::bands::band_shape()
 }
 
 #[pyfunction]
 pub fn why_no_imfs(end_reason: &str, settings: Bound<PyAny>) -> PyResult<String> {
     let reason = end_reason.parse().map_err(exception)?;
-    Ok(with_keywords(&iterfilt::support::why_no_imfs(reason, &self::settings(&settings)?)))
+    Ok(with_keywords(&iterfilt::remarks::why_no_imfs(reason, &self::settings(&settings)?)))
 }

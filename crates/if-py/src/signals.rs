@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
-use iterfilt::support::{Grid, Keywords, Timebase, on_this_thread, seconds_in, year_of};
-use iterfilt::{Job, Problem, Reading, Record, Samples, Sampling};
+use if_core::numerics::on_this_thread;
+use if_io::Keywords;
+use if_io::sampling::{Grid, seconds_in, year_of};
+use iterfilt::{Job, Problem, Reading, Record, Samples, Sampling, Timebase};
 use numpy::{IntoPyArray, PyReadonlyArray1, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -91,9 +93,9 @@ impl Signals<'_> {
             None => samples,
         };
         let record = match repairs.is_some() || self.times.is_some() || self.places.is_some() {
-            true => runtime::run_borrowing(py, threads, |_| samples.try_check())?,
+            true => runtime::run_borrowing(py, threads, |_| samples.check())?,
             // A lone spike is predicted, and a thread of the caller's has no pool for that.
-            false => py.detach(|| on_this_thread(|| samples.try_check())),
+            false => py.detach(|| on_this_thread(|| samples.check())),
         };
         let record = record.map_err(exception)?;
         Ok(if record.samples() == self.size()[1] { record.with_filled(&self.filled) } else { record })

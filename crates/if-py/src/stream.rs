@@ -1,8 +1,10 @@
 //! Live data.
 
-use iterfilt::support::hints::word;
-use iterfilt::support::{Moment, Pace, Timebase, count, on_this_thread, phrase, repairing};
-use iterfilt::{Due, Job, Lookahead, Place, Problem, ProblemKind};
+use if_core::numerics::on_this_thread;
+use if_io::hints::word;
+use if_io::sampling::{Moment, Pace};
+use if_io::{count, phrase};
+use iterfilt::{Due, Job, Lookahead, Place, Problem, ProblemKind, Timebase, repairing};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -56,7 +58,7 @@ impl Stream {
         let ((signals, repairs, rate), (samples, tolerance)) = (data, lookahead);
         let (py, reading, [channels, length]) = (warn.py(), repairs_of(&repairs)?, signals.size());
         let record = (length > 0).then(|| signals.record(py, Some(&repairs), None, 0)).transpose()?;
-        for problem in record.iter().flat_map(|record| record.problems()).filter(|_| !signals.is_checked) {
+        for problem in record.iter().flat_map(|record| record.warnings()).filter(|_| !signals.is_checked) {
             warn.call1((with_keywords(problem),))?;
         }
         let step = rate.map(f64::recip).or(record.as_ref().map(|own| own.step_and_unit().0)).unwrap_or(1.0);
@@ -68,7 +70,7 @@ impl Stream {
         let record = record.map(iterfilt::Record::into_owned);
         let stream = runtime::run_owning(py, 0, move |_| match &record {
             Some(record) => job.stream_after(record, lookahead),
-            None => job.try_open_stream(&vec![&[][..]; channels], lookahead),
+            None => job.open_stream(&vec![&[][..]; channels], lookahead),
         })?;
         Ok(Self(Some(repairing(stream.map_err(exception)?, &reading))))
     }

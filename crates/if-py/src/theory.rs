@@ -1,7 +1,7 @@
 //! The objects of the theory.
 
+use if_io::count;
 use if_verification::theory::{self, MovingAverage};
-use iterfilt::support::count;
 use iterfilt::{Filter, Problem, Scaling, Shape};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;

@@ -1,7 +1,7 @@
 //! One channel: its past, its predictors and its filters.
 
 use if_core::Result;
-use if_numerics::map_tasks;
+use if_core::numerics::map_tasks;
 use serde::{Deserialize, Serialize};
 
 use crate::convolver::{Convolver, Past, Spectra};

@@ -7,8 +7,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use if_numerics::{dot, map_tasks, vectorised};
-use if_plans::{Complex64, ComplexToReal, RealToComplex};
+use if_core::numerics::{dot, map_tasks, vectorised};
+use if_fft::plans::{Complex64, ComplexToReal, RealToComplex};
 use pulp::Arch;
 
 const BLOCKS: [usize; 5] = [64, 512, 4096, 32_768, 262_144];
@@ -96,7 +96,7 @@ impl Spectra {
             let ends = delays.iter().flat_map(layout).filter(|own| own.0 == size).map(|own| own.1.end);
             let (block, parts) = (BLOCKS[size], ends.max()?.div_ceil(BLOCKS[size]));
             let ((forward, inverse), ring) =
-                (if_plans::real(2 * block), vec![Vec::new(); parts + span.div_ceil(block) + 2]);
+                (if_fft::plans::real(2 * block), vec![Vec::new(); parts + span.div_ceil(block) + 2]);
             Some(Frames { block, forward, inverse, ring, next: time / block as u64 + 1 - parts as u64 })
         }))
     }

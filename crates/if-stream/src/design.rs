@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use if_numerics::dot;
+use if_core::numerics::dot;
 
 use crate::convolver;
 use crate::ends::GAP_WINDOW;

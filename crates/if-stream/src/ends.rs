@@ -1,9 +1,9 @@
 //! Samples that were never measured: before the first, after the last, and in gaps.
 
 use if_core::Result;
-use if_core::support::with_predicted_period;
-use if_numerics::Line;
-use if_numerics::prediction::{WINDOW, fade_out, filter_of_end};
+use if_core::boundary::with_predicted_period;
+use if_core::numerics::Line;
+use if_core::numerics::prediction::{WINDOW, fade_out, filter_of_end};
 use serde::{Deserialize, Serialize};
 
 /// The model for gaps is fitted to so many samples, and anew if it is older than this.

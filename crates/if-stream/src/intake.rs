@@ -3,8 +3,9 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use if_core::support::{FEWEST_SAMPLES, LONE, LONGEST_SPIKE, check_samples, is_marker_beside};
-use if_core::{Error, Result};
+use if_core::markers::is_marker_beside;
+use if_core::spikes::{FEWEST_SAMPLES, LONE, LONGEST_SPIKE};
+use if_core::{Error, Result, check_samples};
 use serde::{Deserialize, Serialize};
 
 use crate::Due;

@@ -1,9 +1,8 @@
 //! What is left of an impulse after each IMF.
 
 use if_core::engine::{Sifter, StopTest};
-use if_core::support::{require, zeroed};
-use if_core::{Engine, Filter, Result, Schedule, Settings};
-use if_numerics::fft_length;
+use if_core::numerics::{fft_length, zeroed};
+use if_core::{Engine, Filter, Result, Schedule, Settings, require};
 use serde::{Deserialize, Serialize};
 
 /// A kernel ends where all that follows sums to less than this.

@@ -2,8 +2,8 @@
 //!
 //! A boundary sets a line aside and forecasts each band of the rest at its own rate. Both steps are linear.
 
-use if_numerics::Line;
-use if_numerics::prediction::{filters_by_rate, weights_on_the_past};
+use if_core::numerics::Line;
+use if_core::numerics::prediction::{filters_by_rate, weights_on_the_past};
 use serde::{Deserialize, Serialize};
 
 use crate::ends::Level;

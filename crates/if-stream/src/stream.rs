@@ -2,9 +2,11 @@
 
 use std::fmt;
 
-use if_core::support::{check_samples, require, zeroed};
-use if_core::{Decomposer, Engine, Error, Imf, LoneSpikes, MaskRule, Result, Schedule, Settings, StopRule};
-use if_numerics::{map_tasks, shortfall};
+use if_core::numerics::{map_tasks, shortfall, zeroed};
+use if_core::{
+    Decomposer, Engine, Error, Imf, LoneSpikes, MaskRule, Result, Schedule, Settings, StopRule,
+    check_samples, require,
+};
 
 use crate::Due;
 use crate::channel::{Channel, PARALLEL_SPAN};

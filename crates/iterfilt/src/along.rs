@@ -4,12 +4,11 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use if_core::support::zeroed;
+use if_core::numerics::{map_tasks, on_this_thread, threads_at_hand, zeroed};
 use if_core::{CurveRule, LoneSpikes, MaskRule, Settings};
-use if_numerics::{map_tasks, on_this_thread, threads_at_hand};
-use if_record::hints::any;
-use if_record::time::Grid;
-use if_record::{Place, Problem, ProblemKind, Reading, Result, phrase};
+use if_io::hints::any;
+use if_io::sampling::Grid;
+use if_io::{Place, Problem, ProblemKind, Reading, Result, phrase};
 
 use crate::remarks::{row_label, spike_warning};
 use crate::{Fill, Job, Record, Samples};
@@ -55,7 +54,7 @@ pub struct CellRows {
     /// An array with a first axis of rows, and then the axes of the input.
     pub values: Vec<f64>,
     /// The first few warnings, each with its cell.
-    pub problems: Vec<Problem>,
+    pub warnings: Vec<Problem>,
     /// The number of cells that are all NaN.
     pub empty_cells: usize,
     /// The number of cells that could not be decomposed, and were left NaN.
@@ -67,7 +66,7 @@ pub struct CellRows {
 impl CellRows {
     /// Counts other cells too, without their values.
     pub(crate) fn add(&mut self, others: Self) {
-        self.problems.extend(others.problems.into_iter().take(MOST_WARNINGS - self.problems.len()));
+        self.warnings.extend(others.warnings.into_iter().take(MOST_WARNINGS - self.warnings.len()));
         self.failures.extend(others.failures.into_iter().take(MOST_WARNINGS - self.failures.len()));
         self.empty_cells += others.empty_cells;
         self.failed_cells += others.failed_cells;
@@ -219,7 +218,7 @@ impl Along<'_> {
         }
         let (samples, stride) = (block[axis].len(), size(&block[axis + 1..]));
         self.check(samples)?;
-        if_record::memory::require(values.len().saturating_mul(self.rows * size_of::<f64>()))?;
+        if_io::memory::require(values.len().saturating_mul(self.rows * size_of::<f64>()))?;
         let mut found = CellRows { values: zeroed(values.len() * self.rows)?, ..CellRows::default() };
         let (cells, per_task) = (values.len() / samples, (TASK_SAMPLES / samples).max(1));
         let start_of = |cell: usize| cell / stride * samples * stride + cell % stride;
@@ -265,13 +264,13 @@ impl Along<'_> {
             if part.cancelled.load(Ordering::Relaxed) {
                 return Err(if_core::Error::Cancelled.into());
             }
-            if_record::markers::mark(signal, &markers, false);
+            if_io::markers::mark(signal, &markers, false);
             if signal.iter().all(|sample| sample.is_nan()) {
                 rows.fill(f64::NAN);
                 found.empty_cells += 1;
             } else {
                 match self.split(signal, part.cancelled, splitters, &mut rows) {
-                    Ok(warning) => found.problems.extend(warning.map(|own| part.placed(own, cell))),
+                    Ok(warning) => found.warnings.extend(warning.map(|own| part.placed(own, cell))),
                     Err(problem) if is_of_one_cell(&problem) => {
                         rows.fill(f64::NAN);
                         found.failures.push(part.placed(problem, cell));
@@ -299,13 +298,13 @@ impl Along<'_> {
         let record = &Samples::new([signal])
             .with_repairs(self.repairs.clone())
             .with_grid(self.grid.clone())
-            .try_check()?;
+            .check()?;
         let warning = spike_warning(record, 0, self.settings());
         if splitters.split(self.job, record, rows)? {
             return Ok(warning);
         }
         let observer = |_, _| if cancelled.load(Ordering::Relaxed) { Break(()) } else { Continue(()) };
-        let outcome = self.job.run(record)?.with_observer(observer).try_collect()?;
+        let outcome = self.job.run(record)?.with_observer(observer).collect()?;
         let (result, samples) = (&outcome.channels()[0], record.samples());
         rows.fill(0.0);
         for (index, row) in result.rows().enumerate() {

@@ -3,10 +3,8 @@
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
-use if_io::StagedFile;
-use if_io::support::{Cube, CubeWriter};
-use if_record::time::{YEAR, seconds_in, year_of};
-use if_record::{Reading, Result, Sampling};
+use if_io::sampling::{YEAR, seconds_in, year_of};
+use if_io::{Cube, CubeWriter, Reading, Result, Sampling, StagedFile};
 
 use crate::along::{Along, CellRows, Part};
 use crate::timebase::Timebase;
@@ -39,7 +37,7 @@ pub fn write_cube(
     let (shape, rows, axis) = (cube.shape(), along.labels().len(), cube.axis);
     along.check(shape[axis])?;
     let writer = CubeWriter::new(file, rows, &shape)?;
-    cube.each_block(MOST_VALUES / 2, |block, values| Ok(writer.write(writer.trend(), block, values)?))?;
+    cube.each_block(MOST_VALUES / 2, |block, values| writer.write(writer.trend(), block, values))?;
 
     let (mut sides, mut room) = (shape.clone(), MOST_VALUES / rows / shape[axis]);
     for own in (0..shape.len()).rev().filter(|&own| own != axis) {

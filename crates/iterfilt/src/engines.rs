@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use if_core::Engine;
-use if_record::Problem;
+use if_io::Problem;
 
 use crate::Result;
 
@@ -40,8 +40,8 @@ pub fn engine(name: &str, matrix_limit: Option<usize>) -> Result<Arc<dyn Engine>
             Ok(Arc::new(if_matrix::MatrixEngine::new().with_limit(limit)))
         }
         _ if ENGINES.is_empty() => {
-            Err(Problem::setting("engine", name, "built in; turn on the cargo feature fft").into())
+            Err(Problem::setting("engine", name, "built in; turn on the cargo feature fft"))
         }
-        _ => Err(Problem::setting("engine", name, format!("one of {}", ENGINES.join(", "))).into()),
+        _ => Err(Problem::setting("engine", name, format!("one of {}", ENGINES.join(", ")))),
     }
 }

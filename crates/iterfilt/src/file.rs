@@ -2,10 +2,9 @@
 
 use std::path::Path;
 
-use if_io::Inspection;
-use if_numerics::map_tasks;
-use if_record::hints::{any, named};
-use if_record::{Place, Problem, ProblemKind, Reading, Repaired, Result, Sampling, phrase};
+use if_core::numerics::map_tasks;
+use if_io::hints::{any, named};
+use if_io::{Inspection, Place, Problem, ProblemKind, Reading, Repaired, Result, Sampling, phrase};
 
 use crate::record::Record;
 
@@ -24,22 +23,14 @@ use crate::record::Record;
 ///
 /// # Errors
 /// If the file cannot be read, is damaged, too large or ambiguous, or has gaps that are not to be filled.
-pub fn read(path: impl AsRef<Path>, reading: &Reading) -> crate::Result<Record<'static>> {
-    Ok(try_read(path, reading)?)
-}
-
-/// The same, with any error as data.
-///
-/// # Errors
-/// As [`read`].
-pub fn try_read(path: impl AsRef<Path>, reading: &Reading) -> Result<Record<'static>> {
+pub fn read(path: impl AsRef<Path>, reading: &Reading) -> Result<Record<'static>> {
     let path = path.as_ref();
     reading.validate()?;
     if reading.by.is_some() {
         let fault = phrase![named("by"), " gives several records"];
         return Err(Problem::new(ProblemKind::BadOption, fault, "leave it out here"));
     }
-    let found = if_io::support::unrepaired(path, reading).and_then(|found| found.repaired(reading));
+    let found = if_io::unrepaired(path, reading).and_then(|found| found.repaired(reading));
     finished(found.map_err(|problem| problem.within(Place::Input(input_name(path))))?, path, reading)
 }
 
@@ -52,7 +43,7 @@ pub struct LongTable {
     /// In the order in which they first appear: each one's id, and its record or why it has none.
     pub series: Vec<(String, Result<Record<'static>>)>,
     /// What is odd about the file as a whole.
-    pub problems: Vec<Problem>,
+    pub warnings: Vec<Problem>,
 }
 
 /// Reads a long table, which has a series for each value of the column `by`. They may be stacked or take turns, and
@@ -74,13 +65,13 @@ pub fn read_series(path: impl AsRef<Path>, by: &str, reading: &Reading) -> Resul
     let (path, mut reading) = (path.as_ref(), reading.clone());
     reading.validate()?;
     reading.by = Some(by.into());
-    let found = if_io::support::long_table(path, by, &reading);
+    let found = if_io::long_table(path, by, &reading);
     let found = found.map_err(|problem| problem.within(Place::Input(input_name(path))))?;
     let series = map_tasks(true, found.series, |(id, found)| {
         let record = found.and_then(|found| finished(found.repaired(&reading)?, path, &reading));
         (id.clone(), record.map_err(|problem| problem.at([Place::Series(id)])))
     });
-    Ok(LongTable { by: found.by, series, problems: found.problems })
+    Ok(LongTable { by: found.by, series, warnings: found.warnings })
 }
 
 fn finished(mut found: Repaired<'static>, path: &Path, reading: &Reading) -> Result<Record<'static>> {
@@ -93,28 +84,20 @@ fn finished(mut found: Repaired<'static>, path: &Path, reading: &Reading) -> Res
 ///
 /// # Errors
 /// If the file cannot be read, or cannot be split into columns.
-pub fn inspect(path: impl AsRef<Path>, reading: &Reading) -> crate::Result<Inspection> {
-    Ok(try_inspect(path, reading)?)
-}
-
-/// The same, with any error as data.
-///
-/// # Errors
-/// As [`inspect`].
-pub fn try_inspect(path: impl AsRef<Path>, reading: &Reading) -> Result<Inspection> {
+pub fn inspect(path: impl AsRef<Path>, reading: &Reading) -> Result<Inspection> {
     let path = path.as_ref();
     reading.validate()?;
-    let mut found = if_io::support::inspection(path, reading)
-        .map_err(|problem| problem.within(Place::Input(input_name(path))))?;
+    let mut found =
+        if_io::inspect(path, reading).map_err(|problem| problem.within(Place::Input(input_name(path))))?;
     found.sampling = sampling(found.sampling, reading)?;
     Ok(found)
 }
 
 /// For text that comes a line at a time.
 #[cfg(feature = "text")]
-pub fn line_reader(reading: &Reading) -> Result<if_io::support::LineReader> {
+pub fn line_reader(reading: &Reading) -> Result<if_io::LineReader> {
     reading.validate()?;
-    Ok(if_io::support::LineReader::new(reading.clone()))
+    Ok(if_io::LineReader::new(reading.clone()))
 }
 
 /// What to call an input in a message.

@@ -3,10 +3,9 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use if_analysis::Summary;
-use if_analysis::support::{Assessor, Glimpse, cut_sweep};
+use if_analysis::{Assessor, Glimpse, Summary, cut_sweep};
 use if_core::{Curves, EndReason, Imf, Result, Settings, StopReason};
-use if_record::Problem;
+use if_io::Problem;
 
 use crate::method::Method;
 use crate::record::Record;
@@ -21,7 +20,7 @@ pub(crate) struct Findings {
     pub end_reason: EndReason,
     pub curves: Option<Arc<Curves>>,
     pub cut_sweep: Option<[usize; 2]>,
-    pub problems: Vec<Problem>,
+    pub warnings: Vec<Problem>,
 }
 
 impl Findings {
@@ -142,7 +141,7 @@ impl<'a> Tally<'a> {
     pub fn finish(self, end_reason: EndReason, curves: Option<&Arc<Curves>>) -> Findings {
         Findings {
             cut_sweep: self.glimpses.and_then(|glimpses| cut_sweep(&glimpses)),
-            problems: self.assessor.as_ref().map_or(Vec::new(), caveats),
+            warnings: self.assessor.as_ref().map_or(Vec::new(), caveats),
             imfs: self.imfs,
             rows: self.rows,
             end_reason,

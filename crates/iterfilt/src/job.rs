@@ -4,8 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use if_core::{Engine, Preset, Settings};
-use if_record::hints::{any, on};
-use if_record::{Problem, ProblemKind, Reading, Result, Sampling, phrase};
+use if_io::hints::{any, on};
+use if_io::{Problem, ProblemKind, Reading, Result, Sampling, phrase};
 use if_stream::{Lookahead, Stream};
 
 use crate::engines::{ENGINES, engine};
@@ -134,31 +134,15 @@ impl Job {
     ///
     /// # Errors
     /// As [`prepare`](Self::prepare) and [`Run::collect`].
-    pub fn decompose<'a>(&'a self, record: &'a Record) -> crate::Result<Outcome<'a>> {
-        Ok(self.try_decompose(record)?)
-    }
-
-    /// The same, with any error as data.
-    ///
-    /// # Errors
-    /// As [`decompose`](Self::decompose).
-    pub fn try_decompose<'a>(&'a self, record: &'a Record) -> Result<Outcome<'a>> {
-        self.try_prepare(record)?.try_collect()
+    pub fn decompose<'a>(&'a self, record: &'a Record) -> Result<Outcome<'a>> {
+        self.prepare(record)?.collect()
     }
 
     /// Checks that the job can be done on `record`, without beginning it.
     ///
     /// # Errors
     /// If a setting is out of range, the engine refuses, or a replay does not suit the record's channels or rate.
-    pub fn prepare<'a>(&'a self, record: &'a Record) -> crate::Result<Run<'a>> {
-        Ok(self.try_prepare(record)?)
-    }
-
-    /// The same, with any error as data.
-    ///
-    /// # Errors
-    /// As [`prepare`](Self::prepare).
-    pub fn try_prepare<'a>(&'a self, record: &'a Record) -> Result<Run<'a>> {
+    pub fn prepare<'a>(&'a self, record: &'a Record) -> Result<Run<'a>> {
         let run = self.run(record)?;
         for settings in run.method.settings.iter() {
             settings.validate()?;
@@ -203,19 +187,11 @@ impl Job {
     ///
     /// # Errors
     /// As [`Samples::check`] and [`Stream::new`], and if a replay has different schedules for its channels.
-    pub fn open_stream(&self, history: &[&[f64]], lookahead: impl Into<Lookahead>) -> crate::Result<Stream> {
-        Ok(self.try_open_stream(history, lookahead)?)
-    }
-
-    /// The same, with any error as data.
-    ///
-    /// # Errors
-    /// As [`open_stream`](Self::open_stream).
-    pub fn try_open_stream(&self, history: &[&[f64]], lookahead: impl Into<Lookahead>) -> Result<Stream> {
+    pub fn open_stream(&self, history: &[&[f64]], lookahead: impl Into<Lookahead>) -> Result<Stream> {
         if history.iter().all(|channel| channel.is_empty()) {
             return Ok(Stream::new(self.engine()?, history, self.only_settings()?, lookahead.into())?);
         }
-        self.stream_after(&Samples::new(history).try_check()?, lookahead)
+        self.stream_after(&Samples::new(history).check()?, lookahead)
     }
 
     /// The same after a record, which may have had gaps or absent rows. A stream of its logarithm takes that too.

@@ -27,13 +27,13 @@
 //!
 //! # Errors and warnings
 //!
-//! An [`Error`] or a warning is a sentence, which names the fields of [`Reading`] and of [`Settings`]. To act on one,
-//! take it as a [`Problem`]: from the function of the same name with `try_` before it, or from `problems`.
+//! An [`Error`] or a warning is a [`Problem`]. It displays as a sentence, which names the fields of [`Reading`] and of
+//! [`Settings`], and has its kind, places and remedy as data.
 //!
 //! ```
 //! use iterfilt::{Place, ProblemKind, Samples};
 //!
-//! let problem = Samples::new([&[1.0, f64::NAN, 2.0]]).try_check().unwrap_err();
+//! let problem = Samples::new([&[1.0, f64::NAN, 2.0]]).check().unwrap_err();
 //! assert_eq!((problem.kind(), problem.places()), (ProblemKind::Gap, &[Place::Index(1)][..]));
 //! assert!(problem.remedy().hints().all(|hint| hint.option == "fill"));
 //! ```
@@ -55,19 +55,22 @@ mod outcome;
 mod overrides;
 mod recalled;
 mod record;
-mod remarks;
-mod replay;
+pub mod remarks;
+pub mod replay;
 pub mod report;
 mod rows;
 mod run;
 mod samples;
 mod timebase;
 mod transfer;
-mod uncertainty;
+pub mod uncertainty;
 
-pub use along::{Along, CellRows};
+pub use along::{Along, CellRows, Part};
+pub use cube::{cube_time, write_cube};
 pub use engines::{ENGINES, engine};
-pub use file::{LongTable, inspect, read, read_series, try_inspect, try_read};
+#[cfg(feature = "text")]
+pub use file::line_reader;
+pub use file::{LongTable, input_name, inspect, read, read_series};
 pub use if_analysis as analysis;
 pub use if_core::engine::Sifter;
 pub use if_core::{
@@ -80,56 +83,30 @@ pub use if_direct::DirectEngine;
 #[cfg(feature = "fft")]
 pub use if_fft::{FftEngine, Sample, Workspace};
 pub use if_io::{
-    ColumnFacts, Decimal, Error as FileError, Fill, Format, Inspection, Jump, LoneSpike, RowWriter, Sampling,
-    StagedFile, TimeColumn,
+    ColumnFacts, Decimal, Fill, Format, Inspection, Jump, LoneSpike, RowWriter, Sampling, StagedFile,
+    TimeColumn,
 };
+pub use if_io::{Hint, HintValue, Phrase, Place, Problem, ProblemKind, Reading};
 #[cfg(feature = "matrix")]
 pub use if_matrix::MatrixEngine;
-pub use if_record::{Error, Hint, HintValue, Phrase, Place, Problem, ProblemKind, Reading};
 pub use if_stream::{Due, Lookahead, Stream};
-pub use job::Job;
+pub use if_track::guided;
+pub use job::{Job, repairing};
+pub use memory::stand_in_guide;
 pub use outcome::Outcome;
+pub use overrides::Overrides;
+pub use recalled::{RecalledRows, recalled_report};
 pub use record::{Channel, Record};
 pub use replay::Replay;
 pub use report::Report;
 pub use rows::{Row, RowSink};
-pub use run::Run;
+pub use run::{OwnedRun, Run};
 pub use samples::Samples;
+pub use timebase::Timebase;
 pub use uncertainty::{StandardErrors, Uncertainty};
+
+/// Why a call failed. It is of the same type as a warning.
+pub type Error = Problem;
 
 /// The result of a fallible call.
 pub type Result<T> = std::result::Result<T, Error>;
-
-/// Plumbing for the command and the Python package. Not part of the public API: it may change in
-/// any release.
-#[doc(hidden)]
-pub mod support {
-    pub use if_core::support::{band_shape, zeroed};
-    pub use if_numerics::{PARALLEL_SAMPLES, heed_abandonment, keeping_rooms, map_tasks, on_this_thread};
-
-    #[cfg(feature = "text")]
-    pub use if_io::support::{Line, LineReader, csv_cell, push_number};
-
-    pub use crate::along::Part;
-    pub use crate::cube::{cube_time, write_cube};
-    pub use crate::job::repairing;
-    pub use crate::memory::stand_in_guide;
-    pub use if_io::support::{Cube, LongWriter, flush_to_disk, format_names, with_cube, year_first};
-    pub use if_record::time::{EPOCH, Grid, Moment, Pace, seconds_in, year_of};
-    pub use if_record::{Blame, Holds, Keywords, count, hints, parse_delimiter, phrase};
-
-    pub use crate::file::input_name;
-    #[cfg(feature = "text")]
-    pub use crate::file::line_reader;
-    pub use crate::overrides::Overrides;
-    pub use crate::recalled::{RecalledRows, recalled_report};
-    pub use crate::remarks::{
-        NOTHING_FOLLOWED, band, percentage, row_label, sweep_advice, unit_in, why_no_imfs,
-    };
-    pub use crate::replay::{curves_from_json, curves_to_json, replay_to_json};
-    pub use crate::report::long_report;
-    pub use crate::run::OwnedRun;
-    pub use crate::timebase::Timebase;
-    pub use crate::transfer::{is_unnamed, schedules_by_name};
-    pub use crate::uncertainty::{caveats, check_noise, refuse_a_field, refuse_louder_noise};
-}

@@ -1,8 +1,8 @@
 //! Refuses a job that cannot fit, before it begins.
 
 use if_core::CurveRule;
-use if_record::hints::number;
-use if_record::{Problem, ProblemKind, Result, phrase};
+use if_io::hints::number;
+use if_io::{Problem, ProblemKind, Result, phrase};
 
 use crate::method::Method;
 use crate::record::Record;
@@ -20,7 +20,7 @@ const BUFFERS: (f64, f64, f64) = (12e6, 2.5, 128e6);
 
 /// A guide that is made at once and needs the same memory as the real one, whose fit takes long.
 pub fn stand_in_guide(orders: &[f64]) -> Result<CurveRule> {
-    Ok(CurveRule::guided(&[0.0], 1.0, orders)?)
+    Ok(if_track::guided(&[0.0], 1.0, orders)?)
 }
 
 /// For this many rows of each channel that is being sifted, and of every channel to the end.
@@ -54,7 +54,7 @@ pub(crate) fn check(
         + (BUFFERS.1 * open as f64 * row).min(BUFFERS.2)
         + open as f64 * (engine + (1 + rows_while_open) as f64 * row)
         + (channels * rows_kept) as f64 * row;
-    if_numerics::shortfall(bytes).map_or(Ok(()), |shortfall| {
+    if_core::numerics::shortfall(bytes).map_or(Ok(()), |shortfall| {
         let remedy =
             phrase!["decompose a shorter signal or fewer channels at once (", number("threads", 1), ")"];
         Err(Problem::new(

@@ -1,8 +1,8 @@
 //! What a job gives.
 
-use if_analysis::support::Assessor;
+use if_analysis::Assessor;
 use if_core::{Curves, Decomposition, StopReason};
-use if_record::{Holds, Problem, Result};
+use if_io::{Holds, Problem, Result};
 
 use crate::findings::Findings;
 use crate::method::Method;
@@ -56,7 +56,7 @@ impl Outcome<'_> {
     ///
     /// # Errors
     /// As [`uncertainty`](Self::uncertainty).
-    pub fn standard_errors(&self, channel: usize) -> crate::Result<Vec<StandardErrors>> {
+    pub fn standard_errors(&self, channel: usize) -> Result<Vec<StandardErrors>> {
         let uncertainty = self.uncertainty(channel)?;
         (0..self.even[channel].rows().len()).map(|row| uncertainty.of_row(row)).collect()
     }
@@ -71,7 +71,7 @@ impl Outcome<'_> {
     ///
     /// # Errors
     /// If there is no such channel, it is a field, or memory runs out.
-    pub fn uncertainty(&self, channel: usize) -> crate::Result<Uncertainty<'_>> {
+    pub fn uncertainty(&self, channel: usize) -> Result<Uncertainty<'_>> {
         refuse_a_field(self.record.shape(), "standard errors")?;
         let (assessor, grid) = (self.assessor(channel, true)?, self.record.grid().map(AsRef::as_ref));
         Ok(Uncertainty { assessor, result: &self.even[channel], grid })
@@ -82,7 +82,7 @@ impl Outcome<'_> {
     ///
     /// # Errors
     /// As [`uncertainty`](Self::uncertainty).
-    pub fn denoised(&self, channel: usize) -> crate::Result<Vec<f64>> {
+    pub fn denoised(&self, channel: usize) -> Result<Vec<f64>> {
         refuse_a_field(self.record.shape(), "denoised form")?;
         let even = self.assessor(channel, false)?.denoised(self.even[channel].rows())?;
         Ok(self.record.at_own_times(channel, &even, Holds::ALL).unwrap_or(even))

@@ -1,7 +1,7 @@
 //! The command's flags and Python's keywords, which must mean the same.
 
 use if_core::{Boundary, CurveRule, JointRule, LoneSpikes, MaskRule, Scaling, Settings, Shape, StopRule};
-use if_record::{Keywords, Problem, Result};
+use if_io::{Keywords, Problem, Result};
 
 use crate::timebase::{Timebase, parse_period};
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use if_core::{Curves, EndReason, Imf, Preset, Settings};
-use if_record::{Jump, LoneSpike, Problem, ProblemKind, Reading, Repaired, Result, Sampling};
+use if_io::{Jump, LoneSpike, Problem, ProblemKind, Reading, Repaired, Result, Sampling};
 use serde::Deserialize;
 
 use crate::engines::engine;
@@ -118,7 +118,7 @@ impl ChannelFacts {
 }
 
 fn plain_record(channels: Vec<Channel<'static>>) -> Record<'static> {
-    let record = if_record::Record::new(channels, Vec::new());
+    let record = if_io::Record::new(channels, Vec::new());
     Record::of(Repaired { record, even: None }, None, ("", &Reading::default()))
 }
 

@@ -4,14 +4,14 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use if_analysis::support::{Assessor, Subject};
-use if_core::support::field_period;
+use if_analysis::{Assessor, Subject};
+use if_core::engine::field_period;
 use if_core::{Curves, LoneSpikes, Settings};
-use if_io::{Format, RowWriter, StagedFile};
-use if_record::hints::named;
-use if_record::time::Grid;
-use if_record::{
-    Holds, Problem, ProblemKind, Reading, Repaired, Sampling, TimeColumn, add_jumps, at_own_times, phrase,
+use if_io::hints::named;
+use if_io::sampling::Grid;
+use if_io::{
+    Format, Holds, Problem, ProblemKind, Reading, Repaired, RowWriter, Sampling, StagedFile, TimeColumn,
+    add_jumps, at_own_times, phrase,
 };
 
 use crate::Result;
@@ -24,7 +24,7 @@ use crate::uncertainty::{check_noise, refuse_a_field, refuse_louder_noise};
 /// If its times are uneven or out of order, it is decomposed on an even grid, and the rows come back at its own times.
 #[derive(Debug, Clone)]
 pub struct Record<'a> {
-    pub(crate) found: if_record::Record<Cow<'a, [f64]>>,
+    pub(crate) found: if_io::Record<Cow<'a, [f64]>>,
     pub(crate) is_backwards: bool,
     pub(crate) is_log: bool,
     /// The file's path and how it was read, for the report.
@@ -134,7 +134,7 @@ impl<'a> Record<'a> {
         &self.found.shape
     }
 
-    /// The column that [`Reading::guide`] names, for [`CurveRule::guided`](crate::CurveRule::guided). If the
+    /// The column that [`Reading::guide`] names, for [`guided`](crate::guided). If the
     /// times are uneven, it is on the grid.
     pub fn guide(&self) -> Option<&[f64]> {
         self.even().found.guide.as_ref().map(|guide| &*guide.samples)
@@ -178,17 +178,12 @@ impl<'a> Record<'a> {
     /// # Errors
     /// If a period is neither, is under two samples, or has under two cycles in the record.
     pub fn seasons(&self, periods: &[impl AsRef<str>]) -> Result<Vec<f64>> {
-        Ok(Timebase::of(self).seasons(periods)?)
+        Timebase::of(self).seasons(periods)
     }
 
     /// What the user should know: what was assumed, and lines passed over.
-    pub fn warnings(&self) -> &[String] {
+    pub fn warnings(&self) -> &[Problem] {
         &self.found.warnings
-    }
-
-    /// The same, as data.
-    pub fn problems(&self) -> &[Problem] {
-        &self.found.problems
     }
 
     /// Takes the noise from a record of it alone, for p-values, standard errors and denoising. That has one channel for
@@ -197,21 +192,13 @@ impl<'a> Record<'a> {
     /// # Errors
     /// If either is a field, or the noise has under 32 samples, another number of channels or another rate, or is far
     /// louder than the signal.
-    pub fn with_noise(self, noise: Record) -> Result<Self> {
-        Ok(self.try_with_noise(noise)?)
-    }
-
-    /// The same, with any error as data.
-    ///
-    /// # Errors
-    /// As [`with_noise`](Self::with_noise).
-    pub fn try_with_noise(self, noise: Record) -> if_record::Result<Self> {
+    pub fn with_noise(self, noise: Record) -> if_io::Result<Self> {
         [self.shape(), noise.shape()]
             .into_iter()
             .try_for_each(|shape| refuse_a_field(shape, "record of the noise"))?;
         check_noise([noise.channels().len(), noise.samples()], self.channels().len())?;
         if let Some((own, theirs)) = self.sampling().zip(noise.sampling())
-            && if_record::time::step_ratio(theirs, own).is_some_and(|ratio| (ratio - 1.0).abs() > 0.01)
+            && if_io::sampling::step_ratio(theirs, own).is_some_and(|ratio| (ratio - 1.0).abs() > 0.01)
         {
             let step = |sampling: &Sampling| {
                 format!("{} {}", sampling.step as f32, sampling.unit).trim_end().to_string()
@@ -312,7 +299,7 @@ impl<'a> Record<'a> {
     /// If no temporary file can be made beside `file`.
     pub fn writer(&self, file: StagedFile, format: Format) -> Result<RowWriter<'_>> {
         let names = self.found.channels.iter().map(|channel| channel.name.clone()).collect();
-        Ok(RowWriter::for_channels(file, format, names, self.samples(), self.time())?
-            .with_shape(&self.found.shape)?)
+        RowWriter::for_channels(file, format, names, self.samples(), self.time())?
+            .with_shape(&self.found.shape)
     }
 }

@@ -1,8 +1,8 @@
 //! What a user should be told of a signal and its result.
 
 use if_core::{CurveRule, EndReason, LoneSpikes, Settings};
-use if_record::hints::{any, on, word};
-use if_record::{LoneSpike, Place, Problem, ProblemKind, phrase};
+use if_io::hints::{any, on, word};
+use if_io::{LoneSpike, Place, Problem, ProblemKind, phrase};
 
 use crate::Record;
 

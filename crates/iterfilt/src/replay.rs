@@ -6,11 +6,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use if_core::{Curves, MaskRule, Schedule, Settings};
-use if_record::{Place, Problem, ProblemKind, Reading, Result, Sampling};
+use if_io::{Place, Problem, ProblemKind, Reading, Result, Sampling};
 use serde::Deserialize;
 
 use crate::job::Job;
 use crate::report::FORMAT;
+pub use crate::transfer::{is_unnamed, schedules_by_name};
 
 const MOST_BYTES: u64 = 1 << 30;
 
@@ -37,8 +38,7 @@ pub struct Replay {
     names: Vec<String>,
     made_at: Option<Sampling>,
     is_field: bool,
-    warnings: Vec<String>,
-    problems: Vec<Problem>,
+    warnings: Vec<Problem>,
     /// In the report of a long table: each series' own, by its id. All else is then the first one's.
     series: BTreeMap<String, Self>,
 }
@@ -104,19 +104,11 @@ impl Replay {
     ///
     /// # Errors
     /// If it cannot be read, or as [`from_json`](Self::from_json).
-    pub fn open(path: impl AsRef<Path>) -> crate::Result<Self> {
-        Ok(Self::try_open(path)?)
-    }
-
-    /// The same, with any error as data.
-    ///
-    /// # Errors
-    /// As [`open`](Self::open).
-    pub fn try_open(path: impl AsRef<Path>) -> Result<Self> {
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let mut text = Vec::new();
         let read = std::fs::File::open(&path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut text));
         read.map_err(|error| Problem::new(ProblemKind::Io, error.to_string(), ""))
-            .and_then(|_| Self::try_from_json(&text))
+            .and_then(|_| Self::from_json(&text))
             .map_err(|problem| problem.within(Place::Report(path.as_ref().display().to_string())))
     }
 
@@ -124,15 +116,7 @@ impl Replay {
     ///
     /// # Errors
     /// If it is no report, comes from a later release, or holds a setting that is out of range.
-    pub fn from_json(text: &[u8]) -> crate::Result<Self> {
-        Ok(Self::try_from_json(text)?)
-    }
-
-    /// The same, with any error as data.
-    ///
-    /// # Errors
-    /// As [`from_json`](Self::from_json).
-    pub fn try_from_json(text: &[u8]) -> Result<Self> {
+    pub fn from_json(text: &[u8]) -> Result<Self> {
         let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
         let mut value: serde_json::Value = serde_json::from_slice(text).map_err(damaged)?;
         let is_known = format_of(&value).is_some();
@@ -201,20 +185,14 @@ impl Replay {
             names: channels.iter().map(|channel| channel.name.clone()).collect(),
             made_at: time_step.filter(|step| *step > 0.0).map(|step| Sampling::new(step, time_unit)),
             is_field: !shape.is_empty(),
-            warnings: warnings.iter().map(Problem::to_string).collect(),
-            problems: warnings.into_iter().collect(),
+            warnings: warnings.into_iter().collect(),
             series: BTreeMap::new(),
         })
     }
 
     /// What the user should know: edits to the report that have no effect.
-    pub fn warnings(&self) -> &[String] {
+    pub fn warnings(&self) -> &[Problem] {
         &self.warnings
-    }
-
-    /// The same, as data.
-    pub fn problems(&self) -> &[Problem] {
-        &self.problems
     }
 
     /// The report's settings, curves, masks and steps, on the fastest engine. Channels find theirs by name, and at
@@ -281,7 +259,7 @@ pub fn replay_to_json(replay: &Replay) -> serde_json::Value {
         "reading": replay.reading,
         "names": replay.names,
         "made_at": replay.made_at(),
-        "warnings": replay.warnings,
+        "warnings": Vec::from_iter(replay.warnings.iter().map(Problem::to_string)),
         "series": series,
     })
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use if_core::{CurveRule, Curves, EndReason, Imf, Settings};
-use if_record::{Jump, Problem, Reading};
+use if_io::{Jump, Problem, Reading};
 use serde::Serialize;
 
 use crate::findings::Findings;
@@ -99,7 +99,7 @@ pub struct ChannelReport {
     pub cut_sweep: Option<[usize; 2]>,
     /// The ways in which the channel does not suit the model of its noise. In JSON, their sentences.
     #[serde(rename = "caveats", serialize_with = "sentences", skip_serializing_if = "Vec::is_empty")]
-    pub problems: Vec<Problem>,
+    pub warnings: Vec<Problem>,
     /// What the first IMFs follow. Joint channels share the first channel's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub curves: Option<Arc<Curves>>,
@@ -154,8 +154,8 @@ pub struct Size {
     pub relative_error: Option<f64>,
 }
 
-fn sentences<S: serde::Serializer>(problems: &[Problem], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_seq(problems.iter().map(Problem::to_string))
+fn sentences<S: serde::Serializer>(warnings: &[Problem], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(warnings.iter().map(Problem::to_string))
 }
 
 impl Report {
@@ -192,7 +192,7 @@ impl Report {
             bands: None,
             time_step,
             time_unit: time_unit.into(),
-            warnings: record.warnings().to_vec(),
+            warnings: record.warnings().iter().map(Problem::to_string).collect(),
             imfs: channels[0].imfs.clone(),
             channels,
         }
@@ -243,7 +243,7 @@ impl ChannelReport {
             orthogonality: None,
             summed: None,
             cut_sweep: found.cut_sweep.map(|imfs| imfs.map(|index| index + 1)),
-            problems: found.problems.clone(),
+            warnings: found.warnings.clone(),
             curves: found.curves.clone(),
         }
     }

@@ -1,8 +1,7 @@
 //! Rows that are handed over as they are found.
 
-use if_analysis::Summary;
-use if_analysis::support::{Assessor, LEVEL};
-use if_record::time::Grid;
+use if_analysis::{Assessor, LEVEL, Summary};
+use if_io::sampling::Grid;
 
 use crate::uncertainty::StandardErrors;
 

@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use if_record::hints::{any, on};
-use if_record::time::{Grid, Timeline};
-use if_record::{Fill, Place, Problem, ProblemKind, Reading, Result, Unrepaired, gaps, markers, phrase};
+use if_io::hints::{any, on};
+use if_io::sampling::{Grid, Timeline};
+use if_io::{Fill, Place, Problem, ProblemKind, Reading, Result, Unrepaired, gaps, markers, phrase};
 
 use crate::record::{Channel, Record};
 
@@ -160,15 +160,7 @@ impl<'a> Samples<'a> {
     /// # Errors
     /// If there are no samples, lengths differ, a sample is infinite or a marker, the times cannot be believed,
     /// or there are gaps that are not to be filled.
-    pub fn check(self) -> crate::Result<Record<'a>> {
-        Ok(self.try_check()?)
-    }
-
-    /// The same, with any error as data.
-    ///
-    /// # Errors
-    /// As [`check`](Self::check).
-    pub fn try_check(mut self) -> Result<Record<'a>> {
+    pub fn check(mut self) -> Result<Record<'a>> {
         let samples = self.channels.first().map_or(0, |channel| channel.len());
         if samples == 0 {
             return Err(if_core::Error::EmptySignal.into());
@@ -196,7 +188,7 @@ impl<'a> Samples<'a> {
                 .settled(&self.repairs, &mut warnings)
         });
         let (sampling, grid) = settled.transpose()?.unwrap_or_default();
-        let mut record = if_record::Record::new(channels, warnings);
+        let mut record = if_io::Record::new(channels, warnings);
         record.time = grid
             .as_ref()
             .filter(|_| self.repairs.resample)

@@ -1,9 +1,9 @@
 //! From the user's periods to samples.
 
-use if_core::support::check_seasons;
-use if_record::hints::{any, named};
-use if_record::time::{YEAR, seconds_in, year_of};
-use if_record::{Problem, ProblemKind, Result, phrase, quoted};
+use if_core::curves::check_seasons;
+use if_io::hints::{any, named};
+use if_io::sampling::{YEAR, seconds_in, year_of};
+use if_io::{Problem, ProblemKind, Result, phrase, quoted};
 
 use crate::Record;
 

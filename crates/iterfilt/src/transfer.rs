@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use if_core::{MaskRule, Settings};
-use if_record::hints::any;
-use if_record::time::step_ratio;
-use if_record::{Problem, ProblemKind, Result, Sampling, phrase};
+use if_io::hints::any;
+use if_io::sampling::step_ratio;
+use if_io::{Problem, ProblemKind, Result, Sampling, phrase};
 
 /// Steps that differ by less are one: the mean of some months is not that of others.
 const SAME_STEP: f64 = 0.02;

@@ -1,12 +1,11 @@
 //! How far a result can be trusted.
 
-use if_analysis::support::{Assessor, Caveat};
-use if_analysis::{Selection, Summary};
+use if_analysis::{Assessor, Caveat, Selection, Summary};
 use if_core::Decomposition;
-use if_numerics::passes::{chunk_bounds, sum_by};
-use if_record::hints::{any, named};
-use if_record::time::Grid;
-use if_record::{Problem, ProblemKind, Result, phrase};
+use if_core::numerics::passes::{chunk_bounds, sum_by};
+use if_io::hints::{any, named};
+use if_io::sampling::Grid;
+use if_io::{Problem, ProblemKind, Result, phrase};
 
 use crate::findings::of_imf;
 
@@ -55,10 +54,10 @@ impl Uncertainty<'_> {
     ///
     /// # Errors
     /// If there is no such row, or memory runs out.
-    pub fn of_row(&self, index: usize) -> crate::Result<StandardErrors> {
+    pub fn of_row(&self, index: usize) -> Result<StandardErrors> {
         let trend = self.result.details().len();
         if index > trend {
-            return Err(Problem::setting("the row", index, format!("at most {trend}, the trend")).into());
+            return Err(Problem::setting("the row", index, format!("at most {trend}, the trend")));
         }
         self.of_rows(&[index])
     }
@@ -67,7 +66,7 @@ impl Uncertainty<'_> {
     ///
     /// # Errors
     /// If memory runs out.
-    pub fn of_sum(&self, selection: &Selection) -> crate::Result<StandardErrors> {
+    pub fn of_sum(&self, selection: &Selection) -> Result<StandardErrors> {
         let is_chosen = |&index: &usize| {
             let imf = self.result.details().get(index).copied();
             selection.contains(imf.map(|_| index), &of_imf(imf, Summary::of(self.result.row(index))))
@@ -75,13 +74,13 @@ impl Uncertainty<'_> {
         self.of_rows(&Vec::from_iter((0..self.result.rows().len()).filter(is_chosen)))
     }
 
-    fn of_rows(&self, rows: &[usize]) -> crate::Result<StandardErrors> {
+    fn of_rows(&self, rows: &[usize]) -> Result<StandardErrors> {
         let errors = StandardErrors::of(&self.assessor, rows)?;
         Ok(self.grid.map(|grid| errors.at_rows(grid)).unwrap_or(errors))
     }
 
     /// The ways in which the record does not suit the model of its noise.
-    pub fn problems(&self) -> Vec<Problem> {
+    pub fn warnings(&self) -> Vec<Problem> {
         caveats(&self.assessor)
     }
 }

@@ -2,8 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use if_core::engine::{Axes, FieldFilter};
-use if_core::support::cells;
+use if_core::engine::{Axes, FieldFilter, cells};
 use if_core::{Result, Shape};
 use if_matrix::MatrixEngine;
 

@@ -26,7 +26,7 @@ fn assert_recovered(
 ) {
     let signal = sampled(samples, |t| trend(t) + oscillations.iter().map(|part| part(t)).sum::<f64>());
     let result = fft(&signal, &Settings::default());
-    assert_eq!(result.imfs().len(), oscillations.len(), "{:?}", result.schedule());
+    assert_eq!(result.details().len(), oscillations.len(), "{:?}", result.schedule());
     let error = |(row, part): (&[f64], &&dyn Fn(f64) -> f64)| {
         let truth = sampled(samples, part);
         distance(row, &truth) / norm(&truth)
@@ -191,7 +191,7 @@ fn a_pulse_a_step_or_a_curve_is_all_trend() {
         ];
         for (kind, shape) in shapes.iter().enumerate() {
             let result = fft(&sampled(samples, |t| shape((t - centre) / width)), &Settings::default());
-            assert!(result.imfs().is_empty(), "shape {kind} in {samples} samples");
+            assert!(result.details().is_empty(), "shape {kind} in {samples} samples");
         }
     }
 }
@@ -218,7 +218,7 @@ fn a_spike_hides_nothing_and_does_not_reach_the_far_end() {
         spiked[3900] += height;
         let result = fft(&spiked, &Settings::default().with_max_imfs(4));
         // A mask of two periods reaches the slower tone.
-        assert!(result.imfs().last().unwrap().mask_length > 2.0 * 4000.0 / 83.0);
+        assert!(result.details().last().unwrap().mask_length > 2.0 * 4000.0 / 83.0);
     }
     let mut spiked = tones.clone();
     spiked[3990] += 5000.0;
@@ -238,7 +238,7 @@ fn crop_error(record: &[f64], boundary: Boundary) -> f64 {
         (settings.with_stop_rules([StopRule::Fixed(5)]), record.len() / 3..2 * record.len() / 3);
     let (whole, alone) = (fft(record, &settings), fft(&record[third.clone()], &settings));
     let expected: Vec<f64> =
-        whole.rows().take(whole.imfs().len()).flat_map(|row| row[third.clone()].to_vec()).collect();
+        whole.rows().take(whole.details().len()).flat_map(|row| row[third.clone()].to_vec()).collect();
     distance(&alone.into_values()[..expected.len()], &expected) / norm(&expected)
 }
 

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::ControlFlow;
 
-use if_core::{CurveRule, Decomposer, Decomposition, Engine, Error, Settings, StopReason};
+use if_core::{CurveRule, Decomposition, Engine, Error, Settings, StopReason};
 use proptest::prelude::*;
 use proptest::sample::select;
 use rand::{RngExt, SeedableRng};
@@ -31,7 +31,7 @@ fn sweeps(samples: usize, seed: u64) -> Vec<f64> {
 }
 
 fn followed(result: &Decomposition) -> usize {
-    result.imfs().iter().filter(|imf| imf.stop_reason == StopReason::Followed).count()
+    result.details().iter().filter(|imf| imf.stop_reason == StopReason::Followed).count()
 }
 
 fn given(result: &Decomposition) -> Settings {
@@ -87,9 +87,9 @@ proptest! {
         let (signal, ones) = (sweeps(samples, seed), vec![1.0; samples]);
         let moved = mix(factor, &signal, factor * offset, &ones);
         let (plain, result) = (fft(&signal, &Settings::adaptive()), fft(&moved, &Settings::adaptive()));
-        assert_eq!((followed(&plain), plain.imfs().len()), (followed(&result), result.imfs().len()));
+        assert_eq!((followed(&plain), plain.details().len()), (followed(&result), result.details().len()));
         for (index, (plain_row, row)) in plain.rows().zip(result.rows()).enumerate() {
-            let shift = if index == plain.imfs().len() { factor * offset } else { 0.0 };
+            let shift = if index == plain.details().len() { factor * offset } else { 0.0 };
             let error = distance(row, &mix(factor, plain_row, shift, &ones));
             assert!(error <= 1e-10 * norm(&moved), "row {index}: {:e}", error / norm(&moved));
         }
@@ -111,7 +111,7 @@ proptest! {
 fn chirps_that_cross_get_a_row_each_from_fast_to_slow() {
     let (falling, rising) = (chirp(2000, 0.2, 0.05), chirp(2000, 0.02, 0.15));
     let result = fft(&mix(1.0, &rising, 1.0, &falling), &Settings::adaptive());
-    assert_eq!((followed(&result), result.imfs().len()), (2, 2));
+    assert_eq!((followed(&result), result.details().len()), (2, 2));
     assert_recovers(result.row(0), &falling, 1e-4);
     assert_recovers(result.row(1), &rising, 1e-4);
     assert!((result.curves().unwrap().frequency(0)[1000] - 0.125).abs() < 1e-6);
@@ -134,7 +134,7 @@ fn joint_channels_share_their_curves() {
     let (fast, slow, flat) = (chirp(1500, 0.1, 0.25), chirp(1500, 0.06, 0.02), vec![3.0; 1500]);
     let both = mix(1000.0, &fast, -500.0, &slow);
     let engine = if_fft::FftEngine::new();
-    let results = engine.decompose_jointly(&[&slow, &flat, &both], &Settings::adaptive()).unwrap();
+    let results = if_track::decompose(&engine, &[&slow, &flat, &both], &Settings::adaptive()).unwrap();
     assert!(results.iter().all(|result| result.curves() == results[0].curves() && followed(result) == 2));
     assert!(norm(results[0].row(0)) < 1e-4 * norm(&slow) && results[1].trend() == flat);
     assert_recovers(results[0].row(1), &slow, 1e-4);
@@ -146,7 +146,7 @@ fn an_order_follows_the_guide_and_is_silent_past_nyquist() {
     let guide: Vec<f64> = (0..2000).map(|i| 0.05 + 0.15 * f64::from(i) / 2000.0).collect();
     let (first, mut fourth) = (chirp(2000, 0.05, 0.2), chirp(2000, 0.2, 0.8));
     fourth[1000..].fill(0.0);
-    let rule = CurveRule::guided(&guide, 1.0, &[1.0, 20.0, 4.0]).unwrap();
+    let rule = if_track::guided(&guide, 1.0, &[1.0, 20.0, 4.0]).unwrap();
     let result = fft(&mix(1.0, &first, 1.0, &fourth), &Settings::adaptive().with_curve_rule(rule));
     assert!(norm(result.row(0)) == 0.0 && norm(&result.row(1)[1000..]) == 0.0);
     assert_recovers(&result.row(1)[..950], &fourth[..950], 1e-3);
@@ -157,7 +157,7 @@ fn an_order_follows_the_guide_and_is_silent_past_nyquist() {
 fn a_bad_guide_is_refused() {
     let message = |guide: &[f64], orders: &[f64]| {
         let settings =
-            CurveRule::guided(guide, 1.0, orders).map(|rule| Settings::adaptive().with_curve_rule(rule));
+            if_track::guided(guide, 1.0, orders).map(|rule| Settings::adaptive().with_curve_rule(rule));
         settings
             .and_then(|settings| if_fft::FftEngine::new().decompose(&[0.0; 3], &settings))
             .unwrap_err()
@@ -172,7 +172,7 @@ fn a_bad_guide_is_refused() {
 #[test]
 fn the_search_reports_progress_and_can_be_cancelled() {
     let (signal, engine, mut calls) = (sweeps(3000, 4), if_fft::FftEngine::new(), 0);
-    let decomposer = Decomposer::new(&engine, &[&signal], &Settings::adaptive()).unwrap();
+    let decomposer = if_track::decomposer(&engine, &[&signal], Vec::new(), &Settings::adaptive()).unwrap();
     let outcome = decomposer
         .with_observer(|progress| {
             calls += 1;
@@ -203,7 +203,7 @@ fn a_guide_that_is_a_little_off_is_brought_into_step() {
     let guide: Vec<f64> = (0..2000).map(|i| 0.0305 + 0.005 * f64::from(i / 200) + 0.0025).collect();
     let (first, third) = (chirp(2000, 0.03, 0.08), chirp(2000, 0.09, 0.24));
     let signal = mix(1.0, &mix(1.0, &first, 1.0, &third), 1.0, &chirp(2000, 0.15, 0.15));
-    let rule = CurveRule::guided(&guide, 1.0, &[1.0, 3.0]).unwrap();
+    let rule = if_track::guided(&guide, 1.0, &[1.0, 3.0]).unwrap();
     let result = fft(&signal, &Settings::adaptive().with_curve_rule(rule));
     assert_recovers(result.row(0), &third, 1e-3);
     assert_recovers(result.row(1), &first, 1e-3);
@@ -212,7 +212,8 @@ fn a_guide_that_is_a_little_off_is_brought_into_step() {
 #[test]
 fn curves_replay_on_their_own_length_only_unless_there_are_none() {
     let (engine, other) = (if_fft::FftEngine::new(), signal(0, 300, 2));
-    let replay = |first: &[f64]| engine.decompose(&other, &given(&fft(first, &Settings::adaptive())));
+    let replay =
+        |first: &[f64]| if_track::decompose(&engine, &[&other], &given(&fft(first, &Settings::adaptive())));
     assert!(replay(&signal(0, 400, 1)).is_ok());
     assert!(replay(&chirp(400, 0.1, 0.2)).unwrap_err().to_string().contains("found in, 400"));
 }

@@ -14,16 +14,18 @@ const ROUND_OFF: f64 = 1e-13;
 /// Asserts that the engines agree. Where their step counts differ, proves that the stop test is a
 /// tie to round-off, and compares by replay instead. Returns the number of such ties.
 pub fn assert_agreement(engines: &[Box<dyn Engine>], channels: &[&[f64]], settings: &Settings) -> usize {
-    let reference = engines[0].decompose_jointly(channels, settings).unwrap();
+    let reference = if_track::decompose(engines[0].as_ref(), channels, settings).unwrap();
     let (schedule, mut ties) = (reference[0].schedule(), 0);
     for engine in &engines[1..] {
-        let mut other = engine.decompose_jointly(channels, settings).unwrap();
+        let mut other = if_track::decompose(engine.as_ref(), channels, settings).unwrap();
         if other[0].schedule() == schedule {
             assert_eq!(other[0].end_reason(), reference[0].end_reason());
         } else {
             assert_tie(channels, settings, [&schedule, &other[0].schedule()]);
             println!("{} ties with {} on a stop test; comparing by replay", engine.name(), engines[0].name());
-            other = engine.decompose_jointly(channels, &settings.clone().with_schedule(&schedule)).unwrap();
+            other =
+                if_track::decompose(engine.as_ref(), channels, &settings.clone().with_schedule(&schedule))
+                    .unwrap();
             ties += 1;
         }
         for ((reference, other), channel) in reference.iter().zip(&other).zip(channels) {
@@ -49,7 +51,7 @@ fn assert_tie(channels: &[&[f64]], settings: &Settings, schedules: [&Schedule; 2
             fft(signal, &settings.clone().with_schedule(&schedule))
         };
         let now = replay(steps);
-        let (size, sd) = (norm(now.row(index)), now.imfs()[index].sd);
+        let (size, sd) = (norm(now.row(index)), now.details()[index].sd);
         let before = if steps > 1 { norm(replay(steps - 1).row(index)) } else { size / (1.0 - sd).max(1e-3) };
         let centred =
             mix(1.0, signal, -signal.iter().sum::<f64>() / signal.len() as f64, &vec![1.0; signal.len()]);
@@ -100,7 +102,7 @@ fn a_tie_is_proved_and_compared_by_replay() {
     let tie = |seed| {
         let (signal, fixed) =
             (signal(0, 60, seed), Settings::paper().with_mask_rule(MaskRule::Given(vec![7.0, 20.0])));
-        let delta = fft(&signal, &fixed.clone().with_stop_rules([StopRule::Fixed(5)])).imfs()[0].sd;
+        let delta = fft(&signal, &fixed.clone().with_stop_rules([StopRule::Fixed(5)])).details()[0].sd;
         assert_agreement(&engines(), &[&signal], &fixed.with_stop_rules([StopRule::Relative(delta)]))
     };
     assert!((0..20).map(tie).sum::<usize>() > 0);

@@ -85,7 +85,7 @@ fn extreme_magnitudes_stay_finite() {
     for factor in [1e-320, 1e-300, 1e289] {
         let signal = mix(factor, &signal(2, 300, 1), 0.0, &[0.0; 300]);
         let result = fft(&signal, &Settings::default());
-        assert!(!result.imfs().is_empty());
+        assert!(!result.details().is_empty());
         assert!(distance(&sum_of_rows(&result), &signal) <= 1e-14 * norm(&signal) + 1e-321);
     }
 }

@@ -33,7 +33,7 @@ pub fn engines() -> [Box<dyn Engine>; 3] {
 }
 
 pub fn fft(signal: &[f64], settings: &Settings) -> Decomposition {
-    if_fft::FftEngine::new().decompose(signal, settings).unwrap()
+    if_track::decompose(&if_fft::FftEngine::new(), &[signal], settings).unwrap().remove(0)
 }
 
 pub fn norm(values: &[f64]) -> f64 {

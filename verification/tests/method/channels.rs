@@ -41,12 +41,12 @@ proptest! {
 fn sifting_goes_on_until_every_channel_meets_the_rule() {
     let (first, second) = (signal(0, 400, 1), signal(1, 400, 2));
     let settings = Settings::paper().with_mask_rule(MaskRule::Given(vec![12.0]));
-    let alone = [&first, &second].map(|signal| fft(signal, &settings).imfs()[0].steps);
+    let alone = [&first, &second].map(|signal| fft(signal, &settings).details()[0].steps);
     assert_ne!(alone[0], alone[1]);
     assert!(
         joint(&[&first, &second], &settings)
             .iter()
-            .all(|result| result.imfs()[0].steps == alone[0].max(alone[1]))
+            .all(|result| result.details()[0].steps == alone[0].max(alone[1]))
     );
 }
 
@@ -64,7 +64,7 @@ fn the_angle_of_an_ellipse_turns_four_times_a_cycle() {
     let x: Vec<f64> = (0..2000).map(|i| (std::f64::consts::TAU * f64::from(i) / 100.0 + 0.5).cos()).collect();
     let y: Vec<f64> = (0..2000).map(|i| 3.0 * x[(i + 25) % 2000]).collect();
     let first_mask =
-        |rule| joint(&[&x, &y], &Settings::paper().with_joint_rule(rule))[0].imfs()[0].mask_length;
+        |rule| joint(&[&x, &y], &Settings::paper().with_joint_rule(rule))[0].details()[0].mask_length;
     assert_eq!((first_mask(JointRule::Angle), first_mask(JointRule::Pooled)), (80.0, 160.0));
 }
 

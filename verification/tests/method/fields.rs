@@ -130,7 +130,7 @@ fn threads_change_no_bit_of_a_field() {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| case.on(&if_fft::FftEngine::new(), &case.values()))
         });
-        assert!(one == five && !one.imfs().is_empty());
+        assert!(one == five && !one.details().is_empty());
     }
 }
 
@@ -179,7 +179,7 @@ fn assert_second_reading(values: &[f64], shape: &[usize], settings: &Settings) {
     let are_same =
         schedule.len() == plain.schedule.len() && schedule.iter().zip(&plain.schedule).all(is_same);
     assert!(are_same && !schedule.is_empty(), "{shape:?}: {schedule:?} for {:?}", plain.schedule);
-    assert!(result.imfs().iter().map(|imf| imf.significant).eq(plain.significant));
+    assert!(result.details().iter().map(|imf| imf.significant).eq(plain.significant));
     for (index, (row, plain)) in result.rows().zip(&plain.rows).enumerate() {
         let error = distance(row, plain) / norm(values);
         assert!(error < 1e-10, "{shape:?}: row {index} is off by {error:e}");

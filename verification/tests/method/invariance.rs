@@ -47,7 +47,7 @@ proptest! {
         let (plain, result) = (fft(&signal, &settings), fft(&moved, &settings));
         assert_eq!(plain.schedule(), result.schedule());
         for (index, (plain_row, row)) in plain.rows().zip(result.rows()).enumerate() {
-            let shift = if index == plain.imfs().len() { factor * offset } else { 0.0 };
+            let shift = if index == plain.details().len() { factor * offset } else { 0.0 };
             let error = distance(row, &mix(factor, plain_row, shift, &ones));
             assert!(error <= 1e-10 * norm(&moved), "row {index}: {:e}", error / norm(&moved));
         }

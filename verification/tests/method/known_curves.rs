@@ -28,7 +28,7 @@ fn assert_found_by(rule: CurveRule, parts: &[Vec<f64>], rest: &[f64], most: f64)
     let result = fft(&signal, &Settings::default().with_curve_rule(rule));
     let errors: Vec<f64> =
         result.rows().zip(parts).map(|(row, part)| distance(row, part) / norm(part)).collect();
-    let followed = result.imfs().iter().filter(|imf| imf.stop_reason == StopReason::Followed).count();
+    let followed = result.details().iter().filter(|imf| imf.stop_reason == StopReason::Followed).count();
 
     assert!(
         followed == parts.len() && errors.iter().all(|&error| error < most),
@@ -121,7 +121,7 @@ fn lines_that_wander_side_by_side_in_noise_are_seldom_exchanged() {
 fn a_guided_chirp_of_few_cycles_keeps_its_growth() {
     let pace = |t: f64| 8.0 + 30.0 * t.powi(3);
     let chirp = part(|t| (-((t - 0.75) / 0.09).powi(2)).exp() * (TAU * (8.0 * t + 7.5 * t.powi(4))).cos());
-    let rule = CurveRule::guided(&part(pace), SAMPLES as f64, &[1.0]).unwrap();
+    let rule = if_track::guided(&part(pace), SAMPLES as f64, &[1.0]).unwrap();
     let is_kept = |size: f64, seed: u64| {
         let signal = mix(1.0, &chirp, size, &random_band(6.0, 90, seed));
         let result = fft(&signal, &Settings::default().with_curve_rule(rule.clone()));
@@ -137,7 +137,7 @@ fn the_orders_of_a_guide_keep_their_swell_beside_a_tone_that_crosses_them() {
     let order = |k: f64| {
         part(|t| (1.0 + 0.4 * (17.0 * t + k).sin()) * (TAU * k * (40.0 * t + 40.0 * t * t)).cos() / k)
     };
-    let rule = CurveRule::guided(&part(|t| 40.0 + 80.0 * t), SAMPLES as f64, &[1.0, 2.0, 3.0]).unwrap();
+    let rule = if_track::guided(&part(|t| 40.0 + 80.0 * t), SAMPLES as f64, &[1.0, 2.0, 3.0]).unwrap();
     assert_found_by(rule, &[order(3.0), order(2.0), order(1.0), wave(1.0, |t| 143.0 * t)], &noise(0.0), 0.02);
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use if_analysis::support::{Assessor, Caveat, Subject};
+use if_analysis::{Assessor, Caveat, Subject};
 use if_core::{Boundary, Decomposition, MaskRule, Settings, StopReason};
 
 use crate::cases::*;
@@ -42,12 +42,14 @@ impl Assessed {
         let mut assessor =
             Assessor::new(&Subject { signal, settings, curves, followed, unknown, spikes: &[], noise }, true)
                 .unwrap();
-        result.imfs()[followed.len()..].iter().for_each(|imf| assessor.add_cut(imf.mask_length, imf.steps));
+        result.details()[followed.len()..]
+            .iter()
+            .for_each(|imf| assessor.add_cut(imf.mask_length, imf.steps));
         Self(result, assessor)
     }
 
     fn p_values(&self) -> Vec<f64> {
-        (0..self.0.imfs().len()).map(|row| self.1.p_value(row, self.0.row(row))).collect()
+        (0..self.0.details().len()).map(|row| self.1.p_value(row, self.0.row(row))).collect()
     }
 
     fn errors(&self, rows: &[usize]) -> Vec<f64> {
@@ -96,7 +98,7 @@ fn a_line_or_a_burst_that_hardly_adds_variance_is_found() {
 fn a_followed_row_pays_for_its_search() {
     let signal = mix(1.0, &red_noise(0.5, 1500, 3), 0.6, &tone(1500, 301.3));
     let found = Assessed::new(&signal, &Settings::adaptive());
-    assert_eq!(found.0.imfs()[0].stop_reason, StopReason::Followed);
+    assert_eq!(found.0.details()[0].stop_reason, StopReason::Followed);
     assert!((1e-200..0.01).contains(&found.p_values()[0]));
     // The same curve, on that noise alone.
     let replay = Settings::adaptive().with_schedule(&found.0.schedule());
@@ -216,7 +218,7 @@ fn what_a_followed_row_lacks_is_an_error_of_the_trend_and_none_of_their_sum() {
     let swelling: Vec<f64> = wave.iter().zip(&ramp).map(|(wave, t)| wave * (t / 900.0).exp()).collect();
     let found = Assessed::new(&mix(1.0, &swelling, 1e-3, &ramp), &Settings::adaptive());
     let miss = distance(found.0.row(0), &swelling);
-    assert_eq!(found.0.imfs().len(), 1);
+    assert_eq!(found.0.details().len(), 1);
     assert_near(norm(&found.errors(&[1])), miss, 2.5);
     assert!(norm(&found.errors(&[0, 1])) < 0.3 * miss);
 }
@@ -227,8 +229,8 @@ fn the_noise_that_a_wide_followed_row_takes_is_not_missed() {
     let rows = fft(&gaussian(6000, 1), &bands(&[0.36, 0.27, 0.2, 0.15, 0.11, 0.083]));
     let signal = [1, 3, 5].iter().fold(gaussian(6000, 2), |sum, &row| mix(1.0, &sum, 60.0, rows.row(row)));
     let found = Assessed::new(&signal, &Settings::adaptive());
-    assert!(found.0.imfs()[..3].iter().all(|imf| imf.stop_reason == StopReason::Followed));
-    assert_near(found.errors(&(0..=found.0.imfs().len()).collect::<Vec<_>>())[3000], 1.0, 1.25);
+    assert!(found.0.details()[..3].iter().all(|imf| imf.stop_reason == StopReason::Followed));
+    assert_near(found.errors(&(0..=found.0.details().len()).collect::<Vec<_>>())[3000], 1.0, 1.25);
 }
 
 #[test]

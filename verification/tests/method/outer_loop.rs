@@ -24,11 +24,11 @@ fn each_imf_has_its_own_stop_rule_and_says_why_it_stopped() {
     let settings = masks(&[4.0, 9.0, 20.0, 40.0, 50.0, 55.0]).with_stop_rules(rules).with_max_steps(60);
     for engine in engines() {
         let result = engine.decompose(&signal(0, 150, 3), &settings).unwrap();
-        let reasons: Vec<_> = result.imfs().iter().map(|imf| imf.stop_reason).collect();
+        let reasons: Vec<_> = result.details().iter().map(|imf| imf.stop_reason).collect();
         use StopReason::*;
         assert_eq!(reasons, [Fixed, Relative, Absolute, APriori, MaxSteps, MaxSteps]);
-        assert_eq!((result.imfs()[0].steps, result.imfs()[5].steps), (300, 60));
-        assert!(result.imfs()[1].sd <= 0.05);
+        assert_eq!((result.details()[0].steps, result.details()[5].steps), (300, 60));
+        assert!(result.details()[1].sd <= 0.05);
         assert_eq!(result.end_reason(), EndReason::MasksUsed);
     }
 }
@@ -41,7 +41,7 @@ fn the_a_priori_rule_is_theorem_5() {
     for engine in engines() {
         let result =
             engine.decompose(&signal, &masks(&[20.0]).with_stop_rules([StopRule::APriori(0.5)])).unwrap();
-        assert_eq!(result.imfs()[0].steps, expected);
+        assert_eq!(result.details()[0].steps, expected);
     }
 }
 
@@ -49,7 +49,7 @@ fn the_a_priori_rule_is_theorem_5() {
 fn a_vanishing_imf_stops_as_negligible() {
     for engine in engines() {
         let result = engine.decompose(&tone(100, 1.0), &masks(&[4.0])).unwrap();
-        assert_eq!(result.imfs()[0].stop_reason, StopReason::Negligible);
+        assert_eq!(result.details()[0].stop_reason, StopReason::Negligible);
     }
 }
 
@@ -58,7 +58,7 @@ fn mask_rules_follow_their_formulas() {
     // Extrema 10 apart for 400 samples, then 50 apart for 1000.
     let signal = [tone(400, 20.0), tone(1000, 10.0)].concat();
     let first_mask =
-        |signal: &[f64], rule| fft(signal, &Settings::paper().with_mask_rule(rule)).imfs()[0].mask_length;
+        |signal: &[f64], rule| fft(signal, &Settings::paper().with_mask_rule(rule)).details()[0].mask_length;
     assert_eq!(first_mask(&signal, MaskRule::Extrema), 74.0);
     assert_eq!(first_mask(&signal, MaskRule::Percentile(30.0)), 32.0);
     assert_eq!(first_mask(&signal, MaskRule::Percentile(90.0)), 160.0);
@@ -80,7 +80,7 @@ fn the_threshold_moves_a_nearly_kept_tone_whole() {
 fn significance_is_in_the_signals_units() {
     let result =
         fft(&mix(20.0, &tone(2000, 100.0), 300.0, &tone(2000, 10.0)), &Settings::default().with_eta(50.0));
-    assert_eq!(result.imfs().iter().map(|imf| imf.significant).collect::<Vec<_>>(), [false, true]);
+    assert_eq!(result.details().iter().map(|imf| imf.significant).collect::<Vec<_>>(), [false, true]);
 }
 
 #[test]
@@ -88,7 +88,7 @@ fn the_result_says_why_it_ended() {
     let signal = signal(0, 500, 1);
     assert_eq!(fft(&signal, &Settings::default()).end_reason(), EndReason::FewExtrema);
     let capped = fft(&signal, &Settings::default().with_max_imfs(2));
-    assert_eq!((capped.imfs().len(), capped.end_reason()), (2, EndReason::MaxImfs));
+    assert_eq!((capped.details().len(), capped.end_reason()), (2, EndReason::MaxImfs));
 }
 
 #[test]
@@ -118,7 +118,7 @@ fn one_at_a_time_equals_all_at_once() {
     let mut rows = [vec![0.0; 900]];
     for (index, row) in whole.rows().enumerate() {
         let imf = decomposer.next_row(&mut rows).unwrap().map(|imfs| imfs[0]);
-        assert_eq!((imf.as_ref(), &rows[0][..]), (whole.imfs().get(index), row));
+        assert_eq!((imf.as_ref(), &rows[0][..]), (whole.details().get(index), row));
     }
     assert_eq!(decomposer.end_reason(), Some(whole.end_reason()));
 }

@@ -65,7 +65,7 @@ fn matlab_fif_is_matched_as_closely_as_its_conventions_allow() {
         let columns = columns(file);
         let masks = comment(file, "# masks:").iter().map(|mask| mask + 0.5).collect();
         let result = fft(&columns[0], &Settings::paper().with_mask_rule(MaskRule::Given(masks)));
-        for (imf, steps) in result.imfs().iter().zip(comment(file, "# steps:")) {
+        for (imf, steps) in result.details().iter().zip(comment(file, "# steps:")) {
             assert!((imf.steps as f64 - steps).abs() <= 1.0);
         }
         let theirs = columns[1..columns.len() - 1].concat();

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use if_repair::{fill_field, fill_linearly, find_jumps, find_spikes, jump_sizes, onto_grid, predict};
+use if_io::repair::{fill_field, fill_linearly, find_jumps, find_spikes, jump_sizes, onto_grid, predict};
 
 use crate::cases::*;
 use crate::plain;

@@ -37,7 +37,7 @@ proptest! {
         let (signal, settings) = (seasonal(samples, [short, long], 3 * seed + 1), Settings::default().with_seasons([long, short]));
         let first = fft(&signal, &settings);
         let scaled = fft(&signal.iter().map(|sample| 7e100 - 3e99 * sample).collect::<Vec<_>>(), &settings);
-        prop_assert!(first.imfs()[1].steps > 0, "the engine had no part in it");
+        prop_assert!(first.details()[1].steps > 0, "the engine had no part in it");
         for row in 0..2 {
             prop_assert!(distance(fft(&signal, &replay(&first)).row(row), first.row(row)) < 1e-12 * norm(&signal));
             let back = mix(-1.0 / 3e99, scaled.row(row), 0.0, &signal);
@@ -52,7 +52,7 @@ proptest! {
             let result = fft(&signal, &Settings::default().with_seasons([period]));
             let sum = result.rows().fold(vec![0.0; samples], |sum, row| mix(1.0, &sum, 1.0, row));
             prop_assert!(distance(&sum, &signal) <= 1e-12 * norm(&signal) && norm(result.row(0)) <= 3.0 * norm(&signal));
-            prop_assert_eq!(fft(&signal, &replay(&result)).imfs().len(), result.imfs().len());
+            prop_assert_eq!(fft(&signal, &replay(&result)).details().len(), result.details().len());
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::plain;
 fn assert_plain(engine: &FftEngine, signal: &[f64], settings: &Settings) {
     let (found, expected) = (engine.decompose(signal, settings).unwrap(), plain::decompose(signal, settings));
     assert_eq!(found.schedule().iter().collect::<Vec<_>>(), expected.schedule, "{settings:?}");
-    assert_eq!(found.imfs().iter().map(|imf| imf.significant).collect::<Vec<_>>(), expected.significant);
+    assert_eq!(found.details().iter().map(|imf| imf.significant).collect::<Vec<_>>(), expected.significant);
     for (index, (row, plain)) in found.rows().zip(&expected.rows).enumerate() {
         let error = distance(row, plain) / norm(signal);
         assert!(error < 1e-10, "row {index} is off by {error:e} under {settings:?}");

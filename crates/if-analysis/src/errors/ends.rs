@@ -3,10 +3,10 @@
 //! A little is cut off both ends, and the rest is continued as the whole was. What that misses of the samples that were
 //! cut off is an error of the very kind that the true ends have. Each cut's filter then says how far inwards it reaches.
 
-use if_core::support::sifted_period;
+use if_core::boundary::sifted_period;
+use if_core::numerics::{Line, PARALLEL_SAMPLES, map_tasks};
 use if_core::{Boundary, Result};
-use if_numerics::{Line, PARALLEL_SAMPLES, map_tasks};
-use if_plans::Complex64;
+use if_fft::plans::Complex64;
 
 use crate::noise::{BOUNDARY, Cells, line_through, transform};
 use crate::responses::Cut;

@@ -7,7 +7,7 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use if_curves::Course;
+use if_track::Course;
 
 use super::Variances;
 use crate::noise::Noise;

@@ -18,10 +18,10 @@ use std::ops::Range;
 use ends::Trials;
 use followed::Followed;
 use gaps::Gaps;
-use if_core::support::sifted_period;
+use if_core::boundary::sifted_period;
+use if_core::numerics::passes::sweep;
+use if_core::numerics::{PARALLEL_SAMPLES, map_tasks};
 use if_core::{Boundary, Result};
-use if_numerics::passes::sweep;
-use if_numerics::{PARALLEL_SAMPLES, map_tasks};
 use leak::Humps;
 
 use crate::noise::{BOUNDARY, Noise, Spectrum};

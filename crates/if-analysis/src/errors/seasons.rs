@@ -1,6 +1,6 @@
 //! The errors of a season: the sum over its harmonics of the noise times the gain.
 
-use if_curves::{SeasonSpread, Spread};
+use if_track::{SeasonSpread, Spread};
 
 use super::Variances;
 use crate::noise::Noise;

@@ -5,7 +5,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use if_numerics::calm_level;
+use if_core::numerics::calm_level;
 
 use super::spectrum::Spectrum;
 use super::weights::Weights;

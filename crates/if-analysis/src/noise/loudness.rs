@@ -3,10 +3,8 @@
 //! Noise is loud in all bands at once, and an oscillation only in a few. So a short frame's loudness is the median,
 //! over its bins, of their power against what is usual for each. Frames that do not differ beyond chance are merged.
 
-use if_numerics::quantile;
+use if_core::numerics::{PARALLEL_SAMPLES, map_tasks, quantile};
 use std::f64::consts::PI;
-
-use if_numerics::{PARALLEL_SAMPLES, map_tasks};
 
 use super::weights::Weights;
 
@@ -97,13 +95,13 @@ fn merge(values: &mut [f64], price: f64) {
 struct Frames<'a> {
     signal: &'a [f64],
     taper: Vec<f64>,
-    plan: std::sync::Arc<dyn if_plans::RealToComplex<f64>>,
+    plan: std::sync::Arc<dyn if_fft::plans::RealToComplex<f64>>,
 }
 
 impl<'a> Frames<'a> {
     fn new(signal: &'a [f64], length: usize) -> Self {
         let taper = (0..length).map(|index| (PI * (index as f64 + 0.5) / length as f64).sin().powi(2));
-        Self { signal, taper: taper.collect(), plan: if_plans::real(length).0 }
+        Self { signal, taper: taper.collect(), plan: if_fft::plans::real(length).0 }
     }
 
     /// Gives `take` the powers of the frame at each start.

@@ -11,7 +11,7 @@ mod weights;
 use std::ops::Range;
 
 use background::Background;
-use if_core::support::sifted_period;
+use if_core::boundary::sifted_period;
 use if_core::{Boundary, Result};
 pub(crate) use spectrum::{Cells, Spectrum, line_through, transform};
 pub(crate) use weights::Weights;

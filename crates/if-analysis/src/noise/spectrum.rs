@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use if_core::Result;
 use if_fft::FftEngine;
-use if_plans::{Complex64, Fft};
+use if_fft::plans::{Complex64, Fft};
 
 /// A filter's edge is about a fifth of an octave wide, and must be resolved.
 const CELLS_PER_OCTAVE: f64 = 64.0;
@@ -71,7 +71,7 @@ pub(crate) fn transform(values: &mut [Complex64]) {
     thread_local!(static PLANS: RefCell<Vec<Arc<dyn Fft<f64>>>> = const { RefCell::new(Vec::new()) });
     let kept = PLANS.with_borrow(|plans| plans.iter().find(|plan| plan.len() == values.len()).cloned());
     let plan = kept.unwrap_or_else(|| {
-        let plan = if_plans::forward(values.len());
+        let plan = if_fft::plans::forward(values.len());
         PLANS.with_borrow_mut(|plans| plans.extend((values.len() <= LONGEST_KEPT).then(|| plan.clone())));
         plan
     });

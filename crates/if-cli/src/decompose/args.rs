@@ -30,7 +30,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, allow_negative_numbers = true)]
 pub struct Args {
-    #[arg(help = format!("{}, also in gzip or zip; - is standard input", iterfilt::support::format_names().join(", ")))]
+    #[arg(help = format!("{}, also in gzip or zip; - is standard input", if_io::format_names().join(", ")))]
     pub file: PathBuf,
     #[command(flatten)]
     pub reading: Reading,

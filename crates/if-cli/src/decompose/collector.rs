@@ -2,9 +2,11 @@
 
 use std::borrow::Cow;
 
+use if_core::numerics::zeroed;
+use if_io::Holds;
 use iterfilt::analysis::{self, Imfogram, MarginalSpectrum, Selection};
+use iterfilt::remarks::row_label;
 use iterfilt::report::ChannelReport;
-use iterfilt::support::{Holds, row_label, zeroed};
 use iterfilt::{Row, RowSink, StandardErrors};
 
 use super::destinations::Table;

@@ -2,9 +2,9 @@
 
 use std::time::Instant;
 
-use iterfilt::support::hints::{any, word};
-use iterfilt::support::{Cube, cube_time, input_name, phrase, with_cube, write_cube};
-use iterfilt::{Format, Place, Problem, ProblemKind, StagedFile};
+use if_io::hints::{any, word};
+use if_io::{Cube, phrase, with_cube};
+use iterfilt::{Format, Place, Problem, ProblemKind, StagedFile, cube_time, input_name, write_cube};
 
 use super::destinations::{Destinations, Table};
 use super::plan::Plan;
@@ -56,7 +56,7 @@ pub fn run(plan: &Plan, mut destinations: Destinations) -> Result<()> {
     };
     let (start, pool) = (Instant::now(), args.running.pool()?);
     let work = |cube: &Cube| {
-        terminal::warn(&cube.problems);
+        terminal::warn(&cube.warnings);
         let (sampling, time) = cube_time(cube, reading)?;
         let job = plan.job(time, None, None)?.at_step(sampling.as_ref())?;
         let along = job.along()?.with_repairs(reading.repairs(), cube.grid.clone());
@@ -65,7 +65,7 @@ pub fn run(plan: &Plan, mut destinations: Destinations) -> Result<()> {
             pool.install(work).inspect(|_| progress.show(share))
         })?;
         drop(progress);
-        terminal::warn(&found.problems);
+        terminal::warn(&found.warnings);
         let (shape, axes) = (cube.shape(), cube.axes());
         let side = |(axis, length): (usize, &usize)| {
             axes.get(axis).map_or(length.to_string(), |name| format!("{}: {length}", shortened(name, 20)))
@@ -86,10 +86,7 @@ pub fn run(plan: &Plan, mut destinations: Destinations) -> Result<()> {
         );
         Ok((file, text, found))
     };
-    let found = reading
-        .validate()
-        .map_err(Problem::from)
-        .and_then(|()| with_cube(&args.file, args.along.as_deref(), reading, work));
+    let found = reading.validate().and_then(|()| with_cube(&args.file, args.along.as_deref(), reading, work));
     let (file, text, found) =
         found.map_err(|problem| problem.within(Place::Input(input_name(&args.file))))?;
     StagedFile::commit_all(vec![file])?;

@@ -20,7 +20,7 @@ pub fn curve_rule(guide: &str, orders: &[f64], record: &Record) -> Result<CurveR
     any_value.set_markers(&[]);
     let read = |path: &Path| {
         let advice = "a --guide file must hold one series of frequencies, with no gaps";
-        iterfilt::try_read(path, &any_value)
+        iterfilt::read(path, &any_value)
             .map_err(|error| Failure::Data(format!("{advice}: {}", with_flags(&error))))
     };
     let own = file(guide).map(read).transpose()?;
@@ -28,5 +28,5 @@ pub fn curve_rule(guide: &str, orders: &[f64], record: &Record) -> Result<CurveR
     let grid = record.grid().filter(|_| own.as_ref().is_some_and(|own| own.samples() == record.samples()));
     let on_grid = grid.zip(frequencies).map(|(grid, frequencies)| grid.linearly_on_grid(frequencies));
     let (step, _) = record.step_and_unit();
-    Ok(CurveRule::guided(on_grid.as_deref().or(frequencies).unwrap_or_default(), step.recip(), orders)?)
+    Ok(iterfilt::guided(on_grid.as_deref().or(frequencies).unwrap_or_default(), step.recip(), orders)?)
 }

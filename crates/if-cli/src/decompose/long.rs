@@ -1,7 +1,9 @@
 //! `--by`: each series of a long table on its own, and long tables back.
 
-use iterfilt::support::{LongWriter, input_name, long_report, map_tasks};
-use iterfilt::{Format, Place, Problem, Record, Report, StagedFile};
+use if_core::numerics::map_tasks;
+use if_io::LongWriter;
+use iterfilt::report::long_report;
+use iterfilt::{Format, Place, Problem, Record, Report, StagedFile, input_name};
 
 use super::destinations::{Destinations, Table};
 use super::outputs::{Kept, Sinks};
@@ -36,12 +38,12 @@ pub fn run(plan: &Plan, by: &str, destinations: Destinations) -> Result<()> {
         ))),
     };
     let mut long = pool.install(|| iterfilt::read_series(&args.file, by, &plan.reading))?;
-    terminal::warn(&long.problems);
+    terminal::warn(&long.warnings);
     if let Some(path) = &args.outputs.noise {
         let noise = noise::read(path, &plan.reading)?;
         for (id, record) in &mut long.series {
             let with_noise = |own: Record<'static>| {
-                own.try_with_noise(noise.clone()).map_err(|own| own.at([Place::Series(id.clone())]))
+                own.with_noise(noise.clone()).map_err(|own| own.at([Place::Series(id.clone())]))
             };
             *record = record.clone().and_then(with_noise);
         }
@@ -122,9 +124,9 @@ pub fn run(plan: &Plan, by: &str, destinations: Destinations) -> Result<()> {
 
 fn one(record: &Record, id: &str, plan: &Plan, wanted: &[bool]) -> Result<Found> {
     let job = job_for(record, plan, Some(id))?;
-    let run = job.try_prepare(record)?;
+    let run = job.prepare(record)?;
     let sinks = Sinks::keeping(wanted, &plan.args.outputs, record, run.settings());
-    let warnings = [record.problems(), &run.problems()].concat();
+    let warnings = [record.warnings(), &run.warnings()].concat();
     let (report, _) = decompose(for_sinks(run, &sinks), &sinks, plan.args)?;
     Ok(Found {
         warnings: [warnings, caveats(&report, plan.args)].concat(),

@@ -17,8 +17,7 @@ use std::path::Path;
 pub use args::Args;
 use collector::Collector;
 use destinations::Destinations;
-use iterfilt::support::{Timebase, stand_in_guide};
-use iterfilt::{Job, Problem, Record, Report, Run};
+use iterfilt::{Job, Problem, Record, Report, Run, Timebase, stand_in_guide};
 use outputs::{Gleanings, Sinks};
 use plan::Plan;
 use progress::Progress;
@@ -53,30 +52,30 @@ pub fn run(args: Args) -> Result<()> {
 
 fn run_on(record: Record, plan: &Plan, destinations: Destinations) -> Result<()> {
     let args = plan.args;
-    terminal::warn(record.problems());
+    terminal::warn(record.warnings());
     let cuts = args.method.clone().overrides().cuts();
     let for_signals = args.outputs.for_signals_only().or(cuts.as_ref().map(|_| "--bands"));
     if let Some(flag) = for_signals.filter(|_| !record.shape().is_empty()) {
         return Err(Failure::Usage(format!("{flag} is for signals, and this is a field; leave it out")));
     }
     let record = match &args.outputs.noise {
-        Some(path) => record.try_with_noise(noise::read(path, &plan.reading)?)?,
+        Some(path) => record.with_noise(noise::read(path, &plan.reading)?)?,
         None => record,
     };
     // A guide takes long to fit, so a stand-in first shows whether the job fits in memory.
     let stand_in = args.method.guide.as_ref().map(|_| stand_in_guide(&args.method.orders)).transpose()?;
     let job = plan.job(Timebase::of(&record), stand_in, None)?;
-    let (pool, run) = (args.running.pool()?, job.try_prepare(&record)?);
+    let (pool, run) = (args.running.pool()?, job.prepare(&record)?);
     let sinks = Sinks::new(destinations, &args.outputs, &record, run.settings())?;
     let run = for_sinks(run, &sinks);
     pool.install(|| run.check_memory_to_write())?;
 
     let guided = args.method.guide.as_ref().map(|_| job_for(&record, plan, None)).transpose()?;
     let run = match &guided {
-        Some(job) => for_sinks(job.try_prepare(&record)?, &sinks),
+        Some(job) => for_sinks(job.prepare(&record)?, &sinks),
         None => run,
     };
-    terminal::warn(&run.problems());
+    terminal::warn(&run.warnings());
     let progress =
         Progress::new(run.groups(), record.shape().iter().copied().max().unwrap_or(record.even().samples()));
     let run = run.with_observer(|group, at| progress.observe(group, at));
@@ -104,17 +103,17 @@ fn decompose(run: Run, sinks: &Sinks, args: &Args) -> Result<(Report, Vec<Gleani
     let gleanings =
         collectors.into_iter().zip(&mut report.channels).map(|(own, channel)| own.finish(channel)).collect();
     report.bands = args.method.clone().overrides().cuts();
-    report.warnings = sinks.record.problems().iter().map(with_flags).collect();
+    report.warnings = sinks.record.warnings().iter().map(with_flags).collect();
     Ok((report, gleanings))
 }
 
 /// Those of the noise, if an output rests on it. The summary has them in any case, but may go unread.
 fn caveats(report: &Report, args: &Args) -> Vec<Problem> {
     let channels =
-        report.channels.iter().filter(|own| args.outputs.heeds_noise() && !own.problems.is_empty());
+        report.channels.iter().filter(|own| args.outputs.heeds_noise() && !own.warnings.is_empty());
     let named = channels.take(MOST_WARNED).flat_map(|channel| {
         let name = format!("in {}, ", terminal::shortened(&channel.name, 40));
-        channel.problems.iter().map(move |problem| problem.clone().after(&name))
+        channel.warnings.iter().map(move |problem| problem.clone().after(&name))
     });
     named.collect()
 }

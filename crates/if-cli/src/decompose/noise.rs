@@ -16,15 +16,13 @@ pub fn read(path: &Path, of_signal: &Reading) -> Result<Record<'static>> {
     (alike.guide, alike.jumps) = (None, None);
     // The noise of a logarithm is given as it is, and may well be negative.
     (alike.log, alike.by) = (false, None);
-    let noise = match iterfilt::try_read(path, &lone) {
-        Err(problem) if problem.kind() != ProblemKind::Io && alike != lone => {
-            iterfilt::try_read(path, &alike)
-        }
+    let noise = match iterfilt::read(path, &lone) {
+        Err(problem) if problem.kind() != ProblemKind::Io && alike != lone => iterfilt::read(path, &alike),
         read => read,
     }?;
-    let name = iterfilt::support::input_name(path);
+    let name = iterfilt::input_name(path);
     noise
-        .problems()
+        .warnings()
         .iter()
         .for_each(|own| terminal::warn(&[own.clone().after(&format!("in the noise, {name}: "))]));
     Ok(noise)

@@ -66,7 +66,7 @@ impl<'a> Sinks<'a> {
                 return record.writer(file, format);
             }
             let names = record.channels().iter().map(|channel| channel.name.clone()).collect();
-            Ok(RowWriter::for_channels(file, format, names, bands, None)?)
+            RowWriter::for_channels(file, format, names, bands, None)
         };
         let open = |(index, table): (usize, Option<_>)| {
             table.map(|table| writer(index, table).map(Mutex::new)).transpose()

@@ -1,7 +1,6 @@
 //! How to read and decompose: from the flags, or from a report.
 
-use iterfilt::support::Timebase;
-use iterfilt::{CurveRule, Job, Problem, ProblemKind, Reading, Record, Replay};
+use iterfilt::{CurveRule, Job, Problem, ProblemKind, Reading, Record, Replay, Timebase};
 
 use super::{Args, guide};
 use crate::failure::Result;
@@ -18,10 +17,10 @@ pub struct Plan<'a> {
 impl<'a> Plan<'a> {
     /// Refuses what is wrong whatever the file holds.
     pub fn new(args: &'a Args) -> Result<Self> {
-        let replay = args.running.replay.as_ref().map(Replay::try_open).transpose()?;
+        let replay = args.running.replay.as_ref().map(Replay::open).transpose()?;
         let (job, mut reading, engine) = match &replay {
             Some(replay) => {
-                terminal::warn(replay.problems());
+                terminal::warn(replay.warnings());
                 (replay.job(), args.reading.options().or(replay.reading_for(&args.file)), replay.engine())
             }
             None => (args.method.job(None, None)?, args.reading.options(), iterfilt::ENGINES[0]),
@@ -34,12 +33,12 @@ impl<'a> Plan<'a> {
     /// Where another file leaves the signals open, a replay takes those of the same names.
     pub fn read(&self) -> std::result::Result<Record<'static>, Problem> {
         let (path, mut reading) = (&self.args.file, self.reading.clone());
-        iterfilt::try_read(path, &reading).or_else(|refusal| {
+        iterfilt::read(path, &reading).or_else(|refusal| {
             let is_open =
                 refusal.kind() == ProblemKind::Ambiguous && reading.column.is_empty() && path.is_file();
             let Some(replay) = self.replay.as_ref().filter(|_| is_open) else { return Err(refusal) };
             reading.column = replay.channels().map(String::from).collect();
-            iterfilt::try_read(path, &reading)
+            iterfilt::read(path, &reading)
                 .map_err(|own| if own.kind() == ProblemKind::NoMatch { refusal } else { own })
         })
     }

@@ -1,8 +1,8 @@
 //! The table on standard output.
 
+use iterfilt::remarks::{NOTHING_FOLLOWED, band, percentage, sweep_advice, why_no_imfs};
 use iterfilt::report::{ChannelReport, Gap, Size};
-use iterfilt::support::{NOTHING_FOLLOWED, band, input_name, percentage, sweep_advice, why_no_imfs};
-use iterfilt::{CurveRule, EndReason, LoneSpikes, Record, Report, Settings, StopReason};
+use iterfilt::{CurveRule, EndReason, LoneSpikes, Record, Report, Settings, StopReason, input_name};
 
 use crate::flags::with_flags;
 use crate::terminal::{number, plain, shortened, step, table};
@@ -79,7 +79,7 @@ fn channel_text(channel: &ChannelReport, settings: &Settings, period: &str) -> S
     {
         text += "The errors of so long a record take time; add --errors OUT to have them.\n";
     }
-    text.extend(channel.problems.iter().map(|problem| format!("Note: {}\n", with_flags(problem))));
+    text.extend(channel.warnings.iter().map(|problem| format!("Note: {}\n", with_flags(problem))));
 
     let has_searched = matches!(settings.curve_rule, CurveRule::Search | CurveRule::Waveforms);
     if has_searched

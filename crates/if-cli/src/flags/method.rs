@@ -1,9 +1,8 @@
 //! How to decompose.
 
-use iterfilt::support::{Overrides, Timebase};
 use iterfilt::{
-    Boundary, CurveRule, Job, JointRule, LoneSpikes, MaskRule, Preset, Problem, Scaling, Settings, Shape,
-    StopRule,
+    Boundary, CurveRule, Job, JointRule, LoneSpikes, MaskRule, Overrides, Preset, Problem, Scaling, Settings,
+    Shape, StopRule, Timebase,
 };
 
 use crate::shape;

@@ -1,7 +1,7 @@
 //! How to read a file.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use iterfilt::support::parse_delimiter;
+use if_io::parse_delimiter;
 use iterfilt::{Decimal, Fill};
 
 #[derive(clap::Args)]

@@ -1,6 +1,6 @@
 //! Ticks at round numbers and round dates.
 
-use iterfilt::support::EPOCH;
+use if_io::sampling::EPOCH;
 use jiff::{SignedDuration, Span};
 
 use super::view::View;

@@ -1,7 +1,7 @@
 //! The signal, its IMFs and its trend, one above another.
 
+use iterfilt::remarks::{percentage, unit_in};
 use iterfilt::report::ChannelReport;
-use iterfilt::support::{percentage, unit_in};
 
 use super::axis;
 use super::canvas::Canvas;

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use iterfilt::support::{EPOCH, year_first};
+use if_io::sampling::EPOCH;
+use if_io::year_first;
 use iterfilt::{Channel, Record};
 
 use super::canvas::Canvas;

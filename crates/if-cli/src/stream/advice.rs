@@ -33,6 +33,6 @@ pub fn for_streams(problem: Problem) -> Problem {
     problem.with_remedy(remedy.into())
 }
 
-pub fn warn(problems: &[Problem]) {
-    terminal::warn(&problems.iter().cloned().map(for_streams).collect::<Vec<_>>());
+pub fn warn(warnings: &[Problem]) {
+    terminal::warn(&warnings.iter().cloned().map(for_streams).collect::<Vec<_>>());
 }

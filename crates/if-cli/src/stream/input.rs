@@ -52,7 +52,7 @@ impl Input {
             };
             let _ = sender.send(relay().map(|()| Vec::new()));
         });
-        let name = iterfilt::support::input_name(path);
+        let name = iterfilt::input_name(path);
         Self {
             name,
             chunks,

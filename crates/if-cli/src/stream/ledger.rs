@@ -1,6 +1,6 @@
 //! What a stream has taken, in a few marks, by which input that comes again is known.
 
-use iterfilt::support::Line;
+use if_io::Line;
 use serde::{Deserialize, Serialize};
 
 /// Marks lie at least their age over this apart, so a billion samples need about a thousand.

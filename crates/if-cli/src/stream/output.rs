@@ -5,7 +5,8 @@ use std::fs::{File, TryLockError};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use iterfilt::support::{csv_cell, flush_to_disk, push_number, row_label};
+use if_io::{csv_cell, flush_to_disk, push_number};
+use iterfilt::remarks::row_label;
 use iterfilt::{Due, Stream};
 use serde::{Deserialize, Serialize};
 

@@ -1,7 +1,8 @@
 //! Takes lines into a stream, up to the first that it must refuse.
 
-use iterfilt::support::hints::word;
-use iterfilt::support::{Line, Pace, phrase};
+use if_io::hints::word;
+use if_io::sampling::Pace;
+use if_io::{Line, phrase};
 use iterfilt::{Due, Place, Problem, ProblemKind, Reading};
 
 use super::state::State;

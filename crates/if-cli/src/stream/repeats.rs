@@ -2,7 +2,7 @@
 //!
 //! Lines are held while they may be a repeat. They are one if they lead, through the ledger's marks, to its latest line.
 
-use iterfilt::support::Line;
+use if_io::Line;
 
 use super::ledger::{Ledger, Mark, digest_of};
 use crate::failure::{Failure, Result};

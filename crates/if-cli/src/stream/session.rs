@@ -3,8 +3,9 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use iterfilt::support::{Line, LineReader, Pace, input_name, line_reader, repairing};
-use iterfilt::{Place, Problem};
+use if_io::sampling::Pace;
+use if_io::{Line, LineReader};
+use iterfilt::{Place, Problem, input_name, line_reader, repairing};
 
 use super::Args;
 use super::advice::for_streams;

@@ -1,10 +1,12 @@
 //! Where a stream's schedule and history come from.
 
-use iterfilt::support::hints::any;
-use iterfilt::support::{Grid, Line, LineReader, Moment, Pace, Timebase, is_unnamed, phrase, repairing};
+use if_io::hints::any;
+use if_io::sampling::{Grid, Moment, Pace};
+use if_io::{Line, LineReader, phrase};
+use iterfilt::replay::is_unnamed;
 use iterfilt::{
     Fill, Job, Lookahead, MaskRule, Problem, ProblemKind, Reading, Record, Replay, Samples, Sampling,
-    Settings, Stream,
+    Settings, Stream, Timebase, repairing,
 };
 
 use super::Args;
@@ -43,7 +45,7 @@ impl<'a> Start<'a> {
             (Some(path), Some(state)) if !path.exists() => {
                 start.reading.fill = state.filters.fills().then_some(Fill::Predict)
             }
-            (Some(path), _) => start.replay = Some(Replay::try_open(path)?),
+            (Some(path), _) => start.replay = Some(Replay::open(path)?),
             (None, _) => {}
         }
         if let Some(replay) = &start.replay {
@@ -62,7 +64,7 @@ impl<'a> Start<'a> {
         match &args.history {
             Some(path) => match path.to_str().and_then(|text| text.parse().ok()).filter(|_| !path.exists()) {
                 Some(count) => start.count = count,
-                None => start.record = Some(iterfilt::try_read(path, &start.reading).map_err(for_streams)?),
+                None => start.record = Some(iterfilt::read(path, &start.reading).map_err(for_streams)?),
             },
             None if is_fixed => {}
             None => {
@@ -74,7 +76,7 @@ impl<'a> Start<'a> {
         if start.record.as_ref().is_some_and(|record| !record.shape().is_empty() || record.is_backwards()) {
             return Err(Failure::Data("--history must be a signal, with its oldest sample first".into()));
         }
-        start.record.iter().for_each(|record| advice::warn(record.problems()));
+        start.record.iter().for_each(|record| advice::warn(record.warnings()));
         Ok(start)
     }
 
@@ -213,11 +215,11 @@ impl<'a> Start<'a> {
         }));
         let grid = Grid::of_places(&places).filter(|grid| grid.times.len() > places.len()).map(Into::into);
         let checked = (self.count > 0)
-            .then(|| Samples::new(&samples).with_repairs(self.reading.repairs()).with_grid(grid).try_check());
+            .then(|| Samples::new(&samples).with_repairs(self.reading.repairs()).with_grid(grid).check());
         let checked = checked.transpose().map_err(|problem| in_its_line(problem, history).1)?;
         let stream = match checked.as_ref().or(self.record.as_ref()) {
             Some(record) => job.stream_after(record, lookahead)?,
-            None => job.try_open_stream(&vec![&[][..]; samples.len()], lookahead)?,
+            None => job.open_stream(&vec![&[][..]; samples.len()], lookahead)?,
         };
         Ok((repairing(stream, &self.reading), method, pace))
     }

@@ -5,7 +5,7 @@ use std::fs;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use iterfilt::support::Pace;
+use if_io::sampling::Pace;
 use iterfilt::{Settings, StagedFile, Stream};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;

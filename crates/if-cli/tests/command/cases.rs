@@ -68,9 +68,9 @@ fn each_record_has_its_length_its_gaps_and_its_step() {
         assert!((seconds(&record) / step - 1.0).abs() < 1e-5, "{name}: {}", seconds(&record));
         let is_expected =
             |warning: &Problem| warning.kind() == ProblemKind::LeftOut || name == "stale_rate.nc";
-        assert!(record.problems().iter().all(is_expected), "{name}: {:?}", record.warnings());
+        assert!(record.warnings().iter().all(is_expected), "{name}: {:?}", record.warnings());
     }
-    assert!(read("stale_rate.nc", "").warnings()[0].contains("also states one of 0.05 s"));
+    assert!(read("stale_rate.nc", "").warnings()[0].to_string().contains("also states one of 0.05 s"));
     assert_eq!(read("aux_time_matrix.nc", "all").channels().len(), 60);
     assert_eq!(read("zone3.nc", "").time().unwrap().values[0], 946_684_800.0 + 6.0 * HOUR);
 }
@@ -177,11 +177,11 @@ fn every_remedy_leads_to_the_right_record() {
     {
         let mut open = vec![Reading::default()];
         while let Some(given) = open.pop() {
-            let outcome = iterfilt::try_read(&path, &given);
-            let problems = outcome
+            let outcome = iterfilt::read(&path, &given);
+            let warnings = outcome
                 .as_ref()
-                .map_or_else(|refusal| vec![refusal.clone()], |record| record.problems().to_vec());
-            let next: Vec<Reading> = problems.iter().flat_map(|problem| advised(problem, &given)).collect();
+                .map_or_else(|refusal| vec![refusal.clone()], |record| record.warnings().to_vec());
+            let next: Vec<Reading> = warnings.iter().flat_map(|problem| advised(problem, &given)).collect();
             // A channel alone lacks the time that only others have, and two times are not one record.
             let is_whole = given.column == ["all"] && given.fill.is_some();
             let is_apart =
@@ -207,8 +207,8 @@ fn only_true_ids_tell_series_apart_and_calendar_columns_check_each_other() {
                 (0..120).map(|k| format!("{},{}\n", row(k), k * k % 17)).collect::<String>()
             ),
         );
-        iterfilt::try_read(folder.0.path().join("t.csv"), &reading("x"))
-            .map(|record| record.warnings().join("; "))
+        iterfilt::read(folder.0.path().join("t.csv"), &reading("x"))
+            .map(|record| record.warnings().iter().map(ToString::to_string).collect::<String>())
     };
     assert!(
         outcome("t,sensor,x", &|k| format!("{},{}", k / 3, 101 + k % 3))

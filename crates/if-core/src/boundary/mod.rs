@@ -1,14 +1,15 @@
 //! Extends a signal to the one period that the engines see.
 
+mod aside;
 mod curve;
 mod predict;
 
-use if_numerics::passes::{range, sum_by, sweep};
-use if_numerics::{Line, Room, with_room};
+use crate::numerics::passes::{range, sum_by, sweep};
+use crate::numerics::{Line, Room, with_room, zeroed};
 
-use crate::glitches::{glitch_room, take_glitches};
-use crate::support::zeroed;
-use crate::{Error, Result};
+use crate::Result;
+use crate::spikes::{glitch_room, take_glitches};
+pub use aside::Aside;
 pub(crate) use curve::{Polynomial, is_ripple};
 
 /// Of the signal's range. What a curve leaves under this may be the rounding of single precision.
@@ -79,7 +80,6 @@ impl Boundary {
     /// Fills `period`, which begins with the signal, and leaves it with a mean of zero if W keeps constants.
     pub(crate) fn extend(self, period: &mut [f64], samples: usize) -> Result<Extension> {
         with_room(self.room(samples), |room| self.extend_in(period, samples, room))
-            .map_err(Error::out_of_memory)
     }
 
     /// The size of the room for [`extend_in`](Self::extend_in).
@@ -176,7 +176,6 @@ pub fn with_predicted_period<R>(signal: &[f64], unit: f64, work: impl FnOnce(&mu
         predict::bridge(known, gap, room);
         work(period)
     })
-    .map_err(Error::out_of_memory)
 }
 
 /// The period that an engine would sift: `signal` over `unit`, less what the boundary sets aside, and continued. With

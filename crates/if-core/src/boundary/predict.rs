@@ -2,10 +2,10 @@
 
 use std::f64::consts::PI;
 
+use crate::numerics::passes::{TILE, sweep};
+use crate::numerics::prediction::{forecast, forecast_room, shared_filter};
+use crate::numerics::{PARALLEL_SAMPLES, Room, fft_length, map_tasks};
 use arrayvec::ArrayVec;
-use if_numerics::passes::{TILE, sweep};
-use if_numerics::prediction::{forecast, forecast_room, shared_filter};
-use if_numerics::{PARALLEL_SAMPLES, Room, fft_length, map_tasks};
 
 /// The share of the gap, at each side, that follows the nearer forecast alone.
 const UNMIXED: f64 = 0.1;
@@ -120,7 +120,7 @@ mod tests {
             for n in (2..200).chain([1000, 4097, 70_000]) {
                 let signal: Vec<f64> = (0..n).map(|i| signal(i as f64, n as f64)).collect();
                 let mut gap = vec![0.0; period(n) - n];
-                if_numerics::with_room(bridge_room(n, gap.len()), |room| bridge(&signal, &mut gap, room))
+                crate::numerics::with_room(bridge_room(n, gap.len()), |room| bridge(&signal, &mut gap, room))
                     .unwrap();
                 assert!(gap.iter().all(|sample| sample.abs() <= 6.0), "signal {kind} of {n} samples");
             }

@@ -1,22 +1,28 @@
 //! What an engine provides. Only authors of engines need more than [`Engine`].
 //!
 //! An engine opens a [`Sifter`] on a signal, and the sifter takes IMFs out. All else is done for it: boundaries, masks,
-//! joint channels, curves and seasons. Three things are optional, and refused by name without them: fields, the
+//! joint channels and, in `iterfilt`, curves and seasons. Three things are optional, and refused by name without them: fields, the
 //! boundary `zero`, and the thresholds that need eigenvalues. [`check`] tells whether an engine is right, and the
 //! crate `own-engine` among the project's examples is a whole one.
 
 mod conformance;
+mod dft;
 mod reference;
 
-use if_numerics::map_tasks;
+use crate::numerics::{map_tasks, zeroed};
 
 pub use conformance::{Nonconformity, check};
 
-pub use crate::field::{Axes, Corner, FieldFilter, FieldSifter, Rings, plain_ring_energies as ring_energies};
+pub use crate::decomposer::FirstRows;
+pub use crate::field::{
+    Axes, Corner, FieldFilter, FieldSifter, Rings, cells, field_period, plain_ring_energies as ring_energies,
+};
 pub use crate::sifter::{Checkpoint, Sifted, Sifter};
+pub use crate::signal::Rest;
 pub use crate::stop::StopTest;
-pub use crate::support::dft::plain_band_energies as band_energies;
-use crate::{Decomposer, Decomposition, Error, Result, Settings};
+pub use crate::units::Units;
+use crate::{Decomposer, Decomposition, Error, Filter, Result, Settings};
+pub use dft::plain_band_energies as band_energies;
 
 /// A way of computing (I − W)<sup>m</sup> s.
 ///
@@ -94,7 +100,7 @@ pub trait Engine: Send + Sync {
         map_tasks(true, signals, |signal| self.decompose(signal, settings))
     }
 
-    /// Decomposes equally long channels with shared curves, masks and step counts, so that IMF k is the
+    /// Decomposes equally long channels with shared masks and step counts, so that IMF k is the
     /// same band in each. See [`JointRule`](crate::JointRule).
     ///
     /// # Errors
@@ -102,4 +108,28 @@ pub trait Engine: Send + Sync {
     fn decompose_jointly(&self, channels: &[&[f64]], settings: &Settings) -> Result<Vec<Decomposition>> {
         Decomposer::new(self, channels, settings)?.run()
     }
+}
+
+/// Replaces `values` by (I − (I − W)ᵐ) of them: the trend that one IMF of this mask and so many steps leaves. Of the
+/// settings, the boundary, the shape and the scaling count.
+///
+/// # Errors
+/// If the mask is out of range, or as the engine or the checkpoint.
+pub fn low_pass(
+    engine: &dyn Engine,
+    values: &mut [f64],
+    settings: &Settings,
+    (mask_length, steps): (f64, usize),
+    checkpoint: Checkpoint,
+) -> Result<Sifted> {
+    let mut period = zeroed(settings.boundary.period(values.len()))?;
+    period[..values.len()].copy_from_slice(values);
+    let line = settings.boundary.extend(&mut period, values.len())?.line;
+    let filter = Filter::new(&settings.shape, settings.scaling, mask_length, period.len())?;
+    let mut sifter = engine.open(&period)?;
+    let sifted = sifter.sift(&filter, &StopTest::after(steps), checkpoint)?;
+    sifter.subtract(None)?;
+    sifter.read_remainder(0, values);
+    line.add_to(0, values);
+    Ok(sifted)
 }

@@ -23,7 +23,7 @@ pub(super) fn norm(values: &[f64]) -> f64 {
 }
 
 fn times(matrix: &[Vec<f64>], vector: &[f64]) -> Vec<f64> {
-    matrix.iter().map(|row| if_numerics::dot(row, vector)).collect()
+    matrix.iter().map(|row| crate::numerics::dot(row, vector)).collect()
 }
 
 impl Plain {
@@ -51,9 +51,9 @@ impl Plain {
         for index in 0..size {
             let wave = |t: usize| (TAU * (index * t % size) as f64 / n).sin_cos();
             let vector: Vec<f64> = (0..size).map(wave).map(|(sin, cos)| (sin + cos) / n.sqrt()).collect();
-            let eigenvalue = if_numerics::dot(&times(&self.matrix, &vector), &vector);
+            let eigenvalue = crate::numerics::dot(&times(&self.matrix, &vector), &vector);
             let taken = share((1.0 - eigenvalue).powi(self.steps as i32))
-                * if_numerics::dot(&self.remainder, &vector);
+                * crate::numerics::dot(&self.remainder, &vector);
             self.remainder.iter_mut().zip(vector).for_each(|(sample, own)| *sample -= taken * own);
         }
     }

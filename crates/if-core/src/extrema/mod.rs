@@ -2,8 +2,8 @@
 
 mod counter;
 
+use crate::numerics::passes::scan;
 pub(crate) use counter::TurnCounter;
-use if_numerics::passes::scan;
 
 use crate::Result;
 use crate::units::Units;

@@ -5,13 +5,12 @@
 
 use std::f64::consts::PI;
 
-use if_numerics::prediction::filter_of_lines;
-use if_numerics::{PARALLEL_SAMPLES, dot, map_tasks, vectorised};
+use crate::numerics::prediction::filter_of_lines;
+use crate::numerics::{PARALLEL_SAMPLES, dot, map_tasks, vectorised, zeroed};
 use pulp::Arch;
 
 use super::geometry::predicts;
 use super::{Axes, Geometry};
-use crate::support::zeroed;
 use crate::{Boundary, Result};
 
 /// Lines that are extended side by side.

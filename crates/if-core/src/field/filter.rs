@@ -1,6 +1,6 @@
 //! The spun shape, on the cells of a period.
 
-use if_numerics::{PARALLEL_SAMPLES, map_tasks};
+use crate::numerics::{PARALLEL_SAMPLES, map_tasks};
 
 use super::{Axes, Geometry, cells};
 use crate::Shape;

@@ -1,6 +1,6 @@
 //! A field's axes: their lengths, spacing and boundaries.
 
-use if_numerics::fft_length;
+use crate::numerics::fft_length;
 
 use super::Axes;
 use crate::error::require;

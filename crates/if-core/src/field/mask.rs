@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use if_numerics::map_tasks;
+use crate::numerics::map_tasks;
 
 use super::channel::{Channel, DIFFERENCES, Lines};
 use super::gap::{FAINT, Response};

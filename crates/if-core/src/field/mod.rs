@@ -45,7 +45,7 @@ pub(crate) type FieldOpener<'a> = dyn Fn(Vec<f64>, Axes) -> Result<Box<dyn Field
 
 /// Zeros, with room for an engine to turn them into half a spectrum where they are.
 fn roomy(cells: usize, period: Axes) -> Result<Vec<f64>> {
-    let mut values = crate::support::zeroed(cells + 2 * period[0] * period[1])?;
+    let mut values = crate::numerics::zeroed(cells + 2 * period[0] * period[1])?;
     values.truncate(cells);
     Ok(values)
 }

@@ -1,6 +1,6 @@
 //! The least-squares quadratic, which is set aside along the axes that are predicted.
 
-use if_numerics::{PARALLEL_SAMPLES, dot, map_tasks};
+use crate::numerics::{PARALLEL_SAMPLES, dot, map_tasks};
 
 use super::Geometry;
 use super::geometry::predicts;

@@ -3,7 +3,8 @@
 mod response;
 mod shape;
 
-pub(crate) use response::{first_zero, is_preset_filter, least_eigenvalue_over, responses};
+pub use response::responses;
+pub(crate) use response::{first_zero, is_preset_filter, least_eigenvalue_over};
 pub use shape::{Scaling, Shape};
 
 use crate::error::require;
@@ -106,7 +107,7 @@ impl Filter {
         let side = Self { period: usize::MAX, ..self.clone() }.base_taps();
         let base: Vec<f64> = side[1..].iter().rev().chain(&side).copied().collect();
         (0..count.min(base.len()))
-            .map(|lag| if_numerics::dot(&base[lag..], &base[..base.len() - lag]))
+            .map(|lag| crate::numerics::dot(&base[lag..], &base[..base.len() - lag]))
             .collect()
     }
 

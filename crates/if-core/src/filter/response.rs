@@ -2,12 +2,12 @@
 
 use std::f64::consts::{PI, TAU};
 
-use if_numerics::Lazy;
+use crate::numerics::Lazy;
 
 use super::{Filter, Scaling, Shape};
 
 /// The transform of the base taps at each frequency, in cycles per sample; ŵ is its square.
-pub(crate) fn responses(shape: &Shape, scaling: Scaling, mask_length: f64, frequencies: &[f64]) -> Vec<f64> {
+pub fn responses(shape: &Shape, scaling: Scaling, mask_length: f64, frequencies: &[f64]) -> Vec<f64> {
     cosine_sums(&unwrapped_taps(shape, scaling, mask_length), frequencies)
 }
 

@@ -221,7 +221,7 @@ impl MovingAverage {
         let may_diverge = matches!(self.method, Some(LocalMethod::Alif | LocalMethod::Salif));
         let (mut iterates, mut least) = (vec![signal.to_vec()], f64::INFINITY);
         for index in 0..steps {
-            if if_numerics::is_abandoned() {
+            if crate::numerics::is_abandoned() {
                 return Err(Error::Cancelled);
             }
             let next = step(&iterates[index]);

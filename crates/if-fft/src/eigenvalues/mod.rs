@@ -9,9 +9,8 @@ mod recurrence;
 use std::f64::consts::{PI, SQRT_2};
 use std::sync::Arc;
 
-use if_core::support::zeroed;
+use if_core::numerics::{map_tasks, vectorised, zeroed};
 use if_core::{Filter, Result, Scaling, Shape};
-use if_numerics::{map_tasks, vectorised};
 use recurrence::CosineSums;
 
 use crate::FftEngine;

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use if_numerics::Vector;
+use if_core::numerics::Vector;
 use pulp::{Simd, WithSimd};
 
 /// Sets `out[k]` to taps₀ + 2 Σ taps<sub>j</sub> cos(2π jk / period). The length of `out` is whole blocks.

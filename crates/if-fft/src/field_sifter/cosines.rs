@@ -3,11 +3,10 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+use crate::plans::{Complex64, RealToComplex};
 use if_core::Result;
 use if_core::engine::FieldFilter;
-use if_core::support::zeroed;
-use if_numerics::{PARALLEL_SAMPLES, map_tasks, vectorised};
-use if_plans::{Complex64, RealToComplex};
+use if_core::numerics::{PARALLEL_SAMPLES, map_tasks, vectorised, zeroed};
 use pulp::Arch;
 
 /// Up to so many weights, and so large a table, a plain sum is faster than a transform.
@@ -31,7 +30,7 @@ impl Cosines {
     fn new(period: usize, weights: usize) -> Self {
         let bins = period / 2 + 1;
         if weights > FEW_WEIGHTS || weights * bins > LARGEST_TABLE {
-            return Self::Transform(if_plans::real(period).0);
+            return Self::Transform(crate::plans::real(period).0);
         }
         let turn: Vec<f64> = (0..period).map(|step| (TAU * step as f64 / period as f64).cos()).collect();
         Self::Table(

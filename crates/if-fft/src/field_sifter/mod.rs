@@ -7,11 +7,10 @@
 mod cosines;
 mod transform;
 
+use crate::plans::Complex64;
 use if_core::engine::{Axes, Checkpoint, Corner, FieldFilter, FieldSifter, Rings, Sifted, StopTest};
-use if_core::support::zeroed;
+use if_core::numerics::{PARALLEL_SAMPLES, dot, map_tasks, vectorised, zeroed};
 use if_core::{Result, StopReason};
-use if_numerics::{PARALLEL_SAMPLES, dot, map_tasks, vectorised};
-use if_plans::Complex64;
 use pulp::Arch;
 use transform::Transform;
 

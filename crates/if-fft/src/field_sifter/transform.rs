@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
+use crate::plans::{Complex64, Fft, RealToComplex};
 use if_core::Result;
 use if_core::engine::{Axes, Corner};
-use if_core::support::zeroed;
-use if_numerics::{PARALLEL_SAMPLES, map_tasks, vectorised};
-use if_plans::{Complex64, Fft, RealToComplex};
+use if_core::numerics::{PARALLEL_SAMPLES, map_tasks, vectorised, zeroed};
 use pulp::Arch;
 
 /// Lines that are turned from rows into columns together.
@@ -44,8 +43,11 @@ impl Transform {
         let work = zeroed(2 * period[0] * period[1] * (period[2] / 2 + 1))?;
         Ok(Self {
             period,
-            along_last: (if_plans::real(period[2]).0, if_plans::complex([period[2], 1])[1][0].clone()),
-            across: if_plans::complex([period[0], period[1]]),
+            along_last: (
+                crate::plans::real(period[2]).0,
+                crate::plans::complex([period[2], 1])[1][0].clone(),
+            ),
+            across: crate::plans::complex([period[0], period[1]]),
             work,
         })
     }

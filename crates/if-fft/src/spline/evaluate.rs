@@ -1,7 +1,7 @@
 //! Evaluates a spline at even steps. Within a cell it is one polynomial, so the cost per sample
 //! is one short Horner chain, whatever the ratio of samples to cells.
 
-use if_numerics::{Lazy, Vector};
+use if_core::numerics::{Lazy, Vector};
 use pulp::{Simd, WithSimd};
 
 use super::{HIGHEST_ORDER, Spline};

@@ -10,7 +10,7 @@ use std::f64::consts::PI;
 
 use evaluate::Evaluate;
 use if_core::Result;
-use if_numerics::vectorised;
+use if_core::numerics::vectorised;
 use pulp::Arch;
 
 use crate::FftEngine;

@@ -1,6 +1,6 @@
 //! The norms that the stop tests need, for several step counts in one pass, by Parseval's theorem.
 
-use if_numerics::{Vector, map_tasks};
+use if_core::numerics::{Vector, map_tasks};
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::chunks::{CHUNK, is_long};

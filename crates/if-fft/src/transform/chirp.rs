@@ -5,10 +5,9 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
+use crate::plans::FftDirection::{self, Forward, Inverse};
 use if_core::Result;
-use if_core::support::zeroed;
-use if_numerics::map_tasks;
-use if_plans::FftDirection::{self, Forward, Inverse};
+use if_core::numerics::{map_tasks, zeroed};
 use pulp::c64;
 
 use super::Bins;
@@ -60,7 +59,7 @@ impl Chirp {
     fn layout(len: usize) -> (usize, usize) {
         let least = len + len / 2;
         let rows = 1 << (least.ilog2() / 2);
-        (rows, if_numerics::fft_length(least.div_ceil(rows), &[1, 3, 5, 7, 9]))
+        (rows, if_core::numerics::fft_length(least.div_ceil(rows), &[1, 3, 5, 7, 9]))
     }
 
     /// The chirp, and the kernel and two buffers like it; all complex.

@@ -3,8 +3,8 @@
 
 use std::sync::Arc;
 
-use if_numerics::{map_tasks, vectorised};
-use if_plans::{Fft, FftDirection};
+use crate::plans::{Fft, FftDirection};
+use if_core::numerics::{map_tasks, vectorised};
 use pulp::{Arch, Simd, WithSimd, c64};
 
 use super::roots::Roots;
@@ -36,7 +36,12 @@ impl FourStep {
     }
 
     pub fn new(rows: usize, columns: usize) -> Self {
-        Self { rows, columns, plans: if_plans::complex([columns, rows]), roots: Roots::new(rows * columns) }
+        Self {
+            rows,
+            columns,
+            plans: crate::plans::complex([columns, rows]),
+            roots: Roots::new(rows * columns),
+        }
     }
 
     pub fn len(&self) -> usize {

@@ -2,9 +2,9 @@
 
 use std::f64::consts::SQRT_2;
 
+use crate::plans::FftDirection::{Forward, Inverse};
 use if_core::Result;
-use if_numerics::{map_tasks, vectorised};
-use if_plans::FftDirection::{Forward, Inverse};
+use if_core::numerics::{map_tasks, vectorised};
 use pulp::c64;
 
 use super::Bins;

@@ -6,8 +6,8 @@
 
 use std::sync::Arc;
 
-use if_numerics::PARALLEL_SAMPLES;
-use if_plans::Fft;
+use crate::plans::Fft;
+use if_core::numerics::PARALLEL_SAMPLES;
 use pulp::{Arch, c64};
 
 use super::four_step::FourStep;
@@ -37,7 +37,7 @@ impl Hilbert {
         );
         let factor = |column: usize| roots.at(rows * column).conj() * c64::new(0.0, -1.0 / pairs as f64);
         let method = match rows {
-            1 => Method::Whole(if_plans::complex([pairs, 1]).map(|[plan, _]| plan)),
+            1 => Method::Whole(crate::plans::complex([pairs, 1]).map(|[plan, _]| plan)),
             _ => Method::Matrix(FourStep::new(rows, pairs / rows)),
         };
         Self { len: 2 * pairs, factors: (0..pairs / rows).map(factor).collect(), roots, method }

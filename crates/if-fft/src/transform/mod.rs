@@ -13,7 +13,7 @@ use chirp::Chirp;
 use four_step::FourStep;
 use halved::Halved;
 use if_core::Result;
-use if_numerics::PARALLEL_SAMPLES;
+use if_core::numerics::PARALLEL_SAMPLES;
 
 use crate::FftEngine;
 pub use hilbert::Hilbert;

@@ -3,8 +3,8 @@
 use std::f64::consts::SQRT_2;
 use std::sync::Arc;
 
+use crate::plans::{ComplexToReal, FftError, RealToComplex};
 use if_core::{Error, Result};
-use if_plans::{ComplexToReal, FftError, RealToComplex};
 use pulp::c64;
 
 use super::Bins;
@@ -17,7 +17,7 @@ pub(super) struct Whole {
 
 impl Whole {
     pub fn new(len: usize) -> Self {
-        let (forward, inverse) = if_plans::real(len);
+        let (forward, inverse) = crate::plans::real(len);
         Self { forward, inverse }
     }
 

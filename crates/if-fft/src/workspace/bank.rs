@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use if_core::support::{Aside, zeroed};
+use if_core::boundary::Aside;
+use if_core::numerics::passes::TILE;
+use if_core::numerics::{Room, Vector, vectorised, zeroed};
 use if_core::{Boundary, Filter, Result, Settings};
-use if_numerics::passes::TILE;
-use if_numerics::{Room, Vector, vectorised};
 
 use super::sample::{Sample, narrow, widen};
 use crate::FftEngine;

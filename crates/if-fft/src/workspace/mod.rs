@@ -6,9 +6,8 @@ mod sample;
 use std::fmt;
 
 use bank::Bank;
-use if_core::support::zeroed;
+use if_core::numerics::{on_this_thread, zeroed};
 use if_core::{Boundary, Decomposer, Engine, Error, MaskRule, Result, Settings, StopRule};
-use if_numerics::on_this_thread;
 pub use sample::Sample;
 use sample::{narrow, widen};
 

@@ -3,8 +3,8 @@
 use std::cell::RefCell;
 use std::io::{Cursor, Read};
 
-use if_record::hints::any;
-use if_record::{Problem, ProblemKind, Reading, Result, memory, phrase, quoted};
+use crate::hints::any;
+use crate::{Problem, ProblemKind, Reading, Result, memory, phrase, quoted};
 
 use super::npy::Header;
 use super::variables::{self, Variable};

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use if_record::hints::{any, on};
-use if_record::{Problem, ProblemKind, Result, memory, phrase};
+use crate::hints::{any, on};
+use crate::{Problem, ProblemKind, Result, memory, phrase};
 
 use crate::error::damaged;
 use crate::field::{places, row_major};

@@ -1,6 +1,6 @@
 //! Columns from formats whose cells have types.
 
-use if_record::Labels;
+use crate::Labels;
 
 use crate::number::parse_any_number;
 use crate::table::{Column, Table};

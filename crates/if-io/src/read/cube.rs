@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use if_record::{Problem, ProblemKind, Reading, Result};
+use crate::{Problem, ProblemKind, Reading, Result};
 
 use super::binary::BEST_PACKING;
 use super::open::{Source, has_late_hdf5};

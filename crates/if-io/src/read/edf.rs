@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use if_record::{Problem, ProblemKind, Reading, Result, Sampling, quoted};
+use crate::{Problem, ProblemKind, Reading, Result, Sampling, quoted};
 
 use super::binary::{Cursor, Encoding, Kind, with_gaps};
 use super::variables::{self, Variable};

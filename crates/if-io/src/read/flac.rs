@@ -1,6 +1,6 @@
 //! FLAC, scaled to ±1 as WAV is.
 
-use if_record::{Problem, ProblemKind, Result, Sampling, memory};
+use crate::{Problem, ProblemKind, Result, Sampling, memory};
 
 use super::contained;
 use crate::error::damaged;

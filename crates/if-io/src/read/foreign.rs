@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use if_record::{Problem, ProblemKind};
+use crate::{Problem, ProblemKind};
 
 use super::signatures::{is_numbered, is_text};
 

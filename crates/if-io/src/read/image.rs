@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use if_record::{Problem, ProblemKind, Result, markers, memory};
+use crate::{Problem, ProblemKind, Result, markers, memory};
 
 use crate::error::damaged;
 use crate::table::{Column, Table, check_field};

@@ -6,12 +6,11 @@
 
 use std::io::{ErrorKind, Read};
 
-use if_record::{Problem, ProblemKind, Reading, Result, memory, quoted};
+use crate::{Problem, ProblemKind, Reading, Result, memory, quoted, select};
 
 use super::binary::{BEST_PACKING, Cursor, Encoding, Kind, block_of};
 use super::variables::{Variable, give_rates};
 use crate::error::{complex, damaged, not_numeric};
-use crate::select;
 use crate::table::{Column, MOST_UNPACKED_BYTES, Table, check_columns, check_field};
 
 const FORMAT: &str = "MAT";

@@ -1,6 +1,6 @@
 //! MATLAB's level 4 MAT files: matrices, one after another.
 
-use if_record::{Reading, Result};
+use crate::{Reading, Result};
 
 use super::binary::{Cursor, Encoding, Kind, Strided};
 use super::variables::{self, Variable, cells};

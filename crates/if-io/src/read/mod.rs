@@ -55,7 +55,7 @@ pub(crate) use wfdb::files_of;
 
 use crate::error::damaged;
 use crate::table::Table;
-use if_record::{Reading, Result};
+use crate::{Reading, Result};
 
 struct Format {
     name: &'static str,

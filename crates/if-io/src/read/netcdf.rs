@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use if_record::{Problem, Reading, Result};
+use crate::{Problem, Reading, Result};
 use netcdf_reader::{NcAttrValue, NcAttribute, NcFile, NcSliceInfo, NcSliceInfoElem, NcType, NcVariable};
 
 use super::binary::{Encoding, Kind};

@@ -3,12 +3,11 @@
 use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
-use if_record::hints::named;
-use if_record::{Blame, Problem, ProblemKind, Reading, Result, Unrepaired, memory, phrase, quoted};
+use crate::hints::named;
+use crate::{Blame, Problem, ProblemKind, Reading, Result, Unrepaired, memory, phrase, quoted, select};
 
 use super::{FORMATS, Format, Reader, Signature, TEXT, WFDB, WORKBOOK, foreign, signatures};
 use crate::error::{damaged, unreadable};
-use crate::select;
 use crate::table::Table;
 
 /// The most that is read from a pipe or device, whose end may never come.

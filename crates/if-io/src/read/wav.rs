@@ -1,6 +1,6 @@
 //! WAV and RF64, with integer, floating-point, µ-law or A-law samples. (`hound` does not read 64-bit floats.)
 
-use if_record::{Problem, ProblemKind, Result, Sampling};
+use crate::{Problem, ProblemKind, Result, Sampling};
 
 use super::binary::{Cursor, Encoding, Kind};
 use crate::error::damaged;

@@ -4,9 +4,9 @@
 use std::fmt::Write;
 use std::io::{Cursor, Read};
 
+use crate::hints::{any, named};
+use crate::{Blame, Place, Problem, ProblemKind, Reading, Result, memory, phrase, quoted};
 use calamine::{DataRef, Reader, Xlsx};
-use if_record::hints::{any, named};
-use if_record::{Blame, Place, Problem, ProblemKind, Reading, Result, memory, phrase, quoted};
 
 use super::text;
 use crate::error::damaged;

@@ -1,7 +1,7 @@
 //! Times from a column of stamps. The whole column settles what one stamp leaves open.
 
-use if_record::Labels;
-use if_record::time::spacing;
+use crate::Labels;
+use crate::sampling::spacing;
 
 use super::DAY;
 use super::date::{Date, Year, midnight};

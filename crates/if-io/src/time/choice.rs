@@ -1,8 +1,8 @@
 //! Which step counts: the time column's, the format's own, or one that is stated in words.
 
-use if_record::hints::{any, named, on, word};
-use if_record::time::step_ratio;
-use if_record::{Place, Problem, ProblemKind, Reading, Result, Sampling, phrase};
+use crate::hints::{any, named, on, word};
+use crate::sampling::step_ratio;
+use crate::{Place, Problem, ProblemKind, Reading, Result, Sampling, phrase};
 
 use super::{Source, Timing, extract, is_named_as_time};
 use crate::table::{Column, Table};

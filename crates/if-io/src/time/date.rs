@@ -53,7 +53,7 @@ pub(crate) enum Year {
 /// Seconds from 1970, if there is such a date.
 pub(crate) fn midnight(year: i64, month: i64, day: i64) -> Option<f64> {
     let day = civil::Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()?;
-    Some(if_record::time::seconds(day.into()))
+    Some(crate::sampling::seconds(day.into()))
 }
 
 /// The month and the day of a day of the year.

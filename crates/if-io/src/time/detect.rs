@@ -1,6 +1,6 @@
 //! Finds the columns that give the time.
 
-use if_record::time::{is_counter, spacing};
+use crate::sampling::{is_counter, spacing};
 
 use super::names;
 use super::parts::Parts;

@@ -10,11 +10,11 @@ mod parts;
 mod series;
 mod stamp;
 
+pub(crate) use crate::sampling::{DAY, is_counter};
+use crate::sampling::{Grid, Timeline, spacing};
 pub(crate) use choice::{SAME_RATE, blank_lines, timing};
 pub(crate) use date::{midnight, month_number};
 pub(crate) use detect::{Source, detect};
-pub(crate) use if_record::time::{DAY, is_counter};
-use if_record::time::{Grid, Timeline, spacing};
 pub(crate) use names::{is_named_as_time, unit, words};
 pub(crate) use owner::{all_times, time_of};
 use parts::Parts;
@@ -24,9 +24,9 @@ pub(crate) use stamp::{Stamp, in_iso, nanoseconds_after};
 
 use std::sync::Arc;
 
+use crate::hints::{any, word};
 use crate::table::Table;
-use if_record::hints::{any, word};
-use if_record::{Labels, Problem, ProblemKind, Reading, Result, Sampling, TimeColumn, phrase, quoted};
+use crate::{Labels, Problem, ProblemKind, Reading, Result, Sampling, TimeColumn, phrase, quoted};
 
 /// The time, its step, and the grid that the samples are still to be put on.
 #[derive(Default)]

@@ -1,6 +1,6 @@
 //! Dates that are split over columns of numbers, or packed into one.
 
-use if_record::{Labels, Problem, ProblemKind};
+use crate::{Labels, Problem, ProblemKind};
 
 use super::calendar::{in_century, nearest_year};
 use super::date::{midnight, month_and_day};

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
-use if_record::hints::word;
-use if_record::{Problem, ProblemKind, Result, phrase};
+use crate::hints::word;
+use crate::{Problem, ProblemKind, Result, phrase};
 
 use super::{Source, words};
 use crate::table::Table;

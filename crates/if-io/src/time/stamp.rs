@@ -1,8 +1,7 @@
 //! Dates with clock times, clock times alone, and durations.
 
-use if_record::Labels;
-use if_record::time::Moment;
-use if_record::time::{DAY, moment};
+use crate::Labels;
+use crate::sampling::{DAY, Moment, moment};
 use jiff::SignedDuration;
 use jiff::civil::{DateTime, Time};
 

@@ -8,8 +8,9 @@ use std::ops::Range;
 
 use super::spool::write_values;
 use super::{StagedFile, npy};
+use crate::Result;
+use crate::error::misuse;
 use crate::field::places;
-use crate::{Error, Result};
 
 /// Writes an array of the shape (rows, the cube's axes).
 pub struct CubeWriter {
@@ -24,7 +25,7 @@ impl CubeWriter {
     pub fn new(mut staged: StagedFile, rows: usize, shape: &[usize]) -> Result<Self> {
         let header = npy::header(&[&[rows], shape].concat());
         if header.len() != npy::HEADER_BYTES {
-            return Err(Error::Usage(format!(
+            return Err(misuse(format!(
                 "cannot write {}: the cube has too many axes",
                 staged.path.display()
             )));

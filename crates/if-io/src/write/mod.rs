@@ -22,7 +22,8 @@ pub use placing::flush_to_disk;
 use spool::Spool;
 pub use staged::StagedFile;
 
-use crate::{Error, Record, Result, TimeColumn};
+use crate::error::{misuse, unwritable};
+use crate::{Record, Result, TimeColumn};
 
 /// A format for rows of numbers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -52,7 +53,7 @@ impl Format {
             Some("npy") => Ok(Self::Npy),
             Some("mat") => Ok(Self::Mat),
             Some("tif" | "tiff") => Ok(Self::Tiff),
-            _ => Err(Error::Usage(format!(
+            _ => Err(misuse(format!(
                 "cannot tell the format of {}; end it in .csv, .npy or .mat, or for a field .tif",
                 path.display()
             ))),
@@ -109,14 +110,12 @@ impl<'a> RowWriter<'a> {
         time: Option<&'a TimeColumn>,
     ) -> Result<Self> {
         if let Some(times) = time.map(|time| time.values.len()).filter(|&times| times != samples) {
-            return Err(Error::Usage(format!(
-                "there are {times} times for {samples} samples; give one each"
-            )));
+            return Err(misuse(format!("there are {times} times for {samples} samples; give one each")));
         }
         // The rows of one channel are already laid out as .npy wants them.
         let (file, start) = match (format, names.len()) {
             (Format::Npy, 1) => {
-                (staged.file.try_clone().map_err(Error::writing(&staged.path))?, npy::HEADER_BYTES as u64)
+                (staged.file.try_clone().map_err(unwritable(&staged.path))?, npy::HEADER_BYTES as u64)
             }
             _ => (staged.scratch_file()?, 0),
         };
@@ -131,7 +130,7 @@ impl<'a> RowWriter<'a> {
     #[doc(hidden)]
     pub fn with_shape(self, shape: &[usize]) -> Result<Self> {
         let refusal =
-            |rule: &str| Err(Error::Usage(format!("cannot write {}: {rule}", self.staged.path.display())));
+            |rule: &str| Err(misuse(format!("cannot write {}: {rule}", self.staged.path.display())));
         match (self.format, shape.is_empty()) {
             (Format::Tiff, true) => refusal("TIFF is for fields; end it in .csv, .npy or .mat"),
             (_, true) => Ok(self),
@@ -153,7 +152,7 @@ impl<'a> RowWriter<'a> {
         let (channels, samples) = (self.names.len(), self.spool.samples);
         if channel >= channels || row.len() != samples {
             let found = format!("a row of {} samples for channel {channel}", row.len());
-            return Err(Error::Usage(format!("{found} does not fit {channels} channel(s) of {samples}")));
+            return Err(misuse(format!("{found} does not fit {channels} channel(s) of {samples}")));
         }
         let rows = self.spool.channels[channel].len() + 1;
         let fits = if self.format == Format::Mat { mat::check_size(rows, samples) } else { Ok(()) };

@@ -5,11 +5,11 @@ use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use if_record::{Problem, ProblemKind, hints, phrase};
+use crate::{Problem, ProblemKind, Result, hints, phrase};
 use tempfile::TempPath;
 
 use super::placing::{self, PREFIX, in_temporary_folder, nameless_file};
-use crate::{Error, Result};
+use crate::error::{misuse, unwritable};
 
 /// The temporary files that exist now, for a signal handler to remove.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -71,12 +71,12 @@ impl StagedFile {
         };
         // Opening a named pipe to compare it would wait for its other end.
         if path.is_file() && inputs.iter().filter(|input| *input == "-" || input.is_file()).any(is_input) {
-            return Err(Error::Usage(format!(
+            return Err(misuse(format!(
                 "{} is an input and would be overwritten; choose another name",
                 path.display()
             )));
         }
-        Self::stage(path).map_err(Error::writing(path))
+        Self::stage(path).map_err(unwritable(path))
     }
 
     fn stage(path: &Path) -> io::Result<Self> {
@@ -116,9 +116,9 @@ impl StagedFile {
     }
 
     /// For a write to the staged contents.
-    pub(super) fn failure(&self, cause: io::Error) -> Error {
+    pub(super) fn failure(&self, cause: io::Error) -> Problem {
         let is_apart = !matches!(self.way, Way::Rename(..)) && cause.kind() != io::ErrorKind::Other;
-        Error::writing(&self.path)(if is_apart { in_temporary_folder(cause) } else { cause })
+        unwritable(&self.path)(if is_apart { in_temporary_folder(cause) } else { cause })
     }
 
     /// Where the file will be, with links resolved; `-` for standard output under any name.
@@ -165,7 +165,7 @@ impl StagedFile {
                 Way::Rewrite(_) => Ok(()),
                 Way::Stream | Way::StandardOutput => staged.copy_to_stream(),
             };
-            flushed.map_err(Error::writing(&staged.path))?;
+            flushed.map_err(unwritable(&staged.path))?;
         }
         let (mut registry, mut undos) = (unfinished(), Vec::new());
         let outcome = files.iter_mut().try_for_each(|staged| {
@@ -177,7 +177,7 @@ impl StagedFile {
                 Way::Rewrite(target) => placing::rewrite(&staged.file, &target, &mut undos),
                 Way::Stream | Way::StandardOutput => Ok(()),
             };
-            placed.map_err(Error::writing(&staged.path))
+            placed.map_err(unwritable(&staged.path))
         });
         undos.into_iter().rev().filter(|_| outcome.is_err()).for_each(placing::Undo::apply);
         outcome
@@ -194,7 +194,7 @@ impl StagedFile {
     /// A nameless file on the same disk.
     pub(super) fn scratch_file(&self) -> Result<File> {
         let folder = if let Way::Rename(_, target) = &self.way { target.parent() } else { None };
-        folder.map_or_else(nameless_file, tempfile::tempfile_in).map_err(Error::writing(&self.path))
+        folder.map_or_else(nameless_file, tempfile::tempfile_in).map_err(unwritable(&self.path))
     }
 
     fn copy_to_stream(&mut self) -> io::Result<()> {

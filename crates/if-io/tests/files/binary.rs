@@ -1,6 +1,6 @@
 //! NumPy, WAV, MAT and Excel files.
 
-use if_io::{ReadOptions, Sampling};
+use if_io::{Reading, Sampling};
 
 use crate::samples::{Mat, npy, wav, xlsx};
 use crate::{assert_refused, column, options, read, samples};
@@ -122,7 +122,7 @@ fn mat_in_both_byte_orders_compressed_or_not() {
 #[test]
 fn xlsx_with_a_title_dates_and_several_sheets() {
     let levels = |sheet: f64| [1.0, 4.0, 2.0, 2.0, 4.0].map(|level| 1.234 * (level * sheet));
-    let record = read(xlsx(&["North"]), &ReadOptions::default());
+    let record = read(xlsx(&["North"]), &Reading::default());
     assert_eq!(
         (record.channels[0].name.as_str(), &record.channels[0].samples[..]),
         ("Level (m)", &levels(1.0)[..])
@@ -130,9 +130,9 @@ fn xlsx_with_a_title_dates_and_several_sheets() {
     assert_eq!(record.sampling, Some(Sampling::new(1.0, "d")));
 
     let two = xlsx(&["North", "South"]);
-    assert_refused(&two, &ReadOptions::default(), &["\"North\", \"South\"", "`sheet"]);
+    assert_refused(&two, &Reading::default(), &["\"North\", \"South\"", "`sheet"]);
     assert_eq!(samples(&two, &options(|options| options.sheet = Some("south".into()))), levels(2.0));
-    assert_refused(&two[..two.len() / 2], &ReadOptions::default(), &["truncated"]);
+    assert_refused(&two[..two.len() / 2], &Reading::default(), &["truncated"]);
 }
 
 #[test]

@@ -57,7 +57,7 @@ fn assert_refused_or_read(mut bytes: Vec<u8>, edits: Vec<Edit>, field: bool, sli
         }
     }
     let options = options(|o| {
-        (o.columns, o.fill, o.field, o.slice) =
+        (o.column, o.fill, o.field, o.slice) =
             (vec!["all".into()], Some(Fill::Linear), field, slice.map(String::from))
     });
     match if_io::read_bytes(&bytes, &options) {
@@ -69,7 +69,7 @@ fn assert_refused_or_read(mut bytes: Vec<u8>, edits: Vec<Edit>, field: bool, sli
         ),
         // The first would be a panic that was caught, and the second an allocation that a small file cannot justify.
         Err(error) => assert!(
-            !error.to_string().contains("makes no sense") && !matches!(error, if_io::Error::Memory(_)),
+            !error.to_string().contains("makes no sense") && error.kind() != if_io::ProblemKind::Memory,
             "{error}"
         ),
     }

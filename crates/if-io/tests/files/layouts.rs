@@ -1,6 +1,6 @@
 //! One signal over many cells, and what a file says above its data.
 
-use if_io::{Fill, ReadOptions, Sampling};
+use if_io::{Fill, Reading, Sampling};
 
 use crate::{assert_refused, column, options, read, samples};
 
@@ -50,7 +50,7 @@ fn wrapped_values_are_read_whole_where_the_file_states_their_count() {
             ),
         ];
         for (file, step) in files {
-            let record = read(&file, &ReadOptions::default());
+            let record = read(&file, &Reading::default());
             assert_eq!(
                 (&record.channels[0].samples, record.sampling.map(|own| own.step)),
                 (&values, step),
@@ -60,7 +60,7 @@ fn wrapped_values_are_read_whole_where_the_file_states_their_count() {
         }
     }
     let cut_short = format!("NPTS= 400\n{}", wrapped(&wave(120), 5, spaced));
-    assert_refused(cut_short, &ReadOptions::default(), &["400", "120", "`wrapped"]);
+    assert_refused(cut_short, &Reading::default(), &["400", "120", "`wrapped"]);
 }
 
 #[test]
@@ -68,13 +68,13 @@ fn other_wrapped_values_need_the_flag_and_are_told_so() {
     let on_request = options(|options| options.wrapped = true);
     for count in [120, 122] {
         let file = format!("A title\n{}", wrapped(&wave(count), 5, spaced));
-        assert_refused(&file, &ReadOptions::default(), &["`wrapped"]);
+        assert_refused(&file, &Reading::default(), &["`wrapped"]);
         assert_eq!(samples(&file, &on_request), wave(count));
     }
-    assert!(read(wrapped(&wave(120), 5, spaced), &column("1")).warnings[0].contains("`wrapped"));
+    assert!(read(wrapped(&wave(120), 5, spaced), &column("1")).warnings[0].to_string().contains("`wrapped"));
     assert_refused("1 2 3\n4 x 6\n7 8 9\n", &on_request, &["line 2", "`skip_rows = 2`"]);
     let quarters = "year,q1,q2,q3,note\n2001,5,1,4,a\n2002,2,8,3,b\n2003,9,,,c\n";
-    let chosen = options(|options| (options.wrapped, options.columns) = (true, vec!["2,3,4".into()]));
+    let chosen = options(|options| (options.wrapped, options.column) = (true, vec!["2,3,4".into()]));
     assert_eq!(samples(quarters, &chosen), [5.0, 1.0, 4.0, 2.0, 8.0, 3.0, 9.0]);
     assert_eq!(
         samples("2001 5 1\n2002 2 8\n2003 9 4\n2004 0 6\n", &on_request),
@@ -87,7 +87,7 @@ fn a_table_is_not_taken_for_wrapped_because_a_number_above_it_fits() {
     let rows: String =
         wave(50).iter().enumerate().map(|(row, value)| format!("{} {value}\n", row as f64 / 100.0)).collect();
     for above in ["Sample rate 100\n", "points: 100\n"] {
-        assert_eq!(samples(format!("{above}{rows}"), &ReadOptions::default()), wave(50));
+        assert_eq!(samples(format!("{above}{rows}"), &Reading::default()), wave(50));
     }
 }
 
@@ -121,7 +121,7 @@ fn years_by_months_are_one_series_without_its_unfilled_ends() {
         ),
     ];
     for file in &files {
-        let record = read(file, &ReadOptions::default());
+        let record = read(file, &Reading::default());
         assert_eq!(
             (&record.channels[0].samples, record.sampling),
             (&values, Some(Sampling::new(1.0 / 12.0, "yr"))),
@@ -132,11 +132,11 @@ fn years_by_months_are_one_series_without_its_unfilled_ends() {
     let may = read(&files[0], &column("May"));
     assert!(
         may.channels[0].samples == [values[2], values[14], values[26]]
-            && may.warnings[0].contains("leave out `column`")
+            && may.warnings[0].to_string().contains("leave out `column`")
     );
     assert_refused(
         format!("year,a,b,c,d,e,f,g,h,i,j,k,l\n{}", table("1", ",", "")),
-        &ReadOptions::default(),
+        &Reading::default(),
         &["12 possible"],
     );
 }
@@ -151,15 +151,15 @@ fn a_step_that_is_stated_above_the_data() {
     ];
     for (above, step) in cases {
         assert_eq!(
-            read(format!("{above}1.5\n-2\n0.5\n4\n"), &ReadOptions::default()).sampling,
+            read(format!("{above}1.5\n-2\n0.5\n4\n"), &Reading::default()).sampling,
             Some(Sampling::new(step, "s")),
             "{above}"
         );
     }
     let indexed = "X,CH1,Start,Increment\nSequence,Volt,-3e-7,5e-10\n0,1.5\n1,-2\n2,0.5\n3,4\n";
-    assert_eq!(read(indexed, &ReadOptions::default()).sampling, Some(Sampling::new(5e-10, "s")));
-    assert_eq!(read("dt = 2 weeks\nx\n1.5\n-2\n0.5\n", &ReadOptions::default()).sampling, None);
-    let measured = read("Sample rate: 1000 Hz\nt (s),x\n0,1.5\n2,-2\n4,0.5\n", &ReadOptions::default());
+    assert_eq!(read(indexed, &Reading::default()).sampling, Some(Sampling::new(5e-10, "s")));
+    assert_eq!(read("dt = 2 weeks\nx\n1.5\n-2\n0.5\n", &Reading::default()).sampling, None);
+    let measured = read("Sample rate: 1000 Hz\nt (s),x\n0,1.5\n2,-2\n4,0.5\n", &Reading::default());
     assert_eq!(measured.sampling, Some(Sampling::new(2.0, "s")));
 }
 
@@ -173,21 +173,21 @@ fn markers_are_known_by_what_the_data_show() {
     };
     for marker in [-200.0, 99.0, -8888.0] {
         let advice = format!("`missing = {marker}` and `fill");
-        assert_refused(file("", marker), &ReadOptions::default(), &[&advice, "7 in all"]);
+        assert_refused(file("", marker), &Reading::default(), &[&advice, "7 in all"]);
     }
     for harmless in [
         file("", 25.0),
         file("# Number of missing values: 25\n", 25.0),
         "x\n0\n5\n0\n5\n0.1\n5\n0\n0.1\n0.1\n".into(),
     ] {
-        assert_eq!(read(harmless, &ReadOptions::default()).warnings, [""; 0]);
+        assert_eq!(read(harmless, &Reading::default()).warnings, []);
     }
     for (above, marker) in [
         ("# missing_value = 0\n", 0.0),
         ("# Missing months are denoted by -99.99\n", -99.99),
         ("-200 = missing\n", -200.0),
     ] {
-        assert_refused(file(above, marker), &ReadOptions::default(), &["missing", "7 in all"]);
+        assert_refused(file(above, marker), &Reading::default(), &["missing", "7 in all"]);
     }
 }
 
@@ -203,7 +203,7 @@ fn a_spreadsheets_error_among_the_data_is_a_gap() {
         );
     }
     assert_eq!(
-        samples("#####\nx\n1\n#####\n# part 2\n#####\n3\n0\n#END\n", &ReadOptions::default()),
+        samples("#####\nx\n1\n#####\n# part 2\n#####\n3\n0\n#END\n", &Reading::default()),
         [1.0, 3.0, 0.0]
     );
 }
@@ -216,11 +216,12 @@ fn blanks_within_a_field_do_not_beat_the_delimiter() {
                 format!("{}{delimiter}{value}\n", stamp.replace('#', &day.to_string()))
             };
             let file = header.to_string() + &(1..).zip([547, 584, 399, 612]).map(row).collect::<String>();
-            assert_eq!(samples(&file, &ReadOptions::default()), [547.0, 584.0, 399.0, 612.0], "{file}");
+            assert_eq!(samples(&file, &Reading::default()), [547.0, 584.0, 399.0, 612.0], "{file}");
         }
     }
     assert!(
-        read("time,x\n1 Floréal,5\n2 Floréal,1\n3 Floréal,2\n", &ReadOptions::default()).warnings[0]
+        read("time,x\n1 Floréal,5\n2 Floréal,1\n3 Floréal,2\n", &Reading::default()).warnings[0]
+            .to_string()
             .contains("not understood")
     );
 }
@@ -235,10 +236,10 @@ fn headings_that_are_framed_or_stand_over_units_or_nothing() {
         "t,v\n0,1.5\n1,-2,,moved\n2,0.5\n,,,checked\n",
     ];
     for file in files {
-        let channel = read(file, &ReadOptions::default()).channels.remove(0);
+        let channel = read(file, &Reading::default()).channels.remove(0);
         assert_eq!((&channel.name[..], &channel.samples[..]), ("v", &[1.5, -2.0, 0.5][..]), "{file}");
     }
-    assert_refused("t,v\n0,\n1,\n2,\n3,\n", &ReadOptions::default(), &["column 2 (\"v\") is empty"]);
+    assert_refused("t,v\n0,\n1,\n2,\n3,\n", &Reading::default(), &["column 2 (\"v\") is empty"]);
 }
 
 #[test]

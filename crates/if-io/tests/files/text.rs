@@ -1,6 +1,6 @@
 //! Text as people save it.
 
-use if_io::{Decimal, Fill, ReadOptions};
+use if_io::{Decimal, Fill, Reading};
 use proptest::prelude::*;
 use proptest::sample::select;
 
@@ -51,7 +51,7 @@ proptest! {
         let text = if last_end { &text } else { text.trim_end_matches('\n') };
         let bytes = encoded(&text.replace('\n', line_end), encoding);
 
-        let record = read(&bytes, &ReadOptions::default());
+        let record = read(&bytes, &Reading::default());
         prop_assert_eq!(&record.channels[0].samples, &values);
         prop_assert_eq!(record.sampling.map(|sampling| sampling.step), Some(0.25));
         if has_header {
@@ -80,7 +80,7 @@ fn other_layouts() {
         "N,CH1,Start,Step,\nSequence,Volt,-3e-7,5e-10\n0,1.5,\n1,-2.25,\n2,0.05,\n3,4,\n",
     ];
     for file in files {
-        assert_eq!(samples(file, &ReadOptions::default()), VALUES, "{file}");
+        assert_eq!(samples(file, &Reading::default()), VALUES, "{file}");
     }
 }
 
@@ -107,7 +107,7 @@ fn several_columns() {
 
 #[test]
 fn nothing_is_guessed_in_silence() {
-    let plain = ReadOptions::default();
+    let plain = Reading::default();
     assert_refused("a,b\n1,5\n0,7\n3,6\n", &plain, &["column 1 (\"a\"), column 2 (\"b\")", "`column"]);
     assert_refused("a,b\n1,5\n0,7\n3,6\n", &column("0"), &["from 1", "\"a\""]);
     assert_refused("3,25\n2,72\n1,41\n", &plain, &["`decimal", "`delimiter"]);
@@ -128,10 +128,10 @@ fn nothing_is_guessed_in_silence() {
 #[test]
 fn a_damaged_first_row_is_not_lost_as_a_title() {
     for first in ["５．０", "about 0.5", "#DIV/0!", "(1.5)", "NA"] {
-        assert_refused(format!("x\n{first}\n1.5\n2\n0\n"), &ReadOptions::default(), &["line 2"]);
+        assert_refused(format!("x\n{first}\n1.5\n2\n0\n"), &Reading::default(), &["line 2"]);
     }
     for first in ["0", "oops,1.5", "0,oops", ",1.5"] {
-        assert_refused(format!("t,x\n{first}\n1,1.5\n2,2\n3,0\n4,1\n"), &ReadOptions::default(), &["line 2"]);
+        assert_refused(format!("t,x\n{first}\n1,1.5\n2,2\n3,0\n4,1\n"), &Reading::default(), &["line 2"]);
     }
 }
 
@@ -146,7 +146,7 @@ fn gaps_are_refused_or_filled() {
     assert_eq!(channel.samples, [1.0, 1.0, 3.0, 5.0, 7.0, 5.0, 3.0, 1.0]);
     assert_eq!(channel.filled, [0..1, 2..4, 5..7]);
 
-    let plain = ReadOptions::default();
+    let plain = Reading::default();
     assert_refused("x\n1\n\"\"\n2\n", &plain, &["line 3", "missing"]);
     assert_refused("site,x\nA,\nB,1\nC,2\n", &plain, &["line 2", "missing"]);
     assert_refused("x\n1\n#N/A\n2\n", &plain, &["line 3", "missing"]);

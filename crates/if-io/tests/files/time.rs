@@ -1,6 +1,6 @@
 //! Time columns, and the sample rate that they give.
 
-use if_io::{ReadOptions, Record};
+use if_io::{Reading, Record};
 
 use crate::{assert_refused, options, read};
 
@@ -9,7 +9,7 @@ fn record(header: &str, times: &[&str]) -> Record {
         .iter()
         .zip([1.5, -2.25, 0.5].into_iter().cycle())
         .map(|(time, value)| format!("{time},{value}\n"));
-    read(format!("{header}\n{}", rows.collect::<String>()), &ReadOptions::default())
+    read(format!("{header}\n{}", rows.collect::<String>()), &Reading::default())
 }
 
 #[test]
@@ -36,20 +36,16 @@ fn even_times_give_the_step_in_real_units() {
             (sampling.step / step - 1.0).abs() < 1e-9 && sampling.unit == unit,
             "{times:?}: {sampling:?}"
         );
-        assert_eq!(record.warnings, [""; 0]);
+        assert_eq!(record.warnings, []);
     }
 }
 
 #[test]
 fn odd_times_are_believed_or_refused_with_their_line() {
-    let warning = |times: &[&str]| record("time,x", times).warnings.join("\n");
+    let warning = |times: &[&str]| crate::warnings(&record("time,x", times));
     assert_eq!(warning(&["0", "1", "2", "4", "5", "6"]), "");
     assert_eq!(warning(&["2024-01", "2024-02", "2024-03", "2024-05", "2024-06"]), "");
-    assert_refused(
-        "time,x\n0,1\n1,5\n2,3\n2,4\n3,1\n4,2\n",
-        &ReadOptions::default(),
-        &["line 5", "earlier row"],
-    );
+    assert_refused("time,x\n0,1\n1,5\n2,3\n2,4\n3,1\n4,2\n", &Reading::default(), &["line 5", "earlier row"]);
     assert!(warning(&["3", "2", "1", "0"]).contains("backwards"));
     assert!(warning(&["01/01/2024", "01/02/2024", "01/03/2024"]).contains("day first or month first"));
 }
@@ -57,13 +53,13 @@ fn odd_times_are_believed_or_refused_with_their_line() {
 #[test]
 fn a_broken_time_is_refused_unless_time_is_ignored() {
     let file = "date,x\n2024-01-01,1\n2024-01-02,5\n2024-01-32,2\n2024-01-04,3\n";
-    assert_refused(file, &ReadOptions::default(), &["line 4", "2024-01-32", "`time = none`"]);
+    assert_refused(file, &Reading::default(), &["line 4", "2024-01-32", "`time = none`"]);
     assert_eq!(read(file, &options(|options| options.time = Some("none".into()))).time, None);
 }
 
 #[test]
 fn a_heading_alone_does_not_make_a_time() {
-    assert_refused("T,p\n20.5,1\n19.5,5\n21.0,2\n20.0,3\n", &ReadOptions::default(), &["2 possible signals"]);
+    assert_refused("T,p\n20.5,1\n19.5,5\n21.0,2\n20.0,3\n", &Reading::default(), &["2 possible signals"]);
 }
 
 #[test]
@@ -103,10 +99,10 @@ fn more_spellings_and_headings() {
             (sampling.step / step - 1.0).abs() < 1e-9 && sampling.unit == unit,
             "{times:?}: {sampling:?}"
         );
-        assert_eq!(record.warnings, [""; 0]);
+        assert_eq!(record.warnings, []);
     }
     let old = record("date,x", &["Nov-50", "Dec-50", "Jan-51"]);
-    assert!(old.warnings[0].contains("1950") && old.time.unwrap().values[2] == -599_616_000.0);
+    assert!(old.warnings[0].to_string().contains("1950") && old.time.unwrap().values[2] == -599_616_000.0);
 }
 
 #[test]
@@ -114,7 +110,7 @@ fn the_step_of_rounded_and_of_uneven_times() {
     let read = |header: &str, times: &mut dyn Iterator<Item = String>| {
         let record =
             record(header, &times.collect::<Vec<_>>().iter().map(String::as_str).collect::<Vec<_>>());
-        (record.sampling.unwrap().step, record.warnings.concat())
+        (record.sampling.as_ref().unwrap().step, crate::warnings(&record))
     };
     for rate in [360.0, 800.0, 512.0] {
         let (step, warnings) =

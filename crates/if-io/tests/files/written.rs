@@ -1,6 +1,6 @@
 //! Files that other people's libraries wrote, by `written/make.py`.
 
-use if_io::{Fill, ReadOptions, Record, Sampling};
+use if_io::{Fill, Reading, Record, Sampling};
 
 use crate::{assert_refused, column, options, read, samples};
 
@@ -26,14 +26,14 @@ fn x(indices: impl IntoIterator<Item = i32>) -> Vec<f64> {
     indices.into_iter().map(|index| f64::from(index * 7919 % 201 - 100)).collect()
 }
 
-fn sliced(name: &str, slice: &str) -> ReadOptions {
+fn sliced(name: &str, slice: &str) -> Reading {
     options(|own| {
-        (own.columns, own.slice) =
+        (own.column, own.slice) =
             (Vec::from_iter((!name.is_empty()).then(|| name.into())), Some(slice.into()))
     })
 }
 
-fn as_field(mut options: ReadOptions) -> ReadOptions {
+fn as_field(mut options: Reading) -> Reading {
     options.field = true;
     options
 }
@@ -144,7 +144,7 @@ fn edf_has_physical_units_a_rate_for_each_channel_and_gaps() {
         assert_refused(&bytes, &column("Pulse"), &["sample 11", "10 in all"]);
         let filled = rounded(read(
             &bytes,
-            &options(|own| (own.columns, own.fill) = (vec!["2".into()], Some(Fill::Linear))),
+            &options(|own| (own.column, own.fill) = (vec!["2".into()], Some(Fill::Linear))),
         ));
         assert_eq!(filled.channels[0].samples[20..], x(10..15));
     }
@@ -177,7 +177,7 @@ fn miniseed_channels_keep_all_their_time() {
     assert_refused(file("gap.mseed"), &column("XX.ABC..BHZ"), &["sample 21", "3 in all"]);
     let both = read(
         file("gap.mseed"),
-        &options(|own| (own.columns, own.fill) = (vec!["all".into()], Some(Fill::Linear))),
+        &options(|own| (own.column, own.fill) = (vec!["all".into()], Some(Fill::Linear))),
     );
     assert!(both.channels[1].samples[..20] == x(0..20) && both.channels[1].samples[23..] == x(23..60));
     assert!(both.channels[0].samples[2..] == x(2..60) && both.channels[0].filled.first() == Some(&(0..2)));
@@ -231,7 +231,7 @@ fn archives_and_records() {
 
 #[test]
 fn a_file_that_is_cut_short_is_never_read_as_a_shorter_signal() {
-    let every = options(|own| (own.columns, own.fill) = (vec!["all".into()], Some(Fill::Linear)));
+    let every = options(|own| (own.column, own.fill) = (vec!["all".into()], Some(Fill::Linear)));
     let choices = [every.clone(), column("1"), column("packed"), sliced("", ":,3,4"), Default::default()];
     for bytes in all() {
         let (options, whole) = choices

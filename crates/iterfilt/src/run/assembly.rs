@@ -1,7 +1,7 @@
 //! From an engine's rows to the user's: with what was kept from the filters, and at the record's own times.
 
 use if_core::{Imf, LoneSpikes, MaskRule, Settings, StopReason};
-use if_record::Holds;
+use if_io::Holds;
 
 use crate::record::{Channel, Record};
 

@@ -2,9 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use if_core::support::zeroed;
+use if_core::numerics::zeroed;
 use if_core::{Curves, Decomposer, Imf, StopReason};
-use if_record::Result;
+use if_io::Result;
 
 use super::Run;
 use super::assembly::Assembled;
@@ -47,7 +47,7 @@ impl Run<'_> {
         self,
         open_sink: impl Fn(usize) -> std::result::Result<S, S::Error> + Sync,
     ) -> std::result::Result<(Report, Vec<S>), S::Error> {
-        self.check_memory_to_write().map_err(Error::from)?;
+        self.check_memory_to_write()?;
         let groups = self.each_group(|group| {
             let channels = self.method.channels_of(group, self.record.channels().len());
             let mut sinks = channels.map(&open_sink).collect::<std::result::Result<Vec<S>, _>>()?;
@@ -60,7 +60,7 @@ impl Run<'_> {
         Ok((Report::new(self.record, &self.method, &findings, seconds), sinks))
     }
 
-    /// What [`write_to`](Self::write_to) does first, with any error as data.
+    /// What [`write_to`](Self::write_to) does first.
     #[doc(hidden)]
     pub fn check_memory_to_write(&self) -> Result<()> {
         let rows = 1 + self.rows_held + ERROR_ROWS * usize::from(self.with_errors);
@@ -79,7 +79,7 @@ impl Run<'_> {
         let mut tallies =
             (!has_curves).then(|| self.tallies(group, None, &[])).transpose().map_err(Error::from)?;
         let (start, signals) = (Instant::now(), self.signals(group));
-        let mut decomposer = self.open(group, &signals).map_err(Error::from)?;
+        let mut decomposer = self.open(group, &signals)?;
         let (mut spent, mut waiting, mut rows) = (start.elapsed(), Vec::new(), Vec::new());
         let mut assemblies: Vec<_> = self.assemblies(group).collect();
         let mut deliver = |tallies: &mut [Tally], imfs: Option<&[Imf]>, rows: &mut [Vec<f64>]| {

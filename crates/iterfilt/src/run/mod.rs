@@ -8,10 +8,10 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use assembly::{Assembled, Assembly};
+use if_core::numerics::{map_tasks, threads_at_hand};
 use if_core::{Decomposer, Decomposition, MaskRule, Progress, Settings};
-use if_numerics::{map_tasks, threads_at_hand};
-use if_record::hints::word;
-use if_record::{Problem, ProblemKind, Result, phrase};
+use if_io::hints::word;
+use if_io::{Problem, ProblemKind, Result, phrase};
 
 use crate::method::Method;
 use crate::outcome::Outcome;
@@ -66,12 +66,7 @@ impl<'a> Run<'a> {
     }
 
     /// What the user should know before it begins, beside the [record's warnings](Record::warnings).
-    pub fn warnings(&self) -> Vec<String> {
-        self.problems().iter().map(Problem::to_string).collect()
-    }
-
-    /// The same, as data.
-    pub fn problems(&self) -> Vec<Problem> {
+    pub fn warnings(&self) -> Vec<Problem> {
         let (engine, channels) = (self.method.engine, self.record.channels().len() as f64);
         let seconds = engine.expected_seconds(self.record.even().samples(), self.method.settings_of(0));
         // On a field, a mask's taps grow with the cells.
@@ -157,15 +152,7 @@ impl<'a> Run<'a> {
     ///
     /// # Errors
     /// If memory is short, a sample is over the limit, the observer cancels or the engine fails.
-    pub fn collect(self) -> crate::Result<Outcome<'a>> {
-        Ok(self.try_collect()?)
-    }
-
-    /// The same, with any error as data.
-    ///
-    /// # Errors
-    /// As [`collect`](Self::collect).
-    pub fn try_collect(self) -> Result<Outcome<'a>> {
+    pub fn collect(self) -> Result<Outcome<'a>> {
         self.check_memory_to_collect()?;
         let groups = self.each_group(|group| {
             let start = Instant::now();
@@ -211,14 +198,17 @@ impl<'a> Run<'a> {
             if seasons.iter().all(is_seen) { unknown(channel) } else { Vec::new() }
         };
         let decomposer = match self.record.shape() {
-            [] => Decomposer::new(self.method.engine, &signals, self.method.settings_of(group)),
+            [] => {
+                let unknown =
+                    self.channels(group).iter().filter(|_| !seasons.is_empty()).map(ignored).collect();
+                if_track::decomposer(self.method.engine, &signals, unknown, self.method.settings_of(group))
+            }
             shape => {
                 Decomposer::for_field(self.method.engine, &signals, shape, self.method.settings_of(group))
             }
         };
         Ok(decomposer
             .map_err(name_the_channel)?
-            .with_unknown(self.channels(group).iter().filter(|_| !seasons.is_empty()).map(ignored).collect())
             .with_observer(move |progress| (self.observer)(group, progress)))
     }
 
@@ -239,7 +229,7 @@ impl<'a> Run<'a> {
         Ok(outcomes)
     }
 
-    /// What [`collect`](Self::collect) does first, with any error as data.
+    /// What [`collect`](Self::collect) does first.
     #[doc(hidden)]
     pub fn check_memory_to_collect(&self) -> Result<()> {
         let (record, method) = (self.record, &self.method);

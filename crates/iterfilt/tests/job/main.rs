@@ -2,7 +2,6 @@
 
 mod names;
 mod problems;
-mod released;
 mod uncertainty;
 
 use std::borrow::Cow;
@@ -11,8 +10,7 @@ use std::sync::Arc;
 
 use if_core::engine::Sifter;
 use iterfilt::{
-    Engine, Error, Fill, Job, MaskRule, MethodError, Preset, Reading, Record, Replay, Row, RowSink, Samples,
-    Settings,
+    Engine, Error, Fill, Job, MaskRule, Preset, Reading, Record, Replay, Row, RowSink, Samples, Settings,
 };
 
 fn tones(fast: f64) -> Vec<f64> {
@@ -132,7 +130,7 @@ fn channels_keep_their_order_across_batches_and_can_be_cancelled() {
     let record = Samples::new(&channels).check().unwrap();
     let stop_second = |group, _| if group == 1 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
     let outcome = job.prepare(&record).unwrap().with_observer(stop_second).collect();
-    assert!(matches!(outcome.err(), Some(Error::Method(MethodError::Cancelled))));
+    assert_eq!(outcome.err().unwrap().kind(), iterfilt::ProblemKind::Cancelled);
 }
 
 struct Greedy;
@@ -150,8 +148,8 @@ impl Engine for Greedy {
         Some(samples as f64)
     }
 
-    fn open(&self, _: &[f64]) -> Result<Box<dyn Sifter + '_>, MethodError> {
-        Err(MethodError::Cancelled)
+    fn open(&self, _: &[f64]) -> Result<Box<dyn Sifter + '_>, iterfilt::MethodError> {
+        Err(iterfilt::MethodError::Cancelled)
     }
 }
 
@@ -161,11 +159,16 @@ fn the_engine_is_asked_what_the_job_will_cost() {
     let record = Samples::new(&channels).check().unwrap();
     let job = Job::new(Preset::Paper).with_engine(Arc::new(Greedy)).with_joint(true);
     assert!(
-        job.prepare(&record).unwrap().warnings()[0].starts_with("the greedy engine may take 20 minute(s)")
+        job.prepare(&record).unwrap().warnings()[0]
+            .to_string()
+            .starts_with("the greedy engine may take 20 minute(s)")
     );
     if cfg!(target_os = "linux") {
         let error = job.decompose(&record).err().unwrap();
-        assert!(matches!(&error, Error::Memory(message) if message.contains("1200000.0 GB")), "{error}");
+        assert!(
+            error.kind() == iterfilt::ProblemKind::Memory && error.to_string().contains("1200000.0 GB"),
+            "{error}"
+        );
     }
 
     // An odd period is transformed as a longer convolution.
@@ -187,7 +190,7 @@ fn a_marker_is_seen_anywhere_among_the_samples() {
     for (index, marker) in [(0, -9999.0), (301, -9999.0), (598, 9999.0)] {
         let mut signal = tones(1.0);
         signal[index] = marker;
-        let refusal = Samples::new([&signal]).try_check().unwrap_err();
+        let refusal = Samples::new([&signal]).check().unwrap_err();
         assert_eq!(
             (refusal.kind(), refusal.places()),
             (iterfilt::ProblemKind::Marker, &[iterfilt::Place::Index(index)][..])

@@ -1,9 +1,6 @@
 //! Errors and warnings, as data.
 
-use iterfilt::{
-    Error, FileError, Fill, HintValue, Job, MethodError, Place, Problem, ProblemKind, Reading, Samples,
-    Settings,
-};
+use iterfilt::{Fill, HintValue, Job, Place, Problem, ProblemKind, Reading, Samples, Settings};
 
 fn reading(change: fn(&mut Reading)) -> Reading {
     let mut reading = Reading::default();
@@ -11,18 +8,12 @@ fn reading(change: fn(&mut Reading)) -> Reading {
     reading
 }
 
-/// The refusal, with what the released function gives in its place, or else the first warning.
-fn first_problem(text: &str, reading: &Reading) -> (Problem, Option<Error>) {
+/// The refusal, or else the first warning; and whether it is a refusal.
+fn first_problem(text: &str, reading: &Reading) -> (Problem, bool) {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, text).unwrap();
-    let problem = iterfilt::try_read(&file, reading).map_or_else(
-        |problem| problem,
-        |record| {
-            assert_eq!(record.warnings()[0], record.problems()[0].to_string());
-            record.problems()[0].clone()
-        },
-    );
-    (problem, iterfilt::read(&file, reading).err())
+    iterfilt::read(&file, reading)
+        .map_or_else(|problem| (problem, true), |record| (record.warnings()[0].clone(), false))
 }
 
 #[test]
@@ -78,26 +69,21 @@ fn a_problem_with_a_file_has_its_kind_value_line_and_remedy() {
         ),
     ];
     for (text, reading, kind, value, line, options) in cases {
-        let (problem, error) = first_problem(text, &reading);
+        let (problem, is_refusal) = first_problem(text, &reading);
         let own_line = problem
             .places()
             .iter()
             .find_map(|place| if let Place::Line(line) = place { Some(*line) } else { None });
         assert_eq!((problem.kind(), problem.value(), own_line), (kind, value, line), "{problem}");
         assert!(problem.remedy().hints().map(|hint| hint.option).eq(options.iter().copied()), "{problem}");
-        match (kind, error) {
-            (Ambiguous | NoMatch | BadOption, Some(Error::Usage(_))) => {}
-            (
-                NotANumber | Gap | Infinite | NotATime | Empty | Unsupported | Marker | UnevenTime,
-                Some(Error::Data(words)),
-            ) => {
-                let Place::Input(path) = &problem.places()[0] else { panic!("{problem}") };
-                assert!(
-                    words.starts_with(&format!("{path}: ")) && words.ends_with(&problem.remedy().to_string())
-                );
-            }
-            other => panic!("{other:?}"),
-        }
+        let (Place::Input(path), words) = (&problem.places()[0], problem.to_string()) else {
+            panic!("{problem}")
+        };
+        assert!(
+            is_refusal
+                && words.starts_with(&format!("{path}: "))
+                && words.ends_with(&problem.remedy().to_string())
+        );
     }
 }
 
@@ -127,26 +113,21 @@ fn options_are_spelt_by_the_caller_and_the_users_text_is_left_alone() {
 fn the_methods_and_the_systems_errors_keep_what_they_held() {
     let (good, huge) = ([1.0; 9], [1.0, 2.0, 1e300, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
     let record = Samples::new([&good, &huge]).with_fill(Fill::Linear).check().unwrap();
-    let problem = Job::default().try_decompose(&record).err().unwrap();
+    let problem = Job::default().decompose(&record).err().unwrap();
     assert_eq!((problem.kind(), problem.value()), (ProblemKind::OverLimit, Some("1e300")));
     assert_eq!(problem.places(), [Place::Channel(1), Place::Index(2)]);
-    let words = problem.to_string();
-    assert!(
-        matches!(Error::from(problem), Error::Method(error @ MethodError::Channel { .. }) if error.to_string() == words)
-    );
 
     let job = Job::default().with_settings(Settings::default().with_max_steps(0));
-    let problem = job.try_prepare(&record).err().unwrap();
+    let problem = job.prepare(&record).err().unwrap();
     assert_eq!(
         problem.worded(&|hints| hints[0].option.to_uppercase()),
         "MAX_STEPS is 0, but must be from 1 to 1000000000"
     );
 
-    let problem = iterfilt::try_read("no such file", &Reading::default()).unwrap_err();
+    let problem = iterfilt::read("no such file", &Reading::default()).unwrap_err();
     assert_eq!(
         (problem.kind(), problem.places()),
         (ProblemKind::Io, &[Place::Input("no such file".into())][..])
     );
-    let Error::File(FileError::Io { cause, action: "read", .. }) = problem.into() else { panic!() };
-    assert!(cause.kind() == std::io::ErrorKind::NotFound && cause.raw_os_error().is_some());
+    assert_eq!(problem.io_kind(), Some(std::io::ErrorKind::NotFound));
 }

@@ -64,10 +64,9 @@ fn each_channel_has_its_own_record_of_the_noise() {
     let outcome = job.decompose(&record).unwrap();
     let [right, wrong] = [0, 1].map(|channel| outcome.uncertainty(channel).unwrap());
     assert!((wrong.of_row(0).unwrap().values[700] / right.of_row(0).unwrap().values[700] - 1.5).abs() < 0.15);
-    assert!(right.problems().is_empty());
+    assert!(right.warnings().is_empty());
     let louder: Vec<f64> = quiet.iter().map(|sample| 10.0 * sample).collect();
-    let refusal =
-        record.clone().try_with_noise(Samples::new([&quiet, &louder]).check().unwrap()).unwrap_err();
+    let refusal = record.clone().with_noise(Samples::new([&quiet, &louder]).check().unwrap()).unwrap_err();
     assert!(refusal.kind() == ProblemKind::BadOption && refusal.to_string().contains("times as loud"));
     assert!((outcome.denoised(0).unwrap()[700] - 175f64.sin()).abs() < 0.25);
     assert!(right.of_row(99).unwrap_err().to_string().contains("99") && outcome.denoised(2).is_err());

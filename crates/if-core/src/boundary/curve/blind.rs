@@ -5,9 +5,9 @@
 //! that filter, so tones have no say in it, however few their cycles. In white noise the filter
 //! passes everything, and this is plain least squares.
 
+use crate::numerics::passes::{LANES, chunk_sum};
+use crate::numerics::{Lanes, PARALLEL_SAMPLES, Room, map_tasks, vectorised};
 use arrayvec::ArrayVec;
-use if_numerics::passes::{LANES, chunk_sum};
-use if_numerics::{Lanes, PARALLEL_SAMPLES, Room, map_tasks, vectorised};
 use pulp::{Arch, Simd, WithSimd};
 
 use super::columns::{Columns, WIDTH, add_scaled, dot, padded};

@@ -1,6 +1,6 @@
 //! The little linear algebra that the fit needs, on columns that are padded with zeros to whole vectors.
 
-use if_numerics::{Lanes, Room};
+use crate::numerics::{Lanes, Room};
 use pulp::Simd;
 
 pub(super) const WIDTH: usize = 16;

@@ -22,9 +22,9 @@ pub(crate) use polynomial::Polynomial;
 pub(crate) use ripple::is_ripple;
 
 use crate::extrema::{count_turns, positions_of_turns};
+use crate::numerics::passes::chunk_bounds;
+use crate::numerics::{Line, Room};
 use crate::oscillation::has_regular_ends;
-use if_numerics::passes::chunk_bounds;
-use if_numerics::{Line, Room};
 
 /// Fewer samples cannot tell a curve from a wave.
 const FEWEST_SAMPLES: usize = 24;

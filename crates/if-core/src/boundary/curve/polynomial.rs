@@ -1,7 +1,7 @@
 //! A Chebyshev series over a signal's samples.
 
+use crate::numerics::Lanes;
 use arrayvec::ArrayVec;
-use if_numerics::Lanes;
 use pulp::{Arch, Simd, WithSimd};
 
 pub(super) const HIGHEST_DEGREE: usize = 24;

@@ -1,6 +1,6 @@
 //! The energies that a cut would give.
 
-use if_numerics::{Group, Lanes};
+use crate::numerics::{Group, Lanes};
 use pulp::Simd;
 
 use super::grid::PLACES_PER_MASK;

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use if_numerics::{Group, Lazy};
+use crate::numerics::{Group, Lazy};
 
 use crate::gaps::MASKS_PER_OCTAVE;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use if_numerics::{Group, Lazy, OnceBox};
+use crate::numerics::{Group, Lazy, OnceBox};
 
 use super::grid::{PLACES_PER_MASK, TABLE, frequency, mask_length};
 use crate::Settings;

@@ -10,8 +10,8 @@ use std::ops::Range;
 use std::path::Path;
 use std::rc::Rc;
 
+use crate::{Problem, ProblemKind, Reading, Result, Sampling};
 use attributes::{of_dataset, of_group};
-use if_record::{Problem, ProblemKind, Reading, Result, Sampling};
 use rust_hdf5::{DatatypeMessage as Datatype, H5File, Hdf5Error, LinkClass};
 use stored::Stored;
 

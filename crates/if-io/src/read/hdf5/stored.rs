@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use if_record::{Result, memory};
+use crate::{Result, memory};
 use rust_hdf5::{ByteOrder, DatatypeMessage as Datatype, H5Dataset, StorageLayout};
 
 use super::failure;

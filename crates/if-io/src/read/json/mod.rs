@@ -4,7 +4,7 @@ mod value;
 
 use std::collections::HashMap;
 
-use if_record::{Problem, ProblemKind, Reading, Result, memory};
+use crate::{Problem, ProblemKind, Reading, Result, memory};
 use value::Json;
 
 use super::cells::{self, Cell};
@@ -64,11 +64,11 @@ pub(super) fn read(bytes: &[u8], options: &Reading) -> Result<Table> {
 }
 
 /// A number such as `fs`, at the top.
-fn rate_in(whole: &Json) -> Option<if_record::Sampling> {
+fn rate_in(whole: &Json) -> Option<crate::Sampling> {
     let Json::Object(fields) = whole else { return None };
     fields.iter().find_map(|field| match field {
         (name, Json::Number(rate)) if is_rate(name) && *rate > 0.0 && rate.recip().is_normal() => {
-            Some(if_record::Sampling::new(rate.recip(), "s"))
+            Some(crate::Sampling::new(rate.recip(), "s"))
         }
         _ => None,
     })

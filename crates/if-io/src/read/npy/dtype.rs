@@ -1,6 +1,6 @@
 //! The types and shapes in a header, as Python writes them.
 
-use if_record::{Problem, ProblemKind, Result, quoted};
+use crate::{Problem, ProblemKind, Result, quoted};
 
 use super::FORMAT;
 use crate::error::{damaged, unusable};

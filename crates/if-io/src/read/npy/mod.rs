@@ -4,8 +4,8 @@ mod dtype;
 
 use std::borrow::Cow;
 
+use crate::{Blame, Reading, Result, quoted};
 use dtype::{Field, encoding, fields, shape, time_unit};
-use if_record::{Blame, Reading, Result, quoted};
 
 use super::binary::{Cursor, Strided};
 use super::variables::{self, Variable, cells};

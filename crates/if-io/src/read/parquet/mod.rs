@@ -4,8 +4,8 @@ mod pages;
 
 use std::sync::Arc;
 
+use crate::{Labels, Problem, Result, memory};
 use bytes::Bytes;
-use if_record::{Labels, Problem, Result, memory};
 use pages::Unpacked;
 use parquet::basic::{Compression, ConvertedType, LogicalType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
@@ -90,7 +90,7 @@ fn column(
     };
     if let Some(tick) = tick {
         let moment = |count: &Option<i128>| {
-            nanoseconds_after(if_record::time::EPOCH, count.as_ref()?.checked_mul(tick)?)
+            nanoseconds_after(crate::sampling::EPOCH, count.as_ref()?.checked_mul(tick)?)
         };
         return Ok(Column { stamps: Some(in_iso(values.integers.iter().map(moment))), ..Column::default() });
     }

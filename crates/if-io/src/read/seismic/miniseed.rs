@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use if_record::{Problem, ProblemKind, Reading, Result, Sampling};
+use crate::{Problem, ProblemKind, Reading, Result, Sampling};
 
 use super::{steim, widened};
 use crate::error::{damaged, unusable};

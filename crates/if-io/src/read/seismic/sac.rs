@@ -1,6 +1,6 @@
 //! The Seismic Analysis Code's binary files, versions 6 and 7, in either byte order.
 
-use if_record::{Problem, ProblemKind, Result, Sampling};
+use crate::{Problem, ProblemKind, Result, Sampling};
 
 use super::widened;
 use crate::error::damaged;

@@ -1,8 +1,8 @@
 //! A monthly series that is laid out as a year to a line.
 
-use if_record::hints::number;
-use if_record::markers::Marker;
-use if_record::{Labels, Place, Problem, ProblemKind, Reading, Result, Sampling, markers, phrase};
+use crate::hints::number;
+use crate::markers::Marker;
+use crate::{Labels, Place, Problem, ProblemKind, Reading, Result, Sampling, markers, phrase};
 
 use super::cell::not_a_number;
 use super::dialect::NO_DELIMITER;

@@ -1,7 +1,7 @@
 //! What one field holds.
 
-use if_record::hints::any;
-use if_record::{Problem, ProblemKind, phrase};
+use crate::hints::any;
+use crate::{Problem, ProblemKind, phrase};
 
 use crate::number::parse_any_number;
 use crate::time::Stamp;

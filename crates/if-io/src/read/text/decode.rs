@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
+use crate::{Problem, ProblemKind, Result, memory};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use if_record::{Problem, ProblemKind, Result, memory};
 
 use crate::error::damaged;
 

@@ -1,7 +1,7 @@
 //! Works out a file's delimiter and decimal marks from a sample of its lines.
 
-use if_record::hints::{any, named, word};
-use if_record::{Decimal, Problem, ProblemKind, Reading, Result, phrase};
+use crate::hints::{any, named, word};
+use crate::{Decimal, Problem, ProblemKind, Reading, Result, phrase};
 
 use super::cell::Kind;
 use super::rows::{BLANKS, Row, Rows, comment, line_end};

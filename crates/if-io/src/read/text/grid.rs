@@ -1,7 +1,7 @@
 //! An image as text: a line of numbers for each of its rows.
 
-use if_record::hints::any;
-use if_record::{Place, Problem, ProblemKind, Reading, Result, memory, phrase};
+use crate::hints::any;
+use crate::{Place, Problem, ProblemKind, Reading, Result, memory, phrase};
 
 use super::rows::{Row, Rows, comment};
 use super::stated::Stated;

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use if_record::Reading;
+use crate::Reading;
 
 use super::cell::Kind;
 use super::rows::{BLANKS, Row, comment, line_end};

@@ -15,17 +15,16 @@ mod rows;
 mod stated;
 mod wrapped;
 
+use crate::{Problem, ProblemKind, Reading, Result, phrase, quoted};
 use cell::Kind;
-use if_record::quoted;
 use layout::Layout;
 pub use live::{Line, LineReader};
 use reader::Reader;
 use rows::{BLANKS, Row, Rows};
 use stated::Stated;
 
+use crate::hints::any;
 use crate::table::{Table, check_columns};
-use if_record::hints::any;
-use if_record::{Problem, ProblemKind, Reading, Result, phrase};
 
 /// Settings may stand beside this many of the first rows of data.
 const ROWS_WITH_SETTINGS: usize = 40;

@@ -1,7 +1,7 @@
 //! A first line of 0, 1, 2 …, which may be headings, as pandas writes them, or samples.
 
-use if_record::hints::number;
-use if_record::{Place, Problem, ProblemKind, Result, gaps, phrase};
+use crate::hints::number;
+use crate::{Place, Problem, ProblemKind, Result, gaps, phrase};
 
 use super::rows::Row;
 use crate::number::parse_any_number;

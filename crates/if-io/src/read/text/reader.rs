@@ -1,7 +1,7 @@
 //! Reads the rows of a table into columns.
 
-use if_record::hints::{any, on};
-use if_record::{Decimal, Labels, Place, Problem, ProblemKind, Reading, Result, memory, phrase, quoted};
+use crate::hints::{any, on};
+use crate::{Decimal, Labels, Place, Problem, ProblemKind, Reading, Result, memory, phrase, quoted};
 
 use super::cell::{Kind, is_error, is_gap};
 use super::dialect::{Evidence, Grouping};

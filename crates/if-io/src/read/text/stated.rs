@@ -1,6 +1,6 @@
 //! What a file says about its data, in the lines above them.
 
-use if_record::{Sampling, markers};
+use crate::{Sampling, markers};
 use markers::Marker;
 
 use super::rows::{Row, comment};

@@ -1,7 +1,7 @@
 //! One signal whose values run on from line to line.
 
-use if_record::hints::{number, on};
-use if_record::{Decimal, Place, Problem, ProblemKind, Reading, Result, memory, phrase, quoted};
+use crate::hints::{number, on};
+use crate::{Decimal, Place, Problem, ProblemKind, Reading, Result, memory, phrase, quoted};
 
 use super::cell::is_gap;
 use super::dialect::NO_DELIMITER;

@@ -1,7 +1,7 @@
 //! Channels that do not begin together.
 
-use if_record::hints::{any, word};
-use if_record::{Problem, ProblemKind, Reading, Result, phrase};
+use crate::hints::{any, word};
+use crate::{Problem, ProblemKind, Reading, Result, phrase};
 
 use crate::find::list;
 use crate::table::Table;

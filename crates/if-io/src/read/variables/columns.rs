@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use if_record::hints::{any, on, word};
-use if_record::{Phrase, Problem, ProblemKind, Reading, Result, phrase};
+use crate::hints::{any, on, word};
+use crate::{Phrase, Problem, ProblemKind, Reading, Result, phrase};
 
 use super::conventions::stamps;
 use super::{Block, Variable, cells, coordinate, slice};

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use if_record::{Labels, Sampling, markers};
+use crate::{Labels, Sampling, markers};
 use jiff::{SignedDuration, civil};
 
 use super::Variable;

@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use if_record::hints::{any, named};
-use if_record::time::Grid;
-use if_record::{Problem, ProblemKind, Reading, Result, Sampling, TimeColumn, phrase, quoted};
+use crate::hints::{any, named};
+use crate::sampling::Grid;
+use crate::{Problem, ProblemKind, Reading, Result, Sampling, TimeColumn, phrase, quoted};
 
 use super::{Block, Variable, cells, columns, slice, table_of_blocks};
 use crate::select::Plan;
@@ -25,7 +25,7 @@ pub struct Cube<'a> {
     /// Where the samples lie, if that time is uneven.
     pub grid: Option<Arc<Grid>>,
     /// What is odd about the time.
-    pub problems: Vec<Problem>,
+    pub warnings: Vec<Problem>,
 }
 
 impl<'a> Cube<'a> {
@@ -52,12 +52,12 @@ impl<'a> Cube<'a> {
         for (_, range) in blocks[index].iter_mut().enumerate().filter(|own| own.0 != axis) {
             range.end = range.start + 1;
         }
-        let (mut table, mut problems) = (table_of_blocks(all, blocks, "variable", &options)?, Vec::new());
+        let (mut table, mut warnings) = (table_of_blocks(all, blocks, "variable", &options)?, Vec::new());
         let plan = Plan::of(&table, &options)?;
         let taken = (&plan.signals[..], Some(part[axis].len()), &[][..]);
         let Timing { time, sampling, grid } =
-            timing(&mut table, plan.time.as_ref(), taken, &options, &mut problems)?;
-        Ok(Self { variable, part, axis, time, sampling, grid, problems })
+            timing(&mut table, plan.time.as_ref(), taken, &options, &mut warnings)?;
+        Ok(Self { variable, part, axis, time, sampling, grid, warnings })
     }
 
     /// The variable's.

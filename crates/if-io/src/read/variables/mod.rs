@@ -20,7 +20,7 @@ pub(super) use variable::{Variable, cells, require_memory};
 
 use crate::select::Plan;
 use crate::table::{Table, check_columns};
-use if_record::{Reading, Result};
+use crate::{Reading, Result};
 
 /// A variable of no more values is decoded whether it is needed or not, and so is a file of no more.
 const SMALL: usize = 1 << 12;

@@ -1,6 +1,6 @@
 //! Rates that a file gives by convention.
 
-use if_record::Sampling;
+use crate::Sampling;
 
 use crate::table::Column;
 

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use if_record::hints::named;
-use if_record::{Problem, ProblemKind, Reading, Result, phrase, quoted};
+use crate::hints::named;
+use crate::{Problem, ProblemKind, Reading, Result, phrase, quoted};
 
 use super::{Block, Variable, cells, coordinate};
 

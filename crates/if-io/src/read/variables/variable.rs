@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use if_record::{Problem, Result, Sampling, memory};
+use crate::{Problem, Result, Sampling, memory, time};
 
 use crate::error::damaged;
 use crate::table::Column;
-use crate::time;
 
 /// A range along each axis.
 pub(super) type Block = Vec<Range<usize>>;

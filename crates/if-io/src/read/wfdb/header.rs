@@ -1,6 +1,6 @@
 //! The header of a WFDB record, as PhysioNet's header(5) describes it.
 
-use if_record::{Result, quoted};
+use crate::{Result, quoted};
 
 use super::FORMAT;
 use crate::error::damaged;

@@ -6,8 +6,8 @@ mod header;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use crate::{Problem, ProblemKind, Reading, Result, Sampling, memory, quoted};
 use header::{Header, Signal};
-use if_record::{Problem, ProblemKind, Reading, Result, Sampling, memory, quoted};
 
 use super::Source;
 use super::binary::with_gaps;

@@ -1,7 +1,7 @@
 //! What the first lines of data, and the lines above them, say of all.
 
-use if_record::hints::{any, word};
-use if_record::{Problem, ProblemKind, Reading, Result, phrase};
+use crate::hints::{any, word};
+use crate::{Problem, ProblemKind, Reading, Result, phrase, time};
 
 use super::opening::Opening;
 use crate::find::{find, find_all, list};
@@ -10,7 +10,6 @@ use crate::read::text::headings::headed_columns;
 use crate::read::text::numbering::{counts_up, is_heading};
 use crate::read::text::rows::{Row, Rows};
 use crate::table::{Table, check_columns};
-use crate::time;
 
 pub(super) struct Layout {
     pub delimiter: u8,

@@ -6,11 +6,9 @@ mod opening;
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 
-use if_record::hints::{any, word};
-use if_record::time::Moment;
-use if_record::{
-    Decimal, Fill, Phrase, Place, Problem, ProblemKind, Reading, Result, Sampling, markers, phrase,
-};
+use crate::hints::{any, word};
+use crate::sampling::Moment;
+use crate::{Decimal, Fill, Phrase, Place, Problem, ProblemKind, Reading, Result, Sampling, markers, phrase};
 use layout::Layout;
 use opening::{Numbered, Opening};
 
@@ -182,7 +180,7 @@ impl LineReader {
     pub fn moment(time: &str) -> Option<f64> {
         let of_stamp = || match crate::time::Stamp::parse(time)? {
             crate::time::Stamp { date: None, clock } => clock,
-            stamp => stamp.moment().map(if_record::time::seconds),
+            stamp => stamp.moment().map(crate::sampling::seconds),
         };
         parse_any_number(time).or_else(of_stamp).filter(|moment| moment.is_finite())
     }

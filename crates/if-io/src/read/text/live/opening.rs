@@ -1,6 +1,6 @@
 //! The first lines of a stream, which are held until it is plain where the data begin.
 
-use if_record::{Decimal, Reading};
+use crate::{Decimal, Reading};
 
 use crate::number::parse_any_number;
 use crate::read::text::cell::Kind;

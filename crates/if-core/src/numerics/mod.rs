@@ -1,0 +1,30 @@
+//! Linear prediction, least squares, splines, vectors, threads and memory, for the boundaries and the engines.
+
+mod buffers;
+mod fft_length;
+mod lazy;
+mod levels;
+mod line;
+mod memory;
+pub mod passes;
+pub mod prediction;
+mod room;
+mod skyline;
+pub mod spline;
+mod tasks;
+mod vector;
+mod vectorise;
+
+pub use buffers::{prefer_huge_pages, reserve, zeroed};
+pub use fft_length::fft_length;
+pub use lazy::{Lazy, OnceBox};
+pub use levels::{calm_level, quantile};
+pub use line::Line;
+pub use memory::shortfall;
+pub use room::{Room, keeping_rooms, with_room};
+pub use skyline::{Skyline, dot};
+pub use tasks::{
+    PARALLEL_SAMPLES, heed_abandonment, is_abandoned, join_tasks, map_tasks, on_this_thread, threads_at_hand,
+};
+pub use vector::{Group, Lanes, Vector};
+pub use vectorise::vectorised;

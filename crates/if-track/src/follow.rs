@@ -1,0 +1,199 @@
+//! Rows that follow a curve: the filter moves with the oscillation.
+//!
+//! With a phase φ and E = diag(exp(iφ)), the moved filter EWE* has W's spectrum, so the theorems
+//! hold for it. A row is 2 Re[E (I − (I − W)ᵐ) E* s]: the trend of the demodulated signal.
+//!
+//! The chosen engine computes that trend, with m = 32 and the antireflect boundary, on a grid of 24 points
+//! to the mask. Here s is the signal without what no filter can keep out: the trend, the other
+//! oscillations, and the row's own image at −φ. One linear fit of spline envelopes gives those.
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use if_core::bands::{passed_shares, responses};
+use if_core::engine::{FirstRows, Rest, Units, low_pass};
+use if_core::numerics::passes::range;
+use if_core::numerics::zeroed;
+use if_core::{Boundary, CurveRule, Curves, Engine, Imf, Progress, Result, Settings, find_extrema};
+
+use crate::search::Search;
+use crate::seasons::{SEASON_STEPS, SeasonFit, Setting, find_seasons};
+use crate::separation::{Envelope, Separation, Separator};
+
+/// More would make the pass band no flatter to speak of, and would raise the filter's side lobes.
+const STEPS: usize = 32;
+
+/// Takes the followed rows out of joint channels.
+pub(crate) struct Follower<'a> {
+    engine: &'a dyn Engine,
+    signals: Vec<&'a [f64]>,
+    unknown: Vec<Vec<Range<usize>>>,
+    settings: Settings,
+    /// `None` until the first row is asked for.
+    curves: Option<Arc<Curves>>,
+    channels: Vec<Followed>,
+}
+
+type Observer<'a> = &'a mut (dyn FnMut(Progress) -> Result<()> + Send);
+
+struct Followed {
+    units: Units,
+    seasons: Option<SeasonFit>,
+    /// If any row comes after them.
+    separation: Option<Separation>,
+    rest: Rest<'static>,
+}
+
+impl<'a> Follower<'a> {
+    pub fn new(
+        engine: &'a dyn Engine,
+        signals: &[&'a [f64]],
+        unknown: Vec<Vec<Range<usize>>>,
+        settings: &Settings,
+    ) -> Self {
+        Self {
+            engine,
+            signals: signals.into(),
+            unknown,
+            settings: settings.clone(),
+            curves: None,
+            channels: Vec::new(),
+        }
+    }
+
+    fn open(&mut self, observer: Observer) -> Result<Arc<Curves>> {
+        let Self { signals, unknown, settings, .. } = &*self;
+        let scale = |signal: &&[f64]| {
+            let (units, mut scaled) = (Units::of(signal)?, zeroed(signal.len())?);
+            if !units.is_flat() {
+                scaled.iter_mut().zip(*signal).for_each(|(scaled, &sample)| *scaled = units.scaled(sample));
+            }
+            Ok((units, scaled))
+        };
+        let (units, mut scaled): (Vec<Units>, Vec<Vec<f64>>) =
+            signals.iter().map(scale).collect::<Result<_>>()?;
+        let observer = Mutex::new(observer);
+        let checkpoint =
+            |imf: usize| observer.lock().unwrap_or_else(PoisonError::into_inner)(Progress::new(imf, 0.0, 0));
+        let (curves, seasons) = lay_out(&mut scaled, unknown, settings, &checkpoint)?;
+        let (mut separator, mut seasons) = (Separator::new(&curves), seasons.into_iter());
+        let open = |((units, scaled), signal): ((Units, Vec<f64>), &&[f64])| {
+            checkpoint(curves.rows())?;
+            let rest = Rest { samples: signal.to_vec().into(), range_taken: 0.0 };
+            let separation = (curves.rows() > curves.seasons.len()).then(|| separator.separation(scaled));
+            Ok(Followed { units, seasons: seasons.next(), separation, rest })
+        };
+        let channels = units.into_iter().zip(scaled).zip(signals).take_while(|_| curves.rows() > 0);
+        self.channels = channels.map(open).collect::<Result<_>>()?;
+        Ok(self.curves.insert(curves.clone()).clone())
+    }
+}
+
+impl FirstRows for Follower<'_> {
+    /// What is said of a row is said of its strongest stretch, or of its lowest harmonic that drifts.
+    fn row(&mut self, index: usize, rows: &mut [&mut [f64]], observer: Observer) -> Result<Option<Vec<Imf>>> {
+        let curves = self.curves.clone().map_or_else(|| self.open(observer), Ok)?;
+        let (engine, settings) = (self.engine, &self.settings);
+        let mut filtering =
+            Settings::paper().with_shape(settings.shape.clone()).with_scaling(settings.scaling);
+        let take = |(channel, row): (&mut Followed, &mut &mut [f64])| {
+            let mut first = None;
+            let mut filter = |envelope: Envelope| -> Result<()> {
+                let Envelope { mask_length, steps, mask_on_grid, .. } = envelope;
+                let checkpoint = &mut |steps| observer(Progress::new(index, mask_length, steps));
+                checkpoint(0)?;
+                filtering.boundary =
+                    if envelope.is_period { Boundary::Periodic } else { Boundary::Antireflect };
+                let sifted = low_pass(
+                    engine,
+                    envelope.values,
+                    &filtering,
+                    (mask_on_grid.max(2.0), steps),
+                    checkpoint,
+                )?;
+                first.get_or_insert((mask_length, steps, sifted.sd));
+                Ok(())
+            };
+            let seasons = &curves.seasons;
+            match (index.checked_sub(seasons.len()), &channel.seasons, &mut channel.separation) {
+                (None, Some(fit), _) => fit.take(seasons, index, row, &mut filter)?,
+                (Some(own), _, Some(separation)) => separation.take(&curves, own, row, &mut filter)?,
+                _ => unreachable!("each row of the curves has been laid out"),
+            }
+            for (sample, rest) in row.iter_mut().zip(channel.rest.samples.to_mut()) {
+                *sample *= channel.units.unit;
+                *rest -= *sample;
+            }
+            channel.rest.range_taken = channel.rest.range_taken.max(range(row));
+            let ((mask_length, steps, sd), significant) =
+                (first.unwrap_or_default(), row.iter().any(|sample| sample.abs() > settings.eta));
+            Ok(Imf::followed(mask_length, steps, sd, significant))
+        };
+        (index < curves.rows()).then(|| self.channels.iter_mut().zip(rows).map(take).collect()).transpose()
+    }
+
+    fn curves(&self) -> Option<Arc<Curves>> {
+        self.curves.clone()
+    }
+
+    fn take_rests(&mut self) -> Vec<Rest<'static>> {
+        self.channels.drain(..).map(|channel| channel.rest).collect()
+    }
+}
+
+/// Takes the number of rows that are known, and fails if the caller has cancelled.
+type Checkpoint<'a> = &'a (dyn Fn(usize) -> Result<()> + Sync);
+
+/// The curves, and each channel's seasons. Those are taken out of the channels, so that curves follow the rest.
+fn lay_out(
+    channels: &mut [Vec<f64>],
+    unknown: &[Vec<Range<usize>>],
+    settings: &Settings,
+    checkpoint: Checkpoint,
+) -> Result<(Arc<Curves>, Vec<SeasonFit>)> {
+    let passed = |mask: f64, frequencies: &[f64]| passed_shares(settings, mask, SEASON_STEPS, frequencies);
+    let setting = Setting { passed: &passed, checkpoint: &|| checkpoint(0) };
+    let unknown = unknown.iter().map(Vec::as_slice).chain(std::iter::repeat(&[][..]));
+    let seasons = match &settings.curve_rule {
+        CurveRule::Given(curves) => curves.seasons.to_vec(),
+        _ if settings.seasons.is_empty() => Vec::new(),
+        _ => {
+            let all: Vec<_> = channels.iter().map(Vec::as_slice).zip(unknown.clone()).collect();
+            find_seasons(&settings.seasons, &all, setting)?
+        }
+    };
+    let fits =
+        SeasonFit::of_all(&seasons, &mut channels.iter_mut().zip(unknown).collect::<Vec<_>>(), setting)?;
+    let room = settings.most_imfs().saturating_sub(seasons.len());
+    let curves = match &settings.curve_rule {
+        CurveRule::Given(curves) => return Ok((curves.clone(), fits)),
+        rule if rule.is_off() || room == 0 => Curves::none(channels[0].len()),
+        _ => search(&channels.iter().map(Vec::as_slice).collect::<Vec<_>>(), room, settings, checkpoint)?,
+    };
+    Ok((Curves { seasons, ..curves }.into(), fits))
+}
+
+fn search(
+    channels: &[&[f64]],
+    most_rows: usize,
+    settings: &Settings,
+    checkpoint: Checkpoint,
+) -> Result<Curves> {
+    const MASK_LENGTH: f64 = 64.0;
+    let steps = STEPS.min(settings.max_steps);
+    let passed = |cycles_per_mask: &[f64]| {
+        let frequencies: Vec<f64> = cycles_per_mask.iter().map(|cycles| cycles / MASK_LENGTH).collect();
+        let bases = responses(&settings.shape, settings.scaling, MASK_LENGTH, &frequencies);
+        bases.into_iter().map(|base| 1.0 - (1.0 - base * base).powi(steps as i32)).collect()
+    };
+    let search = Search {
+        guide: if let CurveRule::Guided(guide) = &settings.curve_rule { Some(guide) } else { None },
+        joins_harmonics: settings.curve_rule == CurveRule::Waveforms,
+        most_rows,
+        steps,
+        passed: &passed,
+        extrema: |signal, prominence| find_extrema(signal, prominence).unwrap_or_default(),
+        checkpoint,
+    };
+    search.run(channels)
+}

@@ -1,0 +1,197 @@
+//! The normal equations, solved by Cholesky's method. Reports replay through this file, so the order of its sums is fixed.
+
+use std::ops::Range;
+
+use if_core::numerics::{Skyline, map_tasks, vectorised};
+use pulp::Arch;
+
+use super::{DAMPING, Term};
+use if_core::numerics::spline::{Active, Piece};
+
+/// Samples whose products are added in one go.
+const BATCH: usize = 4;
+
+/// Samples whose sums are one thread's task.
+const TASK: usize = 1 << 14;
+
+const WIDTH: usize = size_of::<Active>() / size_of::<f64>();
+
+/// The factorised matrix of some terms, which serves for any target.
+pub(crate) struct Normal {
+    /// Of each term's unknowns.
+    places: Vec<Vec<usize>>,
+    matrix: Skyline,
+    /// What was added to each term's diagonal.
+    pub(super) dampings: Vec<f64>,
+}
+
+impl Normal {
+    /// With this much `more` [damping](DAMPING) on all terms but the first; and the right side for `target`.
+    pub fn new(terms: &[Term], target: &[f64], more: f64) -> (Self, Vec<Vec<f64>>) {
+        let (places, firsts) = ordered(terms);
+        let (mut right, mut matrix) = (vec![0.0; firsts.len()], Skyline::new(firsts));
+        each_sums(terms, &places, target, true, |sums| {
+            sums.add_to_matrix(&mut matrix);
+            sums.add_to_right(&mut right);
+        });
+        let mut damp = |(term, places): (usize, &Vec<usize>)| {
+            let damping = if term == 0 { DAMPING } else { DAMPING + more };
+            let mean =
+                places.iter().map(|&place| *matrix.entry(place, place)).sum::<f64>() / places.len() as f64;
+            places.iter().for_each(|&place| *matrix.entry(place, place) += damping * mean);
+            damping * mean
+        };
+        let dampings = places.iter().enumerate().map(&mut damp).collect();
+        matrix.factorise();
+        let normal = Self { places, matrix, dampings };
+        let right = normal.by_term(&right);
+        (normal, right)
+    }
+
+    /// For the same terms and another target.
+    pub fn right_side(&self, terms: &[Term], target: &[f64]) -> Vec<Vec<f64>> {
+        let mut right = vec![0.0; self.size()];
+        each_sums(terms, &self.places, target, false, |sums| sums.add_to_right(&mut right));
+        self.by_term(&right)
+    }
+
+    /// The coefficients of each term.
+    pub fn solve(&self, right: impl IntoIterator<Item: AsRef<[f64]>>) -> Vec<Vec<f64>> {
+        let mut values = vec![0.0; self.size()];
+        for (places, right) in self.places.iter().zip(right) {
+            places.iter().zip(right.as_ref()).for_each(|(&place, value)| values[place] = *value);
+        }
+        self.matrix.solve(&mut values);
+        self.by_term(&values)
+    }
+
+    fn size(&self) -> usize {
+        self.places.iter().map(Vec::len).sum()
+    }
+
+    fn by_term(&self, values: &[f64]) -> Vec<Vec<f64>> {
+        self.places.iter().map(|places| places.iter().map(|&place| values[place]).collect()).collect()
+    }
+}
+
+/// From knot to knot, in order.
+fn each_sums(
+    terms: &[Term],
+    places: &[Vec<usize>],
+    target: &[f64],
+    with_matrix: bool,
+    mut add: impl FnMut(Sums),
+) {
+    let mut cuts: Vec<usize> = terms.iter().flat_map(|term| term.basis.knots.iter().copied()).collect();
+    cuts.extend((0..target.len()).step_by(TASK));
+    cuts.sort_unstable();
+    cuts.dedup();
+    let over = |cut: &[usize]| Sums::over(terms, places, target, cut[0]..cut[1], with_matrix);
+    // A few at a time, so that the sums in hand take little memory.
+    for cuts in cuts.windows(2).collect::<Vec<_>>().chunks(64) {
+        if cuts[cuts.len() - 1][1] - cuts[0][0] > TASK {
+            map_tasks(true, cuts.iter().copied(), over).into_iter().for_each(&mut add);
+        } else {
+            cuts.iter().for_each(|cut| add(over(cut)));
+        }
+    }
+}
+
+/// Each unknown's place among all, and each place's first neighbour. In the order of their ends, the
+/// few wide functions have long rows, and nothing fills in.
+fn ordered(terms: &[Term]) -> (Vec<Vec<usize>>, Vec<usize>) {
+    let mut unknowns = Vec::new();
+    for (index, term) in terms.iter().enumerate() {
+        unknowns
+            .extend((0..term.basis.size()).map(|function| (term.basis.support(function), index, function)));
+    }
+    unknowns.sort_by_key(|(support, ..)| support.end);
+    let mut places: Vec<Vec<usize>> = terms.iter().map(|term| vec![0; term.basis.size()]).collect();
+    for (place, (_, term, function)) in unknowns.iter().enumerate() {
+        places[*term][*function] = place;
+    }
+    let first = |start: usize| unknowns.partition_point(|(support, ..)| support.end <= start);
+    (places, unknowns.iter().map(|(support, ..)| first(support.start)).collect())
+}
+
+/// The products of all that is active between two knots, with the target as the last of them; or only the target's.
+struct Sums {
+    places: Vec<usize>,
+    stride: usize,
+    products: Vec<f64>,
+}
+
+impl Sums {
+    fn over(
+        terms: &[Term],
+        all_places: &[Vec<usize>],
+        target: &[f64],
+        Range { start, end }: Range<usize>,
+        with_matrix: bool,
+    ) -> Self {
+        let (mut active, mut places): (Vec<(usize, Piece, &[f64])>, _) = (Vec::new(), Vec::new());
+        for (Term { basis, factor }, own) in terms.iter().zip(all_places) {
+            if basis.span().contains(&start) {
+                let index = basis.knots.partition_point(|&knot| knot <= start) - 1;
+                active.push((places.len(), basis.piece(index), &factor[start - basis.knots[0]..]));
+                places.extend_from_slice(&own[index..=index + basis.degree]);
+            }
+        }
+        let (count, stride) = (places.len(), (places.len() + WIDTH).next_multiple_of(WIDTH));
+        let first_row = if with_matrix { 0 } else { count };
+        let (mut products, mut batch) =
+            (vec![0.0; (count + 1 - first_row) * stride], vec![0.0; BATCH * stride]);
+        vectorised(
+            Arch::new(),
+            #[inline(always)]
+            || {
+                for first in (start..end).step_by(BATCH) {
+                    for (sample, values) in (first..).zip(batch.chunks_exact_mut(stride)) {
+                        if sample >= end {
+                            values.fill(0.0);
+                            continue;
+                        }
+                        for (offset, piece, factor) in &active {
+                            let (factor, mut scaled) = (factor[sample - start], piece.at(sample));
+                            scaled.iter_mut().for_each(|value| *value *= factor);
+                            values[*offset..][..WIDTH].copy_from_slice(&scaled);
+                        }
+                        values[count] = target[sample];
+                    }
+                    add_products(&batch, stride, first_row, &mut products);
+                }
+            },
+        );
+        Self { places, stride, products }
+    }
+
+    fn add_to_right(&self, right: &mut [f64]) {
+        let with_target = &self.products[self.products.len() - self.stride..];
+        self.places.iter().zip(with_target).for_each(|(&place, product)| right[place] += product);
+    }
+
+    fn add_to_matrix(&self, matrix: &mut Skyline) {
+        for (index, (&place, row)) in self.places.iter().zip(self.products.chunks(self.stride)).enumerate() {
+            for (&other, product) in self.places[..=index].iter().zip(row) {
+                *matrix.entry(place, other) += product;
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn add_products(batch: &[f64], stride: usize, first_row: usize, products: &mut [f64]) {
+    let [a, b, c, d]: [&[f64]; BATCH] = std::array::from_fn(|sample| &batch[sample * stride..][..stride]);
+    let vectors = [a, b, c, d].map(|values| values.as_chunks::<WIDTH>().0);
+    for (index, row) in (first_row..).zip(products.chunks_exact_mut(stride)) {
+        let own = [a[index], b[index], c[index], d[index]];
+        for (place, sums) in row.as_chunks_mut::<WIDTH>().0[..=index / WIDTH].iter_mut().enumerate() {
+            let ([a, b, c, d], mut new) =
+                ([vectors[0][place], vectors[1][place], vectors[2][place], vectors[3][place]], *sums);
+            for lane in 0..WIDTH {
+                new[lane] += (own[0] * a[lane] + own[1] * b[lane]) + (own[2] * c[lane] + own[3] * d[lane]);
+            }
+            *sums = new;
+        }
+    }
+}

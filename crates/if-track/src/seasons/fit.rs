@@ -1,0 +1,125 @@
+//! Keeps the harmonics and the trend out of each other. Reports replay through this file.
+//!
+//! Near the ends and in gaps, each envelope sees a little of all the others. The answer is the fixed point at which
+//! each is the [`Gain`] of itself plus what nothing has taken. That is least squares with a penalty, so conjugate
+//! gradients find it, with the gains as their preconditioner. It is linear in the signal.
+
+use std::ops::Range;
+
+use if_fft::plans::Complex64;
+
+use super::Season;
+use super::gain::{Gain, Passed};
+use super::series::Series;
+use super::sums::Sums;
+use crate::Result;
+use crate::least_squares::{Normal, Term};
+use if_core::numerics::spline::{Basis, Spline};
+
+/// A few dozen are usual. Only a gap that is longer than the masks comes near this.
+const MOST_ITERATIONS: usize = 400;
+
+/// Of the trend, to a cycle of the longest season. It then takes what is under 0.6 of that season's frequency.
+const COEFFICIENTS_PER_CYCLE: f64 = 1.2;
+
+/// What the seasons of joint channels need beside the samples.
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    /// The filter's share of each frequency, in cycles per point, under a mask of so many points.
+    pub passed: Passed<'a>,
+    /// Fails if the caller has cancelled.
+    pub checkpoint: &'a (dyn Fn() -> Result<()> + Sync),
+}
+
+/// A record's samples that were measured, and its trend: a cubic spline.
+pub(super) struct Baseline {
+    basis: Basis,
+    known: Vec<f64>,
+    normal: Normal,
+}
+
+impl Baseline {
+    pub fn new(samples: usize, longest: f64, unknown: &[Range<usize>]) -> Self {
+        let size = (COEFFICIENTS_PER_CYCLE * samples as f64 / longest) as usize + 1;
+        let degree = (size - 1).min(3);
+        let basis = Basis::even(degree, samples, samples as f64 / (size - degree) as f64);
+        let mut known = vec![1.0; samples];
+        unknown.iter().filter_map(|run| known.get_mut(run.clone()).map(|run| run.fill(0.0))).for_each(drop);
+        let (normal, _) = Normal::new(&[Term { basis: &basis, factor: &known }], &known, 0.0);
+        Self { basis, known, normal }
+    }
+
+    /// What the trend leaves of the samples that were measured, and zero elsewhere.
+    pub fn rest(&self, mut signal: Vec<f64>) -> Vec<f64> {
+        let right = self.normal.right_side(&[Term { basis: &self.basis, factor: &self.known }], &signal);
+        let trend = Spline { basis: self.basis.clone(), coefficients: self.normal.solve(right).remove(0) };
+        for ((sample, trend), known) in signal.iter_mut().zip(trend.values()).zip(&self.known) {
+            *sample = (*sample - trend) * known;
+        }
+        signal
+    }
+
+    pub fn known_share(&self) -> f64 {
+        self.known.iter().sum::<f64>() / self.known.len() as f64
+    }
+}
+
+/// The harmonics of some seasons, one after another.
+pub(super) struct Model<'a> {
+    pub series: Series<'a>,
+    pub gains: Vec<Gain>,
+}
+
+impl<'a> Model<'a> {
+    pub fn new(sums: &'a Sums, seasons: &[Season], passed: Passed) -> Self {
+        let all =
+            || seasons.iter().flat_map(|season| season.harmonics.iter().map(|own| (season.period, own)));
+        let bands = all().map(|(period, own)| (own.frequency(period, sums.samples()), own.terms()));
+        let gains = all().map(|(_, own)| Gain::of(own, sums.samples(), passed)).collect();
+        Self { series: Series::new(sums, bands.collect()), gains }
+    }
+
+    fn kept(&self, terms: &[Complex64]) -> Vec<Complex64> {
+        self.gains.iter().zip(self.series.split(terms)).flat_map(|(gain, own)| gain.times(own)).collect()
+    }
+
+    /// The envelopes' terms, to this share of their norm; and what they and the trend leave.
+    pub fn fit(
+        &self,
+        signal: &[f64],
+        baseline: &Baseline,
+        tolerance: f64,
+        setting: Setting,
+    ) -> Result<(Vec<Complex64>, Vec<f64>)> {
+        let dot =
+            |a: &[Complex64], b: &[Complex64]| a.iter().zip(b).map(|(a, b)| (a.conj() * b).re).sum::<f64>();
+        let mut rest = baseline.rest(signal.to_vec());
+        let mut misfit = self.series.of(&rest);
+        // The direction is the gain of `ungained`, so the gains need no inverse.
+        let (mut direction, mut ungained) = (self.kept(&misfit), misfit.clone());
+        let (mut terms, mut size) = (vec![Complex64::ZERO; misfit.len()], dot(&misfit, &direction));
+        let enough = tolerance * tolerance * size;
+        for _ in 0..MOST_ITERATIONS {
+            if size <= enough {
+                break;
+            }
+            (setting.checkpoint)()?;
+            let change = baseline.rest(self.series.signal(&direction));
+            let mut response = self.series.of(&change);
+            response.iter_mut().zip(&ungained).zip(&direction).for_each(|((own, a), b)| *own += a - b);
+            let step = size / dot(&direction, &response);
+            if !(step > 0.0 && step.is_finite()) {
+                break;
+            }
+            rest.iter_mut().zip(change).for_each(|(rest, change)| *rest -= step * change);
+            terms.iter_mut().zip(&direction).for_each(|(term, direction)| *term += step * direction);
+            misfit.iter_mut().zip(response).for_each(|(misfit, response)| *misfit -= step * response);
+            let kept = self.kept(&misfit);
+            let ratio = dot(&misfit, &kept) / size;
+            direction.iter_mut().zip(kept).for_each(|(own, kept)| *own = kept + ratio * *own);
+            ungained.iter_mut().zip(&misfit).for_each(|(own, misfit)| *own = misfit + ratio * *own);
+            size *= ratio;
+        }
+        Ok((terms, rest))
+    }
+}

@@ -1,0 +1,147 @@
+//! A record's Fourier sums at any frequencies, and their adjoint, from one FFT.
+//!
+//! This is Gaussian gridding. The record is divided by a Gaussian and transformed at twice its length, and each sum
+//! is then a Gaussian mean of the nearest bins, to about 10⁻¹¹. Time counts from sample n / 2.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use if_core::numerics::fft_length;
+use if_fft::plans::{Complex64, ComplexToReal, RealToComplex};
+
+/// The bins that a mean takes on each side.
+const REACH: usize = 12;
+
+/// The mean's weights are exp(−this · distance²), which balances the bins that are left out against aliases.
+const NARROWNESS: f64 = 0.75 * PI / REACH as f64;
+
+pub(super) struct Sums {
+    plans: (Arc<dyn RealToComplex<f64>>, Arc<dyn ComplexToReal<f64>>),
+    /// One for each sample.
+    corrections: Vec<f64>,
+    bell: [f64; 2 * REACH],
+}
+
+/// The bins from −[`REACH`] on, for frequencies from 0 to ¾ cycles per sample.
+pub(super) struct Bins<'a> {
+    sums: &'a Sums,
+    values: Vec<Complex64>,
+}
+
+impl Sums {
+    pub fn new(samples: usize) -> Self {
+        let length = fft_length((2 * samples).max(8 * REACH), &[1, 3, 5, 9, 15]);
+        let correction = |sample: usize| {
+            let time = (sample as f64 - (samples / 2) as f64) / length as f64;
+            (NARROWNESS / PI).sqrt() * ((PI * time).powi(2) / NARROWNESS).exp()
+        };
+        Self {
+            plans: if_fft::plans::real(length),
+            corrections: (0..samples).map(correction).collect(),
+            bell: std::array::from_fn(|bin| (-NARROWNESS * (bin as f64 + 1.0 - REACH as f64).powi(2)).exp()),
+        }
+    }
+
+    pub fn samples(&self) -> usize {
+        self.corrections.len()
+    }
+
+    fn length(&self) -> usize {
+        self.plans.0.len()
+    }
+
+    /// Where each sample lies in the period that is transformed.
+    fn places(&self) -> impl Iterator<Item = usize> {
+        let early = self.samples() / 2;
+        (self.length() - early..self.length()).chain(0..self.samples() - early)
+    }
+
+    /// The bin of the half spectrum that each of [`Bins`] is, and the sign of its imaginary part.
+    fn images(&self) -> impl Iterator<Item = (usize, f64)> {
+        let (half, mirrored) = (self.length() / 2, |bin| (bin, -1.0));
+        let above = (1..half).rev().take(half / 2 + REACH + 1).map(mirrored);
+        (1..=REACH).rev().map(mirrored).chain((0..=half).map(|bin| (bin, 1.0))).chain(above)
+    }
+
+    pub fn of(&self, signal: &[f64]) -> Bins<'_> {
+        let (mut period, mut half) = (vec![0.0; self.length()], self.plans.0.make_output_vec());
+        for ((place, sample), correction) in self.places().zip(signal).zip(&self.corrections) {
+            period[place] = sample * correction;
+        }
+        self.plans.0.process(&mut period, &mut half).expect("the lengths are the plan's");
+        let bin = |(bin, sign): (usize, f64)| Complex64::new(half[bin].re, sign * half[bin].im);
+        Bins { sums: self, values: self.images().map(bin).collect() }
+    }
+
+    pub fn silence(&self) -> Bins<'_> {
+        Bins { sums: self, values: vec![Complex64::ZERO; self.images().count()] }
+    }
+
+    /// The first of the bins about a frequency, and their weights.
+    fn weights(&self, frequency: f64) -> (usize, [f64; 2 * REACH]) {
+        let place = frequency * self.length() as f64;
+        let (below, mut weights) = (place as usize, self.bell);
+        let offset = place - below as f64;
+        let ratio = (2.0 * NARROWNESS * offset).exp();
+        let mut rising = (-NARROWNESS * offset * offset).exp();
+        let (mut falling, inverse) = (rising, ratio.recip());
+        weights[REACH - 1] *= rising;
+        for step in 1..=REACH {
+            (rising, falling) = (rising * ratio, falling * inverse);
+            weights[REACH - 1 + step] *= rising;
+            if step < REACH {
+                weights[REACH - 1 - step] *= falling;
+            }
+        }
+        (below + 1, weights)
+    }
+}
+
+impl Bins<'_> {
+    /// Σ s(t) exp(−2πi · frequency · t).
+    pub fn at(&self, frequency: f64) -> Complex64 {
+        let (first, weights) = self.sums.weights(frequency);
+        self.values[first..][..2 * REACH].iter().zip(weights).map(|(bin, weight)| bin * weight).sum()
+    }
+
+    /// Adds the wave Re[amplitude · exp(2πi · frequency · t)].
+    pub fn add(&mut self, frequency: f64, amplitude: Complex64) {
+        let (first, weights) = self.sums.weights(frequency);
+        let bins = &mut self.values[first..][..2 * REACH];
+        bins.iter_mut().zip(weights).for_each(|(bin, weight)| *bin += amplitude * weight);
+    }
+
+    /// The waves that were added, at each sample.
+    pub fn signal(self) -> Vec<f64> {
+        let Self { sums, values } = self;
+        let (mut half, mut period) = (sums.plans.1.make_input_vec(), vec![0.0; sums.length()]);
+        for ((bin, sign), value) in sums.images().zip(values) {
+            half[bin] += 0.5 * Complex64::new(value.re, sign * value.im);
+        }
+        [0, sums.length() / 2].into_iter().for_each(|bin| half[bin] = (2.0 * half[bin].re).into());
+        sums.plans.1.process(&mut half, &mut period).expect("the lengths are the plan's");
+        sums.places().zip(&sums.corrections).map(|(place, correction)| period[place] * correction).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_sums_and_the_waves_are_the_plain_ones() {
+        for samples in [4, 5, 48, 97, 1000] {
+            let (sums, time) = (Sums::new(samples), |t: usize| t as f64 - (samples / 2) as f64);
+            let signal: Vec<f64> = (0..samples).map(|t| ((t * t) as f64).sin() + 0.3).collect();
+            for frequency in [0.0, 1e-4, 0.1234, 0.25, 0.4999, 0.5, 0.61, 0.75] {
+                let turn = |t: usize| Complex64::cis(2.0 * PI * frequency * time(t));
+                let plain: Complex64 = (0..samples).map(|t| signal[t] * turn(t).conj()).sum();
+                assert!((sums.of(&signal).at(frequency) - plain).norm() < 1e-10 * (samples as f64).sqrt());
+                let (mut bins, amplitude) = (sums.silence(), Complex64::new(0.6, -0.8));
+                bins.add(frequency, amplitude);
+                let errors = bins.signal().into_iter().enumerate().map(|(t, x)| x - (amplitude * turn(t)).re);
+                assert!(errors.map(f64::abs).all(|error| error < 1e-10), "{samples} {frequency}");
+            }
+        }
+    }
+}
