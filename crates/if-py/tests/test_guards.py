@@ -342,3 +342,11 @@ def test_an_exact_level_that_keeps_a_beat_is_no_marker():
     assert_allclose(decompose(x).rows.sum(0), x, atol=1e-10)
     with pytest.raises(ValueError, match="0 looks like a marker"):
         decompose(np.where(k % 50 < 5 * (k // 50 % 3 == 0) * (k < 500), 0.0, 20 + slow(k)))
+
+
+@pytest.mark.parametrize("every", [7, 24, 50, 500])
+def test_rows_that_are_absent_at_a_beat_are_told_from_rounded_times(every):
+    t = np.flatnonzero(np.arange(2000) % every != 3).astype(float)
+    assert_allclose(decompose(both(t), time=t).imfs[0], fast(t), atol=0.02)
+    even = np.linspace(0, 1999, len(t))
+    assert_allclose(decompose(both(even), time=even.round()).imfs[0], fast(even), atol=0.02)
