@@ -15,7 +15,6 @@ fn encoded(text: &str, encoding: usize) -> Vec<u8> {
         1 => marked.into(),
         2 => marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         3 => marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        4 => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         _ => text.chars().map(|c| c as u8).collect(),
     }
 }
@@ -26,7 +25,7 @@ proptest! {
     #[test]
     fn any_mix_of_habits_reads_like_a_clean_file(
         values in prop::collection::vec(-1e4..1e4f64, 6..40),
-        (delimiter, line_end, encoding) in (select(vec![",", ";", "\t", " ", "   ", ", ", "|"]), select(vec!["\n", "\r\n", "\r"]), 0..6usize),
+        (delimiter, line_end, encoding) in (select(vec![",", ";", "\t", " ", "   ", ", ", "|"]), select(vec!["\n", "\r\n", "\r"]), 0..5usize),
         above in select(vec!["", "# made 2024-01-05, run 7\n\n", "Station 12: level, in m\n\n", "% \"raw\nOperator: \"Zoë\n"]),
         [has_header, has_units, quotes, decimal_comma, fortran, trailing, blanks, last_end]: [bool; 8],
     ) {
@@ -153,4 +152,18 @@ fn gaps_are_refused_or_filled() {
     assert_refused("x\n1\n-inf\n2\n", &plain, &["line 3", "infinite"]);
     assert_refused("x\n315.7\n-99.99\n317.1\n", &plain, &["`missing = -99.99`"]);
     assert!(read("x\n-97\n-99\n50\n", &plain).warnings.is_empty());
+}
+
+#[test]
+fn short_western_names_keep_their_letters() {
+    for name in
+        ["T (°C)", "µV", "Höhe", "débit (m³/s)", "año", "Niederschläge", "± 5", "Ø", "pressão", "Å", "m²"]
+    {
+        for delimiter in [",", ";", "\t", "|"] {
+            let text = format!("{name},t\n1.5,0\n-2,1\n4,2\n").replace(',', delimiter);
+            assert_eq!(read(encoded(&text, 4), &Reading::default()).channels[0].name, name);
+        }
+    }
+    let unmarked: Vec<u8> = "x\n1\n2\n0\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_refused(unmarked, &Reading::default(), &["NUL", "UTF-8"]);
 }

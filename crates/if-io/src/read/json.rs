@@ -1,11 +1,9 @@
 //! Tables in JSON: lists of records or of rows, columns by name, a record to a line, and pandas' other forms.
 
-mod value;
-
 use std::collections::HashMap;
 
 use crate::{Problem, ProblemKind, Reading, Result, memory};
-use value::Json;
+use jiter::{Jiter, JsonValue as Json};
 
 use super::cells::{self, Cell};
 use super::variables::is_rate;
@@ -19,20 +17,21 @@ const SWELLING: usize = 24;
 
 pub(super) fn read(bytes: &[u8], options: &Reading) -> Result<Table> {
     memory::require(SWELLING * bytes.len())?;
-    let text = value::standard(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes));
-    let mut values = Vec::new();
-    for value in serde_json::Deserializer::from_slice(&text).into_iter::<Json>() {
-        match value {
-            Ok(value) if !value.is_scalar() => values.push(value),
+    let text = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes).trim_ascii_end();
+    // Python writes NaN and Infinity.
+    let (mut parser, mut values) = (Jiter::new(text).with_allow_inf_nan(), Vec::new());
+    while parser.current_index() < text.len() {
+        match parser.next_value() {
+            Ok(value) if !is_scalar(&value) => values.push(value),
             // A table of text may have a title in JSON.
-            Ok(_) | Err(_) if values.len() == 1 && !text.trim_ascii_end().ends_with(b"}") => {
+            Ok(_) | Err(_) if values.len() == 1 && !text.ends_with(b"}") => {
                 return super::TEXT.read(bytes, 0, options);
             }
             Ok(_) => return Err(damaged(FORMAT, format!("a bare value follows record {}", values.len()))),
-            Err(error) => return Err(damaged(FORMAT, error)),
+            Err(error) => return Err(damaged(FORMAT, error.description(&parser))),
         }
     }
-    let whole = if values.len() == 1 { values.remove(0) } else { Json::List(values) };
+    let whole = if values.len() == 1 { values.remove(0) } else { Json::Array(values.into()) };
     let mut tables = Vec::new();
     find(&whole, "", &mut tables)?;
     let rate = rate_in(&whole);
@@ -66,20 +65,35 @@ pub(super) fn read(bytes: &[u8], options: &Reading) -> Result<Table> {
 /// A number such as `fs`, at the top.
 fn rate_in(whole: &Json) -> Option<crate::Sampling> {
     let Json::Object(fields) = whole else { return None };
-    fields.iter().find_map(|field| match field {
-        (name, Json::Number(rate)) if is_rate(name) && *rate > 0.0 && rate.recip().is_normal() => {
+    fields.iter().find_map(|(name, value)| match cell(Some(value)) {
+        Cell::Number(rate) if is_rate(name) && rate > 0.0 && rate.recip().is_normal() => {
             Some(crate::Sampling::new(rate.recip(), "s"))
         }
         _ => None,
     })
 }
 
+fn get<'a, 'j>(value: &'a Json<'j>, key: &str) -> Option<&'a Json<'j>> {
+    let Json::Object(fields) = value else { return None };
+    fields.iter().find(|field| field.0 == key).map(|field| &field.1)
+}
+
+fn items<'a, 'j>(value: &'a Json<'j>) -> Option<&'a [Json<'j>]> {
+    if let Json::Array(items) = value { Some(items) } else { None }
+}
+
+fn is_scalar(value: &Json) -> bool {
+    !matches!(value, Json::Array(_) | Json::Object(_))
+}
+
 fn cell<'a>(value: Option<&'a Json>) -> Cell<'a> {
     match value {
-        Some(Json::Number(value)) => Cell::Number(*value),
-        Some(Json::Text(text)) => Cell::Text(text),
-        Some(Json::Flag(flag)) => Cell::Text(if *flag { "true" } else { "false" }),
-        Some(Json::List(_)) => Cell::Text("[...]"),
+        Some(Json::Float(value)) => Cell::Number(*value),
+        Some(Json::Int(value)) => Cell::Number(*value as f64),
+        Some(Json::BigInt(value)) => Cell::Number(value.to_string().parse().unwrap_or(f64::INFINITY)),
+        Some(Json::Str(text)) => Cell::Text(text),
+        Some(Json::Bool(flag)) => Cell::Text(if *flag { "true" } else { "false" }),
+        Some(Json::Array(_)) => Cell::Text("[...]"),
         Some(Json::Object(_)) => Cell::Text("{...}"),
         Some(Json::Null) | None => Cell::Gap,
     }
@@ -92,19 +106,17 @@ fn of_list(name: Option<String>, items: &[Json]) -> Column {
 /// Adds each table in `value`, with the path to it.
 fn find(value: &Json, path: &str, tables: &mut Vec<(String, Vec<Column>)>) -> Result<()> {
     let own = match value {
-        Json::List(items) if items.iter().all(Json::is_scalar) => vec![of_list(None, items)],
-        Json::List(items) if matches!(items[0], Json::Object(_)) => of_records(items.iter())?,
-        Json::List(rows) => of_rows(rows, &[])?,
+        Json::Array(items) if items.iter().all(is_scalar) => vec![of_list(None, items)],
+        Json::Array(items) if matches!(items[0], Json::Object(_)) => of_records(items.iter())?,
+        Json::Array(rows) => of_rows(rows, &[])?,
         Json::Object(fields) => {
-            match (value.get("data").and_then(Json::items), value.get("columns").and_then(Json::items)) {
+            match (get(value, "data").and_then(items), get(value, "columns").and_then(items)) {
                 (Some(rows), Some(names)) => {
-                    let index = value
-                        .get("index")
-                        .and_then(Json::items)
-                        .map(|index| index_column(of_list(None, index)));
+                    let index =
+                        get(value, "index").and_then(items).map(|index| index_column(of_list(None, index)));
                     index.into_iter().chain(of_rows(rows, names)?).collect()
                 }
-                (Some(records), _) if value.get("schema").is_some() => of_records(records.iter())?,
+                (Some(records), _) if get(value, "schema").is_some() => of_records(records.iter())?,
                 _ => of_keyed(fields)?.map_or_else(|| of_lists(fields, path, tables), Ok)?,
             }
         }
@@ -122,7 +134,7 @@ fn of_lists(
 ) -> Result<Vec<Column>> {
     let mut columns = Vec::new();
     for (name, value) in fields {
-        match value.items().filter(|items| items.iter().all(Json::is_scalar)) {
+        match items(value).filter(|items| items.iter().all(is_scalar)) {
             Some(items) => columns.push(of_list(Some(name.as_ref().into()), items)),
             None => find(value, &format!("{path}{}.", name.as_ref()), tables)?,
         }
@@ -138,7 +150,7 @@ fn of_keyed(fields: &[(impl AsRef<str>, Json)]) -> Result<Option<Vec<Column>>> {
     }
     let values = || fields.iter().map(|field| &field.1);
     let by_column = |value: &'_ Json| match value {
-        Json::Object(cells) if cells.iter().all(|cell| cell.1.is_scalar()) => {
+        Json::Object(cells) if cells.iter().all(|cell| is_scalar(&cell.1)) => {
             index_of(cells.iter().map(|cell| &*cell.0))
         }
         _ => None,
@@ -148,7 +160,7 @@ fn of_keyed(fields: &[(impl AsRef<str>, Json)]) -> Result<Option<Vec<Column>>> {
     if let Some(index) = index_of(fields.iter().map(|field| field.0.as_ref()))
         .filter(|own| inner.as_ref().is_none_or(|inner| inner.len() < own.len()))
     {
-        let columns = match values().all(Json::is_scalar) {
+        let columns = match values().all(is_scalar) {
             true => vec![cells::column(Some("value".into()), values().map(|value| cell(Some(value))))],
             false if values().all(|value| matches!(value, Json::Object(_))) => of_records(values())?,
             false => return Ok(None),
@@ -206,9 +218,9 @@ fn of_records<'a>(records: impl ExactSizeIterator<Item = &'a Json<'a>>) -> Resul
 
 /// A first row of words is the headings. A few long rows are signals themselves.
 fn of_rows(rows: &[Json], names: &[Json]) -> Result<Vec<Column>> {
-    let width = rows.first().and_then(Json::items).map_or(0, <[Json]>::len);
+    let width = rows.first().and_then(items).map_or(0, <[Json]>::len);
     let lists = rows.iter().enumerate().map(|(number, row)| {
-        row.items().filter(|row| row.len() == width).ok_or_else(|| {
+        items(row).filter(|row| row.len() == width).ok_or_else(|| {
             Problem::new(
                 ProblemKind::Layout,
                 format!("row {} of the JSON is not a list of {width} values, as the first is", number + 1),
