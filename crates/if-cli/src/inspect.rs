@@ -6,7 +6,8 @@ use iterfilt::{ColumnFacts, Inspection, input_name};
 
 use crate::failure::Result;
 use crate::flags::{Reading, with_flags};
-use crate::terminal::{self, number, plain, shortened, table};
+use crate::terminal;
+use iterfilt::text::{number, plain, shortened, table};
 
 const MOST_SHOWN: usize = 100;
 
@@ -56,7 +57,7 @@ fn text(found: &Inspection) -> String {
     let mut lines = vec![String::new()];
     lines.extend(found.time_span.as_ref().map(|[first, last]| format!("time: from {first} to {last}")));
     lines.extend(match &found.sampling {
-        Some(sampling) => Some(format!("step: {} {}", terminal::step(sampling.step), sampling.unit)),
+        Some(sampling) => Some(format!("step: {} {}", iterfilt::text::step(sampling.step), sampling.unit)),
         None => found.shape.is_empty().then(|| "step: not given, so periods are in samples".into()),
     });
     lines.extend(found.warnings.iter().map(|warning| format!("warning: {warning}")));

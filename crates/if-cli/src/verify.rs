@@ -114,7 +114,7 @@ fn save(tables: Vec<Table>, folder: &Path, inputs: &[&Path]) -> Result<()> {
 }
 
 fn text(report: &Report, with_cases: bool) -> String {
-    let figure = |value: Option<f64>| value.map_or("-".into(), terminal::number);
+    let figure = |value: Option<f64>| value.map_or("-".into(), iterfilt::text::number);
     let mut rows = vec![
         ["claim", "verdict", "cases", "worst", "bound", "statement: what is measured"]
             .map(String::from)
@@ -155,14 +155,14 @@ fn text(report: &Report, with_cases: bool) -> String {
     }
     let mut text = String::new();
     if !report.claims.is_empty() {
-        text = terminal::table(&rows, &[0, 1, 5]);
+        text = iterfilt::text::table(&rows, &[0, 1, 5]);
         text += "\nThese are numerical evidence, not proofs. Cases outside a claim's hypotheses count neither way.\n";
     }
     for measurement in &report.measurements {
         text += &format!("\n{} (no verdict): {}\n", measurement.name, measurement.statement);
         text.extend(measurement.note.iter().map(|note| format!("  Not on your case: {note}.\n")));
         let figure =
-            |value: f64| if value.fract() == 0.0 { value.to_string() } else { terminal::number(value) };
+            |value: f64| if value.fract() == 0.0 { value.to_string() } else { iterfilt::text::number(value) };
         let values: Vec<String> =
             measurement.values.iter().map(|(label, value)| format!("{label}: {}", figure(*value))).collect();
         text.extend(

@@ -153,7 +153,12 @@ impl Decomposition {
         self.imfs.iter().copied().map(Some).chain([None]).zip(self.values.chunks_exact_mut(samples))
     }
 
-    /// All rows, one after another, without a copy.
+    /// All rows, one after another.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// The same, without a copy.
     pub fn into_values(self) -> Vec<f64> {
         self.values
     }

@@ -4,12 +4,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use if_core::numerics::{PARALLEL_SAMPLES, keeping_rooms, map_tasks, on_this_thread, zeroed};
 use iterfilt::MethodError;
-use iterfilt::analysis::{self, FrequencyAxis, Glimpse, Imfogram, MarginalSpectrum, Summary, cut_sweep};
+use iterfilt::analysis::{self, FrequencyAxis, Imfogram, MarginalSpectrum, Summary};
 use numpy::{IntoPyArray, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::arrays::{Matrix, Vector, rows};
-use crate::errors::{exception, with_keywords};
+use crate::errors::exception;
 use crate::runtime;
 
 /// IMFs of fewer samples are not worth waking a thread for.
@@ -108,16 +108,6 @@ pub fn marginal_spectrum<'py>(
     };
     let all = each_imf(py, samples, rows(&matrix)?, alone)?;
     Ok((empty.edges().to_vec().into_pyarray(py), all.into_iter().map(|own| own.into_pyarray(py)).collect()))
-}
-
-/// What to tell the user, if the IMFs look like parts of a sweep.
-#[pyfunction]
-pub fn sweep_advice(py: Python, matrix: Matrix) -> PyResult<Option<String>> {
-    let rows = rows(&matrix)?;
-    let glimpses = || rows.iter().map(|row| Glimpse::of(row, &Summary::of(row))).collect::<Vec<_>>();
-    Ok(py
-        .detach(|| cut_sweep(&glimpses()))
-        .map(|rows| with_keywords(&iterfilt::remarks::sweep_advice(rows.map(|row| row + 1)))))
 }
 
 /// The edges, and the grid band after band.

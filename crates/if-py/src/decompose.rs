@@ -1,41 +1,55 @@
 //! Decomposition of one or more channels.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use if_core::numerics::{PARALLEL_SAMPLES, on_this_thread};
 use if_io::count;
 use iterfilt::replay::curves_from_json;
-use iterfilt::{CurveRule, Decomposition, Job, Problem, Record, Run, Settings, Timebase, stand_in_guide};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use iterfilt::{
+    Components, CurveRule, Job, Origin, Preset, Problem, Reading, Record, Run, Sampling, Settings, Timebase,
+    stand_in_guide,
+};
+use numpy::{IntoPyArray, PyReadonlyArray1};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::arrays::Vector;
 use crate::errors::{exception, with_keywords};
-use crate::found::Found;
+use crate::result::{Given, given};
 use crate::runtime;
 use crate::settings::settings_for;
-use crate::signals::{Signals, replayed_at};
+use crate::signals::{Signals, repairs_of, replayed_at};
 
-/// What holds for all channels.
-#[derive(IntoPyObject)]
-pub struct Facts<'py> {
-    boundary: String,
-    rate: f64,
-    unit: String,
-    grid: Option<Vector<'py>>,
-    /// If the times are uneven: where the samples lie on the grid, and what was found there.
-    places: Option<Vector<'py>>,
-    on_grid: Vec<Found<'py>>,
-    /// What a replay goes by.
-    sampling: Option<(f64, String)>,
+/// What the caller asks for, beside the signals and the methods.
+#[derive(FromPyObject)]
+pub struct Call<'py> {
+    repairs: Option<Bound<'py, PyDict>>,
+    /// Without one, the times give it.
+    rate: Option<f64>,
+    /// The step that a replay was made for.
+    made_at: Option<(f64, String)>,
+    noise: Option<Signals<'py>>,
+    engine: String,
+    joint: bool,
+    threads: Option<f64>,
+    matrix_limit: Option<f64>,
+    /// `None` in a replay.
+    preset: Option<String>,
+    bands: Option<Vec<f64>>,
+    /// The name and the column of each channel, if the signals say.
+    channels: Vec<(String, usize)>,
+    /// Of a record that was read, as JSON: the path, the reading and the warnings.
+    source: Option<String>,
+    /// Whether it is a record that has a step, and whether its times run backwards.
+    has_step: bool,
     is_backwards: bool,
-    seconds: f64,
-    /// As a report has them, unless they are the default's, or those of stored curves or of several channels.
-    settings: Option<String>,
-    warnings: Vec<String>,
 }
+
+/// Each channel's result; the rate and its unit; and after resampling, the times.
+type Found<'py> = (Vec<Given<'py>>, f64, String, Option<Vector<'py>>);
 
 /// Curves that are known: an earlier result's, or a guide's frequencies and orders.
 #[derive(FromPyObject)]
@@ -46,8 +60,6 @@ pub enum Known<'py> {
 
 /// Python's `Settings`, unless none were given.
 type Method<'py> = (Option<Bound<'py, PyAny>>, Option<Known<'py>>);
-
-type Data<'py> = (Signals<'py>, Option<Bound<'py, PyDict>>, Option<f64>, Option<(f64, String)>);
 
 /// A guide has a stand-in, until the job is known to fit in memory.
 fn curve_rule(known: Option<&Known>) -> Result<Option<CurveRule>, Problem> {
@@ -69,27 +81,26 @@ fn settings(
     }
 }
 
-/// Without a rate in `data`, the times give it. There is one method, or one for each channel, and last in `data`
-/// the step that it was made for. `warn` is called with each warning, before the work begins.
+/// There is one method, or one for each channel. `warn` is called with each warning, before the work begins.
 #[pyfunction]
 pub fn decompose<'py>(
-    data: Data<'py>,
+    signals: Signals<'py>,
     methods: Vec<Method<'py>>,
-    engine: &str,
-    joint: bool,
-    threads: Option<f64>,
-    matrix_limit: Option<f64>,
+    call: Call<'py>,
     warn: Bound<'py, PyAny>,
-) -> PyResult<(Vec<Found<'py>>, Facts<'py>)> {
-    let (py, (signals, repairs, rate, made_at)) = (warn.py(), data);
-    let threads = thread_count(threads).map_err(exception)?;
+) -> PyResult<Found<'py>> {
+    let (py, &Call { rate, joint, ref repairs, .. }) = (warn.py(), &call);
+    let threads = thread_count(call.threads).map_err(exception)?;
     let guide = match &methods[..] {
         [(keywords, Some(Known::Guide(frequencies, orders)))] => {
             Some((keywords, frequencies.as_slice()?, orders))
         }
         _ => None,
     };
-    let record = signals.record(py, repairs.as_ref(), guide.map(|guide| guide.1), threads)?;
+    let mut record = signals.record(py, repairs.as_ref(), guide.map(|guide| guide.1), threads)?;
+    if let Some(noise) = &call.noise {
+        record = with_noise(py, record, noise, threads)?;
+    }
     let own = record.sampling().filter(|_| rate.is_none());
     let sampling = signals.sampling(Some(&record), rate);
     let rate = rate.or(own.map(|own| own.step.recip())).unwrap_or(1.0);
@@ -98,28 +109,17 @@ pub fn decompose<'py>(
         settings(keywords.as_ref(), curve_rule(known.as_ref()).map_err(exception)?, time)
     };
     let all = methods.iter().map(planned).collect::<PyResult<Vec<_>>>()?;
-    let (is_fast, has_curves) = (engine == "fft", all.iter().any(Settings::follows));
+    let (is_fast, has_curves) = (call.engine == "fft", all.iter().any(Settings::follows));
     let is_short = record.channels().len() == 1
         && record.shape().is_empty()
         && all[0].boundary.period(record.even().samples()) < PARALLEL_SAMPLES;
-    let mut facts = Facts {
-        boundary: all[0].boundary.to_string(),
-        rate,
-        unit: own.map_or(String::new(), |own| own.unit.clone()),
-        grid: record.time().map(|grid| grid.values.clone().into_pyarray(py)),
-        places: record.grid().map(|grid| grid.places().to_vec().into_pyarray(py)),
-        on_grid: Vec::new(),
-        sampling: sampling.clone().map(|own| (own.step, own.unit)),
-        is_backwards: record.is_backwards(),
-        seconds: 0.0,
-        settings: None,
-        warnings: record.warnings().iter().filter(|_| !signals.is_checked).map(with_keywords).collect(),
+    let engine = runtime::engine(py, &call.engine, call.matrix_limit)?;
+    let preset = call.preset.as_deref().map(str::parse::<Preset>).transpose().map_err(exception)?;
+    let on = |engine, all| {
+        Job::on(engine, all).named(preset).with_joint(joint).with_parts(1 + usize::from(signals.is_complex))
     };
-    let engine = runtime::engine(py, engine, matrix_limit)?;
-    let on =
-        |engine, all| Job::on(engine, all).with_joint(joint).with_parts(1 + usize::from(signals.is_complex));
     let job = match guide {
-        None => replayed_at(on(engine, all), made_at, sampling)?,
+        None => replayed_at(on(engine, all), call.made_at.clone(), sampling.clone())?,
         Some((keywords, frequencies, orders)) => {
             let sketch = on(engine.clone(), all);
             let check = |_: &AtomicBool| sketch.prepare(&record)?.check_memory_to_collect();
@@ -132,11 +132,10 @@ pub fn decompose<'py>(
     };
 
     let run = job.prepare(&record).map_err(exception)?;
-    for problem in record.warnings().iter().filter(|_| !signals.is_checked).chain(&run.warnings()) {
-        warn.call1((with_keywords(problem),))?;
-    }
-    if let [(Some(_), None | Some(Known::Guide(..)))] | [(None, Some(Known::Guide(..)))] = &methods[..] {
-        facts.settings = serde_json::to_string(run.settings()).ok();
+    let warnings: Vec<String> =
+        record.warnings().iter().filter(|_| !signals.is_checked).map(with_keywords).collect();
+    for warning in warnings.iter().cloned().chain(run.warnings().iter().map(with_keywords)) {
+        warn.call1((warning,))?;
     }
     let results = if !is_fast || has_curves {
         let owned = run.to_owned_run();
@@ -147,36 +146,58 @@ pub fn decompose<'py>(
     } else {
         runtime::run_borrowing(py, threads, |cancelled| collect(run, cancelled))?
     };
-    let ((own, even), seconds) = results.map_err(exception)?;
-    let found = |results: Vec<Decomposition>, record: &Record| -> PyResult<Vec<Found<'py>>> {
-        results
-            .into_iter()
-            .zip(record.channels())
-            .map(|(result, channel)| Found::new(py, result, channel))
-            .collect()
+    let (results, unit) = (results.map_err(exception)?, own.map_or(String::new(), |own| own.unit.clone()));
+    // A rate that is given sets the unit of periods. An index does not, but a replay goes by it.
+    let sampling = if own.is_none() && rate != 1.0 {
+        Some(Sampling::new(rate.recip(), &signals.unit))
+    } else {
+        sampling
     };
-    (facts.seconds, facts.on_grid) = (seconds, found(even.unwrap_or_default(), record.even())?);
-    Ok((found(own, &record)?, facts))
+    let mut origin = (*results[0].provenance().origin).clone();
+    (origin.sampling, origin.warnings) =
+        (sampling.filter(|own| call.has_step || own.step != 1.0 || !own.unit.is_empty()), warnings);
+    let origin = Arc::new(call.described(origin)?);
+    let named = |(index, result): (usize, Components)| {
+        let mut parts = result.into_parts();
+        let own = Arc::make_mut(&mut parts.provenance);
+        own.origin = origin.clone();
+        for (channel, name) in [&mut own.channel]
+            .into_iter()
+            .chain(&mut own.on_grid)
+            .zip(call.channels.get(index).into_iter().cycle())
+        {
+            (channel.name, channel.number) = name.clone();
+        }
+        given(py, parts)
+    };
+    let times = record.time().map(|grid| grid.values.clone().into_pyarray(py));
+    Ok((results.into_iter().enumerate().map(named).collect(), rate, unit, times))
 }
 
-/// In samples.
-#[pyfunction]
-pub fn season_periods(stored: &str) -> PyResult<Vec<f64>> {
-    Ok(curves_from_json(stored).map_err(exception)?.seasons())
-}
-
-/// Each followed row's frequency at each sample.
-#[pyfunction]
-pub fn curve_frequencies<'py>(
-    py: Python<'py>,
-    stored: &str,
-    samples: usize,
-) -> PyResult<Vec<Bound<'py, PyArray1<f64>>>> {
-    let curves = curves_from_json(stored).map_err(exception)?;
-    if curves.rows() > 0 && curves.samples() != samples {
-        return Err(exception(Problem::setting("the length of the rows", samples, "that of their curves")));
+impl Call<'_> {
+    /// With what the library has not seen of the run.
+    fn described(&self, mut origin: Origin) -> PyResult<Origin> {
+        origin.reading = self.repairs.as_ref().map(repairs_of).transpose()?.unwrap_or_default();
+        (origin.bands, origin.is_backwards) = (self.bands.clone(), origin.is_backwards || self.is_backwards);
+        if let Some(source) = &self.source {
+            let (input, reading, warnings): (String, Reading, Vec<String>) = serde_json::from_str(source)
+                .map_err(|error| PyValueError::new_err(format!("the record is damaged: {error}")))?;
+            (origin.input, origin.reading) = (input, origin.reading.or(reading));
+            origin.warnings.splice(..0, warnings);
+        }
+        Ok(origin)
     }
-    Ok((0..curves.rows()).map(|row| curves.frequency(row).into_pyarray(py)).collect())
+}
+
+fn with_noise<'a>(py: Python, record: Record<'a>, noise: &Signals, threads: usize) -> PyResult<Record<'a>> {
+    let noise = noise.record(py, None, None, threads).map_err(|error| {
+        let fault = error.value(py).to_string();
+        PyValueError::new_err(format!(
+            "in the noise, {}; give a stretch without it",
+            fault.split("; ").next().unwrap_or_default()
+        ))
+    })?;
+    runtime::run_borrowing(py, threads, |_| record.with_noise(noise))?.map_err(exception)
 }
 
 pub fn thread_count(threads: Option<f64>) -> Result<usize, Problem> {
@@ -187,14 +208,9 @@ pub fn thread_count(threads: Option<f64>) -> Result<usize, Problem> {
     }
 }
 
-type Channels = (Vec<Decomposition>, Option<Vec<Decomposition>>);
-
-/// With the seconds that it took.
-fn collect<'a>(run: Run<'a>, cancelled: &'a AtomicBool) -> Result<(Channels, f64), Problem> {
+fn collect<'a>(run: Run<'a>, cancelled: &'a AtomicBool) -> Result<Vec<Components>, Problem> {
     let observer = |_, _| {
         if cancelled.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
-    let outcome = run.with_observer(observer).collect()?;
-    let seconds = outcome.seconds();
-    Ok((outcome.into_channels_and_grid(), seconds))
+    Ok(run.with_observer(observer).collect()?.into_components())
 }

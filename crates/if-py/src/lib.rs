@@ -3,14 +3,13 @@
 mod along;
 mod analysis;
 mod arrays;
-mod assessment;
 mod decompose;
 mod errors;
-mod found;
 mod keywords;
 mod read;
 mod report;
 mod research;
+mod result;
 mod runtime;
 mod settings;
 mod signals;
@@ -28,15 +27,10 @@ mod _native {
     #[pymodule_export]
     use crate::analysis::{
         field_summaries, imfogram, imfogram_tracks, instantaneous, marginal_spectrum, orthogonality, phases,
-        summaries, sweep_advice,
+        summaries,
     };
     #[pymodule_export]
-    use crate::assessment::{
-        band, check_loudness, checked_noise, denoised, percentage, row_figures, row_labels, standard_errors,
-        unit_in,
-    };
-    #[pymodule_export]
-    use crate::decompose::{curve_frequencies, decompose, season_periods};
+    use crate::decompose::decompose;
     #[pymodule_export]
     use crate::read::{inspect, read, read_series};
     #[pymodule_export]
@@ -44,7 +38,11 @@ mod _native {
     #[pymodule_export]
     use crate::research::{spectrum, verify};
     #[pymodule_export]
-    use crate::settings::{band_shape, validate, why_no_imfs};
+    use crate::result::{
+        Provenance, denoised, figures, percentage, row_labels, standard_errors, summary, unit_in,
+    };
+    #[pymodule_export]
+    use crate::settings::{band_shape, settings_json, validate};
     #[pymodule_export]
     use crate::signals::at_places;
     #[pymodule_export]
@@ -57,9 +55,6 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
-
-    #[pymodule_export]
-    const NOTHING_FOLLOWED: &str = iterfilt::remarks::NOTHING_FOLLOWED;
 
     /// Runs the command, and returns its exit status.
     #[pyfunction]

@@ -2,49 +2,23 @@
 
 use std::path::{Path, PathBuf};
 
-use iterfilt::replay::{curves_from_json, replay_to_json};
+use iterfilt::replay::replay_to_json;
 use iterfilt::report::long_report;
-use iterfilt::{CurveRule, RecalledRows, Replay, StagedFile, recalled_report};
-use numpy::PyReadonlyArray1;
+use iterfilt::{Replay, Report, StagedFile};
 use pyo3::prelude::*;
 
-use crate::arrays::{Matrix, rows};
 use crate::errors::exception;
+use crate::result::Lent;
 use crate::runtime;
-use crate::settings::settings_for;
 
-/// One real channel of a result.
-#[derive(FromPyObject)]
-pub struct Part<'py> {
-    rows: Matrix<'py>,
-    settings: Bound<'py, PyAny>,
-    curves: Option<String>,
-    noise: Option<PyReadonlyArray1<'py, f64>>,
-}
-
-impl Part<'_> {
-    fn recalled(&self) -> PyResult<RecalledRows<'_>> {
-        let curves = self.curves.as_deref().map(curves_from_json).transpose().map_err(exception)?;
-        Ok(RecalledRows {
-            rows: rows(&self.rows)?,
-            settings: settings_for(&self.settings, curves.clone().map(CurveRule::Given), None)?,
-            curves,
-            noise: self.noise.as_ref().map(|noise| noise.as_slice()).transpose()?,
-        })
-    }
-}
-
-/// The facts of a run as JSON, and its channels.
-type Run<'py> = (String, Vec<Part<'py>>);
-
-fn recalled(py: Python, (facts, parts): &Run) -> PyResult<iterfilt::Report> {
-    let channels = parts.iter().map(Part::recalled).collect::<PyResult<Vec<_>>>()?;
-    runtime::run_borrowing(py, 0, |_| recalled_report(facts, &channels))?.map_err(exception)
+fn report_of(py: Python, channels: &[Lent]) -> PyResult<Report> {
+    let channels = channels.iter().map(Lent::components).collect::<PyResult<Vec<_>>>()?;
+    runtime::run_borrowing(py, 0, |_| Report::of(&channels))?.map_err(exception)
 }
 
 #[pyfunction]
-pub fn report(py: Python, run: Run) -> PyResult<String> {
-    Ok(recalled(py, &run)?.json())
+pub fn report(py: Python, channels: Vec<Lent>) -> PyResult<String> {
+    Ok(report_of(py, &channels)?.json())
 }
 
 /// Of the series that were decomposed, and of the reasons why the others were not, each by its id.
@@ -52,11 +26,13 @@ pub fn report(py: Python, run: Run) -> PyResult<String> {
 pub fn series_report(
     py: Python,
     by: &str,
-    runs: Vec<(String, Run)>,
+    series: Vec<(String, Vec<Lent>)>,
     failed: Vec<(String, String)>,
 ) -> PyResult<String> {
-    let reports = runs.iter().map(|(_, run)| recalled(py, run)).collect::<PyResult<Vec<_>>>()?;
-    let found = runs.iter().zip(&reports).map(|((id, _), report)| (&id[..], Ok(report)));
+    let mut reports =
+        series.iter().map(|(_, channels)| report_of(py, channels)).collect::<PyResult<Vec<_>>>()?;
+    reports.iter_mut().for_each(|report| _ = report.reading.by.get_or_insert(by.into()));
+    let found = series.iter().zip(&reports).map(|((id, _), report)| (&id[..], Ok(report)));
     let lost = failed.iter().map(|(id, reason)| (&id[..], Err(reason.clone())));
     Ok(long_report(by, &found.chain(lost).collect::<Vec<_>>()))
 }

@@ -5,7 +5,7 @@ use iterfilt::{CurveRule, Overrides, Result, Settings, Shape, Timebase};
 use pyo3::intern;
 use pyo3::prelude::*;
 
-use crate::errors::{exception, with_keywords};
+use crate::errors::exception;
 use crate::keywords::Given;
 
 #[derive(FromPyObject)]
@@ -62,8 +62,10 @@ pub fn band_shape() -> Vec<f64> {
     if_core::bands::band_shape()
 }
 
+/// As a report has them, after these curves.
 #[pyfunction]
-pub fn why_no_imfs(end_reason: &str, settings: Bound<PyAny>) -> PyResult<String> {
-    let reason = end_reason.parse().map_err(exception)?;
-    Ok(with_keywords(&iterfilt::remarks::why_no_imfs(reason, &self::settings(&settings)?)))
+pub fn settings_json(settings: Bound<PyAny>, curves: Option<&str>) -> PyResult<String> {
+    let curves = curves.map(iterfilt::replay::curves_from_json).transpose().map_err(exception)?;
+    Ok(serde_json::to_string(&settings_for(&settings, curves.map(CurveRule::Given), None)?)
+        .expect("it is plain data"))
 }

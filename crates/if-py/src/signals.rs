@@ -25,7 +25,7 @@ pub struct Signals<'py> {
     pub is_complex: bool,
     pub is_checked: bool,
     /// The unit of time that the rate is in, if there are no times to say.
-    unit: String,
+    pub unit: String,
     calendar: String,
     /// For each channel, or for none: the runs of samples that were filled in when it was read.
     filled: Vec<Vec<(usize, usize)>>,
@@ -131,13 +131,12 @@ pub fn replayed_at(job: Job, then: Option<(f64, String)>, mut now: Option<Sampli
     job.made_for(Vec::new(), then).at_step(now.as_ref()).map_err(exception)
 }
 
-/// Signals on a grid, at these places: each by band-limited interpolation or, if it is `slow`, by straight lines.
+/// What changes slowly on a grid, at these places.
 #[pyfunction]
-pub fn at_places<'py>(even: Matrix<'py>, places: PyReadonlyArray1<f64>, slow: bool) -> PyResult<Vector<'py>> {
+pub fn at_places<'py>(even: Matrix<'py>, places: PyReadonlyArray1<f64>) -> PyResult<Vector<'py>> {
     let (grid, rows) = (grid_of(Some(&places))?.expect("there are places"), rows(&even)?);
     if rows.iter().any(|row| row.len() < grid.times.len()) {
         return Err(exception(Problem::setting("the grid of the result", "altered", "as it was found")));
     }
-    let each = |row: &&[f64]| if slow { grid.linearly_at_rows(row) } else { grid.at_rows(row) };
-    Ok(Vec::from_iter(rows.iter().flat_map(each)).into_pyarray(even.py()))
+    Ok(Vec::from_iter(rows.iter().flat_map(|row| grid.linearly_at_rows(row))).into_pyarray(even.py()))
 }

@@ -154,7 +154,7 @@ def test_an_earlier_report_despikes_what_recurs():
     record, report = read(STORED / "heart.csv"), read_report(STORED / "spared-3.json")
     spared, older = decompose(record, replay=report), decompose(record, replay=report | {"format": 2})
     assert_allclose(spared.rows, np.load(STORED / "spared-3.npy"), rtol=0, atol=1e-9)
-    assert len(older.spike_runs) > len(spared.spike_runs)
+    assert len(older.repaired_runs) > len(spared.repaired_runs)
 
 
 @pytest.mark.parametrize("name", ["default", "paper", "reflect", "given"])

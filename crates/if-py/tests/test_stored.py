@@ -39,7 +39,7 @@ def test_a_result_with_seasons_and_logarithms():
 
 def test_an_earlier_release_refuses_a_new_result(monkeypatch):
     stored = pickle.dumps(decompose(STORED["signal"]))
-    monkeypatch.delattr(Decomposition, "_format_4")
+    monkeypatch.delattr(Decomposition.__base__, "_format_4")
     with pytest.raises(AttributeError, match="_format_4"):
         pickle.loads(stored)
 

@@ -7,8 +7,7 @@ use if_analysis::{Assessor, Glimpse, Summary, cut_sweep};
 use if_core::{Curves, EndReason, Imf, Result, Settings, StopReason};
 use if_io::Problem;
 
-use crate::method::Method;
-use crate::record::Record;
+use crate::provenance::Origin;
 use crate::rows::Row;
 use crate::uncertainty::{StandardErrors, caveats};
 
@@ -23,34 +22,19 @@ pub(crate) struct Findings {
     pub warnings: Vec<Problem>,
 }
 
-impl Findings {
-    /// Of a channel whose rows are all at hand.
-    pub fn of(
-        record: &Record,
-        method: &Method,
-        channel: usize,
-        rows: &[&[f64]],
-        (imfs, end_reason, curves): (&[Imf], EndReason, Option<&Arc<Curves>>),
-        with_errors: bool,
-    ) -> Self {
-        let settings = method.settings_of(channel);
-        let followed = (curves.map(AsRef::as_ref), &rows[..curves.map_or(0, |curves| curves.rows())]);
-        // Without the memory for them, a report lacks p-values or errors.
-        let assessor =
-            record.shape().is_empty().then(|| record.assessor(channel, settings, followed, with_errors).ok());
-        let mut tally = Tally::new(assessor.flatten(), record.shape(), settings, method);
-        for (index, row) in rows.iter().enumerate() {
-            _ = tally.take(imfs.get(index).copied(), row);
-        }
-        tally.finish(end_reason, curves)
-    }
-}
-
-/// Spikes count as faster than any wave.
-pub(crate) fn of_imf(imf: Option<Imf>, mut summary: Summary) -> Summary {
-    if imf.is_some_and(|imf| imf.stop_reason == StopReason::Spike) {
-        summary.mean_period = Some(2.0);
-    }
+/// Of row `index`, which is an IMF or with `None` the trend.
+pub(crate) fn summary_of(
+    row: &[f64],
+    index: usize,
+    imf: Option<Imf>,
+    shape: &[usize],
+    settings: &Settings,
+) -> Summary {
+    let mut summary =
+        if shape.is_empty() { Summary::of(row) } else { Summary::of_field(row, shape, &settings.spacing) };
+    // A shape may cross zero many times in its period, and spikes count as faster than any wave.
+    let of_spikes = imf.filter(|imf| imf.stop_reason == StopReason::Spike).map(|_| 2.0);
+    summary.mean_period = of_spikes.or(settings.season_periods().get(index).copied()).or(summary.mean_period);
     summary
 }
 
@@ -70,39 +54,18 @@ pub(crate) struct Tally<'a> {
     /// For a signal; a field has none.
     assessor: Option<Assessor>,
     shape: &'a [usize],
-    spacing: &'a [f64],
-    seasons: Vec<f64>,
+    settings: &'a Settings,
 }
 
 impl<'a> Tally<'a> {
-    pub fn new(
-        assessor: Option<Assessor>,
-        shape: &'a [usize],
-        settings: &'a Settings,
-        method: &Method,
-    ) -> Self {
-        let glimpses = (method.may_cut_sweeps() && shape.is_empty()).then(Vec::new);
-        Self {
-            imfs: Vec::new(),
-            rows: Vec::new(),
-            glimpses,
-            assessor,
-            shape,
-            spacing: &settings.spacing,
-            seasons: settings.season_periods(),
-        }
+    pub fn new(assessor: Option<Assessor>, origin: &'a Origin, settings: &'a Settings) -> Self {
+        let glimpses = origin.may_cut_sweeps(settings).then(Vec::new);
+        Self { imfs: Vec::new(), rows: Vec::new(), glimpses, assessor, shape: &origin.shape, settings }
     }
 
     /// An IMF, or with `None` the trend. The row is counted even if there is no memory for its errors.
     pub fn take<'r>(&'r mut self, imf: Option<Imf>, samples: &'r [f64]) -> Result<Row<'r>> {
-        let mut summary = if self.shape.is_empty() {
-            Summary::of(samples)
-        } else {
-            Summary::of_field(samples, self.shape, self.spacing)
-        };
-        // A shape may cross zero many times in its period.
-        summary.mean_period = self.seasons.get(self.imfs.len()).copied().or(summary.mean_period);
-        summary = of_imf(imf, summary);
+        let summary = summary_of(samples, self.imfs.len(), imf, self.shape, self.settings);
         if let Some((assessor, imf)) = self.assessor.as_mut().zip(imf)
             && imf.stop_reason != StopReason::Followed
         {

@@ -103,6 +103,12 @@ impl Job {
         Self { settings: [settings].into(), made_at: None, ..self }
     }
 
+    /// Says which preset the settings started from, for the report. With `None` they are a replay's.
+    #[must_use]
+    pub fn named(self, preset: impl Into<Option<Preset>>) -> Self {
+        Self { preset: preset.into(), ..self }
+    }
+
     /// Replaces the engine by one from [`engine`](fn@crate::engine), or one of your own.
     #[must_use]
     pub fn with_engine(self, engine: Arc<dyn Engine>) -> Self {
@@ -134,7 +140,7 @@ impl Job {
     ///
     /// # Errors
     /// As [`prepare`](Self::prepare) and [`Run::collect`].
-    pub fn decompose<'a>(&'a self, record: &'a Record) -> Result<Outcome<'a>> {
+    pub fn decompose(&self, record: &Record) -> Result<Outcome> {
         self.prepare(record)?.collect()
     }
 

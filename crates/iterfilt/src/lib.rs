@@ -1,8 +1,17 @@
 //! Iterative Filtering splits a signal into oscillating components (IMFs) and a trend. This crate
 //! does the whole job, as the `iterfilt` command and the Python package do it.
 //!
-//! A [`Record`] holds signals that have been checked: it comes from a file by [`read`], or from
-//! memory by [`Samples`]. A [`Job`] decomposes records.
+//! ```
+//! let signal: Vec<f64> = (0..2000).map(f64::from).map(|t| (t / 3.0).sin() + t / 500.0).collect();
+//! let result = iterfilt::decompose(&signal, &iterfilt::Settings::default())?;
+//! assert!((result.trend()[1500] - 3.0).abs() < 0.01);
+//! # Ok::<(), iterfilt::Error>(())
+//! ```
+//!
+//! The [`Components`] have error bars, p-values and a summary, and can be stored.
+//!
+//! For times, repairs or several channels, make a [`Record`]: from a file by [`read`], or from memory by [`Samples`].
+//! A [`Job`] decomposes records, on any engine.
 //!
 //! ```
 //! use iterfilt::{Fill, Job, Samples};
@@ -19,7 +28,6 @@
 //! # Ok::<(), iterfilt::Error>(())
 //! ```
 //!
-//! [`Outcome::standard_errors`] gives error bars, and [`Outcome::denoised`] the signal without its noise.
 //! [`read_series`] takes a long table apart, and [`Job::along`] decomposes every cell of an array.
 //! A field is a record with a shape, and live data goes to a [`Stream`] from [`Job::open_stream`].
 //!
@@ -40,10 +48,12 @@
 //!
 //! # Features
 //!
-//! All are on by default. The engines are `fft`, `direct` and `matrix`. Each format has a feature too, and a file
+//! All are on by default. `threads` uses rayon's pool. The engines are `fft`, `direct` and `matrix`.
+//! Each format has a feature too, and a file
 //! whose feature is off is refused with that feature's name.
 
 mod along;
+mod components;
 mod cube;
 mod engines;
 mod file;
@@ -51,9 +61,10 @@ mod findings;
 mod job;
 mod memory;
 mod method;
+mod one_call;
 mod outcome;
 mod overrides;
-mod recalled;
+mod provenance;
 mod record;
 pub mod remarks;
 pub mod replay;
@@ -61,11 +72,14 @@ pub mod report;
 mod rows;
 mod run;
 mod samples;
+mod summary;
+pub mod text;
 mod timebase;
 mod transfer;
-pub mod uncertainty;
+mod uncertainty;
 
 pub use along::{Along, CellRows, Part};
+pub use components::{Components, Parts};
 pub use cube::{cube_time, write_cube};
 pub use engines::{ENGINES, engine};
 #[cfg(feature = "text")]
@@ -93,9 +107,10 @@ pub use if_stream::{Due, Lookahead, Stream};
 pub use if_track::guided;
 pub use job::{Job, repairing};
 pub use memory::stand_in_guide;
+pub use one_call::{Signal, decompose};
 pub use outcome::Outcome;
 pub use overrides::Overrides;
-pub use recalled::{RecalledRows, recalled_report};
+pub use provenance::{Noise, Origin, Provenance};
 pub use record::{Channel, Record};
 pub use replay::Replay;
 pub use report::Report;

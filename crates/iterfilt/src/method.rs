@@ -27,9 +27,8 @@ impl Method<'_> {
         if self.joint { 0..channels } else { group * self.parts..(group + 1) * self.parts }
     }
 
-    /// Whether to look for a sweep that fixed filters have cut up. Who asks for the paper's method expects that.
-    pub fn may_cut_sweeps(&self) -> bool {
-        self.preset == Some(Preset::Default) && !self.settings[0].follows()
+    pub fn settings_of_channel(&self, channel: usize) -> &Settings {
+        self.settings_of(channel / self.parts)
     }
 
     pub fn settings_of(&self, group: usize) -> &Settings {

@@ -1,106 +1,95 @@
 //! What a job gives.
 
-use if_analysis::Assessor;
-use if_core::{Curves, Decomposition, StopReason};
-use if_io::{Holds, Problem, Result};
+use std::sync::Arc;
 
-use crate::findings::Findings;
-use crate::method::Method;
-use crate::record::Record;
+use if_core::Decomposition;
+use if_io::{Problem, Result};
+
+use crate::components::Components;
+use crate::provenance::Provenance;
 use crate::report::Report;
-use crate::uncertainty::{StandardErrors, Uncertainty, refuse_a_field};
+use crate::uncertainty::{StandardErrors, Uncertainty};
 
 /// Every channel's rows, from [`Run::collect`](crate::Run::collect).
-pub struct Outcome<'a> {
-    pub(crate) record: &'a Record<'a>,
-    pub(crate) method: Method<'a>,
-    pub(crate) even: Vec<Decomposition>,
-    /// The same at the record's own times, if those are uneven.
-    pub(crate) own: Option<Vec<Decomposition>>,
-    pub(crate) seconds: f64,
+#[derive(Debug, Clone)]
+pub struct Outcome {
+    pub(crate) provenances: Vec<Arc<Provenance>>,
+    pub(crate) channels: Vec<Decomposition>,
+    /// The same on the grid, if the record's times are uneven. Otherwise empty.
+    pub(crate) on_grid: Vec<Decomposition>,
+    /// As the filters saw them.
+    pub(crate) signals: Vec<Vec<f64>>,
     pub(crate) with_errors: bool,
 }
 
-impl Outcome<'_> {
+impl Outcome {
     /// Each channel's rows, and how they were found.
     pub fn channels(&self) -> &[Decomposition] {
-        self.own.as_ref().unwrap_or(&self.even)
+        &self.channels
     }
 
     /// The same, without a copy.
     pub fn into_channels(self) -> Vec<Decomposition> {
-        self.own.unwrap_or(self.even)
+        self.channels
     }
 
-    /// The same, and if the record's times are uneven, the rows on its grid. Only those suit the
-    /// [analysis](crate::analysis), which takes samples as evenly spaced.
-    pub fn into_channels_and_grid(self) -> (Vec<Decomposition>, Option<Vec<Decomposition>>) {
-        match self.own {
-            Some(own) => (own, Some(self.even)),
-            None => (self.even, None),
-        }
+    /// One channel's whole result.
+    ///
+    /// # Errors
+    /// If there is no such channel.
+    pub fn components(&self, channel: usize) -> Result<Components<&[f64]>> {
+        let refusal = || Problem::setting("the channel", channel, format!("under {}", self.channels.len()));
+        let rows = self.channels.get(channel).ok_or_else(refusal)?.values();
+        let on_grid = self.on_grid.get(channel).map(Decomposition::values);
+        Ok(Components {
+            provenance: self.provenances[channel].clone(),
+            rows,
+            on_grid,
+            signal: Some(&self.signals[channel]),
+        })
+    }
+
+    /// Each channel's, without a copy.
+    pub fn into_components(self) -> Vec<Components> {
+        let mut on_grid = self.on_grid.into_iter().map(Decomposition::into_values);
+        let mut signals = self.signals.into_iter();
+        let whole = |(provenance, rows): (_, Decomposition)| Components {
+            provenance,
+            rows: rows.into_values(),
+            on_grid: on_grid.next(),
+            signal: signals.next(),
+        };
+        self.provenances.into_iter().zip(self.channels).map(whole).collect()
     }
 
     /// Every choice that was made, and each row in a few numbers.
     pub fn report(&self) -> Report {
-        let findings = |(channel, result): (usize, &Decomposition)| {
-            let rows: Vec<&[f64]> = result.rows().collect();
-            let how = (result.details(), result.end_reason(), result.curves());
-            Findings::of(self.record, &self.method, channel, &rows, how, self.with_errors)
-        };
-        let findings: Vec<_> = self.even.iter().enumerate().map(findings).collect();
-        Report::new(self.record, &self.method, &findings, self.seconds)
+        let channels =
+            (0..).map_while(|channel| Some(self.components(channel).ok()?.figures(self.with_errors)));
+        Report::new(&self.provenances[0].origin, &self.provenances[0].settings, channels.collect())
     }
 
-    /// The standard errors of each of a channel's rows, the trend's last.
+    /// A channel's [`Components::standard_errors`].
     ///
     /// # Errors
-    /// As [`uncertainty`](Self::uncertainty).
+    /// As that, and if there is no such channel.
     pub fn standard_errors(&self, channel: usize) -> Result<Vec<StandardErrors>> {
-        let uncertainty = self.uncertainty(channel)?;
-        (0..self.even[channel].rows().len()).map(|row| uncertainty.of_row(row)).collect()
+        self.components(channel)?.standard_errors()
     }
 
-    /// Spent decomposing alone.
-    #[doc(hidden)]
-    pub fn seconds(&self) -> f64 {
-        self.seconds
-    }
-
-    /// The same as [`standard_errors`](Self::standard_errors) for one row at a time, or for a sum of rows.
+    /// A channel's [`Components::uncertainty`].
     ///
     /// # Errors
-    /// If there is no such channel, it is a field, or memory runs out.
-    pub fn uncertainty(&self, channel: usize) -> Result<Uncertainty<'_>> {
-        refuse_a_field(self.record.shape(), "standard errors")?;
-        let (assessor, grid) = (self.assessor(channel, true)?, self.record.grid().map(AsRef::as_ref));
-        Ok(Uncertainty { assessor, result: &self.even[channel], grid })
+    /// As that, and if there is no such channel.
+    pub fn uncertainty(&self, channel: usize) -> Result<Uncertainty> {
+        self.components(channel)?.uncertainty()
     }
 
-    /// A channel without its noise floor, or without the noise [that was given](Record::with_noise). What stands above
-    /// that, in frequency or in time, stays.
+    /// A channel's [`Components::denoised`].
     ///
     /// # Errors
-    /// As [`uncertainty`](Self::uncertainty).
+    /// As that, and if there is no such channel.
     pub fn denoised(&self, channel: usize) -> Result<Vec<f64>> {
-        refuse_a_field(self.record.shape(), "denoised form")?;
-        let even = self.assessor(channel, false)?.denoised(self.even[channel].rows())?;
-        Ok(self.record.at_own_times(channel, &even, Holds::ALL).unwrap_or(even))
-    }
-
-    /// One that has taken all rows.
-    fn assessor(&self, channel: usize, with_errors: bool) -> Result<Assessor> {
-        let count = self.even.len();
-        let result = self
-            .even
-            .get(channel)
-            .ok_or_else(|| Problem::setting("the channel", channel, format!("under {count}")))?;
-        let curves = result.curves().map(AsRef::as_ref);
-        let followed: Vec<&[f64]> = result.rows().take(curves.map_or(0, Curves::rows)).collect();
-        let settings = self.method.settings_of(channel);
-        let mut assessor = self.record.assessor(channel, settings, (curves, &followed), with_errors)?;
-        let fixed = result.details().iter().filter(|imf| imf.stop_reason != StopReason::Followed);
-        fixed.for_each(|imf| assessor.add_cut(imf.mask_length, imf.steps));
-        Ok(assessor)
+        self.components(channel)?.denoised()
     }
 }

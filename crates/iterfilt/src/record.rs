@@ -15,6 +15,7 @@ use if_io::{
 };
 
 use crate::Result;
+use crate::provenance::Noise;
 use crate::timebase::Timebase;
 use crate::uncertainty::{check_noise, refuse_a_field, refuse_louder_noise};
 
@@ -53,6 +54,31 @@ pub(crate) fn levelled<'a>(channel: &'a Channel, spikes: LoneSpikes) -> Cow<'a, 
 
 pub(crate) fn unknown(channel: &Channel) -> Vec<Range<usize>> {
     [&channel.filled[..], &channel.spikes].concat()
+}
+
+/// Any curves, and the rows that follow them.
+type Followed<'a> = (Option<&'a Curves>, &'a [&'a [f64]]);
+
+/// What judges the rows of a channel on its grid, once the first have followed the curves.
+pub(crate) fn assessor(
+    channel: &Channel,
+    noise: Option<&Noise>,
+    settings: &Settings,
+    (curves, followed): Followed,
+    with_errors: bool,
+) -> if_core::Result<Assessor> {
+    let is_apart = settings.lone_spikes != LoneSpikes::Filtered;
+    let spikes: Vec<usize> = channel.lone_spikes.iter().filter(|_| is_apart).map(|own| own.index).collect();
+    let subject = Subject {
+        signal: &levelled(channel, settings.lone_spikes),
+        settings,
+        curves,
+        followed,
+        unknown: &unknown(channel),
+        spikes: &spikes,
+        noise: noise.map(|own| (&own.samples[..], &own.unknown[..])),
+    };
+    Assessor::new(&subject, with_errors)
 }
 
 /// Whether each part of a cycle of this many samples is measured at some time.
@@ -245,31 +271,16 @@ impl<'a> Record<'a> {
         self.noise.as_deref()
     }
 
-    /// What judges the rows of a channel of a signal, once the first have `followed` the curves.
+    /// The [`assessor`] of a channel.
     pub(crate) fn assessor(
         &self,
         index: usize,
         settings: &Settings,
-        (curves, followed): (Option<&Curves>, &[&[f64]]),
+        followed: Followed,
         with_errors: bool,
     ) -> if_core::Result<Assessor> {
-        let channel = &self.even().channels()[index];
-        let is_apart = settings.lone_spikes != LoneSpikes::Filtered;
-        let spikes: Vec<usize> =
-            channel.lone_spikes.iter().filter(|_| is_apart).map(|own| own.index).collect();
-        let noise =
-            self.noise().map(|own| own.even().channels()).map(|all| all.get(index).unwrap_or(&all[0]));
-        let noise = noise.map(|own| (levelled(own, settings.lone_spikes), unknown(own)));
-        let subject = Subject {
-            signal: &levelled(channel, settings.lone_spikes),
-            settings,
-            curves,
-            followed,
-            unknown: &unknown(channel),
-            spikes: &spikes,
-            noise: noise.as_ref().map(|(samples, unknown)| (&**samples, &**unknown)),
-        };
-        Assessor::new(&subject, with_errors)
+        let noise = Noise::of(self, index, settings.lone_spikes);
+        assessor(&self.even().channels()[index], noise.as_ref(), settings, followed, with_errors)
     }
 
     /// The samples in one period, boundary included.

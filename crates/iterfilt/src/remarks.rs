@@ -30,14 +30,11 @@ pub(crate) fn spike_warning(record: &Record, index: usize, settings: &Settings) 
 }
 
 /// For the first and the last of the IMFs, from 1.
-pub fn sweep_advice([first, last]: [usize; 2]) -> Problem {
+pub(crate) fn sweep_advice([first, last]: [usize; 2]) -> Problem {
     let between = if last == first + 1 { "and" } else { "to" };
     let fault = format!("IMFs {first} {between} {last} look like parts of one sweep");
     Problem::new(ProblemKind::CutSweep, fault, phrase!["to keep it whole, use ", word("preset", "adaptive")])
 }
-
-/// For a search that has found no curve.
-pub const NOTHING_FOLLOWED: &str = "Nothing stood out enough to be followed, so fixed filters made all rows.";
 
 /// Names the orders whose rows will be zero.
 pub(crate) fn silence_warning(settings: &Settings) -> Option<Problem> {
@@ -55,7 +52,7 @@ pub(crate) fn silence_warning(settings: &Settings) -> Option<Problem> {
 }
 
 /// Why a decomposition that ended for this reason has no IMF at all.
-pub fn why_no_imfs(reason: EndReason, settings: &Settings) -> Problem {
+pub(crate) fn why_no_imfs(reason: EndReason, settings: &Settings) -> Problem {
     let (cause, remedy) = match reason {
         EndReason::FewExtrema => (
             format!("fewer than {} extrema stand out, so all is trend", settings.min_extrema),
@@ -85,24 +82,4 @@ pub fn row_label(imf: Option<usize>, seasons: usize, is_log: bool) -> String {
     imf.map_or(format!("{log}trend"), |index| {
         format!("{log}{}{}", if index < seasons { "season" } else { "imf" }, index + 1)
     })
-}
-
-/// A band of periods, to three digits.
-pub fn band(periods: [f64; 2]) -> String {
-    let [shortest, longest] = periods.map(|period| match period {
-        1e-3..1e7 => format!("{period:.2e}").parse::<f64>().unwrap_or(period).to_string(),
-        _ => format!("{period:.2e}"),
-    });
-    if periods[1].is_finite() { format!("{shortest} to {longest}") } else { format!("over {shortest}") }
-}
-
-/// A relative error, to two digits.
-pub fn percentage(share: f64) -> String {
-    match 100.0 * share {
-        ..0.01 => "<0.01%".into(),
-        percent @ ..0.995 => format!("{percent:.2}%"),
-        percent @ ..9.95 => format!("{percent:.1}%"),
-        percent @ ..999.5 => format!("{percent:.0}%"),
-        _ => ">999%".into(),
-    }
 }

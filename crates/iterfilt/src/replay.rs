@@ -264,11 +264,6 @@ pub fn replay_to_json(replay: &Replay) -> serde_json::Value {
     })
 }
 
-/// As a report holds them. Python's results keep this text.
-pub fn curves_to_json(curves: &Curves) -> String {
-    serde_json::to_string(curves).expect("curves are plain data")
-}
-
 /// Curves that have been checked.
 pub fn curves_from_json(text: &str) -> Result<Arc<Curves>> {
     let curves: Arc<Curves> = serde_json::from_str(text).map_err(|error| {

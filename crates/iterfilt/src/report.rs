@@ -5,12 +5,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use if_core::{CurveRule, Curves, EndReason, Imf, Settings};
-use if_io::{Jump, Problem, Reading};
+use if_io::{Channel, Jump, Problem, ProblemKind, Reading};
 use serde::Serialize;
 
+use crate::Components;
 use crate::findings::Findings;
-use crate::method::Method;
-use crate::record::{Channel, Record};
+use crate::provenance::Origin;
 
 /// Format 2 adds curves, fields, `imfs`, wrapped values and the repairs beyond a linear fill. Format 3 adds
 /// seasons, logarithms and long tables, and its despiking spares a shape that recurs. In format 4, uneven times are
@@ -27,7 +27,7 @@ pub struct Report {
     pub input: String,
     /// How the file was read.
     pub reading: Reading,
-    /// The path of the [record of the noise](Record::with_noise), if there was one; empty for samples from memory.
+    /// The path of the [record of the noise](crate::Record::with_noise), if there was one; empty for samples from memory.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub noise: Option<String>,
     /// The length of each channel.
@@ -55,7 +55,7 @@ pub struct Report {
     pub time_step: f64,
     /// The unit of that time, and of periods.
     pub time_unit: String,
-    /// The [record's](Record::warnings).
+    /// The [record's](crate::Record::warnings).
     pub warnings: Vec<String>,
     /// The first channel's.
     imfs: Vec<ImfReport>,
@@ -159,43 +159,59 @@ fn sentences<S: serde::Serializer>(warnings: &[Problem], serializer: S) -> Resul
 }
 
 impl Report {
-    pub(crate) fn new(record: &Record, method: &Method, findings: &[Findings], seconds: f64) -> Self {
-        let (time_step, time_unit) = record.step_and_unit();
-        let (input, mut reading) = record.source.as_deref().cloned().unwrap_or_default();
-        reading.log = record.is_log;
-        let channels = record.channels().iter().zip(findings);
-        let orders = if let CurveRule::Guided(guide) = &method.settings_of(0).curve_rule {
-            guide.orders()
-        } else {
-            &[]
-        };
-        let mut channels: Vec<_> =
-            channels.map(|(channel, found)| ChannelReport::new(channel, found, orders, time_step)).collect();
-        channels.iter_mut().skip(1).filter(|_| method.joint).for_each(|channel| channel.curves = None);
+    pub(crate) fn new(origin: &Origin, settings: &Settings, mut channels: Vec<ChannelReport>) -> Self {
+        let (time_step, time_unit) = origin.step_and_unit();
+        let Origin {
+            input,
+            reading,
+            noise,
+            samples,
+            shape,
+            grid,
+            seconds,
+            engine,
+            preset,
+            joint,
+            bands,
+            warnings,
+            ..
+        } = origin.clone();
+        channels.iter_mut().skip(1).filter(|_| joint).for_each(|channel| channel.curves = None);
         Self {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION"),
             input,
             reading,
-            noise: record
-                .noise
-                .as_ref()
-                .map(|noise| noise.source.as_ref().map_or(String::new(), |source| source.0.clone())),
-            samples: record.samples(),
-            grid: record.grid().map(|grid| grid.times.len()),
-            shape: record.shape().into(),
+            noise,
+            samples,
+            grid: grid.map(|grid| grid.0),
+            shape,
             seconds,
-            engine: method.engine.name().into(),
-            preset: method.preset.map(|preset| preset.to_string()),
-            joint: method.joint,
-            settings: method.settings_of(0).clone(),
-            bands: None,
+            engine,
+            preset,
+            joint,
+            settings: settings.clone(),
+            bands,
             time_step,
             time_unit: time_unit.into(),
-            warnings: record.warnings().iter().map(Problem::to_string).collect(),
+            warnings,
             imfs: channels[0].imfs.clone(),
             channels,
         }
+    }
+
+    /// One report of several channels' results.
+    ///
+    /// # Errors
+    /// Unless there are some, and all come from one run.
+    pub fn of<R: AsRef<[f64]>>(channels: &[Components<R>]) -> Result<Self, Problem> {
+        let first = channels.first().map(Components::provenance);
+        let first =
+            first.filter(|first| channels.iter().all(|own| own.provenance.origin.is_same(&first.origin)));
+        let fault = "a report is for the channels of one call";
+        let first = first
+            .ok_or_else(|| Problem::new(ProblemKind::BadOption, fault, "call report() on each result"))?;
+        Ok(Self::new(&first.origin, &first.settings, channels.iter().map(|own| own.figures(true)).collect()))
     }
 
     /// The text of the file that the command writes as its report.
@@ -205,7 +221,14 @@ impl Report {
 }
 
 impl ChannelReport {
-    fn new(channel: &Channel, found: &Findings, orders: &[f64], time_step: f64) -> Self {
+    pub(crate) fn new<S>(
+        origin: &Origin,
+        settings: &Settings,
+        channel: &Channel<S>,
+        found: &Findings,
+    ) -> Self {
+        let orders = if let CurveRule::Guided(guide) = &settings.curve_rule { guide.orders() } else { &[] };
+        let time_step = origin.step_and_unit().0;
         let shares =
             if_analysis::energy_shares(&found.rows.iter().map(|row| row.summary).collect::<Vec<_>>());
         let size = |row: usize| Size {

@@ -1,13 +1,14 @@
 //! How far a result can be trusted.
 
+use std::sync::Arc;
+
 use if_analysis::{Assessor, Caveat, Selection, Summary};
-use if_core::Decomposition;
 use if_core::numerics::passes::{chunk_bounds, sum_by};
 use if_io::hints::{any, named};
 use if_io::sampling::Grid;
 use if_io::{Problem, ProblemKind, Result, phrase};
 
-use crate::findings::of_imf;
+use crate::components::{check_row, selected};
 
 /// A record of the noise with fewer samples says nothing of its spectrum.
 const FEWEST_NOISE_SAMPLES: usize = 32;
@@ -32,11 +33,10 @@ const FEWEST_NOISE_SAMPLES: usize = 32;
 /// # Ok::<(), iterfilt::Error>(())
 /// ```
 #[derive(Debug)]
-pub struct Uncertainty<'a> {
+pub struct Uncertainty {
     pub(crate) assessor: Assessor,
-    /// On the grid, if there is one.
-    pub(crate) result: &'a Decomposition,
-    pub(crate) grid: Option<&'a Grid>,
+    pub(crate) summaries: Vec<Summary>,
+    pub(crate) grid: Option<Arc<Grid>>,
 }
 
 /// Those of a row, or of a sum of rows.
@@ -49,16 +49,12 @@ pub struct StandardErrors {
     pub guessed_ends: [usize; 2],
 }
 
-impl Uncertainty<'_> {
+impl Uncertainty {
     /// For IMF `index`, from 0. The row after the last IMF is the trend.
     ///
     /// # Errors
     /// If there is no such row, or memory runs out.
     pub fn of_row(&self, index: usize) -> Result<StandardErrors> {
-        let trend = self.result.details().len();
-        if index > trend {
-            return Err(Problem::setting("the row", index, format!("at most {trend}, the trend")));
-        }
         self.of_rows(&[index])
     }
 
@@ -67,16 +63,17 @@ impl Uncertainty<'_> {
     /// # Errors
     /// If memory runs out.
     pub fn of_sum(&self, selection: &Selection) -> Result<StandardErrors> {
-        let is_chosen = |&index: &usize| {
-            let imf = self.result.details().get(index).copied();
-            selection.contains(imf.map(|_| index), &of_imf(imf, Summary::of(self.result.row(index))))
-        };
-        self.of_rows(&Vec::from_iter((0..self.result.rows().len()).filter(is_chosen)))
+        self.of_rows(&selected(selection, &self.summaries))
     }
 
-    fn of_rows(&self, rows: &[usize]) -> Result<StandardErrors> {
+    /// The same, for the sum of the rows with these indices.
+    ///
+    /// # Errors
+    /// As [`of_row`](Self::of_row).
+    pub fn of_rows(&self, rows: &[usize]) -> Result<StandardErrors> {
+        rows.iter().try_for_each(|&index| check_row(index, self.summaries.len()).map(drop))?;
         let errors = StandardErrors::of(&self.assessor, rows)?;
-        Ok(self.grid.map(|grid| errors.at_rows(grid)).unwrap_or(errors))
+        Ok(self.grid.as_ref().map(|grid| errors.at_rows(grid)).unwrap_or(errors))
     }
 
     /// The ways in which the record does not suit the model of its noise.
@@ -86,15 +83,13 @@ impl Uncertainty<'_> {
 }
 
 impl StandardErrors {
-    #[doc(hidden)]
-    pub fn of(assessor: &Assessor, rows: &[usize]) -> if_core::Result<Self> {
+    pub(crate) fn of(assessor: &Assessor, rows: &[usize]) -> if_core::Result<Self> {
         assessor.errors(rows).map(|(values, guessed_ends)| Self { values, guessed_ends })
     }
 
     /// The ends are then the earliest and the latest rows, wherever those stand.
-    #[doc(hidden)]
     #[must_use]
-    pub fn at_rows(&self, grid: &Grid) -> Self {
+    pub(crate) fn at_rows(&self, grid: &Grid) -> Self {
         let ([early, late], points) = (self.guessed_ends, self.values.len());
         let within = |run: std::ops::Range<usize>| {
             grid.places().iter().filter(|&&own| run.contains(&(own as usize))).count()
@@ -114,7 +109,7 @@ impl StandardErrors {
 }
 
 /// What a user of the p-values, the standard errors or the denoised signal should know.
-pub fn caveats(assessor: &Assessor) -> Vec<Problem> {
+pub(crate) fn caveats(assessor: &Assessor) -> Vec<Problem> {
     const ROUGH: &str = "so p-values and error bars are rough";
     let own_noise = || phrase!["a record of the noise alone, as ", any("noise"), ", would help"];
     let worded = |caveat| {
@@ -147,7 +142,7 @@ pub fn caveats(assessor: &Assessor) -> Vec<Problem> {
 }
 
 /// Checks a record of the noise, of so many channels and samples, for a signal of so many channels.
-pub fn check_noise([own, samples]: [usize; 2], channels: usize) -> Result<()> {
+pub(crate) fn check_noise([own, samples]: [usize; 2], channels: usize) -> Result<()> {
     let (value, fault, remedy) = if samples < FEWEST_NOISE_SAMPLES {
         (
             samples,
@@ -167,14 +162,14 @@ pub fn check_noise([own, samples]: [usize; 2], channels: usize) -> Result<()> {
 }
 
 /// Refuses a record of the noise that is far louder than the signal, which has that noise in it.
-pub fn refuse_louder_noise(assessor: &Assessor) -> Result<()> {
+pub(crate) fn refuse_louder_noise(assessor: &Assessor) -> Result<()> {
     let is_louder = |own: &(Caveat, Problem)| matches!(own.0, Caveat::LouderNoise(_));
     let louder = assessor.caveats().into_iter().zip(caveats(assessor)).find(is_louder);
     louder.map_or(Ok(()), |(_, problem)| Err(problem.with_kind(ProblemKind::BadOption)))
 }
 
 /// For what only signals have.
-pub fn refuse_a_field(shape: &[usize], what: &str) -> Result<()> {
+pub(crate) fn refuse_a_field(shape: &[usize], what: &str) -> Result<()> {
     if shape.is_empty() {
         return Ok(());
     }

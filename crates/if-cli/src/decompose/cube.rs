@@ -11,7 +11,8 @@ use super::plan::Plan;
 use super::progress::Progress;
 use crate::failure::{Failure, Result};
 use crate::flags::with_flags;
-use crate::terminal::{self, plain, shortened};
+use crate::terminal;
+use iterfilt::text::{plain, shortened};
 
 /// A file that is no signal is taken for a cube if it is one and its rows are to go to `.npy`.
 pub fn run_instead(refusal: Problem, plan: &Plan, destinations: Destinations) -> Result<()> {
@@ -72,7 +73,9 @@ pub fn run(plan: &Plan, mut destinations: Destinations) -> Result<()> {
         };
         let sides = shape.iter().enumerate().map(side).collect::<Vec<_>>().join(", ");
         let step = sampling.map_or(String::new(), |own| {
-            format!(", one every {} {}", terminal::step(own.step), shortened(&own.unit, 20)).trim_end().into()
+            format!(", one every {} {}", iterfilt::text::step(own.step), shortened(&own.unit, 20))
+                .trim_end()
+                .into()
         });
         let (samples, labels) = (shape[cube.axis], along.labels());
         let text = format!(

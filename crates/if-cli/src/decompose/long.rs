@@ -11,7 +11,8 @@ use super::plan::Plan;
 use super::progress::Progress;
 use super::{caveats, decompose, for_sinks, job_for, noise, summary};
 use crate::failure::{Failure, Result};
-use crate::terminal::{self, number, plain, shortened, table};
+use crate::terminal;
+use iterfilt::text::{number, plain, shortened, table};
 
 /// Of the series whose rows are in memory at once, unless one for each thread has more.
 const BATCH_SAMPLES: usize = 1 << 18;
@@ -152,7 +153,7 @@ fn text(input: &str, by: &str, all: &[(&str, std::result::Result<&Report, String
                 shortened(id, 40),
                 shortened(&channel.name, 40),
                 report.samples.to_string(),
-                summary::rows_found(channel),
+                channel.rows_found(),
                 period.map_or("-".into(), |period| {
                     format!("{} {}", number(period), shortened(&report.time_unit, 20))
                 }),

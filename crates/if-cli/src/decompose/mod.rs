@@ -112,7 +112,7 @@ fn caveats(report: &Report, args: &Args) -> Vec<Problem> {
     let channels =
         report.channels.iter().filter(|own| args.outputs.heeds_noise() && !own.warnings.is_empty());
     let named = channels.take(MOST_WARNED).flat_map(|channel| {
-        let name = format!("in {}, ", terminal::shortened(&channel.name, 40));
+        let name = format!("in {}, ", iterfilt::text::shortened(&channel.name, 40));
         channel.warnings.iter().map(move |problem| problem.clone().after(&name))
     });
     named.collect()

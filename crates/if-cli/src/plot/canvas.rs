@@ -2,7 +2,7 @@
 
 use super::axis::Tick;
 use super::drawing::{Anchor, Colour, Drawing, Element, Frame, INK};
-use crate::terminal::shortened;
+use iterfilt::text::shortened;
 
 const GRID: Colour = [0xe4; 3];
 const TICK_LENGTH: f64 = 4.0;

@@ -7,7 +7,7 @@ use super::axis;
 use super::canvas::Canvas;
 use super::drawing::{Anchor, Colour, Element, Frame, blend};
 use crate::failure::{Failure, Result};
-use crate::terminal::number;
+use iterfilt::text::number;
 
 /// The longer side of a panel, and its pixels.
 const SIDE: f64 = 240.0;

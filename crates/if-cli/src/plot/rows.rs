@@ -1,7 +1,8 @@
 //! The signal, its IMFs and its trend, one above another.
 
-use iterfilt::remarks::{percentage, unit_in};
+use iterfilt::remarks::unit_in;
 use iterfilt::report::ChannelReport;
+use iterfilt::text::{number, percentage, shortened};
 
 use super::axis;
 use super::canvas::Canvas;
@@ -9,7 +10,6 @@ use super::drawing::{Anchor, Colour, Frame, INK};
 use super::trace::{COLUMNS, Trace};
 use super::view::View;
 use crate::failure::{Failure, Result};
-use crate::terminal::{number, shortened};
 
 const MOST_PANELS: usize = 256;
 

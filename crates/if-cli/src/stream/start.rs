@@ -171,7 +171,7 @@ impl<'a> Start<'a> {
             }
             (None, _) => true,
         };
-        let masks: Vec<String> = masks.into_iter().map(terminal::number).collect();
+        let masks: Vec<String> = masks.into_iter().map(iterfilt::text::number).collect();
         if is_same {
             return Ok(true);
         }
@@ -197,7 +197,7 @@ impl<'a> Start<'a> {
             let Sampling { step, unit, .. } = sampling
                 .as_ref()
                 .ok_or_else(|| Problem::new(ProblemKind::BadOption, fault, phrase!["give ", any("rate")]))?;
-            let step = terminal::step(*step);
+            let step = iterfilt::text::step(*step);
             terminal::notify(
                 "note",
                 &format!("the first times give a step of {step} {unit}; --rate overrides it"),

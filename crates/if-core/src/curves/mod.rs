@@ -100,7 +100,7 @@ impl Curves {
     }
 
     /// For a record of this length, if it is known.
-    fn validate(&self, samples: Option<usize>) -> Result<()> {
+    pub fn validate(&self, samples: Option<usize>) -> Result<()> {
         let stretches = || self.rows.iter().flatten();
         let is_whole = |Stretch { phase, envelope, mask_length }: &Stretch| {
             phase.is_valid(self.samples)

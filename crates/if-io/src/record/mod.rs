@@ -32,6 +32,7 @@ pub struct Record<S = Vec<f64>> {
 
 /// One signal.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Channel<S = Vec<f64>> {
     /// As in the file, or such as `column 2`.
@@ -74,7 +75,7 @@ pub struct Jump {
 
 /// The time between samples.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Sampling {
     /// Positive, in `unit`. If the sampling is uneven, the mean, or the median if it is even but for a few holes.
@@ -117,15 +118,7 @@ impl<S> Record<S> {
     /// With the samples held another way.
     pub fn map<T>(self, hold: impl Fn(S) -> T) -> Record<T> {
         let Self { channels, guide, time, sampling, shape, warnings } = self;
-        let channel = |Channel { name, number, samples, filled, spikes, jumps, lone_spikes }| Channel {
-            name,
-            number,
-            samples: hold(samples),
-            filled,
-            spikes,
-            jumps,
-            lone_spikes,
-        };
+        let channel = |own: Channel<S>| own.with_samples(()).with_samples(hold(own.samples));
         Record {
             channels: channels.into_iter().map(channel).collect(),
             guide: guide.map(channel),
@@ -142,6 +135,26 @@ impl<S> Channel<S> {
     pub fn new(name: String, number: usize, samples: S) -> Self {
         let (filled, spikes, jumps, lone_spikes) = Default::default();
         Self { name, number, samples, filled, spikes, jumps, lone_spikes }
+    }
+
+    /// The same name and repairs, with other samples.
+    pub fn with_samples<T>(&self, samples: T) -> Channel<T> {
+        Channel {
+            name: self.name.clone(),
+            number: self.number,
+            samples,
+            filled: self.filled.clone(),
+            spikes: self.spikes.clone(),
+            jumps: self.jumps.clone(),
+            lone_spikes: self.lone_spikes.clone(),
+        }
+    }
+
+    /// Whether its repairs lie within so many samples.
+    pub fn fits(&self, samples: usize) -> bool {
+        self.filled.iter().chain(&self.spikes).all(|run| run.start <= run.end && run.end <= samples)
+            && self.jumps.iter().all(|jump| jump.start < samples)
+            && self.lone_spikes.iter().all(|spike| spike.index < samples)
     }
 }
 

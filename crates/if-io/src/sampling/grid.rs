@@ -8,8 +8,8 @@ use crate::{Labels, TimeColumn};
 /// A time within this many steps of a point is on it.
 pub(super) const ON_POINT: f64 = 0.01;
 
-/// The even times on which a record is decomposed.
-#[derive(Debug, Clone)]
+/// The even times on which a record is decomposed. Only the places are stored.
+#[derive(Debug, Clone, PartialEq)]
 pub struct Grid {
     /// Each row's, in steps from the first point. A row that is on a point has a whole number.
     pub(super) places: Vec<f64>,
@@ -103,5 +103,20 @@ impl Grid {
             .for_each(|&time| labels.push(&label(time + 4e-10, format).unwrap_or_default()));
         let values = self.times.iter().map(|time| origin + time).collect();
         TimeColumn::new(name, values, is_calendar, is_calendar.then_some(labels))
+    }
+}
+
+#[cfg(feature = "serde")]
+impl serde::Serialize for Grid {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.places.serialize(serializer)
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for Grid {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::of_places(&Vec::deserialize(deserializer)?)
+            .ok_or_else(|| serde::de::Error::custom("these are no places on a grid"))
     }
 }

@@ -74,7 +74,7 @@ impl Format {
 /// writer.push(0, "trend", &[6.0; 3])?;
 /// StagedFile::commit_all(vec![writer.finish("IMF")?])?;
 /// assert!(std::fs::read_to_string(&path).unwrap().starts_with("t,imf1,trend\n0,-1.0,6.0\n"));
-/// # Ok::<(), if_io::Error>(())
+/// # Ok::<(), if_io::Problem>(())
 /// ```
 pub struct RowWriter<'a> {
     staged: StagedFile,

@@ -29,7 +29,7 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
 /// assert!(!path.exists());
 /// if_io::StagedFile::commit_all(vec![file])?;
 /// assert!(path.exists());
-/// # Ok::<(), if_io::Error>(())
+/// # Ok::<(), if_io::Problem>(())
 /// ```
 #[derive(Debug)]
 pub struct StagedFile {

@@ -11,15 +11,13 @@
 
 from . import theory
 from ._along import decompose_along
-from ._channels import Decompositions
-from ._decompose import decompose
-from ._earlier import read_report
-from ._field import FieldDecomposition, decompose_field
-from ._messages import IterfiltWarning
+from ._arguments import IterfiltWarning
+from ._decompose import decompose, decompose_field
 from ._native import VERSION as _VERSION
 from ._read import Record, Records, inspect, read
+from ._replay import read_report
 from ._research import spectrum, verify
-from ._result import Decomposition, Imfogram, Instantaneous, MarginalSpectrum
+from ._result import Decomposition, Decompositions, FieldDecomposition, Imfogram, Instantaneous, MarginalSpectrum
 from ._settings import Settings
 from ._stream import Stream
 

@@ -1,29 +1,41 @@
-"""Every cell of an array."""
+"""Every cell of an array, in memory or in the chunks of Dask."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import real_array
-from ._cells import Plan, rows_of
-from ._decompose import chosen_settings, has_bands_in_time, repairs
-from ._earlier import Replay, earlier_run, only_method
-from ._keywords import refuse_unknown
-from ._labels import axis_labels, is_data_array, time_axes
-from ._messages import warn
-from ._settings import Settings, SettingsKeywords
-from ._signals import Signals, is_none
-from ._time import as_dates, given_times, index_times
+from ._arguments import (
+    Floats,
+    contiguous,
+    is_none,
+    real_array,
+    refuse_unknown,
+    warn,
+)
+from ._replay import Replay, earlier_run, only_method
+from ._settings import Settings, SettingsKeywords, chosen_settings, repairs
+from ._signals import (
+    Signals,
+    as_dates,
+    axis_labels,
+    given_times,
+    has_bands_in_time,
+    index_times,
+    is_data_array,
+    time_axes,
+)
+from ._stream import Stream
 
 if TYPE_CHECKING:
-    from collections.abc import Hashable
-
-    from numpy.typing import ArrayLike
+    import dask.array as da
     from typing_extensions import Unpack
+
 
 # They describe the input's values, and would have a reader mask the rows.
 _STALE_ATTRIBUTES = {"valid_min", "valid_max", "valid_range", "actual_range", "_FillValue", "missing_value"}
@@ -118,8 +130,6 @@ def decompose_along(
     names = _native.along_labels(plan)
     rows: Any
     if is_lazy:
-        from ._dask import lazy_rows
-
         rows = lazy_rows(data, along, replace(plan, threads=threads or 1), len(names), tolerance)
     else:
         rows, warnings = rows_of(data, along, [0] * data.ndim, replace(plan, threads=threads), len(names), True)
@@ -156,3 +166,107 @@ def _labelled(rows: Any, like: Any, names: list[str], log: bool) -> Any:
     found = xr.DataArray(rows, dims=(dimension, *like.dims), coords=like.coords, attrs=attributes)
     found.name = like.name
     return found.assign_coords({dimension: np.array(names, dtype=object)})
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What is the same for all cells."""
+
+    settings: Settings
+    curves: str | None
+    repairs: dict[str, Any]
+    time: tuple[float, float | None, float]
+    """The step in the unit of periods and in seconds, and the length of a year."""
+    samples: int
+    places: Floats | None
+    """Where they lie on the grid, if their times are uneven."""
+    steps: tuple[tuple[float, str] | None, tuple[float, str] | None]
+    """The step that a replay was made for, and that of the cells."""
+    engine: str
+    matrix_limit: int | None
+    threads: int | None = None
+
+
+def rows_of(
+    values: Any, axis: int, corner: list[int], plan: Plan, count: int, is_whole: bool
+) -> tuple[Floats, list[str]]:
+    """So many rows, and any warnings. `corner` is where the values begin in the array, which may be all of it."""
+    array = contiguous(real_array(values, "the array"))
+    rows, warnings = _native.decompose_along(array, axis, corner, plan, plan.threads, is_whole)
+    return rows.reshape(count, *array.shape), warnings
+
+
+@dataclass(frozen=True)
+class _Task:
+    plan: Plan
+    rows: int
+    axis: int
+    starts: tuple[tuple[int, ...], ...]
+    """Of the chunks along each axis, and then its length."""
+    is_whole: bool
+    """Whether a chunk that fails leaves no result."""
+    margin: int = 0
+    is_periodic: bool = False
+
+    def __call__(self, chunk: Any, block_id: tuple[int, ...] = ()) -> Floats:
+        corner = [starts[number] for starts, number in zip(self.starts, block_id[1:], strict=True)]
+        first, end = self.starts[self.axis][block_id[1 + self.axis] :][:2]
+        before = self.margin if first or self.is_periodic else 0
+        corner[self.axis] = max(first - before, 0)
+        rows, warnings = rows_of(chunk, self.axis, corner, self.plan, self.rows, self.is_whole)
+        if self.margin and np.isnan(rows).any():
+            raise ValueError(f'the samples from index {first} to {end} are missing; add fill="predict"')
+        warn(*warnings)
+        own = (slice(None),) * (1 + self.axis) + (slice(before, before + end - first),)
+        return rows[own].copy() if self.margin else rows
+
+
+def lazy_rows(x: da.Array, axis: int, plan: Plan, rows: int, tolerance: float) -> da.Array:
+    """Each task is a function of its chunk alone, so it can be run again."""
+    import dask
+    import dask.array as da
+    from dask.array.overlap import ensure_minimum_chunksize, overlap
+    from dask.utils import parse_bytes
+
+    if x.dtype.kind not in "biuf":
+        raise ValueError(f"the array has dtype {x.dtype}, but must hold real numbers")
+    # The values of a chunk whose rows are as large as Dask likes them.
+    most_values = parse_bytes(dask.config.get("array.chunk-size")) // (8 * rows)
+    is_single, along = x.size == x.shape[axis], x.chunks[axis]
+    margin = _margin(plan, tolerance) if x.numblocks[axis] > 1 and is_single else 0
+    is_periodic = plan.settings.boundary == "periodic" or (
+        plan.settings.boundary is None and plan.settings.preset == "paper"
+    )
+    if 0 < margin < x.shape[axis]:
+        x = x.rechunk({axis: ensure_minimum_chunksize(margin, x.chunks[axis])})
+        source = overlap(x, {axis: margin}, {axis: "periodic" if is_periodic else "none"}, allow_rechunk=False)
+    else:
+        if x.numblocks[axis] > 1:
+            whole_series = dict.fromkeys(range(x.ndim), "auto") | {axis: -1}
+            x = x.rechunk(whole_series, block_size_limit=max(most_values, x.shape[axis]) * x.itemsize)
+        source, margin = x, 0
+    starts = tuple(tuple(np.cumsum([0, *sizes]).tolist()) for sizes in x.chunks)
+    task = _Task(plan, rows, axis, starts, is_single or x.npartitions == 1, margin, is_periodic)
+    meta = np.empty((0,) * (x.ndim + 1))
+    found: da.Array = da.map_blocks(task, source, token="decompose", new_axis=0, chunks=((rows,), *x.chunks), meta=meta)
+    return found.rechunk({1 + axis: along}) if is_single else found
+
+
+def _margin(plan: Plan, tolerance: float) -> int:
+    """How far the filters reach, or 0 if the rows need the whole record.
+
+    Predicted ends, fills and the search for spikes all look further than any filter does.
+    """
+    settings, repairs, is_paper = plan.settings, plan.repairs, plan.settings.preset == "paper"
+    is_fixed = settings.bands or settings.band_periods or (settings.masks and (settings.steps or _has_steps(settings)))
+    is_linear = (settings.boundary or ("periodic" if is_paper else "predict")) not in ("predict", "predict-curve")
+    is_linear &= (settings.lone_spikes or ("filtered" if is_paper else "apart")) == "filtered"
+    is_repaired = repairs["fill"] or repairs["despike"] or repairs["jumps"] is not None or plan.places is not None
+    is_stretched = plan.steps[0] not in (None, plan.steps[1])
+    if not (is_fixed and is_linear) or is_repaired or is_stretched or plan.curves or settings.seasons or settings.gamma:
+        return 0
+    return max(Stream(settings=settings, rate=1 / plan.time[0]).lookahead_for(tolerance), 1)
+
+
+def _has_steps(settings: Settings) -> bool:
+    return bool(settings.stop_rule) and all(rule.startswith("fixed") for rule in settings.stop_rule or ())

@@ -1,35 +1,41 @@
-"""The main entry point."""
+"""The calls that decompose signals and fields."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import json
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import Floats, contiguous, real_array, real_list
-from ._assemble import results
-from ._assess import check_loudness, noise_records
-from ._channels import Decompositions
-from ._earlier import Replay, earlier_run, is_report, only_method
-from ._keywords import refuse_unknown
-from ._labels import is_data_array
-from ._long import each_series, replays_by_name
-from ._messages import warn
-from ._ragged import each_record, is_ragged
+from ._arguments import (
+    Floats,
+    contiguous,
+    is_none,
+    joined,
+    real_array,
+    real_list,
+    refuse_unknown,
+    runs,
+    warn,
+)
+from ._long import each_record, each_series, is_ragged, replays_by_name
 from ._read import Record
-from ._report import origin
-from ._result import Decomposition
-from ._settings import Settings, SettingsKeywords
-from ._signals import is_none, signals
+from ._replay import Earlier, Replay, Report, earlier_run, is_report, only_method
+from ._result import Decomposition, Decompositions, FieldDecomposition
+from ._settings import Settings, SettingsKeywords, band_edges, chosen_settings, repairs
+from ._signals import (
+    Signals,
+    has_bands_in_time,
+    signals,
+)
 
 if TYPE_CHECKING:
-    from collections.abc import Hashable
-
     from typing_extensions import Unpack
+
 
 _DEFAULT = Settings()
 
@@ -169,7 +175,7 @@ def decompose(
     earlier = None if replay is None else earlier_run(replay)
     if earlier is not None:
         if earlier.is_field:
-            raise ValueError("the report is of a field; give it to decompose_field")
+            raise ValueError("the replay is of a field; give it to decompose_field")
         wanted, joint = earlier.repairs_beside(wanted), joint or earlier.joint
         log = log or wanted.get("log", False)
     given, resample = signals(x, axis, time, wanted["resample"]), wanted["resample"]
@@ -182,64 +188,106 @@ def decompose(
     if given.is_complex and len(methods) == len(given.channels) and methods[::2] == methods[1::2]:
         methods = methods[::2]  # A report has a channel for each part.
     wanted |= {"log": True} if log else {}
-    noises = [] if noise is None else noise_records(noise, x, given, axis)
     if rate is None and isinstance(x, Record) and time is None and not resample:
         rate = x.rate
     takes_rate = rate is None and (time is not None or isinstance(x, Record) or has_bands_in_time(x, settings))
     methods = methods or [(settings, None if guide is None else _guided(guide, orders))]
-    data = (
-        given,
-        None if wanted == _NO_REPAIRS else wanted,
-        None if takes_rate else float(rate or 1),
-        earlier.sampling if earlier else None,
+    call = _call(x, given, settings, earlier, wanted)._replace(
+        rate=None if takes_rate else float(rate or 1),
+        noise=None if noise is None else _noise(noise, x, given, axis),
+        engine=engine,
+        joint=joint,
+        threads=threads,
+        matrix_limit=matrix_limit,
     )
-    found, facts = _native.decompose(data, methods, engine, joint, threads, matrix_limit, warn)
+    found, rate, unit, grid = _native.decompose(given, methods, call, warn)
 
-    index = given.index
-    if facts["grid"] is not None and given.times is not None:
-        index = given.times.on_grid(facts["grid"], index)
-    order = index if isinstance(x, Record) and facts["places"] is None else None
-    preset, path = (None, earlier.path) if earlier else ((settings or _DEFAULT).preset, None)
     shared = {
-        "settings": methods[0][0] or _DEFAULT,
-        "rate": facts["rate"],
-        "time_unit": facts["unit"] or (x.time_unit if isinstance(x, Record) and time is None else ""),
-        "boundary": facts["boundary"],
-        "time": index,
-        "repairs": data[1],
-        "is_backwards": facts["is_backwards"] or (order is not None and bool(order[0] > order[-1])),
-        "noise": None,
-        "origin": origin(facts, engine, joint, preset, x, noise, path),
-        "places": facts["places"],
+        "rate": rate,
+        "time_unit": unit or (x.time_unit if isinstance(x, Record) and time is None else ""),
+        "time": given.index if grid is None or given.times is None else given.times.on_grid(grid, given.index),
+        "repairs": call.repairs,
+        "_inputs": _inputs(earlier, noise),
     }
-    all_results = results(found, facts["on_grid"], given, shared)
-    if len(methods) > 1:
-        all_results = [replace(result, settings=method[0]) for result, method in zip(all_results, methods, strict=True)]
-    if noises:
-        all_results = [replace(result, noise=own) for result, own in zip(all_results, noises, strict=True)]
-        for result in all_results:
-            check_loudness(result)
-    return all_results[0] if given.is_single else Decompositions(all_results)
+    width, results = 1 + given.is_complex, Decompositions()
+    for number in range(len(found) // width):
+        own, rows, on_grid = zip(*found[number * width :][:width], strict=True)
+        # A frozen class sets its fields one by one, which would be a tenth of a short signal's time.
+        result = object.__new__(Decomposition)
+        result.__dict__.update(
+            shared,
+            rows=joined(rows),
+            settings=methods[number % len(methods)][0] or _DEFAULT,
+            name=given.names[number] if given.names else None,
+            _parts=own,
+            _on_grid=None if on_grid[0] is None else joined(on_grid),
+        )
+        results.append(result)
+    return list.__getitem__(results, 0) if given.is_single else results
 
 
-def has_bands_in_time(x: Any, settings: Settings | None) -> bool:
-    """In xarray, bands are in the unit of its time, as the command's are in a file."""
-    return settings is not None and bool(settings.bands or settings.band_periods) and is_data_array(x)
+class Call(NamedTuple):
+    """What the native code is asked for, beside the signals and the methods."""
+
+    repairs: dict[str, Any] | None
+    made_at: tuple[float, str] | None
+    preset: str | None
+    bands: list[float] | None
+    channels: list[tuple[str, int]]
+    source: str | None
+    has_step: bool
+    is_backwards: bool
+    rate: float | None = 1.0
+    noise: Signals | None = None
+    engine: str = "fft"
+    joint: bool = True
+    threads: int | None = None
+    matrix_limit: int | None = None
 
 
-def chosen_settings(settings: Any, changes: dict[str, Any], is_replay: bool, is_guided: bool) -> Settings | None:
-    """With the keywords' changes. None stands for the default, which then costs nothing."""
-    if settings is not None and not isinstance(settings, Settings):
-        advice = "if these are the times, write time=" if np.ndim(settings) else "name other arguments, such as rate="
-        raise TypeError(f"settings is {type(settings).__name__}, but must be Settings; {advice}")
-    if is_replay and (settings is not None or changes or is_guided):
-        raise ValueError("replay brings its own settings; leave out the others")
-    if settings is None and (is_guided or changes.get("waveforms")):
-        changes.setdefault("preset", "adaptive")
-    given: Settings | None = settings
-    if changes:
-        return Settings(**changes) if given is None else replace(given, **changes)
-    return given
+def _call(x: Any, given: Signals, settings: Settings | None, earlier: Earlier | None, wanted: dict[str, Any]) -> Call:
+    """With what the report says of the signals and the run."""
+    read = json.loads(x.source) if isinstance(x, Record) and x.source else None
+    channels = []
+    if read or given.names or given.is_complex:
+        suffixes = (" (real)", " (imaginary)") if given.is_complex else ("",)
+        for place in range(len(given.channels) // len(suffixes)):
+            column, name = read["columns"][place] if read else place + 1, given.names[place] if given.names else None
+            name = "log of " * bool(wanted.get("log")) + (f"channel {column}" if name is None else str(name))
+            channels += [(name + suffix, column) for suffix in suffixes]
+    is_timed = isinstance(x, Record) and given.index is not None and given.times is None and given.places is None
+    return Call(
+        None if wanted == _NO_REPAIRS else wanted,
+        earlier.sampling if earlier else None,
+        None if earlier else (settings or _DEFAULT).preset,
+        None if settings is None else band_edges(settings),
+        channels,
+        read and json.dumps([read["input"], read["reading"], read["warnings"]]),
+        isinstance(x, Record) and x.rate is not None,
+        is_timed and bool(given.index[0] > given.index[-1]),
+    )
+
+
+def _inputs(earlier: Earlier | None, noise: object = None) -> tuple[str, ...]:
+    """The paths of the report and of the noise, if they were read."""
+    paths = [earlier.path] if earlier and earlier.path else []
+    return (*paths, json.loads(noise.source)["input"]) if isinstance(noise, Record) and noise.source else tuple(paths)
+
+
+def _noise(noise: ArrayLike, x: object, given: Signals, axis: int | None) -> Signals:
+    """With one real channel, or one for each of the signal's."""
+    own = signals(noise, axis if np.ndim(noise) == 2 else None, None, False)
+    if own.is_complex and not given.is_complex:
+        raise ValueError("noise is complex, and the signal is real; pass its real part")
+    if isinstance(noise, Record) and isinstance(x, Record) and noise.rate and x.rate:
+        is_comparable = noise.time_unit == x.time_unit and x.time_unit not in ("", "samples")
+        if is_comparable and abs(noise.rate / x.rate - 1) > 0.01:
+            raise ValueError(f"noise has the rate {noise.rate:g}, and the signal {x.rate:g}; give both at one rate")
+    if given.is_complex:
+        pairs = own.channels if own.is_complex else np.repeat(own.channels, 2, axis=0)
+        channels = np.tile(pairs, (len(given.channels) // 2, 1)) if len(pairs) == 2 else pairs
+        return own._replace(channels=channels, halves=(), filled=())
+    return own
 
 
 def _by_series(
@@ -254,7 +302,7 @@ def _by_series(
         found = decompose(samples, settings, **keywords | {"time": time, "replay": replay_of(name)})
         if not isinstance(found, Decomposition):
             raise ValueError(f"it has {len(found)} signals; choose one column")
-        return replace(found, name=name, origin=(found.origin or {}) | {"heading": found.name})
+        return replace(found, name=name)
 
     return each_series(table, by, keywords["time"], one)
 
@@ -269,25 +317,6 @@ def _one_by_one(records: Any, settings: Settings | None, axis: int | None, keywo
     return found
 
 
-def repairs(
-    *,
-    missing: ArrayLike | None = None,
-    fill: str | None = None,
-    despike: bool = False,
-    jumps: bool | ArrayLike = False,
-    resample: bool = False,
-) -> dict[str, Any]:
-    """As the native code takes them, and a result keeps them. An empty list of jumps has them found."""
-    if jumps is None or isinstance(jumps, (bool, np.bool_)):
-        starts: list[float] | None = [] if jumps else None
-    else:
-        starts = real_list(jumps, "jumps") or None
-    markers = [] if missing is None or is_none(missing) else real_list(missing, "missing")
-    wanted = {"missing": markers, "fill": fill, "despike": bool(despike), "jumps": starts, "resample": bool(resample)}
-    wanted |= {"any_value": True} if missing is not None and not markers else {}
-    return wanted | {"spare_recurring": True} if despike else wanted
-
-
 _NO_REPAIRS = repairs()
 
 
@@ -296,3 +325,78 @@ def _guided(guide: ArrayLike, orders: ArrayLike | None) -> tuple[Floats, list[fl
     if frequencies.ndim == 0 or frequencies.size != max(frequencies.shape):
         raise ValueError(f"guide has shape {frequencies.shape}, but must have one frequency for each sample")
     return contiguous(frequencies.ravel()), real_list(1 if orders is None else orders, "orders")
+
+
+def decompose_field(
+    x: ArrayLike,
+    settings: Settings | None = None,
+    *,
+    channel_axis: int | None = None,
+    engine: str = "fft",
+    replay: FieldDecomposition | Report | None = None,
+    missing: ArrayLike | None = None,
+    fill: str | None = None,
+    threads: int | None = None,
+    matrix_limit: int | None = None,
+    **changes: Any,
+) -> FieldDecomposition:
+    """Splits an image or a volume into IMFs, from fine to coarse, and a trend.
+
+    Args:
+        x: An array of 2 or 3 axes, or a `Record` of a field from `read`. It is never changed.
+        settings: As for `decompose`, also as keywords. `boundary` and `spacing` may give one for each axis.
+        channel_axis: One more axis, such as the colours', whose channels share their masks and steps.
+        engine: "fft", or the far slower "direct" or "matrix". All give the same result.
+        replay: An earlier result, a report or its path, whose settings, masks and steps are applied to `x`.
+        missing: Values that mark a missing cell, beside NaN. With [], no value is refused as one.
+        fill: "predict" or "linear" to fill missing cells, which are otherwise refused.
+        threads: By default, one per core. The result does not depend on it.
+        matrix_limit: The most cells, boundary included, that the matrix engine takes; by default 2048.
+
+    Raises:
+        ValueError: If `x` is empty or not finite, or a setting is out of range or is for signals only.
+        MemoryError: If the job cannot fit.
+    """
+    refuse_unknown(changes, [*SettingsKeywords.__annotations__, "channel_axis", "replay", "missing", "fill"])
+    if replay is not None and (settings is not None or changes):
+        raise ValueError("replay brings its own settings; leave out the others")
+    wanted, earlier = repairs(missing=missing, fill=fill), None if replay is None else earlier_run(replay)
+    if earlier is None:
+        settings = replace(settings or Settings(), **changes)
+    else:
+        settings, wanted = only_method(earlier, "a field")[0], earlier.repairs_beside(wanted)
+    if settings.bands is not None or settings.band_periods is not None:
+        raise ValueError("bands are for signals; for a field, give masks or imfs")
+    array = real_array(x, "the field")
+    if isinstance(x, Record) and len(x.names) > 1:
+        channel_axis = 0
+    if array.ndim - (channel_axis is not None) not in (2, 3) or not -array.ndim <= (channel_axis or 0) < array.ndim:
+        raise ValueError(f"the field has shape {array.shape}, but must have 2 or 3 axes beside any channel_axis")
+    channel_axis = None if channel_axis is None else channel_axis % array.ndim
+    channels = array[np.newaxis] if channel_axis is None else np.moveaxis(array, channel_axis, 0)
+    shape = channels.shape[1:]
+    flat = contiguous(channels.reshape(len(channels), int(np.prod(shape))))
+    was_filled = tuple(map(runs, x.filled.reshape(flat.shape))) if isinstance(x, Record) else ()
+    given = Signals(flat, shape=shape, is_checked=isinstance(x, Record), filled=was_filled)
+    call = _call(x, given, settings, earlier, wanted)._replace(
+        engine=engine, threads=threads, matrix_limit=matrix_limit
+    )
+    own, rows, _ = zip(*_native.decompose(given, [(settings, None)], call, warn)[0], strict=True)
+
+    filled = np.zeros(flat.shape, dtype=np.bool_)
+    for mask, part in zip(filled, own, strict=True):
+        for run in json.loads(part.facts())["channel"]["filled"]:
+            mask[run["start"] : run["end"]] = True
+
+    def stacked(each: list[NDArray[Any]], before: int) -> NDArray[Any]:
+        return each[0] if channel_axis is None else np.stack(each, channel_axis + before)
+
+    return FieldDecomposition(
+        rows=stacked([each.reshape(-1, *shape) for each in rows], 1),
+        settings=settings,
+        filled=stacked([mask.reshape(shape) for mask in filled], 0),
+        channel_axis=channel_axis,
+        repairs=wanted,
+        _parts=own,
+        _inputs=_inputs(earlier),
+    )

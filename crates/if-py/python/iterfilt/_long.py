@@ -1,21 +1,24 @@
-"""Long tables: a series for each value of one column."""
+"""Series that are decomposed one by one: those of a long table, and records of different lengths."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ._channels import Decompositions
-from ._earlier import Earlier, earlier_run
-from ._messages import subject, warn
-from ._read import Records
-from ._signals import is_none
-from ._time import as_dates, is_named_as_time, is_temporal
-
-if TYPE_CHECKING:
-    from collections.abc import Callable, Hashable, Iterable
-
-    from ._result import Decomposition
+from ._arguments import (
+    is_none,
+    subject,
+    warn,
+)
+from ._read import Record, Records
+from ._replay import Earlier, earlier_run
+from ._result import Decomposition, Decompositions
+from ._signals import (
+    as_dates,
+    is_named_as_time,
+    is_temporal,
+)
 
 Series = tuple[Any, Any, Any]
 """Its id, its samples, and its times if those are not in the samples."""
@@ -119,3 +122,34 @@ def replays_by_name(replay: Any) -> Callable[[Any], Any]:
         return own
 
     return of_series
+
+
+def is_ragged(x: Any) -> bool:
+    """Whether it is a list of signals that no array can hold."""
+    if not isinstance(x, list | tuple) or len(x) < 2 or not _shape(x[0]):
+        return False
+    shapes = set(map(_shape, x))
+    return len(shapes) > 1 and all(len(shape) == 1 for shape in shapes)
+
+
+def _shape(item: Any) -> tuple[int, ...]:
+    """Without converting it."""
+    if isinstance(item, list | tuple | range):
+        return (len(item), *(_shape(item[0]) if item else ()))
+    return tuple(getattr(item.samples if isinstance(item, Record) else item, "shape", ()))
+
+
+def each_record(count: int, axis: int | None, keywords: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """The keywords of each. Those that hold an item for each record are shared out."""
+    if keywords["joint"] or axis not in (None, 1, -1):
+        wrong = "joint" if keywords["joint"] else "axis"
+        raise ValueError(f"the records differ in length; leave out {wrong}, or cut them to one length")
+    lists = {name: keywords[name] for name in ("time", "guide", "noise", "replay") if _has_items(name, keywords[name])}
+    for name, items in lists.items():
+        if len(items) != count:
+            raise ValueError(f"{name} has {len(items)} items for {count} records; give one for each")
+    return (keywords | {name: items[number] for name, items in lists.items()} for number in range(count))
+
+
+def _has_items(name: str, value: Any) -> bool:
+    return isinstance(value, list | tuple) and len(value) > 0 and (name == "replay" or bool(_shape(value[0])))

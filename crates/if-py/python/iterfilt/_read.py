@@ -12,9 +12,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import _native
-from ._arrays import Floats
-from ._keywords import refuse_unknown
-from ._messages import warn
+from ._arguments import Floats, refuse_unknown, warn
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -6,7 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Floats, real_list
+from ._arguments import Floats, real_list
 
 
 def verify(

@@ -1,21 +1,32 @@
-"""A decomposition, and its analysis."""
+"""The library's results, wrapped, and their analysis."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, SupportsIndex
+import json
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, NoReturn, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from . import _assess, _native, _pictures, _report, _rows, _summary
-from ._arrays import Floats, contiguous, real_list
-from ._messages import warn
+from . import _native
+from ._arguments import (
+    Floats,
+    contiguous,
+    joined,
+    parts,
+    real_list,
+    warn,
+)
+from ._plot import draw_imfogram, draw_rows, plot_field
 from ._settings import Settings
+from ._stored import migrated
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
     import pandas as pd
     from matplotlib.figure import Figure
 
@@ -45,104 +56,168 @@ class MarginalSpectrum(NamedTuple):
 FrequencyAxis = Literal["log", "linear"]
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Decomposition:
-    """A signal as a sum of rows. Periods and frequencies are in the unit of time that `rate` is in.
+Path = str | os.PathLike[str]
 
-    Attributes:
-        rows: The IMFs from fast to slow, then the trend: shape (IMFs + 1, n).
-        masks: Each IMF's mask length, the filter's half support in samples.
-        steps: How many times its moving average was subtracted.
-        sds: The relative change in its last step.
-        stop_reasons: Why that step was the last; "followed" for a row that follows a curve, and "spike" for that
-            of the lone spikes.
-        significant: Whether it exceeds `Settings.eta` anywhere.
-        end_reason: Why there are no more IMFs.
-        settings: What was asked for.
-        rate: Samples per unit of time.
-        boundary: The one that was used, which a replay uses again. None in the first release's pickles.
-        stored_curves: The curves in the compact form of a report, for a replay. None if none were looked for.
-        is_backwards: Whether the newest sample comes first. Rows keep that order; pictures and phases follow time.
-        name: The channel's, if it had one.
-        time: The times or the pandas index that came with the signal; after resampling, the grid.
-        time_unit: Such as "s" or "d", if the times say.
-        repairs: Those that were asked for, for a replay.
-        repaired_runs: The start and the end of each run of samples that was filled in or was a spike.
-        jumps: The first sample after each shift of level that went to the trend, and its size.
-        noise: The record of the noise alone, if one was given.
-        spike_runs: Those of the repaired runs that were spikes.
-        lone_spikes: Each sample that stands far out of a calm stretch, and what its neighbours predict.
-        places: If the times are uneven, where each sample lies among the even ones at which it was filtered.
-        on_grid: The fields that are different there.
-        channel: Its place among the channels that were given, from 0.
-        origin: What the report says of the run, such as the engine and the time that it took.
-    """
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Result:
+    """What the results of signals and of fields have alike."""
 
     rows: Floats
-    masks: tuple[float, ...]
-    steps: tuple[int, ...]
-    sds: tuple[float, ...]
-    stop_reasons: tuple[str, ...]
-    significant: tuple[bool, ...]
-    end_reason: str
     settings: Settings
-    rate: float
-    boundary: str | None = None
-    stored_curves: str | None = None
-    is_backwards: bool = False
-    name: Any = None
-    time: Any = None
-    time_unit: str = ""
     repairs: dict[str, Any] | None = None
-    repaired_runs: tuple[tuple[int, int], ...] = ()
-    jumps: tuple[tuple[int, float], ...] = ()
-    noise: Floats | None = None
-    spike_runs: tuple[tuple[int, int], ...] = ()
-    lone_spikes: tuple[tuple[int, float], ...] = ()
-    places: Floats | None = None
-    on_grid: dict[str, Any] | None = None
-    channel: int = 0
-    origin: dict[str, Any] | None = None
+    _parts: tuple[_native.Provenance, ...]
+    """Those of the library's results that it wraps: one for each real channel."""
+    _inputs: tuple[str, ...] = ()
+    """The paths of a noise or a report that was read."""
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return self.rows.astype(dtype or self.rows.dtype, copy=bool(copy))
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
         """By a name that earlier releases lack, so that they refuse what they would replay wrongly."""
-        return self._format_4, (), self.__dict__
+        state = {own.name: getattr(self, own.name) for own in fields(self)}
+        return self._format_4, (), state | {"_parts": [part.to_json() for part in self._parts]}
 
     @classmethod
-    def _format_4(cls) -> Decomposition:
+    def _format_4(cls) -> Result:
         return object.__new__(cls)
 
     _format_3 = _format_4
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = state if "_parts" in state else migrated(state)
+        self.__dict__.update(state, _parts=tuple(map(_native.Provenance.from_json, state["_parts"])))
+
+    def _lent(self) -> list[_native.Lent]:
+        """Each part with its rows."""
+        raise NotImplementedError
+
+    @cached_property
+    def _facts(self) -> list[dict[str, Any]]:
+        return [json.loads(part.facts()) for part in self._parts]
+
+    def _of_each_imf(self, name: str) -> tuple[Any, ...]:
+        return tuple(imf[name] for imf in self._facts[0]["imfs"])
+
+    @property
+    def imfs(self) -> Floats:
+        """A view of all rows but the last."""
+        return self.rows[:-1]
+
+    @property
+    def trend(self) -> Floats:
+        """A view of the last row. It holds the signal's mean."""
+        return np.asarray(self.rows[-1])
+
+    @property
+    def masks(self) -> tuple[float, ...]:
+        """Each IMF's mask length: the filter's half support in samples, or in a field its radius."""
+        return self._of_each_imf("mask_length")
+
+    @property
+    def steps(self) -> tuple[int, ...]:
+        """How many times each IMF's moving average was subtracted."""
+        return self._of_each_imf("steps")
+
+    @property
+    def sds(self) -> tuple[float, ...]:
+        """The relative change in each IMF's last step."""
+        return self._of_each_imf("sd")
+
+    @property
+    def stop_reasons(self) -> tuple[str, ...]:
+        """Why that step was the last; "followed" for a row that follows a curve, and "spike" for the lone spikes."""
+        return self._of_each_imf("stop_reason")
+
+    @property
+    def significant(self) -> tuple[bool, ...]:
+        """Whether each IMF exceeds `Settings.eta` anywhere."""
+        each = zip(*(own["imfs"] for own in self._facts), strict=True)
+        return tuple(any(imf["significant"] for imf in parts) for parts in each)
+
+    @property
+    def end_reason(self) -> str:
+        """Why there are no more IMFs."""
+        return str(self._facts[0]["end_reason"])
+
+    @property
+    def boundary(self) -> str:
+        """The one that was used, which a replay uses again. In a field, `settings` may name one for each axis."""
+        return str(self._facts[0]["boundary"])
+
+    def report(self, path: Path | None = None, *, force: bool = False) -> dict[str, Any]:
+        """Every choice of the run and each row in a few numbers, as the command's `--report` has them.
+
+        With a `path` it is also written there, as JSON. `replay=` and the command's `--replay` repeat the run from it.
+        A file that is no output of iterfilt is replaced only by `force`, and one that was read never.
+        """
+        return self._delivered(_native.report(self._lent()), path, force)
+
+    def _delivered(self, text: str, path: Path | None, force: bool) -> dict[str, Any]:
+        if path is not None:
+            _native.write_text(
+                os.fsdecode(path), text, [own for own in (self._facts[0]["input"], *self._inputs) if own], force
+            )
+        report: dict[str, Any] = json.loads(text)
+        return report
+
+    def _summary(self, heading: str, step: float, unit: str) -> str:
+        return (
+            f"Decomposition of {heading}\n" + "".join(_native.summary(own, step, unit) for own in self._lent()).rstrip()
+        )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Decomposition(Result):
+    """A signal as a sum of rows. Periods and frequencies are in the unit of time that `rate` is in.
+
+    Attributes:
+        rows: The IMFs from fast to slow, then the trend: shape (IMFs + 1, n).
+        settings: What was asked for.
+        repairs: Those that were asked for, which a replay makes too.
+        rate: Samples per unit of time.
+        name: The channel's, if it had one.
+        time: The times or the pandas index that came with the signal; after resampling, the grid.
+        time_unit: Such as "s" or "d", if the times say.
+    """
+
+    rate: float
+    name: Any = None
+    time: Any = None
+    time_unit: str = ""
+    _on_grid: Floats | None = None
+    """The rows at the even times at which the filters ran, if the signal's are uneven."""
+
+    def _lent(self) -> list[_native.Lent]:
+        on_grid = [None] * len(self._parts) if self._on_grid is None else parts(self._on_grid)
+        return list(zip(self._parts, parts(self.rows), on_grid, strict=True))
+
+    @cached_property
+    def _places(self) -> Floats | None:
+        """Where each sample lies on that grid."""
+        return self._parts[0].places()
+
     @property
     def _even(self) -> Decomposition:
         """As the filters saw it."""
-        if self.on_grid is None:
+        if self._on_grid is None:
             return self
-        return replace(self, **self.on_grid, on_grid=None, places=None, time=None, is_backwards=False)
+        return replace(
+            self, rows=self._on_grid, _on_grid=None, _parts=tuple(own.even() for own in self._parts), time=None
+        )
 
     def _slow_at_own_times(self, even: Floats) -> Floats:
         """For rows that change slowly."""
-        if self.places is None:
+        if self._places is None:
             return even
-        return _native.at_places(contiguous(even), self.places, True).reshape(-1, len(self.places))
+        return _native.at_places(contiguous(even), self._places).reshape(-1, len(self._places))
 
     def to_frame(self) -> pd.DataFrame:
         """A column for each row, under its `labels`, on the signal's index or times."""
         import pandas as pd
 
         return pd.DataFrame(self.rows.T, index=self.time, columns=self.labels)
-
-    def report(self, path: _report.Path | None = None, *, force: bool = False) -> dict[str, Any]:
-        """Every choice of the run and each row in a few numbers, as the command's `--report` has them.
-
-        With a `path` it is also written there, as JSON. `replay=` and the command's `--replay` repeat the run from it.
-        A file that is no output of iterfilt is replaced only by `force`, and one that was read never.
-        """
-        return _report.of_signals([self], path, force)
 
     @property
     def labels(self) -> list[str]:
@@ -152,8 +227,7 @@ class Decomposition:
     @property
     def seasons(self) -> tuple[float, ...]:
         """The periods of the first rows, if those are seasons."""
-        periods = _native.season_periods(self.stored_curves) if self.stored_curves else []
-        return tuple(period / self.rate for period in periods)
+        return tuple(period / self.rate for period in self._facts[0]["seasons"])
 
     @property
     def log(self) -> bool:
@@ -165,21 +239,46 @@ class Decomposition:
         return rows[..., ::-1] if self.is_backwards else rows
 
     @property
-    def imfs(self) -> Floats:
-        """A view of shape (IMFs, n)."""
-        return self.rows[:-1]
+    def is_backwards(self) -> bool:
+        """Whether the newest sample comes first. Rows keep that order; pictures and phases follow time."""
+        return bool(self._facts[0]["is_backwards"])
 
     @property
-    def trend(self) -> Floats:
-        """A view of shape (n,). It holds the signal's mean."""
-        return np.asarray(self.rows[-1])
+    def noise(self) -> Floats | None:
+        """The record of the noise alone, if one was given."""
+        found = [own for part in self._parts if (own := part.noise()) is not None]
+        return joined(found) if found else None
+
+    def _repairs_made(self, name: str) -> Iterator[tuple[complex, Any]]:
+        """Each with 1, or in an imaginary part with i."""
+        return (
+            (unit, own) for unit, facts in zip((1, 1j), self._facts, strict=False) for own in facts["channel"][name]
+        )
+
+    @property
+    def repaired_runs(self) -> tuple[tuple[int, int], ...]:
+        """The start and the end of each run of samples that was filled in or was a spike."""
+        found = (run for name in ("filled", "spikes") for _, run in self._repairs_made(name))
+        return tuple(sorted({(run["start"], run["end"]) for run in found}))
+
+    @property
+    def lone_spikes(self) -> tuple[int, ...]:
+        """The samples that stand far out of a calm stretch."""
+        return tuple(sorted({spike["index"] for _, spike in self._repairs_made("lone_spikes")}))
+
+    @property
+    def jumps(self) -> tuple[tuple[int, float], ...]:
+        """The first sample after each shift of level that went to the trend, and its size."""
+        sizes: dict[int, Any] = {}
+        for unit, jump in self._repairs_made("jumps"):
+            sizes[jump["start"]] = sizes.get(jump["start"], 0) + unit * jump["size"]
+        return tuple(sorted(sizes.items()))
 
     @property
     def curves(self) -> Floats:
         """The frequency that each of the first rows follows: shape (those rows, n), NaN where one is silent."""
-        samples = self._even.rows.shape[1]
-        found = _native.curve_frequencies(self.stored_curves, samples) if self.stored_curves else []
-        return self._slow_at_own_times(np.reshape(found, (-1, samples)) * self.rate)
+        found = np.reshape(self._parts[0].frequencies(), (-1, self._even.rows.shape[1]))
+        return self._slow_at_own_times(found * self.rate)
 
     @property
     def repaired(self) -> NDArray[np.bool_]:
@@ -192,38 +291,57 @@ class Decomposition:
     @property
     def mean_periods(self) -> Floats:
         """Each IMF's, from its zero crossings; NaN with fewer than two. A season has its own, and spikes 2 samples."""
-        seasons, periods = self.seasons, _rows.summaries(self._even.imfs)[0]
+        seasons, periods = self.seasons, summaries(self._even.imfs)[0]
         periods[[reason == "spike" for reason in self.stop_reasons]] = 2
         return np.append(seasons, periods[len(seasons) :] / self.rate)
 
     @property
     def amplitudes(self) -> Floats:
         """Each IMF's as a tone would have it: for real rows, the standard deviation times the root of 2."""
-        return _rows.summaries(self._even.imfs)[1]
+        return summaries(self._even.imfs)[1]
 
     @property
     def energy_shares(self) -> Floats:
         """Each row's variance, the trend's last, over the sum of them all."""
-        return _rows.summaries(self._even.rows)[2]
+        return summaries(self._even.rows)[2]
 
     @property
     def period_bands(self) -> Floats:
         """The shortest and the longest period of which each row takes half as much as of any: shape (IMFs + 1, 2)."""
-        return _assess.figures(self, with_errors=False).bands / self.rate
+        return np.asarray(self._figures(with_errors=False)[0][0, :, 1:3] / self.rate)
 
     @property
     def relative_errors(self) -> Floats:
         """For each row, the trend's last: the root mean square of its standard errors, over its standard deviation."""
-        found = _assess.figures(self, with_errors=True)
-        warn(*found.warnings)
-        return _summary.relative(found.errors, self._even.rows)
+        found, warnings = self._figures(with_errors=True)
+        warn(*warnings)
+        amplitudes, errors = found[..., 3], found[..., 4]
+        with np.errstate(invalid="ignore"):
+            return np.asarray(np.hypot.reduce(np.nan_to_num(errors) * amplitudes) / np.hypot.reduce(amplitudes))
 
     @property
     def p_values(self) -> Floats:
         """For each IMF, the chance that the noise alone would give it such a variance, peak or burst."""
-        found = _assess.figures(self, with_errors=False)
-        warn(*found.warnings)
-        return found.p_values[:-1]
+        p_values, warnings = self._p_values()
+        warn(*warnings)
+        return p_values
+
+    def _p_values(self) -> tuple[Floats, list[str]]:
+        """Of two parts, it is the smaller one, doubled."""
+        found, warnings = self._figures(with_errors=False)
+        return np.minimum(len(found) * found[:, :-1, 0].min(axis=0), 1), warnings
+
+    def _figures(self, with_errors: bool) -> tuple[Floats, list[str]]:
+        """Shape (parts, rows, figures), and any warnings."""
+        found, warnings = zip(*(_native.figures(own, with_errors) for own in self._lent()), strict=True)
+        return np.array(found), warnings[0]
+
+    def _errors(self, sums: list[list[int]] | None = None) -> tuple[Floats, NDArray[np.intp], list[str]]:
+        """Of each sum of rows, or of each row; the samples at their ends that are mostly guessed; and any warnings."""
+        sums = [[row] for row in range(len(self.rows))] if sums is None else sums
+        values, guessed, warnings = zip(*(_native.standard_errors(own, sums) for own in self._lent()), strict=True)
+        whole = values[0] if len(values) == 1 else np.hypot(*values)
+        return whole.reshape(len(sums), -1), np.max(guessed, axis=0), warnings[0]
 
     def standard_errors(self) -> Floats:
         """One for each sample of each row: an array shaped like `rows`.
@@ -234,9 +352,9 @@ class Decomposition:
         Warns:
             IterfiltWarning: If the record does not suit the model of its noise.
         """
-        found = _assess.errors(self, [[row] for row in range(len(self.rows))])
-        warn(*found.warnings)
-        return self._slow_at_own_times(found.values)
+        errors, _, warnings = self._errors()
+        warn(*warnings)
+        return errors
 
     def sum_errors(
         self, select: Sequence[int] | slice | None = None, *, periods: tuple[float, float] | None = None
@@ -245,9 +363,9 @@ class Decomposition:
         rows, warnings = self._chosen(select, periods)
         if len(set(rows)) < len(rows):
             raise ValueError(f"select is {select}, but must name each row once")
-        found = _assess.errors(self, [rows])
-        warn(*warnings, *found.warnings)
-        return np.asarray(self._slow_at_own_times(found.values)[0])
+        errors, _, caveats = self._errors([rows])
+        warn(*warnings, *caveats)
+        return np.asarray(errors[0])
 
     def denoised(self, level: float | None = None) -> Floats:
         """The signal without its noise floor, or without the `noise` that was given.
@@ -258,22 +376,23 @@ class Decomposition:
             level: Denoise by whole rows instead: keep the trend, and the IMFs with a p-value under this, such as 0.05.
         """
         if level is None:
-            values, warnings = _assess.denoised(self)
+            found, caveats = zip(*map(_native.denoised, self._lent()), strict=True)
+            values, warnings = joined(found), caveats[0]
         elif 0 <= level <= 1:
-            p_values, *_, warnings = _assess.figures(self, with_errors=False)
-            values = self._even.imfs[p_values[:-1] < level].sum(axis=0) + self._even.trend
+            p_values, warnings = self._p_values()
+            values = self.imfs[p_values < level].sum(axis=0) + self.trend
         else:
             raise ValueError(f"level is {level}, but must be from 0 to 1")
         warn(*warnings)
-        return _assess.at_own_times(self, values)
+        return values
 
     def orthogonality(self) -> Floats:
         """The cosine of the angle between each two IMFs."""
-        return np.reshape(_native.orthogonality(np.hstack(_rows.parts(self._even.imfs))), (len(self.imfs),) * 2)
+        return np.reshape(_native.orthogonality(np.hstack(parts(self._even.imfs))), (len(self.imfs),) * 2)
 
     def instantaneous(self) -> Instantaneous:
         """Amplitude and frequency over time, from the analytic signal. Only a complex row's frequency has a sign."""
-        if self.on_grid is not None:
+        if self._on_grid is not None:
             return Instantaneous(*map(self._slow_at_own_times, self._even.instantaneous()))
         if np.iscomplexobj(self.rows):
             turns = np.gradient(self.phases(), axis=1) / (2 * np.pi) if self.rows.shape[1] > 1 else 0 * self.phases()
@@ -283,7 +402,7 @@ class Decomposition:
 
     def phases(self) -> Floats:
         """Each IMF's unwrapped phase in radians, shape (IMFs, n). The IMF is its amplitude times the cosine."""
-        if self.on_grid is not None:
+        if self._on_grid is not None:
             return self._slow_at_own_times(self._even.phases())
         if np.iscomplexobj(self.rows):
             return np.asarray(np.unwrap(np.angle(self.imfs)))
@@ -374,7 +493,7 @@ class Decomposition:
             zoom: The first and the last time to draw.
             unit: The signal's. By default, what stands in brackets at the end of its name.
         """
-        return _pictures.rows(self, time, zoom, unit)
+        return draw_rows(self, time, zoom, unit)
 
     def plot_imfogram(self, *, frequency_axis: FrequencyAxis = "log", zoom: tuple[Any, Any] | None = None) -> Figure:
         """Draws each IMF as a line through time and frequency, coloured by amplitude, and returns the figure.
@@ -383,7 +502,126 @@ class Decomposition:
             frequency_axis: "log" or "linear".
             zoom: The first and the last time to draw, counted from the earliest sample.
         """
-        return _pictures.imfogram(self._even, frequency_axis, zoom)
+        return draw_imfogram(self._even, frequency_axis, zoom)
 
     def __repr__(self) -> str:
-        return _summary.text(self)
+        subject = "the logarithm of " * self.log + ("" if self.name is None else f"{self.name!r}, ")
+        return self._summary(f"{subject}{self.rows.shape[1]} samples", 1 / self.rate, self.time_unit)
+
+
+class Decompositions(list[Decomposition]):
+    """A list with a result for each channel. A channel that has a name answers to it too.
+
+    An integer is a position if there is one such, and else a name. `named` takes it as a name in any case.
+
+    Attributes:
+        by: For the series of a long table, the heading of their ids.
+        failed: The ids of those that could not be decomposed, with the reasons.
+    """
+
+    by: Any = None
+    failed: Mapping[Any, str] = MappingProxyType({})
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, slice):
+            return super().__getitem__(key)
+        if hasattr(key, "__index__") and (-len(self) <= key < len(self) or all(own.name != key for own in self)):
+            return super().__getitem__(key)
+        return self.named(key)
+
+    def named(self, name: Any) -> Decomposition:
+        """The result of the channel with this name."""
+        names = [result.name for result in self]
+        if name not in names:
+            raise KeyError(f"no channel is named {name!r}; the names are {names}")
+        return super().__getitem__(names.index(name))
+
+    def report(self, path: Path | None = None, *, force: bool = False) -> dict[str, Any]:
+        """One report of all channels, or of all series of a long table. See `Decomposition.report`."""
+        if self.by is None:
+            text = _native.report([own for result in self for own in result._lent()])
+        else:
+            failed = [(str(name), reason) for name, reason in self.failed.items()]
+            text = _native.series_report(str(self.by), [(str(own.name), own._lent()) for own in self], failed)
+        return super().__getitem__(0)._delivered(text, path, force)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Each result's `to_frame()`, side by side under its name or its number.
+
+        The series of a long table give a long table: the id, the time and the rows, with zeros for those that a
+        series lacks.
+        """
+        import pandas as pd
+
+        if self.by is not None:
+            labels = max((result.labels for result in self), key=len)
+            frames = [result.to_frame().reindex(columns=labels, fill_value=0.0) for result in self]
+            names = [self.by, frames[0].index.name or ("sample" if self[0].time is None else "time")]
+            return pd.concat(frames, keys=[result.name for result in self], names=names).reset_index()
+        names = [number if result.name is None else result.name for number, result in enumerate(self)]
+        return pd.concat([result.to_frame() for result in self], axis=1, keys=names)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class FieldDecomposition(Result):
+    """A field as a sum of rows. Masks and wavelengths are in the unit of `settings.spacing`, or in cells.
+
+    Attributes:
+        rows: The IMFs from fine to coarse, then the trend: shape (IMFs + 1, *x.shape).
+        settings: What was asked for.
+        repairs: Those that were asked for, which a replay makes too.
+        filled: True where a cell was missing; the shape of `x`.
+        channel_axis: The axis of `x` that holds joint channels, if any.
+    """
+
+    filled: NDArray[np.bool_]
+    channel_axis: int | None
+
+    def _lent(self) -> list[_native.Lent]:
+        each = zip(self._parts, self._channels(), strict=True)
+        return [(part, contiguous(own.reshape(len(own), -1)), None) for part, own in each]
+
+    @property
+    def wavelengths(self) -> Floats:
+        """Each IMF's mean wavelength, from its gradient; of joint channels, in the one where it is strongest."""
+        return self._summaries()[0][:-1]
+
+    @property
+    def amplitudes(self) -> Floats:
+        """Each IMF's standard deviation times the root of 2: a plane wave's amplitude."""
+        return self._summaries()[1][:-1]
+
+    def standard_errors(self) -> NoReturn:
+        """Fields have none."""
+        raise ValueError("a field has no standard errors, since its noise is not modelled; decompose a line of it")
+
+    def _channels(self) -> Floats:
+        """Shape (channels, rows, *field)."""
+        return self.rows[np.newaxis] if self.channel_axis is None else np.moveaxis(self.rows, self.channel_axis + 1, 0)
+
+    def _summaries(self) -> tuple[Floats, Floats]:
+        spacing = np.atleast_1d(self.settings.spacing or 1.0).tolist()
+        shape = self._channels().shape[2:]
+        each = np.array([_native.field_summaries(rows, shape, spacing) for _, rows, _ in self._lent()])
+        wavelengths, amplitudes = np.take_along_axis(each, each[:, 1:].argmax(axis=0)[np.newaxis], axis=0)[0]
+        return wavelengths, amplitudes
+
+    def plot(self, channel: int = 0) -> Figure:
+        """Draws the field, the IMFs and the trend, or their middle slices, and returns the matplotlib figure."""
+        titles = [f"IMF {number}: wavelength {length:.4g}" for number, length in enumerate(self.wavelengths, 1)]
+        filled = self.filled if self.channel_axis is None else np.take(self.filled, channel, self.channel_axis)
+        spacing = np.broadcast_to(self.settings.spacing or 1.0, filled.ndim)
+        return plot_field(self._channels()[channel], filled, spacing, ["field", *titles, "trend"])
+
+    def __repr__(self) -> str:
+        return self._summary(f"a {' x '.join(map(str, self.rows.shape[1:]))} field", 1, "")
+
+
+def summaries(rows: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each row's mean period in samples, amplitude and share of the energy."""
+    periods, amplitudes, shares = np.array([_native.summaries(part) for part in parts(rows)]).swapaxes(0, 1)
+    if len(periods) == 1:
+        return periods[0], amplitudes[0], shares[0]
+    sizes = np.hypot(*amplitudes) / np.sqrt(2)
+    powers = (sizes / sizes.max(initial=np.finfo(float).tiny)) ** 2
+    return np.where(amplitudes[0] >= amplitudes[1], periods[0], periods[1]), sizes, powers / (powers.sum() or 1)

@@ -1,14 +1,15 @@
-"""How to decompose."""
+"""How to decompose, and which repairs to make first."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from datetime import timedelta
 from typing import Any, TypedDict
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Floats, real_list
+from ._arguments import Floats, is_none, real_list
 
 Period = float | str | timedelta
 
@@ -136,3 +137,44 @@ def _periods(given: Any) -> tuple[float | str, ...]:
 
     is_many = isinstance(given, list | tuple) or np.ndim(given) > 0
     return tuple(each for own in (given if is_many else [given]) for each in period(own))
+
+
+def chosen_settings(settings: Any, changes: dict[str, Any], is_replay: bool, is_guided: bool) -> Settings | None:
+    """With the keywords' changes. None stands for the default, which then costs nothing."""
+    if settings is not None and not isinstance(settings, Settings):
+        advice = "if these are the times, write time=" if np.ndim(settings) else "name other arguments, such as rate="
+        raise TypeError(f"settings is {type(settings).__name__}, but must be Settings; {advice}")
+    if is_replay and (settings is not None or changes or is_guided):
+        raise ValueError("replay brings its own settings; leave out the others")
+    if settings is None and (is_guided or changes.get("waveforms")):
+        changes.setdefault("preset", "adaptive")
+    given: Settings | None = settings
+    if changes:
+        return Settings(**changes) if given is None else replace(given, **changes)
+    return given
+
+
+def repairs(
+    *,
+    missing: ArrayLike | None = None,
+    fill: str | None = None,
+    despike: bool = False,
+    jumps: bool | ArrayLike = False,
+    resample: bool = False,
+) -> dict[str, Any]:
+    """As the native code takes them, and a result keeps them. An empty list of jumps has them found."""
+    if jumps is None or isinstance(jumps, (bool, np.bool_)):
+        starts: list[float] | None = [] if jumps else None
+    else:
+        starts = real_list(jumps, "jumps") or None
+    markers = [] if missing is None or is_none(missing) else real_list(missing, "missing")
+    wanted = {"missing": markers, "fill": fill, "despike": bool(despike), "jumps": starts, "resample": bool(resample)}
+    wanted |= {"any_value": True} if missing is not None and not markers else {}
+    return wanted | {"spare_recurring": True} if despike else wanted
+
+
+def band_edges(settings: Settings) -> list[float] | None:
+    """The frequencies that it cuts at, if it was given any."""
+    if settings.band_periods:
+        return [1 / period for period in real_list(settings.band_periods, "band_periods")]
+    return None if settings.bands is None else real_list(settings.bands, "bands")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from dataclasses import replace
 from typing import Any, NoReturn
 
@@ -9,15 +10,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Floats, contiguous, real_array
-from ._decompose import has_bands_in_time, repairs
-from ._earlier import Earlier, Replay, earlier_run, only_method
-from ._keywords import refuse_unknown
-from ._messages import warn
+from ._arguments import (
+    Floats,
+    contiguous,
+    real_array,
+    refuse_unknown,
+    warn,
+)
 from ._read import Record
-from ._settings import Settings, SettingsKeywords
-from ._signals import signals
-from ._time import clock_of
+from ._replay import Earlier, Replay, earlier_run, only_method
+from ._settings import Settings, SettingsKeywords, repairs
+from ._signals import (
+    clock_of,
+    has_bands_in_time,
+    signals,
+)
 
 _KEYWORDS = ["lookahead", "tolerance", "replay", "axis", "rate", "missing", "fill", "log", "engine"]
 _KEYWORDS += SettingsKeywords.__annotations__
@@ -190,7 +197,7 @@ class Stream:
 def _method(earlier: Earlier) -> tuple[Settings, tuple[float, str] | None]:
     settings, curves = only_method(earlier, "a stream")
     if curves:
-        kind = "seasons" if _native.season_periods(curves) else "curves"
+        kind = "seasons" if json.loads(curves).get("seasons") else "curves"
         raise ValueError(f"the replay has {kind}, which must be left out for a stream, whose filters are fixed")
     return settings, earlier.sampling
 

@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import Floats, real_list
+from ._arguments import Floats, real_list
 from ._research import shape_keyword
 
 __all__ = ["frame_bounds", "history", "iterates", "matrix", "shape_quality", "spectrum", "taps"]

@@ -9,7 +9,8 @@ use if_io::Result;
 use super::Run;
 use super::assembly::Assembled;
 use crate::findings::{Findings, Tally};
-use crate::report::Report;
+use crate::provenance::Origin;
+use crate::report::{ChannelReport, Report};
 use crate::rows::RowSink;
 use crate::{Error, memory};
 
@@ -48,16 +49,20 @@ impl Run<'_> {
         open_sink: impl Fn(usize) -> std::result::Result<S, S::Error> + Sync,
     ) -> std::result::Result<(Report, Vec<S>), S::Error> {
         self.check_memory_to_write()?;
+        let mut origin = Origin::new(self.record, &self.method, 0.0);
         let groups = self.each_group(|group| {
             let channels = self.method.channels_of(group, self.record.channels().len());
             let mut sinks = channels.map(&open_sink).collect::<std::result::Result<Vec<S>, _>>()?;
-            let (findings, seconds) = self.write_group(group, &mut sinks)?;
+            let (findings, seconds) = self.write_group(&origin, group, &mut sinks)?;
             Ok::<_, S::Error>((findings, sinks, seconds))
         })?;
-        let seconds = groups.iter().map(|group| group.2).sum();
+        origin.seconds = groups.iter().map(|group| group.2).sum();
         let (findings, sinks): (Vec<_>, Vec<_>) =
             groups.into_iter().flat_map(|(findings, sinks, _)| findings.into_iter().zip(sinks)).unzip();
-        Ok((Report::new(self.record, &self.method, &findings, seconds), sinks))
+        let channels = self.record.channels().iter().zip(&findings);
+        let channels =
+            channels.map(|(channel, found)| ChannelReport::new(&origin, self.settings(), channel, found));
+        Ok((Report::new(&origin, self.settings(), channels.collect()), sinks))
     }
 
     /// What [`write_to`](Self::write_to) does first.
@@ -70,6 +75,7 @@ impl Run<'_> {
     /// Returns each channel's findings, and the seconds spent decomposing alone.
     fn write_group<S: RowSink>(
         &self,
+        origin: &Origin,
         group: usize,
         sinks: &mut [S],
     ) -> std::result::Result<(Vec<Findings>, f64), S::Error> {
@@ -77,7 +83,7 @@ impl Run<'_> {
         // memory is free again before the sifting.
         let has_curves = self.method.settings_of(group).follows();
         let mut tallies =
-            (!has_curves).then(|| self.tallies(group, None, &[])).transpose().map_err(Error::from)?;
+            (!has_curves).then(|| self.tallies(origin, group, None, &[])).transpose().map_err(Error::from)?;
         let (start, signals) = (Instant::now(), self.signals(group));
         let mut decomposer = self.open(group, &signals)?;
         let (mut spent, mut waiting, mut rows) = (start.elapsed(), Vec::new(), Vec::new());
@@ -102,7 +108,7 @@ impl Run<'_> {
             let tallies = match &mut tallies {
                 Some(tallies) => tallies,
                 None => tallies.insert(
-                    self.tallies(group, decomposer.curves().map(AsRef::as_ref), &waiting)
+                    self.tallies(origin, group, decomposer.curves().map(AsRef::as_ref), &waiting)
                         .map_err(Error::from)?,
                 ),
             };
@@ -137,12 +143,13 @@ impl Run<'_> {
     }
 
     /// One for each channel of a group, whose first rows have `followed` the curves.
-    fn tallies(
-        &self,
+    fn tallies<'s>(
+        &'s self,
+        origin: &'s Origin,
         group: usize,
         curves: Option<&Curves>,
         followed: &[(Vec<Imf>, Vec<Vec<f64>>)],
-    ) -> if_core::Result<Vec<Tally<'_>>> {
+    ) -> if_core::Result<Vec<Tally<'s>>> {
         let Self { record, ref method, with_errors, .. } = *self;
         let settings = method.settings_of(group);
         let tally = |(own, channel): (usize, usize)| {
@@ -151,7 +158,7 @@ impl Run<'_> {
                 .shape()
                 .is_empty()
                 .then(|| record.assessor(channel, settings, (curves, &rows), with_errors));
-            Ok(Tally::new(assessor.transpose()?, record.shape(), settings, method))
+            Ok(Tally::new(assessor.transpose()?, origin, settings))
         };
         method.channels_of(group, record.channels().len()).enumerate().map(tally).collect()
     }

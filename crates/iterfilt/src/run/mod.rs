@@ -5,6 +5,7 @@ mod handover;
 
 use std::borrow::Cow;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 use std::time::Instant;
 
 use assembly::{Assembled, Assembly};
@@ -15,6 +16,7 @@ use if_io::{Problem, ProblemKind, Result, phrase};
 
 use crate::method::Method;
 use crate::outcome::Outcome;
+use crate::provenance::{Origin, Provenance};
 use crate::record::{Channel, Record, has_every_phase, levelled, unknown};
 use crate::remarks::{silence_warning, spike_warning};
 use crate::{Job, memory};
@@ -119,7 +121,7 @@ impl<'a> Run<'a> {
     }
 
     /// Calls `observer` with a group's index and its progress, from any thread. If the observer
-    /// breaks, the run ends with [`Cancelled`](crate::MethodError::Cancelled).
+    /// breaks, the run ends with [`Cancelled`](ProblemKind::Cancelled).
     #[must_use]
     pub fn with_observer(
         self,
@@ -152,7 +154,7 @@ impl<'a> Run<'a> {
     ///
     /// # Errors
     /// If memory is short, a sample is over the limit, the observer cancels or the engine fails.
-    pub fn collect(self) -> Result<Outcome<'a>> {
+    pub fn collect(self) -> Result<Outcome> {
         self.check_memory_to_collect()?;
         let groups = self.each_group(|group| {
             let start = Instant::now();
@@ -161,9 +163,19 @@ impl<'a> Run<'a> {
             Ok::<_, Problem>((results, start.elapsed().as_secs_f64()))
         })?;
         let seconds = groups.iter().map(|group| group.1).sum();
-        let (even, own): (_, Vec<_>) = groups.into_iter().flat_map(|group| group.0).unzip();
-        let Self { record, method, with_errors, .. } = self;
-        Ok(Outcome { record, method, even, own: own.into_iter().collect(), seconds, with_errors })
+        let (even, own): (Vec<_>, Vec<_>) = groups.into_iter().flat_map(|group| group.0).unzip();
+        let origin = Arc::new(Origin::new(self.record, &self.method, seconds));
+        let provenance = |(channel, result)| {
+            Provenance::new(&origin, self.record, channel, self.method.settings_of_channel(channel), result)
+                .into()
+        };
+        let provenances = even.iter().enumerate().map(provenance).collect();
+        let (channels, on_grid) = match own.into_iter().collect() {
+            Some(own) => (own, even),
+            None => (even, Vec::new()),
+        };
+        let signals = self.record.even().channels().iter().map(|channel| channel.samples.to_vec()).collect();
+        Ok(Outcome { provenances, channels, on_grid, signals, with_errors: self.with_errors })
     }
 
     fn channels(&self, group: usize) -> &'a [Channel<'a>] {

@@ -1,5 +1,6 @@
 //! The whole job, as a Rust program does it.
 
+mod components;
 mod names;
 mod problems;
 mod uncertainty;

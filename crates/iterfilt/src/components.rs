@@ -1,0 +1,273 @@
+//! One signal's result, which owns all that it needs.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::sync::Arc;
+
+use if_analysis::{Assessor, Instantaneous, Selection, Summary};
+use if_core::{Curves, Imf, Settings, StopReason};
+use if_io::{Holds, Problem, Result, at_own_times};
+use serde::{Deserialize, Serialize};
+
+use crate::findings::{Findings, Tally, summary_of};
+use crate::provenance::{Provenance, altered};
+use crate::record::{Channel, assessor};
+use crate::report::{ChannelReport, Report};
+use crate::uncertainty::{StandardErrors, Uncertainty, refuse_a_field};
+
+/// A signal as a sum of rows, from [`decompose`](crate::decompose): the IMFs from fast to slow, then the trend.
+///
+/// It displays as the summary that the command prints, and `serde` stores it whole. `R` holds the rows.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(try_from = "Parts<R>", bound(deserialize = "R: Deserialize<'de> + AsRef<[f64]>"))]
+pub struct Components<R = Vec<f64>> {
+    pub(crate) provenance: Arc<Provenance>,
+    pub(crate) rows: R,
+    pub(crate) on_grid: Option<R>,
+    pub(crate) signal: Option<R>,
+}
+
+/// What [`Components`] are made of.
+#[derive(Debug, Clone, Deserialize)]
+pub struct Parts<R> {
+    /// What the rows cannot tell.
+    pub provenance: Arc<Provenance>,
+    /// One after another.
+    pub rows: R,
+    /// The same at the even times at which the filters ran, if the signal's are uneven.
+    pub on_grid: Option<R>,
+    /// The signal at those times. Without it the sum of the rows serves, which differs by round-off.
+    pub signal: Option<R>,
+}
+
+impl<R: AsRef<[f64]>> TryFrom<Parts<R>> for Components<R> {
+    type Error = Problem;
+
+    fn try_from(Parts { provenance, rows, on_grid, signal }: Parts<R>) -> Result<Self> {
+        provenance.validate()?;
+        let (origin, values) =
+            (&provenance.origin, |samples: usize| samples.saturating_mul(provenance.imfs.len() + 1));
+        let found = (rows.as_ref().len(), on_grid.as_ref().map(|rows| rows.as_ref().len()));
+        let is_signal_whole = signal.iter().all(|own| own.as_ref().len() == origin.points());
+        if found != (values(origin.samples), origin.grid.as_ref().map(|grid| values(grid.0)))
+            || !is_signal_whole
+        {
+            return Err(altered());
+        }
+        Ok(Self { provenance, rows, on_grid, signal })
+    }
+}
+
+impl<R: AsRef<[f64]>> Components<R> {
+    /// The IMFs and then the trend. They sum to the signal, after any repairs.
+    #[doc(alias = "components")]
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = &[f64]> + DoubleEndedIterator + Clone {
+        self.rows.as_ref().chunks_exact(self.provenance.origin.samples)
+    }
+
+    /// The rows before the trend.
+    pub fn imfs(&self) -> impl ExactSizeIterator<Item = &[f64]> + DoubleEndedIterator + Clone {
+        self.rows().take(self.details().len())
+    }
+
+    /// IMF `index`, from 0. The row after the last IMF is the trend.
+    ///
+    /// # Panics
+    /// If `index` is past the trend.
+    pub fn row(&self, index: usize) -> &[f64] {
+        self.rows().nth(index).expect("there is such a row")
+    }
+
+    /// What the IMFs leave, the signal's mean included.
+    pub fn trend(&self) -> &[f64] {
+        self.row(self.details().len())
+    }
+
+    /// How each IMF was found.
+    pub fn details(&self) -> &[Imf] {
+        &self.provenance.imfs
+    }
+
+    /// The settings, the repairs and all else that the rows cannot tell.
+    pub fn provenance(&self) -> &Provenance {
+        &self.provenance
+    }
+
+    /// Without a copy.
+    pub fn into_parts(self) -> Parts<R> {
+        Parts { provenance: self.provenance, rows: self.rows, on_grid: self.on_grid, signal: self.signal }
+    }
+
+    /// The settings that apply the same curves, masks and steps to another signal.
+    pub fn replay(&self) -> Settings {
+        self.provenance.replayed()
+    }
+
+    /// Each row's amplitude, and its mean period in samples.
+    pub fn summaries(&self) -> Vec<Summary> {
+        let Provenance { origin, settings, imfs, .. } = &*self.provenance;
+        let summary =
+            |(index, row)| summary_of(row, index, imfs.get(index).copied(), &origin.shape, settings);
+        self.even_rows().into_iter().enumerate().map(summary).collect()
+    }
+
+    /// The indices of some rows.
+    pub fn selected(&self, selection: &Selection) -> Vec<usize> {
+        selected(selection, &self.summaries())
+    }
+
+    /// The sum of some rows, to detrend or to keep a band.
+    pub fn sum(&self, selection: &Selection) -> Vec<f64> {
+        sum_of(self.selected(selection).into_iter().map(|index| self.row(index)), self.trend().len())
+    }
+
+    /// A row's amplitude and frequency at each sample, in cycles per sample.
+    ///
+    /// # Errors
+    /// If there is no such row, it is a field's, or memory runs out.
+    pub fn instantaneous(&self, index: usize) -> Result<Instantaneous> {
+        let (origin, rows) = (&self.provenance.origin, self.even_rows());
+        refuse_a_field(&origin.shape, "instantaneous frequency")?;
+        let mut found = if_analysis::instantaneous(rows[check_row(index, rows.len())?])?;
+        if let Some((_, grid)) = &origin.grid {
+            [found.amplitude, found.frequency] =
+                [&found.amplitude, &found.frequency].map(|own| grid.linearly_at_rows(own));
+        }
+        Ok(found)
+    }
+
+    /// Those of each row, the trend's last.
+    ///
+    /// # Errors
+    /// As [`uncertainty`](Self::uncertainty).
+    pub fn standard_errors(&self) -> Result<Vec<StandardErrors>> {
+        let uncertainty = self.uncertainty()?;
+        (0..self.rows().len()).map(|row| uncertainty.of_row(row)).collect()
+    }
+
+    /// The same for one row at a time, or for a sum of rows.
+    ///
+    /// # Errors
+    /// If it is a field, or memory runs out.
+    pub fn uncertainty(&self) -> Result<Uncertainty> {
+        refuse_a_field(&self.provenance.origin.shape, "standard errors")?;
+        let grid = self.provenance.origin.grid.as_ref().map(|grid| grid.1.clone());
+        Ok(Uncertainty { assessor: self.whole_assessor(true)?, summaries: self.summaries(), grid })
+    }
+
+    /// For each IMF, the chance that noise alone would put as much in it.
+    ///
+    /// # Errors
+    /// As [`uncertainty`](Self::uncertainty).
+    pub fn p_values(&self) -> Result<Vec<f64>> {
+        refuse_a_field(&self.provenance.origin.shape, "p-values")?;
+        let (assessor, rows) = (self.whole_assessor(false)?, self.even_rows());
+        Ok((0..self.details().len()).map(|index| assessor.p_value(index, rows[index])).collect())
+    }
+
+    /// The signal without its noise floor, or without the noise [that was given](crate::Record::with_noise). What stands
+    /// above that, in frequency or in time, stays.
+    ///
+    /// # Errors
+    /// As [`uncertainty`](Self::uncertainty).
+    pub fn denoised(&self) -> Result<Vec<f64>> {
+        Ok(self.denoised_with_warnings()?.0)
+    }
+
+    /// The same, with the ways in which the record does not suit the model of its noise.
+    ///
+    /// # Errors
+    /// As [`uncertainty`](Self::uncertainty).
+    pub fn denoised_with_warnings(&self) -> Result<(Vec<f64>, Vec<Problem>)> {
+        let Provenance { origin, channel, .. } = &*self.provenance;
+        refuse_a_field(&origin.shape, "denoised form")?;
+        let assessor = self.whole_assessor(false)?;
+        let mut values = assessor.denoised(self.even_rows().into_iter())?;
+        if let Some((_, grid)) = &origin.grid {
+            let own = channel.with_samples(Cow::from(sum_of(self.rows(), origin.samples)));
+            values = at_own_times(grid, [&self.even_signal(), &own], &values, Holds::ALL);
+        }
+        Ok((values, crate::uncertainty::caveats(&assessor)))
+    }
+
+    /// Every choice that was made, and each row in a few numbers.
+    pub fn report(&self) -> Report {
+        Report::new(&self.provenance.origin, &self.provenance.settings, vec![self.figures(true)])
+    }
+
+    /// This channel's part of a report. Its relative errors take time.
+    pub fn figures(&self, with_errors: bool) -> ChannelReport {
+        let Provenance { origin, settings, channel, .. } = &*self.provenance;
+        ChannelReport::new(origin, settings, channel, &self.findings(with_errors))
+    }
+
+    fn findings(&self, with_errors: bool) -> Findings {
+        let Provenance { origin, settings, imfs, end_reason, curves, .. } = &*self.provenance;
+        // Without the memory for them, a report lacks p-values or errors.
+        let assessor = origin.shape.is_empty().then(|| self.assessor(with_errors).ok());
+        let mut tally = Tally::new(assessor.flatten(), origin, settings);
+        for (index, row) in self.even_rows().into_iter().enumerate() {
+            _ = tally.take(imfs.get(index).copied(), row);
+        }
+        tally.finish(*end_reason, curves.as_ref())
+    }
+
+    fn even_rows(&self) -> Vec<&[f64]> {
+        self.on_grid
+            .as_ref()
+            .unwrap_or(&self.rows)
+            .as_ref()
+            .chunks_exact(self.provenance.origin.points())
+            .collect()
+    }
+
+    fn even_signal(&self) -> Channel<'_> {
+        let Provenance { origin, channel, on_grid, .. } = &*self.provenance;
+        let sum = || sum_of(self.even_rows(), origin.points()).into();
+        on_grid
+            .as_ref()
+            .unwrap_or(channel)
+            .with_samples(self.signal.as_ref().map_or_else(sum, |own| own.as_ref().into()))
+    }
+
+    /// One that has taken the rows that follow a curve.
+    fn assessor(&self, with_errors: bool) -> if_core::Result<Assessor> {
+        let Provenance { settings, curves, noise, .. } = &*self.provenance;
+        let followed = &self.even_rows()[..curves.as_deref().map_or(0, Curves::rows)];
+        assessor(&self.even_signal(), noise.as_ref(), settings, (curves.as_deref(), followed), with_errors)
+    }
+
+    /// One that has taken all rows.
+    fn whole_assessor(&self, with_errors: bool) -> Result<Assessor> {
+        let mut assessor = self.assessor(with_errors)?;
+        let fixed = self.details().iter().filter(|imf| imf.stop_reason != StopReason::Followed);
+        fixed.for_each(|imf| assessor.add_cut(imf.mask_length, imf.steps));
+        Ok(assessor)
+    }
+}
+
+impl<R: AsRef<[f64]>> fmt::Display for Components<R> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let report = self.report();
+        f.write_str(report.summary(&report.channels[0], &Problem::to_string).trim_end())
+    }
+}
+
+/// Of the rows with these summaries, the trend's last.
+pub(crate) fn selected(selection: &Selection, summaries: &[Summary]) -> Vec<usize> {
+    let is_chosen = |&index: &usize| {
+        selection.contains((index + 1 < summaries.len()).then_some(index), &summaries[index])
+    };
+    (0..summaries.len()).filter(is_chosen).collect()
+}
+
+pub(crate) fn check_row(index: usize, rows: usize) -> Result<usize> {
+    let refusal = || Problem::setting("the row", index, format!("at most {}, the trend", rows - 1));
+    (index < rows).then_some(index).ok_or_else(refusal)
+}
+
+fn sum_of<'a>(rows: impl IntoIterator<Item = &'a [f64]>, samples: usize) -> Vec<f64> {
+    let mut sum = vec![0.0; samples];
+    rows.into_iter().for_each(|row| sum.iter_mut().zip(row).for_each(|(sum, sample)| *sum += sample));
+    sum
+}
