@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::ControlFlow;
 
-use if_core::{CurveRule, Decomposition, Engine, Error, Settings, StopReason};
+use if_core::{CurveRule, Decomposition, Error, Settings, StopReason};
 use proptest::prelude::*;
 use proptest::sample::select;
 use rand::{RngExt, SeedableRng};
@@ -159,7 +159,7 @@ fn a_bad_guide_is_refused() {
         let settings =
             if_track::guided(guide, 1.0, orders).map(|rule| Settings::adaptive().with_curve_rule(rule));
         settings
-            .and_then(|settings| if_fft::FftEngine::new().decompose(&[0.0; 3], &settings))
+            .and_then(|settings| if_track::decompose(&if_fft::FftEngine::new(), &[&[0.0; 3]], &settings))
             .unwrap_err()
             .to_string()
     };
@@ -216,4 +216,19 @@ fn curves_replay_on_their_own_length_only_unless_there_are_none() {
         |first: &[f64]| if_track::decompose(&engine, &[&other], &given(&fft(first, &Settings::adaptive())));
     assert!(replay(&signal(0, 400, 1)).is_ok());
     assert!(replay(&chirp(400, 0.1, 0.2)).unwrap_err().to_string().contains("found in, 400"));
+}
+
+#[test]
+fn an_engine_on_its_own_names_the_crate_that_has_curves_and_seasons() {
+    for settings in [Settings::adaptive(), Settings::default().with_seasons([4.0])] {
+        for engine in engines() {
+            assert!(
+                engine
+                    .decompose(&[0.0; 20], &settings)
+                    .unwrap_err()
+                    .to_string()
+                    .contains("iterfilt::decompose")
+            );
+        }
+    }
 }

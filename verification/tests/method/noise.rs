@@ -333,3 +333,35 @@ fn every_short_or_plain_signal_gets_finite_answers() {
         }
     }
 }
+
+/// A steady season is a mean over the cycles, so with a quarter of them its error doubles.
+#[test]
+fn a_seasons_error_grows_as_fewer_of_its_cycles_are_measured() {
+    let wave: Vec<f64> =
+        (0..4800).map(|hour| (f64::from(hour) * std::f64::consts::TAU / 24.0).sin()).collect();
+    let (signal, noise) =
+        (mix(1.0, &wave, 0.3, &gaussian(4800, 1)), mix(0.0, &wave, 0.3, &gaussian(4800, 2)));
+    let unknown: Vec<_> = (0..4800).step_by(96).map(|start| start + 24..start + 96).collect();
+    let [whole, sparse] = [&[][..], &unknown].map(|unknown| {
+        Assessed::knowing(&signal, &Settings::default().with_seasons([24.0]), unknown, Some(&noise))
+            .errors(&[0])[2412]
+    });
+    assert_near(sparse / whole, 2.0, 1.25);
+}
+
+/// Its row has the highest of fifty harmonics, which the p-value must allow for.
+#[test]
+fn a_season_of_many_harmonics_seldom_passes_for_signal_in_noise() {
+    let settings = Settings::default().with_seasons([100.0]).with_max_imfs(1);
+    let with_one_harmonic = |seed: u64| {
+        // Its power is that which the highest of fifty reaches in noise one time in three.
+        let wave: Vec<f64> = (0..2000).map(|t| (f64::from(t) * std::f64::consts::TAU * 0.17).cos()).collect();
+        let noise = gaussian(2000, seed);
+        let own = noise.iter().zip(&wave).map(|(noise, wave)| noise * wave).sum::<f64>() / 1000.0;
+        mix(1.0, &noise, (4.0 * 4.8 / 2000f64).sqrt() - own, &wave)
+    };
+    let alarms = (0..40)
+        .filter(|&seed| Assessed::new(&with_one_harmonic(seed), &settings).p_values()[0] < 0.05)
+        .count();
+    assert!(alarms <= 8, "{alarms}");
+}

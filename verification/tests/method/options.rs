@@ -131,3 +131,25 @@ fn no_tone_of_a_long_signal_slips_through_the_quadrature() {
         );
     }
 }
+
+#[test]
+fn the_clock_of_resampled_filtering_is_mirrored_half_a_sample_past_each_end() {
+    use if_core::theory::{LocalMethod, MovingAverage};
+    let masks: Vec<f64> = (0..50).map(|sample| 4.0 + f64::from(sample) * 13.0 / 49.0).collect();
+    let clock: Vec<f64> = (1..=50).map(|end| masks[..end].iter().map(|mask| mask.recip()).sum()).collect();
+    let mirrors = [2.0 * clock[0] - masks[0].recip(), 2.0 * clock[49] + masks[49].recip()];
+    let average = MovingAverage::local(LocalMethod::Resampled, &masks[..]);
+    let average = average.with_shape(if_core::Shape::Triangular).with_boundary(if_core::Boundary::Symmetric);
+    for (row, (first, weights)) in average.weights().unwrap().into_iter().enumerate() {
+        let mut found = [0.0; 50];
+        (first..)
+            .zip(weights.iter())
+            .for_each(|(at, weight)| found[at.max(-1 - at).min(99 - at) as usize] += weight);
+        let hat = |time: f64| (1.0 - (time - clock[row]).abs()).max(0.0);
+        let weight = |at: usize| {
+            (hat(clock[at]) + hat(mirrors[0] - clock[at]) + hat(mirrors[1] - clock[at])) / masks[at]
+        };
+        let total: f64 = (0..50).map(weight).sum();
+        assert!((0..50).all(|at| (found[at] - weight(at) / total).abs() < 1e-4), "row {row}");
+    }
+}

@@ -275,3 +275,24 @@ fn a_wfdb_record_is_read_by_either_of_its_files() {
         assert_eq!(record.channels[0].samples, [995.0 / 200.0, 996.0 / 200.0]);
     }
 }
+
+#[test]
+fn a_null_in_a_struct_is_a_gap_at_either_depth() {
+    let mut options = column("point.x");
+    options.fill = Some(Fill::Linear);
+    let channel = read(file("struct.parquet"), &options).channels.remove(0);
+    assert_eq!((channel.samples, channel.filled), (vec![1.0, 2.0, 3.0, 5.0, 7.0, 4.0], vec![1..2, 3..4]));
+}
+
+#[test]
+fn a_wfdb_signal_without_a_baseline_counts_from_its_converters_zero() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a.dat"), [150i16, 50, 0].map(i16::to_le_bytes).concat()).unwrap();
+    for (gain, expected) in [("100/mV", [1.0, 0.0, -0.5]), ("100(0)/mV", [1.5, 0.5, 0.0])] {
+        std::fs::write(folder.path().join("a.hea"), format!("a 1 250 3\na.dat 16 {gain} 12 50\n")).unwrap();
+        assert_eq!(
+            if_io::read(folder.path().join("a.hea"), &Reading::default()).unwrap().channels[0].samples,
+            expected
+        );
+    }
+}

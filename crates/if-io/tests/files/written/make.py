@@ -127,6 +127,8 @@ def tables():
     table = pyarrow.table({"t": np.arange(len(X)) / 50, "level": X})
     pyarrow.parquet.write_table(table, "a.parquet", row_group_size=40)
     pyarrow.parquet.write_table(table, "plain.parquet", compression="none", use_dictionary=False)
+    points = [{"x": 1.0}, {"x": None}, {"x": 3.0}, None, {"x": 7.0}, {"x": 4.0}]
+    pyarrow.parquet.write_table(pyarrow.table({"point": points}), "struct.parquet")
 
 
 if __name__ == "__main__":
