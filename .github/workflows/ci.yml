@@ -46,8 +46,7 @@ jobs:
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
     steps:
-      # The licences and iterfilt.m reach the wheel through links.
-      - run: git config --global core.symlinks true && git config --global core.autocrlf false
+      - run: git config --global core.autocrlf false
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:

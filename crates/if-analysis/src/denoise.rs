@@ -8,7 +8,7 @@ use crate::noise::Weights;
 use crate::smoothing::{block_energies, interpolate, running_means};
 
 /// The gain is zero until the power stands this many deviations above the noise, and a row is changed only if that
-/// is better by as many. Chosen on `benches/rhythms.py`.
+/// is better by as many. Chosen on `benches/made/rhythms.py`.
 const DEVIATIONS: f64 = 2.5;
 
 /// Each window that is tried is this many times as long as the last.

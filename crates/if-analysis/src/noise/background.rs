@@ -4,7 +4,7 @@
 //! line of least cost is taken. Each corner has a price, and a band costs its squared distance, but no more than the
 //! price of calling it an oscillation. So a hump must be flat for over an octave before it is taken for noise.
 //!
-//! The prices were chosen on the families of `benches/rhythms.py` and `benches/sweeps.py`, and on ten real records.
+//! The prices were chosen on the families of `benches/made/rhythms.py` and `benches/made/sweeps.py`, and on ten real records.
 
 use std::ops::Range;
 

@@ -1,6 +1,6 @@
 //! A rhythm that is random: a hump of the spectrum, followed along a constant curve.
 //!
-//! The constants were chosen on draws of `benches/rhythms.py`, and [`CLEAR`] on polar motion too.
+//! The constants were chosen on draws of `benches/made/rhythms.py`, and [`CLEAR`] on polar motion too.
 
 use std::ops::RangeInclusive;
 

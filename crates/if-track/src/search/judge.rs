@@ -14,7 +14,7 @@ use super::profile::Profile;
 use super::spectrum::{Cells, coefficients_cost};
 
 /// What a coefficient costs beside its precision, since the search chose its knot and its line among many: in nats,
-/// and in the noise that it takes in. Both were fitted to draws of `benches/rhythms.py` and `benches/sweeps.py`.
+/// and in the noise that it takes in. Both were fitted to draws of `benches/made/rhythms.py` and `benches/made/sweeps.py`.
 const SEARCH_NATS: f64 = 2.5;
 const SEARCH_NOISE: f64 = 3.0;
 

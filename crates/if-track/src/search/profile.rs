@@ -14,7 +14,7 @@ pub(super) const SAME_PACE: f64 = 0.1;
 /// Under this share of a line's energy, another may be a flaw in its fit.
 pub(super) const FLAW: f64 = 2e-3;
 
-/// Lines sound together if they do for this share of the energy. Chosen on draws of `benches/rhythms.py`.
+/// Lines sound together if they do for this share of the energy. Chosen on draws of `benches/made/rhythms.py`.
 const TOGETHER: f64 = 0.4;
 
 /// A line at a few places.

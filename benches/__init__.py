@@ -1,0 +1,1 @@
+"""The suites of speed and accuracy, in a folder for each question."""

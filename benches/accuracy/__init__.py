@@ -1,0 +1,1 @@
+"""How well it finds known parts, and how far its error bars hold."""

@@ -1,0 +1,1 @@
+"""What the suites share: timing, sums, tables and the peers."""

@@ -1,0 +1,1 @@
+"""IF against FIF: the three engines on the same signals."""

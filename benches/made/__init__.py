@@ -1,0 +1,1 @@
+"""Signals whose parts are known, and real records."""

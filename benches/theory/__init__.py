@@ -1,0 +1,1 @@
+"""The figures and studies of the paper."""
