@@ -56,3 +56,13 @@ def test_a_result_with_a_spike_and_absent_rows(name):
     for replay in (result, result.report()):
         again = decompose(stored["signal"], time=stored["time"], replay=replay)
         assert_allclose(again.rows, result.rows, rtol=0, atol=1e-8)
+
+
+@pytest.mark.filterwarnings("ignore::iterfilt.IterfiltWarning")
+def test_a_complex_result_with_repairs_and_noise_gives_what_its_release_gave():
+    stored = pickle.loads((Path(__file__).parent / "repaired-0.2.0.pickle").read_bytes())
+    result = stored["result"]
+    assert result.jumps == stored["jumps"] and result.repaired_runs == ((30, 34),) and len(result.noise) == 64
+    assert_allclose(result.standard_errors()[:, ::40], stored["errors"], rtol=1e-6)
+    assert_allclose(result.p_values, stored["p_values"], rtol=1e-6)
+    assert_allclose(decompose(stored["signal"], rate=50, replay=result).rows, result.rows, rtol=0, atol=1e-9)
