@@ -181,3 +181,9 @@ def test_what_is_no_report_is_refused():
         read_report("absent.json")
     with pytest.raises(ValueError, match="of one call"):
         iterfilt.Decompositions([decompose(X), decompose(Y, preset="paper")]).report()
+
+
+def test_complex_channels_keep_their_own_settings_through_a_replay():
+    x = np.exp(1j * np.arange(300) / [[2], [5]])
+    earlier = [decompose(x[0], boundary="reflect"), decompose(x[1], boundary="periodic")]
+    assert [own.boundary for own in decompose(x, replay=earlier)] == ["reflect", "periodic"]

@@ -349,19 +349,19 @@ fn a_seasons_error_grows_as_fewer_of_its_cycles_are_measured() {
     assert_near(sparse / whole, 2.0, 1.25);
 }
 
-/// Its row has the highest of fifty harmonics, which the p-value must allow for.
+/// In noise, a harmonic has five times the mean power with the chance e⁻⁵, so one of fifty has with the chance 0.29.
 #[test]
-fn a_season_of_many_harmonics_seldom_passes_for_signal_in_noise() {
+fn a_seasons_p_value_allows_for_the_number_of_its_harmonics() {
     let settings = Settings::default().with_seasons([100.0]).with_max_imfs(1);
-    let with_one_harmonic = |seed: u64| {
-        // Its power is that which the highest of fifty reaches in noise one time in three.
-        let wave: Vec<f64> = (0..2000).map(|t| (f64::from(t) * std::f64::consts::TAU * 0.17).cos()).collect();
+    let [cosine, sine] = [f64::cos, f64::sin]
+        .map(|wave| Vec::from_iter((0..2000).map(|t| wave(f64::from(t) * std::f64::consts::TAU * 0.17))));
+    let p_value = |seed: u64| {
         let noise = gaussian(2000, seed);
-        let own = noise.iter().zip(&wave).map(|(noise, wave)| noise * wave).sum::<f64>() / 1000.0;
-        mix(1.0, &noise, (4.0 * 4.8 / 2000f64).sqrt() - own, &wave)
+        let own =
+            |wave: &[f64]| noise.iter().zip(wave).map(|(noise, wave)| noise * wave).sum::<f64>() / 1000.0;
+        let signal = mix(1.0, &mix(1.0, &noise, -own(&sine), &sine), 0.1 - own(&cosine), &cosine);
+        Assessed::knowing(&signal, &settings, &[], Some(&gaussian(20_000, 100 + seed))).p_values()[0]
     };
-    let alarms = (0..40)
-        .filter(|&seed| Assessed::new(&with_one_harmonic(seed), &settings).p_values()[0] < 0.05)
-        .count();
-    assert!(alarms <= 8, "{alarms}");
+    let mean = (0..10).map(p_value).sum::<f64>() / 10.0;
+    assert!(mean > 0.29, "{mean}");
 }

@@ -53,6 +53,7 @@ fn the_result_has_its_analysis_at_its_own_times() {
         "{summary}"
     );
     assert!(summary.lines().nth(2 + index).unwrap().contains("24.0"), "{summary}");
+    assert_eq!(result.sum(&Selection::Rows { imfs: Vec::new(), trend: true }), result.trend());
     assert!(result.instantaneous(99).unwrap_err().to_string().contains("the row is 99"));
 }
 
