@@ -192,14 +192,9 @@ def decompose(
         rate = x.rate
     takes_rate = rate is None and (time is not None or isinstance(x, Record) or has_bands_in_time(x, settings))
     methods = methods or [(settings, None if guide is None else _guided(guide, orders))]
-    call = _call(x, given, settings, earlier, wanted)._replace(
-        rate=None if takes_rate else float(rate or 1),
-        noise=None if noise is None else _noise(noise, x, given, axis),
-        engine=engine,
-        joint=joint,
-        threads=threads,
-        matrix_limit=matrix_limit,
-    )
+    rate = None if takes_rate else float(rate or 1)
+    calm = None if noise is None else _noise(noise, x, given, axis)
+    call = _call(x, given, settings, earlier, wanted, rate, calm, engine, joint, threads, matrix_limit)
     found, rate, unit, grid = _native.decompose(given, methods, call, warn)
 
     shared = {
@@ -237,16 +232,18 @@ class Call(NamedTuple):
     source: str | None
     has_step: bool
     is_backwards: bool
-    rate: float | None = 1.0
-    noise: Signals | None = None
-    engine: str = "fft"
-    joint: bool = True
-    threads: int | None = None
-    matrix_limit: int | None = None
+    rate: float | None
+    noise: Signals | None
+    engine: str
+    joint: bool
+    threads: int | None
+    matrix_limit: int | None
 
 
-def _call(x: Any, given: Signals, settings: Settings | None, earlier: Earlier | None, wanted: dict[str, Any]) -> Call:
-    """With what the report says of the signals and the run."""
+def _call(
+    x: Any, given: Signals, settings: Settings | None, earlier: Earlier | None, wanted: dict[str, Any], *rest: Any
+) -> Call:
+    """With what the report says of the signals and the run. The `rest` are its fields from the rate on."""
     read = json.loads(x.source) if isinstance(x, Record) and x.source else None
     channels = []
     if read or given.names or given.is_complex:
@@ -265,6 +262,7 @@ def _call(x: Any, given: Signals, settings: Settings | None, earlier: Earlier | 
         read and json.dumps([read["input"], read["reading"], read["warnings"]]),
         isinstance(x, Record) and x.rate is not None,
         is_timed and bool(given.index[0] > given.index[-1]),
+        *rest,
     )
 
 
@@ -378,9 +376,7 @@ def decompose_field(
     flat = contiguous(channels.reshape(len(channels), int(np.prod(shape))))
     was_filled = tuple(map(runs, x.filled.reshape(flat.shape))) if isinstance(x, Record) else ()
     given = Signals(flat, shape=shape, is_checked=isinstance(x, Record), filled=was_filled)
-    call = _call(x, given, settings, earlier, wanted)._replace(
-        engine=engine, threads=threads, matrix_limit=matrix_limit
-    )
+    call = _call(x, given, settings, earlier, wanted, 1.0, None, engine, True, threads, matrix_limit)
     own, rows, _ = zip(*_native.decompose(given, [(settings, None)], call, warn)[0], strict=True)
 
     filled = np.zeros(flat.shape, dtype=np.bool_)
