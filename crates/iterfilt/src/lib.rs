@@ -49,8 +49,7 @@
 //! # Features
 //!
 //! All are on by default. `threads` uses rayon's pool. The engines are `fft`, `direct` and `matrix`.
-//! Each format has a feature too, and a file
-//! whose feature is off is refused with that feature's name.
+//! Each format has a feature too, and a file whose feature is off is refused with that feature's name.
 
 mod along;
 mod components;

@@ -16,7 +16,7 @@ use crate::{Result, require};
 
 /// These bound the work that a file can ask for: it grows as the square of the stretches at one time.
 pub const MOST_STRETCHES: usize = 512;
-/// At one time.
+/// The most stretches that sound at one time.
 pub const MOST_AT_ONCE: usize = 64;
 const MOST_STEPS: usize = 1000;
 
