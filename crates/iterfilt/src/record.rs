@@ -226,13 +226,8 @@ impl<'a> Record<'a> {
         if let Some((own, theirs)) = self.sampling().zip(noise.sampling())
             && if_io::sampling::step_ratio(theirs, own).is_some_and(|ratio| (ratio - 1.0).abs() > 0.01)
         {
-            let step = |sampling: &Sampling| {
-                format!("{} {}", sampling.step as f32, sampling.unit).trim_end().to_string()
-            };
-            let fault = phrase![
-                named("noise"),
-                format!(" has a sample every {}, and the signal every {}", step(theirs), step(own))
-            ];
+            let fault =
+                phrase![named("noise"), format!(" has a sample every {theirs}, and the signal every {own}")];
             return Err(Problem::new(ProblemKind::BadOption, fault, "give both at the same rate")
                 .with_value(theirs.step));
         }

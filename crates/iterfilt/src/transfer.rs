@@ -46,8 +46,6 @@ pub(crate) fn at_step(all: &Arc<[Settings]>, then: &Sampling, now: &Sampling) ->
     let ratio = step_ratio(then, now).filter(|_| is_known(then) && is_known(now));
     let Some(ratio) = ratio.filter(|ratio| (ratio - 1.0).abs() > SAME_STEP) else { return Ok(all.clone()) };
     let refusal = |cause: &str| {
-        let [then, now] =
-            [then, now].map(|own| format!("{} {}", own.step as f32, own.unit).trim_end().to_string());
         let fault = format!("the replay was made at a step of {then}, and at {now} {cause}");
         Problem::new(ProblemKind::BadOption, fault, "decompose this record afresh").with_value(now)
     };

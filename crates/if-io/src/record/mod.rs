@@ -8,6 +8,7 @@ pub(crate) mod placed;
 pub(crate) mod reading;
 pub(crate) mod repairs;
 
+use std::fmt;
 use std::ops::Range;
 
 use crate::Problem;
@@ -88,6 +89,13 @@ impl Sampling {
     /// A step in a unit.
     pub fn new(step: f64, unit: impl Into<String>) -> Self {
         Self { step, unit: unit.into() }
+    }
+}
+
+/// Such as `0.25 s`, without the round-off of the step.
+impl fmt::Display for Sampling {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(format!("{} {}", self.step as f32, self.unit).trim_end())
     }
 }
 

@@ -1,9 +1,8 @@
 //! From the grid on which a record with uneven times is decomposed, back to its own rows.
 
 use std::borrow::Cow;
-use std::ops::Range;
 
-use crate::repair::runs;
+use crate::repair::{is_within, runs};
 
 use crate::sampling::Grid;
 use crate::{Channel, Jump, LoneSpike, add_jumps};
@@ -54,11 +53,8 @@ pub fn at_own_times(
 pub(crate) fn repair_like(own: &mut Channel<Cow<[f64]>>, even: &Channel<Cow<[f64]>>, grid: &Grid) {
     let (places, rows) = (grid.places(), own.samples.len());
     let nearest = |row: usize| places[row].round() as usize;
-    let is_in = |all: &[Range<usize>], at: usize| {
-        all.get(all.partition_point(|run| run.end <= at)).is_some_and(|run| run.start <= at)
-    };
     own.filled = runs(rows, |row| own.samples[row].is_nan());
-    own.spikes = runs(rows, |row| is_in(&even.spikes, nearest(row)));
+    own.spikes = runs(rows, |row| is_within(&even.spikes)(nearest(row)));
     let first_after = |jump: &Jump| {
         let later = (0..rows).filter(|&row| nearest(row) >= jump.start);
         Some(Jump { start: later.min_by(|&a, &b| places[a].total_cmp(&places[b]))?, ..*jump })

@@ -4,7 +4,9 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::repair::{fill_linearly, find_jumps, find_spikes, jump_sizes, onto_grid, predict, runs};
+use crate::repair::{
+    fill_linearly, find_jumps, find_spikes, is_within, jump_sizes, onto_grid, predict, runs,
+};
 use if_core::spikes::find_lone_spikes;
 
 use crate::hints::named;
@@ -194,9 +196,7 @@ impl Reading {
         let mut spikes = if seeks_lone { lone_spikes(samples, !filled.is_empty()) } else { Vec::new() };
         let lone: Vec<(usize, f64)> = spikes.iter().cloned().flatten().map(|at| (at, samples[at])).collect();
         fill(samples, &spikes);
-        let is_filled = |index: usize| {
-            filled.get(filled.partition_point(|gap| gap.end <= index)).is_some_and(|gap| gap.start <= index)
-        };
+        let is_filled = is_within(&filled);
         if self.despike {
             spikes = self.spikes(samples);
             spikes.retain(|run| !run.clone().all(is_filled));

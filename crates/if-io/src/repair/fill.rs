@@ -11,7 +11,7 @@ use if_core::numerics::{dot, is_abandoned, map_tasks};
 
 use crate::repair::model::{Frame, Model};
 use crate::repair::regrid::{HALF_WIDTH, kernel};
-use crate::repair::runs;
+use crate::repair::{is_within, runs};
 
 /// Gaps up to this length take part in the fit, which is then made this often.
 const SHORT: usize = 4;
@@ -70,10 +70,6 @@ pub fn predict(samples: &mut [f64], gaps: &[Range<usize>]) {
         .collect();
     at_this_rate(&mut high, &long);
     long.iter().cloned().flatten().for_each(|index| samples[index] = low[index] + high[index]);
-}
-
-fn is_within(gaps: &[Range<usize>]) -> impl Fn(usize) -> bool + Copy {
-    |index| gaps.get(gaps.partition_point(|gap| gap.end <= index)).is_some_and(|gap| gap.start <= index)
 }
 
 /// Gaps that share a model, and the stretch that it may see.

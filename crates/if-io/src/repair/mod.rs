@@ -29,3 +29,8 @@ pub fn runs(count: usize, test: impl Fn(usize) -> bool) -> Vec<Range<usize>> {
     }
     runs
 }
+
+/// Tells whether an index is in one of the `runs`, which are in order.
+pub fn is_within(runs: &[Range<usize>]) -> impl Fn(usize) -> bool + Copy {
+    |index| runs.get(runs.partition_point(|run| run.end <= index)).is_some_and(|run| run.start <= index)
+}

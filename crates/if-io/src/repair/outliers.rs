@@ -11,7 +11,7 @@ use if_core::numerics::{is_abandoned, map_tasks};
 use crate::repair::errors::{Errors, LONGEST, NEARBY, Outlier, around, quantile};
 use crate::repair::model::{Frame, Model};
 use crate::repair::recurrence::recurs;
-use crate::repair::{predict, runs};
+use crate::repair::{is_within, predict, runs};
 
 const BLOCK: usize = 8192;
 const MARGIN: usize = 256;
@@ -86,9 +86,7 @@ pub fn jump_sizes(samples: &[f64], jumps: &[usize], gaps: &[Range<usize>]) -> Ve
         gap.map_or(jump - 1..jump, |gap| gap.start.max(1) - 1..gap.end.min(steps.len()))
     };
     let (doubts, mut expected) = (jumps.iter().map(doubt).collect::<Vec<_>>(), steps.clone());
-    let is_doubted = |step: usize| {
-        doubts.get(doubts.partition_point(|own| own.end <= step)).is_some_and(|own| own.start <= step)
-    };
+    let is_doubted = is_within(&doubts);
     predict(&mut expected, &runs(steps.len(), is_doubted));
     let size = |own: &Range<usize>| {
         let sharing = doubts.partition_point(|other| other.end <= own.end)

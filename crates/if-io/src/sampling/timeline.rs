@@ -232,8 +232,7 @@ impl Timeline<'_> {
     }
 
     fn shown(&self, step: f64) -> String {
-        let Sampling { step, unit } = in_a_unit(step, self.unit);
-        format!("{} {unit}", step as f32).trim_end().into()
+        in_a_unit(step, self.unit).to_string()
     }
 }
 
