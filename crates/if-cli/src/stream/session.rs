@@ -215,7 +215,7 @@ impl<'a> Session<'a> {
 
     /// Holds the lines to the state, before any of them is pushed.
     fn check(&mut self) -> Result<()> {
-        let (names, input, Some(state)) = (self.names(), self.args.input(), &mut self.state) else {
+        let (names, Some(state)) = (self.names(), &mut self.state) else {
             return Ok(());
         };
         let owed = if names.time.is_some() { state.filters.pending() } else { 0 };
@@ -239,7 +239,7 @@ impl<'a> Session<'a> {
                 format!("if they begin with the {count} sample(s) that the state has taken, add --skip-rows");
             terminal::notify("note", &format!("the lines have no times, so all are taken as new; {remedy}"));
         }
-        state.input = input;
+        state.input = self.args.input();
         state.check_next(first, &self.start.reading).map_err(|problem| self.located(problem))
     }
 

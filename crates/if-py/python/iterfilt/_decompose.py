@@ -206,7 +206,7 @@ def decompose(
     }
     width, results = 1 + given.is_complex, Decompositions()
     for number in range(len(found) // width):
-        own, rows, on_grid = zip(*found[number * width :][:width], strict=True)
+        own, rows, on_grid = zip(*found[number * width : (number + 1) * width], strict=True)
         # A frozen class sets its fields one by one, which would be a tenth of a short signal's time.
         result = object.__new__(Decomposition)
         result.__dict__.update(
