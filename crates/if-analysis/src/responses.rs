@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use if_core::bands::{kept_shares, passed_shares};
+use if_core::curves::folded;
 use if_core::{Curves, Settings, StopRule};
 use if_track::{Course, SEASON_STEPS, SeasonSpread};
 
@@ -185,9 +186,4 @@ impl Track {
         let shared = band.end.min(frequency + self.notch()) - band.start.max(frequency - self.notch());
         f64::from(self.course.span().contains(&(time as usize))) * shared.max(0.0) / (band.end - band.start)
     }
-}
-
-/// The alias of a frequency between 0 and ½.
-pub(crate) fn folded(frequency: f64) -> f64 {
-    (frequency - frequency.round()).abs()
 }

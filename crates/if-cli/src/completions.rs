@@ -16,7 +16,7 @@ Add one of these to your shell's start-up file:
 
 /// The words of the flags that the library parses, which clap therefore does not know.
 const WORDS: [(&str, &[&str]); 7] = [
-    ("preset", &["default", "adaptive", "paper"]),
+    ("preset", &["default", "fixed", "adaptive", "paper"]),
     ("boundary", &["periodic", "reflect", "symmetric", "antireflect", "zero", "predict", "predict-curve"]),
     ("shape", &["fokker-planck", "triangular"]),
     ("scaling", &["linear", "quadratic"]),

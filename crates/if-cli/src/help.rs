@@ -8,7 +8,7 @@ const TASKS: [(&str, &[&str]); 13] = [
     ("Pick the signal out of the file", &["column", "time", "rate", "time_unit", "sheet", "slice"]),
     ("Correct a file that is misread", &["delimiter", "decimal", "skip_rows", "wrapped"]),
     ("Mend a dirty record", &["missing", "fill", "resample", "despike", "jumps"]),
-    ("Choose the kind of rows", &["preset", "seasons", "log", "waveforms", "guide", "orders"]),
+    ("Choose the kind of rows", &["preset", "seasons", "log", "waveforms", "guide", "orders", "bandwidth"]),
     ("Get the same rows every time", &["imfs", "bands", "band_periods", "joint", "replay"]),
     ("Decompose many series, or an image", &["by", "along", "field", "spacing"]),
     ("Save and draw the result", &["output", "report", "json", "plot", "zoom", "force"]),

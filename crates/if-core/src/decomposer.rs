@@ -79,7 +79,7 @@ impl<'a> Decomposer<'a> {
         settings: &Settings,
     ) -> Result<Self> {
         let rule = "left out for an engine on its own; curves and seasons come from iterfilt::decompose";
-        require(settings.curve_rule.is_off(), "curve_rule", format_args!("on"), rule)?;
+        require(settings.curve_rule.allows_fixed(), "curve_rule", format_args!("on"), rule)?;
         require(settings.seasons.is_empty(), "seasons", &settings.seasons, rule)?;
         let decomposer = Self::of_signals(engine, channels, settings)?;
         Ok(Self { stage: decomposer.fixed_stage(Vec::new(), 0)?, ..decomposer })

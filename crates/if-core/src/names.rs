@@ -31,7 +31,7 @@ macro_rules! words {
     };
 }
 
-words!(Preset, "preset", Default = "default", Paper = "paper", Adaptive = "adaptive");
+words!(Preset, "preset", Default = "default", Fixed = "fixed", Paper = "paper", Adaptive = "adaptive");
 words!(
     Boundary,
     "boundary",

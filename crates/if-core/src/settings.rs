@@ -7,16 +7,21 @@ use crate::{
     Boundary, CurveRule, Error, Imf, JointRule, MaskRule, Result, Scaling, Schedule, Shape, StopRule,
 };
 
+/// That of every preset.
+const MAX_IMFS: usize = 200;
+
 /// A named set of [`Settings`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Preset {
-    /// The fastest way to a signal's components: a fitted trend, predicted ends, and cuts in spectral gaps.
+    /// [`Fixed`](Self::Fixed), unless its filters would divide or mix a sweep, which is then tracked.
     #[default]
     Default,
+    /// Fixed filters whatever the signal: a fitted trend, predicted ends, and cutoffs in spectral gaps.
+    Fixed,
     /// The paper's method: periodic ends, the extrema formula with ν = 1.6, and the SD test.
     Paper,
-    /// The most accurate: a row follows each oscillation, and the default takes what is left.
+    /// The most accurate: every oscillation is tracked, and fixed filters take what is left.
     Adaptive,
 }
 
@@ -112,6 +117,7 @@ impl Default for Settings {
             min_extrema: 3,
             prominence: 1e-3,
             joint_rule: JointRule::Pooled,
+            curve_rule: CurveRule::Sweeps,
             lone_spikes: LoneSpikes::Apart,
             ..Self::paper()
         }
@@ -122,6 +128,7 @@ impl From<Preset> for Settings {
     fn from(preset: Preset) -> Self {
         match preset {
             Preset::Default => Self::default(),
+            Preset::Fixed => Self::fixed(),
             Preset::Paper => Self::paper(),
             Preset::Adaptive => Self::adaptive(),
         }
@@ -139,7 +146,7 @@ impl Settings {
             nu: Some(1.6),
             stop_rules: vec![StopRule::Relative(StopRule::DEFAULT_DELTA)],
             max_steps: 200,
-            max_imfs: 200,
+            max_imfs: MAX_IMFS,
             min_extrema: 2,
             prominence: 1e-9,
             gamma: None,
@@ -152,6 +159,11 @@ impl Settings {
             spacing: Vec::new(),
             lone_spikes: LoneSpikes::Filtered,
         }
+    }
+
+    /// The settings of [`Preset::Fixed`].
+    pub fn fixed() -> Self {
+        Self::default().with_curve_rule(CurveRule::Off)
     }
 
     /// The settings of [`Preset::Adaptive`], for the crate `iterfilt`. An engine on its own refuses them.
@@ -324,9 +336,38 @@ impl Settings {
         self.stop_rules.iter().any(|rule| matches!(rule, StopRule::Htfif(_)))
     }
 
-    /// Whether any rows may come before those of the fixed filters.
+    /// Whether curves or seasons are asked for. See also [`tracks_sweeps`](Self::tracks_sweeps).
     pub fn follows(&self) -> bool {
-        !(self.curve_rule.is_off() && self.seasons.is_empty())
+        !(self.curve_rule.allows_fixed() && self.seasons.is_empty())
+    }
+
+    /// Whether the rule is [`CurveRule::Sweeps`], there are no seasons, and the masks, the steps and the number of
+    /// IMFs are left to the signal.
+    pub fn tracks_sweeps(&self) -> bool {
+        self.curve_rule == CurveRule::Sweeps
+            && self.seasons.is_empty()
+            && self.max_imfs >= MAX_IMFS
+            && (&self.mask_rule, self.nu, self.imfs, self.gamma) == (&MaskRule::Gap, None, None, None)
+            && self.stop_rules == [StopRule::Gap(StopRule::DEFAULT_DELTA)]
+    }
+
+    /// The same without what the default tracks, as for a stream. The replay of a default that tracked gets the masks and
+    /// steps that it would have had otherwise.
+    #[must_use]
+    pub fn untracked(self) -> Self {
+        match &self.curve_rule {
+            CurveRule::Sweeps => self.with_curve_rule(CurveRule::Off),
+            CurveRule::Given(curves) => match curves.fixed_schedule.clone() {
+                Some(fixed) => self.with_schedule(&fixed.into_iter().collect()),
+                None => self,
+            },
+            _ => self,
+        }
+    }
+
+    /// Whether it is the replay of a default that tracked, on another length, and so must be [`untracked`](Self::untracked).
+    pub fn outlives_its_tracks(&self, samples: usize) -> bool {
+        matches!(&self.curve_rule, CurveRule::Given(curves) if curves.fixed_schedule.is_some() && curves.samples != samples)
     }
 
     /// Those that the first rows will have.

@@ -55,7 +55,7 @@ type Found<'py> = (Vec<Given<'py>>, f64, String, Option<Vector<'py>>);
 #[derive(FromPyObject)]
 pub enum Known<'py> {
     Stored(String),
-    Guide(PyReadonlyArray1<'py, f64>, Vec<f64>),
+    Guide(PyReadonlyArray1<'py, f64>, Vec<f64>, Option<f64>),
 }
 
 /// Python's `Settings`, unless none were given.
@@ -65,7 +65,7 @@ type Method<'py> = (Option<Bound<'py, PyAny>>, Option<Known<'py>>);
 fn curve_rule(known: Option<&Known>) -> Result<Option<CurveRule>, Problem> {
     let rule = |known: &Known| match known {
         Known::Stored(text) => curves_from_json(text).map(CurveRule::Given),
-        Known::Guide(_, orders) => stand_in_guide(orders),
+        Known::Guide(_, orders, _) => stand_in_guide(orders),
     };
     known.map(rule).transpose()
 }
@@ -77,7 +77,7 @@ fn settings(
 ) -> PyResult<Settings> {
     match keywords {
         Some(keywords) => settings_for(keywords, curve_rule, Some(time)),
-        None => Ok(Settings::default().with_curve_rule(curve_rule.unwrap_or(CurveRule::Off))),
+        None => Ok(curve_rule.into_iter().fold(Settings::default(), Settings::with_curve_rule)),
     }
 }
 
@@ -92,8 +92,8 @@ pub fn decompose<'py>(
     let (py, &Call { rate, joint, ref repairs, .. }) = (warn.py(), &call);
     let threads = thread_count(call.threads).map_err(exception)?;
     let guide = match &methods[..] {
-        [(keywords, Some(Known::Guide(frequencies, orders)))] => {
-            Some((keywords, frequencies.as_slice()?, orders))
+        [(keywords, Some(Known::Guide(frequencies, orders, bandwidth)))] => {
+            Some((keywords, frequencies.as_slice()?, orders, *bandwidth))
         }
         _ => None,
     };
@@ -120,13 +120,14 @@ pub fn decompose<'py>(
     };
     let job = match guide {
         None => replayed_at(on(engine, all), call.made_at.clone(), sampling.clone())?,
-        Some((keywords, frequencies, orders)) => {
+        Some((keywords, frequencies, orders, bandwidth)) => {
             let sketch = on(engine.clone(), all);
             let check = |_: &AtomicBool| sketch.prepare(&record)?.check_memory_to_collect();
             runtime::run_borrowing(py, threads, check)?.map_err(exception)?;
             let (frequencies, orders) = (record.guide().unwrap_or(frequencies).to_vec(), orders.clone());
-            let rule =
-                runtime::run_owning(py, threads, move |_| iterfilt::guided(&frequencies, rate, &orders))?;
+            let rule = runtime::run_owning(py, threads, move |_| {
+                iterfilt::guided(&frequencies, rate, &orders)?.with_bandwidth(bandwidth, rate)
+            })?;
             on(engine, vec![settings(keywords.as_ref(), Some(rule.map_err(exception)?), time)?])
         }
     };

@@ -42,7 +42,7 @@ mod _native {
         Provenance, denoised, figures, percentage, row_labels, standard_errors, summary, unit_in,
     };
     #[pymodule_export]
-    use crate::settings::{band_shape, settings_json, validate};
+    use crate::settings::{band_shape, settings_json, untracked_json, validate};
     #[pymodule_export]
     use crate::signals::at_places;
     #[pymodule_export]

@@ -62,6 +62,14 @@ pub fn band_shape() -> Vec<f64> {
     if_core::bands::band_shape()
 }
 
+/// The same as [`settings_json`], with fixed filters in the place of what the default tracked.
+#[pyfunction]
+pub fn untracked_json(settings: Bound<PyAny>, curves: &str) -> PyResult<String> {
+    let rule = CurveRule::Given(iterfilt::replay::curves_from_json(curves).map_err(exception)?);
+    Ok(serde_json::to_string(&settings_for(&settings, Some(rule), None)?.untracked())
+        .expect("it is plain data"))
+}
+
 /// As a report has them, after these curves.
 #[pyfunction]
 pub fn settings_json(settings: Bound<PyAny>, curves: Option<&str>) -> PyResult<String> {

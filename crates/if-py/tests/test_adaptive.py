@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from iterfilt import decompose
+from iterfilt import Stream, decompose, decompose_along
 
 T = np.arange(2000) / 500
 HERTZ = 10 + 10 * T
@@ -45,6 +45,9 @@ def test_a_guide_finds_an_order_under_the_noise():
         ({"guide": HERTZ[1:]}, "as long as the signal"),
         ({"guide": HERTZ, "orders": [0]}, "above 0"),
         ({"orders": [1]}, "give guide"),
+        ({"bandwidth": 1}, "give guide"),
+        ({"guide": HERTZ, "bandwidth": 250}, "under 250"),
+        ({"guide": HERTZ, "bandwidth": [1, 2]}, "one number"),
     ],
 )
 def test_a_bad_guide_is_refused(keywords, words):
@@ -65,9 +68,50 @@ def test_a_sweep_on_a_linear_axis():
     assert_allclose(inside[:, 1], 10 + 10 * inside[:, 0], atol=0.2)
 
 
-def test_the_default_names_the_preset_when_it_cuts_a_sweep(signal):
-    assert 'preset="adaptive"' in repr(decompose(FIRST + THIRD))
-    assert "adaptive" not in repr(decompose(signal))
+def test_the_default_tracks_what_the_fixed_preset_cuts_and_both_say_so(signal):
+    result = decompose(FIRST + THIRD + T)
+    assert_allclose(result.rows, [THIRD, FIRST, T], atol=1e-3)
+    assert "so it was tracked" in repr(result) and "adaptive" not in repr(result)
+    assert 'preset="adaptive"' in repr(decompose(FIRST + THIRD, preset="fixed"))
+    assert "adaptive" not in repr(decompose(signal)) and "tracked" not in repr(decompose(signal))
+    assert_array_equal(decompose(signal).rows, decompose(signal, preset="fixed").rows)
+
+
+@pytest.mark.parametrize("store", [lambda result: pickle.loads(pickle.dumps(result)), lambda result: result.report()])
+def test_a_tracked_default_replays_elsewhere_by_its_fixed_schedule(store):
+    x = FIRST + THIRD + np.random.default_rng(0).normal(0, 0.1, len(T))
+    result, fixed = decompose(x, rate=500), decompose(x, rate=500, preset="fixed")
+    replay = store(result)
+    assert len(result.curves) == 2
+    assert_array_equal(decompose(x, replay=replay, rate=500).rows, result.rows)
+    for other, rate in [(x[:1500], 500), (x, 1000)]:
+        again = decompose(other, replay=replay, rate=rate)
+        assert_array_equal(again.rows, decompose(other, replay=fixed, rate=rate).rows)
+        assert "its fixed schedule was used" in repr(again)
+    assert_array_equal(Stream(x, replay=replay).masks, fixed.masks)
+    assert_array_equal(Stream(x).masks, fixed.masks)
+    cubes = [decompose_along(np.array([x, -x]), 1, replay=own) for own in (replay, fixed)]
+    assert_array_equal(*cubes)
+
+
+def test_the_errors_of_a_tracked_default_and_of_a_waveform_cover_them():
+    noise = np.random.default_rng(1).normal(0, 0.2, len(T))
+    for result, truths in [
+        (decompose(FIRST + THIRD + noise), [THIRD, FIRST]),
+        (decompose(FIRST + THIRD + noise, waveforms=True), [FIRST + THIRD]),
+    ]:
+        for row, errors, truth in zip(result.rows, result.standard_errors(), truths, strict=False):
+            assert np.mean(np.abs(row - truth) < 2 * errors) > 0.85 and np.linalg.norm(errors) < 0.3 * np.linalg.norm(truth)
+
+
+def test_a_waveforms_curve_is_its_pitch():
+    result = decompose(FIRST + THIRD + np.cos(4 * np.pi * TURNS), waveforms=True, rate=500)
+    assert_allclose(result.curves[0, 100:-100], HERTZ[100:-100], rtol=0.01)
+
+
+def test_a_bandwidth_sets_the_mask():
+    masks = [decompose(FIRST, guide=HERTZ, rate=500, bandwidth=width).masks[0] for width in (1, 4)]
+    assert_allclose(masks[0] / masks[1], 4)
 
 
 def test_the_summary_says_when_nothing_is_followed():

@@ -132,7 +132,7 @@ def test_gaps_are_filled_only_when_asked():
         ([1, 2], {"max_imfs": 2.5}, "max_imfs is 2.5"),
         ([1, 2], {"threads": 0}, "threads is 0"),
         ([1, 2], {"engine": "gpu"}, "fft, direct, matrix"),
-        ([1, 2], {"preset": "best"}, "default, paper"),
+        ([1, 2], {"preset": "best"}, "default, fixed, paper"),
         ([1, 2], {"rate": 0}, "rate is 0"),
         ([1, 2], {"engine": "direct", "gamma": 0.1}, "gamma"),
         (np.zeros(5000), {"engine": "matrix"}, "fft engine"),

@@ -61,6 +61,7 @@ impl Stream {
         settings: &Settings,
         lookahead: impl Into<Lookahead>,
     ) -> Result<Self> {
+        let settings = &settings.clone().untracked();
         settings.validate()?;
         let given = format_args!("given");
         require(
@@ -73,7 +74,7 @@ impl Stream {
             settings.curve_rule.is_off(),
             "preset",
             format_args!("adaptive"),
-            "default or paper for a stream, whose filters are fixed",
+            "default, fixed or paper for a stream, whose filters are fixed",
         )?;
         require(!settings.has_htfif(), "stop_rule", format_args!("htfif"), "other than htfif for a stream")?;
         require(settings.gamma.is_none(), "gamma", given, "left out for a stream")?;

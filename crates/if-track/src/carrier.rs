@@ -1,4 +1,4 @@
-//! A phase at every sample, with its cosine and sine.
+//! The cosine and the sine of a phase at every sample.
 
 use std::f64::consts::PI;
 
@@ -8,46 +8,43 @@ use pulp::Arch;
 /// The diagonal of E.
 #[derive(Clone)]
 pub(crate) struct Carrier {
-    /// The phase, in whole turns.
-    pub turns: Vec<f64>,
     pub cos: Vec<f64>,
     pub sin: Vec<f64>,
 }
 
 impl Carrier {
+    /// Of a phase in whole turns.
     pub fn new(turns: Vec<f64>) -> Self {
-        let (mut cos, mut sin) = (vec![0.0; turns.len()], vec![0.0; turns.len()]);
+        let (mut sin, mut cos) = (vec![0.0; turns.len()], turns);
         vectorised(
             Arch::new(),
             #[inline(always)]
             || {
-                for ((cos, sin), &turns) in cos.iter_mut().zip(&mut sin).zip(&turns) {
-                    (*cos, *sin) = cos_sin(turns);
+                for (cos, sin) in cos.iter_mut().zip(&mut sin) {
+                    (*cos, *sin) = cos_sin(*cos);
                 }
             },
         );
-        Self { turns, cos, sin }
-    }
-
-    /// In cycles per sample, at an index of the carrier's own. There must be two samples.
-    pub fn frequency(&self, index: usize) -> f64 {
-        let (before, after) = (index.saturating_sub(1), (index + 1).min(self.turns.len() - 1));
-        (self.turns[after] - self.turns[before]) / (after - before) as f64
-    }
-
-    pub fn cycles(&self) -> f64 {
-        self.turns[self.turns.len() - 1] - self.turns[0]
+        Self { cos, sin }
     }
 }
 
 /// Taylor's series for half the angle. Unlike the library's functions it is vectorised.
 #[inline(always)]
 pub(crate) fn cos_sin(turns: f64) -> (f64, f64) {
+    // 1/k! for k from 0, with the sign that it has in its series.
+    const TERMS: [f64; 22] = {
+        let (mut terms, mut power) = ([1.0; 22], 2);
+        while power < 22 {
+            terms[power] = -terms[power - 2] / (power * (power - 1)) as f64;
+            power += 1;
+        }
+        terms
+    };
     let half = PI * (turns - turns.round_ties_even());
-    let (square, mut cos, mut sin) = (half * half, 1.0, 1.0);
-    for term in [20.0, 18.0, 16.0, 14.0, 12.0, 10.0, 8.0, 6.0, 4.0, 2.0] {
-        cos = 1.0 - cos * (square * (1.0 / (term * (term - 1.0))));
-        sin = 1.0 - sin * (square * (1.0 / (term * (term + 1.0))));
+    let (square, mut cos, mut sin) = (half * half, TERMS[20], TERMS[21]);
+    for pair in TERMS[..20].as_chunks::<2>().0.iter().rev() {
+        (cos, sin) = (cos * square + pair[0], sin * square + pair[1]);
     }
     let sin = sin * half;
     ((cos - sin) * (cos + sin), 2.0 * sin * cos)

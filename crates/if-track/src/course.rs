@@ -12,7 +12,8 @@ pub struct Course(Stretch);
 impl Course {
     /// Those of each row, the strongest first. A season has none.
     pub fn all_of(curves: &Curves) -> Vec<Vec<Self>> {
-        let followed = curves.rows.iter().map(|row| row.iter().cloned().map(Self).collect());
+        let followed =
+            curves.rows.iter().map(|row| row.iter().flat_map(Stretch::harmonics).map(Self).collect());
         curves.seasons.iter().map(|_| Vec::new()).chain(followed).collect()
     }
 
@@ -53,7 +54,7 @@ impl Course {
 
     /// The cosine and the sine of a phase in turns.
     pub fn waves(turns: Vec<f64>) -> [Vec<f64>; 2] {
-        let Carrier { cos, sin, .. } = Carrier::new(turns);
+        let Carrier { cos, sin } = Carrier::new(turns);
         [cos, sin]
     }
 }

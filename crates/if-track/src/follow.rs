@@ -14,14 +14,19 @@ use if_core::bands::{passed_shares, responses};
 use if_core::engine::{FirstRows, Rest, Units, low_pass};
 use if_core::numerics::passes::range;
 use if_core::numerics::zeroed;
-use if_core::{Boundary, CurveRule, Curves, Engine, Imf, Progress, Result, Settings, find_extrema};
+use if_core::{Boundary, CurveRule, Curves, Decomposer, Engine, Imf, Progress, Result, Settings};
+use if_fft::FftEngine;
 
-use crate::search::Search;
+use crate::search::{Checkpoint, Fixed, Search};
 use crate::seasons::{SEASON_STEPS, SeasonFit, Setting, find_seasons};
 use crate::separation::{Envelope, Separation, Separator};
 
 /// More would make the pass band no flatter to speak of, and would raise the filter's side lobes.
 const STEPS: usize = 32;
+
+/// The damping starts here, and rises so many times at each try.
+const LEAST_DAMPING: f64 = 1e-5;
+const DAMPING_STEP: f64 = 30.0;
 
 /// Takes the followed rows out of joint channels.
 pub(crate) struct Follower<'a> {
@@ -75,18 +80,64 @@ impl<'a> Follower<'a> {
         let observer = Mutex::new(observer);
         let checkpoint =
             |imf: usize| observer.lock().unwrap_or_else(PoisonError::into_inner)(Progress::new(imf, 0.0, 0));
-        let (curves, seasons) = lay_out(&mut scaled, unknown, settings, &checkpoint)?;
-        let (mut separator, mut seasons) = (Separator::new(&curves), seasons.into_iter());
-        let open = |((units, scaled), signal): ((Units, Vec<f64>), &&[f64])| {
-            checkpoint(curves.rows())?;
-            let rest = Rest { samples: signal.to_vec().into(), range_taken: 0.0 };
-            let separation = (curves.rows() > curves.seasons.len()).then(|| separator.separation(scaled));
-            Ok(Followed { units, seasons: seasons.next(), separation, rest })
+        let fixed = |show: &mut dyn FnMut(usize, &[f64])| {
+            fixed_schedule(signals, &units, settings, show, &checkpoint)
         };
-        let channels = units.into_iter().zip(scaled).zip(signals).take_while(|_| curves.rows() > 0);
-        self.channels = channels.map(open).collect::<Result<_>>()?;
-        Ok(self.curves.insert(curves.clone()).clone())
+        let (mut curves, seasons) = lay_out(&mut scaled, unknown, settings, &fixed, &checkpoint)?;
+        let mut separations = Vec::new();
+        // Curves that are close make an ill-conditioned fit, whose parts are large and cancel. Damping ends that.
+        while !curves.rows.is_empty() && separations.len() < scaled.len() {
+            let (mut separator, is_final) = (
+                Separator::new(&curves),
+                curves.damping >= 1.0 || matches!(settings.curve_rule, CurveRule::Given(_)),
+            );
+            separations.clear();
+            for signal in &scaled {
+                checkpoint(curves.rows())?;
+                let Some(own) =
+                    Some(separator.separation(signal.clone())).filter(|own| is_final || own.is_tame)
+                else {
+                    break;
+                };
+                separations.push(own);
+            }
+            if separations.len() < scaled.len() {
+                Arc::make_mut(&mut curves).damping =
+                    (DAMPING_STEP * curves.damping).clamp(LEAST_DAMPING, 1.0);
+            }
+        }
+        drop(scaled);
+        let (mut seasons, mut separations) = (seasons.into_iter(), separations.into_iter());
+        let open = |(units, signal): (Units, &&[f64])| {
+            let rest = Rest { samples: signal.to_vec().into(), range_taken: 0.0 };
+            Followed { units, seasons: seasons.next(), separation: separations.next(), rest }
+        };
+        self.channels = units.into_iter().zip(signals).take_while(|_| curves.rows() > 0).map(open).collect();
+        Ok(self.curves.insert(curves).clone())
     }
+}
+
+/// The masks and steps of fixed filters, each of whose IMFs is shown in its channel's units. They come from the FFT
+/// engine, so that all engines get the same curves.
+fn fixed_schedule(
+    signals: &[&[f64]],
+    units: &[Units],
+    settings: &Settings,
+    show: &mut dyn FnMut(usize, &[f64]),
+    checkpoint: Checkpoint,
+) -> Result<Vec<(f64, usize)>> {
+    let (engine, mut schedule) = (FftEngine::new(), Vec::new());
+    let mut decomposer = Decomposer::new(&engine, signals, settings)?;
+    let mut rows = signals.iter().map(|signal| zeroed(signal.len())).collect::<Result<Vec<_>>>()?;
+    while let Some(imfs) = decomposer.next_row(&mut rows)? {
+        checkpoint(0)?;
+        schedule.push(imfs[0].mask_and_steps());
+        for (channel, (row, units)) in rows.iter_mut().zip(units).enumerate() {
+            row.iter_mut().for_each(|sample| *sample /= units.unit);
+            show(channel, row);
+        }
+    }
+    Ok(schedule)
 }
 
 impl FirstRows for Follower<'_> {
@@ -133,7 +184,8 @@ impl FirstRows for Follower<'_> {
     }
 
     fn curves(&self) -> Option<Arc<Curves>> {
-        self.curves.clone()
+        // A default that has tracked nothing is the fixed preset.
+        self.curves.clone().filter(|curves| self.settings.follows() || curves.rows() > 0)
     }
 
     fn take_rests(&mut self) -> Vec<Rest<'static>> {
@@ -141,14 +193,12 @@ impl FirstRows for Follower<'_> {
     }
 }
 
-/// Takes the number of rows that are known, and fails if the caller has cancelled.
-type Checkpoint<'a> = &'a (dyn Fn(usize) -> Result<()> + Sync);
-
 /// The curves, and each channel's seasons. Those are taken out of the channels, so that curves follow the rest.
 fn lay_out(
     channels: &mut [Vec<f64>],
     unknown: &[Vec<Range<usize>>],
     settings: &Settings,
+    fixed: Fixed,
     checkpoint: Checkpoint,
 ) -> Result<(Arc<Curves>, Vec<SeasonFit>)> {
     let passed = |mask: f64, frequencies: &[f64]| passed_shares(settings, mask, SEASON_STEPS, frequencies);
@@ -167,8 +217,16 @@ fn lay_out(
     let room = settings.most_imfs().saturating_sub(seasons.len());
     let curves = match &settings.curve_rule {
         CurveRule::Given(curves) => return Ok((curves.clone(), fits)),
-        rule if rule.is_off() || room == 0 => Curves::none(channels[0].len()),
-        _ => search(&channels.iter().map(Vec::as_slice).collect::<Vec<_>>(), room, settings, checkpoint)?,
+        rule if rule.allows_fixed() && !settings.tracks_sweeps() || room == 0 => {
+            Curves::none(channels[0].len())
+        }
+        _ => search(
+            &channels.iter().map(Vec::as_slice).collect::<Vec<_>>(),
+            room,
+            settings,
+            fixed,
+            checkpoint,
+        )?,
     };
     Ok((Curves { seasons, ..curves }.into(), fits))
 }
@@ -177,6 +235,7 @@ fn search(
     channels: &[&[f64]],
     most_rows: usize,
     settings: &Settings,
+    fixed: Fixed,
     checkpoint: Checkpoint,
 ) -> Result<Curves> {
     const MASK_LENGTH: f64 = 64.0;
@@ -186,14 +245,6 @@ fn search(
         let bases = responses(&settings.shape, settings.scaling, MASK_LENGTH, &frequencies);
         bases.into_iter().map(|base| 1.0 - (1.0 - base * base).powi(steps as i32)).collect()
     };
-    let search = Search {
-        guide: if let CurveRule::Guided(guide) = &settings.curve_rule { Some(guide) } else { None },
-        joins_harmonics: settings.curve_rule == CurveRule::Waveforms,
-        most_rows,
-        steps,
-        passed: &passed,
-        extrema: |signal, prominence| find_extrema(signal, prominence).unwrap_or_default(),
-        checkpoint,
-    };
+    let search = Search { rule: &settings.curve_rule, most_rows, steps, passed: &passed, checkpoint, fixed };
     search.run(channels)
 }

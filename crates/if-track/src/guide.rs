@@ -38,7 +38,8 @@ pub fn guided(frequencies: &[f64], rate: f64, orders: &[f64]) -> Result<CurveRul
     }
     let mut orders = orders.to_vec();
     orders.sort_by(|a, b| b.total_cmp(a));
-    let mut guide = Guide { samples: frequencies.len(), phases: vec![Vec::new(); orders.len()], orders };
+    let mut guide =
+        Guide { samples: frequencies.len(), phases: vec![Vec::new(); orders.len()], orders, bandwidth: None };
     guide.validate(None)?;
     let mut count = 0;
     for (order, phases) in guide.orders.iter().zip(&mut guide.phases) {

@@ -12,12 +12,12 @@ use if_core::numerics::spline::{Basis, DEGREE, Spline};
 const LEAST_WEIGHT: f64 = 1e-7;
 
 /// Each spline that is tried has about this many times the pieces of the last.
-const GROWTH: f64 = 1.3;
+const GROWTH: f64 = 1.5;
 
 /// Once the misfit per point is under this share of the price, it is noise, and the search ends at
 /// [`PATIENCE`] times the best size.
 const NOISE: f64 = 0.3;
-const PATIENCE: usize = 4;
+const PATIENCE: f64 = 2.5;
 
 /// A piece spans at least this many steps between points.
 const FEWEST_STEPS: usize = 2;
@@ -75,6 +75,16 @@ pub(crate) fn bins(places: &[usize]) -> impl Iterator<Item = Range<usize>> {
     (0..places.len()).map(move |index| edge(index)..edge(index + 1))
 }
 
+/// The spline on this basis that is nearest to a smooth function, which gives its values at rising places.
+pub(crate) fn fitted(basis: Basis, function: impl Fn(&[usize]) -> Vec<f64>) -> Spline {
+    let (mut places, mut cuts) = (Vec::new(), Vec::new());
+    for ends in basis.knots.windows(2) {
+        cuts.push(places.len());
+        places.extend(even_places(&(ends[0]..ends[1]), 2 * DEGREE));
+    }
+    Padded::new(&places, &vec![1.0; places.len()], &[function(&places)]).fit(basis, &cuts).0.remove(0)
+}
+
 impl Points {
     /// The splines that cost least.
     pub fn cheapest(mut self, Budget { least_degree, most_size, price, end_piece }: Budget) -> Fitted {
@@ -87,7 +97,7 @@ impl Points {
             let size = cuts.len() - 1 + degree;
             let may_win = price * (size as f64) < best.cost && size <= most_size.min(2 * last / 3);
             let is_noise = best.cost < NOISE * price * last as f64
-                && size > PATIENCE * best.splines[0].basis.size().max(4);
+                && size as f64 > PATIENCE * best.splines[0].basis.size().max(4) as f64;
             let fitted = (may_win && !is_noise).then(|| self.fit(&padded, degree, cuts, price))?;
             let outline = (fitted.cuts.clone(), fitted.misfits.clone());
             if fitted.cost < best.cost {

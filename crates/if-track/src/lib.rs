@@ -4,6 +4,7 @@
 mod carrier;
 mod course;
 mod follow;
+mod glance;
 mod grid;
 mod guide;
 mod knots;
@@ -63,7 +64,10 @@ pub fn decomposer<'a>(
     unknown: Vec<Vec<Range<usize>>>,
     settings: &Settings,
 ) -> Result<Decomposer<'a>> {
-    if !settings.follows() {
+    if settings.outlives_its_tracks(channels.first().map_or(0, |channel| channel.len())) {
+        return Decomposer::new(engine, channels, &settings.clone().untracked());
+    }
+    if !may_track(channels, settings) {
         return Decomposer::new(engine, channels, settings);
     }
     Decomposer::after(
@@ -72,6 +76,12 @@ pub fn decomposer<'a>(
         channels,
         settings,
     )
+}
+
+/// Whether any rows may come before those of the fixed filters. Under the default, it takes a glance at the signal.
+pub fn may_track(channels: &[&[f64]], settings: &Settings) -> bool {
+    settings.follows()
+        || settings.tracks_sweeps() && channels.iter().any(|channel| glance::may_sweep(channel))
 }
 
 /// Refuses a setting unless `valid`.

@@ -6,9 +6,11 @@
 
 use crate::carrier::Carrier;
 use crate::grid::Grid;
-use crate::least_squares::{Normal, Term};
+use crate::least_squares::{Solver, Term};
 use if_core::curves::{Curves, Stretch};
-use if_core::numerics::spline::Spline;
+use if_core::numerics::dot;
+use if_core::numerics::passes::{chunk_bounds, range};
+use if_core::numerics::spline::{Basis, Spline};
 
 /// The mask's length on the grid. The band that passes is then under a tenth of a cycle per point.
 const POINTS_PER_MASK: f64 = 24.0;
@@ -17,6 +19,8 @@ const POINTS_PER_MASK: f64 = 24.0;
 pub struct Separation {
     /// What neither the fit nor a row has taken.
     residual: Vec<f64>,
+    /// Whether the amplitudes together stay within the signal's range, and the stretches do not cancel.
+    pub(crate) is_tame: bool,
     /// The fitted amplitudes of the cosine and the sine, row by row and stretch by stretch.
     fitted: Vec<Vec<[Spline; 2]>>,
 }
@@ -39,79 +43,73 @@ pub struct Envelope<'a> {
 pub struct Separator<'a> {
     curves: &'a Curves,
     ones: Vec<f64>,
-    /// The cosine and the sine of each stretch.
-    waves: Vec<[Vec<f64>; 2]>,
-    /// From the first channel on.
-    normal: Option<Normal>,
+    /// The cosine and the sine of each harmonic of each stretch, with its envelope's basis.
+    waves: Vec<(&'a Basis, [Vec<f64>; 2])>,
+    solver: Solver,
 }
 
 impl<'a> Separator<'a> {
     /// The curves must be valid.
     pub fn new(curves: &'a Curves) -> Self {
-        let waves = |stretch: &Stretch| {
-            let Carrier { cos, sin, .. } = Carrier::new(stretch.phase.values());
-            [cos, sin]
+        let waves = |stretch: &'a Stretch| {
+            stretch
+                .harmonics()
+                .map(|own| Carrier::new(own.phase.values()))
+                .map(|own| (&stretch.envelope, [own.cos, own.sin]))
         };
-        let waves = curves.rows.iter().flatten().map(waves).collect();
-        Self { curves, ones: vec![1.0; curves.samples], waves, normal: None }
+        let waves = curves.rows.iter().flatten().flat_map(waves).collect();
+        Self { curves, ones: vec![1.0; curves.samples], waves, solver: Solver::new(curves.damping) }
+    }
+
+    /// What the first fit gives to all stretches together.
+    pub(crate) fn fitted_sum(&mut self, signal: &[f64]) -> Vec<f64> {
+        let (fitted, mut sum) = (self.separation(signal.to_vec()).fitted, vec![0.0; signal.len()]);
+        for (spline, wave) in fitted.iter().flatten().flatten().zip(self.waves.iter().flat_map(|own| &own.1))
+        {
+            let own = sum[spline.basis.span()].iter_mut().zip(spline.values()).zip(wave);
+            own.for_each(|((sum, value), wave)| *sum += value * wave);
+        }
+        sum
     }
 
     /// Of a signal as long as the curves.
     pub fn separation(&mut self, signal: Vec<f64>) -> Separation {
-        let Self { curves, ones, waves, normal } = self;
+        let Self { curves, ones, waves, solver } = self;
         let mut terms = vec![Term { basis: &curves.baseline, factor: ones }];
-        for (stretch, waves) in curves.rows.iter().flatten().zip(&*waves) {
-            terms.extend(waves.iter().map(|factor| Term { basis: &stretch.envelope, factor }));
-        }
-        let all = match normal {
-            Some(normal) => normal.solve(normal.right_side(&terms, &signal)),
-            None => {
-                let (first, right) = Normal::new(&terms, &signal, curves.damping);
-                normal.insert(first).solve(right)
-            }
-        };
-        let (mut residual, mut splines) = (signal, Vec::new());
+        terms.extend(
+            waves.iter().flat_map(|(basis, waves)| waves.iter().map(|factor| Term { basis, factor })),
+        );
+        let (all, widest) = (solver.solve(&terms, &signal), range(&signal));
+        let (mut residual, mut splines, mut powers) = (signal, Vec::new(), vec![0.0; curves.samples]);
+        // The energy that the stretches have apart, and what the baseline leaves to them.
+        let (mut apart, mut together) = (0.0, 0.0);
         for (Term { basis, factor }, coefficients) in terms.into_iter().zip(all) {
             let spline = Spline { basis: basis.clone(), coefficients };
-            let own = residual[basis.span()].iter_mut().zip(spline.values()).zip(factor);
+            let values = spline.values();
+            let own = residual[basis.span()].iter_mut().zip(&values).zip(factor);
             own.for_each(|((rest, value), factor)| *rest -= value * factor);
+            if splines.is_empty() {
+                together = dot(&residual, &residual);
+            } else {
+                apart += dot(&values, &values) / 2.0;
+                powers[basis.span()]
+                    .iter_mut()
+                    .zip(&values)
+                    .for_each(|(power, value)| *power += value * value);
+            }
             splines.push(spline);
         }
         let mut pairs = splines[1..].as_chunks::<2>().0.iter().cloned();
+        let count = |row: &Vec<Stretch>| row.iter().map(|stretch| stretch.overtones + 1).sum();
         Separation {
+            is_tame: chunk_bounds(&powers).1 <= widest * widest && apart <= 1.5 * together,
             residual,
-            fitted: curves.rows.iter().map(|row| pairs.by_ref().take(row.len()).collect()).collect(),
+            fitted: curves.rows.iter().map(|row| pairs.by_ref().take(count(row)).collect()).collect(),
         }
-    }
-
-    /// What a fit gives to each row, at every sample.
-    pub(crate) fn fitted_rows(&self, fit: &Separation) -> Vec<Vec<f64>> {
-        let mut waves = self.waves.iter().flatten();
-        let row = |fitted: &Vec<[Spline; 2]>| {
-            let mut row = vec![0.0; self.curves.samples];
-            for (fitted, wave) in fitted.iter().flatten().zip(&mut waves) {
-                let own = row[fitted.basis.span()].iter_mut().zip(fitted.values()).zip(wave);
-                own.for_each(|((sum, value), wave)| *sum += value * wave);
-            }
-            row
-        };
-        fit.fitted.iter().map(row).collect()
     }
 }
 
 impl Separation {
-    /// The largest sum, at one sample, of the squared amplitudes that the fit gives to the stretches.
-    pub(crate) fn peak_power(&self) -> f64 {
-        let mut sums = vec![0.0; self.residual.len()];
-        for spline in self.fitted.iter().flatten().flatten() {
-            sums[spline.basis.span()]
-                .iter_mut()
-                .zip(spline.values())
-                .for_each(|(sum, value)| *sum += value * value);
-        }
-        sums.into_iter().fold(0.0, f64::max)
-    }
-
     /// Writes row `index`, counted after any seasons, with `smooth` as the filter.
     ///
     /// # Errors
@@ -124,9 +122,10 @@ impl Separation {
         smooth: &mut dyn FnMut(Envelope) -> Result<(), E>,
     ) -> Result<(), E> {
         row.fill(0.0);
-        for (Stretch { phase, mask_length, .. }, fitted) in curves.rows[index].iter().zip(&self.fitted[index])
+        for (Stretch { phase, mask_length, .. }, fitted) in
+            curves.rows[index].iter().flat_map(Stretch::harmonics).zip(&self.fitted[index])
         {
-            let (span, Carrier { cos, sin, .. }) = (phase.basis.span(), Carrier::new(phase.values()));
+            let (span, Carrier { cos, sin }) = (phase.basis.span(), Carrier::new(phase.values()));
             let grid = Grid::new(span.len(), (POINTS_PER_MASK * span.len() as f64 / mask_length) as usize);
             let (row, residual) = (&mut row[span.clone()], &mut self.residual[span]);
             let before = residual.to_vec();
@@ -139,7 +138,7 @@ impl Separation {
                     values: &mut values,
                     is_period: false,
                     mask_on_grid,
-                    mask_length: *mask_length,
+                    mask_length,
                     steps: curves.steps,
                 })?;
                 for (sample, envelope) in grid.interpolated(&values).enumerate() {

@@ -38,8 +38,8 @@ const MOST_WARNINGS: usize = 5;
 /// # Ok::<(), iterfilt::Problem>(())
 /// ```
 #[derive(Debug, Clone)]
-pub struct Along<'a> {
-    job: &'a Job,
+pub struct Along {
+    job: Job,
     /// With the trend.
     rows: usize,
     has_rest: bool,
@@ -100,8 +100,9 @@ impl Job {
     ///
     /// # Errors
     /// If the settings do not fix the rows by [`imfs`](Settings::imfs), masks, bands, seasons or one schedule.
-    pub fn along(&self) -> Result<Along<'_>> {
-        let settings = self.only_settings()?;
+    pub fn along(&self) -> Result<Along> {
+        let job = self.untracked();
+        let settings = job.only_settings()?;
         settings.validate()?;
         let is_searching = !matches!(settings.curve_rule, CurveRule::Off | CurveRule::Given(_));
         let (imfs, has_rest) = match (&settings.mask_rule, settings.imfs) {
@@ -131,11 +132,11 @@ impl Job {
                 ));
             }
         };
-        Ok(Along { job: self, rows: imfs + 1, has_rest, repairs: Reading::default(), grid: None })
+        Ok(Along { job, rows: imfs + 1, has_rest, repairs: Reading::default(), grid: None })
     }
 }
 
-impl Along<'_> {
+impl Along {
     /// Fills the gaps of cells that have some samples, instead of refusing them.
     #[must_use]
     pub fn with_fill(mut self, fill: impl Into<Option<Fill>>) -> Self {
@@ -300,7 +301,7 @@ impl Along<'_> {
             .with_grid(self.grid.clone())
             .check()?;
         let warning = spike_warning(record, 0, self.settings());
-        if splitters.split(self.job, record, rows)? {
+        if splitters.split(&self.job, record, rows)? {
             return Ok(warning);
         }
         let observer = |_, _| if cancelled.load(Ordering::Relaxed) { Break(()) } else { Continue(()) };

@@ -103,7 +103,7 @@ impl<'a> Tally<'a> {
 
     pub fn finish(self, end_reason: EndReason, curves: Option<&Arc<Curves>>) -> Findings {
         Findings {
-            cut_sweep: self.glimpses.and_then(|glimpses| cut_sweep(&glimpses)),
+            cut_sweep: self.glimpses.filter(|_| curves.is_none()).and_then(|glimpses| cut_sweep(&glimpses)),
             warnings: self.assessor.as_ref().map_or(Vec::new(), caveats),
             imfs: self.imfs,
             rows: self.rows,

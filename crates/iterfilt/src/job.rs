@@ -166,6 +166,11 @@ impl Job {
                 settings = places.into_iter().map(|place| settings[place].clone()).collect();
             }
         }
+        let has_lost_tracks = settings.iter().any(|own| own.outlives_its_tracks(record.even().samples()))
+            || self.settings.iter().any(Settings::follows) && !settings.iter().any(Settings::follows);
+        if has_lost_tracks {
+            settings = settings.iter().cloned().map(Settings::untracked).collect();
+        }
         let (schedules, channels) = (settings.len(), record.channels().len() / self.parts);
         if schedules > 1 && (self.joint || schedules != channels) {
             let wanted = if self.joint { "one joint schedule".into() } else { channels.to_string() };
@@ -177,8 +182,14 @@ impl Job {
             .with_value(schedules));
         }
         let joint = self.joint || !record.shape().is_empty() && schedules == 1;
-        let method =
-            Method { engine: self.engine()?, preset: self.preset, settings, joint, parts: self.parts };
+        let method = Method {
+            engine: self.engine()?,
+            preset: self.preset,
+            settings,
+            joint,
+            parts: self.parts,
+            has_lost_tracks,
+        };
         Ok(Run::new(self, record, method))
     }
 
@@ -209,12 +220,17 @@ impl Job {
             let fault = "the history must be a signal, with its oldest sample first";
             return Err(Problem::new(ProblemKind::UnevenTime, fault, "or the rows would see their future"));
         }
-        let job = self.clone().at_step(history.sampling())?;
+        let job = self.untracked().at_step(history.sampling())?;
         let settings = job.only_settings()?;
         let past: Vec<_> =
             history.even().channels().iter().map(|own| levelled(own, settings.lone_spikes)).collect();
         let past: Vec<&[f64]> = past.iter().map(AsRef::as_ref).collect();
         Ok(Stream::new(self.engine()?, &past, settings, lookahead.into())?.with_log(history.is_log()))
+    }
+
+    /// The same with fixed filters in the place of what the default tracks.
+    pub(crate) fn untracked(&self) -> Self {
+        Self { settings: self.settings.iter().cloned().map(Settings::untracked).collect(), ..self.clone() }
     }
 
     /// Those of all channels.

@@ -8,7 +8,7 @@ use crate::method::Method;
 use crate::record::Record;
 
 /// Rows' worth of memory that a search for curves takes at least, and that each curve adds.
-const SEARCH_ROWS: usize = 40;
+const SEARCH_ROWS: usize = 12;
 const ROWS_PER_CURVE: usize = 4;
 
 /// The same for seasons, and for each of them.
@@ -40,7 +40,7 @@ pub(crate) fn check(
     let is_fft_field = !record.shape().is_empty() && method.engine.name() == "fft";
     let engine = if is_fft_field { of_field } else { method.engine.memory(period) as f64 };
     let following = match &method.settings_of(0).curve_rule {
-        CurveRule::Off => 0,
+        CurveRule::Off | CurveRule::Sweeps => 0,
         CurveRule::Given(curves) => ROWS_PER_CURVE * (1 + curves.rows()),
         CurveRule::Guided(guide) => SEARCH_ROWS + ROWS_PER_CURVE * guide.orders().len(),
         _ => SEARCH_ROWS,

@@ -15,6 +15,8 @@ pub(crate) struct Method<'a> {
     pub joint: bool,
     /// The channels that make one signal, and go together in any case.
     pub parts: usize,
+    /// Whether it replays a default that tracked, at another length or rate, and so by fixed filters.
+    pub has_lost_tracks: bool,
 }
 
 impl Method<'_> {

@@ -79,7 +79,7 @@ impl Overrides {
     pub fn apply(self, mut settings: Settings, time: Option<Timebase>) -> Result<Settings> {
         self.refuse_contradictions()?;
         let cuts = self.cuts();
-        if cuts.is_some() && !settings.curve_rule.is_off()
+        if cuts.is_some() && !settings.curve_rule.allows_fixed()
             || self.waveforms && matches!(settings.curve_rule, CurveRule::Guided(_))
         {
             let name = if cuts.is_some() { "bands" } else { "waveforms" };

@@ -35,6 +35,8 @@ pub struct Origin {
     pub joint: bool,
     pub bands: Option<Vec<f64>>,
     pub warnings: Vec<String>,
+    #[serde(default)]
+    pub has_lost_tracks: bool,
 }
 
 impl Origin {
@@ -56,6 +58,7 @@ impl Origin {
             engine: method.engine.name().into(),
             preset: method.preset.map(|preset| preset.to_string()),
             joint: method.joint,
+            has_lost_tracks: method.has_lost_tracks,
             bands: None,
             warnings: record.warnings().iter().map(Problem::to_string).collect(),
         }
@@ -73,7 +76,9 @@ impl Origin {
 
     /// Whether to look for a sweep that fixed filters have cut up. Who asks for the paper's method expects that.
     pub(crate) fn may_cut_sweeps(&self, settings: &Settings) -> bool {
-        self.shape.is_empty() && !settings.follows() && self.preset == Some(Preset::Default.to_string())
+        self.shape.is_empty()
+            && !settings.follows()
+            && [Preset::Default, Preset::Fixed].iter().any(|own| self.preset == Some(own.to_string()))
     }
 
     /// Whether both are of one run, though one may have been stored meanwhile.

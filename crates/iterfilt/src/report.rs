@@ -44,6 +44,9 @@ pub struct Report {
     pub engine: String,
     /// The preset's name; `None` in a replay.
     pub preset: Option<String>,
+    /// Whether it replays a default that tracked, at another length or rate, and so by that run's fixed schedule.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub has_lost_tracks: bool,
     /// Whether the channels share their masks and steps.
     pub joint: bool,
     /// The settings; in a replay, the first channel's.
@@ -189,6 +192,7 @@ impl Report {
             seconds,
             engine,
             preset,
+            has_lost_tracks: origin.has_lost_tracks,
             joint,
             settings: settings.clone(),
             bands,

@@ -49,6 +49,15 @@ impl Report {
         {
             text += "Nothing stood out enough to be followed, so fixed filters made all rows.\n";
         }
+        if settings.curve_rule == CurveRule::Sweeps
+            && channel.imfs.first().is_some_and(|first| first.imf.stop_reason == StopReason::Followed)
+        {
+            text += "Fixed filters would have divided or mixed a sweep, so it was tracked. A replay at another length or rate, \
+                a stream and a cube get the fixed schedule instead.\n";
+        }
+        if self.has_lost_tracks {
+            text += "The replay's tracks belong to another length or rate, so its fixed schedule was used.\n";
+        }
         text.extend(channel.cut_sweep.map(|imfs| words(&sweep_advice(imfs)) + "\n"));
         if let Some(summed) = channel.summed.as_ref().filter(|summed| !summed.is_empty()) {
             text += &format!("sum = {}\n", summed.join(" + "));

@@ -49,7 +49,7 @@ pub(crate) fn at_step(all: &Arc<[Settings]>, then: &Sampling, now: &Sampling) ->
         let fault = format!("the replay was made at a step of {then}, and at {now} {cause}");
         Problem::new(ProblemKind::BadOption, fault, "decompose this record afresh").with_value(now)
     };
-    let stretched = |settings: &Settings| match &settings.mask_rule {
+    let stretched = |settings: Settings| match &settings.mask_rule {
         _ if settings.follows() => Err(refusal("its seasons or curves do not hold")),
         MaskRule::Given(masks) => {
             let own = settings.clone().with_masks(Vec::from_iter(masks.iter().map(|mask| mask * ratio)));
@@ -59,5 +59,5 @@ pub(crate) fn at_step(all: &Arc<[Settings]>, then: &Sampling, now: &Sampling) ->
         }
         _ => Ok(settings.clone()),
     };
-    all.iter().map(stretched).collect()
+    all.iter().cloned().map(Settings::untracked).map(stretched).collect()
 }

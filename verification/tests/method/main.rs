@@ -20,3 +20,4 @@ mod repairs;
 mod seasons;
 mod second_reading;
 mod streams;
+mod tracking;

@@ -7,11 +7,12 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
+use if_core::curves::folded;
 use if_track::Course;
 
 use super::Variances;
 use crate::noise::Noise;
-use crate::responses::{Track, folded};
+use crate::responses::Track;
 use crate::smoothing::{interpolate, mean, running_means};
 
 /// The mask is the one of least error, where a faint loss of the envelope that the noise hides adds this share.

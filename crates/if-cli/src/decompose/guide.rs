@@ -14,7 +14,7 @@ pub fn file(guide: &str) -> Option<&Path> {
 }
 
 /// The guide's frequencies are in cycles per unit of the record's time.
-pub fn curve_rule(guide: &str, orders: &[f64], record: &Record) -> Result<CurveRule> {
+pub fn curve_rule(guide: &str, orders: &[f64], bandwidth: Option<f64>, record: &Record) -> Result<CurveRule> {
     // A machine may stand still.
     let mut any_value = Reading::default();
     any_value.set_markers(&[]);
@@ -28,5 +28,6 @@ pub fn curve_rule(guide: &str, orders: &[f64], record: &Record) -> Result<CurveR
     let grid = record.grid().filter(|_| own.as_ref().is_some_and(|own| own.samples() == record.samples()));
     let on_grid = grid.zip(frequencies).map(|(grid, frequencies)| grid.linearly_on_grid(frequencies));
     let (step, _) = record.step_and_unit();
-    Ok(iterfilt::guided(on_grid.as_deref().or(frequencies).unwrap_or_default(), step.recip(), orders)?)
+    Ok(iterfilt::guided(on_grid.as_deref().or(frequencies).unwrap_or_default(), step.recip(), orders)?
+        .with_bandwidth(bandwidth, step.recip())?)
 }

@@ -89,8 +89,11 @@ fn run_on(record: Record, plan: &Plan, destinations: Destinations) -> Result<()>
 /// With any guide fitted.
 fn job_for(record: &Record, plan: &Plan, id: Option<&str>) -> Result<Job> {
     let method = &plan.args.method;
-    let guided =
-        method.guide.as_ref().map(|guide| guide::curve_rule(guide, &method.orders, record)).transpose()?;
+    let guided = method
+        .guide
+        .as_ref()
+        .map(|guide| guide::curve_rule(guide, &method.orders, method.bandwidth, record))
+        .transpose()?;
     Ok(plan.job(Timebase::of(record), guided, id)?)
 }
 

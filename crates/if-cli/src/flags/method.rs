@@ -10,7 +10,7 @@ use crate::shape;
 #[derive(clap::Args, Clone)]
 #[group(id = "method")]
 pub struct Method {
-    /// default (the fastest), adaptive (the most accurate) or paper
+    /// default (fixed, unless that would divide or mix a sweep), fixed, adaptive (the most accurate) or paper
     #[arg(long)]
     preset: Option<Preset>,
     /// Known periods, each of which gets one row with all its harmonics: in the unit of time, or day, week, year, 12.42h
@@ -22,6 +22,9 @@ pub struct Method {
     /// The multiples of the guide to follow; they get the first rows, from the highest down
     #[arg(long, value_name = "K1,K2,...", value_delimiter = ',', default_value = "1", requires = "guide")]
     pub orders: Vec<f64>,
+    /// The whole width of each order's band, in cycles per unit of time [default: that of least expected error]
+    #[arg(long, value_name = "F", requires = "guide")]
+    pub bandwidth: Option<f64>,
     /// Keep harmonics that are locked in phase with their fundamental, so that a pulse is one row. Implies --preset adaptive
     #[arg(long)]
     waveforms: bool,

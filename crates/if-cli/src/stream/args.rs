@@ -14,7 +14,7 @@ Examples:
   iterfilt stream today.csv --bands 0.5,4 --rate 250 --state state.json -o rows.csv";
 
 /// The flags that need a whole record. They are refused, as are those of the reading that do.
-const FOR_RECORDS: [&str; 5] = ["errors", "orders", "waveforms", "spacing", "gamma"];
+const FOR_RECORDS: [&str; 6] = ["errors", "orders", "bandwidth", "waveforms", "spacing", "gamma"];
 
 /// Decompose lines of text as they arrive. Each sample's rows are written as CSV, and never change.
 #[derive(clap::Args)]

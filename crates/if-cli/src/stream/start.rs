@@ -157,14 +157,14 @@ impl<'a> Start<'a> {
         };
         let (job, masks) =
             (self.job(step)?, stream.schedule().iter().map(|(mask, _)| mask).collect::<Vec<_>>());
-        let given = job.first_settings();
+        let given = &job.first_settings().clone().untracked();
         // A state before format 3 filters its spikes, under any preset.
         let is_alike = |mut stored: Settings| {
             stored.lone_spikes = given.lone_spikes;
-            stored == *given
+            stored.untracked() == *given
         };
         let is_same = match (&state.method, &given.mask_rule) {
-            (Some(method), _) => is_alike(method.settings.clone()) || *given == Settings::default(),
+            (Some(method), _) => is_alike(method.settings.clone()) || *given == Settings::fixed(),
             (None, MaskRule::Given(own)) => {
                 own.len() == masks.len()
                     && own.iter().zip(&masks).all(|(own, mask)| (own / mask - 1.0).abs() < 0.01)

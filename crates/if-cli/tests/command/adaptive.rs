@@ -52,10 +52,52 @@ fn a_guide_is_a_column_or_a_file() {
 }
 
 #[test]
-fn the_default_says_when_it_has_cut_a_sweep() {
+fn the_default_tracks_what_the_fixed_preset_cuts_and_replays_elsewhere_by_that() {
     let folder = run_up();
-    assert!(folder.succeeds("decompose run.csv -c level").contains("--preset adaptive"));
+    assert!(
+        folder
+            .succeeds("decompose run.csv -c level -o rows.csv --report run.json")
+            .contains("so it was tracked")
+    );
+    assert_close(&folder.column("rows.csv", "imf2"), times().map(|t| shaft(1.0, t)), 1e-3);
+    assert!(
+        folder
+            .succeeds("decompose run.csv -c level --preset fixed --report fixed.json")
+            .contains("--preset adaptive")
+    );
     assert!(!folder.succeeds("decompose tones.csv").contains("adaptive"));
+    folder.write("short.txt", (0..700).map(|t| format!("{}\n", f64::from(t).sin())).collect::<String>());
+    assert!(
+        folder
+            .succeeds("decompose short.txt --replay run.json -o a.csv --report again.json")
+            .contains("its fixed schedule was used")
+    );
+    folder.succeeds("decompose short.txt --replay fixed.json -o b.csv");
+    folder.succeeds("decompose short.txt --replay again.json -o c.csv");
+    assert!(folder.bytes("a.csv") == folder.bytes("b.csv") && folder.bytes("a.csv") == folder.bytes("c.csv"));
+}
+
+#[test]
+fn orders_take_a_bandwidth() {
+    let folder = run_up();
+    let mask = |width: f64| {
+        folder.succeeds(&format!("decompose run.csv --guide tacho --bandwidth {width} --report run.json"));
+        folder.json("run.json")["imfs"][0]["mask_length"].as_f64().unwrap()
+    };
+    assert_close(&[mask(1.0) / mask(4.0)], [4.0], 1e-9);
+    folder.fails("decompose run.csv -c level --bandwidth 1", 2, "--guide");
+    folder.fails("decompose run.csv --guide tacho --bandwidth 300", 2, "under 250");
+}
+
+#[test]
+fn a_stored_report_of_a_tracked_default_and_of_a_waveform_replay_to_their_stored_rows() {
+    for (report, rows) in [
+        (&include_bytes!("stored/tracked-4.json")[..], &include_bytes!("stored/tracked-4.npy")[..]),
+        (include_bytes!("stored/waveform-4.json"), include_bytes!("stored/waveform-4.npy")),
+    ] {
+        let signal = ("harmonics.txt", &include_bytes!("stored/harmonics.txt")[..]);
+        crate::replay::assert_replays([signal, ("stored.json", report), ("stored.npy", rows)], 1e-10);
+    }
 }
 
 #[test]

@@ -97,5 +97,5 @@ fn memory_is_refused_before_a_guide_is_fitted() {
     let folder = Folder::new();
     // The fit would refuse this guide.
     folder.write("long.csv", "x,f\n".to_string() + &"1,-1\n2,-1\n".repeat(500_000));
-    assert_failed(&with_limit(&folder, "-d 300000", "decompose long.csv -c x --guide f"), 1, "of memory");
+    assert_failed(&with_limit(&folder, "-d 200000", "decompose long.csv -c x --guide f"), 1, "of memory");
 }

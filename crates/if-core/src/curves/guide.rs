@@ -1,13 +1,13 @@
 //! Curves that the user knows.
 
-use super::{MOST_STRETCHES, are_few};
+use super::most_at_once;
 use crate::numerics::spline::Spline;
 use crate::{Result, require};
 
 const MOST_ORDERS: usize = 32;
 
-/// Half the stretches are left for what the search finds.
-pub const MOST_SPANS: usize = MOST_STRETCHES / 2;
+/// Orders may start so many times in all. More is the sign of a guide that is noise.
+pub const MOST_SPANS: usize = 256;
 
 /// A known frequency at each sample, such as a tachometer's, and the multiples of it to follow.
 #[derive(Debug, Clone, PartialEq)]
@@ -19,6 +19,9 @@ pub struct Guide {
     pub orders: Vec<f64>,
     /// For each order, its phase in turns wherever it sounds.
     pub phases: Vec<Vec<Spline>>,
+    /// The width of the band that each order keeps, in cycles per sample. `None` is that of least expected error.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
+    pub bandwidth: Option<f64>,
 }
 
 impl Guide {
@@ -39,8 +42,16 @@ impl Guide {
         let is_whole = self.phases.len() == self.orders.len()
             && phases.len() <= MOST_SPANS
             && phases.iter().all(|phase| phase.is_valid(self.samples))
-            && are_few(&phases, MOST_ORDERS);
+            && most_at_once(phases.iter().map(|phase| (phase.basis.span(), 1))) <= MOST_ORDERS;
         require(is_whole, "guide", format_args!("damaged"), "made from its frequencies again")?;
+        if let Some(width) = self.bandwidth {
+            require(
+                width > 0.0 && width < 0.5,
+                "bandwidth",
+                width,
+                "above 0 and under half a cycle per sample",
+            )?;
+        }
         let (found, samples) = (self.samples, samples.unwrap_or(self.samples));
         require(
             samples == self.samples,

@@ -5,6 +5,8 @@ mod guide;
 mod rule;
 mod seasons;
 
+use std::ops::Range;
+
 pub use guide::{Guide, MOST_SPANS};
 pub use rule::CurveRule;
 pub use seasons::{
@@ -14,10 +16,10 @@ pub use seasons::{
 use crate::numerics::spline::{Basis, Spline};
 use crate::{Result, require};
 
-/// These bound the work that a file can ask for: it grows as the square of the stretches at one time.
-pub const MOST_STRETCHES: usize = 512;
-/// The most stretches that sound at one time.
-pub const MOST_AT_ONCE: usize = 64;
+/// The most oscillations that sound at one time. It bounds the work that a file can ask for, which can grow with
+/// their square.
+pub const MOST_AT_ONCE: usize = 128;
+const MOST_ROWS: usize = 1000;
 const MOST_STEPS: usize = 1000;
 
 /// The curves that the rows of an adaptive decomposition follow, as a few spline coefficients each, and
@@ -38,6 +40,9 @@ pub struct Curves {
     /// Their rows come before those, which follow what they leave.
     #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
     pub seasons: Vec<Season>,
+    /// If the default tracked: the masks and steps that it would have had otherwise, which suit any length.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
+    pub fixed_schedule: Option<Vec<(f64, usize)>>,
 }
 
 /// An oscillation, or a part of one, from where it begins to where it ends or jumps.
@@ -50,6 +55,25 @@ pub struct Stretch {
     pub envelope: Basis,
     /// l, in samples.
     pub mask_length: f64,
+    /// So many multiples of the phase, from twice it on, are filtered likewise and added.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "is_zero"))]
+    pub overtones: usize,
+}
+
+#[cfg(feature = "serde")]
+fn is_zero(count: &usize) -> bool {
+    *count == 0
+}
+
+impl Stretch {
+    /// The fundamental and each overtone, as a stretch of its own.
+    pub fn harmonics(&self) -> impl Iterator<Item = Self> {
+        (1..=self.overtones + 1).map(|order| {
+            let mut own = Self { overtones: 0, ..self.clone() };
+            own.phase.coefficients.iter_mut().for_each(|turns| *turns *= order as f64);
+            own
+        })
+    }
 }
 
 impl Curves {
@@ -66,7 +90,15 @@ impl Curves {
     /// Those of a record in which nothing is followed.
     pub fn none(samples: usize) -> Self {
         let baseline = Basis::polynomial(0, &(0..samples));
-        Self { samples, steps: 1, baseline, damping: 0.0, rows: Vec::new(), seasons: Vec::new() }
+        Self {
+            samples,
+            steps: 1,
+            baseline,
+            damping: 0.0,
+            rows: Vec::new(),
+            seasons: Vec::new(),
+            fixed_schedule: None,
+        }
     }
 
     /// The length of the record.
@@ -74,8 +106,8 @@ impl Curves {
         self.samples
     }
 
-    /// A row's curve at each sample, in cycles per sample. It is NaN where the row is silent, and
-    /// passes ½ where the oscillation was followed into its alias. A season has that of its period.
+    /// A row's curve at each sample, in cycles per sample. It is NaN where the row is silent. A
+    /// waveform has that of its fundamental, and a season that of its period.
     ///
     /// # Panics
     /// If there is no such row, or the curves come from a damaged file, which a decomposition refuses.
@@ -85,16 +117,10 @@ impl Curves {
         }
         let mut frequencies = vec![f64::NAN; self.samples];
         for Stretch { phase, .. } in self.rows[row - self.seasons.len()].iter().rev() {
-            let (turns, own) = (phase.values(), &mut frequencies[phase.basis.span()]);
-            own[1..]
+            frequencies[phase.basis.span()]
                 .iter_mut()
-                .zip(turns.windows(3))
-                .for_each(|(own, near)| *own = (near[2] - near[0]) / 2.0);
-            // A difference at an end is one-sided, so it belongs half a sample inside.
-            let last = own.len() - 1;
-            own[0] = 2.0 * (turns[1] - turns[0]) - own[1];
-            own[last] = 2.0 * (turns[last] - turns[last - 1]) - own[last - 1];
-            own.iter_mut().for_each(|frequency| *frequency = frequency.abs());
+                .zip(phase.slopes())
+                .for_each(|(own, slope)| *own = folded(slope));
         }
         frequencies
     }
@@ -102,8 +128,9 @@ impl Curves {
     /// For a record of this length, if it is known.
     pub fn validate(&self, samples: Option<usize>) -> Result<()> {
         let stretches = || self.rows.iter().flatten();
-        let is_whole = |Stretch { phase, envelope, mask_length }: &Stretch| {
-            phase.is_valid(self.samples)
+        let is_whole = |Stretch { phase, envelope, mask_length, overtones }: &Stretch| {
+            *overtones < MOST_AT_ONCE
+                && phase.is_valid(self.samples)
                 && envelope.is_valid(self.samples)
                 && envelope.span() == phase.basis.span()
                 && (2.0..=4.0 * envelope.span().len() as f64).contains(mask_length)
@@ -112,10 +139,15 @@ impl Curves {
             && self.baseline.span() == (0..self.samples)
             && (1..=MOST_STEPS).contains(&self.steps)
             && (0.0..=1.0).contains(&self.damping)
-            && self.rows.len() <= MOST_STRETCHES
+            && self.rows.len() <= MOST_ROWS
             && seasons::are_valid(&self.seasons, self.samples)
+            && self
+                .fixed_schedule
+                .as_ref()
+                .is_none_or(|fixed| fixed.len() <= MOST_ROWS && self.seasons.is_empty())
             && stretches().all(is_whole)
-            && are_few(&stretches().map(|stretch| &stretch.phase).collect::<Vec<_>>(), MOST_AT_ONCE);
+            && most_at_once(stretches().map(|own| (own.phase.basis.span(), own.overtones + 1)))
+                <= MOST_AT_ONCE;
         require(is_valid, "a curve", format_args!("damaged"), "as a decomposition gave it")?;
         let (own, samples) = (self.samples, samples.unwrap_or(self.samples));
         let rule = format!("that of the signal that the curves were found in, {own}; decompose it afresh");
@@ -123,8 +155,19 @@ impl Curves {
     }
 }
 
-/// Whether there are not too many phases, in all or at any one time.
-pub fn are_few(phases: &[&Spline], most_at_once: usize) -> bool {
-    let at = |sample: usize| phases.iter().filter(|phase| phase.basis.span().contains(&sample)).count();
-    phases.len() <= MOST_STRETCHES && phases.iter().all(|phase| at(phase.basis.knots[0]) <= most_at_once)
+/// The largest sum of the counts whose spans hold one sample.
+pub fn most_at_once(spans: impl IntoIterator<Item = (Range<usize>, usize)>) -> usize {
+    let changes =
+        |(span, count): (Range<usize>, usize)| [(span.start, count as isize), (span.end, -(count as isize))];
+    let (mut changes, mut sum): (Vec<_>, _) = (spans.into_iter().flat_map(changes).collect(), 0);
+    changes.sort_unstable();
+    changes.into_iter().fold(0, |most, (_, change)| {
+        sum += change;
+        most.max(sum)
+    }) as usize
+}
+
+/// The alias of a frequency between 0 and ½.
+pub fn folded(frequency: f64) -> f64 {
+    (frequency - frequency.round()).abs()
 }

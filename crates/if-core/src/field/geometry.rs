@@ -139,5 +139,10 @@ fn refuse_what_needs_a_signal(settings: &Settings) -> Result<()> {
     require(settings.gamma.is_none(), "gamma", format_args!("given"), "left out for a field")?;
     require(settings.scaling == crate::Scaling::Linear, "scaling", settings.scaling, "linear for a field")?;
     require(settings.seasons.is_empty(), "seasons", format_args!("given"), "left out for a field")?;
-    require(settings.curve_rule.is_off(), "preset", format_args!("adaptive"), "default or paper for a field")
+    require(
+        settings.curve_rule.allows_fixed(),
+        "preset",
+        format_args!("adaptive"),
+        "default, fixed or paper for a field",
+    )
 }

@@ -175,6 +175,34 @@ impl Spline {
         self.coefficients.iter_mut().zip(coefficients).for_each(|(own, other)| *own += factor * other);
     }
 
+    /// By central differences, at every sample of a span of four or more.
+    pub fn slopes(&self) -> Vec<f64> {
+        let (values, last) = (self.values(), self.basis.span().len() - 1);
+        let mut slopes = vec![0.0; last + 1];
+        slopes[1..]
+            .iter_mut()
+            .zip(values.windows(3))
+            .for_each(|(slope, near)| *slope = (near[2] - near[0]) / 2.0);
+        // A difference at an end is one-sided, so it belongs half a sample inside.
+        slopes[0] = 2.0 * (values[1] - values[0]) - slopes[1];
+        slopes[last] = 2.0 * (values[last] - values[last - 1]) - slopes[last - 1];
+        slopes
+    }
+
+    /// At rising samples of the span.
+    pub fn at(&self, places: &[usize]) -> Vec<f64> {
+        let (Basis { degree, knots }, mut values) = (&self.basis, Vec::with_capacity(places.len()));
+        while let Some(&first) = places.get(values.len()) {
+            let index = knots.partition_point(|&knot| knot <= first) - 1;
+            let piece = self.basis.piece(index);
+            let terms = piece.combined(&self.coefficients[index..=index + degree]);
+            let own = places[values.len()..].iter().take_while(|&&place| place < knots[index + 1]);
+            let shares = own.map(|place| (place - piece.start) as f64 * piece.inverse_length);
+            values.extend(shares.map(|share| terms.iter().rev().fold(0.0, |sum, term| sum * share + term)));
+        }
+        values
+    }
+
     /// At every sample of the span.
     pub fn values(&self) -> Vec<f64> {
         let Basis { degree, knots } = &self.basis;

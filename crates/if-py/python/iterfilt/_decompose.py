@@ -46,6 +46,7 @@ class _Keywords(SettingsKeywords, total=False):
     rate: float | None
     guide: ArrayLike | None
     orders: ArrayLike | None
+    bandwidth: float | None
     replay: Replay | None
     time: ArrayLike | None
     missing: ArrayLike | None
@@ -89,6 +90,7 @@ def decompose(
     rate: float | None = None,
     guide: ArrayLike | None = None,
     orders: ArrayLike | None = None,
+    bandwidth: float | None = None,
     replay: Replay | None = None,
     time: ArrayLike | None = None,
     missing: ArrayLike | None = None,
@@ -124,6 +126,8 @@ def decompose(
             Without other settings, it selects the adaptive preset.
         orders: The multiples of the guide to follow, by default 1. They get the first rows, from the
             highest down. An order is silent where it is at rest or past Nyquist.
+        bandwidth: The whole width of each order's band, in cycles per unit of time. By default each
+            gets the width of least expected error.
         replay: An earlier result, whose settings, curves, masks and steps are applied to `x`; or a
             list of results, which are joint or one for each channel; or a report, or its path. Its repairs are made
             too. Channels go by their names, and at another rate the filters keep their periods.
@@ -168,6 +172,8 @@ def decompose(
     settings = chosen_settings(settings, changes, replay is not None, guide is not None)
     if orders is not None and guide is None:
         raise ValueError("orders are multiples of a guide; give guide too")
+    if bandwidth is not None and guide is None:
+        raise ValueError("bandwidth is that of a guide's orders; give guide too")
     if rate is not None and not 0 < rate < np.inf:
         raise ValueError(f"rate is {rate}, but must be finite and above 0")
 
@@ -191,7 +197,7 @@ def decompose(
     if rate is None and isinstance(x, Record) and time is None and not resample:
         rate = x.rate
     takes_rate = rate is None and (time is not None or isinstance(x, Record) or has_bands_in_time(x, settings))
-    methods = methods or [(settings, None if guide is None else _guided(guide, orders))]
+    methods = methods or [(settings, None if guide is None else _guided(guide, orders, bandwidth))]
     rate = None if takes_rate else float(rate or 1)
     calm = None if noise is None else _noise(noise, x, given, axis)
     call = _call(x, given, settings, earlier, wanted, rate, calm, engine, joint, threads, matrix_limit)
@@ -318,11 +324,16 @@ def _one_by_one(records: Any, settings: Settings | None, axis: int | None, keywo
 _NO_REPAIRS = repairs()
 
 
-def _guided(guide: ArrayLike, orders: ArrayLike | None) -> tuple[Floats, list[float]]:
+def _guided(
+    guide: ArrayLike, orders: ArrayLike | None, bandwidth: float | None
+) -> tuple[Floats, list[float], float | None]:
     frequencies = real_array(guide, "guide")
     if frequencies.ndim == 0 or frequencies.size != max(frequencies.shape):
         raise ValueError(f"guide has shape {frequencies.shape}, but must have one frequency for each sample")
-    return contiguous(frequencies.ravel()), real_list(1 if orders is None else orders, "orders")
+    widths = [None] if bandwidth is None else real_list(bandwidth, "bandwidth")
+    if len(widths) != 1:
+        raise ValueError(f"bandwidth has {len(widths)} values, but must be one number, for all orders")
+    return contiguous(frequencies.ravel()), real_list(1 if orders is None else orders, "orders"), widths[0]
 
 
 def decompose_field(

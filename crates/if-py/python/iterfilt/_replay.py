@@ -113,12 +113,15 @@ def _step(sampling: dict[str, Any] | None) -> tuple[float, str] | None:
 
 
 def only_method(run: Earlier, user: str) -> tuple[Settings, str | None]:
-    """For what has one schedule."""
+    """For what has one schedule, and fixed filters in the place of what the default tracked."""
     if len(run.methods) > 1:
         raise ValueError(f"the replay has a schedule for each channel, and {user} needs one; make it with joint=True")
     if len(run.series) > 1:
         raise ValueError(f"the replay has a schedule for each series, and {user} needs one; give that of one series")
-    return run.methods[0]
+    settings, curves = run.methods[0]
+    if curves and "fixed_schedule" in json.loads(curves):
+        return _method(json.loads(_native.untracked_json(settings, curves)))
+    return settings, curves
 
 
 def _once_if_alike(methods: list[tuple[Settings, str | None]]) -> list[tuple[Settings, str | None]]:

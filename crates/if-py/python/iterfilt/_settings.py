@@ -48,7 +48,8 @@ class Settings:
     """A preset and changes to it, named as the command's flags. None keeps the preset's choice.
 
     Attributes:
-        preset: "default", the fastest; "adaptive", the most accurate; or "paper".
+        preset: "default", which is "fixed" unless those filters would divide or mix a sweep; "adaptive", which
+            tracks every oscillation and is the most accurate; or "paper".
         boundary: "periodic", "reflect", "symmetric", "antireflect", "zero", "predict" or "predict-curve". A field may
             have one per axis.
         shape: "fokker-planck", "triangular", or symmetric samples of your own from -1 to 1.

@@ -4,15 +4,15 @@
 use if_core::numerics::{Lanes, dot, map_tasks};
 use pulp::{Arch, Simd, WithSimd};
 
-use super::{Normal, Term};
+use super::{Normal, Rate, Term};
 use if_core::numerics::spline::{DEGREE, Piece};
 
 /// The energy that is still to be explained, as a share of what the first step saw: the square of the error that the
 /// normal equations make with their round-off and damping.
 const TOLERANCE: f64 = 1e-20;
 
-/// Terms for one thread. Sums are made task by task, so that threads change no bit.
-const TASK: usize = 8;
+/// The terms are shared among so many tasks. Sums are made task by task, so that threads change no bit.
+const TASKS: usize = 4;
 
 /// Samples that are taken together. Buffers have room for so many past their end.
 const LANES: usize = 8;
@@ -21,10 +21,13 @@ const LANES: usize = 8;
 type Coefficients = Vec<Vec<f64>>;
 
 /// `None` as soon as it is plain that `most` iterations will not do.
-pub(super) fn fit(terms: &[Term], target: &[f64], most: usize) -> Option<Coefficients> {
+pub(super) fn fit(terms: &[Term], target: &[f64], damping: f64, most: usize) -> Option<Coefficients> {
     let groups = std::iter::once(&terms[..1]).chain(terms[1..].chunks(2));
-    let (blocks, rights): (Vec<Normal>, Vec<_>) =
-        map_tasks(true, groups, |group| Normal::new(group, target, 0.0)).into_iter().unzip();
+    let (blocks, rights): (Vec<Normal>, Vec<_>) = map_tasks(true, groups.enumerate(), |(index, group)| {
+        Normal::damped(group, target, &|_| f64::from(index > 0) * damping, Rate::Full)
+    })
+    .into_iter()
+    .unzip();
     let dampings: Vec<f64> = blocks.iter().flat_map(|block| block.dampings.iter().copied()).collect();
     let as_if_alone = |left: &Coefficients| -> Coefficients {
         let groups = std::iter::once(&left[..1]).chain(left[1..].chunks(2));
@@ -73,7 +76,8 @@ fn add(sums: &mut Coefficients, factor: f64, values: &Coefficients) {
 
 /// BᵀB times the coefficients, where B has a column for each function times its factor.
 fn times_matrix(columns: &[Columns], coefficients: &Coefficients, samples: usize) -> Coefficients {
-    let tasks = columns.chunks(TASK).zip(coefficients.chunks(TASK));
+    let task = columns.len().div_ceil(TASKS);
+    let tasks = columns.chunks(task).zip(coefficients.chunks(task));
     let parts = map_tasks(true, tasks, |(columns, coefficients)| {
         Arch::new().dispatch(Synthesis { columns, coefficients, samples })
     });
@@ -83,7 +87,7 @@ fn times_matrix(columns: &[Columns], coefficients: &Coefficients, samples: usize
     });
     let signal = &sum.unwrap_or_default();
     let parts =
-        map_tasks(true, columns.chunks(TASK), |columns| Arch::new().dispatch(Analysis { columns, signal }));
+        map_tasks(true, columns.chunks(task), |columns| Arch::new().dispatch(Analysis { columns, signal }));
     parts.into_iter().flatten().collect()
 }
 

@@ -3,8 +3,9 @@
 mod gradients;
 mod normal;
 
-pub(crate) use normal::Normal;
+pub(crate) use normal::{Normal, Rate};
 
+use if_core::curves::most_at_once;
 use if_core::numerics::spline::Basis;
 
 /// Of a term's mean diagonal entry. It keeps what the data do not determine at zero.
@@ -19,17 +20,36 @@ pub(crate) struct Term<'a> {
     pub factor: &'a [f64],
 }
 
-/// The coefficients of each term with which their sum is nearest to `target`. After the first, terms come in pairs
-/// that share a frequency.
-///
-/// The normal equations take time with the square of the terms. Pairs at different frequencies are all but orthogonal,
-/// so many are solved for by iteration, to the same answer, unless that turns out to be the slower way.
-pub(crate) fn fit(terms: &[Term], target: &[f64]) -> Vec<Vec<f64>> {
-    let iterated = (terms.len() >= MANY_TERMS).then(|| gradients::fit(terms, target, 3 * terms.len()));
-    iterated.flatten().unwrap_or_else(|| {
-        let (normal, right) = Normal::new(terms, target, 0.0);
-        normal.solve(right)
-    })
+/// Fits the same terms to any number of targets.
+pub(crate) struct Solver {
+    damping: f64,
+    /// Once it has turned out to be needed.
+    normal: Option<Normal>,
+}
+
+impl Solver {
+    /// With this much more damping on all terms but the first.
+    pub fn new(damping: f64) -> Self {
+        Self { damping, normal: None }
+    }
+
+    /// The coefficients of each term with which their sum is nearest to `target`. After the first, terms come in pairs
+    /// that share a frequency.
+    ///
+    /// The normal equations take time with the square of the terms. Pairs at different frequencies are all but
+    /// orthogonal, so many are solved for by iteration, to the same answer, unless that turns out to be the slower way.
+    pub fn solve(&mut self, terms: &[Term], target: &[f64]) -> Vec<Vec<f64>> {
+        if let Some(normal) = &self.normal {
+            return normal.solve(normal.right_side(terms, target));
+        }
+        let at_once = most_at_once(terms.iter().map(|term| (term.basis.span(), 1)));
+        let iterated =
+            (at_once >= MANY_TERMS).then(|| gradients::fit(terms, target, self.damping, 3 * at_once));
+        iterated.flatten().unwrap_or_else(|| {
+            let (normal, right) = Normal::new(terms, target, self.damping);
+            self.normal.insert(normal).solve(right)
+        })
+    }
 }
 
 #[cfg(test)]
@@ -55,7 +75,7 @@ mod tests {
         }
         let terms: Vec<_> =
             bases.iter().zip(&factors).map(|(basis, factor)| Term { basis, factor }).collect();
-        for (basis, found) in bases.iter().zip(fit(&terms, &target)) {
+        for (basis, found) in bases.iter().zip(Solver::new(0.0).solve(&terms, &target)) {
             assert!(found.iter().zip(known(basis)).all(|(found, known)| (found - known).abs() < 1e-6));
         }
     }
@@ -83,10 +103,11 @@ mod tests {
             let (bases, factors) = lines(14, apart);
             let terms: Vec<_> =
                 bases.iter().zip(&factors).map(|(basis, factor)| Term { basis, factor }).collect();
-            let (normal, right) = Normal::new(&terms, &target, 0.0);
+            let (normal, right) = Normal::new(&terms, &target, 1e-3);
             assert_eq!(normal.right_side(&terms, &target), right);
-            assert_eq!(gradients::fit(&terms, &target, 3 * terms.len()).is_some(), converges);
-            let (direct, found) = (normal.solve(right).concat(), fit(&terms, &target).concat());
+            assert_eq!(gradients::fit(&terms, &target, 1e-3, 3 * terms.len()).is_some(), converges);
+            let (direct, found) =
+                (normal.solve(right).concat(), Solver::new(1e-3).solve(&terms, &target).concat());
             assert!(
                 found.len() == direct.len() && found.iter().zip(direct).all(|(a, b)| (a - b).abs() < 1e-8)
             );

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use if_core::numerics::{Skyline, map_tasks, vectorised};
+use if_core::numerics::{Skyline, dot, map_tasks, vectorised};
 use pulp::Arch;
 
 use super::{DAMPING, Term};
@@ -16,6 +16,19 @@ const TASK: usize = 1 << 14;
 
 const WIDTH: usize = size_of::<Active>() / size_of::<f64>();
 
+/// At the envelope's rate, a spline is taken to be steady over this share of a piece, if that is at least so many samples.
+const BINS_PER_PIECE: usize = 16;
+const SHORTEST_BIN: usize = 8;
+
+/// How the sums are made.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Rate {
+    /// Sample by sample.
+    Full,
+    /// Bin by bin, which is good to a few hundredths: enough for one step of an iteration.
+    Envelope,
+}
+
 /// The factorised matrix of some terms, which serves for any target.
 pub(crate) struct Normal {
     /// Of each term's unknowns.
@@ -28,14 +41,24 @@ pub(crate) struct Normal {
 impl Normal {
     /// With this much `more` [damping](DAMPING) on all terms but the first; and the right side for `target`.
     pub fn new(terms: &[Term], target: &[f64], more: f64) -> (Self, Vec<Vec<f64>>) {
+        Self::damped(terms, target, &|term| f64::from(term > 0) * more, Rate::Full)
+    }
+
+    /// The same, with `more` for each term.
+    pub fn damped(
+        terms: &[Term],
+        target: &[f64],
+        more: &dyn Fn(usize) -> f64,
+        rate: Rate,
+    ) -> (Self, Vec<Vec<f64>>) {
         let (places, firsts) = ordered(terms);
         let (mut right, mut matrix) = (vec![0.0; firsts.len()], Skyline::new(firsts));
-        each_sums(terms, &places, target, true, |sums| {
+        each_sums(terms, &places, target, Some(rate), |sums| {
             sums.add_to_matrix(&mut matrix);
             sums.add_to_right(&mut right);
         });
         let mut damp = |(term, places): (usize, &Vec<usize>)| {
-            let damping = if term == 0 { DAMPING } else { DAMPING + more };
+            let damping = DAMPING + more(term);
             let mean =
                 places.iter().map(|&place| *matrix.entry(place, place)).sum::<f64>() / places.len() as f64;
             places.iter().for_each(|&place| *matrix.entry(place, place) += damping * mean);
@@ -51,7 +74,7 @@ impl Normal {
     /// For the same terms and another target.
     pub fn right_side(&self, terms: &[Term], target: &[f64]) -> Vec<Vec<f64>> {
         let mut right = vec![0.0; self.size()];
-        each_sums(terms, &self.places, target, false, |sums| sums.add_to_right(&mut right));
+        each_sums(terms, &self.places, target, None, |sums| sums.add_to_right(&mut right));
         self.by_term(&right)
     }
 
@@ -79,16 +102,22 @@ fn each_sums(
     terms: &[Term],
     places: &[Vec<usize>],
     target: &[f64],
-    with_matrix: bool,
+    matrix: Option<Rate>,
     mut add: impl FnMut(Sums),
 ) {
     let mut cuts: Vec<usize> = terms.iter().flat_map(|term| term.basis.knots.iter().copied()).collect();
-    cuts.extend((0..target.len()).step_by(TASK));
+    let (first, last) =
+        cuts.iter().fold((usize::MAX, 0), |(first, last), &cut| (first.min(cut), last.max(cut)));
+    cuts.extend((first.next_multiple_of(TASK)..last).step_by(TASK));
     cuts.sort_unstable();
     cuts.dedup();
-    let over = |cut: &[usize]| Sums::over(terms, places, target, cut[0]..cut[1], with_matrix);
     // A few at a time, so that the sums in hand take little memory.
     for cuts in cuts.windows(2).collect::<Vec<_>>().chunks(64) {
+        let is_near = |(term, _): &(&Term, _)| {
+            term.basis.span().start < cuts[cuts.len() - 1][1] && cuts[0][0] < term.basis.span().end
+        };
+        let near: Vec<_> = terms.iter().zip(places).filter(is_near).collect();
+        let over = |cut: &[usize]| Sums::over(&near, target, cut[0]..cut[1], matrix);
         if cuts[cuts.len() - 1][1] - cuts[0][0] > TASK {
             map_tasks(true, cuts.iter().copied(), over).into_iter().for_each(&mut add);
         } else {
@@ -123,14 +152,13 @@ struct Sums {
 
 impl Sums {
     fn over(
-        terms: &[Term],
-        all_places: &[Vec<usize>],
+        terms: &[(&Term, &Vec<usize>)],
         target: &[f64],
         Range { start, end }: Range<usize>,
-        with_matrix: bool,
+        matrix: Option<Rate>,
     ) -> Self {
         let (mut active, mut places): (Vec<(usize, Piece, &[f64])>, _) = (Vec::new(), Vec::new());
-        for (Term { basis, factor }, own) in terms.iter().zip(all_places) {
+        for &(Term { basis, factor }, own) in terms {
             if basis.span().contains(&start) {
                 let index = basis.knots.partition_point(|&knot| knot <= start) - 1;
                 active.push((places.len(), basis.piece(index), &factor[start - basis.knots[0]..]));
@@ -138,9 +166,18 @@ impl Sums {
             }
         }
         let (count, stride) = (places.len(), (places.len() + WIDTH).next_multiple_of(WIDTH));
-        let first_row = if with_matrix { 0 } else { count };
+        let first_row = if matrix.is_some() { 0 } else { count };
         let (mut products, mut batch) =
             (vec![0.0; (count + 1 - first_row) * stride], vec![0.0; BATCH * stride]);
+        let shortest = active.iter().map(|own| own.1.inverse_length.recip() as usize).min().unwrap_or(0);
+        if matrix == Some(Rate::Envelope)
+            && let bin @ SHORTEST_BIN.. = shortest / BINS_PER_PIECE
+        {
+            active.push((count, Piece::default(), &target[start..]));
+            active.last_mut().expect("it was just pushed").1.powers[0][0] = 1.0;
+            add_by_bins(&active, start..end, (end - start).div_ceil(bin), &mut batch, &mut products);
+            return Self { places, stride, products };
+        }
         vectorised(
             Arch::new(),
             #[inline(always)]
@@ -177,6 +214,45 @@ impl Sums {
             }
         }
     }
+}
+
+/// Each term has its first place, its piece and its factor from the first of the `samples` on. The last is the target.
+fn add_by_bins(
+    terms: &[(usize, Piece, &[f64])],
+    samples: Range<usize>,
+    bins: usize,
+    scratch: &mut [f64],
+    products: &mut [f64],
+) {
+    let stride = scratch.len() / BATCH;
+    let (values, weighted) = scratch.split_at_mut(2 * stride);
+    vectorised(
+        Arch::new(),
+        #[inline(always)]
+        || {
+            for bin in 0..bins {
+                let own = bin * samples.len() / bins..(bin + 1) * samples.len() / bins;
+                for (index, (first, piece, factor)) in terms.iter().enumerate() {
+                    let [before, after] = [(own.start + own.end - 1) / 2, own.start.midpoint(own.end)]
+                        .map(|middle| piece.at(samples.start + middle));
+                    values[*first..][..WIDTH].copy_from_slice(&std::array::from_fn::<_, WIDTH, _>(|lane| {
+                        (before[lane] + after[lane]) / 2.0
+                    }));
+                    for (other, _, theirs) in &terms[..=index] {
+                        let product = dot(&factor[own.clone()], &theirs[own.clone()]);
+                        weighted[*other..][..WIDTH]
+                            .iter_mut()
+                            .zip(&values[*other..][..WIDTH])
+                            .for_each(|(own, value)| *own = product * value);
+                    }
+                    for row in *first..terms.get(index + 1).map_or(first + 1, |next| next.0) {
+                        let sums = products[row * stride..][..(row + 1).next_multiple_of(WIDTH)].iter_mut();
+                        sums.zip(&*weighted).for_each(|(sum, own)| *sum += values[row] * own);
+                    }
+                }
+            }
+        },
+    );
 }
 
 #[inline(always)]

@@ -4,11 +4,10 @@
 
 use std::ops::RangeInclusive;
 
-use if_core::numerics::dot;
+use if_core::curves::Stretch;
 
-use super::line::Shape;
-use super::mask::{LONGEST, Masks};
-use super::spectrum::{Cells, Hump, Staircase, coefficients_cost};
+use super::mask::Masks;
+use super::spectrum::{Cells, Hump, Staircase};
 use if_core::numerics::spline::{Basis, Spline};
 
 /// A share of energy that counts as nothing: a hundredth of the amplitude.
@@ -20,16 +19,12 @@ const FLANKS: f64 = 2.5;
 /// Of its frequency. A wider hump is no rhythm, and a fixed filter takes it as well.
 const WIDEST: f64 = 0.6;
 
-/// Of its energy. A row that would be wrong by more is not worth having, nor is one that is split off another.
+/// Of its energy. A component that would be wrong by more is not worth having.
 const MOST_RISK: f64 = 0.5;
-const CLEAR: f64 = 0.125;
-
-/// In nats, for saying where in a hump a tone is: at one of about a dozen bins.
-const PLACE: f64 = 2.5;
 
 /// Of the mask. With pieces this long the envelope's spline holds all that the filter passes. It is only quadratic,
 /// since a higher degree swings at the record's ends.
-const PIECE: f64 = 0.35;
+pub(super) const PIECE: f64 = 0.35;
 const DEGREE: usize = 2;
 
 /// Energies are sums over the bins up to Nyquist, and so half of those over the samples.
@@ -42,73 +37,23 @@ pub(super) struct Band {
     /// The expected energy of its row's error.
     pub risk: f64,
     /// The cells within its reach, each with the noise under it.
-    noise: Vec<(usize, f64)>,
+    pub noise: Vec<(usize, f64)>,
 }
 
 /// Finds the bands in a part of a signal, with masks that keep the other parts out.
 pub(super) struct Bands<'a> {
     pub cells: &'a Cells,
     pub masks: &'a Masks,
+    /// The powers of all parts together.
     pub whole: &'a [f64],
 }
 
 impl Bands<'_> {
-    /// One for each hump that is a rhythm.
-    pub fn all(&self, part: &[f64]) -> Vec<Band> {
-        let (spectrum, others) =
-            (self.cells.staircase(part, 0.0), self.cells.powers(&without(self.whole, part)));
-        spectrum.humps().iter().filter_map(|hump| self.of(&spectrum, hump, &others)).collect()
-    }
-
-    /// Those that are not negligible, split where that saves.
-    pub fn worth_a_row(&self, part: &[f64]) -> Vec<Band> {
-        let least = NEGLIGIBLE * dot(self.whole, self.whole) / 2.0;
-        let mut bands = self.all(part).into_iter().filter(|band| band.energy > least).peekable();
-        let mut worthy = Vec::new();
-        while let Some(band) = bands.next() {
-            let pair = bands.peek().and_then(|next| self.split_together(&band, next, part));
-            bands.next_if(|_| pair.is_some());
-            worthy.extend(pair.or_else(|| self.split(&band, part)).map_or_else(|| vec![band], Vec::from));
-        }
-        worthy
-    }
-
-    /// If one is a tone on the other's flank, the valley between them is no noise, and the other is much wider than
-    /// it seemed.
-    fn split_together(&self, lower: &Band, upper: &Band, part: &[f64]) -> Option<[Band; 2]> {
-        (upper.reach.start() <= lower.reach.end()).then_some(())?;
-        let noise =
-            (lower.noise[0].0..=upper.noise[upper.noise.len() - 1].0).map(|cell| (cell, 0.0)).collect();
-        let reach = *lower.reach.start()..=*upper.reach.end();
-        let both = Band { reach, energy: lower.energy + upper.energy, noise, ..*lower };
-        self.split(&both, part).filter(|[tone, other]| {
-            2.0 * other.mask_length < if tone.frequency < other.frequency { upper } else { lower }.mask_length
-        })
-    }
-
-    /// A steady tone at one of its two highest peaks and a narrower band, if that is the shorter account and each
-    /// is clear of the other. A valley of a few bins is too narrow for the staircase to show.
-    pub fn split(&self, band: &Band, part: &[f64]) -> Option<[Band; 2]> {
-        let floor = NEGLIGIBLE * band.energy / part.len() as f64;
-        let before = self.cells.staircase(part, floor);
-        let split_at = |peak: usize| {
-            let tone = self.cells.tone(part, peak);
-            let left = without(part, &tone);
-            let after = self.cells.staircase(&left, floor);
-            let saving = before.cost
-                - after.cost
-                - coefficients_cost(3.0, dot(&tone, &tone), after.levels[peak])
-                - PLACE;
-            (saving > 0.0).then_some(())?;
-            let beside: Vec<_> =
-                self.all(&left).into_iter().filter(|new| band.reach.contains(&new.frequency)).collect();
-            let [beside] = beside.try_into().ok()?;
-            let tone = self.all(&tone).into_iter().max_by(|a, b| a.energy.total_cmp(&b.energy))?;
-            let parts = [Band { mask_length: LONGEST * part.len() as f64, ..tone }, beside];
-            parts.iter().all(|own| own.risk < CLEAR * own.energy).then_some((saving, parts))
-        };
-        let peaks = band.peaks(&before.measured);
-        peaks.into_iter().take(2).filter_map(split_at).max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
+    /// One for each peak that is a rhythm.
+    pub fn all(&self, part: &Staircase) -> Vec<Band> {
+        let others: Vec<f64> =
+            self.whole.iter().zip(&part.measured).map(|(all, own)| (all - own).max(0.0)).collect();
+        part.humps().iter().filter_map(|hump| self.of(part, hump, &others)).collect()
     }
 
     fn of(
@@ -145,7 +90,8 @@ impl Bands<'_> {
                     * ((1.0 - passed).powi(2) * (measured[cell] - noise)
                         + passed * passed * (noise + others[cell]))
             };
-            (0..bins.len()).map(error).sum()
+            let reach = self.masks.reach(mask_length);
+            (cells.at(frequency - reach).min(low)..=cells.at(frequency + reach).max(high)).map(error).sum()
         };
         let (risk, mask_length) = self.masks.least_risky(frequency, cells.samples(), &risk);
         (risk < MOST_RISK * energy).then_some(Band { frequency, reach, mask_length, energy, risk, noise })
@@ -164,12 +110,25 @@ impl Band {
     }
 
     /// The cells within its reach that are above their neighbours, the highest first.
-    fn peaks(&self, powers: &[f64]) -> Vec<usize> {
+    pub fn peaks(&self, powers: &[f64]) -> Vec<usize> {
         let is_peak = |&cell: &usize| powers[cell] > powers[cell - 1].max(powers[cell + 1]);
         let mut peaks: Vec<usize> =
             self.noise[1..self.noise.len() - 1].iter().map(|own| own.0).filter(is_peak).collect();
         peaks.sort_by(|&a, &b| powers[b].total_cmp(&powers[a]));
         peaks
+    }
+
+    /// One band over it and the one above, if they touch, with no noise under it.
+    pub fn with(&self, upper: &Self) -> Option<Self> {
+        let noise =
+            (self.noise[0].0..=upper.noise[upper.noise.len() - 1].0).map(|cell| (cell, 0.0)).collect();
+        let reach = *self.reach.start()..=*upper.reach.end();
+        (upper.reach.start() <= self.reach.end()).then_some(Self {
+            reach,
+            energy: self.energy + upper.energy,
+            noise,
+            ..*self
+        })
     }
 
     /// Widens it so that it passes another channel's band too.
@@ -183,16 +142,15 @@ impl Band {
         self.energy = self.energy.max(other.energy);
     }
 
-    /// With its mean amplitude.
-    pub fn shape(&self, samples: usize) -> Shape {
-        let phase = Spline {
-            basis: Basis::polynomial(1, &(0..samples)),
-            coefficients: vec![0.0, self.frequency * samples as f64],
-        };
+    pub fn stretch(&self, samples: usize) -> Stretch {
+        let coefficients = vec![0.0, self.frequency * samples as f64];
         let piece = (PIECE * self.mask_length).max(self.frequency.recip());
-        let basis = Basis::even(if piece > samples as f64 { 0 } else { DEGREE }, samples, piece);
-        let coefficients = vec![(4.0 * self.energy / samples as f64).sqrt(); basis.size()];
-        Shape { phase, amplitude: Spline { basis, coefficients }, quadrature: None }
+        Stretch {
+            phase: Spline { basis: Basis::polynomial(1, &(0..samples)), coefficients },
+            envelope: Basis::even(if piece > samples as f64 { 0 } else { DEGREE }, samples, piece),
+            mask_length: self.mask_length,
+            overtones: 0,
+        }
     }
 }
 
@@ -212,10 +170,6 @@ pub(super) fn gather(known: &mut Vec<Band>, new: Vec<Band>, masks: &Masks) {
 
 fn sum_over(noise: &[(usize, f64)], cells: &Cells, term: &dyn Fn(usize, f64) -> f64) -> f64 {
     noise.iter().map(|&(cell, noise)| cells.bins[cell] * term(cell, noise)).sum()
-}
-
-fn without(signal: &[f64], part: &[f64]) -> Vec<f64> {
-    signal.iter().zip(part).map(|(sample, part)| sample - part).collect()
 }
 
 #[cfg(test)]
@@ -238,7 +192,9 @@ mod tests {
     }
 
     fn bands_of(whole: &[f64]) -> Vec<Band> {
-        Bands { cells: &Cells::new(SAMPLES, 2), masks: &sharp(), whole }.worth_a_row(whole)
+        let cells = Cells::new(SAMPLES, 2);
+        let spectrum = cells.staircase(cells.powers(whole), 0.0);
+        Bands { cells: &cells, masks: &sharp(), whole: &spectrum.measured }.worth_a_row(whole, &spectrum)
     }
 
     #[test]
@@ -261,7 +217,9 @@ mod tests {
     fn a_mask_keeps_out_what_is_not_in_its_part() {
         let part = hump(0.09, 0.11, 100.0, 4);
         let whole: Vec<f64> = (0..SAMPLES).map(|t| part[t] + 5.0 * (TAU * 0.109 * t as f64).cos()).collect();
-        let bands = Bands { cells: &Cells::new(SAMPLES, 2), masks: &sharp(), whole: &whole }.all(&part);
+        let cells = Cells::new(SAMPLES, 2);
+        let bands = Bands { cells: &cells, masks: &sharp(), whole: &cells.powers(&whole) }
+            .all(&cells.staircase(cells.powers(&part), 0.0));
         assert!(bands[0].frequency + bands[0].mask_length.recip() < 0.109);
     }
 

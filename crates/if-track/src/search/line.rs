@@ -1,18 +1,17 @@
-//! One oscillation as the search sees it: an amplitude times the cosine of a phase.
+//! One AM-FM component as the search sees it: an amplitude times the cosine of a phase, both of them splines.
 
 use std::f64::consts::{LN_2, TAU};
 use std::ops::Range;
 
-use if_core::numerics::{dot, map_tasks};
+use if_core::numerics::spline::{Basis, Spline};
+use if_core::numerics::{dot, quantile};
 use if_fft::plans::Complex64;
 
 use super::observed::Observed;
+use super::profile::Profile;
+use super::spectrum::coefficients_cost;
 use crate::carrier::Carrier;
-use crate::knots::{Budget, Points, bins, even_places};
-use if_core::numerics::spline::{Basis, Spline};
-
-/// Knots are chosen on this many points per piece, so they can get 8 times denser at a time.
-const POINTS_PER_PIECE: usize = 16;
+use crate::knots::{Budget, Points, bins};
 
 /// A piece at an end has several functions to itself, with which lines could trade what they explain.
 const END_PIECE: usize = 3;
@@ -30,28 +29,27 @@ pub(super) struct Shape {
 /// A shape with its values at every sample of its span.
 pub(super) struct Line {
     pub shape: Shape,
-    pub carrier: Carrier,
-    pub amplitudes: Vec<f64>,
+    pub profile: Profile,
+    pub cos: Vec<f64>,
+    pub sin: Vec<f64>,
     pub wave: Vec<f64>,
+    pub energy: f64,
+    /// Whether more work on it has ceased to pay.
+    pub is_settled: bool,
+    /// Whether its coefficients have been fitted since its knots or its ends last changed.
+    pub is_fitted: bool,
 }
 
-/// How closely a line may follow the signal.
-#[derive(Clone, Copy)]
-pub(super) struct Freedom {
-    /// The energy that a coefficient must explain.
-    pub price: f64,
-    /// The shortest pieces of the phase and of the amplitude, in cycles.
-    pub shortest: [f64; 2],
-    /// The same for the envelope of a held line.
-    pub shortest_held: f64,
-    pub least_points: usize,
+/// The energy that a coefficient must explain, in noise of this variance. It takes in that noise once, and more since
+/// its knot was chosen among many. Fitted to draws of `benches/made/sweeps.py`.
+pub(super) fn price(noise: f64) -> f64 {
+    5.5 * noise
 }
 
-/// What other lines mean for the choice of knots, point by point.
-pub(super) struct Company {
-    /// The beats with the nearest line since the point before. Two lines cannot be told apart within one.
-    pub beats: Vec<f64>,
-    pub is_trusted: Vec<bool>,
+/// A spline with a coefficient for every cycle could pass for any signal.
+fn budget(least_degree: usize, turns: &[f64], price: f64) -> Budget {
+    let cycles = (turns[turns.len() - 1] - turns[0]).abs();
+    Budget { least_degree, most_size: 6 + (0.6 * cycles) as usize, price, end_piece: END_PIECE }
 }
 
 impl Shape {
@@ -61,8 +59,41 @@ impl Shape {
         Self { phase, amplitude: silent.clone(), quadrature: Some(silent) }
     }
 
-    pub fn into_held(self) -> Self {
-        Self::held(self.phase)
+    /// Through a phase and an amplitude that are known at `places`, each with so much `trust`, from 0 to 1.
+    pub fn through(
+        places: Vec<usize>,
+        turns: Vec<f64>,
+        amplitudes: Vec<f64>,
+        trust: &[f64],
+        price: f64,
+    ) -> Self {
+        let halves: Vec<f64> =
+            bins(&places).zip(trust).map(|(bin, trust)| trust * bin.len() as f64 / 2.0).collect();
+        let weights = halves.iter().zip(&amplitudes).map(|(half, a)| half * (TAU * a).powi(2)).collect();
+        let choose = |weights: Vec<f64>, series: Vec<f64>, least_degree: usize| {
+            let points = Points {
+                places: places.clone(),
+                weights,
+                series: vec![series],
+                clock: clock(&turns, 1.0, &[]),
+            };
+            points.cheapest(budget(least_degree, &turns, price)).splines.remove(0)
+        };
+        Self {
+            phase: choose(weights, turns.clone(), 1),
+            amplitude: choose(halves, amplitudes, 0),
+            quadrature: None,
+        }
+    }
+
+    /// Gives a held line a silent envelope on these knots.
+    pub fn set_envelope(&mut self, basis: Basis) {
+        self.amplitude = Spline::zero(basis);
+        self.quadrature = Some(self.amplitude.clone());
+    }
+
+    pub fn span(&self) -> Range<usize> {
+        self.phase.basis.span()
     }
 
     /// The number of coefficients that were fitted.
@@ -79,10 +110,6 @@ impl Shape {
         self.quadrature.as_mut().unwrap_or(&mut self.phase)
     }
 
-    pub fn pieces(&self) -> usize {
-        self.amplitude.basis.pieces().max(self.second().basis.pieces())
-    }
-
     /// The length of the shorter of the pieces at this sample.
     pub fn spacing_at(&self, sample: usize) -> usize {
         self.amplitude.basis.spacing_at(sample).min(self.second().basis.spacing_at(sample))
@@ -91,54 +118,39 @@ impl Shape {
 
 impl From<Shape> for Line {
     fn from(shape: Shape) -> Self {
-        let (carrier, amplitudes) = (Carrier::new(shape.phase.values()), shape.amplitude.values());
-        let mut wave: Vec<f64> = amplitudes.iter().zip(&carrier.cos).map(|(a, cos)| a * cos).collect();
+        let (Carrier { cos, sin }, mut wave) = (Carrier::new(shape.phase.values()), shape.amplitude.values());
+        wave.iter_mut().zip(&cos).for_each(|(wave, cos)| *wave *= cos);
         if let Some(quadrature) = &shape.quadrature {
-            let sines = quadrature.values().into_iter().zip(&carrier.sin);
+            let sines = quadrature.values().into_iter().zip(&sin);
             wave.iter_mut().zip(sines).for_each(|(wave, (b, sin))| *wave += b * sin);
         }
-        Self { shape, carrier, amplitudes, wave }
+        Self {
+            profile: Profile::of(&shape),
+            energy: dot(&wave, &wave),
+            shape,
+            cos,
+            sin,
+            wave,
+            is_settled: false,
+            is_fitted: false,
+        }
     }
 }
 
 impl Line {
     pub fn span(&self) -> Range<usize> {
-        self.shape.phase.basis.span()
+        self.shape.span()
     }
 
     pub fn is_held(&self) -> bool {
         self.shape.quadrature.is_some()
     }
 
-    pub fn energy(&self) -> f64 {
-        dot(&self.wave, &self.wave)
-    }
-
-    /// The samples that hold all but the first and the last twentieth of its energy.
-    pub fn core(&self) -> Range<usize> {
-        let (energy, start) = (self.energy(), self.span().start);
-        let reaches = |share: f64| {
-            let mut sum = 0.0;
-            let is_past = |sample: &f64| {
-                sum += sample * sample;
-                sum > share * energy
-            };
-            start + self.wave.iter().position(is_past).unwrap_or(0)
-        };
-        reaches(0.05)..reaches(0.95)
-    }
-
-    /// At a sample of the record.
-    pub fn turns_at(&self, sample: usize) -> f64 {
-        self.carrier.turns[sample - self.span().start]
-    }
-
-    pub fn amplitude_at(&self, sample: usize) -> f64 {
-        self.amplitudes[sample - self.span().start]
-    }
-
-    pub fn frequency_at(&self, sample: usize) -> f64 {
-        self.carrier.frequency(sample - self.span().start)
+    /// In nats: its coefficients, at the precision that noise of this variance allows, and saying where it begins and ends.
+    pub fn cost(&self, noise: f64, samples: usize) -> f64 {
+        let loose = usize::from(self.span().start > 0) + usize::from(self.span().end < samples);
+        coefficients_cost(self.shape.size() as f64, self.energy, noise)
+            + 0.6 * loose as f64 * (samples as f64).ln()
     }
 
     pub fn add_to(&self, sign: f64, record: &mut [f64]) {
@@ -147,141 +159,93 @@ impl Line {
 
     /// How the wave changes with the [second](Shape::second) spline.
     pub fn second_factor(&self) -> Vec<f64> {
-        match self.is_held() {
-            true => self.carrier.sin.clone(),
-            false => self.amplitudes.iter().zip(&self.carrier.sin).map(|(a, sin)| -TAU * a * sin).collect(),
+        if self.is_held() {
+            return self.sin.clone();
         }
+        let mut factor = self.shape.amplitude.values();
+        factor.iter_mut().zip(&self.sin).for_each(|(amplitude, sin)| *amplitude *= -TAU * sin);
+        factor
     }
 
-    /// Its whole cycles, as indices of its own.
-    pub fn cycles(&self) -> impl Iterator<Item = Range<usize>> {
-        let (turns, mut first) = (&self.carrier.turns, 0);
-        std::iter::from_fn(move || {
-            let length = turns[first..].iter().position(|later| (later - turns[first]).abs() >= 1.0)?;
+    /// What `residual` holds of the cosine and the sine, in blocks of whole cycles and 8 samples or more, with each one's
+    /// middle. For white noise, the
+    /// mean square is its variance.
+    pub fn by_cycle(&self, residual: &[f64]) -> Vec<(usize, Complex64)> {
+        let (Range { start, end }, mut all) = (self.span(), Vec::new());
+        let mut first = start;
+        while let frequency = self.profile.frequency_at(first).abs().max(0.25 / (end - start) as f64)
+            && let length = ((1 + (8.0 * frequency) as usize) as f64 / frequency + 0.5) as usize
+            && first + length <= end
+        {
+            let own = &residual[first..first + length];
+            let [along, across] =
+                [&self.cos, &self.sin].map(|wave| dot(&wave[first - start..][..length], own));
+            all.push((first + length / 2, Complex64::new(along, across) / (length as f64).sqrt()));
             first += length;
-            Some(first - length..first)
-        })
+        }
+        all
     }
 
-    /// The mean power of `residual` within half the line's frequency of it, as a variance of white noise.
-    pub fn level(&self, residual: &[f64]) -> f64 {
-        let (total, count) =
-            self.by_cycle(residual).fold((0.0, 0.0), |sum, own| (sum.0 + own.norm_sqr(), sum.1 + 1.0));
-        if count > 0.0 { total / count } else { dot(&residual[self.span()], &residual[self.span()]) }
+    /// The variance of the white noise that has as much power near the line as `residual` has: at all, and without what
+    /// is smooth enough to be part of the line.
+    pub fn noise(&self, residual: &[f64]) -> [f64; 2] {
+        let all = self.by_cycle(residual);
+        if all.len() < 4 {
+            return [dot(&residual[self.span()], &residual[self.span()]) / self.span().len() as f64; 2];
+        }
+        let level = all.iter().map(|own| own.1.norm_sqr()).sum::<f64>()
+            / (all.len() as f64 - self.shape.size() as f64 / 2.0).max(all.len() as f64 / 2.0);
+        let bend =
+            |three: &[(usize, Complex64)]| (three[0].1 - 2.0 * three[1].1 + three[2].1).norm_sqr() / 6.0;
+        [level, level.min(quantile(&mut all.windows(3).map(bend).collect::<Vec<_>>(), 0.5) / LN_2)]
     }
 
-    /// The same from its second differences, cycle by cycle, in which a smooth envelope has little say.
-    pub fn roughness(&self, residual: &[f64]) -> f64 {
-        let all: Vec<Complex64> = self.by_cycle(residual).collect();
-        let mut bends: Vec<f64> =
-            all.windows(3).map(|three| (three[0] - 2.0 * three[1] + three[2]).norm_sqr() / 6.0).collect();
-        bends.sort_by(f64::total_cmp);
-        bends.get(bends.len() / 2).map_or(f64::INFINITY, |median| median / LN_2)
-    }
-
-    /// What `residual` holds of the cosine and the sine.
-    fn by_cycle(&self, residual: &[f64]) -> impl Iterator<Item = Complex64> {
-        let (Carrier { cos, sin, .. }, residual) = (&self.carrier, &residual[self.span()]);
-        self.cycles().map(move |cycle| {
-            let [along, across] = [cos, sin].map(|wave| dot(&wave[cycle.clone()], &residual[cycle.clone()]));
-            Complex64::new(along, across) / (cycle.len() as f64).sqrt()
-        })
-    }
-
-    /// Where knots are chosen.
-    pub fn places(&self, freedom: Freedom) -> Vec<usize> {
-        places(&self.span(), self.shape.pieces(), self.carrier.cycles(), freedom)
-    }
-
-    /// The shape with its knots chosen afresh, and moved towards the `residual` that it leaves.
-    /// With `company`, a spline that is as good as the new one stays, and if all do, there is no new shape.
-    pub fn reshaped(&self, residual: &[f64], freedom: Freedom, company: Option<&Company>) -> Option<Shape> {
-        let (places, start) = (self.places(freedom), self.span().start);
-        let turns: Vec<f64> = places.iter().map(|&place| self.turns_at(place)).collect();
-        let observe = |values: &[f64], factor: &[f64]| {
-            let mut observed = Observed::new(&places, values, factor, &residual[start..]);
-            company.inspect(|company| observed.distrust(&company.is_trusted));
-            observed
+    /// The shape with its knots chosen afresh, if that fits the `residual` better. `beats` has those with the nearest
+    /// line since the place before: two lines cannot be told apart within one. A piece of the phase lasts at `least`
+    /// so many cycles, and one of the amplitude twice as many.
+    pub fn reshaped(&self, residual: &[f64], price: f64, beats: &[f64], least: f64) -> Option<Shape> {
+        let Profile { places, turns, .. } = &self.profile;
+        let observe = |spline: &Spline, factor: &[f64]| {
+            Observed::new(places, spline.at(places), factor, &residual[places[0]..])
         };
         let choose = |old: &Spline, observed: Vec<Observed>, least_degree: usize, shortest: f64| {
-            let budget = budget(least_degree, self.carrier.cycles(), freedom.price);
-            let clock = clock(&turns, shortest, company.map(|company| &company.beats[..]));
-            let stays = observed
-                .iter()
-                .map(|part| part.misfit() + budget.price * old.basis.size() as f64)
-                .sum::<f64>();
-            let weights = observed[0].weights.clone();
+            let stays: f64 = observed.iter().map(|own| own.misfit() + price * old.basis.size() as f64).sum();
+            let (weights, clock) = (observed[0].weights.clone(), clock(turns, shortest, beats));
             let series = observed.into_iter().map(Observed::corrected).collect();
-            let fitted = Points { places: places.clone(), weights, series, clock }.cheapest(budget);
-            (company.is_none() || fitted.cost < stays - 0.5 * budget.price).then_some(fitted.splines)
+            let fitted = Points { places: places.clone(), weights, series, clock }.cheapest(budget(
+                least_degree,
+                turns,
+                price,
+            ));
+            (fitted.cost < stays - 0.5 * price && fitted.splines[0].basis != old.basis)
+                .then_some(fitted.splines)
         };
-        let (mut shape, in_phase) = (self.shape.clone(), observe(&self.amplitudes, &self.carrier.cos));
-        if let Some(quadrature) = &self.shape.quadrature {
-            let both = Observed::pooled([in_phase, observe(&quadrature.values(), &self.carrier.sin)]).into();
-            let mut splines = choose(quadrature, both, 0, freedom.shortest_held)?;
+        let (mut shape, along) = (self.shape.clone(), observe(&self.shape.amplitude, &self.cos));
+        let across = observe(self.shape.second(), &self.second_factor());
+        if self.is_held() {
+            let mut splines = choose(&shape.amplitude, Observed::pooled([along, across]).into(), 0, 1.0)?;
             (shape.quadrature, shape.amplitude) = (splines.pop(), splines.remove(0));
             return Some(shape);
         }
-        let across = observe(&self.carrier.turns, &self.second_factor());
-        let both = [
-            (&shape.phase, across, 1, freedom.shortest[0]),
-            (&shape.amplitude, in_phase, 0, freedom.shortest[1]),
-        ];
-        let mut chosen = map_tasks(company.is_some(), both, |(old, observed, degree, shortest)| {
-            choose(old, vec![observed], degree, shortest)
-        });
-        let (amplitude, phase) = (chosen.pop()?, chosen.pop()?);
-        let has_changed = amplitude.is_some() || phase.is_some();
-        shape.amplitude = amplitude.map_or(shape.amplitude, |mut splines| splines.remove(0));
-        shape.phase = phase.map_or(shape.phase, |mut splines| splines.remove(0));
+        // Where a line is faint, its phase is not determined, and must not run wild.
+        let (across, mut has_changed) = (across.anchored(2.0 * price), false);
+        for (spline, observed, degree, shortest) in
+            [(&mut shape.phase, across, 1, least), (&mut shape.amplitude, along, 0, 2.0 * least)]
+        {
+            if let Some(mut splines) = choose(spline, vec![observed], degree, shortest) {
+                (*spline, has_changed) = (splines.remove(0), true);
+            }
+        }
         has_changed.then_some(shape)
     }
 }
 
-/// The shape that follows a phase and an amplitude that are known at `places`.
-pub(super) fn shape_through(
-    places: &[usize],
-    turns: Vec<f64>,
-    amplitudes: Vec<f64>,
-    freedom: Freedom,
-) -> Shape {
-    let halves: Vec<f64> = bins(places).map(|bin| bin.len() as f64 / 2.0).collect();
-    let weights = halves.iter().zip(&amplitudes).map(|(half, a)| half * (TAU * a).powi(2)).collect();
-    let choose = |weights: Vec<f64>, series: Vec<f64>, least_degree: usize, shortest: f64| {
-        let points = Points {
-            places: places.to_vec(),
-            weights,
-            series: vec![series],
-            clock: clock(&turns, shortest, None),
-        };
-        points
-            .cheapest(budget(least_degree, turns[turns.len() - 1] - turns[0], freedom.price))
-            .splines
-            .remove(0)
-    };
-    Shape {
-        phase: choose(weights, turns.clone(), 1, freedom.shortest[0]),
-        amplitude: choose(halves, amplitudes, 0, freedom.shortest[1]),
-        quadrature: None,
-    }
-}
-
-pub(super) fn places(span: &Range<usize>, pieces: usize, cycles: f64, freedom: Freedom) -> Vec<usize> {
-    // More than four points to the shortest piece at twice the mean frequency are of no use.
-    let useful = (8.0 * cycles.abs() / freedom.shortest[0]) as usize;
-    even_places(span, (POINTS_PER_PIECE * pieces).max(freedom.least_points).min(useful.max(32)))
-}
-
-/// A spline with a coefficient for every cycle could pass for any signal.
-fn budget(least_degree: usize, cycles: f64, price: f64) -> Budget {
-    Budget { least_degree, most_size: 6 + (0.6 * cycles.abs()) as usize, price, end_piece: END_PIECE }
-}
-
-fn clock(turns: &[f64], shortest: f64, beats: Option<&[f64]>) -> Vec<f64> {
+/// A piece lasts at least `shortest` cycles, and one of any `beats`.
+fn clock(turns: &[f64], shortest: f64, beats: &[f64]) -> Vec<f64> {
     let mut clock = vec![0.0];
     for point in 1..turns.len() {
         let own = (turns[point] - turns[point - 1]).abs() / shortest;
-        clock.push(clock[point - 1] + beats.map_or(own, |beats| own.min(beats[point])));
+        clock.push(clock[point - 1] + beats.get(point).map_or(own, |&beats| own.min(beats)));
     }
     clock
 }

@@ -7,7 +7,7 @@ use crate::grid::Grid;
 
 /// The filter's response is known at this many points to a cycle per mask length, as far as [`REACH`].
 const RESOLUTION: f64 = 64.0;
-const REACH: f64 = 8.0;
+const REACH: f64 = 4.0;
 
 /// The band that passes reaches at most this share of the line's frequency to each side.
 const WIDEST: f64 = 0.6;
@@ -19,7 +19,7 @@ pub(super) const LONGEST: f64 = 3.0;
 const STEP: f64 = 1.12;
 
 /// Of the envelope's spectrum, to the shortest piece of its spline.
-const POINTS_PER_PIECE: usize = 16;
+const POINTS_PER_PIECE: usize = 8;
 
 pub(super) struct Masks {
     passed: Vec<f64>,
@@ -37,12 +37,22 @@ impl Masks {
 
     /// The share that passes at this distance from the curve, in cycles per mask length.
     pub fn passed(&self, cycles: f64) -> f64 {
-        self.passed.get((cycles.abs() * RESOLUTION).round() as usize).copied().unwrap_or(0.0)
+        self.passed.get((cycles.abs() * RESOLUTION + 0.5) as usize).copied().unwrap_or(0.0)
     }
 
     /// Of the band that passes, in cycles per sample.
     pub fn half_width(&self, mask_length: f64) -> f64 {
         self.band / mask_length
+    }
+
+    /// Nothing passes from further away, in cycles per sample.
+    pub fn reach(&self, mask_length: f64) -> f64 {
+        REACH / mask_length
+    }
+
+    /// The mask that passes so much to each side, as nearly as an oscillation of so many samples allows.
+    pub fn of_half_width(&self, half_width: f64, samples: usize) -> f64 {
+        (self.band / half_width).min(LONGEST * samples as f64).max(4.0)
     }
 
     pub fn shortest(&self, frequency: f64) -> f64 {
@@ -60,14 +70,20 @@ impl Masks {
     /// The length whose loss of the envelope, plus the noise of this variance that it passes, is least.
     pub fn best(&self, line: &Line, noise: f64) -> f64 {
         let (samples, energies) = (line.span().len() as f64, envelope_spectrum(line));
+        // What lies in each bin and above it.
+        let mut sum = 0.0;
+        let mut above: Vec<f64> = energies.iter().rev().map(|energy| (sum += energy, sum).1).collect();
+        above.reverse();
         let risk = |mask_length: f64| {
+            let reach = (2.0 * REACH * samples / mask_length) as usize + 1;
             let lost = |(bin, energy): (usize, &f64)| {
                 energy * (1.0 - self.passed(bin as f64 * mask_length / (2.0 * samples))).powi(2)
             };
-            energies.iter().enumerate().map(lost).sum::<f64>()
+            energies.iter().enumerate().take(reach).map(lost).sum::<f64>()
+                + above.get(reach).unwrap_or(&0.0)
                 + noise * 4.0 * samples * self.half_width(mask_length)
         };
-        self.least_risky(line.carrier.cycles().abs() / samples, line.span().len(), &risk).1
+        self.least_risky(line.profile.cycles() / samples, line.span().len(), &risk).1
     }
 }
 
@@ -75,7 +91,7 @@ impl Masks {
 fn envelope_spectrum(line: &Line) -> Vec<f64> {
     let (samples, knots) = (line.span().len(), &line.shape.amplitude.basis.knots);
     let shortest = knots.windows(2).map(|ends| ends[1] - ends[0]).min().unwrap_or(samples);
-    let grid = Grid::new(samples, (POINTS_PER_PIECE * samples / shortest).max(256).next_power_of_two());
+    let grid = Grid::new(samples, (POINTS_PER_PIECE * samples / shortest).max(64).next_power_of_two());
     let (steps, mut period) = (grid.points - 1, vec![Complex64::ZERO; 2 * (grid.points - 1)]);
     let parts = [Some(&line.shape.amplitude), line.shape.quadrature.as_ref()];
     for (part, unit) in parts.into_iter().flatten().zip([Complex64::ONE, Complex64::I]) {
@@ -93,15 +109,14 @@ fn envelope_spectrum(line: &Line) -> Vec<f64> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::draft::Draft;
-    use super::super::stage::Stage;
+    use super::super::line::Shape;
     use super::*;
 
     #[test]
     fn a_sharp_filter_gets_the_longest_mask_that_passes_the_envelope() {
         let swell = |t: f64| 1.0 + 0.5 * (std::f64::consts::TAU * t / 200.0).sin();
         let (turns, amplitudes) = (0..4001).map(f64::from).map(|t| (0.1 * t, swell(t))).unzip();
-        let line = Line::from(Draft { start: 0, turns, amplitudes }.shape(80, Stage::Bold.freedom(1e-6)));
+        let line = Line::from(Shape::through((0..4001).collect(), turns, amplitudes, &[1.0; 4001], 5e-6));
         let masks = Masks::new(&|cycles| cycles.iter().map(|&own| f64::from(own < 1.0)).collect());
         assert!((200.0 / STEP..200.0).contains(&masks.best(&line, 0.01)));
     }

@@ -14,15 +14,15 @@ pub(super) struct Observed {
 }
 
 impl Observed {
-    /// All three slices begin at the first place.
-    pub fn new(places: &[usize], values: &[f64], factor: &[f64], residual: &[f64]) -> Self {
+    /// Both slices begin at the first place.
+    pub fn new(places: &[usize], values: Vec<f64>, factor: &[f64], residual: &[f64]) -> Self {
         let regress = |bin: Range<usize>| {
             let bin = bin.start - places[0]..bin.end - places[0];
             let weight = dot(&factor[bin.clone()], &factor[bin.clone()]);
             (if weight > 1e-30 { dot(&factor[bin.clone()], &residual[bin]) / weight } else { 0.0 }, weight)
         };
         let (changes, weights) = bins(places).map(regress).unzip();
-        Self { values: places.iter().map(|place| values[place - places[0]]).collect(), changes, weights }
+        Self { values, changes, weights }
     }
 
     /// A cosine's and a sine's, with their mean weights. Alone, each is wild where its wave passes through zero.
@@ -37,8 +37,12 @@ impl Observed {
         both
     }
 
-    pub fn distrust(&mut self, is_trusted: &[bool]) {
-        self.weights.iter_mut().zip(is_trusted).for_each(|(weight, &is)| *weight *= f64::from(is));
+    /// Pulls each change towards none with this weight.
+    pub fn anchored(mut self, anchor: f64) -> Self {
+        for (change, weight) in self.changes.iter_mut().zip(&mut self.weights) {
+            (*change, *weight) = (*change * *weight / (*weight + anchor), *weight + anchor);
+        }
+        self
     }
 
     pub fn misfit(&self) -> f64 {
@@ -58,7 +62,8 @@ mod tests {
     fn pooled_changes_stay_within_twice_the_residual_where_a_wave_passes_through_zero() {
         let (sin, cos): (Vec<f64>, Vec<f64>) = (0..400).map(|t| (0.02 * f64::from(t)).sin_cos()).unzip();
         let places: Vec<usize> = (0..400).step_by(3).collect();
-        let both = [&cos, &sin].map(|wave| Observed::new(&places, &[0.0; 400], wave, &[1.0; 400]));
+        let both =
+            [&cos, &sin].map(|wave| Observed::new(&places, vec![0.0; places.len()], wave, &[1.0; 400]));
         for (part, wave) in Observed::pooled(both).into_iter().zip([&cos, &sin]) {
             let mut inner = part.corrected().into_iter().zip(&places).skip(1).take(130);
             assert!(inner.all(|(change, &place)| (change - 2.0 * wave[place]).abs() < 0.05));

@@ -1,185 +1,171 @@
-//! The best ridge of a chirped short-time spectrum, by dynamic programming over frequency and slope.
-//!
-//! A path earns by its height over the background, and pays for bending. Its slope carries it
-//! through a crossing. It may begin and end anywhere.
+//! Ridges: peaks that predict each other from frame to frame (McAulay and Quatieri, 1986).
 
-use if_core::numerics::vectorised;
-use if_fft::plans::Complex64;
-use pulp::Arch;
+use std::f64::consts::{PI, TAU};
+use std::ops::Range;
 
-use super::background::Background;
-use super::frames::{Frames, LOWEST_BIN, OVERLAP};
-use super::sketch::Sketch;
+use if_core::numerics::quantile;
 
-/// In bins per frame.
-const STEEPEST: usize = 4;
-const SLOPES: usize = 2 * STEEPEST + 1;
+use super::line::{Shape, price};
+use super::spectrogram::{LEAST_HEIGHT, Peak};
+use crate::knots::even_places;
 
-/// Bins at each side that no path enters, so that every step has somewhere to come from.
-const MARGIN: usize = STEEPEST + 1;
+/// Fewer peaks are one blob of noise.
+pub(super) const FEWEST_PEAKS: usize = 3;
 
-/// Of the highest power. What is fainter waits until the strong ridges are gone.
-const FLOOR: f32 = 1e-3;
+/// A peak goes on from one that predicts it this well, in radians per deviation of the window.
+const LINK: f64 = 0.6;
 
-/// A cell's *height* is the fourth root of its power over the background, which favours a whole
-/// ridge over the loud parts of several. Through noise, the best path stays under this on average.
-const TOLL: f32 = 1.38;
+/// Without noise, a peak that is less pure is two oscillations, or too quick a change for its window.
+const PURE: f64 = 0.15;
 
-/// The shares of its height that a cell loses to a step of a bin aside, and to a change of slope.
-const SIDESTEP: f32 = 0.04;
-const BEND: f32 = 0.1;
-
-/// A ridge is broken where it is under this share of its height on both sides.
-const VALLEY: f32 = 0.4;
-
-/// The step that stands for the beginning of a path.
-const BEGINS: u8 = 9;
-
-/// Bins that advance together. Every window has a multiple of this many.
-const LANES: usize = 16;
-
-/// The best ridge at this window length, whose `highest` power is given, unless there is none.
-pub(super) fn find(signal: &[f64], frames: &Frames, background: &Background, highest: f32) -> Option<Sketch> {
-    let (length, hop) = (frames.length(), frames.length() / OVERLAP);
-    let (bins, count) = (length / 2, (signal.len() - 1).div_ceil(hop) + 1);
-    let gain = |bin: usize| match bin {
-        ..LOWEST_BIN => 0.0,
-        _ => (background.at(bin as f64 / length as f64) as f32 + FLOOR * highest).recip(),
-    };
-    let mut gains: Vec<f32> = Vec::with_capacity(bins);
-    while gains.len() < bins {
-        // The background is smooth.
-        gains.resize((gains.len() + 1 + gains.len() / 128).min(bins), gain(gains.len()));
-    }
-
-    let mut samples = vectorised(
-        Arch::new(),
-        #[inline(always)]
-        || frames.chirped(),
-    );
-    let mut heights = vec![0.0; bins];
-    let mut totals = vec![0.0; (SLOPES + 2) * (bins + 2 * MARGIN)];
-    let (mut earlier, mut steps) = (vec![0.0; totals.len()], vec![0; count * SLOPES * bins]);
-    let mut best = (0.0, 0, 0, 0);
-    for (frame, steps) in steps.chunks_mut(SLOPES * bins).enumerate() {
-        vectorised(
-            Arch::new(),
-            #[inline(always)]
-            || {
-                std::mem::swap(&mut totals, &mut earlier);
-                samples.take(signal, frame * hop);
-                for steepness in 0..=STEEPEST {
-                    if steepness > 0 {
-                        samples.steepen();
-                    }
-                    let (rising, falling) = samples.spectrum().split_at(bins);
-                    write_heights(rising.iter(), &gains, &mut heights);
-                    advance(STEEPEST + steepness, &earlier, &heights, &mut totals, steps);
-                    // The mirror half of a real signal's spectrum has the opposite slope.
-                    if steepness > 0 {
-                        write_heights(falling.iter().rev(), &gains[1..], &mut heights[1..]);
-                        advance(STEEPEST - steepness, &earlier, &heights, &mut totals, steps);
-                    }
-                }
-                // Totals are not negative, so their bits are in the same order.
-                let top = f32::from_bits(totals.iter().fold(0, |top, total| total.to_bits().max(top)));
-                if top > best.0 {
-                    let cell = first_with(&totals, top);
-                    best = (top, frame, cell / (bins + 2 * MARGIN) - 1, cell % (bins + 2 * MARGIN) - MARGIN);
-                }
-            },
-        );
-    }
-    let (total, mut frame, mut slope, mut bin) = best;
-    if total <= 0.0 {
-        return None;
-    }
-    let mut path = Vec::new();
-    loop {
-        samples.take(signal, frame * hop);
-        (0..slope.abs_diff(STEEPEST)).for_each(|_| samples.steepen());
-        let spectrum = samples.spectrum();
-        let power = |bin: usize| spectrum[if slope < STEEPEST { length - bin } else { bin }].norm_sqr();
-        let height = (power(bin) as f32).sqrt().sqrt();
-        path.push(((bin as f64 + peak_offset([bin - 1, bin, bin + 1].map(power))) / length as f64, height));
-        let step = usize::from(steps[(frame * SLOPES + slope) * bins + bin]);
-        if step == usize::from(BEGINS) {
-            break;
-        }
-        (frame, bin, slope) = (frame - 1, bin + STEEPEST + step % 3 - slope - 1, slope + step / 3 - 1);
-    }
-    path.reverse();
-    let (frequencies, heights): (Vec<f64>, Vec<f32>) = path.into_iter().unzip();
-    let kept = strongest_unbroken(&heights);
-    Sketch::along(&frequencies[kept.clone()], (frame + kept.start) * hop, length, signal.len())
+#[derive(Clone)]
+pub(super) struct Ridge {
+    /// That of the window that found it.
+    pub width: usize,
+    /// In order, with their phases unwrapped. Where they are more than a width apart, a gap was bridged.
+    pub peaks: Vec<Peak>,
 }
 
-#[inline(always)]
-fn write_heights<'a>(bins: impl Iterator<Item = &'a Complex64>, gains: &[f32], heights: &mut [f32]) {
-    heights.iter_mut().zip(bins).for_each(|(power, bin)| *power = bin.norm_sqr() as f32);
-    heights.iter_mut().zip(gains).for_each(|(height, gain)| *height = (*height * gain).sqrt().sqrt());
+/// Links the peaks of frames that come one after another.
+pub(super) struct Linker {
+    width: usize,
+    /// From slow to fast, each with its last peak, which is not yet among the others.
+    open: Vec<(Vec<Peak>, Peak)>,
+    closed: Vec<Ridge>,
 }
 
-/// One frame on, at one slope: each cell's best total, and the step that led to it.
-#[inline(always)]
-fn advance(slope: usize, earlier: &[f32], heights: &[f32], totals: &mut [f32], steps: &mut [u8]) {
-    let (bins, stride) = (heights.len(), totals.len() / (SLOPES + 2));
-    let (totals, steps) =
-        (&mut totals[(slope + 1) * stride + MARGIN..][..bins], &mut steps[slope * bins..][..bins]);
-    let sources: [&[[f32; LANES]]; 9] = std::array::from_fn(|step| {
-        let first = (slope + step / 3) * stride + MARGIN + STEEPEST + step % 3 - slope - 1;
-        earlier[first..][..bins].as_chunks().0
-    });
-    let outputs = totals.as_chunks_mut::<LANES>().0.iter_mut().zip(steps.as_chunks_mut::<LANES>().0);
-    for (run, (&heights, (totals, steps))) in heights.as_chunks::<LANES>().0.iter().zip(outputs).enumerate() {
-        let (mut best, mut best_step) = ([0.0; LANES], [u32::from(BEGINS); LANES]);
-        for (step, source) in sources.iter().enumerate() {
-            let loss = if step / 3 == 1 { 0.0 } else { BEND } + if step % 3 == 1 { 0.0 } else { SIDESTEP };
-            let source = source[run];
-            for lane in 0..LANES {
-                let total = source[lane] - loss * heights[lane];
-                best_step[lane] = if total > best[lane] { step as u32 } else { best_step[lane] };
-                best[lane] = if total > best[lane] { total } else { best[lane] };
+impl Linker {
+    pub fn new(width: usize) -> Self {
+        Self { width, open: Vec::new(), closed: Vec::new() }
+    }
+
+    pub fn add<'a>(&mut self, peaks: impl IntoIterator<Item = &'a Peak>) {
+        let (width, mut next, mut index) = (self.width as f64, Vec::new(), 0);
+        for &peak in peaks {
+            // In radians per deviation of the window.
+            let miss = |(_, last): &(_, Peak)| {
+                let apart = peak.frequency - last.frequency - last.rate.midpoint(peak.rate) * width;
+                TAU * width * (apart.abs() - 0.1 * width * last.rate.abs())
+            };
+            while self.open.get(index + 1).is_some_and(|own| {
+                miss(own) < miss(&self.open[index]) || own.1.frequency < peak.frequency - 1.0 / width
+            }) {
+                index += 1;
             }
+            next.push(match self.open.get_mut(index).filter(|own| own.1.height > 0.0 && miss(own) < LINK) {
+                Some((peaks, last)) => {
+                    peaks.push(*last);
+                    let peak = peak.after(last);
+                    last.height = 0.0;
+                    (std::mem::take(peaks), peak)
+                }
+                None => (Vec::new(), peak),
+            });
         }
-        for lane in 0..LANES {
-            let total = best[lane] + heights[lane] - TOLL;
-            best[lane] = if (heights[lane] > 0.0) & (total > 0.0) { total } else { 0.0 };
-        }
-        (*totals, *steps) = (best, best_step.map(|step| step as u8));
-    }
-}
-
-/// The first cell with this total. Whole runs are ruled out first, since a search for one cell is not vectorised.
-#[inline(always)]
-fn first_with(totals: &[f32], wanted: f32) -> usize {
-    let lacks = |run: &&[f32; 4 * LANES]| !run.iter().fold(false, |has, &total| has | (total == wanted));
-    let skipped = 4 * LANES * totals.as_chunks().0.iter().take_while(lacks).count();
-    skipped + totals[skipped..].iter().position(|&total| total == wanted).unwrap_or(0)
-}
-
-/// Where the Gaussian through three powers peaks, from the middle one.
-fn peak_offset(powers: [f64; 3]) -> f64 {
-    let [below, middle, above] = powers.map(|power| power.max(f64::MIN_POSITIVE).ln());
-    let curvature = 2.0 * middle - below - above;
-    if curvature > 0.0 { (0.5 * (above - below) / curvature).clamp(-0.7, 0.7) } else { 0.0 }
-}
-
-/// A path will cross a valley to get from the end of one ridge to the beginning of another.
-fn strongest_unbroken(heights: &[f32]) -> std::ops::Range<usize> {
-    let mut ahead = heights.to_vec();
-    (1..ahead.len()).rev().for_each(|index| ahead[index - 1] = ahead[index - 1].max(ahead[index]));
-    let (mut behind, mut start, mut energy, mut best) = (0.0f32, 0, 0.0, (0.0, 0..heights.len()));
-    for (index, &height) in heights.iter().enumerate() {
-        behind = behind.max(height);
-        if height < VALLEY * behind.min(ahead[index]) {
-            (start, energy) = (index + 1, 0.0);
-        } else {
-            energy += height.powi(4);
-            if energy > best.0 {
-                best = (energy, start..index + 1);
+        for (mut peaks, last) in std::mem::replace(&mut self.open, next) {
+            if peaks.len() + 1 >= FEWEST_PEAKS {
+                peaks.push(last);
+                self.closed.push(Ridge { width: self.width, peaks });
             }
         }
     }
-    best.1
+
+    pub fn finish(mut self) -> Vec<Ridge> {
+        self.add([]);
+        self.closed
+    }
+}
+
+impl Peak {
+    /// Whether it is one oscillation, as far as the noise lets that be seen.
+    pub fn is_pure(&self) -> bool {
+        self.impurity < PURE + 2.0 / self.height.sqrt()
+    }
+
+    /// Its linear chirp at another sample.
+    pub fn at(&self, place: usize) -> Self {
+        let time = place as f64 - self.place as f64;
+        let turns = self.turns + time * (self.frequency + time * self.rate / 2.0);
+        Self { place, turns, frequency: self.frequency + time * self.rate, ..*self }
+    }
+
+    /// With the whole turns that it is ahead of the `last`.
+    fn after(self, last: &Self) -> Self {
+        let apart = (self.place - last.place) as f64;
+        let advance =
+            apart * (last.frequency.midpoint(self.frequency) + apart * (last.rate - self.rate) / 12.0);
+        Self { turns: self.turns + (last.turns + advance - self.turns).round(), ..self }
+    }
+
+    /// The phase and the amplitude on the way to the `next`, by Hermite's cubic and a line.
+    #[inline(always)]
+    pub fn towards(&self, next: &Self) -> impl Fn(usize) -> (f64, f64) + use<> {
+        let (first, apart, growth) =
+            (*self, (next.place - self.place) as f64, next.amplitude - self.amplitude);
+        let (early, late, all) = (first.frequency * apart, next.frequency * apart, next.turns - first.turns);
+        let (square, cube, step) = (3.0 * all - 2.0 * early - late, early + late - 2.0 * all, apart.recip());
+        move |sample| {
+            let share = (sample - first.place) as isize as f64 * step;
+            (
+                first.turns + share * (early + share * (square + share * cube)),
+                first.amplitude + share * growth,
+            )
+        }
+    }
+}
+
+impl Ridge {
+    pub fn span(&self) -> Range<usize> {
+        self.peaks[0].place..self.peaks[self.peaks.len() - 1].place + 1
+    }
+
+    /// The mean square of its amplitude.
+    pub fn power(&self) -> f64 {
+        self.peaks.iter().map(|peak| peak.amplitude.powi(2)).sum::<f64>() / self.peaks.len() as f64
+    }
+
+    pub fn energy(&self) -> f64 {
+        self.power() * self.span().len() as f64 / 2.0
+    }
+
+    /// Without the peaks that are far less pure than its usual, where it crosses another or jumps.
+    pub fn pure_runs(self) -> Vec<Self> {
+        let usual = quantile(&mut self.peaks.iter().map(|peak| peak.impurity).collect::<Vec<_>>(), 0.5);
+        let runs =
+            self.peaks.split(|peak| peak.impurity > PURE / 5.0 + 4.0 * usual + peak.height.sqrt().recip());
+        runs.filter(|run| run.len() >= FEWEST_PEAKS)
+            .map(|run| Self { width: self.width, peaks: run.into() })
+            .collect()
+    }
+
+    /// Its log-likelihood over the background, in nats, beyond what any peaks have. A frame overlaps its neighbours,
+    /// and at the ends reaches further.
+    pub fn evidence(&self) -> f64 {
+        let (count, sum) = (self.peaks.len() as f64, self.peaks.iter().map(|peak| peak.height).sum::<f64>());
+        (sum - 0.75 * LEAST_HEIGHT * count) * (1.0 + 2.0 / count) / (2.0 * PI.sqrt())
+    }
+
+    /// The splines through it.
+    pub fn shape(&self) -> Shape {
+        let (span, width) = (self.span(), self.width as f64);
+        let places = even_places(&span, (2 * span.len() / self.width).max(16));
+        let (mut turns, mut amplitudes, mut trust, mut index) = (Vec::new(), Vec::new(), Vec::new(), 0);
+        for &place in &places {
+            index += self.peaks[index + 1..].partition_point(|peak| peak.place < place);
+            let [before, after] = [self.peaks[index], self.peaks[index + 1]];
+            let (phase, amplitude) = before.towards(&after)(place);
+            turns.push(phase);
+            amplitudes.push(amplitude);
+            let is_gap = after.place - before.place > self.width;
+            trust.push(if is_gap {
+                1e-2
+            } else {
+                1.0 / (1.0 + (before.impurity.max(after.impurity) / PURE).powi(2))
+            });
+        }
+        // A peak is that of the signal through the window, and so a little off however clean it is.
+        let noise = |peak: &Peak| peak.amplitude.powi(2) * width * (1.0 / peak.height + 3e-4);
+        let mut noises: Vec<f64> = self.peaks.iter().map(noise).collect();
+        Shape::through(places, turns, amplitudes, &trust, price(quantile(&mut noises, 0.5)))
+    }
 }

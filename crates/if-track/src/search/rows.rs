@@ -1,151 +1,151 @@
-//! Which lines are one oscillation, and so share a row.
+//! Which lines are one oscillation, and so share a component.
 
-use super::profile::{FLAW, Profile, SAME_PACE};
-use super::seams::MEET_WITHIN;
+use std::collections::BTreeMap;
+use std::ops::Range;
 
-/// Sidebands are within this share of their carrier's frequency, and under this share of its energy.
-const SIDEBAND: (f64, f64) = (0.25, 0.5);
+use super::profile::{Profile, overlapping};
 
-/// A faint line is a flaw in another's fit if it keeps within [`SAME_PACE`] of it or, beside a sudden start or stop,
-/// within this share.
-const BESIDE: f64 = 0.5;
+/// In the logarithm of frequency: how far from a note the next may be, and what being another harmonic counts for.
+const SEQUEL: f64 = 0.8;
+const OTHER_ORDER: f64 = 0.7;
 
-/// A guide may be off by this share of its frequency.
-pub(super) const GUIDE_ERROR: f64 = 0.06;
+/// Under this share of a line's energy, another may be a flaw in its fit.
+pub(super) const FLAW: f64 = 2e-3;
 
-/// The lines of each row, the strongest first. The first lines are those of the guide's orders,
-/// which have `guided` many each, and come first. Then come the strongest of the others, from fast to slow.
-/// The pairs that are `locked` share a row, and a harmonic joins no other. Those that are `alike` share one
-/// unless two of its lines would then sound together.
-pub(super) fn grouped(
-    lines: &[&Profile],
-    guided: &[usize],
-    locked: &[(usize, usize)],
-    alike: &[(usize, usize)],
-    most_rows: usize,
-) -> Vec<Vec<usize>> {
-    let mut labels: Vec<usize> =
-        guided.iter().enumerate().flat_map(|(order, &count)| vec![order; count]).collect();
-    let held = labels.len();
-    labels.extend((0..lines.len() - held).map(|line| guided.len() + line));
-    let sure = kin(lines, held)
-        .into_iter()
-        .filter(|pair| locked.iter().all(|harmonic| harmonic.0 != pair.0))
-        .chain(locked.iter().copied())
-        .map(|pair| (pair, true));
-    for ((one, other), is_sure) in sure.chain(alike.iter().map(|&pair| (pair, false))) {
-        let row_of = |line: usize| {
-            let label = labels[line];
-            lines.iter().zip(&labels).filter(move |own| *own.1 == label).map(|own| *own.0)
+/// A line, with its energy.
+pub(super) type Member<'a> = (&'a Profile, f64);
+
+/// The lines of each component, the strongest first, and the components from strong to weak.
+pub(super) fn grouped(lines: &[Member]) -> Vec<Vec<usize>> {
+    let mut company = vec![Vec::new(); lines.len()];
+    for (one, other) in overlapping(lines.iter().map(|line| line.0.span())) {
+        company[one].push(other);
+        company[other].push(one);
+    }
+    let mut strongest_first: Vec<usize> = (0..lines.len()).collect();
+    strongest_first.sort_by(|&a, &b| lines[b].1.total_cmp(&lines[a].1));
+    let (jumps, paces): (_, Vec<f64>) =
+        (jumps(lines), lines.iter().map(|line| line.0.mean_frequency()).collect());
+    let orders: Vec<usize> =
+        (0..lines.len()).map(|line| order(lines, line, &company[line], &paces)).collect();
+    // Each component has its members, and by their beginnings those that keep others out.
+    let (mut rows, mut homes) =
+        (Vec::<(Vec<usize>, BTreeMap<usize, (usize, usize)>)>::new(), vec![None; lines.len()]);
+    for line in strongest_first {
+        let is_placed = |other: &usize| homes[*other].is_some();
+        let main = company[line]
+            .iter()
+            .copied()
+            .filter(is_placed)
+            .find(|&main| is_part(lines, line, main, &company[line]));
+        let own = core(lines[line].0);
+        let distance = |(row, (_, held)): (usize, &(_, BTreeMap<usize, (usize, usize)>))| {
+            let (before, after) = (held.range(..own.end).next_back(), held.range(own.end..).next());
+            before.is_none_or(|(_, (end, _))| *end <= own.start).then_some(())?;
+            let apart = |(_, &(_, other)): (_, &(usize, usize))| {
+                (paces[line] / paces[other]).ln().abs()
+                    + OTHER_ORDER * f64::from(orders[line] != orders[other])
+            };
+            let least = before.into_iter().chain(after).map(apart).fold(f64::INFINITY, f64::min);
+            (least < SEQUEL).then_some((least, row))
         };
-
-        if !is_sure && row_of(one).any(|a| row_of(other).any(|b| a.is_apart_from(b) && b.is_apart_from(a))) {
+        let nearest = || rows.iter().enumerate().filter_map(distance).min_by(|a, b| a.0.total_cmp(&b.0));
+        if homes[line].is_some() {
             continue;
         }
-        let (kept, lost) = (labels[one].min(labels[other]), labels[one].max(labels[other]));
-        // Two orders never share a row.
-        labels
-            .iter_mut()
-            .filter(|label| **label == lost && lost >= guided.len())
-            .for_each(|label| *label = kept);
+        let row =
+            main.and_then(|main| homes[main]).or_else(|| nearest().map(|own| own.1)).unwrap_or(rows.len());
+        rows.resize_with(rows.len().max(row + 1), Default::default);
+        let mut chain = vec![line];
+        while let Some(member) = chain.pop() {
+            homes[member] = Some(row);
+            rows[row].0.push(member);
+            if main.is_none() {
+                let own = core(lines[member].0);
+                rows[row].1.insert(own.start, (own.end, member));
+            }
+            chain.extend(jumps[member].iter().filter(|&&other| homes[other].is_none()));
+        }
     }
-    let mut rows = vec![Vec::new(); guided.len() + lines.len() - held];
-    labels.iter().enumerate().for_each(|(line, &label)| rows[label].push(line));
-    rows.iter_mut().for_each(|row| row.sort_by(|&a, &b| lines[b].energy.total_cmp(&lines[a].energy)));
-    let mut found = rows.split_off(guided.len());
-    let energy = |row: &[usize]| row.iter().map(|&line| lines[line].energy).sum::<f64>();
-    let pace = |row: &[usize]| {
-        row.iter().map(|&line| lines[line].energy * lines[line].mean_frequency()).sum::<f64>() / energy(row)
-    };
-    found.retain(|row| !row.is_empty());
-    found.sort_by(|a, b| energy(b).total_cmp(&energy(a)));
-    found.truncate(most_rows.saturating_sub(guided.len()));
-    found.sort_by(|a, b| pace(b).total_cmp(&pace(a)));
-    rows.extend(found);
+    let energy = |row: &[usize]| row.iter().map(|&line| lines[line].1).sum::<f64>();
+    let mut rows: Vec<_> = rows.into_iter().map(|row| row.0).collect();
+    rows.sort_by(|a, b| energy(b).total_cmp(&energy(a)));
     rows
 }
 
-/// Pairs of lines that belong together. The first `held` are a guide's.
-fn kin(lines: &[&Profile], held: usize) -> Vec<(usize, usize)> {
-    let mut pairs = Vec::new();
-    for (one, line) in lines.iter().enumerate().skip(held) {
-        for (other, main) in lines.iter().enumerate().filter(|&(other, _)| other != one) {
-            let keeps_within = |share: f64| line.share_near(main, |frequency| share * frequency) > 0.8;
-            let is_burst = lines.iter().any(|longer| longer.span.len() > main.span.len());
-            let is_beside = is_burst && line.share_near(main, |frequency| BESIDE * frequency) > 0.5;
-            let is_flaw = line.energy < FLAW * main.energy && (is_beside || keeps_within(SAME_PACE));
-            let was_meant = other < held && main.energy < 0.1 * line.energy && keeps_within(GUIDE_ERROR);
-            let has_mirror = || {
-                lines.iter().enumerate().any(|(third, mirror)| {
-                    third != one && third != other && are_sidebands(line, mirror, main)
-                })
-            };
-            let is_part = (line.energy <= main.energy || other < held) && line.runs_along(main);
-            if is_part || is_flaw || was_meant || keeps_within(SIDEBAND.0) && has_mirror() {
-                pairs.push((one, other));
-            }
+/// The samples that hold all but the first and the last tenth of its energy.
+fn core(line: &Profile) -> Range<usize> {
+    let reaches = |share: f64| {
+        let mut left = share * line.powers.iter().sum::<f64>();
+        let is_past = |power: &f64| (left -= power, left < 0.0).1;
+        line.places[line.powers.iter().position(is_past).unwrap_or(0)]
+    };
+    reaches(0.1)..reaches(0.9) + 1
+}
+
+/// The multiple that a line is of the slowest of which it is one, or else 1.
+fn order(lines: &[Member], line: usize, company: &[usize], paces: &[f64]) -> usize {
+    let multiple = |&base: &usize| {
+        let (own, theirs) = (lines[line].0, lines[base].0);
+        let middle =
+            own.span().start.max(theirs.span().start).midpoint(own.span().end.min(theirs.span().end));
+        let order = (own.frequency_at(middle) / theirs.frequency_at(middle)).round();
+        let is_in_step = |place: usize, frequency: f64| {
+            f64::from(
+                theirs.span().contains(&place)
+                    && (frequency / theirs.frequency_at(place) - order).abs() < 0.1,
+            )
+        };
+        (paces[base] < paces[line] && order < 64.0 && own.mean(is_in_step) > 0.5).then_some(order as usize)
+    };
+    company.iter().filter_map(multiple).fold(1, usize::max)
+}
+
+/// Whether a line is a flaw in the fit of a stronger one, a sideband of it, or too close to be told from it.
+fn is_part(lines: &[Member], line: usize, main: usize, company: &[usize]) -> bool {
+    let ((own, energy), (carrier, most)) = (lines[line], lines[main]);
+    let keeps_within = |share: f64| own.share_near(carrier, |frequency| share * frequency) > 0.8;
+    // As far below it as this is above, to a quarter of a beat.
+    let is_mirror = |&other: &usize| {
+        let (mirror, theirs) = lines[other];
+        let imbalance = |place: usize, own: f64| {
+            (own + mirror.frequency_at(place) - 2.0 * carrier.frequency_at(place)).abs()
+        };
+        let offset =
+            (own.mean_frequency() - carrier.mean_frequency()).abs() * f64::from(energy < 0.02 * most);
+        other != main
+            && (0.25..4.0).contains(&(theirs / energy))
+            && own.mean(imbalance) < 0.25 * offset.max(1.0 / own.span().len() as f64)
+    };
+    own.share_near(carrier, |frequency| (own.spread + carrier.spread).min(0.1 * frequency)) > 0.5
+        || energy < FLAW * most
+            && keeps_within(if 2 * own.span().len() < carrier.span().len() { 0.75 } else { 0.1 })
+        || energy < 0.5 * most && keeps_within(0.25) && company.iter().any(is_mirror)
+}
+
+/// For each line, those that it jumps to or from. Where as many begin as end, the fastest goes on as the fastest.
+fn jumps(lines: &[Member]) -> Vec<Vec<usize>> {
+    let ends = |(line, (own, _)): (usize, &Member)| {
+        let (span, mean) = (own.span(), own.mean(|place, _| own.power_at(place)));
+        // At the very ends, a fit may have run wild.
+        let cycle = (own.mean_frequency().recip() as usize).min(span.len() / 4);
+        let both = [(span.start, span.start + cycle, false), (span.end, span.end - 1 - cycle, true)];
+        let loud = both.into_iter().filter(move |end| own.power_at(end.1) > 0.1 * mean);
+        loud.map(move |(place, inside, is_last)| (place, cycle, is_last, own.frequency_at(inside), line))
+            .collect::<Vec<_>>()
+    };
+    let (mut ends, mut jumps): (Vec<_>, _) =
+        (lines.iter().enumerate().flat_map(ends).collect(), vec![Vec::new(); lines.len()]);
+    ends.sort_by_key(|end| end.0);
+    for seam in ends.chunk_by_mut(|a, b| b.0 - a.0 <= a.1.max(b.1)) {
+        let least = FLAW * seam.iter().map(|end| lines[end.4].1).fold(0.0, f64::max);
+        seam.sort_by(|a, b| a.3.total_cmp(&b.3));
+        let (earlier, later): (Vec<_>, Vec<_>) =
+            seam.iter().copied().filter(|end| lines[end.4].1 > least).partition(|end| end.2);
+        for (one, other) in earlier.iter().zip(&later).filter(|_| earlier.len() == later.len()) {
+            jumps[one.4].push(other.4);
+            jumps[other.4].push(one.4);
         }
     }
-    let own: Vec<usize> =
-        (held..lines.len()).filter(|&line| pairs.iter().all(|pair| pair.0 != line)).collect();
-    pairs.extend(sequels(lines, &own));
-    pairs
-}
-
-/// Whether they are weaker than `carrier`, and as far above it as below to a quarter of a beat or, if
-/// they are too faint to be sure of, of their offset.
-fn are_sidebands(one: &Profile, other: &Profile, carrier: &Profile) -> bool {
-    let (stronger, weaker) = (one.energy.max(other.energy), one.energy.min(other.energy));
-    if stronger >= SIDEBAND.1 * carrier.energy || stronger >= 4.0 * weaker {
-        return false;
-    }
-    let imbalance =
-        |place: usize, own: f64| Some(own + other.frequency_at(place)? - 2.0 * carrier.frequency_at(place)?);
-    let beats = one.mean(|place, own| imbalance(place, own).unwrap_or(own).abs()) * one.span.len() as f64;
-    let offset = one.mean(|place, own| (own - carrier.frequency_at(place).unwrap_or(own)).abs());
-    let is_faint = one.energy < 0.02 * carrier.energy;
-    beats < 0.25 || is_faint && beats < 0.25 * offset * one.span.len() as f64
-}
-
-/// Each line with the one that carries it on: after a pause at the same pace, or at once at any.
-/// Where several jump at once, the fastest goes on as the fastest.
-fn sequels(lines: &[&Profile], among: &[usize]) -> Vec<(usize, usize)> {
-    let by_pace = |pace: fn(&Profile) -> f64| {
-        let mut order = among.to_vec();
-        order.sort_by(|&a, &b| pace(lines[b]).total_cmp(&pace(lines[a])));
-        order
-    };
-    let (mut ends, mut beginnings) =
-        (by_pace(|line| line.end_frequencies()[1]), by_pace(|line| line.end_frequencies()[0]));
-    let slack = |earlier: &Profile, later: &Profile| {
-        let cycles = MEET_WITHIN / earlier.mean_frequency().min(later.mean_frequency());
-        (cycles as usize).min(earlier.span.len().min(later.span.len()) / 2)
-    };
-    let jumps = |earlier: &Profile, later: &Profile| {
-        earlier.span.end.abs_diff(later.span.start) < slack(earlier, later)
-    };
-    let resumes = |earlier: &Profile, later: &Profile| {
-        let is_same = |a: f64, b: f64| (a / b - 1.0).abs() < SAME_PACE;
-        earlier.span.end < later.span.start + slack(earlier, later)
-            && (is_same(earlier.end_frequencies()[1], later.end_frequencies()[0])
-                || is_same(earlier.mean_frequency(), later.mean_frequency()))
-    };
-    let mut pairs = Vec::new();
-    // If all that end at one time are carried on at that time, they have jumped together.
-    let all_jump = |earlier: &Profile, later: &Profile| {
-        let others = || among.iter().map(|&line| lines[line]);
-        let ending = others().filter(|line| jumps(line, later)).count();
-        jumps(earlier, later) && ending == others().filter(|line| jumps(earlier, line)).count()
-    };
-    for goes_on in [&all_jump as &dyn Fn(&Profile, &Profile) -> bool, &resumes] {
-        ends.retain(|&earlier| {
-            let fitting =
-                beginnings.iter().enumerate().filter(|(_, later)| goes_on(lines[earlier], lines[**later]));
-            let soonest = fitting.min_by_key(|(_, later)| {
-                if jumps(lines[earlier], lines[**later]) { 0 } else { lines[**later].span.start }
-            });
-            soonest.map(|(rank, _)| rank).map(|rank| pairs.push((earlier, beginnings.remove(rank)))).is_none()
-        });
-    }
-    pairs
+    jumps
 }

@@ -1,245 +1,190 @@
-//! Brings a model to rest: its knots, its ends and its coefficients.
+//! Brings a model to rest: its ends, its knots and its coefficients.
 
-use std::ops::Range;
+use if_core::numerics::spline::DEGREE;
+use if_core::numerics::{dot, map_tasks};
 
-use super::draft::Draft;
-use super::line::{Company, Line};
-use super::model::{Model, PRECISION};
-use super::stage::Stage;
-use super::tools::Tools;
-use super::{baseline, edges, seams};
+use super::Checkpoint;
+use super::line::{Line, price};
+use super::model::{FAINT, Model};
+use super::observed::Observed;
+use super::spectrum::coefficients_cost;
 use crate::Result;
-use if_core::numerics::spline::SHORTEST_SPAN;
+use crate::knots::{Budget, Points, even_places};
 
-/// A model has settled when a round removes less than this share of what is left.
-const SETTLED: f64 = 0.03;
-const MOST_ROUNDS: usize = 24;
-const SEAM_ROUNDS: usize = 3;
+/// While there are no lines, the baseline gets a coefficient only for this share of what is left. A smooth trend can
+/// pay that, and a wave of more than about four cycles cannot.
+const TREND_SHARE: f64 = 0.15;
+const LARGEST_BASELINE: usize = 64;
+
+/// Under a band or a held line, whose envelopes could trade with it, a piece of the baseline lasts this many cycles.
+pub(super) const CYCLES_UNDER_SUPPLE: f64 = 3.0;
+
+/// The misfit is summed in blocks of so many samples.
+const BLOCK: usize = 16;
+
+/// A line has settled once a round leaves this share of the misfit beside it, or after so many rounds.
+const SETTLED: f64 = 0.8;
+const ROUNDS: usize = 10;
 
 /// Lines whose frequencies differ by more than this share do not limit each other's knots.
 const NEAR: f64 = 0.3;
 
-impl Model<'_> {
-    /// Moves ends, chooses knots and fits, in turn, until little changes.
-    pub fn settle(&mut self, stage: Stage, tools: &Tools) -> Result<()> {
-        let mut background = None;
-        for round in 0..MOST_ROUNDS {
-            (tools.checkpoint)(self.lines.len())?;
-            let (before, cycles) = (self.misfit(), self.cycles());
-            // Knots are chosen by what the best fit leaves, or they would be spent on a passing error.
-            if self.join_any() | self.move_edges(stage) | self.move_seams() || round == 0 {
-                self.fit(tools)?;
-                for _ in 0..SEAM_ROUNDS {
-                    if !self.move_seams() {
-                        break;
-                    }
-                    self.fit(tools)?;
-                }
-            }
-            if stage == Stage::Bold
-                && background.as_ref().is_none_or(|(misfit, _)| self.misfit() < 0.7 * misfit)
-            {
-                background = Some((self.misfit(), tools.background(&self.residual)));
-            }
-            let (background, mut has_changed) = (background.as_ref().map(|measured| &measured.1), false);
-            for index in 0..self.lines.len() {
-                let line = &self.lines[index];
-                let freedom = stage.freedom(self.noise(line, background));
-                let company =
-                    self.company(index, &line.places(freedom), stage, round == 0 && stage == Stage::Cautious);
-                if let Some(shape) = line.reshaped(&self.residual, freedom, Some(&company)) {
-                    self.replace(index, shape);
-                    has_changed = true;
-                }
-            }
-            if let Some(baseline) = baseline::renewed(self, background) {
-                self.replace_baseline(baseline);
-                has_changed = true;
-            }
-            if has_changed || round > 0 {
-                self.fit(tools)?;
-            }
-            let has_grown = self.cycles() > cycles + 1.0;
-            let has_gained = self.misfit() <= (1.0 - SETTLED) * before - PRECISION * self.energy();
-            if (round > 0 || self.lines.is_empty() || !has_changed) && !has_grown && !has_gained {
+/// How closely lines may follow the signal.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Stage {
+    /// Lines may be missing or cut short, which must not pass for modulation. So all that is left near a line is noise.
+    Cautious,
+    /// What is smooth enough to be part of it is not.
+    Bold,
+}
+
+impl Model {
+    /// Moves ends, fits and chooses knots, in turn, until all lines have settled. Those that do not pay for themselves go.
+    pub fn settle(&mut self, stage: Stage, checkpoint: Checkpoint) -> Result<()> {
+        let mut sums = self.running_misfit();
+        for round in 0..ROUNDS {
+            if self.lines.iter().all(|line| line.is_settled) {
                 break;
             }
+            checkpoint(self.lines.len())?;
+            let was_settled: Vec<bool> = self.lines.iter().map(|line| line.is_settled).collect();
+            let cycles: Vec<f64> = self.lines.iter().map(|line| line.profile.cycles()).collect();
+            if self.move_ends() || round == 0 && stage == Stage::Cautious {
+                self.fit();
+            }
+            let growing: Vec<bool> = self
+                .lines
+                .iter()
+                .zip(cycles)
+                .map(|(line, cycles)| line.profile.cycles() > cycles + 1.0)
+                .collect();
+            if self.reshape(stage, &growing) | self.renew_baseline(stage) {
+                self.fit();
+            }
+            // A line goes on for as long as it grows, or what is left beside it shrinks.
+            let before = std::mem::replace(&mut sums, self.running_misfit());
+            let (exact, is_last) = (self.precision * self.energy(), round + 1 == ROUNDS);
+            let has_had_enough = (round + 1) * self.haste() >= ROUNDS;
+            for (line, is_growing) in self.lines.iter_mut().zip(growing) {
+                let [old, new] = [&before, &sums]
+                    .map(|sums| sums[line.span().end.div_ceil(BLOCK)] - sums[line.span().start / BLOCK]);
+                line.is_settled =
+                    !is_growing && (new >= SETTLED * old || new < exact || has_had_enough) || is_last;
+            }
+            self.drop_idle(stage, &was_settled);
         }
         Ok(())
     }
 
-    fn cycles(&self) -> f64 {
-        self.lines.iter().map(|line| line.carrier.cycles()).sum()
+    /// The sums of the squared residual up to each block.
+    fn running_misfit(&self) -> Vec<f64> {
+        let mut sum = 0.0;
+        [0.0]
+            .into_iter()
+            .chain(self.residual.chunks(BLOCK).map(|block| (sum += dot(block, block), sum).1))
+            .collect()
     }
 
-    /// Pairs of lines of which the second begins where the first ends. Where several do so at once,
-    /// the fastest goes on as the fastest.
-    fn seams(&self) -> Vec<(usize, usize)> {
-        let by_pace = |edge: fn(&Line) -> usize| {
-            let (mut order, pace) =
-                ((0..self.lines.len()).collect::<Vec<_>>(), |line: &Line| line.frequency_at(edge(line)));
-            order.sort_by(|&a, &b| pace(&self.lines[b]).total_cmp(&pace(&self.lines[a])));
-            order
-        };
-        let mut beginnings = by_pace(|line| line.span().start);
-        let pair = |earlier: usize| {
-            let later =
-                beginnings.iter().position(|&later| seams::meet(&self.lines[earlier], &self.lines[later]))?;
-            Some((earlier, beginnings.remove(later)))
-        };
-        by_pace(|line| line.span().end - 1).into_iter().filter_map(pair).collect()
+    /// As [`Line::noise`], but no less than the precision.
+    pub fn noise(&self, line: &Line) -> [f64; 2] {
+        line.noise(&self.residual).map(|noise| noise.max(self.precision * line.energy).max(f64::MIN_POSITIVE))
     }
 
-    fn move_edges(&mut self, stage: Stage) -> bool {
-        let mut has_moved = false;
-        for index in 0..self.lines.len() {
-            let line = &self.lines[index];
-            if !line.is_held()
-                && let Some(draft) = edges::moved(line, &self.residual, self.noise(line, None), stage)
-            {
-                self.replace(index, draft.shape_like(&line.shape));
-                has_moved = true;
+    /// Drops the lines that are cheaper to code as noise, or as a burst of it with two numbers to a cycle.
+    fn drop_idle(&mut self, stage: Stage, are_known_to_pay: &[bool]) {
+        let (faint, misfit) = (FAINT * self.energy(), self.misfit());
+        // What is so slow may be the baseline's own error.
+        let slowest = if stage == Stage::Cautious {
+            (1 + self.baseline.basis.size() / 2) as f64 / self.residual.len() as f64
+        } else {
+            0.0
+        };
+        let pays = |line: &Line| {
+            let (cycles, [noise, _], samples) =
+                (line.profile.cycles(), self.noise(line), self.residual.len());
+            let cost = |count: f64| coefficients_cost(count, line.energy, noise);
+            let beats_a_burst = cycles > 3.5 && cost(2.0 * cycles) > cost(line.shape.size() as f64);
+            let stands_out = line.energy / (2.0 * noise) > line.cost(noise, samples) + (samples as f64).ln();
+            // Beside a strong line, what passes for noise may be its own misfit.
+            let is_strong = cycles > 2.0 && line.energy > misfit;
+            // Its size says little while it still changes, or once it has been let follow the signal closely.
+            is_strong || stands_out && (beats_a_burst || !line.is_settled || stage == Stage::Bold)
+        };
+        let is_kept: Vec<bool> = self
+            .lines
+            .iter()
+            .zip(are_known_to_pay)
+            .map(|(line, &is_known)| {
+                line.is_held()
+                    || line.energy > faint && *line.profile.range.end() > slowest && (is_known || pays(line))
+            })
+            .collect();
+        self.retain(|index| is_kept[index]);
+    }
+
+    /// Chooses knots afresh, and returns whether any have changed.
+    fn reshape(&mut self, stage: Stage, growing: &[bool]) -> bool {
+        let mut is_free: Vec<bool> = self.lines.iter().map(|line| !line.is_settled).collect();
+        let mut beats: Vec<Vec<f64>> =
+            self.lines.iter().map(|line| vec![f64::INFINITY; line.profile.places.len()]).collect();
+        for [one, other] in
+            self.neighbours(false).into_iter().flat_map(|pair| [pair.lines, [pair.lines[1], pair.lines[0]]])
+        {
+            // While a line grows, those that it may cross must not take in what it lacks.
+            is_free[one] &= growing[one] || !growing[other];
+            let [own, theirs] = [one, other].map(|index| &self.lines[index].profile);
+            let step = own.span().len() as f64 / own.places.len() as f64;
+            for ((least, &place), frequency) in beats[one].iter_mut().zip(&own.places).zip(&own.frequencies) {
+                let apart = (frequency - theirs.frequency_at(place)).abs();
+                if apart < NEAR * frequency && theirs.span().contains(&place) {
+                    *least = least.min(apart * step);
+                }
             }
         }
-        has_moved
+        let shapes = map_tasks(true, self.lines.iter().zip(&beats).enumerate(), |(index, (line, beats))| {
+            is_free[index].then_some(())?;
+            let (own, [level, rough]) = (&self.residual[line.span()], self.noise(line));
+            let (noise, shortest) = if stage == Stage::Bold {
+                (rough, 0.5)
+            } else {
+                (level.max(dot(own, own) / own.len() as f64), 2.0)
+            };
+            line.reshaped(&self.residual, price(noise), beats, shortest)
+        });
+        let changed =
+            shapes.into_iter().enumerate().filter_map(|(index, shape)| Some(self.replace(index, shape?)));
+        changed.count() > 0
     }
 
-    /// Seams that are close may be one jump of several oscillations, and are tried together too.
-    fn move_seams(&mut self) -> bool {
-        let (mut seams, mut has_moved) = (self.seams(), false);
-        seams.sort_by_key(|&seam| self.doubt(seam).start);
-        let together: Vec<_> = seams.chunk_by(|&a, &b| self.doubt(b).start < self.doubt(a).end).collect();
-        for group in together {
-            let has_jumped = group.len() > 1 && self.move_together(group);
-            has_moved |=
-                has_jumped || group.chunks(1).fold(false, |any, seam| any | self.move_together(seam));
+    /// Whether there is a better one. Its pieces last at least a cycle of the slowest line.
+    pub fn renew_baseline(&mut self, stage: Stage) -> bool {
+        let (samples, old) = (self.residual.len(), &self.baseline);
+        let places = even_places(&(0..samples), 4 * LARGEST_BASELINE);
+        let observed = Observed::new(&places, old.at(&places), &self.ones, &self.residual);
+        let slowest =
+            self.lines.iter().min_by(|a, b| a.profile.range.start().total_cmp(b.profile.range.start()));
+        let (least_degree, price) = match slowest.filter(|_| stage == Stage::Bold) {
+            Some(line) => (0, price(self.noise(line)[0])),
+            None => (DEGREE.min(samples / 16), (TREND_SHARE * self.misfit()).max(1e-16 * samples as f64)),
+        };
+        let mut clock = vec![1.0_f64; places.len()];
+        for line in &self.lines {
+            let step =
+                samples as f64 / places.len() as f64 / if line.is_held() { CYCLES_UNDER_SUPPLE } else { 1.0 };
+            let first = places.partition_point(|&place| place < line.span().start);
+            let own = clock.iter_mut().zip(&places).skip(first).take_while(|own| *own.1 < line.span().end);
+            own.for_each(|(least, &place)| *least = least.min(step * line.profile.frequency_at(place)));
         }
-        has_moved
-    }
-
-    /// A cycle to each side of a seam.
-    fn doubt(&self, (one, other): (usize, usize)) -> Range<usize> {
-        let (first, second) = (&self.lines[one], &self.lines[other]);
-        let (end, start) = (first.span().end, second.span().start);
-        let margin = (2.0 / (first.frequency_at(end - 1) + second.frequency_at(start)).abs()) as usize;
-        end.min(start).saturating_sub(margin)..end.max(start).saturating_add(margin)
-    }
-
-    fn move_together(&mut self, seams: &[(usize, usize)]) -> bool {
-        let (left, right) = seams
-            .iter()
-            .map(|&seam| self.doubt(seam))
-            .fold((usize::MAX, 0), |all, own| (all.0.min(own.start), all.1.max(own.end)));
-        let (mut earlier, mut later, mut target) = (Vec::new(), Vec::new(), self.residual.clone());
-        for &(one, other) in seams {
-            let (first, second) = (&self.lines[one], &self.lines[other]);
-            if left < first.span().start + SHORTEST_SPAN
-                || right.saturating_add(SHORTEST_SPAN) > second.span().end
-            {
-                return false;
-            }
-            earlier.push(Draft::of(first).part(first.span().start..left));
-            later.push(Draft::of(second).part(right..second.span().end));
-            [first, second].iter().for_each(|line| line.add_to(1.0, &mut target));
-        }
-        seams::close(&mut earlier, &mut later, &target);
-        let indices = seams.iter().map(|seam| seam.0).chain(seams.iter().map(|seam| seam.1));
-        let drafts: Vec<(usize, _)> = indices.zip(earlier.into_iter().chain(later)).collect();
-        if drafts.iter().all(|(index, draft)| draft.span() == self.lines[*index].span()) {
-            return false;
-        }
-        let (outline, before) = (self.outline(), self.misfit());
-        drafts
-            .iter()
-            .for_each(|(index, draft)| self.replace(*index, draft.shape_like(&outline.shapes[*index])));
-        let is_better = self.misfit() < before;
-        if !is_better {
-            self.restore(outline);
+        (1..clock.len()).for_each(|point| clock[point] += clock[point - 1]);
+        let stays = observed.misfit() + price * (old.basis.size() as f64 - 0.5);
+        let points =
+            Points { places, weights: observed.weights.clone(), series: vec![observed.corrected()], clock };
+        let mut fitted =
+            points.cheapest(Budget { least_degree, most_size: LARGEST_BASELINE, price, end_piece: 1 });
+        let is_better = fitted.cost < stays || old.basis.degree < least_degree;
+        if is_better {
+            self.replace_baseline(fitted.splines.remove(0));
         }
         is_better
-    }
-
-    /// A line that was fitted alone has taken in some of any that crosses it. So when one `is_new`,
-    /// the crossings are bridged from both sides.
-    fn company(&self, index: usize, places: &[usize], stage: Stage, is_new: bool) -> Company {
-        let line = &self.lines[index];
-        let mut company =
-            Company { beats: vec![f64::INFINITY; places.len()], is_trusted: vec![true; places.len()] };
-        let (turns, mut leads): (Vec<f64>, _) =
-            (places.iter().map(|&place| line.turns_at(place)).collect(), Vec::new());
-        let limit =
-            |pair: &[f64]| if stage == Stage::Cautious { f64::INFINITY } else { NEAR * (pair[1] - pair[0]) };
-        let limits: Vec<f64> = turns.windows(2).map(limit).collect();
-        for (_, other) in self.lines.iter().enumerate().filter(|&(other, _)| other != index) {
-            let Range { start, end } = other.span();
-            let shared =
-                places.partition_point(|&place| place < start)..places.partition_point(|&place| place < end);
-            let points = places[shared.clone()].iter().zip(&turns[shared.clone()]);
-            leads.clear();
-            leads.extend(points.map(|(place, own)| own - other.carrier.turns[place - start]));
-            let steps = company.beats.iter_mut().skip(1).zip(&limits).skip(shared.start);
-            for ((least, &limit), pair) in steps.zip(leads.windows(2)) {
-                let beats = (pair[1] - pair[0]).abs();
-                *least = if beats < limit && beats < *least { beats } else { *least };
-            }
-            if is_new {
-                distrust_crossings(&leads, &mut company.is_trusted[shared]);
-            }
-        }
-        if 2 * company.is_trusted.iter().filter(|&&is| is).count() < places.len() {
-            company.is_trusted.fill(true);
-        }
-        company
-    }
-
-    fn join_any(&mut self) -> bool {
-        let pairs =
-            (0..self.lines.len()).flat_map(|one| (0..self.lines.len()).map(move |other| (one, other)));
-        let join = |(one, other): (usize, usize)| {
-            Some((one, other, seams::joined(&self.lines[one], &self.lines[other])?))
-        };
-        let Some((one, other, draft)) = pairs.into_iter().find_map(join) else { return false };
-        let freedom = Stage::Cautious.freedom(self.noise(&self.lines[one], None));
-        self.replace(
-            one,
-            draft.shape(self.lines[one].shape.pieces() + self.lines[other].shape.pieces(), freedom),
-        );
-        self.remove(other);
-        true
-    }
-}
-
-/// The points within a beat of each at which one line's lead over another turns.
-fn distrust_crossings(leads: &[f64], is_trusted: &mut [bool]) {
-    for (point, three) in (1..).zip(leads.windows(3)) {
-        if (three[1] - three[0]) * (three[2] - three[1]) < 0.0 {
-            let is_close = |other: &usize| (leads[*other] - leads[point]).abs() < 1.0;
-            let zone = (0..point).rev().take_while(is_close).chain((point..leads.len()).take_while(is_close));
-            zone.for_each(|point| is_trusted[point] = false);
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::super::frames::plans;
-    use super::super::model::Outline;
-    use super::*;
-
-    #[test]
-    fn the_halves_of_a_chirp_become_one_line() {
-        let turns: Vec<f64> = (0..2000).map(f64::from).map(|t| 0.05 * t + 1e-5 * t * t).collect();
-        let signal: Vec<f64> = turns.iter().map(|turns| (std::f64::consts::TAU * turns).cos()).collect();
-        let whole = Draft { start: 0, turns, amplitudes: vec![1.0; 2000] };
-        let shapes =
-            [0..1000, 1000..2000].map(|half| whole.part(half).shape(1, Stage::Bold.freedom(1e-6))).into();
-        let mut model = Model::new(&signal, Outline { shapes, ..Outline::empty(2000) });
-        model
-            .settle(
-                Stage::Cautious,
-                &Tools { plans: plans(2000), extrema: |_, _| Vec::new(), checkpoint: &|_| Ok(()) },
-            )
-            .unwrap();
-        assert!(model.lines.len() == 1 && model.misfit() < 1e-6);
     }
 }

@@ -3,11 +3,11 @@
 //! A bin of power S costs log S nats, beside a constant (Whittle, 1953), and each step of the staircase has a price.
 //! The cheapest staircase therefore rises only where the data show a rise, and its humps are real.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 use std::ops::Range;
 use std::sync::Arc;
 
-use if_fft::plans::{Complex64, RealToComplex};
+use if_fft::plans::RealToComplex;
 
 /// In nats: a step's place among some hundred cells, and its height.
 const STEP_PRICE: f64 = 7.0;
@@ -35,7 +35,8 @@ pub(super) struct Staircase {
     pub measured: Vec<f64>,
     /// The height of its step.
     pub levels: Vec<f64>,
-    pub cost: f64,
+    /// In nats, cell by cell.
+    pub costs: Vec<f64>,
 }
 
 /// The cells of a highest step, and of the lowest ones to each side.
@@ -48,7 +49,9 @@ pub(super) struct Hump {
 impl Cells {
     /// From so many cycles per record up to Nyquist.
     pub fn new(samples: usize, lowest: usize) -> Self {
-        let end = samples.div_ceil(2);
+        // The taper lets the record be padded to a quick length. Its bins then count for a little less than one.
+        let length = if_core::numerics::fft_length(samples, &[1, 3, 5, 7, 9, 15, 21, 27, 45, 63]);
+        let (end, lowest) = (length / 2, lowest * length / samples);
         let next = |&edge: &usize| (edge < end).then(|| ((edge as f64 * CELL) as usize).clamp(edge + 1, end));
         let edges: Vec<usize> = std::iter::successors(Some(lowest.min(end - 1)), next).collect();
         let fade = |index: usize| {
@@ -59,13 +62,16 @@ impl Cells {
         let scale = if_core::numerics::dot(&taper, &taper).sqrt().recip();
         taper.iter_mut().for_each(|weight| *weight *= scale);
         Self {
-            transform: if_fft::plans::real(samples).0,
+            transform: if_fft::plans::real(length).0,
             taper,
             frequencies: edges
                 .windows(2)
-                .map(|ends| (ends[0] + ends[1] - 1) as f64 / (2 * samples) as f64)
+                .map(|ends| (ends[0] + ends[1] - 1) as f64 / (2 * length) as f64)
                 .collect(),
-            bins: edges.windows(2).map(|ends| (ends[1] - ends[0]) as f64).collect(),
+            bins: edges
+                .windows(2)
+                .map(|ends| ((ends[1] - ends[0]) * samples) as f64 / length as f64)
+                .collect(),
             edges,
         }
     }
@@ -79,17 +85,15 @@ impl Cells {
         self.frequencies.partition_point(|&own| own < frequency).min(self.bins.len() - 1)
     }
 
-    fn tapered_spectrum(&self, signal: &[f64]) -> Vec<Complex64> {
-        let mut tapered: Vec<f64> =
-            signal.iter().zip(&self.taper).map(|(sample, weight)| sample * weight).collect();
-        let mut spectrum = self.transform.make_output_vec();
-        self.transform.process(&mut tapered, &mut spectrum).expect("the buffers come from the plan");
-        spectrum
-    }
-
     /// The mean periodogram in each.
     pub fn powers(&self, signal: &[f64]) -> Vec<f64> {
-        let spectrum = self.tapered_spectrum(signal);
+        let (mut tapered, mut spectrum) = (self.transform.make_input_vec(), self.transform.make_output_vec());
+        tapered
+            .iter_mut()
+            .zip(signal)
+            .zip(&self.taper)
+            .for_each(|((own, sample), weight)| *own = sample * weight);
+        self.transform.process(&mut tapered, &mut spectrum).expect("the buffers come from the plan");
         let mean = |ends: &[usize]| {
             spectrum[ends[0]..ends[1]].iter().map(|bin| bin.norm_sqr()).sum::<f64>()
                 / (ends[1] - ends[0]) as f64
@@ -97,56 +101,39 @@ impl Cells {
         self.edges.windows(2).map(mean).collect()
     }
 
-    /// The steady tone that explains most of a signal, near a cell.
-    pub fn tone(&self, signal: &[f64], cell: usize) -> Vec<f64> {
-        let turn = |bin: f64| Complex64::cis(TAU * bin / signal.len() as f64);
-        let amplitude = |bin: f64| {
-            let back = turn(bin);
-            signal.iter().rev().fold(Complex64::ZERO, |sum, sample| sum * back.conj() + sample)
-        };
-        let highest = |from: f64, step: f64, count: usize| {
-            let sizes = (0..=count)
-                .map(|point| from + step * point as f64)
-                .map(|bin| (amplitude(bin).norm_sqr(), bin));
-            sizes.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(from, |best| best.1)
-        };
-        let spectrum = self.tapered_spectrum(signal);
-        let size = |bin: &usize| spectrum[*bin].norm_sqr();
-        let peak =
-            (self.edges[cell]..self.edges[cell + 1]).max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or(0);
-        let rough = highest(peak as f64 - 0.5, 0.25, 4);
-        let bin = highest(rough - 0.25, 1.0 / 32.0, 16);
-        let (first, step) = (amplitude(bin) * 2.0 / signal.len() as f64, turn(bin));
-        std::iter::successors(Some(first), |wave| Some(wave * step))
-            .take(signal.len())
-            .map(|wave| wave.re)
-            .collect()
-    }
-
-    /// The cheapest, by dynamic programming, as if white noise of variance `floor` were present.
-    pub fn staircase(&self, signal: &[f64], floor: f64) -> Staircase {
-        let measured = self.powers(signal);
+    /// The cheapest for these powers, as if white noise of variance `floor` were present.
+    ///
+    /// It is optimal partitioning with pruning (Killick, Fearnhead and Eckley, 2012).
+    pub fn staircase(&self, measured: Vec<f64>, floor: f64) -> Staircase {
         // For the first cells: their least cost, and where their last step begins, with its height.
         let mut best = vec![(0.0, 0, 0.0)];
-
-        for end in 1..=measured.len() {
-            let (mut sum, mut bins, mut own) = (0.0, 0.0, (f64::INFINITY, 0, 0.0));
-            for start in (0..end).rev() {
-                (sum, bins) = (sum + measured[start] * self.bins[start], bins + self.bins[start]);
-                let level = sum / bins + floor + f64::MIN_POSITIVE;
-                let cost = best[start].0 + STEP_PRICE + bins * level.ln();
-                own = if cost < own.0 { (cost, start, level) } else { own };
+        // The beginnings that may yet be best, each with its sums of power and of bins, and its cost.
+        let mut open = Vec::new();
+        for (cell, (power, bins)) in measured.iter().zip(&self.bins).enumerate() {
+            open.push((cell, 0.0, 0.0, 0.0));
+            let mut own = (f64::INFINITY, 0, 0.0);
+            for (start, sum, count, cost) in &mut open {
+                (*sum, *count) = (*sum + power.max(floor).max(f64::MIN_POSITIVE) * bins, *count + bins);
+                let level = *sum / *count;
+                *cost = best[*start].0 + STEP_PRICE + *count * level.ln();
+                own = if *cost < own.0 { (*cost, *start, level) } else { own };
             }
+            open.retain(|open| open.3 < own.0 + STEP_PRICE);
             best.push(own);
         }
-        let (mut levels, mut end) = (vec![0.0; measured.len()], measured.len());
+        let (mut levels, mut costs, mut end) = (measured.clone(), vec![0.0; measured.len()], measured.len());
         while let (_, start, level) = best[end]
             && end > 0
         {
-            levels[start..end].fill(level);
+            for cell in start..end {
+                levels[cell] = level;
+                costs[cell] = self.bins[cell] * (level.ln() + measured[cell].max(floor) / level - 1.0);
+            }
+            // Half of a step's price goes to each side of it.
+            [start.saturating_sub(1), start].into_iter().for_each(|cell| costs[cell] += STEP_PRICE / 2.0);
             end = start;
         }
-        Staircase { cost: best[measured.len()].0, measured, levels }
+        Staircase { costs, measured, levels }
     }
 }
 
@@ -178,6 +165,7 @@ impl Staircase {
 
 #[cfg(test)]
 pub(super) mod tests {
+    use if_fft::plans::Complex64;
     use rand::{RngExt, SeedableRng};
 
     use super::*;
@@ -198,36 +186,27 @@ pub(super) mod tests {
     #[test]
     fn white_noise_is_one_step_at_its_variance_and_costs_its_logarithm_a_bin() {
         let cells = Cells::new(4096, 1);
-        let spectra = (0..40).map(|seed| cells.staircase(&noise_with(4096, seed, |_| 9.0), 0.0));
+        let spectra =
+            (0..40).map(|seed| cells.staircase(cells.powers(&noise_with(4096, seed, |_| 9.0)), 0.0));
         let flat: Vec<_> =
             spectra.filter(|own| own.levels.iter().all(|&level| level == own.levels[0])).collect();
         assert!(flat.len() >= 35, "{}", flat.len());
-        for Staircase { levels, cost, .. } in flat {
+        for Staircase { levels, costs, .. } in flat {
             assert!((levels[0] / 9.0 - 1.0).abs() < 0.1);
-            assert!((cost - STEP_PRICE - 2047.0 * levels[0].ln()).abs() < 1e-6);
+            assert!((costs.iter().sum::<f64>() - STEP_PRICE - 2047.0 * levels[0].ln()).abs() < 1e-6);
         }
     }
 
     #[test]
     fn a_rise_that_falls_again_is_a_hump_and_an_edge_is_none() {
         let cells = Cells::new(4096, 1);
-        let humps = |power: fn(f64) -> f64| cells.staircase(&noise_with(4096, 1, power), 0.0).humps();
+        let humps =
+            |power: fn(f64) -> f64| cells.staircase(cells.powers(&noise_with(4096, 1, power)), 0.0).humps();
         let found = humps(|frequency| if (0.1..0.15).contains(&frequency) { 20.0 } else { 1.0 });
         assert_eq!(found.len(), 1);
         assert!(
             found[0].top.start.abs_diff(cells.at(0.1)) < 2 && found[0].top.end.abs_diff(cells.at(0.15)) < 2
         );
         assert!(humps(|frequency| if frequency < 0.3 { 20.0 } else { 1.0 }).is_empty());
-    }
-
-    #[test]
-    fn a_tone_is_found_between_the_bins_of_a_wide_cell() {
-        let cells = Cells::new(4096, 1);
-        let tone: Vec<f64> = (0..4096).map(|t| 3.0 * (TAU * 0.20317 * f64::from(t) + 1.0).cos()).collect();
-        let powers = cells.powers(&tone);
-        let peak = (0..powers.len()).max_by(|&a, &b| powers[a].total_cmp(&powers[b])).unwrap();
-        assert!(
-            cells.tone(&tone, peak).iter().zip(&tone).all(|(found, sample)| (found - sample).abs() < 0.15)
-        );
     }
 }

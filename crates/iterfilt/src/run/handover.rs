@@ -81,10 +81,13 @@ impl Run<'_> {
     ) -> std::result::Result<(Vec<Findings>, f64), S::Error> {
         // The noise is measured in what the followed rows leave, so those wait. With none, that is done first, and its
         // memory is free again before the sifting.
-        let has_curves = self.method.settings_of(group).follows();
+        let signals = self.signals(group);
+        let channels: Vec<&[f64]> = signals.iter().map(AsRef::as_ref).collect();
+        let has_curves =
+            self.record.shape().is_empty() && if_track::may_track(&channels, self.method.settings_of(group));
         let mut tallies =
             (!has_curves).then(|| self.tallies(origin, group, None, &[])).transpose().map_err(Error::from)?;
-        let (start, signals) = (Instant::now(), self.signals(group));
+        let start = Instant::now();
         let mut decomposer = self.open(group, &signals)?;
         let (mut spent, mut waiting, mut rows) = (start.elapsed(), Vec::new(), Vec::new());
         let mut assemblies: Vec<_> = self.assemblies(group).collect();

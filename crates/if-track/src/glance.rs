@@ -1,0 +1,138 @@
+//! Whether a signal may hold a sweep, at a few hundredths of the cost of decomposing it.
+//!
+//! A fixed number of frames is spread over the record, at scales that are a factor of four apart. Their loud peaks are
+//! pooled, and parted where a fixed filter could part them. A group is trouble if its peaks move far, or move past others.
+
+use std::sync::{Arc, LazyLock};
+
+use if_core::numerics::dot;
+use if_fft::plans::{Complex64, RealToComplex};
+
+const FRAMES: usize = 16;
+
+/// Six deviations of a Gaussian window.
+const LENGTH: usize = 128;
+
+/// The bins that a scale answers for, beside the finest, which goes on to Nyquist, and the coarsest.
+const BINS: std::ops::Range<usize> = 8..32;
+
+/// A peak has this share of the usual loudest amplitude, and this many times the power of much that is about it.
+const LOUD: f64 = 0.1;
+const TONAL: f64 = 20.0;
+
+/// In the logarithm of frequency: what is steady, a gap in which a fixed filter can cut, the reach of peaks that get in
+/// each other's way, and a reach that a fixed filter may divide. All were chosen on draws of `benches/made`.
+const STEADY: f64 = 0.02;
+const GAP: f64 = 0.3;
+const NARROW: f64 = 0.15;
+const WIDE: f64 = 0.55;
+
+struct Tools {
+    transform: Arc<dyn RealToComplex<f64>>,
+    /// The window times 1, t and t² − 1, which are orthogonal under it, and those polynomials over their squared norms.
+    windows: [[f64; LENGTH]; 3],
+    polynomials: [[f64; LENGTH]; 3],
+}
+
+static TOOLS: LazyLock<Tools> = LazyLock::new(|| {
+    let time = |index: usize| (index as f64 - (LENGTH - 1) as f64 / 2.0) * 6.0 / LENGTH as f64;
+    let terms = [|_| 1.0, |t| t, |t: f64| t * t - 1.0]
+        .map(|term: fn(f64) -> f64| std::array::from_fn(|index| term(time(index))));
+    let windows = terms.map(|term: [f64; LENGTH]| {
+        std::array::from_fn(|index| term[index] * (-0.5 * time(index).powi(2)).exp())
+    });
+    let polynomials =
+        std::array::from_fn(|degree| terms[degree].map(|own| own / dot(&terms[degree], &windows[degree])));
+    Tools { transform: if_fft::plans::real(LENGTH).0, windows, polynomials }
+});
+
+/// A peak's frame, the logarithm of its frequency, and its amplitude.
+type Peak = (usize, f64, f64);
+
+pub(crate) fn may_sweep(signal: &[f64]) -> bool {
+    let (mut peaks, mut coarse, mut stride) = (Vec::new(), Vec::new(), 1);
+    while let own = if stride == 1 { signal } else { &coarse[..] }
+        && own.len() >= LENGTH
+    {
+        let is_coarsest = own.len() < 4 * LENGTH + 7;
+        let bins =
+            if is_coarsest { 4 } else { BINS.start }..if stride == 1 { LENGTH / 2 - 2 } else { BINS.end };
+        add_peaks(own, stride, bins, &mut peaks);
+        let mean = |near: &[f64]| {
+            (near[0] + near[6] + 2.0 * (near[1] + near[5]) + 3.0 * (near[2] + near[4])) / 16.0 + near[3] / 4.0
+        };
+        (coarse, stride) = (own.windows(7).step_by(4).map(mean).collect(), 4 * stride);
+    }
+    let mut loudest: Vec<f64> = (0..FRAMES)
+        .map(|frame| peaks.iter().filter(|peak| peak.0 == frame).map(|peak| peak.2).fold(0.0, f64::max))
+        .collect();
+    let least = LOUD * if_core::numerics::quantile(&mut loudest, 0.5);
+    peaks.retain(|peak| peak.2 > least);
+    peaks.sort_by(|a, b| a.1.total_cmp(&b.1));
+    peaks.chunk_by(|a, b| b.1 - a.1 < GAP).any(is_trouble)
+}
+
+fn is_trouble(group: &[Peak]) -> bool {
+    let frames = |peaks: &mut dyn Iterator<Item = &Peak>| peaks.fold(0_u32, |all, peak| all | 1 << peak.0);
+    let near = |peak: &Peak, reach: f64| {
+        let first = group.partition_point(|other| other.1 < peak.1 - reach);
+        let level = peak.1;
+        frames(&mut group[first..].iter().take_while(|other| other.1 <= level + reach))
+    };
+    // A peak moves if few frames have it, and a frame beside it has one near it.
+    let goes_on = |peak: &Peak| (near(peak, 1.5 * GAP) << 1 >> peak.0) & 0b101 != 0;
+    let moves = |peak: &&Peak| near(peak, STEADY).count_ones() < FRAMES as u32 / 2 && goes_on(peak);
+    let moving: Vec<&Peak> = group.iter().filter(moves).collect();
+    let seen = frames(&mut moving.iter().copied());
+    if seen.count_ones() < FRAMES as u32 / 2 {
+        return false;
+    }
+    let reach = moving[moving.len() - 1].1 - moving[0].1;
+    let shared = group.len() - frames(&mut group.iter()).count_ones() as usize;
+    reach > WIDE || reach > NARROW && shared >= FRAMES / 3
+}
+
+fn add_peaks(signal: &[f64], stride: usize, bins: std::ops::Range<usize>, peaks: &mut Vec<Peak>) {
+    let Tools { transform, windows, polynomials } = &*TOOLS;
+    let (mut spectrum, mut scratch) = ([Complex64::ZERO; LENGTH / 2 + 1], transform.make_scratch_vec());
+    // The tails of the first and the last window may lie outside.
+    let overhang = LENGTH / 4;
+    for index in 0..FRAMES {
+        let start = index * (signal.len() + 2 * overhang - LENGTH) / (FRAMES - 1);
+        let (skipped, inside) = (
+            overhang.saturating_sub(start),
+            &signal[start.saturating_sub(overhang)..signal.len().min(start + LENGTH - overhang)],
+        );
+        let (mut frame, level) = ([0.0; LENGTH], inside[inside.len() / 2]);
+        frame[skipped..].iter_mut().zip(inside).for_each(|(own, sample)| *own = sample - level);
+        let (first, last) = (frame[skipped], frame[skipped + inside.len() - 1]);
+        frame[..skipped].fill(first);
+        frame[skipped + inside.len()..].fill(last);
+        let size = frame.iter().fold(0.0, |most, own| if own.abs() > most { own.abs() } else { most });
+        let scale = size.recip();
+        frame.iter_mut().zip(&windows[0]).for_each(|(own, weight)| *own *= scale * weight);
+        for (window, polynomial) in windows.iter().zip(polynomials) {
+            let share = dot(&frame, polynomial);
+            frame.iter_mut().zip(window).for_each(|(own, weight)| *own -= share * weight);
+        }
+        transform
+            .process_with_scratch(&mut frame, &mut spectrum, &mut scratch)
+            .expect("the buffers fit the plan");
+        let powers = spectrum.map(|bin| bin.norm_sqr());
+        let top = powers[bins.start..].iter().fold(0.0, |most, &own| if own > most { own } else { most });
+        for bin in bins.clone().filter(|&bin| {
+            powers[bin] > 0.01 * top && powers[bin] > powers[bin - 1] && powers[bin] >= powers[bin + 1]
+        }) {
+            // Most of the bins about it are far weaker, which is seldom so in noise.
+            let about = &powers[(bin / 2).min(bin.saturating_sub(8))..(2 * bin).max(bin + 9).min(LENGTH / 2)];
+            if 0.4 * (about.len() as f64)
+                < about.iter().filter(|&&own| TONAL * own < powers[bin]).count() as f64
+            {
+                let [before, own, after] = [bin - 1, bin, bin + 1].map(|bin| powers[bin].sqrt());
+                let frequency = (bin as f64 + 0.5 * (after - before) / (2.0 * own - before - after))
+                    / (LENGTH * stride) as f64;
+                peaks.push((index, frequency.ln(), own * size));
+            }
+        }
+    }
+}

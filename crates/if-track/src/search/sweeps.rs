@@ -1,0 +1,70 @@
+//! Whether the default should track: only if fixed filters divide a sweep, or mix it with something else.
+
+use if_core::numerics::dot;
+
+use super::LOUD;
+use super::line::Line;
+use super::model::Model;
+use super::profile::Profile;
+use super::pursuit::wave;
+use super::ridge::Ridge;
+use crate::Result;
+
+/// A sweep's frequency changes by this factor.
+const REACH: f64 = 1.15;
+
+/// A sweep is spoilt if the nearest IMF is off by this share. A ridge's own wave is about half as far off.
+const SPOILT: f64 = 0.025;
+
+/// Decomposes by fixed filters, and shows each IMF of each channel as it is found. Returns the masks and steps.
+pub(crate) type Fixed<'a> = &'a dyn Fn(&mut dyn FnMut(usize, &[f64])) -> Result<Vec<(f64, usize)>>;
+
+/// Whether these frequencies reach far enough for a sweep.
+fn reach_far(frequencies: impl Iterator<Item = f64>) -> bool {
+    let mut all: Vec<f64> = frequencies.collect();
+    all.sort_by(f64::total_cmp);
+    all[all.len() - 1 - all.len() / 20] > REACH * all[all.len() / 20]
+}
+
+pub(super) fn is_sweep(line: &Profile) -> bool {
+    reach_far(line.frequencies.iter().copied())
+}
+
+/// The masks and steps of the fixed filters, if they spoil a sweep among the `ridges` of a channel's `signal`.
+pub(super) fn spoilt_by(
+    fixed: Fixed,
+    channel: usize,
+    ridges: &[Ridge],
+    signal: &[f64],
+) -> Result<Option<Vec<(f64, usize)>>> {
+    let (samples, energy) = (signal.len(), dot(signal, signal));
+    let is_sweep = |ridge: &&Ridge| {
+        ridge.span().len() + 4 * ridge.width > samples / 8
+            && ridge.energy() > LOUD * energy
+            && reach_far(ridge.peaks.iter().map(|peak| peak.frequency))
+    };
+    // Each sweep's wave, with the most of its energy that any IMF explains.
+    let mut sweeps: Vec<_> =
+        ridges.iter().filter(is_sweep).map(|ridge| (ridge.span(), wave(&ridge.peaks), 0.0_f64)).collect();
+    if sweeps.is_empty() {
+        return Ok(None);
+    }
+    let schedule = fixed(&mut |own, imf| {
+        for (span, wave, most) in sweeps.iter_mut().filter(|_| own == channel) {
+            let imf = &imf[span.clone()];
+            *most = most.max(dot(imf, wave).powi(2) / (dot(imf, imf) * dot(wave, wave)));
+        }
+    })?;
+    Ok(sweeps.iter().any(|sweep| sweep.2 < 1.0 - SPOILT * SPOILT).then_some(schedule))
+}
+
+/// Whether every line of any weight is smooth or exact. One that needs a coefficient every few cycles may be a random
+/// rhythm, or noise that it has taken in, and a fixed filter then does as well.
+pub(super) fn are_sure(model: &Model) -> bool {
+    let is_sure = |line: &Line| {
+        let size = line.shape.size() as f64;
+        line.profile.cycles() > 5.0 * (size - 8.0) || size * model.noise(line)[0] < 1.6e-5 * line.energy
+    };
+    let least = 2.0 * LOUD * model.energy();
+    model.lines.iter().filter(|line| line.energy > least).all(is_sure)
+}
