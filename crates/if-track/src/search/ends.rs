@@ -59,110 +59,110 @@ impl Model {
         if is_last { self.lines[line].span().end } else { self.lines[line].span().start }
     }
 
-    /// To where the misfit is least, with the waves times `scale`, if that gains more than noise would.
+    /// To where the misfit is least, with the waves times `scale`, if that gains more than noise would. Several ends
+    /// must have a scale of 1.
     fn move_to_one_place(&mut self, ends: &[End], scale: f64) -> bool {
+        let Some(zone) = self.reach(ends) else { return false };
+        let noises: Vec<[f64; 2]> = ends.iter().map(|end| self.noise(&self.lines[end.line])).collect();
+        // What the lines should explain, and the sums of those that begin and of those that end.
+        let mut target = self.residual[zone.clone()].to_vec();
+        let (mut sums, mut present) = ([vec![0.0; zone.len()], vec![0.0; zone.len()]], dot(&target, &target));
+        // A longer line needs more coefficients, so each sample costs a rent, and none goes on where it explains nothing.
+        let mut rents = [0.0; 2];
+        for (&End { line, is_last }, [noise, _]) in ends.iter().zip(&noises) {
+            let (line, side) = (&self.lines[line], usize::from(is_last));
+            let rent = noise * line.shape.size() as f64 / line.span().len() as f64;
+            rents[side] += rent;
+            for (index, wave) in continued(line, zone.clone()).enumerate() {
+                sums[side][index] += scale * wave;
+                if line.span().contains(&(zone.start + index)) {
+                    present += rent + (1.0 - scale) * wave * (2.0 * target[index] + (1.0 - scale) * wave);
+                    target[index] += wave;
+                }
+            }
+        }
+        let misses = |side: usize| {
+            target.iter().zip(&sums[side]).map(move |(target, sum)| (target - sum).powi(2) + rents[side])
+        };
+        let (favour, samples) = (if let [end] = ends { self.favour(*end) } else { 0.0 }, self.residual.len());
+        let favoured =
+            |misfit: f64, place: usize| (misfit - favour * f64::from(place == 0 || place == samples), place);
+        let mut misfit: f64 = misses(0).sum();
+        let (mut least, mut best) = favoured(misfit, zone.start);
+        for ((early, late), place) in misses(1).zip(misses(0)).zip(zone.start + 1..) {
+            misfit += early - late;
+            (least, best) =
+                if favoured(misfit, place).0 < least { favoured(misfit, place) } else { (least, best) };
+        }
+        let noise = noises.iter().map(|noise| noise[1]).fold(0.0, f64::max);
+        if ends.iter().all(|&end| self.place(end) == best) || present - least <= 0.1 * noise {
+            return false;
+        }
+        drop((target, sums));
+        // The last of a long extrapolation is the most out of step, and is left for the next round.
+        let (from, to) = (self.place(ends[0]) as f64, best as f64);
+        if let [end] = ends
+            && (to > from) == end.is_last
+            && (to - from).abs() > 2.0 * self.cycle(*end)
+            && best % samples != 0
+        {
+            best = (from + 0.7 * (to - from)) as usize;
+        }
+        for &End { line, is_last } in ends {
+            let span = self.lines[line].span();
+            self.replace(
+                line,
+                self.lines[line].shape.on(if is_last { span.start..best } else { best..span.end }),
+            );
+        }
+        true
+    }
+
+    /// The places that all these ends may move to: a line may double, or lose under half.
+    fn reach(&self, ends: &[End]) -> Option<Range<usize>> {
         let mut zone = 0..self.residual.len();
         for &end in ends {
-            // It may double, or lose under half.
             let (place, length) = (self.place(end), self.lines[end.line].span().len());
             let inwards = (length - SHORTEST_SPAN) / (2 * self.haste());
             let (before, after) = if end.is_last { (inwards, length) } else { (length, inwards) };
             zone = zone.start.max(place.saturating_sub(before))..zone.end.min(place + after);
         }
-        if ends.iter().any(|&end| !(zone.start..=zone.end).contains(&self.place(end))) {
-            return false;
-        }
-        // What the lines should explain, and the sums of those that begin and of those that end.
-        let (mut target, mut sums) =
-            (self.residual[zone.clone()].to_vec(), [vec![0.0; zone.len()], vec![0.0; zone.len()]]);
-        let mut present = target.clone();
-        for &end in ends {
-            let line = &self.lines[end.line];
-            for (index, wave) in continued(line, zone.clone()).into_iter().enumerate() {
-                sums[usize::from(end.is_last)][index] += scale * wave;
-                if line.span().contains(&(zone.start + index)) {
-                    target[index] += wave;
-                    present[index] += (1.0 - scale) * wave;
-                }
-            }
-        }
-        // A longer line needs more coefficients, so it does not go on where it explains nothing.
-        let (mut rents, mut paid, noises): ([f64; 2], f64, Vec<[f64; 2]>) =
-            ([0.0; 2], 0.0, ends.iter().map(|end| self.noise(&self.lines[end.line])).collect());
-        for (&end, noise) in ends.iter().zip(&noises) {
-            let line = &self.lines[end.line];
-            let rent = noise[0] * line.shape.size() as f64 / line.span().len() as f64;
-            rents[usize::from(end.is_last)] += rent;
-            paid += rent * (zone.end.min(line.span().end) - zone.start.max(line.span().start)) as f64;
-        }
-        let misses = |side: usize| {
-            target
-                .iter()
-                .zip(&sums[side])
-                .map(|(target, sum)| (target - sum).powi(2) + rents[side])
-                .collect::<Vec<_>>()
+        ends.iter().all(|&end| (zone.start..=zone.end).contains(&self.place(end))).then_some(zone)
+    }
+
+    /// In samples.
+    fn cycle(&self, end: End) -> f64 {
+        let line = &self.lines[end.line];
+        line.profile.frequency_at(self.place(end)).recip().min(line.span().len() as f64)
+    }
+
+    /// The misfit that is forgiven a line that nearly reaches an end of the record, for going on to it. The baseline may
+    /// have taken the last cycle of a slow one, and other lines that are missing there too hide it.
+    fn favour(&self, end: End) -> f64 {
+        let (line, cycle, samples) = (&self.lines[end.line], self.cycle(end), self.residual.len());
+        let (gap, edge, power) = match end.is_last {
+            true => (
+                samples - line.span().end,
+                &self.residual[samples - SHORTEST_SPAN..],
+                line.profile.power_at(line.span().end - 1),
+            ),
+            false => (line.span().start, &self.residual[..SHORTEST_SPAN], line.profile.powers[0]),
         };
-        let [late, early] = [misses(0), misses(1)];
-        let mut misfit: f64 = late.iter().sum();
-        // A line that nearly reaches an end of the record does reach it, though the baseline has taken its last cycle,
-        // as it can that of a slow one.
-        let first = &self.lines[ends[0].line];
-        let cycle = first.profile.frequency_at(self.place(ends[0])).recip().min(first.span().len() as f64);
-        let favour = 0.5
-            * scale
-            * first.profile.powers[if ends[0].is_last { first.profile.powers.len() - 1 } else { 0 }]
-            * cycle
-            * (20.0 * cycle / self.residual.len() as f64).min(1.0);
-        // While other lines are missing there too, the residual at that end is too loud to tell by.
-        let edge = if ends[0].is_last {
-            &self.residual[self.residual.len() - SHORTEST_SPAN..]
-        } else {
-            &self.residual[..SHORTEST_SPAN]
-        };
-        let gap = if ends[0].is_last { self.residual.len() - first.span().end } else { first.span().start };
-        let is_near = gap < (first.span().len() / 50).max(1 + cycle as usize);
-        let favour = f64::from(is_near) * (favour + price(dot(edge, edge) / SHORTEST_SPAN as f64));
-        let favoured = |misfit: f64, place: usize| {
-            (misfit - favour * f64::from(ends.len() == 1 && place % self.residual.len() == 0), place)
-        };
-        let mut best = favoured(misfit, zone.start);
-        for ((early, late), place) in early.iter().zip(&late).zip(zone.start + 1..) {
-            misfit += early - late;
-            let own = favoured(misfit, place);
-            best = if own.0 < best.0 { own } else { best };
-        }
-        let gain = present.iter().map(|miss| miss * miss).sum::<f64>() + paid - best.0;
-        let noise = || noises.iter().map(|noise| noise[1]).fold(0.0, f64::max);
-        if ends.iter().all(|&end| self.place(end) == best.1) || gain <= 0.1 * noise() {
-            return false;
-        }
-        // The last of a long extrapolation is the most out of step, and is left for the next round.
-        let (from, to) = (self.place(ends[0]) as f64, best.1 as f64);
-        if ends.len() == 1
-            && (to > from) == ends[0].is_last
-            && (to - from).abs() > 2.0 * cycle
-            && best.1 % self.residual.len() != 0
-        {
-            best.1 = (from + 0.7 * (to - from)) as usize;
-        }
-        for &End { line, is_last } in ends {
-            let span = self.lines[line].span();
-            let span = if is_last { span.start..best.1 } else { best.1..span.end };
-            self.replace(line, self.lines[line].shape.on(span));
-        }
-        true
+        let taken = 0.25 * power * cycle * (20.0 * cycle / samples as f64).min(1.0);
+        f64::from(gap <= (line.span().len() / 50).max(cycle as usize))
+            * (taken + price(dot(edge, edge) / SHORTEST_SPAN as f64))
     }
 }
 
 /// Its wave on samples that pass one of its ends.
-fn continued(line: &Line, zone: Range<usize>) -> Vec<f64> {
+fn continued(line: &Line, zone: Range<usize>) -> impl Iterator<Item = f64> {
     let (span, inside) = (line.span(), zone.start.max(line.span().start)..zone.end.min(line.span().end));
     let beyond = |samples: Range<usize>, is_last: bool| {
         let (turns, amplitude) = line.shape.beyond(is_last);
         Carrier::new(samples.map(turns).collect()).cos.into_iter().map(move |cos| amplitude * cos)
     };
     let own = line.wave[inside.start - span.start..inside.end - span.start].iter().copied();
-    beyond(zone.start..inside.start, false).chain(own).chain(beyond(inside.end..zone.end, true)).collect()
+    beyond(zone.start..inside.start, false).chain(own).chain(beyond(inside.end..zone.end, true))
 }
 
 impl Shape {

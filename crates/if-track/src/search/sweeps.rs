@@ -63,7 +63,8 @@ pub(super) fn spoilt_by(
 pub(super) fn are_sure(model: &Model) -> bool {
     let is_sure = |line: &Line| {
         let size = line.shape.size() as f64;
-        line.profile.cycles() > 5.0 * (size - 8.0) || size * model.noise(line)[0] < 1.6e-5 * line.energy
+        line.profile.cycles() > (5.0 * (size - 8.0)).max(2.5 * size)
+            || size * model.noise(line)[0] < 1.6e-5 * line.energy
     };
     let least = 2.0 * LOUD * model.energy();
     model.lines.iter().filter(|line| line.energy > least).all(is_sure)

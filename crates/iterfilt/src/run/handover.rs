@@ -79,8 +79,8 @@ impl Run<'_> {
         group: usize,
         sinks: &mut [S],
     ) -> std::result::Result<(Vec<Findings>, f64), S::Error> {
-        // The noise is measured in what the followed rows leave, so those wait. With none, that is done first, and its
-        // memory is free again before the sifting.
+        // The noise is measured in what the followed rows leave, so those wait. That is done before the sifting, so that
+        // its memory is free again by then.
         let signals = self.signals(group);
         let channels: Vec<&[f64]> = signals.iter().map(AsRef::as_ref).collect();
         let has_curves =
@@ -104,8 +104,9 @@ impl Run<'_> {
         let end_reason = loop {
             let imfs =
                 self.next_row(&mut decomposer, signals.len(), &mut rows, &mut spent).map_err(Error::from)?;
-            if let Some(imfs) = imfs.as_ref().filter(|imfs| imfs[0].stop_reason == StopReason::Followed) {
-                waiting.push((imfs.clone(), std::mem::take(&mut rows)));
+            let followed = imfs.as_ref().filter(|imfs| imfs[0].stop_reason == StopReason::Followed);
+            waiting.extend(followed.map(|imfs| (imfs.clone(), std::mem::take(&mut rows))));
+            if followed.is_some() && decomposer.curves().is_some_and(|curves| waiting.len() < curves.rows()) {
                 continue;
             }
             let tallies = match &mut tallies {
@@ -118,6 +119,7 @@ impl Run<'_> {
             waiting.drain(..).try_for_each(|(imfs, mut rows)| deliver(tallies, Some(&imfs), &mut rows))?;
             match decomposer.end_reason() {
                 Some(reason) => break reason,
+                None if followed.is_some() => {}
                 None => deliver(tallies, imfs.as_deref(), &mut rows)?,
             }
         };
