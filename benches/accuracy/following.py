@@ -43,15 +43,10 @@ def compare(title: str, names: list[str], make: Callable[[int, np.random.Generat
     print_comparison(title, METHODS, [*comparison(names, table[..., 0]), times])
 
 
-def any_sweep(family: int, random: np.random.Generator | None) -> Mixture:
-    first = len(sweeps.SWEEPS)
-    return sweeps.sweep(family, random) if family < first else sweeps.other(family - first, random)
-
-
 def rare_failures() -> None:
     """A few draws seldom show the worst."""
     families = range(len(sweeps.SWEEPS + sweeps.OTHERS))
-    members = (any_sweep(family, held_out(9, family, draw)) for family in families for draw in range(MEDLEYS))
+    members = (sweeps.any_sweep(family, held_out(9, family, draw)) for family in families for draw in range(MEDLEYS))
     errors = scored([member.error(adaptive(member)) for member in members])
     print(
         f"\nThe adaptive preset on {len(errors)} more sweeps: {mean_and_worst(errors)}; {np.sum(errors > 0.1)} over 0.1"
@@ -106,7 +101,7 @@ def bat() -> None:
 
 def main() -> None:
     print(", ".join(f"{name} {version(name)}" for name in ("iterfilt", "EMD-signal", "vmdpy", "PySDKit")))
-    compare("Sweeps", sweeps.SWEEPS + sweeps.OTHERS, any_sweep)
+    compare("Sweeps", sweeps.SWEEPS + sweeps.OTHERS, sweeps.any_sweep)
     compare("Tones in noise", sweeps.IN_NOISE, sweeps.in_noise)
     rare_failures()
     medleys()

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import iterfilt
 from benches.if_against_fif import baseline
-from benches.made import dirt, fields, rhythms, signals, sweeps
+from benches.made import dirt, events, fields, rhythms, signals, sweeps
 
 
 def test_the_eight_signals():
@@ -150,3 +150,23 @@ def test_a_causal_stream_is_as_near_to_hindsight_as_decomposing_anew():
     anew = np.transpose([iterfilt.decompose(x[: end + 1], replay=replay).rows[:, -1] for end in ends])
     rows = iterfilt.Stream(x[:12_000]).push(x[12_000:])[:, ends - 12_000]
     assert np.linalg.norm(rows - hindsight) <= 1.25 * np.linalg.norm(anew - hindsight)
+
+
+def test_the_default_tracks_sweeps_and_does_no_harm():
+    random = np.random.default_rng(0)
+    members = [sweeps.any_sweep(family, random) for family in range(18) for _ in range(3)]
+    members += [rhythms.draw(*pair, random).mixture for pair in np.ndindex(4, 5)]
+    default, fixed = np.maximum(
+        [
+            [own.error(iterfilt.decompose(own.samples, preset=name).rows) for own in members]
+            for name in ("default", "fixed")
+        ],
+        1e-3,
+    )
+    assert signals.geometric_mean(default[:54]) <= 0.015 and (default <= 1.2 * fixed).all()
+
+
+@pytest.mark.parametrize("kind", events.KINDS)
+def test_what_begins_ends_or_jumps(kind):
+    random = np.random.default_rng(0)
+    assert np.median([adaptive_error(events.KINDS[kind](random)) for _ in range(15)]) < 0.05

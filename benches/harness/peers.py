@@ -56,6 +56,15 @@ def dd_acmd(signal: Floats) -> Floats:
     return _with_rest(signal, import_module("pysdkit").DD_ACMD(fs=len(signal), k_max=6, max_iter=60)(signal))
 
 
+def vold_kalman(signal: Floats, frequencies: Floats, bandwidth: float) -> Floats:
+    """The second-generation filter of order 2, on each order apart. Frequencies are in cycles per sample."""
+    sparse, solve = import_module("scipy.sparse"), import_module("scipy.sparse.linalg").spsolve
+    bend = sparse.diags([1.0, -2.0, 1.0], [0, 1, 2], shape=(len(signal) - 2, len(signal)))
+    matrix = (sparse.identity(len(signal)) + (np.sqrt(2) - 1) / (np.pi * bandwidth) ** 4 * bend.T @ bend).tocsc()
+    carriers = np.exp(2j * np.pi * np.cumsum(frequencies, axis=1))
+    return np.array([2 * (solve(matrix, signal / carrier) * carrier).real for carrier in carriers])
+
+
 def pyemd_rs(signal: Floats) -> Floats:
     return np.vstack(import_module("pyemd_rs").emd(signal))
 

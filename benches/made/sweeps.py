@@ -119,6 +119,11 @@ def other(family: int, random: np.random.Generator | None = None) -> Mixture:
     return families[family]()
 
 
+def any_sweep(family: int, random: np.random.Generator | None) -> Mixture:
+    first = len(SWEEPS)
+    return sweep(family, random) if family < first else other(family - first, random)
+
+
 def coloured_noise(exponent: float, samples: int, random: np.random.Generator) -> Floats:
     """Noise whose power falls as the frequency to this exponent, cut from a longer draw so that it is not periodic."""
     spectrum = np.fft.rfft(random.standard_normal(4 * samples))

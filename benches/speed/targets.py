@@ -57,7 +57,7 @@ def analysis(samples: int) -> list[Job]:
 
 
 def both_presets(signals: list[Floats]) -> list[Job]:
-    return [decomposing(signals, "adaptive"), decomposing(signals)]
+    return [decomposing(signals, "adaptive"), decomposing(signals, "fixed")]
 
 
 def tones(count: int) -> Floats:
@@ -93,10 +93,10 @@ def cases(record: Path | None) -> Iterator[Case]:
         yield f"2^{power} samples", "floor", target, against_floor(2**power)
     yield "10,000 records of 500", "floor", 10, lambda: batch(10_000, 500)
     yield "`instantaneous()`, 2^20", "default", 2, lambda: analysis(2**20)
-    yield "`adaptive`, 2^17", "default", 30, lambda: both_presets(fresh(2**17))
+    yield "`adaptive`, 2^17", "fixed", 20, lambda: both_presets(fresh(2**17))
     if record:
         first = iterfilt.read(record, column=1).samples
-        yield f"`adaptive`, {record.name}", "default", 800, lambda: both_presets([first])
+        yield f"`adaptive`, {record.name}", "fixed", 150, lambda: both_presets([first])
     # Near linear is within half as much again.
     yield "`adaptive`, 16 tones", "2 tones", 12, growth([tones(16), tones(2)])
     for own, words in [(False, "the same lines"), (True, "a tone each")]:

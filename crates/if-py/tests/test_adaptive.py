@@ -101,7 +101,9 @@ def test_the_errors_of_a_tracked_default_and_of_a_waveform_cover_them():
         (decompose(FIRST + THIRD + noise, waveforms=True), [FIRST + THIRD]),
     ]:
         for row, errors, truth in zip(result.rows, result.standard_errors(), truths, strict=False):
-            assert np.mean(np.abs(row - truth) < 2 * errors) > 0.85 and np.linalg.norm(errors) < 0.3 * np.linalg.norm(truth)
+            assert np.mean(np.abs(row - truth) < 2 * errors) > 0.85 and np.linalg.norm(errors) < 0.3 * np.linalg.norm(
+                truth
+            )
 
 
 def test_a_waveforms_curve_is_its_pitch():
