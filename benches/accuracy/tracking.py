@@ -41,14 +41,14 @@ def families() -> Iterator[tuple[str, Family]]:
 
 
 def beside_fixed() -> None:
-    def measured(member: Mixture) -> list[list[float]]:
-        # The first call on a length also makes its plans.
-        results = [iterfilt.decompose(member.samples, settings) for settings in PRESETS]
-        times = [seconds(iterfilt.decompose, -member.samples[::-1], settings) for settings in PRESETS]
-        return [[member.error(own.rows) for own in results], times, [len(own.curves) for own in results]]
+    def measured(member: Mixture, settings: iterfilt.Settings) -> list[float]:
+        # The first call makes the plans, so all are timed equally warm.
+        result = iterfilt.decompose(member.samples, settings)
+        return [member.error(result.rows), seconds(iterfilt.decompose, -member.samples, settings), len(result.curves)]
 
     def cells(index: int, make: Family) -> list[str]:
-        table = np.array([measured(make(draw, held_out(12, index, draw))) for draw in range(DRAWS)])
+        members = (make(draw, held_out(12, index, draw)) for draw in range(DRAWS))
+        table = np.array([np.transpose([measured(member, own) for own in PRESETS]) for member in members])
         errors, times, is_tracked = scored(table[:, 0]), table[:, 1] / table[:, 1, :1], table[:, 2, 1] > 0
         medians = [times[is_tracked, 1], times[~is_tracked, 1], times[:, 2]]
         return [

@@ -98,7 +98,10 @@ fn add_peaks(signal: &[f64], stride: usize, bins: std::ops::Range<usize>, peaks:
     // The tails of the first and the last window may lie outside.
     let overhang = LENGTH / 4;
     for index in 0..FRAMES {
-        let start = index * (signal.len() + 2 * overhang - LENGTH) / (FRAMES - 1);
+        // Even frames could keep step with a frequency that wanders, and see it stand still.
+        let place =
+            index as f64 + if index % (FRAMES - 1) > 0 { (0.618 * index as f64).fract() - 0.5 } else { 0.0 };
+        let start = (place * (signal.len() + 2 * overhang - LENGTH) as f64) as usize / (FRAMES - 1);
         let (skipped, inside) = (
             overhang.saturating_sub(start),
             &signal[start.saturating_sub(overhang)..signal.len().min(start + LENGTH - overhang)],

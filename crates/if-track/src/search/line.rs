@@ -138,6 +138,14 @@ impl From<Shape> for Line {
 }
 
 impl Line {
+    /// The inner product of two that overlap.
+    pub fn product(&self, other: &Self) -> f64 {
+        let start = self.span().start.max(other.span().start);
+        let length = self.span().end.min(other.span().end) - start;
+        let [own, theirs] = [self, other].map(|line| &line.wave[start - line.span().start..][..length]);
+        dot(own, theirs)
+    }
+
     pub fn span(&self) -> Range<usize> {
         self.shape.span()
     }

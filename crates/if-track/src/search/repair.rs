@@ -160,12 +160,17 @@ impl Model {
         Change { new: new.collect(), is_lost: is_changed }
     }
 
-    /// The lines that have flaws, in pieces between those.
+    /// The lines that have flaws, in pieces between those, from which they grow again.
     fn split(&self) -> Change {
         let mut change = Change { is_lost: self.strong(), new: Vec::new() };
         for (line, is_lost) in self.lines.iter().zip(&mut change.is_lost).filter(|own| *own.1) {
             let spans = between(line, self.flaws(line), self.residual.len());
-            *is_lost = spans.len() > 1;
+            // An end that has gone astray leaves most of what is left beside it.
+            let left = |span: Range<usize>| dot(&self.residual[span.clone()], &self.residual[span]);
+            let has_strayed = |kept: &Range<usize>| {
+                left(line.span()) > (10.0 * left(kept.clone())).max(0.1 * FLAW * line.energy)
+            };
+            *is_lost = spans.len() > 1 || spans.iter().any(has_strayed);
             change
                 .new
                 .extend(spans.into_iter().filter(|_| *is_lost).map(|span| self.ridge(line, span).shape()));

@@ -41,7 +41,8 @@ pub(super) enum Stage {
 impl Model {
     /// Moves ends, fits and chooses knots, in turn, until all lines have settled. Those that do not pay for themselves go.
     pub fn settle(&mut self, stage: Stage, checkpoint: Checkpoint) -> Result<()> {
-        let mut sums = self.running_misfit();
+        // A supple line can always creep a little further into the noise.
+        let (mut sums, growth) = (self.running_misfit(), if stage == Stage::Bold { 1.05 } else { 1.0 });
         for round in 0..ROUNDS {
             if self.lines.iter().all(|line| line.is_settled) {
                 break;
@@ -56,7 +57,7 @@ impl Model {
                 .lines
                 .iter()
                 .zip(cycles)
-                .map(|(line, cycles)| line.profile.cycles() > cycles + 1.0)
+                .map(|(line, cycles)| line.profile.cycles() > growth * cycles + 1.0)
                 .collect();
             if self.reshape(stage, &growing) | self.renew_baseline(stage) {
                 self.fit();
@@ -110,7 +111,7 @@ impl Model {
             // Its size says little while it still changes, or once it has been let follow the signal closely.
             is_strong || stands_out && (beats_a_burst || !line.is_settled || stage == Stage::Bold)
         };
-        let is_kept: Vec<bool> = self
+        let mut is_kept: Vec<bool> = self
             .lines
             .iter()
             .zip(are_known_to_pay)
@@ -119,6 +120,14 @@ impl Model {
                     || line.energy > faint && *line.profile.range.end() > slowest && (is_known || pays(line))
             })
             .collect();
+        // A line that another cancels explains far less than its energy says.
+        for pair in self.neighbours(false).into_iter().take_while(|pair| pair.beats < 1.0) {
+            for [one, other] in [pair.lines, [pair.lines[1], pair.lines[0]]] {
+                let [own, theirs] = [one, other].map(|index| &self.lines[index]);
+                let is_weaker = !own.is_held() && (theirs.is_held() || own.energy < theirs.energy);
+                is_kept[one] &= !(is_weaker && own.product(theirs) < -0.5 * own.energy);
+            }
+        }
         self.retain(|index| is_kept[index]);
     }
 

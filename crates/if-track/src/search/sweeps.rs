@@ -16,6 +16,10 @@ const REACH: f64 = 1.15;
 /// A sweep is spoilt if the nearest IMF is off by this share. A ridge's own wave is about half as far off.
 const SPOILT: f64 = 0.025;
 
+/// No sweep has fewer cycles to a coefficient, beyond the few that any line needs. Chosen on draws of `benches/made`.
+const FEWEST_CYCLES: f64 = 2.5;
+const FREE: f64 = 8.0;
+
 /// Decomposes by fixed filters, and shows each IMF of each channel as it is found. Returns the masks and steps.
 pub(crate) type Fixed<'a> = &'a dyn Fn(&mut dyn FnMut(usize, &[f64])) -> Result<Vec<(f64, usize)>>;
 
@@ -46,7 +50,14 @@ pub(super) fn spoilt_by(
     // Each sweep's wave, with the most of its energy that any IMF explains.
     let mut sweeps: Vec<_> =
         ridges.iter().filter(is_sweep).map(|ridge| (ridge.span(), wave(&ridge.peaks), 0.0_f64)).collect();
-    if sweeps.is_empty() {
+    let is_restless = |ridge: &Ridge| {
+        let shape = ridge.shape();
+        Profile::of(&shape).cycles() < FEWEST_CYCLES * (shape.size() as f64 - FREE)
+    };
+    // The lines of such ridges would not be sure, and take long to show it.
+    if sweeps.is_empty()
+        || ridges.iter().filter(|ridge| ridge.energy() > 2.0 * LOUD * energy).any(is_restless)
+    {
         return Ok(None);
     }
     let schedule = fixed(&mut |own, imf| {
@@ -63,7 +74,7 @@ pub(super) fn spoilt_by(
 pub(super) fn are_sure(model: &Model) -> bool {
     let is_sure = |line: &Line| {
         let size = line.shape.size() as f64;
-        line.profile.cycles() > (5.0 * (size - 8.0)).max(2.5 * size)
+        line.profile.cycles() > FEWEST_CYCLES * (2.0 * (size - FREE)).max(size)
             || size * model.noise(line)[0] < 1.6e-5 * line.energy
     };
     let least = 2.0 * LOUD * model.energy();
