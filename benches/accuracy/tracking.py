@@ -47,7 +47,7 @@ def beside_fixed() -> None:
         return [member.error(result.rows), seconds(iterfilt.decompose, -member.samples, settings), len(result.curves)]
 
     def cells(index: int, make: Family) -> list[str]:
-        members = (make(draw, held_out(12, index, draw)) for draw in range(DRAWS))
+        members = (make(draw, held_out(13, index, draw)) for draw in range(DRAWS))
         table = np.array([np.transpose([measured(member, own) for own in PRESETS]) for member in members])
         errors, times, is_tracked = scored(table[:, 0]), table[:, 1] / table[:, 1, :1], table[:, 2, 1] > 0
         medians = [times[is_tracked, 1], times[~is_tracked, 1], times[:, 2]]
@@ -102,7 +102,7 @@ def run_up(path: Path, rate: float) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--voice", type=Path, nargs="+", default=[], help="speech; needs praat-parselmouth")
+    parser.add_argument("--voice", type=Path, nargs="+", default=[], help="recordings of speech")
     parser.add_argument("--record", type=Path, nargs="+", default=[], help="any recordings, under each preset")
     parser.add_argument("--run-up", type=Path, help="an .npz with `accel`, and `speed` in Hz; orders 1 and 4 are taken")
     parser.add_argument("--rate", type=float, default=1280, help="of the run-up")

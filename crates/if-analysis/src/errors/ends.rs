@@ -67,8 +67,9 @@ impl Trials {
             .map(|share| ((share * samples as f64) as usize).max(1))
             .filter(|crop| samples >= 2 * crop + 2);
         let plans = crops.map(|crop| (crop, BOUNDARY)).chain((boundary != BOUNDARY).then_some((0, boundary)));
-        let mut predicted =
-            map_tasks(samples >= PARALLEL_SAMPLES, plans, trial).into_iter().collect::<Result<Vec<_>>>()?;
+        // Each takes five times the signal's memory.
+        let is_parallel = (PARALLEL_SAMPLES..=1 << 20).contains(&samples);
+        let mut predicted = map_tasks(is_parallel, plans, trial).into_iter().collect::<Result<Vec<_>>>()?;
         Ok(Self { other: predicted.pop_if(|_| boundary != BOUNDARY), predicted })
     }
 

@@ -46,7 +46,7 @@ impl Model {
         let is_splatter = |line: &Line| {
             let reach =
                 line.span().start.saturating_sub(line.span().len())..line.span().end + line.span().len();
-            let is_at_its_end = |end: usize| reach.contains(&end) && end % self.residual.len() != 0;
+            let is_at_its_end = |end: usize| reach.contains(&end) && !end.is_multiple_of(self.residual.len());
             let is_source = |other: &Line| {
                 line.energy < LOUD * other.energy
                     && 4 * line.span().len() < other.span().len()

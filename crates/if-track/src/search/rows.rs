@@ -15,6 +15,9 @@ pub(super) const FLAW: f64 = 2e-3;
 /// A line, with its energy.
 pub(super) type Member<'a> = (&'a Profile, f64);
 
+/// By where each begins: where it ends, and which line it is.
+type Occupants = BTreeMap<usize, (usize, usize)>;
+
 /// The lines of each component, the strongest first, and the components from strong to weak.
 pub(super) fn grouped(lines: &[Member]) -> Vec<Vec<usize>> {
     let mut company = vec![Vec::new(); lines.len()];
@@ -28,9 +31,8 @@ pub(super) fn grouped(lines: &[Member]) -> Vec<Vec<usize>> {
         (jumps(lines), lines.iter().map(|line| line.0.mean_frequency()).collect());
     let orders: Vec<usize> =
         (0..lines.len()).map(|line| order(lines, line, &company[line], &paces)).collect();
-    // Each component has its members, and by their beginnings those that keep others out.
-    let (mut rows, mut homes) =
-        (Vec::<(Vec<usize>, BTreeMap<usize, (usize, usize)>)>::new(), vec![None; lines.len()]);
+    // Each component has its members, and those that keep others out.
+    let (mut rows, mut homes) = (Vec::<(Vec<usize>, Occupants)>::new(), vec![None; lines.len()]);
     for line in strongest_first {
         let is_placed = |other: &usize| homes[*other].is_some();
         let main = company[line]
@@ -39,7 +41,7 @@ pub(super) fn grouped(lines: &[Member]) -> Vec<Vec<usize>> {
             .filter(is_placed)
             .find(|&main| is_part(lines, line, main, &company[line]));
         let own = core(lines[line].0);
-        let distance = |(row, (_, held)): (usize, &(_, BTreeMap<usize, (usize, usize)>))| {
+        let distance = |(row, (_, held)): (usize, &(_, Occupants))| {
             let (before, after) = (held.range(..own.end).next_back(), held.range(own.end..).next());
             before.is_none_or(|(_, (end, _))| *end <= own.start).then_some(())?;
             let apart = |(_, &(_, other)): (_, &(usize, usize))| {
