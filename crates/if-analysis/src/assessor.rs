@@ -10,13 +10,16 @@ use if_core::{Curves, Error, Imf, Result, Settings};
 
 use crate::denoise::{RowNoise, add_denoised};
 use crate::errors::{Errors, Sources};
-use crate::noise::{BOUNDARY, Caveat, Noise, Spectrum};
+use crate::noise::{BOUNDARY, Caveat, Noise, Spectrum, believed_share};
 use crate::responses::Responses;
 use crate::significance::Test;
 use crate::{check_length, checked_peak};
 
 /// Of the variance of the oscillations. A floor under this may be the leakage of a clean signal, and is not removed.
 const LEAST_FLOOR: f64 = 1e-8;
+
+/// Fills these rising runs of samples from the others.
+pub type Refill = fn(&mut [f64], &[Range<usize>]);
 
 /// A channel, and what was done to it before the fixed filters.
 pub struct Subject<'a> {
@@ -30,6 +33,8 @@ pub struct Subject<'a> {
     pub followed: &'a [&'a [f64]],
     /// The samples that were filled in, in any order.
     pub unknown: &'a [Range<usize>],
+    /// How they were predicted, if that is known.
+    pub refill: Option<Refill>,
     /// The samples at which there were such spikes.
     pub spikes: &'a [usize],
     /// A record of the noise alone, and those of its samples that were filled in.
@@ -55,7 +60,7 @@ impl Assessor {
     /// # Errors
     /// If a signal is empty or not finite, the rows do not suit the curves, or memory runs out.
     pub fn new(subject: &Subject, with_errors: bool) -> Result<Self> {
-        let &Subject { signal, settings, curves, followed, unknown, spikes, noise: record } = subject;
+        let &Subject { signal, settings, curves, followed, unknown, refill, spikes, noise: record } = subject;
         let (unit, samples) = (checked_peak(signal)?, signal.len());
         let expected = curves.map_or(0, Curves::rows);
         if expected != followed.len() {
@@ -90,20 +95,32 @@ impl Assessor {
         };
         let powers: Vec<f64> = followed.iter().map(power).collect();
         let variance = powers.iter().sum::<f64>() + noise.cells.integral(|cell| noise.powers[cell]);
-        let sources =
-            Sources { signal, rest: &rest, unit, boundary: settings.boundary, unknown: &unknown, powers };
+        let sources = Sources {
+            signal,
+            rest: &rest,
+            unit,
+            boundary: settings.boundary,
+            unknown: &unknown,
+            refill,
+            powers,
+            faintest: LEAST_FLOOR * variance,
+        };
         let errors =
             with_errors.then(|| Errors::new(sources, &period, spectrum, &noise, &responses)).transpose()?;
         Ok(Self { unit, noise, responses, errors, variance, spikes: spikes.into(), spike_row: None })
     }
 
     /// Takes the next IMF of a fixed filter, or that of the spikes.
-    pub fn add_cut(&mut self, mask_length: f64, steps: usize) {
-        if (mask_length, steps) == Imf::SPIKES.mask_and_steps() {
-            self.spike_row = Some(self.responses.trend());
-        } else {
-            self.responses.add_cut(mask_length, steps, &self.noise.cells);
+    pub fn add_imf(&mut self, imf: &Imf, samples: &[f64]) {
+        let (row, scale) = (self.responses.trend(), self.unit.recip());
+        if imf.mask_and_steps() == Imf::SPIKES.mask_and_steps() {
+            return self.spike_row = Some(row);
         }
+        self.responses.add_cut(imf.mask_length, imf.steps, &self.noise.cells);
+        let shares = self.responses.shares(&[row], &self.noise.cells);
+        let cut = self.responses.cuts.last_mut().expect("it was just added");
+        cut.variance = sum_by(samples, |_, sample| (sample * scale).powi(2)) / samples.len() as f64;
+        cut.believed = believed_share(samples, scale, &shares, &self.noise);
     }
 
     /// A row's place among those of filters; `None` for that of the spikes.
@@ -125,7 +142,11 @@ impl Assessor {
         match self.responses.followed.get(row) {
             _ if row < self.responses.seasons.len() => test.of_season(samples, &self.responses.seasons, row),
             Some(tracks) => test.of_followed(samples, tracks),
-            None => test.of_fixed(samples, &self.responses.shares(&[row], &self.noise.cells)),
+            None => {
+                let cut = self.responses.cuts.get(row - self.responses.followed.len());
+                let believed = cut.map_or(1.0, |cut| cut.believed);
+                test.of_fixed(samples, &self.responses.shares(&[row], &self.noise.cells), believed)
+            }
         }
     }
 
@@ -224,7 +245,7 @@ impl std::fmt::Debug for Assessor {
 }
 
 /// In order, within the record, and as one where they touch.
-fn joined(runs: &[Range<usize>], samples: usize) -> Vec<Range<usize>> {
+pub(crate) fn joined(runs: &[Range<usize>], samples: usize) -> Vec<Range<usize>> {
     let mut runs: Vec<_> =
         runs.iter().map(|run| run.start..run.end.min(samples)).filter(|run| !run.is_empty()).collect();
     runs.sort_unstable_by_key(|run| run.start);

@@ -28,7 +28,7 @@ mod smoothing;
 mod summary;
 mod sweep;
 
-pub use assessor::{Assessor, Subject};
+pub use assessor::{Assessor, Refill, Subject};
 pub use axis::FrequencyAxis;
 use axis::{band_of, check_edges};
 use if_core::numerics::{PARALLEL_SAMPLES, map_tasks, vectorised};

@@ -1,5 +1,6 @@
 //! What each row takes of each frequency.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use if_core::bands::{kept_shares, passed_shares};
@@ -7,7 +8,7 @@ use if_core::curves::folded;
 use if_core::{Curves, Settings, StopRule};
 use if_track::{Course, SEASON_STEPS, SeasonSpread};
 
-use crate::noise::Cells;
+use crate::noise::{Cells, line_through};
 use crate::smoothing::mean;
 
 /// A followed row's filter is known at this many points to a cycle per mask length, up to `REACH` cycles.
@@ -29,9 +30,13 @@ pub(crate) struct Responses {
 
 /// What lies between two rows of fixed filters.
 pub(crate) struct Cut {
-    pub mask_length: f64,
+    mask_length: f64,
+    steps: usize,
     /// The share of each cell that goes to the slower rows.
     pub left: Vec<f64>,
+    /// Of the row above it: its variance, and the share of the background that it can hold as noise.
+    pub variance: f64,
+    pub believed: f64,
 }
 
 /// A stretch of a followed row.
@@ -72,14 +77,53 @@ impl Responses {
     }
 
     pub fn add_cut(&mut self, mask_length: f64, steps: usize, cells: &Cells) {
-        let mut left = kept_shares(&self.settings, mask_length, steps, &cells.frequencies);
-        if let StopRule::Htfif(tau) = self.settings.stop_rule(self.cuts.len()) {
-            left.iter_mut().filter(|kept| **kept < tau).for_each(|kept| *kept = 0.0);
-        }
+        let mut left = self.kept(self.cuts.len(), (mask_length, steps), &cells.frequencies);
         for (cell, share) in left.iter_mut().enumerate() {
             *share = (1.0 - *share).max(0.0) * self.cuts.last().map_or(1.0, |cut| cut.left[cell]);
         }
-        self.cuts.push(Cut { mask_length, left });
+        self.cuts.push(Cut { mask_length, steps, left, variance: 0.0, believed: 1.0 });
+    }
+
+    fn kept(&self, cut: usize, (mask_length, steps): (f64, usize), frequencies: &[f64]) -> Vec<f64> {
+        let mut kept = kept_shares(&self.settings, mask_length, steps, frequencies);
+        if let StopRule::Htfif(tau) = self.settings.stop_rule(cut) {
+            kept.iter_mut().filter(|kept| **kept < tau).for_each(|kept| *kept = 0.0);
+        }
+        kept
+    }
+
+    /// A cut's mask, as the presets' filter would have it.
+    pub fn usual_mask(&self, cut: usize) -> f64 {
+        self.cuts[cut].mask_length / self.settings.shape.lengthening()
+    }
+
+    /// What a cut leaves of any frequencies. Lines between its cells would have corners, and so a long tail in time.
+    pub fn left_at(&self, cut: usize, frequencies: &[f64], cells: &Cells) -> Vec<f64> {
+        let (own, earlier) = (&self.cuts[cut], self.cuts[..cut].last());
+        let left = |(kept, &frequency): (f64, &f64)| {
+            (1.0 - kept) * earlier.map_or(1.0, |cut| line_through(&cells.frequencies, &cut.left, frequency))
+        };
+        self.kept(cut, (own.mask_length, own.steps), frequencies)
+            .into_iter()
+            .zip(frequencies)
+            .map(left)
+            .collect()
+    }
+
+    /// The background, as far as the rows up to the last of these bear it out. What is slower goes with that row.
+    pub fn believed<'n>(&self, rows: &[usize], background: &'n [f64]) -> Cow<'n, [f64]> {
+        let count = rows.iter().max().map_or(0, |last| (last + 1).saturating_sub(self.followed.len()));
+        let cuts = &self.cuts[..count.min(self.cuts.len())];
+        if cuts.iter().all(|cut| cut.believed == 1.0) {
+            return background.into();
+        }
+        // Logarithms are mixed, or the edge of one row would swamp a far quieter one.
+        let mut logarithms = vec![cuts[0].believed.ln(); background.len()];
+        for pair in cuts.windows(2) {
+            let change = (pair[1].believed / pair[0].believed).ln();
+            logarithms.iter_mut().zip(&pair[0].left).for_each(|(sum, left)| *sum += change * left);
+        }
+        background.iter().zip(logarithms).map(|(power, logarithm)| power * logarithm.exp()).collect()
     }
 
     pub fn trend(&self) -> usize {
@@ -87,20 +131,16 @@ impl Responses {
     }
 
     /// The cuts that have one of these rows on one side only, each with 1 if that is the slower side, and else -1.
-    pub fn borders(&self, rows: &[usize]) -> impl Iterator<Item = (&Cut, f64)> {
+    pub fn borders(&self, rows: &[usize]) -> impl Iterator<Item = (usize, f64)> {
         let has = |fixed: usize| f64::from(rows.contains(&(self.followed.len() + fixed)));
-        self.cuts
-            .iter()
-            .enumerate()
-            .map(move |(index, cut)| (cut, has(index + 1) - has(index)))
-            .filter(|own| own.1 != 0.0)
+        (0..self.cuts.len()).map(move |cut| (cut, has(cut + 1) - has(cut))).filter(|own| own.1 != 0.0)
     }
 
     /// The share of each cell that goes to those of these rows that do not follow a curve.
     pub fn shares(&self, rows: &[usize], cells: &Cells) -> Vec<f64> {
         let mut shares = vec![f64::from(rows.contains(&self.followed.len())); cells.widths.len()];
         for (cut, sign) in self.borders(rows) {
-            shares.iter_mut().zip(&cut.left).for_each(|(share, left)| *share += sign * left);
+            shares.iter_mut().zip(&self.cuts[cut].left).for_each(|(share, left)| *share += sign * left);
         }
         shares
     }

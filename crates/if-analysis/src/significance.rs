@@ -47,10 +47,10 @@ impl<'a> Test<'a> {
         Self { noise, scale: unit.recip(), moved: MOVED_BY_GAPS * gaps as f64 / noise.samples() as f64 }
     }
 
-    /// For the row of a fixed filter that takes these shares of the cells.
-    pub fn of_fixed(&self, row: &[f64], shares: &[f64]) -> f64 {
+    /// For the row of a fixed filter that takes these shares of the cells, where this share of the background is `believed`.
+    pub fn of_fixed(&self, row: &[f64], shares: &[f64], believed: f64) -> f64 {
         let Noise { cells, tested, doubts, known, loud, first_changing, .. } = self.noise;
-        let power = |cell: usize| shares[cell] * shares[cell] * tested[cell];
+        let power = |cell: usize| believed * shares[cell] * shares[cell] * tested[cell];
         let (variance, freedom) = cells.variance_and_freedom(power);
         if variance <= 0.0 {
             return 1.0;

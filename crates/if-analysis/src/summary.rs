@@ -2,12 +2,16 @@
 
 use crate::peak;
 
+/// Under this many samples to a wave, a line between two samples misplaces a crossing.
+const FAST: f64 = 12.0;
+
 /// The size and the pace of one row.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Summary {
     /// In samples, from the distances between zero crossings. Each whole wave counts by its energy, so a quiet stretch
-    /// does not, and a lopsided wave has its true period. `None` with fewer than two crossings.
+    /// does not, and a lopsided wave has its true period. Fast waves go by the correlation of neighbouring samples, which
+    /// is right for a tone up to Nyquist. `None` with fewer than two crossings.
     pub mean_period: Option<f64>,
     /// √2 times the standard deviation: a tone's amplitude.
     pub amplitude: f64,
@@ -48,26 +52,36 @@ impl Summary {
         let scale = unit.recip();
         let mean = row.iter().map(|sample| sample * scale).sum::<f64>() / count;
         let (mut variance, mut previous) = (0.0, row.first().map_or(0.0, |first| first * scale));
-        let (mut crossed_at, mut wave_energy) = (None, 0.0);
-        // The latest half wave, by its energy and its length.
+        // Sums of each sample times itself, and times the mean of its neighbours: of this half wave, and of all fast waves.
+        let (mut crossed_at, mut wave, mut fast) = (None, [0.0; 2], [0.0; 2]);
+        // The latest half wave, by those sums and its length.
         let (mut energy, mut weighted_rate, mut half) = (0.0, 0.0, None);
         for (index, sample) in row.iter().map(|sample| sample * scale).enumerate() {
+            wave[1] += previous * sample / 2.0;
             if (sample > 0.0) != (previous > 0.0) {
                 let crossing = index as f64 - sample / (sample - previous);
                 if let Some(before) = crossed_at.replace(crossing).filter(|&before| crossing > before)
-                    && let Some((last_energy, last_length)) = half.replace((wave_energy, crossing - before))
+                    && let Some((last, last_length)) = half.replace((wave, crossing - before))
                 {
-                    energy += last_energy + wave_energy;
-                    weighted_rate += (last_energy + wave_energy) / (last_length + crossing - before);
+                    let (own, length) = (last[0] + wave[0], last_length + crossing - before);
+                    energy += own;
+                    if length < FAST {
+                        fast = [fast[0] + own, fast[1] + last[1] + wave[1]];
+                    } else {
+                        weighted_rate += own / length;
+                    }
                 }
-                wave_energy = 0.0;
+                wave = [0.0; 2];
             }
-            wave_energy += sample * sample;
+            wave = [wave[0] + sample * sample, wave[1] + previous * sample / 2.0];
             variance += (sample - mean) * (sample - mean);
             previous = sample;
         }
+        if fast[0] > 0.0 {
+            weighted_rate += fast[0] * (fast[1] / fast[0]).clamp(-1.0, 1.0).acos() / std::f64::consts::TAU;
+        }
         let mean_period =
-            (energy > 0.0).then(|| energy / weighted_rate).or(half.map(|(_, length)| 2.0 * length));
+            (weighted_rate > 0.0).then(|| energy / weighted_rate).or(half.map(|(_, length)| 2.0 * length));
         Self { mean_period, amplitude: unit * (2.0 * variance / count).sqrt() }
     }
 }

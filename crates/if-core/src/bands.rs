@@ -1,11 +1,9 @@
 //! Masks and steps that cut at given frequencies.
 
-use std::f64::consts::PI;
-
 use crate::error::require;
-use crate::filter::first_zero;
 pub use crate::filter::responses;
-use crate::{MaskRule, Result, Settings, Shape, StopRule};
+use crate::filter::{MOST_LOBES, blackman, first_zero};
+use crate::{Result, Scaling, Settings, Shape, StopRule};
 
 /// The most of a frequency above the cut that may stay behind, in the filter's side lobes.
 const LEAK: f64 = 2e-3;
@@ -13,9 +11,18 @@ const LEAK: f64 = 2e-3;
 /// A longer mask has the same response, stretched.
 const SMOOTH_MASK: f64 = 256.0;
 
+/// The share that a band keeps of a tone in its middle. It leaves room for the ends of a record to lose as much again.
+const KEPT: f64 = 0.992;
+
+/// Each tap is a mean over its sample, so a sinc's response sags towards Nyquist. These steps make up for that.
+const SINC_STEPS: usize = 16;
+
+/// Across a narrow band, the frequencies must differ by so many cycles in the record.
+const FEWEST_BEATS: f64 = 5.0;
+
 /// T = (1 − λ)ᵐ: the share of each frequency, in cycles per sample, that goes to the IMF.
 pub fn kept_shares(settings: &Settings, mask_length: f64, steps: usize, frequencies: &[f64]) -> Vec<f64> {
-    let stretch = (mask_length / SMOOTH_MASK).max(1.0);
+    let stretch = (mask_length / SMOOTH_MASK.max(64.0 * settings.shape.lengthening())).max(1.0);
     let scaled: Vec<f64> = frequencies.iter().map(|frequency| (frequency * stretch).min(0.5)).collect();
     let bases = responses(&settings.shape, settings.scaling, mask_length / stretch, &scaled);
     bases.into_iter().map(|base| (1.0 - base * base).max(0.0).powf(steps as f64)).collect()
@@ -29,10 +36,20 @@ pub fn passed_shares(settings: &Settings, mask_length: f64, steps: usize, freque
 /// Blackman's window. Many steps make a cut sharp, but also raise the side lobes, and the presets'
 /// filter has side lobes a thousand times as high as this one.
 pub fn band_shape() -> Vec<f64> {
-    let height = |cosine: f64| 0.34 + 0.5 * cosine + 0.16 * cosine * cosine;
-    (-16..=16)
-        .map(|point: i32| (1e6 * height((f64::from(point.abs()) * PI / 16.0).cos())).round().max(0.0) / 1e6)
-        .collect()
+    (-16..=16).map(|point| (1e6 * blackman(f64::from(point) / 16.0)).round().max(0.0) / 1e6).collect()
+}
+
+/// Refuses a record that is too short to tell the two cutoffs of a narrow band apart.
+pub(crate) fn check_length(shape: &Shape, masks: &[f64], samples: usize) -> Result<()> {
+    let Shape::Sinc(lobes) = shape else { return Ok(()) };
+    let narrow = masks.windows(2).filter(|pair| pair[0] < pair[1] && pair[1] < 2.0 * pair[0]);
+    let least = narrow
+        .map(|pair| FEWEST_BEATS / (lobes + 1.0) / (pair[0].recip() - pair[1].recip()))
+        .fold(0.0, f64::max)
+        .round();
+    let rule =
+        format!("at least {least} samples for so narrow a band; widen the band, or take a longer record");
+    require(samples as f64 >= least, "the signal's length", samples, &rule)
 }
 
 impl Settings {
@@ -46,7 +63,8 @@ impl Settings {
 
     /// Cuts at these frequencies, in cycles per sample and in any order, whatever the signal. There
     /// is an IMF for each, with what lies above it, and the trend lies under the lowest. Half of a
-    /// tone on a cut goes to each side. The presets' shape gives way to one that allows sharper cuts.
+    /// tone on a cut goes to each side. The presets' shape gives way to one that is as sharp as the narrowest band needs:
+    /// each keeps over 98% of a tone in its middle. A signal that is too short for that is refused.
     ///
     /// ```
     /// use if_core::{Engine, Settings};
@@ -58,8 +76,8 @@ impl Settings {
     /// ```
     ///
     /// # Errors
-    /// If a frequency is not between 0 and ½, or is given twice.
-    pub fn with_bands(mut self, frequencies: &[f64]) -> Result<Self> {
+    /// If a frequency is not between 0 and ½, or is given twice, or two are within about a thousandth of each other.
+    pub fn with_bands(self, frequencies: &[f64]) -> Result<Self> {
         self.validate()?;
         let mut cuts = frequencies.to_vec();
         cuts.sort_by(|a, b| b.total_cmp(a));
@@ -72,15 +90,32 @@ impl Settings {
             frequencies,
             "1 to 1000 different frequencies between 0 and half the rate",
         )?;
-        if self.shape == Shape::FokkerPlanck {
-            self.shape = Shape::Samples(band_shape().into());
+        if self.shape != Shape::FokkerPlanck {
+            return Ok(self.cutting_at(&cuts).0);
         }
-        let zero = first_zero(&self.shape, self.scaling);
-        let beyond: Vec<f64> = (0..256).map(|point| (zero + f64::from(point) / 32.0) / SMOOTH_MASK).collect();
-        let lobe = kept_shares(&self, SMOOTH_MASK, 1, &beyond)
-            .into_iter()
-            .fold(0.0, |most, kept| (1.0 - kept).max(most));
-        let steps = ((LEAK / lobe) as usize).clamp(1, self.max_steps);
+        let smooth = self.clone().with_shape(Shape::Samples(band_shape().into()));
+        // A sinc's edge is about two cycles per mask length wide, so no fewer lobes will do.
+        let closest = [0.5].iter().chain(&cuts).zip(&cuts).map(|(a, b)| (a - b) / a).fold(1.0, f64::min);
+        let lobes = std::iter::successors(Some((1.5 / closest).ceil()), |lobes| Some((1.15 * lobes).ceil()));
+        let sinc = |lobes| Self { shape: Shape::Sinc(lobes), scaling: Scaling::Linear, ..self.clone() };
+        let all = [smooth].into_iter().chain(lobes.take_while(|&lobes| lobes <= MOST_LOBES).map(sinc));
+        let sharp = all.map(|own| own.cutting_at(&cuts)).find(|own| own.1 >= KEPT);
+        let rule = "further apart, or further from half the rate, for the steps that are allowed";
+        sharp.map(|own| own.0).ok_or_else(|| crate::Error::setting("bands", frequencies, rule))
+    }
+
+    /// At these falling frequencies; and the least that a band keeps of a tone in its middle.
+    fn cutting_at(self, cuts: &[f64]) -> (Self, f64) {
+        let (zero, steps) = if let Shape::Sinc(lobes) = self.shape {
+            (lobes + 3.0, SINC_STEPS)
+        } else {
+            let zero = first_zero(&self.shape, self.scaling);
+            let beyond: Vec<f64> =
+                (0..256).map(|point| (zero + f64::from(point) / 32.0) / SMOOTH_MASK).collect();
+            let lobe = passed_shares(&self, SMOOTH_MASK, 1, &beyond).into_iter().fold(0.0, f64::max);
+            (zero, (LEAK / lobe) as usize)
+        };
+        let steps = steps.clamp(1, self.max_steps);
         let mask = |&cut: &f64| {
             let (mut short, mut long) = (2.0, (zero / cut).max(2.0) + 2.0);
             for _ in 0..50 {
@@ -93,7 +128,14 @@ impl Settings {
             }
             long
         };
-        let masks = MaskRule::Given(cuts.iter().map(mask).collect());
-        Ok(self.with_mask_rule(masks).with_stop_rules([StopRule::Fixed(steps)]))
+        let masks: Vec<f64> = cuts.iter().map(mask).collect();
+        let kept = |band: usize| {
+            let (above, kept) =
+                (band.checked_sub(1), |cut: usize, at: f64| kept_shares(&self, masks[cut], steps, &[at])[0]);
+            let middle = cuts[band].midpoint(above.map_or(0.5, |above| cuts[above]));
+            kept(band, middle) * above.map_or(1.0, |above| 1.0 - kept(above, middle))
+        };
+        let least = (0..cuts.len()).map(kept).fold(1.0, f64::min);
+        (self.with_masks(masks).with_stop_rules([StopRule::Fixed(steps)]), least)
     }
 }

@@ -71,7 +71,7 @@ words!(
     MaskLimit = "mask-limit"
 );
 
-/// Parses `fokker-planck` or `triangular`.
+/// Parses `fokker-planck`, `triangular` or `sinc=K`.
 impl FromStr for Shape {
     type Err = Error;
 
@@ -79,7 +79,9 @@ impl FromStr for Shape {
         match word {
             "fokker-planck" => Ok(Self::FokkerPlanck),
             "triangular" => Ok(Self::Triangular),
-            _ => Err(Error::setting("shape", word, "fokker-planck, triangular or a list of samples")),
+            _ => word.strip_prefix("sinc=").and_then(|lobes| lobes.parse().ok()).map(Self::Sinc).ok_or_else(
+                || Error::setting("shape", word, "fokker-planck, triangular or a list of samples"),
+            ),
         }
     }
 }

@@ -23,6 +23,9 @@ const SAMPLES_PER_TURN: usize = 16;
 const STRETCHES: usize = 12;
 const TURNS_PER_STRETCH: usize = 16;
 
+/// If the periods of two stretches differ by this factor, what lies between is looked at too.
+const APART: f64 = 1.5;
+
 /// With so few samples to a half wave, a parabola through three misses the peak.
 const FAST: usize = 4;
 
@@ -47,6 +50,9 @@ pub(crate) struct Periods {
     pub shortest: f64,
     pub longest: f64,
 }
+
+/// Where some waves begin, and their periods.
+type Stretch = (usize, Periods);
 
 /// What the swing may do beside changing little.
 #[derive(Clone, Copy)]
@@ -98,9 +104,29 @@ impl Periods {
                 .filter(|(_, found)| found + 2 >= extrema)
                 .map(|(range, _)| range);
         }
-        let mut starts = (0..STRETCHES - 1).map(|stretch| stretch * (samples / (STRETCHES - 1)));
-        let (last, _) = from(0, true, TURNS_PER_STRETCH)?;
-        starts.try_fold(last, |all, start| Some(all.with(from(start, false, TURNS_PER_STRETCH)?.0)))
+        let stretch = |start: usize| from(start, false, TURNS_PER_STRETCH).map(|own| (start, own.0));
+        let mut later = (samples, from(0, true, TURNS_PER_STRETCH)?.0);
+        let mut all = later.1;
+        for start in (0..STRETCHES - 1).rev().map(|index| index * (samples / (STRETCHES - 1))) {
+            let earlier = stretch(start)?;
+            all = all.with(Self::across(earlier, later, &stretch)?);
+            later = earlier;
+        }
+        Some(all)
+    }
+
+    /// Two stretches that are far apart in period may be two oscillations, of which one has died away. A sweep goes
+    /// through all the periods between.
+    fn across(earlier: Stretch, later: Stretch, at: &dyn Fn(usize) -> Option<Stretch>) -> Option<Self> {
+        let ((start, a), (end, b)) = (earlier, later);
+        let are_near = a.shortest.max(b.shortest) < APART * a.longest.min(b.longest);
+        // A jump spoils only the one stretch that it lies in.
+        let (middle, reach) = (start.midpoint(end), (TURNS_PER_STRETCH as f64 * a.longest / 2.0) as usize);
+        if are_near || middle + reach >= end {
+            return Some(a.with(b));
+        }
+        let middle = at(middle).or_else(|| at(middle + reach))?;
+        Some(Self::across(earlier, middle, at)?.with(Self::across(middle, later, at)?))
     }
 
     /// Up to `most_turns` extrema, and how many there were.

@@ -92,6 +92,10 @@ pub struct Settings {
     /// among the IMFs. Curves that are [given](CurveRule::Given) bring their own seasons instead.
     #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
     pub seasons: Vec<f64>,
+    /// For those of the seasons that go by the calendar. A result keeps them with its curves.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    #[doc(hidden)]
+    pub season_dates: Vec<Option<crate::curves::Dates>>,
     /// Exactly this many IMFs, unless the masks are given. What more there is stays in the trend. If there
     /// is less, the last IMFs are slices of what little is left.
     #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
@@ -154,6 +158,7 @@ impl Settings {
             joint_rule: JointRule::Angle,
             curve_rule: CurveRule::Off,
             seasons: Vec::new(),
+            season_dates: Vec::new(),
             imfs: None,
             axis_boundaries: Vec::new(),
             spacing: Vec::new(),
@@ -288,7 +293,7 @@ impl Settings {
     /// Sets [`seasons`](Self::seasons), for the crate `iterfilt`. An engine on its own refuses them.
     #[must_use]
     pub fn with_seasons(self, periods: impl Into<Vec<f64>>) -> Self {
-        Self { seasons: periods.into(), ..self }
+        Self { seasons: periods.into(), season_dates: Vec::new(), ..self }
     }
 
     /// Sets [`imfs`](Self::imfs).
@@ -388,11 +393,13 @@ impl Settings {
     pub fn validate_followed(&self, samples: Option<usize>) -> Result<()> {
         self.curve_rule.validate(samples)?;
         let is_given = matches!(self.curve_rule, CurveRule::Given(_));
-        check_seasons(&self.seasons, samples.filter(|_| !is_given)).map_err(|(index, rule)| Error::Setting {
-            name: "a season",
-            value: format!("{} samples", self.seasons[index]),
-            rule,
-        })
+        check_seasons(&self.seasons, &self.season_dates, samples.filter(|_| !is_given)).map_err(
+            |(index, rule)| Error::Setting {
+                name: "a season",
+                value: format!("{} samples", self.seasons[index]),
+                rule,
+            },
+        )
     }
 
     /// Under every mask rule but [`MaskRule::Given`].
@@ -429,6 +436,9 @@ impl Settings {
     /// [`Error::Setting`](crate::Error::Setting) for the first setting that is out of range.
     pub fn validate(&self) -> Result<()> {
         self.shape.validate()?;
+        let may_be_sinc = matches!(self.mask_rule, MaskRule::Given(_)) && self.scaling == Scaling::Linear;
+        let rule = "another, unless the masks are given and the scaling is linear";
+        require(may_be_sinc || !matches!(self.shape, Shape::Sinc(_)), "shape", format_args!("sinc"), rule)?;
         self.mask_rule.validate(self.spacing.iter().copied().reduce(f64::min).unwrap_or(1.0))?;
         require(!self.stop_rules.is_empty(), "stop_rules", &self.stop_rules, "one rule or more")?;
         self.stop_rules.iter().try_for_each(|rule| rule.validate())?;

@@ -19,8 +19,7 @@ pub struct Plan<'py> {
     settings: Bound<'py, PyAny>,
     curves: Option<String>,
     repairs: Bound<'py, PyDict>,
-    /// The step in the unit of periods and in seconds, and the length of a year.
-    time: (f64, Option<f64>, f64),
+    time: Time,
     /// Of a whole series, and where they lie if their times are uneven.
     samples: usize,
     places: Option<PyReadonlyArray1<'py, f64>>,
@@ -30,15 +29,19 @@ pub struct Plan<'py> {
     matrix_limit: Option<f64>,
 }
 
+/// The fields of a [`Timebase`], without its length.
+type Time = (f64, Option<f64>, f64, Option<[f64; 2]>);
+
 impl Plan<'_> {
     fn with<T>(&self, work: impl FnOnce(Along) -> PyResult<T>) -> PyResult<T> {
-        let (step, seconds, year) = self.time;
+        let (step, seconds, year, ends) = self.time;
         let curves = self.curves.as_deref().map(curves_from_json).transpose().map_err(exception)?;
         let grid = grid_of(self.places.as_ref())?;
         let time = Timebase {
             step,
             seconds,
             year,
+            ends,
             samples: Some(grid.as_ref().map_or(self.samples, |own| own.times.len())),
         };
         let settings = settings_for(&self.settings, curves.map(CurveRule::Given), Some(time))?;
@@ -53,7 +56,7 @@ impl Plan<'_> {
 /// The time of a signal, as a plan holds it.
 #[derive(IntoPyObject)]
 pub struct PlannedTime<'py> {
-    time: (f64, Option<f64>, f64),
+    time: Time,
     places: Option<Vector<'py>>,
     sampling: Option<(f64, String)>,
     warnings: Vec<String>,
@@ -67,10 +70,10 @@ pub fn timebase<'py>(
     rate: Option<f64>,
 ) -> PyResult<PlannedTime<'py>> {
     let record = signals.record(repairs.py(), Some(&repairs), None, 1)?;
-    let Timebase { step, seconds, year, .. } =
+    let Timebase { step, seconds, year, ends, .. } =
         signals.timebase(&record, rate.unwrap_or(record.step_and_unit().0.recip()));
     Ok(PlannedTime {
-        time: (step, seconds, year),
+        time: (step, seconds, year, ends),
         places: record.grid().map(|grid| grid.places().to_vec().into_pyarray(repairs.py())),
         sampling: signals.sampling(Some(&record), rate).map(|own| (own.step, own.unit)),
         warnings: record.warnings().iter().map(with_keywords).collect(),

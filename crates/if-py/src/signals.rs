@@ -52,7 +52,8 @@ impl Signals<'_> {
     /// For periods in the unit of this rate. Durations go by the clock, if there is one.
     pub fn timebase(&self, record: &Record, rate: f64) -> Timebase {
         let own = Timebase::of(record);
-        let year = year_of(self.times.as_ref().map_or(&self.calendar, |times| &times.calendar));
+        let unit = if own.seconds.is_some() { record.step_and_unit().1 } else { &self.unit };
+        let year = year_of(self.times.as_ref().map_or(&self.calendar, |times| &times.calendar), unit);
         Timebase {
             step: rate.recip(),
             year,

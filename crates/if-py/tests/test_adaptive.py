@@ -71,7 +71,7 @@ def test_a_sweep_on_a_linear_axis():
 def test_the_default_tracks_what_the_fixed_preset_cuts_and_both_say_so(signal):
     result = decompose(FIRST + THIRD + T)
     assert_allclose(result.rows, [THIRD, FIRST, T], atol=1e-3)
-    assert "so it was tracked" in repr(result) and "adaptive" not in repr(result)
+    assert "so they were tracked" in repr(result) and "adaptive" not in repr(result)
     assert 'preset="adaptive"' in repr(decompose(FIRST + THIRD, preset="fixed"))
     assert "adaptive" not in repr(decompose(signal)) and "tracked" not in repr(decompose(signal))
     assert_array_equal(decompose(signal).rows, decompose(signal, preset="fixed").rows)
@@ -90,20 +90,17 @@ def test_a_tracked_default_replays_elsewhere_by_its_fixed_schedule(store):
         assert "its fixed schedule was used" in repr(again)
     assert_array_equal(Stream(x, replay=replay).masks, fixed.masks)
     assert_array_equal(Stream(x).masks, fixed.masks)
-    cubes = [decompose_along(np.array([x, -x]), 1, replay=own) for own in (replay, fixed)]
+    cubes = [decompose_along(np.array([x, -x]), axis=1, replay=own) for own in (replay, fixed)]
     assert_array_equal(*cubes)
 
 
-def test_the_errors_of_a_tracked_default_and_of_a_waveform_cover_them():
-    noise = np.random.default_rng(1).normal(0, 0.2, len(T))
-    for result, truths in [
-        (decompose(FIRST + THIRD + noise), [THIRD, FIRST]),
-        (decompose(FIRST + THIRD + noise, waveforms=True), [FIRST + THIRD]),
-    ]:
-        for row, errors, truth in zip(result.rows, result.standard_errors(), truths, strict=False):
-            assert np.mean(np.abs(row - truth) < 2 * errors) > 0.85 and np.linalg.norm(errors) < 0.3 * np.linalg.norm(
-                truth
-            )
+@pytest.mark.parametrize(("waveforms", "truths"), [(False, [THIRD, FIRST]), (True, [FIRST + THIRD])])
+def test_the_errors_of_a_tracked_default_and_of_a_waveform_cover_them(waveforms, truths):
+    noises = np.random.default_rng(1).normal(0, 0.2, (10, len(T)))
+    results = [decompose(FIRST + THIRD + noise, waveforms=waveforms) for noise in noises]
+    misses = np.array([own.rows[: len(truths)] - truths for own in results])
+    errors = np.array([own.standard_errors()[: len(truths)] for own in results])
+    assert np.mean(np.abs(misses) < 2 * errors) > 0.9 and np.linalg.norm(errors) < 2 * np.linalg.norm(misses)
 
 
 def test_a_waveforms_curve_is_its_pitch():
@@ -120,3 +117,9 @@ def test_the_summary_says_when_nothing_is_followed():
     noise = np.random.default_rng(0).standard_normal(500)
     assert "Nothing stood out" in repr(decompose(noise, preset="adaptive"))
     assert "Nothing" not in repr(decompose(noise)) + repr(decompose(FIRST, preset="adaptive"))
+
+
+def test_a_narrow_band_replays():
+    result = decompose(FIRST + THIRD, bands=[49, 51], rate=500)
+    for replay in (result.report(), pickle.loads(pickle.dumps(result))):
+        assert_array_equal(decompose(FIRST + THIRD, replay=replay, rate=500).rows, result.rows)

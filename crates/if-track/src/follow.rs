@@ -204,16 +204,17 @@ fn lay_out(
     let passed = |mask: f64, frequencies: &[f64]| passed_shares(settings, mask, SEASON_STEPS, frequencies);
     let setting = Setting { passed: &passed, checkpoint: &|| checkpoint(0) };
     let unknown = unknown.iter().map(Vec::as_slice).chain(std::iter::repeat(&[][..]));
-    let seasons = match &settings.curve_rule {
-        CurveRule::Given(curves) => curves.seasons.to_vec(),
-        _ if settings.seasons.is_empty() => Vec::new(),
+    let (seasons, episodes) = match &settings.curve_rule {
+        CurveRule::Given(curves) => (curves.seasons.clone(), curves.episodes.clone()),
+        _ if settings.seasons.is_empty() => Default::default(),
         _ => {
             let all: Vec<_> = channels.iter().map(Vec::as_slice).zip(unknown.clone()).collect();
-            find_seasons(&settings.seasons, &all, setting)?
+            find_seasons((&settings.seasons, &settings.season_dates), &all, setting)?
         }
     };
-    let fits =
-        SeasonFit::of_all(&seasons, &mut channels.iter_mut().zip(unknown).collect::<Vec<_>>(), setting)?;
+    let ignored: Vec<_> = unknown.take(channels.len()).map(|own| [own, &episodes].concat()).collect();
+    let mut all: Vec<_> = channels.iter_mut().zip(ignored.iter().map(Vec::as_slice)).collect();
+    let fits = SeasonFit::of_all(&seasons, &mut all, setting)?;
     let room = settings.most_imfs().saturating_sub(seasons.len());
     let curves = match &settings.curve_rule {
         CurveRule::Given(curves) => return Ok((curves.clone(), fits)),
@@ -228,7 +229,7 @@ fn lay_out(
             checkpoint,
         )?,
     };
-    Ok((Curves { seasons, ..curves }.into(), fits))
+    Ok((Curves { seasons, episodes, ..curves }.into(), fits))
 }
 
 fn search(

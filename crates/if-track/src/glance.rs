@@ -1,12 +1,15 @@
-//! Whether a signal may hold a sweep, at a few hundredths of the cost of decomposing it.
+//! Whether a signal may hold a sweep or close tones, at a few hundredths of the cost of decomposing it.
 //!
 //! A fixed number of frames is spread over the record, at scales that are a factor of four apart. Their loud peaks are
 //! pooled, and parted where a fixed filter could part them. A group is trouble if its peaks move far, or move past others.
 
+use std::borrow::Cow;
 use std::sync::{Arc, LazyLock};
 
 use if_core::numerics::dot;
 use if_fft::plans::{Complex64, RealToComplex};
+
+use crate::tones::{self, Tone};
 
 const FRAMES: usize = 16;
 
@@ -49,27 +52,65 @@ static TOOLS: LazyLock<Tools> = LazyLock::new(|| {
 /// A peak's frame, the logarithm of its frequency, and its amplitude.
 type Peak = (usize, f64, f64);
 
-pub(crate) fn may_sweep(signal: &[f64]) -> bool {
-    let (mut peaks, mut coarse, mut stride) = (Vec::new(), Vec::new(), 1);
-    while let own = if stride == 1 { signal } else { &coarse[..] }
-        && own.len() >= LENGTH
-    {
-        let is_coarsest = own.len() < 4 * LENGTH + 7;
-        let bins =
-            if is_coarsest { 4 } else { BINS.start }..if stride == 1 { LENGTH / 2 - 2 } else { BINS.end };
-        add_peaks(own, stride, bins, &mut peaks);
-        let mean = |near: &[f64]| {
-            (near[0] + near[6] + 2.0 * (near[1] + near[5]) + 3.0 * (near[2] + near[4])) / 16.0 + near[3] / 4.0
-        };
-        (coarse, stride) = (own.windows(7).step_by(4).map(mean).collect(), 4 * stride);
+pub(crate) struct Glance<'a> {
+    /// The signal, and every fourth of the last.
+    scales: Vec<Cow<'a, [f64]>>,
+    /// The loud ones, from slow to fast.
+    peaks: Vec<Peak>,
+}
+
+impl<'a> Glance<'a> {
+    pub fn may_sweep(&self) -> bool {
+        self.groups().any(is_trouble)
     }
-    let mut loudest: Vec<f64> = (0..FRAMES)
-        .map(|frame| peaks.iter().filter(|peak| peak.0 == frame).map(|peak| peak.2).fold(0.0, f64::max))
-        .collect();
-    let least = LOUD * if_core::numerics::quantile(&mut loudest, 0.5);
-    peaks.retain(|peak| peak.2 > least);
-    peaks.sort_by(|a, b| a.1.total_cmp(&b.1));
-    peaks.chunk_by(|a, b| b.1 - a.1 < GAP).any(is_trouble)
+
+    /// Each group is looked for at its own scale, which is quick, and then in the signal, which has no aliases.
+    pub fn close_tones(&self) -> impl Iterator<Item = Vec<Tone>> {
+        self.beating().filter_map(|centre| {
+            let scale = ((0.25 / centre).log(4.0) as usize).min(self.scales.len() - 1);
+            let found = tones::about(&self.scales[scale], centre * 4_f64.powi(scale as i32))?;
+            if scale == 0 { Some(found) } else { tones::about(&self.scales[0], centre) }
+        })
+    }
+
+    /// The frequencies about which the peaks stay, but rise and fall, or come in pairs.
+    fn beating(&self) -> impl Iterator<Item = f64> {
+        self.groups().filter_map(|group| {
+            // The first and the last frame hang over the ends.
+            let inner = || group.iter().filter(|peak| peak.0 % (FRAMES - 1) > 0);
+            let loudest = inner().max_by(|a, b| a.2.total_cmp(&b.2))?;
+            let is_uneven = inner().count() > FRAMES - 2 || inner().any(|peak| peak.2 < 0.9 * loudest.2);
+            let stays = inner().filter(|peak| (peak.1 - loudest.1).abs() < NARROW).count() >= FRAMES / 2;
+            (is_uneven && stays && group.len() < 4 * FRAMES).then(|| loudest.1.exp())
+        })
+    }
+
+    fn groups(&self) -> impl Iterator<Item = &[Peak]> {
+        self.peaks.chunk_by(|a, b| b.1 - a.1 < GAP)
+    }
+
+    pub fn at(signal: &'a [f64]) -> Self {
+        let (mut peaks, mut scales, mut stride) = (Vec::new(), vec![Cow::from(signal)], 1);
+        while let Some(own) = scales.last().filter(|own| own.len() >= LENGTH) {
+            let is_coarsest = own.len() < 4 * LENGTH + 7;
+            let bins =
+                if is_coarsest { 4 } else { BINS.start }..if stride == 1 { LENGTH / 2 - 2 } else { BINS.end };
+            add_peaks(own, stride, bins, &mut peaks);
+            let mean = |near: &[f64]| {
+                (near[0] + near[6] + 2.0 * (near[1] + near[5]) + 3.0 * (near[2] + near[4])) / 16.0
+                    + near[3] / 4.0
+            };
+            scales.push(own.windows(7).step_by(4).map(mean).collect());
+            stride *= 4;
+        }
+        let mut loudest: Vec<f64> = (0..FRAMES)
+            .map(|frame| peaks.iter().filter(|peak| peak.0 == frame).map(|peak| peak.2).fold(0.0, f64::max))
+            .collect();
+        let least = LOUD * if_core::numerics::quantile(&mut loudest, 0.5);
+        peaks.retain(|peak| peak.2 > least);
+        peaks.sort_by(|a, b| a.1.total_cmp(&b.1));
+        Self { scales, peaks }
+    }
 }
 
 fn is_trouble(group: &[Peak]) -> bool {

@@ -13,6 +13,7 @@ mod points;
 mod search;
 mod seasons;
 mod separation;
+mod tones;
 
 use std::ops::Range;
 
@@ -21,6 +22,7 @@ use follow::Follower;
 pub use guide::guided;
 use if_core::{Decomposer, Decomposition, Engine, Error, Result, Settings};
 pub use seasons::{SEASON_STEPS, SeasonSpread, Spread};
+pub use tones::{Tone, close_tones};
 
 /// Decomposes one channel, or several jointly, under any settings.
 ///
@@ -80,8 +82,11 @@ pub fn decomposer<'a>(
 
 /// Whether any rows may come before those of the fixed filters. Under the default, it takes a glance at the signal.
 pub fn may_track(channels: &[&[f64]], settings: &Settings) -> bool {
-    settings.follows()
-        || settings.tracks_sweeps() && channels.iter().any(|channel| glance::may_sweep(channel))
+    let is_doubtful = |channel: &&[f64]| {
+        let glance = glance::Glance::at(channel);
+        glance.may_sweep() || glance.close_tones().next().is_some()
+    };
+    settings.follows() || settings.tracks_sweeps() && channels.iter().any(is_doubtful)
 }
 
 /// Refuses a setting unless `valid`.

@@ -240,8 +240,12 @@ impl<R: AsRef<[f64]>> Components<R> {
     /// One that has taken all rows.
     fn whole_assessor(&self, with_errors: bool) -> Result<Assessor> {
         let mut assessor = self.assessor(with_errors)?;
-        let fixed = self.details().iter().filter(|imf| imf.stop_reason != StopReason::Followed);
-        fixed.for_each(|imf| assessor.add_cut(imf.mask_length, imf.steps));
+        let fixed = self
+            .details()
+            .iter()
+            .zip(self.even_rows())
+            .filter(|own| own.0.stop_reason != StopReason::Followed);
+        fixed.for_each(|(imf, row)| assessor.add_imf(imf, row));
         Ok(assessor)
     }
 }

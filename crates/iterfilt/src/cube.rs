@@ -3,11 +3,10 @@
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
-use if_io::sampling::{YEAR, seconds_in, year_of};
 use if_io::{Cube, CubeWriter, Reading, Result, Sampling, StagedFile};
 
 use crate::along::{Along, CellRows, Part};
-use crate::timebase::Timebase;
+use crate::timebase::{Timebase, date_ends};
 
 /// That are read at once, and that their rows may have.
 const MOST_VALUES: usize = 1 << 21;
@@ -15,14 +14,10 @@ const MOST_VALUES: usize = 1 << 21;
 /// The time between a cube's samples, if that is known, and what its periods go by.
 pub fn cube_time(cube: &Cube, reading: &Reading) -> Result<(Option<Sampling>, Timebase)> {
     let sampling = crate::file::sampling(cube.sampling.clone(), reading)?;
-    let (step, unit) = sampling.as_ref().map_or((1.0, ""), |own| (own.step, &own.unit));
-    let year = cube.time.as_ref().and_then(|time| time.calendar.as_deref()).map_or(YEAR, year_of);
-    let time = Timebase {
-        step,
-        seconds: seconds_in(unit).map(|size| step * size),
-        year,
-        samples: Some(cube.grid.as_ref().map_or(cube.shape()[cube.axis], |grid| grid.times.len())),
-    };
+    let step = sampling.as_ref().map_or((1.0, ""), |own| (own.step, &own.unit));
+    let samples = cube.grid.as_ref().map_or(cube.shape()[cube.axis], |grid| grid.times.len());
+    let ends = date_ends(cube.time.as_ref(), cube.grid.is_some());
+    let time = Timebase { ends, ..Timebase::new(step, cube.time.as_ref(), samples) };
     Ok((sampling, time))
 }
 

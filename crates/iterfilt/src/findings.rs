@@ -69,7 +69,7 @@ impl<'a> Tally<'a> {
         if let Some((assessor, imf)) = self.assessor.as_mut().zip(imf)
             && imf.stop_reason != StopReason::Followed
         {
-            assessor.add_cut(imf.mask_length, imf.steps);
+            assessor.add_imf(&imf, samples);
         }
         let (index, assessor) = (self.imfs.len(), self.assessor.as_ref());
         let p_value = imf.and(assessor).map(|assessor| assessor.p_value(index, samples));

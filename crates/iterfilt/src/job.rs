@@ -44,6 +44,7 @@ pub struct Job {
     /// In a replay: the names of those channels, and the step for which the masks were made.
     names: Vec<String>,
     made_at: Option<Sampling>,
+    has_lost_tracks: bool,
     joint: bool,
     parts: usize,
 }
@@ -68,7 +69,16 @@ impl Job {
 
     fn of(engine: Option<Arc<dyn Engine>>, settings: Vec<Settings>) -> Self {
         let (names, made_at) = Default::default();
-        Self { engine, preset: None, settings: settings.into(), names, made_at, joint: false, parts: 1 }
+        Self {
+            engine,
+            preset: None,
+            settings: settings.into(),
+            names,
+            made_at,
+            has_lost_tracks: false,
+            joint: false,
+            parts: 1,
+        }
     }
 
     /// For a replay: the names of the channels that it has settings for, and their step.
@@ -83,7 +93,13 @@ impl Job {
     /// # Errors
     /// If the replay has seasons or curves, or its fastest IMF would not fit.
     pub fn at_step(self, step: Option<&Sampling>) -> Result<Self> {
-        Ok(Self { settings: self.settings_at(step)?, made_at: None, ..self })
+        let settings = self.settings_at(step)?;
+        Ok(Self { has_lost_tracks: self.loses_tracks(&settings), settings, made_at: None, ..self })
+    }
+
+    fn loses_tracks(&self, now: &[Settings]) -> bool {
+        self.has_lost_tracks
+            || self.settings.iter().any(Settings::follows) && !now.iter().any(Settings::follows)
     }
 
     fn settings_at(&self, step: Option<&Sampling>) -> Result<Arc<[Settings]>> {
@@ -167,7 +183,7 @@ impl Job {
             }
         }
         let has_lost_tracks = settings.iter().any(|own| own.outlives_its_tracks(record.even().samples()))
-            || self.settings.iter().any(Settings::follows) && !settings.iter().any(Settings::follows);
+            || self.loses_tracks(&settings);
         if has_lost_tracks {
             settings = settings.iter().cloned().map(Settings::untracked).collect();
         }

@@ -5,6 +5,8 @@ use if_io::{Keywords, Problem, Result};
 
 use crate::timebase::{Timebase, parse_period};
 
+const APART: &str = "; each a thousandth or more from the next, and from that limit";
+
 /// Changes to a preset. Each field is named after its flag.
 #[derive(Debug, Clone, Default)]
 #[allow(missing_docs, reason = "they are the fields of `Settings`, and their shortcuts")]
@@ -118,7 +120,7 @@ impl Overrides {
         change(&mut settings.lone_spikes, self.lone_spikes);
         take_spike_imf(&mut settings);
         match (&self.seasons, time) {
-            (Some(periods), Some(time)) => settings.seasons = time.seasons(periods)?,
+            (Some(periods), Some(time)) => settings = time.with_seasons(settings, periods)?,
             (periods, _) => periods.iter().flatten().try_for_each(|text| parse_period(text).map(drop))?,
         }
         settings.validate()?;
@@ -128,12 +130,12 @@ impl Overrides {
                 Some(bands) => Problem::setting(
                     "bands",
                     bands,
-                    format!("different frequencies above 0 and under {}, half the rate", 0.5 / step),
+                    format!("different frequencies above 0 and under {}, half the rate{APART}", 0.5 / step),
                 ),
                 None => Problem::setting(
                     "band_periods",
                     self.band_periods.unwrap_or_default(),
-                    format!("different periods over {}, two samples", 2.0 * step),
+                    format!("different periods over {}, two samples{APART}", 2.0 * step),
                 ),
             }
         })

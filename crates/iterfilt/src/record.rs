@@ -16,7 +16,7 @@ use if_io::{
 
 use crate::Result;
 use crate::provenance::Noise;
-use crate::timebase::Timebase;
+use crate::timebase::{Timebase, date_ends};
 use crate::uncertainty::{check_noise, refuse_a_field, refuse_louder_noise};
 
 /// One or more equally long signals with finite samples, their time, and what is odd about them.
@@ -28,6 +28,8 @@ pub struct Record<'a> {
     pub(crate) found: if_io::Record<Cow<'a, [f64]>>,
     pub(crate) is_backwards: bool,
     pub(crate) is_log: bool,
+    /// As [`Timebase::ends`].
+    pub(crate) date_ends: Option<[f64; 2]>,
     /// The file's path and how it was read, for the report.
     pub(crate) source: Option<Box<(String, Reading)>>,
     /// Of the noise alone.
@@ -75,6 +77,7 @@ pub(crate) fn assessor(
         curves,
         followed,
         unknown: &unknown(channel),
+        refill: Some(if_io::repair::predict),
         spikes: &spikes,
         noise: noise.map(|own| (&own.samples[..], &own.unknown[..])),
     };
@@ -109,6 +112,7 @@ impl<'a> Record<'a> {
         Self {
             is_backwards: times.is_some_and(runs_backwards),
             is_log: reading.log,
+            date_ends: date_ends(found.time.as_ref(), even.is_some()),
             source: (!path.is_empty() || *reading != Reading::default())
                 .then(|| Box::new((path.into(), reading.clone()))),
             noise: None,
@@ -207,6 +211,14 @@ impl<'a> Record<'a> {
         Timebase::of(self).seasons(periods)
     }
 
+    /// Settings with those [seasons](Self::seasons). If the record has dates, a `month` and a `year` go by them.
+    ///
+    /// # Errors
+    /// As [`seasons`](Self::seasons).
+    pub fn seasonal(&self, settings: Settings, periods: &[impl AsRef<str>]) -> Result<Settings> {
+        Timebase::of(self).with_seasons(settings, periods)
+    }
+
     /// What the user should know: what was assumed, and lines passed over.
     pub fn warnings(&self) -> &[Problem] {
         &self.found.warnings
@@ -288,11 +300,12 @@ impl<'a> Record<'a> {
 
     /// Copies what is borrowed.
     pub fn into_owned(self) -> Record<'static> {
-        let Self { found, is_backwards, is_log, source, noise, even } = self;
+        let Self { found, is_backwards, is_log, date_ends, source, noise, even } = self;
         Record {
             found: found.map(|samples| samples.into_owned().into()),
             is_backwards,
             is_log,
+            date_ends,
             source,
             noise,
             even,

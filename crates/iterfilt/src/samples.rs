@@ -8,6 +8,7 @@ use if_io::sampling::{Grid, Timeline};
 use if_io::{Fill, Place, Problem, ProblemKind, Reading, Result, Unrepaired, gaps, markers, phrase};
 
 use crate::record::{Channel, Record};
+use crate::timebase::ends;
 
 /// Signals in memory, and what is known about them, before they are checked.
 ///
@@ -199,8 +200,12 @@ impl<'a> Samples<'a> {
         let is_known = |guide: &&[f64]| grid.is_some() && guide.iter().any(|own| !own.is_nan());
         record.guide = guide.filter(is_known).map(|guide| Channel::new("guide".into(), 0, Cow::from(guide)));
         (record.sampling, record.shape) = (sampling, self.shape);
+        let date_ends =
+            self.time.zip(self.origin).map(|((times, _), origin)| ends(times, origin, grid.is_some()));
         let repaired = Unrepaired { record, grid }.repaired(&self.repairs)?;
-        Ok(Record::of(repaired, self.time.map(|time| time.0), ("", &self.repairs)))
+        let mut record = Record::of(repaired, self.time.map(|time| time.0), ("", &self.repairs));
+        record.date_ends = date_ends;
+        Ok(record)
     }
 
     fn places(&self, channel: usize, row: usize) -> Vec<Place> {

@@ -52,7 +52,7 @@ impl Report {
         if settings.curve_rule == CurveRule::Sweeps
             && channel.imfs.first().is_some_and(|first| first.imf.stop_reason == StopReason::Followed)
         {
-            text += "Fixed filters would have divided or mixed a sweep, so it was tracked. A replay at another length or rate, \
+            text += "Fixed filters would have divided or mixed a sweep or close tones, so they were tracked. A replay at another length or rate, \
                 a stream and a cube get the fixed schedule instead.\n";
         }
         if self.has_lost_tracks {

@@ -1,9 +1,11 @@
 //! From the user's periods to samples.
 
-use if_core::curves::check_seasons;
+use if_core::Settings;
+use if_core::curves::{Dates, check_seasons};
+use if_core::numerics::passes::chunk_bounds;
 use if_io::hints::{any, named};
-use if_io::sampling::{YEAR, seconds_in, year_of};
-use if_io::{Problem, ProblemKind, Result, phrase, quoted};
+use if_io::sampling::{DAY, EPOCH, YEAR, dates_of, seconds_in, year_of};
+use if_io::{Problem, ProblemKind, Result, TimeColumn, phrase, quoted, year_first};
 
 use crate::Record;
 
@@ -20,6 +22,8 @@ pub struct Timebase {
     pub seconds: Option<f64>,
     /// In seconds. A model's may have 360 days.
     pub year: f64,
+    /// If it has dates: the clock at its first sample and at its last, in seconds since 1970.
+    pub ends: Option<[f64; 2]>,
     /// The record's length.
     pub samples: Option<usize>,
 }
@@ -27,25 +31,32 @@ pub struct Timebase {
 impl Timebase {
     /// In the record's own unit.
     pub fn of(record: &Record) -> Self {
-        let (step, unit) = record.step_and_unit();
-        let year = record.time().and_then(|time| time.calendar.as_deref()).map_or(YEAR, year_of);
+        Self {
+            ends: record.date_ends,
+            ..Self::new(record.step_and_unit(), record.time(), record.even().samples())
+        }
+    }
+
+    /// For so many even samples, with the calendar of this time but no dates.
+    pub(crate) fn new((step, unit): (f64, &str), time: Option<&TimeColumn>, samples: usize) -> Self {
         Self {
             step,
             seconds: seconds_in(unit).map(|size| step * size),
-            year,
-            samples: Some(record.even().samples()),
+            year: year_of(time.and_then(|time| time.calendar.as_deref()).unwrap_or_default(), unit),
+            ends: None,
+            samples: Some(samples),
         }
     }
 
     /// For samples that are yet to come.
     pub fn of_step(step: f64) -> Self {
-        Self { step, seconds: None, year: YEAR, samples: None }
+        Self { step, seconds: None, year: YEAR, ends: None, samples: None }
     }
 
     /// Checked periods in samples.
     pub fn seasons(self, periods: &[impl AsRef<str>]) -> Result<Vec<f64>> {
         let all = periods.iter().map(|text| self.in_samples(text.as_ref())).collect::<Result<Vec<_>>>()?;
-        check_seasons(&all, self.samples).map_err(|(index, rule)| {
+        check_seasons(&all, &self.dates(periods), self.samples).map_err(|(index, rule)| {
             let (text, length) = (periods[index].as_ref().trim(), all[index] as f32);
             let value =
                 if text.parse() == Ok(length) { text.into() } else { format!("{text} ({length} samples)") };
@@ -57,6 +68,22 @@ impl Timebase {
             .with_value(text)
         })?;
         Ok(all)
+    }
+
+    /// The settings with these seasons.
+    pub(crate) fn with_seasons(self, settings: Settings, periods: &[impl AsRef<str>]) -> Result<Settings> {
+        let mut settings = settings.with_seasons(self.seasons(periods)?);
+        settings.season_dates = self.dates(periods);
+        Ok(settings)
+    }
+
+    /// For each period: its dates, if it is a month or a year whose days can be told.
+    fn dates(self, periods: &[impl AsRef<str>]) -> Vec<Option<Dates>> {
+        let own = |text: &str| {
+            let (size, unit) = parse_period(text).ok().filter(|_| self.year == YEAR)?;
+            dates_of(size * unit?, self.ends?, self.seconds?, self.samples?)
+        };
+        periods.iter().map(AsRef::as_ref).map(own).collect()
     }
 
     fn in_samples(self, text: &str) -> Result<f64> {
@@ -82,6 +109,21 @@ impl Timebase {
             period
         })
     }
+}
+
+/// The first and the last of some times, from this origin. On a grid they rise.
+pub(crate) fn ends(times: &[f64], origin: f64, is_on_grid: bool) -> [f64; 2] {
+    let (first, last) = if is_on_grid { chunk_bounds(times) } else { (times[0], times[times.len() - 1]) };
+    [origin + first, origin + last]
+}
+
+/// The same for a column of dates, which change at midnight in the zone in which they were written.
+pub(crate) fn date_ends(time: Option<&TimeColumn>, is_on_grid: bool) -> Option<[f64; 2]> {
+    let time = time.filter(|time| time.is_calendar)?;
+    let written = time.labels.as_ref().and_then(|own| year_first(own.iter().next()?.get(..16)?));
+    let shift = written
+        .map(|own| 900.0 * ((own.duration_since(EPOCH).as_secs_f64() - time.values[0]) / 900.0).round());
+    Some(ends(&time.values, shift.filter(|shift| shift.abs() < DAY).unwrap_or(0.0), is_on_grid))
 }
 
 /// A number, and the seconds in its unit if it has one.

@@ -8,6 +8,7 @@ mod cases;
 mod channels;
 mod claims;
 mod conformance;
+mod cutoffs;
 mod fields;
 mod invariance;
 mod known_curves;

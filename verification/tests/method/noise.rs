@@ -1,5 +1,6 @@
 //! P-values, standard errors and denoising, against simulated noise and parts that are known.
 
+use std::f64::consts::TAU;
 use std::ops::Range;
 
 use if_analysis::{Assessor, Caveat, Subject};
@@ -39,12 +40,17 @@ impl Assessed {
         let curves = result.curves().map(AsRef::as_ref);
         let followed: &[&[f64]] =
             &result.rows().take(curves.map_or(0, |curves| curves.rows())).collect::<Vec<_>>();
-        let mut assessor =
-            Assessor::new(&Subject { signal, settings, curves, followed, unknown, spikes: &[], noise }, true)
-                .unwrap();
-        result.details()[followed.len()..]
+        let mut assessor = Assessor::new(
+            &Subject { signal, settings, curves, followed, unknown, refill: None, spikes: &[], noise },
+            true,
+        )
+        .unwrap();
+        result
+            .details()
             .iter()
-            .for_each(|imf| assessor.add_cut(imf.mask_length, imf.steps));
+            .zip(result.rows())
+            .skip(followed.len())
+            .for_each(|(imf, row)| assessor.add_imf(imf, row));
         Self(result, assessor)
     }
 
@@ -195,7 +201,7 @@ fn a_gap_that_was_bridged_by_a_line_has_the_whole_wave_as_its_error() {
     gap.clone().for_each(|i| signal[i] = before + (after - before) * (i - 999) as f64 / 401.0);
     for settings in [bands(&[0.1, 0.02]), Settings::adaptive()] {
         let found = Assessed::knowing(&signal, &settings, &[1200..1400, 1000..1200], None);
-        let row = usize::from(settings.curve_rule.is_off());
+        let row = usize::from(!settings.follows());
         assert!(found.coverage(row, &wave, gap.clone()) > 0.95 && found.errors(&[row])[3000] < 0.3);
         assert_near(found.errors(&[row])[1200], 0.5f64.sqrt(), 1.25);
     }
@@ -364,4 +370,88 @@ fn a_seasons_p_value_allows_for_the_number_of_its_harmonics() {
     };
     let mean = (0..10).map(p_value).sum::<f64>() / 10.0;
     assert!(mean > 0.29, "{mean}");
+}
+
+#[test]
+fn a_clean_sweep_of_few_cycles_is_no_noise() {
+    for (samples, cycles) in [(500, 9.5), (700, 14.0), (2000, 12.0)] {
+        let sweep: Vec<f64> =
+            (0..samples).map(|t| (TAU * cycles * (t as f64 / samples as f64).powi(2)).cos()).collect();
+        let found = Assessed::new(&sweep, &Settings::fixed().with_masks([samples as f64]).with_steps([1]));
+        assert!(found.p_values()[0] < 0.001 && rms(&found.errors(&[0])) < 0.15, "{cycles}");
+    }
+}
+
+#[test]
+fn every_loud_band_of_a_train_of_pulses_is_no_noise() {
+    let (mut pulses, mut place) = (mix(0.004, &gaussian(30_000, 1), 0.0, &[0.0; 30_000]), 100.0);
+    for jitter in gaussian(100, 2) {
+        let shape = |t: f64| (1.0 - 0.7 * t * t) * (-t * t / 2.0).exp();
+        pulses.iter_mut().enumerate().for_each(|(t, own)| *own += shape((t as f64 - place) / 3.5));
+        place += 290.0 + 25.0 * jitter;
+    }
+    let found = Assessed::new(&pulses, &bands(&[0.06, 0.03]));
+    assert!(found.p_values().iter().all(|&p| p < 1e-6), "{:?}", found.p_values());
+}
+
+#[test]
+fn an_impact_does_not_make_its_modes_noise() {
+    let mode = |period: f64, life: f64| -> Vec<f64> {
+        (-300..7700)
+            .map(f64::from)
+            .map(|t| (t / -life).exp().min(1.0) * (TAU * t.max(0.0) / period).sin())
+            .collect()
+    };
+    let mut signal =
+        mix(1.0, &mix(1.0, &mode(16.0, 100.0), 3.0, &mode(300.0, 5000.0)), 0.004, &gaussian(8000, 3));
+    signal[300..320].iter_mut().zip(gaussian(20, 4)).for_each(|(own, pulse)| *own += 15.0 * pulse);
+    let found = Assessed::new(&signal, &bands(&[0.1, 0.03]));
+    assert!(found.p_values()[1] < 1e-6, "{:?}", found.p_values());
+}
+
+#[test]
+fn a_row_that_holds_two_close_tones_says_so() {
+    let weak = mix(0.5, &tone(3000, 141.0), 0.0, &tone(3000, 1.0));
+    let found = Assessed::new(&mix(1.0, &tone(3000, 150.0), 1.0, &weak), &Settings::fixed());
+    assert_near(rms(&found.errors(&[0])), rms(&weak), 1.1);
+}
+
+#[test]
+fn no_error_is_far_larger_than_its_row_and_a_clean_trend_has_next_to_none() {
+    for seed in 0..20 {
+        let found = Assessed::new(&red_noise(1.0, 800, seed), &Settings::fixed());
+        assert!(
+            (0..found.0.details().len())
+                .all(|row| rms(&found.errors(&[row])) <= 1.501 * rms(found.0.row(row)))
+        );
+    }
+    let found = Assessed::new(&mix(0.1, &tone(7000, 320.3), 1.0, &tone(7000, 14.6)), &Settings::fixed());
+    assert!(rms(&found.errors(&[2])) < 10.0 * rms(found.0.row(2)));
+}
+
+#[test]
+fn the_level_of_a_random_walk_is_no_error_of_its_trend() {
+    let (mut claimed, mut real) = (0.0, 0.0);
+    for walk in (0..40).map(|seed| red_noise(1.0, 1000, seed)) {
+        let (found, level) = (Assessed::new(&walk, &bands(&[0.01])), walk.iter().sum::<f64>() / 1000.0);
+        claimed += rms(&found.errors(&[1]));
+        real += rms(&mix(1.0, found.0.row(1), -level, &[1.0; 1000]));
+    }
+    assert_near(claimed, real, 1.3);
+}
+
+#[test]
+fn a_clean_sawtooth_is_not_denoised() {
+    for period in [9.3, 23.7, 61.13] {
+        let saw: Vec<f64> = (0..900).map(|t| (f64::from(t) / period).fract()).collect();
+        assert!(distance(&Assessed::new(&saw, &Settings::default()).denoised(), &saw) < 1e-9);
+    }
+}
+
+#[test]
+fn the_mean_period_of_a_tone_is_right_up_to_nyquist() {
+    for cycles in (1..200).map(|step| 5.0 * f64::from(step) + 4.3) {
+        let period = if_analysis::Summary::of(&tone(2000, cycles)).mean_period.unwrap();
+        assert_near(period, 2000.0 / cycles, 1.001);
+    }
 }

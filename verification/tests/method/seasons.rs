@@ -56,3 +56,35 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn an_episode_has_no_say_in_a_season_nor_in_its_replay() {
+    let season: Vec<f64> = (0..120).map(|t| (TAU * f64::from(t % 12).powi(2) / 144.0).sin()).collect();
+    let season = mix(1.0, &season, -season.iter().sum::<f64>() / 120.0, &[1.0; 120]);
+    for episode in [2..7, 50..58, 113..120] {
+        let mut signal = mix(1.0, &season, 0.1, &gaussian(120, 4));
+        signal
+            .iter_mut()
+            .enumerate()
+            .for_each(|(t, own)| *own += 0.3 * t as f64 - 6.0 * f64::from(episode.contains(&t)));
+        let found = fft(&signal, &Settings::default().with_seasons([12.0]));
+        let [own] = &found.curves().unwrap().episodes[..] else { panic!("{episode:?} is not found alone") };
+        assert!(own.start <= episode.start && episode.end <= own.end && own.len() < 15, "{own:?}");
+        assert!(distance(found.row(0), &season) < 0.1 * norm(&season));
+        assert!(distance(fft(&signal, &replay(&found)).row(0), found.row(0)) < 1e-10);
+    }
+}
+
+#[test]
+fn a_season_that_grows_or_whose_edge_drifts_has_no_episodes() {
+    let growing = |t: f64| (t / 60.0).exp() * (3.0 * (TAU * t / 12.0).cos()).exp();
+    let drifting = |t: f64| f64::from((t / 100.0 + 0.03 * (t / 150.0).sin()).fract() < 0.4);
+    for (shape, period) in [(&growing as &dyn Fn(f64) -> f64, 12.0), (&drifting, 100.0)] {
+        let clean: Vec<f64> = (0..12 * period as usize).map(|t| shape(t as f64)).collect();
+        let found = fft(
+            &mix(1.0, &clean, 0.02, &gaussian(clean.len(), 1)),
+            &Settings::default().with_seasons([period]),
+        );
+        assert_eq!(found.curves().unwrap().episodes, [], "{period}");
+    }
+}

@@ -273,3 +273,39 @@ fn a_short_sweep_that_swells_is_one_component() {
         assert!(tracked(&result) == 1 && error(&result, &sweep) < 0.01, "{seed}");
     }
 }
+
+#[test]
+fn close_tones_part_down_to_three_beats() {
+    for (frequencies, noise) in [
+        (&[0.05, 0.0455][..], 0.0),
+        (&[0.2, 0.1985], 0.0),
+        (&[0.1, 0.097, 0.092], 0.0),
+        (&[0.03, 0.027], 0.2),
+    ] {
+        let tones: Vec<_> = frequencies
+            .iter()
+            .zip([1.0, 0.4, 0.7])
+            .map(|(&own, size)| wave(2000, |_| own, |_| size))
+            .collect();
+        let result = fft(&sum(&tones, noise), &Settings::default());
+        assert!(tones.iter().all(|tone| error(&result, tone) < 0.001 + noise / 4.0), "{frequencies:?}");
+    }
+}
+
+#[test]
+fn sidebands_harmonics_and_decays_are_no_close_tones() {
+    let modulated = wave(3000, |_| 0.05, |t| 1.0 + 0.8 * (t / 70.0).cos());
+    let vibrato = wave(3000, |t| 0.05 + 0.001 * (t / 70.0).cos(), |_| 1.0);
+    let saw = (0..3000).map(|t| (f64::from(t) / 47.3).fract()).collect();
+    for signal in [modulated, vibrato, saw, wave(3000, |_| 0.05, |t| (-t / 900.0).exp())] {
+        assert!(if_track::close_tones(&signal).is_empty());
+    }
+    let found =
+        if_track::close_tones(&sum(&[wave(9000, |_| 0.01, |_| 3.0), wave(9000, |_| 0.0088, |_| 1.0)], 0.0));
+    let found: Vec<_> = found
+        .concat()
+        .iter()
+        .map(|own| ((1e5 * own.frequency).round(), (100.0 * own.amplitude).round()))
+        .collect();
+    assert_eq!(found, [(1000.0, 300.0), (880.0, 100.0)]);
+}

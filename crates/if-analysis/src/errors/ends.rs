@@ -8,8 +8,8 @@ use if_core::numerics::{Line, PARALLEL_SAMPLES, map_tasks};
 use if_core::{Boundary, Result};
 use if_fft::plans::Complex64;
 
-use crate::noise::{BOUNDARY, Cells, line_through, transform};
-use crate::responses::Cut;
+use crate::noise::{BOUNDARY, Cells, transform};
+use crate::responses::Responses;
 
 /// The shares of the record that are cut off each end.
 const CROPS: [f64; 4] = [0.02, 0.04, 0.07, 0.12];
@@ -74,26 +74,25 @@ impl Trials {
     }
 
     /// The variance of what a cut leaves, from the start and from the end inwards, and the samples between its values.
-    pub fn variances(&self, cut: &Cut, cells: &Cells) -> ([Vec<f64>; 2], f64) {
+    pub fn variances(&self, cut: usize, responses: &Responses, cells: &Cells) -> ([Vec<f64>; 2], f64) {
         let Some([Miss(levels), _]) = self.predicted.first().or(self.other.as_ref()) else {
             return (Default::default(), 1.0);
         };
-        let level = ((cut.mask_length / POINTS_PER_MASK).log2() as usize).min(levels.len() - 1);
+        let level = ((responses.usual_mask(cut) / POINTS_PER_MASK).log2() as usize).min(levels.len() - 1);
         let step = (1u64 << level) as f64;
-        let left =
-            |bin: usize| line_through(&cells.frequencies, &cut.left, bin as f64 / (2 * REACH) as f64 / step);
-        let left: Vec<f64> = (0..=REACH).map(left).collect();
+        let frequencies: Vec<f64> = (0..=REACH).map(|bin| bin as f64 / (2 * REACH) as f64 / step).collect();
+        let left = responses.left_at(cut, &frequencies, cells);
 
-        let (mut sizes, weight) = ([[0.0; REACH / 2]; 2], (self.predicted.len() as f64).recip());
-        for misses in &self.predicted {
-            for (side, own) in envelopes(misses, level, &left).iter().enumerate() {
-                for (sums, share) in sizes.iter_mut().zip(if side == 0 {
-                    [1.0 - POOLED, POOLED]
-                } else {
-                    [POOLED, 1.0 - POOLED]
-                }) {
-                    sums.iter_mut().zip(own).for_each(|(sum, own)| *sum += weight * share * own);
-                }
+        let trials: Vec<_> = self.predicted.iter().map(|misses| envelopes(misses, level, &left)).collect();
+        // A trial that fails says more of a shorter record than of this one, so each counts inversely to its variance.
+        let weight = |trial: &[[f64; REACH / 2]; 2]| (trial[0][0] + trial[1][0] + 1e-100).powi(-2);
+        let (mut sizes, total) = ([[0.0; REACH / 2]; 2], trials.iter().map(weight).sum::<f64>());
+        for (side, sums) in sizes.iter_mut().enumerate() {
+            for trial in &trials {
+                let (weight, both) = (weight(trial) / total, trial[side].iter().zip(trial[1 - side]));
+                sums.iter_mut()
+                    .zip(both)
+                    .for_each(|(sum, (own, other))| *sum += weight * (own + POOLED * (other - own)));
             }
         }
         let others =

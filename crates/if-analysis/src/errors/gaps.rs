@@ -7,14 +7,19 @@ use std::collections::BTreeMap;
 use std::f64::consts::PI;
 use std::ops::Range;
 
+use crate::assessor::{Refill, joined};
 use crate::noise::{Noise, Weights};
 use crate::responses::Track;
+use crate::smoothing::mean;
 
 /// The harmonic mean reaches this many cycles per gap to each side.
 const WIDTH: f64 = 0.35;
 
 /// A gap at an end is predicted from one side, and counts as this many times as long.
 const ONE_SIDED: usize = 4;
+
+/// Of the record: how far a gap is moved for a trial.
+const SHIFT: f64 = 0.191;
 
 pub(super) struct Gaps {
     kinds: Vec<Kind>,
@@ -25,6 +30,7 @@ pub(super) struct Gaps {
 /// The gaps of about one length, that were filled in one way.
 struct Kind {
     length: f64,
+    is_straight: bool,
     /// 1 in them.
     places: Weights,
     /// The power of the error in each cell.
@@ -69,11 +75,38 @@ impl Gaps {
             };
             Kind {
                 length,
+                is_straight,
                 places: Weights::in_runs(signal.len(), &gaps, 1.0, 0.0),
                 lost: cells.all().map(lost).collect(),
             }
         };
         Self { kinds: alike.into_iter().map(kind).collect(), powers }
+    }
+
+    /// A clean signal is predicted far better than its spectrum shows. So gaps are cut elsewhere in it and filled in
+    /// the same way, and the errors are scaled down to what that misses.
+    pub fn try_out(&mut self, signal: &[f64], unit: f64, refill: Refill, noise: &Noise) {
+        let samples = signal.len();
+        for Kind { places, lost, .. } in self.kinds.iter_mut().filter(|kind| !kind.is_straight) {
+            let shift = (SHIFT * samples as f64) as usize;
+            let moved = places.runs().filter(|run| run.1 > 0.0).map(|(run, _)| {
+                let start = if run.end + shift <= samples {
+                    run.start + shift
+                } else {
+                    run.start.saturating_sub(shift)
+                };
+                start..start + run.len()
+            });
+            let (gaps, mut filled) = (joined(&moved.collect::<Vec<_>>(), samples), signal.to_vec());
+            refill(&mut filled, &gaps);
+            let measured =
+                gaps.into_iter().flatten().filter(|&at| noise.known.sum(at as f64, at as f64 + 1.0) > 0.0);
+            let misses: Vec<f64> = measured.map(|at| ((filled[at] - signal[at]) / unit).powi(2)).collect();
+            let share = mean(&misses) / noise.cells.integral(|cell| lost[cell]);
+            if !misses.is_empty() && share < 1.0 {
+                lost.iter_mut().for_each(|power| *power *= share);
+            }
+        }
     }
 
     /// Adds the variance for a filter that takes these shares of the cells.
@@ -97,7 +130,7 @@ impl Gaps {
         let span = track.course.span();
         let silent = [own.start..span.start, span.end..own.end];
         let [heard, silent] = [&[span][..], &silent].map(|runs| Weights::in_runs(out.len(), runs, 1.0, 0.0));
-        for Kind { length, places, lost } in &self.kinds {
+        for Kind { length, places, lost, .. } in &self.kinds {
             let reach = track.half_width.max(WIDTH / length);
             let (low, high) = (track.range.start - reach, track.range.end + reach);
             let [lost, all] =

@@ -34,8 +34,8 @@ pub(super) struct Humps {
 }
 
 impl Humps {
-    pub fn of(noise: &Noise, period: usize) -> Self {
-        let Noise { cells, powers, background, .. } = noise;
+    pub fn of(noise: &Noise, background: &[f64], period: usize) -> Self {
+        let Noise { cells, powers, .. } = noise;
         let near = |cell: usize| {
             let reach = (SMOOTHING * cells.frequencies[cell]).max(1.0 / period as f64);
             cells.at(cells.frequencies[cell] - reach)..cells.at(cells.frequencies[cell] + reach) + 1

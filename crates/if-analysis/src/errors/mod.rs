@@ -13,20 +13,26 @@ mod gaps;
 mod leak;
 pub(crate) mod seasons;
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use ends::Trials;
 use followed::Followed;
 use gaps::Gaps;
 use if_core::boundary::sifted_period;
-use if_core::numerics::passes::sweep;
+use if_core::numerics::passes::{sum_by, sweep};
 use if_core::numerics::{PARALLEL_SAMPLES, map_tasks};
 use if_core::{Boundary, Result};
+use if_track::{Tone, close_tones};
 use leak::Humps;
 
+use crate::Refill;
 use crate::noise::{BOUNDARY, Noise, Spectrum};
 use crate::responses::Responses;
 use crate::smoothing::add_interpolated;
+
+/// Of a row's own root mean square.
+const LARGEST: f64 = 1.5;
 
 /// What the errors need, beside the noise and the responses.
 pub(crate) struct Errors {
@@ -34,6 +40,9 @@ pub(crate) struct Errors {
     humps: Humps,
     trials: Trials,
     gaps: Gaps,
+    /// The groups of close tones: the frequency and the variance of each.
+    tones: Vec<Vec<(f64, f64)>>,
+    faintest: f64,
     /// Of each followed row: its mean square, and its tracks' variances.
     followed: Vec<(f64, Vec<Followed>)>,
 }
@@ -46,8 +55,11 @@ pub(crate) struct Sources<'a> {
     pub unit: f64,
     pub boundary: Boundary,
     pub unknown: &'a [Range<usize>],
+    pub refill: Option<Refill>,
     /// The mean square of each followed row, where it was measured.
     pub powers: Vec<f64>,
+    /// The least variance that is surely noise.
+    pub faintest: f64,
 }
 
 /// The sums so far. Those of the ends run inwards, as far as they reach.
@@ -65,7 +77,7 @@ impl Errors {
         noise: &Noise,
         responses: &Responses,
     ) -> Result<Self> {
-        let Sources { signal, rest, unit, boundary, unknown, powers } = sources;
+        let Sources { signal, rest, unit, boundary, unknown, refill, powers, faintest } = sources;
         // What was filled in had the followed rows in it.
         let whole = match unknown.is_empty() || powers.is_empty() {
             true => noise.powers.clone(),
@@ -76,11 +88,21 @@ impl Errors {
         let followed = map_tasks(signal.len() >= PARALLEL_SAMPLES, &responses.followed, |tracks| {
             (0..tracks.len()).map(|index| Followed::new(tracks, index, period, noise)).collect::<Vec<_>>()
         });
+        let mut gaps = Gaps::new(signal, unknown, &whole, noise);
+        if let Some(refill) = refill.filter(|_| !unknown.is_empty() && noise.floor() < faintest) {
+            gaps.try_out(signal, unit, refill, noise);
+        }
+        let tone = |own: &Tone| (own.frequency, own.amplitude * own.amplitude / 2.0);
         Ok(Self {
-            humps: Humps::of(noise, spectrum.period),
+            humps: Humps::of(noise, &noise.background, spectrum.period),
             trials: Trials::run(rest, unit, period, boundary)?,
-            gaps: Gaps::new(signal, unknown, &whole, noise),
+            gaps,
+            tones: close_tones(&period[..signal.len()])
+                .iter()
+                .map(|own| own.iter().map(tone).collect())
+                .collect(),
             spectrum,
+            faintest,
             followed: powers.into_iter().zip(followed).collect(),
         })
     }
@@ -100,12 +122,22 @@ impl Errors {
         let (mut sums, shares) =
             (Variances { inner: out, ends: Default::default() }, responses.shares(rows, &noise.cells));
         if rows.iter().any(|&row| row >= responses.followed.len()) {
-            add_noise(&shares, rows.contains(&responses.trend()), noise, sums.inner);
-            self.humps.add_leak(&shares, &self.spectrum, noise, sums.inner);
+            let background = responses.believed(rows, &noise.background);
+            let has_trend = rows.contains(&responses.trend());
+            add_noise(&shares, has_trend, noise, (&background, self.faintest), sums.inner);
+            let own = matches!(background, Cow::Owned(_))
+                .then(|| Humps::of(noise, &background, self.spectrum.period));
+            own.as_ref().unwrap_or(&self.humps).add_leak(&shares, &self.spectrum, noise, sums.inner);
             self.gaps.add_to_fixed(&shares, noise, sums.inner);
+            // One row stands for one oscillation, so all its tones but the strongest are errors.
+            for group in self.tones.iter().filter(|_| rows.len() == 1) {
+                let held = || group.iter().map(|own| shares[noise.cells.at(own.0)].powi(2) * own.1);
+                let others = held().sum::<f64>() - held().fold(0.0, f64::max);
+                sums.inner.iter_mut().for_each(|sum| *sum += others);
+            }
         }
         for (cut, _) in responses.borders(rows) {
-            let (sides, step) = self.trials.variances(cut, &noise.cells);
+            let (sides, step) = self.trials.variances(cut, responses, &noise.cells);
             sides.iter().enumerate().for_each(|(side, own)| sums.add_at_end(side, own, step));
         }
         for row in 0..responses.seasons.len() {
@@ -113,6 +145,14 @@ impl Errors {
             let weight = |cell: usize| (1.0 - shares[cell]).powi(2);
             if rows.contains(&row) {
                 seasons::add(&responses.seasons, row, &weight, noise, &mut sums);
+                if noise.known.mean() < 1.0 {
+                    seasons::add_unseen(
+                        responses.seasons[row].period,
+                        self.followed[row].0,
+                        noise,
+                        sums.inner,
+                    );
+                }
             }
         }
         for (row, (tracks, (power, own))) in responses.followed.iter().zip(&self.followed).enumerate() {
@@ -136,14 +176,31 @@ impl Errors {
                 }
             }
         }
-        sums.finish(unit)
+        // Nearly all of an error is in the row, so it cannot be far larger than that, unless the user says so.
+        let variance = |&row: &usize| match row.checked_sub(self.followed.len()) {
+            Some(fixed) => responses.cuts.get(fixed).map_or(f64::INFINITY, |cut| cut.variance),
+            None => self.followed[row].0,
+        };
+        let most = if noise.is_given { f64::INFINITY } else { rows.iter().map(variance).sum() };
+        sums.finish(unit, LARGEST * LARGEST * most)
     }
 }
 
-fn add_noise(shares: &[f64], has_trend: bool, noise: &Noise, out: &mut [f64]) {
+fn add_noise(
+    shares: &[f64],
+    has_trend: bool,
+    noise: &Noise,
+    (background, faintest): (&[f64], f64),
+    out: &mut [f64],
+) {
     let cells = &noise.cells;
     let share = |cell: usize| if cell < noise.first_filtered { f64::from(has_trend) } else { shares[cell] };
-    let power = |cell: usize| share(cell).powi(2) * noise.background[cell];
+    // The rows sum to the data, so noise that is slower than the record is no error, but part of the trend's level.
+    let slowest = cells.at((noise.samples() as f64).recip());
+    let power = |cell: usize| share(cell).powi(2) * background[if cell == 0 { slowest } else { cell }];
+    // Of what is so faint, all but a white floor may be the leakage of a clean signal.
+    let most = if cells.integral(power) < faintest { noise.floor() } else { f64::INFINITY };
+    let power = |cell: usize| power(cell).min(share(cell).powi(2) * most);
     let (variance, freedom) = cells.variance_and_freedom(power);
     let changing = cells.integral(|cell| if cell < noise.first_changing { 0.0 } else { power(cell) });
     // Where samples were filled in, the gaps' own part takes over.
@@ -163,7 +220,8 @@ impl Variances<'_> {
         add_interpolated(values, step, &mut sums[..reach]);
     }
 
-    fn finish(self, unit: f64) -> [usize; 2] {
+    /// Their mean is brought down to `most`.
+    fn finish(self, unit: f64, most: f64) -> [usize; 2] {
         let Self { inner, ends: [early, late] } = self;
         let is_guessed = |pair: &(&f64, &f64)| pair.0 > pair.1;
         let guessed = [
@@ -172,6 +230,8 @@ impl Variances<'_> {
         ];
         inner.iter_mut().zip(early).for_each(|(sum, own)| *sum += own);
         inner.iter_mut().rev().zip(late).for_each(|(sum, own)| *sum += own);
+        let mean = sum_by(inner, |_, sum| sum) / inner.len() as f64;
+        let unit = if mean > most { unit * (most / mean).sqrt() } else { unit };
         sweep(
             inner,
             #[inline(always)]

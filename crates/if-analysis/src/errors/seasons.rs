@@ -4,7 +4,7 @@ use if_track::{SeasonSpread, Spread};
 
 use super::Variances;
 use crate::noise::Noise;
-use crate::smoothing::add_interpolated;
+use crate::smoothing::{add_interpolated, mean};
 
 /// A variance that changes with time is known at about this many points.
 const POINTS: usize = 1024;
@@ -57,4 +57,28 @@ pub(super) fn add(
         let inwards: Vec<f64> = (0..32).map(|point| peak * (-f64::from(point) / 4.0).exp()).collect();
         sums.add_at_end(side, &inwards, window / 16.0);
     }
+}
+
+/// Adds the doubt about the parts of a cycle that were never measured, for a season of this mean square. A shape may be
+/// anything from a quarter cycle away, and since it has no mean, the rest of it moves too.
+pub(super) fn add_unseen(period: f64, power: f64, noise: &Noise, out: &mut [f64]) {
+    let parts = period as usize;
+    let part = |sample: usize| ((sample as f64 / period).fract() * parts as f64 + 1e-6) as usize % parts;
+    let mut depths = vec![f64::INFINITY; parts];
+    noise
+        .known
+        .runs()
+        .filter(|run| run.1 > 0.0)
+        .flat_map(|run| run.0)
+        .for_each(|sample| depths[part(sample)] = 0.0);
+    for step in 1..2 * parts {
+        for (own, last) in [(step, step - 1), (2 * parts - step - 1, 2 * parts - step)] {
+            depths[own % parts] = depths[own % parts].min(depths[last % parts] + 1.0);
+        }
+    }
+    let shares: Vec<f64> = depths.iter().map(|depth| (4.0 * depth / period).min(1.0)).collect();
+    let shift = mean(&shares);
+    out.iter_mut()
+        .enumerate()
+        .for_each(|(sample, sum)| *sum += power * (shares[part(sample)].powi(2) + shift * shift));
 }

@@ -26,6 +26,10 @@ const SCATTER: f64 = 2.8;
 /// A lone frame that is this many deviations above its stretch holds a click, and keeps its own loudness.
 const CLICK: f64 = 2.9;
 
+/// What lasts under this share of the record, and has so many times the power of the rest, is an event such as an impact.
+/// The noise is held to that.
+const EVENT: (f64, f64) = (0.15, 100.0);
+
 /// Of the variance, against that of the usual frame. Frames that are mostly not `known` do not say what is usual.
 pub(super) fn loudness(signal: &[f64], known: &Weights) -> Weights {
     let samples = signal.len();
@@ -70,7 +74,9 @@ pub(super) fn loudness(signal: &[f64], known: &Weights) -> Weights {
         let end = if frame + 1 == count { samples } else { (start(frame) + start(frame + 1) + length) / 2 };
         (end, if own[frame] > merged[frame] + CLICK * deviation { own[frame] } else { merged[frame] })
     };
-    Weights::of_runs((0..count).map(run)).map(f64::exp)
+    let found = Weights::of_runs((0..count).map(run)).map(f64::exp);
+    let most = EVENT.1 * found.quantile(1.0 - EVENT.0);
+    found.map(|loudness| loudness.min(most))
 }
 
 /// Replaces the values by the means of stretches, which are split for as long as that takes `price` off the squares.

@@ -5,6 +5,7 @@
 mod background;
 mod levels;
 mod loudness;
+mod share;
 mod spectrum;
 mod weights;
 
@@ -12,7 +13,9 @@ use std::ops::Range;
 
 use background::Background;
 use if_core::boundary::sifted_period;
+use if_core::numerics::{dot, quantile};
 use if_core::{Boundary, Result};
+pub(crate) use share::believed_share;
 pub(crate) use spectrum::{Cells, Spectrum, line_through, transform};
 pub(crate) use weights::Weights;
 
@@ -60,6 +63,8 @@ pub(crate) struct Noise {
     /// Whether the background is that of a record of the noise.
     pub is_given: bool,
     support: f64,
+    /// The most that white noise can have, by the samples that are smoothest.
+    whitest: f64,
 }
 
 impl Noise {
@@ -95,6 +100,7 @@ impl Noise {
             tested_peaks: tested.clone(),
             tested,
             doubts,
+            whitest: whitest(&period[..samples], &known, &loud),
             known,
             loud,
             is_given: false,
@@ -141,7 +147,8 @@ impl Noise {
         if cell < self.first_changing { &self.known } else { &self.loud }
     }
 
-    /// The power of the floor: white noise that is no louder than the quietest third of the spectrum.
+    /// The power of the floor: white noise that is no louder than the quietest third of the spectrum, nor than the
+    /// samples are rough. The harmonics of a sawtooth may fill the spectrum, but between its edges it is smooth.
     pub fn floor(&self) -> f64 {
         let mut cells: Vec<usize> = self.cells.all().collect();
         cells.sort_unstable_by(|&a, &b| self.background[a].total_cmp(&self.background[b]));
@@ -150,7 +157,7 @@ impl Noise {
             left -= self.cells.widths[cell];
             left <= 0.0
         });
-        self.background[reached.unwrap_or(0)]
+        self.background[reached.unwrap_or(0)].min(self.whitest)
     }
 
     /// The limits are where the false alarms of `benches/run trust` begin to rise, or the power to fail.
@@ -172,4 +179,26 @@ impl Noise {
         ];
         caveats.into_iter().flatten().collect()
     }
+}
+
+/// The variance of white noise that the median of the second or the sixth differences allows, with a margin for heavy tails.
+fn whitest(signal: &[f64], known: &Weights, loud: &Weights) -> f64 {
+    const MARGIN: f64 = 3.0;
+    let allowed = |taps: &[f64]| {
+        let firsts =
+            (0..(signal.len() + 1).saturating_sub(taps.len())).step_by(signal.len().div_ceil(256) | 1);
+        let square = |first: usize| {
+            let [known, loud] = [known, loud]
+                .map(|own| own.sum(first as f64, (first + taps.len()) as f64) / taps.len() as f64);
+            (known > 0.99).then(|| dot(taps, &signal[first..][..taps.len()]).powi(2) / loud.min(1.0))
+        };
+        let mut squares: Vec<f64> = firsts.filter_map(square).collect();
+        // The median of a squared Gaussian is 0.455.
+        if squares.len() < 16 {
+            f64::INFINITY
+        } else {
+            MARGIN * quantile(&mut squares, 0.5) / 0.455 / dot(taps, taps)
+        }
+    };
+    allowed(&[1.0, -2.0, 1.0]).min(allowed(&[1.0, -6.0, 15.0, -20.0, 15.0, -6.0, 1.0]))
 }

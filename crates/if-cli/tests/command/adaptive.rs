@@ -57,7 +57,7 @@ fn the_default_tracks_what_the_fixed_preset_cuts_and_replays_elsewhere_by_that()
     assert!(
         folder
             .succeeds("decompose run.csv -c level -o rows.csv --report run.json")
-            .contains("so it was tracked")
+            .contains("so they were tracked")
     );
     assert_close(&folder.column("rows.csv", "imf2"), times().map(|t| shaft(1.0, t)), 1e-3);
     assert!(

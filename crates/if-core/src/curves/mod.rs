@@ -10,7 +10,7 @@ use std::ops::Range;
 pub use guide::{Guide, MOST_SPANS};
 pub use rule::CurveRule;
 pub use seasons::{
-    CLOSEST, Drift, Harmonic, LONGEST_MASK, Part, Season, check_seasons, harmonics_of, terms_within,
+    CLOSEST, Dates, Drift, Harmonic, LONGEST_MASK, Part, Season, check_seasons, harmonics_of, terms_within,
 };
 
 use crate::numerics::spline::{Basis, Spline};
@@ -40,6 +40,9 @@ pub struct Curves {
     /// Their rows come before those, which follow what they leave.
     #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
     pub seasons: Vec<Season>,
+    /// Runs of samples that break the seasons' pattern, and so have no say in them.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
+    pub episodes: Vec<Range<usize>>,
     /// If the default tracked: the masks and steps that it would have had otherwise, which suit any length.
     #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
     pub fixed_schedule: Option<Vec<(f64, usize)>>,
@@ -97,6 +100,7 @@ impl Curves {
             damping: 0.0,
             rows: Vec::new(),
             seasons: Vec::new(),
+            episodes: Vec::new(),
             fixed_schedule: None,
         }
     }
@@ -141,6 +145,8 @@ impl Curves {
             && (0.0..=1.0).contains(&self.damping)
             && self.rows.len() <= MOST_ROWS
             && seasons::are_valid(&self.seasons, self.samples)
+            && self.episodes.is_sorted_by(|a, b| a.end <= b.start)
+            && self.episodes.iter().all(|run| run.start < run.end && run.end <= self.samples)
             && self
                 .fixed_schedule
                 .as_ref()

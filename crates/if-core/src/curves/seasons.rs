@@ -3,6 +3,9 @@
 /// In cycles per record. Harmonics that are no further apart are one.
 pub const CLOSEST: f64 = 0.5;
 
+/// February and March are two months, though two mean months are longer by nearly this factor.
+const SHORT_CYCLES: f64 = 1.033;
+
 const MOST_SEASONS: usize = 16;
 const MOST_HARMONICS: usize = 1 << 15;
 
@@ -17,6 +20,33 @@ pub struct Season {
     pub period: f64,
     /// Rising. Those that are only noise are left out.
     pub harmonics: Vec<Harmonic>,
+    /// If it goes by the calendar.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
+    pub dates: Option<Dates>,
+}
+
+/// Cycles of unequal length, such as months. Each is laid out as long as the longest, and lacks some of its samples.
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+pub struct Dates {
+    /// In samples.
+    pub longest: usize,
+    /// Rising: a sample, and how many are lacking before it.
+    pub skips: Vec<(usize, usize)>,
+}
+
+impl Dates {
+    /// The number of samples that are lacking.
+    pub fn skipped(&self) -> usize {
+        self.skips.iter().map(|skip| skip.1).sum()
+    }
+
+    fn suit(&self, period: f64, samples: usize) -> bool {
+        (0.99..1.05).contains(&(self.longest as f64 / period))
+            && self.skips.is_sorted_by(|a, b| a.0 < b.0)
+            && self.skips.iter().all(|&(sample, count)| sample < samples && count < self.longest)
+            && self.skipped() <= samples / 8
+    }
 }
 
 /// What is kept of one.
@@ -82,7 +112,7 @@ pub fn terms_within(distance: f64, samples: usize) -> usize {
 /// Whether a design could have given these, which bounds the work that a file can ask for.
 pub(super) fn are_valid(seasons: &[Season], samples: usize) -> bool {
     let is_share = |share: &f64| (0.0..=1.0).contains(share);
-    let is_valid = |Season { period, harmonics }: &Season| {
+    let is_valid = |Season { period, harmonics, dates }: &Season| {
         let is_whole = |Part { mask_length, passed, ends }: &Part| {
             (*period..=LONGEST_MASK * samples as f64).contains(mask_length)
                 && ends.iter().chain([passed]).all(is_share)
@@ -92,31 +122,38 @@ pub(super) fn are_valid(seasons: &[Season], samples: usize) -> bool {
                 && angle.is_finite()
                 && parts.iter().all(is_whole)
         };
-        harmonics.is_sorted_by(|a, b| a.order < b.order)
+        dates.as_ref().is_none_or(|dates| dates.suit(*period, samples))
+            && harmonics.is_sorted_by(|a, b| a.order < b.order)
             && harmonics.iter().all(|own| {
                 (1..=harmonics_of(*period, samples)).contains(&own.order)
                     && is_share(&own.steady)
                     && own.drift.is_none_or(suits)
             })
     };
-    let periods: Vec<f64> = seasons.iter().map(|season| season.period).collect();
-    check_seasons(&periods, Some(samples)).is_ok() && seasons.iter().all(is_valid)
+    let (periods, dates): (Vec<f64>, Vec<_>) =
+        seasons.iter().map(|own| (own.period, own.dates.clone())).unzip();
+    check_seasons(&periods, &dates, Some(samples)).is_ok() && seasons.iter().all(is_valid)
 }
 
-/// Checks periods in samples, for a record of this length if it is known.
+/// Checks periods in samples, with any dates, for a record of this length if it is known.
 ///
 /// # Errors
 /// With the index of the first period at fault, and the rule that it breaks.
-pub fn check_seasons(periods: &[f64], samples: Option<usize>) -> std::result::Result<(), (usize, String)> {
+pub fn check_seasons(
+    periods: &[f64],
+    dates: &[Option<Dates>],
+    samples: Option<usize>,
+) -> std::result::Result<(), (usize, String)> {
     for (index, &period) in periods.iter().enumerate() {
         let alike = |other: &f64| {
             let apart = (other.recip() - period.recip()).abs();
             apart == 0.0 || samples.is_some_and(|samples| apart * samples as f64 <= CLOSEST)
         };
+        let slack = if dates.get(index).is_some_and(Option::is_some) { SHORT_CYCLES } else { 1.0 + 1e-9 };
         let rule = match samples {
             _ if index == MOST_SEASONS => format!("one of at most {MOST_SEASONS}"),
             _ if !(2.0..f64::INFINITY).contains(&period) => "finite, and at least two samples long".into(),
-            Some(samples) if 2.0 * period > samples as f64 * (1.0 + 1e-9) => {
+            Some(samples) if 2.0 * period > samples as f64 * slack => {
                 format!("at most half as long as the record of {samples} samples, which must hold two cycles")
             }
             _ if periods[..index].iter().any(alike) => {

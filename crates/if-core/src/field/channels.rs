@@ -26,7 +26,9 @@ impl<'a> Channels<'a> {
         shape: &[usize],
         settings: &Settings,
     ) -> Result<Self> {
-        let geometry = Geometry::new(shape, settings)?;
+        let (geometry, is_sinc) =
+            (Geometry::new(shape, settings)?, matches!(settings.shape, crate::Shape::Sinc(_)));
+        require(!is_sinc, "shape", format_args!("sinc"), "another for a field")?;
         if let MaskRule::Given(masks) = &settings.mask_rule {
             let longest = 4.0 * geometry.longest(geometry.period).max(8.0 * geometry.finest_spacing());
             let rule = format!("at most {longest}, four times the field with its boundary");

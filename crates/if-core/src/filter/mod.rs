@@ -5,6 +5,7 @@ mod shape;
 
 pub use response::responses;
 pub(crate) use response::{first_zero, is_preset_filter, least_eigenvalue_over};
+pub(crate) use shape::{MOST_LOBES, blackman};
 pub use shape::{Scaling, Shape};
 
 use crate::error::require;

@@ -1,11 +1,13 @@
 //! Filter shapes, and their integrals under a scaling.
 
+use std::f64::consts::PI;
 use std::sync::Arc;
 
 use crate::error::require;
 use crate::{Error, Result};
 
 const MOST_SAMPLES: usize = 100_000;
+pub(crate) const MOST_LOBES: f64 = 10_000.0;
 
 /// Nodes and weights of four-point Gauss-Legendre quadrature on [−1, 1].
 const GAUSS: [(f64, f64); 4] = [
@@ -15,7 +17,7 @@ const GAUSS: [(f64, f64); 4] = [
     (0.861_136_311_594_052_6, 0.347_854_845_137_453_85),
 ];
 
-/// An even, non-negative function h on [−1, 1]. The filter is h convolved with itself.
+/// An even function h on [−1, 1]. The filter is h convolved with itself.
 #[derive(Debug, Clone, PartialEq, Default)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
@@ -30,6 +32,9 @@ pub enum Shape {
     /// From 2 to 100,000 values of h at even steps from −1 to 1, joined by straight lines. They
     /// must read the same backwards, and be neither negative nor all zero; their scale is free.
     Samples(Arc<[f64]>),
+    /// A sinc with so many lobes to each side, under Blackman's window, for [narrow bands](crate::Settings::with_bands).
+    /// It cuts at that many cycles per mask length. It alone goes negative, and is only for signals with given masks.
+    Sinc(f64),
 }
 
 /// The map g from the shape's [−1, 1] to the support [−a, a], which gives h(g⁻¹(u)).
@@ -56,6 +61,8 @@ impl Shape {
             _ if square > 1.0 => 0.0,
             Self::FokkerPlanck => (1.0 - square) * (-square * (0.93 + 3.84 * square)).exp(),
             Self::Triangular => 1.0,
+            Self::Sinc(_) if t == 0.0 => 1.0,
+            Self::Sinc(lobes) => (PI * lobes * t).sin() / (PI * lobes * t) * blackman(t),
             Self::Samples(samples) => {
                 let position = (t.abs() + 1.0) / 2.0 * samples.len().saturating_sub(1) as f64;
                 let sample = |index: usize| samples.get(index).copied().unwrap_or(0.0);
@@ -65,7 +72,20 @@ impl Shape {
         }
     }
 
+    /// About how many times as long its masks are as the presets', for the same cutoff.
+    pub fn lengthening(&self) -> f64 {
+        if let Self::Sinc(lobes) = self { lobes / 2.0 } else { 1.0 }
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
+        if let &Self::Sinc(lobes) = self {
+            return require(
+                (2.0..=MOST_LOBES).contains(&lobes),
+                "the lobes of a sinc",
+                lobes,
+                "from 2 to 10000",
+            );
+        }
         let Self::Samples(samples) = self else { return Ok(()) };
         let count = samples.len();
         require(
@@ -107,6 +127,7 @@ impl Shape {
             Self::FokkerPlanck => 64.0,
             Self::Triangular => 1.0,
             Self::Samples(samples) => (samples.len() - 1) as f64,
+            Self::Sinc(lobes) => 4.0 * lobes.ceil(),
         };
         let panel_integral = |panel: usize| {
             let (left, right) =
@@ -117,4 +138,10 @@ impl Shape {
         };
         ((from * panels_per_unit) as usize..=(to * panels_per_unit) as usize).map(panel_integral).sum()
     }
+}
+
+/// Blackman's window on [−1, 1].
+pub(crate) fn blackman(t: f64) -> f64 {
+    let cosine = (PI * t.abs()).cos();
+    0.34 + 0.5 * cosine + 0.16 * cosine * cosine
 }

@@ -26,6 +26,8 @@ impl MaskChooser {
         let period = settings.boundary.period(samples);
         if let MaskRule::Given(masks) = &settings.mask_rule {
             masks.iter().try_for_each(|&mask_length| check_mask(mask_length, period))?;
+            crate::bands::check_length(&settings.shape, masks, samples)?;
+            return Ok(Self { nu: 0.0, gaps: None });
         }
         let nu = settings.nu.unwrap_or_else(|| first_zero(&settings.shape, settings.scaling));
         let gaps = (settings.mask_rule == MaskRule::Gap).then(|| GapFinder::new(settings, nu, samples));

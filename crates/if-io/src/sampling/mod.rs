@@ -1,6 +1,7 @@
 //! Times as numbers: their step, an even grid for them, and the dates that they stand for.
 
 mod calendar;
+mod cycles;
 mod grid;
 mod jitter;
 mod lattice;
@@ -10,6 +11,7 @@ mod spacing;
 mod timeline;
 mod units;
 
+pub use cycles::dates_of;
 pub use grid::Grid;
 use jiff::SignedDuration;
 use jiff::civil::{DateTime, date};
@@ -27,9 +29,10 @@ pub const DAY: f64 = 86_400.0;
 /// In seconds: the mean of the years from 1901 to 2099.
 pub const YEAR: f64 = 365.25 * DAY;
 
-/// In seconds, for a calendar of the CF conventions.
-pub fn year_of(calendar: &str) -> f64 {
+/// In seconds, for a calendar of the CF conventions and times in this unit. A model's own months and years count as ours.
+pub fn year_of(calendar: &str, unit: &str) -> f64 {
     match calendar {
+        _ if seconds_in(unit).is_some_and(|size| size >= YEAR / 12.0) => YEAR,
         "360_day" => 360.0 * DAY,
         "noleap" | "365_day" => 365.0 * DAY,
         "all_leap" | "366_day" => 366.0 * DAY,

@@ -175,7 +175,7 @@ class Plan:
     settings: Settings
     curves: str | None
     repairs: dict[str, Any]
-    time: tuple[float, float | None, float]
+    time: tuple[float, float | None, float, list[float] | None]
     """The step in the unit of periods and in seconds, and the length of a year."""
     samples: int
     places: Floats | None

@@ -173,7 +173,7 @@ def _method(own: dict[str, Any]) -> tuple[Settings, str | None]:
     plain: dict[str, Any] = {name: own.get(name) for name in _AS_THEY_ARE}
     settings = Settings(
         boundary=own.get("axis_boundaries") or own["boundary"],
-        shape=shape if isinstance(shape, str) else shape["samples"],
+        shape=shape if isinstance(shape, str) else shape.get("samples") or f"sinc={shape['sinc']}",
         masks=masks,
         stop_rule=rules,
         **plain,

@@ -5,8 +5,9 @@ use std::ops::Range;
 use if_core::numerics::dot;
 use if_core::numerics::spline::{Basis, SHORTEST_SPAN, Spline};
 
-use super::line::{Line, Shape, price};
+use super::line::Line;
 use super::model::{FEW, Model};
+use super::shape::{Shape, price};
 use crate::carrier::Carrier;
 use crate::knots::fitted;
 

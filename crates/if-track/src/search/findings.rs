@@ -5,10 +5,10 @@ use if_core::curves::{MOST_AT_ONCE, Stretch, most_at_once};
 use if_core::numerics::spline::Basis;
 
 use super::band::{self, Band};
-use super::line::Shape;
 use super::mask::Masks;
 use super::model::Model;
 use super::profile::Profile;
+use super::shape::Shape;
 use super::{rows, settle};
 
 /// Of its mask. The filter keeps an envelope's end values and spreads them over a mask, so these must not be

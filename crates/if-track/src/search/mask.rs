@@ -109,7 +109,7 @@ fn envelope_spectrum(line: &Line) -> Vec<f64> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::line::Shape;
+    use super::super::shape::Shape;
     use super::*;
 
     #[test]

@@ -29,6 +29,7 @@ mod repair;
 mod ridge;
 mod rows;
 mod settle;
+mod shape;
 mod spectrogram;
 mod spectrum;
 mod split;
@@ -41,11 +42,11 @@ use findings::{Findings, pace, supple};
 use if_core::curves::{Curves, Stretch};
 use if_core::numerics::spline::SHORTEST_SPAN;
 use if_core::{CurveRule, Guide};
-use line::Shape;
 use mask::Masks;
 use model::Model;
 use ridge::Ridge;
 use settle::Stage;
+use shape::Shape;
 pub(crate) use sweeps::Fixed;
 use waveform::passes;
 
@@ -84,7 +85,7 @@ impl Search<'_> {
     pub fn run(&self, channels: &[&[f64]]) -> Result<Curves> {
         let (samples, masks, is_default) =
             (channels[0].len(), Masks::new(self.passed), *self.rule == CurveRule::Sweeps);
-        let (mut found, mut fixed_schedule) = (Findings::new(samples), None);
+        let (mut found, mut fixed_schedule, mut has_parted) = (Findings::new(samples), None, false);
         for index in smoothest_first(channels).into_iter().filter(|_| samples >= SHORTEST_SPAN) {
             let mut model = Model::new(
                 without_clicks(standardised(channels[index])),
@@ -96,8 +97,12 @@ impl Search<'_> {
             found.lines.iter().for_each(|line| model.add(Shape::held(line.shape.phase.clone())));
             model.settle(Stage::Cautious, self.checkpoint)?;
             let (mut ridges, unexplained) = (model.ridges(self.checkpoint)?, model.misfit());
+            let tones = if self.guide().is_none() { crate::close_tones(&model.residual) } else { Vec::new() };
+            let tones: Vec<Vec<Ridge>> =
+                tones.iter().map(|own| own.iter().map(Ridge::from).collect()).collect();
             if is_default && fixed_schedule.is_none() {
-                fixed_schedule = sweeps::spoilt_by(self.fixed, index, &ridges, &model.residual)?;
+                fixed_schedule =
+                    sweeps::spoilt_by(self.fixed, index, (&ridges, &tones.concat()), &model.residual)?;
                 if fixed_schedule.is_none() {
                     continue;
                 }
@@ -122,6 +127,7 @@ impl Search<'_> {
             if taken.is_empty() && self.guide().is_none() && model.may_have_stopped_short() {
                 model.draw(model.ridges(self.checkpoint)?, self.checkpoint)?;
             }
+            tones.iter().try_for_each(|own| model.part(own, self.checkpoint))?;
             if !taken.is_empty() && is_waveform_new && model.energy() > 5.0 * LOUD * energy {
                 // Strong lines have disturbed the waveform's phase, and it their ends.
                 model.residual.iter_mut().zip(taken).for_each(|(sample, wave)| *sample += wave);
@@ -143,9 +149,10 @@ impl Search<'_> {
             if is_default && !sweeps::are_sure(&model) {
                 return Ok(Curves::none(samples));
             }
+            has_parted |= tones.iter().any(|own| sweeps::are_parted(own, &model));
             found.learn(&model, bands, &masks);
         }
-        if is_default && !found.lines.iter().any(|line| sweeps::is_sweep(&line.profile)) {
+        if is_default && !has_parted && !found.lines.iter().any(|line| sweeps::is_sweep(&line.profile)) {
             return Ok(Curves::none(samples));
         }
         let (baseline, rows) = found.rows(self.guide(), self.most_rows, &masks);

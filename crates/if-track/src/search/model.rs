@@ -5,8 +5,9 @@ use std::ops::Range;
 use if_core::numerics::spline::{Basis, Spline};
 use if_core::numerics::{dot, map_tasks};
 
-use super::line::{Line, Shape, price};
+use super::line::Line;
 use super::profile::overlapping;
+use super::shape::{Shape, price};
 use crate::least_squares::{Normal, Rate, Term};
 
 /// Of the energy of all lines: a thousandth of their amplitude. A fainter line is not looked for.

@@ -8,11 +8,12 @@ use if_core::numerics::dot;
 use if_core::numerics::passes::range;
 use if_core::numerics::spline::SHORTEST_SPAN;
 
-use super::line::{Line, Shape};
+use super::line::Line;
 use super::model::Model;
 use super::profile::Profile;
 use super::ridge::{FEWEST_PEAKS, Ridge};
 use super::settle::Stage;
+use super::shape::Shape;
 use super::spectrogram::Peak;
 use super::{Checkpoint, LOUD};
 use crate::Result;

@@ -4,7 +4,7 @@ use std::ops::{Range, RangeInclusive};
 
 use if_core::curves::folded;
 
-use super::line::Shape;
+use super::shape::Shape;
 use crate::knots::even_places;
 
 /// Knots are chosen on this many points per piece, so they can get 4 times denser at a time.

@@ -4,17 +4,19 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
+use if_core::numerics::passes::chunk_bounds;
 use if_core::numerics::spline::SHORTEST_SPAN;
 use if_core::numerics::{dot, quantile};
 use if_fft::plans::Complex64;
 
 use super::band::NEGLIGIBLE;
 use super::bridge::{TOLERANCE, chains, joined};
-use super::line::{Line, Shape, price};
+use super::line::Line;
 use super::model::{FAINT, FEW, Model};
 use super::ridge::Ridge;
 use super::rows::FLAW;
 use super::settle::Stage;
+use super::shape::{Shape, price};
 use super::spectrogram::Peak;
 use super::{Checkpoint, LOUD};
 use crate::Result;
@@ -39,6 +41,18 @@ impl Model {
         }
         self.attempt(self.without_splatter(), checkpoint)?;
         self.attempt(self.harmonics(), checkpoint).map(drop)
+    }
+
+    /// Tries close tones in the place of any lines among them. A ridge runs through all that its window does not resolve.
+    pub fn part(&mut self, tones: &[Ridge], checkpoint: Checkpoint) -> Result<()> {
+        let (low, high) = chunk_bounds(&Vec::from_iter(tones.iter().map(|tone| tone.peaks[0].frequency)));
+        let is_among =
+            |line: &Line| !line.is_held() && line.profile.share_within(&(0.9 * low..=1.1 * high)) > 0.7;
+        let change = Change {
+            is_lost: self.lines.iter().map(is_among).collect(),
+            new: tones.iter().map(Ridge::shape).collect(),
+        };
+        self.attempt(change, checkpoint).map(drop)
     }
 
     /// Without the faint, short lines at the loose end of a strong one, which may be the splatter of its sudden start.

@@ -5,8 +5,9 @@ use std::ops::Range;
 
 use if_core::numerics::quantile;
 
-use super::line::{Shape, price};
+use super::shape::{Shape, price};
 use super::spectrogram::{LEAST_HEIGHT, Peak};
+use crate::Tone;
 use crate::knots::even_places;
 
 /// Fewer peaks are one blob of noise.
@@ -111,6 +112,20 @@ impl Peak {
                 first.amplitude + share * growth,
             )
         }
+    }
+}
+
+impl From<&Tone> for Ridge {
+    fn from(&Tone { frequency, amplitude, phase, ref span }: &Tone) -> Self {
+        let peak = |place: usize| Peak {
+            place,
+            turns: phase + frequency * place as f64,
+            frequency,
+            amplitude,
+            height: 100.0,
+            ..Peak::default()
+        };
+        Self { width: span.len().div_ceil(12), peaks: even_places(span, 13).into_iter().map(peak).collect() }
     }
 }
 

@@ -4,9 +4,10 @@ use if_core::numerics::spline::DEGREE;
 use if_core::numerics::{dot, map_tasks};
 
 use super::Checkpoint;
-use super::line::{Line, price};
+use super::line::Line;
 use super::model::{FAINT, Model};
 use super::observed::Observed;
+use super::shape::price;
 use super::spectrum::coefficients_cost;
 use crate::Result;
 use crate::knots::{Budget, Points, even_places};

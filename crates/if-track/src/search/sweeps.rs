@@ -1,4 +1,4 @@
-//! Whether the default should track: only if fixed filters divide a sweep, or mix it with something else.
+//! Whether the default should track: only if fixed filters divide a sweep, or mix it or a close tone with something else.
 
 use if_core::numerics::dot;
 
@@ -34,11 +34,12 @@ pub(super) fn is_sweep(line: &Profile) -> bool {
     reach_far(line.frequencies.iter().copied())
 }
 
-/// The masks and steps of the fixed filters, if they spoil a sweep among the `ridges` of a channel's `signal`.
+/// The masks and steps of the fixed filters, if they spoil one of the close `tones` of a channel's `signal`, or a sweep
+/// among its `ridges`.
 pub(super) fn spoilt_by(
     fixed: Fixed,
     channel: usize,
-    ridges: &[Ridge],
+    (ridges, tones): (&[Ridge], &[Ridge]),
     signal: &[f64],
 ) -> Result<Option<Vec<(f64, usize)>>> {
     let (samples, energy) = (signal.len(), dot(signal, signal));
@@ -48,15 +49,20 @@ pub(super) fn spoilt_by(
             && reach_far(ridge.peaks.iter().map(|peak| peak.frequency))
     };
     // Each sweep's wave, with the most of its energy that any IMF explains.
-    let mut sweeps: Vec<_> =
-        ridges.iter().filter(is_sweep).map(|ridge| (ridge.span(), wave(&ridge.peaks), 0.0_f64)).collect();
+    let mut sweeps: Vec<_> = ridges
+        .iter()
+        .filter(is_sweep)
+        .chain(tones)
+        .map(|ridge| (ridge.span(), wave(&ridge.peaks), 0.0_f64))
+        .collect();
     let is_restless = |ridge: &Ridge| {
         let shape = ridge.shape();
         Profile::of(&shape).cycles() < FEWEST_CYCLES * (shape.size() as f64 - FREE)
     };
     // The lines of such ridges would not be sure, and take long to show it.
     if sweeps.is_empty()
-        || ridges.iter().filter(|ridge| ridge.energy() > 2.0 * LOUD * energy).any(is_restless)
+        || tones.is_empty()
+            && ridges.iter().filter(|ridge| ridge.energy() > 2.0 * LOUD * energy).any(is_restless)
     {
         return Ok(None);
     }
@@ -79,4 +85,13 @@ pub(super) fn are_sure(model: &Model) -> bool {
     };
     let least = 2.0 * LOUD * model.energy();
     model.lines.iter().filter(|line| line.energy > least).all(is_sure)
+}
+
+/// Whether each of some close tones has a line of its own.
+pub(super) fn are_parted(tones: &[Ridge], model: &Model) -> bool {
+    tones.iter().all(|tone| {
+        let (frequency, length) = (tone.peaks[0].frequency, tone.span().len());
+        let is_its = |line: &Line| (line.profile.mean_frequency() - frequency).abs() * (length as f64) < 0.5;
+        model.lines.iter().any(|line| line.span().len() > length / 2 && is_its(line))
+    })
 }

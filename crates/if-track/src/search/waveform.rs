@@ -11,11 +11,11 @@ use if_fft::plans::Complex64;
 
 use super::Checkpoint;
 use super::band::PIECE;
-use super::line::price;
 use super::mask::{LONGEST, Masks};
 use super::pitch::fundamentals;
 use super::ridge::Ridge;
 use super::settle::CYCLES_UNDER_SUPPLE;
+use super::shape::price;
 use crate::Result;
 use crate::carrier::{Carrier, cos_sin};
 use crate::knots::{Budget, Points, even_places};

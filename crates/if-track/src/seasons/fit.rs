@@ -5,6 +5,7 @@
 //! gradients find it, with the gains as their preconditioner. It is linear in the signal.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use if_fft::plans::Complex64;
 
@@ -66,21 +67,54 @@ impl Baseline {
 
 /// The harmonics of some seasons, one after another.
 pub(super) struct Model<'a> {
-    pub series: Series<'a>,
+    /// One for each run of seasons that share their sums.
+    series: Vec<Series<'a>>,
     pub gains: Vec<Gain>,
 }
 
 impl<'a> Model<'a> {
-    pub fn new(sums: &'a Sums, seasons: &[Season], passed: Passed) -> Self {
-        let all =
-            || seasons.iter().flat_map(|season| season.harmonics.iter().map(|own| (season.period, own)));
-        let bands = all().map(|(period, own)| (own.frequency(period, sums.samples()), own.terms()));
-        let gains = all().map(|(_, own)| Gain::of(own, sums.samples(), passed)).collect();
-        Self { series: Series::new(sums, bands.collect()), gains }
+    pub fn new(sums: &'a [Arc<Sums>], seasons: &[Season], passed: Passed) -> Self {
+        let (samples, pairs) = (sums[0].samples(), Vec::from_iter(sums.iter().zip(seasons)));
+        let series = |run: &[(&'a Arc<Sums>, &Season)]| {
+            let all =
+                run.iter().flat_map(|(_, season)| season.harmonics.iter().map(|own| (season.period, own)));
+            Series::new(
+                run[0].0,
+                all.map(|(period, own)| (own.frequency(period, samples), own.terms())).collect(),
+            )
+        };
+        Self {
+            series: pairs.chunk_by(|a, b| Arc::ptr_eq(a.0, b.0)).map(series).collect(),
+            gains: seasons
+                .iter()
+                .flat_map(|own| &own.harmonics)
+                .map(|own| Gain::of(own, samples, passed))
+                .collect(),
+        }
+    }
+
+    fn each<'c>(&self, mut terms: &'c [Complex64]) -> impl Iterator<Item = (&Series<'a>, &'c [Complex64])> {
+        self.series.iter().filter_map(move |series| Some((series, terms.split_off(..series.len())?)))
+    }
+
+    /// A signal's product with each term.
+    pub fn products(&self, signal: &[f64]) -> Vec<Complex64> {
+        self.series.iter().flat_map(|series| series.of(signal)).collect()
+    }
+
+    /// The sum of the terms.
+    pub fn signal(&self, terms: &[Complex64]) -> Vec<f64> {
+        let add = |sum: Vec<f64>, own: Vec<f64>| sum.into_iter().zip(own).map(|(a, b)| a + b).collect();
+        self.each(terms).map(|(series, own)| series.signal(own)).reduce(add).unwrap_or_default()
+    }
+
+    /// Harmonic by harmonic.
+    pub fn split<'c>(&self, terms: &'c [Complex64]) -> Vec<&'c [Complex64]> {
+        self.each(terms).flat_map(|(series, own)| series.split(own)).collect()
     }
 
     fn kept(&self, terms: &[Complex64]) -> Vec<Complex64> {
-        self.gains.iter().zip(self.series.split(terms)).flat_map(|(gain, own)| gain.times(own)).collect()
+        self.gains.iter().zip(self.split(terms)).flat_map(|(gain, own)| gain.times(own)).collect()
     }
 
     /// The envelopes' terms, to this share of their norm; and what they and the trend leave.
@@ -94,7 +128,7 @@ impl<'a> Model<'a> {
         let dot =
             |a: &[Complex64], b: &[Complex64]| a.iter().zip(b).map(|(a, b)| (a.conj() * b).re).sum::<f64>();
         let mut rest = baseline.rest(signal.to_vec());
-        let mut misfit = self.series.of(&rest);
+        let mut misfit = self.products(&rest);
         // The direction is the gain of `ungained`, so the gains need no inverse.
         let (mut direction, mut ungained) = (self.kept(&misfit), misfit.clone());
         let (mut terms, mut size) = (vec![Complex64::ZERO; misfit.len()], dot(&misfit, &direction));
@@ -104,8 +138,8 @@ impl<'a> Model<'a> {
                 break;
             }
             (setting.checkpoint)()?;
-            let change = baseline.rest(self.series.signal(&direction));
-            let mut response = self.series.of(&change);
+            let change = baseline.rest(self.signal(&direction));
+            let mut response = self.products(&change);
             response.iter_mut().zip(&ungained).zip(&direction).for_each(|((own, a), b)| *own += a - b);
             let step = size / dot(&direction, &response);
             if !(step > 0.0 && step.is_finite()) {

@@ -19,7 +19,7 @@ const TOLERANCE: f64 = 1e-12;
 
 /// One channel, from which the seasons are taken in turn.
 pub struct SeasonFit {
-    sums: Arc<Sums>,
+    sums: Vec<Arc<Sums>>,
     /// For each harmonic of each season: its gain, and its envelope without the others and the trend.
     envelopes: Vec<Vec<(Gain, Vec<Complex64>)>>,
 }
@@ -38,14 +38,15 @@ impl SeasonFit {
         let Some(longest) = seasons.iter().map(|season| season.period).reduce(f64::max) else {
             return Ok(Vec::new());
         };
-        let sums = Arc::new(Sums::new(channels[0].0.len()));
+        let sums = Sums::of_seasons(channels[0].0.len(), seasons);
         let fit = |(signal, unknown): &mut (&mut Vec<f64>, &[Range<usize>])| {
             let model = Model::new(&sums, seasons, setting.passed);
             let baseline = Baseline::new(signal.len(), longest, unknown);
             let (mut terms, rest) = model.fit(signal, &baseline, TOLERANCE, setting)?;
-            signal.iter_mut().zip(model.series.signal(&terms)).for_each(|(sample, own)| *sample -= own);
-            terms.iter_mut().zip(model.series.of(&rest)).for_each(|(term, left)| *term += left);
-            let mut all = model.gains.into_iter().zip(model.series.split(&terms).into_iter().map(Vec::from));
+            signal.iter_mut().zip(model.signal(&terms)).for_each(|(sample, own)| *sample -= own);
+            terms.iter_mut().zip(model.products(&rest)).for_each(|(term, left)| *term += left);
+            let terms = model.split(&terms).into_iter().map(Vec::from);
+            let mut all = model.gains.into_iter().zip(terms);
             let envelopes = seasons.iter().map(|season| all.by_ref().take(season.harmonics.len()).collect());
             Ok(Self { sums: sums.clone(), envelopes: envelopes.collect() })
         };
@@ -63,7 +64,7 @@ impl SeasonFit {
         row: &mut [f64],
         smooth: &mut dyn FnMut(Envelope) -> std::result::Result<(), E>,
     ) -> std::result::Result<(), E> {
-        let (Season { period, harmonics }, mut plans) = (&seasons[index], BTreeMap::new());
+        let (Season { period, harmonics, .. }, mut plans) = (&seasons[index], BTreeMap::new());
         let mut kept = Vec::new();
         for (harmonic, (gain, terms)) in harmonics.iter().zip(&self.envelopes[index]) {
             let Some(drift) = harmonic.drift else {
@@ -91,7 +92,7 @@ impl SeasonFit {
             );
         }
         let bands = harmonics.iter().map(|own| (own.frequency(*period, row.len()), own.terms()));
-        row.copy_from_slice(&Series::new(&self.sums, bands.collect()).signal(&kept));
+        row.copy_from_slice(&Series::new(&self.sums[index], bands.collect()).signal(&kept));
         Ok(())
     }
 }

@@ -61,6 +61,11 @@ impl<'a> Series<'a> {
         bins.signal()
     }
 
+    /// The number of terms.
+    pub fn len(&self) -> usize {
+        self.bands.iter().map(|band| band.1).sum()
+    }
+
     /// Band by band.
     pub fn split<'c>(&self, mut coefficients: &'c [Complex64]) -> Vec<&'c [Complex64]> {
         self.bands.iter().filter_map(|band| coefficients.split_off(..band.1)).collect()
@@ -79,7 +84,7 @@ mod tests {
     #[test]
     fn a_term_is_a_wave_times_a_cosine() {
         for samples in [300, 301] {
-            let sums = Sums::new(samples);
+            let sums = Sums::new(samples, None);
             let series = Series::new(&sums, vec![(0.1, 1), (0.23, 4)]);
             let (mut coefficients, n) = (vec![Complex64::ZERO; 5], samples as f64);
             coefficients[4] = Complex64::I;

@@ -33,7 +33,7 @@ impl SeasonSpread {
     /// One for each season.
     pub fn all_of(curves: &Curves, passed: Passed) -> Vec<Self> {
         let samples = curves.samples as f64;
-        let of = |Season { period, harmonics }: &Season| {
+        let of = |Season { period, harmonics, .. }: &Season| {
             let spread = |harmonic: &Harmonic| {
                 let frequency = harmonic.frequency(*period, curves.samples);
                 let mut all = Spread { frequency, inside: 0.0, at_an_end: 0.0, freedom: 0.0, taken: 0.0 };

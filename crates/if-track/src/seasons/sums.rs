@@ -2,10 +2,13 @@
 //!
 //! This is Gaussian gridding. The record is divided by a Gaussian and transformed at twice its length, and each sum
 //! is then a Gaussian mean of the nearest bins, to about 10⁻¹¹. Time counts from sample n / 2.
+//!
+//! Under a calendar, the samples stand at their places in cycles of equal length, and time is scaled back to the mean cycle.
 
 use std::f64::consts::PI;
 use std::sync::Arc;
 
+use if_core::curves::Dates;
 use if_core::numerics::fft_length;
 use if_fft::plans::{Complex64, ComplexToReal, RealToComplex};
 
@@ -17,8 +20,10 @@ const NARROWNESS: f64 = 0.75 * PI / REACH as f64;
 
 pub(super) struct Sums {
     plans: (Arc<dyn RealToComplex<f64>>, Arc<dyn ComplexToReal<f64>>),
-    /// One for each sample.
-    corrections: Vec<f64>,
+    /// For each sample: where it lies in the period that is transformed, and its factor.
+    places: Vec<(usize, f64)>,
+    /// Bins to a cycle per sample.
+    scale: f64,
     bell: [f64; 2 * REACH],
 }
 
@@ -29,31 +34,42 @@ pub(super) struct Bins<'a> {
 }
 
 impl Sums {
-    pub fn new(samples: usize) -> Self {
-        let length = fft_length((2 * samples).max(8 * REACH), &[1, 3, 5, 9, 15]);
-        let correction = |sample: usize| {
-            let time = (sample as f64 - (samples / 2) as f64) / length as f64;
-            (NARROWNESS / PI).sqrt() * ((PI * time).powi(2) / NARROWNESS).exp()
+    /// With the mean period of any `dates`.
+    pub fn new(samples: usize, dates: Option<(&Dates, f64)>) -> Self {
+        let extent = samples + dates.map_or(0, |own| own.0.skipped());
+        let length = fft_length((2 * extent).max(8 * REACH), &[1, 3, 5, 9, 15]);
+        let (mut skips, mut skipped) = (dates.iter().flat_map(|own| &own.0.skips).peekable(), 0);
+        let place = |sample: usize| {
+            skipped += skips.next_if(|skip| skip.0 == sample).map_or(0, |skip| skip.1);
+            let offset = (sample + skipped) as isize - (extent / 2) as isize;
+            let correction =
+                (NARROWNESS / PI).sqrt() * ((PI * offset as f64 / length as f64).powi(2) / NARROWNESS).exp();
+            (if offset < 0 { length - offset.unsigned_abs() } else { offset as usize }, correction)
         };
         Self {
             plans: if_fft::plans::real(length),
-            corrections: (0..samples).map(correction).collect(),
+            places: (0..samples).map(place).collect(),
+            scale: length as f64 * dates.map_or(1.0, |(dates, period)| period / dates.longest as f64),
             bell: std::array::from_fn(|bin| (-NARROWNESS * (bin as f64 + 1.0 - REACH as f64).powi(2)).exp()),
         }
     }
 
+    /// One for each season. Those with even cycles share theirs.
+    pub fn of_seasons(samples: usize, seasons: &[super::Season]) -> Vec<Arc<Self>> {
+        let even = std::cell::LazyCell::new(|| Arc::new(Self::new(samples, None)));
+        let own = |season: &super::Season| match &season.dates {
+            Some(dates) => Arc::new(Self::new(samples, Some((dates, season.period)))),
+            None => even.clone(),
+        };
+        seasons.iter().map(own).collect()
+    }
+
     pub fn samples(&self) -> usize {
-        self.corrections.len()
+        self.places.len()
     }
 
     fn length(&self) -> usize {
         self.plans.0.len()
-    }
-
-    /// Where each sample lies in the period that is transformed.
-    fn places(&self) -> impl Iterator<Item = usize> {
-        let early = self.samples() / 2;
-        (self.length() - early..self.length()).chain(0..self.samples() - early)
     }
 
     /// The bin of the half spectrum that each of [`Bins`] is, and the sign of its imaginary part.
@@ -65,7 +81,7 @@ impl Sums {
 
     pub fn of(&self, signal: &[f64]) -> Bins<'_> {
         let (mut period, mut half) = (vec![0.0; self.length()], self.plans.0.make_output_vec());
-        for ((place, sample), correction) in self.places().zip(signal).zip(&self.corrections) {
+        for (&(place, correction), sample) in self.places.iter().zip(signal) {
             period[place] = sample * correction;
         }
         self.plans.0.process(&mut period, &mut half).expect("the lengths are the plan's");
@@ -79,7 +95,7 @@ impl Sums {
 
     /// The first of the bins about a frequency, and their weights.
     fn weights(&self, frequency: f64) -> (usize, [f64; 2 * REACH]) {
-        let place = frequency * self.length() as f64;
+        let place = frequency * self.scale;
         let (below, mut weights) = (place as usize, self.bell);
         let offset = place - below as f64;
         let ratio = (2.0 * NARROWNESS * offset).exp();
@@ -120,7 +136,7 @@ impl Bins<'_> {
         }
         [0, sums.length() / 2].into_iter().for_each(|bin| half[bin] = (2.0 * half[bin].re).into());
         sums.plans.1.process(&mut half, &mut period).expect("the lengths are the plan's");
-        sums.places().zip(&sums.corrections).map(|(place, correction)| period[place] * correction).collect()
+        sums.places.iter().map(|&(place, correction)| period[place] * correction).collect()
     }
 }
 
@@ -131,7 +147,7 @@ mod tests {
     #[test]
     fn the_sums_and_the_waves_are_the_plain_ones() {
         for samples in [4, 5, 48, 97, 1000] {
-            let (sums, time) = (Sums::new(samples), |t: usize| t as f64 - (samples / 2) as f64);
+            let (sums, time) = (Sums::new(samples, None), |t: usize| t as f64 - (samples / 2) as f64);
             let signal: Vec<f64> = (0..samples).map(|t| ((t * t) as f64).sin() + 0.3).collect();
             for frequency in [0.0, 1e-4, 0.1234, 0.25, 0.4999, 0.5, 0.61, 0.75] {
                 let turn = |t: usize| Complex64::cis(2.0 * PI * frequency * time(t));

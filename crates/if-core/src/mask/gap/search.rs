@@ -33,6 +33,10 @@ const WHOLE: f64 = 0.99;
 /// Two cuts go through the same gap if both parts' energies agree within this factor.
 const SAME_GAP: f64 = 1.3;
 
+/// A cleaner cut wins back what another leaks, which is up to twice the root of `shared` times `imf`. If it adds over this
+/// many times that root, it has passed a weak oscillation.
+const WON_BACK: f64 = 4.0;
+
 /// A cut must beat an earlier one by this share, so that round-off never picks.
 const MARGIN: f64 = 1e-6;
 
@@ -96,6 +100,7 @@ impl Search<'_> {
             self.cleanest(simd, mask, &all[all.len() - 1..], &mut sharpest);
         }
         same_gap.most_overlap = same_gap.most_overlap.min(sharpest.most_overlap * (1.0 + 4.0 * MARGIN));
+        same_gap.most_imf = sharpest.most_imf;
         let mut best = first;
         for mask in masks {
             best = self.cleanest(simd, mask, self.shares(mask), &mut same_gap).unwrap_or(best);
@@ -121,6 +126,8 @@ impl Search<'_> {
                 && let Some(cut) = self.spectrum.cut_that_meets(simd, demands, mask, shares)
             {
                 (best, demands.most_overlap) = (Some(cut), cut.overlap() * (1.0 - MARGIN));
+                let won_back = WON_BACK * (cut.shared * cut.imf).sqrt();
+                demands.most_imf = demands.most_imf.min(cut.imf + won_back.max(LEAST_PEAK));
             }
         }
         best

@@ -7,13 +7,15 @@
 //! The constants were chosen on other draws of the families of `benches/run seasons`.
 
 mod drift;
+mod episodes;
 mod noise;
 mod room;
 mod steady;
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use if_core::curves::check_seasons;
+use if_core::curves::{Dates, check_seasons};
 use if_fft::plans::Complex64;
 use room::{Candidate, Room, candidates};
 
@@ -42,25 +44,36 @@ struct View {
     power: f64,
 }
 
-/// The seasons of joint channels, each of which comes with the samples that have no say.
+/// The seasons of joint channels, each of which comes with the samples that have no say; and the [`episodes`].
 ///
 /// # Errors
 /// If a period does not suit the record, or as the checkpoint.
 pub fn find_seasons(
-    periods: &[f64],
+    (periods, dates): (&[f64], &[Option<Dates>]),
     channels: &[(&[f64], &[Range<usize>])],
     setting: Setting,
-) -> Result<Vec<Season>> {
+) -> Result<(Vec<Season>, Vec<Range<usize>>)> {
     let samples = channels[0].0.len();
-    check_seasons(periods, Some(samples))
+    check_seasons(periods, dates, Some(samples))
         .or_else(|(at, rule)| require(false, "a season", periods[at], rule))?;
-    let (sums, longest) = (Sums::new(samples), periods.iter().copied().fold(0.0, f64::max));
-    let mut all = candidates(periods, samples);
+    let (mut all, longest) = (candidates(periods, samples), periods.iter().copied().fold(0.0, f64::max));
+    let steady = |all: &[Vec<Candidate>]| -> Vec<Season> {
+        let harmonic = |own: &Candidate| Harmonic { order: own.order, steady: 1.0, drift: None };
+        let season = |(index, own): (usize, &Vec<Candidate>)| Season {
+            period: periods[index],
+            harmonics: own.iter().filter(|own| own.is_line).map(harmonic).collect(),
+            dates: dates.get(index).cloned().flatten(),
+        };
+        all.iter().enumerate().map(season).collect()
+    };
+    let mut seasons = steady(&all);
+    let sums = Sums::of_seasons(samples, &seasons);
+    let episodes = episodes::find(&sums, &seasons, channels, setting)?;
     let look = |all: &[Vec<Candidate>], seasons: &[Season]| {
         let mut best: Vec<Vec<View>> = all.iter().map(|own| vec![View::default(); own.len()]).collect();
         for (signal, unknown) in channels {
-            let found =
-                views(&sums, (signal, &Baseline::new(samples, longest, unknown)), all, seasons, setting)?;
+            let baseline = Baseline::new(samples, longest, &[unknown, &episodes[..]].concat());
+            let found = views(&sums, (signal, &baseline), all, seasons, setting)?;
             for (best, view) in best.iter_mut().flatten().zip(found) {
                 if view.height >= best.height {
                     *best = view;
@@ -72,12 +85,6 @@ pub fn find_seasons(
         best.iter_mut().flatten().for_each(|view| view.height = (view.height - luck).max(0.0));
         Ok(best)
     };
-    let steady = |all: &[Vec<Candidate>]| -> Vec<Season> {
-        let harmonic = |own: &Candidate| Harmonic { order: own.order, steady: 1.0, drift: None };
-        let lines = |own: &Vec<Candidate>| own.iter().filter(|own| own.is_line).map(harmonic).collect();
-        all.iter().zip(periods).map(|(own, &period)| Season { period, harmonics: lines(own) }).collect()
-    };
-    let mut seasons = steady(&all);
     let mut found = look(&all, &seasons)?;
     room::find_lines(&mut all, &found, periods);
     let mut is_stale = seasons != steady(&all);
@@ -94,12 +101,12 @@ pub fn find_seasons(
             room.give_to(&seasons[index], setting);
         }
     }
-    Ok(seasons)
+    Ok((seasons, episodes))
 }
 
 /// Each candidate as one channel shows it, once these seasons are fitted.
 fn views(
-    sums: &Sums,
+    sums: &[Arc<Sums>],
     (signal, baseline): (&[f64], &Baseline),
     all: &[Vec<Candidate>],
     seasons: &[Season],
@@ -107,10 +114,10 @@ fn views(
 ) -> Result<Vec<View>> {
     let model = Model::new(sums, seasons, setting.passed);
     let (terms, rest) = model.fit(signal, baseline, TOLERANCE, setting)?;
-    let (mut fitted, known) = (model.series.split(&terms).into_iter(), baseline.known_share().max(1e-6));
+    let (mut fitted, known) = (model.split(&terms).into_iter(), baseline.known_share().max(1e-6));
     let floor = TOLERANCE * TOLERANCE * signal.iter().map(|sample| sample * sample).sum::<f64>() / 100.0;
     let mut found = Vec::new();
-    for (candidates, season) in all.iter().zip(seasons) {
+    for ((candidates, season), sums) in all.iter().zip(seasons).zip(sums) {
         let count = terms_within(season.period.recip(), signal.len());
         let series = Series::new(sums, candidates.iter().map(|own| (own.frequency, count)).collect());
         let sides: Vec<_> = series.sides(&rest).map(|sides| sides.map(|side| side / known)).collect();
