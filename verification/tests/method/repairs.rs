@@ -135,7 +135,7 @@ fn jumps_are_found_and_measured_wherever_the_blocks_end() {
         // Neither a spike, nor a shift that is small beside the swing, is one.
         signal[10_000] += 5.0;
         signal[17_000..].iter_mut().for_each(|sample| *sample += 0.3);
-        assert_eq!(find_jumps(&signal), starts);
+        assert_eq!(find_jumps(&signal, true), starts);
         assert_within(&jump_sizes(&signal, &starts, &[]), &sizes, 0.03);
     }
 }
@@ -145,7 +145,7 @@ fn a_jump_is_a_tenth_of_the_swing_at_least_and_may_take_two_steps() {
     let shifts = [(1000.0, 0.12), (2000.0, 0.4), (3000.0, 1.0), (3001.0, 0.5)];
     let level = |t: f64| shifts.iter().map(|&(start, size)| size * f64::from(t >= start)).sum::<f64>();
     let signal = mix(1.0, &sampled(4000, |t| (t / 30.0).sin() + level(t)), 0.001, &gaussian(4000, 5));
-    assert_eq!(find_jumps(&signal), [2000, 3000, 3001]);
+    assert_eq!(find_jumps(&signal, true), [2000, 3000, 3001]);
 }
 
 #[test]
@@ -198,4 +198,19 @@ fn a_fields_fill_swings_at_most_twice_as_far_as_the_data() {
     let [found, _] =
         field_with_holes(&[40, 130], |[_, _, k]| (k / 25.0 - 1.0).powi(6), |[_, _, k]| k > 50.0, false);
     assert_eq!(found.iter().copied().fold(0.0, f64::max), 1.5);
+}
+
+#[test]
+fn a_fast_rise_that_goes_on_is_no_jump() {
+    let response = |t: f64| if t > 0.0 { (-t / 18.0).exp() - (-t / 3.5).exp() } else { 0.0 };
+    let rises =
+        |t: f64| (1..20).map(f64::from).map(|own| response(t - 97.3 * own - 2.0 * own * own)).sum::<f64>();
+    let signal = mix(
+        1.0,
+        &sampled(3000, |t| rises(t) - 2.0 * f64::from((1500.0..1800.0).contains(&t))),
+        0.004,
+        &gaussian(3000, 5),
+    );
+    assert_eq!(find_jumps(&signal, true), [1500, 1800]);
+    assert!(find_jumps(&signal, false).len() > 10);
 }

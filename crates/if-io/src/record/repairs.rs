@@ -93,6 +93,10 @@ impl Reading {
         if self.despike { find_spikes(samples, !self.despike_recurring) } else { Vec::new() }
     }
 
+    fn find_jumps(&self, samples: &[f64]) -> Vec<usize> {
+        find_jumps(samples, self.unchecked_length.is_none())
+    }
+
     fn repair(&self, channel: &mut Channel<Cow<[f64]>>, grid: Option<&Grid>, is_signal: bool) -> Result<()> {
         let length = grid.map_or(channel.samples.len(), |grid| grid.times.len());
         let seeks_lone = is_signal && !self.despike && !self.is_as_stored(length);
@@ -150,7 +154,9 @@ impl Reading {
             |start: usize| points.partition_point(|point| point.0 < start as f64 - 0.5).min(points.len() - 1);
         Ok(match self.jumps.as_deref() {
             None => Default::default(),
-            Some([]) => find_jumps(values).into_iter().filter(is_close).map(|row| (row, start(row))).unzip(),
+            Some([]) => {
+                self.find_jumps(values).into_iter().filter(is_close).map(|row| (row, start(row))).unzip()
+            }
             Some(given) => checked(given, length)?
                 .into_iter()
                 .map(|start| (row(start), start))
@@ -207,7 +213,7 @@ impl Reading {
         let jumps = self
             .jumps
             .as_deref()
-            .map(|given| jumps(samples, given, &filled))
+            .map(|given| jumps(self, samples, given, &filled))
             .transpose()?
             .unwrap_or_default();
         if !jumps.is_empty() && filled.len() + spikes.len() > 0 {
@@ -248,8 +254,8 @@ fn put_back(channel: &mut Channel<Cow<[f64]>>, spikes: Vec<(usize, f64)>) {
     }
 }
 
-fn jumps(samples: &[f64], given: &[usize], gaps: &[Range<usize>]) -> Result<Vec<Jump>> {
-    let starts = if given.is_empty() { find_jumps(samples) } else { checked(given, samples.len())? };
+fn jumps(reading: &Reading, samples: &[f64], given: &[usize], gaps: &[Range<usize>]) -> Result<Vec<Jump>> {
+    let starts = if given.is_empty() { reading.find_jumps(samples) } else { checked(given, samples.len())? };
     Ok(starts
         .iter()
         .zip(jump_sizes(samples, &starts, gaps))

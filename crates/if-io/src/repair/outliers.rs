@@ -24,6 +24,11 @@ const OVER_COMMON: f64 = 2.2;
 /// A jump must be this share of the signal's swing around it.
 const LEAST_JUMP: f64 = 0.1;
 
+/// A rise is the signal's own if it goes on and turns back within so many samples, by this share of its size. Both were
+/// chosen on made pulses that rise in 2 to 6 samples, where 12 to 24 samples do nearly as well.
+const AFTERMATH: usize = 20;
+const FURTHER: f64 = 0.1;
+
 /// A jump's size is averaged over about this many samples, so its model has a higher order.
 const ORDERS: (usize, usize) = (16, 48);
 
@@ -54,8 +59,8 @@ pub fn find_spikes(samples: &[f64], spares_recurring: bool) -> Vec<Range<usize>>
     runs(samples.len(), is_spike)
 }
 
-/// The first sample after each shift of level.
-pub fn find_jumps(samples: &[f64]) -> Vec<usize> {
+/// The first sample after each shift of level. Reports before format 4 spare no rise that goes on.
+pub fn find_jumps(samples: &[f64], spares_rises: bool) -> Vec<usize> {
     let steps = differences(samples);
     let stands_out = |own: &Outlier| {
         let (size, near) =
@@ -68,13 +73,36 @@ pub fn find_jumps(samples: &[f64]) -> Vec<usize> {
             && own.run.end + LONGEST <= steps.len()
     };
     let found = outliers(&steps, ORDERS.1, &stands_out);
-    let mut jumps = Vec::new();
-    for own in &found {
+    let (is_rise, mut jumps) = (rises(&steps, &found), Vec::new());
+    for (own, _) in found.iter().zip(is_rise).filter(|own| !(spares_rises && own.1)) {
         let counts = |(_, excess): &(usize, &f64)| **excess / own.height() > 0.15;
         jumps.extend(own.run.clone().zip(&own.excess).filter(counts).map(|(step, _)| step + 1));
     }
     jumps.dedup();
     jumps
+}
+
+/// Which of those `found` are fast rises. After a jump the signal goes its way; after a rise it bends over. Noise hides that
+/// in any one, so those of about one size are judged together.
+fn rises(steps: &[f64], found: &[Outlier]) -> Vec<bool> {
+    let mut rest = steps.to_vec();
+    let excesses = found.iter().flat_map(|own| own.run.clone().zip(&own.excess));
+    excesses.for_each(|(step, excess)| rest[step] -= excess);
+    let bend = |first: usize| {
+        let after = &rest[first..rest.len().min(first + AFTERMATH)];
+        after.iter().take(LONGEST).sum::<f64>()
+            - after.iter().sum::<f64>() * LONGEST as f64 / after.len() as f64
+    };
+    let size = |own: &Outlier| own.excess.iter().sum::<f64>();
+    let is_rise = |(rank, own): (usize, &Outlier)| {
+        let near = found[around(rank, NEARBY, found.len())].iter();
+        let alike = near.filter(|other| (0.5..2.0).contains(&(size(other) / size(own))));
+        let bends: Vec<f64> = alike.map(|other| bend(other.run.end) / size(other)).collect();
+        let usual = quantile(around(own.run.end, 8 * NEARBY, rest.len()).map(|first| bend(first).abs()), 0.5);
+        let chance = 3.0 * usual / size(own).abs() / (bends.len() as f64).sqrt();
+        quantile(bends.into_iter(), 0.5) > FURTHER + chance
+    };
+    found.iter().enumerate().map(is_rise).collect()
 }
 
 /// By how much the level shifts before each of these rising samples. `gaps` have been filled by a
