@@ -61,9 +61,9 @@ def of_rows(member: Mixture, preset: Preset) -> list[Coverage]:
 
 
 def of_trend(member: Mixture, has_noise: bool, preset: Preset) -> Coverage:
-    """For a member that has either noise or a trend beside its oscillations."""
+    """For a member that has either noise or a trend beside its oscillations. The noise's mean is trend."""
     result, rest = iterfilt.decompose(member.samples, preset=preset), member.samples - np.sum(member.oscillations, 0)
-    return coverage(result.trend, result.sum_errors([-1]), 0 * rest if has_noise else rest)
+    return coverage(result.trend, result.sum_errors([-1]), np.full_like(rest, rest.mean()) if has_noise else rest)
 
 
 def in_gaps(member: Mixture, is_missing: np.typing.NDArray[np.bool_], preset: Preset) -> list[Coverage]:
