@@ -21,6 +21,9 @@ const ONE_SIDED: usize = 4;
 /// Of the record: how far a gap is moved for a trial.
 const SHIFT: f64 = 0.191;
 
+/// One trial may be lucky, so its variance counts so many times.
+const DOUBT: f64 = 1.5;
+
 pub(super) struct Gaps {
     kinds: Vec<Kind>,
     /// Of the signal, with the followed rows, in each cell.
@@ -57,29 +60,33 @@ impl Gaps {
                 .max(noise.background[cell])
         };
         let powers: Vec<f64> = cells.all().filter(|_| !unknown.is_empty()).map(smooth).collect();
-        let kind = |((half_octaves, is_straight), gaps): ((u32, bool), Vec<Range<usize>>)| {
-            let length = (f64::from(half_octaves) / 2.0).exp2();
-            // A line misses 1 − cos of a wave in its middle, and is thrown off by all that is faster at its ends.
-            let missed = |cell: usize| {
-                (1.0 - (PI * (cells.frequencies[cell] * (length + 1.0)).min(0.5)).cos()).powi(2)
+        let kind =
+            |((half_octaves, is_straight), gaps): ((u32, bool), Vec<Range<usize>>)| {
+                let length = (f64::from(half_octaves) / 2.0).exp2();
+                // A line misses 1 − cos of a wave in its middle, and is thrown off by all that is faster at its ends.
+                let missed = |cell: usize| {
+                    (1.0 - (PI * (cells.frequencies[cell] * (length + 1.0)).min(0.5)).cos()).powi(2)
+                };
+                let faster = cells.integral(|cell| missed(cell) * powers[cell]);
+                let lost =
+                    |cell: usize| {
+                        let frequency = cells.frequencies[cell];
+                        let reach = WIDTH / length;
+                        let unpredictable = cells
+                            .mean_between(frequency - reach, frequency + reach, |cell| powers[cell].recip())
+                            .recip();
+                        let of_line = missed(cell) * powers[cell] + (1.0 - missed(cell)) * faster * length;
+                        // A fill has less noise than the samples that it replaces, and that is no error.
+                        (unpredictable - 0.35 * noise.background[cell].min(unpredictable))
+                            .max(if is_straight { of_line } else { 0.0 })
+                    };
+                Kind {
+                    length,
+                    is_straight,
+                    places: Weights::in_runs(signal.len(), &gaps, 1.0, 0.0),
+                    lost: cells.all().map(lost).collect(),
+                }
             };
-            let faster = cells.integral(|cell| missed(cell) * powers[cell]);
-            let lost = |cell: usize| {
-                let frequency = cells.frequencies[cell];
-                let reach = WIDTH / length;
-                let unpredictable = cells
-                    .mean_between(frequency - reach, frequency + reach, |cell| powers[cell].recip())
-                    .recip();
-                let of_line = missed(cell) * powers[cell] + (1.0 - missed(cell)) * faster * length;
-                unpredictable.max(if is_straight { of_line } else { 0.0 })
-            };
-            Kind {
-                length,
-                is_straight,
-                places: Weights::in_runs(signal.len(), &gaps, 1.0, 0.0),
-                lost: cells.all().map(lost).collect(),
-            }
-        };
         Self { kinds: alike.into_iter().map(kind).collect(), powers }
     }
 
@@ -102,7 +109,7 @@ impl Gaps {
             let measured =
                 gaps.into_iter().flatten().filter(|&at| noise.known.sum(at as f64, at as f64 + 1.0) > 0.0);
             let misses: Vec<f64> = measured.map(|at| ((filled[at] - signal[at]) / unit).powi(2)).collect();
-            let share = mean(&misses) / noise.cells.integral(|cell| lost[cell]);
+            let share = DOUBT * mean(&misses) / noise.cells.integral(|cell| lost[cell]);
             if !misses.is_empty() && share < 1.0 {
                 lost.iter_mut().for_each(|power| *power *= share);
             }

@@ -19,7 +19,8 @@ pub(super) struct Line {
     pub shape: Shape,
     pub profile: Profile,
     pub cos: Vec<f64>,
-    pub sin: Vec<f64>,
+    /// It only points the way of a step, so half the memory will do.
+    pub sin: Vec<f32>,
     pub wave: Vec<f64>,
     pub energy: f64,
     /// Whether more work on it has ceased to pay.
@@ -41,7 +42,7 @@ impl From<Shape> for Line {
             energy: dot(&wave, &wave),
             shape,
             cos,
-            sin,
+            sin: sin.iter().map(|&sin| sin as f32).collect(),
             wave,
             is_settled: false,
             is_fitted: false,
@@ -80,11 +81,18 @@ impl Line {
     /// How the wave changes with the [second](Shape::second) spline.
     pub fn second_factor(&self) -> Vec<f64> {
         if self.is_held() {
-            return self.sin.clone();
+            return self.sin.iter().map(|&sin| sin.into()).collect();
         }
         let mut factor = self.shape.amplitude.values();
-        factor.iter_mut().zip(&self.sin).for_each(|(amplitude, sin)| *amplitude *= -TAU * sin);
+        factor.iter_mut().zip(&self.sin).for_each(|(amplitude, &sin)| *amplitude *= -TAU * f64::from(sin));
         factor
+    }
+
+    /// The inner products of a record with the cosine and the sine, over some samples of the span.
+    pub fn projections(&self, samples: Range<usize>, record: &[f64]) -> [f64; 2] {
+        let (first, own) = (samples.start - self.span().start, &record[samples]);
+        let across = self.sin[first..].iter().zip(own).map(|(&sin, own)| f64::from(sin) * own).sum();
+        [dot(&self.cos[first..][..own.len()], own), across]
     }
 
     /// What `residual` holds of the cosine and the sine, in blocks of whole cycles and 8 samples or more, with each one's
@@ -96,9 +104,7 @@ impl Line {
             && let length = ((1 + (8.0 * frequency) as usize) as f64 / frequency + 0.5) as usize
             && first + length <= end
         {
-            let own = &residual[first..first + length];
-            let [along, across] =
-                [&self.cos, &self.sin].map(|wave| dot(&wave[first - start..][..length], own));
+            let [along, across] = self.projections(first..first + length, residual);
             all.push((first + length / 2, Complex64::new(along, across) / (length as f64).sqrt()));
             first += length;
         }

@@ -94,7 +94,7 @@ impl Model {
                 |&index: &usize| self.lines[index].profile.share_near(&probe.profile, |own| 0.15 * own) > 0.7;
             let along: Vec<usize> = (0..self.lines.len()).filter(is_along).collect();
             along.iter().for_each(|&index| self.lines[index].add_to(1.0, &mut target));
-            let products = [&probe.cos, &probe.sin].map(|wave| dot(wave, &target[probe.span()]));
+            let products = probe.projections(probe.span(), &target);
             let theirs: f64 = along.iter().map(|&index| self.lines[index].energy).sum();
             let least = (0.8 * theirs).max(4.0 * price(self.noise(&probe)[0])).max(NEGLIGIBLE * lead.energy);
             if 2.0 * dot(&products, &products) / probe.span().len() as f64 > least {

@@ -21,7 +21,10 @@ const FADED: f64 = 0.125;
 /// The cells of one length of record.
 pub(super) struct Cells {
     transform: Arc<dyn RealToComplex<f64>>,
-    taper: Vec<f64>,
+    samples: usize,
+    /// The taper at each end, and the sum of its squares over the record.
+    fade: Vec<f64>,
+    energy: f64,
     /// In bins.
     edges: Vec<usize>,
     /// Each cell's middle, in cycles per sample, and its number of bins.
@@ -54,16 +57,14 @@ impl Cells {
         let (end, lowest) = (length / 2, lowest * length / samples);
         let next = |&edge: &usize| (edge < end).then(|| ((edge as f64 * CELL) as usize).clamp(edge + 1, end));
         let edges: Vec<usize> = std::iter::successors(Some(lowest.min(end - 1)), next).collect();
-        let fade = |index: usize| {
-            let inwards = (index + 1).min(samples - index) as f64 / (FADED * samples as f64);
-            (0.5 * PI * inwards.min(1.0)).sin().powi(2)
-        };
-        let mut taper: Vec<f64> = (0..samples).map(fade).collect();
-        let scale = if_core::numerics::dot(&taper, &taper).sqrt().recip();
-        taper.iter_mut().for_each(|weight| *weight *= scale);
+        let faded = FADED * samples as f64;
+        let fade: Vec<f64> =
+            (1..=faded as usize).map(|inwards| (0.5 * PI * inwards as f64 / faded).sin().powi(2)).collect();
         Self {
             transform: if_fft::plans::real(length).0,
-            taper,
+            samples,
+            energy: 2.0 * if_core::numerics::dot(&fade, &fade) + (samples - 2 * fade.len()) as f64,
+            fade,
             frequencies: edges
                 .windows(2)
                 .map(|ends| (ends[0] + ends[1] - 1) as f64 / (2 * length) as f64)
@@ -77,7 +78,7 @@ impl Cells {
     }
 
     pub fn samples(&self) -> usize {
-        self.taper.len()
+        self.samples
     }
 
     /// The first that is not under a frequency, or else the last.
@@ -88,15 +89,15 @@ impl Cells {
     /// The mean periodogram in each.
     pub fn powers(&self, signal: &[f64]) -> Vec<f64> {
         let (mut tapered, mut spectrum) = (self.transform.make_input_vec(), self.transform.make_output_vec());
-        tapered
-            .iter_mut()
-            .zip(signal)
-            .zip(&self.taper)
-            .for_each(|((own, sample), weight)| *own = sample * weight);
+        tapered[..self.samples].copy_from_slice(signal);
+        for (inwards, weight) in self.fade.iter().enumerate() {
+            tapered[inwards] *= weight;
+            tapered[self.samples - 1 - inwards] *= weight;
+        }
         self.transform.process(&mut tapered, &mut spectrum).expect("the buffers come from the plan");
         let mean = |ends: &[usize]| {
             spectrum[ends[0]..ends[1]].iter().map(|bin| bin.norm_sqr()).sum::<f64>()
-                / (ends[1] - ends[0]) as f64
+                / ((ends[1] - ends[0]) as f64 * self.energy)
         };
         self.edges.windows(2).map(mean).collect()
     }
