@@ -69,6 +69,20 @@ fn the_default_is_the_fixed_preset_where_that_does_no_harm() {
 }
 
 #[test]
+fn a_sweep_is_tracked_in_any_joint_channel_though_fixed_filters_are_only_a_little_off() {
+    let (sweep, tone) = (wave(4000, |t| 0.05 + 2.5e-5 * t, |_| 1.0), wave(4000, |_| 0.1, |_| 0.08));
+    let (both, slow) = (sum(&[sweep.clone(), tone], 0.0), wave(4000, |_| 0.004, |_| 1.0));
+    assert!((0.04..0.12).contains(&error(&fft(&both, &Settings::fixed()), &sweep)));
+    assert!(error(&fft(&both, &Settings::default()), &sweep) < 0.01);
+    let jointly = |channels: [&[f64]; 2]| {
+        if_track::decompose(&if_fft::FftEngine::new(), &channels, &Settings::default()).unwrap()
+    };
+    assert!(error(&jointly([&slow, &both])[1], &sweep) < 0.01);
+    // The other channel's IMFs have no say in whether this one's sweep is spoilt.
+    assert_eq!(tracked(&jointly([&slow, &sweep])[1]), 0);
+}
+
+#[test]
 fn a_steady_signal_is_not_even_searched() {
     let tones = sum(&[wave(5000, |_| 0.11, |_| 1.0), wave(5000, |_| 0.013, |t| 1.0 + t / 5000.0)], 0.2);
     let may_track = |signal: &[f64]| if_track::may_track(&[signal], &Settings::default());
@@ -146,6 +160,23 @@ fn any_number_of_notes_make_one_component_for_each_harmonic() {
         let errors = parts.each_ref().map(|part| error(&result, part));
         assert!(tracked(&result) == 3 && errors.iter().all(|&error| error < 0.1), "{notes}: {errors:?}");
     }
+}
+
+#[test]
+fn a_note_at_the_pitch_of_the_last_ones_overtone_is_still_a_fundamental() {
+    let note = |t: f64| (t / 1000.0).floor();
+    let pitch = |t: f64| if note(t) % 2.0 == 0.0 { 0.05 } else { 0.085 };
+    let swell = |t: f64| (TAU * ((t % 1000.0 - 150.0) / 1400.0).clamp(0.0, 0.5)).sin();
+    // In every other note, the overtone is the louder.
+    let parts = [1.0, 2.0].map(|order| {
+        wave(
+            6000,
+            |t| order * pitch(t),
+            |t| swell(t) * if (note(t) + order) % 2.0 == 0.0 { 1.0 } else { 0.6 },
+        )
+    });
+    let result = fft(&sum(&parts, 0.01), &Settings::adaptive());
+    assert!(parts.iter().all(|part| error(&result, part) < 0.1));
 }
 
 #[test]

@@ -19,7 +19,7 @@ const POOLED: f64 = 0.25;
 
 /// A variance over the square of the trials' mean size. For Gaussian errors it is π/2, but the size at a place is taken
 /// as the largest from there inwards.
-const OF_ENVELOPE: f64 = 1.0;
+const OF_ENVELOPE: f64 = 1.2;
 
 /// A miss is thinned until a mask is from one to two times this many points.
 const POINTS_PER_MASK: f64 = 12.0;
@@ -84,8 +84,8 @@ impl Trials {
         let left = responses.left_at(cut, &frequencies, cells);
 
         let trials: Vec<_> = self.predicted.iter().map(|misses| envelopes(misses, level, &left)).collect();
-        // A trial that fails says more of a shorter record than of this one, so the best count most.
-        let weight = |trial: &[[f64; REACH / 2]; 2]| (trial[0][0] + trial[1][0] + 1e-60).powi(-4);
+        // A trial that fails says more of a shorter record than of this one, so each counts inversely to its variance.
+        let weight = |trial: &[[f64; REACH / 2]; 2]| (trial[0][0] + trial[1][0] + 1e-100).powi(-2);
         let (mut sizes, total) = ([[0.0; REACH / 2]; 2], trials.iter().map(weight).sum::<f64>());
         for (side, sums) in sizes.iter_mut().enumerate() {
             for trial in &trials {
