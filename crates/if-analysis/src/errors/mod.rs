@@ -199,11 +199,7 @@ fn add_noise(
     let slowest = cells.at((noise.samples() as f64).recip());
     let power = |cell: usize| share(cell).powi(2) * background[if cell == 0 { slowest } else { cell }];
     // Of what is so faint, all but a white floor may be the leakage of a clean signal.
-    let most = if cells.integral(power) < faintest {
-        background.iter().copied().fold(noise.floor(), f64::min)
-    } else {
-        f64::INFINITY
-    };
+    let most = if cells.integral(power) < faintest { noise.floor() } else { f64::INFINITY };
     let power = |cell: usize| power(cell).min(share(cell).powi(2) * most);
     let (variance, freedom) = cells.variance_and_freedom(power);
     let changing = cells.integral(|cell| if cell < noise.first_changing { 0.0 } else { power(cell) });
