@@ -396,15 +396,13 @@ fn every_loud_band_of_a_train_of_pulses_is_no_noise() {
 
 #[test]
 fn a_band_has_no_more_noise_than_its_quiet_stretches() {
-    let mut random = gaussian(20_000, 3).into_iter();
-    let mut signal = mix(0.003, &gaussian(20_000, 1), 0.0, &[0.0; 20_000]);
-    // Bursts with a smooth spectrum, which are too short and too many to pass for a change of loudness.
-    for start in (50..19_900).step_by(170) {
-        let (size, pace) = (random.next().unwrap(), 0.5 * (0.6 * random.next().unwrap().tanh()).exp());
-        let burst = |t: f64| size * (pace * t).sin() * (-(t / 6.0).powi(2)).exp();
-        (0..60).for_each(|t| signal[start + t] += burst(t as f64 - 30.0));
+    // These pulses have a smooth spectrum, and are too short and too many to pass for a change of loudness.
+    let mut signal = mix(0.003, &gaussian(6000, 1), 0.0, &[0.0; 6000]);
+    for (beat, jitter) in (0..).zip(gaussian(35, 2)) {
+        let place = 70.0 + 170.0 * f64::from(beat) + 21.0 * jitter;
+        (0..).zip(&mut signal).for_each(|(t, own)| *own += (-((f64::from(t) - place) / 6.0).powi(2)).exp());
     }
-    let found = Assessed::new(&signal, &bands(&[0.11, 0.06]));
+    let found = Assessed::new(&signal, &bands(&[0.11, 0.06, 0.03]));
     assert!(found.p_values()[1] < 1e-6, "{:?}", found.p_values());
 }
 

@@ -34,7 +34,8 @@ pub(super) struct Humps {
 }
 
 impl Humps {
-    pub fn of(noise: &Noise, background: &[f64], period: usize) -> Self {
+    /// One with less variance than `faintest` may be a flaw of the predicted ends, which have their own errors.
+    pub fn of(noise: &Noise, background: &[f64], period: usize, faintest: f64) -> Self {
         let Noise { cells, powers, .. } = noise;
         let near = |cell: usize| {
             let reach = (SMOOTHING * cells.frequencies[cell]).max(1.0 / period as f64);
@@ -72,6 +73,9 @@ impl Humps {
                 .windows(2)
                 .map(|ends| ends[0]..ends[1])
                 .filter(|hump| hump.clone().any(stands_out))
+                .filter(|hump| {
+                    hump.clone().map(|cell| powers[cell] * cells.widths[cell]).sum::<f64>() > faintest
+                })
                 .collect(),
             excess: cells.all().map(|cell| (1.0 - ratio(cell).recip()).max(0.0)).collect(),
         }

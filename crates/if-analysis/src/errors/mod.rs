@@ -94,7 +94,7 @@ impl Errors {
         }
         let tone = |own: &Tone| (own.frequency, own.amplitude * own.amplitude / 2.0);
         Ok(Self {
-            humps: Humps::of(noise, &noise.background, spectrum.period),
+            humps: Humps::of(noise, &noise.background, spectrum.period, faintest),
             trials: Trials::run(rest, unit, period, boundary)?,
             gaps,
             tones: close_tones(&period[..signal.len()])
@@ -126,7 +126,7 @@ impl Errors {
             let has_trend = rows.contains(&responses.trend());
             add_noise(&shares, has_trend, noise, (&background, self.faintest), sums.inner);
             let own = matches!(background, Cow::Owned(_))
-                .then(|| Humps::of(noise, &background, self.spectrum.period));
+                .then(|| Humps::of(noise, &background, self.spectrum.period, self.faintest));
             own.as_ref().unwrap_or(&self.humps).add_leak(&shares, &self.spectrum, noise, sums.inner);
             self.gaps.add_to_fixed(&shares, noise, sums.inner);
             // One row stands for one oscillation, so all its tones but the strongest are errors.
