@@ -144,6 +144,8 @@ impl Search<'_> {
                     model.resettle(Stage::Bold, self.checkpoint)?;
                 }
             }
+            // Nothing more is fitted, and the spectra are the peak of the memory.
+            model.ones = Vec::new();
             let mut bands = judge::judge(&mut model, &masks, !is_default);
             bands.retain(|band| is_clear_of(band, &found.waveform, samples, &masks));
             if is_default && !sweeps::are_sure(&model) {
