@@ -60,11 +60,16 @@ impl Bands<'_> {
                 + coefficients_cost(3.0, dot(&tone, &tone), after.levels[peak])
                 + PLACE;
             (cost < before).then_some(())?;
+            // In the signal's own spectrum the two interfere.
+            let tone = staircase(&tone, 0.0);
+            let apart = |(cell, all): (usize, &f64)| {
+                (all - spectrum.measured[cell]).max(0.0) + after.measured[cell] + tone.measured[cell]
+            };
+            let bands = Bands { whole: &Vec::from_iter(self.whole.iter().enumerate().map(apart)), ..*self };
             let beside: Vec<_> =
-                self.all(&after).into_iter().filter(|new| band.reach.contains(&new.frequency)).collect();
+                bands.all(&after).into_iter().filter(|new| band.reach.contains(&new.frequency)).collect();
             let [beside] = beside.try_into().ok()?;
-            let tone =
-                self.all(&staircase(&tone, 0.0)).into_iter().max_by(|a, b| a.energy.total_cmp(&b.energy))?;
+            let tone = bands.all(&tone).into_iter().max_by(|a, b| a.energy.total_cmp(&b.energy))?;
             let parts = [Band { mask_length: LONGEST * part.len() as f64, ..tone }, beside];
             parts.iter().all(|own| own.risk < CLEAR * own.energy).then_some((cost, parts))
         };
