@@ -2,6 +2,8 @@
 
 use if_core::numerics::map_tasks;
 
+use if_core::numerics::{dot, quantile};
+
 use super::line::Line;
 use super::model::{FAINT, Model};
 use super::ridge::Ridge;
@@ -34,6 +36,13 @@ impl Model {
             (4..7).contains(&(8 * line.span().len() / self.residual.len())) && line.energy > self.misfit()
         };
         self.misfit() > 10.0 * LOUD * self.energy() && self.lines.iter().any(is_short)
+    }
+
+    /// Whether much is left, and nearly all of it in a small part of the record.
+    pub fn has_missed_a_burst(&self) -> bool {
+        let mut blocks: Vec<f64> =
+            self.residual.chunks(self.residual.len().div_ceil(64)).map(|own| dot(own, own)).collect();
+        self.misfit() > 0.1 * LOUD * self.energy() && 64.0 * quantile(&mut blocks, 0.5) < LOUD * self.misfit()
     }
 
     /// Takes up all lines again, and brings them to rest.

@@ -137,7 +137,10 @@ impl Search<'_> {
             }
             model.resettle(Stage::Bold, self.checkpoint)?;
             // If the lines have taken nearly all, fainter ones could not be seen beside them.
-            if is_thorough && self.guide().is_none() && model.misfit() < 3.0 * NEGLIGIBLE * unexplained {
+            if is_thorough
+                && self.guide().is_none()
+                && (model.misfit() < 3.0 * NEGLIGIBLE * unexplained || model.has_missed_a_burst())
+            {
                 let fainter = model.ridges(self.checkpoint)?;
                 if !fainter.is_empty() {
                     model.draw(fainter, self.checkpoint)?;

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::profile::{Profile, overlapping};
 
 /// In the logarithm of frequency: how far from a note the next may be, and what being another harmonic counts for.
-const SEQUEL: f64 = 0.8;
+const SEQUEL: f64 = 0.85;
 const OTHER_ORDER: f64 = 0.7;
 
 /// Under this share of a line's energy, another may be a flaw in its fit.
