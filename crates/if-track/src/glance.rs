@@ -61,7 +61,15 @@ pub(crate) struct Glance<'a> {
 
 impl<'a> Glance<'a> {
     pub fn may_sweep(&self) -> bool {
-        self.groups().any(is_trouble)
+        // A sweep that is quick between the frames falls into pieces, each of which few frames have.
+        let (mut first, mut end) = (0, 0);
+        self.groups().any(|group| {
+            end += group.len();
+            let (pieces, is_whole) =
+                (&self.peaks[first..end], frames(group).count_ones() as usize >= 3 * FRAMES / 4);
+            first = if is_whole { end } else { first };
+            is_trouble(group) || pieces.len() > group.len() && is_trouble(pieces)
+        })
     }
 
     /// Each group is looked for at its own scale, which is quick, and then in the signal, which has no aliases.
@@ -113,23 +121,27 @@ impl<'a> Glance<'a> {
     }
 }
 
+/// A bit for each that has one of these.
+fn frames<'a>(peaks: impl IntoIterator<Item = &'a Peak>) -> u32 {
+    peaks.into_iter().fold(0, |all, peak| all | 1 << peak.0)
+}
+
 fn is_trouble(group: &[Peak]) -> bool {
-    let frames = |peaks: &mut dyn Iterator<Item = &Peak>| peaks.fold(0_u32, |all, peak| all | 1 << peak.0);
     let near = |peak: &Peak, reach: f64| {
         let first = group.partition_point(|other| other.1 < peak.1 - reach);
         let level = peak.1;
-        frames(&mut group[first..].iter().take_while(|other| other.1 <= level + reach))
+        frames(group[first..].iter().take_while(|other| other.1 <= level + reach))
     };
     // A peak moves if few frames have it, and a frame beside it has one near it.
     let goes_on = |peak: &Peak| (near(peak, 1.5 * GAP) << 1 >> peak.0) & 0b101 != 0;
     let moves = |peak: &&Peak| near(peak, STEADY).count_ones() < FRAMES as u32 / 2 && goes_on(peak);
     let moving: Vec<&Peak> = group.iter().filter(moves).collect();
-    let seen = frames(&mut moving.iter().copied());
+    let seen = frames(moving.iter().copied());
     if seen.count_ones() < FRAMES as u32 / 2 {
         return false;
     }
     let reach = moving[moving.len() - 1].1 - moving[0].1;
-    let shared = group.len() - frames(&mut group.iter()).count_ones() as usize;
+    let shared = group.len() - frames(group).count_ones() as usize;
     reach > WIDE || reach > NARROW && shared >= FRAMES / 3
 }
 
