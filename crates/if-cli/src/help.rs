@@ -6,7 +6,10 @@ use clap::Command;
 const TASKS: [(&str, &[&str]); 13] = [
     ("Live data", &["history", "lookahead", "tolerance", "state"]),
     ("Pick the signal out of the file", &["column", "time", "rate", "time_unit", "sheet", "slice"]),
-    ("Correct a file that is misread", &["delimiter", "decimal", "skip_rows", "wrapped"]),
+    (
+        "Correct a file that is misread",
+        &["delimiter", "decimal", "skip_rows", "lines", "time_format", "wrapped"],
+    ),
     ("Mend a dirty record", &["missing", "fill", "resample", "despike", "jumps"]),
     ("Choose the kind of rows", &["preset", "seasons", "log", "waveforms", "guide", "orders", "bandwidth"]),
     ("Get the same rows every time", &["imfs", "bands", "band_periods", "joint", "replay"]),

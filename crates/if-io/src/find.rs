@@ -1,6 +1,6 @@
 //! Columns by name or number.
 
-use crate::hints::named;
+use crate::hints::{self, named};
 use crate::{Problem, ProblemKind, Result, phrase, quoted};
 
 use crate::table::Table;
@@ -8,15 +8,15 @@ use crate::table::Table;
 const MOST_LISTED: usize = 20;
 
 /// A name may hold commas, so each word is tried whole before it is taken for a list.
-pub(crate) fn find_all(table: &Table, words: &[String]) -> Result<Vec<usize>> {
+pub(crate) fn find_all(table: &Table, words: &[String], option: &'static str) -> Result<Vec<usize>> {
     let mut found = Vec::new();
     for word in words {
         let parts: Vec<&str> =
             if by_name(table, word).is_empty() { word.split(',').collect() } else { vec![word] };
         for part in parts {
-            let index = find(table, part, "column")?;
+            let index = find(table, part, option)?;
             if found.contains(&index) {
-                let fault = phrase![named("column"), format!(" gives {} twice", table.describe(index))];
+                let fault = phrase![named(option), format!(" gives {} twice", table.describe(index))];
                 return Err(Problem::new(ProblemKind::BadOption, fault, "give it once")
                     .with_value(part)
                     .naming(table.describe(index)));
@@ -27,11 +27,30 @@ pub(crate) fn find_all(table: &Table, words: &[String]) -> Result<Vec<usize>> {
     Ok(found)
 }
 
-/// A whole number within the table is always a position, even where a column has it for a name.
+/// A number from 1 that stands for this column and no other.
+pub(crate) fn number_of(table: &Table, index: usize) -> String {
+    let number = (index + 1).to_string();
+    if find(table, &number, "").is_ok() { number } else { format!("@{number}") }
+}
+
+/// A whole number is a place. If it is also another column's name, `@` before it says the one, and `name=` the other.
 pub(crate) fn find(table: &Table, word: &str, option: &'static str) -> Result<usize> {
     let count = table.columns.len();
-    if let Some(number) = word.trim().parse().ok().filter(|number| (1..=count).contains(number)) {
-        return Ok(number - 1);
+    if let Some(number) =
+        word.trim().trim_start_matches('@').parse().ok().filter(|own| (1..=count).contains(own))
+    {
+        let is_so_named =
+            |index: &usize| table.columns[*index].names.first().is_some_and(|name| name == word.trim());
+        let Some(other) = (0..count).find(is_so_named).filter(|_| !is_so_named(&(number - 1))) else {
+            return Ok(number - 1);
+        };
+        let fault = phrase![
+            named(option),
+            format!(" {number} could be {} or {}", table.describe(number - 1), table.describe(other))
+        ];
+        let [place, name] = ["@", "name="].map(|mark| hints::word(option, &format!("{mark}{number}")));
+        let remedy = phrase!["give ", place, " for the first, or ", name, " for the second"];
+        return Err(Problem::new(ProblemKind::Ambiguous, fault, remedy).with_value(word));
     }
     let refusal = |kind, fault: String, remedy: String| {
         Problem::new(kind, phrase![named(option), format!(" {} {fault}", quoted(word))], remedy)
@@ -58,10 +77,11 @@ pub(crate) fn find(table: &Table, word: &str, option: &'static str) -> Result<us
 /// Exact matches if there are any, else in any letter case, else without a unit in brackets.
 pub(crate) fn by_name(table: &Table, word: &str) -> Vec<usize> {
     let folded = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
-    let tests: [&dyn Fn(&str) -> bool; 3] =
-        [&|name| name == word, &|name| folded(name) == folded(word), &|name| {
-            name.split_once(['(', '[']).is_some_and(|(bare, _)| folded(bare) == folded(word))
-        }];
+    let tests: [&dyn Fn(&str) -> bool; 3] = [
+        &|name| name == word || word.strip_prefix("name=").or(word.strip_prefix('@')) == Some(name),
+        &|name| folded(name) == folded(word),
+        &|name| name.split_once(['(', '[']).is_some_and(|(bare, _)| folded(bare) == folded(word)),
+    ];
     let matching = |test: &&dyn Fn(&str) -> bool| -> Vec<usize> {
         (0..table.columns.len())
             .filter(|&index| table.columns[index].names.iter().any(|name| test(name)))

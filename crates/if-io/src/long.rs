@@ -76,7 +76,7 @@ impl Split {
             rows[series].push(row);
             series
         };
-        let owners: Vec<usize> = cells.iter().enumerate().map(series_of).collect();
+        let owners: Vec<usize> = cells.iter().map(str::trim).enumerate().map(series_of).collect();
         if owners.is_empty() {
             return Err(Problem::new(ProblemKind::Empty, "is empty", "a series needs a sample")
                 .of(whole.describe(ids)));
@@ -167,6 +167,7 @@ impl Split {
             stated: whole.stated.clone(),
             may_hold_time: whole.may_hold_time,
             ids: Some(self.ids),
+            index: whole.index,
             is_half: whole.is_half,
             ..Table::default()
         }

@@ -8,7 +8,7 @@ use crate::{
     quoted, time, wrapping,
 };
 
-use crate::find::{by_name, find, find_all, list};
+use crate::find::{by_name, find, find_all, list, number_of};
 use crate::number::parse_any_number;
 use crate::table::{Column, Table};
 use crate::time::{Source, Timing, timing};
@@ -63,7 +63,11 @@ fn wants_all(table: &Table, options: &Reading) -> bool {
 /// The columns that the user has named.
 pub(crate) fn chosen(table: &Table, options: &Reading) -> Result<Vec<usize>> {
     let is_joined = options.wrapped && table.columns.len() == 1;
-    if is_joined || wants_all(table, options) { Ok(Vec::new()) } else { find_all(table, &options.column) }
+    if is_joined || wants_all(table, options) {
+        Ok(Vec::new())
+    } else {
+        find_all(table, &options.column, "column")
+    }
 }
 
 /// The columns whose values could matter. With nothing chosen, matrices are a last resort.
@@ -89,8 +93,7 @@ pub(crate) fn needed(table: &Table, options: &Reading, is_last_resort: bool) -> 
     needed.extend(
         [&options.time, &options.guide, &options.by]
             .into_iter()
-            .flatten()
-            .filter_map(|word| find(table, word, "").ok()),
+            .flat_map(|word| find_all(table, word.as_slice(), "").unwrap_or_default()),
     );
     needed
 }
@@ -108,10 +111,13 @@ impl Plan {
         let guide = options.guide.as_deref().map(|word| find(table, word, "guide")).transpose()?;
         let mut time = match options.time.as_deref() {
             Some(word) if word.eq_ignore_ascii_case("none") => None,
-            Some(word) => Some(Source::Column(find(table, word, "time")?)),
+            Some(word) => Some(time::given(table, find_all(table, &[word.into()], "time")?, options)),
+            None if options.time_format.is_some() => Some(time::of_format(table, options)?),
             None => time::detect(table, &[&signals, guide.as_slice()].concat()),
         };
-        let has_own_times = options.time.is_none() && table.columns.iter().any(|column| column.is_variable);
+        let has_own_times = options.time.is_none()
+            && options.time_format.is_none()
+            && table.columns.iter().any(|column| column.is_variable);
         if signals.is_empty() {
             let others = if has_own_times { time::all_times(table, guide.as_slice()) } else { Vec::new() };
             let taken = [
@@ -187,7 +193,8 @@ impl Plan {
         let join = || phrase!["if all is one signal, add ", on("wrapped")];
         let looks_wrapped = wrapping::looks_wrapped(table);
         if self.is_open(options) {
-            let (count, list, first) = (self.signals.len(), list(table, &self.signals), self.signals[0] + 1);
+            let (count, list, first) =
+                (self.signals.len(), list(table, &self.signals), number_of(table, self.signals[0]));
             let is_month = |index: &&usize| time::month_number(&table.name(**index)).is_some();
             let is_unnamed =
                 table.columns.iter().all(|column| column.names.is_empty()) && !table.lines.is_empty();
@@ -205,7 +212,7 @@ impl Plan {
                     "choose with ",
                     word("column", "NAME"),
                     " or a number (",
-                    number("column", first),
+                    if first.starts_with('@') { word("column", &first) } else { number("column", first) },
                     ")",
                     all
                 ]
@@ -259,7 +266,7 @@ fn channel(table: &mut Table, index: usize, is_log: bool, options: &Reading) -> 
             ", or see ",
             any("decimal"),
             " and ",
-            any("skip_rows")
+            any("lines")
         ];
         // Accounts write a negative number so, which is no gap.
         let bracketed = text
@@ -288,7 +295,7 @@ fn channel(table: &mut Table, index: usize, is_log: bool, options: &Reading) -> 
     Ok(Channel::new(format!("log of {}", table.name(index)), index + 1, samples))
 }
 
-/// The columns that could be the signal. Notes, counters, constants and parts of matrices stand back
+/// The columns that could be the signal. Notes, counters, other clocks, constants and parts of matrices stand back
 /// while there is anything else.
 fn candidates(table: &Table, taken: &[usize], wants_all: bool) -> Result<Vec<usize>> {
     let is_numeric = |column: &Column| {
@@ -298,11 +305,12 @@ fn candidates(table: &Table, taken: &[usize], wants_all: bool) -> Result<Vec<usi
     };
     let free = || (0..table.columns.len()).filter(|index| !taken.contains(index));
     let mut found: Vec<usize> = free().filter(|&index| is_numeric(&table.columns[index])).collect();
-    let preferences: [&dyn Fn(&Column) -> bool; 5] = [
+    let preferences: [&dyn Fn(&Column) -> bool; 6] = [
         &|column| column.len() > 1,
         &|column| !column.names.is_empty() || column.is_mostly_filled(),
         &|column| wants_all || column.unread.is_some() || column.varies(),
         &|column| !(table.may_hold_time && time::is_counter(&column.values)),
+        &|column| column.unread.is_some() || !(time::is_named_as_time(column) && column.values.is_sorted()),
         &|column| wants_all || !column.in_matrix,
     ];
     for preferred in preferences {
@@ -353,6 +361,15 @@ fn candidates(table: &Table, taken: &[usize], wants_all: bool) -> Result<Vec<usi
                 table.advice.as_ref().map_or("a signal needs a column of numbers".into(), Problem::to_string);
             Err(Problem::new(ProblemKind::Empty, format!("found no samples{cause}"), remedy))
         }
+        _ if table.columns.len() > 1 && !wants_all && is_row_number(&table.columns[found[0]]) => {
+            let remedy = phrase!["if it is the signal, add ", word("column", &number_of(table, found[0]))];
+            let problem = Problem::new(ProblemKind::Ambiguous, "only counts the rows", remedy);
+            Err(problem.of(table.describe(found[0])).after("found no signal: "))
+        }
         _ => Ok(found),
     }
+}
+
+fn is_row_number(Column { values, .. }: &Column) -> bool {
+    values.len() >= 8 && values[0].fract() == 0.0 && values.windows(2).all(|pair| pair[1] - pair[0] == 1.0)
 }

@@ -39,6 +39,8 @@ pub(crate) struct Table {
     pub advice: Option<Problem>,
     /// Whether an unnamed column may be the time.
     pub may_hold_time: bool,
+    /// The column that the format states to be the time, as pandas does its index.
+    pub index: Option<usize>,
     /// In one series of a long table: the column that told it from the others, which is now empty.
     pub ids: Option<usize>,
     /// Whether the values were stored as 16-bit floats.

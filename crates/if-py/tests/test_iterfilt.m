@@ -89,6 +89,18 @@ if isunix && system('command -v tcsh >/dev/null') == 0
     near(IMF, [fast; slow; t], 0.01);
     assert(~isempty(getenv('LINE')));
 end
+spiked = x;
+spiked(300) = 50;
+state = warning('off', 'iterfilt:data');
+near(iterfilt(spiked, 'despike', 1, 'joint', 0), iterfilt(spiked, 'despike', true), 1e-12);
+near(iterfilt(spiked, 'despike', 0), iterfilt(spiked), 1e-12);
+warning(state);
+[~, even] = iterfilt(x);
+kept = mod(1:numel(x), 17) > 0;
+[IMF, info] = iterfilt(x(kept), 'time', find(kept) / 4);
+near(IMF(1, :), fast(kept), 0.02);
+near(info.imfs(1).mean_period, even.imfs(1).mean_period / 4, 0.01);
+fails(@() iterfilt(x, 'time', 1:5), 'a number for each');
 disp('iterfilt.m passed');
 end
 

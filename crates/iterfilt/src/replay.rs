@@ -76,6 +76,18 @@ impl Stored {
         // What is now refused or believed got a warning then.
         if format < 4 {
             self.reading.unchecked_length = Some(if self.warnings.is_empty() { 0 } else { self.samples });
+            // A number was a column's place, even where another had it for a name.
+            let Reading { column, time, guide, by, .. } = &mut self.reading;
+            for words in column.iter_mut().chain([time, guide, by].into_iter().flatten()) {
+                let placed = |word: &str| {
+                    if word.trim().parse::<usize>().is_ok() {
+                        format!("@{}", word.trim())
+                    } else {
+                        word.into()
+                    }
+                };
+                *words = words.split(',').map(placed).collect::<Vec<_>>().join(",");
+            }
         }
         // Masks that the user gave are in samples, and so were all but those of bands.
         let is_given = self.preset.is_some() && matches!(self.settings.mask_rule, MaskRule::Given(_));

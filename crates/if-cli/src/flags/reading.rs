@@ -9,9 +9,12 @@ pub struct Reading {
     /// The signal: a name, a number from 1, several with commas, or all. In a file of arrays, the variable
     #[arg(short, long, value_name = "NAME|NUMBER")]
     column: Vec<String>,
-    /// The time column, or none [default: recognised]
+    /// The time column, several with commas, or none [default: recognised]
     #[arg(long, value_name = "NAME|NUMBER")]
     time: Option<String>,
+    /// How the time is written, as for strftime: "%y.%m.%d %H%M". Columns are joined by a blank
+    #[arg(long, value_name = "PATTERN")]
+    time_format: Option<String>,
     /// Samples per second (or per --time-unit), whatever the file says
     #[arg(long, value_name = "X")]
     rate: Option<f64>,
@@ -30,6 +33,9 @@ pub struct Reading {
     /// Pass over this many lines at the top
     #[arg(long, value_name = "N")]
     skip_rows: Option<usize>,
+    /// The lines that hold the table, with its headings; counted from 1
+    #[arg(long, value_name = "FROM..TO")]
+    lines: Option<String>,
     /// The sheet of a workbook, or the file in a zip archive
     #[arg(long, value_name = "NAME|NUMBER")]
     sheet: Option<String>,
@@ -72,6 +78,7 @@ impl Reading {
         (reading.delimiter, reading.decimal) = (self.delimiter, self.decimal);
         (reading.wrapped, reading.resample, reading.despike) = (self.wrapped, self.resample, self.despike);
         (reading.field, reading.slice, reading.log) = (self.field, self.slice.clone(), self.log);
+        (reading.time_format, reading.lines) = (self.time_format.clone(), self.lines.clone());
         reading.by.clone_from(&self.by);
         reading.jumps =
             self.jumps.as_ref().map(|numbers| numbers.iter().map(|&number| number as usize - 1).collect());

@@ -6,9 +6,11 @@ use crate::{Problem, ProblemKind, Reading, Result, memory};
 use jiter::{Jiter, JsonValue as Json};
 
 use super::cells::{self, Cell};
-use super::variables::is_rate;
+use super::variables::{is_rate, stamps};
 use crate::error::damaged;
+use crate::sampling::YEAR;
 use crate::table::{Column, Table, check_columns};
+use crate::time::{is_named_as_time, packed_date};
 
 const FORMAT: &str = "JSON";
 
@@ -73,12 +75,12 @@ fn rate_in(whole: &Json) -> Option<crate::Sampling> {
     })
 }
 
-fn get<'a, 'j>(value: &'a Json<'j>, key: &str) -> Option<&'a Json<'j>> {
+pub(super) fn get<'a, 'j>(value: &'a Json<'j>, key: &str) -> Option<&'a Json<'j>> {
     let Json::Object(fields) = value else { return None };
     fields.iter().find(|field| field.0 == key).map(|field| &field.1)
 }
 
-fn items<'a, 'j>(value: &'a Json<'j>) -> Option<&'a [Json<'j>]> {
+pub(super) fn items<'a, 'j>(value: &'a Json<'j>) -> Option<&'a [Json<'j>]> {
     if let Json::Array(items) = value { Some(items) } else { None }
 }
 
@@ -107,10 +109,27 @@ fn of_list(name: Option<String>, items: &[Json]) -> Column {
 fn find(value: &Json, path: &str, tables: &mut Vec<(String, Vec<Column>)>) -> Result<()> {
     let own = match value {
         Json::Array(items) if items.iter().all(is_scalar) => vec![of_list(None, items)],
+        // A few records that hold long lists only describe those.
+        Json::Array(items)
+            if matches!(items[0], Json::Object(_))
+                && items.iter().take(8).map(longest_list).max() > Some(items.len().max(3)) =>
+        {
+            for (number, item) in (1..).zip(items.iter()) {
+                find(item, &if items.len() > 1 { format!("{path}{number}.") } else { path.into() }, tables)?;
+            }
+            Vec::new()
+        }
         Json::Array(items) if matches!(items[0], Json::Object(_)) => of_records(items.iter())?,
         Json::Array(rows) => of_rows(rows, &[])?,
         Json::Object(fields) => {
             match (get(value, "data").and_then(items), get(value, "columns").and_then(items)) {
+                (Some(values), None)
+                    if let Some(index) = get(value, "index").and_then(items)
+                        && values.iter().all(is_scalar) =>
+                {
+                    let name = if let Cell::Text(name) = cell(get(value, "name")) { name } else { "data" };
+                    vec![index_column(of_list(None, index)), of_list(Some(name.into()), values)]
+                }
                 (Some(rows), Some(names)) => {
                     let index =
                         get(value, "index").and_then(items).map(|index| index_column(of_list(None, index)));
@@ -122,7 +141,7 @@ fn find(value: &Json, path: &str, tables: &mut Vec<(String, Vec<Column>)>) -> Re
         }
         _ => Vec::new(),
     };
-    tables.extend(own.iter().any(|column| column.len() > 1).then(|| (path.into(), own)));
+    tables.extend(own.iter().any(|column| column.len() > 1).then(|| (path.into(), with_dates(own))));
     check_columns(tables.len())
 }
 
@@ -177,10 +196,59 @@ fn of_keyed(fields: &[(impl AsRef<str>, Json)]) -> Result<Option<Vec<Column>>> {
     Ok([Some(index)].into_iter().chain(fields.iter().map(column)).collect())
 }
 
-/// pandas writes dates as milliseconds since 1970, which the name `time` lets pass for that.
+fn longest_list(value: &Json) -> usize {
+    match value {
+        Json::Array(items) => items.first().map_or(0, longest_list).max(items.len()),
+        Json::Object(fields) => fields.iter().map(|field| longest_list(&field.1)).max().unwrap_or(0),
+        _ => 0,
+    }
+}
+
 fn index_column(index: Column) -> Column {
-    let is_counted = index.values.windows(2).all(|pair| pair[1] - pair[0] == 1.0) && index.stamps.is_none();
-    Column { names: vec![if is_counted { "index" } else { "time" }.into()], is_auxiliary: true, ..index }
+    Column { names: vec!["time".into()], is_auxiliary: true, ..index }
+}
+
+/// As pandas reads them: an index, or a column that is named as a date, holds ticks since 1970 if it passes a year of
+/// seconds. An index of other numbers is the time only for want of any other.
+fn with_dates(mut columns: Vec<Column>) -> Vec<Column> {
+    for column in &mut columns {
+        let name = column.names.first().map_or(String::new(), |name| name.to_lowercase());
+        let is_dated = column.is_auxiliary
+            || ["date", "datetime", "modified"].contains(&&*name)
+            || name.starts_with("timestamp")
+            || name.ends_with("_at")
+            || name.ends_with("_time");
+        let (least, most) = column
+            .values
+            .iter()
+            .fold((f64::MAX, 0.0_f64), |ends, own| (ends.0.min(*own), ends.1.max(own.abs())));
+        let unit = match most {
+            ..4e9 if least > YEAR => "seconds",
+            ..1e14 => "milliseconds",
+            ..1e17 => "microseconds",
+            _ => "nanoseconds",
+        };
+        let are_ticks = || {
+            column.values.iter().all(|own| own.fract() == 0.0)
+                && !column.values.iter().all(|&own| packed_date(own).is_some())
+        };
+        if is_dated
+            && most > YEAR
+            && are_ticks()
+            && let stamps @ Some(_) =
+                stamps(&column.values, &format!("{unit} since 1970-01-01"), Some("proleptic_gregorian"))
+        {
+            (column.stamps, column.values) = (stamps, Vec::new());
+        }
+    }
+    let has_time =
+        columns.iter().any(|own| !own.is_auxiliary && (own.stamps.is_some() || is_named_as_time(own)));
+    for index in columns.iter_mut().filter(|own| own.is_auxiliary && own.stamps.is_none()) {
+        if has_time || index.values.windows(2).all(|pair| pair[1] - pair[0] == 1.0) {
+            index.names = vec!["index".into()];
+        }
+    }
+    columns
 }
 
 /// A record's inner objects give columns such as `wind.speed`. A key that is absent is a gap.

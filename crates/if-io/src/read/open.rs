@@ -1,7 +1,7 @@
 //! Opens a file, tells its format, and hands it to that format's reader.
 
 use std::io::{Read, Seek, SeekFrom};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::hints::named;
 use crate::{Blame, Problem, ProblemKind, Reading, Result, Unrepaired, memory, phrase, quoted, select};
@@ -86,21 +86,26 @@ impl Format {
 
 /// Of standard input if `path` is `-`.
 pub(crate) fn table_of_file(path: &Path, options: &Reading) -> Result<Table> {
+    #[cfg(feature = "parquet")]
+    if path.is_dir() {
+        return foreign::by_name(path).map_or_else(|| super::parquet::read_folder(path), Err);
+    }
     let mut head = Vec::new();
     if path.is_file() && path != "-" {
         std::fs::File::open(path)
             .and_then(|file| file.take(signatures::HEAD as u64).read_to_end(&mut head))
             .map_err(unreadable(path))?;
     }
-    let (extension, header) =
-        (path.extension().and_then(|extension| extension.to_str()), path.with_extension("hea"));
-    let is_wfdb = !head.is_empty()
-        && (extension == Some("hea")
-            || extension == Some("dat")
-                && header.is_file()
-                && head.iter().any(|&byte| !(9..127).contains(&byte)));
+    let extension = path.extension().and_then(|extension| extension.to_str());
+    let is_binary = head.iter().any(|&byte| !(9..127).contains(&byte));
+    let header = match extension {
+        Some("hea") if !head.is_empty() => Some(path.into()),
+        Some("dat" | "mat") if is_binary => header_of(path),
+        _ => None,
+    };
+    let is_wfdb = header.is_some();
     let (format, own) = match Format::of(&head) {
-        _ if is_wfdb => (Some(&WFDB), &*header),
+        _ if is_wfdb => (Some(&WFDB), header.as_deref().unwrap_or(path)),
         Ok(None) if has_late_hdf5(path) => (Format::of(signatures::HDF5)?, path),
         format => (format.ok().flatten(), path),
     };
@@ -117,6 +122,22 @@ pub(crate) fn table_of_file(path: &Path, options: &Reading) -> Result<Table> {
     }
     memory::require(Source::File(path).length() as usize)?;
     table(&contents(path).map_err(unreadable(path))?, extension, 0, options)
+}
+
+/// The WFDB header that names a file of samples. It has the same name, or that less a suffix such as `_1`.
+pub(super) fn header_of(path: &Path) -> Option<PathBuf> {
+    let (name, stem) = (path.file_name()?.to_str()?, path.file_stem()?.to_str()?);
+    let names_it = |header: &PathBuf| {
+        let is_small = header.is_file() && Source::File(header).length() < 1 << 24;
+        is_small
+            && std::fs::read(header).is_ok_and(|bytes| {
+                String::from_utf8_lossy(&bytes)
+                    .lines()
+                    .any(|line| line.split_whitespace().next() == Some(name))
+            })
+    };
+    let stems = (1..=stem.len()).rev().filter_map(|end| stem.get(..end));
+    stems.map(|stem| path.with_file_name(format!("{stem}.hea"))).find(names_it)
 }
 
 /// After a block of the user's own, of any size.

@@ -1,5 +1,6 @@
 //! What a file cannot say for itself.
 
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use crate::error::misuse;
@@ -13,10 +14,13 @@ use crate::{Keywords, Problem, ProblemKind, Result, phrase, quoted};
 #[non_exhaustive]
 pub struct Reading {
     /// The signals: names in any letter case, numbers from 1, comma-separated lists of those, or
-    /// `all`. If empty, the file must have one obvious signal.
+    /// `all`. Where names are numbers, `name=2` is the name and `@2` the place. If empty, the file must have one obvious signal.
     pub column: Vec<String>,
-    /// The time column's name or number, or `none`.
+    /// The time column's name or number, a comma-separated list of several, or `none`.
     pub time: Option<String>,
+    /// How the time is written, as for `strftime`. The cells of several columns are joined by a blank.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+    pub time_format: Option<String>,
     /// Samples per second, or per [`time_unit`](Self::time_unit), whatever the file says.
     pub rate: Option<f64>,
     /// The unit of [`rate`](Self::rate), or of a time column of plain numbers.
@@ -31,6 +35,10 @@ pub struct Reading {
     pub decimal: Option<Decimal>,
     /// Lines to pass over at the top of a text file or sheet.
     pub skip_rows: Option<usize>,
+    /// The lines of a text file or sheet that hold the table, as `FROM..TO`: from 1, with both ends, of which either may
+    /// be left out.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+    pub lines: Option<String>,
     /// The name or number, from 1, of a workbook's sheet or of a file in a zip archive.
     pub sheet: Option<String>,
     /// The name or number of a column that is no signal, but the record's guide: a frequency at each sample.
@@ -93,6 +101,8 @@ impl Reading {
         Self {
             column: if self.column.is_empty() { earlier.column } else { self.column },
             time: self.time.or(earlier.time),
+            time_format: self.time_format.or(earlier.time_format),
+            lines: self.lines.or(earlier.lines),
             rate: self.rate.or(earlier.rate),
             time_unit: self.time_unit.or(earlier.time_unit),
             missing,
@@ -118,11 +128,12 @@ impl Reading {
     /// Checks all that can be checked without the file. Reading does this first.
     ///
     /// # Errors
-    /// If the rate or the delimiter is out of range.
+    /// If the rate, the lines or the delimiter are out of range.
     pub fn validate(&self) -> Result<()> {
         if let Some(rate) = self.rate.filter(|rate| !(1e-100..=1e100).contains(rate)) {
             return Err(Problem::setting("rate", rate, "from 1e-100 to 1e100"));
         }
+        self.line_range()?;
         match self.delimiter {
             Some(delimiter) if !delimiter.is_ascii() => {
                 Err(Problem::setting("delimiter", delimiter, DELIMITERS))
@@ -139,6 +150,8 @@ impl Reading {
         Ok(Self {
             column: given.texts("column")?.unwrap_or_default(),
             time: given.text("time")?,
+            time_format: given.text("time_format")?,
+            lines: given.text("lines")?,
             rate: given.number("rate")?,
             time_unit: given.text("time_unit")?,
             missing: given.texts("missing")?.unwrap_or_default(),
@@ -177,6 +190,8 @@ impl Reading {
         let (signals, records, whole_signals) = ((true, false), (false, true), (false, false));
         vec![
             choice("time", self.time.is_some(), signals),
+            choice("time_format", self.time_format.is_some(), signals),
+            choice("lines", self.lines.is_some(), records),
             choice("rate", self.rate.is_some(), signals),
             choice("log", self.log, signals),
             choice("sheet", self.sheet.is_some(), records),
@@ -207,6 +222,19 @@ impl Reading {
             unchecked_length,
             ..Self::default()
         }
+    }
+
+    /// Those that `lines` and `skip_rows` leave.
+    pub fn line_range(&self) -> Result<RangeInclusive<usize>> {
+        let text = self.lines.as_deref().unwrap_or("..");
+        let end = |word: &str, usual: usize| {
+            if word.trim().is_empty() { Some(usual) } else { word.trim().parse().ok() }
+        };
+        let ends = text.split_once("..").and_then(|(first, last)| end(first, 1).zip(end(last, usize::MAX)));
+        let (first, last) = ends
+            .filter(|(first, last)| (1..=*last).contains(first))
+            .ok_or_else(|| Problem::setting("lines", text, "FROM..TO, counted from 1, such as 12..340"))?;
+        Ok(first.max(self.skip_rows.unwrap_or(0).saturating_add(1))..=last)
     }
 
     /// Whether no number is refused as a marker.

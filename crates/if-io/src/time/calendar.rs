@@ -5,6 +5,7 @@ use crate::sampling::spacing;
 
 use super::DAY;
 use super::date::{Date, Year, midnight};
+use super::evenness::Run;
 use super::stamp::Stamp;
 
 /// Years of two digits get the latest century in which none is after this.
@@ -20,15 +21,48 @@ pub(super) struct Times {
     pub elapsed: Vec<f64>,
     pub has_dates: bool,
     pub has_years: bool,
-    /// Whether the day and the month could be exchanged.
-    pub is_ambiguous: bool,
+    /// Two orders of day, month and year that run as evenly, by their letters.
+    pub rivals: Option<[&'static str; 2]>,
     /// The first year, if its century is a doubtful guess.
     pub guessed_year: Option<i64>,
 }
 
+/// As [`read_stamps`], but a year of two digits comes first if the times then run more evenly.
+pub(super) fn most_even(labels: &Labels, is_minutes: bool) -> Result<Times, usize> {
+    let usual = read_stamps(labels, is_minutes);
+    let is_short = |label: &str| {
+        let bytes = label.as_bytes();
+        bytes.len() >= 8
+            && b"./-".contains(&bytes[2])
+            && bytes[2] == bytes[5]
+            && !bytes.get(8).is_some_and(u8::is_ascii_digit)
+    };
+    if !labels.iter().all(is_short) || usual.as_ref().is_ok_and(|times| !times.has_dates) {
+        return usual;
+    }
+    let mut full = Labels::default();
+    labels.iter().for_each(|label| full.push(&format!("{}{label}", if label < "4" { 20 } else { 19 })));
+    let run = |times: &Times| Run::of_times(times.elapsed.iter().copied());
+    let other = read_stamps(&full, false)
+        .ok()
+        .and_then(|times| Some((run(&times).filter(|own| own.order > 0.98)?, times)));
+    match (other, usual.as_ref().ok().and_then(run)) {
+        (Some((own, times)), None) if own.evenness > 0.9 => Ok(times),
+        (Some((own, times)), Some(theirs)) if own.evenness > theirs.evenness && own.step <= theirs.step => {
+            Ok(times)
+        }
+        (Some((own, times)), Some(theirs))
+            if own.evenness == theirs.evenness && own.step < theirs.step / 2.0 =>
+        {
+            Ok(Times { rivals: Some(["dmy", "ymd"]), ..times })
+        }
+        _ => usual,
+    }
+}
+
 /// Fails with the first row that is not a time like the others. `is_minutes` says that `12:34` is
 /// minutes and seconds. Clock times alone run on past midnight.
-pub(super) fn read_stamps(labels: &Labels, is_minutes: bool) -> Result<Times, usize> {
+fn read_stamps(labels: &Labels, is_minutes: bool) -> Result<Times, usize> {
     let is_dotted_clock = labels.iter().all(|label| Stamp::dotted_clock(label).is_some())
         && labels.iter().any(|label| Stamp::parse(label).is_some_and(|stamp| stamp.date.is_none()));
     let parse = if is_dotted_clock { Stamp::dotted_clock } else { Stamp::parse };
@@ -50,7 +84,7 @@ pub(super) fn read_stamps(labels: &Labels, is_minutes: bool) -> Result<Times, us
             elapsed,
             has_dates: false,
             has_years: false,
-            is_ambiguous: false,
+            rivals: None,
             guessed_year: None,
         });
     };
@@ -95,7 +129,7 @@ pub(super) fn read_stamps(labels: &Labels, is_minutes: bool) -> Result<Times, us
         elapsed: std::mem::take(&mut elapsed[order]),
         has_dates: true,
         has_years: !years.are_days,
-        is_ambiguous,
+        rivals: is_ambiguous.then_some(["dmy", "mdy"]),
         guessed_year: years.guessed,
     })
 }

@@ -39,7 +39,7 @@ pub(crate) fn timing(
         return Err(Problem::new(
             ProblemKind::BadOption,
             phrase![on("resample"), " needs the time of each sample"],
-            phrase!["name its column with ", any("time"), ", with dates as 2024-01-15"],
+            phrase!["name its column with ", any("time"), ", and if need be give ", any("time_format")],
         ));
     }
     if time.is_some() || samples.is_some_and(|samples| options.is_as_stored(samples)) {
@@ -57,7 +57,7 @@ pub(crate) fn timing(
                 table.columns[index].first_text()?.1,
                 "is not understood as a time, so the spacing is not checked",
             );
-            let remedy = phrase!["give ", any("rate"), ", or write dates as 2024-01-15 13:30"];
+            let remedy = phrase!["give ", any("time_format"), " or ", any("rate")];
             Some(Problem::of_text(ProblemKind::UnknownStep, text, fault, remedy).at([table.describe(index)]))
         }));
     }
@@ -110,7 +110,7 @@ pub(crate) fn blank_lines(count: usize) -> Problem {
         phrase!["if they are missing samples, add ", word("fill", "predict"), "; if not, remove them"];
     Problem::new(
         ProblemKind::Gap,
-        format!("the line is blank, among samples with no time ({count} such)"),
+        format!("the line is blank or has only words, among samples with no time ({count} such)"),
         remedy,
     )
 }

@@ -107,8 +107,14 @@ impl Date {
         };
         let mut parts =
             text.split(separator).map(str::trim).filter(|part| separator != ' ' || !part.is_empty());
+        // 00.05.30 on its own is a clock.
+        let is_no_day = |field: &str| {
+            separator != ' ' && (digits(field) > Some(31) || field == "00" && (has_clock || separator != '.'))
+        };
         match (parts.next()?, parts.next()?, parts.next(), parts.next()) {
-            (first, second, Some(third), None) if first.len() == 4 => {
+            (first, second, Some(third), None)
+                if first.len() == 4 || third.len() == 2 && is_no_day(first) =>
+            {
                 Self::certain(year(first)?, digits(second)?, digits(third)?)
             }
             (_, _, Some(third), _) if separator == ' ' && third.len() != 4 => None,

@@ -1,7 +1,10 @@
 //! Finds the columns that give the time.
 
+use crate::hints::{any, named as option};
 use crate::sampling::{is_counter, spacing};
+use crate::{Problem, ProblemKind, Reading, Result, phrase};
 
+use super::evenness::Run;
 use super::names;
 use super::parts::Parts;
 use super::stamp::Stamp;
@@ -15,7 +18,8 @@ const FEWEST_UNEVEN: usize = 8;
 pub(crate) enum Source {
     /// Numbers or stamps.
     Column(usize),
-    DateAndClock([usize; 2]),
+    /// Their cells are read as one text.
+    Joined(Vec<usize>),
     Parts(Parts),
 }
 
@@ -23,10 +27,42 @@ impl Source {
     pub fn columns(&self) -> &[usize] {
         match self {
             Self::Column(column) => std::slice::from_ref(column),
-            Self::DateAndClock(columns) => columns,
+            Self::Joined(columns) => columns,
             Self::Parts(parts) => parts.columns(),
         }
     }
+}
+
+/// From the columns that the user has named.
+pub(crate) fn given(table: &Table, columns: Vec<usize>, options: &Reading) -> Source {
+    let found = || {
+        stamps(&table.columns, &columns).or_else(|| Parts::find(&table.columns, &columns).map(Source::Parts))
+    };
+    match columns[..] {
+        _ if options.time_format.is_some() => Source::Joined(columns),
+        [index] => Source::Column(index),
+        _ => found().filter(|own| own.columns().len() == columns.len()).unwrap_or(Source::Joined(columns)),
+    }
+}
+
+/// The first column, or neighbouring columns, whose first row fits the user's format.
+pub(crate) fn of_format(table: &Table, options: &Reading) -> Result<Source> {
+    let (format, count) = (options.time_format.as_deref().unwrap_or_default(), table.columns.len());
+    let fits = |columns: &Vec<usize>| {
+        let firsts =
+            [true, false].map(|is_even| super::pattern::joined(&table.columns, columns, is_even).next());
+        firsts.iter().flatten().any(|text| super::pattern::by_pattern(format, text).is_ok())
+    };
+    let widths = |first: usize| (first + 1..=count.min(first + 8)).map(move |end| (first..end).collect());
+    (0..count).flat_map(widths).find(fits).map(Source::Joined).ok_or_else(|| {
+        let fault = phrase!["no column's first row fits ", option("time_format")];
+        Problem::new(
+            ProblemKind::NotATime,
+            fault,
+            phrase!["name the columns with ", any("time"), " to see why"],
+        )
+        .with_value(format)
+    })
 }
 
 /// `signals` are not considered.
@@ -36,11 +72,15 @@ pub(crate) fn detect(table: &Table, signals: &[usize]) -> Option<Source> {
         return None;
     }
     let is_free = |index: &usize| !signals.contains(index) && table.ids != Some(*index);
-    let free: Vec<usize> = (0..columns.len()).filter(is_free).collect();
+    let others = (0..columns.len()).filter(|&index| table.index != Some(index));
+    let free: Vec<usize> = table.index.into_iter().chain(others).filter(is_free).collect();
+    if let Some(index) = table.index.filter(|index| is_free(index) && columns[*index].stamps.is_none()) {
+        return Some(Source::Column(index));
+    }
     // In a long table, the ids and whatever describes a series may stand before the time.
     let first = table.ids.and_then(|_| columns.iter().position(Column::varies)).unwrap_or(0);
     stamps(columns, &free)
-        .or_else(|| Parts::find(columns, &|index| is_free(&index)).map(Source::Parts))
+        .or_else(|| Parts::find(columns, &free).map(Source::Parts))
         .or_else(|| named(columns, &free).or_else(|| unnamed(columns, &free, first)).map(Source::Column))
 }
 
@@ -61,8 +101,20 @@ fn stamps(columns: &[Column], free: &[usize]) -> Option<Source> {
         return all.find(|&index| stamp(index).is_some()).map(Source::Column);
     };
     let needs_clock = stamp(date).is_some_and(|stamp| stamp.clock.is_none());
-    let clock = all.find(|&index| needs_clock && index != date && is_clock(index));
-    Some(clock.map_or(Source::Column(date), |clock| Source::DateAndClock([date, clock])))
+    if let Some(clock) = all.clone().find(|&index| needs_clock && index != date && is_clock(index)) {
+        return Some(Source::Joined(vec![date, clock]));
+    }
+    // The first column of dates may repeat, or only say when each row was saved.
+    let evenness = |index: usize| {
+        let labels = columns[index].stamps.iter().flat_map(|own| own.iter()).take(1000);
+        Run::of_times(labels.filter_map(|label| Stamp::parse(label)?.seconds()))
+            .map_or(0.0, |run| run.evenness)
+    };
+    let other = || {
+        let clocked = Parts::written(columns, date, free).filter(|_| needs_clock).map(Source::Parts);
+        clocked.or_else(|| all.find(|&index| evenness(index) > 0.9).map(Source::Column))
+    };
+    Some((evenness(date) < 0.5).then(other).flatten().unwrap_or(Source::Column(date)))
 }
 
 /// The shares of the steps that rise and that fall.

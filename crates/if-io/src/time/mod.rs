@@ -4,17 +4,19 @@ mod calendar;
 mod choice;
 mod date;
 mod detect;
+mod evenness;
 mod names;
 mod owner;
 mod parts;
+mod pattern;
 mod series;
 mod stamp;
 
 pub(crate) use crate::sampling::{DAY, is_counter};
-use crate::sampling::{Grid, Timeline, spacing};
+use crate::sampling::{Grid, Timeline};
 pub(crate) use choice::{SAME_RATE, blank_lines, timing};
 pub(crate) use date::{midnight, month_number};
-pub(crate) use detect::{Source, detect};
+pub(crate) use detect::{Source, detect, given, of_format};
 pub(crate) use names::{is_named_as_time, unit, words};
 pub(crate) use owner::{all_times, time_of};
 use parts::Parts;
@@ -24,7 +26,7 @@ pub(crate) use stamp::{Stamp, in_iso, nanoseconds_after};
 
 use std::sync::Arc;
 
-use crate::hints::{any, word};
+use crate::hints::{any, named, word};
 use crate::table::Table;
 use crate::{Labels, Problem, ProblemKind, Reading, Result, Sampling, TimeColumn, phrase, quoted};
 
@@ -43,7 +45,8 @@ struct Measured {
     elapsed: Option<Vec<f64>>,
     /// `None` for a clock's seconds.
     unit: Option<&'static str>,
-    is_ambiguous: bool,
+    /// The patterns of two readings that are as even.
+    rivals: Option<[String; 2]>,
 }
 
 /// Moves the time out of the table.
@@ -55,24 +58,16 @@ pub(crate) fn extract(
     warnings: &mut Vec<Problem>,
 ) -> Result<Timing> {
     let described = table.describe(source.columns()[0]);
-    let Measured { time, origin, elapsed, unit, is_ambiguous } = match labels(table, source) {
+    let Measured { time, origin, elapsed, unit, rivals } = match labels(table, source, options)? {
         Some(labels) => of_stamps(table, source, labels, warnings)?,
         None => of_numbers(table, source.columns()[0])?,
     };
-    if is_ambiguous {
-        let fault = "the dates could be day first or month first";
-        if options.rate.is_none()
-            && elapsed.as_deref().and_then(spacing).is_none_or(|own| own.uneven.is_some())
-        {
-            let remedy =
-                phrase!["write them as 2024-01-15; or if the rows are evenly spaced, give ", any("rate")];
-            let fault = format!("{fault}, and are uneven either way");
+    if let Some([one, other]) = rivals {
+        if options.rate.is_none() && !options.is_as_stored(time.values.len()) {
+            let remedy = phrase!["add ", word("time_format", &one), " or ", word("time_format", &other)];
+            let fault = "the dates run as evenly in two orders of day, month and year";
             return Err(Problem::new(ProblemKind::Ambiguous, fault, remedy).at([described]));
         }
-        let fault = format!("{fault}, so periods are in samples");
-        warnings.push(
-            Problem::new(ProblemKind::UnknownStep, fault, phrase!["give ", any("rate")]).at([described]),
-        );
         return Ok(Timing { time: Some(time), ..Timing::default() });
     }
     let elapsed = elapsed.as_deref().unwrap_or(&time.values);
@@ -108,7 +103,7 @@ fn of_numbers(table: &mut Table, index: usize) -> Result<Measured> {
         origin: if elapsed.is_some() { first.floor() } else { 0.0 },
         elapsed,
         unit: unit.or(Some("")),
-        is_ambiguous: false,
+        rivals: None,
     })
 }
 
@@ -119,7 +114,7 @@ fn of_stamps(
     warnings: &mut Vec<Problem>,
 ) -> Result<Measured> {
     let index = source.columns()[0];
-    let times = calendar::read_stamps(&labels, names::says_minutes(&table.columns[index]))
+    let times = calendar::most_even(&labels, names::says_minutes(&table.columns[index]))
         .map_err(|row| not_a_time(table, index, row, labels.iter().nth(row).unwrap_or_default()))?;
     warnings.extend(times.guessed_year.map(|year| {
         let fault = format!("the years have two digits, and the first is taken as {year}");
@@ -127,20 +122,16 @@ fn of_stamps(
             .with_value(year)
             .at([table.describe(index)])
     }));
+    let first = labels.iter().next().unwrap_or_default();
+    let rivals = times.rivals.map(|orders| orders.map(|order| pattern::pattern_of(first, order)));
     let own_name = table.columns[index].names.first().filter(|_| source.columns().len() == 1);
     let time = TimeColumn::new(
         own_name.map_or(if times.has_dates { "date" } else { "time" }, String::as_str).into(),
         times.elapsed.iter().map(|seconds| times.origin + seconds).collect(),
-        times.has_years && !times.is_ambiguous,
+        times.has_years && rivals.is_none(),
         Some(calendar::in_one_format(labels)),
     );
-    Ok(Measured {
-        time,
-        origin: times.origin,
-        elapsed: Some(times.elapsed),
-        unit: None,
-        is_ambiguous: times.is_ambiguous,
-    })
+    Ok(Measured { time, origin: times.origin, elapsed: Some(times.elapsed), unit: None, rivals })
 }
 
 fn not_a_time(table: &Table, column: usize, row: usize, text: &str) -> Problem {
@@ -149,30 +140,45 @@ fn not_a_time(table: &Table, column: usize, row: usize, text: &str) -> Problem {
 
 pub(crate) fn unlike_other_times(text: &str) -> Problem {
     let subject = if text.is_empty() { "a missing value".into() } else { quoted(text) };
-    let remedy = phrase!["correct it, or add ", word("time", "none")];
+    let remedy = phrase!["correct it, or add ", any("time_format"), " or ", word("time", "none")];
     Problem::new(ProblemKind::NotATime, format!("{subject} is not a time like the others"), remedy)
         .with_value(text)
 }
 
+/// A time in ISO 8601, from one that is written by this `pattern`.
+pub(crate) fn formatted(pattern: &str, text: &str) -> Result<String> {
+    pattern::by_pattern(pattern, text).map_err(|cause| {
+        let fault =
+            phrase![format!("{} does not fit ", quoted(text)), named("time_format"), format!(" ({cause})")];
+        Problem::new(ProblemKind::NotATime, fault, "correct the one or the other").with_value(text)
+    })
+}
+
 /// The text of dates and clock times, or `None` if the column holds plain numbers.
-fn labels(table: &mut Table, source: &Source) -> Option<Labels> {
-    match source {
-        Source::Parts(parts) => Some(parts.labels(&table.columns)),
-        Source::DateAndClock(both) => {
-            let [dates, clocks] = both.map(|index| table.columns[index].stamps.take().unwrap_or_default());
-            let mut joined = Labels::default();
-            dates.iter().zip(clocks.iter()).for_each(|(date, clock)| joined.push(&format!("{date} {clock}")));
-            Some(joined)
+fn labels(table: &mut Table, source: &Source, options: &Reading) -> Result<Option<Labels>> {
+    Ok(match (source, &options.time_format) {
+        (Source::Joined(columns), Some(format)) => {
+            let read = |is_even: bool| {
+                let mut labels = Labels::default();
+                for (row, text) in pattern::joined(&table.columns, columns, is_even).enumerate() {
+                    let at = |problem: Problem| problem.at([table.place(row), table.describe(columns[0])]);
+                    labels.push(&formatted(format, &text).map_err(at)?);
+                }
+                Ok::<_, Problem>(labels)
+            };
+            Some(read(true).or_else(|_| read(false))?)
         }
-        Source::Column(index) => table.columns[*index].stamps.take().or_else(|| {
-            let column = &table.columns[*index];
-            let may_be_date =
-                !is_counter(&column.values) || is_named_as_time(column) && names::unit(column).is_empty();
-            Parts::packed(&table.columns, *index)
-                .filter(|_| may_be_date)
-                .map(|parts| parts.labels(&table.columns))
-        }),
-    }
+        (Source::Joined(columns), None) => {
+            let mut labels = Labels::default();
+            pattern::joined(&table.columns, columns, true).for_each(|text| labels.push(&text));
+            Some(labels)
+        }
+        (Source::Parts(parts), _) => Some(parts.labels(&table.columns)),
+        (&Source::Column(index), _) => table.columns[index]
+            .stamps
+            .take()
+            .or_else(|| Parts::packed(&table.columns, index).map(|parts| parts.labels(&table.columns))),
+    })
 }
 
 /// Each number less the first one's whole part, for numbers with more digits than a float holds.

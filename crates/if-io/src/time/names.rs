@@ -16,8 +16,21 @@ const UNITS: [(&str, &[&str]); 10] = [
     ("samples", &["index", "idx", "sample", "samples", "sequence"]),
 ];
 
-const TIME_WORDS: [&str; 11] =
-    ["t", "time", "times", "timestamp", "date", "datetime", "epoch", "elapsed", "zeit", "temps", "tiempo"];
+const TIME_WORDS: [&str; 13] = [
+    "t",
+    "time",
+    "timestamp",
+    "date",
+    "datetime",
+    "epoch",
+    "elapsed",
+    "zeit",
+    "temps",
+    "tiempo",
+    "datum",
+    "unixtime",
+    "yyyymmdd",
+];
 
 /// After these, a unit says from when the time counts, as in `day_of_year`.
 const LINKS: [&str; 5] = ["of", "since", "from", "after", "into"];
@@ -46,7 +59,10 @@ pub(crate) fn is_named_as_time(column: &Column) -> bool {
     let own_words = |name: &String| words(&name[column.scope().len()..]);
     column.unit.as_ref().is_some_and(|unit| unit.contains(" since "))
         || column.names.first().map(own_words).is_some_and(|words| {
-            words.iter().any(|word| TIME_WORDS.contains(&word.as_str()))
+            words
+                .iter()
+                .flat_map(|word| [word, word.strip_suffix('s').unwrap_or(word)])
+                .any(|word| TIME_WORDS.contains(&word))
                 || words.first().is_some_and(|first| is_long_unit(first) || first == "day" && words.len() > 1)
         })
 }

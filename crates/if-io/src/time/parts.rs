@@ -1,31 +1,50 @@
-//! Dates that are split over columns of numbers, or packed into one.
+//! Times that are split over columns, or packed into a number. Each way to read them is tried, and the most even is taken.
 
 use crate::{Labels, Problem, ProblemKind};
 
+use super::DAY;
 use super::calendar::{in_century, nearest_year};
 use super::date::{midnight, month_and_day};
-use super::names::words;
+use super::evenness::Run;
+use super::names::{is_named_as_time, unit, words};
+use crate::sampling::is_counter;
 use crate::table::{Column, Table};
+use Unit::{Hhmm, Hhmmss, Hour, Minute, Second};
 
 /// The headings of the year, the month, the day, the hour, the minute, the second and the day of the year.
 const HEADINGS: [&[&str]; 7] = [
     &["y", "yy", "yyyy", "yr", "year", "jahr"],
     &["m", "mm", "mo", "mon", "month", "monat"],
     &["d", "dd", "dy", "day", "tag"],
-    &["h", "hh", "hr", "hour", "stunde"],
+    &["h", "hh", "hr", "hour", "stunde", "hhmm"],
     &["mm", "mi", "mn", "min", "minute"],
     &["s", "ss", "sec", "second"],
     &["doy", "yday", "dayofyear", "jday", "julianday"],
 ];
 
-/// The columns of a date, from the year down.
+/// What the columns of a clock may count. Of two that are as even, the earlier is the usual one.
+const CLOCKS: [&[Unit]; 9] = [
+    &[],
+    &[Hour],
+    &[Hhmm],
+    &[Hhmmss],
+    &[Hour, Minute],
+    &[Hhmm, Second],
+    &[Hour, Minute, Second],
+    &[Minute],
+    &[Second],
+];
+
+/// Readings are compared on so many rows.
+const JUDGED: usize = 20_000;
+
 #[derive(Clone)]
 pub(crate) struct Parts {
-    /// The last is the day of the year, if that is `checked`.
-    all_columns: Vec<usize>,
+    /// Those of the date from the year down, then those of the clock, then any day of the year that only checks the date.
+    columns: Vec<usize>,
     form: Form,
-    /// Whether a day of the year stands beside the month and the day.
-    is_checked: bool,
+    dated: usize,
+    clock: &'static [Unit],
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -33,64 +52,191 @@ enum Form {
     Plain,
     /// The second column stands for the month and the day.
     DayOfYear,
-    /// The first is a number such as 20240115 or 202401151330. A second is the clock, which this factor makes hhmmss.
-    Packed(f64),
+    /// A number such as 20240115 or 202401151330.
+    Packed,
+    /// A column of stamps.
+    Written,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Unit {
+    Hour,
+    Minute,
+    Second,
+    Hhmm,
+    Hhmmss,
+}
+
+impl Unit {
+    /// The first of a clock may count through the whole day.
+    fn seconds(self, value: f64, is_first: bool) -> Option<f64> {
+        let of_digits = |all: f64| {
+            let (hour, minute, second) = ((all / 1e4).floor(), (all / 100.0).floor() % 100.0, all % 100.0);
+            (minute < 60.0 && second < 61.0).then_some(3600.0 * hour + 60.0 * minute + second)
+        };
+        let seconds = match self {
+            Hour => Some(3600.0 * value),
+            Minute => (is_first || value < 60.0).then_some(60.0 * value),
+            Second => (is_first || value < 61.0).then_some(value),
+            Hhmm => of_digits(100.0 * value).filter(|_| value.fract() == 0.0),
+            Hhmmss => of_digits(value),
+        };
+        seconds.filter(|seconds| (0.0..=DAY).contains(seconds))
+    }
+}
+
+/// The year, the month and the day, and the seconds since midnight.
+fn unpacked(number: i64) -> Option<([i64; 3], f64)> {
+    let digits = number.checked_ilog10().filter(|power| power % 2 == 1 && (5..14).contains(power))? + 1;
+    let full = number * 10i64.pow(14 - digits) + i64::from(digits == 6) * 1_000_000;
+    let date = [full / 10i64.pow(10), full / 10i64.pow(8) % 100, full / 1_000_000 % 100];
+    Some((date, Hhmmss.seconds((full % 1_000_000) as f64, true)?))
+}
+
+/// The seconds since 1970 of one number such as 20240115 or 202401151330. An earlier century is likelier a count.
+pub(crate) fn packed_date(number: f64) -> Option<f64> {
+    let ([year, month, day], clock) =
+        unpacked(number as i64).filter(|_| number.fract() == 0.0 && number >= 1e7)?;
+    (1900..2500).contains(&year).then_some(midnight(year, month, day)? + clock)
 }
 
 impl Parts {
-    fn of(columns: impl IntoIterator<Item = usize>, form: Form) -> Self {
-        Self { all_columns: columns.into_iter().collect(), form, is_checked: false }
+    fn of(date: impl IntoIterator<Item = usize>, form: Form) -> Self {
+        let columns: Vec<usize> = date.into_iter().collect();
+        Self { dated: columns.len(), columns, form, clock: &[] }
     }
 
     /// All that belong to the time.
     pub fn columns(&self) -> &[usize] {
-        &self.all_columns
+        &self.columns
     }
 
-    /// Those that give it.
-    fn own(&self) -> &[usize] {
-        &self.all_columns[..self.all_columns.len() - usize::from(self.is_checked)]
+    /// A column of packed dates, if it is one. Without a heading to say so, a counter is none.
+    pub(super) fn packed(all: &[Column], index: usize) -> Option<Self> {
+        let (column, parts) = (&all[index], Self::of([index], Form::Packed));
+        let may_be_date =
+            || !is_counter(&column.values) || is_named_as_time(column) && unit(column).is_empty();
+        (parts.is_whole(all) && may_be_date()).then_some(parts)
     }
 
-    /// A column of numbers such as 20240115 or 202401151330, if it is one.
-    pub(super) fn packed(all: &[Column], column: usize) -> Option<Self> {
-        Some(Self::of([column], Form::Packed(0.0))).filter(|parts| parts.share_in_order(all) > 0.0)
+    /// Dates that are written out and repeat, with the numbers that give their clock.
+    pub(super) fn written(all: &[Column], index: usize, free: &[usize]) -> Option<Self> {
+        Self::most_even(all, Self::of([index], Form::Written).clocked(all, free))
+            .filter(|own| !own.clock.is_empty())
     }
 
-    /// Such a date that repeats, and beside it the hour, hhmm or hhmmss.
-    fn packed_with_clock(all: &[Column], is_free: &dyn Fn(usize) -> bool) -> Option<Self> {
-        let at = |date: usize| {
-            let (dates, clocks) = (&all[date].values, &all[date + 1].values);
-            (dates.first().is_some_and(|date| (1e7..1e8).contains(date))
-                && dates.windows(2).any(|pair| pair[0] == pair[1]))
-            .then_some(())?;
-            let latest = clocks.iter().copied().fold(0.0, f64::max);
-            let factor =
-                [(24.0, 1e4), (2400.0, 100.0), (240_000.0, 1.0)].into_iter().find(|own| latest <= own.0)?.1;
-            Some(Self::of([date, date + 1], Form::Packed(factor)))
-                .filter(|parts| parts.share_in_order(all) >= 0.98)
+    /// Among the `free` columns: by their headings, or else by their values.
+    pub(super) fn find(all: &[Column], free: &[usize]) -> Option<Self> {
+        let headed = Self::by_headings(all, free);
+        if headed.as_ref().is_some_and(|own| own.run(all).is_some_and(|run| run.order > 0.9)) {
+            return headed;
+        }
+        let dates_at = |&at: &usize| {
+            // Years that never repeat need no more, and what follows them is data.
+            let years = &all[at].values;
+            let is_year = years.first().is_some_and(|year| (1500.0..2500.0).contains(year))
+                && years.windows(2).any(|pair| pair[0] == pair[1]);
+            let of = |offsets: &[isize], form| {
+                Self::of(offsets.iter().map(|&own| at.wrapping_add_signed(own)), form)
+            };
+            let split = || {
+                let checked = Self { dated: 3, ..of(&[0, 2, 3, 1], Form::Plain) };
+                let plain =
+                    [&[0, 1][..], &[0, 1, 2], &[0, -1, -2], &[0, -2, -1]].map(|own| of(own, Form::Plain));
+                [checked].into_iter().chain(plain).chain([of(&[0, 1], Form::DayOfYear)])
+            };
+            is_year.then(split).into_iter().flatten().chain(Self::packed(all, at))
         };
-        (0..all.len().saturating_sub(1))
-            .filter(|&date| all.len() > 2 && is_free(date) && is_free(date + 1))
-            .find_map(at)
+        let is_sound = |date: &Self| {
+            date.columns.iter().all(|own| free.contains(own)) && date.first_misfit(all).is_none()
+        };
+        let dates = headed.into_iter().chain(free.iter().flat_map(dates_at).filter(is_sound));
+        Self::most_even(all, dates.flat_map(|date| date.clocked(all, free)))
     }
 
-    fn checked_by(mut self, day_of_year: usize) -> Self {
-        self.all_columns.push(day_of_year);
-        Self { is_checked: true, ..self }
+    fn most_even(all: &[Column], readings: impl IntoIterator<Item = Self>) -> Option<Self> {
+        let rank = |parts: Self| {
+            let run = parts.run(all).filter(|run| run.order >= 0.98 && parts.columns.len() < all.len())?;
+            Some(((run.order < 1.0, -(100.0 * run.evenness) as i64), parts))
+        };
+        let best = readings.into_iter().filter_map(rank).min_by_key(|own| own.0);
+        best.map(|own| own.1).filter(|parts| parts.is_whole(all))
+    }
+
+    /// With the first of these columns as its clock, in each way that suits their headings.
+    fn with_clocks(&self, all: &[Column], columns: &[usize]) -> Vec<Self> {
+        let suits = |clock: &[Unit]| match clock.first().map(|first| (first, unit(&all[columns[0]]))) {
+            Some((Minute | Second, "h") | (Hour | Hhmm | Hhmmss | Second, "min")) => false,
+            Some((first, "s")) => *first == Second,
+            own => own.is_none_or(|own| ["", "h", "min"].contains(&own.1)),
+        };
+        let with = |clock: &'static [Unit]| {
+            let (date, check) = (&self.columns[..self.dated], &self.columns[self.dated + self.clock.len()..]);
+            Self { columns: [date, &columns[..clock.len()], check].concat(), clock, ..*self }
+        };
+        CLOCKS.into_iter().filter(|clock| clock.len() <= columns.len() && suits(clock)).map(with).collect()
+    }
+
+    /// The same with the columns that are headed as a clock, or else with those that follow the date.
+    fn clocked(&self, all: &[Column], free: &[usize]) -> Vec<Self> {
+        let last = self.columns.iter().max().copied().unwrap_or(0);
+        let others: Vec<usize> = free.iter().copied().filter(|own| !self.columns.contains(own)).collect();
+        let headed = headed(all, &others, &[3, 4, 5]);
+        let next: Vec<usize> = (last + 1..last + 4).take_while(|own| others.contains(own)).collect();
+        // Under another heading, numbers that rise within each day may be ids, or a meter that is reset at midnight.
+        let is_clock = |parts: &Self| {
+            let Some(first) = parts.clock.first() else { return true };
+            let column = &all[parts.columns[parts.dated]];
+            let is_plain =
+                (column.names.is_empty() || is_named_as_time(column)) && ![Minute, Second].contains(first);
+            let runs_on = |run: Run| match run.is_even_at_midnight {
+                Some(is_even) => is_even,
+                None => {
+                    run.evenness > 0.98 && !is_counter(&column.values) && ![Minute, Second].contains(first)
+                }
+            };
+            is_plain
+                || is_named_as_time(column) && !unit(column).is_empty()
+                || parts.run(all).is_some_and(runs_on)
+        };
+        let following = self.with_clocks(all, &next).into_iter().filter(is_clock);
+        self.with_clocks(all, &headed).into_iter().chain(following).collect()
+    }
+
+    fn by_headings(all: &[Column], free: &[usize]) -> Option<Self> {
+        let date = [&[0, 1, 2][..], &[0, 6], &[0, 2], &[0, 1]]
+            .into_iter()
+            .find(|parts| headed(all, free, parts).len() == parts.len())?;
+        let form = if date[1] == 1 { Form::Plain } else { Form::DayOfYear };
+        let columns = headed(all, free, &[date, if date == [0, 1] { &[] } else { &[3, 4, 5] }].concat());
+        let valid = |width: usize| {
+            let (date, clock) = columns[..width].split_at(width.min(date.len()));
+            let readings = Self::of(date.iter().copied(), form).with_clocks(all, clock).into_iter();
+            let rated = |own: Self| Some((own.run(all).filter(|_| own.columns.len() == width)?, own));
+            readings.filter_map(rated).min_by_key(|own| -(100.0 * own.0.evenness) as i64)
+        };
+        // A heading such as `s` or `h` may be a measurement's.
+        let is_needed = |&width: &usize| {
+            heading(&all[columns[width - 1]]).len() > 1
+                || width == 2
+                || valid(width - 1).is_none_or(|fewer| fewer.0.order < 1.0)
+        };
+        let mut parts = (2..=columns.len()).rev().filter(is_needed).find_map(valid)?.1;
+        parts.columns.extend(headed(all, free, &[6]).into_iter().filter(|_| parts.dated == 3));
+        Some(parts).filter(|parts| parts.is_whole(all))
     }
 
     /// The first row in which the day of the year is not that of the month and the day.
     fn first_misfit(&self, all: &[Column]) -> Option<usize> {
-        let days = &all[*self.all_columns.last().filter(|_| self.is_checked)?].values;
-        let differs = |((fields, _), day): (([i64; 5], f64), &f64)| {
-            month_and_day(fields[0], *day as i64) != Some((fields[1], fields[2]))
+        let days = &all[*self.columns.get(self.dated + self.clock.len())?].values;
+        let differs = |(([year, month, day], _), ordinal): (([i64; 3], f64), &f64)| {
+            month_and_day(year, *ordinal as i64) != Some((month, day))
         };
         self.moments(all).zip(days).position(differs)
     }
 
     pub(super) fn disagreement(&self, table: &Table) -> Option<Problem> {
-        let (row, column) = (self.first_misfit(&table.columns)?, *self.all_columns.last()?);
+        let (row, column) = (self.first_misfit(&table.columns)?, *self.columns.last()?);
         let fault = "the day of the year is not that of the month and the day, which are used";
         Some(
             Problem::new(ProblemKind::Assumed, fault, "correct the one that is wrong")
@@ -98,157 +244,90 @@ impl Parts {
         )
     }
 
-    /// By their headings wherever they are, or else the first columns by their values.
-    pub(super) fn find(all: &[Column], is_free: &dyn Fn(usize) -> bool) -> Option<Self> {
-        let headed = Self::by_headings(all, is_free).filter(|parts| parts.share_in_order(all) > 0.9);
-        headed.or_else(|| Self::packed_with_clock(all, is_free)).or_else(|| {
-            // Years that never repeat need no more, and what follows them is data.
-            let years = &all[0].values;
-            let is_full = years.first().is_some_and(|&year| year > 99.0);
-            let widest =
-                (0..all.len().min(7)).take_while(|&index| is_free(index)).count().min(all.len() - 1).min(6);
-            let widest = if is_full && years.windows(2).any(|pair| pair[0] == pair[1]) { widest } else { 0 };
-            let of = |form| {
-                (2..=widest.min(if form == Form::DayOfYear { 5 } else { 6 }))
-                    .map(move |width| Self::of(0..width, form))
-            };
-            // Year, day of the year, month and day, which check each other.
-            let last = if widest == 6 && all.len() > 7 && is_free(6) { 7 } else { widest };
-            let both =
-                (4..=last).map(|width| Self::of([0].into_iter().chain(2..width), Form::Plain).checked_by(1));
-            let both = both.filter(|parts| parts.first_misfit(all).is_none());
-            let in_order = |least: f64| {
-                both.clone()
-                    .chain(of(Form::Plain))
-                    .chain(of(Form::DayOfYear))
-                    .find(|parts| parts.share_in_order(all) >= least)
-            };
-            in_order(1.0).or_else(|| in_order(0.98))
-        })
-    }
-
-    fn by_headings(all: &[Column], is_free: &dyn Fn(usize) -> bool) -> Option<Self> {
-        let headings: Vec<String> = all
-            .iter()
-            .map(|column| column.names.first().map_or(String::new(), |name| words(name).concat()))
-            .collect();
-        let find = |part: usize, taken: &[usize]| {
-            (0..all.len()).find(|index| {
-                is_free(*index) && !taken.contains(index) && HEADINGS[part].contains(&&*headings[*index])
-            })
-        };
-        let mut columns = vec![find(0, &[])?];
-        let has_day_of_year =
-            find(2, &[]).is_none_or(|_| find(1, &[]).is_none()) && find(6, &[]).or(find(2, &[])).is_some();
-        let order: &[usize] = if has_day_of_year { &[3, 4, 5] } else { &[1, 2, 3, 4, 5] };
-        columns.extend(has_day_of_year.then(|| find(6, &[]).or(find(2, &[]))).flatten());
-        for &part in order {
-            let Some(index) = find(part, &columns) else { break };
-            columns.push(index);
-        }
-        // A heading such as `s` or `h` may be a measurement's.
-        let valid = |width: usize| {
-            Some(Self::of(
-                columns[..width].iter().copied(),
-                if has_day_of_year { Form::DayOfYear } else { Form::Plain },
-            ))
-            .filter(|parts| parts.share_in_order(all) > 0.0)
-        };
-        let is_needed = |width: &usize| {
-            headings[columns[width - 1]].len() > 1
-                || valid(width - 1).is_none_or(|fewer| fewer.share_in_order(all) < 1.0)
-        };
-        let parts = (2..=columns.len()).rev().filter(is_needed).find_map(valid)?;
-        Some(match find(6, &columns).filter(|_| !has_day_of_year && parts.own().len() > 2) {
-            Some(day_of_year) => parts.checked_by(day_of_year),
-            None => parts,
-        })
-    }
-
-    /// Each row's year, month, day, hour and minute, and its second, while there is such a moment.
-    fn moments(&self, all: &[Column]) -> impl Iterator<Item = ([i64; 5], f64)> {
-        let years = &all[self.own()[0]].values;
-        let is_short =
-            !matches!(self.form, Form::Packed(_)) && years.iter().all(|year| (0.0..100.0).contains(year));
-        let mut latest = is_short.then(|| in_century(years.iter().map(|&year| year as i64)).0);
+    /// Each row's year, month and day, and its seconds since midnight, while there is such a moment. Dates that are
+    /// written out are only counted, as days of some year, since their order of day and month is still open.
+    fn moments(&self, all: &[Column]) -> impl Iterator<Item = ([i64; 3], f64)> {
+        let first = &all[self.columns[0]];
+        let is_short = self.dated > 1 && first.values.iter().all(|year| (0.0..100.0).contains(year));
+        let mut latest = is_short.then(|| in_century(first.values.iter().map(|&year| year as i64)).0);
+        let (mut written, mut previous, mut count) = (first.stamps.iter().flat_map(Labels::iter), "", 0);
         (0..).map_while(move |row| {
-            let (mut fields, mut second) = ([0, 1, 1, 0, 0], 0.0);
-            for (index, &column) in self.own().iter().enumerate() {
-                let value = *all[column].values.get(row).filter(|value| (0.0..1e15).contains(*value))?;
-                match fields.get_mut(index + usize::from(self.form == Form::DayOfYear && index > 0)) {
-                    Some(field) => *field = (value.fract() == 0.0).then_some(value as i64)?,
-                    None => second = value,
-                }
+            let value = |place: usize| all[self.columns[place]].values.get(row).copied();
+            let whole = |place: usize| value(place).filter(|own| own.fract() == 0.0).map(|own| own as i64);
+            let mut clock = 0.0;
+            for (place, unit) in self.clock.iter().enumerate() {
+                clock += unit.seconds(value(self.dated + place)?, place == 0)?;
             }
-            if let Form::Packed(factor) = self.form {
-                let clock = if self.own().len() > 1 { fields[1] * factor as i64 } else { 0 };
-                let digits = fields[0].checked_ilog10().filter(|power| power % 2 == 1 && *power >= 5)? + 1;
-                let full =
-                    fields[0] * 10i64.pow(14 - digits.min(14)) + if digits == 6 { 1_000_000 } else { clock };
-                fields = [
-                    full / 10i64.pow(10),
-                    full / 10i64.pow(8) % 100,
-                    full / 1_000_000 % 100,
-                    full / 10_000 % 100,
-                    full / 100 % 100,
-                ];
-                second = (full % 100) as f64;
+            if self.form == Form::Written {
+                let label = written.next()?;
+                count += i64::from(std::mem::replace(&mut previous, label) != label);
+                return Some(([0, 0, count], clock));
             }
-            if let Some(latest) = &mut latest {
-                *latest = nearest_year(fields[0], *latest);
-                fields[0] = *latest;
-            }
-            if self.form == Form::DayOfYear {
-                (fields[1], fields[2]) = month_and_day(fields[0], fields[2])?;
-            }
-            // Loggers write the hour and the minute as one number.
-            if fields[3] >= 100 && self.own().len() + usize::from(self.form == Form::DayOfYear) == 4 {
-                (fields[3], fields[4]) = (fields[3] / 100, fields[3] % 100);
-            }
-            let is_valid =
-                (1500..2500).contains(&fields[0]) && fields[3] <= 24 && fields[4] < 60 && second < 61.0;
-            midnight(fields[0], fields[1], fields[2]).filter(|_| is_valid).map(|_| (fields, second))
+            let year = whole(0).filter(|year| (0..10i64.pow(14)).contains(year))?;
+            let year =
+                latest.as_mut().map_or(year, |latest| (*latest = nearest_year(year, *latest), *latest).1);
+            let (date, own) = match self.form {
+                Form::Packed => unpacked(year)?,
+                Form::DayOfYear => month_and_day(year, whole(1)?).map(|own| ([year, own.0, own.1], 0.0))?,
+                _ => ([year, whole(1)?, if self.dated > 2 { whole(2)? } else { 1 }], 0.0),
+            };
+            midnight(date[0], date[1], date[2]).filter(|_| (1500..2500).contains(&date[0]))?;
+            Some((date, own + clock))
         })
     }
 
-    /// The share of steps that go the usual way, forwards or backwards; 0 unless every row is a moment.
-    fn share_in_order(&self, all: &[Column]) -> f64 {
-        let (rows, mut previous, mut count, mut steps) =
-            (all[self.own()[0]].values.len(), None, 0, [0usize; 2]);
-        for moment in self.moments(all) {
-            if let Some(before) = previous.replace(moment).filter(|before| *before != moment) {
-                steps[usize::from(moment > before)] += 1;
-            }
-            count += 1;
-        }
-        if rows >= 3 && count == rows { steps[0].max(steps[1]) as f64 / (rows - 1) as f64 } else { 0.0 }
+    fn is_whole(&self, all: &[Column]) -> bool {
+        let rows = all[self.columns[0]].len();
+        rows >= 3 && self.moments(all).count() == rows
     }
 
-    /// In ISO 8601.
+    /// `None` unless each row that is judged is a moment.
+    fn run(&self, all: &[Column]) -> Option<Run> {
+        let clocks = &all[*self.columns.get(self.dated).unwrap_or(&self.columns[0])].values;
+        let falls = clocks.windows(2).take(JUDGED).filter(|pair| pair[1] < pair[0]).count();
+        let day = if 2 * falls > clocks.len().min(JUDGED) { -DAY } else { DAY };
+        let start =
+            |[year, month, count]: [i64; 3]| midnight(year, month, count).unwrap_or(day * count as f64);
+        let moments: Vec<_> = self.moments(all).take(JUDGED).map(|own| (start(own.0), own.1)).collect();
+        Run::of(&moments).filter(|_| moments.len() == all[self.columns[0]].len().min(JUDGED))
+    }
+
+    /// In ISO 8601, but for a date that is written out.
     pub(super) fn labels(&self, all: &[Column]) -> Labels {
-        let has_clock = self.own().len() + usize::from(self.form == Form::DayOfYear) > 3
-            || self.moments(all).any(|(fields, second)| fields[3..] != [0, 0] || second != 0.0);
-        let mut labels = Labels::default();
-        for ([year, month, day, hour, minute], second) in self.moments(all) {
-            labels.push(&match self.own().len() {
-                _ if has_clock => {
-                    format!(
-                        "{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{}{second}",
-                        if second < 10.0 { "0" } else { "" }
-                    )
+        let has_clock = !self.clock.is_empty() || self.moments(all).any(|own| own.1 != 0.0);
+        let (mut labels, mut written) =
+            (Labels::default(), all[self.columns[0]].stamps.iter().flat_map(Labels::iter));
+        for ([year, month, day], clock) in self.moments(all) {
+            let mut label = match written.next() {
+                Some(date) => date.into(),
+                None if self.dated == 2 && self.form == Form::Plain && !has_clock => {
+                    format!("{year}-{month:02}")
                 }
-                2 if self.form == Form::Plain => format!("{year}-{month:02}"),
-                _ => format!("{year}-{month:02}-{day:02}"),
-            });
+                None => format!("{year}-{month:02}-{day:02}"),
+            };
+            let micros = (1e6 * clock).round() as i64;
+            let (minutes, second) = (micros / 60_000_000, (micros % 60_000_000) as f64 / 1e6);
+            let zero = if second < 10.0 { "0" } else { "" };
+            label.extend(
+                has_clock.then(|| format!(" {:02}:{:02}:{zero}{second}", minutes / 60, minutes % 60)),
+            );
+            labels.push(&label);
         }
         labels
     }
 }
 
-/// The seconds since 1970 of one number such as 20240115 or 202401151330. An earlier century is likelier a count.
-pub(crate) fn packed_date(number: f64) -> Option<f64> {
-    let (column, parts) = ([Column::of(vec![number])], Parts::of([0], Form::Packed(0.0)));
-    let ([year, month, day, hour, minute], second) = parts.moments(&column).next()?;
-    (year >= 1900 && number >= 1e7)
-        .then_some(midnight(year, month, day)? + (3600 * hour + 60 * minute) as f64 + second)
+fn heading(column: &Column) -> String {
+    column.names.first().map_or(String::new(), |name| words(name).concat())
+}
+
+/// The columns under the [`HEADINGS`] of these parts, up to the first that has none.
+fn headed(all: &[Column], free: &[usize], parts: &[usize]) -> Vec<usize> {
+    let mut found = Vec::new();
+    for &part in parts {
+        let fits = |own: &&usize| !found.contains(*own) && HEADINGS[part].contains(&&*heading(&all[**own]));
+        let Some(&index) = free.iter().find(fits) else { break };
+        found.push(index);
+    }
+    found
 }

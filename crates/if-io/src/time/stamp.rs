@@ -2,8 +2,8 @@
 
 use crate::Labels;
 use crate::sampling::{DAY, Moment, moment};
-use jiff::SignedDuration;
 use jiff::civil::{DateTime, Time};
+use jiff::{SignedDuration, Span, SpanRelativeTo, Unit};
 
 use super::calendar::nearest_year;
 use super::date::{Date, Year, digits, midnight};
@@ -45,6 +45,18 @@ impl Stamp {
     pub fn parse(text: &str) -> Option<Self> {
         if text.len() > 80 {
             return None;
+        }
+        // An interval counts from its start.
+        if let Some((start, _)) = text
+            .split_once('/')
+            .filter(|own| own.0.len() >= 10 && own.0.get(4..5) == Some("-") && !own.0.contains(['[', ' ']))
+        {
+            return Self::parse(start);
+        }
+        if text.trim_start_matches('-').starts_with('P') {
+            let seconds =
+                text.parse::<Span>().ok()?.total((Unit::Second, SpanRelativeTo::days_are_24_hours()));
+            return Some(Self { date: None, clock: Some(seconds.ok()?) });
         }
         let Some(colon) = text.find(':') else { return Self::without_colons(text) };
         // PVGIS writes 20240115:1330.
@@ -88,6 +100,12 @@ impl Stamp {
         };
         let [one, other] = readings.map(|(month, day)| midnight(year, month, day));
         Some(Moment::Date([one.or(other)?, other.or(one)?].map(|start| start + self.clock.unwrap_or(0.0))))
+    }
+
+    /// Under the first of those readings.
+    pub fn seconds(self) -> Option<f64> {
+        let (Moment::Date([seconds, _]) | Moment::Clock(seconds) | Moment::Number(seconds)) = self.when()?;
+        Some(seconds)
     }
 
     /// `18.00.00`, which may also read as a date.

@@ -65,7 +65,11 @@ pub fn push_number(text: &mut String, value: f64) {
 pub fn cell(text: &str) -> Cow<'_, str> {
     const STARTS_FORMULA: [char; 4] = ['=', '+', '-', '@'];
     let needs_quotes = text.contains([',', ';', '"']) || text.starts_with('#');
-    if !needs_quotes && !text.contains(char::is_control) && !text.trim_start().starts_with(STARTS_FORMULA) {
+    let is_number = || text.parse::<f64>().is_ok_and(f64::is_finite);
+    if !needs_quotes
+        && !text.contains(char::is_control)
+        && (!text.trim_start().starts_with(STARTS_FORMULA) || is_number())
+    {
         return text.into();
     }
     let text = text.replace(char::is_control, " ").replace('"', "\"\"");

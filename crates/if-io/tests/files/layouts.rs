@@ -210,7 +210,7 @@ fn a_spreadsheets_error_among_the_data_is_a_gap() {
 
 #[test]
 fn blanks_within_a_field_do_not_beat_the_delimiter() {
-    for stamp in ["0# 05 2022 00:00", "Sun May 0# 00:00:00 2022", "# days 00:00:00", "# Floréal 30 12h00"] {
+    for stamp in ["1# 05 2022 00:00", "Sun May 0# 00:00:00 2022", "# days 00:00:00", "# Floréal 30 12h00"] {
         for (header, delimiter) in [("time,power\n", ","), ("", ";"), ("time of day\tpower\n", "\t")] {
             let row = |(day, value): (i32, i32)| {
                 format!("{}{delimiter}{value}\n", stamp.replace('#', &day.to_string()))

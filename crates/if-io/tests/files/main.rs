@@ -2,6 +2,7 @@
 
 mod binary;
 mod damage;
+mod extent;
 mod layouts;
 mod samples;
 mod text;

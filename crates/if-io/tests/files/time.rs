@@ -1,8 +1,12 @@
 //! Time columns, and the sample rate that they give.
 
 use if_io::{Reading, Record};
+use jiff::civil::{DateTime, date};
+use jiff::{SignedDuration, tz::Offset};
+use proptest::prelude::*;
+use proptest::sample::select;
 
-use crate::{assert_refused, options, read};
+use crate::{assert_refused, options, read, seeded};
 
 fn record(header: &str, times: &[&str]) -> Record {
     let rows = times
@@ -47,7 +51,6 @@ fn odd_times_are_believed_or_refused_with_their_line() {
     assert_eq!(warning(&["2024-01", "2024-02", "2024-03", "2024-05", "2024-06"]), "");
     assert_refused("time,x\n0,1\n1,5\n2,3\n2,4\n3,1\n4,2\n", &Reading::default(), &["line 5", "earlier row"]);
     assert!(warning(&["3", "2", "1", "0"]).contains("backwards"));
-    assert!(warning(&["01/01/2024", "01/02/2024", "01/03/2024"]).contains("day first or month first"));
 }
 
 #[test]
@@ -123,4 +126,99 @@ fn the_step_of_rounded_and_of_uneven_times() {
         read("t,x", &mut (0..200).filter(|i| !(80..116).contains(i)).map(|i| i.to_string()));
     assert!(step == 1.0 && warnings.is_empty());
     assert_eq!(read("", &mut (1..30).map(|i| format!("{}.5", i * i))).0, 840.0 / 29.0, "about the median");
+}
+
+/// A file with these times, written by a strftime `pattern` in which `|` parts the columns; and their seconds since 1970.
+fn written(heading: &str, pattern: &str, first: DateTime, step: i64, count: i64) -> (String, Vec<f64>) {
+    let moments = (0..count).map(|row| first + SignedDuration::from_secs(row * step));
+    let line = |(row, own): (i32, DateTime)| format!("{}|{}\n", own.strftime(pattern), f64::from(row).sin());
+    let seconds = |own: DateTime| Offset::UTC.to_timestamp(own).unwrap().as_second() as f64;
+    let lines: String = (0..).zip(moments.clone()).map(line).collect();
+    (format!("{heading}\n{lines}").replace('|', ";"), moments.map(seconds).collect())
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn the_reading_that_runs_evenly_is_taken(
+        (heading, pattern, step) in select(vec![
+            ("STN|YYYYMMDD|x", "7|%Y%m%d", 86_400),
+            ("", "7|3|%Y%m%d", 86_400),
+            ("STATION|MESS|x", "7|%Y%m%d%H", 3600),
+            ("Date|Hour|x", "%m/%d/%Y|%H%M", 3600),
+            ("Date|HE|x", "%F|%-H", 3600),
+            ("Date|Hour|Minute|x", "%d.%m.%Y|%-H|%-M", 1200),
+            ("Year|DOY|MST|x", "%Y|%-j|%-H%M", 60),
+            ("", "101|%Y|%-j|%-H%M", 600),
+            ("", "%-d|%-m|%Y", 86_400),
+            ("", "%-m|%-d|%Y|%-H", 3600),
+            ("", "%Y%m%d|%H%M%S", 30),
+            ("when|x", "%y.%m.%d %T", 3600),
+            ("when|x", "%y-%m-%d", 86_400),
+            ("when|x", "%d.%m.%y %T", 3600),
+            ("when|x", "%d/%m/%y", 86_400),
+            ("period|x", "%FT%T/%FT23:59:59", 60),
+            ("saved|time|x", "2024-05-01 00:00:00|%F %T", 60),
+        ]),
+        (year, day, count) in (select(vec![1987, 1999, 2008, 2022]), 0..365i64, 100..200i64),
+    ) {
+        let first = date(year, 1, 1).at(0, 0, 0, 0) + SignedDuration::from_hours(24 * day);
+        let (file, seconds) = written(heading, pattern, first, step, count);
+        prop_assert_eq!(read(&file, &Reading::default()).time.map(|own| own.values), Some(seconds), "{}", &file[..200]);
+    }
+}
+
+#[test]
+fn a_day_may_end_at_2400_or_be_counted_in_minutes() {
+    let step = |heading: &str, clock: fn(i32) -> i32| {
+        let times =
+            Vec::from_iter((0..72).map(|row| format!("03/{:02}/2022,{:04}", 9 + row / 24, clock(row % 24))));
+        record(heading, &Vec::from_iter(times.iter().map(String::as_str)))
+            .sampling
+            .map(|own| (own.step, own.unit))
+    };
+    assert_eq!(step("Date,Hour,x", |hour| 100 * hour + 100), Some((1.0, "h".into())));
+    assert_eq!(step("Date,slot,x", |hour| 60 * hour), Some((1.0, "h".into())));
+}
+
+#[test]
+fn ids_that_count_up_within_each_day_are_no_hours() {
+    let row = |row: i32| format!("2024-01-{:02},{},{}\n", 1 + row / 12, 1 + row % 12, f64::from(row).sin());
+    let file = format!("date,store,x\n{}", (0..120).map(row).collect::<String>());
+    assert_refused(file, &crate::column("x"), &["`by = store`"]);
+}
+
+#[test]
+fn two_readings_that_are_as_even_are_refused_and_each_pattern_reads_the_file() {
+    let by = |file: &str, pattern: &str| {
+        read(file, &options(|own| own.time_format = Some(pattern.into()))).time.unwrap().values
+    };
+    let file = "t,x\n01/01/2024,1\n01/02/2024,5\n01/03/2024,2\n";
+    assert_refused(file, &Reading::default(), &["`time_format = %d/%m/%Y`", "`time_format = %m/%d/%Y`"]);
+    assert_eq!(by(file, "%d/%m/%Y")[2] - by(file, "%m/%d/%Y")[2], 58.0 * 86_400.0);
+    let (file, seconds) = written("t|x", "%y.%m.%d", date(2022, 3, 1).into(), 86_400, 20);
+    assert_refused(&file, &Reading::default(), &["`time_format = %d.%m.%y`", "`time_format = %y.%m.%d`"]);
+    assert_eq!(by(&file, "%y.%m.%d"), seconds);
+}
+
+#[test]
+fn any_time_is_read_by_its_pattern() {
+    for (pattern, time, format) in [
+        ("day %j of %Y at %Hh%M", None, "day %j of %Y at %Hh%M"),
+        ("9|%y|%-j|%-H%M", Some("2,3,4"), "%y %j %H%M"),
+        ("%-H%M|ok|%d%b%Y", Some("3,1"), "%d%b%Y %H%M"),
+        ("%y%m%d|%H:%M", None, "%y%m%d %H:%M"),
+    ] {
+        let (file, seconds) = written("", pattern, date(2021, 11, 3).into(), 1800, 99);
+        let reading =
+            options(|own| (own.time, own.time_format) = (time.map(Into::into), Some(format.into())));
+        assert_eq!(read(&file, &reading).time.unwrap().values, seconds, "{pattern}");
+    }
+    let reading = options(|own| (own.time, own.time_format) = (Some("t".into()), Some("%d.%m.%Y".into())));
+    assert_refused(
+        "t,x\n1.2.2024,1\nsoon,2\n3.2.2024,5\n4.2.2024,1\n",
+        &reading,
+        &["line 3", "\"soon\"", "time_format"],
+    );
 }

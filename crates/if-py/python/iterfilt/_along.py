@@ -103,6 +103,7 @@ def decompose_along(
     if rate is not None and not 0 < rate < np.inf:
         raise ValueError(f"rate is {rate}, but must be finite and above 0")
 
+    x = _unpacked(x) if is_data_array(x) else x
     data: Any = x.data if is_data_array(x) else x
     is_lazy = hasattr(data, "__dask_graph__") and hasattr(data, "rechunk")
     data = data if is_lazy else real_array(data, "the array")
@@ -152,6 +153,17 @@ def _axis(x: Any, count: int, axis: int | None, dim: Hashable | None) -> int:
     if not -count <= axis < count:
         raise ValueError(f"axis is {axis}, but the array has {count} dimension(s)")
     return axis % count
+
+
+def _unpacked(x: Any) -> Any:
+    """An offset that stayed on the rows would be added to each of them when they are read."""
+    import xarray as xr
+
+    if not x.attrs.keys() & {"scale_factor", "add_offset", "_Unsigned", "_FillValue", "missing_value"}:
+        return x
+    alone = xr.Dataset({"values": x.variable})
+    values = xr.decode_cf(alone, decode_times=False, decode_coords=False, decode_timedelta=False)["values"]
+    return xr.DataArray(values.data, dims=x.dims, coords=x.coords, attrs=values.attrs, name=x.name)
 
 
 def _labelled(rows: Any, like: Any, names: list[str], log: bool) -> Any:

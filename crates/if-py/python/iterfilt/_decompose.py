@@ -32,6 +32,7 @@ from ._signals import (
     has_bands_in_time,
     signals,
 )
+from ._tables import without_time
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -107,7 +108,7 @@ def decompose(
     """Splits a signal into IMFs, from fast to slow, and a trend.
 
     Args:
-        x: A list, array, Series or DataArray, a 2-D array or DataFrame of channels, a
+        x: A list, array, Series or DataArray, a 2-D array or a pandas or Polars DataFrame of channels, a
             `Record` from `read`, a list of signals of different lengths, or a mapping from ids to signals, such as
             `read(by=)` gives. It is never changed. A complex signal gives complex rows: its two parts are
             decomposed jointly.
@@ -116,7 +117,7 @@ def decompose(
         axis: For 2-D `x`, the axis along which time runs. It may be left out if pandas or xarray labels it
             as time, if it is the last axis and also the longer one, or if there is one column.
         by: For a long DataFrame (id, time, value), the column of ids. Each series is decomposed on its own. One that
-            cannot be is named in a warning and in the result's `failed`. `time` may then name a column.
+            cannot be is named in a warning and in the result's `failed`.
         engine: "fft", or the far slower "direct" or "matrix". All give the same result.
         joint: Give all channels the same curves, masks and steps, so that IMF k is the same in each.
             Otherwise they are decomposed independently, in parallel.
@@ -131,7 +132,8 @@ def decompose(
         replay: An earlier result, whose settings, curves, masks and steps are applied to `x`; or a
             list of results, which are joint or one for each channel; or a report, or its path. Its repairs are made
             too. Channels go by their names, and at another rate the filters keep their periods.
-        time: A number, date or duration for each sample. It gives periods their unit, which for dates
+        time: A number, date or duration for each sample, or the name of a DataFrame's column; by default its
+            column of dates, which is never a signal. It gives periods their unit, which for dates
             and durations is the result's `time_unit`. An index places the samples too, but leaves the unit
             alone. Uneven or unsorted samples are filtered at their true times, and come back as they came; with
             "none", they are taken as evenly spaced.
@@ -169,6 +171,8 @@ def decompose(
         if is_long:
             return _by_series(x, by, settings, axis, keywords | changes)
         return _one_by_one(x, settings, axis, keywords | changes)
+    if type(x) is not np.ndarray:
+        x, time, axis = without_time(x, time, axis)
     settings = chosen_settings(settings, changes, replay is not None, guide is not None)
     if orders is not None and guide is None:
         raise ValueError("orders are multiples of a guide; give guide too")

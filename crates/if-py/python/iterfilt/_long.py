@@ -7,73 +7,25 @@ from dataclasses import replace
 from typing import Any
 
 from ._arguments import (
-    is_none,
     subject,
     warn,
 )
 from ._read import Record, Records
 from ._replay import Earlier, earlier_run
 from ._result import Decomposition, Decompositions
-from ._signals import (
-    as_dates,
-    is_named_as_time,
-    is_temporal,
-)
+from ._tables import long_series
 
 Series = tuple[Any, Any, Any]
 """Its id, its samples, and its times if those are not in the samples."""
 
 
 def series_of(table: Any, by: Hashable | None, time: Any) -> tuple[Any, Iterable[Series]]:
-    """The heading of the ids, and the series of a pandas frame or of a mapping."""
+    """The heading of the ids, and the series of a table or of a mapping."""
     if by is None:
         if time is not None:
             raise ValueError("each series of a mapping has its own times; leave out time")
         return getattr(table, "by", "series"), ((name, own, None) for name, own in table.items())
-    if not hasattr(table, "groupby") or not hasattr(table, "iloc"):
-        raise TypeError(f"by is for a pandas DataFrame, and this is {type(table).__name__}; for a file, see read(by=)")
-    frame = table.to_frame() if table.ndim == 1 else table
-    if by in frame.index.names and by not in frame.columns:
-        frame = frame.reset_index(level=by) if frame.index.nlevels > 1 else frame.reset_index()
-    if by not in frame.columns:
-        raise ValueError(f"by is {by!r}, but must be one of the columns {list(frame.columns)}")
-    groups = frame.groupby(by, sort=False, dropna=False, observed=True)
-    others = [name for name in frame.columns if name != by]
-    # What is the same all through each series only describes it.
-    others = [name for name in others if (groups[name].nunique() > 1).any()] or others
-    time = _time_column(frame, others, groups) if time is None else time
-    if time is not None and not is_none(time) and (not _is_label(time) or time not in frame.columns):
-        raise ValueError(f"with by, time must name one of the columns {list(frame.columns)}")
-    values = [name for name in others if name != time and frame[name].dtype.kind in "biufc"]
-    values = values or [name for name in others if name != time]
-    if len(values) != 1:
-        example = [by, *([] if time is None else [time]), *values[:1]]
-        raise ValueError(f"there are {len(values)} possible signals: {values}; keep one, as in frame[{example}]")
-    if time is None and frame.index.name is None and not is_temporal(as_dates(frame.index)):
-        time = "none"  # The index numbers the rows of the table, and not the samples of a series.
-    return by, ((name, own[values[0]], time if time is None or is_none(time) else own[time]) for name, own in groups)
-
-
-def _is_label(time: Any) -> bool:
-    return isinstance(time, str | int | tuple)
-
-
-def _time_column(frame: Any, names: list[Any], groups: Any) -> Any:
-    """One of dates, else one that is named as a time, else the first of several if it rises within each series."""
-    dated = [name for name in names if frame[name].dtype.kind in "mM" or hasattr(frame[name].dtype, "freq")]
-    named = [name for name in names if is_named_as_time(name)]
-    rising = [name for name in names[:1] if len(names) > 1 and groups[name].is_monotonic_increasing.all()]
-    return next(iter(dated + named + rising), None)
-
-
-def _as_times(column: Any) -> Any:
-    """An index, with any dates that are text as dates."""
-    import pandas as pd
-
-    times = as_dates(pd.Index(column))
-    if times.inferred_type == "string":
-        raise ValueError(f"the times are text such as {times[0]!r}; convert them with pandas.to_datetime")
-    return times
+    return by, long_series(table, by, time)
 
 
 def each_series(
@@ -86,9 +38,9 @@ def each_series(
     for name, samples, times in series:
         before = subject.set(f"series {name!r}: ")
         try:
-            if by is not None and _is_missing(name):
+            if by is not None and name is None:
                 raise ValueError(f"the id is missing, in {len(samples)} row(s); give each row its id")
-            found.append(decompose(name, samples, times if times is None or is_none(times) else _as_times(times)))
+            found.append(decompose(name, samples, times))
         except ValueError as error:
             errors[name] = f"series {name!r}: {error}"
         finally:
@@ -98,12 +50,6 @@ def each_series(
     found.by, found.failed = heading, failed | errors
     warn(*(f"{error}; the others were decomposed" for error in errors.values()))
     return found
-
-
-def _is_missing(name: Any) -> bool:
-    import pandas as pd
-
-    return bool(pd.isna(name) is True)
 
 
 def replays_by_name(replay: Any) -> Callable[[Any], Any]:

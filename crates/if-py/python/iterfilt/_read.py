@@ -71,7 +71,8 @@ def read(  # type: ignore[misc]
     path: str | os.PathLike[str],
     *,
     column: str | int | Iterable[str | int] | None = None,
-    time: str | int | None = None,
+    time: str | int | Iterable[str | int] | None = None,
+    time_format: str | None = None,
     rate: float | None = None,
     time_unit: str | None = None,
     missing: str | float | Iterable[str | float] | None = None,
@@ -79,6 +80,7 @@ def read(  # type: ignore[misc]
     delimiter: str | None = None,
     decimal: Literal["point", "comma"] | None = None,
     skip_rows: int | None = None,
+    lines: str | tuple[int | None, int | None] | None = None,
     sheet: str | int | None = None,
     wrapped: bool = False,
     resample: bool = False,
@@ -94,7 +96,8 @@ def read(  # type: ignore[misc]
         path: The format is told from the contents.
         column: The signal: a name, a number from 1, a list of those, or "all". It may be left out
             if the file has one obvious signal.
-        time: The time column's name or number, or "none". By default it is recognised.
+        time: The time column's name or number, a list of several, or "none". By default it is recognised.
+        time_format: How the time is written, as for `strftime`. The cells of several columns are joined by a blank.
         rate: Samples per second, or per `time_unit`, whatever the file says.
         time_unit: The unit of `rate`, or of a time column of plain numbers.
         missing: Numbers or words that mark a gap, beside empty cells, NaN and NA. With [], no number is refused as one.
@@ -102,6 +105,7 @@ def read(  # type: ignore[misc]
         delimiter: A character, "tab" or "space". By default it is recognised.
         decimal: "point" or "comma". By default it is recognised.
         skip_rows: Lines to pass over at the top.
+        lines: Those that hold the table, from 1 and with both ends: "12..340" or (12, 340).
         sheet: The name or number, from 1, of a workbook's sheet or of a file in a zip archive.
         wrapped: The values, or those of `column`, are one signal that runs on from line to line.
         resample: Give the samples on an even grid of times, and not at the file's own. Gaps are filled.
@@ -176,7 +180,9 @@ def _keywords(options: dict[str, Any]) -> dict[str, Any]:
         if name in ("column", "missing"):
             return _words(value) or ["none"] * (name == "missing" and value is not None)
         if name in ("time", "sheet", "by") and value is not None:
-            return str(value)
+            return ",".join(_words(value))
+        if name == "lines" and isinstance(value, tuple | list):
+            return "..".join("" if end is None else str(end) for end in value)
         return bool(value) if isinstance(_DEFAULTS[name], bool) else value
 
     return {name: converted(name, value) for name, value in options.items()}

@@ -91,9 +91,14 @@ def _subtractable(values: Any) -> Any:
     return values.as_unit("us") if is_pandas else values.astype(f"{values.dtype.kind}8[us]")
 
 
+def _is_pandas(index: Any) -> bool:
+    """An index of one level, or a column."""
+    return getattr(index, "nlevels", 1) == 1 and hasattr(index, "hasnans")
+
+
 def is_temporal(index: Any) -> bool:
     """Whether a pandas index holds dates or durations."""
-    if not hasattr(index, "hasnans") or not len(index):
+    if not _is_pandas(index) or not len(index):
         return False
     is_object = index.dtype.kind == "O" and (hasattr(index[0], "toordinal") or hasattr(index[0], "total_seconds"))
     return is_object or hasattr(index, "to_timestamp") or index.dtype.kind in "mM"
@@ -134,8 +139,15 @@ def is_named_as_time(name: Any) -> bool:
 
 
 def as_dates(index: Any) -> Any:
-    """A pandas index of text as dates, if that is ISO 8601."""
-    if getattr(index, "inferred_type", None) != "string" or not re.match(r"\d{4}-\d\d", index[0]):
+    """An index, a column or an array of text as dates, if that is ISO 8601."""
+    is_text = getattr(index, "ndim", 0) == 1 and index.dtype.kind in "OU"
+    if not is_text or not isinstance(first := next(iter(index), None), str) or not re.match(r"\d{4}-\d\d", first):
+        return index
+    if isinstance(index, np.ndarray):
+        with suppress(ValueError), warnings.catch_warnings():
+            # NumPy warns that it converts zones to UTC.
+            warnings.simplefilter("ignore")
+            return index.astype("datetime64[us]")
         return index
     import pandas as pd
 
@@ -149,7 +161,7 @@ def as_dates(index: Any) -> Any:
 
 def index_times(index: Any, will_resample: bool) -> Times | None:
     """What a pandas index says of time. Plain numbers may be mere labels."""
-    if not hasattr(index, "hasnans") or len(index) < 2:
+    if not _is_pandas(index) or len(index) < 2:
         return None
     index = as_dates(index)
     if is_temporal(index):
@@ -212,7 +224,7 @@ def index_and_names(x: Any, along: int) -> tuple[Any, tuple[Any, ...]]:
     if len(labels) == 1:
         return labels[0], (x.name,)
     if not labels:
-        return None, ()
+        return None, tuple(getattr(x, "column_names", getattr(x, "columns", ()))) if along == 0 else ()
     return labels[along], () if labels[1 - along] is None else tuple(labels[1 - along])
 
 

@@ -27,7 +27,7 @@ fn a_problem_with_a_file_has_its_kind_value_line_and_remedy() {
             NotANumber,
             Some("abc"),
             Some(4),
-            &["missing", "decimal", "skip_rows"][..],
+            &["missing", "decimal", "lines"][..],
         ),
         ("x\n1\nNaN\n3\n", plain(), Gap, Some("NaN"), Some(3), &["fill", "fill"]),
         ("x\n1\n2\n-inf\n", plain(), Infinite, Some("-inf"), Some(4), &["missing", "fill"]),

@@ -217,6 +217,13 @@ fn of_plain(name: &str, stored: &Rc<Stored>, own: &Conventions, is_netcdf: bool)
         return members.iter().map(|member| field(name, &stored, member)).collect();
     }
     let Some(encoding) = stored::encoding(&stored.kind) else {
+        if let Some((origin, seconds)) = stored.dates() {
+            let (unit, length) = (Some(format!("seconds since {origin}")), seconds.len());
+            return vec![Variable {
+                unit,
+                ..Variable::series(name.into(), length, move || Ok(seconds.clone()))
+            }];
+        }
         return vec![Variable::unusable(name.into(), unusable("does not hold numbers", "choose another"))];
     };
     let packing = own.packing(encoding, is_netcdf);

@@ -3,12 +3,14 @@
 use std::ops::Range;
 
 use crate::{Result, memory};
+use jiff::civil::DateTime;
 use rust_hdf5::{ByteOrder, DatatypeMessage as Datatype, H5Dataset, StorageLayout};
 
 use super::failure;
 use crate::error::{damaged, unusable};
 use crate::read::binary::{Encoding, Kind, Strided};
 use crate::read::variables::{self, cells};
+use crate::time::Stamp;
 
 /// The number of szip among the filters.
 const SZIP: u16 = 4;
@@ -65,6 +67,16 @@ impl Stored {
     pub fn bytes(&self) -> Result<Vec<u8>> {
         self.check(cells(self.shape.iter().copied()))?;
         self.dataset.read_raw_bytes().map_err(failure)
+    }
+
+    /// Of a vector of dates in text: the first, and each one's seconds from it.
+    pub fn dates(&self) -> Option<(DateTime, Vec<f64>)> {
+        let [length @ (1..)] = self.shape[..] else { return None };
+        let moment = |text: &String| Stamp::parse(text.trim_matches(['\0', ' ']))?.moment();
+        self.check(length).ok()?;
+        let first = moment(self.dataset.read_strings_slice(&[0], &[1]).ok()?.first()?)?;
+        let since = |text: &String| Some(moment(text)?.duration_since(first).as_secs_f64());
+        Some((first, self.dataset.read_strings().ok()?.iter().map(since).collect::<Option<_>>()?))
     }
 
     /// Of a number at this place in each element, if it fills its bytes in the usual way.

@@ -1,25 +1,31 @@
 //! Parquet: flat columns of numbers, dates and text, and the fields of structs as `s.x`.
 
+mod folder;
 mod pages;
+mod schema;
 
 use std::sync::Arc;
 
-use crate::{Labels, Problem, Result, memory};
+use crate::{Labels, Problem, ProblemKind, Result, memory};
 use bytes::Bytes;
+pub(super) use folder::read_folder;
+use jiff::civil::{DateTime, Time};
+use jiff::tz::TimeZone;
 use pages::Unpacked;
 use parquet::basic::{Compression, ConvertedType, LogicalType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
 use parquet::data_type::DataType;
-use parquet::file::metadata::{ParquetMetaDataReader, RowGroupMetaData};
+use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader, RowGroupMetaData};
 use parquet::file::serialized_reader::SerializedPageReader;
 use parquet::schema::types::ColumnDescriptor;
+use schema::{Meaning, Schema, start_of_period};
 
 use super::binary::{Encoding, Kind};
 use super::cells::{self, Cell};
 use super::contained;
 use crate::error::{damaged, unusable};
 use crate::table::{Column, Table, check_columns};
-use crate::time::{in_iso, nanoseconds_after};
+use crate::time::{in_iso, is_named_as_time, nanoseconds_after};
 
 const FORMAT: &str = "Parquet";
 
@@ -31,26 +37,61 @@ fn failure(cause: parquet::errors::ParquetError) -> Problem {
 }
 
 pub(super) fn read(bytes: &[u8]) -> Result<Table> {
+    read_files(&[Bytes::copy_from_slice(bytes)]).map(|own| own.0)
+}
+
+/// One after another, and the rows of each.
+fn read_files(files: &[Bytes]) -> Result<(Table, Vec<usize>)> {
     contained(FORMAT, || {
-        let file = Arc::new(Bytes::copy_from_slice(bytes));
-        let metadata = ParquetMetaDataReader::new().parse_and_finish(&*file).map_err(failure)?;
-        let (schema, groups) = (metadata.file_metadata().schema_descr(), metadata.row_groups());
-        check_columns(schema.num_columns())?;
-        let rows = groups.iter().fold(0usize, |rows, group| rows.saturating_add(group.num_rows() as usize));
-        if rows / MOST_VALUES_PER_BYTE > bytes.len() {
-            return Err(damaged(FORMAT, format!("it claims {rows} rows in {} bytes", bytes.len())));
+        let parsed = |file: &Bytes| ParquetMetaDataReader::new().parse_and_finish(file).map_err(failure);
+        let all = files.iter().map(parsed).collect::<Result<Vec<_>>>()?;
+        let descriptors = all[0].file_metadata().schema_descr().columns();
+        check_columns(descriptors.len())?;
+        if all.iter().any(|own| own.file_metadata().schema_descr().columns() != descriptors) {
+            return Err(Problem::new(
+                ProblemKind::Layout,
+                "the files differ in their columns",
+                "give one of them",
+            ));
         }
-        memory::require(rows.saturating_mul(64 + 16 * schema.num_columns()))?;
+        let count = |own: &ParquetMetaData| {
+            own.row_groups().iter().fold(0usize, |rows, group| rows.saturating_add(group.num_rows() as usize))
+        };
+        let (counts, bytes): (Vec<usize>, usize) =
+            (all.iter().map(count).collect(), files.iter().map(Bytes::len).sum());
+        let rows = counts.iter().fold(0usize, |rows, &own| rows.saturating_add(own));
+        if rows / MOST_VALUES_PER_BYTE > bytes {
+            return Err(damaged(FORMAT, format!("it claims {rows} rows in {bytes} bytes")));
+        }
+        memory::require(rows.saturating_mul(64 + 16 * descriptors.len()))?;
+        let groups = files
+            .iter()
+            .zip(&all)
+            .flat_map(|(file, own)| own.row_groups().iter().map(move |group| (file, group)));
+        let (groups, mut schema): (Vec<_>, _) = (groups.collect(), Schema::of(all[0].file_metadata(), rows));
         let column = |(index, own): (usize, &Arc<ColumnDescriptor>)| {
             let name = own.path().string();
-            let column = column(&file, groups, index, own)
+            let column = column(&groups, index, own, schema.meanings.get(&name))
                 .unwrap_or_else(|reason| Column { unusable: Some(reason), ..Column::default() });
-            // That is pandas' name for an index without one.
-            let is_index = name.starts_with("__index_level_");
-            let name = if is_index && column.stamps.is_some() { "time".into() } else { name };
-            Column { names: vec![name], is_auxiliary: column.is_auxiliary || is_index, ..column }
+            Column { names: vec![name], ..column }
         };
-        Ok(cells::table(schema.columns().iter().enumerate().map(column).collect()))
+        let mut table = cells::table(descriptors.iter().enumerate().map(column).collect());
+        table.columns.extend(schema.range.take().filter(|own| files.len() == 1 && is_named_as_time(own)));
+        for (index, column) in table.columns.iter_mut().enumerate() {
+            // That is pandas' name for an index without one.
+            let (is_unnamed, is_clock) = (
+                column.names[0].starts_with("__index_level_"),
+                column.stamps.is_some() || column.unit.is_some(),
+            );
+            if (is_unnamed || schema.index.contains(&column.names[0]))
+                && (is_clock || is_named_as_time(column))
+            {
+                table.index.get_or_insert(index);
+            }
+            column.is_auxiliary |= is_unnamed;
+            column.names.splice(..0, is_unnamed.then(|| if is_clock { "time" } else { "index" }.into()));
+        }
+        Ok((table, counts))
     })
 }
 
@@ -63,16 +104,16 @@ struct Values {
 }
 
 fn column(
-    file: &Arc<Bytes>,
-    groups: &[RowGroupMetaData],
+    groups: &[(&Bytes, &RowGroupMetaData)],
     index: usize,
     own: &ColumnDescriptor,
+    meaning: Option<&Meaning>,
 ) -> Result<Column> {
     if own.max_rep_level() > 0 {
         return Err(unusable("holds lists", "save each as a column of its own"));
     }
     let (mut values, logical, converted) = (Values::default(), own.logical_type_ref(), own.converted_type());
-    for group in groups {
+    for (file, group) in groups {
         add_chunk(reader(file, group, index)?, own, group.num_rows() as usize, &mut values)
             .map_err(|fault| fault.after("cannot be read: "))?;
     }
@@ -88,17 +129,43 @@ fn column(
         (_, ConvertedType::DATE) => Some(86_400_000_000_000),
         _ => (own.physical_type() == parquet::basic::Type::INT96).then_some(1),
     };
-    if let Some(tick) = tick {
-        let moment = |count: &Option<i128>| {
+    let stamps = |labels: Labels| Ok(Column { stamps: Some(labels), ..Column::default() });
+    let moments = |tick: i128| {
+        let moment = move |count: &Option<i128>| {
             nanoseconds_after(crate::sampling::EPOCH, count.as_ref()?.checked_mul(tick)?)
         };
-        return Ok(Column { stamps: Some(in_iso(values.integers.iter().map(moment))), ..Column::default() });
+        values.integers.iter().map(moment)
+    };
+    let each = |label: &dyn Fn(DateTime) -> Option<String>, tick: i128| {
+        let mut labels = Labels::default();
+        moments(tick).for_each(|own| labels.push(&own.and_then(label).unwrap_or_default()));
+        stamps(labels)
+    };
+    match (tick, meaning, logical) {
+        (Some(tick), Some(Meaning::Zone(zone)), _) => {
+            let local =
+                |own: DateTime| Some(TimeZone::UTC.to_timestamp(own).ok()?.to_zoned_datetime(zone.clone()));
+            // Days are even, though the clocks change.
+            let are_days = moments(tick).flatten().filter_map(local).all(|own| own.time() == Time::MIN);
+            let pattern = if are_days { "%F" } else { "%FT%T%.f%:z" };
+            return each(&|own| Some(local(own)?.strftime(pattern).to_string()), tick);
+        }
+        (Some(tick), ..) => return stamps(in_iso(moments(tick))),
+        (_, Some(Meaning::Period(frequency)), _) if start_of_period(frequency, 0).is_some() => {
+            return stamps(in_iso(
+                values.integers.iter().map(|own| start_of_period(frequency, (*own)? as i64)),
+            ));
+        }
+        (.., Some(LogicalType::Time(kind))) => {
+            return each(&|own| Some(own.time().to_string()), nanoseconds(&kind.unit));
+        }
+        _ => {}
     }
     if values.floats.is_empty() && values.integers.is_empty() {
         return Ok(cells::column(None, values.texts.iter().map(Cell::Text)));
     }
-    let (divisor, unit) = match logical {
-        Some(LogicalType::Time(kind)) => (1e9 / nanoseconds(&kind.unit) as f64, Some("s".into())),
+    let (divisor, unit) = match meaning {
+        Some(&Meaning::Duration(per_second)) => (per_second, Some("s".into())),
         _ if converted == ConvertedType::DECIMAL => (10f64.powi(own.type_scale()), None),
         _ => (1.0, None),
     };
@@ -111,7 +178,7 @@ fn column(
     })
 }
 
-fn reader(file: &Arc<Bytes>, group: &RowGroupMetaData, index: usize) -> Result<ColumnReader> {
+fn reader(file: &Bytes, group: &RowGroupMetaData, index: usize) -> Result<ColumnReader> {
     let (chunk, values) = (group.column(index), group.num_rows() as usize);
     let (compression, bytes) = (chunk.compression(), chunk.uncompressed_size() as usize);
     if !pages::is_known(compression) {
@@ -130,7 +197,8 @@ fn reader(file: &Arc<Bytes>, group: &RowGroupMetaData, index: usize) -> Result<C
     memory::require(bytes)?;
     let plain =
         chunk.clone().into_builder().set_compression(Compression::UNCOMPRESSED).build().map_err(failure)?;
-    let pages = Box::new(SerializedPageReader::new(file.clone(), &plain, values, None).map_err(failure)?);
+    let pages =
+        Box::new(SerializedPageReader::new(Arc::new(file.clone()), &plain, values, None).map_err(failure)?);
     Ok(get_column_reader(chunk.column_descr_ptr(), Box::new(Unpacked { pages, compression, bytes, values })))
 }
 

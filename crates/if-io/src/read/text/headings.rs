@@ -38,7 +38,10 @@ pub(super) fn headed_columns(above: &[Row], first_data: &Row, layout: &Layout, d
         };
         lines.extend(above.iter().filter_map(|row| by_position(row.text, first_data)).max_by_key(named));
     }
-    lines.retain(|line| !line.concat().chars().all(|c| c == '-'));
+    let is_setting = |line: &[String]| {
+        line[0].ends_with([':', '=']) && line[1..].iter().all(|own| Kind::of(own, &[]).is_value())
+    };
+    lines.retain(|line| !is_setting(line) && !line.concat().chars().all(|c| c == '-'));
     if lines.len() > 1 {
         lines.pop_if(|line| line.iter().all(|cell| is_format(cell)));
     }
@@ -95,6 +98,10 @@ fn by_count(row: &Row, layout: &Layout, delimiter: u8) -> Option<Vec<String>> {
     let width = layout.kinds.len();
     if delimiter == BLANKS && names.len() + 1 == width && layout.kinds.starts_with(&[Kind::Stamp; 2]) {
         names.insert(0, names.first()?.clone());
+    }
+    // A mark may open the line, as `~A` does in a well log.
+    if delimiter == BLANKS && names.len() == width + 1 && !names[0].starts_with(char::is_alphanumeric) {
+        names.remove(0);
     }
     // A comment is prose unless it has just the right number of words.
     let is_prose = uncommented.is_some()

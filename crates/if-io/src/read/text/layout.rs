@@ -2,6 +2,7 @@
 
 use super::cell::Kind;
 use super::rows::{Row, Rows, comment};
+use crate::number::parse_any_number;
 
 /// Headings are looked for in this many lines above the data.
 const NEAREST_LINES: usize = 5;
@@ -46,17 +47,41 @@ impl<'a> Layout<'a> {
         self.value_columns().map(|index| Kind::of(row.field(index), self.missing))
     }
 
+    /// Unless it is declared missing.
+    pub fn number(&self, row: &Row, index: usize) -> Option<f64> {
+        let is_missing = |own: &f64| self.missing.iter().any(|marker| parse_any_number(marker) == Some(*own));
+        parse_any_number(row.field(index)).filter(|own| own.is_finite() && !is_missing(own))
+    }
+
+    /// Whether it has words where the values of several columns should be, as a heading or an event has.
+    pub fn is_wordy(&self, row: &Row) -> bool {
+        // This is asked of every line, and most show at once that they are not.
+        let is_digit = |field: Option<&&str>| {
+            field.is_some_and(|own| {
+                own.ends_with(|c: char| c.is_ascii_digit()) && !own.contains(char::is_alphabetic)
+            })
+        };
+        !(is_digit(row.fields.first()) && row.fields.len() == self.kinds.len())
+            && self.value_columns().nth(1).is_some()
+            && !self.kinds_in(row).any(Kind::is_value)
+            && self.kinds_in(row).any(|kind| kind == Kind::Text)
+    }
+
+    pub fn is_alike(&self, row: &Row) -> bool {
+        self.role(row, false, false) == Role::Data
+    }
+
     /// Moves `rows` to the first line of data, and returns the nearest lines above it that are not
     /// blank. A first row with a gap or a typing error is data, to be reported rather than lost as
     /// a title. `None` if there is no data.
     pub fn skip_titles<'t>(&self, rows: &mut Rows<'t>) -> Option<Vec<Row<'t>>> {
-        let (mut above, mut is_headed) = (Vec::new(), false);
+        let (mut above, mut is_headed, mut has_settings) = (Vec::new(), false, false);
         // Where a run of doubtful rows began. It is data unless a title follows it.
         let mut doubtful = None;
         loop {
             let before = rows.clone();
             let row = rows.next()?;
-            match self.role(&row, is_headed) {
+            match self.role(&row, is_headed, has_settings) {
                 Role::Data => {
                     *rows = doubtful.unwrap_or(before);
                     return Some(above);
@@ -66,6 +91,7 @@ impl<'a> Layout<'a> {
                 role => {
                     if role == Role::Title {
                         doubtful = None;
+                        has_settings |= self.kinds_in(&row).skip(1).any(Kind::is_value);
                         is_headed |= self.kinds_in(&row).last() == Some(Kind::Text);
                     }
                     above.push(row);
@@ -75,7 +101,7 @@ impl<'a> Layout<'a> {
         }
     }
 
-    fn role(&self, row: &Row, is_headed: bool) -> Role {
+    fn role(&self, row: &Row, is_headed: bool, has_settings: bool) -> Role {
         let Some(first) = self.value_columns().next().filter(|_| !row.is_blank()) else { return Role::Blank };
         let count = |test: fn(Kind) -> bool| self.kinds_in(row).filter(|&kind| test(kind)).count();
         let (total, values, texts) =
@@ -90,6 +116,10 @@ impl<'a> Layout<'a> {
             .zip(&self.kinds[..first])
             .any(|(field, kind)| *kind == Kind::Gap && Kind::of(field, self.missing) == Kind::Text);
         match Kind::of(field, self.missing) {
+            _ if texts > 0 && !is_headed && row.fields.len() != self.kinds.len() => Role::Title,
+            Kind::Text if field.ends_with([':', '=']) || has_settings && !looks_mistyped(field, true) => {
+                Role::Title
+            }
             kind if kind == self.kinds[first] && is_labelled && 2 * texts <= total => Role::Doubtful,
             // A narrower table may stand above the headings.
             _ if is_wide && values > 0 && texts == 0 && row.fields.len() < self.kinds.len() => Role::Doubtful,

@@ -4,16 +4,18 @@ mod by_month;
 mod cell;
 mod decode;
 mod dialect;
+mod extent;
 mod grid;
 mod headings;
 mod layout;
 mod live;
 mod marked_ids;
-mod numbering;
 mod reader;
 mod rows;
 mod stated;
 mod wrapped;
+
+use std::ops::RangeInclusive;
 
 use crate::{Problem, ProblemKind, Reading, Result, phrase, quoted};
 use cell::Kind;
@@ -43,8 +45,18 @@ pub(super) fn read_decoded(text: &str, options: &Reading, is_sheet: bool) -> Res
     // MS-DOS ended files with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     let text = &*marked_ids::quoted(text, options);
+    read_lines(text, options.line_range()?, options, is_sheet)
+}
+
+fn read_lines(text: &str, range: RangeInclusive<usize>, options: &Reading, is_sheet: bool) -> Result<Table> {
     let mut rows = Rows { rest: text, line: 1, delimiter: dialect::NO_DELIMITER };
-    rows.by_ref().take(options.skip_rows.unwrap_or(0)).for_each(drop);
+    let (first, last) = range.into_inner();
+    if last < usize::MAX {
+        let mut below = rows.clone();
+        while below.line <= last && below.next().is_some() {}
+        rows.rest = &text[..text.len() - below.rest.len()];
+    }
+    while rows.line < first && rows.next().is_some() {}
     let lines = dialect::sample_lines(rows.rest);
     rows.delimiter = dialect::delimiter(rows.rest, &lines, options)?;
     let format = match rows.delimiter {
@@ -66,7 +78,7 @@ pub(super) fn read_decoded(text: &str, options: &Reading, is_sheet: bool) -> Res
             }
         }
     } else if names_columns && by_month::read(&rows, options).is_ok_and(|table| table.is_some()) {
-        let mut table = columns(rows, &lines, options, is_sheet)?;
+        let mut table = columns(text, rows, &lines, options, is_sheet)?;
         let remedy = phrase!["for the whole monthly series, leave out ", any("column"), " and ", any("time")];
         let warning = Problem::new(ProblemKind::LeftOut, "each column is one month of the year", remedy);
         table.warnings.extend((!options.wrapped).then_some(warning));
@@ -75,7 +87,7 @@ pub(super) fn read_decoded(text: &str, options: &Reading, is_sheet: bool) -> Res
         table
     } else {
         wrapped::by_stated_count(&rows, options)?
-            .map_or_else(|| columns(rows, &lines, options, is_sheet), Ok)?
+            .map_or_else(|| columns(text, rows, &lines, options, is_sheet), Ok)?
     };
     Ok(Table { format: Some(format), ..table })
 }
@@ -98,14 +110,21 @@ fn field_of(word: &str, rows: &Rows, width: usize) -> Option<usize> {
         let is_heading = |field: &&str| field.to_lowercase() == word.trim().to_lowercase();
         row.fields.iter().position(is_heading).filter(|_| row.fields.len() == width)
     };
-    let numbered = word.trim().parse().ok().filter(|number| (1..=width).contains(number));
+    let numbered =
+        word.trim().trim_start_matches('@').parse().ok().filter(|number| (1..=width).contains(number));
     numbered
         .map(|number: usize| number - 1)
         .or_else(|| rows.clone().take(stated::MOST_LINES).find_map(headed))
 }
 
-/// A signal to a column, or to a long row. `lines` are a sample of the data.
-fn columns<'a>(mut rows: Rows<'a>, lines: &[&'a str], options: &'a Reading, is_sheet: bool) -> Result<Table> {
+/// A signal to a column, or to a long row. `lines` are a sample of the data in `text`.
+fn columns<'a>(
+    text: &str,
+    mut rows: Rows<'a>,
+    lines: &[&'a str],
+    options: &'a Reading,
+    is_sheet: bool,
+) -> Result<Table> {
     let top = rows.clone();
     let sample: Vec<Row> = lines.iter().map(|line| Row::of(line, rows.delimiter)).collect();
     let no_numbers = || {
@@ -123,18 +142,22 @@ fn columns<'a>(mut rows: Rows<'a>, lines: &[&'a str], options: &'a Reading, is_s
     ids.into_iter().for_each(|index| layout.kinds[index] = Kind::Text);
 
     let above = layout.skip_titles(&mut rows).ok_or_else(no_numbers)?;
-    let mut first = rows.clone().next().ok_or_else(no_numbers)?;
-    if above.is_empty() && options.skip_rows.is_none() && numbering::counts_up(&first) {
-        let below = rows.clone().skip(1).filter(|row| !row.is_blank()).take(numbering::ROWS_BELOW.0);
-        let below: Vec<Row> = below.collect();
-        let length = || rows.rest.split(['\n', '\r']).filter(|line| !line.trim().is_empty()).count();
-        if options.unchecked_length.is_none_or(|stored| stored != length())
-            && numbering::is_heading(&first, &below)?
-        {
-            rows.next();
-            first = below[0].clone();
-        }
+    let head: Vec<Row> = rows.clone().filter(|row| !row.is_blank()).take(extent::BESIDE.0).collect();
+    let length = || rows.rest.split(['\n', '\r']).filter(|line| !line.trim().is_empty()).count();
+    let is_told = options.skip_rows.is_some()
+        || options.lines.is_some()
+        || options.unchecked_length.is_some_and(|stored| stored == length());
+    let (odd, is_sure) = if is_told { (0, true) } else { extent::odd_lines(&head, &layout) };
+    if !is_sure && above.is_empty() {
+        return Err(extent::heading_or_sample(&head[0], head[odd - 1].line));
     }
+    let is_numbered = !is_told
+        && above.is_empty()
+        && extent::counts_up(&head[0])
+        && extent::is_heading(&head[0], &head[1..])?;
+    let passed = if is_numbered { 1 } else { odd * usize::from(is_sure) };
+    let first = head.get(passed).ok_or_else(no_numbers)?.clone();
+    while rows.line < first.line && rows.next().is_some() {}
     let stated = stated_above(&top, Some(first.line));
     let mut reader = Reader {
         options,
@@ -158,8 +181,12 @@ fn columns<'a>(mut rows: Rows<'a>, lines: &[&'a str], options: &'a Reading, is_s
             reader.table.columns =
                 headings::headed_columns(&above, &first, &reader.layout, reader.rows.delimiter);
             check_columns(reader.table.columns.len())?;
-            reader.warn_of_doubtful_start(&above);
-            reader.read_down()?;
+            reader.warn_of_doubtful_start(if is_numbered || passed == 0 { &above } else { &head[..passed] });
+            if let Some((lines, warning)) = reader.read_down(&top)? {
+                let mut table = read_lines(text, lines, options, is_sheet)?;
+                table.warnings.push(warning);
+                return Ok(table);
+            }
         }
     }
     Ok(reader.table)

@@ -1,10 +1,13 @@
 //! Reads the rows of a table into columns.
 
+use std::ops::RangeInclusive;
+
 use crate::hints::{any, on};
 use crate::{Decimal, Labels, Place, Problem, ProblemKind, Reading, Result, memory, phrase, quoted};
 
 use super::cell::{Kind, is_error, is_gap};
 use super::dialect::{Evidence, Grouping};
+use super::extent::{self, BESIDE};
 use super::layout::Layout;
 use super::rows::{BLANKS, Row, Rows, comment};
 use crate::number::parse_number;
@@ -58,7 +61,8 @@ impl<'a> Reader<'a> {
         check_columns(rows.len())
     }
 
-    pub fn read_down(&mut self) -> Result<()> {
+    /// Unless the rows from the `top` hold several tables: then it gives the lines of the one to read, with a warning.
+    pub fn read_down(&mut self, top: &Rows) -> Result<Option<(RangeInclusive<usize>, Problem)>> {
         let width = self.table.columns.len();
         let fields = |index: usize| self.sample.iter().map(|row| row.field(index)).collect();
         let decimals = self.decimals(&(0..width).map(fields).collect::<Vec<_>>())?;
@@ -85,7 +89,15 @@ impl<'a> Reader<'a> {
             .filter(may_be_grouped)
             .map(|index| (index, Grouping::default()))
             .collect();
-        let mut blanks = Vec::new();
+        let (mut blanks, mut events, top) = (
+            Vec::new(),
+            0,
+            Rows {
+                rest: &top.rest
+                    [..self.rows.rest.as_ptr().addr() + self.rows.rest.len() - top.rest.as_ptr().addr()],
+                ..*top
+            },
+        );
         while self.rows.read(&mut row) {
             if width == 1 && row.is_blank() && self.is_lone_error(&row, next_line) {
                 row.fields.push("");
@@ -93,7 +105,23 @@ impl<'a> Reader<'a> {
                 blanks.extend((count > 0 && comment(row.text).is_none()).then_some((count, row.line)));
                 continue;
             }
-            self.check_width(&row, count > most_rows)?;
+            let (is_wordy, width) = (self.layout.is_wordy(&row), self.check_width(&row, count > most_rows));
+            if (is_wordy && events == 0 || !is_wordy && width.is_err())
+                && let Some(longest) = extent::longest_table(top.clone(), &self.layout)?
+            {
+                return Ok(Some(longest));
+            }
+            if is_wordy {
+                let fault = "stands among the data, and is passed over, as is any other line of words";
+                let warning = || {
+                    Problem::of_text(ProblemKind::LeftOut, row.text, fault, "").at([Place::Line(row.line)])
+                };
+                self.table.warnings.extend((events == 0).then(warning));
+                events += 1;
+                blanks.push((count, row.line));
+                continue;
+            }
+            width?;
             if row.line != next_line {
                 self.table.lines.push((count, row.line));
                 self.table.blank_lines.append(&mut blanks);
@@ -115,7 +143,7 @@ impl<'a> Reader<'a> {
             let refusal = grouping.check(decimals[index]).err();
             self.table.columns[index].doubt = refusal.map(|refusal| refusal.at([self.table.describe(index)]));
         }
-        Ok(())
+        Ok(None)
     }
 
     /// In a single column, `#####` between two values is a cell, and not a comment.
@@ -184,7 +212,7 @@ impl<'a> Reader<'a> {
                     "correct it (write NaN for a gap), or see ",
                     any("delimiter"),
                     " and ",
-                    any("skip_rows")
+                    any("lines")
                 ],
             };
             let fault = format!("has {found} field(s) where most lines have {expected}");
@@ -253,12 +281,21 @@ impl<'a> Reader<'a> {
             }
             rest = &rest[..end];
         }
+        let kept = &self.rows.rest[..footer.map_or(self.rows.rest.len(), |own| own.0)];
+        let tail = kept.rsplit(['\n', '\r']).map(|line| Row::of(line, self.rows.delimiter));
+        let tail: Vec<Row> = tail.filter(|row| !row.is_blank()).take(BESIDE.0).collect();
+        if let (odd @ 1.., true) = extent::odd_lines(&tail, &self.layout)
+            && self.options.lines.is_none()
+        {
+            let text = tail[odd - 1].text;
+            (footer, count) = (Some((text.as_ptr().addr() - kept.as_ptr().addr(), text)), count + odd);
+        }
         if let Some((end, text)) = footer {
             self.rows.rest = &self.rows.rest[..end];
             self.table.warnings.push(
                 Problem::new(
                     ProblemKind::LeftOut,
-                    format!("passed over {count} line(s) of text below the data, from {}", quoted(text)),
+                    format!("passed over {count} line(s) below the data, from {}", quoted(text)),
                     "",
                 )
                 .with_value(text),

@@ -23,12 +23,16 @@ pub(super) struct Listed {
     pub is_decoded: bool,
 }
 
+/// One whose units say "since" leaves no other to be the time by its name.
 pub(super) fn is_time_axis(variable: &Variable, axis: usize, all: &[Variable]) -> bool {
-    let is_on_it = |other: &&Variable| other.axes.len() == 1 && variable.axes.get(axis) == other.axes.first();
-    let is_sure = |other: &Variable| {
-        other.is_auxiliary || other.unit.as_ref().is_some_and(|unit| unit.contains(" since "))
+    let on = |axis: usize| {
+        all.iter().filter(move |other| other.axes.len() == 1 && variable.axes.get(axis) == other.axes.first())
     };
-    all.iter().filter(is_on_it).any(|other| is_sure(other) && other.is_time())
+    let is_stated =
+        |axis: usize| on(axis).any(|other| other.unit.as_ref().is_some_and(|unit| unit.contains(" since ")));
+    is_stated(axis)
+        || on(axis).any(|other| other.is_auxiliary && other.is_time())
+            && !(0..variable.shape.len()).any(|other| variable.shape[other] > 1 && is_stated(other))
 }
 
 pub(super) fn list_columns(

@@ -85,8 +85,8 @@ impl Conventions {
 
     /// Gives a variable its unit and its rate.
     pub fn describe(&self, variable: &mut Variable) {
-        variable.unit =
-            self.text("units").or(self.text("unit")).filter(|unit| !unit.is_empty()).map(String::from);
+        let unit = self.text("units").or(self.text("unit")).filter(|unit| !unit.is_empty());
+        variable.unit = variable.unit.take().or(unit.map(String::from));
         variable.calendar = self.text("calendar").map(str::to_lowercase);
         variable.sampling = self.sampling();
     }

@@ -12,7 +12,7 @@ use std::ops::Range;
 
 use align::align;
 use columns::{decode_columns, list_columns};
-pub(super) use conventions::{Attribute, Conventions};
+pub(super) use conventions::{Attribute, Conventions, stamps};
 pub use cube::Cube;
 pub(super) use rates::{give_rates, is_rate};
 use variable::{Block, coordinate};

@@ -3,12 +3,15 @@
 /// Each sample is the difference from the one before.
 pub(super) const DIFFERENCES: u16 = 8;
 
+/// Of 8, 16 and 24 bits. An offset then counts samples.
+pub(super) const FLAC: [u16; 3] = [508, 516, 524];
+
 /// The bits of a sample, and how many samples lie in how many bytes. `None` for a format that cannot be read.
 pub(super) fn sizes(format: u16) -> Option<(u32, usize, usize)> {
     Some(match format {
-        8 | 80 => (8, 1, 1),
-        16 | 61 | 160 => (16, 1, 2),
-        24 => (24, 1, 3),
+        8 | 80 | 508 => (8, 1, 1),
+        16 | 61 | 160 | 516 => (16, 1, 2),
+        24 | 524 => (24, 1, 3),
         32 => (32, 1, 4),
         212 => (12, 2, 3),
         310 | 311 => (10, 3, 4),

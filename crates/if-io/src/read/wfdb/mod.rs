@@ -13,6 +13,7 @@ use super::Source;
 use super::binary::with_gaps;
 use super::variables::{self, Variable};
 use crate::error::{damaged, unreadable, unusable};
+use crate::select::Plan;
 use crate::table::Table;
 
 const FORMAT: &str = "WFDB";
@@ -39,20 +40,21 @@ pub(super) fn read(source: Source, options: &Reading) -> Result<Table> {
     // The first segment lists all signals, even if it is only there for that.
     let listed = segments.first().map_or(&[][..], |first| &first.1.signals);
     let variable = |(index, signal): (usize, &Signal)| {
+        let signal = signal.clone();
+        let unit = signal.unit.clone();
         let (name, per_frame, segments) = (signal.name.clone(), signal.per_frame, &segments);
         let rank = listed[..index].iter().filter(|other| other.name == name).count();
         let decoder = move || {
             let parts =
                 segments.iter().filter(|segment| !segment.0.is_empty()).filter_map(|(frames, header)| {
                     let own = header.signals.iter().enumerate().filter(|own| own.1.name == name).nth(rank)?;
-                    Some(
-                        if own.1.per_frame == per_frame {
-                            values(path, header, own.0, frames.clone())
-                        } else {
-                            Err(unusable("changes its rate", "give the header of one segment"))
-                        }
-                        .map(|values| (frames.start, values)),
-                    )
+                    let factor = conversion(own.1, &signal).filter(|_| own.1.per_frame == per_frame);
+                    let factor = factor.ok_or_else(|| {
+                        unusable("changes its rate or its kind of unit", "give the header of one segment")
+                    });
+                    Some(factor.and_then(|factor| {
+                        Ok((frames.start, values(path, header, own.0, frames.clone(), factor)?))
+                    }))
                 });
             let parts: Vec<(usize, Vec<f64>)> = parts.collect::<Result<_>>()?;
             let mut all =
@@ -63,20 +65,50 @@ pub(super) fn read(source: Source, options: &Reading) -> Result<Table> {
             Ok(all)
         };
         Variable {
-            unit: signal.unit.clone(),
+            unit,
             sampling: Some(Sampling::new((rate * per_frame as f64).recip(), "s")),
-            ..Variable::series(signal.name.clone(), start.saturating_mul(per_frame), decoder)
+            ..Variable::series(listed[index].name.clone(), start.saturating_mul(per_frame), decoder)
         }
     };
-    variables::table(&listed.iter().enumerate().map(variable).collect::<Vec<_>>(), "channel", options)
+    let mut table =
+        variables::table(&listed.iter().enumerate().map(variable).collect::<Vec<_>>(), "channel", options)?;
+    // A skew leaves the last frames short of that signal, so they are no part of the record.
+    let signals = Plan::of(&table, options).map_or(Vec::new(), |plan| plan.signals);
+    let lacking = |&index: &usize| {
+        let absent = table.columns[index].values.iter().rev().take_while(|own| own.is_nan()).count();
+        listed[index].skew.min(absent / listed[index].per_frame)
+    };
+    let frames = signals.iter().map(lacking).max().filter(|_| options.fill.is_none()).unwrap_or(0);
+    for &index in &signals {
+        let values = &mut table.columns[index].values;
+        values.truncate(values.len().saturating_sub(frames * listed[index].per_frame));
+    }
+    Ok(table)
 }
 
-/// The headers and the files of samples of the record to which a header or a `.dat` file belongs.
+/// What brings one segment's unit to the record's, if they differ by no more than a prefix.
+fn conversion(own: &Signal, wanted: &Signal) -> Option<f64> {
+    let readings = |signal: &'_ Signal| -> Vec<(String, f64)> {
+        let unit = signal.unit.as_deref().unwrap_or("mV");
+        let prefixes =
+            [("", 1.0), ("k", 1e3), ("c", 1e-2), ("m", 1e-3), ("u", 1e-6), ("µ", 1e-6), ("n", 1e-9)];
+        prefixes
+            .into_iter()
+            .filter_map(|(prefix, size)| Some((unit.strip_prefix(prefix)?.to_lowercase(), size)))
+            .collect()
+    };
+    let (own, wanted) = (readings(own), readings(wanted));
+    own.iter().find_map(|own| wanted.iter().find(|other| other.0 == own.0).map(|other| own.1 / other.1))
+}
+
+/// The headers and the files of samples of the record to which a header or a file of samples belongs.
 pub(crate) fn files_of(path: &Path) -> Vec<PathBuf> {
     let mut files = Vec::new();
-    files.extend(
-        path.extension().filter(|own| *own == "hea" || *own == "dat").map(|_| path.with_extension("hea")),
-    );
+    files.extend(if path.extension().is_some_and(|own| own == "hea") {
+        Some(path.into())
+    } else {
+        super::open::header_of(path)
+    });
     let parsed = |path: &PathBuf| path.is_file().then(|| header(path).ok()).flatten();
     let segments = files.first().and_then(parsed).map_or(Vec::new(), |whole| whole.segments);
     files.extend(segments.iter().map(|(name, _)| path.with_file_name(format!("{name}.hea"))));
@@ -119,15 +151,31 @@ fn place_in_frame(signals: &[Signal], file: &str, index: usize) -> [usize; 2] {
         .map(|signals| signals.iter().filter(|other| other.file == file).map(|other| other.per_frame).sum())
 }
 
+/// The channels of a signal's file, scaled to ±1, if that is FLAC.
+fn unpacked(path: &Path, signal: &Signal) -> Result<Option<Vec<Vec<f64>>>> {
+    if !formats::FLAC.contains(&signal.format) {
+        return Ok(None);
+    }
+    let file = beside(path, &signal.file)?;
+    memory::require(Source::File(&file).length() as usize)?;
+    let table = super::flac::read(&std::fs::read(&file).map_err(unreadable(&file))?)?;
+    Ok(Some(table.columns.into_iter().map(|column| column.values).collect()))
+}
+
 /// The whole frames that a signal's file holds.
 fn frames_in(path: &Path, header: &Header, signal: &Signal) -> Result<usize> {
+    if let Some(channels) = unpacked(path, signal)? {
+        return Ok(
+            channels.first().map_or(0, Vec::len).saturating_sub(signal.offset as usize) / signal.per_frame
+        );
+    }
     let ((_, count, size), [_, width]) = (sizes(signal)?, place_in_frame(&header.signals, &signal.file, 0));
     let bytes = Source::File(&beside(path, &signal.file)?).length().saturating_sub(signal.offset) as usize;
     Ok(bytes * count / size / width)
 }
 
-/// In physical units. What a skew leaves missing at the end is not there.
-fn values(path: &Path, header: &Header, index: usize, frames: Range<usize>) -> Result<Vec<f64>> {
+/// In physical units, times a `factor`. What a skew leaves missing at the end is not there.
+fn values(path: &Path, header: &Header, index: usize, frames: Range<usize>, factor: f64) -> Result<Vec<f64>> {
     let signal = &header.signals[index];
     if signal.file == NOTHING || signal.format == 0 {
         return Ok(Vec::new());
@@ -148,15 +196,26 @@ fn values(path: &Path, header: &Header, index: usize, frames: Range<usize>) -> R
     );
     let numbers = (0..held.min(frames.len() + signal.skew))
         .flat_map(|frame| (0..signal.per_frame).map(move |own| frame * width + before + own));
-    let mut latest = signal.first;
+    let (mut latest, channels) = (signal.first, unpacked(path, signal)?);
+    let channel = channels.as_ref().map(|all| {
+        all.get(before / signal.per_frame).ok_or_else(|| damaged(FORMAT, "a FLAC file lacks a signal"))
+    });
+    let channel = channel.transpose()?;
     let value = |number: usize| {
-        let stored = formats::sample(signal.format, sizes, bytes, number);
+        let stored = match channel {
+            Some(own) => {
+                let sample =
+                    signal.offset as usize + number / width * signal.per_frame + number % width - before;
+                (own[sample] * f64::from(1 << (sizes.0 - 1))) as i64
+            }
+            None => formats::sample(signal.format, sizes, bytes, number),
+        };
         let is_difference = signal.format == formats::DIFFERENCES;
         latest = if is_difference { latest + stored } else { stored };
         if !is_difference && stored == -1 << (sizes.0 - 1) {
             f64::NAN
         } else {
-            (latest as f64 - signal.baseline) / signal.gain
+            (latest as f64 - signal.baseline) / signal.gain * factor
         }
     };
     Ok(numbers.map(value).skip(signal.skew * signal.per_frame).collect())

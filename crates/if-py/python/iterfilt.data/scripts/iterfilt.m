@@ -6,6 +6,7 @@ function [IMF, info, SE] = iterfilt(x, varargin)
 %   [IMF, INFO] = ITERFILT(X, NAME, VALUE, ...) passes flags to the iterfilt command, and gives its report:
 %       iterfilt(x, 'preset', 'adaptive', 'rate', 1000)
 %       iterfilt(x, 'fill', 'predict', 'max_imfs', 3, 'despike', true)
+%       iterfilt(x, 'time', t)                        % numbers, or in MATLAB a datetime or a duration
 %       iterfilt(x, 'guide', speed, 'orders', [1 2 3])
 %       iterfilt(picture, 'field', true)              % IMF(:, :, k) is row k
 %   INFO.logM and INFO.inStepN are the first channel's masks and steps, as FIF counts them.
@@ -46,6 +47,10 @@ elseif ~ismatrix(x)
 else
     data = channels(x);
     columns = {'--time=none', ['--column=' strjoin(fieldnames(data).', ',')]};
+    if ~isempty(isNamed('time')) && ~isequal(values{isNamed('time')}, 'none')
+        [data.time, unit] = numbered(values{isNamed('time')}, numel(data.x1));
+        columns = [{'--time=time'}, columns(2), unit];
+    end
 end
 
 folder = tempname();
@@ -60,7 +65,7 @@ if hasErrors
 end
 for k = 1:numel(names)
     value = values{k};
-    if strcmp(names{k}, 'command') || strcmp(names{k}, 'errors') && hasErrors ...
+    if any(strcmp(names{k}, {'command', 'time'})) || strcmp(names{k}, 'errors') && hasErrors ...
             || k ~= isNamed(names{k}) || isequal(value, false) && islogical(value)
         continue
     elseif strcmp(names{k}, 'guide') && isnumeric(value)
@@ -108,7 +113,7 @@ function masks = continued(x, names, values, masks, later)
 % The given masks, and those that FIF's rule then chooses for what they leave.
 pairs = @(kept) reshape([names(kept); values(kept)], 1, []);
 isShared = ismember(names, {'command', 'preset', 'field', 'spacing', 'boundary', 'shape', 'delta', 'max-steps', 'min-extrema'});
-isRepair = ismember(names, {'fill', 'missing', 'despike', 'jumps'});
+isRepair = ismember(names, {'fill', 'missing', 'despike', 'jumps', 'time'});
 state = warning('off', 'iterfilt:data');
 restore = onCleanup(@() warning(state));
 first = pairs(isShared | isRepair);
@@ -155,6 +160,18 @@ if size(x, 1) > size(x, 2)
 end
 labels = arrayfun(@(k) sprintf('x%d', k), 1:size(x, 1), 'UniformOutput', false);
 data = cell2struct(num2cell(full(double(x)), 2), labels, 1);
+end
+
+function [t, unit] = numbered(t, count)
+% A row of numbers, and the flag for their unit if they have one.
+unit = {};
+if isa(t, 'datetime') || isa(t, 'duration')
+    [t, unit] = deal(seconds(t - t(1)), {'--time-unit=s'});
+end
+if ~isnumeric(t) || numel(t) ~= count
+    error('iterfilt:options', 'time must have a number for each of the %d samples', count);
+end
+t = double(t(:).');
 end
 
 function rows = loaded(file, name)
@@ -221,6 +238,12 @@ for k = find(strcmp(names, 'alpha'))
 end
 [isTheirs, place] = ismember(names, theirs);
 names(isTheirs) = ours(place(isTheirs));
+switches = {'despike', 'errors', 'field', 'force', 'joint', 'jumps', 'log', 'orthogonality', 'resample', 'waveforms'};
+for k = find(ismember(names, switches))
+    if isnumeric(values{k}) && (isequal(values{k}, 0) || isequal(values{k}, 1))
+        values{k} = logical(values{k});
+    end
+end
 end
 
 function word = flag(name, value)

@@ -4,10 +4,10 @@ use crate::hints::{any, word};
 use crate::{Problem, ProblemKind, Reading, Result, phrase, time};
 
 use super::opening::Opening;
-use crate::find::{find, find_all, list};
+use crate::find::{find_all, list};
 use crate::read::text::cell::Kind;
+use crate::read::text::extent::{counts_up, is_heading};
 use crate::read::text::headings::headed_columns;
-use crate::read::text::numbering::{counts_up, is_heading};
 use crate::read::text::rows::{Row, Rows};
 use crate::table::{Table, check_columns};
 
@@ -50,10 +50,11 @@ impl Layout {
         table.columns.truncate(kinds.len());
         let all = 0..kinds.len();
         let wants_all = matches!(&options.column[..], [word] if word.eq_ignore_ascii_case("all"));
-        let named = if wants_all { Vec::new() } else { find_all(&table, &options.column)? };
+        let named = if wants_all { Vec::new() } else { find_all(&table, &options.column, "column")? };
         let time = match options.time.as_deref() {
             Some(word) if word.eq_ignore_ascii_case("none") => Vec::new(),
-            Some(word) => vec![find(&table, word, "time")?],
+            Some(word) => find_all(&table, &[word.into()], "time")?,
+            None if options.time_format.is_some() => vec![0],
             None if kinds.contains(&Kind::Stamp) => {
                 all.clone().filter(|&index| kinds[index] == Kind::Stamp).take(2).collect()
             }

@@ -158,6 +158,12 @@ impl LineReader {
             }
             let samples = self.samples(&row, layout).map_err(|error| self.located(error))?;
             let time = layout.time.iter().map(|&index| row.field(index)).collect::<Vec<_>>().join(" ");
+            let time = match self.options.time_format.as_deref().filter(|_| !layout.time.is_empty()) {
+                Some(pattern) => {
+                    crate::time::formatted(pattern, &time).map_err(|error| self.located(error))?
+                }
+                None => time,
+            };
             let (moment, when) = (Self::moment(&time), self.when(&time));
             self.latest = Some(number);
             if self.first_lines.len() < 2 * MOST_KEPT {
@@ -212,7 +218,7 @@ impl LineReader {
         (options.skip_rows, options.fill, options.log) = (Some(0), Some(Fill::Linear), false);
         options.missing.push("none".into());
         (options.delimiter, options.column) =
-            (Some(layout.delimiter.into()), vec![(layout.signals[0] + 1).to_string()]);
+            (Some(layout.delimiter.into()), vec![format!("@{}", layout.signals[0] + 1)]);
         let text = self.first_lines.join("\n");
         crate::read::unrepaired_bytes(text.as_bytes(), &options).ok()?.record.sampling
     }

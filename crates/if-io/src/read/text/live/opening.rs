@@ -4,7 +4,7 @@ use crate::{Decimal, Reading};
 
 use crate::number::parse_any_number;
 use crate::read::text::cell::Kind;
-use crate::read::text::numbering::counts_up;
+use crate::read::text::extent::counts_up;
 use crate::read::text::rows::{BLANKS, Row, comment};
 
 /// So many lines that are alike show that they are data, where no heading does.
