@@ -62,14 +62,11 @@ pub(crate) struct Glance<'a> {
 impl<'a> Glance<'a> {
     pub fn may_sweep(&self) -> bool {
         // A sweep that is quick between the frames falls into pieces, each of which few frames have.
-        let (mut first, mut end) = (0, 0);
-        self.groups().any(|group| {
-            end += group.len();
-            let (pieces, is_whole) =
-                (&self.peaks[first..end], frames(group).count_ones() as usize >= 3 * FRAMES / 4);
-            first = if is_whole { end } else { first };
-            is_trouble(group) || pieces.len() > group.len() && is_trouble(pieces)
-        })
+        let is_piece = |group: &[Peak]| (frames(group).count_ones() as usize) < 3 * FRAMES / 4;
+        let has_pieces = |near: &&[Peak]| near.chunk_by(|a, b| b.1 - a.1 < GAP).any(is_piece);
+        self.groups()
+            .chain(self.peaks.chunk_by(|a, b| b.1 - a.1 < 2.0 * GAP).filter(has_pieces))
+            .any(is_trouble)
     }
 
     /// Each group is looked for at its own scale, which is quick, and then in the signal, which has no aliases.

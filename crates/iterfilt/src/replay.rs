@@ -79,14 +79,9 @@ impl Stored {
             // A number was a column's place, even where another had it for a name.
             let Reading { column, time, guide, by, .. } = &mut self.reading;
             for words in column.iter_mut().chain([time, guide, by].into_iter().flatten()) {
-                let placed = |word: &str| {
-                    if word.trim().parse::<usize>().is_ok() {
-                        format!("@{}", word.trim())
-                    } else {
-                        word.into()
-                    }
-                };
-                *words = words.split(',').map(placed).collect::<Vec<_>>().join(",");
+                if words.split(',').all(|word| word.parse::<usize>().is_ok()) {
+                    *words = format!("@{}", words.replace(',', ",@"));
+                }
             }
         }
         // Masks that the user gave are in samples, and so were all but those of bands.

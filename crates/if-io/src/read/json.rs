@@ -217,7 +217,7 @@ fn with_dates(mut columns: Vec<Column>) -> Vec<Column> {
             || ["date", "datetime", "modified"].contains(&&*name)
             || name.starts_with("timestamp")
             || name.ends_with("_at")
-            || name.ends_with("_time");
+            || name.ends_with("_time") && column.values.is_sorted();
         let (least, most) = column
             .values
             .iter()

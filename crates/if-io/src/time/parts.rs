@@ -148,7 +148,10 @@ impl Parts {
             is_year.then(split).into_iter().flatten().chain(Self::packed(all, at))
         };
         let is_sound = |date: &Self| {
-            date.columns.iter().all(|own| free.contains(own)) && date.first_misfit(all).is_none()
+            date.columns.iter().all(|own| *own < all.len())
+                && date.moments(all).nth(2).is_some()
+                && date.columns.iter().all(|own| free.contains(own))
+                && date.first_misfit(all).is_none()
         };
         let dates = headed.into_iter().chain(free.iter().flat_map(dates_at).filter(is_sound));
         Self::most_even(all, dates.flat_map(|date| date.clocked(all, free)))

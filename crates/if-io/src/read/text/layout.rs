@@ -56,12 +56,8 @@ impl<'a> Layout<'a> {
     /// Whether it has words where the values of several columns should be, as a heading or an event has.
     pub fn is_wordy(&self, row: &Row) -> bool {
         // This is asked of every line, and most show at once that they are not.
-        let is_digit = |field: Option<&&str>| {
-            field.is_some_and(|own| {
-                own.ends_with(|c: char| c.is_ascii_digit()) && !own.contains(char::is_alphabetic)
-            })
-        };
-        !(is_digit(row.fields.first()) && row.fields.len() == self.kinds.len())
+        let last = row.field(self.kinds.iter().rposition(|kind| kind.is_value()).unwrap_or(0));
+        !(last.ends_with(|c: char| c.is_ascii_digit()) && !last.contains(char::is_alphabetic))
             && self.value_columns().nth(1).is_some()
             && !self.kinds_in(row).any(Kind::is_value)
             && self.kinds_in(row).any(|kind| kind == Kind::Text)
