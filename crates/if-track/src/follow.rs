@@ -13,7 +13,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use if_core::bands::{passed_shares, responses};
 use if_core::engine::{FirstRows, Rest, Units, low_pass};
 use if_core::numerics::passes::range;
-use if_core::numerics::zeroed;
+use if_core::numerics::{release_freed, zeroed};
 use if_core::{Boundary, CurveRule, Curves, Decomposer, Engine, Imf, Progress, Result, Settings};
 use if_fft::FftEngine;
 
@@ -245,6 +245,12 @@ fn search(
         let frequencies: Vec<f64> = cycles_per_mask.iter().map(|cycles| cycles / MASK_LENGTH).collect();
         let bases = responses(&settings.shape, settings.scaling, MASK_LENGTH, &frequencies);
         bases.into_iter().map(|base| 1.0 - (1.0 - base * base).powi(steps as i32)).collect()
+    };
+    let checkpoint = &|lines: usize| {
+        if channels[0].len() > 1 << 20 {
+            release_freed();
+        }
+        checkpoint(lines)
     };
     let search = Search { rule: &settings.curve_rule, most_rows, steps, passed: &passed, checkpoint, fixed };
     search.run(channels)

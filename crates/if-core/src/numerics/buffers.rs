@@ -40,3 +40,13 @@ pub fn prefer_huge_pages(buffer: &mut Vec<f64>) {
 /// Only Linux is asked.
 #[cfg(not(target_os = "linux"))]
 pub fn prefer_huge_pages(_: &mut Vec<f64>) {}
+
+/// Hands freed buffers back to the system. glibc keeps those of up to 32 MiB, each for the thread that had it.
+#[allow(unsafe_code, reason = "without it, tracking two million samples takes a fifth more memory")]
+pub fn release_freed() {
+    // SAFETY: it has no preconditions, and touches only memory that is free.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        libc::malloc_trim(0)
+    };
+}

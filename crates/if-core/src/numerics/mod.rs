@@ -15,7 +15,7 @@ mod tasks;
 mod vector;
 mod vectorise;
 
-pub use buffers::{prefer_huge_pages, reserve, zeroed};
+pub use buffers::{prefer_huge_pages, release_freed, reserve, zeroed};
 pub use fft_length::fft_length;
 pub use lazy::{Lazy, OnceBox};
 pub use levels::{calm_level, quantile};

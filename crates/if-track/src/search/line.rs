@@ -91,7 +91,13 @@ impl Line {
     /// The inner products of a record with the cosine and the sine, over some samples of the span.
     pub fn projections(&self, samples: Range<usize>, record: &[f64]) -> [f64; 2] {
         let (first, own) = (samples.start - self.span().start, &record[samples]);
-        let across = self.sin[first..].iter().zip(own).map(|(&sin, own)| f64::from(sin) * own).sum();
+        let ((sines, last_sines), (values, last)) =
+            (self.sin[first..][..own.len()].as_chunks::<8>(), own.as_chunks::<8>());
+        let mut sums = [0.0; 8];
+        for (sines, values) in sines.iter().zip(values) {
+            sums = std::array::from_fn(|lane| sums[lane] + f64::from(sines[lane]) * values[lane]);
+        }
+        let across = last_sines.iter().zip(last).map(|(&sin, own)| f64::from(sin) * own).chain(sums).sum();
         [dot(&self.cos[first..][..own.len()], own), across]
     }
 

@@ -149,6 +149,7 @@ impl Search<'_> {
             }
             // Nothing more is fitted, and the spectra are the peak of the memory.
             model.ones = Vec::new();
+            (self.checkpoint)(model.lines.len())?;
             let mut bands = judge::judge(&mut model, &masks, !is_default);
             bands.retain(|band| is_clear_of(band, &found.waveform, samples, &masks));
             if is_default && !sweeps::are_sure(&model) {

@@ -139,12 +139,14 @@ impl Spectrogram {
         let is_chirp = (shape.re - 1.0).abs() < 1.0
             && shape.im.abs() < 4.0
             && offset.norm_sqr() < 2.0 * shape.norm_sqr();
-        let top = is_chirp.then(|| near[1] * shape.sqrt() * (offset * offset / (2.0 * shape)).exp())?;
+        // The peak's value is the bin's, times the root of the shape and the exponential of this.
+        let rise = is_chirp.then(|| offset * offset / (2.0 * shape))?;
         Some(Peak {
-            turns: top.arg() / TAU,
+            turns: ((near[1] * (shape + shape.norm_sqr().sqrt())).arg() + rise.im) / TAU,
             frequency: (bin as f64 * step + offset.re) / (TAU * width),
             rate: -shape.im / (TAU * width * width),
-            amplitude: (top.norm_sqr() * 2.0 / PI).sqrt() / width,
+            amplitude: (near[1].norm_sqr() * shape.norm_sqr().sqrt() * 2.0 / PI).sqrt() * rise.re.exp()
+                / width,
             impurity: (shape.re - 1.0).abs() / (1.0 + 0.4 * shape.im.abs()),
             ..Peak::default()
         })
