@@ -334,6 +334,9 @@ fn candidates(table: &Table, taken: &[usize], wants_all: bool) -> Result<Vec<usi
         .filter(|own| !own.1.is_auxiliary)
         .filter_map(|(index, column)| Some((index, column.unusable.as_ref()?)))
         .min_by_key(|own| !table.columns[own.0].has_too_many_axes());
+    let is_empty = |column: &Column| column.stamps.is_none() && column.known() + column.text_cells == 0;
+    let empty: Vec<usize> = free().filter(|&index| is_empty(&table.columns[index])).collect();
+    let is_named = |index: &usize| !table.columns[*index].names.is_empty();
     match unusable {
         Some((index, reason))
             if table.columns[index].has_too_many_axes()
@@ -351,10 +354,13 @@ fn candidates(table: &Table, taken: &[usize], wants_all: bool) -> Result<Vec<usi
         Some((index, reason)) if found.iter().all(|&index| table.columns[index].len() == 1) => {
             Err(reason.clone().of(table.describe(index)).after("found no signal: "))
         }
-        _ if found.is_empty() => {
-            let is_empty =
-                |column: &Column| column.stamps.is_none() && column.known() + column.text_cells == 0;
-            let empty: Vec<usize> = free().filter(|&index| is_empty(&table.columns[index])).collect();
+        // Beside an empty column, a constant is an id.
+        _ if found.is_empty()
+            || !wants_all
+                && !table.lines.is_empty()
+                && empty.iter().any(is_named)
+                && !table.columns[found[0]].varies() =>
+        {
             let cause =
                 if empty.is_empty() { String::new() } else { format!(": {} is empty", list(table, &empty)) };
             let remedy =

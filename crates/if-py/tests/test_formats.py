@@ -98,7 +98,9 @@ def test_json_as_services_write_it(tmp_path):
     both = {"daily": {"time": times[::24], "x": x[::24]}, "hourly": hourly}
     assert_hourly(read(both, column="hourly.x"))
     assert (read(both, column="daily.x").time_unit, read({"fs": 250, "x": x}).rate) == ("d", 250)
-    assert read({"x": {str(1_600_000_000_000 + 10 * row): value for row, value in enumerate(x)}}).rate == pytest.approx(100)
+    assert read({"x": {str(1_600_000_000_000 + 10 * row): value for row, value in enumerate(x)}}).rate == pytest.approx(
+        100
+    )
     assert read([1, float("nan"), None, 4], fill="linear").samples.tolist() == [1, 2, 3, 4]
     assert read('[{"x": 1, "note": "NaN \\" NaN"}, {}, {"x": 5}]', fill="linear").samples.tolist() == [1, 3, 5]
     assert read('{"title": "run 7"}\n1\n2\n5\n').samples.tolist() == [1, 2, 5]

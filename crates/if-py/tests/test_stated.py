@@ -174,26 +174,28 @@ def test_lines_and_a_time_format(tmp_path):
     )
 
 
-def test_late_pandas_json_in_seconds_or_microseconds(tmp_path):
+def test_pandas_json_in_seconds_or_microseconds(tmp_path):
     for unit in ["s", "us"]:
         pd.Series(X, dates("D", "1985-01-01")).to_json(tmp_path / "a.json", date_unit=unit)
         assert_times(iterfilt.read(tmp_path / "a.json"), dates("D", "1985-01-01"))
 
 
-def test_late_an_offset_into_flac_counts_samples(tmp_path):
+def test_an_offset_into_flac_counts_samples(tmp_path):
     known, header = written(tmp_path, "a", [X, X[::-1]], ["mV", "mV"], ["516", "516"]), tmp_path / "a.hea"
     header.write_text(header.read_text().replace(" 516 ", " 516+5 ").replace(f"250 {N}", f"250 {N - 5}"))
     assert np.allclose(iterfilt.read(header, column="all").samples, known[:, 5:], atol=1e-12)
 
 
-def test_late_a_stream_takes_a_time_format():
+def test_a_stream_takes_a_time_format():
     rows = "".join(f"{t:%y%m%d};{t:%H%M};{x}\n" for t, x in zip(dates("h"), X, strict=True))
     flags = ["--time", "d,c", "--time-format", "%y%m%d %H%M", "--history", "40"]
-    done = subprocess.run(["iterfilt", "stream", "-", *flags], input=f"d;c;x\n{rows}", capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        ["iterfilt", "stream", "-", *flags], input=f"d;c;x\n{rows}", capture_output=True, text=True, check=True
+    )
     assert done.stdout.splitlines()[-1].startswith("2021-03-03T11:00:00,")
 
 
-def test_late_an_earlier_report_takes_a_columns_number_for_its_place(tmp_path):
+def test_an_earlier_report_takes_a_columns_number_for_its_place(tmp_path):
     pd.DataFrame({"t": np.arange(N), "1": X, "2": -X}).to_csv(tmp_path / "a.csv", index=False)
     run = partial(subprocess.run, cwd=tmp_path, check=True)
     run(["iterfilt", "decompose", "a.csv", "-c", "@2", "--report", "r.json"])

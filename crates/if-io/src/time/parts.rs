@@ -52,6 +52,8 @@ enum Form {
     Plain,
     /// The second column stands for the month and the day.
     DayOfYear,
+    /// The second counts from 1 to 4.
+    Quarter,
     /// A number such as 20240115 or 202401151330.
     Packed,
     /// A column of stamps.
@@ -143,7 +145,10 @@ impl Parts {
                 let checked = Self { dated: 3, ..of(&[0, 2, 3, 1], Form::Plain) };
                 let plain =
                     [&[0, 1][..], &[0, 1, 2], &[0, -1, -2], &[0, -2, -1]].map(|own| of(own, Form::Plain));
-                [checked].into_iter().chain(plain).chain([of(&[0, 1], Form::DayOfYear)])
+                [checked]
+                    .into_iter()
+                    .chain(plain)
+                    .chain([Form::Quarter, Form::DayOfYear].map(|form| of(&[0, 1], form)))
             };
             is_year.then(split).into_iter().flatten().chain(Self::packed(all, at))
         };
@@ -159,7 +164,9 @@ impl Parts {
 
     fn most_even(all: &[Column], readings: impl IntoIterator<Item = Self>) -> Option<Self> {
         let rank = |parts: Self| {
-            let run = parts.run(all).filter(|run| run.order >= 0.98 && parts.columns.len() < all.len())?;
+            // Without headings, the last column is likelier the signal.
+            let leaves_one = parts.columns.len() < all.len() || !all[0].names.is_empty() && all.len() > 1;
+            let run = parts.run(all).filter(|run| run.order >= 0.98 && leaves_one)?;
             Some(((run.order < 1.0, -(100.0 * run.evenness) as i64), parts))
         };
         let best = readings.into_iter().filter_map(rank).min_by_key(|own| own.0);
@@ -177,10 +184,14 @@ impl Parts {
             let (date, check) = (&self.columns[..self.dated], &self.columns[self.dated + self.clock.len()..]);
             Self { columns: [date, &columns[..clock.len()], check].concat(), clock, ..*self }
         };
-        CLOCKS.into_iter().filter(|clock| clock.len() <= columns.len() && suits(clock)).map(with).collect()
+        CLOCKS
+            .into_iter()
+            .filter(|clock| clock.len() <= columns.len() * usize::from(!self.lacks_days()) && suits(clock))
+            .map(with)
+            .collect()
     }
 
-    /// The same with the columns that are headed as a clock, or else with those that follow the date.
+    /// The same with the columns that are headed as a clock, or else with those beside the date.
     fn clocked(&self, all: &[Column], free: &[usize]) -> Vec<Self> {
         let last = self.columns.iter().max().copied().unwrap_or(0);
         let others: Vec<usize> = free.iter().copied().filter(|own| !self.columns.contains(own)).collect();
@@ -202,7 +213,11 @@ impl Parts {
                 || is_named_as_time(column) && !unit(column).is_empty()
                 || parts.run(all).is_some_and(runs_on)
         };
-        let following = self.with_clocks(all, &next).into_iter().filter(is_clock);
+        let before = Vec::from_iter(
+            self.columns.iter().min().map(|first| first.wrapping_sub(1)).filter(|own| others.contains(own)),
+        );
+        let following =
+            [next, before].into_iter().flat_map(|own| self.with_clocks(all, &own)).filter(is_clock);
         self.with_clocks(all, &headed).into_iter().chain(following).collect()
     }
 
@@ -272,11 +287,16 @@ impl Parts {
             let (date, own) = match self.form {
                 Form::Packed => unpacked(year)?,
                 Form::DayOfYear => month_and_day(year, whole(1)?).map(|own| ([year, own.0, own.1], 0.0))?,
+                Form::Quarter => ([year, whole(1)?.clamp(0, 5) * 3 - 2, 1], 0.0),
                 _ => ([year, whole(1)?, if self.dated > 2 { whole(2)? } else { 1 }], 0.0),
             };
             midnight(date[0], date[1], date[2]).filter(|_| (1500..2500).contains(&date[0]))?;
             Some((date, own + clock))
         })
+    }
+
+    fn lacks_days(&self) -> bool {
+        self.dated == 2 && self.form != Form::DayOfYear
     }
 
     fn is_whole(&self, all: &[Column]) -> bool {
@@ -303,7 +323,7 @@ impl Parts {
         for ([year, month, day], clock) in self.moments(all) {
             let mut label = match written.next() {
                 Some(date) => date.into(),
-                None if self.dated == 2 && self.form == Form::Plain && !has_clock => {
+                None if self.lacks_days() => {
                     format!("{year}-{month:02}")
                 }
                 None => format!("{year}-{month:02}-{day:02}"),

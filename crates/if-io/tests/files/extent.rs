@@ -75,7 +75,10 @@ fn a_start_and_a_rate_above_one_column_are_refused_and_the_advice_works() {
 fn a_spike_in_the_first_or_last_row_is_a_sample() {
     let file = format!("t,x\n0,900\n{}41,-900\n", rows(1, 40));
     assert_eq!(samples(file, &Reading::default()).len(), 42);
-    // So is the last second of a year, though all its fields differ from the next.
+    // So is one that the logger flags, since its time runs on.
+    let flagged = format!("t,x,flag\n0,900,7\n{}", rows(1, 40).replace('\n', ",0\n"));
+    assert_eq!(samples(flagged, &column("x")).len(), 41);
+    // And the last second of a year, though all its fields differ from the next.
     let seconds = (0..).zip(wave(50)).map(|(second, own)| format!("2000,1,1,0,0,{second},{own}\n"));
     assert_eq!(
         samples(format!("1999,12,31,23,59,59,2\n{}", seconds.collect::<String>()), &column("7")).len(),
@@ -105,4 +108,20 @@ fn a_count_of_the_rows_is_no_signal_unless_it_is_named() {
     let file: String = (1..20).map(|row| format!("2024-01-{row:02},{row},ok\n")).collect();
     assert_refused(&file, &Reading::default(), &["only counts the rows", "`column = 2`"]);
     assert_eq!(samples(&file, &column("2")).len(), 19);
+}
+
+#[test]
+fn what_is_left_of_a_file_without_its_signal_is_no_signal() {
+    let days = |cells: &str| (1..20).map(|day| format!("7,202401{day:02}{cells}\n")).collect::<String>();
+    assert_refused(format!("STN,date,RAIN\n{}", days(",")), &Reading::default(), &["\"RAIN\"", "empty"]);
+    let hours: String = (0..48).map(|row| format!("2024-01-{:02},{}\n", 1 + row / 24, row % 24)).collect();
+    assert_refused(format!("Date,Hour\n{hours}"), &Reading::default(), &["no samples"]);
+    assert_refused("// saved\n{\"id\": \"a\", \"x\": [1, 2, 3]}\n", &Reading::default(), &["JSON"]);
+}
+
+#[test]
+fn a_run_of_first_lines_with_other_fields_is_no_title() {
+    let line = |(row, own): (i32, &f64)| format!("{row} {own}{}0.5 3\n", if row < 5 { " I " } else { " " });
+    let file: String = (0..).zip(&wave(60)).map(line).collect();
+    assert_refused(file, &column("2"), &["line 2"]);
 }

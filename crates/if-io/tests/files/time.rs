@@ -67,7 +67,13 @@ fn a_heading_alone_does_not_make_a_time() {
 
 #[test]
 fn more_spellings_and_headings() {
-    let cases: [(&str, &[&str], f64, &str); 16] = [
+    let cases: [(&str, &[&str], f64, &str); 17] = [
+        (
+            "id,year,quarter,x",
+            &["7,2019,3", "7,2019,4", "7,2020,1", "7,2020,2", "7,2020,3"],
+            91.5 / 365.25,
+            "yr",
+        ),
         (
             "t,x",
             &["Wed May  1 23:00:00 2024", "Thu May  2 00:00:00 2024", "Thu May  2 01:00:00 2024"],
@@ -150,6 +156,7 @@ proptest! {
             ("Date|HE|x", "%F|%-H", 3600),
             ("Date|Hour|Minute|x", "%d.%m.%Y|%-H|%-M", 1200),
             ("Year|DOY|MST|x", "%Y|%-j|%-H%M", 60),
+            ("MST|DOY|Year|x", "%-H%M|%-j|%Y", 60),
             ("", "101|%Y|%-j|%-H%M", 600),
             ("", "%-d|%-m|%Y", 86_400),
             ("", "%-m|%-d|%Y|%-H", 3600),

@@ -112,7 +112,9 @@ impl<'a> Layout<'a> {
             .zip(&self.kinds[..first])
             .any(|(field, kind)| *kind == Kind::Gap && Kind::of(field, self.missing) == Kind::Text);
         match Kind::of(field, self.missing) {
-            _ if texts > 0 && !is_headed && row.fields.len() != self.kinds.len() => Role::Title,
+            _ if texts > 0 && !is_headed && !has_settings && row.fields.len() != self.kinds.len() => {
+                Role::Title
+            }
             Kind::Text if field.ends_with([':', '=']) || has_settings && !looks_mistyped(field, true) => {
                 Role::Title
             }

@@ -58,6 +58,9 @@ fn read_lines(text: &str, range: RangeInclusive<usize>, options: &Reading, is_sh
     }
     while rows.line < first && rows.next().is_some() {}
     let lines = dialect::sample_lines(rows.rest);
+    if lines.len() < 3 && lines.iter().any(|line| line.starts_with("{\"") || line.starts_with("[{")) {
+        return Err(Problem::new(ProblemKind::Layout, "it holds JSON among other text", "remove that text"));
+    }
     rows.delimiter = dialect::delimiter(rows.rest, &lines, options)?;
     let format = match rows.delimiter {
         dialect::NO_DELIMITER => "text".into(),

@@ -250,7 +250,8 @@ impl<'a> Reader<'a> {
     /// Values above the data could be a row that is cut short.
     pub fn warn_of_doubtful_start(&mut self, above: &[Row]) {
         let is_numeric = |row: &&Row| {
-            row.fields.iter().all(|field| Kind::of(field, &[]).is_value()) && !row.fields.is_empty()
+            2 * row.fields.iter().filter(|field| Kind::of(field, &[]).is_value()).count() > row.width()
+                && self.table.columns[0].names.is_empty()
         };
         if let Some(row) = above.last().filter(is_numeric) {
             self.table.warnings.push(
