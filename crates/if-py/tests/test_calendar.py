@@ -100,3 +100,7 @@ def test_no_components_cancel_at_many_times_the_signals_size(seed):
             ]
             found.append(decompose(signal[~is_missing], time=t[~is_missing], seasons=seasons, **method))
             assert max(np.ptp(own.rows, axis=1).max() for own in found) < 2.5 * np.ptp(signal), (method, seasons)
+
+
+def test_a_season_is_not_called_a_tracked_sweep():
+    assert "tracked" not in str(iterfilt.decompose(np.sin(2 * np.pi * np.arange(120) / 12), seasons=[12]))

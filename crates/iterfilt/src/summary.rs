@@ -50,7 +50,7 @@ impl Report {
             text += "Nothing stood out enough to be followed, so fixed filters made all rows.\n";
         }
         if settings.curve_rule == CurveRule::Sweeps
-            && channel.imfs.first().is_some_and(|first| first.imf.stop_reason == StopReason::Followed)
+            && channel.imfs.get(seasons).is_some_and(|first| first.imf.stop_reason == StopReason::Followed)
         {
             text += "Fixed filters would have divided or mixed a sweep or close tones, so they were tracked. A replay at another length or rate, \
                 a stream and a cube get the fixed schedule instead.\n";

@@ -201,6 +201,16 @@ fn add_noise(
     // Of what is so faint, all but a white floor may be the leakage of a clean signal.
     let most = if cells.integral(power) < faintest { noise.floor() } else { f64::INFINITY };
     let power = |cell: usize| power(cell).min(share(cell).powi(2) * most);
+    // In the trend, what is so slow tilts the line about its middle. A quarter is left for bends.
+    let tilts = |cell: usize| 0.75 * f64::from(has_trend && cell < slowest);
+    let (tilt, half) =
+        (3.0 * cells.integral(|cell| tilts(cell) * power(cell)), (out.len() as f64 - 1.0).max(1.0) / 2.0);
+    if tilt > 0.0 {
+        out.iter_mut()
+            .enumerate()
+            .for_each(|(sample, sum)| *sum += tilt * (sample as f64 / half - 1.0).powi(2));
+    }
+    let power = |cell: usize| (1.0 - tilts(cell)) * power(cell);
     let (variance, freedom) = cells.variance_and_freedom(power);
     let changing = cells.integral(|cell| if cell < noise.first_changing { 0.0 } else { power(cell) });
     // Where samples were filled in, the gaps' own part takes over.
