@@ -48,8 +48,8 @@ pub(super) fn odd_lines(rows: &[Row], layout: &Layout) -> (usize, bool) {
         };
         columns.iter().filter(|own| kind(own.3) && off(own) == is_off).count()
     };
-    let (swings, counts): (fn([bool; 3]) -> bool, fn([bool; 3]) -> bool) =
-        (|does| does[0] && does[1], |does| does[0] != does[1] && !does[2]);
+    let swings = |does: [bool; 3]| does[0] && does[1];
+    let counts = |does: [bool; 3]| does[0] != does[1] && !does[2];
     let is_off =
         |row: &&Row| count(row, swings, true) > count(row, swings, false) && count(row, counts, false) == 0;
     let odd = || rows.iter().take(ENDS).take_while(is_off);

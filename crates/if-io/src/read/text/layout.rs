@@ -57,7 +57,7 @@ impl<'a> Layout<'a> {
     pub fn is_wordy(&self, row: &Row) -> bool {
         // This is asked of every line, and most show at once that they are not.
         let last = row.field(self.kinds.iter().rposition(|kind| kind.is_value()).unwrap_or(0));
-        !(last.ends_with(|c: char| c.is_ascii_digit()) && !last.contains(char::is_alphabetic))
+        (last.contains(char::is_alphabetic) || !last.ends_with(|c: char| c.is_ascii_digit()))
             && self.value_columns().nth(1).is_some()
             && !self.kinds_in(row).any(Kind::is_value)
             && self.kinds_in(row).any(|kind| kind == Kind::Text)
