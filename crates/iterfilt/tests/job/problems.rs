@@ -37,7 +37,7 @@ fn a_problem_with_a_file_has_its_kind_value_line_and_remedy() {
             NotATime,
             Some("2024-01-32"),
             Some(4),
-            &["time"],
+            &["time_format", "time"],
         ),
         ("a,b\n1,5\n0,7\n3,6\n", plain(), Ambiguous, None, None, &["column", "column", "column"]),
         (
