@@ -4,9 +4,9 @@
 //! pooled, and parted where a fixed filter could part them. A group is trouble if its peaks move far, or move past others.
 
 use std::borrow::Cow;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
-use if_core::numerics::dot;
+use if_core::numerics::{Lazy, dot};
 use if_fft::plans::{Complex64, RealToComplex};
 
 use crate::tones::{self, Tone};
@@ -37,7 +37,7 @@ struct Tools {
     polynomials: [[f64; LENGTH]; 3],
 }
 
-static TOOLS: LazyLock<Tools> = LazyLock::new(|| {
+static TOOLS: Lazy<Tools> = Lazy::new(|| {
     let time = |index: usize| (index as f64 - (LENGTH - 1) as f64 / 2.0) * 6.0 / LENGTH as f64;
     let terms = [|_| 1.0, |t| t, |t: f64| t * t - 1.0]
         .map(|term: fn(f64) -> f64| std::array::from_fn(|index| term(time(index))));
