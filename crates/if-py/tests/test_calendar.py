@@ -104,3 +104,12 @@ def test_no_components_cancel_at_many_times_the_signals_size(seed):
 
 def test_a_season_is_not_called_a_tracked_sweep():
     assert "tracked" not in str(iterfilt.decompose(np.sin(2 * np.pi * np.arange(120) / 12), seasons=[12]))
+
+
+def test_a_record_from_a_file_has_its_months_by_the_dates(tmp_path):
+    days = pd.date_range("2019-01-01", periods=1500)
+    season = (days.day == 1) - np.mean(days.day == 1)
+    noise = np.random.default_rng(0).normal(0, 0.02, len(days))
+    pd.DataFrame({"date": days, "x": season + noise}).to_csv(tmp_path / "a.csv", index=False)
+    result = iterfilt.decompose(iterfilt.read(tmp_path / "a.csv"), seasons=["month"])
+    assert result.time_unit == "d" and np.std(result.rows[0] - season) < 0.1 * season.std()

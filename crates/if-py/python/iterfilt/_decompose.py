@@ -188,6 +188,8 @@ def decompose(
             raise ValueError("the replay is of a field; give it to decompose_field")
         wanted, joint = earlier.repairs_beside(wanted), joint or earlier.joint
         log = log or wanted.get("log", False)
+    if isinstance(x, Record) and time is None and rate is None and _goes_by_dates(x, settings):
+        time = x.time
     given, resample = signals(x, axis, time, wanted["resample"]), wanted["resample"]
     given, time = given if rate is None else given._replace(has_rate=True), None if is_none(time) else time
     methods: list[Any] = []
@@ -229,6 +231,15 @@ def decompose(
         )
         results.append(result)
     return list.__getitem__(results, 0) if given.is_single else results
+
+
+def _goes_by_dates(record: Record, settings: Settings | None) -> bool:
+    """Whether its months or years need the dates themselves, and its rate is still theirs."""
+    seasons = np.array(getattr(settings, "seasons", None), dtype=object).ravel().tolist()
+    if not {"month", "year"} & set(seasons) or record.time is None or record.time.dtype.kind != "M":
+        return False
+    reading = json.loads(record.source)["reading"] if record.source else {}
+    return record.time_unit in ("h", "d") and reading.get("rate") is None
 
 
 class Call(NamedTuple):
