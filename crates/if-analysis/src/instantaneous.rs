@@ -1,11 +1,10 @@
 //! Amplitude, frequency and phase at each sample, from the analytic signal.
 
-use std::cell::Cell;
 use std::f64::consts::{PI, TAU};
 
 use if_core::Result;
 use if_core::boundary::with_predicted_period;
-use if_core::numerics::{PARALLEL_SAMPLES, map_tasks, vectorised, zeroed};
+use if_core::numerics::{PARALLEL_SAMPLES, map_tasks, remembered, vectorised, zeroed};
 use if_fft::Hilbert;
 use pulp::Arch;
 
@@ -14,6 +13,9 @@ use crate::{check_length, checked_peak};
 
 /// Samples that stay in the first-level cache.
 const TILE: usize = 256;
+
+/// Of the slower end. A bridge of so many fades too slowly for the transform to see it.
+const BRIDGE_CYCLES: usize = 256;
 
 /// An IMF as a tone that changes.
 #[derive(Debug, Clone, PartialEq)]
@@ -56,8 +58,7 @@ pub fn instantaneous_into(
         (amplitude[0], frequency[0]) = (only.abs(), 0.0);
         return Ok(());
     }
-    with_predicted_period(imf, unit, |early| {
-        hilbert(early);
+    with_hilbert_transform(imf, unit, |early| {
         let analytic = Analytic { real: imf, early, unit, rate };
         let chunks =
             amplitude.chunks_mut(PARALLEL_SAMPLES / 2).zip(frequency.chunks_mut(PARALLEL_SAMPLES / 2));
@@ -92,8 +93,7 @@ pub fn phase(imf: &[f64]) -> Result<Vec<f64>> {
         return Ok(vec![0f64.atan2(*only)]);
     }
     let mut phases = zeroed(imf.len())?;
-    with_predicted_period(imf, unit, |early| {
-        hilbert(early);
+    with_hilbert_transform(imf, unit, |early| {
         phases[0] = early[early.len() - 1];
         phases[1..].copy_from_slice(&early[..imf.len() - 1]);
     })?;
@@ -111,15 +111,16 @@ pub fn phase(imf: &[f64]) -> Result<Vec<f64>> {
     Ok(phases)
 }
 
-fn hilbert(period: &mut [f64]) {
-    // All IMFs of a signal are equally long, so each thread keeps its last plan: a megabyte at most.
-    thread_local!(static PLAN: Cell<Option<Hilbert>> = const { Cell::new(None) });
-    let plan = PLAN
-        .take()
-        .filter(|plan| plan.period() == period.len())
-        .unwrap_or_else(|| Hilbert::new(period.len() / 2));
-    plan.apply(period);
-    PLAN.set(Some(plan));
+/// Gives `work` the transform over `unit`, one sample early, on a period that begins with the IMF.
+fn with_hilbert_transform(imf: &[f64], unit: f64, work: impl FnOnce(&[f64])) -> Result<()> {
+    let crosses = |pair: &[f64]| (pair[0] > 0.0) != (pair[1] > 0.0);
+    let mut crossings = imf.windows(2).enumerate().filter(|own| crosses(own.1)).map(|own| own.0);
+    let (early, late) = (crossings.nth(2 * BRIDGE_CYCLES), crossings.nth_back(2 * BRIDGE_CYCLES));
+    let enough = early.zip(late).map_or(usize::MAX, |(early, late)| early.max(imf.len() - late));
+    with_predicted_period(imf, unit, enough, |period| {
+        remembered(period.len(), (), || Hilbert::new(period.len() / 2)).apply(period);
+        work(period);
+    })
 }
 
 struct Analytic<'a> {

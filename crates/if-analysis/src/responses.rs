@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use if_core::bands::{kept_shares, passed_shares};
 use if_core::curves::folded;
+use if_core::numerics::OnceBox;
 use if_core::{Curves, Settings, StopRule};
 use if_track::{Course, SEASON_STEPS, SeasonSpread};
 
@@ -37,6 +38,8 @@ pub(crate) struct Cut {
     /// Of the row above it: its variance, and the share of the background that it can hold as noise.
     pub variance: f64,
     pub believed: f64,
+    /// Its variances at the ends, which the rows on both sides ask for.
+    pub at_ends: OnceBox<([Vec<f64>; 2], f64)>,
 }
 
 /// A stretch of a followed row.
@@ -81,7 +84,7 @@ impl Responses {
         for (cell, share) in left.iter_mut().enumerate() {
             *share = (1.0 - *share).max(0.0) * self.cuts.last().map_or(1.0, |cut| cut.left[cell]);
         }
-        self.cuts.push(Cut { mask_length, steps, left, variance: 0.0, believed: 1.0 });
+        self.cuts.push(Cut { mask_length, steps, left, variance: 0.0, believed: 1.0, at_ends: OnceBox::new() });
     }
 
     fn kept(&self, cut: usize, (mask_length, steps): (f64, usize), frequencies: &[f64]) -> Vec<f64> {

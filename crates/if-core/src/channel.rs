@@ -119,10 +119,11 @@ impl<'a> Channel<'a> {
     /// Whether the remainder is faint and turns only near the ends. A steady wave with three extrema
     /// has one in the middle third.
     pub fn is_end_effect(&self) -> bool {
-        let rest = self.centred_remainder();
-        let middle = rest.len() as f64 / 3.0..2.0 * rest.len() as f64 / 3.0;
-        sum_by(&rest, |_, sample| sample * sample) < MOST_END_EFFECT * self.bulk_energy
-            && !positions_of_turns(&rest, self.hysteresis).any(|turn| middle.contains(&turn))
+        let (slope, count) = (self.counted_line.slope, self.remainder.len() as f64);
+        let mean = sum_by(&self.remainder, |at, own| own + slope * at) / count;
+        let middle = count / 3.0..2.0 * count / 3.0;
+        sum_by(&self.remainder, |at, own| (own + slope * at - mean).powi(2)) < MOST_END_EFFECT * self.bulk_energy
+            && !positions_of_turns(&self.centred_remainder(), self.hysteresis).any(|turn| middle.contains(&turn))
     }
 
     /// The size of one scaled unit in the signal's own.

@@ -17,7 +17,9 @@ pub const INTEGER_LIMITS: [f64; 7] = [
 /// Nines such as −99 or 999.9, a logger's −6999 or −8888, a huge fill value, or the end of an integer type.
 pub fn is_usual_marker(value: f64) -> bool {
     let size = value.abs() as f32;
-    let digits = size.to_string().replace('.', "");
+    // Most values show by their first digits that they need not be written out.
+    let may_repeat = 10f64.powf(f64::from(size).log10().fract()) > 7.77;
+    let digits = if may_repeat { size.to_string().replace('.', "") } else { String::new() };
     let is_all = |digit: char, least: usize| digits.len() >= least && digits.chars().all(|own| own == digit);
     is_all('9', 2)
         || is_all('8', 4)

@@ -7,6 +7,9 @@ use crate::Result;
 /// Enough for most signals. Pages of a large buffer that are never written cost nothing.
 const EXPECTED_ROWS: usize = 24;
 
+/// A short signal's come so many at a time, which is all that the default needs for most.
+const USUAL_ROWS: usize = 8;
+
 pub(crate) struct Rows {
     values: Vec<f64>,
     used: usize,
@@ -28,7 +31,8 @@ impl Rows {
         let start = self.used;
         self.used += self.samples;
         if self.used > self.values.capacity() {
-            reserve(&mut self.values, self.samples.saturating_mul(EXPECTED_ROWS))
+            let rows = if start == 0 { USUAL_ROWS } else { EXPECTED_ROWS };
+            reserve(&mut self.values, self.samples.saturating_mul(rows))
                 .or_else(|_| reserve(&mut self.values, self.samples))?;
             prefer_huge_pages(&mut self.values);
         }
@@ -45,6 +49,9 @@ impl Rows {
 
     pub fn into_values(mut self) -> Vec<f64> {
         if self.samples < PARALLEL_SAMPLES {
+            if self.values.capacity() - self.used <= self.used / 2 {
+                return self.values;
+            }
             // Freed whole, the buffer is recycled for the next signal; shrunk, it is mapped anew each time.
             let mut exact = Vec::new();
             if reserve(&mut exact, self.used).is_ok() {

@@ -1,10 +1,12 @@
 //! Plans for transforms of doubles.
 //!
 //! RustFFT is generic, so each crate that makes a planner compiles all its algorithms again. These
-//! functions are not, and must never be inlined. A planner never forgets a plan, so none is kept.
+//! functions are not, and must never be inlined. A planner never forgets a plan, so none is kept;
+//! each thread keeps its latest short plans.
 
 use std::sync::Arc;
 
+use if_core::numerics::remembered;
 pub use realfft::{ComplexToReal, FftError, RealToComplex};
 pub use rustfft::num_complex::Complex64;
 pub use rustfft::{Fft, FftDirection};
@@ -20,8 +22,9 @@ pub use rustfft::{Fft, FftDirection};
 /// ```
 #[inline(never)]
 pub fn real(len: usize) -> (Arc<dyn RealToComplex<f64>>, Arc<dyn ComplexToReal<f64>>) {
+    Arc::unwrap_or_clone(remembered(len, (), || {
     let mut planner = realfft::RealFftPlanner::new();
-    (planner.plan_fft_forward(len), planner.plan_fft_inverse(len))
+    (planner.plan_fft_forward(len), planner.plan_fft_inverse(len))}))
 }
 
 /// The forward transforms of complex values at two lengths, then the inverse ones.
@@ -35,5 +38,5 @@ pub fn complex(lengths: [usize; 2]) -> [[Arc<dyn Fft<f64>>; 2]; 2] {
 /// The forward transform of complex values.
 #[inline(never)]
 pub fn forward(len: usize) -> Arc<dyn Fft<f64>> {
-    rustfft::FftPlanner::new().plan_fft_forward(len)
+    Arc::unwrap_or_clone(remembered(len, (), || rustfft::FftPlanner::new().plan_fft_forward(len)))
 }

@@ -39,7 +39,7 @@ mod _native {
     use crate::research::{space_time, spectrum, verify};
     #[pymodule_export]
     use crate::result::{
-        Provenance, denoised, figures, order_tracks, p_values, pace, percentage, row_labels, standard_errors,
+        Provenance, denoised, figures, order_tracks, pace, percentage, row_labels, assess,
         summaries, summary, unit_in, units,
     };
     #[pymodule_export]

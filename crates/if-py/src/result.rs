@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use if_core::numerics::{PARALLEL_SAMPLES, map_tasks, on_this_thread, zeroed};
+use if_core::numerics::{PARALLEL_SAMPLES, on_this_thread};
 use iterfilt::{Components, Parts, Problem, Sampling, Units};
 use numpy::ndarray::Array2;
 use numpy::{IntoPyArray, PyArray1, PyArray2, PyUntypedArrayMethods};
@@ -28,7 +28,7 @@ pub type Given<'py> = (Provenance, Rows<'py>, Option<Rows<'py>>);
 #[derive(FromPyObject)]
 pub struct Lent<'py>(Bound<'py, Provenance>, Matrix<'py>, Option<Matrix<'py>>);
 
-pub fn given(py: Python, Parts { provenance, rows, on_grid, .. }: Parts<Vec<f64>>) -> Given {
+pub fn given(py: Python, Parts { provenance, rows, on_grid }: Parts<Vec<f64>>) -> Given {
     let count = provenance.imfs.len() + 1;
     let array = |values: Vec<f64>| {
         let rows = Array2::from_shape_vec((count, values.len() / count), values);
@@ -40,7 +40,7 @@ pub fn given(py: Python, Parts { provenance, rows, on_grid, .. }: Parts<Vec<f64>
 impl Lent<'_> {
     pub fn components(&self) -> PyResult<Components<&[f64]>> {
         let on_grid = self.2.as_ref().map(|rows| rows.as_slice()).transpose()?;
-        Parts { provenance: self.0.get().0.clone(), rows: self.1.as_slice()?, on_grid, signal: None }
+        Parts { provenance: self.0.get().0.clone(), rows: self.1.as_slice()?, on_grid }
             .try_into()
             .map_err(exception)
     }
@@ -174,30 +174,14 @@ pub fn pace(step: f64, unit: &str, period: f64) -> String {
     Units::new((step, unit)).pace(period)
 }
 
-/// For each sum of rows, one after another; the samples at each of its ends that are mostly guessed; and the warnings.
-#[pyfunction]
-pub fn standard_errors<'py>(
-    lent: Lent<'py>,
-    sums: Vec<Vec<usize>>,
-) -> PyResult<(Vector<'py>, Vec<[usize; 2]>, Vec<String>)> {
-    let (errors, guessed, warnings) = lent.ask(|components| {
-        let (uncertainty, samples) = (components.uncertainty()?, components.trend().len());
-        let mut errors = zeroed(sums.len() * samples)?;
-        let guessed = map_tasks(true, sums.iter().zip(errors.chunks_mut(samples)), |(sum, out)| {
-            uncertainty
-                .of_rows(sum)
-                .inspect(|found| out.copy_from_slice(&found.values))
-                .map(|found| found.guessed_ends)
-        });
-        Ok((errors, guessed.into_iter().collect::<Result<_, _>>()?, uncertainty.warnings()))
-    })?;
-    Ok((errors.into_pyarray(lent.0.py()), guessed, warnings.iter().map(with_keywords).collect()))
-}
+/// The fields of an [`Assessment`](iterfilt::Assessment).
+type Assessed<'py> = (Vector<'py>, Vec<[usize; 2]>, Vec<f64>, Vec<String>);
 
 #[pyfunction]
-pub fn p_values(lent: Lent) -> PyResult<(Vec<f64>, Vec<String>)> {
-    let (values, warnings) = lent.ask(|components| components.p_values_with_warnings())?;
-    Ok((values, warnings.iter().map(with_keywords).collect()))
+pub fn assess<'py>(lent: Lent<'py>, sums: Vec<Vec<usize>>) -> PyResult<Assessed<'py>> {
+    let found = lent.ask(|components| components.assess(&sums))?;
+    let warnings = found.warnings.iter().map(with_keywords).collect();
+    Ok((found.errors.into_pyarray(lent.0.py()), found.guessed_ends, found.p_values, warnings))
 }
 
 #[pyfunction]

@@ -6,7 +6,9 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use if_core::numerics::{Lazy, dot};
+use if_core::numerics::passes::chunk_bounds;
+use if_core::numerics::{Lanes, Lazy, dot};
+use if_core::with_simd;
 use if_fft::plans::{Complex64, RealToComplex};
 
 use crate::tones::{self, Tone};
@@ -30,11 +32,13 @@ const GAP: f64 = 0.3;
 const NARROW: f64 = 0.15;
 const WIDE: f64 = 0.55;
 
+type Three = [[f64; LENGTH]; 3];
+
 struct Tools {
     transform: Arc<dyn RealToComplex<f64>>,
     /// The window times 1, t and t² − 1, which are orthogonal under it, and those polynomials over their squared norms.
-    windows: [[f64; LENGTH]; 3],
-    polynomials: [[f64; LENGTH]; 3],
+    windows: Three,
+    polynomials: Three,
 }
 
 static TOOLS: Lazy<Tools> = Lazy::new(|| {
@@ -161,20 +165,14 @@ fn add_peaks(signal: &[f64], stride: usize, bins: std::ops::Range<usize>, peaks:
         let (first, last) = (frame[skipped], frame[skipped + inside.len() - 1]);
         frame[..skipped].fill(first);
         frame[skipped + inside.len()..].fill(last);
-        let size = frame.iter().fold(0.0, |most, own| if own.abs() > most { own.abs() } else { most });
-        let scale = size.recip();
-        frame.iter_mut().zip(&windows[0]).for_each(|(own, weight)| *own *= scale * weight);
-        for (window, polynomial) in windows.iter().zip(polynomials) {
-            let share = dot(&frame, polynomial);
-            frame.iter_mut().zip(window).for_each(|(own, weight)| *own -= share * weight);
-        }
+        let size = with_simd!(|simd| taper(simd, &mut frame, windows, polynomials));
         transform
             .process_with_scratch(&mut frame, &mut spectrum, &mut scratch)
             .expect("the buffers fit the plan");
         let powers = spectrum.map(|bin| bin.norm_sqr());
-        let top = powers[bins.start..].iter().fold(0.0, |most, &own| if own > most { own } else { most });
+        let top = chunk_bounds(&powers[bins.start..]).1;
         for bin in bins.clone().filter(|&bin| {
-            powers[bin] > 0.01 * top && powers[bin] > powers[bin - 1] && powers[bin] >= powers[bin + 1]
+            (powers[bin] > 0.01 * top) & (powers[bin] > powers[bin - 1]) & (powers[bin] >= powers[bin + 1])
         }) {
             // Most of the bins about it are far weaker, which is seldom so in noise.
             let about = &powers[(bin / 2).min(bin.saturating_sub(8))..(2 * bin).max(bin + 9).min(LENGTH / 2)];
@@ -188,4 +186,24 @@ fn add_peaks(signal: &[f64], stride: usize, bins: std::ops::Range<usize>, peaks:
             }
         }
     }
+}
+
+/// Scales a frame to a peak of 1, windows it and takes its parabola out. Returns the peak that it had.
+#[inline(always)]
+fn taper<S: pulp::Simd>(simd: S, frame: &mut [f64; LENGTH], windows: &Three, polynomials: &Three) -> f64 {
+    let (low, high) = chunk_bounds(frame);
+    let size = high.max(-low);
+    let (scale, mut shares) = (Lanes::<S, 8>::splat(simd, size.recip()), [Lanes::splat(simd, 0.0); 3]);
+    for at in (0..LENGTH).step_by(8) {
+        let own = Lanes::load(simd, &frame[at..]) * scale * Lanes::load(simd, &windows[0][at..]);
+        for (share, polynomial) in shares.iter_mut().zip(polynomials) {
+*share = own.mul_add(Lanes::load(simd, &polynomial[at..]), *share);
+}
+        own.store(&mut frame[at..]);
+    }
+    for (share, window) in shares.into_iter().zip(windows) {
+        let share = share.sum();
+        frame.iter_mut().zip(window).for_each(|(own, weight)| *own -= share * weight);
+    }
+    size
 }

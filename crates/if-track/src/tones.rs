@@ -3,13 +3,11 @@
 //! Where a peak beats, the signal about it is demodulated. Tones are fitted to that one after another, each time with all
 //! the earlier ones refined (RELAX: Li and Stoica, 1996), until what is left has nothing like them.
 
-use std::cell::OnceCell;
 use std::f64::consts::TAU;
 use std::ops::Range;
-use std::sync::Arc;
 
 use if_core::numerics::dot;
-use if_fft::plans::{Complex64, Fft};
+use if_fft::plans::Complex64;
 
 use crate::carrier::{Carrier, cos_sin};
 
@@ -161,12 +159,9 @@ fn refined(values: &[Complex64], pace: f64) -> (f64, Complex64) {
 }
 
 fn highest_peak(values: &[Complex64]) -> f64 {
-    thread_local!(static PLANS: [OnceCell<Arc<dyn Fft<f64>>>; 16] = const { [const { OnceCell::new() }; 16] });
     let mut bins = values.to_vec();
     bins.resize((2 * values.len()).next_power_of_two(), Complex64::ZERO);
-    PLANS.with(|own| {
-        own[bins.len().ilog2() as usize].get_or_init(|| if_fft::plans::forward(bins.len())).process(&mut bins)
-    });
+    if_fft::plans::forward(bins.len()).process(&mut bins);
     let highest = (0..bins.len()).max_by(|&a, &b| bins[a].norm_sqr().total_cmp(&bins[b].norm_sqr()));
     highest.unwrap_or(0) as f64 / bins.len() as f64
 }

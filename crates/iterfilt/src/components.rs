@@ -5,6 +5,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use if_analysis::{Assessor, EnvelopeSpectrum, Instantaneous, OrderTrack, Selection, Summary};
+use if_core::numerics::passes::sweep;
+use if_core::numerics::{PARALLEL_SAMPLES, map_tasks, zeroed};
 use if_core::{CurveRule, Curves, Imf, Settings, StopReason};
 use if_io::{Holds, Problem, Result, at_own_times};
 use serde::{Deserialize, Serialize};
@@ -13,7 +15,7 @@ use crate::findings::{Findings, Tally, summary_of};
 use crate::provenance::{Provenance, altered};
 use crate::record::{Channel, assessor};
 use crate::report::{ChannelReport, Report};
-use crate::uncertainty::{StandardErrors, Uncertainty, refuse_a_field};
+use crate::uncertainty::{Assessment, StandardErrors, Uncertainty, refuse_a_field};
 
 /// A signal as a sum of rows, from [`decompose`](crate::decompose): the IMFs from fast to slow, then the trend.
 ///
@@ -24,7 +26,6 @@ pub struct Components<R = Vec<f64>> {
     pub(crate) provenance: Arc<Provenance>,
     pub(crate) rows: R,
     pub(crate) on_grid: Option<R>,
-    pub(crate) signal: Option<R>,
 }
 
 /// What [`Components`] are made of.
@@ -36,25 +37,21 @@ pub struct Parts<R> {
     pub rows: R,
     /// The same at the even times at which the filters ran, if the signal's are uneven.
     pub on_grid: Option<R>,
-    /// The signal at those times. Without it the sum of the rows serves, which differs by round-off.
-    pub signal: Option<R>,
 }
 
 impl<R: AsRef<[f64]>> TryFrom<Parts<R>> for Components<R> {
     type Error = Problem;
 
-    fn try_from(Parts { provenance, rows, on_grid, signal }: Parts<R>) -> Result<Self> {
+    fn try_from(Parts { provenance, rows, on_grid }: Parts<R>) -> Result<Self> {
         provenance.validate()?;
         let (origin, values) =
             (&provenance.origin, |samples: usize| samples.saturating_mul(provenance.imfs.len() + 1));
         let found = (rows.as_ref().len(), on_grid.as_ref().map(|rows| rows.as_ref().len()));
-        let is_signal_whole = signal.iter().all(|own| own.as_ref().len() == origin.points());
         if found != (values(origin.samples), origin.grid.as_ref().map(|grid| values(grid.0)))
-            || !is_signal_whole
         {
             return Err(altered());
         }
-        Ok(Self { provenance, rows, on_grid, signal })
+        Ok(Self { provenance, rows, on_grid })
     }
 }
 
@@ -95,7 +92,7 @@ impl<R: AsRef<[f64]>> Components<R> {
 
     /// Without a copy.
     pub fn into_parts(self) -> Parts<R> {
-        Parts { provenance: self.provenance, rows: self.rows, on_grid: self.on_grid, signal: self.signal }
+        Parts { provenance: self.provenance, rows: self.rows, on_grid: self.on_grid }
     }
 
     /// The settings that apply the same curves, masks and steps to another signal.
@@ -163,8 +160,9 @@ impl<R: AsRef<[f64]>> Components<R> {
     /// # Errors
     /// As [`uncertainty`](Self::uncertainty).
     pub fn standard_errors(&self) -> Result<Vec<StandardErrors>> {
-        let uncertainty = self.uncertainty()?;
-        (0..self.rows().len()).map(|row| uncertainty.of_row(row)).collect()
+        let found = self.assess(&Vec::from_iter((0..self.rows().len()).map(|row| vec![row])))?;
+        let each = found.errors.chunks(self.trend().len()).zip(found.guessed_ends);
+        Ok(each.map(|(values, guessed_ends)| StandardErrors { values: values.into(), guessed_ends }).collect())
     }
 
     /// The same for one row at a time, or for a sum of rows.
@@ -182,18 +180,31 @@ impl<R: AsRef<[f64]>> Components<R> {
     /// # Errors
     /// As [`uncertainty`](Self::uncertainty).
     pub fn p_values(&self) -> Result<Vec<f64>> {
-        Ok(self.p_values_with_warnings()?.0)
+        Ok(self.assess(&[])?.p_values)
     }
 
-    /// The same, with the ways in which the record does not suit the model of its noise.
+    /// The p-values, and the standard errors of the sums of these rows, from one model of the noise.
     ///
     /// # Errors
-    /// As [`uncertainty`](Self::uncertainty).
-    pub fn p_values_with_warnings(&self) -> Result<(Vec<f64>, Vec<Problem>)> {
-        refuse_a_field(&self.provenance.origin.shape, "p-values")?;
-        let (assessor, rows) = (self.whole_assessor(false)?, self.even_rows());
-        let each = (0..self.details().len()).map(|index| assessor.p_value(index, rows[index]));
-        Ok((each.collect(), crate::uncertainty::caveats(&assessor)))
+    /// As [`uncertainty`](Self::uncertainty), and if there is no such row.
+    pub fn assess(&self, sums: &[Vec<usize>]) -> Result<Assessment> {
+        let origin = &self.provenance.origin;
+        refuse_a_field(&origin.shape, if sums.is_empty() { "p-values" } else { "standard errors" })?;
+        let (assessor, rows) = (self.whole_assessor(!sums.is_empty())?, self.even_rows());
+        let (mut errors, is_long) = (zeroed(sums.len() * origin.samples)?, origin.points() >= PARALLEL_SAMPLES);
+        let write = |(sum, out): (&Vec<usize>, &mut [f64])| {
+            sum.iter().try_for_each(|&index| check_row(index, rows.len()).map(drop))?;
+            let Some((_, grid)) = &origin.grid else { return Ok(assessor.write_errors(sum, out)) };
+            let found = StandardErrors::of(&assessor, sum)?.at_rows(grid);
+            out.copy_from_slice(&found.values);
+            Ok(found.guessed_ends)
+        };
+        Ok(Assessment {
+            guessed_ends: map_tasks(is_long, sums.iter().zip(errors.chunks_mut(origin.samples)), write).into_iter().collect::<Result<_>>()?,
+            errors,
+            p_values: map_tasks(is_long, 0..self.details().len(), |index| assessor.p_value(index, rows[index])),
+            warnings: crate::uncertainty::caveats(&assessor),
+        })
     }
 
     /// The signal without its noise floor, or without the noise [that was given](crate::Record::with_noise). What stands
@@ -254,11 +265,7 @@ impl<R: AsRef<[f64]>> Components<R> {
 
     fn even_signal(&self) -> Channel<'_> {
         let Provenance { origin, channel, on_grid, .. } = &*self.provenance;
-        let sum = || sum_of(self.even_rows(), origin.points()).into();
-        on_grid
-            .as_ref()
-            .unwrap_or(channel)
-            .with_samples(self.signal.as_ref().map_or_else(sum, |own| own.as_ref().into()))
+        on_grid.as_ref().unwrap_or(channel).with_samples(sum_of(self.even_rows(), origin.points()).into())
     }
 
     /// One that has taken the rows that follow a curve.
@@ -303,6 +310,8 @@ pub(crate) fn check_row(index: usize, rows: usize) -> Result<usize> {
 
 fn sum_of<'a>(rows: impl IntoIterator<Item = &'a [f64]>, samples: usize) -> Vec<f64> {
     let mut sum = vec![0.0; samples];
-    rows.into_iter().for_each(|row| sum.iter_mut().zip(row).for_each(|(sum, sample)| *sum += sample));
+    for row in rows {
+        sweep(&mut sum, |start, chunk| chunk.iter_mut().zip(&row[start..]).for_each(|(sum, own)| *sum += own));
+    }
     sum
 }

@@ -123,7 +123,7 @@ pub use run::{OwnedRun, Run};
 pub use samples::Samples;
 pub use space_time::SpaceTime;
 pub use timebase::Timebase;
-pub use uncertainty::{StandardErrors, Uncertainty};
+pub use uncertainty::{Assessment, StandardErrors, Uncertainty};
 pub use units::Units;
 
 /// Why a call failed. It is of the same type as a warning.

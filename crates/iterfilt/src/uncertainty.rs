@@ -49,6 +49,20 @@ pub struct StandardErrors {
     pub guessed_ends: [usize; 2],
 }
 
+/// From [`Components::assess`](crate::Components::assess).
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Assessment {
+    /// Those of each sum, one after another.
+    pub errors: Vec<f64>,
+    /// For each sum, as in [`StandardErrors`].
+    pub guessed_ends: Vec<[usize; 2]>,
+    /// For each IMF.
+    pub p_values: Vec<f64>,
+    /// The ways in which the record does not suit the model of its noise.
+    pub warnings: Vec<Problem>,
+}
+
 impl Uncertainty {
     /// For IMF `index`, from 0. The row after the last IMF is the trend.
     ///

@@ -6,9 +6,9 @@
 use if_core::boundary::sifted_period;
 use if_core::numerics::{Line, PARALLEL_SAMPLES, map_tasks};
 use if_core::{Boundary, Result};
-use if_fft::plans::Complex64;
+use if_fft::plans::{Complex64, forward};
 
-use crate::noise::{BOUNDARY, Cells, transform};
+use crate::noise::{BOUNDARY, Cells};
 use crate::responses::Responses;
 
 /// The shares of the record that are cut off each end.
@@ -55,8 +55,9 @@ impl Trials {
             // Further out, the guess is that of the other end.
             let (inside, outside) = (kept.div_ceil(2), (samples / 2).min((period.len() - samples) * 6 / 10));
             let difference = |first: isize| -> Vec<f64> {
-                let (theirs, whole) = (around(&own, first), around(period, first + crop as isize));
-                theirs.zip(whole).take(inside + outside).map(|(theirs, whole)| theirs - whole).collect()
+                let mut missed = around(&own, first, inside + outside);
+                missed.iter_mut().zip(around(period, first + crop as isize, inside + outside)).for_each(|(own, whole)| *own -= whole);
+                missed
             };
             let mut early = difference(-(outside as isize));
             early.reverse();
@@ -108,10 +109,14 @@ impl Trials {
     }
 }
 
-/// The values of a period from a place on, which may lie before its start.
-fn around(period: &[f64], first: isize) -> impl Iterator<Item = &f64> {
-    let first = first.rem_euclid(period.len() as isize) as usize;
-    period[first..].iter().chain(period.iter().cycle())
+/// So many values of a period from a place on, which may lie before its start.
+fn around(period: &[f64], first: isize, count: usize) -> Vec<f64> {
+    let (mut values, mut next) = (Vec::with_capacity(count), &period[first.rem_euclid(period.len() as isize) as usize..]);
+    while values.len() < count {
+        values.extend_from_slice(&next[..next.len().min(count - values.len())]);
+        next = period;
+    }
+    values
 }
 
 /// At each end, the largest error from each point inwards, of what the filter with these gains does not keep.
@@ -123,11 +128,12 @@ fn envelopes(misses: &[Miss; 2], level: usize, gains: &[f64]) -> [[f64; REACH / 
     };
     let mut both: Vec<Complex64> =
         (0..2 * REACH).map(|point| Complex64::new(at(early, point), at(late, point))).collect();
-    transform(&mut both);
+    let plan = forward(both.len());
+    plan.process(&mut both);
     for (bin, value) in both.iter_mut().enumerate() {
         *value = value.conj() * gains[bin.min(2 * REACH - bin)] / (2 * REACH) as f64;
     }
-    transform(&mut both);
+    plan.process(&mut both);
     let (mut sizes, mut largest) = ([[0.0; REACH / 2]; 2], [0.0f64; 2]);
     for depth in (0..early.plain.len()).rev() {
         let value = both[REACH - 1 - depth].conj() - Complex64::new(early.plain[depth], late.plain[depth]);
@@ -169,9 +175,9 @@ fn halved(values: &[f64]) -> Vec<f64> {
     let held = |middle: usize| {
         std::array::from_fn(|tap| values[(middle + tap).saturating_sub(2).min(values.len() - 1)])
     };
-    let at = |middle: usize| {
-        let inner = middle.checked_sub(2).and_then(|first| values[first..].first_chunk().copied());
-        filtered(inner.unwrap_or_else(|| held(middle)))
-    };
-    (0..values.len().div_ceil(2)).map(|point| at(2 * point)).collect()
+    let mut thinned = Vec::with_capacity(values.len().div_ceil(2));
+    thinned.push(filtered(held(0)));
+    thinned.extend(values.as_chunks::<2>().0.windows(3).map(|own| filtered([own[0][0], own[0][1], own[1][0], own[1][1], own[2][0]])));
+    thinned.extend((thinned.len()..values.len().div_ceil(2)).map(|point| filtered(held(2 * point))));
+    thinned
 }

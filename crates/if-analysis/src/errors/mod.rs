@@ -137,8 +137,8 @@ impl Errors {
             }
         }
         for (cut, _) in responses.borders(rows) {
-            let (sides, step) = self.trials.variances(cut, responses, &noise.cells);
-            sides.iter().enumerate().for_each(|(side, own)| sums.add_at_end(side, own, step));
+            let (sides, step) = responses.cuts[cut].at_ends.get_or_init(|| self.trials.variances(cut, responses, &noise.cells).into());
+            sides.iter().enumerate().for_each(|(side, own)| sums.add_at_end(side, own, *step));
         }
         for row in 0..responses.seasons.len() {
             // What a season misses or adds, the fixed rows at its frequencies make up for.

@@ -16,7 +16,7 @@ use if_core::boundary::sifted_period;
 use if_core::numerics::{dot, quantile};
 use if_core::{Boundary, Result};
 pub(crate) use share::believed_share;
-pub(crate) use spectrum::{Cells, Spectrum, line_through, transform};
+pub(crate) use spectrum::{Cells, Spectrum, line_through};
 pub(crate) use weights::Weights;
 
 use crate::peak;

@@ -1,18 +1,14 @@
 //! The spectrum of a signal that is continued past its ends, so that a loud band does not leak into a quiet one.
 
-use std::cell::RefCell;
 use std::ops::Range;
-use std::sync::Arc;
 
 use if_core::Result;
+use if_core::numerics::remembered;
 use if_fft::FftEngine;
-use if_fft::plans::{Complex64, Fft};
+use if_fft::plans::{Complex64, forward};
 
 /// A filter's edge is about a fifth of an octave wide, and must be resolved.
 const CELLS_PER_OCTAVE: f64 = 64.0;
-
-/// Each thread keeps its plans up to this length: a megabyte in all.
-const LONGEST_KEPT: usize = 1 << 14;
 
 pub(crate) struct Spectrum {
     pub samples: usize,
@@ -35,11 +31,7 @@ pub(crate) struct Cells {
 impl Spectrum {
     /// Of a period that begins with so many samples of the signal.
     pub fn of(period: &[f64], samples: usize) -> Result<Self> {
-        thread_local!(static KEPT: RefCell<Option<(usize, FftEngine)>> = const { RefCell::new(None) });
-        let kept = KEPT.take().filter(|kept| kept.0 == period.len());
-        let engine = kept.map_or_else(FftEngine::new, |kept| kept.1);
-        let [re, im] = engine.bins(period)?;
-        KEPT.set((period.len() <= 2 * LONGEST_KEPT).then_some((period.len(), engine)));
+        let [re, im] = remembered(period.len(), (), FftEngine::new).bins(period)?;
         Ok(Self { samples, period: period.len(), re, im })
     }
 
@@ -63,23 +55,11 @@ impl Spectrum {
         {
             *value = Complex64::new(gain * re, -gain * im);
         }
-        transform(&mut band);
+        forward(band.len()).process(&mut band);
         let (step, scale) = (self.period as f64 / band.len() as f64, (self.period as f64).recip());
         let inside = &band[..((self.samples as f64 / step).ceil() as usize).min(band.len())];
         (inside.iter().map(|value| scale * value.norm_sqr()).collect(), step)
     }
-}
-
-/// The forward transform, of a power of two.
-pub(crate) fn transform(values: &mut [Complex64]) {
-    thread_local!(static PLANS: RefCell<Vec<Arc<dyn Fft<f64>>>> = const { RefCell::new(Vec::new()) });
-    let kept = PLANS.with_borrow(|plans| plans.iter().find(|plan| plan.len() == values.len()).cloned());
-    let plan = kept.unwrap_or_else(|| {
-        let plan = if_fft::plans::forward(values.len());
-        PLANS.with_borrow_mut(|plans| plans.extend((values.len() <= LONGEST_KEPT).then(|| plan.clone())));
-        plan
-    });
-    plan.process(values);
 }
 
 impl Cells {

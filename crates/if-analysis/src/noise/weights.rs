@@ -80,6 +80,7 @@ impl Weights {
     }
 
     /// Between two places, of which sample i covers i to i + 1. There is no weight outside the record.
+    #[inline]
     pub fn sum(&self, from: f64, to: f64) -> f64 {
         let before = |place: f64| {
             let place = place.clamp(0.0, self.samples() as isize as f64);
@@ -105,7 +106,10 @@ impl Weights {
 
     /// Adds `scale` times the mean over `width` about each sample.
     pub fn add_means(&self, width: f64, scale: f64, out: &mut [f64]) {
-        let step = if self.values.len() == 1 { out.len() } else { (width / 4.0) as usize }.max(1);
+        if let [only] = self.values[..] {
+            return out.iter_mut().for_each(|sum| *sum += scale * only);
+        }
+        let step = ((width / 4.0) as usize).max(1);
         let points = (0..=out.len().div_ceil(step)).map(|point| (point * step) as f64);
         let means: Vec<f64> = points.map(|sample| scale * self.mean_about(sample, width.max(1.0))).collect();
         add_interpolated(&means, step as f64, out);

@@ -5,7 +5,7 @@ mod curve;
 mod predict;
 
 use crate::numerics::passes::{range, sum_by, sweep};
-use crate::numerics::{Line, Room, with_room, zeroed};
+use crate::numerics::{Line, Room, fft_length, with_room, zeroed};
 
 use crate::Result;
 use crate::spikes::{glitch_room, take_glitches};
@@ -165,10 +165,12 @@ fn extend_about_a_curve(period: &mut [f64], samples: usize, mut room: Room) -> E
     extension
 }
 
-/// Gives `work` a period: `signal` over `unit`, and then a predicted bridge back to its start. It must not be empty.
-pub fn with_predicted_period<R>(signal: &[f64], unit: f64, work: impl FnOnce(&mut [f64]) -> R) -> Result<R> {
-    let (samples, len) = (signal.len(), Boundary::Predict.period(signal.len()));
-    let size = Room::needed(len) + Boundary::Predict.room(samples);
+/// Gives `work` a period: `signal` over `unit`, and then a predicted bridge back to its start. It must not be empty. The
+/// bridge is the boundary's, or shorter if it need not be longer than `enough`.
+pub fn with_predicted_period<R>(signal: &[f64], unit: f64, enough: usize, work: impl FnOnce(&mut [f64]) -> R) -> Result<R> {
+    let samples = signal.len();
+    let len = Boundary::Predict.period(samples).min(fft_length(samples + enough.min(samples), &[1, 3, 5, 7, 9]));
+    let size = Room::needed(len) + predict::bridge_room(samples, len - samples);
     with_room(size, |mut room| {
         let period = room.any(len);
         let (known, gap) = period.split_at_mut(samples);

@@ -2,10 +2,9 @@
 
 use std::f64::consts::PI;
 
-use crate::numerics::passes::{TILE, sweep};
+use crate::numerics::passes::sweep;
 use crate::numerics::prediction::{forecast, forecast_room, shared_filter};
 use crate::numerics::{PARALLEL_SAMPLES, Room, fft_length, map_tasks};
-use arrayvec::ArrayVec;
 
 /// The share of the gap, at each side, that follows the nearer forecast alone.
 const UNMIXED: f64 = 0.1;
@@ -80,16 +79,18 @@ pub(super) fn add_hump(gap: &mut [f64], sum: f64) {
 /// Gives `work` each tile with its start, and cos(`step` (i + 1)) for each of its samples i. The
 /// angle-sum formula spares a cosine per sample.
 fn with_cosine(values: &mut [f64], step: f64, work: impl Fn(usize, &mut [f64], &[f64]) + Sync) {
-    type Tile = ArrayVec<f64, TILE>;
-    let len = (2 * values.len().isqrt()).next_multiple_of(8).clamp(8, TILE);
-    let (sines, cosines): (Tile, Tile) = (0..len).map(|i| (step * i as f64).sin_cos()).unzip();
+    const TILE: usize = 64;
+    let ((sin, cos), mut sines, mut cosines) = (step.sin_cos(), [0.0; TILE], [1.0; TILE]);
+    for i in 1..TILE {
+        (sines[i], cosines[i]) = (sines[i - 1] * cos + cosines[i - 1] * sin, cosines[i - 1] * cos - sines[i - 1] * sin);
+    }
     sweep(
         values,
         #[inline(always)]
         |start, chunk| {
-            let mut shifted: Tile = std::iter::repeat_n(0.0, len).collect();
-            for (index, tile) in chunk.chunks_mut(len).enumerate() {
-                let start = start + index * len;
+            let mut shifted = [0.0; TILE];
+            for (index, tile) in chunk.chunks_mut(TILE).enumerate() {
+                let start = start + index * TILE;
                 let (sin, cos) = (step * (start + 1) as f64).sin_cos();
                 for ((shifted, sine), cosine) in shifted.iter_mut().zip(&sines).zip(&cosines) {
                     *shifted = cos * cosine - sin * sine;

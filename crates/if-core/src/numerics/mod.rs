@@ -8,6 +8,7 @@ mod line;
 mod memory;
 pub mod passes;
 pub mod prediction;
+mod remembered;
 mod room;
 mod skyline;
 pub mod spline;
@@ -21,10 +22,11 @@ pub use lazy::{Lazy, OnceBox};
 pub use levels::{calm_level, quantile};
 pub use line::Line;
 pub use memory::shortfall;
+pub use remembered::remembered;
 pub use room::{Room, keeping_rooms, with_room};
 pub use skyline::{Skyline, dot};
 pub use tasks::{
     PARALLEL_SAMPLES, heed_abandonment, is_abandoned, join_tasks, map_tasks, on_this_thread, threads_at_hand,
 };
 pub use vector::{Group, Lanes, Vector};
-pub use vectorise::vectorised;
+pub use vectorise::{vectorised, vectorised_for};

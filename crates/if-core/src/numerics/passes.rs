@@ -105,21 +105,6 @@ pub fn sum_by(values: &[f64], term: impl Fn(f64, f64) -> f64 + Sync + Copy) -> f
     .unwrap_or(0.0)
 }
 
-/// The sum of `weight * term(value)` over two equally long slices.
-#[inline(always)]
-pub fn weighted_sum(weights: &[f64], values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
-    let ((weights, last_weights), (values, last_values)) =
-        (weights.as_chunks::<LANES>(), values.as_chunks::<LANES>());
-    let mut sums = [0.0; LANES];
-    for (weights, values) in weights.iter().zip(values) {
-        for lane in 0..LANES {
-            sums[lane] += weights[lane] * term(values[lane]);
-        }
-    }
-    sums.iter().sum::<f64>()
-        + last_weights.iter().zip(last_values).map(|(weight, &value)| weight * term(value)).sum::<f64>()
-}
-
 /// The least and the greatest of some finite values.
 #[inline(always)]
 pub fn chunk_bounds(chunk: &[f64]) -> (f64, f64) {
@@ -131,8 +116,8 @@ pub fn chunk_bounds(chunk: &[f64]) -> (f64, f64) {
             high[lane] = if group[lane] > high[lane] { group[lane] } else { high[lane] };
         }
     }
-    let candidates = low.iter().chain(&high).chain(rest);
-    candidates.fold((chunk[0], chunk[0]), |(low, high), &sample| (low.min(sample), high.max(sample)))
+    let (low, high) = (low.iter().chain(rest), high.iter().chain(rest));
+    (low.fold(chunk[0], |a, &b| if b < a { b } else { a }), high.fold(chunk[0], |a, &b| if b > a { b } else { a }))
 }
 
 /// Bounds that hold both.

@@ -11,3 +11,36 @@ use pulp::Arch;
 pub fn vectorised<R>(arch: Arch, work: impl FnOnce() -> R) -> R {
     arch.dispatch(work)
 }
+
+/// Evaluates the expression with the widest vectors at hand as `simd`. It is a macro since no closure is generic.
+#[macro_export]
+#[doc(hidden)]
+macro_rules! with_simd {
+    (|$simd:ident| $body:expr) => {
+        match pulp::Arch::new() {
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            pulp::Arch::V4($simd) => $crate::with_simd!($simd, $body),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            pulp::Arch::V3($simd) => $crate::with_simd!($simd, $body),
+            #[cfg(target_arch = "aarch64")]
+            pulp::Arch::Neon($simd) => $crate::with_simd!($simd, $body),
+            _ => {
+                let $simd = pulp::Scalar::new();
+                $body
+            }
+        }
+    };
+    ($simd:ident, $body:expr) => {
+        $crate::numerics::vectorised_for(
+            $simd,
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+
+#[inline(always)]
+#[doc(hidden)]
+pub fn vectorised_for<R>(simd: impl pulp::Simd, work: impl FnOnce() -> R) -> R {
+    simd.vectorize(work)
+}

@@ -15,7 +15,6 @@ use super::roots::Roots;
 
 /// A plan for the Hilbert transform.
 pub struct Hilbert {
-    len: usize,
     roots: Roots,
     /// For a row of the spectrum, but for the row's own root.
     factors: Vec<c64>,
@@ -40,12 +39,7 @@ impl Hilbert {
             1 => Method::Whole(crate::plans::complex([pairs, 1]).map(|[plan, _]| plan)),
             _ => Method::Matrix(FourStep::new(rows, pairs / rows)),
         };
-        Self { len: 2 * pairs, factors: (0..pairs / rows).map(factor).collect(), roots, method }
-    }
-
-    /// The length of the period.
-    pub fn period(&self) -> usize {
-        self.len
+        Self { factors: (0..pairs / rows).map(factor).collect(), roots, method }
     }
 
     /// Replaces each sample of `period` by the transform at the next one.

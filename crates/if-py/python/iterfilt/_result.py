@@ -361,14 +361,14 @@ class Decomposition(Result):
     @property
     def p_values(self) -> Floats:
         """For each IMF, the chance that the noise alone would give it such a variance, peak or burst."""
-        p_values, warnings = self._p_values()
+        p_values, warnings = self._tests
         warn(*warnings)
-        return p_values
+        return p_values.copy()
 
-    def _p_values(self) -> tuple[Floats, list[str]]:
-        """Of two parts, it is the smaller one, doubled."""
-        found, warnings = zip(*map(_native.p_values, self._lent()), strict=True)
-        return np.minimum(len(found) * np.min(found, axis=0), 1), warnings[0]
+    @cached_property
+    def _tests(self) -> tuple[Floats, list[str]]:
+        """The p-values, and any warnings."""
+        return self._assess([])[2:]
 
     def _figures(self, with_errors: bool) -> tuple[Floats, list[str]]:
         """Shape (parts, rows, figures), and any warnings."""
@@ -378,9 +378,15 @@ class Decomposition(Result):
     def _errors(self, sums: list[list[int]] | None = None) -> tuple[Floats, NDArray[np.intp], list[str]]:
         """Of each sum of rows, or of each row; the samples at their ends that are mostly guessed; and any warnings."""
         sums = [[row] for row in range(len(self.rows))] if sums is None else sums
-        values, guessed, warnings = zip(*(_native.standard_errors(own, sums) for own in self._lent()), strict=True)
-        whole = values[0] if len(values) == 1 else np.hypot(*values)
-        return whole.reshape(len(sums), -1), np.max(guessed, axis=0), warnings[0]
+        errors, guessed, *tests = self._assess(sums)
+        self.__dict__["_tests"] = tuple(tests)
+        return errors.reshape(len(sums), -1), guessed, self._tests[1]
+
+    def _assess(self, sums: list[list[int]]) -> tuple[Floats, NDArray[np.intp], Floats, list[str]]:
+        """Of two parts, the p-value is the smaller one, doubled."""
+        errors, guessed, p_values, warnings = zip(*(_native.assess(own, sums) for own in self._lent()), strict=True)
+        whole = errors[0] if len(errors) == 1 else np.hypot(*errors)
+        return whole, np.max(guessed, axis=0), np.minimum(len(errors) * np.min(p_values, axis=0), 1), warnings[0]
 
     def standard_errors(self) -> Floats:
         """One for each sample of each row: an array shaped like `rows`.
@@ -416,7 +422,7 @@ class Decomposition(Result):
             found, caveats = zip(*map(_native.denoised, self._lent()), strict=True)
             values, warnings = joined(found), caveats[0]
         elif 0 <= level <= 1:
-            p_values, warnings = self._p_values()
+            p_values, warnings = self._tests
             values = self.imfs[p_values < level].sum(axis=0) + self.trend
         else:
             raise ValueError(f"level is {level}, but must be from 0 to 1")

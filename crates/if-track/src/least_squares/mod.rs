@@ -9,7 +9,7 @@ use if_core::curves::most_at_once;
 use if_core::numerics::spline::Basis;
 
 /// Of a term's mean diagonal entry. It keeps what the data do not determine at zero.
-const DAMPING: f64 = 1e-10;
+pub(crate) const DAMPING: f64 = 1e-10;
 
 /// An iteration costs about what the normal equations cost for each term. With fewer terms than this it cannot pay.
 const MANY_TERMS: usize = 12;

@@ -14,8 +14,9 @@ use super::gain::{Gain, Passed};
 use super::series::Series;
 use super::sums::Sums;
 use crate::Result;
-use crate::least_squares::{Normal, Term};
-use if_core::numerics::spline::{Basis, Spline};
+use crate::least_squares::DAMPING;
+use if_core::numerics::spline::Basis;
+use if_core::numerics::{Skyline, dot, remembered};
 
 /// A few dozen are usual. Only a gap that is longer than the masks comes near this.
 const MOST_ITERATIONS: usize = 400;
@@ -34,34 +35,60 @@ pub struct Setting<'a> {
 
 /// A record's samples that were measured, and its trend: a cubic spline.
 pub(super) struct Baseline {
-    basis: Basis,
-    known: Vec<f64>,
-    normal: Normal,
+    knots: Vec<usize>,
+    /// At each sample, the four splines that are not zero; or zeros, if it was not measured.
+    splines: Vec<[f64; 4]>,
+    /// Factorised.
+    normal: Skyline,
+    pub known_share: f64,
 }
 
 impl Baseline {
-    pub fn new(samples: usize, longest: f64, unknown: &[Range<usize>]) -> Self {
-        let size = (COEFFICIENTS_PER_CYCLE * samples as f64 / longest) as usize + 1;
-        let degree = (size - 1).min(3);
-        let basis = Basis::even(degree, samples, samples as f64 / (size - degree) as f64);
-        let mut known = vec![1.0; samples];
-        unknown.iter().filter_map(|run| known.get_mut(run.clone()).map(|run| run.fill(0.0))).for_each(drop);
-        let (normal, _) = Normal::new(&[Term { basis: &basis, factor: &known }], &known, 0.0);
-        Self { basis, known, normal }
+    pub fn new(samples: usize, longest: f64, unknown: &[Range<usize>]) -> Arc<Self> {
+        remembered(samples, (longest, unknown.to_vec()), || {
+            let size = (COEFFICIENTS_PER_CYCLE * samples as f64 / longest) as usize + 1;
+            let degree = (size - 1).min(3);
+            let basis = Basis::even(degree, samples, samples as f64 / (size - degree) as f64);
+            let mut splines = Vec::with_capacity(samples);
+            for (index, ends) in basis.knots.windows(2).enumerate() {
+                let piece = basis.piece(index);
+                splines.extend((ends[0]..ends[1]).map(|sample| piece.at(sample).as_chunks::<4>().0[0]));
+            }
+            unknown.iter().filter_map(|run| splines.get_mut(run.clone()).map(|run| run.fill([0.0; 4]))).for_each(drop);
+            let mut normal = Skyline::new((0..basis.pieces() + 3).map(|row| row.saturating_sub(3)).collect());
+            for (first, ends) in basis.knots.windows(2).enumerate() {
+                for (row, column) in (0..4).flat_map(|row| (0..=row).map(move |column| (row, column))) {
+                    *normal.entry(first + row, first + column) += splines[ends[0]..ends[1]].iter().map(|own| own[row] * own[column]).sum::<f64>();
+                }
+            }
+            let trace: f64 = (0..basis.size()).map(|row| *normal.entry(row, row)).sum();
+            (0..basis.size()).for_each(|row| *normal.entry(row, row) += DAMPING * trace / basis.size() as f64);
+            normal.factorise();
+            let known_share = splines.iter().filter(|&&own| own != [0.0; 4]).count() as f64 / samples as f64;
+            Self { knots: basis.knots, splines, normal, known_share }
+        })
     }
 
     /// What the trend leaves of the samples that were measured, and zero elsewhere.
     pub fn rest(&self, mut signal: Vec<f64>) -> Vec<f64> {
-        let right = self.normal.right_side(&[Term { basis: &self.basis, factor: &self.known }], &signal);
-        let trend = Spline { basis: self.basis.clone(), coefficients: self.normal.solve(right).remove(0) };
-        for ((sample, trend), known) in signal.iter_mut().zip(trend.values()).zip(&self.known) {
-            *sample = (*sample - trend) * known;
+        let (mut coefficients, pieces) = (vec![0.0; self.knots.len() + 2], || self.knots.windows(2).map(|ends| ends[0]..ends[1]).enumerate());
+        for (first, piece) in pieces() {
+            let mut sums = [0.0; 4];
+            for (sample, splines) in signal[piece.clone()].iter().zip(&self.splines[piece]) {
+                (0..4).for_each(|own| sums[own] += sample * splines[own]);
+            }
+            coefficients[first..].iter_mut().zip(sums).for_each(|(sum, own)| *sum += own);
+        }
+        self.normal.solve(&mut coefficients);
+        for (first, piece) in pieces() {
+            let own = &coefficients[first..first + 4];
+            for (sample, splines) in signal[piece.clone()].iter_mut().zip(&self.splines[piece]) {
+                // A sample's second spline is zero only at a knot, where its first is not.
+                let is_known = splines[0] + splines[1] > 0.0;
+                *sample = if is_known { *sample - dot(own, splines) } else { 0.0 };
+            }
         }
         signal
-    }
-
-    pub fn known_share(&self) -> f64 {
-        self.known.iter().sum::<f64>() / self.known.len() as f64
     }
 }
 

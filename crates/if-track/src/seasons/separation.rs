@@ -1,6 +1,5 @@
 //! Lays a signal's seasons out for an engine to filter. Reports replay through this file.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -64,7 +63,7 @@ impl SeasonFit {
         row: &mut [f64],
         smooth: &mut dyn FnMut(Envelope) -> std::result::Result<(), E>,
     ) -> std::result::Result<(), E> {
-        let (Season { period, harmonics, .. }, mut plans) = (&seasons[index], BTreeMap::new());
+        let Season { period, harmonics, .. } = &seasons[index];
         let mut kept = Vec::new();
         for (harmonic, (gain, terms)) in harmonics.iter().zip(&self.envelopes[index]) {
             let Some(drift) = harmonic.drift else {
@@ -72,7 +71,7 @@ impl SeasonFit {
                 continue;
             };
             let (points, masks) = super::gain::grid(&drift, row.len());
-            let plan = plans.entry(points).or_insert_with(|| if_fft::plans::forward(points));
+            let plan = if_fft::plans::forward(points);
             // A cosine series is its own mirror image, so the forward transform goes both ways.
             let mut mirrored = vec![Complex64::ZERO; points];
             for (j, term) in terms.iter().map(|term| term * gain.turn.conj()).enumerate().skip(1) {

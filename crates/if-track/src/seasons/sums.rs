@@ -9,7 +9,7 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use if_core::curves::Dates;
-use if_core::numerics::fft_length;
+use if_core::numerics::{fft_length, remembered};
 use if_fft::plans::{Complex64, ComplexToReal, RealToComplex};
 
 /// The bins that a mean takes on each side.
@@ -56,7 +56,7 @@ impl Sums {
 
     /// One for each season. Those with even cycles share theirs.
     pub fn of_seasons(samples: usize, seasons: &[super::Season]) -> Vec<Arc<Self>> {
-        let even = std::cell::LazyCell::new(|| Arc::new(Self::new(samples, None)));
+        let even = std::cell::LazyCell::new(|| remembered(samples, (), || Self::new(samples, None)));
         let own = |season: &super::Season| match &season.dates {
             Some(dates) => Arc::new(Self::new(samples, Some((dates, season.period)))),
             None => even.clone(),
@@ -72,11 +72,9 @@ impl Sums {
         self.plans.0.len()
     }
 
-    /// The bin of the half spectrum that each of [`Bins`] is, and the sign of its imaginary part.
-    fn images(&self) -> impl Iterator<Item = (usize, f64)> {
-        let (half, mirrored) = (self.length() / 2, |bin| (bin, -1.0));
-        let above = (1..half).rev().take(half / 2 + REACH + 1).map(mirrored);
-        (1..=REACH).rev().map(mirrored).chain((0..=half).map(|bin| (bin, 1.0))).chain(above)
+    /// The bins of [`Bins`] past the half spectrum, which are mirror images, as those before it are.
+    fn images(&self) -> usize {
+        (self.length() / 4 + REACH + 1).min(self.length() / 2 - 1)
     }
 
     pub fn of(&self, signal: &[f64]) -> Bins<'_> {
@@ -85,12 +83,14 @@ impl Sums {
             period[place] = sample * correction;
         }
         self.plans.0.process(&mut period, &mut half).expect("the lengths are the plan's");
-        let bin = |(bin, sign): (usize, f64)| Complex64::new(half[bin].re, sign * half[bin].im);
-        Bins { sums: self, values: self.images().map(bin).collect() }
+        let (below, above) = (half[1..=REACH].iter().rev(), half.iter().rev().skip(1).take(self.images()));
+        let mut values = Vec::with_capacity(REACH + half.len() + self.images());
+        values.extend(below.map(Complex64::conj).chain(half.iter().copied()).chain(above.map(Complex64::conj)));
+        Bins { sums: self, values }
     }
 
     pub fn silence(&self) -> Bins<'_> {
-        Bins { sums: self, values: vec![Complex64::ZERO; self.images().count()] }
+        Bins { sums: self, values: vec![Complex64::ZERO; REACH + self.length() / 2 + 1 + self.images()] }
     }
 
     /// The first of the bins about a frequency, and their weights.
@@ -129,14 +129,14 @@ impl Bins<'_> {
 
     /// The waves that were added, at each sample.
     pub fn signal(self) -> Vec<f64> {
-        let Self { sums, values } = self;
-        let (mut half, mut period) = (sums.plans.1.make_input_vec(), vec![0.0; sums.length()]);
-        for ((bin, sign), value) in sums.images().zip(values) {
-            half[bin] += 0.5 * Complex64::new(value.re, sign * value.im);
-        }
+        let Self { sums, mut values } = self;
+        let (below, rest) = values.split_at_mut(REACH);
+        let ((half, above), mut period) = (rest.split_at_mut(sums.length() / 2 + 1), vec![0.0; sums.length()]);
+        half[1..].iter_mut().zip(below.iter().rev()).for_each(|(bin, image)| *bin += image.conj());
+        half.iter_mut().rev().skip(1).zip(above).for_each(|(bin, image)| *bin += image.conj());
         [0, sums.length() / 2].into_iter().for_each(|bin| half[bin] = (2.0 * half[bin].re).into());
-        sums.plans.1.process(&mut half, &mut period).expect("the lengths are the plan's");
-        sums.places.iter().map(|&(place, correction)| period[place] * correction).collect()
+        sums.plans.1.process(half, &mut period).expect("the lengths are the plan's");
+        sums.places.iter().map(|&(place, correction)| 0.5 * period[place] * correction).collect()
     }
 }
 

@@ -146,8 +146,7 @@ impl<'a> Run<'a> {
             Some(own) => (own, even),
             None => (even, Vec::new()),
         };
-        let signals = self.record.even().channels().iter().map(|channel| channel.samples.to_vec()).collect();
-        Ok(Outcome { provenances, channels, on_grid, signals, with_errors: self.with_errors })
+        Ok(Outcome { provenances, channels, on_grid, with_errors: self.with_errors })
     }
 
     fn channels(&self, group: usize) -> &'a [Channel<'a>] {

@@ -4,13 +4,17 @@
 //! any polynomial forgiven. It has a zero at each tone. The polynomial is then fitted to what passes
 //! that filter, so tones have no say in it, however few their cycles. In white noise the filter
 //! passes everything, and this is plain least squares.
+//!
+//! A filtered polynomial is one of the same degree. So on orthonormal polynomials, the fit has only as many equations
+//! as unknowns for each direction.
 
 use crate::numerics::passes::{LANES, chunk_sum};
 use crate::numerics::{Lanes, PARALLEL_SAMPLES, Room, map_tasks, vectorised};
+use crate::with_simd;
 use arrayvec::ArrayVec;
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Arch, Simd};
 
-use super::columns::{Columns, WIDTH, add_scaled, dot, padded};
+use super::columns::{Columns, WIDTH, add_scaled, correlated, dot, padded};
 use super::polynomial::{HIGHEST_DEGREE, Polynomial};
 
 /// About this many means, and under twice as many.
@@ -32,10 +36,10 @@ const EXACT: f64 = 1e-26;
 /// A value for each mean.
 pub(super) type Series = ArrayVec<f64, { 2 * MEANS }>;
 
-/// The size of the room for a fit: the basis, what passes the filter (over three times as tall) or the lags before
-/// that, and the triangle of either.
-pub(crate) const ROOM: usize =
-    (HIGHEST_DEGREE + 2) * 4 * padded(2 * MEANS) + Room::needed((HIGHEST_DEGREE + 1) * (HIGHEST_DEGREE + 2));
+/// The size of the room for a fit: four sets of polynomials, the equations and their triangle, and some series.
+pub(crate) const ROOM: usize = (HIGHEST_DEGREE + 2) * 5 * padded(2 * MEANS);
+
+type Filter = ArrayVec<f64, { ORDER + 1 }>;
 
 pub(super) struct Means {
     values: Series,
@@ -92,78 +96,105 @@ impl Means {
 
     /// Of at most this degree, and at least 1.
     pub fn fit(&self, degree: usize, room: Room) -> Fit {
-        Arch::new().dispatch(Solve { means: self, most: degree.min(self.values.len() / 4), room })
+        with_simd!(|simd| solve(simd, self, degree.min(self.values.len() / 4), room))
     }
 
-    /// The block means of the Chebyshev polynomials, from two points that have the weights' variance;
-    /// then those of the signal.
+    /// The Chebyshev series that has these block means, which lie in the span of the `orthonormal` up to `degree`. A
+    /// mean is that of two points that have the weights' variance.
     #[inline(always)]
-    fn basis<'a>(&self, degree: usize, room: &mut Room<'a>) -> Columns<'a> {
-        let (block, step) = (self.block as f64, 2.0 / (self.samples - 1) as f64);
+    fn polynomial<S: Simd>(
+        &self,
+        simd: S,
+        means: &mut [f64],
+        (orthonormal, degree): (&Columns, usize),
+        mut room: Room,
+    ) -> Polynomial {
+        let (block, step, len) = (self.block as f64, 2.0 / (self.samples - 1) as f64, self.values.len());
         let centre = ((self.samples % self.block / 2) as f64 + block - 0.5) * step - 1.0;
         let spread = ((2.0 * block * block + 1.0) / 12.0).sqrt() * step;
-        let len = self.values.len();
-        let mut basis = Columns::chebyshev(centre - spread, block * step, len, degree, 1, room);
-        basis.average_with(&Columns::chebyshev(
-            centre + spread,
-            block * step,
-            len,
-            degree,
-            0,
-            &mut room.rest(),
-        ));
-        basis.get_mut(degree + 1)[..len].copy_from_slice(&self.values);
-        basis
-    }
-
-    /// The prediction-error filter, with polynomials of this degree forgiven.
-    #[inline(always)]
-    fn filter<S: Simd>(&self, simd: S, degree: usize, mut room: Room) -> ArrayVec<f64, { ORDER + 1 }> {
-        let order = ORDER.min(self.values.len() / 5);
-        let len = self.values.len() - order;
-        let mut lags = Columns::chebyshev(-1.0, 2.0 / (len - 1) as f64, len, degree, order + 1, &mut room);
-        for (lag, window) in self.values.windows(len).enumerate() {
-            lags.get_mut(degree + 1 + lag)[..len].copy_from_slice(window);
+        let mut sums = Columns::chebyshev(centre - spread, block * step, len, degree, &mut room);
+        let later = Columns::chebyshev(centre + spread, block * step, len, degree, &mut room);
+        let mut coefficients = [0.0; HIGHEST_DEGREE + 1];
+        for k in (0..=degree).rev() {
+            add_scaled(simd, sums.get_mut(k), 1.0, later.get(k));
+            let share = dot(simd, orthonormal.get(k), means) / dot(simd, orthonormal.get(k), sums.get(k));
+            add_scaled(simd, means, -share, sums.get(k));
+            coefficients[k] = 2.0 * share;
         }
-        lags.orthogonalise(simd, degree + 1, &mut room);
-        let mut products = [[0.0; ORDER + 1]; ORDER + 1];
-        for i in 0..=order {
-            for j in 0..=i {
-                let product = dot(simd, lags.get(degree + 1 + i), lags.get(degree + 1 + j));
-                products[i][j] += product;
-                products[order - j][order - i] += product;
+        Polynomial::new(&coefficients[..=degree], self.samples)
+    }
+}
+
+/// The prediction-error filter of `values`, over `len` errors, with the `forgiven` polynomials up to `degree`.
+#[inline(always)]
+fn whitening<S: Simd>(
+    simd: S,
+    values: &[f64],
+    (len, order): (usize, usize),
+    (forgiven, degree): (&Columns, usize),
+) -> Filter {
+    // The products of each two windows, from those of the two before.
+    let mut lags = [[0.0; WIDTH]; ORDER + 1];
+    lags[0] = correlated(simd, &values[..len], values).to_array();
+    for i in 0..order {
+        for j in i..order {
+            lags[i + 1][j + 1] = lags[i][j] - values[i] * values[j] + values[len + i] * values[len + j];
+        }
+    }
+    for k in 0..=degree {
+        let coordinates = correlated(simd, &forgiven.get(k)[..len], values).to_array();
+        for (row, own) in lags.iter_mut().zip(coordinates) {
+            add_scaled(simd, row, -own, &coordinates);
+        }
+    }
+    let mut products = [[0.0; WIDTH]; ORDER + 1];
+    for i in 0..=order {
+        (0..=i).for_each(|j| products[j][i] = lags[j][i] + lags[order - i][order - j]);
+    }
+    let ridge = RIDGE * (0..=order).map(|i| products[i][i]).sum::<f64>() / (order + 1) as f64 + EXACT;
+    (0..=order).for_each(|i| products[i][i] += ridge);
+    least_error_filter(simd, &mut products[..=order])
+}
+
+/// Of at `most` this degree.
+#[inline(always)]
+fn solve<S: Simd>(simd: S, means: &Means, most: usize, mut room: Room) -> Fit {
+        let (len, count) = (means.values.len(), most + 1);
+        let order = ORDER.min(len / 5);
+        let equations = len - order;
+        let (basis, inner) = (Columns::orthonormal(len, most, &mut room), Columns::orthonormal(equations, most, &mut room));
+        let [values, rest] = [(); 2].map(|()| room.zeros(padded(len) + WIDTH));
+        let (series, mut passed) = (room.any(padded(equations)), Columns::zeros(3 * count, count + 1, &mut room));
+        values[..len].copy_from_slice(&means.values);
+        rest.copy_from_slice(values);
+
+        // Each column has its coordinates as it is, filtered forwards and filtered backwards. The last is the means'.
+        let target = passed.get_mut(count);
+        basis.take_from(simd, rest, target);
+        target.iter_mut().for_each(|coordinate| *coordinate *= UNFILTERED);
+        let (mut filter, mut energy) =
+            (whitening(simd, rest, (equations, order), (&inner, most)), UNFILTERED.powi(2) * dot(simd, rest, rest) + EXACT);
+        for direction in 1..=2 {
+            apply(simd, &filter, values, series, equations);
+            inner.take_from(simd, series, &mut target[direction * count..]);
+            energy += dot(simd, series, series);
+            filter.reverse();
+        }
+        for k in 0..count {
+            rest[..len].copy_from_slice(&basis.get(k)[..len]);
+            apply(simd, &filter, rest, series, equations);
+            let column = passed.get_mut(k);
+            column[k] = UNFILTERED;
+            for j in 0..=k {
+                // Gram's polynomials are even and odd in turn.
+                column[count + j] = dot(simd, inner.get(j), series);
+                column[2 * count + j] = if (j + k) % 2 == 0 { column[count + j] } else { -column[count + j] };
             }
-        }
-        let ridge = RIDGE * (0..=order).map(|i| products[i][i]).sum::<f64>() / (order + 1) as f64 + EXACT;
-        (0..=order).for_each(|i| products[i][i] += ridge);
-        least_error_filter(&mut products[..=order])
-    }
-}
-
-struct Solve<'a> {
-    means: &'a Means,
-    /// The highest degree allowed.
-    most: usize,
-    room: Room<'a>,
-}
-
-impl WithSimd for Solve<'_> {
-    type Output = Fit;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Fit {
-        let Self { means, most, mut room } = self;
-        let (len, mut basis) = (means.values.len(), means.basis(most, &mut room));
-        let filter = means.filter(simd, most, room.rest());
-        let equations = len + 1 - filter.len();
-        let mut passed = Columns::zeros(2 * padded(equations) + len, most + 2, &mut room);
-        for column in 0..most + 2 {
-            apply(simd, &filter, &basis.get(column)[..len], passed.get_mut(column));
         }
         let triangle = passed.orthogonalise(simd, most + 1, &mut room);
         let entry = |row: usize, column: usize| triangle[row * (most + 2) + column];
 
-        let mut energy = dot(simd, passed.get(most + 1), passed.get(most + 1)) + EXACT;
+        energy += dot(simd, passed.get(count), passed.get(count));
         let (mut degree, mut left, mut least) = (most, energy, f64::INFINITY);
         for candidate in (1..=most).rev() {
             let score = equations as f64 * energy.ln() + PENALTY * candidate as f64;
@@ -172,61 +203,44 @@ impl WithSimd for Solve<'_> {
             }
             energy += entry(candidate, most + 1).powi(2);
         }
-        let (mut coefficients, mut values) = ([0.0; HIGHEST_DEGREE + 1], Series::from([0.0; _]));
+        let (mut coefficients, fitted) = ([0.0; HIGHEST_DEGREE + 1], room.zeros(padded(len)));
         for row in (0..=degree).rev() {
             let known: f64 = (row + 1..=degree).map(|column| entry(row, column) * coefficients[column]).sum();
             coefficients[row] = (entry(row, most + 1) - known) / entry(row, row);
-            add_scaled(simd, &mut values, coefficients[row], basis.get(row));
+            add_scaled(simd, fitted, coefficients[row], basis.get(row));
         }
 
-        let about = basis.get_mut(most + 1);
-        add_scaled(simd, about, -1.0, &values);
-        let unexplained = left / 2.0 / (dot(simd, about, about) + EXACT);
-        values.truncate(len);
+        add_scaled(simd, values, -1.0, fitted);
         Fit {
-            polynomial: Polynomial::new(&coefficients[..=degree], means.samples),
-            values,
-            unexplained,
+            values: Series::try_from(&fitted[..len]).expect("there are no more means"),
+            polynomial: means.polynomial(simd, fitted, (&basis, degree), room),
+            unexplained: left / 2.0 / (dot(simd, values, values) + EXACT),
             has_run_out: degree + 1 >= most,
         }
-    }
 }
 
-/// The x with a last entry of 1 that makes xᵀAx least, from the lower triangle of A = LLᵀ.
-fn least_error_filter(matrix: &mut [[f64; ORDER + 1]]) -> ArrayVec<f64, { ORDER + 1 }> {
+/// The x with a last entry of 1 that makes xᵀAx least, by elimination on the upper triangle of A.
+#[inline(always)]
+fn least_error_filter<S: Simd>(simd: S, matrix: &mut [[f64; WIDTH]]) -> Filter {
     let last = matrix.len() - 1;
     for j in 0..last {
-        for i in j..=last {
-            let rest = matrix[i][j] - (0..j).map(|k| matrix[i][k] * matrix[j][k]).sum::<f64>();
-            matrix[i][j] = if i == j { rest.sqrt() } else { rest / matrix[j][j] };
+        let scale = matrix[j][j].recip();
+        for i in j + 1..=last {
+            let (share, pivots) = (scale * matrix[j][i], matrix[j]);
+            add_scaled(simd, &mut matrix[i], -share, &pivots);
         }
     }
     let mut filter: ArrayVec<f64, _> = std::iter::repeat_n(1.0, last + 1).collect();
     for j in (0..last).rev() {
-        filter[j] = -(j + 1..=last).map(|i| matrix[i][j] * filter[i]).sum::<f64>() / matrix[j][j];
+        filter[j] = -(j + 1..=last).map(|i| matrix[j][i] * filter[i]).sum::<f64>() / matrix[j][j];
     }
     filter
 }
 
-/// Writes the values filtered forwards, then backwards, then a little of them as they are; each padded.
+/// Writes the first `len` filtered values, and zeros after them.
 #[inline(always)]
-fn apply<S: Simd>(simd: S, filter: &[f64], values: &[f64], out: &mut [f64]) {
-    let len = values.len() + 1 - filter.len();
-    let mut source = [0.0; 2 * MEANS + 32];
-    source[..values.len()].copy_from_slice(values);
-    let (forwards, rest) = out.split_at_mut(padded(len));
-    let (backwards, unfiltered) = rest.split_at_mut(padded(len));
+fn apply<S: Simd>(simd: S, filter: &[f64], values: &[f64], out: &mut [f64], len: usize) {
     for start in (0..len).step_by(WIDTH) {
-        let (mut forward, mut backward) = (Lanes::<S, WIDTH>::splat(simd, 0.0), Lanes::splat(simd, 0.0));
-        for (lag, (&tap, &mirrored)) in filter.iter().zip(filter.iter().rev()).enumerate() {
-            let values = Lanes::load(simd, &source[start + lag..]);
-            forward = forward + Lanes::splat(simd, tap) * values;
-            backward = backward + Lanes::splat(simd, mirrored) * values;
-        }
-        forward.store(&mut forwards[start..]);
-        backward.store(&mut backwards[start..]);
+        (correlated(simd, filter, &values[start..]) * Lanes::ones(simd, len - start)).store(&mut out[start..]);
     }
-    forwards[len..].fill(0.0);
-    backwards[len..].fill(0.0);
-    add_scaled(simd, unfiltered, UNFILTERED, &source);
 }

@@ -21,33 +21,55 @@ impl<'a> Columns<'a> {
         Self { values: room.zeros(padded(len) * count), height: padded(len) }
     }
 
-    /// T₀ to T of `degree`, at `len` even steps, and then `spare` columns of zeros.
+    /// Polynomials up to `degree` at `len` even steps, from the value of the first. With `terms(k)` as (a, b),
+    /// p(k + 1) = a x p(k) − b p(k − 1).
     #[inline(always)]
-    pub fn chebyshev(
-        first: f64,
-        step: f64,
-        len: usize,
+    fn by_recurrence(
+        (first, step, len): (f64, f64, usize),
         degree: usize,
-        spare: usize,
+        constant: f64,
+        mut terms: impl FnMut(f64) -> (f64, f64),
         room: &mut Room<'a>,
     ) -> Self {
-        let columns = Self::zeros(len, degree + 1 + spare, room);
+        let columns = Self::zeros(len, degree + 1, room);
         let height = columns.height;
-        let (one, rest) = columns.values.split_at_mut(height);
-        one[..len].fill(1.0);
-        rest[..len].iter_mut().zip(0..).for_each(|(x, i)| *x = first + step * f64::from(i));
-        for k in 2..=degree {
-            let (known, next) = columns.values.split_at_mut(k * height);
-            let (x, earlier, latest) = (
-                &known[height..][..len],
-                &known[(k - 2) * height..][..len],
-                &known[(k - 1) * height..][..len],
-            );
+        columns.values[..len].fill(constant);
+        for k in 0..degree {
+            let ((known, next), (a, b)) = (columns.values.split_at_mut((k + 1) * height), terms(k as f64));
+            let (earlier, latest) = (&known[k.saturating_sub(1) * height..][..len], &known[k * height..][..len]);
             for (i, next) in next[..len].iter_mut().enumerate() {
-                *next = 2.0 * x[i] * latest[i] - earlier[i];
+                *next = a * (first + step * f64::from(i as i32)) * latest[i] - b * earlier[i];
             }
         }
         columns
+    }
+
+    /// T₀ to T of `degree`, at `len` even steps.
+    #[inline(always)]
+    pub fn chebyshev(first: f64, step: f64, len: usize, degree: usize, room: &mut Room<'a>) -> Self {
+        let terms = |k| if k == 0.0 { (1.0, 0.0) } else { (2.0, 1.0) };
+        Self::by_recurrence((first, step, len), degree, 1.0, terms, room)
+    }
+
+    /// Gram's polynomials, which are orthonormal on `len` even steps.
+    #[inline(always)]
+    pub fn orthonormal(len: usize, degree: usize, room: &mut Room<'a>) -> Self {
+        let (n, mut below) = (len as f64, 0.0);
+        let terms = |k: f64| {
+            let square = (k + 1.0).powi(2);
+            let above = (square * (n * n - square) / (16.0 * square - 4.0)).sqrt();
+            (above.recip(), std::mem::replace(&mut below, above) / above)
+        };
+        Self::by_recurrence(((1.0 - n) / 2.0, 1.0, len), degree, n.sqrt().recip(), terms, room)
+    }
+
+    /// Takes these orthonormal columns out of `values`, and writes how much there was of each.
+    #[inline(always)]
+    pub fn take_from<S: Simd>(&self, simd: S, values: &mut [f64], coordinates: &mut [f64]) {
+        for (unit, coordinate) in self.values.chunks(self.height).zip(coordinates) {
+            *coordinate = dot(simd, unit, values);
+            add_scaled(simd, values, -*coordinate, unit);
+        }
     }
 
     #[inline(always)]
@@ -59,11 +81,6 @@ impl<'a> Columns<'a> {
     pub fn get_mut(&mut self, index: usize) -> &mut [f64] {
         let height = self.height;
         &mut self.values[index * height..][..height]
-    }
-
-    #[inline(always)]
-    pub fn average_with(&mut self, other: &Columns) {
-        self.values.iter_mut().zip(&*other.values).for_each(|(value, other)| *value = 0.5 * (*value + other));
     }
 
     /// Modified Gram-Schmidt: makes the first `count` columns orthonormal, and takes them out of
@@ -92,7 +109,7 @@ impl<'a> Columns<'a> {
 pub(super) fn dot<S: Simd>(simd: S, left: &[f64], right: &[f64]) -> f64 {
     let mut sums = Lanes::<S, WIDTH>::splat(simd, 0.0);
     for (left, right) in left.as_chunks::<WIDTH>().0.iter().zip(right.as_chunks::<WIDTH>().0) {
-        sums = sums + Lanes::load(simd, left) * Lanes::load(simd, right);
+        sums = Lanes::load(simd, left).mul_add(Lanes::load(simd, right), sums);
     }
     sums.sum()
 }
@@ -101,6 +118,16 @@ pub(super) fn dot<S: Simd>(simd: S, left: &[f64], right: &[f64]) -> f64 {
 pub(super) fn add_scaled<S: Simd>(simd: S, sums: &mut [f64], factor: f64, values: &[f64]) {
     let factor = Lanes::<S, WIDTH>::splat(simd, factor);
     for (sums, values) in sums.as_chunks_mut::<WIDTH>().0.iter_mut().zip(values.as_chunks::<WIDTH>().0) {
-        (Lanes::load(simd, sums) + factor * Lanes::load(simd, values)).store(sums);
+        factor.mul_add(Lanes::load(simd, values), Lanes::load(simd, sums)).store(sums);
     }
+}
+
+/// The products of `taps` with `values` from each of the first [`WIDTH`] places on.
+#[inline(always)]
+pub(super) fn correlated<S: Simd>(simd: S, taps: &[f64], values: &[f64]) -> Lanes<S, WIDTH> {
+    let mut sums = Lanes::<S, WIDTH>::splat(simd, 0.0);
+    for (&tap, values) in taps.iter().zip(values.windows(WIDTH)) {
+        sums = sums.filled(tap).mul_add(Lanes::load(simd, values), sums);
+    }
+    sums
 }

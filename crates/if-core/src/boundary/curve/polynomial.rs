@@ -1,8 +1,9 @@
 //! A Chebyshev series over a signal's samples.
 
 use crate::numerics::Lanes;
+use crate::with_simd;
 use arrayvec::ArrayVec;
-use pulp::{Arch, Simd, WithSimd};
+use pulp::Simd;
 
 pub(super) const HIGHEST_DEGREE: usize = 24;
 
@@ -38,25 +39,13 @@ impl Polynomial {
 
     /// Adds `factor` times the series to `chunk`, which begins at sample `start`.
     pub fn add_to(&self, start: usize, factor: f64, chunk: &mut [f64]) {
-        Arch::new().dispatch(Add { polynomial: self, start, factor, chunk });
+        with_simd!(|simd| self.add_with(simd, start, factor, chunk));
     }
-}
 
-struct Add<'a> {
-    polynomial: &'a Polynomial,
-    start: usize,
-    factor: f64,
-    chunk: &'a mut [f64],
-}
-
-impl WithSimd for Add<'_> {
-    type Output = ();
-
-    /// Clenshaw's recurrence, as in [`Polynomial::at`].
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
+    fn add_with<S: Simd>(&self, simd: S, start: usize, factor: f64, chunk: &mut [f64]) {
         const GROUP: usize = 32;
-        let Self { polynomial: polynomial @ Polynomial { coefficients, step }, start, factor, chunk } = self;
+        let Self { coefficients, step } = self;
         let (groups, rest) = chunk.as_chunks_mut::<GROUP>();
         let mut indices = Lanes::<S, GROUP>::counting_from(simd, start as f64);
         for group in groups.iter_mut() {
@@ -64,7 +53,7 @@ impl WithSimd for Add<'_> {
             let (doubled, mut latest, mut earlier) =
                 (x + x, Lanes::splat(simd, 0.0), Lanes::splat(simd, 0.0));
             for &term in coefficients[1..].iter().rev() {
-                (latest, earlier) = (Lanes::splat(simd, term) - earlier + doubled * latest, latest);
+                (latest, earlier) = (doubled.mul_add(latest, x.filled(term) - earlier), latest);
             }
             let values = Lanes::splat(simd, coefficients[0]) - earlier + x * latest;
             (Lanes::load(simd, group) + Lanes::splat(simd, factor) * values).store(group);
@@ -72,6 +61,6 @@ impl WithSimd for Add<'_> {
         }
         rest.iter_mut()
             .zip(start + groups.len() * GROUP..)
-            .for_each(|(sample, index)| *sample += factor * polynomial.at(index));
+            .for_each(|(sample, index)| *sample += factor * self.at(index));
     }
 }

@@ -4,10 +4,13 @@ use crate::numerics::{Group, Lanes};
 use pulp::Simd;
 
 use super::grid::PLACES_PER_MASK;
-use super::shares::{EDGE, Shares};
+use super::shares::Shares;
 
 /// A part with less than this share of the signal's norm is not worth a cut of its own.
 pub(super) const FAINT: f64 = 3e-3;
+
+/// The largest overlap that counts as a gap. From 0.15, modulated tones lose their sidebands.
+pub(super) const CLEAN: f64 = 0.1;
 
 /// Overlaps under this are all as good, so that round-off never picks among them.
 pub(super) const CLEAN_ENOUGH: f64 = 1e-5;
@@ -45,21 +48,20 @@ impl Demands {
 
     /// By some cut whose IMF is in this range, with no larger a remainder and no less shared.
     #[inline(always)]
-    fn may_be_met(&self, (least_imf, most_imf): (f64, f64), remainder: f64, shared: f64) -> bool {
+    pub fn may_be_met(&self, (least_imf, most_imf): (f64, f64), remainder: f64, shared: f64) -> bool {
         let weaker = if most_imf < remainder + FAINT * FAINT { most_imf } else { remainder + FAINT * FAINT };
-        most_imf >= self.least_imf
-            && least_imf <= self.most_imf
-            && remainder >= self.least_remainder
-            && shared < self.most_overlap * self.most_overlap * weaker
+        (most_imf >= self.least_imf)
+            & (least_imf <= self.most_imf)
+            & (remainder >= self.least_remainder)
+            & (shared < self.most_overlap * self.most_overlap * weaker)
     }
 }
 
 /// The remainder's energy by place on the grid.
 pub(super) struct Spectrum {
     groups: Vec<Group>,
-    /// The energy in, before, and from each group.
-    sums: Vec<f64>,
-    faster: Vec<f64>,
+    /// The energy before each place, and from each group on.
+    pub faster: Vec<f64>,
     slower: Vec<f64>,
     /// The first group that holds anything.
     first: usize,
@@ -67,20 +69,22 @@ pub(super) struct Spectrum {
 
 impl Spectrum {
     pub fn new(groups: Vec<Group>) -> Self {
-        let sums: Vec<f64> = groups.iter().map(|group| group.0.iter().sum()).collect();
-        let (mut faster, mut slower) = (vec![0.0; sums.len() + 1], vec![0.0; sums.len() + 1]);
-        let (mut before, mut after) = (0.0, 0.0);
-        for (index, mirrored) in (0..sums.len()).zip((0..sums.len()).rev()) {
-            (before, after) = (before + sums[index], after + sums[mirrored]);
-            (faster[index + 1], slower[mirrored]) = (before, after);
+        let (mut faster, mut slower) = (vec![0.0; PLACES_PER_MASK * groups.len() + 1], vec![0.0; groups.len() + 1]);
+        let mut before = 0.0;
+        for ((group, faster), sum) in groups.iter().zip(faster[1..].as_chunks_mut::<PLACES_PER_MASK>().0).zip(&mut slower) {
+            // Each group's own sums do not wait for the last.
+            for (faster, energy) in faster.iter_mut().zip(group.0) {
+                *sum += energy;
+                *faster = before + *sum;
+            }
+            before += *sum;
         }
-        Self {
-            first: sums.iter().position(|&energy| energy > 0.0).unwrap_or(0),
-            groups,
-            sums,
-            faster,
-            slower,
-        }
+        let first = slower.iter().position(|&energy| energy > 0.0).unwrap_or(0);
+        slower.iter_mut().rfold(0.0, |after, sum| {
+            *sum += after;
+            *sum
+        });
+        Self { groups, faster, slower, first }
     }
 
     pub fn by_place(&self) -> &[f64] {
@@ -118,73 +122,17 @@ impl Spectrum {
     pub fn cut<S: Simd>(&self, simd: S, place: usize, shares: &Shares) -> Cut {
         let (mask, count) = (place / PLACES_PER_MASK, shares.groups.len());
         let empty = self.first.saturating_sub(mask + 1).min(count);
-        let [imf, remainder, shared] =
-            parts(simd, &self.by_place()[place + empty * PLACES_PER_MASK..], &shares.groups[empty..]);
-        let faster = self.faster[mask] + self.groups[mask].0[..place % PLACES_PER_MASK].iter().sum::<f64>();
-        let slower = self.energy_from(place + count * PLACES_PER_MASK);
-        Cut { place, steps: shares.steps, imf: imf + faster, remainder: remainder + slower, shared }
-    }
-
-    /// No cut leaves less in both parts than this, from its edge group by group.
-    #[inline(always)]
-    pub fn least_shared<S: Simd>(&self, simd: S, mask: usize, shares: &Shares) -> f64 {
-        let load = Lanes::<S, EDGE>::load;
-        (load(simd, &self.sums[mask + shares.edge_start..]) * load(simd, &shares.least_shared.0)).sum()
-    }
-
-    /// What the filter's edge alone gives to the IMF, to the remainder and to both.
-    #[inline(always)]
-    pub fn edge_parts<S: Simd>(&self, simd: S, mask: usize, shares: &Shares) -> [f64; 3] {
-        let start = (mask + shares.edge_start) * PLACES_PER_MASK;
-        parts(simd, &self.by_place()[start..], &shares.groups[shares.edge_start..][..EDGE])
-    }
-
-    /// The cut, if it meets the demands. Most are ruled out by bounds, from cheap to tight: the energy
-    /// on either side of the filter's edge, the edge group by group, and the edge place by place.
-    #[inline(always)]
-    pub fn cut_that_meets<S: Simd>(
-        &self,
-        simd: S,
-        demands: &Demands,
-        mask: usize,
-        shares: &Shares,
-    ) -> Option<Cut> {
-        let edge = mask + shares.edge_start;
-        let (before, after) = (self.faster[edge], self.slower[edge + EDGE]);
-        let (least_imf, beyond_edge) = (shares.least_kept_before * before, shares.most_kept_after * after);
-        if least_imf > demands.most_imf || self.faster[edge + EDGE] + beyond_edge < demands.least_imf {
-            return None;
+        let zero = Lanes::<S, PLACES_PER_MASK>::splat(simd, 0.0);
+        let (mut imf, mut remainder, mut shared) = (zero, zero, zero);
+        let (energies, _) = self.by_place()[place + empty * PLACES_PER_MASK..].as_chunks::<PLACES_PER_MASK>();
+        for (energy, share) in energies.iter().zip(&shares.groups[empty..]) {
+            let (energy, share) = (Lanes::load(simd, energy), Lanes::load(simd, &share.0));
+            let (kept, left) = (energy * (share * share), (zero.filled(1.0) - share) * (zero.filled(1.0) - share));
+            (imf, remainder, shared) = (imf + kept, energy.mul_add(left, remainder), kept.mul_add(left, shared));
         }
-        let (most_imf, most_remainder) = (before + beyond_edge, shares.most_left_before * before + after);
-        let load = Lanes::<S, EDGE>::load;
-        let sums = load(simd, &self.sums[edge..]);
-        let (imf, remainder) =
-            ((sums * load(simd, &shares.most_kept.0)).sum(), (sums * load(simd, &shares.most_left.0)).sum());
-        let shared = self.least_shared(simd, mask, shares);
-        if !demands.may_be_met((least_imf, most_imf + imf), most_remainder + remainder, shared) {
-            return None;
-        }
-        let [imf, remainder, shared] = self.edge_parts(simd, mask, shares);
-        if !demands.may_be_met((least_imf + imf, most_imf + imf), most_remainder + remainder, shared) {
-            return None;
-        }
-        Some(self.cut(simd, mask * PLACES_PER_MASK, shares)).filter(|cut| demands.are_met(cut))
+        let (faster, slower) = (self.faster[place], self.energy_from(place + count * PLACES_PER_MASK));
+        Cut { place, steps: shares.steps, imf: imf.sum() + faster, remainder: remainder.sum() + slower, shared: shared.sum() }
     }
-}
-
-/// The sums of the energies times T², (1 − T)² and their product.
-#[inline(always)]
-fn parts<S: Simd>(simd: S, energies: &[f64], shares: &[Group]) -> [f64; 3] {
-    let zero = Lanes::<S, PLACES_PER_MASK>::splat(simd, 0.0);
-    let (mut imf, mut remainder, mut shared) = (zero, zero, zero);
-    for (energy, share) in energies.as_chunks::<PLACES_PER_MASK>().0.iter().zip(shares) {
-        let (energy, share) = (Lanes::load(simd, energy), Lanes::load(simd, &share.0));
-        let (kept, left) = (energy * (share * share), Lanes::splat(simd, 1.0) - share);
-        imf = imf + kept;
-        remainder = remainder + energy * (left * left);
-        shared = shared + kept * (left * left);
-    }
-    [imf.sum(), remainder.sum(), shared.sum()]
 }
 
 #[cfg(test)]
@@ -198,7 +146,7 @@ mod tests {
         let (settings, energy) = (Settings::default(), |place: usize| 1.0 + (place % 13) as f64);
         let groups = (0..150).map(|group| Group(std::array::from_fn(|index| energy(8 * group + index))));
         let (spectrum, tables) = (Spectrum::new(groups.collect()), Tables::of(&settings));
-        let shares = &tables.shares(&settings, 50)[9];
+        let shares = &tables.list(&settings, 50).0[9];
         for start in 400..409 {
             let kept = |place: usize| place.checked_sub(start).map_or(1.0, |own| shares.at(own));
             let sum =

@@ -16,6 +16,7 @@
 //! gap below it, the cut is the one that keeps it whole and leaves least in both parts. What a sweep
 //! leaves goes to the trend if it is faint and has no extremum in the middle third: it comes from the ends.
 
+mod bounds;
 mod cut;
 mod grid;
 mod search;
@@ -26,7 +27,6 @@ use std::sync::Arc;
 
 use cut::{FAINT, Spectrum};
 use grid::{Bands, length_at, masks_between};
-use pulp::Arch;
 use search::Search;
 use shares::Tables;
 
@@ -34,7 +34,7 @@ use super::joint::{pooled_periods, pooled_spectrum};
 use crate::channel::Channel;
 use crate::gaps::{LEAST_GROWTH, STEPS};
 use crate::outer_loop::Choice;
-use crate::{EndReason, Settings};
+use crate::{EndReason, Settings, with_simd};
 
 /// An IMF must be this many times what earlier cuts left in both parts, or it may be just that.
 const ABOVE_LEAKAGE: f64 = 3.0;
@@ -98,10 +98,11 @@ impl GapFinder {
             step_counts: STEPS.partition_point(|&steps| steps <= settings.max_steps),
             is_slow: self.bands.is_extended()
                 && periods.is_some_and(|periods| FEW_CYCLES * periods.shortest > samples),
+            bounds: Vec::with_capacity(2 * masks.len()),
             masks: if is_limited { masks_between(shortest, limit) } else { masks },
             periods,
         };
-        let best = Arch::new().dispatch(search);
+        let best = with_simd!(|simd| search.best(simd));
         self.follows_sweep =
             best.is_some() && self.bands.is_extended() && periods.is_some_and(|periods| periods.sweep());
         match best {

@@ -2,16 +2,14 @@
 
 use std::ops::Range;
 
-use pulp::{Simd, WithSimd};
+use pulp::Simd;
 
-use super::cut::{CLEAN_ENOUGH, Cut, Demands, FAINT, Spectrum};
+use super::bounds::{BANK, Bounds};
+use super::cut::{CLEAN, CLEAN_ENOUGH, Cut, Demands, FAINT, Spectrum};
 use super::grid::{self, PLACES_PER_MASK};
 use super::shares::{Shares, Tables};
 use crate::Settings;
 use crate::oscillation::Periods;
-
-/// The largest overlap that counts as a gap. From 0.15, modulated tones lose their sidebands.
-const CLEAN: f64 = 0.1;
 
 /// In a valley, the eighths of an octave to each side hold this many times the one between, and what the cut leaves
 /// in both parts. There a larger overlap will do. Chosen on pairs of tones and on 18 real records.
@@ -51,13 +49,13 @@ pub(super) struct Search<'a> {
     /// Whether the oscillation has too few cycles for any gap below it to be real.
     pub is_slow: bool,
     pub least_imf: f64,
+    /// For each mask so far, those of each bank.
+    pub bounds: Vec<Bounds>,
 }
 
-impl WithSimd for Search<'_> {
-    type Output = Option<Cut>;
-
+impl<'a> Search<'a> {
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Option<Cut> {
+    pub fn best<S: Simd>(mut self, simd: S) -> Option<Cut> {
         let wide = self.through_highest_gap(simd);
         let narrow = if self.periods.is_none() { self.through_a_valley(simd, wide) } else { None };
         match narrow.or(wide) {
@@ -65,16 +63,27 @@ impl WithSimd for Search<'_> {
             cut => cut,
         }
     }
-}
 
-impl Search<'_> {
     #[inline(always)]
-    fn shares(&self, mask: usize) -> &[Shares] {
-        &self.tables.shares(self.settings, mask)[..self.step_counts]
+    fn shares(&self, mask: usize) -> &'a [Shares] {
+        &self.tables.list(self.settings, mask).0[..self.step_counts]
+    }
+
+    /// Masks must first come in their order.
+    #[inline(always)]
+    fn bounds(&mut self, mask: usize) -> &[Bounds] {
+        let count = self.step_counts.div_ceil(BANK);
+        let first = (mask - self.masks.start) * count;
+        if first == self.bounds.len() {
+            for bank in &self.tables.list(self.settings, mask).1[..count] {
+                self.bounds.push(bank.bounds(&self.spectrum.faster[mask * PLACES_PER_MASK..]));
+            }
+        }
+        &self.bounds[first..][..count]
     }
 
     #[inline(always)]
-    fn through_highest_gap<S: Simd>(&self, simd: S) -> Option<Cut> {
+    fn through_highest_gap<S: Simd>(&mut self, simd: S) -> Option<Cut> {
         let any = Demands {
             most_overlap: CLEAN,
             least_imf: self.least_imf,
@@ -84,7 +93,7 @@ impl Search<'_> {
         let (mut masks, mut first) = (self.masks.clone(), None);
         while first.is_none() {
             let mask = masks.next()?;
-            first = self.cleanest(simd, mask, self.shares(mask), &mut { any });
+            first = self.cleanest(simd, mask, 0, &mut { any });
         }
         let first = first?;
         let mut same_gap = Demands {
@@ -96,21 +105,28 @@ impl Search<'_> {
         let (masks, mut sharpest) = (first.place / PLACES_PER_MASK..masks.end, same_gap);
         // The cleanest cut mostly has the most steps. With one as good in hand, bounds rule out nearly all the others.
         for mask in masks.clone() {
-            let all = self.shares(mask);
-            self.cleanest(simd, mask, &all[all.len() - 1..], &mut sharpest);
+            self.cleanest(simd, mask, self.step_counts - 1, &mut sharpest);
         }
         same_gap.most_overlap = same_gap.most_overlap.min(sharpest.most_overlap * (1.0 + 4.0 * MARGIN));
         same_gap.most_imf = sharpest.most_imf;
         let mut best = first;
         for mask in masks {
-            best = self.cleanest(simd, mask, self.shares(mask), &mut same_gap).unwrap_or(best);
+            best = self.cleanest(simd, mask, 0, &mut same_gap).unwrap_or(best);
         }
         Some(best)
     }
 
-    /// Of this mask's cuts that meet the demands, which are raised to what would beat it.
+    /// Of this mask's cuts, from the step count with this index on, that meet the demands. Those are raised to what would beat it.
     #[inline(always)]
-    fn cleanest<S: Simd>(&self, simd: S, mask: usize, all: &[Shares], demands: &mut Demands) -> Option<Cut> {
+    fn cleanest<S: Simd>(&mut self, simd: S, mask: usize, from: usize, demands: &mut Demands) -> Option<Cut> {
+        let mut chances = 0;
+        for (bank, bounds) in self.bounds(mask).iter().enumerate().skip(from / BANK) {
+            chances |= bounds.chances(demands) << (bank * BANK);
+        }
+        chances &= (1 << self.step_counts) - (1 << from);
+        if chances == 0 || demands.most_overlap <= CLEAN_ENOUGH {
+            return None;
+        }
         let kept_whole = self.periods.filter(|periods| self.is_slow || periods.sweep());
         let under = |period: f64| grid::place_under(mask, period);
         let ends = kept_whole.map(|periods| [periods.shortest, periods.longest].map(under));
@@ -120,10 +136,13 @@ impl Search<'_> {
             })
         };
         let mut best = None;
-        for shares in all {
+        while chances != 0 {
+            let shares = &self.shares(mask)[chances.trailing_zeros() as usize];
+            chances &= chances - 1;
             if demands.most_overlap > CLEAN_ENOUGH
                 && is_allowed(shares)
-                && let Some(cut) = self.spectrum.cut_that_meets(simd, demands, mask, shares)
+                && let cut = self.spectrum.cut(simd, mask * PLACES_PER_MASK, shares)
+                && demands.are_met(&cut)
             {
                 (best, demands.most_overlap) = (Some(cut), cut.overlap() * (1.0 - MARGIN));
                 let won_back = WON_BACK * (cut.shared * cut.imf).sqrt();
@@ -174,12 +193,12 @@ impl Search<'_> {
 
     /// An oscillation of few cycles has no gap below it. Of the cuts that keep it whole, this leaves least in both parts.
     #[inline(always)]
-    fn below_the_oscillation<S: Simd>(&self, simd: S) -> Option<Cut> {
+    fn below_the_oscillation<S: Simd>(&mut self, simd: S) -> Option<Cut> {
         let (longest, mut whole) = (self.periods?.longest, Vec::new());
         for mask in self.masks.clone() {
             let slowest = grid::place_under(mask, longest);
-            for shares in self.shares(mask).iter().filter(|shares| shares.at(slowest) > WHOLE) {
-                whole.push((self.spectrum.least_shared(simd, mask, shares), mask, shares));
+            for (index, shares) in self.shares(mask).iter().enumerate().filter(|own| own.1.at(slowest) > WHOLE) {
+                whole.push((self.bounds(mask)[index / BANK].least_shared(index % BANK), mask, shares));
             }
         }
         // As above, a likely cut comes first.
@@ -190,7 +209,6 @@ impl Search<'_> {
         let mut best = None::<Cut>;
         for (least, mask, shares) in whole {
             if least <= most
-                && self.spectrum.edge_parts(simd, mask, shares)[2] <= most
                 && let cut = self.spectrum.cut(simd, mask * PLACES_PER_MASK, shares)
                 && cut.imf >= self.least_imf
                 && best.is_none_or(|best| cut.shared < best.shared * (1.0 - MARGIN))

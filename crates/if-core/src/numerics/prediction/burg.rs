@@ -3,13 +3,12 @@
 //! Each stage adds the one reflection that leaves the least in the forward and the backward errors together. Which
 //! errors count is the [`Lattice`]'s choice.
 
+use crate::numerics::dot;
+
 /// The forward and the backward errors of the filter so far.
 pub(super) trait Lattice {
     /// Applies the last stage's reflection to the errors. `None` if too few of them count for another stage.
     fn next_stage(&mut self, stage: usize, reflection: f64) -> Option<Sums>;
-
-    /// The inner product, in this lattice's order of sums.
-    fn dot(left: &[f64], right: &[f64]) -> f64;
 }
 
 /// Over the errors that count.
@@ -24,7 +23,7 @@ pub(super) struct Sums {
 /// Writes the prediction-error filter a, with a₀ = 1, over the zeros in `filter`, and returns how much of that it has
 /// used. `mirrored` is as long.
 #[inline(always)]
-pub(super) fn fit<L: Lattice>(mut lattice: L, filter: &mut [f64], mirrored: &mut [f64]) -> usize {
+pub(super) fn fit(mut lattice: impl Lattice, filter: &mut [f64], mirrored: &mut [f64]) -> usize {
     let mut reflection = 0.0;
     filter[0] = 1.0;
     for stage in 1..filter.len() {
@@ -33,8 +32,8 @@ pub(super) fn fit<L: Lattice>(mut lattice: L, filter: &mut [f64], mirrored: &mut
         };
         let (filter, mirrored) = (&mut filter[..=stage], &mut mirrored[..=stage]);
         mirrored.iter_mut().zip(filter.iter().rev()).for_each(|(image, tap)| *image = *tap);
-        reflection = -2.0 * (products + noise * L::dot(filter, mirrored))
-            / (squares + 2.0 * noise * L::dot(filter, filter));
+        reflection = -2.0 * (products + noise * dot(filter, mirrored))
+            / (squares + 2.0 * noise * dot(filter, filter));
         filter.iter_mut().zip(mirrored).for_each(|(tap, image)| *tap += reflection * *image);
     }
     filter.len()

@@ -1,10 +1,11 @@
 //! Runs a model on, at one sample rate.
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::Simd;
 
 use super::tapered::HIGHEST_ORDER;
 use crate::numerics::passes::chunk_bounds;
 use crate::numerics::{Lanes, Room};
+use crate::with_simd;
 
 /// A stable model can still swing wide before it decays; it may go this far past the history.
 const LARGEST_SWING: f64 = 3.0;
@@ -26,59 +27,48 @@ pub(super) fn continuation<'a>(
     let reach = filter.len() / 2 * 2;
     let samples = room.any(reach + count.next_multiple_of(BLOCK));
     samples[..reach].copy_from_slice(&window[window.len() - reach..]);
-    Arch::new().dispatch(Continuation { filter, window, samples, count });
+    with_simd!(|simd| {
+        let (low, high) = chunk_bounds(window);
+        run_on(simd, filter, samples, reach);
+        damp(&mut samples[reach..][..count], LARGEST_SWING * high.max(-low));
+    });
     &mut samples[reach..][..count]
 }
 
-struct Continuation<'a> {
-    filter: &'a [f64],
-    window: &'a [f64],
-    /// The end of the window, and whole blocks after it.
-    samples: &'a mut [f64],
-    count: usize,
-}
-
-impl WithSimd for Continuation<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let (reach, (low, high)) = (self.filter.len() / 2 * 2, chunk_bounds(self.window));
-        run_on(simd, self.filter, self.samples, reach);
-        damp(&mut self.samples[reach..][..self.count], LARGEST_SWING * high.max(-low));
-    }
-}
-
-/// Writes what follows the first `reach` samples if the filter's error is zero. A block's samples each wait for the
-/// one before, but only for a few products; the rest is done for the whole block at once.
+/// Writes what follows the first `reach` samples if the filter's error is zero. The past drives a whole block at once,
+/// and the model's impulse response carries that on within the block.
 #[inline(always)]
 fn run_on<S: Simd>(simd: S, filter: &[f64], samples: &mut [f64], reach: usize) {
-    let mut taps = [0.0; HIGHEST_ORDER + BLOCK + 1];
+    let (mut taps, mut response) = ([0.0; HIGHEST_ORDER + BLOCK + 1], [0.0; 2 * BLOCK]);
     taps[..filter.len()].copy_from_slice(filter);
+    response[BLOCK] = -1.0;
+    for step in BLOCK + 1..2 * BLOCK {
+        response[step] = -(1..BLOCK).map(|ago| taps[ago] * response[step - ago]).sum::<f64>();
+    }
+    let zero = Lanes::<S, BLOCK>::splat(simd, 0.0);
     for start in (reach..samples.len()).step_by(BLOCK) {
-        let (mut sum, mut other) = (Lanes::<S, BLOCK>::splat(simd, 0.0), Lanes::splat(simd, 0.0));
+        let (mut sum, mut other, mut block) = (zero, zero, zero);
         let (pairs, _) = samples[start - reach..start].as_chunks::<2>();
         for (index, &[older, newer]) in pairs.iter().enumerate() {
             let taps = &taps[reach - 2 * index - 1..][..BLOCK + 1];
-            sum = sum - Lanes::load(simd, &taps[1..]) * Lanes::splat(simd, older);
-            other = other - Lanes::load(simd, taps) * Lanes::splat(simd, newer);
+            sum = Lanes::load(simd, &taps[1..]).mul_add(zero.filled(older), sum);
+            other = Lanes::load(simd, taps).mul_add(zero.filled(newer), other);
         }
-        let mut block = (sum + other).to_array();
-        for lane in 1..BLOCK {
-            for earlier in 0..lane {
-                block[lane] -= taps[lane - earlier] * block[earlier];
-            }
+        for (lane, drive) in (sum + other).to_array().into_iter().enumerate() {
+            block = Lanes::load(simd, &response[BLOCK - lane..]).mul_add(zero.filled(drive), block);
         }
-        samples[start..][..BLOCK].copy_from_slice(&block);
+        block.store(&mut samples[start..]);
     }
 }
 
 /// Applies the slowest exponential decay that keeps `future` within `bound`.
+#[inline(always)]
 fn damp(future: &mut [f64], bound: f64) {
+    if !future.iter().fold(false, |any, sample| any | (sample.abs() > bound)) {
+        return;
+    }
     let excesses = future.iter().zip(1..).filter(|(sample, _)| sample.abs() > bound);
     let rate =
         excesses.map(|(sample, step)| (sample.abs() / bound).ln() / f64::from(step)).fold(0.0, f64::max);
-    if rate > 0.0 {
-        future.iter_mut().zip(1..).for_each(|(sample, step)| *sample *= (-rate * f64::from(step)).exp());
-    }
+    future.iter_mut().zip(1..).for_each(|(sample, step)| *sample *= (-rate * f64::from(step)).exp());
 }

@@ -59,10 +59,6 @@ impl Lattice for Errors {
             noise: *noise * known + 1e-200,
         })
     }
-
-    fn dot(left: &[f64], right: &[f64]) -> f64 {
-        dot(left, right)
-    }
 }
 
 fn weighted(scratch: &mut [f64], left: &[f64], weights: &[f64], right: &[f64]) -> f64 {

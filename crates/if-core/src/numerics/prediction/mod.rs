@@ -1,6 +1,4 @@
 //! Linear prediction: how a signal goes on past its end, or through a gap.
-//!
-//! A clean signal magnifies round-off here, and stored runs must replay, so the order of every sum is fixed.
 
 mod burg;
 mod continuation;

@@ -6,18 +6,20 @@
 
 use std::f64::consts::PI;
 
-use pulp::Arch;
-
 use super::continuation::{continuation, continuation_room};
 use super::rates::{COARSE_REACH, RATIO, REACH, decimate, interpolate};
 use super::tapered::{FIT_ROOM, Taps, WINDOW, taps_of_end};
-use crate::numerics::{Lazy, Room, vectorised};
+use crate::numerics::{Lazy, Room};
+use crate::with_simd;
 
 /// How far one level forecasts, at its own rate. The second half fades out.
 pub(super) const HORIZON: usize = 256;
 
 /// A coarser level needs this many samples to fit a model to.
 pub(super) const FEWEST_COARSE: usize = 64;
+
+/// A longer past than so many times the future holds nothing slower that matters to it.
+const SEEN: usize = 16;
 
 const SAMPLES_PER_COEFFICIENT: usize = 4;
 const NOISE_FLOOR: f64 = 1e-10;
@@ -47,6 +49,7 @@ fn coarser(history: usize, future: usize) -> Option<(usize, usize)> {
 
 /// The size of the room for a [`forecast`] with these lengths.
 pub fn forecast_room(history: usize, future: usize) -> usize {
+    let history = history.min(SEEN.saturating_mul(future.max(HORIZON)));
     Room::needed(history.min(WINDOW))
         + FIT_ROOM.max(match coarser(history, future) {
             None => continuation_room(future),
@@ -68,6 +71,8 @@ pub fn forecast(
     future: &mut [f64],
     mut room: Room,
 ) {
+    let seen = history.len().min(SEEN * future.len().max(HORIZON));
+    let history = if is_reversed { &history[..seen] } else { &history[history.len() - seen..] };
     let recent: &[f64] = if is_reversed {
         let recent = room.any(history.len().min(WINDOW));
         recent.iter_mut().rev().zip(history).for_each(|(image, sample)| *image = *sample);
@@ -90,16 +95,12 @@ pub fn forecast(
     let used = 1 + REACH + RATIO * (known - 1);
     let used = if is_reversed { &history[..used] } else { &history[history.len() - used..] };
     let mut low_seam = [0.0; 2 * COARSE_REACH + HORIZON / RATIO];
-    let (coarse, arch) = (room.any(known), Arch::new());
+    let coarse = room.any(known);
     let (interior, last) = coarse.split_at_mut(known - COARSE_REACH);
-    vectorised(
-        arch,
-        #[inline(always)]
-        || {
-            decimate(used, is_reversed, interior);
-            decimate(&seam, false, &mut low_seam);
-        },
-    );
+    with_simd!(|simd| {
+        decimate(simd, used, is_reversed, interior);
+        decimate(simd, &seam, false, &mut low_seam);
+    });
     let (low_last, low_near) = low_seam.split_at(COARSE_REACH);
     last.copy_from_slice(low_last);
 
@@ -110,11 +111,7 @@ pub fn forecast(
     forecast(coarse, false, None, ahead, room);
     ahead.iter_mut().zip(low_near).for_each(|(coarse, near)| *coarse -= near);
 
-    vectorised(
-        arch,
-        #[inline(always)]
-        || interpolate(correction, future),
-    );
+    with_simd!(|simd| interpolate(simd, correction, future));
     future.iter_mut().zip(near).for_each(|(sample, near)| *sample += *near);
 }
 

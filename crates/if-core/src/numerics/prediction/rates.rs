@@ -2,7 +2,9 @@
 
 use std::f64::consts::PI;
 
-use crate::numerics::Lazy;
+use pulp::Simd;
+
+use crate::numerics::{Lanes, Lazy};
 
 pub(super) const RATIO: usize = 4;
 
@@ -53,7 +55,7 @@ fn windowed_sincs(cutoff: f64, gain: f64) -> Phases {
 /// Writes the low band at `fine[REACH]`, `fine[REACH + RATIO]` and so on. Past its end `fine` is 0.
 /// If it `is_reversed`, it is read from its last sample to its first.
 #[inline(always)]
-pub(super) fn decimate(fine: &[f64], is_reversed: bool, coarse: &mut [f64]) {
+pub(super) fn decimate<S: Simd>(simd: S, fine: &[f64], is_reversed: bool, coarse: &mut [f64]) {
     const SPAN: usize = BLOCK + 2 * COARSE_REACH;
     let (taps, mut phases) = (&*LOW_PASS, [[0.0; SPAN]; RATIO]);
     for (index, out) in coarse.chunks_mut(BLOCK).enumerate() {
@@ -74,24 +76,24 @@ pub(super) fn decimate(fine: &[f64], is_reversed: bool, coarse: &mut [f64]) {
                 (0..RATIO).for_each(|phase| phases[phase][cell] = samples[phase]);
             }
         }
-        let mut sums = [0.0; BLOCK];
+        let mut sums = Lanes::splat(simd, 0.0);
         for (taps, samples) in taps.iter().zip(&phases) {
-            sums = add_filtered(sums, taps, samples);
+            sums = add_filtered(sums, simd, taps, samples);
         }
-        out.copy_from_slice(&sums[..out.len()]);
+        out.copy_from_slice(&sums.to_array()[..out.len()]);
     }
 }
 
 /// Sets `fine[i]` to the value of `coarse` at position `COARSE_REACH - 1 + (i + 1) / RATIO`.
 #[inline(always)]
-pub(super) fn interpolate(coarse: &[f64], fine: &mut [f64]) {
+pub(super) fn interpolate<S: Simd>(simd: S, coarse: &[f64], fine: &mut [f64]) {
     let taps = &*INTERPOLATOR;
     for (index, out) in fine.chunks_mut(RATIO * BLOCK).enumerate() {
         let mut padding = None;
         let window: &[f64; BLOCK + 2 * COARSE_REACH] = padded(coarse, BLOCK * index, &mut padding);
         let mut phases = [[0.0; BLOCK]; RATIO];
         for (sums, taps) in phases.iter_mut().zip(taps) {
-            *sums = add_filtered([0.0; BLOCK], taps, window);
+            *sums = add_filtered(Lanes::splat(simd, 0.0), simd, taps, window).to_array();
         }
         let mut block = [[0.0; RATIO]; BLOCK];
         for (cell, samples) in block.iter_mut().enumerate() {
@@ -104,11 +106,9 @@ pub(super) fn interpolate(coarse: &[f64], fine: &mut [f64]) {
 }
 
 #[inline(always)]
-fn add_filtered(mut sums: [f64; BLOCK], taps: &[f64], samples: &[f64]) -> [f64; BLOCK] {
-    for (tap, samples) in taps.iter().zip(samples.windows(BLOCK)) {
-        for lane in 0..BLOCK {
-            sums[lane] += tap * samples[lane];
-        }
+fn add_filtered<S: Simd>(mut sums: Lanes<S, BLOCK>, simd: S, taps: &[f64], samples: &[f64]) -> Lanes<S, BLOCK> {
+    for (&tap, samples) in taps.iter().zip(samples.windows(BLOCK)) {
+        sums = sums.filled(tap).mul_add(Lanes::load(simd, samples), sums);
     }
     sums
 }
@@ -144,9 +144,9 @@ mod tests {
         let tone = |position: f64| (0.05 * position).sin();
         let fine: Vec<f64> = (0..800).map(|i| tone(f64::from(i))).collect();
         let mut coarse = [0.0; 150];
-        decimate(&fine, false, &mut coarse);
+        decimate(pulp::Scalar::new(), &fine, false, &mut coarse);
         let mut again = [0.0; 500];
-        interpolate(&coarse, &mut again);
+        interpolate(pulp::Scalar::new(), &coarse, &mut again);
         for (i, sample) in again.iter().enumerate() {
             let position = REACH + RATIO * (COARSE_REACH - 1) + i + 1;
             assert!((sample - tone(position as f64)).abs() < 1e-3, "sample {i}");

@@ -8,6 +8,7 @@
 use std::f64::consts::PI;
 use std::iter::successors;
 
+use if_core::numerics::{dot, remembered};
 use if_fft::plans::Complex64;
 
 use crate::Result;
@@ -75,8 +76,7 @@ pub(super) fn choose(
     let sizes: Sizes = std::array::from_fn(|size| (LOG_SIZES.0 + LOG_SIZES.1 * size as f64).exp());
     let widths =
         successors(Some(1.0), |width| Some(width * PACES.0).filter(|&next| next <= PACES.1 * most as f64));
-    let paces: Vec<Pace> =
-        widths.map(Some).chain([None]).map(|width| Pace::new(width, &middles, &sizes)).collect();
+    let paces = remembered(most, (), || Vec::from_iter(widths.map(Some).chain([None]).map(|width| Pace::new(width, &middles, &sizes))));
 
     // For each pace, part and share.
     let mut totals = vec![[[0.0; SHARES]; 2]; paces.len()];
@@ -151,10 +151,6 @@ fn beliefs(paces: &[Pace], mut totals: Vec<[[f64; SHARES]; 2]>) -> Vec<[[f64; SH
         .zip(chances)
         .map(|(parts, chance)| parts.map(|shares| shares.map(|own| own * chance)))
         .collect()
-}
-
-fn dot(a: &Sizes, b: &Sizes) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 /// The greatest of some logarithms, and each number as a share of the greatest.

@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use if_core::numerics::passes::range;
-use if_core::numerics::{dot, quantile};
+use if_core::numerics::dot;
 
 use crate::Result;
 use crate::seasons::Season;
@@ -85,20 +85,27 @@ pub(super) fn find(
 }
 
 /// Of those that are not NaN, if there are any.
-fn median(values: impl IntoIterator<Item = f64>) -> f64 {
-    let mut known: Vec<f64> = values.into_iter().filter(|value| !value.is_nan()).collect();
-    let below = 0.5 - 1e-9;
-    if known.is_empty() {
-        f64::NAN
-    } else {
-        quantile(&mut known, below).midpoint(quantile(&mut known, 1.0 - below))
+fn median(mut values: impl AsMut<[f64]>) -> f64 {
+    let (values, mut count) = (values.as_mut(), 0);
+    for index in 0..values.len() {
+        values[count] = values[index];
+        count += usize::from(!values[index].is_nan());
+    }
+    match &mut values[..count] {
+        [] => f64::NAN,
+        known => {
+            let (below, &mut middle, _) = known.select_nth_unstable_by(count / 2, f64::total_cmp);
+            if count % 2 == 1 { middle } else { middle.midpoint(below.iter().copied().fold(f64::MIN, f64::max)) }
+        }
     }
 }
 
 fn in_other_cycles(values: &[f64], sample: usize, period: f64) -> f64 {
-    let offsets = (1..=REACH).map(|cycles| (cycles as f64 * period).round() as usize);
-    let places = offsets.flat_map(|offset| [sample.wrapping_sub(offset), sample + offset]);
-    median(places.filter_map(|place| values.get(place).copied()))
+    let other = |index: usize| {
+        let offset = ((index / 2 + 1) as f64 * period + 0.5) as usize;
+        values.get([sample.wrapping_sub(offset), sample + offset][index % 2]).map_or(f64::NAN, |own| *own)
+    };
+    median(std::array::from_fn::<_, { 2 * REACH }, _>(other))
 }
 
 /// The trend is a broken line through each cycle's median, or that of three cycles, with Tukey's rule at the ends.
@@ -110,7 +117,7 @@ fn remove_trend(values: &mut [f64], period: f64) {
     let rises: Vec<f64> = own.windows(2).map(|pair| pair[1] - pair[0]).collect();
     let (mut levels, usual) = (own.clone(), median(rises.clone()));
     // A slope counts where the cycles agree on it.
-    let scatter = median(rises.iter().map(|rise| (rise - usual).abs()));
+    let scatter = median(Vec::from_iter(rises.iter().map(|rise| (rise - usual).abs())));
     let slope = if usual.abs() * (count as f64).sqrt() > 8.0 * scatter { usual } else { 0.0 };
     (1..count - 1).for_each(|cycle| {
         levels[cycle] = median([own[cycle - 1] + slope, own[cycle], own[cycle + 1] - slope])
@@ -131,7 +138,7 @@ fn remove_trend(values: &mut [f64], period: f64) {
 fn mark(sizes: &[f64], (floor, swing): (f64, &dyn Fn(usize) -> f64), period: f64, is_odd: &mut [bool]) {
     let (usual, cycle) = (median(sizes.to_vec()).max(floor), period as usize);
     let about = |first: usize| {
-        median(sizes[first.saturating_sub(REACH * cycle)..].iter().take((2 * REACH + 1) * cycle).copied())
+        median(Vec::from_iter(sizes[first.saturating_sub(REACH * cycle)..].iter().take((2 * REACH + 1) * cycle).copied()))
     };
     let by_cycle: Vec<_> =
         (0..sizes.len()).step_by(cycle).map(|first| LazyCell::new(move || about(first))).collect();

@@ -114,7 +114,7 @@ fn views(
 ) -> Result<Vec<View>> {
     let model = Model::new(sums, seasons, setting.passed);
     let (terms, rest) = model.fit(signal, baseline, TOLERANCE, setting)?;
-    let (mut fitted, known) = (model.split(&terms).into_iter(), baseline.known_share().max(1e-6));
+    let (mut fitted, known) = (model.split(&terms).into_iter(), baseline.known_share.max(1e-6));
     let floor = TOLERANCE * TOLERANCE * signal.iter().map(|sample| sample * sample).sum::<f64>() / 100.0;
     let mut found = Vec::new();
     for ((candidates, season), sums) in all.iter().zip(seasons).zip(sums) {
