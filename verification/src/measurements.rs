@@ -27,7 +27,7 @@ pub(crate) const ALL: &[Probe] = &[
     Probe {
         name: "stability",
         uses: Uses::SHAPE_AND_SIGNAL.up_to(LONGEST_REPEATED),
-        statement: "20 perturbations of each relative size: how many change a mask or step count, and the most that any row moves, over that size",
+        statement: "20 perturbations of each relative size: how many change a mask or step count, and the most that any component moves, over that size",
         values: stability,
     },
     Probe {
@@ -39,7 +39,7 @@ pub(crate) const ALL: &[Probe] = &[
     Probe {
         name: "alif",
         uses: Uses::MASK.up_to(LARGEST_GENERAL_MATRIX),
-        statement: "how far the spectral radius of I - W is over 1, for masks that swing by half every 16 samples; if by more than round-off, the method diverges",
+        statement: "how far the spectral radius of I - W is over 1, for masks that vary by half every 16 samples; if by more than round-off, the method diverges",
         values: crate::claims::local::radii,
     },
 ];

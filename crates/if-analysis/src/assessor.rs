@@ -5,11 +5,11 @@ use std::ops::{Range, RangeInclusive};
 
 use if_core::boundary::sifted_period;
 use if_core::numerics::passes::sum_by;
-use if_core::numerics::zeroed;
+use if_core::numerics::{both, zeroed};
 use if_core::{Curves, Error, Imf, Result, Settings};
 
 use crate::denoise::{RowNoise, add_denoised};
-use crate::errors::{Errors, Sources};
+use crate::errors::{Errors, Sources, Trials};
 use crate::noise::{BOUNDARY, Caveat, Noise, Spectrum, believed_share};
 use crate::responses::Responses;
 use crate::significance::Test;
@@ -66,7 +66,7 @@ impl Assessor {
         let (unit, samples) = (checked_peak(signal)?, signal.len());
         let expected = curves.map_or(0, Curves::rows);
         if expected != followed.len() {
-            return Err(Error::Length { what: "followed rows", found: followed.len(), expected });
+            return Err(Error::Length { what: "tracked components", found: followed.len(), expected });
         }
         let mut rest = Cow::from(signal);
         for row in followed {
@@ -77,13 +77,14 @@ impl Assessor {
             spikes.iter().map(|&spike| spike..spike + 1).chain(unknown.iter().cloned()).collect();
         let (responses, unknown) = (Responses::new(settings, curves), joined(&unknown, samples));
         let (period, degree) = sifted_period(&rest, unit, BOUNDARY)?;
-        let spectrum = Spectrum::of(&period, samples)?;
-        let mut noise = Noise::under(
-            (&period, degree),
-            &spectrum,
-            &unknown,
-            &responses.followed.iter().flatten().collect::<Vec<_>>(),
-        );
+        let model = || -> Result<_> {
+            let (spectrum, tracks) =
+                (Spectrum::of(&period, samples)?, Vec::from_iter(responses.followed.iter().flatten()));
+            Ok((Noise::under((&period, degree), &spectrum, &unknown, &tracks), spectrum))
+        };
+        let try_ends = || with_errors.then(|| Trials::run(&rest, unit, &period, settings.boundary));
+        let (model, trials) = both(Trials::are_parallel(samples), model, try_ends);
+        let (mut noise, spectrum) = model?;
         if let Some((record, unknown)) = record {
             checked_peak(record)?;
             noise.replace_by(record, &joined(unknown, record.len()), unit)?;
@@ -97,18 +98,11 @@ impl Assessor {
         };
         let powers: Vec<f64> = followed.iter().map(power).collect();
         let variance = powers.iter().sum::<f64>() + noise.cells.integral(|cell| noise.powers[cell]);
-        let sources = Sources {
-            signal,
-            rest: &rest,
-            unit,
-            boundary: settings.boundary,
-            unknown: &unknown,
-            refill,
-            powers,
-            faintest: LEAST_FLOOR * variance,
-        };
-        let errors =
-            with_errors.then(|| Errors::new(sources, &period, spectrum, &noise, &responses)).transpose()?;
+        let sources =
+            Sources { signal, unit, unknown: &unknown, refill, powers, faintest: LEAST_FLOOR * variance };
+        let errors = trials
+            .map(|trials| Errors::new(sources, (&period, spectrum), trials?, &noise, &responses))
+            .transpose()?;
         Ok(Self { unit, noise, responses, errors, variance, spikes: spikes.into(), spike_row: None })
     }
 

@@ -69,6 +69,6 @@ fn checked_peak(row: &[f64]) -> if_core::Result<f64> {
 }
 
 fn check_length(row: &[f64], expected: usize) -> if_core::Result<()> {
-    let error = if_core::Error::Length { what: "samples in a row", found: row.len(), expected };
+    let error = if_core::Error::Length { what: "samples in a component", found: row.len(), expected };
     if row.len() == expected { Ok(()) } else { Err(error) }
 }

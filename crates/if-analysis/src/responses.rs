@@ -84,7 +84,14 @@ impl Responses {
         for (cell, share) in left.iter_mut().enumerate() {
             *share = (1.0 - *share).max(0.0) * self.cuts.last().map_or(1.0, |cut| cut.left[cell]);
         }
-        self.cuts.push(Cut { mask_length, steps, left, variance: 0.0, believed: 1.0, at_ends: OnceBox::new() });
+        self.cuts.push(Cut {
+            mask_length,
+            steps,
+            left,
+            variance: 0.0,
+            believed: 1.0,
+            at_ends: OnceBox::new(),
+        });
     }
 
     fn kept(&self, cut: usize, (mask_length, steps): (f64, usize), frequencies: &[f64]) -> Vec<f64> {

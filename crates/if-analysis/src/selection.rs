@@ -59,7 +59,7 @@ impl Selection {
                 is_empty = false;
             }
         }
-        require(!is_empty, "the selection of rows", self, "one that some row meets").map(|()| sum)
+        require(!is_empty, "the selection of components", self, "one that some component meets").map(|()| sum)
     }
 
     /// Whether it is all IMFs, whose sum is rightly zero if there are none.

@@ -25,7 +25,11 @@ pub(crate) fn interpolate(
 ) {
     let Some((&head, &tail)) = values.first().zip(values.last()) else { return };
     let count = samples.len();
-    let edge = |point: usize| ((first + point as f64 * step).ceil() as usize).min(count);
+    let edge = |point: usize| {
+        // As `ceil`, which is a call on most processors.
+        let place = (first + point as f64 * step).max(0.0);
+        (place as usize + usize::from((place as isize as f64) < place)).min(count)
+    };
     let mut start = edge(0);
     samples[..start].iter_mut().for_each(|sample| apply(sample, head));
     for (point, pair) in values.windows(2).enumerate() {

@@ -28,6 +28,18 @@ fn tones_are_right_to_their_very_ends() {
 }
 
 #[test]
+fn a_long_sweep_is_right_at_both_its_ends() {
+    // Its ends differ in pace and in height, and the next fast length leaves no room for a bridge between them.
+    let (samples, height) = ((1 << 17) - 10, |t: f64| 1.0 + t / 100_000.0);
+    let sweep = sampled(samples, |t| height(t) * (TAU * (t / 50.0 + t * t / 4e6)).cos());
+    let local = instantaneous(&sweep).unwrap();
+    for t in (0..500).chain(samples - 500..samples) {
+        assert_within_one_percent(local.amplitude[t], height(t as f64));
+        assert_within_one_percent(local.frequency[t], 0.02 + t as f64 / 2e6);
+    }
+}
+
+#[test]
 fn a_modulated_chirp_is_followed_away_from_the_ends() {
     let (envelope, frequency) = (|t: f64| 2.0 + (t / 500.0).sin(), |t: f64| 0.01 + 1e-5 * t);
     let local =

@@ -12,14 +12,14 @@ const TASKS: [(&str, &[&str]); 14] = [
     ),
     ("Mend a dirty record", &["missing", "fill", "resample", "despike", "jumps"]),
     (
-        "Choose the kind of rows",
+        "Choose the kind of components",
         &["preset", "seasons", "log", "waveforms", "guide", "guide_unit", "orders", "bandwidth"],
     ),
-    ("Get the same rows every time", &["imfs", "bands", "band_periods", "joint", "replay"]),
+    ("Get the same components every time", &["imfs", "bands", "band_periods", "joint", "replay"]),
     ("Decompose many series, or an image", &["by", "along", "field", "spacing", "space_time"]),
     ("Save and draw the result", &["output", "report", "json", "plot", "zoom", "force"]),
     ("Get error bars, or remove noise", &["errors", "denoised", "level", "noise"]),
-    ("Add rows up", &["sum", "select", "periods", "frequencies", "sum_errors"]),
+    ("Add components up", &["sum", "select", "periods", "frequencies", "sum_errors"]),
     (
         "See frequency over time",
         &["imfogram", "overlap", "amplitude", "frequency", "phase", "marginal", "frequency_axis"],

@@ -16,7 +16,7 @@ pub fn staged(path: &Path, inputs: &[&Path], force: bool) -> Result<StagedFile> 
     let file = file.sparing_others()?;
     stream::state_of(file.destination()).map_or(Ok(file), |state| {
         let fault =
-            format!("{} holds the rows of the stream whose state is {}", path.display(), state.display());
+            format!("{} holds the output of the stream whose state is {}", path.display(), state.display());
         Err(Failure::Usage(format!(
             "{fault}; go on with stream --state, choose another name, or to replace it add --force"
         )))

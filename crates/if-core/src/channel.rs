@@ -122,8 +122,10 @@ impl<'a> Channel<'a> {
         let (slope, count) = (self.counted_line.slope, self.remainder.len() as f64);
         let mean = sum_by(&self.remainder, |at, own| own + slope * at) / count;
         let middle = count / 3.0..2.0 * count / 3.0;
-        sum_by(&self.remainder, |at, own| (own + slope * at - mean).powi(2)) < MOST_END_EFFECT * self.bulk_energy
-            && !positions_of_turns(&self.centred_remainder(), self.hysteresis).any(|turn| middle.contains(&turn))
+        sum_by(&self.remainder, |at, own| (own + slope * at - mean).powi(2))
+            < MOST_END_EFFECT * self.bulk_energy
+            && !positions_of_turns(&self.centred_remainder(), self.hysteresis)
+                .any(|turn| middle.contains(&turn))
     }
 
     /// The size of one scaled unit in the signal's own.

@@ -83,7 +83,7 @@ impl<'a> Decomposer<'a> {
         channels: &[&'a [f64]],
         settings: &Settings,
     ) -> Result<Self> {
-        let rule = "left out for an engine on its own; curves and seasons come from iterfilt::decompose";
+        let rule = "left out for an engine on its own; tracking and seasons come from iterfilt::decompose";
         require(settings.curve_rule.allows_fixed(), "curve_rule", format_args!("on"), rule)?;
         require(settings.seasons.is_empty(), "seasons", &settings.seasons, rule)?;
         let decomposer = Self::of_signals(engine, channels, settings)?;
@@ -243,7 +243,7 @@ impl<'a> Decomposer<'a> {
         }
         let expected = self.signals[0].len();
         match rows.iter().find(|row| row.len() != expected) {
-            Some(row) => Err(Error::Length { what: "samples in a row", found: row.len(), expected }),
+            Some(row) => Err(Error::Length { what: "samples in a component", found: row.len(), expected }),
             None => Ok(()),
         }
     }

@@ -504,7 +504,7 @@ impl Settings {
             is_roomy,
             "max_imfs",
             self.max_imfs,
-            "at least the number of seasons, orders or curves given",
+            "at least the number of seasons, orders or frequency tracks given",
         )?;
         if let Some(imfs) = self.imfs {
             let least = self.least_followed().max(1);

@@ -41,15 +41,15 @@ use eigenvalues::Eigenvalues;
 use if_core::engine::{Axes, FieldSifter, Sifter};
 pub use if_core::{
     Boundary, Decomposer, Decomposition, EndReason, Engine, Error, Filter, Imf, JointRule, MaskRule, Preset,
-    Progress, Result, Scaling, Schedule, Settings, Shape, StopReason, StopRule, a_priori_steps, engine,
-    find_extrema, theory,
+    Progress, Result, Sample, Scaling, Schedule, Settings, Shape, StopReason, StopRule, a_priori_steps,
+    engine, find_extrema, theory,
 };
 use pulp::Arch;
 use scratch::Pool;
 #[doc(hidden)]
 pub use transform::Hilbert;
 use transform::Transform;
-pub use workspace::{Sample, Workspace};
+pub use workspace::Workspace;
 
 const PLAN_BYTES: usize = 128 << 20;
 const SCRATCH_BYTES: usize = 256 << 20;

@@ -23,8 +23,9 @@ pub use rustfft::{Fft, FftDirection};
 #[inline(never)]
 pub fn real(len: usize) -> (Arc<dyn RealToComplex<f64>>, Arc<dyn ComplexToReal<f64>>) {
     Arc::unwrap_or_clone(remembered(len, (), || {
-    let mut planner = realfft::RealFftPlanner::new();
-    (planner.plan_fft_forward(len), planner.plan_fft_inverse(len))}))
+        let mut planner = realfft::RealFftPlanner::new();
+        (planner.plan_fft_forward(len), planner.plan_fft_inverse(len))
+    }))
 }
 
 /// The forward transforms of complex values at two lengths, then the inverse ones.

@@ -3,9 +3,9 @@
 //! Each IMF multiplies the spectrum by 1 − (1 − λ)^m, which is tiny at high frequencies. After a
 //! few IMFs most bins are under round-off, and they are dropped.
 
-use if_core::Result;
 use if_core::numerics::{Vector, map_tasks};
-use pulp::{Arch, Simd, WithSimd};
+use if_core::{Result, with_simd};
+use pulp::{Arch, Simd};
 
 use crate::FftEngine;
 use crate::chunks::{CHUNK, is_long};
@@ -96,7 +96,7 @@ impl<'a> Spectrum<'a> {
         map_tasks(is_long(live), tasks, |(index, ((re, im), energies))| {
             let sifting =
                 sifting.map(|all| Sifting { eigenvalues: &all.eigenvalues[index * CHUNK..], ..all });
-            arch.dispatch(Update { re, im, energies, sifting });
+            with_simd!(arch, |simd| update(simd, re, im, energies, sifting));
         });
     }
 
@@ -119,36 +119,30 @@ struct Sifting<'a> {
 }
 
 /// Applies the sifting, if there is one, and sums each block's energy.
-struct Update<'a> {
-    re: &'a mut [f64],
-    im: &'a mut [f64],
-    energies: &'a mut [f64],
-    sifting: Option<Sifting<'a>>,
-}
-
-impl WithSimd for Update<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        for (block, energy) in self.energies.iter_mut().enumerate() {
-            let mut sum = Vector::<S, 4>::splat(simd, 0.0);
-            for at in (block * BLOCK..(block + 1) * BLOCK).step_by(Vector::<S, 4>::LEN) {
-                let (mut re, mut im) =
-                    (Vector::load(simd, &self.re[at..]), Vector::load(simd, &self.im[at..]));
-                if let Some(Sifting { eigenvalues, steps, gamma }) = self.sifting {
-                    let mut share = share_left(Vector::load(simd, &eigenvalues[at..]), steps);
-                    if let Some(gamma) = gamma {
-                        share = share.zero_up_to(gamma);
-                    }
-                    (re, im) = (re * share, im * share);
-                    re.store(&mut self.re[at..]);
-                    im.store(&mut self.im[at..]);
+#[inline(always)]
+fn update<S: Simd>(
+    simd: S,
+    all_re: &mut [f64],
+    all_im: &mut [f64],
+    energies: &mut [f64],
+    sifting: Option<Sifting>,
+) {
+    for (block, energy) in energies.iter_mut().enumerate() {
+        let mut sum = Vector::<S, 4>::splat(simd, 0.0);
+        for at in (block * BLOCK..(block + 1) * BLOCK).step_by(Vector::<S, 4>::LEN) {
+            let (mut re, mut im) = (Vector::load(simd, &all_re[at..]), Vector::load(simd, &all_im[at..]));
+            if let Some(Sifting { eigenvalues, steps, gamma }) = sifting {
+                let mut share = share_left(Vector::load(simd, &eigenvalues[at..]), steps);
+                if let Some(gamma) = gamma {
+                    share = share.zero_up_to(gamma);
                 }
-                sum = re.mul_add(re, im.mul_add(im, sum));
+                (re, im) = (re * share, im * share);
+                re.store(&mut all_re[at..]);
+                im.store(&mut all_im[at..]);
             }
-            *energy = sum.sum();
+            sum = re.mul_add(re, im.mul_add(im, sum));
         }
+        *energy = sum.sum();
     }
 }
 

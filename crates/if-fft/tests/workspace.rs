@@ -109,7 +109,7 @@ fn bad_input_is_refused_and_the_workspace_goes_on() {
     for settings in [fixed(Boundary::PredictCurve, &[6.0, 50.0]), Settings::default()] {
         let (mut workspace, mut rows) = (Workspace::new(&settings).unwrap(), vec![0f32; 20 * 400]);
         let short = workspace.decompose_into(&signal, &mut rows[..1199]).unwrap_err();
-        assert_eq!(short.to_string(), "found 1199 values in the buffer for rows where 1200 are needed");
+        assert_eq!(short.to_string(), "found 1199 values in the buffer for components where 1200 are needed");
         assert_eq!(workspace.decompose_into(&[], &mut rows), Err(Error::EmptySignal));
         let gap = workspace.decompose_into(&[1.0, 2.0, f32::NAN], &mut rows);
         assert!(matches!(gap, Err(Error::NotFinite { index: 2, .. })));

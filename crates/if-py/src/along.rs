@@ -110,7 +110,7 @@ pub fn decompose_along<'py>(
     }
 }
 
-fn rows_of<'py, T: iterfilt::Float + numpy::Element>(
+fn rows_of<'py, T: iterfilt::Sample + numpy::Element>(
     values: PyReadonlyArrayDyn<'py, T>,
     (axis, corner, is_whole): (usize, Vec<usize>, bool),
     plan: Plan<'py>,

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use if_core::numerics::{PARALLEL_SAMPLES, keeping_rooms, map_tasks, on_this_thread, zeroed};
+use if_core::numerics::{PARALLEL_SAMPLES, map_tasks, on_this_thread, zeroed};
 use iterfilt::MethodError;
 use iterfilt::analysis::{self, EnvelopeSpectrum, FrequencyAxis, Imfogram, MarginalSpectrum, Summary};
 use numpy::{IntoPyArray, PyUntypedArrayMethods};
@@ -26,7 +26,7 @@ fn each_imf<T: Send, R: Send>(
     let job = |cancelled: &AtomicBool| {
         let unless_cancelled =
             |imf| if cancelled.load(Ordering::Relaxed) { Err(MethodError::Cancelled) } else { work(imf) };
-        keeping_rooms(|| map_tasks(samples < 16 * PARALLEL_SAMPLES, imfs, unless_cancelled))
+        map_tasks(samples < 16 * PARALLEL_SAMPLES, imfs, unless_cancelled)
     };
     let outcomes = match samples {
         ..SHARED_SAMPLES => py.detach(|| on_this_thread(|| job(&AtomicBool::new(false)))),

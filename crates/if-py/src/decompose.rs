@@ -236,5 +236,5 @@ fn collect<'a>(
         progress.iter().for_each(|own| _ = own.observe(group, at));
         if cancelled.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
-    Ok(run.with_observer(observer).collect()?.into_components())
+    Ok(run.with_observer(observer).collect_rows()?.into_components())
 }

@@ -39,8 +39,8 @@ mod _native {
     use crate::research::{space_time, spectrum, verify};
     #[pymodule_export]
     use crate::result::{
-        Provenance, denoised, figures, order_tracks, pace, percentage, row_labels, assess,
-        summaries, summary, unit_in, units,
+        Provenance, assess, denoised, figures, order_tracks, pace, percentage, row_labels, summaries,
+        summary, unit_in, units,
     };
     #[pymodule_export]
     use crate::settings::{band_shape, settings_json, untracked_json, validate};

@@ -28,7 +28,7 @@ pub type Given<'py> = (Provenance, Rows<'py>, Option<Rows<'py>>);
 #[derive(FromPyObject)]
 pub struct Lent<'py>(Bound<'py, Provenance>, Matrix<'py>, Option<Matrix<'py>>);
 
-pub fn given(py: Python, Parts { provenance, rows, on_grid }: Parts<Vec<f64>>) -> Given {
+pub fn given(py: Python, Parts { provenance, rows, on_grid, .. }: Parts<Vec<f64>>) -> Given {
     let count = provenance.imfs.len() + 1;
     let array = |values: Vec<f64>| {
         let rows = Array2::from_shape_vec((count, values.len() / count), values);
@@ -40,7 +40,7 @@ pub fn given(py: Python, Parts { provenance, rows, on_grid }: Parts<Vec<f64>>) -
 impl Lent<'_> {
     pub fn components(&self) -> PyResult<Components<&[f64]>> {
         let on_grid = self.2.as_ref().map(|rows| rows.as_slice()).transpose()?;
-        Parts { provenance: self.0.get().0.clone(), rows: self.1.as_slice()?, on_grid }
+        Parts { provenance: self.0.get().0.clone(), rows: self.1.as_slice()?, on_grid, signal: None }
             .try_into()
             .map_err(exception)
     }

@@ -253,7 +253,7 @@ def test_a_replay_goes_by_names_keeps_its_periods_and_brings_its_repairs():
     assert_allclose(decompose(finer, replay=first["a"]).imfs[0], fast(np.arange(3600) / 6), atol=0.005)
     assert_allclose(decompose_along(finer.to_xarray(), replay=first["a"])[0], fast(np.arange(3600) / 6), atol=0.005)
     assert decompose(finer, replay=decompose(frame.a, masks=[30], steps=2)).masks == (30,)
-    with pytest.raises(ValueError, match="seasons or curves"):
+    with pytest.raises(ValueError, match="seasons or frequency tracks"):
         decompose(finer[:600], replay=decompose(frame.a, seasons=[11]))
 
     dirty = np.exp(both(k)) * np.where(k == 100, 3, 1)

@@ -33,7 +33,7 @@ def test_a_sum_has_its_own_errors(signal):
     assert_allclose(result.sum_errors()[[0, 1000]], 0.3, rtol=0.07)
     assert_array_equal(result.sum_errors([-1]), result.standard_errors()[-1])
     assert_array_equal(result.sum_errors(periods=(0.015, 1)), result.sum_errors(slice(1, 3)))
-    with pytest.raises(ValueError, match="each row once"):
+    with pytest.raises(ValueError, match="each component once"):
         result.sum_errors([3, -1])
 
 

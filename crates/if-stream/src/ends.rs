@@ -31,8 +31,11 @@ impl Level {
 /// What follows `samples`: the boundary's forecast, which fades to their line.
 pub(crate) fn continued(samples: &[f64], count: usize) -> Result<Vec<f64>> {
     let (level, rest) = Level::of(samples);
-    let period =
-        if samples.len() > 1 { with_predicted_period(&rest, 1.0, usize::MAX, |period| period.to_vec())? } else { rest };
+    let period = if samples.len() > 1 {
+        with_predicted_period(&rest, 1.0, usize::MAX, |period| period.to_vec())?
+    } else {
+        rest
+    };
     let forecast = &period[samples.len()..][..(period.len() - samples.len()) / 2];
     let sample = |step: usize| {
         let foretold = forecast.get(step).map_or(0.0, |value| value * fade_out(step, forecast.len()));

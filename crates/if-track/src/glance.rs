@@ -104,7 +104,7 @@ impl<'a> Glance<'a> {
             let is_coarsest = own.len() < 4 * LENGTH + 7;
             let bins =
                 if is_coarsest { 4 } else { BINS.start }..if stride == 1 { LENGTH / 2 - 2 } else { BINS.end };
-            add_peaks(own, stride, bins, &mut peaks);
+            with_simd!(|simd| add_peaks(simd, own, stride, bins, &mut peaks));
             let mean = |near: &[f64]| {
                 (near[0] + near[6] + 2.0 * (near[1] + near[5]) + 3.0 * (near[2] + near[4])) / 16.0
                     + near[3] / 4.0
@@ -146,7 +146,14 @@ fn is_trouble(group: &[Peak]) -> bool {
     reach > WIDE || reach > NARROW && shared >= FRAMES / 3
 }
 
-fn add_peaks(signal: &[f64], stride: usize, bins: std::ops::Range<usize>, peaks: &mut Vec<Peak>) {
+#[inline(always)]
+fn add_peaks<S: pulp::Simd>(
+    simd: S,
+    signal: &[f64],
+    stride: usize,
+    bins: std::ops::Range<usize>,
+    peaks: &mut Vec<Peak>,
+) {
     let Tools { transform, windows, polynomials } = &*TOOLS;
     let (mut spectrum, mut scratch) = ([Complex64::ZERO; LENGTH / 2 + 1], transform.make_scratch_vec());
     // The tails of the first and the last window may lie outside.
@@ -165,15 +172,24 @@ fn add_peaks(signal: &[f64], stride: usize, bins: std::ops::Range<usize>, peaks:
         let (first, last) = (frame[skipped], frame[skipped + inside.len() - 1]);
         frame[..skipped].fill(first);
         frame[skipped + inside.len()..].fill(last);
-        let size = with_simd!(|simd| taper(simd, &mut frame, windows, polynomials));
+        let size = taper(simd, &mut frame, windows, polynomials);
         transform
             .process_with_scratch(&mut frame, &mut spectrum, &mut scratch)
             .expect("the buffers fit the plan");
-        let powers = spectrum.map(|bin| bin.norm_sqr());
-        let top = chunk_bounds(&powers[bins.start..]).1;
-        for bin in bins.clone().filter(|&bin| {
-            (powers[bin] > 0.01 * top) & (powers[bin] > powers[bin - 1]) & (powers[bin] >= powers[bin + 1])
-        }) {
+        let mut powers = [0.0; LENGTH / 2];
+        powers.iter_mut().zip(&spectrum).for_each(|(power, bin)| *power = bin.norm_sqr());
+        let top = chunk_bounds(&powers[bins.start..]).1.max(spectrum[LENGTH / 2].norm_sqr());
+        let mut maxima = 0u64;
+        for bin in 1..LENGTH / 2 - 1 {
+            let is_one = (powers[bin] > 0.01 * top)
+                & (powers[bin] > powers[bin - 1])
+                & (powers[bin] >= powers[bin + 1]);
+            maxima |= u64::from(is_one) << bin;
+        }
+        maxima &= (1 << bins.end) - (1 << bins.start);
+        while maxima != 0 {
+            let bin = maxima.trailing_zeros() as usize;
+            maxima &= maxima - 1;
             // Most of the bins about it are far weaker, which is seldom so in noise.
             let about = &powers[(bin / 2).min(bin.saturating_sub(8))..(2 * bin).max(bin + 9).min(LENGTH / 2)];
             if 0.4 * (about.len() as f64)
@@ -193,17 +209,18 @@ fn add_peaks(signal: &[f64], stride: usize, bins: std::ops::Range<usize>, peaks:
 fn taper<S: pulp::Simd>(simd: S, frame: &mut [f64; LENGTH], windows: &Three, polynomials: &Three) -> f64 {
     let (low, high) = chunk_bounds(frame);
     let size = high.max(-low);
-    let (scale, mut shares) = (Lanes::<S, 8>::splat(simd, size.recip()), [Lanes::splat(simd, 0.0); 3]);
+    let zero = Lanes::<S, 8>::splat(simd, 0.0);
+    let (scale, mut level, mut slope, mut bend) = (zero.filled(size.recip()), zero, zero, zero);
     for at in (0..LENGTH).step_by(8) {
         let own = Lanes::load(simd, &frame[at..]) * scale * Lanes::load(simd, &windows[0][at..]);
-        for (share, polynomial) in shares.iter_mut().zip(polynomials) {
-*share = own.mul_add(Lanes::load(simd, &polynomial[at..]), *share);
-}
+        level = own.mul_add(Lanes::load(simd, &polynomials[0][at..]), level);
+        slope = own.mul_add(Lanes::load(simd, &polynomials[1][at..]), slope);
+        bend = own.mul_add(Lanes::load(simd, &polynomials[2][at..]), bend);
         own.store(&mut frame[at..]);
     }
-    for (share, window) in shares.into_iter().zip(windows) {
-        let share = share.sum();
-        frame.iter_mut().zip(window).for_each(|(own, weight)| *own -= share * weight);
+    let (level, slope, bend) = (level.sum(), slope.sum(), bend.sum());
+    for (at, own) in frame.iter_mut().enumerate() {
+        *own -= level * windows[0][at] + slope * windows[1][at] + bend * windows[2][at];
     }
     size
 }

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use if_core::numerics::{Lanes, Skyline};
-use pulp::{Arch, Simd, WithSimd};
+use if_core::with_simd;
+use pulp::Simd;
 
 use if_core::numerics::spline::{Active, Basis, DEGREE, Piece, Spline};
 
@@ -34,7 +35,7 @@ impl Padded {
     /// A spline for each series, and their misfit on each piece. The pieces begin at the points `cuts`, which end with
     /// the last point.
     pub fn fit(&self, basis: Basis, cuts: &[usize]) -> (Vec<Spline>, Vec<f64>) {
-        Arch::new().dispatch(Fit { points: self, basis, cuts })
+        with_simd!(|simd| fit(simd, self, basis, cuts))
     }
 
     /// Of each function of a piece with the others and, in the two spare lanes, with the series.
@@ -105,50 +106,35 @@ impl Padded {
     }
 }
 
-struct Fit<'a> {
-    points: &'a Padded,
-    basis: Basis,
-    cuts: &'a [usize],
-}
-
-impl WithSimd for Fit<'_> {
-    type Output = (Vec<Spline>, Vec<f64>);
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        let Self { points, basis, cuts } = self;
-        let (degree, count) = (basis.degree, basis.pieces());
-        let points_of =
-            |piece: usize| cuts[piece]..if piece + 1 == count { points.count } else { cuts[piece + 1] };
-        let mut matrix = Skyline::new((0..basis.size()).map(|row| row.saturating_sub(degree)).collect());
-        let mut splines = vec![Spline::zero(basis.clone()); points.series.len()];
-        let (mut pieces, mut tile) = (Vec::with_capacity(count), [[[0.0; LANES]; 2]; TILE]);
-        for index in 0..count {
-            pieces.push(basis.piece(index));
-        }
-        for (index, piece) in pieces.iter().enumerate() {
-            for (row, sums) in
-                points.products(simd, piece, points_of(index), &mut tile)[..=degree].iter().enumerate()
-            {
-                matrix
-                    .row_from(index + row, index)
-                    .iter_mut()
-                    .zip(sums)
-                    .for_each(|(entry, sum)| *entry += sum);
-                for (spline, sum) in splines.iter_mut().zip(&sums[DEGREE + 1..]) {
-                    spline.coefficients[index + row] += sum;
-                }
-            }
-        }
-        matrix.factorise();
-        let mut misfits = vec![0.0; count];
-        for (Spline { coefficients, .. }, series) in splines.iter_mut().zip(&points.series) {
-            matrix.solve(coefficients);
-            for (index, (piece, misfit)) in pieces.iter().zip(&mut misfits).enumerate() {
-                let terms = piece.combined(&coefficients[index..=index + degree]);
-                *misfit += points.misfit(simd, series, piece, terms, points_of(index));
-            }
-        }
-        (splines, misfits)
+#[inline(always)]
+fn fit<S: Simd>(simd: S, points: &Padded, basis: Basis, cuts: &[usize]) -> (Vec<Spline>, Vec<f64>) {
+    let (degree, count) = (basis.degree, basis.pieces());
+    let points_of =
+        |piece: usize| cuts[piece]..if piece + 1 == count { points.count } else { cuts[piece + 1] };
+    let mut matrix = Skyline::new((0..basis.size()).map(|row| row.saturating_sub(degree)).collect());
+    let mut splines = vec![Spline::zero(basis.clone()); points.series.len()];
+    let (mut pieces, mut tile) = (Vec::with_capacity(count), [[[0.0; LANES]; 2]; TILE]);
+    for index in 0..count {
+        pieces.push(basis.piece(index));
     }
+    for (index, piece) in pieces.iter().enumerate() {
+        for (row, sums) in
+            points.products(simd, piece, points_of(index), &mut tile)[..=degree].iter().enumerate()
+        {
+            matrix.row_from(index + row, index).iter_mut().zip(sums).for_each(|(entry, sum)| *entry += sum);
+            for (spline, sum) in splines.iter_mut().zip(&sums[DEGREE + 1..]) {
+                spline.coefficients[index + row] += sum;
+            }
+        }
+    }
+    matrix.factorise();
+    let mut misfits = vec![0.0; count];
+    for (Spline { coefficients, .. }, series) in splines.iter_mut().zip(&points.series) {
+        matrix.solve(coefficients);
+        for (index, (piece, misfit)) in pieces.iter().zip(&mut misfits).enumerate() {
+            let terms = piece.combined(&coefficients[index..=index + degree]);
+            *misfit += points.misfit(simd, series, piece, terms, points_of(index));
+        }
+    }
+    (splines, misfits)
 }

@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use if_core::numerics::{map_tasks, on_this_thread, threads_at_hand, zeroed};
-use if_core::{CurveRule, LoneSpikes, Settings};
+use if_core::numerics::{map_tasks, on_this_thread, threads_at_hand, zeroed, zeroed_samples};
+use if_core::{CurveRule, LoneSpikes, Sample, Settings};
 use if_io::hints::any;
 use if_io::sampling::Grid;
 use if_io::{Place, Problem, ProblemKind, Reading, Result, phrase};
@@ -61,35 +61,6 @@ pub struct CellRows<T = f64> {
     pub failed_cells: usize,
     /// Why, for the first few.
     pub failures: Vec<Problem>,
-}
-
-/// What an array may hold: `f64` or `f32`. Each cell is worked out in `f64`.
-pub trait Float: Copy + Default + Into<f64> + Send + Sync {
-    /// The nearest to this.
-    fn rounded(value: f64) -> Self;
-
-    /// # Errors
-    /// If memory runs out.
-    #[doc(hidden)]
-    fn zeros(len: usize) -> Result<Vec<Self>> {
-        Ok(vec![Self::default(); len])
-    }
-}
-
-impl Float for f64 {
-    fn rounded(value: f64) -> Self {
-        value
-    }
-
-    fn zeros(len: usize) -> Result<Vec<Self>> {
-        Ok(zeroed(len)?)
-    }
-}
-
-impl Float for f32 {
-    fn rounded(value: f64) -> Self {
-        value as Self
-    }
 }
 
 impl<T> CellRows<T> {
@@ -154,7 +125,7 @@ impl Job {
                 ];
                 return Err(Problem::new(
                     ProblemKind::BadOption,
-                    "all cells must have the same rows",
+                    "all cells must have the same components",
                     remedy,
                 ));
             }
@@ -210,7 +181,7 @@ impl Along {
     ///
     /// # Errors
     /// If the shape does not fit, memory runs out, a value is a marker, or no cell can be decomposed.
-    pub fn decompose<T: Float>(&self, values: &[T], shape: &[usize], axis: usize) -> Result<CellRows<T>> {
+    pub fn decompose<T: Sample>(&self, values: &[T], shape: &[usize], axis: usize) -> Result<CellRows<T>> {
         let block: Vec<_> = shape.iter().map(|&side| 0..side).collect();
         let part = Part { block: &block, axis, first: 0, cancelled: &AtomicBool::new(false) };
         self.decompose_part(values, part)?.unless_all_failed(values.len() / shape[axis])
@@ -229,7 +200,7 @@ impl Along {
     }
 
     #[doc(hidden)]
-    pub fn decompose_part<T: Float>(&self, values: &[T], part: Part) -> Result<CellRows<T>> {
+    pub fn decompose_part<T: Sample>(&self, values: &[T], part: Part) -> Result<CellRows<T>> {
         let Part { block, axis, .. } = part;
         let size =
             |axes: &[Range<usize>]| axes.iter().fold(1usize, |size, own| size.saturating_mul(own.len()));
@@ -247,7 +218,7 @@ impl Along {
         let (samples, stride) = (block[axis].len(), size(&block[axis + 1..]));
         self.check(samples)?;
         if_io::memory::require(values.len().saturating_mul(self.rows * size_of::<T>()))?;
-        let mut found = CellRows { values: T::zeros(values.len() * self.rows)?, ..CellRows::default() };
+        let mut found = CellRows { values: zeroed_samples(values.len() * self.rows)?, ..CellRows::default() };
         let (cells, per_task) = (values.len() / samples, (TASK_SAMPLES / samples).max(1));
         let start_of = |cell: usize| cell / stride * samples * stride + cell % stride;
         let per_batch = per_task * threads_at_hand() * if per_task > 1 { TASKS_PER_THREAD } else { 1 };
@@ -271,7 +242,7 @@ impl Along {
                 for (row, out) in
                     task.values.chunks(cells.len() * samples).zip(found.values.chunks_mut(values.len()))
                 {
-                    transpose(&starts, (samples, stride), |own, whole| out[whole] = T::rounded(row[own]));
+                    transpose(&starts, (samples, stride), |own, whole| out[whole] = T::nearest(row[own]));
                 }
                 found.add(task);
             }

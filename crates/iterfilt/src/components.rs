@@ -26,6 +26,7 @@ pub struct Components<R = Vec<f64>> {
     pub(crate) provenance: Arc<Provenance>,
     pub(crate) rows: R,
     pub(crate) on_grid: Option<R>,
+    pub(crate) signal: Option<R>,
 }
 
 /// What [`Components`] are made of.
@@ -37,21 +38,25 @@ pub struct Parts<R> {
     pub rows: R,
     /// The same at the even times at which the filters ran, if the signal's are uneven.
     pub on_grid: Option<R>,
+    /// The signal at those times. Without it the sum of the rows serves, which differs by round-off.
+    pub signal: Option<R>,
 }
 
 impl<R: AsRef<[f64]>> TryFrom<Parts<R>> for Components<R> {
     type Error = Problem;
 
-    fn try_from(Parts { provenance, rows, on_grid }: Parts<R>) -> Result<Self> {
+    fn try_from(Parts { provenance, rows, on_grid, signal }: Parts<R>) -> Result<Self> {
         provenance.validate()?;
         let (origin, values) =
             (&provenance.origin, |samples: usize| samples.saturating_mul(provenance.imfs.len() + 1));
         let found = (rows.as_ref().len(), on_grid.as_ref().map(|rows| rows.as_ref().len()));
+        let is_signal_whole = signal.iter().all(|own| own.as_ref().len() == origin.points());
         if found != (values(origin.samples), origin.grid.as_ref().map(|grid| values(grid.0)))
+            || !is_signal_whole
         {
             return Err(altered());
         }
-        Ok(Self { provenance, rows, on_grid })
+        Ok(Self { provenance, rows, on_grid, signal })
     }
 }
 
@@ -92,7 +97,7 @@ impl<R: AsRef<[f64]>> Components<R> {
 
     /// Without a copy.
     pub fn into_parts(self) -> Parts<R> {
-        Parts { provenance: self.provenance, rows: self.rows, on_grid: self.on_grid }
+        Parts { provenance: self.provenance, rows: self.rows, on_grid: self.on_grid, signal: self.signal }
     }
 
     /// The settings that apply the same curves, masks and steps to another signal.
@@ -162,7 +167,9 @@ impl<R: AsRef<[f64]>> Components<R> {
     pub fn standard_errors(&self) -> Result<Vec<StandardErrors>> {
         let found = self.assess(&Vec::from_iter((0..self.rows().len()).map(|row| vec![row])))?;
         let each = found.errors.chunks(self.trend().len()).zip(found.guessed_ends);
-        Ok(each.map(|(values, guessed_ends)| StandardErrors { values: values.into(), guessed_ends }).collect())
+        Ok(each
+            .map(|(values, guessed_ends)| StandardErrors { values: values.into(), guessed_ends })
+            .collect())
     }
 
     /// The same for one row at a time, or for a sum of rows.
@@ -191,7 +198,8 @@ impl<R: AsRef<[f64]>> Components<R> {
         let origin = &self.provenance.origin;
         refuse_a_field(&origin.shape, if sums.is_empty() { "p-values" } else { "standard errors" })?;
         let (assessor, rows) = (self.whole_assessor(!sums.is_empty())?, self.even_rows());
-        let (mut errors, is_long) = (zeroed(sums.len() * origin.samples)?, origin.points() >= PARALLEL_SAMPLES);
+        let (mut errors, is_long) =
+            (zeroed(sums.len() * origin.samples)?, origin.points() >= PARALLEL_SAMPLES);
         let write = |(sum, out): (&Vec<usize>, &mut [f64])| {
             sum.iter().try_for_each(|&index| check_row(index, rows.len()).map(drop))?;
             let Some((_, grid)) = &origin.grid else { return Ok(assessor.write_errors(sum, out)) };
@@ -200,9 +208,13 @@ impl<R: AsRef<[f64]>> Components<R> {
             Ok(found.guessed_ends)
         };
         Ok(Assessment {
-            guessed_ends: map_tasks(is_long, sums.iter().zip(errors.chunks_mut(origin.samples)), write).into_iter().collect::<Result<_>>()?,
+            guessed_ends: map_tasks(is_long, sums.iter().zip(errors.chunks_mut(origin.samples)), write)
+                .into_iter()
+                .collect::<Result<_>>()?,
             errors,
-            p_values: map_tasks(is_long, 0..self.details().len(), |index| assessor.p_value(index, rows[index])),
+            p_values: map_tasks(is_long, 0..self.details().len(), |index| {
+                assessor.p_value(index, rows[index])
+            }),
             warnings: crate::uncertainty::caveats(&assessor),
         })
     }
@@ -265,7 +277,11 @@ impl<R: AsRef<[f64]>> Components<R> {
 
     fn even_signal(&self) -> Channel<'_> {
         let Provenance { origin, channel, on_grid, .. } = &*self.provenance;
-        on_grid.as_ref().unwrap_or(channel).with_samples(sum_of(self.even_rows(), origin.points()).into())
+        let sum = || sum_of(self.even_rows(), origin.points()).into();
+        on_grid
+            .as_ref()
+            .unwrap_or(channel)
+            .with_samples(self.signal.as_ref().map_or_else(sum, |own| own.as_ref().into()))
     }
 
     /// One that has taken the rows that follow a curve.
@@ -304,14 +320,16 @@ pub(crate) fn selected(selection: &Selection, summaries: &[Summary]) -> Vec<usiz
 }
 
 pub(crate) fn check_row(index: usize, rows: usize) -> Result<usize> {
-    let refusal = || Problem::setting("the row", index, format!("at most {}, the trend", rows - 1));
+    let refusal = || Problem::setting("the component", index, format!("at most {}, the trend", rows - 1));
     (index < rows).then_some(index).ok_or_else(refusal)
 }
 
 fn sum_of<'a>(rows: impl IntoIterator<Item = &'a [f64]>, samples: usize) -> Vec<f64> {
     let mut sum = vec![0.0; samples];
     for row in rows {
-        sweep(&mut sum, |start, chunk| chunk.iter_mut().zip(&row[start..]).for_each(|(sum, own)| *sum += own));
+        sweep(&mut sum, |start, chunk| {
+            chunk.iter_mut().zip(&row[start..]).for_each(|(sum, own)| *sum += own)
+        });
     }
     sum
 }

@@ -83,7 +83,7 @@ pub fn guide_frequencies<'a>(
     };
     match unit {
         None if are_pulses(values, edges().len(), step) => refusal(
-            " swings as a tachometer's pulses do",
+            " rises and falls as a tachometer's pulses do",
             phrase![
                 "add ",
                 word("guide_unit", "pulses"),

@@ -234,7 +234,11 @@ impl Job {
     pub fn stream_after(&self, history: &Record, lookahead: impl Into<Lookahead>) -> Result<Stream> {
         if !history.shape().is_empty() || history.is_backwards() {
             let fault = "the history must be a signal, with its oldest sample first";
-            return Err(Problem::new(ProblemKind::UnevenTime, fault, "or the rows would see their future"));
+            return Err(Problem::new(
+                ProblemKind::UnevenTime,
+                fault,
+                "or the components would see their future",
+            ));
         }
         let job = self.untracked().at_step(history.sampling())?;
         let settings = job.only_settings()?;

@@ -81,7 +81,7 @@ mod transfer;
 mod uncertainty;
 mod units;
 
-pub use along::{Along, CellRows, Float, Part};
+pub use along::{Along, CellRows, Part};
 pub use components::{Components, Parts};
 pub use cube::{cube_time, write_cube};
 pub use engines::{ENGINES, engine};
@@ -93,13 +93,13 @@ pub use if_analysis as analysis;
 pub use if_core::engine::Sifter;
 pub use if_core::{
     Alpha, Boundary, CurveRule, Curves, Decomposer, Decomposition, EndReason, Engine, Error as MethodError,
-    Filter, Guide, Imf, JointRule, LoneSpikes, MaskRule, Preset, Progress, Scaling, Schedule, Settings,
-    Shape, StopReason, StopRule, Taps, engine, theory,
+    Filter, Guide, Imf, JointRule, LoneSpikes, MaskRule, Preset, Progress, Sample, Scaling, Schedule,
+    Settings, Shape, StopReason, StopRule, Taps, engine, theory,
 };
 #[cfg(feature = "direct")]
 pub use if_direct::DirectEngine;
 #[cfg(feature = "fft")]
-pub use if_fft::{FftEngine, Sample, Workspace};
+pub use if_fft::{FftEngine, Workspace};
 pub use if_io::{
     ColumnFacts, Decimal, Fill, Format, Inspection, Jump, LoneSpike, RowWriter, Sampling, StagedFile,
     TimeColumn,

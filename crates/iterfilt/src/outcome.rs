@@ -17,6 +17,8 @@ pub struct Outcome {
     pub(crate) channels: Vec<Decomposition>,
     /// The same on the grid, if the record's times are uneven. Otherwise empty.
     pub(crate) on_grid: Vec<Decomposition>,
+    /// As the filters saw them, if they were kept.
+    pub(crate) signals: Vec<Vec<f64>>,
     pub(crate) with_errors: bool,
 }
 
@@ -43,16 +45,19 @@ impl Outcome {
             provenance: self.provenances[channel].clone(),
             rows,
             on_grid,
+            signal: self.signals.get(channel).map(Vec::as_slice),
         })
     }
 
     /// Each channel's, without a copy.
     pub fn into_components(self) -> Vec<Components> {
         let mut on_grid = self.on_grid.into_iter().map(Decomposition::into_values);
+        let mut signals = self.signals.into_iter();
         let whole = |(provenance, rows): (_, Decomposition)| Components {
             provenance,
             rows: rows.into_values(),
             on_grid: on_grid.next(),
+            signal: signals.next(),
         };
         self.provenances.into_iter().zip(self.channels).map(whole).collect()
     }

@@ -210,6 +210,7 @@ impl Provenance {
 }
 
 pub(crate) fn altered() -> Problem {
-    let fault = "the result has been altered: its rows do not match its masks, curves or repairs";
+    let fault =
+        "the result has been altered: its components do not match its masks, frequency tracks or repairs";
     Problem::new(ProblemKind::Damaged, fault, "decompose again")
 }

@@ -46,7 +46,7 @@ pub(crate) fn silence_warning(settings: &Settings) -> Option<Problem> {
             phrase!["the guide is in cycles per unit of time, which ", any("rate"), " sets"],
         );
         let fault =
-            format!("order(s) {orders} are at rest or past Nyquist throughout, so their rows are zero");
+            format!("order(s) {orders} are at rest or past Nyquist throughout, so their components are zero");
         Problem::new(ProblemKind::SilentOrder, fault, remedy).with_value(orders)
     })
 }

@@ -164,7 +164,7 @@ impl Replay {
         } = serde_json::from_value::<Stored>(value).map_err(damaged)?.migrated(format);
         let replayed = |(imfs, curves): (&Vec<StoredImf>, Option<Arc<Curves>>)| {
             if curves.as_ref().map_or(settings.follows(), |curves| curves.rows() > imfs.len()) {
-                return Err(damaged("its curves do not match its IMFs"));
+                return Err(damaged("its frequency tracks do not match its IMFs"));
             }
             let schedule: Schedule = imfs.iter().map(|imf| (imf.mask_length, imf.steps)).collect();
             let settings = settings.clone().with_schedule(&schedule.with_curves(curves));
@@ -274,7 +274,7 @@ pub fn replay_to_json(replay: &Replay) -> serde_json::Value {
 /// Curves that have been checked.
 pub fn curves_from_json(text: &str) -> Result<Arc<Curves>> {
     let curves: Arc<Curves> = serde_json::from_str(text).map_err(|error| {
-        Problem::new(ProblemKind::Damaged, format!("the curves are damaged: {error}"), "")
+        Problem::new(ProblemKind::Damaged, format!("the frequency tracks are damaged: {error}"), "")
     })?;
     Settings::default()
         .with_max_imfs(usize::MAX)

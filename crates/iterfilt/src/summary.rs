@@ -41,7 +41,7 @@ impl Report {
         if has_searched
             && channel.imfs.get(seasons).is_some_and(|first| first.imf.stop_reason != StopReason::Followed)
         {
-            text += "Nothing stood out enough to be followed, so fixed filters made all rows.\n";
+            text += "Nothing stood out enough to be tracked, so fixed filters made all components.\n";
         }
         if settings.curve_rule == CurveRule::Sweeps
             && channel.imfs.get(seasons).is_some_and(|first| first.imf.stop_reason == StopReason::Followed)

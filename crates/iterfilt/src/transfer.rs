@@ -50,7 +50,7 @@ pub(crate) fn at_step(all: &Arc<[Settings]>, then: &Sampling, now: &Sampling) ->
         Problem::new(ProblemKind::BadOption, fault, "decompose this record afresh").with_value(now)
     };
     let stretched = |settings: Settings| match &settings.mask_rule {
-        _ if settings.follows() => Err(refusal("its seasons or curves do not hold")),
+        _ if settings.follows() => Err(refusal("its seasons or frequency tracks do not hold")),
         MaskRule::Local { .. } => Err(refusal("its varying masks do not hold")),
         MaskRule::Given(masks) => {
             let own = settings.clone().with_masks(Vec::from_iter(masks.iter().map(|mask| mask * ratio)));

@@ -18,7 +18,7 @@ pub(super) const CHECKS: &[Check] = &[
     Check {
         name: "energy",
         uses: Uses::SHAPE_AND_SIGNAL,
-        statement: "on a period, the rows' Fourier amplitudes add up to the signal's in every bin: the largest difference",
+        statement: "on a period, the components' Fourier amplitudes add up to the signal's in every bin: the largest difference",
         cases: |lab| {
             let (signal, shapes) = (lab.signal(512), lab.shapes());
             let presets = |shape: &Shape| {
@@ -35,7 +35,7 @@ pub(super) const CHECKS: &[Check] = &[
     Check {
         name: "frame-bounds",
         uses: Uses::MASK_AND_SIGNAL,
-        statement: "K rows of a fixed schedule hold from A to B times the signal's energy, with 1/K ≤ A and B ≤ 1: the largest excess",
+        statement: "K components of a fixed schedule hold from A to B times the signal's energy, with 1/K ≤ A and B ≤ 1: the largest excess",
         cases: |lab| {
             fixed(lab)
                 .iter()
@@ -52,7 +52,7 @@ pub(super) const CHECKS: &[Check] = &[
     Check {
         name: "frame-gain",
         uses: Uses::MASK_AND_SIGNAL,
-        statement: "under a fixed schedule on a period, the rows together move by no more than the signal does: the largest ratio",
+        statement: "under a fixed schedule on a period, the components together move by no more than the signal does: the largest ratio",
         cases: |lab| {
             fixed(lab).iter().map(|(settings, _)| gain(settings, &lab.signal(300), lab.study.seed)).collect()
         },

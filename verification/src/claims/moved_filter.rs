@@ -17,7 +17,7 @@ const MOST_VECTORS: usize = 64;
 pub(super) const CHECKS: &[Check] = &[Check {
     name: "theorem-4-moved",
     uses: Uses::MATRIX,
-    statement: "the moved filter EWE* is Hermitian, with W's eigenvalues on the vectors Eu: the largest defect",
+    statement: "under complex demodulation, the filter EWE* is Hermitian, with W's eigenvalues on the vectors Eu: the largest defect",
     cases: |lab| each_subject(lab, |subject| moved(subject, 0.0)),
     counter_example: || Ok(moved(&Subject::ordinary()?, 0.3)?.with_fault("E also changes the amplitude")),
 }];

@@ -27,7 +27,7 @@ const POINTS_PER_MASK: f64 = 12.0;
 /// The points that are kept on each side of an end. The error is known at half as many.
 const REACH: usize = 256;
 
-pub(super) struct Trials {
+pub(crate) struct Trials {
     /// At the start and at the end.
     predicted: Vec<[Miss; 2]>,
     /// How a boundary that does not predict differs from the prediction.
@@ -46,6 +46,11 @@ struct Thinned {
 }
 
 impl Trials {
+    /// Each takes five times the signal's memory.
+    pub fn are_parallel(samples: usize) -> bool {
+        (PARALLEL_SAMPLES..=1 << 20).contains(&samples)
+    }
+
     /// `period` is `signal` over `unit`, continued by prediction.
     pub fn run(signal: &[f64], unit: f64, period: &[f64], boundary: Boundary) -> Result<Self> {
         let samples = signal.len();
@@ -56,7 +61,10 @@ impl Trials {
             let (inside, outside) = (kept.div_ceil(2), (samples / 2).min((period.len() - samples) * 6 / 10));
             let difference = |first: isize| -> Vec<f64> {
                 let mut missed = around(&own, first, inside + outside);
-                missed.iter_mut().zip(around(period, first + crop as isize, inside + outside)).for_each(|(own, whole)| *own -= whole);
+                missed
+                    .iter_mut()
+                    .zip(around(period, first + crop as isize, inside + outside))
+                    .for_each(|(own, whole)| *own -= whole);
                 missed
             };
             let mut early = difference(-(outside as isize));
@@ -68,9 +76,8 @@ impl Trials {
             .map(|share| ((share * samples as f64) as usize).max(1))
             .filter(|crop| samples >= 2 * crop + 2);
         let plans = crops.map(|crop| (crop, BOUNDARY)).chain((boundary != BOUNDARY).then_some((0, boundary)));
-        // Each takes five times the signal's memory.
-        let is_parallel = (PARALLEL_SAMPLES..=1 << 20).contains(&samples);
-        let mut predicted = map_tasks(is_parallel, plans, trial).into_iter().collect::<Result<Vec<_>>>()?;
+        let mut predicted =
+            map_tasks(Self::are_parallel(samples), plans, trial).into_iter().collect::<Result<Vec<_>>>()?;
         Ok(Self { other: predicted.pop_if(|_| boundary != BOUNDARY), predicted })
     }
 
@@ -111,7 +118,8 @@ impl Trials {
 
 /// So many values of a period from a place on, which may lie before its start.
 fn around(period: &[f64], first: isize, count: usize) -> Vec<f64> {
-    let (mut values, mut next) = (Vec::with_capacity(count), &period[first.rem_euclid(period.len() as isize) as usize..]);
+    let (mut values, mut next) =
+        (Vec::with_capacity(count), &period[first.rem_euclid(period.len() as isize) as usize..]);
     while values.len() < count {
         values.extend_from_slice(&next[..next.len().min(count - values.len())]);
         next = period;
@@ -177,7 +185,13 @@ fn halved(values: &[f64]) -> Vec<f64> {
     };
     let mut thinned = Vec::with_capacity(values.len().div_ceil(2));
     thinned.push(filtered(held(0)));
-    thinned.extend(values.as_chunks::<2>().0.windows(3).map(|own| filtered([own[0][0], own[0][1], own[1][0], own[1][1], own[2][0]])));
+    thinned.extend(
+        values
+            .as_chunks::<2>()
+            .0
+            .windows(3)
+            .map(|own| filtered([own[0][0], own[0][1], own[1][0], own[1][1], own[2][0]])),
+    );
     thinned.extend((thinned.len()..values.len().div_ceil(2)).map(|point| filtered(held(2 * point))));
     thinned
 }

@@ -16,13 +16,13 @@ pub(crate) mod seasons;
 use std::borrow::Cow;
 use std::ops::Range;
 
-use ends::Trials;
+pub(crate) use ends::Trials;
 use followed::Followed;
 use gaps::Gaps;
+use if_core::Result;
 use if_core::boundary::sifted_period;
 use if_core::numerics::passes::{sum_by, sweep};
 use if_core::numerics::{PARALLEL_SAMPLES, map_tasks};
-use if_core::{Boundary, Result};
 use if_track::{Tone, close_tones};
 use leak::Humps;
 
@@ -50,10 +50,7 @@ pub(crate) struct Errors {
 /// The signals that the errors come from.
 pub(crate) struct Sources<'a> {
     pub signal: &'a [f64],
-    /// What the followed rows leave of it.
-    pub rest: &'a [f64],
     pub unit: f64,
-    pub boundary: Boundary,
     pub unknown: &'a [Range<usize>],
     pub refill: Option<Refill>,
     /// The mean square of each followed row, where it was measured.
@@ -69,15 +66,15 @@ struct Variances<'a> {
 }
 
 impl Errors {
-    /// `period` and `spectrum` are those of the rest.
+    /// `period` and `spectrum` are those of what the followed rows leave.
     pub fn new(
         sources: Sources,
-        period: &[f64],
-        spectrum: Spectrum,
+        (period, spectrum): (&[f64], Spectrum),
+        trials: Trials,
         noise: &Noise,
         responses: &Responses,
     ) -> Result<Self> {
-        let Sources { signal, rest, unit, boundary, unknown, refill, powers, faintest } = sources;
+        let Sources { signal, unit, unknown, refill, powers, faintest } = sources;
         // What was filled in had the followed rows in it.
         let whole = match unknown.is_empty() || powers.is_empty() {
             true => noise.powers.clone(),
@@ -95,7 +92,7 @@ impl Errors {
         let tone = |own: &Tone| (own.frequency, own.amplitude * own.amplitude / 2.0);
         Ok(Self {
             humps: Humps::of(noise, &noise.background, spectrum.period, faintest),
-            trials: Trials::run(rest, unit, period, boundary)?,
+            trials,
             gaps,
             tones: close_tones(&period[..signal.len()])
                 .iter()
@@ -137,7 +134,9 @@ impl Errors {
             }
         }
         for (cut, _) in responses.borders(rows) {
-            let (sides, step) = responses.cuts[cut].at_ends.get_or_init(|| self.trials.variances(cut, responses, &noise.cells).into());
+            let (sides, step) = responses.cuts[cut]
+                .at_ends
+                .get_or_init(|| self.trials.variances(cut, responses, &noise.cells).into());
             sides.iter().enumerate().for_each(|(side, own)| sums.add_at_end(side, own, *step));
         }
         for row in 0..responses.seasons.len() {

@@ -106,13 +106,21 @@ impl Weights {
 
     /// Adds `scale` times the mean over `width` about each sample.
     pub fn add_means(&self, width: f64, scale: f64, out: &mut [f64]) {
-        if let [only] = self.values[..] {
-            return out.iter_mut().for_each(|sum| *sum += scale * only);
+        let (width, step) = (width.max(1.0), ((width / 4.0) as usize).max(1));
+        let (reach, mut done) = ((width / 2.0) as usize + 1, 0);
+        let add_changing = |samples: Range<usize>, out: &mut [f64]| {
+            let points =
+                (0..=samples.len().div_ceil(step)).map(|point| (samples.start + point * step) as f64);
+            let means: Vec<f64> = points.map(|sample| scale * self.mean_about(sample, width)).collect();
+            add_interpolated(&means, step as f64, &mut out[samples]);
+        };
+        // Most samples are so deep in a run that they see no other.
+        for (run, value) in self.runs().filter(|(run, _)| run.len() > 2 * reach) {
+            add_changing(done..run.start + reach, out);
+            done = run.end - reach;
+            out[run.start + reach..done].iter_mut().for_each(|sum| *sum += scale * value);
         }
-        let step = ((width / 4.0) as usize).max(1);
-        let points = (0..=out.len().div_ceil(step)).map(|point| (point * step) as f64);
-        let means: Vec<f64> = points.map(|sample| scale * self.mean_about(sample, width.max(1.0))).collect();
-        add_interpolated(&means, step as f64, out);
+        add_changing(done..out.len(), out);
     }
 }
 

@@ -56,7 +56,7 @@ pub struct Outputs {
     /// The IMFs, then the trend: .csv, .npy, .mat or .wav, or for a field .tif; - is CSV on standard output
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
-    /// The standard error of each sample of each row, in the formats of --output
+    /// The standard error of each sample of each component, in the formats of --output
     #[arg(long, value_name = "OUT")]
     pub errors: Option<PathBuf>,
     /// Every setting, mask and step count, as JSON
@@ -98,13 +98,13 @@ pub struct Outputs {
     /// The signal without its noise floor. What stands above that, in frequency or in time, stays
     #[arg(long, value_name = "OUT")]
     pub denoised: Option<PathBuf>,
-    /// Denoise by whole rows instead: keep the trend, and the IMFs with a p-value under this, such as 0.05
+    /// Denoise by whole IMFs instead: keep the trend, and the IMFs with a p-value under this, such as 0.05
     #[arg(long, value_name = "P", value_parser = level, requires = "denoised")]
     pub level: Option<f64>,
     /// A record of the noise alone, for the p-values, the errors and --denoised [default: fitted to the signal]
     #[arg(long, value_name = "FILE")]
     pub noise: Option<PathBuf>,
-    /// The sum of the rows chosen by --select, --periods or --frequencies
+    /// The sum of the components chosen by --select, --periods or --frequencies
     #[arg(long, value_name = "OUT", requires = "chosen")]
     pub sum: Option<PathBuf>,
     /// The standard errors of that sum

@@ -54,7 +54,7 @@ pub fn run(plan: &Plan, mut destinations: Destinations) -> Result<()> {
         )));
     }
     let Some((file, Format::Npy)) = destinations.tables[Table::Rows as usize].take() else {
-        return Err(Failure::Usage("the rows of a cube go to .npy; add -o rows.npy".into()));
+        return Err(Failure::Usage("the components of a cube go to .npy; add -o components.npy".into()));
     };
     let (start, pool) = (Instant::now(), args.running.pool()?);
     let work = |cube: &Cube| {
@@ -80,7 +80,7 @@ pub fn run(plan: &Plan, mut destinations: Destinations) -> Result<()> {
         });
         let (samples, labels) = (shape[cube.axis], along.labels());
         let text = format!(
-            "{}: {} cells of {samples} samples{step}; {} are empty\nrows: {}\nshape: (rows: {}, {sides}), {:.3} s\n",
+            "{}: {} cells of {samples} samples{step}; {} are empty\ncomponents: {}\nshape: (components: {}, {sides}), {:.3} s\n",
             shortened(cube.name(), 80),
             shape.iter().product::<usize>() / samples,
             found.empty_cells,

@@ -14,7 +14,7 @@ pub struct Method {
     /// default (fixed, unless that would divide or mix a sweep), fixed, adaptive (the most accurate), paper, or fif (MATLAB FIF 2.12)
     #[arg(long)]
     preset: Option<Preset>,
-    /// Known periods, each of which gets one row with all its harmonics: in the unit of time, or day, week, year, 12.42h, 50Hz
+    /// Known periods, each of which gets one component with all its harmonics: in the unit of time, or day, week, year, 12.42h, 50Hz
     #[arg(long, value_name = "P1,P2,...", value_delimiter = ',')]
     pub seasons: Option<Vec<String>>,
     /// A known frequency at each sample, in cycles per unit of time: a column, or a file. Implies --preset adaptive
@@ -23,13 +23,13 @@ pub struct Method {
     /// What the guide is: frequency, rpm, or a tachometer's pulses; pulses=N has N to a turn [default: rpm if it is so headed]
     #[arg(long, value_name = "UNIT", requires = "guide")]
     pub guide_unit: Option<GuideUnit>,
-    /// The multiples of the guide to follow; they get the first rows, from the highest down
+    /// Order tracking: the multiples of the reference frequency, which get the first components, from the highest down
     #[arg(long, value_name = "K1,K2,...", value_delimiter = ',', default_value = "1", requires = "guide")]
     pub orders: Vec<f64>,
     /// The whole width of each order's band, in cycles per unit of time [default: that of least expected error]
     #[arg(long, value_name = "F", requires = "guide")]
     pub bandwidth: Option<f64>,
-    /// Keep harmonics that are locked in phase with their fundamental, so that a pulse is one row. Implies --preset adaptive
+    /// Keep harmonics that are locked in phase with their fundamental, so that a pulse is one component. Implies --preset adaptive
     #[arg(long)]
     waveforms: bool,
     /// Exactly this many IMFs
@@ -100,7 +100,7 @@ pub struct Method {
     /// A lone spike is kept apart from the filters, always has its own-imf, or is filtered [default: apart; paper: filtered]
     #[arg(long, value_name = "FATE")]
     lone_spikes: Option<LoneSpikes>,
-    /// Give all channels the same curves, masks and steps
+    /// Give all channels the same frequency tracks, masks and steps
     #[arg(long)]
     pub joint: bool,
     /// Whose extrema set a joint mask: pooled or angle

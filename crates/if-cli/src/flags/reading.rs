@@ -54,7 +54,7 @@ pub struct Reading {
     /// The array, or the grid of text, is an image or a volume. PNG and TIFF always are
     #[arg(long)]
     field: bool,
-    /// Decompose the natural logarithm, for swings that grow with the level; all outputs are then logarithms
+    /// Decompose the natural logarithm, for amplitudes that grow with the level; all outputs are then logarithms
     #[arg(long)]
     log: bool,
     /// Fill gaps, instead of refusing them

@@ -9,7 +9,7 @@ use crate::failure::{Failure, Result};
 
 #[derive(clap::Args)]
 pub struct Running {
-    /// Take the settings, curves, masks and steps from a report
+    /// Take the settings, frequency tracks, masks and steps from a report
     #[arg(long, value_name = "REPORT.json", conflicts_with = "method")]
     pub replay: Option<PathBuf>,
     /// All give the same result; fft is by far the fastest [default: fft]

@@ -16,7 +16,7 @@ Examples:
 /// The flags that need a whole record. They are refused, as are those of the reading that do.
 const FOR_RECORDS: [&str; 6] = ["errors", "orders", "bandwidth", "waveforms", "spacing", "gamma"];
 
-/// Decompose lines of text as they arrive. Each sample's rows are written as CSV, and never change.
+/// Decompose lines of text as they arrive. Each sample's components are written as CSV, and never change.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, allow_negative_numbers = true, mut_args = hidden_if_for_records)]
 pub struct Args {
@@ -26,10 +26,10 @@ pub struct Args {
     /// What came before, which gives the schedule and is not written: a file, or the first N samples
     #[arg(long, value_name = "FILE|N")]
     pub history: Option<PathBuf>,
-    /// Write a sample's rows this many samples later [default: 0]
+    /// Write a sample's components this many samples later [default: 0]
     #[arg(long, value_name = "N")]
     lookahead: Option<usize>,
-    /// Look far enough ahead to give the whole record's rows, to this share of the signal's range
+    /// Look far enough ahead to give the whole record's components, to this share of the signal's range
     #[arg(long, value_name = "X", conflicts_with = "lookahead")]
     tolerance: Option<f64>,
     /// Write to this file, and not to standard output

@@ -257,7 +257,7 @@ impl<'a> Session<'a> {
                 if matches!(state.written, Written::File { .. }) {
                     terminal::notify(
                         "note",
-                        &format!("{} is new, and gets the rows from here on", self.args.output.display()),
+                        &format!("{} is new, and gets the output from here on", self.args.output.display()),
                     );
                 }
                 state.written = self.output.claim();

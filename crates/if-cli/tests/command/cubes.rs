@@ -95,7 +95,7 @@ fn what_a_cube_cannot_do_is_refused_and_leaves_no_file() {
     let folder = Folder::new();
     folder.write("sst.nc", cube([2, 3], 3 * MONTHS + 3 * 7 + 2));
     folder.fails("decompose sst.nc", 2, "for every cell, add --output rows.npy");
-    folder.fails("decompose sst.nc -o rows.npy", 2, "all cells must have the same rows; give --imfs");
+    folder.fails("decompose sst.nc -o rows.npy", 2, "all cells must have the same components; give --imfs");
     folder.fails(
         "decompose sst.nc --imfs 2 -o rows.npy --plot rows.png",
         2,

@@ -433,8 +433,8 @@ fn a_checkpointed_output_is_never_cut_or_written_twice() {
     }
     folder.write("in.csv", whole.replacen("10.500000", "10.510000", 1));
     folder.fails(&format!("{stream} --state state.json"), 1, "is earlier than the last");
-    folder.fails(stream, 2, "holds the rows of the stream");
-    folder.fails("decompose in.csv -o rows.csv", 2, "holds the rows of the stream");
+    folder.fails(stream, 2, "holds the output of the stream");
+    folder.fails("decompose in.csv -o rows.csv", 2, "holds the output of the stream");
     assert!(folder.text("rows.csv") == folder.text("whole.csv"));
 }
 

@@ -167,9 +167,15 @@ fn extend_about_a_curve(period: &mut [f64], samples: usize, mut room: Room) -> E
 
 /// Gives `work` a period: `signal` over `unit`, and then a predicted bridge back to its start. It must not be empty. The
 /// bridge is the boundary's, or shorter if it need not be longer than `enough`.
-pub fn with_predicted_period<R>(signal: &[f64], unit: f64, enough: usize, work: impl FnOnce(&mut [f64]) -> R) -> Result<R> {
+pub fn with_predicted_period<R>(
+    signal: &[f64],
+    unit: f64,
+    enough: usize,
+    work: impl FnOnce(&mut [f64]) -> R,
+) -> Result<R> {
     let samples = signal.len();
-    let len = Boundary::Predict.period(samples).min(fft_length(samples + enough.min(samples), &[1, 3, 5, 7, 9]));
+    let len =
+        Boundary::Predict.period(samples).min(fft_length(samples + enough.min(samples), &[1, 3, 5, 7, 9]));
     let size = Room::needed(len) + predict::bridge_room(samples, len - samples);
     with_room(size, |mut room| {
         let period = room.any(len);

@@ -82,7 +82,8 @@ fn with_cosine(values: &mut [f64], step: f64, work: impl Fn(usize, &mut [f64], &
     const TILE: usize = 64;
     let ((sin, cos), mut sines, mut cosines) = (step.sin_cos(), [0.0; TILE], [1.0; TILE]);
     for i in 1..TILE {
-        (sines[i], cosines[i]) = (sines[i - 1] * cos + cosines[i - 1] * sin, cosines[i - 1] * cos - sines[i - 1] * sin);
+        (sines[i], cosines[i]) =
+            (sines[i - 1] * cos + cosines[i - 1] * sin, cosines[i - 1] * cos - sines[i - 1] * sin);
     }
     sweep(
         values,

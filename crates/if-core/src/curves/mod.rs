@@ -154,9 +154,10 @@ impl Curves {
             && stretches().all(is_whole)
             && most_at_once(stretches().map(|own| (own.phase.basis.span(), own.overtones + 1)))
                 <= MOST_AT_ONCE;
-        require(is_valid, "a curve", format_args!("damaged"), "as a decomposition gave it")?;
+        require(is_valid, "a frequency track", format_args!("damaged"), "as a decomposition gave it")?;
         let (own, samples) = (self.samples, samples.unwrap_or(self.samples));
-        let rule = format!("that of the signal that the curves were found in, {own}; decompose it afresh");
+        let rule =
+            format!("that of the signal that the frequency tracks were found in, {own}; decompose it afresh");
         require(samples == own || self.rows() == 0, "the signal's length", samples, &rule)
     }
 }

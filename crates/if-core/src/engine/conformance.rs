@@ -190,7 +190,7 @@ fn whole(
             return Err(format!("the masks and steps are {own:?}, and should be {plain:?}").into());
         }
         let expected = expected.into_values();
-        agree("the rows", &found.into_values(), &expected, norm(&expected))?;
+        agree("the components", &found.into_values(), &expected, norm(&expected))?;
     }
     Ok(())
 }

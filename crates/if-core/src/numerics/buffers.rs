@@ -1,9 +1,14 @@
 //! Large buffers: allocation that can fail, and cheap first touches.
 
-use crate::{Error, Result};
+use crate::{Error, Result, Sample};
 
 /// A vector of zeros whose pages cost nothing until they are written.
 pub fn zeroed(len: usize) -> Result<Vec<f64>> {
+    zeroed_samples(len)
+}
+
+/// The same, of either type.
+pub fn zeroed_samples<T: Sample>(len: usize) -> Result<Vec<T>> {
     let mut buffer = bytemuck::allocation::try_zeroed_vec(len).map_err(|()| out_of_memory(len))?;
     prefer_huge_pages(&mut buffer);
     Ok(buffer)
@@ -21,9 +26,9 @@ fn out_of_memory(len: usize) -> Error {
 /// Faulting in a row 4 KiB at a time costs more than computing it, so ask for 2 MiB pages.
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code, reason = "without it, 20 million samples take 1.7 times as long to decompose")]
-pub fn prefer_huge_pages(buffer: &mut Vec<f64>) {
+pub fn prefer_huge_pages<T>(buffer: &mut Vec<T>) {
     const WORTHWHILE_BYTES: usize = 2 << 20;
-    let bytes = buffer.capacity() * size_of::<f64>();
+    let bytes = buffer.capacity() * size_of::<T>();
     if bytes < WORTHWHILE_BYTES {
         return;
     }
@@ -39,7 +44,7 @@ pub fn prefer_huge_pages(buffer: &mut Vec<f64>) {
 
 /// Only Linux is asked.
 #[cfg(not(target_os = "linux"))]
-pub fn prefer_huge_pages(_: &mut Vec<f64>) {}
+pub fn prefer_huge_pages<T>(_: &mut Vec<T>) {}
 
 /// Hands freed buffers back to the system. glibc keeps those of up to 32 MiB, each for the thread that had it.
 #[allow(unsafe_code, reason = "without it, tracking two million samples takes a fifth more memory")]

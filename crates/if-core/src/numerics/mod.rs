@@ -5,6 +5,7 @@ mod fft_length;
 mod lazy;
 mod levels;
 mod line;
+#[cfg(feature = "memory")]
 mod memory;
 pub mod passes;
 pub mod prediction;
@@ -16,17 +17,19 @@ mod tasks;
 mod vector;
 mod vectorise;
 
-pub use buffers::{prefer_huge_pages, release_freed, reserve, zeroed};
+pub use buffers::{prefer_huge_pages, release_freed, reserve, zeroed, zeroed_samples};
 pub use fft_length::fft_length;
 pub use lazy::{Lazy, OnceBox};
 pub use levels::{calm_level, quantile};
 pub use line::Line;
+#[cfg(feature = "memory")]
 pub use memory::shortfall;
 pub use remembered::remembered;
-pub use room::{Room, keeping_rooms, with_room};
+pub use room::{Room, with_room};
 pub use skyline::{Skyline, dot};
 pub use tasks::{
-    PARALLEL_SAMPLES, heed_abandonment, is_abandoned, join_tasks, map_tasks, on_this_thread, threads_at_hand,
+    PARALLEL_SAMPLES, both, heed_abandonment, is_abandoned, join_tasks, map_tasks, on_this_thread,
+    threads_at_hand,
 };
 pub use vector::{Group, Lanes, Vector};
 pub use vectorise::{vectorised, vectorised_for};

@@ -117,7 +117,10 @@ pub fn chunk_bounds(chunk: &[f64]) -> (f64, f64) {
         }
     }
     let (low, high) = (low.iter().chain(rest), high.iter().chain(rest));
-    (low.fold(chunk[0], |a, &b| if b < a { b } else { a }), high.fold(chunk[0], |a, &b| if b > a { b } else { a }))
+    (
+        low.fold(chunk[0], |a, &b| if b < a { b } else { a }),
+        high.fold(chunk[0], |a, &b| if b > a { b } else { a }),
+    )
 }
 
 /// Bounds that hold both.

@@ -1,6 +1,7 @@
 //! Working memory that is handed down from call to call, so that none of them allocates.
 
 use std::cell::Cell;
+use std::sync::Mutex;
 
 use super::zeroed;
 use crate::Result;
@@ -8,13 +9,13 @@ use crate::Result;
 /// Values on a cache line.
 const LINE: usize = 8;
 
-/// A thread keeps this many values between signals: 2 MiB.
-const MOST_KEPT: usize = 1 << 18;
+/// Each thread keeps a room of up to so many values between signals, and the process one larger: 2 and 64 MiB.
+const MOST_KEPT: [usize; 2] = [1 << 18, 1 << 23];
 
-thread_local! {
-    static KEPT: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
-    static KEEPS_ANY: Cell<bool> = const { Cell::new(false) };
-}
+thread_local!(static SMALL: Cell<Vec<f64>> = const { Cell::new(Vec::new()) });
+
+/// Nobody waits for it, so a forked child may find it locked.
+static LARGE: Mutex<Vec<f64>> = Mutex::new(Vec::new());
 
 /// Memory from which slices are cut, each at the start of a cache line. Whoever takes a room also says how large it
 /// must be, as a sum of [`Room::needed`].
@@ -69,28 +70,18 @@ impl<'a> Room<'a> {
     }
 }
 
-/// Runs `work` in a room of this size. A small one is the thread's own, and so still in its cache.
+/// Runs `work` in a room of this size. One that was kept has its pages mapped, and may still be in the cache.
 pub fn with_room<R>(size: usize, work: impl FnOnce(Room) -> R) -> Result<R> {
-    if size > MOST_KEPT && !KEEPS_ANY.get() {
-        return Ok(work(Room::new(&mut zeroed(size.saturating_add(LINE))?)));
+    let within = |memory: &mut Vec<f64>| {
+        if memory.len().saturating_sub(LINE) < size.max(1) {
+            *memory = zeroed(size.saturating_add(LINE))?;
+        }
+        // No more than was asked for, so that a size that is too small fails whatever came before.
+        Ok(work(Room::new(memory).part(size)))
+    };
+    if size <= MOST_KEPT[0] {
+        let mut memory = SMALL.take();
+        return within(&mut memory).inspect(|_| SMALL.set(memory));
     }
-    let mut memory = KEPT.take();
-    if memory.len().saturating_sub(LINE) < size.max(1) {
-        memory = zeroed(size.saturating_add(LINE))?;
-    }
-    // No more than was asked for, so that a size that is too small fails whatever came before.
-    let result = work(Room::new(&mut memory).part(size));
-    KEPT.set(memory);
-    Ok(result)
-}
-
-/// Runs `work` while this thread keeps its room however large, so that the pages are faulted in only once.
-pub fn keeping_rooms<R>(work: impl FnOnce() -> R) -> R {
-    let before = KEEPS_ANY.replace(true);
-    let result = work();
-    KEEPS_ANY.set(before);
-    KEPT.set(
-        Some(KEPT.take()).filter(|memory| before || memory.len() <= MOST_KEPT + LINE).unwrap_or_default(),
-    );
-    result
+    within(LARGE.try_lock().ok().filter(|_| size <= MOST_KEPT[1]).as_deref_mut().unwrap_or(&mut Vec::new()))
 }

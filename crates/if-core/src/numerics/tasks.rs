@@ -44,6 +44,20 @@ pub fn join_tasks<T: Send, R: Send>(
     }
 }
 
+/// Does two things, side by side if it may.
+pub fn both<A: Send, B: Send>(
+    parallel: bool,
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    #[cfg(feature = "threads")]
+    if parallel && threads_at_hand() > 1 {
+        return rayon::join(first, second);
+    }
+    let _ = parallel;
+    (first(), second())
+}
+
 #[inline(never)]
 fn for_each_index(count: usize, work: &(dyn Fn(usize) + Sync)) {
     cfg_select! {

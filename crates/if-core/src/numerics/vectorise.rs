@@ -12,25 +12,28 @@ pub fn vectorised<R>(arch: Arch, work: impl FnOnce() -> R) -> R {
     arch.dispatch(work)
 }
 
-/// Evaluates the expression with the widest vectors at hand as `simd`. It is a macro since no closure is generic.
+/// Evaluates the expression with the vectors of an `Arch`, or the widest at hand, as `simd`. It is a macro since no closure is generic.
 #[macro_export]
 #[doc(hidden)]
 macro_rules! with_simd {
     (|$simd:ident| $body:expr) => {
-        match pulp::Arch::new() {
+        $crate::with_simd!(pulp::Arch::new(), |$simd| $body)
+    };
+    ($arch:expr, |$simd:ident| $body:expr) => {
+        match $arch {
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            pulp::Arch::V4($simd) => $crate::with_simd!($simd, $body),
+            pulp::Arch::V4($simd) => $crate::with_simd!(@$simd, $body),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            pulp::Arch::V3($simd) => $crate::with_simd!($simd, $body),
+            pulp::Arch::V3($simd) => $crate::with_simd!(@$simd, $body),
             #[cfg(target_arch = "aarch64")]
-            pulp::Arch::Neon($simd) => $crate::with_simd!($simd, $body),
+            pulp::Arch::Neon($simd) => $crate::with_simd!(@$simd, $body),
             _ => {
                 let $simd = pulp::Scalar::new();
                 $body
             }
         }
     };
-    ($simd:ident, $body:expr) => {
+    (@$simd:ident, $body:expr) => {
         $crate::numerics::vectorised_for(
             $simd,
             #[inline(always)]

@@ -10,8 +10,7 @@ use std::f64::consts::{PI, SQRT_2};
 use std::sync::Arc;
 
 use if_core::numerics::{map_tasks, vectorised, zeroed};
-use if_core::{Filter, Result, Scaling, Shape};
-use recurrence::CosineSums;
+use if_core::{Filter, Result, Scaling, Shape, with_simd};
 
 use crate::FftEngine;
 use crate::cache::Cache;
@@ -112,7 +111,7 @@ fn cosine_series(
     let spline = grid.map(|grid| Spline::fit(engine, grid, spectrum, 1.0, period)).transpose()?;
     if spline.is_none() && sum_cost <= transform_cost {
         let blocks = &mut out[..bins.next_multiple_of(BLOCK)];
-        engine.arch.dispatch(CosineSums { taps, period, out: blocks });
+        with_simd!(engine.arch, |simd| recurrence::cosine_sums(simd, taps, period, blocks));
         blocks[bins..].fill(0.0);
     } else if spline.is_none() {
         by_transform(engine, taps, period as usize, &mut out[..bins])?;

@@ -2,7 +2,7 @@
 //! is one short Horner chain, whatever the ratio of samples to cells.
 
 use if_core::numerics::{Lazy, Vector};
-use pulp::{Simd, WithSimd};
+use pulp::Simd;
 
 use super::{HIGHEST_ORDER, Spline};
 use crate::simd::WIDEST;
@@ -41,59 +41,47 @@ const LANE_NUMBERS: [f64; UNROLL * WIDEST] = {
     numbers
 };
 
-pub(super) struct Evaluate<'a, const ORDER: usize> {
-    pub spline: &'a Spline<'a>,
-    pub start: usize,
-    pub out: &'a mut [f64],
-}
+#[inline(always)]
+pub(super) fn evaluate<S: Simd, const ORDER: usize>(simd: S, spline: &Spline, start: usize, out: &mut [f64]) {
+    let (basis, coefficients) = (&BASES[ORDER], &spline.coefficients[HIGHEST_ORDER / 2 + 1 - ORDER / 2..]);
 
-impl<const ORDER: usize> WithSimd for Evaluate<'_, ORDER> {
-    type Output = ();
+    // Positions are whole numbers of ticks: in floating point, long signals would lose phase.
+    let (sample_ticks, cell_ticks) = (spline.sample_ticks, spline.cell_ticks);
+    let position = start as u128 * u128::from(sample_ticks);
+    let (mut cell, mut offset) =
+        ((position / u128::from(cell_ticks)) as usize, (position % u128::from(cell_ticks)) as u64);
+    let (per_cell, spare_ticks) = (cell_ticks / sample_ticks, cell_ticks % sample_ticks);
+    let tick = (cell_ticks as f64).recip();
+    let step = sample_ticks as f64 * tick;
 
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let Self { spline, start, out } = self;
-        let (basis, coefficients) =
-            (&BASES[ORDER], &spline.coefficients[HIGHEST_ORDER / 2 + 1 - ORDER / 2..]);
-
-        // Positions are whole numbers of ticks: in floating point, long signals would lose phase.
-        let (sample_ticks, cell_ticks) = (spline.sample_ticks, spline.cell_ticks);
-        let position = start as u128 * u128::from(sample_ticks);
-        let (mut cell, mut offset) =
-            ((position / u128::from(cell_ticks)) as usize, (position % u128::from(cell_ticks)) as u64);
-        let (per_cell, spare_ticks) = (cell_ticks / sample_ticks, cell_ticks % sample_ticks);
-        let tick = (cell_ticks as f64).recip();
-        let step = sample_ticks as f64 * tick;
-
-        let (mut done, mut count) = (0, (cell_ticks - offset).div_ceil(sample_ticks));
-        while done < out.len() {
-            if count > 0 {
-                let polynomial = polynomial::<S, ORDER>(simd, basis, &coefficients[cell..][..ORDER]);
-                let (mut x, end) = (offset as i64 as f64 * tick - 0.5, out.len().min(done + count as usize));
-                let (first, first_x) = (done, x);
-                while done + Vector::<S, UNROLL>::LEN <= end {
-                    horner::<S, UNROLL>(simd, &polynomial[..ORDER], x, step).store(&mut out[done..]);
-                    done += Vector::<S, UNROLL>::LEN;
-                    x = first_x + (done - first) as i64 as f64 * step;
-                }
-                // A vector may spill into the next cell's samples, which are written afterwards.
-                while done < end {
-                    let values = horner::<S, 1>(simd, &polynomial[..ORDER], x, step);
-                    if done + S::F64_LANES <= out.len() {
-                        values.store(&mut out[done..]);
-                    } else {
-                        let (mut lanes, left) = ([0.0; WIDEST], out.len() - done);
-                        values.store(&mut lanes);
-                        out[done..].copy_from_slice(&lanes[..left]);
-                    }
-                    done += S::F64_LANES;
-                    x += S::F64_LANES as f64 * step;
-                }
-                done = end;
+    let (mut done, mut count) = (0, (cell_ticks - offset).div_ceil(sample_ticks));
+    while done < out.len() {
+        if count > 0 {
+            let polynomial = polynomial::<S, ORDER>(simd, basis, &coefficients[cell..][..ORDER]);
+            let (mut x, end) = (offset as i64 as f64 * tick - 0.5, out.len().min(done + count as usize));
+            let (first, first_x) = (done, x);
+            while done + Vector::<S, UNROLL>::LEN <= end {
+                horner::<S, UNROLL>(simd, &polynomial[..ORDER], x, step).store(&mut out[done..]);
+                done += Vector::<S, UNROLL>::LEN;
+                x = first_x + (done - first) as i64 as f64 * step;
             }
-            (cell, offset) = (cell + 1, offset + count * sample_ticks - cell_ticks);
-            count = per_cell + u64::from(offset < spare_ticks);
+            // A vector may spill into the next cell's samples, which are written afterwards.
+            while done < end {
+                let values = horner::<S, 1>(simd, &polynomial[..ORDER], x, step);
+                if done + S::F64_LANES <= out.len() {
+                    values.store(&mut out[done..]);
+                } else {
+                    let (mut lanes, left) = ([0.0; WIDEST], out.len() - done);
+                    values.store(&mut lanes);
+                    out[done..].copy_from_slice(&lanes[..left]);
+                }
+                done += S::F64_LANES;
+                x += S::F64_LANES as f64 * step;
+            }
+            done = end;
         }
+        (cell, offset) = (cell + 1, offset + count * sample_ticks - cell_ticks);
+        count = per_cell + u64::from(offset < spare_ticks);
     }
 }
 

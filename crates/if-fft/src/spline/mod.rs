@@ -8,9 +8,9 @@ mod grid;
 
 use std::f64::consts::PI;
 
-use evaluate::Evaluate;
-use if_core::Result;
+use evaluate::evaluate;
 use if_core::numerics::vectorised;
+use if_core::{Result, with_simd};
 use pulp::Arch;
 
 use crate::FftEngine;
@@ -65,11 +65,11 @@ impl<'a> Spline<'a> {
     /// Writes the samples from `start` on, which must lie within the period.
     pub fn evaluate(&self, start: usize, out: &mut [f64]) {
         match self.order {
-            4 => self.arch.dispatch(Evaluate::<4> { spline: self, start, out }),
-            6 => self.arch.dispatch(Evaluate::<6> { spline: self, start, out }),
-            8 => self.arch.dispatch(Evaluate::<8> { spline: self, start, out }),
-            12 => self.arch.dispatch(Evaluate::<12> { spline: self, start, out }),
-            _ => self.arch.dispatch(Evaluate::<16> { spline: self, start, out }),
+            4 => with_simd!(self.arch, |simd| evaluate::<_, 4>(simd, self, start, out)),
+            6 => with_simd!(self.arch, |simd| evaluate::<_, 6>(simd, self, start, out)),
+            8 => with_simd!(self.arch, |simd| evaluate::<_, 8>(simd, self, start, out)),
+            12 => with_simd!(self.arch, |simd| evaluate::<_, 12>(simd, self, start, out)),
+            _ => with_simd!(self.arch, |simd| evaluate::<_, 16>(simd, self, start, out)),
         }
     }
 }

@@ -1,7 +1,8 @@
 //! The norms that the stop tests need, for several step counts in one pass, by Parseval's theorem.
 
 use if_core::numerics::{Vector, map_tasks};
-use pulp::{Arch, Simd, WithSimd};
+use if_core::with_simd;
+use pulp::{Arch, Simd};
 
 use crate::chunks::{CHUNK, is_long};
 use crate::simd::share_left;
@@ -28,7 +29,7 @@ pub(super) fn measure<const STEPS: usize>(
 ) -> Energies {
     let chunks = bins.re.chunks(CHUNK).zip(bins.im.chunks(CHUNK)).zip(eigenvalues.chunks(CHUNK));
     let parts = map_tasks(is_long(bins.re.len()), chunks, |((re, im), eigenvalues)| {
-        arch.dispatch(Measure::<STEPS> { bins: Bins { re, im }, eigenvalues, first })
+        with_simd!(arch, |simd| of_chunk::<_, STEPS>(simd, Bins { re, im }, eigenvalues, first))
     });
     parts.into_iter().fold(Energies::default(), |mut total, part| {
         total.iterates.iter_mut().zip(part.iterates).for_each(|(sum, part)| *sum += part);
@@ -37,51 +38,40 @@ pub(super) fn measure<const STEPS: usize>(
     })
 }
 
-struct Measure<'a, const STEPS: usize> {
-    bins: Bins<'a>,
-    eigenvalues: &'a [f64],
-    first: usize,
-}
-
-impl<const STEPS: usize> WithSimd for Measure<'_, STEPS> {
-    type Output = Energies;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Energies {
-        const STRETCH: usize = 512;
-        let zero = Vector::<S, 1>::splat(simd, 0.0);
-        let (mut iterates, mut changes) = ([zero; WINDOW + 1], [zero; WINDOW]);
-        let mut weights = [0.0; STRETCH];
-        for start in (0..self.bins.re.len()).step_by(STRETCH) {
-            let len = STRETCH.min(self.bins.re.len() - start);
-            let (re, im, eigenvalues) =
-                (&self.bins.re[start..], &self.bins.im[start..], &self.eigenvalues[start..]);
-            // Two loops: powers are long chains that want many registers, and so do the sums.
-            for at in (0..len).step_by(Vector::<S, 4>::LEN) {
-                let eigenvalue = Vector::<S, 4>::load(simd, &eigenvalues[at..]);
-                let kept = eigenvalue.filled(1.0) - share_left(eigenvalue, self.first - 1);
-                let (re, im) = (Vector::load(simd, &re[at..]), Vector::load(simd, &im[at..]));
-                (re.mul_add(re, im * im) * kept * kept).store(&mut weights[at..]);
-            }
-            for at in (0..len).step_by(S::F64_LANES) {
-                let (eigenvalue, mut weight) =
-                    (Vector::load(simd, &eigenvalues[at..]), Vector::load(simd, &weights[at..]));
-                let kept = zero.filled(1.0) - eigenvalue;
-                let (removed, kept) = (eigenvalue * eigenvalue, kept * kept);
-                for step in 0..STEPS {
-                    iterates[step] = iterates[step] + weight;
-                    changes[step] = weight.mul_add(removed, changes[step]);
-                    weight = weight * kept;
-                }
-                iterates[STEPS] = iterates[STEPS] + weight;
-            }
+#[inline(always)]
+fn of_chunk<S: Simd, const STEPS: usize>(simd: S, bins: Bins, eigenvalues: &[f64], first: usize) -> Energies {
+    const STRETCH: usize = 512;
+    let zero = Vector::<S, 1>::splat(simd, 0.0);
+    let (mut iterates, mut changes) = ([zero; WINDOW + 1], [zero; WINDOW]);
+    let mut weights = [0.0; STRETCH];
+    for start in (0..bins.re.len()).step_by(STRETCH) {
+        let len = STRETCH.min(bins.re.len() - start);
+        let (re, im, eigenvalues) = (&bins.re[start..], &bins.im[start..], &eigenvalues[start..]);
+        // Two loops: powers are long chains that want many registers, and so do the sums.
+        for at in (0..len).step_by(Vector::<S, 4>::LEN) {
+            let eigenvalue = Vector::<S, 4>::load(simd, &eigenvalues[at..]);
+            let kept = eigenvalue.filled(1.0) - share_left(eigenvalue, first - 1);
+            let (re, im) = (Vector::load(simd, &re[at..]), Vector::load(simd, &im[at..]));
+            (re.mul_add(re, im * im) * kept * kept).store(&mut weights[at..]);
         }
-        let mut energies = Energies::default();
-        for (sum, lanes) in
-            energies.iterates.iter_mut().chain(&mut energies.changes).zip(iterates.iter().chain(&changes))
-        {
-            *sum = lanes.sum();
+        for at in (0..len).step_by(S::F64_LANES) {
+            let (eigenvalue, mut weight) =
+                (Vector::load(simd, &eigenvalues[at..]), Vector::load(simd, &weights[at..]));
+            let kept = zero.filled(1.0) - eigenvalue;
+            let (removed, kept) = (eigenvalue * eigenvalue, kept * kept);
+            for step in 0..STEPS {
+                iterates[step] = iterates[step] + weight;
+                changes[step] = weight.mul_add(removed, changes[step]);
+                weight = weight * kept;
+            }
+            iterates[STEPS] = iterates[STEPS] + weight;
         }
-        energies
     }
+    let mut energies = Energies::default();
+    for (sum, lanes) in
+        energies.iterates.iter_mut().chain(&mut energies.changes).zip(iterates.iter().chain(&changes))
+    {
+        *sum = lanes.sum();
+    }
+    energies
 }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use crate::plans::{Fft, FftDirection};
 use if_core::numerics::{map_tasks, vectorised};
-use pulp::{Arch, Simd, WithSimd, c64};
+use if_core::with_simd;
+use pulp::{Arch, Simd, c64};
 
 use super::roots::Roots;
 use crate::simd::prefetch;
@@ -92,7 +93,7 @@ impl FourStep {
                 fill(first_row, band);
                 for (row, values) in (first_row..).zip(band.chunks_mut(self.columns)) {
                     along.process_with_scratch(values, &mut scratch);
-                    arch.dispatch(Twiddle { roots: &self.roots, row, direction, values });
+                    self.twiddle(arch, row, direction, values);
                 }
             }
         });
@@ -109,11 +110,11 @@ impl FourStep {
             let mut scratch =
                 vec![ZERO; along.get_inplace_scratch_len().max(back_along.get_inplace_scratch_len())];
             for (row, values) in (task * rows_per_task..).zip(rows.chunks_mut(self.columns)) {
-                arch.dispatch(Twiddle { roots: &self.roots, row, direction: FftDirection::Forward, values });
+                self.twiddle(arch, row, FftDirection::Forward, values);
                 along.process_with_scratch(values, &mut scratch);
                 change(row, values);
                 back_along.process_with_scratch(values, &mut scratch);
-                arch.dispatch(Twiddle { roots: &self.roots, row, direction: FftDirection::Inverse, values });
+                self.twiddle(arch, row, FftDirection::Inverse, values);
             }
         });
         self.process_columns(arch, back_down.as_ref(), values);
@@ -122,6 +123,10 @@ impl FourStep {
     /// How far on the input will soon be asked for a run, so that it can be fetched meanwhile.
     pub fn lookahead(&self) -> usize {
         AHEAD * self.rows
+    }
+
+    fn twiddle(&self, arch: Arch, row: usize, direction: FftDirection, values: &mut [c64]) {
+        with_simd!(arch, |simd| twiddle(simd, &self.roots, row, direction, values));
     }
 
     fn process_columns(&self, arch: Arch, down: &dyn Fft<f64>, out: &mut [c64]) {
@@ -211,37 +216,26 @@ pub(super) fn run_of(values: &[c64]) -> Run {
 }
 
 /// Multiplies value j of a row by the root to the power row · j.
-struct Twiddle<'a> {
-    roots: &'a Roots,
-    row: usize,
-    direction: FftDirection,
-    values: &'a mut [c64],
-}
-
-impl WithSimd for Twiddle<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        const SPAN: usize = 32;
-        let sign = if self.direction == FftDirection::Forward { 1.0 } else { -1.0 };
-        let root = |column: usize| {
-            let root = self.roots.at(self.row * column);
-            c64::new(root.re, sign * root.im)
-        };
-        let mut steps = [ZERO; SPAN];
-        for (column, step) in steps.iter_mut().enumerate().take(self.values.len()) {
-            *step = root(column);
+#[inline(always)]
+fn twiddle<S: Simd>(simd: S, roots: &Roots, row: usize, direction: FftDirection, values: &mut [c64]) {
+    const SPAN: usize = 32;
+    let sign = if direction == FftDirection::Forward { 1.0 } else { -1.0 };
+    let root = |column: usize| {
+        let root = roots.at(row * column);
+        c64::new(root.re, sign * root.im)
+    };
+    let mut steps = [ZERO; SPAN];
+    for (column, step) in steps.iter_mut().enumerate().take(values.len()) {
+        *step = root(column);
+    }
+    let (spans, rest) = values.as_chunks_mut::<SPAN>();
+    for (index, span) in spans.iter_mut().enumerate() {
+        let base = simd.splat_c64s(root(index * SPAN));
+        for (value, step) in S::as_mut_simd_c64s(span).0.iter_mut().zip(S::as_simd_c64s(&steps).0) {
+            *value = simd.mul_e_c64s(*value, simd.mul_e_c64s(base, *step));
         }
-        let (spans, rest) = self.values.as_chunks_mut::<SPAN>();
-        for (index, span) in spans.iter_mut().enumerate() {
-            let base = simd.splat_c64s(root(index * SPAN));
-            for (value, step) in S::as_mut_simd_c64s(span).0.iter_mut().zip(S::as_simd_c64s(&steps).0) {
-                *value = simd.mul_e_c64s(*value, simd.mul_e_c64s(base, *step));
-            }
-        }
-        for (column, value) in (spans.len() * SPAN..).zip(rest) {
-            *value *= root(column);
-        }
+    }
+    for (column, value) in (spans.len() * SPAN..).zip(rest) {
+        *value *= root(column);
     }
 }

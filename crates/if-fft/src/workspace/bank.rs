@@ -5,9 +5,9 @@ use std::sync::Arc;
 use if_core::boundary::Aside;
 use if_core::numerics::passes::TILE;
 use if_core::numerics::{Room, Vector, vectorised, zeroed};
-use if_core::{Boundary, Filter, Result, Settings};
+use if_core::{Boundary, Filter, Result, Sample, Settings};
 
-use super::sample::{Sample, narrow, widen};
+use super::sample::{narrow, widen};
 use crate::FftEngine;
 use crate::scratch::Scratch;
 use crate::simd::share_left;

@@ -7,8 +7,7 @@ use std::fmt;
 
 use bank::Bank;
 use if_core::numerics::{on_this_thread, zeroed};
-use if_core::{Boundary, Decomposer, Engine, Error, MaskRule, Result, Settings, StopRule};
-pub use sample::Sample;
+use if_core::{Boundary, Decomposer, Engine, Error, MaskRule, Result, Sample, Settings, StopRule};
 use sample::{narrow, widen};
 
 use crate::FftEngine;
@@ -133,7 +132,7 @@ fn fixed_schedule(settings: &Settings) -> Option<Vec<(f64, usize)>> {
 }
 
 fn too_short(found: usize, expected: usize) -> Error {
-    Error::Length { what: "values in the buffer for rows", found, expected }
+    Error::Length { what: "values in the buffer for components", found, expected }
 }
 
 impl fmt::Debug for Workspace {

@@ -1,32 +1,6 @@
-//! The types in which samples come and go.
+//! To and from the caller's type.
 
-use if_core::{Error, Result};
-
-mod sealed {
-    pub trait Sealed: Copy + Into<f64> {
-        fn nearest(value: f64) -> Self;
-    }
-}
-
-/// `f32` or `f64`. Either way, the work is done in `f64`.
-pub trait Sample: sealed::Sealed {}
-
-impl Sample for f32 {}
-impl Sample for f64 {}
-
-impl sealed::Sealed for f32 {
-    #[inline(always)]
-    fn nearest(value: f64) -> Self {
-        value as f32
-    }
-}
-
-impl sealed::Sealed for f64 {
-    #[inline(always)]
-    fn nearest(value: f64) -> Self {
-        value
-    }
-}
+use if_core::{Error, Result, Sample};
 
 pub(super) fn widen<T: Sample>(samples: &[T], out: &mut [f64]) {
     out.iter_mut().zip(samples).for_each(|(wide, &sample)| *wide = sample.into());
@@ -43,7 +17,7 @@ pub(super) fn narrow<T: Sample>(values: &[f64], out: &mut [T]) -> Result<()> {
         return Ok(());
     }
     Err(Error::Setting {
-        name: "the size of a row",
+        name: "the size of a component",
         value: format!("{:e}", values.iter().fold(0.0, |most: f64, value| most.max(value.abs()))),
         rule: "within the range of f32; rescale the signal, or use f64".into(),
     })

@@ -175,8 +175,8 @@ pub(crate) fn extended(values: &[f64], index: isize) -> f64 {
     }
 }
 
-/// Every fourth sample of the band under a twelfth of a cycle per sample. The ends of a record change their rate by
-/// other taps, and reports replay through both.
+/// Every fourth sample of the band under a twelfth of a cycle per sample. The shorter filters that serve a record's ends
+/// would leave images of a tone near that cutoff in the fill.
 fn decimated(samples: &[f64]) -> Vec<f64> {
     const WIDTH: f64 = 6.0;
     let reach = (WIDTH * HALF_WIDTH as f64) as isize;

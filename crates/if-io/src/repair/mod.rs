@@ -1,7 +1,5 @@
 //! Repairs that rest on one idea: a stretch of signal is what an autoregressive model of its
 //! surroundings finds most likely.
-//!
-//! Reports replay through these functions, so what they compute must not change.
 
 mod errors;
 mod field;

@@ -4,9 +4,7 @@ use if_core::numerics::prediction::filter_with_gaps;
 use if_core::numerics::{Skyline, dot};
 
 /// The least-squares line of some points, and a unit in which what it leaves is at most 1.
-///
-/// Its points may be uneven. A fill magnifies the line's round-off a millionfold, so reports would not replay through
-/// [`if_core::numerics::Line`] even where they are not.
+/// Unlike those of a [`Line`](if_core::numerics::Line), they may be uneven.
 pub(crate) struct Frame {
     middle: f64,
     level: f64,

@@ -129,7 +129,7 @@ impl Pace {
         if step < 0.0 {
             let remedy = "give each sample once, with the oldest first; for a clock that has started again, begin a new stream";
             return refusal(
-                "is earlier than the last, so the rows would have seen their future",
+                "is earlier than the last, so the components would have seen their future",
                 remedy.into(),
             );
         }

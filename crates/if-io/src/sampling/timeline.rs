@@ -91,7 +91,7 @@ impl Timeline<'_> {
             self.believed(passed.as_ref().map_or(self.times, |own| &own.0), options.rate.is_some())?
         };
         if step.is_some_and(|step| step < 0.0) {
-            let remedy = "the rows keep that order, and pictures and phases follow real time";
+            let remedy = "the components keep that order, and pictures and phases follow real time";
             warn(ProblemKind::BackwardsTime, "time runs backwards", remedy.into());
         }
         Ok((step.map(|step| in_a_unit(step.abs(), self.unit)), grid))

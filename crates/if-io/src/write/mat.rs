@@ -18,7 +18,7 @@ const UNIX_EPOCH: f64 = 719_529.0;
 pub(super) fn check_size(rows: usize, samples: usize) -> io::Result<()> {
     if rows.saturating_mul(samples) > MOST_VALUES {
         return Err(io::Error::other(format!(
-            "{rows} rows of {samples} samples pass the 2 GiB that a MAT variable holds; write .npy"
+            "{rows} components of {samples} samples pass the 2 GiB that a MAT variable holds; write .npy"
         )));
     }
     Ok(())

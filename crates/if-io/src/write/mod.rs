@@ -150,7 +150,7 @@ impl<'a> RowWriter<'a> {
                 refusal("CSV is for signals, and this is a field; end it in .npy, .mat or .tif")
             }
             _ if shape.iter().product::<usize>() != self.spool.samples => {
-                refusal("the shape does not fit its rows")
+                refusal("the shape does not fit its components")
             }
             _ => Ok(Self { shape: shape.into(), ..self }),
         }
@@ -185,7 +185,7 @@ impl<'a> RowWriter<'a> {
     pub fn push(&mut self, channel: usize, label: &str, row: &[f64]) -> Result<()> {
         let (channels, samples) = (self.names.len(), self.spool.samples);
         if channel >= channels || row.len() != samples {
-            let found = format!("a row of {} samples for channel {channel}", row.len());
+            let found = format!("a component of {} samples for channel {channel}", row.len());
             return Err(misuse(format!("{found} does not fit {channels} channel(s) of {samples}")));
         }
         let rows = self.spool.channels[channel].len() + 1;

@@ -21,7 +21,7 @@ pub(super) fn write(out: &mut (impl Write + Seek), spool: &Spool, shape: &[usize
         return Err(io::Error::other("TIFF is for fields; write .csv, .npy or .mat"));
     };
     if spool.rows * spool.samples > 1_000_000_000 {
-        return Err(io::Error::other("the rows pass the 4 GiB that a TIFF file holds; write .npy"));
+        return Err(io::Error::other("the components pass the 4 GiB that a TIFF file holds; write .npy"));
     }
     let mut encoder = TiffEncoder::new(out).map_err(failure)?;
     for &(_, place) in spool.channels.iter().flatten() {

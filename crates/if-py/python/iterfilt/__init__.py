@@ -10,13 +10,13 @@
 """
 
 from . import theory
-from ._along import decompose_along
+from ._along import SpaceTime, decompose_along, decompose_space_time
 from ._arguments import IterfiltWarning
 from ._decompose import decompose, decompose_field
 from ._native import VERSION as _VERSION
 from ._read import Record, Records, inspect, read, write_wav
 from ._replay import read_report
-from ._research import SpaceTime, decompose_space_time, spectrum, verify
+from ._research import spectrum, verify
 from ._result import (
     Decomposition,
     Decompositions,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -65,10 +65,10 @@ def decompose_along(
     matrix_limit: int | None = None,
     **changes: Unpack[SettingsKeywords],
 ) -> Any:
-    """Decomposes along one axis of an array of any shape, with the same rows for every cell.
+    """Decomposes along one axis of an array of any shape, with the same components for every cell.
 
-    `imfs`, `bands`, `seasons`, `joint` or `replay` must fix the rows. With seasons alone, they are the seasons, the
-    sum of the IMFs, and the trend. A cell that is all NaN, such as land, stays NaN. So does one that cannot be
+    `imfs`, `bands`, `seasons`, `joint` or `replay` must fix the components. With seasons alone, they are the seasons,
+    the sum of the IMFs, and the trend. A cell that is all NaN, such as land, stays NaN. So does one that cannot be
     decomposed, which is named in a warning.
 
     >>> import numpy as np, iterfilt
@@ -84,7 +84,8 @@ def decompose_along(
         joint: Choose one set of filters from all cells together, so that IMF k is the same band in each. Not for Dask.
         replay: An earlier result, a report or its path, whose schedule is applied to every cell.
         tolerance: One long record stays in Dask's chunks if its filters are fixed and linear, and it has no repairs.
-            They then overlap so far that the rows are those of the whole record, to this share of the signal's range.
+            They then overlap so far that the components are those of the whole record, to this share of the signal's
+            range.
         threads: By default one per core, and in a task of Dask's just one.
 
     Returns:
@@ -93,7 +94,7 @@ def decompose_along(
         float64. A Dask array is not computed.
 
     Raises:
-        ValueError: If the rows are not fixed, a value is a marker, or no cell can be decomposed.
+        ValueError: If the components are not fixed, a value is a marker, or no cell can be decomposed.
     """
     refuse_unknown(changes, [*SettingsKeywords.__annotations__, *(decompose_along.__kwdefaults__ or ())])
     if hasattr(x, "data_vars"):
@@ -236,7 +237,7 @@ class Plan:
 def rows_of(
     values: Any, axis: int, corner: list[int], plan: Plan, count: int, is_whole: bool
 ) -> tuple[Floats, list[str]]:
-    """So many rows, and any warnings. `corner` is where the values begin in the array, which may be all of it."""
+    """So many components, and any warnings. `corner` is where the values begin in the array, which may be all of it."""
     array = contiguous(real_array(values, "the array", keeps_single=True))
     rows, warnings = _native.decompose_along(array, axis, corner, plan, plan.threads, is_whole)
     return rows.reshape(count, *array.shape), warnings
@@ -316,3 +317,28 @@ def _margin(plan: Plan, tolerance: float) -> int:
 
 def _has_steps(settings: Settings) -> bool:
     return bool(settings.stop_rule) and all(rule.startswith("fixed") for rule in settings.stop_rule or ())
+
+
+class SpaceTime(NamedTuple):
+    """Components that add up to a cube, along a new first axis; their labels; and the mask of each but the trend."""
+
+    rows: Floats
+    labels: list[str]
+    masks: list[float]
+
+
+def decompose_space_time(x: ArrayLike, settings: Settings | None = None, *, axis: int = 0, **changes: Any) -> SpaceTime:
+    """Splits a cube by turns in space and in time, as the authors' MdMvFIF does.
+
+    All times share the filters in space, and all cells those in time. The components are "space1", "time1", "space2"
+    and so on, and "trend". What oscillates in both goes to the first filter that takes it.
+
+    Args:
+        x: An array with time, and two or three axes of space.
+        settings: As for `decompose_field`, also as keywords. They hold in space and in time.
+        axis: That of time.
+    """
+    refuse_unknown(changes, [*SettingsKeywords.__annotations__, "axis"])
+    cube = np.moveaxis(real_array(x, "the cube"), axis, 0)
+    rows, labels, masks = _native.space_time(contiguous(cube), replace(settings or Settings(), **changes))
+    return SpaceTime(np.moveaxis(rows.reshape(-1, *cube.shape), 1, axis % cube.ndim + 1), labels, masks)

@@ -22,7 +22,6 @@ from ._arguments import (
     runs,
     warn,
 )
-from ._long import each_record, each_series, is_ragged, replays_by_name
 from ._read import Record, from_mne
 from ._replay import Earlier, Replay, Report, earlier_run, is_report, only_method
 from ._result import Decomposition, Decompositions, FieldDecomposition
@@ -32,7 +31,7 @@ from ._signals import (
     has_bands_in_time,
     signals,
 )
-from ._tables import without_time
+from ._tables import each_record, each_series, is_ragged, replays_by_name, without_time
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -123,7 +122,7 @@ def decompose(
         by: For a long DataFrame (id, time, value), the column of ids. Each series is decomposed on its own. One that
             cannot be is named in a warning and in the result's `failed`.
         engine: "fft", or the far slower "direct" or "matrix". All give the same result.
-        joint: Give all channels the same curves, masks and steps, so that IMF k is the same in each.
+        joint: Give all channels the same frequency tracks, masks and steps, so that IMF k is the same in each.
             Otherwise they are decomposed independently, in parallel.
         rate: Samples per unit of time, for the periods and frequencies of the result. By default
             that of `time`, a `Record`'s own, or else 1.
@@ -132,11 +131,11 @@ def decompose(
             Without other settings, it selects the adaptive preset.
         guide_unit: "rpm", or "pulses" for a tachometer's, or "pulses=N" with N to a turn. By default "frequency", or
             "rpm" for a Series that is so named.
-        orders: The multiples of the guide to follow, by default 1. They get the first rows, from the
+        orders: The multiples of the guide to track, by default 1. They get the first components, from the
             highest down. An order is silent where it is at rest or past Nyquist.
         bandwidth: The whole width of each order's band, in cycles per unit of time. By default each
             gets the width of least expected error.
-        replay: An earlier result, whose settings, curves, masks and steps are applied to `x`; or a
+        replay: An earlier result, whose settings, frequency tracks, masks and steps are applied to `x`; or a
             list of results, which are joint or one for each channel; or a report, or its path. Its repairs are made
             too. Channels go by their names, and at another rate the filters keep their periods.
         time: A number, date or duration for each sample, or the name of a DataFrame's column; by default its
@@ -148,11 +147,12 @@ def decompose(
         fill: "predict" or "linear" to fill gaps, which are otherwise refused.
         despike: Replace isolated outliers by prediction.
         jumps: Move shifts of level to the trend: True to find them, or the index of the first sample after each.
-        resample: Give the rows on an even grid, which is the result's `time`. Gaps are filled.
-        log: Decompose the natural logarithm, for swings that grow with the level. The rows, their errors and any
-            `noise` are then logarithms too, and `np.exp` turns a row into a factor.
+        resample: Give the components on an even grid, which is the result's `time`. Gaps are filled.
+        log: Decompose the natural logarithm, for amplitudes that grow with the level. The components, their errors and
+            any `noise` are then logarithms too, and `np.exp` turns a component into a factor.
         noise: A record of the noise alone, at the same rate and of any length: one for all channels, or one for
-            each. P-values, standard errors and `denoised` then use it in place of a fitted background. No row changes.
+            each. P-values, standard errors and `denoised` then use it in place of a fitted background. No component
+            changes.
         threads: By default, one per core. The result does not depend on it.
         matrix_limit: The longest period that the matrix engine takes; by default 2048.
 
@@ -181,7 +181,7 @@ def decompose(
     if type(x) is not np.ndarray:
         if (recording := from_mne(x)) is not None:
             if recording.samples.ndim > 2:
-                raise TypeError("epochs need the same rows in each: write iterfilt.decompose_along(epochs, joint=True)")
+                raise TypeError("epochs need the same filters in each: write decompose_along(epochs, joint=True)")
             x = recording
         x, time, axis = without_time(x, time, axis)
     settings = chosen_settings(settings, changes, replay is not None, guide is not None)

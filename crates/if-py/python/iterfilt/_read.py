@@ -152,7 +152,7 @@ def from_mne(x: Any) -> Record | None:
 
 
 def write_wav(path: str | os.PathLike[str], rows: ArrayLike, rate: float, *, force: bool = False) -> None:
-    """Writes a signal, or rows as channels, in 32-bit floats. Nothing is scaled or clipped.
+    """Writes a signal, or components as channels, in 32-bit floats. Nothing is scaled or clipped.
 
     Args:
         path: A file that is no output of iterfilt is replaced only by `force`.

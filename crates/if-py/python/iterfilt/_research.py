@@ -1,15 +1,12 @@
 """For those who study the method."""
 
 import json
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arguments import Floats, contiguous, real_array, real_list, refuse_unknown
-from ._settings import Settings, SettingsKeywords
+from ._arguments import Floats, real_list
 
 
 def verify(
@@ -101,28 +98,3 @@ def shape_keyword(shape: str | ArrayLike, taps: ArrayLike | None = None) -> Any:
             raise ValueError("taps are the filter itself; leave out shape")
         return {"taps": real_list(taps, "taps")}
     return shape if isinstance(shape, str) else real_list(shape, "shape")
-
-
-class SpaceTime(NamedTuple):
-    """Rows that add up to a cube, along a new first axis; their labels; and the mask of each but the trend."""
-
-    rows: Floats
-    labels: list[str]
-    masks: list[float]
-
-
-def decompose_space_time(x: ArrayLike, settings: Settings | None = None, *, axis: int = 0, **changes: Any) -> SpaceTime:
-    """Splits a cube by turns in space and in time, as the authors' MdMvFIF does.
-
-    All times share the filters in space, and all cells those in time. The rows are "space1", "time1", "space2" and so
-    on, and "trend". What oscillates in both goes to the first filter that takes it.
-
-    Args:
-        x: An array with time, and two or three axes of space.
-        settings: As for `decompose_field`, also as keywords. They hold in space and in time.
-        axis: That of time.
-    """
-    refuse_unknown(changes, [*SettingsKeywords.__annotations__, "axis"])
-    cube = np.moveaxis(real_array(x, "the cube"), axis, 0)
-    rows, labels, masks = _native.space_time(contiguous(cube), replace(settings or Settings(), **changes))
-    return SpaceTime(np.moveaxis(rows.reshape(-1, *cube.shape), 1, axis % cube.ndim + 1), labels, masks)

@@ -111,12 +111,12 @@ class Result:
 
     @property
     def imfs(self) -> Floats:
-        """A view of all rows but the last."""
+        """A view of all components but the last."""
         return self.rows[:-1]
 
     @property
     def trend(self) -> Floats:
-        """A view of the last row. It holds the signal's mean."""
+        """A view of the last component. It holds the signal's mean."""
         return np.asarray(self.rows[-1])
 
     @property
@@ -136,7 +136,7 @@ class Result:
 
     @property
     def stop_reasons(self) -> tuple[str, ...]:
-        """Why that step was the last; "followed" for a row that follows a curve, and "spike" for the lone spikes."""
+        """Why that step was the last; "followed" for a component that is tracked, and "spike" for the lone spikes."""
         return self._of_each_imf("stop_reason")
 
     @property
@@ -156,7 +156,7 @@ class Result:
         return str(self._facts[0]["boundary"])
 
     def report(self, path: Path | None = None, *, force: bool = False) -> dict[str, Any]:
-        """Every choice of the run and each row in a few numbers, as the command's `--report` has them.
+        """Every choice of the run and each component in a few numbers, as the command's `--report` has them.
 
         With a `path` it is also written there, as JSON. `replay=` and the command's `--replay` repeat the run from it.
         A file that is no output of iterfilt is replaced only by `force`, and one that was read never.
@@ -179,7 +179,7 @@ class Result:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Decomposition(Result):
-    """A signal as a sum of rows. Periods and frequencies are in the unit of time that `rate` is in.
+    """A signal as a sum of components. Periods and frequencies are in the unit of time that `rate` is in.
 
     If that is a second or less, `mean_frequencies`, envelope spectra, the summary and the plots are in hertz.
 
@@ -225,24 +225,24 @@ class Decomposition(Result):
         return _native.at_places(contiguous(even), self._places).reshape(-1, len(self._places))
 
     def to_frame(self) -> pd.DataFrame:
-        """A column for each row, under its `labels`, on the signal's index or times."""
+        """A column for each component, under its `labels`, on the signal's index or times."""
         import pandas as pd
 
         return pd.DataFrame(self.rows.T, index=self.time, columns=self.labels)
 
     @property
     def labels(self) -> list[str]:
-        """Each row's name, as the command writes it: season1, imf2, ... and trend. Logarithms have log_ in front."""
+        """The components' names, as the command writes them: season1, imf2, ..., trend. Logarithms start with log_."""
         return _native.row_labels(len(self.rows), len(self.seasons), self.log)
 
     @property
     def seasons(self) -> tuple[float, ...]:
-        """The periods of the first rows, if those are seasons."""
+        """The periods of the first components, if those are seasons."""
         return tuple(period / self.rate for period in self._facts[0]["seasons"])
 
     @property
     def log(self) -> bool:
-        """Whether the rows sum to the signal's natural logarithm."""
+        """Whether the components sum to the signal's natural logarithm."""
         return bool(self.repairs and self.repairs.get("log"))
 
     def _forwards(self, rows: Floats) -> Floats:
@@ -251,7 +251,7 @@ class Decomposition(Result):
 
     @property
     def is_backwards(self) -> bool:
-        """Whether the newest sample comes first. Rows keep that order; pictures and phases follow time."""
+        """Whether the newest sample comes first. Components keep that order; pictures and phases follow time."""
         return bool(self._facts[0]["is_backwards"])
 
     @property
@@ -287,7 +287,7 @@ class Decomposition(Result):
 
     @property
     def curves(self) -> Floats:
-        """The frequency that each of the first rows follows: shape (those rows, n), NaN where one is silent."""
+        """The frequency tracks of the first components: shape (tracks, n), NaN where a component is silent."""
         found = np.reshape(self._parts[0].frequencies(), (-1, self._even.rows.shape[1]))
         return self._slow_at_own_times(found * self.rate)
 
@@ -326,12 +326,12 @@ class Decomposition(Result):
 
     @property
     def amplitudes(self) -> Floats:
-        """Each IMF's as a tone would have it: for real rows, the standard deviation times the root of 2."""
+        """Each IMF's as a tone would have it: for real components, the standard deviation times the root of 2."""
         return self._summaries()[1, :-1]
 
     @property
     def energy_shares(self) -> Floats:
-        """Each row's variance, the trend's last, over the sum of them all."""
+        """Each component's variance, the trend's last, over the sum of them all."""
         return self._summaries()[2, :]
 
     @property
@@ -346,12 +346,12 @@ class Decomposition(Result):
 
     @property
     def period_bands(self) -> Floats:
-        """The shortest and the longest period of which each row takes half as much as of any: shape (IMFs + 1, 2)."""
+        """The shortest and the longest period at which each component's response is half its peak: (IMFs + 1, 2)."""
         return np.asarray(self._figures(with_errors=False)[0][0, :, 1:3] / self.rate)
 
     @property
     def relative_errors(self) -> Floats:
-        """For each row, the trend's last: the root mean square of its standard errors, over its standard deviation."""
+        """For each IMF and the trend: the root mean square of its standard errors, over its standard deviation."""
         found, warnings = self._figures(with_errors=True)
         warn(*warnings)
         amplitudes, errors = found[..., 3], found[..., 4]
@@ -391,8 +391,9 @@ class Decomposition(Result):
     def standard_errors(self) -> Floats:
         """One for each sample of each row: an array shaped like `rows`.
 
-        They count the noise in the row's band, what leaks across its cuts, and the guesswork near the ends and in
-        filled gaps. They do not say whether a row is one oscillation. A complex row has one for both parts.
+        They count the noise in the component's band, what leaks across its cutoffs, and the guesswork near the ends and
+        in filled gaps. They do not say whether a component is one oscillation. A complex component has one for both
+        parts.
 
         Warns:
             IterfiltWarning: If the record does not suit the model of its noise.
@@ -402,10 +403,10 @@ class Decomposition(Result):
         return errors
 
     def sum_errors(self, select: Rows = None, *, periods: Band = None, frequencies: Band = None) -> Floats:
-        """The standard errors of `sum` with the same arguments. What its rows leak to each other cancels."""
+        """The standard errors of `sum` with the same arguments. What its components leak to each other cancels."""
         rows, warnings = self._chosen(select, periods, frequencies)
         if len(set(rows)) < len(rows):
-            raise ValueError(f"select is {select}, but must name each row once")
+            raise ValueError(f"select is {select}, but must name each component once")
         errors, _, caveats = self._errors([rows])
         warn(*warnings, *caveats)
         return np.asarray(errors[0])
@@ -416,7 +417,7 @@ class Decomposition(Result):
         What stands above that, in frequency or in time, stays: a red continuum and a burst too.
 
         Args:
-            level: Denoise by whole rows instead: keep the trend, and the IMFs with a p-value under this, such as 0.05.
+            level: Denoise by whole components instead: keep the trend, and the IMFs with a p-value below it (say 0.05).
         """
         if level is None:
             found, caveats = zip(*map(_native.denoised, self._lent()), strict=True)
@@ -434,7 +435,7 @@ class Decomposition(Result):
         return np.reshape(_native.orthogonality(np.hstack(parts(self._even.imfs))), (len(self.imfs),) * 2)
 
     def instantaneous(self) -> Instantaneous:
-        """Amplitude and frequency over time, from the analytic signal. Only a complex row's frequency has a sign."""
+        """Amplitude and frequency over time, from the analytic signal. Only a complex IMF's frequency has a sign."""
         if self._on_grid is not None:
             return Instantaneous(*map(self._slow_at_own_times, self._even.instantaneous()))
         if np.iscomplexobj(self.rows):
@@ -510,7 +511,7 @@ class Decomposition(Result):
         return Imfogram(times, edges * self.rate, grid.reshape(-1, windows))
 
     def sum(self, select: Rows = None, *, periods: Band = None, frequencies: Band = None) -> Floats:
-        """The sum of some rows, to denoise or detrend; by default of all, which is the signal.
+        """The sum of some components, to denoise or detrend; by default of all, which is the signal.
 
         Args:
             select: Indices into `rows`, from 0, so that -1 is the trend.
@@ -531,11 +532,11 @@ class Decomposition(Result):
             chosen = slice(None) if select is None else select
             rows = np.arange(len(self.rows))[chosen if isinstance(chosen, slice) else list(chosen)].tolist()
             if not rows and chosen != slice(-1):
-                raise ValueError(f"select is {select}, which is none of the {len(self.rows)} rows; give some")
+                raise ValueError(f"select is {select}, which is none of the {len(self.rows)} components; give some")
             return rows, []
         (low, high), (name, one) = band, ("frequencies", "frequency") if periods is None else ("periods", "period")
         if sum(own is not None for own in (select, periods, frequencies)) > 1 or not 0 <= low <= high:
-            raise ValueError(f"{name} is {band}, but must rise from at least 0, and be the only choice of rows")
+            raise ValueError(f"{name} is {band}, but must rise from at least 0, and be the only choice of components")
         own, slowest = (self.mean_frequencies, 0) if periods is None else (self.mean_periods, np.inf)
         own = np.append(np.where(np.isnan(own), slowest, own), slowest)
         is_chosen = (low <= own) & (own <= high)
@@ -550,7 +551,7 @@ class Decomposition(Result):
     ) -> Figure:
         """Draws the signal, the IMFs and the trend with matplotlib, and returns the figure.
 
-        Each row has a band of two standard errors. Ends that are mostly guessed are grey, and repairs are orange.
+        Each component has a band of two standard errors. Ends that are mostly guessed are grey, and repairs are orange.
 
         Args:
             time: A number or date per sample. By default, the result's own, or the sample's index over `rate`.
@@ -626,7 +627,7 @@ class Decompositions(list[Decomposition]):
     def to_frame(self) -> pd.DataFrame:
         """Each result's `to_frame()`, side by side under its name or its number.
 
-        The series of a long table give a long table: the id, the time and the rows, with zeros for those that a
+        The series of a long table give a long table: the id, the time and the components, with zeros for those that a
         series lacks.
         """
         import pandas as pd
@@ -642,7 +643,7 @@ class Decompositions(list[Decomposition]):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class FieldDecomposition(Result):
-    """A field as a sum of rows. Masks and wavelengths are in the unit of `settings.spacing`, or in cells.
+    """A field as a sum of components. Masks and wavelengths are in the unit of `settings.spacing`, or in cells.
 
     Attributes:
         rows: The IMFs from fine to coarse, then the trend: shape (IMFs + 1, *x.shape).

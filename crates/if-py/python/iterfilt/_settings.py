@@ -84,9 +84,9 @@ class Settings:
         bands: Cut at these frequencies, in cycles per unit of time. The trend lies under the lowest.
         band_periods: The same, at these periods.
         spacing: The distance between a field's cells, along all axes or along each.
-        seasons: Known periods, each of which gets one of the first rows, with all its harmonics. A period is a number
-            in the unit of time or, if the signal has dates, a duration: "day", "week", "year", "12.42h", a timedelta.
-            With a rate it may be a frequency: "50Hz".
+        seasons: Known periods, each of which gets one of the first components, with all its harmonics. A period is a
+            number in the unit of time or, if the signal has dates, a duration: "day", "week", "year", "12.42h", a
+            timedelta. With a rate it may be a frequency: "50Hz".
 
     Raises:
         ValueError: If a setting is out of range, or two contradict each other.

@@ -33,7 +33,7 @@ _KEYWORDS += SettingsKeywords.__annotations__
 class Stream:
     """Decomposes samples as they arrive, under one schedule.
 
-    A sample's rows are given `lookahead` samples later. They sum to it, and do not depend on any sample after
+    A sample's components are given `lookahead` samples later. They sum to it, and do not depend on any sample after
     that, nor on how the input is cut into blocks. A stream can be pickled, and goes on to the same bits.
 
     >>> import numpy as np
@@ -45,7 +45,7 @@ class Stream:
 
     Args:
         history: What came just before the first sample that is pushed: a signal, channels or a `Record`. Its
-            joint decomposition gives the schedule, and its own rows are not given. It may be left out if
+            joint decomposition gives the schedule, and its own components are not given. It may be left out if
             `replay` or `bands` fixes the schedule; for several channels it then has the shape (channels, 0).
         lookahead: In samples. With 0 the decomposition is causal.
         replay: An earlier result, a list of joint ones, a report or its path, whose schedule and repairs are taken.
@@ -62,7 +62,7 @@ class Stream:
     Attributes:
         masks: Each IMF's mask length.
         steps: Each IMF's steps.
-        lookahead: How many samples later a sample's rows are given.
+        lookahead: How many samples later a sample's components are given.
     """
 
     _pace: str | None = None
@@ -127,9 +127,9 @@ class Stream:
             )
 
     def push(self, samples: ArrayLike) -> Floats:
-        """Takes the next sample or block, and returns the rows that are now due.
+        """Takes the next sample or block, and returns the components that are now due.
 
-        The dates of a pandas index are believed: samples that are absent are predicted, and have no rows.
+        The dates of a pandas index are believed: samples that are absent are predicted, and have no components.
 
         Returns:
             Shape (IMFs + 1, samples now due), or for channels (channels, IMFs + 1, samples now due).
@@ -164,11 +164,11 @@ class Stream:
         return self._shaped(rows)
 
     def finish(self) -> Floats:
-        """Ends the stream, and returns the rows that were still to come, with the future predicted."""
+        """Ends the stream, and returns the components that were still to come, with the future predicted."""
         return self._shaped(self._native.finish())
 
     def lookahead_for(self, tolerance: float) -> int:
-        """The lookahead with which the rows are those of the whole record, to this share of the signal's range."""
+        """The lookahead that gives the components of the whole record, to this share of the signal's range."""
         return self._native.lookahead_for(tolerance)
 
     def standard_errors(self) -> NoReturn:
@@ -177,7 +177,7 @@ class Stream:
 
     @property
     def pending(self) -> int:
-        """The number of samples whose rows have not been given yet."""
+        """The number of samples whose components have not been given yet."""
         return self._native.facts()[3]
 
     def _shaped(self, values: Floats) -> Floats:

@@ -134,10 +134,10 @@ def frame_bounds(
     taps: ArrayLike | None = None,
     scaling: str = "linear",
 ) -> tuple[float, float]:
-    """The least and the most that the rows' energies add up to, over the signal's, under a fixed schedule on a period.
+    """Bounds on the sum of the components' energies, over the signal's, under a fixed schedule on a period.
 
-    `steps` is one count, or one for each mask. The root of the second bound is the gain: the most by which the rows
-    together move, over the change of the signal.
+    `steps` is one count, or one for each mask. The root of the second bound is the gain: the most by which the
+    components together move, over the change of the signal.
 
     >>> [round(bound, 3) for bound in frame_bounds(1000, [10], 5)]
     [0.5, 1.0]

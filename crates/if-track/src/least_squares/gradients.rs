@@ -2,7 +2,8 @@
 //! it were alone, and the iteration settles what the pairs share.
 
 use if_core::numerics::{Lanes, dot, map_tasks};
-use pulp::{Arch, Simd, WithSimd};
+use if_core::with_simd;
+use pulp::Simd;
 
 use super::{Normal, Rate, Term};
 use if_core::numerics::spline::{DEGREE, Piece};
@@ -79,7 +80,7 @@ fn times_matrix(columns: &[Columns], coefficients: &Coefficients, samples: usize
     let task = columns.len().div_ceil(TASKS);
     let tasks = columns.chunks(task).zip(coefficients.chunks(task));
     let parts = map_tasks(true, tasks, |(columns, coefficients)| {
-        Arch::new().dispatch(Synthesis { columns, coefficients, samples })
+        with_simd!(|simd| synthesis(simd, columns, coefficients, samples))
     });
     let sum = parts.into_iter().reduce(|mut sum, part| {
         sum.iter_mut().zip(part).for_each(|(sum, part)| *sum += part);
@@ -87,7 +88,7 @@ fn times_matrix(columns: &[Columns], coefficients: &Coefficients, samples: usize
     });
     let signal = &sum.unwrap_or_default();
     let parts =
-        map_tasks(true, columns.chunks(task), |columns| Arch::new().dispatch(Analysis { columns, signal }));
+        map_tasks(true, columns.chunks(task), |columns| with_simd!(|simd| analysis(simd, columns, signal)));
     parts.into_iter().flatten().collect()
 }
 
@@ -98,90 +99,65 @@ struct Columns<'a> {
 }
 
 /// The sum of the terms, at every sample.
-struct Synthesis<'a> {
-    columns: &'a [Columns<'a>],
-    coefficients: &'a [Vec<f64>],
-    samples: usize,
-}
-
-impl WithSimd for Synthesis<'_> {
-    type Output = Vec<f64>;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Vec<f64> {
-        let (mut sum, mut values) = (vec![0.0; self.samples], vec![0.0; self.samples + LANES]);
-        let splat = Lanes::<S, LANES>::splat;
-        for (Columns { term: Term { basis, factor }, pieces }, coefficients) in
-            self.columns.iter().zip(self.coefficients)
-        {
-            for (index, (piece, ends)) in pieces.iter().zip(basis.knots.windows(2)).enumerate() {
-                let terms = piece.combined(&coefficients[index..=index + basis.degree]);
-                let mut steps = Lanes::counting_from(simd, 0.0);
-                // A vector may spill into the next piece, which is written afterwards.
-                for start in (ends[0]..ends[1]).step_by(LANES) {
-                    let (shares, mut value) =
-                        (steps * splat(simd, piece.inverse_length), splat(simd, terms[DEGREE]));
-                    for power in (0..DEGREE).rev() {
-                        value = value.mul_add(shares, splat(simd, terms[power]));
-                    }
-                    value.store(&mut values[start..]);
-                    steps = steps + splat(simd, LANES as f64);
+#[inline(always)]
+fn synthesis<S: Simd>(simd: S, columns: &[Columns], coefficients: &[Vec<f64>], samples: usize) -> Vec<f64> {
+    let (mut sum, mut values) = (vec![0.0; samples], vec![0.0; samples + LANES]);
+    let splat = Lanes::<S, LANES>::splat;
+    for (Columns { term: Term { basis, factor }, pieces }, coefficients) in columns.iter().zip(coefficients) {
+        for (index, (piece, ends)) in pieces.iter().zip(basis.knots.windows(2)).enumerate() {
+            let terms = piece.combined(&coefficients[index..=index + basis.degree]);
+            let mut steps = Lanes::counting_from(simd, 0.0);
+            // A vector may spill into the next piece, which is written afterwards.
+            for start in (ends[0]..ends[1]).step_by(LANES) {
+                let (shares, mut value) =
+                    (steps * splat(simd, piece.inverse_length), splat(simd, terms[DEGREE]));
+                for power in (0..DEGREE).rev() {
+                    value = value.mul_add(shares, splat(simd, terms[power]));
                 }
-            }
-            for ((sum, value), factor) in sum[basis.span()].iter_mut().zip(&values[basis.span()]).zip(*factor)
-            {
-                *sum += value * factor;
+                value.store(&mut values[start..]);
+                steps = steps + splat(simd, LANES as f64);
             }
         }
-        sum
+        for ((sum, value), factor) in sum[basis.span()].iter_mut().zip(&values[basis.span()]).zip(*factor) {
+            *sum += value * factor;
+        }
     }
+    sum
 }
 
 /// The product of a signal with each column.
-struct Analysis<'a> {
-    columns: &'a [Columns<'a>],
-    signal: &'a [f64],
-}
-
-impl WithSimd for Analysis<'_> {
-    type Output = Coefficients;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Coefficients {
-        let (mut all, mut weighted) = (Vec::new(), vec![0.0; self.signal.len() + LANES]);
-        let splat = Lanes::<S, LANES>::splat;
-        for Columns { term: Term { basis, factor }, pieces } in self.columns {
-            for ((weighted, sample), factor) in
-                weighted[basis.span()].iter_mut().zip(&self.signal[basis.span()]).zip(*factor)
-            {
-                *weighted = sample * factor;
-            }
-            let mut products = vec![0.0; basis.size()];
-            for (index, (piece, ends)) in pieces.iter().zip(basis.knots.windows(2)).enumerate() {
-                let (mut moments, mut steps) =
-                    ([splat(simd, 0.0); DEGREE + 1], Lanes::counting_from(simd, 0.0));
-                for start in (ends[0]..ends[1]).step_by(LANES) {
-                    let kept = Lanes::ones(simd, ends[1] - start);
-                    let (shares, mut value) = (
-                        steps * splat(simd, piece.inverse_length),
-                        Lanes::load(simd, &weighted[start..]) * kept,
-                    );
-                    for moment in &mut moments {
-                        (*moment, value) = (*moment + value, value * shares);
-                    }
-                    steps = steps + splat(simd, LANES as f64);
-                }
-                let mut own = splat(simd, 0.0);
-                for (moment, terms) in moments.iter().zip(&piece.powers) {
-                    own = Lanes::load(simd, terms).mul_add(splat(simd, moment.sum()), own);
-                }
-                products[index..=index + basis.degree]
-                    .iter_mut()
-                    .zip(own.to_array())
-                    .for_each(|(sum, own)| *sum += own);
-            }
-            all.push(products);
+#[inline(always)]
+fn analysis<S: Simd>(simd: S, columns: &[Columns], signal: &[f64]) -> Coefficients {
+    let (mut all, mut weighted) = (Vec::new(), vec![0.0; signal.len() + LANES]);
+    let splat = Lanes::<S, LANES>::splat;
+    for Columns { term: Term { basis, factor }, pieces } in columns {
+        for ((weighted, sample), factor) in
+            weighted[basis.span()].iter_mut().zip(&signal[basis.span()]).zip(*factor)
+        {
+            *weighted = sample * factor;
         }
-        all
+        let mut products = vec![0.0; basis.size()];
+        for (index, (piece, ends)) in pieces.iter().zip(basis.knots.windows(2)).enumerate() {
+            let (mut moments, mut steps) = ([splat(simd, 0.0); DEGREE + 1], Lanes::counting_from(simd, 0.0));
+            for start in (ends[0]..ends[1]).step_by(LANES) {
+                let kept = Lanes::ones(simd, ends[1] - start);
+                let (shares, mut value) =
+                    (steps * splat(simd, piece.inverse_length), Lanes::load(simd, &weighted[start..]) * kept);
+                for moment in &mut moments {
+                    (*moment, value) = (*moment + value, value * shares);
+                }
+                steps = steps + splat(simd, LANES as f64);
+            }
+            let mut own = splat(simd, 0.0);
+            for (moment, terms) in moments.iter().zip(&piece.powers) {
+                own = Lanes::load(simd, terms).mul_add(splat(simd, moment.sum()), own);
+            }
+            products[index..=index + basis.degree]
+                .iter_mut()
+                .zip(own.to_array())
+                .for_each(|(sum, own)| *sum += own);
+        }
+        all.push(products);
     }
+    all
 }

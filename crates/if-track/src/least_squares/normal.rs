@@ -1,4 +1,4 @@
-//! The normal equations, solved by Cholesky's method. Reports replay through this file, so the order of its sums is fixed.
+//! The normal equations, solved by Cholesky's method.
 
 use std::ops::Range;
 

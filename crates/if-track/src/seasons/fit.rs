@@ -54,15 +54,20 @@ impl Baseline {
                 let piece = basis.piece(index);
                 splines.extend((ends[0]..ends[1]).map(|sample| piece.at(sample).as_chunks::<4>().0[0]));
             }
-            unknown.iter().filter_map(|run| splines.get_mut(run.clone()).map(|run| run.fill([0.0; 4]))).for_each(drop);
+            unknown
+                .iter()
+                .filter_map(|run| splines.get_mut(run.clone()).map(|run| run.fill([0.0; 4])))
+                .for_each(drop);
             let mut normal = Skyline::new((0..basis.pieces() + 3).map(|row| row.saturating_sub(3)).collect());
             for (first, ends) in basis.knots.windows(2).enumerate() {
                 for (row, column) in (0..4).flat_map(|row| (0..=row).map(move |column| (row, column))) {
-                    *normal.entry(first + row, first + column) += splines[ends[0]..ends[1]].iter().map(|own| own[row] * own[column]).sum::<f64>();
+                    *normal.entry(first + row, first + column) +=
+                        splines[ends[0]..ends[1]].iter().map(|own| own[row] * own[column]).sum::<f64>();
                 }
             }
             let trace: f64 = (0..basis.size()).map(|row| *normal.entry(row, row)).sum();
-            (0..basis.size()).for_each(|row| *normal.entry(row, row) += DAMPING * trace / basis.size() as f64);
+            (0..basis.size())
+                .for_each(|row| *normal.entry(row, row) += DAMPING * trace / basis.size() as f64);
             normal.factorise();
             let known_share = splines.iter().filter(|&&own| own != [0.0; 4]).count() as f64 / samples as f64;
             Self { knots: basis.knots, splines, normal, known_share }
@@ -71,7 +76,9 @@ impl Baseline {
 
     /// What the trend leaves of the samples that were measured, and zero elsewhere.
     pub fn rest(&self, mut signal: Vec<f64>) -> Vec<f64> {
-        let (mut coefficients, pieces) = (vec![0.0; self.knots.len() + 2], || self.knots.windows(2).map(|ends| ends[0]..ends[1]).enumerate());
+        let (mut coefficients, pieces) = (vec![0.0; self.knots.len() + 2], || {
+            self.knots.windows(2).map(|ends| ends[0]..ends[1]).enumerate()
+        });
         for (first, piece) in pieces() {
             let mut sums = [0.0; 4];
             for (sample, splines) in signal[piece.clone()].iter().zip(&self.splines[piece]) {

@@ -85,7 +85,8 @@ impl Sums {
         self.plans.0.process(&mut period, &mut half).expect("the lengths are the plan's");
         let (below, above) = (half[1..=REACH].iter().rev(), half.iter().rev().skip(1).take(self.images()));
         let mut values = Vec::with_capacity(REACH + half.len() + self.images());
-        values.extend(below.map(Complex64::conj).chain(half.iter().copied()).chain(above.map(Complex64::conj)));
+        values
+            .extend(below.map(Complex64::conj).chain(half.iter().copied()).chain(above.map(Complex64::conj)));
         Bins { sums: self, values }
     }
 
@@ -131,7 +132,8 @@ impl Bins<'_> {
     pub fn signal(self) -> Vec<f64> {
         let Self { sums, mut values } = self;
         let (below, rest) = values.split_at_mut(REACH);
-        let ((half, above), mut period) = (rest.split_at_mut(sums.length() / 2 + 1), vec![0.0; sums.length()]);
+        let ((half, above), mut period) =
+            (rest.split_at_mut(sums.length() / 2 + 1), vec![0.0; sums.length()]);
         half[1..].iter_mut().zip(below.iter().rev()).for_each(|(bin, image)| *bin += image.conj());
         half.iter_mut().rev().skip(1).zip(above).for_each(|(bin, image)| *bin += image.conj());
         [0, sums.length() / 2].into_iter().for_each(|bin| half[bin] = (2.0 * half[bin].re).into());

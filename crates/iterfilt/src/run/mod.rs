@@ -127,6 +127,13 @@ impl<'a> Run<'a> {
     /// # Errors
     /// If memory is short, a sample is over the limit, the observer cancels or the engine fails.
     pub fn collect(self) -> Result<Outcome> {
+        let signals = self.record.even().channels().iter().map(|channel| channel.samples.to_vec());
+        self.collect_rows().map(|outcome| Outcome { signals: signals.collect(), ..outcome })
+    }
+
+    /// The same, without a copy of the signals.
+    #[doc(hidden)]
+    pub fn collect_rows(self) -> Result<Outcome> {
         self.check_memory_to_collect()?;
         let groups = self.each_group(|group| {
             let start = Instant::now();
@@ -146,7 +153,7 @@ impl<'a> Run<'a> {
             Some(own) => (own, even),
             None => (even, Vec::new()),
         };
-        Ok(Outcome { provenances, channels, on_grid, with_errors: self.with_errors })
+        Ok(Outcome { provenances, channels, on_grid, signals: Vec::new(), with_errors: self.with_errors })
     }
 
     fn channels(&self, group: usize) -> &'a [Channel<'a>] {

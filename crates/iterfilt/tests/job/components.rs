@@ -54,7 +54,8 @@ fn the_result_has_its_analysis_at_its_own_times() {
     );
     assert!(summary.lines().nth(2 + index).unwrap().contains("24.0"), "{summary}");
     assert_eq!(result.sum(&Selection::Rows { imfs: Vec::new(), trend: true }), result.trend());
-    assert!(result.instantaneous(99).unwrap_err().to_string().contains("the row is 99"));
+    assert!(result.instantaneous(99).unwrap_err().to_string().contains("the component is 99"));
+    assert!(result.assess(&[vec![0, result.rows().len()]]).is_err());
 }
 
 #[test]

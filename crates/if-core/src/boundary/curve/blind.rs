@@ -132,10 +132,13 @@ fn whitening<S: Simd>(
     values: &[f64],
     (len, order): (usize, usize),
     (forgiven, degree): (&Columns, usize),
+    scratch: &mut [f64],
 ) -> Filter {
-    // The products of each two windows, from those of the two before.
+    // The products of each two windows are those of the first, and what is far smaller and is summed apart: the
+    // samples that come and go at their ends, and the polynomials.
     let mut lags = [[0.0; WIDTH]; ORDER + 1];
-    lags[0] = correlated(simd, &values[..len], values).to_array();
+    scratch.fill(0.0);
+    scratch[..len].copy_from_slice(&values[..len]);
     for i in 0..order {
         for j in i..order {
             lags[i + 1][j + 1] = lags[i][j] - values[i] * values[j] + values[len + i] * values[len + j];
@@ -149,98 +152,130 @@ fn whitening<S: Simd>(
     }
     let mut products = [[0.0; WIDTH]; ORDER + 1];
     for i in 0..=order {
-        (0..=i).for_each(|j| products[j][i] = lags[j][i] + lags[order - i][order - j]);
+        let first = 2.0 * dot(simd, scratch, &values[i..]);
+        for j in 0..=order - i {
+            products[j][i + j] = first + (lags[j][i + j] + lags[order - i - j][order - j]);
+        }
     }
     let ridge = RIDGE * (0..=order).map(|i| products[i][i]).sum::<f64>() / (order + 1) as f64 + EXACT;
     (0..=order).for_each(|i| products[i][i] += ridge);
-    least_error_filter(simd, &mut products[..=order])
+    let triangle = &mut products[..=order];
+    eliminate(simd, triangle);
+    let mut filter = Filter::from_iter((0..=order).map(|i| f64::from(i == order)));
+    descend(triangle, &mut filter, std::array::from_fn(|i| triangle[i.min(order)][order]));
+
+    // The products square the condition number. One more step, from the errors themselves, wins the digits back.
+    let mut slopes = [0.0; WIDTH];
+    slopes.iter_mut().zip(&filter).for_each(|(slope, tap)| *slope = ridge * tap);
+    for _ in 0..2 {
+        apply(simd, &filter, values, scratch, len);
+        forgiven.take_from(simd, scratch, &mut [0.0; HIGHEST_DEGREE + 1]);
+        add_scaled(simd, &mut slopes, 1.0, &correlated(simd, &scratch[..len], values).to_array());
+        filter.reverse();
+        slopes[..=order].reverse();
+    }
+    for (j, row) in triangle[..order].iter().enumerate() {
+        let share = slopes[j] / row[j];
+        (j + 1..order).for_each(|i| slopes[i] -= share * row[i]);
+    }
+    descend(triangle, &mut filter, slopes);
+    filter
 }
 
 /// Of at `most` this degree.
 #[inline(always)]
 fn solve<S: Simd>(simd: S, means: &Means, most: usize, mut room: Room) -> Fit {
-        let (len, count) = (means.values.len(), most + 1);
-        let order = ORDER.min(len / 5);
-        let equations = len - order;
-        let (basis, inner) = (Columns::orthonormal(len, most, &mut room), Columns::orthonormal(equations, most, &mut room));
-        let [values, rest] = [(); 2].map(|()| room.zeros(padded(len) + WIDTH));
-        let (series, mut passed) = (room.any(padded(equations)), Columns::zeros(3 * count, count + 1, &mut room));
-        values[..len].copy_from_slice(&means.values);
-        rest.copy_from_slice(values);
+    let (len, count) = (means.values.len(), most + 1);
+    let order = ORDER.min(len / 5);
+    let equations = len - order;
+    let (basis, inner) =
+        (Columns::orthonormal(len, most, &mut room), Columns::orthonormal(equations, most, &mut room));
+    let [values, rest] = [(); 2].map(|()| room.zeros(padded(len) + WIDTH));
+    let (series, mut passed) = (room.any(padded(equations)), Columns::zeros(3 * count, count + 1, &mut room));
+    values[..len].copy_from_slice(&means.values);
+    rest.copy_from_slice(values);
 
-        // Each column has its coordinates as it is, filtered forwards and filtered backwards. The last is the means'.
-        let target = passed.get_mut(count);
-        basis.take_from(simd, rest, target);
-        target.iter_mut().for_each(|coordinate| *coordinate *= UNFILTERED);
-        let (mut filter, mut energy) =
-            (whitening(simd, rest, (equations, order), (&inner, most)), UNFILTERED.powi(2) * dot(simd, rest, rest) + EXACT);
-        for direction in 1..=2 {
-            apply(simd, &filter, values, series, equations);
-            inner.take_from(simd, series, &mut target[direction * count..]);
-            energy += dot(simd, series, series);
-            filter.reverse();
+    // Each column has its coordinates as it is, filtered forwards and filtered backwards. The last is the means'.
+    let target = passed.get_mut(count);
+    basis.take_from(simd, rest, target);
+    target.iter_mut().for_each(|coordinate| *coordinate *= UNFILTERED);
+    let (mut filter, mut energy) = (
+        whitening(simd, rest, (equations, order), (&inner, most), series),
+        UNFILTERED.powi(2) * dot(simd, rest, rest) + EXACT,
+    );
+    for direction in 1..=2 {
+        apply(simd, &filter, values, series, equations);
+        inner.take_from(simd, series, &mut target[direction * count..]);
+        energy += dot(simd, series, series);
+        filter.reverse();
+    }
+    for k in 0..count {
+        rest[..len].copy_from_slice(&basis.get(k)[..len]);
+        apply(simd, &filter, rest, series, equations);
+        let column = passed.get_mut(k);
+        column[k] = UNFILTERED;
+        for j in 0..=k {
+            // Gram's polynomials are even and odd in turn.
+            column[count + j] = dot(simd, inner.get(j), series);
+            column[2 * count + j] = if (j + k) % 2 == 0 { column[count + j] } else { -column[count + j] };
         }
-        for k in 0..count {
-            rest[..len].copy_from_slice(&basis.get(k)[..len]);
-            apply(simd, &filter, rest, series, equations);
-            let column = passed.get_mut(k);
-            column[k] = UNFILTERED;
-            for j in 0..=k {
-                // Gram's polynomials are even and odd in turn.
-                column[count + j] = dot(simd, inner.get(j), series);
-                column[2 * count + j] = if (j + k) % 2 == 0 { column[count + j] } else { -column[count + j] };
-            }
-        }
-        let triangle = passed.orthogonalise(simd, most + 1, &mut room);
-        let entry = |row: usize, column: usize| triangle[row * (most + 2) + column];
+    }
+    let triangle = passed.orthogonalise(simd, most + 1, &mut room);
+    let entry = |row: usize, column: usize| triangle[row * (most + 2) + column];
 
-        energy += dot(simd, passed.get(count), passed.get(count));
-        let (mut degree, mut left, mut least) = (most, energy, f64::INFINITY);
-        for candidate in (1..=most).rev() {
-            let score = equations as f64 * energy.ln() + PENALTY * candidate as f64;
-            if score <= least {
-                (degree, left, least) = (candidate, energy, score);
-            }
-            energy += entry(candidate, most + 1).powi(2);
+    energy += dot(simd, passed.get(count), passed.get(count));
+    let (mut degree, mut left, mut least) = (most, energy, f64::INFINITY);
+    for candidate in (1..=most).rev() {
+        let score = equations as f64 * energy.ln() + PENALTY * candidate as f64;
+        if score <= least {
+            (degree, left, least) = (candidate, energy, score);
         }
-        let (mut coefficients, fitted) = ([0.0; HIGHEST_DEGREE + 1], room.zeros(padded(len)));
-        for row in (0..=degree).rev() {
-            let known: f64 = (row + 1..=degree).map(|column| entry(row, column) * coefficients[column]).sum();
-            coefficients[row] = (entry(row, most + 1) - known) / entry(row, row);
-            add_scaled(simd, fitted, coefficients[row], basis.get(row));
-        }
+        energy += entry(candidate, most + 1).powi(2);
+    }
+    let (mut coefficients, fitted) = ([0.0; HIGHEST_DEGREE + 1], room.zeros(padded(len)));
+    for row in (0..=degree).rev() {
+        let known: f64 = (row + 1..=degree).map(|column| entry(row, column) * coefficients[column]).sum();
+        coefficients[row] = (entry(row, most + 1) - known) / entry(row, row);
+        add_scaled(simd, fitted, coefficients[row], basis.get(row));
+    }
 
-        add_scaled(simd, values, -1.0, fitted);
-        Fit {
-            values: Series::try_from(&fitted[..len]).expect("there are no more means"),
-            polynomial: means.polynomial(simd, fitted, (&basis, degree), room),
-            unexplained: left / 2.0 / (dot(simd, values, values) + EXACT),
-            has_run_out: degree + 1 >= most,
-        }
+    add_scaled(simd, values, -1.0, fitted);
+    Fit {
+        values: Series::try_from(&fitted[..len]).expect("there are no more means"),
+        polynomial: means.polynomial(simd, fitted, (&basis, degree), room),
+        unexplained: left / 2.0 / (dot(simd, values, values) + EXACT),
+        has_run_out: degree + 1 >= most,
+    }
 }
 
-/// The x with a last entry of 1 that makes xᵀAx least, by elimination on the upper triangle of A.
+/// Gaussian elimination, on the upper triangle of a symmetric matrix.
 #[inline(always)]
-fn least_error_filter<S: Simd>(simd: S, matrix: &mut [[f64; WIDTH]]) -> Filter {
-    let last = matrix.len() - 1;
-    for j in 0..last {
+fn eliminate<S: Simd>(simd: S, matrix: &mut [[f64; WIDTH]]) {
+    for j in 0..matrix.len() - 1 {
         let scale = matrix[j][j].recip();
-        for i in j + 1..=last {
+        for i in j + 1..matrix.len() {
             let (share, pivots) = (scale * matrix[j][i], matrix[j]);
             add_scaled(simd, &mut matrix[i], -share, &pivots);
         }
     }
-    let mut filter: ArrayVec<f64, _> = std::iter::repeat_n(1.0, last + 1).collect();
+}
+
+/// Newton's step for all taps but the last, from `slopes` that have been through the elimination too.
+#[inline(always)]
+fn descend(triangle: &[[f64; WIDTH]], filter: &mut [f64], mut slopes: [f64; WIDTH]) {
+    let last = filter.len() - 1;
     for j in (0..last).rev() {
-        filter[j] = -(j + 1..=last).map(|i| matrix[j][i] * filter[i]).sum::<f64>() / matrix[j][j];
+        let known: f64 = (j + 1..last).map(|i| triangle[j][i] * slopes[i]).sum();
+        slopes[j] = (slopes[j] - known) / triangle[j][j];
+        filter[j] -= slopes[j];
     }
-    filter
 }
 
 /// Writes the first `len` filtered values, and zeros after them.
 #[inline(always)]
 fn apply<S: Simd>(simd: S, filter: &[f64], values: &[f64], out: &mut [f64], len: usize) {
     for start in (0..len).step_by(WIDTH) {
-        (correlated(simd, filter, &values[start..]) * Lanes::ones(simd, len - start)).store(&mut out[start..]);
+        (correlated(simd, filter, &values[start..]) * Lanes::ones(simd, len - start))
+            .store(&mut out[start..]);
     }
 }

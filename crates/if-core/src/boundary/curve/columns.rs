@@ -36,7 +36,8 @@ impl<'a> Columns<'a> {
         columns.values[..len].fill(constant);
         for k in 0..degree {
             let ((known, next), (a, b)) = (columns.values.split_at_mut((k + 1) * height), terms(k as f64));
-            let (earlier, latest) = (&known[k.saturating_sub(1) * height..][..len], &known[k * height..][..len]);
+            let (earlier, latest) =
+                (&known[k.saturating_sub(1) * height..][..len], &known[k * height..][..len]);
             for (i, next) in next[..len].iter_mut().enumerate() {
                 *next = a * (first + step * f64::from(i as i32)) * latest[i] - b * earlier[i];
             }

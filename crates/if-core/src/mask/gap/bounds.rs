@@ -6,7 +6,7 @@ use super::shares::Shares;
 
 /// The step counts that are bounded together, one to a lane.
 pub(super) const BANK: usize = 8;
-const CELLS: usize = 24;
+const CELLS: usize = 20;
 
 /// Where a part takes under half, it holds at most four times what is in both. So in a clean cut, this share of it lies
 /// where it takes more, and the steep tails need no upper bound.
@@ -14,6 +14,7 @@ const CORE: f64 = 1.0 - 4.0 * CLEAN * CLEAN;
 
 /// For each step count of a bank: the least and the most IMF, the most remainder, and the least that is in both.
 #[derive(Clone, Copy, Default)]
+#[repr(align(64))]
 pub(super) struct Bounds([[f32; BANK]; 4]);
 
 /// The bounds for a unit of energy in each cell, and the place in the table at which that ends.
@@ -22,7 +23,8 @@ pub(super) struct Bank([Bounds; CELLS], [usize; CELLS]);
 impl Bank {
     /// Its cells are narrow where the shares change. The first has all that is past the `nyquist` place.
     pub fn new(all: &[Shares], nyquist: usize) -> Self {
-        let size = |shares: &Shares, place: usize| (shares.at(place) * (1.0 - shares.at(place))).abs().powf(0.4);
+        let size =
+            |shares: &Shares, place: usize| (shares.at(place) * (1.0 - shares.at(place))).abs().powf(0.4);
         let mut changes = vec![0.0; nyquist + 1];
         for place in nyquist + 1..TABLE {
             let change: f64 = all.iter().map(|own| (size(own, place) - size(own, place - 1)).abs()).sum();
@@ -55,15 +57,23 @@ impl Bank {
     /// From the energy before each place of the table, and last the whole.
     #[inline(always)]
     pub fn bounds(&self, faster: &[f64]) -> Bounds {
-        let (mut sums, mut before) = ([[0.0; BANK]; 4], 0.0);
-        for (Bounds(cell), &end) in self.0.iter().zip(&self.1) {
+        let mut energies = [0.0; CELLS];
+        let mut before = 0.0;
+        for (energy, &end) in energies.iter_mut().zip(&self.1) {
             let upto = faster[end.min(faster.len() - 1)];
-            let energy = (upto - std::mem::replace(&mut before, upto) + 1e-22) as f32;
-            for (sum, own) in sums.as_flattened_mut().iter_mut().zip(cell.as_flattened()) {
-                *sum += energy * own;
-            }
+            *energy = (upto - std::mem::replace(&mut before, upto) + 1e-22) as f32;
         }
-        Bounds(sums)
+        let mut bounds = Bounds::default();
+        for (part, out) in bounds.0.iter_mut().enumerate() {
+            let mut sums = [0.0; BANK];
+            for (energy, Bounds(cell)) in energies.iter().zip(&self.0) {
+                for lane in 0..BANK {
+                    sums[lane] += energy * cell[part][lane];
+                }
+            }
+            *out = sums;
+        }
+        bounds
     }
 }
 
@@ -80,7 +90,11 @@ impl Bounds {
         let mut chances = 0;
         for lane in 0..BANK {
             let [least_imf, most_imf, remainder] = [0, 1, 2].map(|part| f64::from(self.0[part][lane]));
-            let may = demands.may_be_met((least_imf, most_imf), remainder + FAINT * FAINT * (1.0 / CORE - 1.0), self.least_shared(lane));
+            let may = demands.may_be_met(
+                (least_imf, most_imf),
+                remainder + FAINT * FAINT * (1.0 / CORE - 1.0),
+                self.least_shared(lane),
+            );
             chances |= u32::from(may) << lane;
         }
         chances

@@ -69,9 +69,12 @@ pub(super) struct Spectrum {
 
 impl Spectrum {
     pub fn new(groups: Vec<Group>) -> Self {
-        let (mut faster, mut slower) = (vec![0.0; PLACES_PER_MASK * groups.len() + 1], vec![0.0; groups.len() + 1]);
+        let (mut faster, mut slower) =
+            (vec![0.0; PLACES_PER_MASK * groups.len() + 1], vec![0.0; groups.len() + 1]);
         let mut before = 0.0;
-        for ((group, faster), sum) in groups.iter().zip(faster[1..].as_chunks_mut::<PLACES_PER_MASK>().0).zip(&mut slower) {
+        for ((group, faster), sum) in
+            groups.iter().zip(faster[1..].as_chunks_mut::<PLACES_PER_MASK>().0).zip(&mut slower)
+        {
             // Each group's own sums do not wait for the last.
             for (faster, energy) in faster.iter_mut().zip(group.0) {
                 *sum += energy;
@@ -127,11 +130,19 @@ impl Spectrum {
         let (energies, _) = self.by_place()[place + empty * PLACES_PER_MASK..].as_chunks::<PLACES_PER_MASK>();
         for (energy, share) in energies.iter().zip(&shares.groups[empty..]) {
             let (energy, share) = (Lanes::load(simd, energy), Lanes::load(simd, &share.0));
-            let (kept, left) = (energy * (share * share), (zero.filled(1.0) - share) * (zero.filled(1.0) - share));
-            (imf, remainder, shared) = (imf + kept, energy.mul_add(left, remainder), kept.mul_add(left, shared));
+            let (kept, left) =
+                (energy * (share * share), (zero.filled(1.0) - share) * (zero.filled(1.0) - share));
+            (imf, remainder, shared) =
+                (imf + kept, energy.mul_add(left, remainder), kept.mul_add(left, shared));
         }
         let (faster, slower) = (self.faster[place], self.energy_from(place + count * PLACES_PER_MASK));
-        Cut { place, steps: shares.steps, imf: imf.sum() + faster, remainder: remainder.sum() + slower, shared: shared.sum() }
+        Cut {
+            place,
+            steps: shares.steps,
+            imf: imf.sum() + faster,
+            remainder: remainder.sum() + slower,
+            shared: shared.sum(),
+        }
     }
 }
 

@@ -197,7 +197,9 @@ impl<'a> Search<'a> {
         let (longest, mut whole) = (self.periods?.longest, Vec::new());
         for mask in self.masks.clone() {
             let slowest = grid::place_under(mask, longest);
-            for (index, shares) in self.shares(mask).iter().enumerate().filter(|own| own.1.at(slowest) > WHOLE) {
+            for (index, shares) in
+                self.shares(mask).iter().enumerate().filter(|own| own.1.at(slowest) > WHOLE)
+            {
                 whole.push((self.bounds(mask)[index / BANK].least_shared(index % BANK), mask, shares));
             }
         }

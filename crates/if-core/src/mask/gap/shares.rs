@@ -26,7 +26,8 @@ pub(super) struct Shares {
 impl Shares {
     fn new(steps: usize, all: &[f64]) -> Self {
         let last = |least: f64| all.iter().rposition(|&share| share > least).unwrap_or(0);
-        let groups = all.as_chunks().0[..=last(NEGLIGIBLE) / PLACES_PER_MASK].iter().copied().map(Group).collect();
+        let groups =
+            all.as_chunks().0[..=last(NEGLIGIBLE) / PLACES_PER_MASK].iter().copied().map(Group).collect();
         Self { steps, groups, half: last(0.5) }
     }
 
@@ -75,7 +76,8 @@ impl Tables {
         let of_count = |(index, &steps): (usize, &usize)| {
             Shares::new(steps, &by_place.iter().map(|shares| shares[index]).collect::<Vec<_>>())
         };
-        let all: Vec<Shares> = STEPS.iter().take_while(|&&steps| steps <= self.most_steps).enumerate().map(of_count).collect();
+        let all: Vec<Shares> =
+            STEPS.iter().take_while(|&&steps| steps <= self.most_steps).enumerate().map(of_count).collect();
         let nyquist = frequencies.partition_point(|&frequency| frequency > 0.51);
         let banks = all.chunks(BANK).map(|own| Bank::new(own, nyquist)).collect();
         (all, banks)

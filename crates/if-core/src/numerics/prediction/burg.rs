@@ -32,8 +32,8 @@ pub(super) fn fit(mut lattice: impl Lattice, filter: &mut [f64], mirrored: &mut 
         };
         let (filter, mirrored) = (&mut filter[..=stage], &mut mirrored[..=stage]);
         mirrored.iter_mut().zip(filter.iter().rev()).for_each(|(image, tap)| *image = *tap);
-        reflection = -2.0 * (products + noise * dot(filter, mirrored))
-            / (squares + 2.0 * noise * dot(filter, filter));
+        reflection =
+            -2.0 * (products + noise * dot(filter, mirrored)) / (squares + 2.0 * noise * dot(filter, filter));
         filter.iter_mut().zip(mirrored).for_each(|(tap, image)| *tap += reflection * *image);
     }
     filter.len()

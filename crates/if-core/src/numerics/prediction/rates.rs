@@ -106,7 +106,12 @@ pub(super) fn interpolate<S: Simd>(simd: S, coarse: &[f64], fine: &mut [f64]) {
 }
 
 #[inline(always)]
-fn add_filtered<S: Simd>(mut sums: Lanes<S, BLOCK>, simd: S, taps: &[f64], samples: &[f64]) -> Lanes<S, BLOCK> {
+fn add_filtered<S: Simd>(
+    mut sums: Lanes<S, BLOCK>,
+    simd: S,
+    taps: &[f64],
+    samples: &[f64],
+) -> Lanes<S, BLOCK> {
     for (&tap, samples) in taps.iter().zip(samples.windows(BLOCK)) {
         sums = sums.filled(tap).mul_add(Lanes::load(simd, samples), sums);
     }
@@ -143,9 +148,8 @@ mod tests {
     fn a_slow_tone_keeps_its_place_both_ways() {
         let tone = |position: f64| (0.05 * position).sin();
         let fine: Vec<f64> = (0..800).map(|i| tone(f64::from(i))).collect();
-        let mut coarse = [0.0; 150];
+        let (mut coarse, mut again) = ([0.0; 150], [0.0; 500]);
         decimate(pulp::Scalar::new(), &fine, false, &mut coarse);
-        let mut again = [0.0; 500];
         interpolate(pulp::Scalar::new(), &coarse, &mut again);
         for (i, sample) in again.iter().enumerate() {
             let position = REACH + RATIO * (COARSE_REACH - 1) + i + 1;

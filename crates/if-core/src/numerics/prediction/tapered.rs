@@ -30,20 +30,29 @@ pub fn filter_of_end(samples: &[f64], samples_per_coefficient: usize, floor: f64
 }
 
 /// The same, in a room.
-pub(super) fn taps_of_end(samples: &[f64], samples_per_coefficient: usize, floor: f64, mut room: Room) -> Taps {
+pub(super) fn taps_of_end(
+    samples: &[f64],
+    samples_per_coefficient: usize,
+    floor: f64,
+    mut room: Room,
+) -> Taps {
     let window = &samples[samples.len().saturating_sub(WINDOW)..];
     let order = (window.len() / samples_per_coefficient).min(HIGHEST_ORDER);
-        let noise = floor * dot(window, window) + f64::MIN_POSITIVE;
-        let [forward, backward] = [(); 2].map(|()| {
-            let errors = room.any(window.len() + BLOCK);
-            errors[..window.len()].copy_from_slice(window);
-            errors[window.len()..].fill(0.0);
-            errors
-        });
-        let (mut filter, mut mirrored) = (Taps::from([0.0; _]), [0.0; HIGHEST_ORDER + 1]);
-        let used = with_simd!(|simd| burg::fit(Errors { simd, forward, backward, noise }, &mut filter[..=order], &mut mirrored));
-        filter.truncate(used);
-        filter
+    let noise = floor * dot(window, window) + f64::MIN_POSITIVE;
+    let [forward, backward] = [(); 2].map(|()| {
+        let errors = room.any(window.len() + BLOCK);
+        errors[..window.len()].copy_from_slice(window);
+        errors[window.len()..].fill(0.0);
+        errors
+    });
+    let (mut filter, mut mirrored) = (Taps::from([0.0; _]), [0.0; HIGHEST_ORDER + 1]);
+    let used = with_simd!(|simd| burg::fit(
+        Errors { simd, forward, backward, noise },
+        &mut filter[..=order],
+        &mut mirrored
+    ));
+    filter.truncate(used);
+    filter
 }
 
 struct Errors<'a, S> {
@@ -59,7 +68,8 @@ impl<S: Simd> Lattice for Errors<'_, S> {
     fn next_stage(&mut self, stage: usize, reflection: f64) -> Option<Sums> {
         let (simd, len) = (self.simd, self.forward.len() - BLOCK - stage);
         let (gain, places) = (Lanes::<S, BLOCK>::splat(simd, reflection), Lanes::counting_from(simd, 1.0));
-        let (mut sums, mut differences, span, step) = (gain.filled(0.0), gain.filled(0.0), (len + 1) as f64, BLOCK as f64);
+        let (mut sums, mut differences, span, step) =
+            (gain.filled(0.0), gain.filled(0.0), (len + 1) as f64, BLOCK as f64);
         // The parabola is in whole numbers, so its differences are exact.
         let mut taper = places * (gain.filled(span) - places);
         let mut rise = gain.filled(step) * (gain.filled(span - step) - places - places);
@@ -79,7 +89,8 @@ impl<S: Simd> Lattice for Errors<'_, S> {
             (taper, rise) = (taper + rise, rise - gain.filled(2.0 * step * step));
         }
         let scale = 1.5 / (span * span);
-        let (products, squares) = (scale * (sums - differences).sum(), 2.0 * scale * (sums + differences).sum());
+        let (products, squares) =
+            (scale * (sums - differences).sum(), 2.0 * scale * (sums + differences).sum());
         Some(Sums { products, squares, noise: self.noise })
     }
 }

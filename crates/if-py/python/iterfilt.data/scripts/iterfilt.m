@@ -8,7 +8,7 @@ function [IMF, info, SE] = iterfilt(x, varargin)
 %       iterfilt(x, 'fill', 'predict', 'max_imfs', 3, 'despike', true)
 %       iterfilt(x, 'time', t)                        % numbers, or in MATLAB a datetime or a duration
 %       iterfilt(x, 'guide', speed, 'orders', [1 2 3])
-%       iterfilt(picture, 'field', true)              % IMF(:, :, k) is row k
+%       iterfilt(picture, 'field', true)              % IMF(:, :, k) is component k
 %   INFO.logM and INFO.inStepN are the first channel's masks and steps, as FIF counts them.
 %
 %   [IMF, INFO, SE] = ITERFILT(X, ...) also gives the standard error of each sample, shaped like IMF. With

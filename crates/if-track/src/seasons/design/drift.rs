@@ -76,7 +76,9 @@ pub(super) fn choose(
     let sizes: Sizes = std::array::from_fn(|size| (LOG_SIZES.0 + LOG_SIZES.1 * size as f64).exp());
     let widths =
         successors(Some(1.0), |width| Some(width * PACES.0).filter(|&next| next <= PACES.1 * most as f64));
-    let paces = remembered(most, (), || Vec::from_iter(widths.map(Some).chain([None]).map(|width| Pace::new(width, &middles, &sizes))));
+    let paces = remembered(most, (), || {
+        Vec::from_iter(widths.map(Some).chain([None]).map(|width| Pace::new(width, &middles, &sizes)))
+    });
 
     // For each pace, part and share.
     let mut totals = vec![[[0.0; SHARES]; 2]; paces.len()];

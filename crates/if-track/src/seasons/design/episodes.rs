@@ -7,8 +7,8 @@ use std::cell::LazyCell;
 use std::ops::Range;
 use std::sync::Arc;
 
-use if_core::numerics::passes::range;
 use if_core::numerics::dot;
+use if_core::numerics::passes::range;
 
 use crate::Result;
 use crate::seasons::Season;
@@ -95,7 +95,11 @@ fn median(mut values: impl AsMut<[f64]>) -> f64 {
         [] => f64::NAN,
         known => {
             let (below, &mut middle, _) = known.select_nth_unstable_by(count / 2, f64::total_cmp);
-            if count % 2 == 1 { middle } else { middle.midpoint(below.iter().copied().fold(f64::MIN, f64::max)) }
+            if count % 2 == 1 {
+                middle
+            } else {
+                middle.midpoint(below.iter().copied().fold(f64::MIN, f64::max))
+            }
         }
     }
 }
@@ -138,7 +142,9 @@ fn remove_trend(values: &mut [f64], period: f64) {
 fn mark(sizes: &[f64], (floor, swing): (f64, &dyn Fn(usize) -> f64), period: f64, is_odd: &mut [bool]) {
     let (usual, cycle) = (median(sizes.to_vec()).max(floor), period as usize);
     let about = |first: usize| {
-        median(Vec::from_iter(sizes[first.saturating_sub(REACH * cycle)..].iter().take((2 * REACH + 1) * cycle).copied()))
+        median(Vec::from_iter(
+            sizes[first.saturating_sub(REACH * cycle)..].iter().take((2 * REACH + 1) * cycle).copied(),
+        ))
     };
     let by_cycle: Vec<_> =
         (0..sizes.len()).step_by(cycle).map(|first| LazyCell::new(move || about(first))).collect();
@@ -154,5 +160,16 @@ fn mark(sizes: &[f64], (floor, swing): (f64, &dyn Fn(usize) -> f64), period: f64
         .filter(|run| run.iter().any(|own| own.1 && is_over(own.0, LIMITS[0]) && sizes[own.0] > swing(own.0)))
     {
         run.iter().for_each(|own| is_odd[own.0] = true);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::median;
+
+    #[test]
+    fn a_median_passes_over_gaps_and_lies_between_two_middles() {
+        assert_eq!([median([9.0, f64::NAN, 1.0, 2.0]), median([9.0, 4.0, f64::NAN, 1.0, 2.0])], [2.0, 3.0]);
+        assert!(median([f64::NAN]).is_nan());
     }
 }

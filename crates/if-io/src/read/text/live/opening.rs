@@ -1,11 +1,12 @@
 //! The first lines of a stream, which are held until it is plain where the data begin.
 
-use crate::{Decimal, Reading};
+use crate::Reading;
 
 use crate::number::parse_any_number;
 use crate::read::text::cell::Kind;
+use crate::read::text::dialect;
 use crate::read::text::extent::counts_up;
-use crate::read::text::rows::{BLANKS, Row, comment};
+use crate::read::text::rows::{Row, comment};
 
 /// So many lines that are alike show that they are data, where no heading does.
 const ALIKE: usize = 3;
@@ -90,14 +91,10 @@ impl Opening {
         rows.len() >= needed
     }
 
-    fn delimiter_of(&self, text: &str, options: &Reading) -> u8 {
-        let is_separator = |mark: &u8| {
-            text.as_bytes().contains(mark) && (*mark != b',' || options.decimal != Some(Decimal::Comma))
-        };
-        let heading = self.lines.iter().rev().skip(1).find(|(_, line)| comment(line).is_none());
-        let is_one_field = Kind::of(text.trim(), &options.missing) == Kind::Number
-            && heading.is_some_and(|(_, heading)| !heading.contains(','));
-        let found = b"\t;|,".iter().copied().find(is_separator).filter(|_| !is_one_field);
-        options.delimiter_byte().or(found).unwrap_or(BLANKS)
+    /// As in a file of the lines so far. No later line can be waited for, so a doubtful comma parts two numbers.
+    fn delimiter_of(&self, line: &str, options: &Reading) -> u8 {
+        let lines: Vec<&str> = self.lines.iter().rev().take(ALIKE).rev().map(|own| &own.1[..]).collect();
+        dialect::delimiter(&lines.join("\n"), &[line], options)
+            .unwrap_or(options.delimiter_byte().unwrap_or(b','))
     }
 }
