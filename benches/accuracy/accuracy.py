@@ -29,7 +29,7 @@ def compare(title: str, names: list[str], families: list[list[Mixture]]) -> None
         return [(member.error(rows), len(rows)) for rows in found]
 
     table = np.array([[scores(member) for member in members] for members in families])
-    counts = ["median rows", *(f"{count:g}" for count in np.median(table[..., 1], axis=(0, 1)))]
+    counts = ["median components", *(f"{count:g}" for count in np.median(table[..., 1], axis=(0, 1)))]
     print_comparison(title, METHODS, [*comparison(names, table[..., 0]), counts])
 
 

@@ -80,7 +80,7 @@ def noise_alone() -> None:
 
     lengths, colours = [200, 1000, 4000, 20_000], ["white", "pink", "red"]
     rows = ([name, *(false_alarms(exponent, n) for n in lengths)] for exponent, name in enumerate(colours))
-    print_table(f"Draws of {NOISES} in which something is followed", ["noise", *(f"n = {n}" for n in lengths)], rows)
+    print_table(f"Draws of {NOISES} in which something is tracked", ["noise", *(f"n = {n}" for n in lengths)], rows)
 
 
 def bat() -> None:

@@ -94,7 +94,7 @@ def speed() -> None:
 def main() -> None:
     accuracy()
     speed()
-    headings = ["job", "rows", "seconds in all", "decomposing", "peak memory over the input's"]
+    headings = ["job", "components", "seconds in all", "decomposing", "peak memory over the input's"]
     print_table("The command", headings, (measure(shape, ".npy", True) for shape in ((4096, 4096), (256, 256, 256))))
 
 

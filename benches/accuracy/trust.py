@@ -44,7 +44,7 @@ def error_bars() -> None:
         members = [own for seed in range(DRAWS) for own in scores.FAMILIES[name](np.random.default_rng([SEED, seed]))]
         table[f"the trend: {name}"] = [[scores.of_trend(own, "noise" in name, p) for own in members] for p in presets]
     rows = ([name, *map(cell, own)] for name, own in table.items())
-    print_table("Error bars: rows covered / median width", ["oscillations", *presets], rows)
+    print_table("Error bars: components covered / median width", ["oscillations", *presets], rows)
 
 
 def guesswork() -> None:
@@ -61,7 +61,7 @@ def guesswork() -> None:
     families = ["in white or heavy-tailed noise", "tones in noise", "tones, clean"]
     rows = [[f"gaps: {name}", *(gaps(name, preset) for preset in PRESETS)] for name in families]
     rows += [[f"the end: {name}", *(ends(own, preset) for preset in PRESETS)] for name, own in real_records().items()]
-    print_table("Guesswork: rows covered / median width", ["where", *PRESETS], rows)
+    print_table("Guesswork: components covered / median width", ["where", *PRESETS], rows)
 
 
 def p_values() -> None:

@@ -65,7 +65,7 @@ def main(arguments: list[str] | None = None) -> None:
     add("--column", help="which column of it, by name or number")
     add("--parts", nargs="+", default=[], metavar="COLUMN|FILE", help="the true components, if they are known")
     add("--modes", type=race.positive(int), help=f"for VMD; by default one more than the parts, or {DRAWN + 1}")
-    add("--add", nargs="+", default=[], metavar="FILE.py:FUNCTION", help="your method, from a signal to its rows")
+    add("--add", nargs="+", default=[], metavar="FILE.py:FUNCTION", help="your method, from a signal to its components")
     add("--only", nargs="+", metavar="NAME", help="leave out the other methods but IF")
     add("--output", type=Path, metavar="FILE", help="write the table to a .csv or .json file")
     options = parser.parse_args(arguments)

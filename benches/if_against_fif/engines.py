@@ -146,7 +146,7 @@ def draw(records: list[dict[str, Any]]) -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    parser = race.parser(__doc__, "an engine of yours, from (signal, settings, threads) to the rows")
+    parser = race.parser(__doc__, "an engine of yours, from (signal, settings, threads) to the components")
     add, number = parser.add_argument, race.positive(float)
     add("--sweeps", nargs="+", choices=["length", "mask", "delta"], help="by default, all")
     add("--samples", type=race.positive(int), default=2**14, help="for the sweeps over masks and δ (default 16384)")
@@ -168,10 +168,10 @@ def main(arguments: list[str] | None = None) -> None:
         draw(records)
     if differing := sorted({record["engine"] for record in records if not agrees(record)}):
         raise SystemExit(
-            f"error: the rows of {', '.join(differing)} differ from the FFT engine's by over {AGREEMENT:g}"
+            f"error: the components of {', '.join(differing)} differ from the FFT engine's by over {AGREEMENT:g}"
         )
     worst = max((record["difference"] for record in records), default=0)
-    print(f"\nOn each case's first draw, all rows agree within {worst:.0e} of the signal's norm.")
+    print(f"\nOn each case's first draw, all components agree within {worst:.0e} of the signal's norm.")
 
 
 if __name__ == "__main__":

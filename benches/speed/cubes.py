@@ -63,7 +63,7 @@ def throughput(folder: Path) -> None:
     rows = (
         [name, *(rounded(lines * WIDTH / time) for time in own)] for name, *own in zip(SETTINGS, *columns, strict=True)
     )
-    headings = ["rows by", "1 thread", "2 threads", "1 worker", "2 workers"]
+    headings = ["components by", "1 thread", "2 threads", "1 worker", "2 workers"]
     print_table(f"Cells of {MONTHS} samples a second: in memory, and on workers from Zarr to Zarr", headings, rows)
 
 
@@ -81,8 +81,8 @@ def beyond_memory(folder: Path) -> None:
         expected = iterfilt.decompose_along(given[:, line, ::100].values, axis=0, **SETTINGS["bands"])
         np.testing.assert_array_equal(rows[:, :, line, ::100], expected)
     print(
-        f"\n{given.nbytes / 1e9:.1f} GB became {rows.nbytes / 1e9:.1f} GB of rows in {time:.0f} s, on two workers of "
-        f"{WORKER_MEGABYTES} MB, of which {replaced} died. Every chunk has the rows of one process."
+        f"\n{given.nbytes / 1e9:.1f} GB became {rows.nbytes / 1e9:.1f} GB in {time:.0f} s, on two workers of "
+        f"{WORKER_MEGABYTES} MB, of which {replaced} died. Every chunk has the components of one process."
     )
 
 

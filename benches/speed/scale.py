@@ -55,7 +55,7 @@ def measure(shape: tuple[int, ...], suffix: str, writes_rows: bool, *flags: str)
 
 def main() -> None:
     jobs = [((20_000_000,), ".npy", True), ((100_000_000,), ".npy", True), ((10_000_000,), ".csv", False)]
-    headings = ["job", "rows", "seconds in all", "decomposing", "peak memory over 8n bytes"]
+    headings = ["job", "components", "seconds in all", "decomposing", "peak memory over 8n bytes"]
     print_table("The default preset", headings, (measure(*job) for job in jobs))
     print_table("The adaptive preset", headings, [measure((2**21,), ".npy", True, "--preset", "adaptive")])
     # Children inherit it.

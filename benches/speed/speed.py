@@ -37,7 +37,7 @@ def report(source: Source, methods: dict[str, Method], options: argparse.Namespa
                 cells[name] = f"{time} ({len(result)})"
             yield [f"{samples:,}", *(cells.get(name, "-") for name in methods)]
 
-    print_table(f"Time, or time over the default's (rows): {source.name}", ["n", *methods], rows())
+    print_table(f"Time, or time over the default's (components): {source.name}", ["n", *methods], rows())
     own.print_dropped()
     return records
 
@@ -58,7 +58,7 @@ def draw(records: list[dict[str, Any]]) -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    options = race.parser(__doc__, "a method of yours, from a signal to its rows").parse_args(arguments)
+    options = race.parser(__doc__, "a method of yours, from a signal to its components").parse_args(arguments)
     race.check_output(options.output)
     peers = NATIVE_PEERS | {name: PEERS[name] for name in ("emd", "EMD-signal", "iterativefiltering") if name in PEERS}
     methods = race.chosen({name: preset(name, options.threads) for name in PRESETS} | peers, options)

@@ -1,4 +1,4 @@
-"""Live data: how near the rows come to hindsight, how fast, and in how much memory."""
+"""Live data: how near the components come to hindsight, how fast, and in how much memory."""
 
 import argparse
 import resource

@@ -148,7 +148,7 @@ def cases(record: Path | None) -> Iterator[Case]:
         first = iterfilt.read(record, column=1).samples
         yield f"`adaptive`, {record.name}", "fixed", lambda: both_presets([first])
     yield "`adaptive`, 16 tones", "2 tones", growth([tones(16), tones(2)])
-    for own, words in [(False, "the same lines"), (True, "a tone each")]:
+    for own, words in [(False, "the same tones"), (True, "a tone each")]:
         yield f"`adaptive`, 80 joint channels, {words}", "8 channels", growth([channels(n, own) for n in (80, 8)])
     yield "`waveforms`, a sawtooth of 8,000", "5,000", growth([sawtooth(8000), sawtooth(5000)], waveforms=True)
 

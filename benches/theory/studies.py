@@ -67,7 +67,7 @@ def local_masks() -> None:
         step, counts = np.eye(256) - theory.matrix(256, swinging, method=method), np.geomspace(1, 4e4, 40).astype(int)
         norms = [np.linalg.norm(np.linalg.matrix_power(step, count) @ start) for count in counts]
         left.loglog(counts, np.divide(norms, np.linalg.norm(start)), label=name)
-    left.set(xlabel="steps", ylabel="‖sₘ‖ / ‖s₀‖", title="Masks that swing fast")
+    left.set(xlabel="steps", ylabel="‖sₘ‖ / ‖s₀‖", title="Masks that vary fast")
     left.legend(fontsize="small")
 
     # Two chirps an octave apart, which each triple, so that no fixed mask parts them.
@@ -86,10 +86,10 @@ def local_masks() -> None:
     for name, own in curves.items():
         right.loglog(np.arange(1, len(own)), own[1:], label=name)
     guided, adaptive = iterfilt.decompose(signal, guide=frequency), iterfilt.decompose(signal, preset="adaptive")
-    for name, result in {"moved filter, given the curve": guided, "moved filter, finding it": adaptive}.items():
+    for name, result in {"demodulation, given the track": guided, "demodulation, finding it": adaptive}.items():
         error = errors(result.rows).min()
         rows.append([name, rounded(error), "its own"])
-    right.axhline(error, color="black", linestyle="--", label="moved filter")
+    right.axhline(error, color="black", linestyle="--", label="demodulation")
     print_table("The higher of two chirps, away from the ends", ["method", "least error", "steps"], rows)
     right.set(xlabel="steps", ylabel="relative error", title="The higher of two chirps")
     right.legend(fontsize="small")
@@ -104,7 +104,7 @@ def frames() -> None:
     responses, frequencies = np.fft.rfft(rows).real[:, 1:], np.fft.rfftfreq(size)[1:]
     left.semilogx(frequencies, responses.T, linewidth=0.8)
     left.semilogx(frequencies, np.sum(responses**2, axis=0), color="black", label="sum of squares")
-    left.set(xlabel="cycles per sample", ylabel="response", title="Six rows, 10 steps", xlim=(2e-3, 0.5))
+    left.set(xlabel="cycles per sample", ylabel="response", title="Six components, 10 steps", xlim=(2e-3, 0.5))
     left.legend(loc="lower left", fontsize="small")
 
     gains = []
@@ -112,10 +112,10 @@ def frames() -> None:
         keywords: dict[str, Any] = {"masks": masks[:3], "steps": 10, "boundary": boundary, "engine": "direct"}
         gains.append(np.linalg.norm([iterfilt.decompose(own, **keywords).rows.ravel() for own in np.eye(300)], 2))
     right.barh(LINEAR, gains)
-    right.set(xlabel="gain", title="Four rows, 300 samples")
+    right.set(xlabel="gain", title="Four components, 300 samples")
     print_table("Gain", ["", *LINEAR], [["gain", *(f"{gain:.2f}" for gain in gains)]])
     bounds = [f"{theory.frame_bounds(size, masks, count)[0]:.2f}" for count in counts]
-    print_table("Six rows", ["steps", *map(str, counts)], [["lower frame bound", *bounds]])
+    print_table("Six components", ["steps", *map(str, counts)], [["lower frame bound", *bounds]])
     save(figure, "frames")
 
 

@@ -238,7 +238,7 @@ fn main() {
     }
     row("default, length of day repeated", "paper", 2.0, &|| [default(tiled()).job(), tiled().job()]);
     row("paper, an IMF of 100,000 steps", "the usual delta", 3.0, &|| [true, false].map(first_imf));
-    row("paper, 2^24, per row of 2^20", "2^20", 1.8, &|| {
+    row("paper, 2^24, per component of 2^20", "2^20", 1.8, &|| {
         [1 << 24, MEBI].map(|n| Case::workload(n).per_sample_and_row())
     });
     row("paper, batch of 400 x 20,000", "one thread", 0.588, &|| {
