@@ -1,9 +1,8 @@
 """The tables of error bars, p-values and denoising."""
 
 import argparse
-import time
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 import pywt
@@ -12,7 +11,7 @@ import iterfilt
 from benches.accuracy import scores
 from benches.accuracy.scores import Coverage, Preset
 from benches.harness.output import print_table
-from benches.made import dirt, noises, rhythms, signals
+from benches.made import dirt, noises, rhythms
 from benches.made.records import real_records
 from benches.made.signals import Floats, geometric_mean
 
@@ -133,32 +132,9 @@ def denoising() -> None:
     print_table("Denoising: variance removed", ["record", "default", "whole IMFs", "wavelets"], real)
 
 
-def cost() -> None:
-    def seconds(work: Callable[[], object]) -> float:
-        start = time.perf_counter()
-        work()
-        return time.perf_counter() - start
-
-    def ratios(samples: int, seed: int) -> list[float]:
-        x = signals.workload(samples, seed)
-        default, adaptive = (iterfilt.decompose(x, preset=preset) for preset in PRESETS)
-        other = signals.workload(samples, seed + 100)
-        unit = seconds(lambda: iterfilt.decompose(other))
-        jobs = [default.standard_errors, adaptive.standard_errors, lambda: default.p_values, default.denoised]
-        return [seconds(job) / unit for job in jobs]
-
-    rows = (
-        [f"2^{power}", *(f"{own:.1f}" for own in np.median([ratios(2**power, seed) for seed in range(runs)], axis=0))]
-        for power, runs in [(10, 41), (14, 21), (20, 5)]
-    )
-    print_table(
-        "Time over the default's decomposition", ["n", "errors", "errors, adaptive", "p-values", "denoised"], rows
-    )
-
-
 def main() -> None:
     with warnings.catch_warnings(action="ignore", category=iterfilt.IterfiltWarning):
-        for table in (error_bars, guesswork, p_values, denoising, cost):
+        for table in (error_bars, guesswork, p_values, denoising):
             table()
 
 

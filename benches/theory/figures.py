@@ -1,4 +1,4 @@
-"""The figures of the README and of docs/theory.md, from the command's own output."""
+"""The figures of the README and the manual, from the command's own output."""
 
 import argparse
 import subprocess

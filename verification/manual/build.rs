@@ -12,7 +12,9 @@ fn entries(folder: PathBuf) -> io::Result<Vec<PathBuf>> {
 fn main() -> io::Result<()> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     let homes = [root.clone(), root.join("verification")].into_iter().chain(entries(root.join("crates"))?);
-    let pages = homes.map(|home| home.join("README.md")).chain(entries(root.join("docs"))?);
+    let folders = ["docs", "docs/guide", "docs/reference"].map(|folder| entries(root.join(folder)));
+    let manual = folders.into_iter().collect::<io::Result<Vec<_>>>()?.concat();
+    let pages = homes.map(|home| home.join("README.md")).chain(manual);
     let mut tests = String::new();
     println!("cargo::rerun-if-changed={}", root.join("docs").display());
     for page in pages.filter(|page| page.extension().is_some_and(|own| own == "md")) {

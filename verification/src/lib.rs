@@ -52,7 +52,7 @@ pub fn verify(study: &Study) -> Result<Report> {
     for check in claims::all().filter(|check| is_chosen(check.name)) {
         let objection = check.uses.objection(study).filter(|_| !study.counter_examples);
         let cases = match &objection {
-            Some(reason) => vec![Case::new("not tried", f64::NAN, 0.0).unless(Some(reason))],
+            Some(reason) => vec![Case::new(report::NOT_TRIED, f64::NAN, 0.0).unless(Some(reason))],
             None if study.counter_examples => vec![(check.counter_example)()?.judged_anyway()],
             None => (check.cases)(&lab)?,
         };

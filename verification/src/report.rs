@@ -99,7 +99,14 @@ impl Case {
     }
 }
 
+pub(crate) const NOT_TRIED: &str = "not tried";
+
 impl Claim {
+    /// If it could not use what the study gave, its one case, which says why.
+    pub fn untried(&self) -> Option<&Case> {
+        self.cases.first().filter(|case| case.description == NOT_TRIED)
+    }
+
     pub(crate) fn new(name: &str, statement: &str, cases: Vec<Case>) -> Self {
         let nearness = |case: &Case| (!case.holds(), case.measured / case.bound.max(f64::MIN_POSITIVE));
         let judged = cases.iter().filter(|case| case.outside.is_none());

@@ -1,4 +1,4 @@
-//! How far the rows of one channel can be trusted. It takes them in their order, and keeps none.
+//! How far the components of one channel can be trusted. It takes them in their order, and keeps none.
 
 use std::borrow::Cow;
 use std::ops::{Range, RangeInclusive};
@@ -27,9 +27,9 @@ pub struct Subject<'a> {
     pub signal: &'a [f64],
     /// Only the filter, the boundary and any hard threshold count.
     pub settings: &'a Settings,
-    /// What the first rows follow.
+    /// What the first components follow.
     pub curves: Option<&'a Curves>,
-    /// Those rows.
+    /// Those components.
     pub followed: &'a [&'a [f64]],
     /// The samples that were filled in, in any order.
     pub unknown: &'a [Range<usize>],
@@ -41,7 +41,7 @@ pub struct Subject<'a> {
     pub noise: Option<(&'a [f64], &'a [Range<usize>])>,
 }
 
-/// Rows are counted from 0. The one after the last cut is the trend.
+/// Components are counted from 0. The one after the last cutoff is the trend.
 pub struct Assessor {
     unit: f64,
     noise: Noise,
@@ -50,7 +50,7 @@ pub struct Assessor {
     /// Of the signal without its trend.
     variance: f64,
     spikes: Vec<usize>,
-    /// The row that holds those alone.
+    /// The component that holds those alone.
     spike_row: Option<usize>,
 }
 
@@ -58,7 +58,7 @@ impl Assessor {
     /// Only `with_errors` can it give standard errors, which take more time and memory.
     ///
     /// # Errors
-    /// If a signal is empty or not finite, the rows do not suit the curves, or memory runs out.
+    /// If a signal is empty or not finite, the components do not suit the curves, or memory runs out.
     pub fn new(subject: &Subject, with_errors: bool) -> Result<Self> {
         let &Subject { signal, settings, curves, followed, unknown, refill, spikes, noise: record } = subject;
         let rule = "fixed for standard errors, p-values and denoising";
@@ -119,7 +119,7 @@ impl Assessor {
         cut.believed = believed_share(samples, scale, &shares, &self.noise);
     }
 
-    /// A row's place among those of filters; `None` for that of the spikes.
+    /// A component's place among those of filters; `None` for that of the spikes.
     fn filtered(&self, row: usize) -> Option<usize> {
         (self.spike_row != Some(row)).then(|| row - usize::from(self.spike_row.is_some_and(|own| own < row)))
     }
@@ -146,14 +146,14 @@ impl Assessor {
         }
     }
 
-    /// The periods, in samples, of which a row takes at least half as much as of any. `None` if it takes nothing.
+    /// The periods, in samples, of which a component takes at least half as much as of any. `None` if it takes nothing.
     pub fn periods(&self, row: usize) -> Option<RangeInclusive<f64>> {
         self.responses
             .band(self.filtered(row)?, &self.noise.cells)
             .map(|band| band.end.recip()..=band.start.recip())
     }
 
-    /// Adds to `sum` a row without the noise floor, or without the noise that was given. The trend is added whole,
+    /// Adds to `sum` a component without the noise floor, or without the noise that was given. The trend is added whole,
     /// and so is a season, which has been weighed against the noise already.
     pub fn add_denoised(&self, row: usize, samples: &[f64], sum: &mut [f64]) {
         let Self { noise, responses, .. } = self;
@@ -184,7 +184,7 @@ impl Assessor {
         add_denoised(samples, &RowNoise { unit: self.unit, variance, freedom, weights }, sum);
     }
 
-    /// The signal without that noise, from all its rows.
+    /// The signal without that noise, from all its components.
     ///
     /// # Errors
     /// If memory runs out.
@@ -194,7 +194,7 @@ impl Assessor {
         Ok(sum)
     }
 
-    /// Writes the standard errors of the sum of some rows. Returns how many samples at the start and at the end owe most
+    /// Writes the standard errors of the sum of some components. Returns how many samples at the start and at the end owe most
     /// of theirs to the guess of what lies beyond.
     ///
     /// # Panics

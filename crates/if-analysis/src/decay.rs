@@ -34,7 +34,7 @@ pub(crate) struct Decay {
     pub damping_ratio: f64,
 }
 
-/// Of a row with about this `period`, whose samples times `scale` are at most 1.
+/// Of a component with about this `period`, whose samples times `scale` are at most 1.
 pub(crate) fn free_decay(row: &[f64], scale: f64, period: f64) -> Option<Decay> {
     let (lag, cycle) = (((period / 4.0).round() as usize).max(1), (period.round() as usize).max(4));
     let cycles = Some(row.len().checked_sub(2 * lag)? / cycle).filter(|&all| all >= FEWEST_CYCLES)?;

@@ -1,20 +1,20 @@
-//! Takes the noise out of a row, wherever the row does not stand out of it.
+//! Takes the noise out of a component, wherever the component does not stand out of it.
 //!
-//! The row is scaled by Wiener's gain, 1 − noise / power, with its power measured over a window. A short window keeps
+//! The component is scaled by Wiener's gain, 1 − noise / power, with its power measured over a window. A short window keeps
 //! a burst, and a long one lets less noise through. Stein's estimate of the error chooses, and one of the choices is to
 //! change nothing.
 
 use crate::noise::Weights;
 use crate::smoothing::{block_energies, interpolate, running_means};
 
-/// The gain is zero until the power stands this many deviations above the noise, and a row is changed only if that
+/// The gain is zero until the power stands this many deviations above the noise, and a component is changed only if that
 /// is better by as many. Chosen on `benches/made/rhythms.py`.
 const DEVIATIONS: f64 = 2.5;
 
 /// Each window that is tried is this many times as long as the last.
 const GROWTH: usize = 3;
 
-/// The noise in a row: `variance` times the weights, in the square of `unit`.
+/// The noise in a component: `variance` times the weights, in the square of `unit`.
 pub(crate) struct RowNoise<'a> {
     pub unit: f64,
     pub variance: f64,
@@ -23,7 +23,7 @@ pub(crate) struct RowNoise<'a> {
     pub weights: &'a Weights,
 }
 
-/// Adds the row without its noise to `sum`.
+/// Adds the component without its noise to `sum`.
 pub(crate) fn add_denoised(row: &[f64], noise: &RowNoise, sum: &mut [f64]) {
     let block = ((2.0 / noise.freedom).ceil() as usize).clamp(1, row.len());
     let found = block_energies(row, block, 0.0, noise.unit.recip());

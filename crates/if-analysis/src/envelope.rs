@@ -52,7 +52,7 @@ impl EnvelopeSpectrum {
         Ok(Self { amplitudes, samples })
     }
 
-    /// The frequency of the highest line, in cycles per sample, and its amplitude.
+    /// The frequency of the highest peak, in cycles per sample, and its amplitude.
     pub fn peak(&self) -> Option<(f64, f64)> {
         let (bin, &amplitude) =
             self.amplitudes.iter().enumerate().skip(FIRST_BIN).max_by(|a, b| a.1.total_cmp(b.1))?;

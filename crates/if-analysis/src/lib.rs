@@ -1,6 +1,6 @@
 //! What IMFs say about a signal: their periods, amplitudes and frequencies over time.
 //!
-//! Everything takes plain rows, one at a time where it can. Time is in samples, and frequency in
+//! Everything takes plain slices, one at a time where it can. Time is in samples, and frequency in
 //! cycles per sample.
 //!
 //! ```
@@ -58,7 +58,7 @@ fn peak(row: &[f64]) -> f64 {
     f64::from_bits(bits)
 }
 
-/// The [`peak`] of a row that is neither empty nor has a sample that is not finite.
+/// The [`peak`] of a component that is neither empty nor has a sample that is not finite.
 fn checked_peak(row: &[f64]) -> if_core::Result<f64> {
     let peak = peak(&map_tasks(row.len() > PARALLEL_SAMPLES, row.chunks(PARALLEL_SAMPLES), peak));
     match (!peak.is_finite()).then(|| row.iter().position(|sample| !sample.is_finite())).flatten() {

@@ -18,10 +18,10 @@ pub struct OrderTrack {
 }
 
 impl OrderTrack {
-    /// From the row of the guide's order `index`, which counts from the highest. `None` if there is no such order.
+    /// From the component of the guide's order `index`, which counts from the highest. `None` if there is no such order.
     ///
     /// # Errors
-    /// If the row is not finite, or not as long as the guide.
+    /// If the component is not finite, or not as long as the guide.
     pub fn of(guide: &Guide, index: usize, row: &[f64]) -> Result<Option<Self>> {
         let Some((&order, phases)) = guide.orders.iter().zip(&guide.phases).nth(index) else {
             return Ok(None);

@@ -1,10 +1,10 @@
-//! How the rows share the signal.
+//! How the components share the signal.
 
 use if_core::Result;
 
 use crate::{Summary, check_length, checked_peak, peak};
 
-/// Each row's variance over the sum of all rows' variances. All are 0 for a constant signal.
+/// Each component's variance over the sum of all components' variances. All are 0 for a constant signal.
 pub fn energy_shares(rows: &[Summary]) -> Vec<f64> {
     let amplitudes: Vec<f64> = rows.iter().map(|row| row.amplitude).collect();
     let unit = peak(&amplitudes);
@@ -13,8 +13,8 @@ pub fn energy_shares(rows: &[Summary]) -> Vec<f64> {
     energies.map(|energy| energy / total).collect()
 }
 
-/// The cosine of the angle between each two rows: near 0 if they are distinct components, and
-/// large if they share one. A row of zeros gives 0.
+/// The cosine of the angle between each two components: near 0 if they are distinct oscillations, and
+/// large if they share one. A component of zeros gives 0.
 ///
 /// ```
 /// let matrix = if_analysis::orthogonality(&[[3.0, 4.0], [0.0, -2.0]])?;
@@ -23,7 +23,7 @@ pub fn energy_shares(rows: &[Summary]) -> Vec<f64> {
 /// ```
 ///
 /// # Errors
-/// If the rows are empty, not finite or not equally long.
+/// If the components are empty, not finite or not equally long.
 pub fn orthogonality(rows: &[impl AsRef<[f64]>]) -> Result<Vec<Vec<f64>>> {
     let rows: Vec<&[f64]> = rows.iter().map(AsRef::as_ref).collect();
     let scale = |row: &&[f64]| check_length(row, rows[0].len()).and(checked_peak(row)).map(f64::recip);

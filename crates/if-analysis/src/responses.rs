@@ -1,4 +1,4 @@
-//! What each row takes of each frequency.
+//! What each component takes of each frequency.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -12,14 +12,14 @@ use if_track::{Course, SEASON_STEPS, SeasonSpread};
 use crate::noise::{Cells, line_through};
 use crate::smoothing::mean;
 
-/// A followed row's filter is known at this many points to a cycle per mask length, up to `REACH` cycles.
+/// A tracked component's filter is known at this many points to a cycle per mask length, up to `REACH` cycles.
 const RESOLUTION: f64 = 32.0;
 const REACH: f64 = 4.0;
 
 /// A curve's frequency is kept at about this many points.
 const TRACK_POINTS: usize = 2048;
 
-/// The rows are counted from the followed ones, through those of fixed filters, to the trend.
+/// The components are counted from the followed ones, through those of fixed filters, to the trend.
 pub(crate) struct Responses {
     /// Only its filter and any hard threshold count.
     settings: Settings,
@@ -29,20 +29,20 @@ pub(crate) struct Responses {
     pub cuts: Vec<Cut>,
 }
 
-/// What lies between two rows of fixed filters.
+/// What lies between two components of fixed filters.
 pub(crate) struct Cut {
     mask_length: f64,
     steps: usize,
-    /// The share of each cell that goes to the slower rows.
+    /// The share of each cell that goes to the slower components.
     pub left: Vec<f64>,
-    /// Of the row above it: its variance, and the share of the background that it can hold as noise.
+    /// Of the component above it: its variance, and the share of the background that it can hold as noise.
     pub variance: f64,
     pub believed: f64,
-    /// Its variances at the ends, which the rows on both sides ask for.
+    /// Its variances at the ends, which the components on both sides ask for.
     pub at_ends: OnceBox<([Vec<f64>; 2], f64)>,
 }
 
-/// A stretch of a followed row.
+/// A stretch of a tracked component.
 pub(crate) struct Track {
     pub course: Course,
     /// How far to each side a sharp filter would reach that passed as much noise, in cycles per sample.
@@ -120,7 +120,7 @@ impl Responses {
             .collect()
     }
 
-    /// The background, as far as the rows up to the last of these bear it out. What is slower goes with that row.
+    /// The background, as far as the components up to the last of these bear it out. What is slower goes with that component.
     pub fn believed<'n>(&self, rows: &[usize], background: &'n [f64]) -> Cow<'n, [f64]> {
         let count = rows.iter().max().map_or(0, |last| (last + 1).saturating_sub(self.followed.len()));
         let cuts = &self.cuts[..count.min(self.cuts.len())];
@@ -140,13 +140,13 @@ impl Responses {
         self.followed.len() + self.cuts.len()
     }
 
-    /// The cuts that have one of these rows on one side only, each with 1 if that is the slower side, and else -1.
+    /// The cutoffs that have one of these components on one side only, each with 1 if that is the slower side, and else -1.
     pub fn borders(&self, rows: &[usize]) -> impl Iterator<Item = (usize, f64)> {
         let has = |fixed: usize| f64::from(rows.contains(&(self.followed.len() + fixed)));
         (0..self.cuts.len()).map(move |cut| (cut, has(cut + 1) - has(cut))).filter(|own| own.1 != 0.0)
     }
 
-    /// The share of each cell that goes to those of these rows that do not follow a curve.
+    /// The share of each cell that goes to those of these components that do not follow a frequency track.
     pub fn shares(&self, rows: &[usize], cells: &Cells) -> Vec<f64> {
         let mut shares = vec![f64::from(rows.contains(&self.followed.len())); cells.widths.len()];
         for (cut, sign) in self.borders(rows) {
@@ -155,7 +155,7 @@ impl Responses {
         shares
     }
 
-    /// From the lowest to the highest frequency of which a row takes half as much as of any. `None` if it takes nothing.
+    /// From the lowest to the highest frequency of which a component takes half as much as of any. `None` if it takes nothing.
     pub fn band(&self, row: usize, cells: &Cells) -> Option<Range<f64>> {
         if let Some(SeasonSpread { harmonics, .. }) = self.seasons.get(row) {
             return Some(harmonics.first()?.frequency..harmonics.last()?.frequency);

@@ -1,4 +1,4 @@
-//! Sums of rows, for denoising and detrending.
+//! Sums of components, for denoising and detrending.
 
 use std::ops::RangeInclusive;
 
@@ -6,7 +6,7 @@ use if_core::{Error, Result, require};
 
 use crate::{Summary, check_length};
 
-/// Some of a decomposition's rows.
+/// Some of a decomposition's components.
 ///
 /// ```
 /// use if_analysis::Selection;
@@ -27,13 +27,13 @@ pub enum Selection {
         /// Whether the trend is included.
         trend: bool,
     },
-    /// The rows whose [mean period](Summary::mean_period), in samples, is in this range. That of
+    /// The components whose [mean period](Summary::mean_period), in samples, is in this range. That of
     /// the trend, and of an IMF that has none, is infinite.
     Periods(RangeInclusive<f64>),
 }
 
 impl Selection {
-    /// Whether a row is selected: IMF `index`, or the trend if that is `None`.
+    /// Whether a component is selected: IMF `index`, or the trend if that is `None`.
     pub fn contains(&self, index: Option<usize>, summary: &Summary) -> bool {
         match self {
             Self::Rows { imfs, trend } => {
@@ -48,7 +48,7 @@ impl Selection {
     /// The sum of the selected ones among `rows`, of which the last is the trend.
     ///
     /// # Errors
-    /// If there are no rows, they are not equally long, or none is selected.
+    /// If there are no components, they are not equally long, or none is selected.
     pub fn sum(&self, rows: &[impl AsRef<[f64]>]) -> Result<Vec<f64>> {
         let mut sum = vec![0.0; rows.first().ok_or(Error::EmptySignal)?.as_ref().len()];
         let mut is_empty = !self.may_be_empty();

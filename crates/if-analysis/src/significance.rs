@@ -17,7 +17,7 @@ use crate::smoothing::block_energies;
 /// An IMF whose p-value is under this is not noise.
 pub const LEVEL: f64 = 0.05;
 
-/// The cuts are chosen by the data, and no background is quite right. It is taken as unsure by this share, beside the
+/// The cutoffs are chosen by the data, and no background is quite right. It is taken as unsure by this share, beside the
 /// scatter of its fit.
 const DOUBT: f64 = 0.15;
 
@@ -36,7 +36,7 @@ const STRETCHES: (f64, usize) = (4.0, 8);
 
 pub(crate) struct Test<'a> {
     noise: &'a Noise,
-    /// Brings a row to the noise's unit.
+    /// Brings a component to the noise's unit.
     scale: f64,
     moved: f64,
 }
@@ -47,7 +47,8 @@ impl<'a> Test<'a> {
         Self { noise, scale: unit.recip(), moved: MOVED_BY_GAPS * gaps as f64 / noise.samples() as f64 }
     }
 
-    /// For the row of a fixed filter that takes these shares of the cells, where this share of the background is `believed`.
+    /// For the component of a fixed filter that takes these shares of the cells, where this share of the background is
+    /// `believed`.
     pub fn of_fixed(&self, row: &[f64], shares: &[f64], believed: f64) -> f64 {
         let Noise { cells, tested, doubts, known, loud, first_changing, .. } = self.noise;
         let power = |cell: usize| believed * shares[cell] * shares[cell] * tested[cell];
@@ -92,7 +93,7 @@ impl<'a> Test<'a> {
         whole.min(FURTHER_TESTS.0 * self.of_peak(shares)).min(FURTHER_TESTS.1 * stretch)
     }
 
-    /// Among the cells, from two cycles per record up, of which a row takes half as much as of any.
+    /// Among the cells, from two cycles per record up, of which a component takes half as much as of any.
     fn of_peak(&self, shares: &[f64]) -> f64 {
         /// A spectrum that is sampled finely has its peaks in this many more places than it has independent bins.
         const PLACES: f64 = 1.5;
@@ -107,7 +108,7 @@ impl<'a> Test<'a> {
         among(least, 1.0 + PLACES * bins)
     }
 
-    /// For a row that follows these tracks.
+    /// For a component that follows these tracks.
     pub fn of_followed(&self, row: &[f64], tracks: &[Track]) -> f64 {
         let (noise, Some(strongest)) = (self.noise, tracks.first()) else { return 1.0 };
         let (mut freedom, mut expected) = (0.0, 0.0);

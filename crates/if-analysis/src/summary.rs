@@ -1,4 +1,4 @@
-//! A row in a few numbers.
+//! A component in a few numbers.
 
 use crate::decay::free_decay;
 use crate::peak;
@@ -6,7 +6,7 @@ use crate::peak;
 /// Under this many samples to a wave, a line between two samples misplaces a crossing.
 const FAST: f64 = 12.0;
 
-/// The size and the pace of one row.
+/// The size and the pace of one component.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Summary {
@@ -18,12 +18,12 @@ pub struct Summary {
     pub amplitude: f64,
     /// The excess kurtosis: −1.5 for a tone, 0 for Gaussian noise, and more for impacts. `None` for a constant and a field.
     pub kurtosis: Option<f64>,
-    /// The share of critical damping, if the row is one mode that decays freely.
+    /// The share of critical damping, if the component is one mode that decays freely.
     pub damping_ratio: Option<f64>,
 }
 
 impl Summary {
-    /// Summarises a row of a field of this shape, whose last axis runs fastest. The mean period is then
+    /// Summarises a component of a field of this shape, whose last axis runs fastest. The mean period is then
     /// the wavelength of a plane wave with the same gradients, in the unit of `spacing`: none, one or one for each axis.
     pub fn of_field(row: &[f64], shape: &[usize], spacing: &[f64]) -> Self {
         let (scale, count) = (crate::peak(row).recip(), row.len() as f64);
@@ -48,7 +48,7 @@ impl Summary {
         }
     }
 
-    /// Summarises a row of finite samples.
+    /// Summarises a component of finite samples.
     ///
     /// ```
     /// let summary = if_analysis::Summary::of(&[1.0, 1.0, -1.0, -1.0, 1.0, 1.0, -1.0, -1.0]);

@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 
 use crate::{Summary, peak};
 
-/// The check costs the same however long the rows are.
+/// The check costs the same however long the components are.
 const MOST_SAMPLES: usize = 4096;
 
 const WINDOWS: RangeInclusive<usize> = 5..=32;
@@ -33,7 +33,7 @@ pub struct Glimpse {
 }
 
 impl Glimpse {
-    /// Equally long rows are looked at in the same places.
+    /// Equally long components are looked at in the same places.
     pub fn of(row: &[f64], summary: &Summary) -> Self {
         let (count, golden) = (row.len().min(MOST_SAMPLES), (5f64.sqrt() - 1.0) / 2.0);
         // Unevenly, so that no period is always met at one phase.

@@ -79,17 +79,13 @@ pub fn run(args: Args) -> Result<()> {
     match report.claims.iter().filter(|claim| claim.holds == Some(false)).count() {
         0 if study.claim.is_some()
             && report.measurements.is_empty()
-            && report.claims.iter().all(is_untried) =>
+            && report.claims.iter().all(|claim| claim.untried().is_some()) =>
         {
             Err(Failure::Usage("nothing was checked; leave out what the claim does not use".into()))
         }
         0 => Ok(()),
         failed => Err(Failure::Data(format!("{failed} of {} claims fail", report.claims.len()))),
     }
-}
-
-fn is_untried(claim: &Claim) -> bool {
-    matches!(&claim.cases[..], [only] if only.description == "not tried")
 }
 
 fn read_signal(path: &Path, column: Option<String>) -> Result<Vec<f64>> {
@@ -130,10 +126,8 @@ fn text(report: &Report, with_cases: bool) -> String {
             .map(String::from)
             .to_vec(),
     ];
-    for Claim { name, statement, holds, worst, bound, cases, .. } in &report.claims {
-        if let [only] = &cases[..]
-            && only.description == "not tried"
-        {
+    for claim @ Claim { name, statement, holds, worst, bound, cases, .. } in &report.claims {
+        if let Some(only) = claim.untried() {
             let cells = [name, &only.description, "", "", "", only.outside.as_deref().unwrap_or_default()];
             rows.push(cells.map(String::from).to_vec());
             continue;

@@ -1,4 +1,4 @@
-//! A decomposition, row by row.
+//! A decomposition, one component at a time.
 
 use std::borrow::Cow;
 use std::ops::ControlFlow;
@@ -16,9 +16,9 @@ use crate::{
     require,
 };
 
-/// Takes rows out of joint channels before the fixed filters do, as the crate `if-track` does.
+/// Takes components out of joint channels before the fixed filters do, as the crate `if-track` does.
 pub trait FirstRows: Send {
-    /// Writes each channel's row `index` and says how it was found, or gives `None` if there are no more. It calls
+    /// Writes each channel's component `index` and says how it was found, or gives `None` if there are no more. It calls
     /// `checkpoint` often, and passes its error on.
     fn row(
         &mut self,
@@ -27,7 +27,7 @@ pub trait FirstRows: Send {
         checkpoint: &mut (dyn FnMut(Progress) -> Result<()> + Send),
     ) -> Result<Option<Vec<Imf>>>;
 
-    /// What makes those rows again, once one has been asked for.
+    /// What makes those components again, once one has been asked for.
     fn curves(&self) -> Option<Arc<Curves>>;
 
     /// What they leave of each channel. Empty if there were none.
@@ -36,7 +36,7 @@ pub trait FirstRows: Send {
 
 enum Stage<'a> {
     Unopened,
-    /// With the number of rows taken.
+    /// With the number of components taken.
     First(Box<dyn FirstRows + 'a>, usize),
     Fixed(Box<OuterLoop<'a>>),
 }
@@ -76,7 +76,7 @@ impl<'a> Decomposer<'a> {
     /// Checks the channels and the settings, extends each channel and opens a sifter on it.
     ///
     /// # Errors
-    /// If a channel is empty or not finite, their lengths differ, a setting is out of range or asks for curves or
+    /// If a channel is empty or not finite, their lengths differ, a setting is out of range or asks for tracks or
     /// seasons, or the engine refuses the job.
     pub fn new<E: Engine + ?Sized>(
         engine: &'a E,
@@ -90,7 +90,8 @@ impl<'a> Decomposer<'a> {
         Ok(Self { stage: decomposer.fixed_stage(Vec::new(), 0)?, ..decomposer })
     }
 
-    /// The same, after some first rows. Nothing is opened until a row is asked for, so that an observer sees it all.
+    /// The same, after some first components. Nothing is opened until a component is asked for, so that an observer sees
+    /// it all.
     ///
     /// # Errors
     /// As [`new`](Self::new), but curves and seasons are left to `first`.
@@ -179,7 +180,7 @@ impl<'a> Decomposer<'a> {
         })
     }
 
-    /// Calls `observer` before each IMF, often in a search for curves, and as a slow engine sifts. If the observer
+    /// Calls `observer` before each IMF, often in a search for tracks, and as a slow engine sifts. If the observer
     /// breaks, the decomposition ends with [`Error::Cancelled`].
     #[must_use]
     pub fn with_observer(self, observer: impl FnMut(Progress) -> ControlFlow<()> + Send + 'a) -> Self {
@@ -201,7 +202,8 @@ impl<'a> Decomposer<'a> {
         self.advance(&mut rows).inspect_err(|error| self.failure = Some(error.clone()))
     }
 
-    /// The curves that the first rows follow, once a row has been taken. `None` without seasons or a [`CurveRule`](crate::CurveRule).
+    /// The tracks that the first components follow, once a component has been taken. `None` without seasons or a
+    /// [`CurveRule`](crate::CurveRule).
     pub fn curves(&self) -> Option<&Arc<Curves>> {
         self.curves.as_ref()
     }
@@ -211,7 +213,7 @@ impl<'a> Decomposer<'a> {
         if let Stage::Fixed(outer_loop) = &self.stage { outer_loop.end_reason } else { None }
     }
 
-    /// Collects all the rows that are still to come: one result per channel.
+    /// Collects all the components that are still to come: one result per channel.
     ///
     /// # Errors
     /// If the observer cancels, the engine fails or memory runs out.
@@ -267,7 +269,7 @@ impl<'a> Decomposer<'a> {
         }
     }
 
-    /// On what the `followed` rows have left, or with none on the signals.
+    /// On what the `followed` components have left, or with none on the signals.
     fn fixed_stage(&self, mut rests: Vec<Rest<'a>>, followed: usize) -> Result<Stage<'a>> {
         if rests.is_empty() {
             rests.extend(

@@ -26,7 +26,7 @@ impl Imf {
     pub const SPIKES: Self =
         Self { mask_length: 0.0, steps: 0, sd: 0.0, stop_reason: StopReason::Spike, significant: true };
 
-    /// That of a row that follows a curve.
+    /// That of a component that follows a frequency track.
     pub fn followed(mask_length: f64, steps: usize, sd: f64, significant: bool) -> Self {
         Self { mask_length, steps, sd, stop_reason: StopReason::Followed, significant }
     }
@@ -53,7 +53,7 @@ pub enum EndReason {
     MaskLimit,
 }
 
-/// The mask length and the steps of each IMF, and any curves, for
+/// The mask length and the steps of each IMF, and any tracks, for
 /// [`Settings::with_schedule`](crate::Settings::with_schedule).
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Schedule {
@@ -67,7 +67,7 @@ impl Schedule {
         self.masks_and_steps.iter().copied()
     }
 
-    /// The curves that the first IMFs follow.
+    /// The tracks that the first IMFs follow.
     pub fn curves(&self) -> Option<&Arc<Curves>> {
         self.curves.as_ref()
     }
@@ -85,7 +85,7 @@ impl FromIterator<(f64, usize)> for Schedule {
     }
 }
 
-/// A signal as a sum of rows: the IMFs from fast to slow, then the trend, which is always there.
+/// A signal as a sum of components: the IMFs from fast to slow, then the trend, which is always there.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Decomposition {
     pub(crate) values: Vec<f64>,
@@ -95,7 +95,7 @@ pub struct Decomposition {
 }
 
 impl Decomposition {
-    /// The length of the signal and of each row.
+    /// The length of the signal and of each component.
     pub fn samples(&self) -> usize {
         self.values.len() / (self.imfs.len() + 1)
     }
@@ -106,7 +106,7 @@ impl Decomposition {
         &self.imfs
     }
 
-    /// The samples of IMF `index`, from 0. The row after the last IMF is the trend.
+    /// The samples of IMF `index`, from 0. The component after the last IMF is the trend.
     ///
     /// # Panics
     /// If `index` is past the trend.
@@ -129,17 +129,17 @@ impl Decomposition {
         self.end_reason
     }
 
-    /// The curves that the first rows follow. `None` without seasons or a [`CurveRule`](crate::CurveRule).
+    /// The tracks that the first components follow. `None` without seasons or a [`CurveRule`](crate::CurveRule).
     pub fn curves(&self) -> Option<&Arc<Curves>> {
         self.curves.as_ref()
     }
 
-    /// The masks and steps, to replay on another signal. With curves, it must be as long as this one.
+    /// The masks and steps, to replay on another signal. With tracks, it must be as long as this one.
     pub fn schedule(&self) -> Schedule {
         self.imfs.iter().map(Imf::mask_and_steps).collect::<Schedule>().with_curves(self.curves.clone())
     }
 
-    /// The same run with other rows, which lie one after another: one for each of `imfs`, and the trend.
+    /// The same run with other components, which lie one after another: one for each of `imfs`, and the trend.
     #[doc(hidden)]
     #[must_use]
     pub fn with_rows(&self, values: Vec<f64>, imfs: Vec<Imf>) -> Self {
@@ -153,7 +153,7 @@ impl Decomposition {
         self.imfs.iter().copied().map(Some).chain([None]).zip(self.values.chunks_exact_mut(samples))
     }
 
-    /// All rows, one after another.
+    /// All components, one after another.
     pub fn values(&self) -> &[f64] {
         &self.values
     }

@@ -88,10 +88,10 @@ pub struct Settings {
     pub eta: f64,
     /// How channels that are decomposed jointly agree on their extrema.
     pub joint_rule: JointRule,
-    /// Which rows follow a curve. Of the other settings they heed the shape, the scaling, η and the two caps.
+    /// Which components follow a frequency track. Of the other settings they heed the shape, the scaling, η and the two caps.
     #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "CurveRule::is_off"))]
     pub curve_rule: CurveRule,
-    /// Known periods, in samples. Each gets one of the first rows, in this order, with all its harmonics. They count
+    /// Known periods, in samples. Each gets one of the first components, in this order, with all its harmonics. They count
     /// among the IMFs. Curves that are [given](CurveRule::Given) bring their own seasons instead.
     #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
     pub seasons: Vec<f64>,
@@ -396,12 +396,12 @@ impl Settings {
         matches!(&self.curve_rule, CurveRule::Given(curves) if curves.fixed_schedule.is_some() && curves.samples != samples)
     }
 
-    /// Those that the first rows will have.
+    /// Those that the first components will have.
     pub fn season_periods(&self) -> Vec<f64> {
         if let CurveRule::Given(curves) = &self.curve_rule { curves.seasons() } else { self.seasons.clone() }
     }
 
-    /// The rows that are sure to come before those of the fixed filters.
+    /// The components that are sure to come before those of the fixed filters.
     pub fn least_followed(&self) -> usize {
         match &self.curve_rule {
             CurveRule::Given(curves) => curves.rows(),

@@ -132,7 +132,7 @@ impl Channel {
         self.spectra.update(Past { samples: &self.state.past, end: ORIGIN + self.state.seen }, false);
     }
 
-    /// A group's predictor and when it expires, and its rows' weights.
+    /// A group's predictor and when it expires, and its components' weights.
     fn fit(&self, design: &Design, group: &Group) -> ((Predictor, u64), Vec<Vec<f64>>) {
         let (known, seen) = (self.known(design), self.state.seen);
         let interval = (seen / REFITS_PER_PAST)
@@ -164,7 +164,7 @@ impl Channel {
         }
     }
 
-    /// Takes samples, of which a NaN is predicted, and writes the rows that fall due with the last of them.
+    /// Takes samples, of which a NaN is predicted, and writes the components that fall due with the last of them.
     pub fn push(&mut self, design: &Design, mut samples: &[f64], out: &mut [f64]) -> Result<()> {
         let due = out.len() / (design.kernels.len() + 1);
         while !samples.is_empty() {

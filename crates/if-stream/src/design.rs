@@ -95,7 +95,7 @@ impl Design {
         (size_of::<f64>() * values) as f64
     }
 
-    /// A row's weights on the past, newest first, and the norm of those that come from prediction.
+    /// A component's weights on the past, newest first, and the norm of those that come from prediction.
     pub fn weights(&self, row: usize, predictor: &Predictor) -> (Vec<f64>, f64) {
         let (Future { length, mass }, mut weights) =
             (self.futures[row], self.kernels[row].known(self.lookahead));

@@ -1,6 +1,6 @@
 //! What a stream gives.
 
-/// The rows of the samples that have fallen due, which may be none.
+/// The components of the samples that have fallen due, which may be none.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Due {
     pub(crate) values: Vec<f64>,
@@ -9,21 +9,21 @@ pub struct Due {
 }
 
 impl Due {
-    /// The length of each row.
+    /// The length of each component.
     pub fn samples(&self) -> usize {
         self.samples
     }
 
-    /// A channel's IMF `index`, both from 0. The row after the last IMF is the trend.
+    /// A channel's IMF `index`, both from 0. The component after the last IMF is the trend.
     ///
     /// # Panics
-    /// If there is no such row.
+    /// If there is no such component.
     pub fn row(&self, channel: usize, index: usize) -> &[f64] {
         assert!(index < self.rows, "row {index} of {}", self.rows);
         &self.values[(channel * self.rows + index) * self.samples..][..self.samples]
     }
 
-    /// All rows of each channel in turn, without a copy.
+    /// All components of each channel in turn, without a copy.
     pub fn into_values(self) -> Vec<f64> {
         self.values
     }

@@ -21,7 +21,7 @@ pub(crate) struct Intake {
     pub holds_spikes: bool,
     /// One for each channel.
     pub seen: Vec<Seen>,
-    /// Of those that are not yet due, counted as they were pushed: the samples that have no rows.
+    /// Of those that are not yet due, counted as they were pushed: the samples that have no components.
     absent: VecDeque<Range<u64>>,
     /// The same for those that were kept from the filters: each one's count, channel and value.
     held: Vec<(u64, usize, f64)>,
@@ -146,7 +146,7 @@ impl Intake {
         !self.takes_any_value && is_marker_beside(value, range, seen.count as usize, false)
     }
 
-    /// Gives the fastest row what was held, and drops the absent samples. `first` counts the first that is due.
+    /// Gives the fastest component what was held, and drops the absent samples. `first` counts the first that is due.
     pub fn give_back(&mut self, mut due: Due, first: u64) -> Due {
         let (samples, end) = (due.samples, first + due.samples as u64);
         for (count, channel, sample) in self.held.extract_if(.., |held| held.0 < end) {

@@ -14,7 +14,7 @@ use crate::design::Design;
 use crate::intake::{Intake, Next, Seen};
 use crate::kernel::{Kernel, LONGEST, kernels};
 
-/// How long a sample's rows wait for later samples. A number converts to [`Samples`](Self::Samples).
+/// How long a sample's components wait for later samples. A number converts to [`Samples`](Self::Samples).
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Lookahead {
@@ -32,7 +32,7 @@ impl From<usize> for Lookahead {
 
 /// Decomposes one or more channels as they arrive, under one schedule.
 ///
-/// A sample's rows are given [`lookahead`](Self::lookahead) samples later, and sum to it. They do not depend,
+/// A sample's components are given [`lookahead`](Self::lookahead) samples later, and sum to it. They do not depend,
 /// by a bit, on any sample after that, on how the input is cut into blocks, or on the number of threads.
 ///
 /// A stream can be saved by `serde`, in a format that describes itself and keeps every bit of a float (for
@@ -48,7 +48,7 @@ pub struct Stream {
 }
 
 impl Stream {
-    /// A stream that goes on from `history`, which has a slice for each channel, and whose own rows are not given.
+    /// A stream that goes on from `history`, which has a slice for each channel, and whose own components are not given.
     ///
     /// The schedule is that of the history's joint decomposition. If the settings fix it, as those from
     /// [`Settings::with_schedule`] and [`Settings::with_bands`] do, the slices may be empty.
@@ -112,7 +112,7 @@ impl Stream {
         Ok(Self { schedule, design, channels, pushed: 0, fills: false, intake })
     }
 
-    /// Has each NaN predicted from the samples before it, and not refused. Its rows sum to the prediction.
+    /// Has each NaN predicted from the samples before it, and not refused. Its components sum to the prediction.
     #[must_use]
     pub fn with_fill(self, fills: bool) -> Self {
         Self { fills, ..self }
@@ -136,7 +136,7 @@ impl Stream {
         self
     }
 
-    /// Whether the rows sum to the logarithm of each sample.
+    /// Whether the components sum to the logarithm of each sample.
     pub fn is_log(&self) -> bool {
         self.intake.is_log
     }
@@ -161,12 +161,12 @@ impl Stream {
         self.design.kernels.len() + 1
     }
 
-    /// How many samples later a sample's rows are given.
+    /// How many samples later a sample's components are given.
     pub fn lookahead(&self) -> usize {
         self.design.lookahead
     }
 
-    /// The number of samples whose rows have not been given yet.
+    /// The number of samples whose components have not been given yet.
     pub fn pending(&self) -> usize {
         self.waiting() - self.intake.absent()
     }
@@ -176,7 +176,7 @@ impl Stream {
         self.pushed.min(self.lookahead() as u64) as usize
     }
 
-    /// The lookahead with which the rows are those of the whole record, to this share of the signal's range,
+    /// The lookahead with which the components are those of the whole record, to this share of the signal's range,
     /// wherever the record's ends are as far away.
     ///
     /// # Errors
@@ -185,7 +185,7 @@ impl Stream {
         lookahead_for(&self.design.kernels, tolerance)
     }
 
-    /// Takes the next samples of each channel, and gives the rows that are now due.
+    /// Takes the next samples of each channel, and gives the components that are now due.
     ///
     /// # Errors
     /// If a sample is not finite or is a marker for missing data, or the slices are not equally long and one for each
@@ -194,7 +194,7 @@ impl Stream {
         self.push_after(&[], samples)
     }
 
-    /// The same, where so many samples are `absent` before each. Those are predicted, and have no rows.
+    /// The same, where so many samples are `absent` before each. Those are predicted, and have no components.
     ///
     /// # Errors
     /// As [`push`](Self::push), and if the first sample of all is absent.
@@ -216,7 +216,7 @@ impl Stream {
         self.advance(&taken.iter().map(Vec::as_slice).collect::<Vec<_>>())
     }
 
-    /// Gives the rows that are [`pending`](Self::pending), with the future predicted.
+    /// Gives the components that are [`pending`](Self::pending), with the future predicted.
     ///
     /// # Errors
     /// If memory runs out.

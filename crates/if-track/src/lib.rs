@@ -58,7 +58,8 @@ pub fn decompose(
     decomposer(engine, channels, Vec::new(), settings)?.run()
 }
 
-/// The same, row by row. `unknown` has each channel's samples that were filled in, which get no say in its seasons.
+/// The same, one component at a time. `unknown` has each channel's samples that were filled in, which get no say in its
+/// seasons.
 ///
 /// # Errors
 /// As [`Decomposer::after`].
@@ -82,7 +83,7 @@ pub fn decomposer<'a>(
     )
 }
 
-/// Whether any rows may come before those of the fixed filters. Under the default, it takes a glance at the signal.
+/// Whether any components may come before those of the fixed filters. Under the default, it takes a glance at the signal.
 pub fn may_track(channels: &[&[f64]], settings: &Settings) -> bool {
     let is_doubtful = |channel: &&[f64]| {
         let glance = glance::Glance::at(channel);

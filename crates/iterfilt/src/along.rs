@@ -13,17 +13,18 @@ use if_io::{Place, Problem, ProblemKind, Reading, Result, phrase};
 use crate::remarks::{row_label, spike_warning};
 use crate::{Fill, Job, Record, Samples};
 
-/// Of a task's cells together. Their rows stay in the cache until they are put in their places.
+/// Of a task's cells together. Their components stay in the cache until they are put in their places.
 const TASK_SAMPLES: usize = 1 << 13;
 const TASKS_PER_THREAD: usize = 32;
 
 /// A fleet of sensors that all have one fault would otherwise bury its user.
 const MOST_WARNINGS: usize = 5;
 
-/// Decomposes along one axis of an array, with the same rows for every cell. It comes from [`Job::along`].
+/// Decomposes along one axis of an array, with the same components for every cell. It comes from [`Job::along`].
 ///
 /// A cell that is all NaN, such as land in a map of the sea, stays NaN, and so does one that cannot be decomposed, which
-/// is named among the [failures](CellRows::failures). Each other cell has the rows that it would have alone. Where only seasons are given, cells would differ in their IMFs, so those are summed into one row.
+/// is named among the [failures](CellRows::failures). Each other cell has the components that it would have alone. Where
+/// only seasons are given, cells would differ in their IMFs, so those are summed into one component.
 ///
 /// ```
 /// use iterfilt::{Job, Settings};
@@ -47,11 +48,11 @@ pub struct Along {
     grid: Option<Arc<Grid>>,
 }
 
-/// The rows of every cell.
+/// The components of every cell.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct CellRows<T = f64> {
-    /// An array with a first axis of rows, and then the axes of the input.
+    /// An array with a first axis of components, and then the axes of the input.
     pub values: Vec<T>,
     /// The first few warnings, each with its cell.
     pub warnings: Vec<Problem>,
@@ -91,7 +92,7 @@ pub struct Part<'a> {
     pub axis: usize,
     /// 1 in a file, and 0 in memory.
     pub first: usize,
-    /// Raised when the rows are no longer wanted.
+    /// Raised when the components are no longer wanted.
     pub cancelled: &'a AtomicBool,
 }
 
@@ -99,7 +100,7 @@ impl Job {
     /// For an array with a series in each cell.
     ///
     /// # Errors
-    /// If the settings do not fix the rows by [`imfs`](Settings::imfs), masks, bands, seasons or one schedule.
+    /// If the settings do not fix the components by [`imfs`](Settings::imfs), masks, bands, seasons or one schedule.
     pub fn along(&self) -> Result<Along> {
         let job = self.untracked();
         let settings = job.only_settings()?;
@@ -167,7 +168,7 @@ impl Along {
         self.job.first_settings()
     }
 
-    /// The name of each row, such as `season1`, `imf2` or `trend`. The sum of the IMFs is `rest`.
+    /// The name of each component, such as `season1`, `imf2` or `trend`. The sum of the IMFs is `rest`.
     pub fn labels(&self) -> Vec<String> {
         let (seasons, log) = (self.settings().season_periods().len(), self.repairs.log);
         let label = |row: usize| match row + 1 < self.rows {
@@ -250,7 +251,7 @@ impl Along {
         Ok(found)
     }
 
-    /// The signals of some cells, which lie one after another, as they do in each row.
+    /// The signals of some cells, which lie one after another, as they do in each component.
     fn split_all(
         &self,
         signals: &mut [f64],

@@ -17,9 +17,9 @@ use crate::record::{Channel, assessor};
 use crate::report::{ChannelReport, Report};
 use crate::uncertainty::{Assessment, StandardErrors, Uncertainty, refuse_a_field};
 
-/// A signal as a sum of rows, from [`decompose`](crate::decompose): the IMFs from fast to slow, then the trend.
+/// A signal as a sum of components, from [`decompose`](crate::decompose): the IMFs from fast to slow, then the trend.
 ///
-/// It displays as the summary that the command prints, and `serde` stores it whole. `R` holds the rows.
+/// It displays as the summary that the command prints, and `serde` stores it whole. `R` holds the components.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(try_from = "Parts<R>", bound(deserialize = "R: Deserialize<'de> + AsRef<[f64]>"))]
 pub struct Components<R = Vec<f64>> {
@@ -32,13 +32,13 @@ pub struct Components<R = Vec<f64>> {
 /// What [`Components`] are made of.
 #[derive(Debug, Clone, Deserialize)]
 pub struct Parts<R> {
-    /// What the rows cannot tell.
+    /// What the components cannot tell.
     pub provenance: Arc<Provenance>,
     /// One after another.
     pub rows: R,
     /// The same at the even times at which the filters ran, if the signal's are uneven.
     pub on_grid: Option<R>,
-    /// The signal at those times. Without it the sum of the rows serves, which differs by round-off.
+    /// The signal at those times. Without it the sum of the components serves, which differs by round-off.
     pub signal: Option<R>,
 }
 
@@ -67,12 +67,12 @@ impl<R: AsRef<[f64]>> Components<R> {
         self.rows.as_ref().chunks_exact(self.provenance.origin.samples)
     }
 
-    /// The rows before the trend.
+    /// The components before the trend.
     pub fn imfs(&self) -> impl ExactSizeIterator<Item = &[f64]> + DoubleEndedIterator + Clone {
         self.rows().take(self.details().len())
     }
 
-    /// IMF `index`, from 0. The row after the last IMF is the trend.
+    /// IMF `index`, from 0. The component after the last IMF is the trend.
     ///
     /// # Panics
     /// If `index` is past the trend.
@@ -90,7 +90,7 @@ impl<R: AsRef<[f64]>> Components<R> {
         &self.provenance.imfs
     }
 
-    /// The settings, the repairs and all else that the rows cannot tell.
+    /// The settings, the repairs and all else that the components cannot tell.
     pub fn provenance(&self) -> &Provenance {
         &self.provenance
     }
@@ -100,32 +100,32 @@ impl<R: AsRef<[f64]>> Components<R> {
         Parts { provenance: self.provenance, rows: self.rows, on_grid: self.on_grid, signal: self.signal }
     }
 
-    /// The settings that apply the same curves, masks and steps to another signal.
+    /// The settings that apply the same tracks, masks and steps to another signal.
     pub fn replay(&self) -> Settings {
         self.provenance.replayed()
     }
 
-    /// Each row's amplitude, mean period in samples, kurtosis and any damping ratio.
+    /// Each component's amplitude, mean period in samples, kurtosis and any damping ratio.
     pub fn summaries(&self) -> Vec<Summary> {
         let Provenance { origin, settings, imfs, .. } = &*self.provenance;
         let summary = |(index, row)| summary_of(row, index, imfs.get(index).copied(), origin, settings);
         self.even_rows().into_iter().enumerate().map(summary).collect()
     }
 
-    /// The indices of some rows.
+    /// The indices of some components.
     pub fn selected(&self, selection: &Selection) -> Vec<usize> {
         selected(selection, &self.summaries())
     }
 
-    /// The sum of some rows, to detrend or to keep a band.
+    /// The sum of some components, to detrend or to keep a band.
     pub fn sum(&self, selection: &Selection) -> Vec<f64> {
         sum_of(self.selected(selection).into_iter().map(|index| self.row(index)), self.trend().len())
     }
 
-    /// A row's amplitude and frequency at each sample, in cycles per sample.
+    /// A component's amplitude and frequency at each sample, in cycles per sample.
     ///
     /// # Errors
-    /// If there is no such row, it is a field's, or memory runs out.
+    /// If there is no such component, it is a field's, or memory runs out.
     pub fn instantaneous(&self, index: usize) -> Result<Instantaneous> {
         let (origin, rows) = (&self.provenance.origin, self.even_rows());
         refuse_a_field(&origin.shape, "instantaneous frequency")?;
@@ -137,7 +137,7 @@ impl<R: AsRef<[f64]>> Components<R> {
         Ok(found)
     }
 
-    /// The spectrum of a row's envelope.
+    /// The spectrum of a component's envelope.
     ///
     /// # Errors
     /// As [`instantaneous`](Self::instantaneous).
@@ -160,7 +160,7 @@ impl<R: AsRef<[f64]>> Components<R> {
             .collect::<if_core::Result<_>>()?)
     }
 
-    /// Those of each row, the trend's last.
+    /// Those of each component, the trend's last.
     ///
     /// # Errors
     /// As [`uncertainty`](Self::uncertainty).
@@ -172,7 +172,7 @@ impl<R: AsRef<[f64]>> Components<R> {
             .collect())
     }
 
-    /// The same for one row at a time, or for a sum of rows.
+    /// The same for one component at a time, or for a sum of components.
     ///
     /// # Errors
     /// If it is a field, or memory runs out.
@@ -190,10 +190,10 @@ impl<R: AsRef<[f64]>> Components<R> {
         Ok(self.assess(&[])?.p_values)
     }
 
-    /// The p-values, and the standard errors of the sums of these rows, from one model of the noise.
+    /// The p-values, and the standard errors of the sums of these components, from one model of the noise.
     ///
     /// # Errors
-    /// As [`uncertainty`](Self::uncertainty), and if there is no such row.
+    /// As [`uncertainty`](Self::uncertainty), and if there is no such component.
     pub fn assess(&self, sums: &[Vec<usize>]) -> Result<Assessment> {
         let origin = &self.provenance.origin;
         refuse_a_field(&origin.shape, if sums.is_empty() { "p-values" } else { "standard errors" })?;
@@ -244,7 +244,7 @@ impl<R: AsRef<[f64]>> Components<R> {
         Ok((values, crate::uncertainty::caveats(&assessor)))
     }
 
-    /// Every choice that was made, and each row in a few numbers.
+    /// Every choice that was made, and each component in a few numbers.
     pub fn report(&self) -> Report {
         Report::new(&self.provenance.origin, &self.provenance.settings, vec![self.figures(true)])
     }
@@ -284,14 +284,14 @@ impl<R: AsRef<[f64]>> Components<R> {
             .with_samples(self.signal.as_ref().map_or_else(sum, |own| own.as_ref().into()))
     }
 
-    /// One that has taken the rows that follow a curve.
+    /// One that has taken the components that follow a frequency track.
     fn assessor(&self, with_errors: bool) -> if_core::Result<Assessor> {
         let Provenance { settings, curves, noise, .. } = &*self.provenance;
         let followed = &self.even_rows()[..curves.as_deref().map_or(0, Curves::rows)];
         assessor(&self.even_signal(), noise.as_ref(), settings, (curves.as_deref(), followed), with_errors)
     }
 
-    /// One that has taken all rows.
+    /// One that has taken all components.
     fn whole_assessor(&self, with_errors: bool) -> Result<Assessor> {
         let mut assessor = self.assessor(with_errors)?;
         let fixed = self
@@ -311,7 +311,7 @@ impl<R: AsRef<[f64]>> fmt::Display for Components<R> {
     }
 }
 
-/// Of the rows with these summaries, the trend's last.
+/// Of the components with these summaries, the trend's last.
 pub(crate) fn selected(selection: &Selection, summaries: &[Summary]) -> Vec<usize> {
     let is_chosen = |&index: &usize| {
         selection.contains((index + 1 < summaries.len()).then_some(index), &summaries[index])

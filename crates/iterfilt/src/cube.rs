@@ -1,4 +1,4 @@
-//! A cube from its file to its rows in another, some cells at a time.
+//! A cube from its file to its components in another, some cells at a time.
 
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
@@ -8,7 +8,7 @@ use if_io::{Cube, CubeWriter, Reading, Result, Sampling, StagedFile};
 use crate::along::{Along, CellRows, Part};
 use crate::timebase::{Timebase, date_ends};
 
-/// That are read at once, and that their rows may have.
+/// That are read at once, and that their components may have.
 const MOST_VALUES: usize = 1 << 21;
 
 /// The time between a cube's samples, if that is known, and what its periods go by.
@@ -21,7 +21,7 @@ pub fn cube_time(cube: &Cube, reading: &Reading) -> Result<(Option<Sampling>, Ti
     Ok((sampling, time))
 }
 
-/// Writes the rows of all cells, and returns the file and what was found, without values. `run` does each piece of
+/// Writes the components of all cells, and returns the file and what was found, without values. `run` does each piece of
 /// work, and is told the share of all that will then be done.
 pub fn write_cube(
     along: &Along,

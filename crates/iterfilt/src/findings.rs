@@ -1,4 +1,4 @@
-//! What is kept of a channel's rows for its report.
+//! What is kept of a channel's components for its report.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -22,7 +22,7 @@ pub(crate) struct Findings {
     pub warnings: Vec<Problem>,
 }
 
-/// Of row `index`, which is an IMF or with `None` the trend.
+/// Of component `index`, which is an IMF or with `None` the trend.
 pub(crate) fn summary_of(
     row: &[f64],
     index: usize,
@@ -45,7 +45,7 @@ pub(crate) fn summary_of(
     summary
 }
 
-/// A row in a few numbers.
+/// A component in a few numbers.
 pub(crate) struct Figures {
     pub summary: Summary,
     /// In samples.
@@ -53,7 +53,7 @@ pub(crate) struct Figures {
     pub relative_error: Option<f64>,
 }
 
-/// Takes the rows in their order.
+/// Takes the components in their order.
 pub(crate) struct Tally<'a> {
     imfs: Vec<(Imf, Option<f64>)>,
     rows: Vec<Figures>,
@@ -70,7 +70,7 @@ impl<'a> Tally<'a> {
         Self { imfs: Vec::new(), rows: Vec::new(), glimpses, assessor, origin, settings }
     }
 
-    /// An IMF, or with `None` the trend. The row is counted even if there is no memory for its errors.
+    /// An IMF, or with `None` the trend. The component is counted even if there is no memory for its errors.
     pub fn take<'r>(&'r mut self, imf: Option<Imf>, samples: &'r [f64]) -> Result<Row<'r>> {
         let summary = summary_of(samples, self.imfs.len(), imf, self.origin, self.settings);
         if let Some((assessor, imf)) = self.assessor.as_mut().zip(imf)

@@ -91,7 +91,7 @@ impl Job {
     /// A replay whose masks cut at the same periods at this step, for a stream or a cube. A record brings its own.
     ///
     /// # Errors
-    /// If the replay has seasons or curves, or its fastest IMF would not fit.
+    /// If the replay has seasons or tracks, or its fastest IMF would not fit.
     pub fn at_step(self, step: Option<&Sampling>) -> Result<Self> {
         let settings = self.settings_at(step)?;
         Ok(Self { has_lost_tracks: self.loses_tracks(&settings), settings, made_at: None, ..self })
@@ -138,7 +138,7 @@ impl Job {
         Self { engine: other.engine.clone(), ..self }
     }
 
-    /// Gives all channels the same curves, masks and steps, so that IMF k is the same band in each. The channels
+    /// Gives all channels the same tracks, masks and steps, so that IMF k is the same band in each. The channels
     /// of a field always are.
     #[must_use]
     pub fn with_joint(self, joint: bool) -> Self {
@@ -152,7 +152,7 @@ impl Job {
         Self { parts, ..self }
     }
 
-    /// Decomposes every channel, and keeps all rows.
+    /// Decomposes every channel, and keeps all components.
     ///
     /// # Errors
     /// As [`prepare`](Self::prepare) and [`Run::collect`].

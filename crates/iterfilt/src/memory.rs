@@ -7,7 +7,7 @@ use if_io::{Problem, ProblemKind, Result, phrase};
 use crate::method::Method;
 use crate::record::Record;
 
-/// Rows' worth of memory that a search for curves takes at least, and that each curve adds.
+/// Components' worth of memory that a search for tracks takes at least, and that each curve adds.
 const SEARCH_ROWS: usize = 12;
 const ROWS_PER_CURVE: usize = 4;
 
@@ -15,7 +15,7 @@ const ROWS_PER_CURVE: usize = 4;
 const SEASON_ROWS: (usize, usize) = (20, 3);
 
 /// Plans, scratch space and buffers that are kept for reuse, as peak memory shows them from 10⁵ to 10⁸
-/// samples: this many bytes, and this many rows up to a bound.
+/// samples: this many bytes, and this many components up to a bound.
 const BUFFERS: (f64, f64, f64) = (12e6, 2.5, 128e6);
 
 /// A guide that is made at once and needs the same memory as the real one, whose fit takes long.
@@ -23,7 +23,7 @@ pub fn stand_in_guide(orders: &[f64]) -> Result<CurveRule> {
     Ok(if_track::guided(&[0.0], 1.0, orders)?)
 }
 
-/// For this many rows of each channel that is being sifted, and of every channel to the end.
+/// For this many components of each channel that is being sifted, and of every channel to the end.
 pub(crate) fn check(
     record: &Record,
     method: &Method,

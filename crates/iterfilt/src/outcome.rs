@@ -10,7 +10,7 @@ use crate::provenance::Provenance;
 use crate::report::Report;
 use crate::uncertainty::{StandardErrors, Uncertainty};
 
-/// Every channel's rows, from [`Run::collect`](crate::Run::collect).
+/// Every channel's components, from [`Run::collect`](crate::Run::collect).
 #[derive(Debug, Clone)]
 pub struct Outcome {
     pub(crate) provenances: Vec<Arc<Provenance>>,
@@ -23,7 +23,7 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    /// Each channel's rows, and how they were found.
+    /// Each channel's components, and how they were found.
     pub fn channels(&self) -> &[Decomposition] {
         &self.channels
     }
@@ -62,7 +62,7 @@ impl Outcome {
         self.provenances.into_iter().zip(self.channels).map(whole).collect()
     }
 
-    /// Every choice that was made, and each row in a few numbers.
+    /// Every choice that was made, and each component in a few numbers.
     pub fn report(&self) -> Report {
         let channels =
             (0..).map_while(|channel| Some(self.components(channel).ok()?.figures(self.with_errors)));

@@ -78,7 +78,7 @@ impl Overrides {
         })
     }
 
-    /// The cuts, in cycles per unit of time.
+    /// The cutoffs, in cycles per unit of time.
     pub fn cuts(&self) -> Option<Vec<f64>> {
         self.bands.clone().or(self
             .band_periods

@@ -1,4 +1,4 @@
-//! What a channel's rows cannot tell: how they were found, and what was done to their signal. It must open for good, so
+//! What a channel's components cannot tell: how they were found, and what was done to their signal. It must open for good, so
 //! fields may be added, with defaults, but never renamed or removed.
 
 use std::ops::Range;
@@ -107,7 +107,7 @@ impl Noise {
     }
 }
 
-/// With its rows, it makes a channel's [`Components`](crate::Components).
+/// With its components, it makes a channel's [`Components`](crate::Components).
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Provenance {
     format: u64,
@@ -150,7 +150,7 @@ impl Provenance {
         }
     }
 
-    /// The settings that apply the same curves, masks and steps to another signal.
+    /// The settings that apply the same tracks, masks and steps to another signal.
     pub fn replayed(&self) -> Settings {
         let schedule: Schedule = self.imfs.iter().map(Imf::mask_and_steps).collect();
         self.settings.clone().with_schedule(&schedule.with_curves(self.curves.clone()))
@@ -163,7 +163,7 @@ impl Provenance {
         bands.is_some() || !is_given && reading.unchecked_length.is_none()
     }
 
-    /// That of the rows on the grid, as the filters saw them.
+    /// That of the components on the grid, as the filters saw them.
     #[must_use]
     pub fn even(mut self) -> Self {
         if let Some(channel) = self.on_grid.take() {

@@ -22,7 +22,7 @@ use crate::uncertainty::{check_noise, refuse_a_field, refuse_louder_noise};
 /// One or more equally long signals with finite samples, their time, and what is odd about them.
 /// It comes from [`read`](crate::read) or [`Samples`](crate::Samples).
 ///
-/// If its times are uneven or out of order, it is decomposed on an even grid, and the rows come back at its own times.
+/// If its times are uneven or out of order, it is decomposed on an even grid, and the components come back at its own times.
 #[derive(Debug, Clone)]
 pub struct Record<'a> {
     pub(crate) found: if_io::Record<Cow<'a, [f64]>>,
@@ -58,10 +58,10 @@ pub(crate) fn unknown(channel: &Channel) -> Vec<Range<usize>> {
     [&channel.filled[..], &channel.spikes].concat()
 }
 
-/// Any curves, and the rows that follow them.
+/// Any tracks, and the components that follow them.
 type Followed<'a> = (Option<&'a Curves>, &'a [&'a [f64]]);
 
-/// What judges the rows of a channel on its grid, once the first have followed the curves.
+/// What judges the components of a channel on its grid, once the first have followed the curves.
 pub(crate) fn assessor(
     channel: &Channel,
     noise: Option<&Noise>,
@@ -133,7 +133,7 @@ impl<'a> Record<'a> {
         self.even.as_ref().map(|even| &even.1)
     }
 
-    /// A channel's row from the grid, if there is one.
+    /// A channel's component from the grid, if there is one.
     #[doc(hidden)]
     pub fn at_own_times(&self, channel: usize, row: &[f64], holds: Holds) -> Option<Vec<f64>> {
         Some(at_own_times(
@@ -230,7 +230,7 @@ impl<'a> Record<'a> {
     }
 
     /// Takes the noise from a record of it alone, for p-values, standard errors and denoising. That has one channel for
-    /// all, or one for each, at the same rate and in the same unit. It may have another length. No row changes.
+    /// all, or one for each, at the same rate and in the same unit. It may have another length. No component changes.
     ///
     /// # Errors
     /// If either is a field, or the noise has under 32 samples, another number of channels or another rate, or is far
@@ -317,7 +317,7 @@ impl<'a> Record<'a> {
         }
     }
 
-    /// A writer of rows for these channels, beside their time.
+    /// A writer of components for these channels, beside their time.
     ///
     /// # Errors
     /// If no temporary file can be made beside `file`.

@@ -36,7 +36,7 @@ pub(crate) fn sweep_advice([first, last]: [usize; 2]) -> Problem {
     Problem::new(ProblemKind::CutSweep, fault, phrase!["to keep it whole, use ", word("preset", "adaptive")])
 }
 
-/// Names the orders whose rows will be zero.
+/// Names the orders whose components will be zero.
 pub(crate) fn silence_warning(settings: &Settings) -> Option<Problem> {
     let CurveRule::Guided(guide) = &settings.curve_rule else { return None };
     let silent: Vec<String> = guide.silent_orders().map(|order| order.to_string()).collect();
@@ -76,7 +76,7 @@ pub fn unit_in(name: &str) -> Option<&str> {
     [['(', ')'], ['[', ']']].into_iter().find_map(inside).filter(|unit| !unit.is_empty())
 }
 
-/// What a row is called in outputs, after so many seasons: by its index from 0, or with `None` the trend.
+/// What a component is called in outputs, after so many seasons: by its index from 0, or with `None` the trend.
 pub fn row_label(imf: Option<usize>, seasons: usize, is_log: bool) -> String {
     let log = if is_log { "log_" } else { "" };
     imf.map_or(format!("{log}trend"), |index| {

@@ -202,7 +202,7 @@ impl Replay {
         &self.warnings
     }
 
-    /// The report's settings, curves, masks and steps, on the fastest engine. Channels find theirs by name, and at
+    /// The report's settings, tracks, masks and steps, on the fastest engine. Channels find theirs by name, and at
     /// another rate the masks are stretched, so that they cut at the same periods.
     pub fn job(&self) -> Job {
         Job::replaying(self.settings.clone())

@@ -17,7 +17,7 @@ use crate::{Components, Units};
 /// believed, markers refused and lone spikes kept apart.
 pub(crate) const FORMAT: u64 = 4;
 
-/// Every choice of a run, and each row in a few numbers. [`Replay`](crate::Replay) repeats the run from it.
+/// Every choice of a run, and each component in a few numbers. [`Replay`](crate::Replay) repeats the run from it.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Report {
@@ -94,7 +94,7 @@ pub struct ChannelReport {
     /// The [cosines between IMFs](crate::analysis::orthogonality), if the caller adds them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub orthogonality: Option<Vec<Vec<f64>>>,
-    /// The labels of the rows in a sum, if the caller made one.
+    /// The labels of the components in a sum, if the caller made one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub summed: Option<Vec<String>>,
     /// Under the default preset, the first and the last of the IMFs, from 1, that look like parts of one sweep.
@@ -150,19 +150,19 @@ pub struct ImfReport {
     pub size: Size,
 }
 
-/// How large a row is, in amplitude and in band, and how large its error.
+/// How large a component is, in amplitude and in band, and how large its error.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Size {
     /// √2 times the standard deviation: a tone's amplitude.
     pub amplitude: f64,
-    /// The row's variance over the sum of all rows' variances.
+    /// The component's variance over the sum of all components' variances.
     pub energy_share: f64,
     /// The shortest and the longest period of which it takes half as much as of any, in the report's unit of time. The
     /// trend's longest is infinite, which JSON has as null. `None` in a field.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub periods: Option<[f64; 2]>,
-    /// In a run [with errors](crate::Run::with_errors): their root mean square, over the row's standard deviation.
+    /// In a run [with errors](crate::Run::with_errors): their root mean square, over the component's standard deviation.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub relative_error: Option<f64>,
 }

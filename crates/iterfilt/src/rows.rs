@@ -1,4 +1,4 @@
-//! Rows that are handed over as they are found.
+//! Components that are handed over as they are found.
 
 use if_analysis::{Assessor, LEVEL, Summary};
 use if_io::sampling::Grid;
@@ -19,13 +19,13 @@ pub struct Row<'a> {
     pub(crate) own: Option<(&'a [f64], Option<StandardErrors>)>,
 }
 
-/// Takes one channel's rows in [`Run::write_to`](crate::Run::write_to): its IMFs from fast to slow,
+/// Takes one channel's components in [`Run::write_to`](crate::Run::write_to): its IMFs from fast to slow,
 /// then its trend.
 pub trait RowSink: Send {
     /// What ends the run.
     type Error: From<crate::Error> + Send;
 
-    /// Takes the next row.
+    /// Takes the next component.
     ///
     /// # Errors
     /// As the sink sees fit.
@@ -70,7 +70,7 @@ impl<'a> Row<'a> {
         self.own.as_ref().map_or(&self.errors, |own| &own.1).as_ref()
     }
 
-    /// For a signal: the row's place, and what knows the noise of the rows so far.
+    /// For a signal: the component's place, and what knows the noise of the components so far.
     #[doc(hidden)]
     pub fn assessed(&self) -> Option<(usize, &'a Assessor)> {
         self.assessor.map(|assessor| (self.index, assessor))

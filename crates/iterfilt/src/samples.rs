@@ -102,7 +102,7 @@ impl<'a> Samples<'a> {
         self
     }
 
-    /// Takes the natural logarithm of each sample, for swings that grow with the level. All must be above 0.
+    /// Takes the natural logarithm of each sample, for amplitudes that grow with the level. All must be above 0.
     #[must_use]
     pub fn with_log(mut self, log: bool) -> Self {
         self.repairs.log = log;

@@ -10,11 +10,11 @@ use crate::Job;
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct SpaceTime {
-    /// An array with a first axis of rows, and then the cube's axes. The rows add up to the cube.
+    /// An array with a first axis of components, and then the cube's axes. The components add up to the cube.
     pub values: Vec<f64>,
     /// `space1`, `time1`, `space2` and so on while each kind lasts, and `trend`.
     pub labels: Vec<String>,
-    /// The mask of each row but the trend.
+    /// The mask of each component but the trend.
     pub masks: Vec<f64>,
 }
 

@@ -79,7 +79,7 @@ impl ChannelReport {
 }
 
 impl Report {
-    /// A column that no row has a figure for is left out.
+    /// A column that no component has a figure for is left out.
     fn rows_table(&self, channel: &ChannelReport) -> String {
         let units = Units::new((self.time_step, &self.time_unit));
         let is_in_hertz = units.hertz().is_some();

@@ -13,10 +13,10 @@ use crate::components::{check_row, selected};
 /// A record of the noise with fewer samples says nothing of its spectrum.
 const FEWEST_NOISE_SAMPLES: usize = 32;
 
-/// The standard errors of one channel's rows, from [`Outcome::uncertainty`](crate::Outcome::uncertainty).
+/// The standard errors of one channel's components, from [`Outcome::uncertainty`](crate::Outcome::uncertainty).
 ///
-/// They count the noise in a row's band, what leaks across its cuts, and the guesswork near the ends and in filled
-/// gaps. They do not say whether a row is one oscillation. Each is computed when it is asked for.
+/// They count the noise in a component's band, what leaks across its cutoffs, and the guesswork near the ends and in filled
+/// gaps. They do not say whether a component is one oscillation. Each is computed when it is asked for.
 ///
 /// ```
 /// use iterfilt::analysis::Selection;
@@ -39,7 +39,7 @@ pub struct Uncertainty {
     pub(crate) grid: Option<Arc<Grid>>,
 }
 
-/// Those of a row, or of a sum of rows.
+/// Those of a component, or of a sum of components.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct StandardErrors {
@@ -64,15 +64,15 @@ pub struct Assessment {
 }
 
 impl Uncertainty {
-    /// For IMF `index`, from 0. The row after the last IMF is the trend.
+    /// For IMF `index`, from 0. The component after the last IMF is the trend.
     ///
     /// # Errors
-    /// If there is no such row, or memory runs out.
+    /// If there is no such component, or memory runs out.
     pub fn of_row(&self, index: usize) -> Result<StandardErrors> {
         self.of_rows(&[index])
     }
 
-    /// For a [sum](Selection::sum) of rows. What they leak to each other cancels, so it is not the sum of theirs.
+    /// For a [sum](Selection::sum) of components. What they leak to each other cancels, so it is not the sum of theirs.
     ///
     /// # Errors
     /// If memory runs out.
@@ -80,7 +80,7 @@ impl Uncertainty {
         self.of_rows(&selected(selection, &self.summaries))
     }
 
-    /// The same, for the sum of the rows with these indices.
+    /// The same, for the sum of the components with these indices.
     ///
     /// # Errors
     /// As [`of_row`](Self::of_row).

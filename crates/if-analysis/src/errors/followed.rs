@@ -1,7 +1,7 @@
-//! The errors of a row that follows a curve.
+//! The errors of a component that follows a frequency track.
 //!
 //! Each degree of freedom of the envelope and of the phase takes in the noise's power once, and those at the ends of a
-//! stretch are fitted from one side. What the row lacks of its oscillation is still in the rest, beside the curve, so
+//! stretch are fitted from one side. What the component lacks of its oscillation is still in the rest, beside the curve, so
 //! the rest is demodulated too, and what stands above the noise there is the leak.
 
 use std::f64::consts::PI;
@@ -21,16 +21,16 @@ const HIDDEN_LOSS: f64 = 0.3;
 /// A coefficient of a phase that was searched for takes in this many times the noise of a given one.
 const SEARCHED: f64 = 1.3;
 
-/// The leak is looked for over this many times the row's band, but within this share of its frequency.
+/// The leak is looked for over this many times the component's band, but within this share of its frequency.
 const LEAK_BAND: (f64, f64) = (4.0, 0.6);
 
 /// Its power is a mean over this many lengths of that filter, and must stand this many deviations above the noise.
 const LEAK_WINDOW: (f64, f64) = (6.0, 1.5);
 
-/// Part of the leak is in other rows, where it cannot be seen.
+/// Part of the leak is in other components, where it cannot be seen.
 const UNSEEN_LEAK: f64 = 1.3;
 
-/// The leak lies at the edge of the row's band, of which the filter is taken to pass this much at least.
+/// The leak lies at the edge of the component's band, of which the filter is taken to pass this much at least.
 const LEAST_PASSED: f64 = 0.2;
 
 /// At an end of the record an envelope has this many times the variance that it has inside, once it has well over so
@@ -49,7 +49,7 @@ pub(super) struct Followed {
 }
 
 impl Followed {
-    /// Track `index` of a row. `period` is the continued rest.
+    /// Track `index` of a component. `period` is the continued rest.
     pub fn new(tracks: &[Track], index: usize, period: &[f64], noise: &Noise) -> Self {
         let (track, own) = (&tracks[index], territory(tracks, index, noise.samples()));
         let (span, (pieces, degree)) = (track.course.span(), track.course.pieces_and_degree());
@@ -109,7 +109,7 @@ impl Followed {
         self.own.clone()
     }
 
-    /// Adds the leak, which the fixed rows have too, times `weight`.
+    /// Adds the leak, which the fixed components have too, times `weight`.
     pub fn add_leak(&self, weight: f64, sums: &mut Variances) {
         self.add_inside(&self.leak, weight, sums);
     }
@@ -132,7 +132,7 @@ impl Followed {
     }
 }
 
-/// A track's span, and the silent samples beside it that are nearer to it than to another of the row. The oscillation
+/// A track's span, and the silent samples beside it that are nearer to it than to another of the component. The oscillation
 /// may go on there, too faint to be found.
 fn territory(tracks: &[Track], index: usize, samples: usize) -> Range<usize> {
     let (own, others) =
@@ -203,7 +203,7 @@ impl Beside {
         (angle.sin() / angle * (PI / 2.0 * offset / frequency).cos()).powi(4)
     }
 
-    /// The variance that the background gives, over its power on the curve: whole, and without what the row took.
+    /// The variance that the background gives, over its power on the curve: whole, and without what the component took.
     fn noise_shares(&self, track: &Track, frequency: f64, noise: &Noise) -> [f64; 2] {
         const POINTS: i32 = 32;
         let (power, step) = (

@@ -26,7 +26,7 @@ const DOUBT: f64 = 1.5;
 
 pub(super) struct Gaps {
     kinds: Vec<Kind>,
-    /// Of the signal, with the followed rows, in each cell.
+    /// Of the signal, with the tracked components, in each cell.
     powers: Vec<f64>,
 }
 

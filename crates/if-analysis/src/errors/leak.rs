@@ -1,9 +1,10 @@
-//! What leaks across the cuts.
+//! What leaks across the cutoffs.
 //!
-//! A hump of the spectrum that stands above the background is taken for one oscillation. If it is a row's own, the row
-//! lacks 1 − H of it, where H is the row's share of each frequency; if it is another's, the row has H of it too many.
-//! Where a cut divides a hump, as it does a sweep, nobody knows whose it is, and both count. The signal is sent through
-//! that filter, so that the error falls at the times when the oscillation is there.
+//! A spectral peak that stands above the background is taken for one oscillation. If it is a component's
+//! own, the component lacks 1 − H of it, where H is the component's share of each frequency; if it is another's, the
+//! component has H of it too many. Where a cutoff divides a spectral peak, as it does a sweep, nobody knows whose it is, and
+//! both count. The signal is sent through that filter, so that the error falls at the times when the oscillation is
+//! there.
 
 use std::ops::Range;
 
@@ -13,11 +14,11 @@ use crate::smoothing::{add_interpolated, running_means};
 /// The spectrum is smoothed twice, over this share of the frequency to each side. Tones at 6:5 stay apart.
 const SMOOTHING: f64 = 0.04;
 
-/// A hump ends where it is under this many times the background, or in a valley under this share of the lower peak.
+/// A spectral peak ends where it is under this many times the background, or in a valley under this share of the lower peak.
 const FOOT: f64 = 1.2;
 const VALLEY: f64 = 0.25;
 
-/// A row with this share of a hump may be its owner. One that lacks this share of it may not be.
+/// A component with this share of a spectral peak may be its owner. One that lacks this share of it may not be.
 const CLAIM: f64 = 0.2;
 const DISCLAIM: f64 = 0.35;
 

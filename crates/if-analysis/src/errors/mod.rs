@@ -1,8 +1,8 @@
-//! The standard error of each sample of a row, or of a sum of rows.
+//! The standard error of each sample of a component, or of a sum of components.
 //!
 //! The variance has four parts, which are taken as independent: the noise that the filters let through, what
-//! [leaks](leak) across the cuts, and the guesswork at the [ends] and in [gaps]. A row that [follows](followed) a curve
-//! has the same parts, found another way, and [`seasons`] have their own. Nothing is drawn at random.
+//! [leaks](leak) across the cutoffs, and the guesswork at the [ends] and in [gaps]. A component that [follows](followed)
+//! a curve has the same parts, found another way, and [`seasons`] have their own. Nothing is drawn at random.
 //!
 //! The constants were chosen on other draws of the families whose coverage `benches/run trust` measures, and on ten
 //! real records.
@@ -31,7 +31,7 @@ use crate::noise::{BOUNDARY, Noise, Spectrum};
 use crate::responses::Responses;
 use crate::smoothing::add_interpolated;
 
-/// Of a row's own root mean square.
+/// Of a component's own root mean square.
 const LARGEST: f64 = 1.5;
 
 /// What the errors need, beside the noise and the responses.
@@ -43,7 +43,7 @@ pub(crate) struct Errors {
     /// The groups of close tones: the frequency and the variance of each.
     tones: Vec<Vec<(f64, f64)>>,
     faintest: f64,
-    /// Of each followed row: its mean square, and its tracks' variances.
+    /// Of each tracked component: its mean square, and its tracks' variances.
     followed: Vec<(f64, Vec<Followed>)>,
 }
 
@@ -53,7 +53,7 @@ pub(crate) struct Sources<'a> {
     pub unit: f64,
     pub unknown: &'a [Range<usize>],
     pub refill: Option<Refill>,
-    /// The mean square of each followed row, where it was measured.
+    /// The mean square of each tracked component, where it was measured.
     pub powers: Vec<f64>,
     /// The least variance that is surely noise.
     pub faintest: f64,
@@ -66,7 +66,7 @@ struct Variances<'a> {
 }
 
 impl Errors {
-    /// `period` and `spectrum` are those of what the followed rows leave.
+    /// `period` and `spectrum` are those of what the tracked components leave.
     pub fn new(
         sources: Sources,
         (period, spectrum): (&[f64], Spectrum),
@@ -104,7 +104,7 @@ impl Errors {
         })
     }
 
-    /// Writes the standard errors of the sum of some rows, times `unit`. Returns how many samples at each end owe most
+    /// Writes the standard errors of the sum of some components, times `unit`. Returns how many samples at each end owe most
     /// of theirs to the guess of what lies beyond it.
     pub fn of_sum(
         &self,

@@ -2,7 +2,7 @@
 //!
 //! On logarithmic axes it is a broken line through the bands' levels, which covers power laws, knees and floors. The
 //! line of least cost is taken. Each corner has a price, and a band costs its squared distance, but no more than the
-//! price of calling it an oscillation. So a hump must be flat for over an octave before it is taken for noise.
+//! price of calling it an oscillation. So a spectral peak must be flat for over an octave before it is taken for noise.
 //!
 //! The prices were chosen on the families of `benches/made/rhythms.py` and `benches/made/sweeps.py`, and on ten real records.
 

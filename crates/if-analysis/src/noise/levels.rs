@@ -21,7 +21,7 @@ const SLOWEST: f64 = 0.9;
 /// Of a wider band only so many bins are taken, which give its level to 5%.
 const MOST_BINS: usize = 1024;
 
-/// A moment counts if it has this share of the usual known samples, and the followed rows have left this share of the
+/// A moment counts if it has this share of the usual known samples, and the tracked components have left this share of the
 /// band. A band counts if this share of its moments do.
 const LEAST_SHARES: (f64, f64, f64) = (0.25, 0.6, 0.25);
 

@@ -108,9 +108,9 @@ impl Noise {
         }
     }
 
-    /// Takes the background from a record of the noise alone, with any lines and humps that it has.
+    /// Takes the background from a record of the noise alone, with any tones and peaks that it has.
     pub fn replace_by(&mut self, record: &[f64], unknown: &[Range<usize>], unit: f64) -> Result<()> {
-        /// Independent bins in a measure of a hump, and the deviations by which it must stand above the fit.
+        /// Independent bins in a measure of a spectral peak, and the deviations by which it must stand above the fit.
         const HUMP: (f64, f64) = (8.0, 4.0);
         /// A bin of Gaussian noise has this many times its mean power once in three million.
         const LINE: f64 = 15.0;

@@ -17,7 +17,7 @@ const QUIET: (f64, f64) = (0.25, 0.15);
 /// A bound on the chance that noise is taken to be too steady for noise.
 const RISK: f64 = 0.02;
 
-/// For a row with these `shares` of the cells, whose samples `scale` brings to the noise's unit.
+/// For a component with these `shares` of the cells, whose samples `scale` brings to the noise's unit.
 pub(crate) fn believed_share(row: &[f64], scale: f64, shares: &[f64], noise: &Noise) -> f64 {
     let (variance, freedom) =
         noise.cells.variance_and_freedom(|cell| shares[cell].powi(2) * noise.tested[cell]);

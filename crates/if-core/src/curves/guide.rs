@@ -25,12 +25,12 @@ pub struct Guide {
 }
 
 impl Guide {
-    /// The multiples, from the highest down, which is the order of their rows.
+    /// The multiples, from the highest down, which is the order of their components.
     pub fn orders(&self) -> &[f64] {
         &self.orders
     }
 
-    /// The orders that are nowhere between rest and Nyquist for a whole cycle, so that their rows are zero.
+    /// The orders that are nowhere between rest and Nyquist for a whole cycle, so that their components are zero.
     pub fn silent_orders(&self) -> impl Iterator<Item = f64> {
         self.orders.iter().zip(&self.phases).filter(|(_, phases)| phases.is_empty()).map(|(&order, _)| order)
     }

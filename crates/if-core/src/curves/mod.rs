@@ -22,7 +22,7 @@ pub const MOST_AT_ONCE: usize = 128;
 const MOST_ROWS: usize = 1000;
 const MOST_STEPS: usize = 1000;
 
-/// The curves that the rows of an adaptive decomposition follow, as a few spline coefficients each, and
+/// The tracks that the components of an adaptive decomposition follow, as a few spline coefficients each, and
 /// what is kept of the harmonics of any seasons. They belong to one length of record.
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
@@ -35,9 +35,9 @@ pub struct Curves {
     pub baseline: Basis,
     /// Of the first fit, from 0 to 1. It keeps oscillations that can hardly be told apart from growing to cancel.
     pub damping: f64,
-    /// A row is the sum of its stretches, of which the first is the strongest.
+    /// A component is the sum of its stretches, of which the first is the strongest.
     pub rows: Vec<Vec<Stretch>>,
-    /// Their rows come before those, which follow what they leave.
+    /// Their components come before those, which follow what they leave.
     #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
     pub seasons: Vec<Season>,
     /// Runs of samples that break the seasons' pattern, and so have no say in them.
@@ -80,12 +80,12 @@ impl Stretch {
 }
 
 impl Curves {
-    /// The number of rows that follow a curve. They come first in a decomposition.
+    /// The number of components that follow a frequency track. They come first in a decomposition.
     pub fn rows(&self) -> usize {
         self.seasons.len() + self.rows.len()
     }
 
-    /// The periods, in samples, of the first of those rows, which are seasons.
+    /// The periods, in samples, of the first of those components, which are seasons.
     pub fn seasons(&self) -> Vec<f64> {
         self.seasons.iter().map(|season| season.period).collect()
     }
@@ -110,11 +110,11 @@ impl Curves {
         self.samples
     }
 
-    /// A row's curve at each sample, in cycles per sample. It is NaN where the row is silent. A
+    /// A component's frequency at each sample, in cycles per sample. It is NaN where the component is silent. A
     /// waveform has that of its fundamental, and a season that of its period.
     ///
     /// # Panics
-    /// If there is no such row, or the curves come from a damaged file, which a decomposition refuses.
+    /// If there is no such component, or the curves come from a damaged file, which a decomposition refuses.
     pub fn frequency(&self, row: usize) -> Vec<f64> {
         if let Some(season) = self.seasons.get(row) {
             return vec![season.period.recip(); self.samples];

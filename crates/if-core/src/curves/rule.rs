@@ -1,10 +1,10 @@
-//! Which rows follow a curve.
+//! Which components follow a frequency track.
 
 use std::sync::Arc;
 
 use crate::{Curves, Error, Guide, Result, require};
 
-/// Where the curves come from that the first rows follow. What those rows leave is decomposed as usual.
+/// Where the tracks come from that the first components follow. What those components leave is decomposed as usual.
 ///
 /// Tracking needs the crate `iterfilt`, or `if-track`. An engine on its own takes [`Sweeps`](Self::Sweeps) for
 /// [`Off`](Self::Off), and refuses the others.
@@ -20,12 +20,12 @@ pub enum CurveRule {
     Sweeps,
     /// A curve is found for each oscillation that stands out of the noise.
     Search,
-    /// The same, but harmonics that are locked in phase share their fundamental's row, so that a
-    /// pulse or a seasonal shape is one row. Its mean goes to the trend.
+    /// The same, but harmonics that are locked in phase share their fundamental's component, so that a
+    /// pulse or a seasonal shape is one component. Its mean goes to the trend.
     Waveforms,
     /// The orders of a known curve, from `iterfilt::guided`, come first, then what a search finds beside them.
     Guided(Arc<Guide>),
-    /// These, from an earlier result. The rows that follow them are linear in the signal.
+    /// These, from an earlier result. The components that follow them are linear in the signal.
     Given(Arc<Curves>),
 }
 

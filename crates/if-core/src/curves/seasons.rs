@@ -1,4 +1,4 @@
-//! Rows of a known period, with all its harmonics.
+//! Components of a known period, with all its harmonics.
 
 /// In cycles per record. Harmonics that are no further apart are one.
 pub const CLOSEST: f64 = 0.5;

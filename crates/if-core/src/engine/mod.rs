@@ -74,7 +74,7 @@ pub trait Engine: Send + Sync {
         average.multiplier()
     }
 
-    /// Splits an image or a volume, whose last axis runs fastest in `values`. Each row has its shape.
+    /// Splits an image or a volume, whose last axis runs fastest in `values`. Each component has its shape.
     ///
     /// ```
     /// use if_core::{Engine, Settings};

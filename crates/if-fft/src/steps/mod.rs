@@ -1,6 +1,6 @@
 //! Finds the step count in a few passes over the spectrum, however large it is.
 //!
-//! A stop test that holds at m holds at every later m (docs/theory.md has the proof), so the first
+//! A stop test that holds at m holds at every later m (docs/reference/paper.md proves it), so the first
 //! such m can be bracketed. A search on block sums, 64 times cheaper, says where to look first.
 //! Only exact passes decide the answer.
 

@@ -16,7 +16,7 @@ use crate::spline::Grid;
 use crate::synthesis::{Samples, grid_for};
 use crate::transform::{Bins, Transform};
 
-/// Gets a row's number, a start and the samples from there.
+/// Gets a component's number, a start and the samples from there.
 type TileWriter<'a> = dyn FnMut(usize, usize, &[f64]) -> Result<()> + 'a;
 
 pub(super) struct Bank {

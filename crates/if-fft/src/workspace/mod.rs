@@ -14,9 +14,9 @@ use crate::FftEngine;
 
 /// Decomposes one signal after another into a buffer of yours, in `f32` or `f64`.
 ///
-/// Under a [fixed schedule](Settings::with_schedule) without curves, it stays on the calling thread, and after the
+/// Under a [fixed schedule](Settings::with_schedule) without tracks, it stays on the calling thread, and after the
 /// first call a signal of the same length allocates nothing. With other settings it allocates as
-/// [`decompose`](crate::Engine::decompose) does, but for the rows. Either way the rows are those of `decompose`, to
+/// [`decompose`](crate::Engine::decompose) does, but for the components. Either way the components are those of `decompose`, to
 /// round-off.
 ///
 /// ```
@@ -64,10 +64,10 @@ impl Workspace {
     }
 
     /// Writes the IMFs from fast to slow and then the trend, each as long as `signal`, to the start of `rows`. Returns
-    /// how many rows those are: at most one more than a schedule's IMFs or [`Settings::max_imfs`].
+    /// how many components those are: at most one more than a schedule's IMFs or [`Settings::max_imfs`].
     ///
     /// # Errors
-    /// If the signal is empty or not finite, `rows` is too short, a row is too large for `f32`, or memory runs out.
+    /// If the signal is empty or not finite, `rows` is too short, a component is too large for `f32`, or memory runs out.
     /// `rows` may then be partly written, and the workspace can be used again.
     pub fn decompose_into<T: Sample>(&mut self, signal: &[T], rows: &mut [T]) -> Result<usize> {
         if signal.is_empty() {

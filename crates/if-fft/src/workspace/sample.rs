@@ -6,7 +6,7 @@ pub(super) fn widen<T: Sample>(samples: &[T], out: &mut [f64]) {
     out.iter_mut().zip(samples).for_each(|(wide, &sample)| *wide = sample.into());
 }
 
-/// A row can be larger than its signal, and so too large for `f32`.
+/// A component can be larger than its signal, and so too large for `f32`.
 pub(super) fn narrow<T: Sample>(values: &[f64], out: &mut [T]) -> Result<()> {
     let mut all_fit = true;
     for (sample, &value) in out.iter_mut().zip(values) {

@@ -1,11 +1,11 @@
-//! From an engine's rows to the user's: with what was kept from the filters, and at the record's own times.
+//! From an engine's components to the user's: with what was kept from the filters, and at the record's own times.
 
 use if_core::{Imf, LoneSpikes, Settings, StopReason};
 use if_io::Holds;
 
 use crate::record::{Channel, Record};
 
-/// A row, or with no IMF the trend.
+/// A component, or with no IMF the trend.
 pub(super) struct Assembled<'a> {
     pub imf: Option<Imf>,
     pub even: &'a [f64],
@@ -13,7 +13,7 @@ pub(super) struct Assembled<'a> {
     pub own: Option<&'a [f64]>,
 }
 
-/// Takes one channel's rows in their order.
+/// Takes one channel's components in their order.
 pub(super) struct Assembly<'a> {
     record: &'a Record<'a>,
     channel: usize,
@@ -21,12 +21,12 @@ pub(super) struct Assembly<'a> {
     /// Each is true until that has been given.
     owes_spike_imf: bool,
     owes_spikes: bool,
-    /// The rows before the one that takes what the grid could not hold. A season must not.
+    /// The components before the one that takes what the grid could not hold. A season must not.
     before_the_rest: Option<usize>,
 }
 
 impl<'a> Assembly<'a> {
-    /// For one of a `group` of joint channels, which all have the same rows.
+    /// For one of a `group` of joint channels, which all have the same components.
     pub fn new(record: &'a Record<'a>, channel: usize, group: &[Channel], settings: &Settings) -> Self {
         let is_count_free = settings.imfs.is_none()
             && settings.mask_rule.count().is_none()
@@ -41,12 +41,12 @@ impl<'a> Assembly<'a> {
         Self { record, channel, is_apart, owes_spike_imf, owes_spikes: is_apart, before_the_rest }
     }
 
-    /// Whether each row is given as one, where it is.
+    /// Whether each component is given as one, where it is.
     pub fn is_in_place(&self) -> bool {
         !self.owes_spike_imf && self.record.grid().is_none()
     }
 
-    /// Completes the engine's next row, and gives it, after the IMF of the spikes if that is due.
+    /// Completes the engine's next component, and gives it, after the IMF of the spikes if that is due.
     pub fn take<E>(
         &mut self,
         imf: Option<Imf>,

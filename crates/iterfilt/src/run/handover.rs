@@ -1,4 +1,4 @@
-//! Hands each row over as it is found.
+//! Hands each component over as it is found.
 
 use std::time::{Duration, Instant};
 
@@ -14,11 +14,11 @@ use crate::report::{ChannelReport, Report};
 use crate::rows::RowSink;
 use crate::{Error, memory};
 
-/// Rows' worth of memory that standard errors take while a channel is open.
+/// Components' worth of memory that standard errors take while a channel is open.
 const ERROR_ROWS: usize = 6;
 
 impl Run<'_> {
-    /// Hands each row to its channel's sink as it is found, so that memory does not grow with the
+    /// Hands each component to its channel's sink as it is found, so that memory does not grow with the
     /// number of IMFs. `open_sink` makes the sink for a channel, counted from 0.
     ///
     /// ```
@@ -147,7 +147,7 @@ impl Run<'_> {
         decomposer.next_row(rows).inspect(|_| *spent += start.elapsed())
     }
 
-    /// One for each channel of a group, whose first rows have `followed` the curves.
+    /// One for each channel of a group, whose first components have `followed` the curves.
     fn tallies<'s>(
         &'s self,
         origin: &'s Origin,

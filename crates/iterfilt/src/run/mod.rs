@@ -102,14 +102,14 @@ impl<'a> Run<'a> {
         Self { observer: Box::new(observer), ..self }
     }
 
-    /// Gives each row of [`write_to`](Self::write_to) its [standard errors](crate::Row::standard_errors), and each row
-    /// of the report its relative error. A field has neither.
+    /// Gives each component of [`write_to`](Self::write_to) its [standard errors](crate::Row::standard_errors), and each
+    /// component of the report its relative error. A field has neither.
     #[must_use]
     pub fn with_errors(self, with_errors: bool) -> Self {
         Self { with_errors: with_errors && self.record.shape().is_empty(), ..self }
     }
 
-    /// Tells the check of memory how many rows' worth each sink of [`write_to`](Self::write_to) holds at once.
+    /// Tells the check of memory how many components' worth each sink of [`write_to`](Self::write_to) holds at once.
     #[doc(hidden)]
     #[must_use]
     pub fn with_rows_held(self, rows_held: usize) -> Self {
@@ -122,7 +122,7 @@ impl<'a> Run<'a> {
         OwnedRun { job: self.job.clone(), record: self.record.clone().into_owned() }
     }
 
-    /// Decomposes every channel, and keeps all rows.
+    /// Decomposes every channel, and keeps all components.
     ///
     /// # Errors
     /// If memory is short, a sample is over the limit, the observer cancels or the engine fails.
