@@ -21,6 +21,7 @@ mod cache;
 mod chunks;
 mod eigenvalues;
 mod field_sifter;
+mod overlap_save;
 pub mod plans;
 mod scratch;
 mod sifter;

@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use if_core::engine::{Checkpoint, Sifted, Sifter, StopTest};
+use if_core::numerics::passes::sweep;
 use if_core::{Error, Filter, Result};
 
+use crate::overlap_save::OverlapSave;
 use crate::spectrum::Spectrum;
 use crate::synthesis::{Samples, grid_for};
 use crate::transform::Transform;
@@ -14,8 +16,8 @@ pub(crate) struct FftSifter<'a> {
     engine: &'a FftEngine,
     transform: Arc<Transform>,
     spectrum: Spectrum<'a>,
-    /// The eigenvalues and the steps of the latest sifting.
-    latest: Option<(Arc<Vec<f64>>, usize)>,
+    /// The eigenvalues, the steps and the mask of the latest sifting.
+    latest: Option<(Arc<Vec<f64>>, usize, f64)>,
     samples: Option<Samples<'a>>,
 }
 
@@ -23,7 +25,13 @@ impl<'a> FftSifter<'a> {
     pub fn new(engine: &'a FftEngine, period: &[f64]) -> Result<Self> {
         let transform = engine.plan(period.len())?;
         let spectrum = Spectrum::of(engine, &transform, period)?;
-        Ok(Self { engine, transform, spectrum, latest: None, samples: None })
+        let mut samples = None;
+        if OverlapSave::suits(period.len(), spectrum.live().re.len()) {
+            let mut copy = engine.scratch.take(period.len())?;
+            sweep(&mut copy, |start, chunk| chunk.copy_from_slice(&period[start..][..chunk.len()]));
+            samples = Some(Samples::Exact(copy));
+        }
+        Ok(Self { engine, transform, spectrum, latest: None, samples })
     }
 }
 
@@ -33,26 +41,37 @@ impl Sifter for FftSifter<'_> {
             let (found, expected) = (filter.period(), self.transform.len());
             return Err(Error::Length { what: "samples in the filter's period", found, expected });
         }
-        (self.latest, self.samples) = (None, None);
+        self.latest = None;
+        self.samples.take_if(|_| !OverlapSave::suits(filter.period(), self.spectrum.live().re.len()));
         let eigenvalues =
             self.engine.eigenvalues.first(self.engine, filter, self.spectrum.live().re.len())?;
         let sifted = steps::find(self.engine.arch, &self.spectrum, &eigenvalues, test);
-        self.latest = Some((eigenvalues, sifted.steps));
+        self.latest = Some((eigenvalues, sifted.steps, filter.mask_length()));
         Ok(sifted)
     }
 
     fn subtract(&mut self, gamma: Option<f64>) -> Result<()> {
-        if let Some((eigenvalues, steps)) = self.latest.take() {
-            self.spectrum.subtract_imf(&eigenvalues, steps, gamma);
-        }
         let Self { engine, transform, spectrum, .. } = self;
-        let grid = grid_for(spectrum.block_energies(), spectrum.signal_energy(), transform.len());
-        self.samples = Some(Samples::of(engine, transform, grid, spectrum.live())?);
+        let (latest, period) = (self.latest.take(), transform.len());
+        if let Some((eigenvalues, steps, _)) = &latest {
+            spectrum.subtract_imf(eigenvalues, *steps, gamma);
+        }
+        let grid = grid_for(spectrum.block_energies(), spectrum.signal_energy(), period);
+        let blocks = latest
+            .filter(|_| grid.is_none() && gamma.is_none())
+            .and_then(|(eigenvalues, steps, mask)| OverlapSave::new(&eigenvalues, steps, mask, period));
+        if let (Some(blocks), Some(Samples::Exact(samples))) = (blocks, &mut self.samples) {
+            blocks.apply(engine.arch, samples);
+        } else {
+            // The old buffer can then be used again.
+            self.samples = None;
+            self.samples = Some(Samples::of(engine, transform, grid, spectrum.live())?);
+        }
         Ok(())
     }
 
     fn subtract_from(&mut self, tau: f64) -> Result<()> {
-        if let Some((eigenvalues, steps)) = &mut self.latest {
+        if let Some((eigenvalues, steps, _)) = &mut self.latest {
             // An eigenvalue of 1 leaves nothing for the IMF.
             let cut = |&eigenvalue: &f64| {
                 if (1.0 - eigenvalue).powf(*steps as f64) >= tau { eigenvalue } else { 1.0 }
