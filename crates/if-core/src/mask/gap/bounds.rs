@@ -23,18 +23,24 @@ pub(super) struct Bank([Bounds; CELLS], [usize; CELLS]);
 impl Bank {
     /// Its cells are narrow where the shares change. The first has all that is past the `nyquist` place.
     pub fn new(all: &[Shares], nyquist: usize) -> Self {
-        let size =
-            |shares: &Shares, place: usize| (shares.at(place) * (1.0 - shares.at(place))).abs().powf(0.4);
-        let mut changes = vec![0.0; nyquist + 1];
-        for place in nyquist + 1..TABLE {
-            let change: f64 = all.iter().map(|own| (size(own, place) - size(own, place - 1)).abs()).sum();
-            changes.push(changes[place - 1] + change);
+        let (mut changes, mut sizes) = (vec![0.0; TABLE], vec![0.0; TABLE]);
+        for shares in all {
+            sizes.fill(0.0);
+            for (size, kept) in sizes.iter_mut().zip(shares.by_place()) {
+                // The power 3/8 evens the bounds' slack out among the cells. Roots keep a program's first call quick.
+                let root = ((kept * (1.0 - kept)).abs() as f32).sqrt().sqrt();
+                *size = root * root.sqrt();
+            }
+            for (change, pair) in changes[nyquist + 1..].iter_mut().zip(sizes[nyquist..].windows(2)) {
+                *change += f64::from((pair[1] - pair[0]).abs());
+            }
         }
+        (1..TABLE).for_each(|place| changes[place] += changes[place - 1]);
         let mut ends: [usize; CELLS] = std::array::from_fn(|cell| {
             changes.partition_point(|&own| own <= changes[TABLE - 1] * cell as f64 / (CELLS - 1) as f64) - 1
         });
         ends[CELLS - 1] = TABLE + 1;
-        let mut cells = [Bounds([[1.0; BANK], [0.0; BANK], [0.0; BANK], [1.0; BANK]]); CELLS];
+        let mut cells = [Bounds::default(); CELLS];
         // Rounded outwards, and out of the subnormal range.
         let lower = |own: f64| if own > 1e-15 { (0.9999 * own) as f32 } else { 0.0 };
         let upper = |share: f64| if share > 0.5 { (1.0001 * share * share / CORE) as f32 } else { 0.0 };
@@ -42,12 +48,12 @@ impl Bank {
             let places = cell.checked_sub(1).map_or(0, |before| ends[before])..ends[cell];
             for (lane, shares) in all.iter().enumerate() {
                 // Before its table, a filter keeps all.
-                for kept in places.clone().map(|place| shares.at(place)).chain((cell == 0).then_some(1.0)) {
-                    least_imf[lane] = least_imf[lane].min(lower(kept * kept));
-                    most_imf[lane] = most_imf[lane].max(upper(kept));
-                    remainder[lane] = remainder[lane].max(upper(1.0 - kept));
-                    shared[lane] = shared[lane].min(lower((kept * (1.0 - kept)).powi(2)));
-                }
+                let kept = places.clone().map(|place| shares.at(place)).chain((cell == 0).then_some(1.0));
+                let (least, most) =
+                    kept.fold((1.0, 0.0), |(least, most), own| (own.min(least), own.max(most)));
+                let in_both = (least * (1.0 - least)).min(most * (1.0 - most));
+                (least_imf[lane], most_imf[lane]) = (lower(least * least), upper(most));
+                (remainder[lane], shared[lane]) = (upper(1.0 - least), lower(in_both * in_both));
             }
         }
         ends[CELLS - 1] = usize::MAX;

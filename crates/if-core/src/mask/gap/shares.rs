@@ -31,6 +31,10 @@ impl Shares {
         Self { steps, groups, half: last(0.5) }
     }
 
+    pub fn by_place(&self) -> &[f64] {
+        bytemuck::cast_slice(&self.groups)
+    }
+
     #[inline(always)]
     pub fn at(&self, place: usize) -> f64 {
         self.groups.get(place / PLACES_PER_MASK).map_or(0.0, |group| group.0[place % PLACES_PER_MASK])
