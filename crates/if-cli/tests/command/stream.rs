@@ -145,6 +145,7 @@ fn lines_are_read_strictly_and_a_bad_one_leaves_whole_rows() {
             "Date,imf1,trend",
         ),
         ("level\n1,5\n2,5\n4,0\n", "", "imf1,trend"),
+        ("time,x\n0,015E-1\n1,2.5\n2,4\n", "", "time,imf1,trend"),
         ("=a,b\n0,1.5\n0,2.5\n0,4\n", "-c all", "'=a_imf1,'=a_trend,b_imf1,b_trend"),
         ("0 1.5 ok\n1 2.5 ok\n2 4 ok\n", "-c 2 --time 1", "time,imf1,trend"),
     ] {

@@ -142,7 +142,8 @@ fn comma_or_one_column(text: &str, lines: &[&str], options: &Reading) -> Result<
         (Some(Decimal::Point), _) => Ok(b','),
         // As one column, lines such as `23:00,15` would be times and no signal.
         _ if numbers.is_empty() => Ok(b','),
-        (_, Some(true)) if counts_up => Ok(b','),
+        // A stream must decide on its first line, which cannot outweigh the heading.
+        (_, Some(true)) if counts_up || lines.len() == 1 => Ok(b','),
         _ if numbers.iter().any(is_decimal) => Ok(NO_DELIMITER),
         (_, Some(true)) => Ok(b','),
         (_, Some(false)) if !counts_up => Ok(NO_DELIMITER),
