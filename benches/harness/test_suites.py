@@ -44,7 +44,7 @@ def test_an_engine_that_differs_is_named_and_one_that_refuses_is_left_out(tmp_pa
     arguments = [*added, "--sweeps", "length", "--sizes", "50", *QUICK]
     engines.main(arguments)
     assert "Left out: own.shy, since it has no such setting." in capsys.readouterr().out
-    with pytest.raises(SystemExit, match="the rows of own.close differ"):
+    with pytest.raises(SystemExit, match="the components of own.close differ"):
         engines.main([*arguments, "--threads", "2"])
 
 
