@@ -42,6 +42,7 @@ impl Sifter for FftSifter<'_> {
             return Err(Error::Length { what: "samples in the filter's period", found, expected });
         }
         self.latest = None;
+        // Unless blocks may filter them, the samples make room for the eigenvalues.
         self.samples.take_if(|_| !OverlapSave::suits(filter.period(), self.spectrum.live().re.len()));
         let eigenvalues =
             self.engine.eigenvalues.first(self.engine, filter, self.spectrum.live().re.len())?;
@@ -84,7 +85,7 @@ impl Sifter for FftSifter<'_> {
     fn read_remainder(&self, start: usize, out: &mut [f64]) {
         match &self.samples {
             Some(samples) => samples.read(start, out),
-            // Out of turn: nothing has been subtracted since the last sifting.
+            // Out of turn: a sifting has dropped them, and nothing has been subtracted since.
             None => out.fill(f64::NAN),
         }
     }

@@ -165,11 +165,8 @@ impl<R: AsRef<[f64]>> Components<R> {
     /// # Errors
     /// As [`uncertainty`](Self::uncertainty).
     pub fn standard_errors(&self) -> Result<Vec<StandardErrors>> {
-        let found = self.assess(&Vec::from_iter((0..self.rows().len()).map(|row| vec![row])))?;
-        let each = found.errors.chunks(self.trend().len()).zip(found.guessed_ends);
-        Ok(each
-            .map(|(values, guessed_ends)| StandardErrors { values: values.into(), guessed_ends })
-            .collect())
+        let uncertainty = self.uncertainty()?;
+        (0..self.rows().len()).map(|row| uncertainty.of_row(row)).collect()
     }
 
     /// The same for one component at a time, or for a sum of components.

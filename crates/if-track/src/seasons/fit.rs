@@ -54,10 +54,9 @@ impl Baseline {
                 let piece = basis.piece(index);
                 splines.extend((ends[0]..ends[1]).map(|sample| piece.at(sample).as_chunks::<4>().0[0]));
             }
-            unknown
-                .iter()
-                .filter_map(|run| splines.get_mut(run.clone()).map(|run| run.fill([0.0; 4])))
-                .for_each(drop);
+            for run in unknown {
+                splines.get_mut(run.clone()).unwrap_or_default().fill([0.0; 4]);
+            }
             let mut normal = Skyline::new((0..basis.pieces() + 3).map(|row| row.saturating_sub(3)).collect());
             for (first, ends) in basis.knots.windows(2).enumerate() {
                 for (row, column) in (0..4).flat_map(|row| (0..=row).map(move |column| (row, column))) {

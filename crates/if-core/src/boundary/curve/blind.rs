@@ -220,8 +220,8 @@ fn solve<S: Simd>(simd: S, means: &Means, most: usize, mut room: Room) -> Fit {
             column[2 * count + j] = if (j + k) % 2 == 0 { column[count + j] } else { -column[count + j] };
         }
     }
-    let triangle = passed.orthogonalise(simd, most + 1, &mut room);
-    let entry = |row: usize, column: usize| triangle[row * (most + 2) + column];
+    let triangle = passed.orthogonalise(simd, count, &mut room);
+    let entry = |row: usize, column: usize| triangle[row * (count + 1) + column];
 
     energy += dot(simd, passed.get(count), passed.get(count));
     let (mut degree, mut left, mut least) = (most, energy, f64::INFINITY);
@@ -230,12 +230,12 @@ fn solve<S: Simd>(simd: S, means: &Means, most: usize, mut room: Room) -> Fit {
         if score <= least {
             (degree, left, least) = (candidate, energy, score);
         }
-        energy += entry(candidate, most + 1).powi(2);
+        energy += entry(candidate, count).powi(2);
     }
     let (mut coefficients, fitted) = ([0.0; HIGHEST_DEGREE + 1], room.zeros(padded(len)));
     for row in (0..=degree).rev() {
         let known: f64 = (row + 1..=degree).map(|column| entry(row, column) * coefficients[column]).sum();
-        coefficients[row] = (entry(row, most + 1) - known) / entry(row, row);
+        coefficients[row] = (entry(row, count) - known) / entry(row, row);
         add_scaled(simd, fitted, coefficients[row], basis.get(row));
     }
 

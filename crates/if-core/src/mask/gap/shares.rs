@@ -31,13 +31,14 @@ impl Shares {
         Self { steps, groups, half: last(0.5) }
     }
 
+    #[inline(always)]
     pub fn by_place(&self) -> &[f64] {
         bytemuck::cast_slice(&self.groups)
     }
 
     #[inline(always)]
     pub fn at(&self, place: usize) -> f64 {
-        self.groups.get(place / PLACES_PER_MASK).map_or(0.0, |group| group.0[place % PLACES_PER_MASK])
+        self.by_place().get(place).copied().unwrap_or(0.0)
     }
 }
 

@@ -47,9 +47,14 @@ fn coarser(history: usize, future: usize) -> Option<(usize, usize)> {
     (known >= FEWEST_COARSE).then_some((known, future / RATIO + 2 * COARSE_REACH + 2))
 }
 
+/// How much of the history a [`forecast`] looks at.
+fn seen(history: usize, future: usize) -> usize {
+    history.min(SEEN.saturating_mul(future.max(HORIZON)))
+}
+
 /// The size of the room for a [`forecast`] with these lengths.
 pub fn forecast_room(history: usize, future: usize) -> usize {
-    let history = history.min(SEEN.saturating_mul(future.max(HORIZON)));
+    let history = seen(history, future);
     Room::needed(history.min(WINDOW))
         + FIT_ROOM.max(match coarser(history, future) {
             None => continuation_room(future),
@@ -71,7 +76,7 @@ pub fn forecast(
     future: &mut [f64],
     mut room: Room,
 ) {
-    let seen = history.len().min(SEEN * future.len().max(HORIZON));
+    let seen = seen(history.len(), future.len());
     let history = if is_reversed { &history[..seen] } else { &history[history.len() - seen..] };
     let recent: &[f64] = if is_reversed {
         let recent = room.any(history.len().min(WINDOW));
