@@ -3,8 +3,8 @@
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, Command};
 use clap_complete::Shell;
+use iterfilt::Result;
 
-use crate::failure::Result;
 use crate::terminal;
 
 const EXAMPLES: &str = "\
@@ -16,11 +16,11 @@ Add one of these to your shell's start-up file:
 
 /// The words of the flags that the library parses, which clap therefore does not know.
 const WORDS: [(&str, &[&str]); 7] = [
-    ("preset", &["default", "fixed", "adaptive", "paper"]),
+    ("preset", &["default", "fixed", "adaptive", "paper", "fif"]),
     ("boundary", &["periodic", "reflect", "symmetric", "antireflect", "zero", "predict", "predict-curve"]),
-    ("shape", &["fokker-planck", "triangular"]),
+    ("shape", &["fokker-planck", "triangular", "fif"]),
     ("scaling", &["linear", "quadratic"]),
-    ("mask_rule", &["gap", "extrema", "spectral-peak"]),
+    ("mask_rule", &["gap", "extrema", "spectral-peak", "fif"]),
     ("stop_rule", &["gap", "relative", "dfif", "htfif"]),
     ("joint_rule", &["pooled", "angle"]),
 ];
@@ -35,7 +35,7 @@ pub struct Args {
 pub fn run(args: Args, command: Command) -> Result<()> {
     let (mut command, mut script) = (command.mut_subcommands(|own| own.mut_args(with_words)), Vec::new());
     clap_complete::generate(args.shell, &mut command, "iterfilt", &mut script);
-    Ok(terminal::print(&String::from_utf8_lossy(&script))?)
+    terminal::print(&String::from_utf8_lossy(&script))
 }
 
 fn with_words(flag: Arg) -> Arg {

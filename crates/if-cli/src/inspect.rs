@@ -2,12 +2,11 @@
 
 use std::path::PathBuf;
 
-use iterfilt::{ColumnFacts, Inspection, input_name};
+use iterfilt::text::{number, plain, shortened, table};
+use iterfilt::{ColumnFacts, Inspection, Result, input_name};
 
-use crate::failure::Result;
 use crate::flags::{Reading, with_flags};
 use crate::terminal;
-use iterfilt::text::{number, plain, shortened, table};
 
 const MOST_SHOWN: usize = 100;
 
@@ -30,10 +29,10 @@ pub fn run(args: Args) -> Result<()> {
         true => serde_json::to_string_pretty(&found).expect("an inspection is plain data") + "\n",
         false => format!("{}: {}", plain(&input_name(&args.file)), text(&found)),
     };
-    Ok(terminal::print(&text)?)
+    terminal::print(&text)
 }
 
-fn text(found: &Inspection) -> String {
+fn text(found: &Inspection<String>) -> String {
     let row = |column: &ColumnFacts| {
         let [low, high] = column.range.map_or([String::new(), String::new()], |range| range.map(number));
         let name = if column.unit.is_empty() {

@@ -2,7 +2,6 @@
 
 mod completions;
 mod decompose;
-mod failure;
 mod flags;
 mod help;
 mod inspect;
@@ -60,7 +59,13 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
         Command::Verify(args) => verify::run(*args),
         Command::Completions(args) => completions::run(args, Command::command()),
     };
-    let status = outcome.map_or_else(|failure| failure.report(), |()| 0);
+    let status = outcome.map_or_else(
+        |problem| {
+            terminal::notify("error", &flags::with_flags(&problem));
+            if problem.kind().is_misuse() { 2 } else { 1 }
+        },
+        |()| 0,
+    );
     interrupt::end_if_deferred();
     status
 }

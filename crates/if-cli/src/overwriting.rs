@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use iterfilt::StagedFile;
+use iterfilt::{Problem, Result, StagedFile};
 
-use crate::failure::{Failure, Result};
 use crate::stream;
 
 /// For a table or a report. It replaces no input, and unless `force`, only an earlier output that no stream goes on in.
@@ -17,8 +16,9 @@ pub fn staged(path: &Path, inputs: &[&Path], force: bool) -> Result<StagedFile> 
     stream::state_of(file.destination()).map_or(Ok(file), |state| {
         let fault =
             format!("{} holds the output of the stream whose state is {}", path.display(), state.display());
-        Err(Failure::Usage(format!(
-            "{fault}; go on with stream --state, choose another name, or to replace it add --force"
-        )))
+        Err(Problem::misuse(
+            fault,
+            "go on with stream --state, choose another name, or to replace it add --force",
+        ))
     })
 }

@@ -3,9 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use if_verification::{Claim, Report, Study, Table};
-use iterfilt::{Reading, Shape, StagedFile};
+use iterfilt::{Problem, ProblemKind, Reading, Result, Shape, StagedFile};
 
-use crate::failure::{Failure, Result};
 use crate::{numbers, shape, terminal};
 
 const EXAMPLES: &str = "\
@@ -81,10 +80,14 @@ pub fn run(args: Args) -> Result<()> {
             && report.measurements.is_empty()
             && report.claims.iter().all(|claim| claim.untried().is_some()) =>
         {
-            Err(Failure::Usage("nothing was checked; leave out what the claim does not use".into()))
+            Err(Problem::misuse("nothing was checked", "leave out what the claim does not use"))
         }
         0 => Ok(()),
-        failed => Err(Failure::Data(format!("{failed} of {} claims fail", report.claims.len()))),
+        failed => Err(Problem::new(
+            ProblemKind::Failed,
+            format!("{failed} of {} claims fail", report.claims.len()),
+            "",
+        )),
     }
 }
 
@@ -95,13 +98,12 @@ fn read_signal(path: &Path, column: Option<String>) -> Result<Vec<f64>> {
     terminal::warn(record.warnings());
     match record.channels() {
         [only] => Ok(only.samples.to_vec()),
-        several => Err(Failure::Usage(format!("--column gives {} signals; choose one", several.len()))),
+        several => Err(Problem::misuse(format!("--column gives {} signals", several.len()), "choose one")),
     }
 }
 
 fn save(tables: Vec<Table>, folder: &Path, inputs: &[&Path]) -> Result<()> {
-    std::fs::create_dir_all(folder)
-        .map_err(|error| Failure::Data(format!("cannot create {}: {error}", folder.display())))?;
+    std::fs::create_dir_all(folder).map_err(|error| Problem::io("create", folder, &error))?;
     let mut files = Vec::new();
     for table in tables {
         let mut text = format!("case,{}\n", table.columns.join(","));
@@ -116,7 +118,7 @@ fn save(tables: Vec<Table>, folder: &Path, inputs: &[&Path]) -> Result<()> {
         file.write(text.as_bytes())?;
         files.push(file);
     }
-    Ok(StagedFile::commit_all(files)?)
+    StagedFile::commit_all(files)
 }
 
 fn text(report: &Report, with_cases: bool) -> String {

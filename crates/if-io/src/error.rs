@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::{Problem, ProblemKind, memory};
+use crate::{Phrase, Problem, ProblemKind, memory};
 
 pub(crate) fn unreadable(path: &Path) -> impl Fn(std::io::Error) -> Problem {
     move |cause| match cause.kind() {
@@ -15,18 +15,13 @@ pub(crate) fn unwritable(path: &Path) -> impl Fn(std::io::Error) -> Problem {
     move |cause| Problem::io("write", path, &cause)
 }
 
-/// For an output that cannot be as it was asked for. The words hold the remedy.
-pub(crate) fn misuse(words: String) -> Problem {
-    Problem::new(ProblemKind::BadOption, words, "")
-}
-
 pub(crate) fn damaged(format: &str, cause: impl std::fmt::Display) -> Problem {
     let fault = format!("the {format} file is truncated or damaged: {cause}");
     Problem::new(ProblemKind::Damaged, fault, "copy or save it again")
 }
 
 /// Why a variable is no signal, in words that follow its name, such as `is text`.
-pub(crate) fn unusable(fault: &str, remedy: &str) -> Problem {
+pub(crate) fn unusable(fault: impl Into<Phrase>, remedy: impl Into<Phrase>) -> Problem {
     Problem::new(ProblemKind::Unsupported, fault, remedy)
 }
 

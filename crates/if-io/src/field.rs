@@ -3,13 +3,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::hints::{any, on};
-use crate::{
-    Channel, Place, Problem, ProblemKind, Reading, Record, Result, Unrepaired, gaps, phrase, select,
-};
-
 use crate::find::list;
 use crate::table::Table;
+use crate::{Channel, Place, Problem, ProblemKind, Reading, Record, Result, Unrepaired, gaps, select};
 
 /// The chosen arrays; or all the colours of an image; or the only array with two axes or more.
 pub(crate) fn chosen(table: &Table, options: &Reading) -> Result<Vec<usize>> {
@@ -26,14 +22,14 @@ pub(crate) fn chosen(table: &Table, options: &Reading) -> Result<Vec<usize>> {
         0 => Err(Problem::new(
             ProblemKind::Layout,
             "found no array with two or three axes",
-            phrase!["leave out ", on("field"), " for a signal"],
+            "leave out `field=true` for a signal",
         )),
         1 => Ok(all),
         _ if table.is_colour || !options.column.is_empty() => Ok(all),
         count => Err(Problem::new(
             ProblemKind::Ambiguous,
             format!("there are {count} possible fields: {}", list(table, &all)),
-            phrase!["choose with ", any("column")],
+            "choose with `column=`",
         )),
     }
 }
@@ -98,4 +94,18 @@ pub(crate) fn places(
             .0
     };
     (0..lines).map(start).flat_map(move |start| (0..count).map(move |index| start + index * step))
+}
+
+/// Cuts a part of an array wherever an index is a multiple of the side for its axis.
+pub fn blocks(part: &[Range<usize>], sides: &[usize]) -> impl ExactSizeIterator<Item = Vec<Range<usize>>> {
+    let steps = |(own, side): (&Range<usize>, &usize)| own.start / side..own.end.div_ceil(*side);
+    let steps: Vec<_> = part.iter().zip(sides).map(steps).collect();
+    (0..steps.iter().map(Range::len).product()).map(move |mut number: usize| {
+        let mut block = part.to_vec();
+        for ((range, steps), side) in block.iter_mut().zip(&steps).zip(sides).rev() {
+            let start = (steps.start + number % steps.len()) * side;
+            (*range, number) = (start.max(range.start)..(start + side).min(range.end), number / steps.len());
+        }
+        block
+    })
 }

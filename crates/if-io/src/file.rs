@@ -3,11 +3,10 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use crate::{Inspection, Reading, Record, Result, Unrepaired, select};
-
 use crate::long::{LongTable, Split};
 use crate::read::{table_of_file, unrepaired_bytes};
 use crate::table::Table;
+use crate::{Inspection, Reading, Record, Result, Unrepaired, select};
 
 /// Reads the signals of a file, or of standard input if `path` is `-`.
 ///

@@ -1,9 +1,8 @@
 //! Columns by name or number.
 
 use crate::hints::{self, named};
-use crate::{Problem, ProblemKind, Result, phrase, quoted};
-
 use crate::table::Table;
+use crate::{Problem, ProblemKind, Result, phrase, quoted};
 
 const MOST_LISTED: usize = 20;
 
@@ -17,7 +16,7 @@ pub(crate) fn find_all(table: &Table, words: &[String], option: &'static str) ->
             let index = find(table, part, option)?;
             if found.contains(&index) {
                 let fault = phrase![named(option), format!(" gives {} twice", table.describe(index))];
-                return Err(Problem::new(ProblemKind::BadOption, fault, "give it once")
+                return Err(Problem::misuse(fault, "give it once")
                     .with_value(part)
                     .naming(table.describe(index)));
             }

@@ -1,14 +1,13 @@
 //! What was understood of a file.
 
+use crate::table::{Column, Table};
 use crate::{Problem, Reading, Result, Sampling, select, time};
 
-use crate::table::{Column, Table};
-
-/// A file as the reader sees it, whether or not a signal can be taken from it.
+/// A file as the reader sees it, whether or not a signal can be taken from it. `P` is a warning or an error.
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
-pub struct Inspection {
+pub struct Inspection<P = Problem> {
     /// In words, with the delimiter and the layout of text.
     pub format: String,
     /// The columns, rows, channels or variables.
@@ -20,15 +19,9 @@ pub struct Inspection {
     /// The axes of the field that would be taken; empty for signals.
     pub shape: Vec<usize>,
     /// What reading would warn of.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<P>,
     /// Why reading would fail with these options.
-    pub refusal: Option<String>,
-    /// The warnings, as data.
-    #[cfg_attr(feature = "serde", serde(skip))]
-    pub problems: Vec<Problem>,
-    /// The refusal, as data.
-    #[cfg_attr(feature = "serde", serde(skip))]
-    pub obstacle: Option<Problem>,
+    pub refusal: Option<P>,
 }
 
 /// One column of an [`Inspection`].
@@ -55,35 +48,11 @@ pub struct ColumnFacts {
 }
 
 impl Inspection {
-    /// With the warnings and the refusal in other words, such as those of [`Problem::worded`].
-    #[must_use]
-    pub fn worded(self, words: impl Fn(&Problem) -> String) -> Self {
-        Self {
-            warnings: self.problems.iter().map(&words).collect(),
-            refusal: self.obstacle.as_ref().map(words),
-            ..self
-        }
-    }
-
-    fn new(
-        format: String,
-        columns: Vec<ColumnFacts>,
-        problems: Vec<Problem>,
-        obstacle: Option<Problem>,
-    ) -> Self {
-        let (shape, warnings) = (Vec::new(), Vec::new());
-        Self {
-            format,
-            columns,
-            time_span: None,
-            sampling: None,
-            shape,
-            warnings,
-            refusal: None,
-            problems,
-            obstacle,
-        }
-        .worded(Problem::to_string)
+    /// With the warnings and the refusal in words, such as those of [`Problem::worded`].
+    pub fn worded(self, words: impl Fn(&Problem) -> String) -> Inspection<String> {
+        let Self { format, columns, time_span, sampling, shape, warnings, refusal } = self;
+        let (warnings, refusal) = (warnings.iter().map(&words).collect(), refusal.as_ref().map(words));
+        Inspection { format, columns, time_span, sampling, shape, warnings, refusal }
     }
 }
 
@@ -124,9 +93,9 @@ pub(crate) fn inspection(table: Table, options: &Reading) -> Result<Inspection> 
         chosen.iter().for_each(|&index| columns[index].role = "signal");
         let shape = chosen.first().map_or(Vec::new(), |&index| table.columns[index].shape.clone());
         let taken = crate::field::record(table, options);
-        let (obstacle, problems) =
+        let (refusal, warnings) =
             (taken.as_ref().err().cloned(), taken.map(|own| own.record.warnings).unwrap_or_default());
-        return Ok(Inspection { shape, ..Inspection::new(format, columns, problems, obstacle) });
+        return Ok(Inspection { format, columns, time_span: None, sampling: None, shape, warnings, refusal });
     }
     let plan = select::Plan::of(&table, options);
     let source = plan.as_ref().map_or_else(|_| time::detect(&table, &[]), |plan| plan.time.clone());
@@ -143,11 +112,11 @@ pub(crate) fn inspection(table: Table, options: &Reading) -> Result<Inspection> 
     let samples: Vec<&[f64]> = channels.iter().map(|channel| &channel.samples[..]).collect();
     let chosen = (signals, samples.first().map(|first| first.len()), &samples[..]);
     let timing = time::timing(&mut table, source.as_ref(), chosen, options, &mut warnings);
-    let obstacle = taken.as_ref().err().or(timing.as_ref().err()).cloned();
+    let refusal = taken.as_ref().err().or(timing.as_ref().err()).cloned();
     let time::Timing { time, sampling, .. } = timing.unwrap_or_default();
     let time_span = time.and_then(|time| match &time.labels {
         Some(labels) => Some([labels.iter().next()?.into(), labels.iter().last()?.into()]),
         None => Some([time.values.first()?.to_string(), time.values.last()?.to_string()]),
     });
-    Ok(Inspection { time_span, sampling, ..Inspection::new(format, columns, warnings, obstacle) })
+    Ok(Inspection { time_span, sampling, format, columns, shape: Vec::new(), warnings, refusal })
 }

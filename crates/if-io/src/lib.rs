@@ -39,15 +39,15 @@ mod time;
 mod wrapping;
 mod write;
 
+pub use field::blocks;
 pub use file::{inspect, long_table, read, read_bytes, unrepaired};
 pub use inspect::{ColumnFacts, Inspection};
 pub use long::LongTable;
-pub use problem::{Blame, Hint, HintValue, Phrase, Place, Problem, ProblemKind, hints, quoted};
+pub use problem::{Hint, HintValue, Phrase, Place, Problem, ProblemKind, hints, quoted};
 pub use range::{samples_in, time_range};
 pub use read::{Cube, format_names, with_cube};
 #[cfg(feature = "text")]
 pub use read::{Line, LineReader};
-pub use record::keywords::{Keywords, count};
 pub use record::placed::{Holds, at_own_times};
 pub use record::reading::{Choice, Decimal, Fill, Reading, parse_delimiter};
 pub use record::repairs::{Repaired, Unrepaired, add_jumps};

@@ -2,12 +2,10 @@
 
 use std::collections::HashMap;
 
-use crate::hints::named;
-use crate::{Labels, Place, Problem, ProblemKind, Reading, Result, Unrepaired, phrase};
-
 use crate::find::find;
 use crate::select::{self, Plan};
 use crate::table::{Column, Table};
+use crate::{Labels, Place, Problem, ProblemKind, Reading, Result, Unrepaired};
 
 /// The series of a long table, in the order in which they first appear.
 pub struct LongTable {
@@ -50,19 +48,14 @@ fn ids_of(table: &Table, index: usize) -> Result<Labels> {
         let problem = Problem::new(ProblemKind::OverLimit, fault, "save the ids as text");
         return Err(problem.with_value(column.values[row]).at([table.place(row), table.describe(index)]));
     }
-    let mut labels = Labels::default();
-    column
-        .values
-        .iter()
-        .for_each(|id| labels.push(&if id.is_nan() { String::new() } else { id.to_string() }));
-    Ok(labels)
+    Ok(column.values.iter().map(|id| if id.is_nan() { String::new() } else { id.to_string() }).collect())
 }
 
 impl Split {
     pub fn of(table: Table, by: &str, options: &Reading) -> Result<Self> {
         if options.field || options.wrapped || table.is_field() {
-            let fault = phrase![named("by"), " is for tables with a row for each sample"];
-            return Err(Problem::new(ProblemKind::BadOption, fault, "leave it out"));
+            let fault = "`by` is for tables with a row for each sample";
+            return Err(Problem::misuse(fault, "leave it out"));
         }
         let ids = find(&table, by, "by")?;
         let (cells, mut whole) = (ids_of(&table, ids)?, select::prepared(table, options)?);

@@ -2,7 +2,6 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use crate::hints::{any, named};
 use crate::sampling::seconds;
 use crate::select::Plan;
 use crate::table::{Column, Table};
@@ -46,11 +45,10 @@ pub(crate) fn rows_by_step(
 fn enough(rows: Option<Range<usize>>, text: &str, whole: impl Fn() -> String) -> Result<Range<usize>> {
     rows.filter(|rows| rows.len() > 1).ok_or_else(|| {
         let fault = phrase![
-            named("range"),
+            "`range`",
             format!(" is {}, but must be FROM..TO with two samples or more between", quoted(text))
         ];
-        Problem::new(ProblemKind::BadOption, fault, format!("the record runs from {}", whole()))
-            .with_value(text)
+        Problem::misuse(fault, format!("the record runs from {}", whole())).with_value(text)
     })
 }
 
@@ -75,7 +73,7 @@ pub(crate) fn cut(table: &mut Table, plan: &Plan, options: &Reading) -> Result<O
             format!("{} to {}", label(0), label(samples - 1))
         })?;
         if let Some(stray) = rows.clone().find(|&row| !is_in(&time.values[row])) {
-            let remedy = phrase!["sort the rows by time, or leave out ", any("range")];
+            let remedy = "sort the rows by time, or leave out `range=`";
             return Err(Problem::of_text(ProblemKind::UnevenTime, &label(stray), "is out of order", remedy)
                 .at([table.place(stray)]));
         }
@@ -99,11 +97,7 @@ pub(crate) fn cut(table: &mut Table, plan: &Plan, options: &Reading) -> Result<O
 }
 
 fn keep(column: &mut Column, rows: &Range<usize>) {
-    let part = |labels: &Labels, rows: Range<usize>| {
-        let mut kept = Labels::default();
-        labels.iter().take(rows.end).skip(rows.start).for_each(|label| kept.push(label));
-        kept
-    };
+    let part = |labels: &Labels, rows: Range<usize>| labels.iter().take(rows.end).skip(rows.start).collect();
     let Column { values, stamps, digits, words, spelled, texts, text_cells, unread, .. } = column;
     *values = values.get(rows.clone()).unwrap_or_default().into();
     unread.iter_mut().for_each(|length| *length = rows.len());

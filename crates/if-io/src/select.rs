@@ -2,16 +2,15 @@
 
 use std::borrow::Cow;
 
-use crate::hints::{any, named, number, on, word};
+use crate::find::{by_name, find, find_all, list, number_of};
+use crate::hints::{named, number, word};
+use crate::number::parse_any_number;
+use crate::table::{Column, Table};
+use crate::time::{Source, Timing, timing};
 use crate::{
     Channel, Phrase, Problem, ProblemKind, Reading, Record, Result, TimeColumn, Unrepaired, gaps, markers,
     phrase, quoted, range, time, wrapping,
 };
-
-use crate::find::{by_name, find, find_all, list, number_of};
-use crate::number::parse_any_number;
-use crate::table::{Column, Table};
-use crate::time::{Source, Timing, timing};
 
 pub(crate) fn record(table: Table, options: &Reading) -> Result<Unrepaired<'static>> {
     let table = prepared(table, options)?;
@@ -81,34 +80,6 @@ pub(crate) fn chosen(table: &Table, options: &Reading) -> Result<Vec<usize>> {
     }
 }
 
-/// The columns whose values could matter. With nothing chosen, matrices are a last resort.
-pub(crate) fn needed(table: &Table, options: &Reading, is_last_resort: bool) -> Vec<usize> {
-    if options.field {
-        return crate::field::chosen(table, options).unwrap_or_default();
-    }
-    let Ok(mut needed) = chosen(table, options) else { return Vec::new() };
-    let (columns, length) = (&table.columns, needed.first().map(|&index| table.columns[index].len()));
-    let takes_matrices = wants_all(table, options)
-        || options.wrapped
-        || is_last_resort
-            && !columns
-                .iter()
-                .any(|column| !column.in_matrix && column.varies() && !time::is_counter(&column.values));
-    let may_matter = |index: &usize| match length {
-        Some(length) => {
-            columns[*index].len() == length && (*index == 0 || time::is_named_as_time(&columns[*index]))
-        }
-        None => takes_matrices || !columns[*index].in_matrix,
-    };
-    needed.extend((0..columns.len()).filter(may_matter));
-    needed.extend(
-        [&options.time, &options.guide, &options.by]
-            .into_iter()
-            .flat_map(|word| find_all(table, word.as_slice(), "").unwrap_or_default()),
-    );
-    needed
-}
-
 /// What each column is for.
 pub(crate) struct Plan {
     pub signals: Vec<usize>,
@@ -160,9 +131,7 @@ impl Plan {
         for ((option, own), (other, theirs)) in pairs.map(|(a, b)| (roles[a], roles[b])) {
             if let Some(&both) = own.iter().find(|index| theirs.contains(index)) {
                 let fault = phrase!["is given to both ", named(option), " and ", named(other)];
-                return Err(
-                    Problem::new(ProblemKind::BadOption, fault, "give it to one").of(table.describe(both))
-                );
+                return Err(Problem::misuse(fault, "give it to one").of(table.describe(both)));
             }
         }
         Ok(Self { signals, guide, time })
@@ -184,8 +153,8 @@ impl Plan {
         };
         let other = self.signals.iter().filter(is_apart).take(256).find(differs)?;
         let fault = format!("has another time than {}", table.describe(self.signals[0]));
-        let remedy = phrase!["give ", any("column"), " one at a time"];
-        Some(Problem::new(ProblemKind::BadOption, fault, remedy).of(table.describe(*other)))
+        let remedy = "give `column=` one at a time";
+        Some(Problem::misuse(fault, remedy).of(table.describe(*other)))
     }
 
     /// Whether the user has still to choose.
@@ -201,7 +170,7 @@ impl Plan {
         warnings: &mut Vec<Problem>,
     ) -> Result<(Vec<Channel>, Option<Channel>)> {
         const RUNS_ON: &str = "each line seems to go on from the one above";
-        let join = || phrase!["if all is one signal, add ", on("wrapped")];
+        let join = || "if all is one signal, add `wrapped=true`";
         let looks_wrapped = wrapping::looks_wrapped(table);
         if self.is_open(options) {
             let (count, list, first) =
@@ -209,20 +178,18 @@ impl Plan {
             let is_month = |index: &&usize| time::month_number(&table.name(**index)).is_some();
             let is_unnamed =
                 table.columns.iter().all(|column| column.names.is_empty()) && !table.lines.is_empty();
-            let all = phrase![", or take ", word("column", "all")];
+            let all = ", or take `column=all`";
             let remedy = if looks_wrapped {
                 phrase![RUNS_ON, "; ", join()]
             } else if self.signals.iter().filter(is_month).count() > 2 {
                 let months = "they seem to be months; for one series, give them all in order to ";
-                phrase![months, any("column"), ", with ", on("wrapped")]
+                phrase![months, "`column=`, with `wrapped=true`"]
             } else if is_unnamed && self.time.is_none() {
-                let apart = phrase!["if each is a signal, choose with ", any("column"), " and a number", all];
-                phrase![apart, "; if one signal runs on from line to line, add ", on("wrapped")]
+                let apart = phrase!["if each is a signal, choose with `column=` and a number", all];
+                phrase![apart, "; if one signal runs on from line to line, add `wrapped=true`"]
             } else {
                 phrase![
-                    "choose with ",
-                    word("column", "NAME"),
-                    " or a number (",
+                    "choose with `column=NAME` or a number (",
                     if first.starts_with('@') { word("column", &first) } else { number("column", first) },
                     ")",
                     all
@@ -235,7 +202,7 @@ impl Plan {
             ));
         }
         warnings.extend(looks_wrapped.then(|| {
-            Problem::new(ProblemKind::Assumed, RUNS_ON, phrase![join(), " and leave out ", any("column")])
+            Problem::new(ProblemKind::Assumed, RUNS_ON, phrase![join(), " and leave out `column=`"])
         }));
         self.other_time(table, options).map_or(Ok(()), Err)?;
         let channels = self.signals.iter().map(|&index| channel(table, index, options.log, options));
@@ -245,10 +212,9 @@ impl Plan {
         {
             let [first, second] =
                 [&channels[0], other].map(|c| format!("{} has {} samples", quoted(&c.name), c.samples.len()));
-            return Err(Problem::new(
-                ProblemKind::BadOption,
+            return Err(Problem::misuse(
                 format!("{first} but {second}"),
-                phrase!["give ", any("column"), " signals of one length"],
+                "give `column=` signals of one length",
             ));
         }
         Ok((channels, self.guide.map(|index| channel(table, index, false, options)).transpose()?))
@@ -262,37 +228,26 @@ fn channel(table: &mut Table, index: usize, is_log: bool, options: &Reading) -> 
     }
     column.doubt.clone().map_or(Ok(()), Err)?;
     if column.stamps.is_some() {
-        return Err(Problem::new(
-            ProblemKind::BadOption,
-            "holds dates or times",
-            phrase!["choose another ", any("column")],
-        )
-        .of(described));
+        return Err(Problem::misuse("holds dates or times", "choose another `column=`").of(described));
     }
     if let Some((row, text)) = column.first_text() {
         let fault = format!("is not a number ({} such cell(s))", column.text_cells);
-        let remedy = phrase![
-            "correct it, declare it a gap with ",
-            any("missing"),
-            ", or see ",
-            any("decimal"),
-            " and ",
-            any("lines")
-        ];
+        let remedy = "correct it, declare it a gap with `missing=`, or see `decimal=` and `lines=`";
         // Accounts write a negative number so, which is no gap.
         let bracketed = text
             .strip_prefix('(')
             .and_then(|text| text.strip_suffix(')'))
             .filter(|text| parse_any_number(text).is_some());
-        let remedy = bracketed.map_or(remedy, |size| format!("if it is negative, write -{size}").into());
+        let remedy =
+            bracketed.map_or(Phrase::from(remedy), |size| format!("if it is negative, write -{size}").into());
         return Err(
             Problem::of_text(ProblemKind::NotANumber, text, fault, remedy).at([table.place(row), described])
         );
     }
     let mut samples = std::mem::take(&mut table.columns[index].values);
     if samples.iter().all(|sample| sample.is_nan()) {
-        let usual = phrase!["a signal needs at least one sample, so choose another ", any("column")];
-        let remedy = table.advice.as_ref().map_or(usual, |advice| advice.to_string().into());
+        let usual = "a signal needs at least one sample, so choose another `column=`";
+        let remedy = table.advice.as_ref().map_or(Phrase::from(usual), |advice| advice.to_string().into());
         return Err(
             Problem::new(ProblemKind::Empty, "is empty, or all its values are missing", remedy).of(described)
         );
@@ -357,7 +312,7 @@ fn candidates(table: &Table, taken: &[usize], wants_all: bool) -> Result<Vec<usi
             let others = if found.is_empty() {
                 Phrase::default()
             } else {
-                phrase!["; or with ", any("column"), format!(" choose among {}", list(table, &found))]
+                phrase!["; or with `column=`", format!(" choose among {}", list(table, &found))]
             };
             let problem = reason.clone().with_remedy(phrase![reason.remedy().clone(), others]);
             Err(problem.with_kind(ProblemKind::Ambiguous).of(table.describe(index)))

@@ -161,7 +161,11 @@ impl Table {
 
     /// Such as `column 2 ("level")`.
     pub fn describe(&self, column: usize) -> Place {
-        Place::column(self.noun, column + 1, self.columns[column].names.first().cloned())
+        Place::Column {
+            noun: self.noun,
+            number: column + 1,
+            name: self.columns[column].names.first().cloned(),
+        }
     }
 
     /// Such as `line 17`.

@@ -1,9 +1,7 @@
 //! Columns that are really one signal, read across.
 
-use crate::hints::{any, named};
-use crate::{Problem, ProblemKind, Result, memory, phrase};
-
 use crate::table::{Column, Table};
+use crate::{Problem, Result, memory, phrase};
 
 const MOST_LINES: usize = 5000;
 
@@ -41,13 +39,12 @@ pub(crate) fn joined(mut table: Table, chosen: &[usize]) -> Result<Table> {
         .iter()
         .find(|&&index| table.columns[index].values.len() != rows || table.columns[index].text_cells > 0)
     {
-        return Err(Problem::new(
-            ProblemKind::BadOption,
+        return Err(Problem::misuse(
             phrase![
-                named("wrapped"),
+                "`wrapped`",
                 format!(" needs columns of numbers of one length, which {} is not", table.describe(other))
             ],
-            phrase!["choose others with ", any("column")],
+            "choose others with `column=`",
         )
         .naming(table.describe(other)));
     }

@@ -8,7 +8,7 @@ use pyo3::types::PyDict;
 
 use crate::arrays::Vector;
 use crate::decompose::thread_count;
-use crate::errors::{exception, with_keywords};
+use crate::errors::{Result, with_keywords};
 use crate::runtime;
 use crate::settings::settings_for;
 use crate::signals::{Signals, grid_of, repairs_of, replayed_at};
@@ -33,9 +33,9 @@ pub struct Plan<'py> {
 type Time = (f64, Option<f64>, f64, Option<[f64; 2]>);
 
 impl Plan<'_> {
-    fn with<T>(&self, work: impl FnOnce(Along) -> PyResult<T>) -> PyResult<T> {
+    fn with<T>(&self, work: impl FnOnce(Along) -> Result<T>) -> Result<T> {
         let (step, seconds, year, ends) = self.time;
-        let curves = self.curves.as_deref().map(curves_from_json).transpose().map_err(exception)?;
+        let curves = self.curves.as_deref().map(curves_from_json).transpose()?;
         let grid = grid_of(self.places.as_ref())?;
         let time = Timebase {
             step,
@@ -49,7 +49,7 @@ impl Plan<'_> {
             Job::on(runtime::engine(self.settings.py(), &self.engine, self.matrix_limit)?, vec![settings]);
         let [then, now] = self.steps.clone();
         let job = replayed_at(job, then, now.map(|(step, unit)| Sampling::new(step, unit)))?;
-        work(job.along().map_err(exception)?.with_repairs(repairs_of(&self.repairs)?, grid))
+        work(job.along()?.with_repairs(repairs_of(&self.repairs)?, grid))
     }
 }
 
@@ -68,7 +68,7 @@ pub fn timebase<'py>(
     signals: Signals,
     repairs: Bound<'py, PyDict>,
     rate: Option<f64>,
-) -> PyResult<PlannedTime<'py>> {
+) -> Result<PlannedTime<'py>> {
     let record = signals.record(repairs.py(), Some(&repairs), None, 1)?;
     let Timebase { step, seconds, year, ends, .. } =
         signals.timebase(&record, rate.unwrap_or(record.step_and_unit().0.recip()));
@@ -82,8 +82,8 @@ pub fn timebase<'py>(
 
 /// Refuses a plan that no cell could follow.
 #[pyfunction]
-pub fn along_labels(plan: Plan) -> PyResult<Vec<String>> {
-    plan.with(|along| along.check(plan.samples).map(|()| along.labels()).map_err(exception))
+pub fn along_labels(plan: Plan) -> Result<Vec<String>> {
+    plan.with(|along| along.check(plan.samples).map(|()| along.labels()).map_err(Into::into))
 }
 
 #[derive(FromPyObject)]
@@ -102,7 +102,7 @@ pub fn decompose_along<'py>(
     plan: Plan<'py>,
     threads: Option<f64>,
     is_whole: bool,
-) -> PyResult<(Bound<'py, PyAny>, Vec<String>)> {
+) -> Result<(Bound<'py, PyAny>, Vec<String>)> {
     let place = (axis, corner, is_whole);
     match values {
         Values::Double(values) => rows_of(values, place, plan, threads),
@@ -115,21 +115,17 @@ fn rows_of<'py, T: iterfilt::Sample + numpy::Element>(
     (axis, corner, is_whole): (usize, Vec<usize>, bool),
     plan: Plan<'py>,
     threads: Option<f64>,
-) -> PyResult<(Bound<'py, PyAny>, Vec<String>)> {
-    let (py, threads) = (plan.settings.py(), thread_count(threads).map_err(exception)?);
+) -> Result<(Bound<'py, PyAny>, Vec<String>)> {
+    let (py, threads) = (plan.settings.py(), thread_count(threads)?);
     let block: Vec<_> = corner.iter().zip(values.shape()).map(|(&start, side)| start..start + side).collect();
     let values = values.as_slice()?;
     let found = plan.with(|along| {
         runtime::run_borrowing(py, threads, |cancelled| {
             along.decompose_part(values, Part { block: &block, axis, first: 0, cancelled })
         })?
-        .map_err(exception)
+        .map_err(Into::into)
     })?;
-    let found = if is_whole {
-        found.unless_all_failed(values.len() / block[axis].len()).map_err(exception)?
-    } else {
-        found
-    };
+    let found = if is_whole { found.unless_all_failed(values.len() / block[axis].len())? } else { found };
     let failed = |failure| {
         format!(
             "{}. {} cell(s) failed and are NaN; the others are whole",

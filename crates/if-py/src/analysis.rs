@@ -9,7 +9,7 @@ use numpy::{IntoPyArray, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::arrays::{Matrix, Vector, rows};
-use crate::errors::exception;
+use crate::errors::Result;
 use crate::runtime;
 
 /// IMFs of fewer samples are not worth waking a thread for.
@@ -22,7 +22,7 @@ fn each_imf<T: Send, R: Send>(
     samples: usize,
     imfs: Vec<T>,
     work: impl Fn(T) -> Result<R, MethodError> + Send + Sync,
-) -> PyResult<Vec<R>> {
+) -> Result<Vec<R>> {
     let job = |cancelled: &AtomicBool| {
         let unless_cancelled =
             |imf| if cancelled.load(Ordering::Relaxed) { Err(MethodError::Cancelled) } else { work(imf) };
@@ -32,7 +32,7 @@ fn each_imf<T: Send, R: Send>(
         ..SHARED_SAMPLES => py.detach(|| on_this_thread(|| job(&AtomicBool::new(false)))),
         _ => runtime::run_borrowing(py, 0, job)?,
     };
-    outcomes.into_iter().collect::<Result<_, _>>().map_err(exception)
+    outcomes.into_iter().collect::<Result<_, _>>().map_err(Into::into)
 }
 
 /// Each row's mean period, amplitude, share of the energy, kurtosis and damping ratio. NaN stands for none.
@@ -51,13 +51,13 @@ pub fn figures_of(all: &[Summary]) -> [Vec<f64>; 5] {
 
 /// Those of any rows.
 #[pyfunction]
-pub fn row_summaries(py: Python, matrix: Matrix) -> PyResult<[Vec<f64>; 5]> {
+pub fn row_summaries(py: Python, matrix: Matrix) -> Result<[Vec<f64>; 5]> {
     Ok(figures_of(&each_imf(py, matrix.shape()[1], rows(&matrix)?, |row| Ok(Summary::of(row)))?))
 }
 
 /// For each IMF: the amplitudes, the frequency of the highest line, and how many bins a picture shows.
 #[pyfunction]
-pub fn envelope_spectra<'py>(py: Python<'py>, matrix: Matrix) -> PyResult<Vec<(Vector<'py>, f64, usize)>> {
+pub fn envelope_spectra<'py>(py: Python<'py>, matrix: Matrix) -> Result<Vec<(Vector<'py>, f64, usize)>> {
     let parts = |own: EnvelopeSpectrum| {
         let (peak, shown) = (own.peak().map_or(f64::NAN, |peak| peak.0), own.shown().len());
         (own.amplitudes.into_pyarray(py), peak, shown)
@@ -68,37 +68,16 @@ pub fn envelope_spectra<'py>(py: Python<'py>, matrix: Matrix) -> PyResult<Vec<(V
         .collect())
 }
 
-/// Each row's mean wavelength (NaN if it has none) and amplitude.
 #[pyfunction]
-pub fn field_summaries(
-    py: Python,
-    matrix: Matrix,
-    shape: Vec<usize>,
-    spacing: Vec<f64>,
-) -> PyResult<[Vec<f64>; 2]> {
+pub fn orthogonality(py: Python, matrix: Matrix) -> Result<Vec<Vec<f64>>> {
     let rows = rows(&matrix)?;
-    let all: Vec<Summary> =
-        py.detach(|| rows.into_iter().map(|row| Summary::of_field(row, &shape, &spacing)).collect());
-    Ok([
-        all.iter().map(|row| row.mean_period.unwrap_or(f64::NAN)).collect(),
-        all.iter().map(|row| row.amplitude).collect(),
-    ])
-}
-
-#[pyfunction]
-pub fn orthogonality(py: Python, matrix: Matrix) -> PyResult<Vec<Vec<f64>>> {
-    let rows = rows(&matrix)?;
-    py.detach(|| analysis::orthogonality(&rows)).map_err(exception)
+    py.detach(|| analysis::orthogonality(&rows)).map_err(Into::into)
 }
 
 /// The amplitudes and the frequencies, row after row.
 #[pyfunction]
-pub fn instantaneous<'py>(
-    py: Python<'py>,
-    matrix: Matrix,
-    rate: f64,
-) -> PyResult<(Vector<'py>, Vector<'py>)> {
-    let (samples, buffer) = (matrix.shape()[1].max(1), || zeroed(matrix.len()).map_err(exception));
+pub fn instantaneous<'py>(py: Python<'py>, matrix: Matrix, rate: f64) -> Result<(Vector<'py>, Vector<'py>)> {
+    let (samples, buffer) = (matrix.shape()[1].max(1), || zeroed(matrix.len()));
     let (mut amplitudes, mut frequencies) = (buffer()?, buffer()?);
     let imfs = rows(&matrix)?
         .into_iter()
@@ -111,7 +90,7 @@ pub fn instantaneous<'py>(
 }
 
 #[pyfunction]
-pub fn phases<'py>(py: Python<'py>, matrix: Matrix) -> PyResult<Vec<Vector<'py>>> {
+pub fn phases<'py>(py: Python<'py>, matrix: Matrix) -> Result<Vec<Vector<'py>>> {
     let all = each_imf(py, matrix.shape()[1], rows(&matrix)?, analysis::phase)?;
     Ok(all.into_iter().map(|phase| phase.into_pyarray(py)).collect())
 }
@@ -123,9 +102,9 @@ pub fn marginal_spectrum<'py>(
     matrix: Matrix,
     axis: &str,
     edges: Option<Vec<f64>>,
-) -> PyResult<(Vector<'py>, Vec<Vector<'py>>)> {
-    let (samples, axis) = (matrix.shape()[1], axis.parse::<FrequencyAxis>().map_err(exception)?);
-    let empty = MarginalSpectrum::new(&edges.unwrap_or_else(|| axis.edges(samples))).map_err(exception)?;
+) -> Result<(Vector<'py>, Vec<Vector<'py>>)> {
+    let (samples, axis) = (matrix.shape()[1], axis.parse::<FrequencyAxis>()?);
+    let empty = MarginalSpectrum::new(&edges.unwrap_or_else(|| axis.edges(samples)))?;
     let alone = |imf| {
         let mut spectrum = empty.clone();
         spectrum.add(&analysis::instantaneous(imf)?).map(|()| spectrum.amplitudes().to_vec())
@@ -142,11 +121,11 @@ pub fn imfogram<'py>(
     windows: (usize, f64),
     axis: &str,
     edges: Option<Vec<f64>>,
-) -> PyResult<(Vector<'py>, Vector<'py>)> {
+) -> Result<(Vector<'py>, Vector<'py>)> {
     const BANDS: usize = 100;
-    let (axis, imfogram) = (axis.parse().map_err(exception)?, picture(py, &matrix, windows)?);
+    let (axis, imfogram) = (axis.parse()?, picture(py, &matrix, windows)?);
     let edges = edges.unwrap_or_else(|| imfogram.edges(axis, BANDS));
-    let grid = imfogram.grid(&edges).map_err(exception)?;
+    let grid = imfogram.grid(&edges)?;
     Ok((edges.into_pyarray(py), grid.concat().into_pyarray(py)))
 }
 
@@ -157,20 +136,20 @@ pub fn imfogram_tracks<'py>(
     matrix: Matrix,
     windows: (usize, f64),
     axis: &str,
-) -> PyResult<(Vec<f64>, Vector<'py>)> {
-    let (axis, imfogram) = (axis.parse().map_err(exception)?, picture(py, &matrix, windows)?);
+) -> Result<(Vec<f64>, Vector<'py>)> {
+    let (axis, imfogram) = (axis.parse()?, picture(py, &matrix, windows)?);
     let cells: Vec<f64> = imfogram.tracks().flatten().flat_map(|&cell| <[f64; 2]>::from(cell)).collect();
     Ok((imfogram.edges(axis, 1), cells.into_pyarray(py)))
 }
 
-fn picture(py: Python, matrix: &Matrix, (windows, overlap): (usize, f64)) -> PyResult<Imfogram> {
-    let mut imfogram = Imfogram::new(matrix.shape()[1], windows).with_overlap(overlap).map_err(exception)?;
+fn picture(py: Python, matrix: &Matrix, (windows, overlap): (usize, f64)) -> Result<Imfogram> {
+    let mut imfogram = Imfogram::new(matrix.shape()[1], windows).with_overlap(overlap)?;
     let alone = |imf| {
         let mut picture = imfogram.clone();
         picture.add(&analysis::instantaneous(imf)?).map(|()| picture)
     };
     for picture in each_imf(py, matrix.shape()[1], rows(matrix)?, alone)? {
-        imfogram.merge(picture).map_err(exception)?;
+        imfogram.merge(picture)?;
     }
     Ok(imfogram)
 }

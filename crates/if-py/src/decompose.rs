@@ -6,7 +6,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use if_cli::Progress;
 use if_core::numerics::{PARALLEL_SAMPLES, on_this_thread};
-use if_io::count;
 use iterfilt::replay::curves_from_json;
 use iterfilt::{
     Components, CurveRule, GuideUnit, Job, Origin, Preset, Problem, ProblemKind, Reading, Record, Run,
@@ -18,7 +17,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::arrays::Vector;
-use crate::errors::{exception, with_keywords};
+use crate::errors::{Result, with_keywords};
+use crate::keywords::count;
 use crate::result::{Given, given};
 use crate::runtime;
 use crate::settings::settings_for;
@@ -63,7 +63,7 @@ pub enum Known<'py> {
 type Method<'py> = (Option<Bound<'py, PyAny>>, Option<Known<'py>>);
 
 /// A guide has a stand-in, until the job is known to fit in memory.
-fn curve_rule(known: Option<&Known>) -> Result<Option<CurveRule>, Problem> {
+fn curve_rule(known: Option<&Known>) -> iterfilt::Result<Option<CurveRule>> {
     let rule = |known: &Known| match known {
         Known::Stored(text) => curves_from_json(text).map(CurveRule::Given),
         Known::Guide(_, orders, ..) => stand_in_guide(orders),
@@ -75,7 +75,7 @@ fn settings(
     keywords: Option<&Bound<PyAny>>,
     curve_rule: Option<CurveRule>,
     time: Timebase,
-) -> PyResult<Settings> {
+) -> Result<Settings> {
     match keywords {
         Some(keywords) => settings_for(keywords, curve_rule, Some(time)),
         None => Ok(curve_rule.into_iter().fold(Settings::default(), Settings::with_curve_rule)),
@@ -89,12 +89,12 @@ pub fn decompose<'py>(
     methods: Vec<Method<'py>>,
     call: Call<'py>,
     warn: Bound<'py, PyAny>,
-) -> PyResult<Found<'py>> {
+) -> Result<Found<'py>> {
     let (py, &Call { rate, joint, ref repairs, .. }) = (warn.py(), &call);
-    let threads = thread_count(call.threads).map_err(exception)?;
+    let threads = thread_count(call.threads)?;
     let guide = match &methods[..] {
         [(keywords, Some(Known::Guide(frequencies, orders, bandwidth, unit, name)))] => {
-            let unit = unit.as_deref().map(str::parse).transpose().map_err(exception)?;
+            let unit = unit.as_deref().map(str::parse).transpose()?;
             Some((
                 keywords,
                 frequencies.as_slice()?,
@@ -113,10 +113,8 @@ pub fn decompose<'py>(
     let sampling = signals.sampling(Some(&record), rate);
     let rate = rate.or(own.map(|own| own.step.recip())).unwrap_or(1.0);
     let time = signals.timebase(&record, rate);
-    let planned = |(keywords, known): &Method| {
-        settings(keywords.as_ref(), curve_rule(known.as_ref()).map_err(exception)?, time)
-    };
-    let all = methods.iter().map(planned).collect::<PyResult<Vec<_>>>()?;
+    let planned = |(keywords, known): &Method| settings(keywords.as_ref(), curve_rule(known.as_ref())?, time);
+    let all = methods.iter().map(planned).collect::<Result<Vec<_>>>()?;
     let has_curves = all.iter().any(Settings::follows);
     let is_short = record.channels().len() == 1
         && record.shape().is_empty()
@@ -125,7 +123,7 @@ pub fn decompose<'py>(
     let seconds = engine.expected_seconds(record.even().samples(), &all[0]);
     let is_quick = call.engine == "fft" || is_short && seconds.is_some_and(|seconds| seconds < 0.05);
     let is_fast = is_quick && !all[0].mask_rule.is_local();
-    let preset = call.preset.as_deref().map(str::parse::<Preset>).transpose().map_err(exception)?;
+    let preset = call.preset.as_deref().map(str::parse::<Preset>).transpose()?;
     let on = |engine, all| {
         Job::on(engine, all).named(preset).with_joint(joint).with_parts(1 + usize::from(signals.is_complex))
     };
@@ -134,7 +132,7 @@ pub fn decompose<'py>(
         Some((keywords, frequencies, orders, bandwidth, unit)) => {
             let sketch = on(engine.clone(), all);
             let check = |_: &AtomicBool| sketch.prepare(&record)?.check_memory_to_collect();
-            runtime::run_borrowing(py, threads, check)?.map_err(exception)?;
+            runtime::run_borrowing(py, threads, check)??;
             let (frequencies, orders) = (record.guide().unwrap_or(frequencies).to_vec(), orders.clone());
             let time_unit = own.map_or(&signals.unit, |own| &own.unit).clone();
             let rule = runtime::run_owning(py, threads, move |_| {
@@ -143,11 +141,11 @@ pub fn decompose<'py>(
                     iterfilt::guided(&frequencies, rate, &orders)?.with_bandwidth(bandwidth, rate)?,
                 )
             })?;
-            on(engine, vec![settings(keywords.as_ref(), Some(rule.map_err(exception)?), time)?])
+            on(engine, vec![settings(keywords.as_ref(), Some(rule?), time)?])
         }
     };
 
-    let run = job.prepare(&record).map_err(exception)?;
+    let run = job.prepare(&record)?;
     let warnings: Vec<String> =
         record.warnings().iter().filter(|_| !signals.is_checked).map(with_keywords).collect();
     let remarks = run.warnings();
@@ -157,15 +155,17 @@ pub fn decompose<'py>(
     let is_slow = remarks.iter().any(|own| own.kind() == ProblemKind::Slow);
     let progress = is_slow.then(|| Progress::of(&run, &record, &remarks));
     let results = if !is_fast || has_curves {
-        let owned = run.to_owned_run();
-        runtime::run_owning(py, threads, move |cancelled| collect(owned.run()?, cancelled, progress))?
+        let (job, record) = (job.clone(), record.clone().into_owned());
+        runtime::run_owning(py, threads, move |cancelled| {
+            collect(job.prepare(&record)?, cancelled, progress)
+        })?
     } else if is_short {
         // Over in milliseconds; waking another thread would take a noticeable share of them.
         py.detach(|| on_this_thread(|| collect(run, &AtomicBool::new(false), None)))
     } else {
         runtime::run_borrowing(py, threads, |cancelled| collect(run, cancelled, progress))?
     };
-    let (results, unit) = (results.map_err(exception)?, own.map_or(String::new(), |own| own.unit.clone()));
+    let (results, unit) = (results?, own.map_or(String::new(), |own| own.unit.clone()));
     // A rate that is given sets the unit of periods. An index does not, but a replay goes by it.
     let sampling = if own.is_none() && rate != 1.0 {
         Some(Sampling::new(rate.recip(), &signals.unit))
@@ -195,7 +195,7 @@ pub fn decompose<'py>(
 
 impl Call<'_> {
     /// With what the library has not seen of the run.
-    fn described(&self, mut origin: Origin) -> PyResult<Origin> {
+    fn described(&self, mut origin: Origin) -> Result<Origin> {
         origin.reading = self.repairs.as_ref().map(repairs_of).transpose()?.unwrap_or_default();
         (origin.bands, origin.is_backwards) = (self.bands.clone(), origin.is_backwards || self.is_backwards);
         if let Some(source) = &self.source {
@@ -208,22 +208,22 @@ impl Call<'_> {
     }
 }
 
-fn with_noise<'a>(py: Python, record: Record<'a>, noise: &Signals, threads: usize) -> PyResult<Record<'a>> {
+fn with_noise<'a>(py: Python, record: Record<'a>, noise: &Signals, threads: usize) -> Result<Record<'a>> {
     let noise = noise.record(py, None, None, threads).map_err(|error| {
-        let fault = error.value(py).to_string();
+        let fault = error.0.value(py).to_string();
         PyValueError::new_err(format!(
             "in the noise, {}; give a stretch without it",
             fault.split("; ").next().unwrap_or_default()
         ))
     })?;
-    runtime::run_borrowing(py, threads, |_| record.with_noise(noise))?.map_err(exception)
+    runtime::run_borrowing(py, threads, |_| record.with_noise(noise))?.map_err(Into::into)
 }
 
-pub fn thread_count(threads: Option<f64>) -> Result<usize, Problem> {
+pub fn thread_count(threads: Option<f64>) -> Result<usize> {
     match threads {
         None => Ok(0),
         Some(threads @ 1.0..=1024.0) => count("threads", threads),
-        Some(threads) => Err(Problem::setting("threads", threads, "from 1 to 1024")),
+        Some(threads) => Err(Problem::setting("threads", threads, "from 1 to 1024").into()),
     }
 }
 
@@ -231,7 +231,7 @@ fn collect<'a>(
     run: Run<'a>,
     cancelled: &'a AtomicBool,
     progress: Option<Progress>,
-) -> Result<Vec<Components>, Problem> {
+) -> iterfilt::Result<Vec<Components>> {
     let observer = move |group, at| {
         progress.iter().for_each(|own| _ = own.observe(group, at));
         if cancelled.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

@@ -1,11 +1,36 @@
 //! Rust's errors and warnings, in Python's words.
 
-use iterfilt::{Hint, HintValue, Problem, ProblemKind};
+use std::convert::identity;
+
+use iterfilt::{Hint, HintValue, MethodError, Problem, ProblemKind};
+use numpy::AsSliceError;
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
-pub fn exception(error: impl Into<Problem>) -> PyErr {
-    let problem = error.into();
+pub type Result<T, E = Raised> = std::result::Result<T, E>;
+
+/// An exception. It is there so that `?` takes the library's errors too.
+pub struct Raised(pub PyErr);
+
+macro_rules! raised_from {
+    ($($kind:ty => $raise:expr),*) => {$(
+        impl From<$kind> for Raised {
+            fn from(error: $kind) -> Self {
+                Self($raise(error.into()))
+            }
+        }
+    )*};
+}
+
+raised_from!(Problem => exception, MethodError => exception, PyErr => identity, AsSliceError => identity);
+
+impl From<Raised> for PyErr {
+    fn from(raised: Raised) -> Self {
+        raised.0
+    }
+}
+
+fn exception(problem: Problem) -> PyErr {
     let message = with_keywords(&problem);
     match (problem.kind(), problem.io_kind()) {
         (ProblemKind::Memory, _) => PyMemoryError::new_err(message),

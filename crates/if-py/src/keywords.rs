@@ -1,74 +1,99 @@
-//! Python's keywords, as the library takes options by name.
+//! Python's keywords, as the library's options.
 
-use if_io::{Keywords, count};
-use iterfilt::Problem;
+use std::str::FromStr;
+
+use if_io::parse_delimiter;
+use iterfilt::{Problem, Reading};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 use pyo3::types::PyDict;
 
-use crate::errors::exception;
+use crate::errors::Result;
 
-/// Those that are not `None`.
+/// Those that are not `None`. Each method gives `None` for one that was left out, and fails if it has another type.
 pub struct Given<'py>(Vec<(PyBackedStr, Bound<'py, PyAny>)>);
 
 impl<'py> Given<'py> {
-    pub fn of(keywords: &Bound<'py, PyDict>) -> PyResult<Self> {
+    pub fn of(keywords: &Bound<'py, PyDict>) -> Result<Self> {
         let given = keywords.iter().filter(|(_, value)| !value.is_none());
         Ok(Self(given.map(|(name, value)| Ok((name.extract()?, value))).collect::<PyResult<_>>()?))
     }
 
-    /// Takes one out that has another meaning here than in the library.
-    pub fn take<T: FromPyObjectOwned<'py>>(&mut self, name: &str, kind: &str) -> PyResult<Option<T>> {
-        let value = self.get(name, kind);
-        self.0.retain(|own| own.0 != name);
-        value
-    }
-
     /// `kind` says in words what it must be.
-    pub fn get<T: FromPyObjectOwned<'py>>(&self, name: &str, kind: &str) -> PyResult<Option<T>> {
+    pub fn get<T: FromPyObjectOwned<'py>>(&self, name: &str, kind: &str) -> Result<Option<T>> {
         let Some((_, value)) = self.0.iter().find(|own| own.0 == name) else { return Ok(None) };
-        value
-            .extract()
-            .map(Some)
-            .map_err(|_| PyTypeError::new_err(format!("{name} is {value:?}, but must be {kind}")))
-    }
-}
-
-impl Keywords for Given<'_> {
-    type Error = PyErr;
-
-    fn refusal(problem: Problem) -> PyErr {
-        exception(problem)
+        let refusal = |_| PyTypeError::new_err(format!("{name} is {value:?}, but must be {kind}"));
+        Ok(value.extract().map(Some).map_err(refusal)?)
     }
 
-    fn is_on(&self, name: &'static str) -> PyResult<bool> {
+    pub fn is_on(&self, name: &str) -> Result<bool> {
         Ok(self.get(name, "True or False")? == Some(true))
     }
 
-    fn number(&self, name: &'static str) -> PyResult<Option<f64>> {
+    pub fn number(&self, name: &str) -> Result<Option<f64>> {
         self.get(name, "a number")
     }
 
-    fn numbers(&self, name: &'static str) -> PyResult<Option<Vec<f64>>> {
+    pub fn numbers(&self, name: &str) -> Result<Option<Vec<f64>>> {
         self.get(name, "a list of numbers")
     }
 
-    fn text(&self, name: &'static str) -> PyResult<Option<String>> {
+    fn text(&self, name: &str) -> Result<Option<String>> {
         self.get(name, "a string")
     }
 
-    fn periods(&self, name: &'static str) -> PyResult<Option<Vec<String>>> {
-        let all: Option<Vec<Bound<PyAny>>> = self.get(name, "a list of periods")?;
-        Ok(all.map(|all| all.iter().map(|period| period.to_string().trim_end_matches(".0").into()).collect()))
-    }
-
-    fn texts(&self, name: &'static str) -> PyResult<Option<Vec<String>>> {
+    /// One text counts as a list of one.
+    fn texts(&self, name: &str) -> Result<Option<Vec<String>>> {
         let one = self.text(name).map(|text| text.map(|text| vec![text]));
         one.or_else(|_| self.get(name, "a string, or a list of them"))
     }
+
+    pub fn count(&self, name: &'static str) -> Result<Option<usize>> {
+        self.number(name)?.map(|value| count(name, value)).transpose()
+    }
+
+    pub fn counts(&self, name: &'static str) -> Result<Option<Vec<usize>>> {
+        self.numbers(name)?.map(|all| all.into_iter().map(|value| count(name, value)).collect()).transpose()
+    }
+
+    pub fn word<T: FromStr<Err: Into<Problem>>>(&self, name: &str) -> Result<Option<T>> {
+        Ok(self.text(name)?.map(|text| text.parse().map_err(Into::into)).transpose()?)
+    }
+
+    pub fn words<T: FromStr<Err: Into<Problem>>>(&self, name: &str) -> Result<Option<Vec<T>>> {
+        let all = |texts: Vec<String>| texts.iter().map(|text| text.parse().map_err(Into::into)).collect();
+        Ok(self.texts(name)?.map(all).map_or(Ok(None), |own: iterfilt::Result<_>| own.map(Some))?)
+    }
+
+    /// Those of `read`, and the repairs.
+    pub fn reading(&self) -> Result<Reading> {
+        let mut reading = Reading::default();
+        reading.column = self.texts("column")?.unwrap_or_default();
+        reading.missing = match self.numbers("missing") {
+            Ok(markers) => markers.iter().flatten().map(|marker| format!("{marker:?}")).collect(),
+            Err(_) => self.texts("missing")?.unwrap_or_default(),
+        };
+        reading.missing.extend(self.is_on("any_value")?.then(|| "none".into()));
+        (reading.time, reading.time_format) = (self.text("time")?, self.text("time_format")?);
+        (reading.rate, reading.time_unit) = (self.number("rate")?, self.text("time_unit")?);
+        (reading.lines, reading.skip_rows) = (self.text("lines")?, self.count("skip_rows")?);
+        (reading.range, reading.slice) = (self.text("range")?, self.text("slice")?);
+        (reading.sheet, reading.by) = (self.text("sheet")?, self.text("by")?);
+        reading.delimiter = self.text("delimiter")?.as_deref().map(parse_delimiter).transpose()?;
+        (reading.decimal, reading.fill) = (self.word("decimal")?, self.word("fill")?);
+        (reading.wrapped, reading.field) = (self.is_on("wrapped")?, self.is_on("field")?);
+        (reading.resample, reading.log) = (self.is_on("resample")?, self.is_on("log")?);
+        (reading.despike, reading.jumps) = (self.is_on("despike")?, self.counts("jumps")?);
+        // The results of earlier releases lack the key.
+        reading.despike_recurring = reading.despike && !self.is_on("spare_recurring")?;
+        reading.unchecked_length = self.count("unchecked_length")?;
+        Ok(reading)
+    }
 }
 
-pub fn optional_count(name: &'static str, value: Option<f64>) -> Result<Option<usize>, Problem> {
-    value.map(|value| count(name, value)).transpose()
+/// Counts come as floats, so that a negative or huge one gets a message instead of an overflow.
+pub fn count(name: &'static str, value: f64) -> Result<usize> {
+    let refusal = || Problem::setting(name, value, "a whole number, not negative").into();
+    (value >= 0.0 && value.fract() == 0.0).then_some(value as usize).ok_or_else(refusal)
 }

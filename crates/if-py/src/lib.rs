@@ -26,8 +26,8 @@ mod _native {
     use crate::along::{along_labels, decompose_along, timebase};
     #[pymodule_export]
     use crate::analysis::{
-        envelope_spectra, field_summaries, imfogram, imfogram_tracks, instantaneous, marginal_spectrum,
-        orthogonality, phases, row_summaries,
+        envelope_spectra, imfogram, imfogram_tracks, instantaneous, marginal_spectrum, orthogonality, phases,
+        row_summaries,
     };
     #[pymodule_export]
     use crate::decompose::decompose;

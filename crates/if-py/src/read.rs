@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use iterfilt::{Reading, Record};
+use iterfilt::Record;
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::arrays::Vector;
-use crate::errors::{exception, with_keywords};
+use crate::errors::{Result, with_keywords};
 use crate::keywords::Given;
 use crate::runtime;
 
@@ -29,16 +29,16 @@ type Found<'py> = (
 
 /// As JSON.
 #[pyfunction]
-pub fn inspect(py: Python, path: PathBuf, keywords: Bound<PyDict>) -> PyResult<String> {
-    let reading = Reading::from_keywords(&Given::of(&keywords)?)?;
-    let found = runtime::run_owning(py, 1, move |_| iterfilt::inspect(path, &reading))?.map_err(exception)?;
+pub fn inspect(py: Python, path: PathBuf, keywords: Bound<PyDict>) -> Result<String> {
+    let reading = Given::of(&keywords)?.reading()?;
+    let found = runtime::run_owning(py, 1, move |_| iterfilt::inspect(path, &reading))??;
     Ok(serde_json::to_string(&found.worded(with_keywords)).expect("an inspection is plain data"))
 }
 
 #[pyfunction]
-pub fn read<'py>(py: Python<'py>, path: PathBuf, keywords: Bound<PyDict>) -> PyResult<Found<'py>> {
-    let reading = Reading::from_keywords(&Given::of(&keywords)?)?;
-    let record = runtime::run_owning(py, 1, move |_| iterfilt::read(path, &reading))?.map_err(exception)?;
+pub fn read<'py>(py: Python<'py>, path: PathBuf, keywords: Bound<PyDict>) -> Result<Found<'py>> {
+    let reading = Given::of(&keywords)?.reading()?;
+    let record = runtime::run_owning(py, 1, move |_| iterfilt::read(path, &reading))??;
     Ok(found(py, record))
 }
 
@@ -52,10 +52,9 @@ pub fn read_series<'py>(
     path: PathBuf,
     by: String,
     keywords: Bound<PyDict>,
-) -> PyResult<(String, Vec<Series<'py>>, Vec<String>)> {
-    let reading = Reading::from_keywords(&Given::of(&keywords)?)?;
-    let long = runtime::run_owning(py, 0, move |_| iterfilt::read_series(path, &by, &reading))?
-        .map_err(exception)?;
+) -> Result<(String, Vec<Series<'py>>, Vec<String>)> {
+    let reading = Given::of(&keywords)?.reading()?;
+    let long = runtime::run_owning(py, 0, move |_| iterfilt::read_series(path, &by, &reading))??;
     let series = long.series.into_iter().map(|(id, record)| match record {
         Ok(record) => (id, Some(found(py, record)), None),
         Err(problem) => (id, None, Some(with_keywords(&problem))),

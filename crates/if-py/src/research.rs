@@ -1,52 +1,30 @@
 //! The paper's claims, and W's spectrum.
 
 use if_core::numerics::{on_this_thread, zeroed};
-use if_io::count;
 use if_verification::Study;
 use iterfilt::{Filter, MatrixEngine, Problem};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use crate::arrays::Vector;
-use crate::errors::exception;
-use crate::keywords::optional_count;
+use crate::errors::Result;
+use crate::keywords::{Given, count};
 use crate::runtime;
 use crate::settings::ShapeKeyword;
 
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-pub struct StudyKeywords {
-    claim: Option<String>,
-    size: Option<f64>,
-    shape: Option<ShapeKeyword>,
-    mask_length: Option<f64>,
-    filter: Option<Vec<f64>>,
-    delta: Option<f64>,
-    seed: f64,
-    signal: Option<Vec<f64>>,
-    counter_examples: bool,
-    tables: bool,
-}
-
-impl StudyKeywords {
-    fn study(self) -> Result<Study, Problem> {
-        let mut study = Study::default();
-        (study.size, study.seed) = (optional_count("size", self.size)?, count("seed", self.seed)? as u64);
-        study.shape = self.shape.map(ShapeKeyword::shape).transpose()?;
-        (study.claim, study.mask_length, study.filter) = (self.claim, self.mask_length, self.filter);
-        (study.delta, study.signal, study.counter_examples) =
-            (self.delta, self.signal, self.counter_examples);
-        study.with_tables = self.tables;
-        Ok(study)
-    }
-}
-
 /// The report as JSON.
 #[pyfunction]
-pub fn verify(py: Python, keywords: StudyKeywords) -> PyResult<String> {
-    let study = keywords.study().map_err(exception)?;
+pub fn verify(py: Python, keywords: Bound<PyDict>) -> Result<String> {
+    let (given, mut study) = (Given::of(&keywords)?, Study::default());
+    (study.claim, study.size) = (given.get("claim", "a name")?, given.count("size")?);
+    study.shape = given.get("shape", "a name or numbers")?.map(ShapeKeyword::shape).transpose()?;
+    (study.mask_length, study.filter) = (given.number("mask_length")?, given.numbers("filter")?);
+    (study.delta, study.signal) = (given.number("delta")?, given.numbers("signal")?);
+    (study.counter_examples, study.with_tables) = (given.is_on("counter_examples")?, given.is_on("tables")?);
+    study.seed = given.count("seed")?.unwrap_or(0) as u64;
     let report = runtime::run_owning(py, 0, move |_| if_verification::verify(&study))?;
-    Ok(serde_json::to_string(&report.map_err(exception)?).expect("a report is plain data"))
+    Ok(serde_json::to_string(&report?).expect("a report is plain data"))
 }
 
 #[pyfunction]
@@ -57,11 +35,9 @@ pub fn spectrum<'py>(
     shape: ShapeKeyword,
     scaling: &str,
     engine: &str,
-) -> PyResult<Bound<'py, PyArray1<f64>>> {
-    let filter = || -> Result<_, Problem> {
-        Ok(Filter::new(&shape.shape()?, scaling.parse()?, mask_length, count("size", size)?)?)
-    };
-    let (filter, fft) = (filter().map_err(exception)?, runtime::fft_engine(py));
+) -> Result<Bound<'py, PyArray1<f64>>> {
+    let filter = Filter::new(&shape.shape()?, scaling.parse()?, mask_length, count("size", size)?)?;
+    let fft = runtime::fft_engine(py);
     let n = filter.period();
     let eigenvalues = match engine {
         "fft" => py.detach(|| {
@@ -77,7 +53,7 @@ pub fn spectrum<'py>(
         })?,
         _ => Err(Problem::setting("engine", engine, "fft or matrix")),
     };
-    Ok(eigenvalues.map_err(exception)?.into_pyarray(py))
+    Ok(eigenvalues?.into_pyarray(py))
 }
 
 /// The rows, their labels and their masks.
@@ -85,10 +61,9 @@ pub fn spectrum<'py>(
 pub fn space_time<'py>(
     cube: numpy::PyReadonlyArrayDyn<'py, f64>,
     settings: &Bound<'py, PyAny>,
-) -> PyResult<(Vector<'py>, Vec<String>, Vec<f64>)> {
+) -> Result<(Vector<'py>, Vec<String>, Vec<f64>)> {
     let (py, values, shape) = (settings.py(), cube.as_slice()?.to_vec(), cube.as_array().shape().to_vec());
     let job = iterfilt::Job::default().with_settings(crate::settings::settings_for(settings, None, None)?);
-    let found =
-        runtime::run_owning(py, 0, move |_| job.decompose_space_time(&values, &shape))?.map_err(exception)?;
+    let found = runtime::run_owning(py, 0, move |_| job.decompose_space_time(&values, &shape))??;
     Ok((found.values.into_pyarray(py), found.labels, found.masks))
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use if_core::numerics::{PARALLEL_SAMPLES, on_this_thread};
-use iterfilt::{Components, Parts, Problem, Sampling, Units};
+use iterfilt::{Components, Parts, Sampling, Units};
 use numpy::ndarray::Array2;
 use numpy::{IntoPyArray, PyArray1, PyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
@@ -12,7 +12,7 @@ use serde_json::json;
 
 use crate::analysis::figures_of;
 use crate::arrays::{Matrix, Vector};
-use crate::errors::{exception, with_keywords};
+use crate::errors::{Result, with_keywords};
 use crate::runtime;
 
 /// What the rows of one real channel cannot tell.
@@ -38,35 +38,32 @@ pub fn given(py: Python, Parts { provenance, rows, on_grid, .. }: Parts<Vec<f64>
 }
 
 impl Lent<'_> {
-    pub fn components(&self) -> PyResult<Components<&[f64]>> {
+    pub fn components(&self) -> Result<Components<&[f64]>> {
         let on_grid = self.2.as_ref().map(|rows| rows.as_slice()).transpose()?;
         Parts { provenance: self.0.get().0.clone(), rows: self.1.as_slice()?, on_grid, signal: None }
             .try_into()
-            .map_err(exception)
+            .map_err(Into::into)
     }
 
     /// Without the GIL.
-    fn ask<R: Send>(
-        &self,
-        work: impl FnOnce(Components<&[f64]>) -> Result<R, Problem> + Send,
-    ) -> PyResult<R> {
+    fn ask<R: Send>(&self, work: impl FnOnce(Components<&[f64]>) -> iterfilt::Result<R> + Send) -> Result<R> {
         let (py, components) = (self.0.py(), self.components()?);
         let answer = match self.1.shape()[1] {
             ..PARALLEL_SAMPLES => py.detach(|| on_this_thread(|| work(components))),
             _ => runtime::run_borrowing(py, 0, |_| work(components))?,
         };
-        answer.map_err(exception)
+        answer.map_err(Into::into)
     }
 }
 
 #[pymethods]
 impl Provenance {
     #[staticmethod]
-    fn from_json(text: &str) -> PyResult<Self> {
+    fn from_json(text: &str) -> Result<Self> {
         let damaged =
             |error| PyValueError::new_err(format!("the result is damaged: {error}; decompose again"));
         let own: iterfilt::Provenance = serde_json::from_str(text).map_err(damaged)?;
-        own.validate().map_err(exception)?;
+        own.validate()?;
         Ok(Self(own.into()))
     }
 
@@ -118,7 +115,7 @@ impl Provenance {
 
 /// For periods in the unit of Python's `rate`, which need not be that of the signal's clock.
 #[pyfunction]
-pub fn summary(lent: Lent, step: f64, unit: &str) -> PyResult<String> {
+pub fn summary(lent: Lent, step: f64, unit: &str) -> Result<String> {
     lent.ask(|components| {
         let mut parts = components.into_parts();
         Arc::make_mut(&mut Arc::make_mut(&mut parts.provenance).origin).sampling =
@@ -131,7 +128,7 @@ pub fn summary(lent: Lent, step: f64, unit: &str) -> PyResult<String> {
 /// For each row: its p-value, its shortest and longest period in samples, its amplitude and its relative error. NaN
 /// stands for none. Then the warnings.
 #[pyfunction]
-pub fn figures(lent: Lent, with_errors: bool) -> PyResult<(Vec<[f64; 5]>, Vec<String>)> {
+pub fn figures(lent: Lent, with_errors: bool) -> Result<(Vec<[f64; 5]>, Vec<String>)> {
     lent.ask(|components| {
         let (found, step) =
             (components.figures(with_errors), components.provenance().origin.step_and_unit().0);
@@ -148,7 +145,7 @@ pub fn figures(lent: Lent, with_errors: bool) -> PyResult<(Vec<[f64; 5]>, Vec<St
 
 /// As [`figures_of`], for all rows.
 #[pyfunction]
-pub fn summaries(lent: Lent) -> PyResult<[Vec<f64>; 5]> {
+pub fn summaries(lent: Lent) -> Result<[Vec<f64>; 5]> {
     lent.ask(|components| Ok(figures_of(&components.summaries())))
 }
 
@@ -156,7 +153,7 @@ pub fn summaries(lent: Lent) -> PyResult<[Vec<f64>; 5]> {
 type Order = (f64, Vec<(f64, f64)>);
 
 #[pyfunction]
-pub fn order_tracks(lent: Lent) -> PyResult<Vec<Order>> {
+pub fn order_tracks(lent: Lent) -> Result<Vec<Order>> {
     lent.ask(|components| {
         Ok(components.order_tracks()?.into_iter().map(|own| (own.order, own.points)).collect())
     })
@@ -178,14 +175,14 @@ pub fn pace(step: f64, unit: &str, period: f64) -> String {
 type Assessed<'py> = (Vector<'py>, Vec<[usize; 2]>, Vec<f64>, Vec<String>);
 
 #[pyfunction]
-pub fn assess<'py>(lent: Lent<'py>, sums: Vec<Vec<usize>>) -> PyResult<Assessed<'py>> {
+pub fn assess<'py>(lent: Lent<'py>, sums: Vec<Vec<usize>>) -> Result<Assessed<'py>> {
     let found = lent.ask(|components| components.assess(&sums))?;
     let warnings = found.warnings.iter().map(with_keywords).collect();
     Ok((found.errors.into_pyarray(lent.0.py()), found.guessed_ends, found.p_values, warnings))
 }
 
 #[pyfunction]
-pub fn denoised(lent: Lent<'_>) -> PyResult<(Vector<'_>, Vec<String>)> {
+pub fn denoised(lent: Lent<'_>) -> Result<(Vector<'_>, Vec<String>)> {
     let (values, warnings) = lent.ask(|components| components.denoised_with_warnings())?;
     Ok((values.into_pyarray(lent.0.py()), warnings.iter().map(with_keywords).collect()))
 }

@@ -11,8 +11,8 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::errors::exception;
-use crate::keywords::optional_count;
+use crate::errors::Raised;
+use crate::keywords::count;
 
 const SIGNAL_CHECK: Duration = Duration::from_millis(20);
 
@@ -50,8 +50,8 @@ pub fn fft_engine(py: Python) -> Arc<FftEngine> {
 
 /// By its name. The fast one is kept between calls.
 pub fn engine(py: Python, name: &str, matrix_limit: Option<f64>) -> PyResult<Arc<dyn Engine>> {
-    let limit = optional_count("matrix_limit", matrix_limit).map_err(exception)?;
-    if name == "fft" { Ok(fft_engine(py)) } else { iterfilt::engine(name, limit).map_err(exception) }
+    let limit = matrix_limit.map(|limit| count("matrix_limit", limit)).transpose()?;
+    if name == "fft" { Ok(fft_engine(py)) } else { Ok(iterfilt::engine(name, limit).map_err(Raised::from)?) }
 }
 
 /// Rayon's queues set up a global at first use, under a lock. A child that is forked meanwhile

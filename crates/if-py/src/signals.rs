@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use if_core::numerics::on_this_thread;
-use if_io::Keywords;
 use if_io::sampling::{Grid, seconds_in, year_of};
 use iterfilt::{Job, Problem, Reading, Record, Samples, Sampling, Timebase};
 use numpy::{IntoPyArray, PyReadonlyArray1, PyUntypedArrayMethods};
@@ -11,7 +10,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::arrays::{Matrix, Vector, rows};
-use crate::errors::exception;
+use crate::errors::Result;
 use crate::keywords::Given;
 use crate::runtime;
 
@@ -75,7 +74,7 @@ impl Signals<'_> {
         repairs: Option<&Bound<PyDict>>,
         guide: Option<&'a [f64]>,
         threads: usize,
-    ) -> PyResult<Record<'a>> {
+    ) -> Result<Record<'a>> {
         let mut reading = repairs.map(repairs_of).transpose()?.unwrap_or_default();
         reading.rate = self.has_rate.then_some(1.0);
         reading.missing.extend(self.is_checked.then(|| "none".into()));
@@ -98,30 +97,22 @@ impl Signals<'_> {
             // A lone spike is predicted, and a thread of the caller's has no pool for that.
             false => py.detach(|| on_this_thread(|| samples.check())),
         };
-        let record = record.map_err(exception)?;
+        let record = record?;
         Ok(if record.samples() == self.size()[1] { record.with_filled(&self.filled) } else { record })
     }
 }
 
-pub fn repairs_of(repairs: &Bound<PyDict>) -> PyResult<Reading> {
-    let mut given = Given::of(repairs)?;
-    let missing: Vec<f64> = given.take("missing", "a list of numbers")?.unwrap_or_default();
-    let mut reading = Reading::from_keywords(&given)?;
-    reading.missing = missing.iter().map(|marker| format!("{marker:?}")).collect();
-    reading.missing.extend(given.is_on("any_value")?.then(|| "none".into()));
-    // The results of earlier releases lack the key.
-    reading.despike_recurring = reading.despike && !given.is_on("spare_recurring")?;
-    Ok(reading)
+pub fn repairs_of(repairs: &Bound<PyDict>) -> Result<Reading> {
+    Given::of(repairs)?.reading()
 }
 
-pub fn grid_of(places: Option<&PyReadonlyArray1<f64>>) -> PyResult<Option<Arc<Grid>>> {
-    let refusal =
-        || exception(Problem::setting("the places of the samples", "altered", "those that were found"));
+pub fn grid_of(places: Option<&PyReadonlyArray1<f64>>) -> Result<Option<Arc<Grid>>> {
+    let refusal = || Problem::setting("the places of the samples", "altered", "those that were found").into();
     places.map(|places| Grid::of_places(places.as_slice()?).map(Arc::new).ok_or_else(refusal)).transpose()
 }
 
 /// A replay's masks, at the step `now`. A rate without a unit is in hertz beside a step in seconds, as the command's is.
-pub fn replayed_at(job: Job, then: Option<(f64, String)>, mut now: Option<Sampling>) -> PyResult<Job> {
+pub fn replayed_at(job: Job, then: Option<(f64, String)>, mut now: Option<Sampling>) -> Result<Job> {
     let mut then = then.map(|(step, unit)| Sampling::new(step, unit));
     if then.iter().chain(&now).any(|own| own.unit == "s") {
         then.iter_mut()
@@ -129,15 +120,15 @@ pub fn replayed_at(job: Job, then: Option<(f64, String)>, mut now: Option<Sampli
             .filter(|own| own.unit.is_empty() && own.step != 1.0)
             .for_each(|own| own.unit = "s".into());
     }
-    job.made_for(Vec::new(), then).at_step(now.as_ref()).map_err(exception)
+    job.made_for(Vec::new(), then).at_step(now.as_ref()).map_err(Into::into)
 }
 
 /// What changes slowly on a grid, at these places.
 #[pyfunction]
-pub fn at_places<'py>(even: Matrix<'py>, places: PyReadonlyArray1<f64>) -> PyResult<Vector<'py>> {
+pub fn at_places<'py>(even: Matrix<'py>, places: PyReadonlyArray1<f64>) -> Result<Vector<'py>> {
     let (grid, rows) = (grid_of(Some(&places))?.expect("there are places"), rows(&even)?);
     if rows.iter().any(|row| row.len() < grid.times.len()) {
-        return Err(exception(Problem::setting("the grid of the result", "altered", "as it was found")));
+        return Err(Problem::setting("the grid of the result", "altered", "as it was found").into());
     }
     Ok(Vec::from_iter(rows.iter().flat_map(|row| grid.linearly_at_rows(row))).into_pyarray(even.py()))
 }

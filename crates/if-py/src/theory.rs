@@ -1,13 +1,13 @@
 //! The objects of the theory.
 
-use if_io::count;
 use if_verification::theory::{self, MovingAverage};
 use iterfilt::{Filter, Problem, Scaling, Shape};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
 use crate::arrays::Vector;
-use crate::errors::exception;
+use crate::errors::Result;
+use crate::keywords::count;
 use crate::runtime;
 use crate::settings::ShapeKeyword;
 
@@ -23,25 +23,16 @@ pub struct AverageKeywords {
 }
 
 impl AverageKeywords {
-    fn average(self) -> Result<MovingAverage, Problem> {
+    fn average(self) -> Result<MovingAverage> {
         let (size, given) = (count("size", self.size)?, format!("{} values", self.masks.len()));
+        let refusal = |rule: String| Problem::setting("mask_length", &given, rule).into();
         let average = match (self.method, &self.masks[..]) {
             (None, &[mask_length]) => MovingAverage::fixed(size, mask_length),
             (None, _) => {
-                return Err(Problem::setting(
-                    "mask_length",
-                    given,
-                    "one number, or go with a method: alif, salif or resampled",
-                ));
+                return Err(refusal("one number, or go with a method: alif, salif or resampled".into()));
             }
             (Some(method), masks) if masks.len() == size => MovingAverage::local(method.parse()?, masks),
-            _ => {
-                return Err(Problem::setting(
-                    "mask_length",
-                    given,
-                    format!("{size} values, one for each sample, with a method"),
-                ));
-            }
+            _ => return Err(refusal(format!("{size} values, one for each sample, with a method"))),
         };
         Ok(average
             .with_shape(self.shape.shape()?)
@@ -50,16 +41,16 @@ impl AverageKeywords {
     }
 }
 
-fn filter_of(shape: ShapeKeyword, scaling: &str) -> PyResult<(Shape, Scaling)> {
-    Ok((shape.shape().map_err(exception)?, scaling.parse().map_err(exception)?))
+fn filter_of(shape: ShapeKeyword, scaling: &str) -> Result<(Shape, Scaling)> {
+    Ok((shape.shape()?, scaling.parse()?))
 }
 
 /// Runs a job that Ctrl-C may leave behind.
 fn values<'py>(
     py: Python<'py>,
     job: impl FnOnce() -> Result<Vec<f64>, iterfilt::MethodError> + Send + 'static,
-) -> PyResult<Vector<'py>> {
-    Ok(runtime::run_owning(py, 0, move |_| job())?.map_err(exception)?.into_pyarray(py))
+) -> Result<Vector<'py>> {
+    Ok(runtime::run_owning(py, 0, move |_| job())??.into_pyarray(py))
 }
 
 #[pyfunction]
@@ -68,22 +59,22 @@ pub fn theory_taps<'py>(
     mask_length: f64,
     shape: ShapeKeyword,
     scaling: &str,
-) -> PyResult<Vector<'py>> {
+) -> Result<Vector<'py>> {
     let (shape, scaling) = filter_of(shape, scaling)?;
     values(py, move || MovingAverage::taps(&shape, scaling, mask_length))
 }
 
 /// Row by row.
 #[pyfunction]
-pub fn theory_matrix(py: Python, keywords: AverageKeywords) -> PyResult<Vector> {
-    let average = keywords.average().map_err(exception)?;
+pub fn theory_matrix(py: Python, keywords: AverageKeywords) -> Result<Vector> {
+    let average = keywords.average()?;
     values(py, move || Ok(theory::matrix(&average)?.rows().concat()))
 }
 
 /// Real and imaginary parts in turn.
 #[pyfunction]
-pub fn theory_spectrum(py: Python, keywords: AverageKeywords) -> PyResult<Vector> {
-    let average = keywords.average().map_err(exception)?;
+pub fn theory_spectrum(py: Python, keywords: AverageKeywords) -> Result<Vector> {
+    let average = keywords.average()?;
     values(py, move || {
         Ok(theory::matrix(&average)?.eigenvalues()?.into_iter().flat_map(<[f64; 2]>::from).collect())
     })
@@ -97,9 +88,8 @@ pub fn theory_iterates<'py>(
     signal: Vec<f64>,
     steps: f64,
     engine: String,
-) -> PyResult<Vector<'py>> {
-    let (average, steps) =
-        (keywords.average().map_err(exception)?, count("steps", steps).map_err(exception)?);
+) -> Result<Vector<'py>> {
+    let (average, steps) = (keywords.average()?, count("steps", steps)?);
     let named = runtime::engine(py, &engine, None)?;
     values(py, move || {
         average.suit(&signal, steps)?;
@@ -121,9 +111,8 @@ pub fn theory_history<'py>(
     steps: Vec<f64>,
     shape: ShapeKeyword,
     scaling: &str,
-) -> PyResult<Vector<'py>> {
-    let steps =
-        steps.into_iter().map(|own| count("steps", own)).collect::<Result<Vec<_>, _>>().map_err(exception)?;
+) -> Result<Vector<'py>> {
+    let steps = steps.into_iter().map(|own| count("steps", own)).collect::<Result<Vec<_>>>()?;
     let (shape, scaling) = filter_of(shape, scaling)?;
     values(py, move || {
         let history =
@@ -142,18 +131,17 @@ pub fn theory_frame_bounds<'py>(
     schedule: Vec<(f64, f64)>,
     shape: ShapeKeyword,
     scaling: &str,
-) -> PyResult<Vector<'py>> {
+) -> Result<Vector<'py>> {
     let stage = |(mask_length, steps)| count("steps", steps).map(|steps| (mask_length, steps));
-    let schedule = schedule.into_iter().map(stage).collect::<Result<_, _>>().map_err(exception)?;
-    let ((shape, scaling), size) = (filter_of(shape, scaling)?, count("size", size).map_err(exception)?);
+    let schedule = schedule.into_iter().map(stage).collect::<Result<_>>()?;
+    let ((shape, scaling), size) = (filter_of(shape, scaling)?, count("size", size)?);
     values(py, move || Ok(<[f64; 2]>::from(theory::frame_bounds(&schedule, &shape, scaling, size)?).into()))
 }
 
 /// As JSON.
 #[pyfunction]
-pub fn theory_shape_quality(py: Python, shape: ShapeKeyword, ratio: f64) -> PyResult<String> {
-    let shape = shape.shape().map_err(exception)?;
-    let quality =
-        runtime::run_owning(py, 0, move |_| theory::shape_quality(&shape, ratio))?.map_err(exception)?;
+pub fn theory_shape_quality(py: Python, shape: ShapeKeyword, ratio: f64) -> Result<String> {
+    let shape = shape.shape()?;
+    let quality = runtime::run_owning(py, 0, move |_| theory::shape_quality(&shape, ratio))??;
     Ok(serde_json::to_string(&quality).expect("it is plain data"))
 }

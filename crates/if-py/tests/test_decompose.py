@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import iterfilt
-from iterfilt import Settings, _research, _settings, decompose
+from iterfilt import Settings, _arguments, _research, decompose
 
 
 def test_components_are_views_of_one_array(signal, tones):
@@ -87,7 +87,7 @@ def test_every_setting_is_typed_and_has_an_effect(signal, tones):
     assert outcome(masks=[9], method="salif") != outcome(masks=[9])
     names.insert(names.index("imfs"), "lone_spikes")  # It needs a spike, and is tried with one.
     assert names == [field.name for field in dataclasses.fields(Settings)]
-    assert names == list(_settings.SettingsKeywords.__annotations__)
+    assert names == list(_arguments.SettingsKeywords.__annotations__)
     for name, value in {**CHANGES, "seasons": [20]}.items():
         assert outcome(**{name: value}) != outcome(), name
 

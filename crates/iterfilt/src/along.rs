@@ -6,9 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use if_core::numerics::{map_tasks, on_this_thread, threads_at_hand, zeroed, zeroed_samples};
 use if_core::{CurveRule, LoneSpikes, Sample, Settings};
-use if_io::hints::any;
 use if_io::sampling::Grid;
-use if_io::{Place, Problem, ProblemKind, Reading, Result, phrase};
+use if_io::{Place, Problem, ProblemKind, Reading, Result};
 
 use crate::remarks::{row_label, spike_warning};
 use crate::{Fill, Job, Record, Samples};
@@ -39,6 +38,7 @@ const MOST_WARNINGS: usize = 5;
 /// # Ok::<(), iterfilt::Problem>(())
 /// ```
 #[derive(Debug, Clone)]
+#[must_use]
 pub struct Along {
     job: Job,
     /// With the trend.
@@ -114,21 +114,8 @@ impl Job {
             (None, Some(imfs)) => (imfs, false),
             _ if !settings.seasons.is_empty() => (settings.seasons.len() + 1, true),
             _ => {
-                let remedy = phrase![
-                    "give ",
-                    any("imfs"),
-                    ", ",
-                    any("bands"),
-                    ", ",
-                    any("seasons"),
-                    " or ",
-                    any("replay")
-                ];
-                return Err(Problem::new(
-                    ProblemKind::BadOption,
-                    "all cells must have the same components",
-                    remedy,
-                ));
+                let remedy = "give `imfs=`, `bands=`, `seasons=` or `replay=`";
+                return Err(Problem::misuse("all cells must have the same components", remedy));
             }
         };
         Ok(Along { job, rows: imfs + 1, has_rest, repairs: Reading::default(), grid: None })
@@ -137,21 +124,18 @@ impl Job {
 
 impl Along {
     /// Fills the gaps of cells that have some samples, instead of refusing them.
-    #[must_use]
     pub fn with_fill(mut self, fill: impl Into<Option<Fill>>) -> Self {
         self.repairs.fill = fill.into();
         self
     }
 
     /// Takes the natural logarithm of each sample.
-    #[must_use]
     pub fn with_log(mut self, log: bool) -> Self {
         self.repairs.log = log;
         self
     }
 
     /// Values that mark a gap, beside NaN. With an empty list, no value is refused as a marker.
-    #[must_use]
     pub fn with_missing(mut self, markers: impl Into<Vec<f64>>) -> Self {
         self.repairs.set_markers(&markers.into());
         self
@@ -159,7 +143,6 @@ impl Along {
 
     /// All repairs at once, and where the samples lie if their times are uneven.
     #[doc(hidden)]
-    #[must_use]
     pub fn with_repairs(self, repairs: Reading, grid: Option<Arc<Grid>>) -> Self {
         Self { repairs, grid, ..self }
     }
@@ -336,7 +319,7 @@ impl Part<'_> {
             .iter()
             .find_map(|place| if let Place::Index(own) = place { Some(*own) } else { None });
         indices[self.axis] = self.first + self.block[self.axis].start + sample.unwrap_or(0);
-        problem.moved_to(Place::cell_at(indices, self.first))
+        problem.moved_to(Place::Cell { indices, first: self.first })
     }
 }
 

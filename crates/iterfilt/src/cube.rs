@@ -1,6 +1,5 @@
 //! A cube from its file to its components in another, some cells at a time.
 
-use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
 use if_io::{Cube, CubeWriter, Reading, Result, Sampling, StagedFile};
@@ -39,20 +38,14 @@ pub fn write_cube(
         sides[own] = room.clamp(1, shape[own]);
         room /= sides[own];
     }
-    let counts: Vec<usize> = shape.iter().zip(&sides).map(|(whole, side)| whole.div_ceil(*side)).collect();
+    let whole: Vec<_> = shape.iter().map(|&side| 0..side).collect();
     let (blocks, cancelled, mut all) =
-        (counts.iter().product::<usize>(), AtomicBool::new(false), CellRows::default());
-    for number in 0..blocks {
-        let range = |own: usize| {
-            let start = number / counts[own + 1..].iter().product::<usize>() % counts[own] * sides[own];
-            start..shape[own].min(start + sides[own])
-        };
-        let block: Vec<Range<usize>> = (0..shape.len()).map(range).collect();
-        let (values, part) = (
-            writer.read(writer.trend(), &block)?,
-            Part { block: &block, axis, first: 1, cancelled: &cancelled },
-        );
-        let found = run((number + 1) as f64 / blocks as f64, &|| along.decompose_part(&values, part))?;
+        (if_io::blocks(&whole, &sides), AtomicBool::new(false), CellRows::default());
+    let count = blocks.len();
+    for (number, block) in blocks.enumerate() {
+        let values = writer.read(writer.trend(), &block)?;
+        let part = Part { block: &block, axis, first: 1, cancelled: &cancelled };
+        let found = run((number + 1) as f64 / count as f64, &|| along.decompose_part(&values, part))?;
         found
             .values
             .chunks(values.len())

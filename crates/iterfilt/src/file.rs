@@ -3,8 +3,7 @@
 use std::path::Path;
 
 use if_core::numerics::map_tasks;
-use if_io::hints::{any, named};
-use if_io::{Inspection, Place, Problem, ProblemKind, Reading, Repaired, Result, Sampling, phrase};
+use if_io::{Inspection, Place, Problem, Reading, Repaired, Result, Sampling};
 
 use crate::record::Record;
 
@@ -27,8 +26,8 @@ pub fn read(path: impl AsRef<Path>, reading: &Reading) -> Result<Record<'static>
     let path = path.as_ref();
     reading.validate()?;
     if reading.by.is_some() {
-        let fault = phrase![named("by"), " gives several records"];
-        return Err(Problem::new(ProblemKind::BadOption, fault, "leave it out here"));
+        let fault = "`by` gives several records";
+        return Err(Problem::misuse(fault, "leave it out here"));
     }
     let found = if_io::unrepaired(path, reading).and_then(|found| found.repaired(reading));
     finished(found.map_err(|problem| problem.within(Place::Input(input_name(path))))?, path, reading)
@@ -113,13 +112,8 @@ pub(crate) fn sampling(stated: Option<Sampling>, reading: &Reading) -> Result<Op
             Ok(Some(Sampling::new(stated.step, unit)))
         }
         (None, Some(_), _) => {
-            let fault = phrase![
-                named("time_unit"),
-                " needs ",
-                any("rate"),
-                ", or a time column without a unit of its own"
-            ];
-            Err(Problem::new(ProblemKind::BadOption, fault, "give one, or leave it out"))
+            let fault = "`time_unit` needs `rate=`, or a time column without a unit of its own";
+            Err(Problem::misuse(fault, "give one, or leave it out"))
         }
     }
 }

@@ -4,9 +4,8 @@ use std::borrow::Cow;
 use std::str::FromStr;
 
 use if_core::numerics::passes::chunk_bounds;
-use if_io::hints::{any, named, word};
 use if_io::sampling::seconds_in;
-use if_io::{Problem, ProblemKind, Result, phrase};
+use if_io::{Problem, Result, phrase};
 use if_track::{pulse_rates, rising_edges};
 
 /// Fewer swings do not show a train of pulses.
@@ -71,9 +70,8 @@ pub fn guide_frequencies<'a>(
     unit: Option<GuideUnit>,
     (step, time_unit): (f64, &str),
 ) -> Result<Cow<'a, [f64]>> {
-    let refusal = |fault: &str, remedy| {
-        Err(Problem::new(ProblemKind::BadOption, phrase![named("guide"), fault], remedy))
-    };
+    let refusal =
+        |fault: &'static str, remedy: &'static str| Err(Problem::misuse(phrase!["`guide`", fault], remedy));
     let edges = || {
         if values.len() > 1 && values.iter().all(|own| own.is_finite()) {
             rising_edges(values)
@@ -84,30 +82,22 @@ pub fn guide_frequencies<'a>(
     match unit {
         None if are_pulses(values, edges().len(), step) => refusal(
             " rises and falls as a tachometer's pulses do",
-            phrase![
-                "add ",
-                word("guide_unit", "pulses"),
-                ", or pulses=N for N to a turn; if it is a frequency, ",
-                word("guide_unit", "frequency")
-            ],
+            "add `guide_unit=pulses`, or pulses=N for N to a turn; if it is a frequency, \
+                    `guide_unit=frequency`",
         ),
         None | Some(GuideUnit::Frequency) => Ok(values.into()),
         Some(GuideUnit::Rpm) => {
             match seconds_in(time_unit).or((time_unit.is_empty() && step != 1.0).then_some(1.0)) {
                 Some(seconds) => Ok(values.iter().map(|rpm| rpm / 60.0 * seconds).collect()),
-                None => refusal(
-                    " is in rpm, but the time has no unit",
-                    phrase!["give ", any("rate"), ", in samples per second"],
-                ),
+                None => {
+                    refusal(" is in rpm, but the time has no unit", "give `rate=`, in samples per second")
+                }
             }
         }
         Some(GuideUnit::Pulses(per_turn)) => {
             let rates = pulse_rates(&edges(), values.len());
             if rates.iter().all(|rate| *rate == 0.0) {
-                return refusal(
-                    " has no run of five pulses",
-                    phrase!["if it is a speed, leave out ", any("guide_unit")],
-                );
+                return refusal(" has no run of five pulses", "if it is a speed, leave out `guide_unit=`");
             }
             Ok(rates.iter().map(|rate| rate / per_turn / step).collect())
         }

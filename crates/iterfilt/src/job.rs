@@ -4,12 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use if_core::{Engine, Preset, Settings};
-use if_io::hints::{any, on};
-use if_io::{Problem, ProblemKind, Reading, Result, Sampling, phrase};
+use if_io::{Problem, ProblemKind, Reading, Result, Sampling};
 use if_stream::{Lookahead, Stream};
 
 use crate::engines::{ENGINES, engine};
-use crate::method::Method;
 use crate::outcome::Outcome;
 use crate::record::{Record, levelled};
 use crate::run::Run;
@@ -34,19 +32,22 @@ use crate::transfer::{at_step, schedules_by_name};
 /// # Ok::<(), iterfilt::Error>(())
 /// ```
 #[derive(Clone)]
+#[must_use]
 pub struct Job {
     /// `None` only in a build without engines.
     engine: Option<Arc<dyn Engine>>,
     /// `None` in a replay.
-    preset: Option<Preset>,
+    pub(crate) preset: Option<Preset>,
     /// Those of all channels, or in a replay of each.
-    settings: Arc<[Settings]>,
+    pub(crate) settings: Arc<[Settings]>,
     /// In a replay: the names of those channels, and the step for which the masks were made.
     names: Vec<String>,
     made_at: Option<Sampling>,
-    has_lost_tracks: bool,
-    joint: bool,
-    parts: usize,
+    /// Whether it replays a default that tracked, at another length or rate, and so by fixed filters.
+    pub(crate) has_lost_tracks: bool,
+    pub(crate) joint: bool,
+    /// The channels that make one signal, and go together in any case.
+    pub(crate) parts: usize,
 }
 
 impl Job {
@@ -58,32 +59,19 @@ impl Job {
     /// With settings for all channels, or for each; never none.
     #[doc(hidden)]
     pub fn replaying(settings: Vec<Settings>) -> Self {
-        Self::of(ENGINES.first().and_then(|fastest| engine(fastest, None).ok()), settings)
+        Self::on(ENGINES.first().and_then(|fastest| engine(fastest, None).ok()), settings)
     }
 
     /// The same on this engine, without making another first.
     #[doc(hidden)]
-    pub fn on(engine: Arc<dyn Engine>, settings: Vec<Settings>) -> Self {
-        Self::of(Some(engine), settings)
-    }
-
-    fn of(engine: Option<Arc<dyn Engine>>, settings: Vec<Settings>) -> Self {
-        let (names, made_at) = Default::default();
-        Self {
-            engine,
-            preset: None,
-            settings: settings.into(),
-            names,
-            made_at,
-            has_lost_tracks: false,
-            joint: false,
-            parts: 1,
-        }
+    pub fn on(engine: impl Into<Option<Arc<dyn Engine>>>, settings: Vec<Settings>) -> Self {
+        let (engine, settings) = (engine.into(), settings.into());
+        let (preset, names, made_at, has_lost_tracks, joint) = Default::default();
+        Self { engine, preset, settings, names, made_at, has_lost_tracks, joint, parts: 1 }
     }
 
     /// For a replay: the names of the channels that it has settings for, and their step.
     #[doc(hidden)]
-    #[must_use]
     pub fn made_for(self, names: Vec<String>, made_at: Option<Sampling>) -> Self {
         Self { names, made_at, ..self }
     }
@@ -114,40 +102,34 @@ impl Job {
     }
 
     /// Replaces the settings. The report goes on naming the preset that they started from.
-    #[must_use]
     pub fn with_settings(self, settings: Settings) -> Self {
         Self { settings: [settings].into(), made_at: None, ..self }
     }
 
     /// Says which preset the settings started from, for the report. With `None` they are a replay's.
-    #[must_use]
     pub fn named(self, preset: impl Into<Option<Preset>>) -> Self {
         Self { preset: preset.into(), ..self }
     }
 
     /// Replaces the engine by one from [`engine`](fn@crate::engine), or one of your own.
-    #[must_use]
     pub fn with_engine(self, engine: Arc<dyn Engine>) -> Self {
         Self { engine: Some(engine), ..self }
     }
 
     /// Shares the engine of another job, with its plans.
     #[doc(hidden)]
-    #[must_use]
     pub fn with_engine_of(self, other: &Self) -> Self {
         Self { engine: other.engine.clone(), ..self }
     }
 
     /// Gives all channels the same tracks, masks and steps, so that IMF k is the same band in each. The channels
     /// of a field always are.
-    #[must_use]
     pub fn with_joint(self, joint: bool) -> Self {
         Self { joint, ..self }
     }
 
     /// Takes each run of this many channels as the parts of one signal, such as a complex one, which go together.
     #[doc(hidden)]
-    #[must_use]
     pub fn with_parts(self, parts: usize) -> Self {
         Self { parts, ..self }
     }
@@ -166,9 +148,9 @@ impl Job {
     /// If a setting is out of range, the engine refuses, or a replay does not suit the record's channels or rate.
     pub fn prepare<'a>(&'a self, record: &'a Record) -> Result<Run<'a>> {
         let run = self.run(record)?;
-        for settings in run.method.settings.iter() {
+        for settings in run.job.settings.iter() {
             settings.validate()?;
-            run.method.engine.admit(record.period(settings)?, settings)?;
+            run.engine.admit(record.period(settings)?, settings)?;
         }
         Ok(run)
     }
@@ -190,23 +172,14 @@ impl Job {
         let (schedules, channels) = (settings.len(), record.channels().len() / self.parts);
         if schedules > 1 && (self.joint || schedules != channels) {
             let wanted = if self.joint { "one joint schedule".into() } else { channels.to_string() };
-            return Err(Problem::new(
-                ProblemKind::BadOption,
+            return Err(Problem::misuse(
                 format!("the replay has schedules for {schedules} channels, not {wanted}"),
-                phrase!["give as many, with ", any("column"), " for a file"],
+                "give as many, with `column=` for a file",
             )
             .with_value(schedules));
         }
         let joint = self.joint || !record.shape().is_empty() && schedules == 1;
-        let method = Method {
-            engine: self.engine()?,
-            preset: self.preset,
-            settings,
-            joint,
-            parts: self.parts,
-            has_lost_tracks,
-        };
-        Ok(Run::new(self, record, method))
+        Ok(Run::new(Self { settings, joint, has_lost_tracks, ..self.clone() }, self.engine()?, record))
     }
 
     /// A [`Stream`] with the job's engine and settings. Its channels are always joint.
@@ -256,19 +229,18 @@ impl Job {
     /// Those of all channels.
     pub(crate) fn only_settings(&self) -> Result<&Settings> {
         if self.settings.iter().any(|settings| *settings != self.settings[0]) {
-            return Err(Problem::new(
-                ProblemKind::BadOption,
+            return Err(Problem::misuse(
                 "the replay has a schedule for each channel, and a stream or a cube needs one for all",
-                phrase!["make it with ", on("joint")],
+                "make it with `joint=true`",
             ));
         }
         Ok(&self.settings[0])
     }
 
     pub(crate) fn engine(&self) -> Result<&dyn Engine> {
-        self.engine.as_deref().ok_or_else(|| {
-            Problem::new(ProblemKind::BadOption, "this build has no engine", "turn on the cargo feature fft")
-        })
+        self.engine
+            .as_deref()
+            .ok_or_else(|| Problem::misuse("this build has no engine", "turn on the cargo feature fft"))
     }
 }
 impl Default for Job {

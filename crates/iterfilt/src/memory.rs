@@ -1,11 +1,9 @@
 //! Refuses a job that cannot fit, before it begins.
 
 use if_core::CurveRule;
-use if_io::hints::number;
-use if_io::{Problem, ProblemKind, Result, phrase};
+use if_io::{Problem, ProblemKind, Result};
 
-use crate::method::Method;
-use crate::record::Record;
+use crate::Run;
 
 /// Components' worth of memory that a search for tracks takes at least, and that each curve adds.
 const SEARCH_ROWS: usize = 12;
@@ -24,28 +22,23 @@ pub fn stand_in_guide(orders: &[f64]) -> Result<CurveRule> {
 }
 
 /// For this many components of each channel that is being sifted, and of every channel to the end.
-pub(crate) fn check(
-    record: &Record,
-    method: &Method,
-    groups_at_once: usize,
-    rows_while_open: usize,
-    rows_kept: usize,
-) -> Result<()> {
+pub(crate) fn check(run: &Run, rows_while_open: usize, rows_kept: usize) -> Result<()> {
+    let (record, groups_at_once) = (run.record, run.groups_at_once());
     let (samples, channels) = (record.even().samples(), record.channels().len());
-    let open = if method.joint { channels } else { groups_at_once * method.parts };
+    let open = if run.job.joint { channels } else { groups_at_once * run.job.parts };
     let row = size_of::<f64>() as f64 * samples as f64;
-    let period = record.period(method.settings_of(0))?;
+    let period = record.period(run.settings())?;
     // A field's spectrum, its working copy and a corner of each; its remainder and its trend.
     let of_field = size_of::<f64>() as f64 * (2.5 * period as f64 + samples as f64);
-    let is_fft_field = !record.shape().is_empty() && method.engine.name() == "fft";
-    let engine = if is_fft_field { of_field } else { method.engine.memory(period) as f64 };
-    let following = match &method.settings_of(0).curve_rule {
+    let is_fft_field = !record.shape().is_empty() && run.engine.name() == "fft";
+    let engine = if is_fft_field { of_field } else { run.engine.memory(period) as f64 };
+    let following = match &run.settings().curve_rule {
         CurveRule::Off | CurveRule::Sweeps => 0,
         CurveRule::Given(curves) => ROWS_PER_CURVE * (1 + curves.rows()),
         CurveRule::Guided(guide) => SEARCH_ROWS + ROWS_PER_CURVE * guide.orders().len(),
         _ => SEARCH_ROWS,
     };
-    let seasons = method.settings_of(0).season_periods().len();
+    let seasons = run.settings().season_periods().len();
     let following = following + if seasons > 0 { SEASON_ROWS.0 + SEASON_ROWS.1 * seasons } else { 0 };
     // Joint channels are searched in turn, and the outer loop keeps one row of its own.
     let searching = (groups_at_once * following) as f64 * row;
@@ -55,8 +48,7 @@ pub(crate) fn check(
         + open as f64 * (engine + (1 + rows_while_open) as f64 * row)
         + (channels * rows_kept) as f64 * row;
     if_core::numerics::shortfall(bytes).map_or(Ok(()), |shortfall| {
-        let remedy =
-            phrase!["decompose a shorter signal or fewer channels at once (", number("threads", 1), ")"];
+        let remedy = "decompose a shorter signal or fewer channels at once (`threads=1`)";
         Err(Problem::new(
             ProblemKind::Memory,
             format!("decomposing {open} channel(s) of {samples} samples {shortfall}"),

@@ -3,8 +3,7 @@
 use std::sync::LazyLock;
 
 use if_core::{Preset, Settings};
-use if_io::hints::any;
-use if_io::{Problem, ProblemKind, Result, phrase};
+use if_io::{Problem, ProblemKind, Result};
 
 use crate::{Components, Job, Record, Samples};
 
@@ -29,7 +28,7 @@ impl<S: AsRef<[f64]> + ?Sized> Signal for S {
 impl Signal for Record<'_> {
     fn decomposed_by(&self, job: &Job) -> Result<Components> {
         if let channels @ 2.. = self.channels().len() {
-            let remedy = phrase!["choose one with ", any("column"), ", or give them all to a Job"];
+            let remedy = "choose one with `column=`, or give them all to a Job";
             return Err(Problem::new(
                 ProblemKind::Ambiguous,
                 format!("the record has {channels} channels"),

@@ -4,7 +4,7 @@ use if_core::theory::LocalMethod;
 use if_core::{
     Boundary, CurveRule, JointRule, LoneSpikes, MaskRule, Scaling, Settings, Shape, StopRule, Taps,
 };
-use if_io::{Keywords, Problem, Result};
+use if_io::{Problem, Result};
 
 use crate::timebase::{Timebase, parse_period};
 
@@ -43,41 +43,6 @@ pub struct Overrides {
 }
 
 impl Overrides {
-    /// All but the shape, which may be a word or numbers, and the masks, which may vary.
-    pub fn from_keywords<K: Keywords>(
-        given: &K,
-        shape: Option<Shape>,
-        masks: Option<Vec<Vec<f64>>>,
-    ) -> std::result::Result<Self, K::Error> {
-        Ok(Self {
-            boundary: given.words("boundary")?,
-            spacing: given.numbers("spacing")?,
-            shape,
-            scaling: given.word("scaling")?,
-            mask_rule: given.word("mask_rule")?,
-            masks,
-            method: given.word("method")?,
-            taps: given.numbers("taps")?,
-            nu: given.number("nu")?,
-            stop_rule: given.words("stop_rule")?,
-            delta: given.numbers("delta")?,
-            steps: given.counts("steps")?,
-            max_steps: given.count("max_steps")?,
-            max_imfs: given.count("max_imfs")?,
-            min_extrema: given.count("min_extrema")?,
-            prominence: given.number("prominence")?,
-            gamma: given.number("gamma")?,
-            eta: given.number("eta")?,
-            joint_rule: given.word("joint_rule")?,
-            lone_spikes: given.word("lone_spikes")?,
-            imfs: given.count("imfs")?,
-            waveforms: given.is_on("waveforms")?,
-            bands: given.numbers("bands")?,
-            band_periods: given.numbers("band_periods")?,
-            seasons: given.periods("seasons")?,
-        })
-    }
-
     /// The cutoffs, in cycles per unit of time.
     pub fn cuts(&self) -> Option<Vec<f64>> {
         self.bands.clone().or(self

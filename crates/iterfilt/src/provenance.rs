@@ -9,7 +9,7 @@ use if_io::sampling::Grid;
 use if_io::{Channel, Problem, ProblemKind, Reading, Result, Sampling};
 use serde::{Deserialize, Serialize};
 
-use crate::method::Method;
+use crate::Run;
 use crate::record::{Record, levelled, unknown};
 
 const FORMAT: u64 = 1;
@@ -40,7 +40,7 @@ pub struct Origin {
 }
 
 impl Origin {
-    pub(crate) fn new(record: &Record, method: &Method, seconds: f64) -> Self {
+    pub(crate) fn new(Run { record, job, engine, .. }: &Run, seconds: f64) -> Self {
         let (input, mut reading) = record.source().cloned().unwrap_or_default();
         reading.log = record.is_log();
         Self {
@@ -55,10 +55,10 @@ impl Origin {
             sampling: record.sampling().cloned(),
             is_backwards: record.is_backwards(),
             seconds,
-            engine: method.engine.name().into(),
-            preset: method.preset.map(|preset| preset.to_string()),
-            joint: method.joint,
-            has_lost_tracks: method.has_lost_tracks,
+            engine: engine.name().into(),
+            preset: job.preset.map(|preset| preset.to_string()),
+            joint: job.joint,
+            has_lost_tracks: job.has_lost_tracks,
             bands: None,
             warnings: record.warnings().iter().map(Problem::to_string).collect(),
         }

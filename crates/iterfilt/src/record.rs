@@ -7,11 +7,10 @@ use std::sync::Arc;
 use if_analysis::{Assessor, Subject};
 use if_core::engine::field_period;
 use if_core::{Curves, LoneSpikes, Settings};
-use if_io::hints::named;
 use if_io::sampling::Grid;
 use if_io::{
-    Format, Holds, Problem, ProblemKind, Reading, Repaired, RowWriter, Sampling, StagedFile, TimeColumn,
-    add_jumps, at_own_times, phrase,
+    Format, Holds, Problem, Reading, Repaired, RowWriter, Sampling, StagedFile, TimeColumn, add_jumps,
+    at_own_times, phrase,
 };
 
 use crate::Result;
@@ -244,9 +243,8 @@ impl<'a> Record<'a> {
             && if_io::sampling::step_ratio(theirs, own).is_some_and(|ratio| (ratio - 1.0).abs() > 0.01)
         {
             let fault =
-                phrase![named("noise"), format!(" has a sample every {theirs}, and the signal every {own}")];
-            return Err(Problem::new(ProblemKind::BadOption, fault, "give both at the same rate")
-                .with_value(theirs.step));
+                phrase!["`noise`", format!(" has a sample every {theirs}, and the signal every {own}")];
+            return Err(Problem::misuse(fault, "give both at the same rate").with_value(theirs.step));
         }
         let record = Self { noise: Some(Box::new(noise.into_owned())), ..self };
         for channel in 0..record.channels().len() {

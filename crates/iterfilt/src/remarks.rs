@@ -1,8 +1,7 @@
 //! What a user should be told of a signal and its result.
 
 use if_core::{CurveRule, EndReason, LoneSpikes, Settings};
-use if_io::hints::{any, on, word};
-use if_io::{LoneSpike, Place, Problem, ProblemKind, phrase};
+use if_io::{LoneSpike, Place, Problem, ProblemKind};
 
 use crate::Record;
 
@@ -21,11 +20,13 @@ pub(crate) fn spike_warning(record: &Record, index: usize, settings: &Settings) 
     let fault =
         format!("{value} is a lone spike where {expected:?} is expected ({count} in all), and {fate}");
     let places = match record.source() {
-        Some((path, _)) if !path.is_empty() => vec![Place::sample_of(spike.index + 1, &channel.name)],
+        Some((path, _)) if !path.is_empty() => {
+            vec![Place::SampleOf { number: spike.index + 1, name: channel.name.clone() }]
+        }
         _ if record.channels().len() > 1 => vec![Place::Channel(index), Place::Index(spike.index)],
         _ => vec![Place::Index(spike.index)],
     };
-    let remedy = phrase!["to replace it, add ", on("despike")];
+    let remedy = "to replace it, add `despike=true`";
     Some(Problem::new(ProblemKind::Spike, fault, remedy).with_value(value).at(places))
 }
 
@@ -33,7 +34,7 @@ pub(crate) fn spike_warning(record: &Record, index: usize, settings: &Settings) 
 pub(crate) fn sweep_advice([first, last]: [usize; 2]) -> Problem {
     let between = if last == first + 1 { "and" } else { "to" };
     let fault = format!("IMFs {first} {between} {last} look like parts of one sweep");
-    Problem::new(ProblemKind::CutSweep, fault, phrase!["to keep it whole, use ", word("preset", "adaptive")])
+    Problem::new(ProblemKind::CutSweep, fault, "to keep it whole, use `preset=adaptive`")
 }
 
 /// Names the orders whose components will be zero.
@@ -41,10 +42,8 @@ pub(crate) fn silence_warning(settings: &Settings) -> Option<Problem> {
     let CurveRule::Guided(guide) = &settings.curve_rule else { return None };
     let silent: Vec<String> = guide.silent_orders().map(|order| order.to_string()).collect();
     (!silent.is_empty()).then(|| {
-        let (orders, remedy) = (
-            silent.join(", "),
-            phrase!["the guide is in cycles per unit of time, which ", any("rate"), " sets"],
-        );
+        let (orders, remedy) =
+            (silent.join(", "), "the guide is in cycles per unit of time, which `rate=` sets");
         let fault =
             format!("order(s) {orders} are at rest or past Nyquist throughout, so their components are zero");
         Problem::new(ProblemKind::SilentOrder, fault, remedy).with_value(orders)
@@ -56,13 +55,11 @@ pub(crate) fn why_no_imfs(reason: EndReason, settings: &Settings) -> Problem {
     let (cause, remedy) = match reason {
         EndReason::FewExtrema => (
             format!("fewer than {} extrema stand out, so all is trend", settings.min_extrema),
-            phrase!["for a slower or fainter wave, lower ", any("min_extrema"), " or ", any("prominence")],
+            "for a slower or fainter wave, lower `min_extrema=` or `prominence=`",
         ),
-        EndReason::MasksUsed => ("no masks were given".into(), "".into()),
-        EndReason::MaskLimit => {
-            ("the first mask would pass the limit on its length".into(), phrase!["lower ", any("nu")])
-        }
-        other => (format!("of {other}"), "".into()),
+        EndReason::MasksUsed => ("no masks were given".into(), ""),
+        EndReason::MaskLimit => ("the first mask would pass the limit on its length".into(), "lower `nu=`"),
+        other => (format!("of {other}"), ""),
     };
     Problem::new(ProblemKind::NoImfs, format!("no IMFs, because {cause}"), remedy)
 }

@@ -11,6 +11,7 @@ use serde::Deserialize;
 
 use crate::job::Job;
 use crate::report::FORMAT;
+
 pub use crate::transfer::{is_unnamed, schedules_by_name};
 
 const MOST_BYTES: u64 = 1 << 30;

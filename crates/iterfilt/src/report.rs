@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use if_core::{CurveRule, Curves, EndReason, Imf, Settings};
-use if_io::{Channel, Jump, Problem, ProblemKind, Reading};
+use if_io::{Channel, Jump, Problem, Reading};
 use serde::Serialize;
 
 use crate::findings::Findings;
@@ -223,8 +223,7 @@ impl Report {
         let first =
             first.filter(|first| channels.iter().all(|own| own.provenance.origin.is_same(&first.origin)));
         let fault = "a report is for the channels of one call";
-        let first = first
-            .ok_or_else(|| Problem::new(ProblemKind::BadOption, fault, "call report() on each result"))?;
+        let first = first.ok_or_else(|| Problem::misuse(fault, "call report() on each result"))?;
         Ok(Self::new(&first.origin, &first.settings, channels.iter().map(|own| own.figures(true)).collect()))
     }
 
@@ -293,16 +292,10 @@ impl ChannelReport {
 /// The text of a long table's report: the heading of its ids, and for each series its report or its error.
 pub fn long_report(by: &str, series: &[(&str, Result<&Report, String>)]) -> String {
     #[derive(Serialize)]
-    #[serde(rename_all = "kebab-case")]
-    enum Found<'a> {
-        Report(&'a Report),
-        Error(&'a str),
-    }
-    #[derive(Serialize)]
-    struct Series<'a> {
-        id: &'a str,
-        #[serde(flatten)]
-        found: Found<'a>,
+    #[serde(untagged)]
+    enum Series<'a> {
+        Found { id: &'a str, report: &'a Report },
+        Failed { id: &'a str, error: &'a str },
     }
     #[derive(Serialize)]
     struct Long<'a> {
@@ -311,9 +304,9 @@ pub fn long_report(by: &str, series: &[(&str, Result<&Report, String>)]) -> Stri
         by: &'a str,
         series: Vec<Series<'a>>,
     }
-    let series = series.iter().map(|(id, own)| Series {
-        id,
-        found: own.as_ref().map_or_else(|error| Found::Error(error), |report| Found::Report(report)),
+    let series = series.iter().map(|(id, own)| match own {
+        Ok(report) => Series::Found { id, report },
+        Err(error) => Series::Failed { id, error },
     });
     let long = Long { format: FORMAT, version: env!("CARGO_PKG_VERSION"), by, series: series.collect() };
     serde_json::to_string_pretty(&long).expect("a report is plain data") + "\n"

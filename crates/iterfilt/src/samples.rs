@@ -3,9 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use if_io::hints::{any, on};
 use if_io::sampling::{Grid, Timeline};
-use if_io::{Fill, Place, Problem, ProblemKind, Reading, Result, Unrepaired, gaps, markers, phrase};
+use if_io::{Fill, Place, Problem, ProblemKind, Reading, Result, Unrepaired, gaps, markers};
 
 use crate::record::{Channel, Record};
 use crate::timebase::ends;
@@ -20,7 +19,8 @@ use crate::timebase::ends;
 /// assert_eq!(result.trend().len(), 5); // Hours 3 and 4 were predicted for the filters, and have no rows.
 /// # Ok::<(), iterfilt::Error>(())
 /// ```
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
+#[must_use]
 pub struct Samples<'a> {
     channels: Vec<&'a [f64]>,
     guide: Option<&'a [f64]>,
@@ -39,78 +39,58 @@ pub struct Samples<'a> {
 impl<'a> Samples<'a> {
     /// One slice per channel. They are borrowed, and copied only if a sample has to change.
     pub fn new<S: AsRef<[f64]> + ?Sized + 'a>(channels: impl IntoIterator<Item = &'a S>) -> Self {
-        let channels = channels.into_iter().map(AsRef::as_ref).collect();
-        Self {
-            channels,
-            guide: None,
-            halves: Vec::new(),
-            names: &[],
-            grid: None,
-            repairs: Reading::default(),
-            shape: Vec::new(),
-            origin: None,
-            time: None,
-        }
+        Self { channels: channels.into_iter().map(AsRef::as_ref).collect(), ..Self::default() }
     }
 
     /// Values that mark a gap, beside NaN. Each also stands for the nearest `f32`. With an empty list, no value is
     /// refused as a marker.
-    #[must_use]
     pub fn with_missing(mut self, markers: impl Into<Vec<f64>>) -> Self {
         self.repairs.set_markers(&markers.into());
         self
     }
 
     /// One for each channel, by which a replay finds its schedule.
-    #[must_use]
     pub fn with_names(self, names: &'a [String]) -> Self {
         Self { names, ..self }
     }
 
     /// Where the samples lie, if their times have been settled already.
     #[doc(hidden)]
-    #[must_use]
     pub fn with_grid(self, grid: Option<Arc<Grid>>) -> Self {
         Self { grid, ..self }
     }
 
     /// Says of each channel whether it was stored in 16-bit floats, in which a marker is rounded.
     #[doc(hidden)]
-    #[must_use]
     pub fn with_half_precision(self, channels: impl Into<Vec<bool>>) -> Self {
         Self { halves: channels.into(), ..self }
     }
 
     /// Fills gaps, instead of refusing them.
-    #[must_use]
     pub fn with_fill(mut self, fill: impl Into<Option<Fill>>) -> Self {
         self.repairs.fill = fill.into();
         self
     }
 
     /// Replaces isolated outliers by prediction.
-    #[must_use]
     pub fn with_despike(mut self, despike: bool) -> Self {
         self.repairs.despike = despike;
         self
     }
 
     /// Moves shifts of level to the trend: those before these samples, from 0, or with an empty list those that are found.
-    #[must_use]
     pub fn with_jumps(mut self, jumps: impl Into<Option<Vec<usize>>>) -> Self {
         self.repairs.jumps = jumps.into();
         self
     }
 
     /// Takes the natural logarithm of each sample, for amplitudes that grow with the level. All must be above 0.
-    #[must_use]
     pub fn with_log(mut self, log: bool) -> Self {
         self.repairs.log = log;
         self
     }
 
     /// Puts the samples on an even grid of times, which the record then [gives](Record::time).
-    #[must_use]
     pub fn with_resample(mut self, resample: bool) -> Self {
         self.repairs.resample = resample;
         self
@@ -118,40 +98,34 @@ impl<'a> Samples<'a> {
 
     /// A frequency at each sample, which the record [gives](Record::guide) at its own times.
     #[doc(hidden)]
-    #[must_use]
     pub fn with_guide(self, guide: Option<&'a [f64]>) -> Self {
         Self { guide, ..self }
     }
 
     /// All repairs at once.
     #[doc(hidden)]
-    #[must_use]
     pub fn with_repairs(self, repairs: Reading) -> Self {
         Self { repairs, ..self }
     }
 
     /// Takes each channel as an image or a volume of this shape, whose last axis runs fastest.
-    #[must_use]
     pub fn with_shape(self, shape: impl Into<Vec<usize>>) -> Self {
         Self { shape: shape.into(), ..self }
     }
 
     /// When each sample was taken, in `unit`. They may be uneven, and in any order.
-    #[must_use]
     pub fn with_time(self, times: &'a [f64], unit: &'a str) -> Self {
         Self { time: Some((times, Some(unit))), ..self }
     }
 
     /// When each sample was taken, in seconds from any moment. The unit of results is chosen to suit
     /// the step, as it is for the dates of a file.
-    #[must_use]
     pub fn with_clock(self, seconds: &'a [f64]) -> Self {
         Self { time: Some((seconds, None)), ..self }
     }
 
     /// The same, for seconds from a date, which is `origin` seconds after 1970. Months, working days and
     /// the hours of a local clock are then even.
-    #[must_use]
     pub fn with_dates(self, seconds: &'a [f64], origin: f64) -> Self {
         Self { origin: Some(origin), ..self.with_clock(seconds) }
     }
@@ -176,8 +150,8 @@ impl<'a> Samples<'a> {
         }
         self.time.map(|(times, _)| check_times(times, samples)).transpose()?;
         if self.repairs.resample && self.time.is_none() {
-            let fault = phrase![on("resample"), " needs the time of each sample"];
-            return Err(Problem::new(ProblemKind::BadOption, fault, phrase!["give ", any("time")]));
+            let fault = "`resample=true` needs the time of each sample";
+            return Err(Problem::misuse(fault, "give `time=`"));
         }
         self.grid.as_ref().map(|grid| check_times(grid.places(), samples)).transpose()?;
         let channels = (0..self.channels.len()).map(|index| self.channel(index, samples));
@@ -235,8 +209,7 @@ impl<'a> Samples<'a> {
 
 fn check_times(times: &[f64], samples: usize) -> Result<()> {
     if times.len() != samples {
-        return Err(Problem::new(
-            ProblemKind::BadOption,
+        return Err(Problem::misuse(
             format!("there are {} times for {samples} samples", times.len()),
             "give one each",
         )

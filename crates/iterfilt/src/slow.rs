@@ -1,11 +1,9 @@
 //! Says beforehand that a job will be slow.
 
 use if_core::{Boundary, CurveRule, Settings};
-use if_io::hints::{any, word};
 use if_io::{Problem, ProblemKind, phrase};
 
-use crate::Record;
-use crate::method::Method;
+use crate::Run;
 
 /// Longer than this is worth a warning.
 const PATIENCE_SECONDS: f64 = 10.0;
@@ -21,9 +19,9 @@ fn seconds_of_tracking(settings: &Settings) -> f64 {
     }
 }
 
-/// With so many groups of channels at once.
-pub(crate) fn warning(record: &Record, method: &Method, at_once: usize) -> Option<Problem> {
-    let (engine, settings, samples) = (method.engine, method.settings_of(0), record.even().samples());
+pub(crate) fn warning(run: &Run) -> Option<Problem> {
+    let (Run { engine, record, .. }, settings, at_once) = (run, run.settings(), run.groups_at_once());
+    let samples = record.even().samples();
     let of_engine = engine.expected_seconds(samples, settings).map_or(0.0, |own| {
         // On a field, a mask's taps grow with the cells.
         if record.shape().is_empty() { own } else { 1e-7 * (samples as f64).powi(2) }
@@ -40,12 +38,12 @@ pub(crate) fn warning(record: &Record, method: &Method, at_once: usize) -> Optio
             if settings.boundary == Boundary::Zero { ", but only under another boundary" } else { "" };
         (
             format!("the {} engine may take {time} or more on this signal", engine.name()),
-            phrase![word("engine", "fft"), " gives the same result at once", unless],
+            phrase!["`engine=fft` gives the same result at once", unless],
         )
     } else {
         (
             format!("tracking may take about {time} on this record"),
-            phrase!["to try a part first, read it with ", any("range")],
+            "to try a part first, read it with `range=`".into(),
         )
     };
     Some(Problem::new(ProblemKind::Slow, fault, remedy).with_value(time))

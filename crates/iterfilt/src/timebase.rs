@@ -3,9 +3,8 @@
 use if_core::Settings;
 use if_core::curves::{Dates, check_seasons};
 use if_core::numerics::passes::chunk_bounds;
-use if_io::hints::{any, named};
 use if_io::sampling::{DAY, EPOCH, YEAR, dates_of, seconds_in, year_of};
-use if_io::{Problem, ProblemKind, Result, TimeColumn, phrase, quoted, year_first};
+use if_io::{Problem, Result, TimeColumn, phrase, quoted, year_first};
 
 use crate::Record;
 
@@ -60,9 +59,8 @@ impl Timebase {
             let (text, length) = (periods[index].as_ref().trim(), all[index] as f32);
             let value =
                 if text.parse() == Ok(length) { text.into() } else { format!("{text} ({length} samples)") };
-            Problem::new(
-                ProblemKind::BadOption,
-                phrase!["a period of ", named("seasons"), format!(" is {value}")],
+            Problem::misuse(
+                phrase!["a period of `seasons`", format!(" is {value}")],
                 format!("it must be {rule}"),
             )
             .with_value(text)
@@ -97,17 +95,10 @@ impl Timebase {
                 (size, self.step)
             }
             _ => {
-                let fault = phrase![
-                    named("seasons"),
-                    format!(" has {}, but the time has no dates or unit", quoted(text))
-                ];
-                let remedy = phrase![
-                    "give the period as a number, the dates with ",
-                    any("time"),
-                    ", or ",
-                    any("rate")
-                ];
-                return Err(Problem::new(ProblemKind::BadOption, fault, remedy).with_value(text));
+                let fault =
+                    phrase!["`seasons`", format!(" has {}, but the time has no dates or unit", quoted(text))];
+                let remedy = "give the period as a number, the dates with `time=`, or `rate=`";
+                return Err(Problem::misuse(fault, remedy).with_value(text));
             }
         };
         let (period, cycles) =

@@ -3,9 +3,8 @@
 use std::sync::Arc;
 
 use if_core::{MaskRule, Settings};
-use if_io::hints::any;
 use if_io::sampling::step_ratio;
-use if_io::{Problem, ProblemKind, Result, Sampling, phrase};
+use if_io::{Problem, ProblemKind, Result, Sampling};
 
 /// Steps that differ by less are one: the mean of some months is not that of others.
 const SAME_STEP: f64 = 0.02;
@@ -36,7 +35,7 @@ pub fn schedules_by_name(stored: &[String], channels: &[&str]) -> Result<Option<
     };
     let fault =
         format!("the replay has schedules for the channels {stored:?}, and none for {:?}", own[stranger]);
-    let remedy = phrase!["give only those, with ", any("column"), " for a file"];
+    let remedy = "give only those, with `column=` for a file";
     Err(Problem::new(ProblemKind::NoMatch, fault, remedy).with_value(&own[stranger]))
 }
 
@@ -47,7 +46,7 @@ pub(crate) fn at_step(all: &Arc<[Settings]>, then: &Sampling, now: &Sampling) ->
     let Some(ratio) = ratio.filter(|ratio| (ratio - 1.0).abs() > SAME_STEP) else { return Ok(all.clone()) };
     let refusal = |cause: &str| {
         let fault = format!("the replay was made at a step of {then}, and at {now} {cause}");
-        Problem::new(ProblemKind::BadOption, fault, "decompose this record afresh").with_value(now)
+        Problem::misuse(fault, "decompose this record afresh").with_value(now)
     };
     let stretched = |settings: Settings| match &settings.mask_rule {
         _ if settings.follows() => Err(refusal("its seasons or frequency tracks do not hold")),

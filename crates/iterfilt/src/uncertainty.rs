@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use if_analysis::{Assessor, Caveat, Selection, Summary};
 use if_core::numerics::passes::{chunk_bounds, sum_by};
-use if_io::hints::{any, named};
 use if_io::sampling::Grid;
 use if_io::{Problem, ProblemKind, Result, phrase};
 
@@ -125,29 +124,29 @@ impl StandardErrors {
 /// What a user of the p-values, the standard errors or the denoised signal should know.
 pub(crate) fn caveats(assessor: &Assessor) -> Vec<Problem> {
     const ROUGH: &str = "so p-values and error bars are rough";
-    let own_noise = || phrase!["a record of the noise alone, as ", any("noise"), ", would help"];
+    const OWN_NOISE: &str = "a record of the noise alone, as `noise=`, would help";
     let worded = |caveat| {
         let (value, fault, remedy) = match caveat {
             Caveat::FewSamples(count) => {
-                (count as f64, format!("{count} samples say little of their noise, {ROUGH}"), own_noise())
+                (count as f64, format!("{count} samples say little of their noise, {ROUGH}"), OWN_NOISE)
             }
             Caveat::MuchFilled(share) => {
-                (share, format!("{:.0}% of the samples were filled in, {ROUGH}", 100.0 * share), "".into())
+                (share, format!("{:.0}% of the samples were filled in, {ROUGH}", 100.0 * share), "")
             }
             Caveat::ChangingLoudness(factor) => (
                 factor,
                 format!("the noise is {factor:.0} times as loud at some times as at others, {ROUGH}"),
-                "a stretch of steady noise gives better ones".into(),
+                "a stretch of steady noise gives better ones",
             ),
             Caveat::NoBackground(share) => (
                 share,
                 format!("only {:.0}% of the spectrum lies on a smooth background, {ROUGH}", 100.0 * share),
-                own_noise(),
+                OWN_NOISE,
             ),
             Caveat::LouderNoise(factor) => (
                 factor,
                 format!("the record of the noise is {factor:.0} times as loud as the signal"),
-                "check that both have the same unit and rate".into(),
+                "check that both have the same unit and rate",
             ),
         };
         Problem::new(ProblemKind::UncertainNoise, fault, remedy).with_value(value)
@@ -172,7 +171,7 @@ pub(crate) fn check_noise([own, samples]: [usize; 2], channels: usize) -> Result
     } else {
         return Ok(());
     };
-    Err(Problem::new(ProblemKind::BadOption, phrase![named("noise"), fault], remedy).with_value(value))
+    Err(Problem::misuse(phrase!["`noise`", fault], remedy).with_value(value))
 }
 
 /// Refuses a record of the noise that is far louder than the signal, which has that noise in it.
@@ -188,5 +187,5 @@ pub(crate) fn refuse_a_field(shape: &[usize], what: &str) -> Result<()> {
         return Ok(());
     }
     let fault = format!("a field has no {what}, since its noise is not modelled");
-    Err(Problem::new(ProblemKind::BadOption, fault, "decompose a line of it as a signal"))
+    Err(Problem::misuse(fault, "decompose a line of it as a signal"))
 }

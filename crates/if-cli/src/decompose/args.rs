@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use iterfilt::analysis::{FrequencyAxis, Selection};
 
-use crate::flags::{Method, Reading, Running};
+use crate::flags::{Method, Reading, Running, first_given};
 use crate::plot::Picture;
 
 const EXAMPLES: &str = "\
@@ -132,28 +132,32 @@ impl Outputs {
         self.envelope_spectrum.as_deref().filter(|path| Picture::of(path).is_ok())
     }
 
+    /// The components of the sum, in a record with this step and unit.
+    pub fn selection(&self, time: (f64, &str)) -> Option<Selection> {
+        let (step, rate) = (time.0, iterfilt::Units::new(time).rate());
+        let by_period = self.periods.as_ref().map(|band| band.start() / step..=band.end() / step);
+        let by_frequency = self.frequencies.as_ref().map(|band| rate / band.end()..=rate / band.start());
+        self.select.clone().or(by_period.or(by_frequency).map(Selection::Periods))
+    }
+
     /// The first that is a picture.
     pub fn pictures(&self) -> Option<&'static str> {
-        let flags = [
+        first_given([
             ("--plot", self.plot.is_some()),
             ("--imfogram", self.imfogram.is_some()),
             ("--zoom", self.zoom.is_some()),
             ("--order-plot", self.order_plot.is_some()),
             ("--envelope-spectrum", self.envelope_picture().is_some()),
-        ];
-        flags.into_iter().find(|flag| flag.1).map(|flag| flag.0)
+        ])
     }
 
     /// The first but the rows themselves.
     pub fn beside_rows(&self) -> Option<&'static str> {
-        let flags = [
+        self.pictures().or(self.for_signals_only()).or(first_given([
             ("--report", self.report.is_some()),
             ("--sum", self.sum.is_some()),
             ("--orthogonality", self.orthogonality),
-        ];
-        self.pictures()
-            .or(self.for_signals_only())
-            .or(flags.into_iter().find(|flag| flag.1).map(|flag| flag.0))
+        ]))
     }
 
     /// Whether any rests on the model of the noise.
@@ -163,7 +167,7 @@ impl Outputs {
 
     /// The first that only signals have.
     pub fn for_signals_only(&self) -> Option<&'static str> {
-        let flags = [
+        first_given([
             ("--imfogram", self.imfogram.is_some()),
             ("--zoom", self.zoom.is_some()),
             ("--amplitude", self.amplitude.is_some()),
@@ -175,8 +179,7 @@ impl Outputs {
             ("--errors", self.errors.is_some()),
             ("--sum-errors", self.sum_errors.is_some()),
             ("--noise", self.noise.is_some()),
-        ];
-        flags.into_iter().find(|flag| flag.1).map(|flag| flag.0)
+        ])
     }
 }
 

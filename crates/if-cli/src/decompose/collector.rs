@@ -7,11 +7,11 @@ use if_io::Holds;
 use iterfilt::analysis::{self, EnvelopeSpectrum, Imfogram, MarginalSpectrum, OrderTrack, Selection};
 use iterfilt::remarks::row_label;
 use iterfilt::report::ChannelReport;
-use iterfilt::{Row, RowSink, StandardErrors, Units};
+use iterfilt::{CurveRule, Problem, Result, Row, RowSink, StandardErrors, Units};
 
+use super::args::Outputs;
 use super::destinations::Table;
 use super::outputs::{Gleanings, Sinks};
-use crate::failure::{Failure, Result};
 use crate::plot::{self, Chart, Slices, Trace};
 use crate::terminal;
 
@@ -38,19 +38,13 @@ pub struct Collector<'s, 'a> {
 impl<'s, 'a> Collector<'s, 'a> {
     pub fn new(sinks: &'s Sinks<'a>, channel: usize) -> Result<Self> {
         let signal = &sinks.record.even().channels()[channel].samples;
-        let mut gleanings = Gleanings {
-            traces: Vec::new(),
-            slices: Vec::new(),
-            imfogram: sinks
-                .has_imfogram()
-                .then(|| Imfogram::new(shown(sinks).len(), plot::WINDOWS).with_overlap(sinks.overlap))
-                .transpose()?,
-            envelopes: Vec::new(),
-            orders: Vec::new(),
-        };
+        let Outputs { imfogram, overlap, frequency_axis, .. } = sinks.outputs;
+        let empty = |_| Imfogram::new(shown(sinks).len(), plot::WINDOWS).with_overlap(overlap.unwrap_or(0.0));
+        let mut gleanings =
+            Gleanings { imfogram: imfogram.as_ref().map(empty).transpose()?, ..Gleanings::default() };
         keep_for_plot(sinks, signal, None, &mut gleanings);
         let sum = zeroed(if sinks.selection.is_some() { sinks.record.samples() } else { 0 })?;
-        let marginal = || MarginalSpectrum::new(&sinks.frequency_axis.edges(signal.len()));
+        let marginal = || MarginalSpectrum::new(&frequency_axis.edges(signal.len()));
         if sinks.has(Table::Envelopes) {
             let (rate, samples) = (Units::new(sinks.record.step_and_unit()).rate(), signal.len());
             let frequencies: Vec<f64> =
@@ -74,17 +68,13 @@ impl<'s, 'a> Collector<'s, 'a> {
 
     /// The rows' worth of memory that one holds at once.
     pub fn rows_held(sinks: &Sinks) -> usize {
+        let has_analysis =
+            sinks.needs_analysis() || sinks.has(Table::Phases) || sinks.outputs.envelope_spectrum.is_some();
         usize::from(sinks.selection.is_some())
             + usize::from(sinks.has(Table::SumErrors))
             + DENOISING_ROWS * usize::from(sinks.has(Table::Denoised))
-            + ANALYSIS_ROWS
-                * usize::from(
-                    sinks.needs_analysis()
-                        || sinks.has(Table::Phases)
-                        || sinks.has(Table::Envelopes)
-                        || sinks.draws_envelopes(),
-                )
-            + USUAL_IMFS * usize::from(sinks.orthogonality)
+            + ANALYSIS_ROWS * usize::from(has_analysis)
+            + USUAL_IMFS * usize::from(sinks.outputs.orthogonality)
     }
 
     /// Adds to the channel's report, and returns what the pictures need.
@@ -98,21 +88,22 @@ impl<'s, 'a> Collector<'s, 'a> {
     fn take_envelope_spectrum(&mut self, index: usize, imf: &[f64], label: &str) -> Result<()> {
         let (spectrum, units) = (EnvelopeSpectrum::of(imf)?, Units::new(self.sinks.record.step_and_unit()));
         self.envelope_peaks.push(spectrum.peak().map(|peak| peak.0 * units.rate()));
-        self.gleanings
-            .envelopes
-            .extend(self.sinks.draws_envelopes().then(|| Chart::of_envelope(index, &spectrum, units)));
+        let picture = self.sinks.outputs.envelope_picture();
+        self.gleanings.envelopes.extend(picture.map(|_| Chart::of_envelope(index, &spectrum, units)));
         self.sinks.write(Table::Envelopes, self.channel, label, &spectrum.amplitudes)
     }
 
     fn analyse(&mut self, index: usize, imf: &[f64], label: &str) -> Result<()> {
         let sinks = self.sinks;
-        if sinks.has(Table::Envelopes) || sinks.draws_envelopes() {
+        if sinks.outputs.envelope_spectrum.is_some() {
             self.take_envelope_spectrum(index, imf, label)?;
         }
-        if let Some((guide, order)) = sinks.guide.as_ref().zip(index.checked_sub(sinks.seasons)) {
+        if let (CurveRule::Guided(guide), Some(_)) = (&sinks.settings.curve_rule, &sinks.outputs.order_plot)
+            && let Some(order) = index.checked_sub(sinks.settings.season_periods().len())
+        {
             self.gleanings.orders.extend(OrderTrack::of(guide, order, imf)?);
         }
-        if sinks.orthogonality {
+        if sinks.outputs.orthogonality {
             let mut copy = zeroed(imf.len())?;
             copy.copy_from_slice(imf);
             self.kept_rows.push(copy);
@@ -153,7 +144,7 @@ impl<'s, 'a> Collector<'s, 'a> {
     /// Adds to the denoised signal, and with the trend writes the sum's errors.
     fn assess(&mut self, row: &Row) -> Result<()> {
         let (sinks, Some((index, assessor))) = (self.sinks, row.assessed()) else { return Ok(()) };
-        match sinks.level {
+        match sinks.outputs.level {
             _ if !sinks.has(Table::Denoised) => {}
             None => assessor.add_denoised(index, row.even().0, &mut self.denoised),
             Some(level) if row.p_value().is_some_and(|p_value| p_value >= level) => {}
@@ -189,7 +180,7 @@ impl<'s, 'a> Collector<'s, 'a> {
                     "--select"
                 };
                 let remedy = "run without --sum to see the IMFs and their periods";
-                return Err(Failure::Usage(format!("{flag} selects no component of {name}; {remedy}")));
+                return Err(Problem::misuse(format!("{flag} selects no component of {name}"), remedy));
             }
             (Some(Selection::Periods(_)), [only]) if only.ends_with("trend") => {
                 terminal::notify(
@@ -200,7 +191,8 @@ impl<'s, 'a> Collector<'s, 'a> {
             _ => {}
         }
         let rows = std::mem::take(&mut self.kept_rows);
-        self.orthogonality = self.sinks.orthogonality.then(|| analysis::orthogonality(&rows)).transpose()?;
+        self.orthogonality =
+            self.sinks.outputs.orthogonality.then(|| analysis::orthogonality(&rows)).transpose()?;
         Ok(())
     }
 }
@@ -212,9 +204,9 @@ fn forwards<'r>(sinks: &Sinks, row: &'r [f64]) -> Cow<'r, [f64]> {
 
 fn keep_for_plot(sinks: &Sinks, row: &[f64], errors: Option<&StandardErrors>, gleanings: &mut Gleanings) {
     match sinks.record.shape() {
-        _ if !sinks.has_plot() => {}
+        _ if sinks.outputs.plot.is_none() => {}
         [] => gleanings.traces.push(Trace::of(row, errors, shown(sinks), sinks.record.even().is_backwards())),
-        shape => gleanings.slices.push(Slices::of(row, shape, &sinks.spacing)),
+        shape => gleanings.slices.push(Slices::of(row, shape, &sinks.settings.spacing)),
     }
 }
 
@@ -224,11 +216,11 @@ fn shown(sinks: &Sinks) -> std::ops::Range<usize> {
 }
 
 impl RowSink for Collector<'_, '_> {
-    type Error = Failure;
+    type Error = Problem;
 
     fn take(&mut self, row: &Row) -> Result<()> {
         let (sinks, samples) = (self.sinks, row.samples());
-        let label = row_label(row.imf(), sinks.seasons, sinks.record.is_log());
+        let label = row_label(row.imf(), sinks.settings.season_periods().len(), sinks.record.is_log());
         sinks.write(Table::Rows, self.channel, &label, samples)?;
         if let Some(errors) = row.standard_errors() {
             sinks.write(Table::Errors, self.channel, &label, &errors.values)?;

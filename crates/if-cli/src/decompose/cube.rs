@@ -2,17 +2,15 @@
 
 use std::time::Instant;
 
-use if_io::hints::{any, word};
 use if_io::{Cube, phrase, with_cube};
-use iterfilt::{Format, Place, Problem, ProblemKind, StagedFile, cube_time, input_name, write_cube};
+use iterfilt::text::{plain, shortened};
+use iterfilt::{Format, Place, Problem, ProblemKind, Result, StagedFile, cube_time, input_name, write_cube};
 
 use super::destinations::{Destinations, Table};
 use super::plan::Plan;
-use crate::failure::{Failure, Result};
-use crate::flags::with_flags;
+use crate::flags::{first_given, with_flags};
 use crate::progress::Progress;
 use crate::terminal;
-use iterfilt::text::{plain, shortened};
 
 /// A file that is no signal is taken for a cube if it is one and its rows are to go to `.npy`.
 pub fn run_instead(refusal: Problem, plan: &Plan, destinations: Destinations) -> Result<()> {
@@ -21,20 +19,13 @@ pub fn run_instead(refusal: Problem, plan: &Plan, destinations: Destinations) ->
     // The cube's own error says what is still to be chosen.
     let is_ambiguous = |problem: Problem| problem.kind() == ProblemKind::Ambiguous;
     if !may_be || !with_cube(&args.file, None, reading, |_| Ok(true)).unwrap_or_else(is_ambiguous) {
-        return Err(refusal.into());
+        return Err(refusal);
     }
-    if matches!(destinations.tables[Table::Rows as usize], Some((_, Format::Npy))) {
+    if matches!(destinations.tables.get(&Table::Rows), Some((_, Format::Npy))) {
         return run(plan, destinations);
     }
-    let advice = phrase![
-        "; for every cell, add ",
-        word("output", "rows.npy"),
-        " and ",
-        any("imfs"),
-        " or ",
-        any("seasons")
-    ];
-    Err(refusal.clone().with_remedy(phrase![refusal.remedy().clone(), advice]).into())
+    let advice = "; for every cell, add `output=rows.npy` and `imfs=` or `seasons=`";
+    Err(refusal.clone().with_remedy(phrase![refusal.remedy().clone(), advice]))
 }
 
 pub fn run(plan: &Plan, mut destinations: Destinations) -> Result<()> {
@@ -46,15 +37,14 @@ pub fn run(plan: &Plan, mut destinations: Destinations) -> Result<()> {
         ("--joint", args.method.joint),
         ("--range", reading.range.is_some()),
     ];
-    if let Some(flag) =
-        args.outputs.beside_rows().or(flags.into_iter().find(|flag| flag.1).map(|flag| flag.0))
-    {
-        return Err(Failure::Usage(format!(
-            "{flag} is not for a whole cube; leave it out, or take one cell with --slice"
-        )));
+    if let Some(flag) = args.outputs.beside_rows().or(first_given(flags)) {
+        return Err(Problem::misuse(
+            format!("{flag} is not for a whole cube"),
+            "leave it out, or take one cell with --slice",
+        ));
     }
-    let Some((file, Format::Npy)) = destinations.tables[Table::Rows as usize].take() else {
-        return Err(Failure::Usage("the components of a cube go to .npy; add -o components.npy".into()));
+    let Some((file, Format::Npy)) = destinations.tables.remove(&Table::Rows) else {
+        return Err(Problem::misuse("the components of a cube go to .npy", "add -o components.npy"));
     };
     let (start, pool) = (Instant::now(), args.running.pool()?);
     let work = |cube: &Cube| {
@@ -98,8 +88,10 @@ pub fn run(plan: &Plan, mut destinations: Destinations) -> Result<()> {
     found.failures.iter().for_each(|failure| terminal::notify("error", &with_flags(failure)));
     match found.failed_cells {
         0 => Ok(()),
-        count => Err(Failure::Data(format!(
-            "{count} cell(s) failed and are NaN in the output; the others are whole"
-        ))),
+        count => Err(Problem::new(
+            ProblemKind::Failed,
+            format!("{count} cell(s) failed and are NaN in the output"),
+            "the others are whole",
+        )),
     }
 }

@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use iterfilt::{CurveRule, GuideUnit, Reading, Record, guide_frequencies};
+use iterfilt::{CurveRule, GuideUnit, Problem, ProblemKind, Reading, Record, Result, guide_frequencies};
 
-use crate::failure::{Failure, Result};
 use crate::flags::{Method, with_flags};
 use crate::numbers::file;
 
@@ -14,8 +13,9 @@ pub fn curve_rule(guide: &str, method: &Method, record: &Record) -> Result<Curve
     any_value.set_markers(&[]);
     let read = |path: &Path| {
         let advice = "a --guide file must hold one series of frequencies, with no gaps";
-        iterfilt::read(path, &any_value)
-            .map_err(|error| Failure::Data(format!("{advice}: {}", with_flags(&error))))
+        iterfilt::read(path, &any_value).map_err(|error| {
+            Problem::new(ProblemKind::Failed, format!("{advice}: {}", with_flags(&error)), "")
+        })
     };
     let own = file(guide).map(read).transpose()?;
     let frequencies = own.as_ref().map(|own| &*own.channels()[0].samples).or(record.guide());

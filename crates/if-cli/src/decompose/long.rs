@@ -1,18 +1,20 @@
 //! `--by`: each series of a long table on its own, and long tables back.
 
+use std::collections::BTreeMap;
+
 use if_core::numerics::map_tasks;
 use if_io::LongWriter;
 use iterfilt::report::long_report;
-use iterfilt::{Format, Place, Problem, Record, Report, StagedFile, input_name};
+use iterfilt::text::{number, plain, shortened, table};
+use iterfilt::{Format, Place, Problem, ProblemKind, Record, Report, Result, StagedFile, input_name};
 
 use super::destinations::{Destinations, Table};
 use super::outputs::{Kept, Sinks};
 use super::plan::Plan;
 use super::{caveats, decompose, for_sinks, job_for, noise, summary};
-use crate::failure::{Failure, Result};
+use crate::flags::with_flags;
 use crate::progress::Progress;
 use crate::terminal;
-use iterfilt::text::{number, plain, shortened, table};
 
 /// Of the series whose rows are in memory at once, unless one for each thread has more.
 const BATCH_SAMPLES: usize = 1 << 18;
@@ -22,21 +24,24 @@ const MOST_SHOWN: usize = 40;
 
 struct Found {
     report: Report,
-    tables: Vec<Option<Kept>>,
+    tables: BTreeMap<Table, Kept>,
     warnings: Vec<Problem>,
 }
 
 pub fn run(plan: &Plan, by: &str, destinations: Destinations) -> Result<()> {
     let (args, pool) = (plan.args, plan.args.running.pool()?);
     if let Some(flag) = args.outputs.pictures() {
-        return Err(Failure::Usage(format!("{flag} draws one record, and --by gives many; leave one out")));
+        return Err(Problem::misuse(
+            format!("{flag} draws one record, and --by gives many"),
+            "leave one out",
+        ));
     }
-    let open = |(file, format): (StagedFile, Format)| match format {
-        Format::Csv => Ok(LongWriter::new(file)?),
-        _ => Err(Failure::Usage(format!(
-            "--by writes long tables, so {} must end in .csv",
-            file.destination().display()
-        ))),
+    let open = |(table, (file, format)): (Table, (StagedFile, Format))| match format {
+        Format::Csv => Ok((table, LongWriter::new(file)?)),
+        _ => Err(Problem::misuse(
+            format!("--by writes long tables, so {} must end in .csv", file.destination().display()),
+            "",
+        )),
     };
     let mut long = pool.install(|| iterfilt::read_series(&args.file, by, &plan.reading))?;
     terminal::warn(&long.warnings);
@@ -49,10 +54,8 @@ pub fn run(plan: &Plan, by: &str, destinations: Destinations) -> Result<()> {
             *record = record.clone().and_then(with_noise);
         }
     }
-    let mut writers =
-        destinations.tables.into_iter().map(|own| own.map(open).transpose()).collect::<Result<Vec<_>>>()?;
-    let wanted: Vec<bool> = writers.iter().map(Option::is_some).collect();
-
+    let mut writers = destinations.tables.into_iter().map(open).collect::<Result<Vec<_>>>()?;
+    let wanted: Vec<Table> = writers.iter().map(|own| own.0).collect();
     let (progress, mut outcomes, mut warnings) = (Progress::new(1, 0, false), Vec::new(), Vec::new());
     while outcomes.len() < long.series.len() {
         let (rest, mut samples) = (&long.series[outcomes.len()..], 0);
@@ -61,18 +64,18 @@ pub fn run(plan: &Plan, by: &str, destinations: Destinations) -> Result<()> {
             samples <= BATCH_SAMPLES
         });
         let batch = &rest[..fit.count().max(pool.current_num_threads()).min(rest.len())];
-        let work = |(id, record): &(String, std::result::Result<Record, Problem>)| {
+        let work = |(id, record): &(String, Result<Record>)| {
             let record = record.as_ref().map_err(Problem::clone)?;
-            one(record, id, plan, &wanted).map_err(|failure| failure.at(&Place::Series(id.clone())))
+            one(record, id, plan, &wanted).map_err(|failure| failure.at([Place::Series(id.clone())]))
         };
         for ((id, record), found) in batch.iter().zip(pool.install(|| map_tasks(true, batch, work))) {
             let Ok(Found { report, tables, warnings: own }) = found else {
                 outcomes.push(found.map(|found| found.report));
                 continue;
             };
-            for (index, (writer, rows)) in writers.iter_mut().zip(tables).enumerate() {
-                let time = record.as_ref().ok().and_then(Record::time).filter(|_| !Table::is_spectrum(index));
-                writer.as_mut().zip(rows).map(|(writer, rows)| writer.push(id, time, rows)).transpose()?;
+            for ((table, writer), rows) in writers.iter_mut().zip(tables.into_values()) {
+                let time = record.as_ref().ok().and_then(Record::time).filter(|_| !table.is_spectrum());
+                writer.push(id, time, rows)?;
             }
             warnings.extend(own.into_iter().map(|warning| warning.at([Place::Series(id.clone())])));
             outcomes.push(Ok(report));
@@ -89,21 +92,19 @@ pub fn run(plan: &Plan, by: &str, destinations: Destinations) -> Result<()> {
     }
     let Some(first) = outcomes.iter().flatten().next() else {
         let (last, others) = (outcomes.pop(), outcomes.iter().filter_map(|own| own.as_ref().err()));
-        others.take(MOST_SHOWN).for_each(|failure| terminal::notify("error", failure.message()));
+        others.take(MOST_SHOWN).for_each(|failure| terminal::notify("error", &with_flags(failure)));
         return last.map_or(Ok(()), |last| last.map(drop));
     };
 
     let (channels, mut files): (Vec<String>, _) =
         (first.channels.iter().map(|own| own.name.clone()).collect(), Vec::new());
-    for (index, writer) in writers.into_iter().enumerate() {
+    for (table, writer) in writers {
         // A row that a series lacks is zero, which has no frequency or phase.
-        let absent =
-            if [Table::Frequencies as usize, Table::Phases as usize].contains(&index) { "" } else { "0.0" };
-        files.extend(writer.map(|writer| writer.finish(&long.by, &channels, absent)).transpose()?);
+        let absent = if matches!(table, Table::Frequencies | Table::Phases) { "" } else { "0.0" };
+        files.push(writer.finish(&long.by, &channels, absent)?);
     }
     let ids = long.series.iter().map(|own| own.0.as_str());
-    let all: Vec<_> =
-        ids.zip(outcomes.iter().map(|own| own.as_ref().map_err(|own| own.message().to_string()))).collect();
+    let all: Vec<_> = ids.zip(outcomes.iter().map(|own| own.as_ref().map_err(with_flags))).collect();
     if let Some(mut file) = destinations.report {
         file.write(long_report(&long.by, &all).as_bytes())?;
         files.push(file);
@@ -115,24 +116,23 @@ pub fn run(plan: &Plan, by: &str, destinations: Destinations) -> Result<()> {
     errors.iter().for_each(|error| terminal::notify("error", error));
     match errors.len() {
         0 => Ok(()),
-        count => Err(Failure::Data(format!(
-            "{count} of {} series failed, and only the others are in the outputs",
-            all.len()
-        ))),
+        count => Err(Problem::new(
+            ProblemKind::Failed,
+            format!("{count} of {} series failed, and only the others are in the outputs", all.len()),
+            "",
+        )),
     }
 }
 
-fn one(record: &Record, id: &str, plan: &Plan, wanted: &[bool]) -> Result<Found> {
+fn one(record: &Record, id: &str, plan: &Plan, wanted: &[Table]) -> Result<Found> {
     let job = job_for(record, plan, Some(id))?;
     let run = job.prepare(record)?;
-    let sinks = Sinks::keeping(wanted, &plan.args.outputs, record, run.settings());
+    let sinks =
+        Sinks::new(Destinations::default(), &plan.args.outputs, record, run.settings())?.keeping(wanted);
     let warnings = [record.warnings(), &run.warnings()].concat();
     let (report, _) = decompose(for_sinks(run, &sinks), &sinks, plan.args)?;
-    Ok(Found {
-        warnings: [warnings, caveats(&report, plan.args)].concat(),
-        report,
-        tables: sinks.into_kept(),
-    })
+    let tables = sinks.kept.and_then(|kept| kept.into_inner().ok()).unwrap_or_default();
+    Ok(Found { warnings: [warnings, caveats(&report, plan.args)].concat(), report, tables })
 }
 
 /// A line for each series, with the row that has the most energy.

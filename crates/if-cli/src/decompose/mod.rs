@@ -14,17 +14,17 @@ mod summary;
 
 use std::path::Path;
 
-pub use args::Args;
 use collector::Collector;
 use destinations::Destinations;
-use iterfilt::{Job, Problem, Record, Report, Run, Timebase, stand_in_guide};
+use iterfilt::{Job, Problem, Record, Report, Result, Run, Timebase, stand_in_guide};
 use outputs::{Gleanings, Sinks};
 use plan::Plan;
 
-use crate::failure::{Failure, Result};
 use crate::flags::with_flags;
 use crate::progress::Progress;
 use crate::{numbers, terminal};
+
+pub use args::Args;
 
 /// Channels whose noise gets a warning.
 const MOST_WARNED: usize = 10;
@@ -62,7 +62,7 @@ fn run_on(record: Record, plan: &Plan, destinations: Destinations) -> Result<()>
     let cuts = args.method.clone().overrides().cuts();
     let for_signals = args.outputs.for_signals_only().or(cuts.as_ref().map(|_| "--bands"));
     if let Some(flag) = for_signals.filter(|_| !record.shape().is_empty()) {
-        return Err(Failure::Usage(format!("{flag} is for signals, and this is a field; leave it out")));
+        return Err(Problem::misuse(format!("{flag} is for signals, and this is a field"), "leave it out"));
     }
     let record = match &args.outputs.noise {
         Some(path) => record.with_noise(noise::read(path, &plan.reading)?)?,
@@ -73,8 +73,9 @@ fn run_on(record: Record, plan: &Plan, destinations: Destinations) -> Result<()>
     let job = plan.job(Timebase::of(&record), stand_in, None)?;
     let (pool, run) = (args.running.pool()?, job.prepare(&record)?);
     if run.settings().mask_rule.is_local() && args.outputs.heeds_noise() {
-        return Err(Failure::Usage(
-            "masks that vary give no error bars or denoising; leave those outputs out".into(),
+        return Err(Problem::misuse(
+            "masks that vary give no error bars or denoising",
+            "leave those outputs out",
         ));
     }
     let mut sinks = Sinks::new(destinations, &args.outputs, &record, run.settings())?;
@@ -86,7 +87,7 @@ fn run_on(record: Record, plan: &Plan, destinations: Destinations) -> Result<()>
         Some(job) => for_sinks(job.prepare(&record)?, &sinks),
         None => run,
     };
-    sinks.follow(run.settings());
+    sinks.settings = run.settings().clone();
     let warnings = run.warnings();
     terminal::warn(&warnings);
     let progress = Progress::of(&run, &record, &warnings);
@@ -102,7 +103,7 @@ fn run_on(record: Record, plan: &Plan, destinations: Destinations) -> Result<()>
 fn job_for(record: &Record, plan: &Plan, id: Option<&str>) -> Result<Job> {
     let method = &plan.args.method;
     let guided = method.guide.as_ref().map(|guide| guide::curve_rule(guide, method, record)).transpose()?;
-    Ok(plan.job(Timebase::of(record), guided, id)?)
+    plan.job(Timebase::of(record), guided, id)
 }
 
 fn for_sinks<'a>(run: Run<'a>, sinks: &Sinks) -> Run<'a> {
@@ -124,7 +125,7 @@ fn caveats(report: &Report, args: &Args) -> Vec<Problem> {
         report.channels.iter().filter(|own| args.outputs.heeds_noise() && !own.warnings.is_empty());
     let named = channels.take(MOST_WARNED).flat_map(|channel| {
         let name = format!("in {}, ", iterfilt::text::shortened(&channel.name, 40));
-        channel.warnings.iter().map(move |problem| problem.clone().after(&name))
+        channel.warnings.iter().map(move |problem| problem.clone().after(name.clone()))
     });
     named.collect()
 }

@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use iterfilt::{ProblemKind, Reading, Record};
+use iterfilt::{ProblemKind, Reading, Record, Result};
 
-use crate::failure::Result;
 use crate::terminal;
 
 /// A file of one series is taken as it is. Of several, the signal's own columns are taken.
@@ -24,6 +23,6 @@ pub fn read(path: &Path, of_signal: &Reading) -> Result<Record<'static>> {
     noise
         .warnings()
         .iter()
-        .for_each(|own| terminal::warn(&[own.clone().after(&format!("in the noise, {name}: "))]));
+        .for_each(|own| terminal::warn(&[own.clone().after(format!("in the noise, {name}: "))]));
     Ok(noise)
 }

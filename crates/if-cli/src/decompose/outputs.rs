@@ -1,19 +1,20 @@
 //! The open outputs, which are committed together at the end.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
 
-use iterfilt::analysis::{FrequencyAxis, Imfogram, OrderTrack, Selection};
-use iterfilt::{CurveRule, Guide, Record, Report, RowWriter, Settings, StagedFile, Units};
+use iterfilt::analysis::{Imfogram, OrderTrack, Selection};
+use iterfilt::{Problem, Record, Report, Result, RowWriter, Settings, StagedFile, Units};
 
 use super::args::Outputs;
-use super::destinations::{Destinations, Table, VARIABLES};
-use crate::failure::{Failure, Result};
-use crate::plot::{self, Chart, Picture, Slices, Trace, View};
+use super::destinations::{Destinations, Figure, Table};
+use crate::plot::{self, Canvas, Chart, Slices, Trace, View};
 
 /// Of all channels. The summary of a longer record has no errors unless they are asked for: they would take seconds.
 const MOST_SAMPLES_UNASKED: usize = 1 << 21;
 
 /// What the pictures keep of one channel.
+#[derive(Default)]
 pub struct Gleanings {
     /// Of the signal, then of each row.
     pub traces: Vec<Trace>,
@@ -31,204 +32,135 @@ pub type Kept = Vec<Vec<(String, Vec<f64>)>>;
 /// Shared by all channels.
 pub struct Sinks<'a> {
     pub record: &'a Record<'a>,
+    pub outputs: &'a Outputs,
+    pub settings: Settings,
     /// If there is a picture.
     pub view: Option<View<'a>>,
-    pub spacing: Vec<f64>,
-    pub seasons: usize,
-    writers: Vec<Option<Mutex<RowWriter<'a>>>>,
-    /// In place of those, for one series of a long table.
-    kept: Vec<Option<Mutex<Kept>>>,
-    plot: Option<(StagedFile, Picture)>,
-    imfogram: Option<(StagedFile, Picture)>,
-    pub overlap: f64,
-    envelopes: Option<(StagedFile, Picture)>,
-    orders: Option<(StagedFile, Picture)>,
-    /// If its orders are drawn.
-    pub guide: Option<Arc<Guide>>,
-    report: Option<StagedFile>,
     pub selection: Option<Selection>,
-    /// For denoising by whole rows.
-    pub level: Option<f64>,
-    pub orthogonality: bool,
-    pub frequency_axis: FrequencyAxis,
+    writers: BTreeMap<Table, Mutex<RowWriter<'a>>>,
+    /// In place of those, for one series of a long table.
+    pub kept: Option<Mutex<BTreeMap<Table, Kept>>>,
+    /// The files but the tables.
+    others: Destinations,
 }
 
 impl<'a> Sinks<'a> {
     pub fn new(
-        destinations: Destinations,
-        outputs: &Outputs,
+        mut others: Destinations,
+        outputs: &'a Outputs,
         record: &'a Record,
         settings: &Settings,
     ) -> Result<Self> {
-        let Destinations { tables, plot, imfogram, envelopes, orders, report } = destinations;
-        let has_picture = plot.is_some() || imfogram.is_some();
-        if has_picture || envelopes.is_some() || orders.is_some() {
+        if !others.pictures.is_empty() {
             plot::check_channels(record.channels().len())?;
         }
-        if !has_picture && outputs.zoom.is_some() {
-            return Err(Failure::Usage("--zoom is for pictures; add --plot or --imfogram".into()));
+        let has_view = outputs.plot.is_some() || outputs.imfogram.is_some();
+        if !has_view && outputs.zoom.is_some() {
+            return Err(Problem::misuse("--zoom is for pictures", "add --plot or --imfogram"));
         }
-        let view = has_picture.then(|| View::new(record.even(), outputs.zoom.as_deref())).transpose()?;
-        let bands = outputs.frequency_axis.edges(record.even().samples()).len() - 1;
-        let writer = |index: usize, (file, format)| {
-            if !Table::is_spectrum(index) {
-                return record.writer(file, format);
-            }
+        let view = has_view.then(|| View::new(record.even(), outputs.zoom.as_deref())).transpose()?;
+        let (mut writers, samples) = (BTreeMap::new(), record.even().samples());
+        for (table, (file, format)) in std::mem::take(&mut others.tables) {
             let names = record.channels().iter().map(|channel| channel.name.clone()).collect();
-            let length =
-                if index == Table::Marginal as usize { bands } else { record.even().samples() / 2 + 1 };
-            RowWriter::for_channels(file, format, names, length, None)?.with_sampling(None)
-        };
-        let open = |(index, table): (usize, Option<_>)| {
-            table.map(|table| writer(index, table).map(Mutex::new)).transpose()
-        };
-        let writers = tables.into_iter().enumerate().map(open).collect::<iterfilt::Result<_>>()?;
-        Ok(Self {
-            view,
-            writers,
-            plot,
-            imfogram,
-            envelopes,
-            orders,
-            report,
-            ..Self::keeping(&[], outputs, record, settings)
-        })
-    }
-
-    /// Keeps the rows of each table that is wanted, and writes nothing.
-    pub fn keeping(wanted: &[bool], outputs: &Outputs, record: &'a Record, settings: &Settings) -> Self {
-        let (step, _) = record.step_and_unit();
-        let by_period =
-            outputs.periods.as_ref().map(|band| Selection::Periods(band.start() / step..=band.end() / step));
-        let rate = Units::new(record.step_and_unit()).rate();
-        let by_frequency = outputs
-            .frequencies
-            .as_ref()
-            .map(|band| Selection::Periods(rate / band.end()..=rate / band.start()));
-        Self {
-            record,
-            view: None,
-            spacing: settings.spacing.clone(),
-            seasons: settings.season_periods().len(),
-            writers: Vec::new(),
-            kept: wanted
-                .iter()
-                .map(|wanted| wanted.then(|| vec![Vec::new(); record.channels().len()].into()))
-                .collect(),
-            plot: None,
-            imfogram: None,
-            overlap: outputs.overlap.unwrap_or(0.0),
-            envelopes: None,
-            orders: None,
-            guide: None,
-            report: None,
-            selection: outputs.select.clone().or(by_period).or(by_frequency),
-            level: outputs.level,
-            orthogonality: outputs.orthogonality,
-            frequency_axis: outputs.frequency_axis,
+            let spectra = |file, length| {
+                RowWriter::for_channels(file, format, names, length, None)?.with_sampling(None)
+            };
+            let writer = match table {
+                Table::Marginal => spectra(file, outputs.frequency_axis.edges(samples).len() - 1),
+                Table::Envelopes => spectra(file, samples / 2 + 1),
+                _ => record.writer(file, format),
+            };
+            writers.insert(table, writer?.into());
         }
+        let (selection, settings) = (outputs.selection(record.step_and_unit()), settings.clone());
+        Ok(Self { record, outputs, settings, view, selection, writers, kept: None, others })
     }
 
-    pub fn into_kept(self) -> Vec<Option<Kept>> {
-        self.kept
-            .into_iter()
-            .map(|own| Some(own?.into_inner().unwrap_or_else(PoisonError::into_inner)))
-            .collect()
-    }
-
-    pub fn has_plot(&self) -> bool {
-        self.plot.is_some()
-    }
-
-    pub fn draws_envelopes(&self) -> bool {
-        self.envelopes.is_some()
-    }
-
-    /// Takes any guide, once that has been fitted.
-    pub fn follow(&mut self, settings: &Settings) {
-        if let (CurveRule::Guided(guide), Some(_)) = (&settings.curve_rule, &self.orders) {
-            self.guide = Some(guide.clone());
-        }
-    }
-
-    pub fn has_imfogram(&self) -> bool {
-        self.imfogram.is_some()
+    /// Keeps the rows of these tables, and writes nothing.
+    pub fn keeping(self, tables: &[Table]) -> Self {
+        let empty = |&table| (table, vec![Vec::new(); self.record.channels().len()]);
+        Self { kept: Some(Mutex::new(tables.iter().map(empty).collect())), ..self }
     }
 
     pub fn has(&self, table: Table) -> bool {
-        matches!(self.writers.get(table as usize), Some(Some(_)))
-            || matches!(self.kept.get(table as usize), Some(Some(_)))
+        self.writers.contains_key(&table)
+            || self.kept.as_ref().is_some_and(|kept| locked(kept).contains_key(&table))
     }
 
     /// Whether the standard errors are written or drawn, or cost little enough for the summary alone.
     pub fn needs_errors(&self) -> bool {
-        self.has_plot()
-            || self.has(Table::Errors)
-            || self.has(Table::SumErrors)
-            || self.kept.is_empty()
-                && self.record.samples().saturating_mul(self.record.channels().len()) <= MOST_SAMPLES_UNASKED
+        let samples = self.record.samples().saturating_mul(self.record.channels().len());
+        let Outputs { plot, errors, sum_errors, .. } = self.outputs;
+        plot.is_some()
+            || errors.is_some()
+            || sum_errors.is_some()
+            || self.kept.is_none() && samples <= MOST_SAMPLES_UNASKED
     }
 
     /// Whether any output is made from the IMFs' amplitudes and frequencies.
     pub fn needs_analysis(&self) -> bool {
-        self.has_imfogram()
-            || [Table::Amplitudes, Table::Frequencies, Table::Marginal]
-                .into_iter()
-                .any(|table| self.has(table))
-    }
-
-    /// Commits every file, and says whether one went to standard output.
-    pub fn finish(self, report: &Report, gleanings: &[Gleanings]) -> Result<bool> {
-        let mut files = Vec::new();
-        for (writer, variable) in self.writers.into_iter().zip(VARIABLES) {
-            let writer = writer.map(|writer| writer.into_inner().unwrap_or_else(PoisonError::into_inner));
-            files.extend(writer.map(|writer| writer.finish(variable)).transpose()?);
-        }
-        let mut add = |mut file: StagedFile, bytes: Vec<u8>| file.write(&bytes).map(|()| files.push(file));
-        if let Some(((file, picture), view)) = self.plot.zip(self.view.as_ref()) {
-            let columns: Vec<_> =
-                gleanings.iter().map(|kept| &kept.traces[..]).zip(&report.channels).collect();
-            let panels: Vec<_> =
-                gleanings.iter().map(|kept| &kept.slices[..]).zip(&report.channels).collect();
-            let canvas = if self.record.shape().is_empty() {
-                plot::rows(view, &columns)
-            } else {
-                plot::field(self.record, &panels)
-            };
-            add(file, picture.render(canvas?)?)?;
-        }
-        if let Some(((file, picture), view)) = self.imfogram.zip(self.view.as_ref()) {
-            let imfograms: Vec<_> = gleanings.iter().filter_map(|kept| kept.imfogram.as_ref()).collect();
-            add(file, picture.render(plot::imfogram(view, &imfograms, self.frequency_axis))?)?;
-        }
-        let (units, each) =
-            (Units::new(self.record.step_and_unit()), || gleanings.iter().zip(&report.channels));
-        if let Some((file, picture)) = self.envelopes {
-            let columns: Vec<_> =
-                each().map(|(kept, channel)| (&*channel.name, &kept.envelopes[..])).collect();
-            add(file, picture.render(plot::charts(&columns, 110.0)?)?)?;
-        }
-        if let Some((file, picture)) = self.orders {
-            let charts: Vec<_> = each().map(|(kept, _)| [Chart::of_orders(&kept.orders, units)]).collect();
-            let columns: Vec<_> =
-                each().zip(&charts).map(|((_, channel), own)| (&*channel.name, &own[..])).collect();
-            add(file, picture.render(plot::charts(&columns, 400.0)?)?)?;
-        }
-        if let Some(file) = self.report {
-            add(file, report.json().into_bytes())?;
-        }
-        let is_stdout_taken = files.iter().any(|file| file.destination() == "-");
-        StagedFile::commit_all(files)?;
-        Ok(is_stdout_taken)
+        let Outputs { imfogram, amplitude, frequency, marginal, .. } = self.outputs;
+        [imfogram, amplitude, frequency, marginal].iter().any(|own| own.is_some())
     }
 
     pub fn write(&self, table: Table, channel: usize, label: &str, row: &[f64]) -> Result<()> {
         let is_sum = matches!(table, Table::Sum | Table::SumErrors | Table::Denoised);
         let label = &format!("{}{label}", if is_sum && self.record.is_log() { "log_" } else { "" });
-        if let Some(Some(kept)) = self.kept.get(table as usize) {
-            kept.lock().unwrap_or_else(PoisonError::into_inner)[channel].push((label.clone(), row.into()));
+        if let Some(kept) = &self.kept {
+            locked(kept).entry(table).and_modify(|rows| rows[channel].push((label.clone(), row.into())));
         }
-        let Some(Some(writer)) = self.writers.get(table as usize) else { return Ok(()) };
-        Ok(writer.lock().unwrap_or_else(PoisonError::into_inner).push(channel, label, row)?)
+        self.writers.get(&table).map_or(Ok(()), |writer| locked(writer).push(channel, label, row))
     }
+
+    /// Commits every file, and says whether one went to standard output.
+    pub fn finish(mut self, report: &Report, gleanings: &[Gleanings]) -> Result<bool> {
+        let mut files = Vec::new();
+        for (table, writer) in std::mem::take(&mut self.writers) {
+            files.push(writer.into_inner().unwrap_or_else(PoisonError::into_inner).finish(table.variable())?);
+        }
+        for (figure, mut file, picture) in std::mem::take(&mut self.others.pictures) {
+            file.write(&picture.render(self.drawn(figure, report, gleanings)?)?)?;
+            files.push(file);
+        }
+        if let Some(mut file) = self.others.report {
+            file.write(report.json().as_bytes())?;
+            files.push(file);
+        }
+        let is_stdout_taken = files.iter().any(|file| file.destination() == "-");
+        StagedFile::commit_all(files).map(|()| is_stdout_taken)
+    }
+
+    fn drawn(&self, figure: Figure, report: &Report, gleanings: &[Gleanings]) -> Result<Canvas> {
+        let (each, view) =
+            (gleanings.iter().zip(&report.channels), || self.view.as_ref().expect("it has a picture"));
+        match figure {
+            Figure::Components if self.record.shape().is_empty() => {
+                plot::rows(view(), &Vec::from_iter(each.map(|(kept, channel)| (&kept.traces[..], channel))))
+            }
+            Figure::Components => plot::field(
+                self.record,
+                &Vec::from_iter(each.map(|(kept, channel)| (&kept.slices[..], channel))),
+            ),
+            Figure::Imfogram => {
+                let imfograms = Vec::from_iter(gleanings.iter().flat_map(|kept| &kept.imfogram));
+                Ok(plot::imfogram(view(), &imfograms, self.outputs.frequency_axis))
+            }
+            Figure::Envelopes => plot::charts(
+                &Vec::from_iter(each.map(|(kept, channel)| (&*channel.name, &kept.envelopes[..]))),
+                110.0,
+            ),
+            Figure::Orders => {
+                let units = Units::new(self.record.step_and_unit());
+                let charts =
+                    Vec::from_iter(gleanings.iter().map(|kept| [Chart::of_orders(&kept.orders, units)]));
+                let named =
+                    report.channels.iter().zip(&charts).map(|(channel, own)| (&*channel.name, &own[..]));
+                plot::charts(&Vec::from_iter(named), 400.0)
+            }
+        }
+    }
+}
+
+fn locked<T>(shared: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,9 +1,8 @@
 //! How to read and decompose: from the flags, or from a report.
 
-use iterfilt::{CurveRule, Job, Problem, ProblemKind, Reading, Record, Replay, Timebase};
+use iterfilt::{CurveRule, Job, ProblemKind, Reading, Record, Replay, Result, Timebase};
 
 use super::Args;
-use crate::failure::Result;
 use crate::{numbers, terminal};
 
 pub struct Plan<'a> {
@@ -39,7 +38,7 @@ impl<'a> Plan<'a> {
     }
 
     /// Where another file leaves the signals open, a replay takes those of the same names.
-    pub fn read(&self) -> std::result::Result<Record<'static>, Problem> {
+    pub fn read(&self) -> Result<Record<'static>> {
         let (path, mut reading) = (&self.args.file, self.reading.clone());
         iterfilt::read(path, &reading).or_else(|refusal| {
             let is_open =
@@ -52,12 +51,7 @@ impl<'a> Plan<'a> {
     }
 
     /// For a record with this time, which may be one series of a long table.
-    pub fn job(
-        &self,
-        time: Timebase,
-        guided: Option<CurveRule>,
-        id: Option<&str>,
-    ) -> std::result::Result<Job, Problem> {
+    pub fn job(&self, time: Timebase, guided: Option<CurveRule>, id: Option<&str>) -> Result<Job> {
         let job = match (&self.replay, id) {
             (Some(replay), Some(id)) => replay.of_series(id)?.job(),
             (Some(replay), None) => replay.job(),

@@ -1,20 +1,17 @@
 //! A cube's components in space and in time.
 
-use iterfilt::{Record, StagedFile, Timebase};
+use iterfilt::{Problem, Record, Result, StagedFile, Timebase};
 
 use super::destinations::{Destinations, Table};
 use super::plan::Plan;
-use crate::failure::{Failure, Result};
 use crate::terminal;
 
 pub fn run(record: &Record, plan: &Plan, mut destinations: Destinations) -> Result<()> {
     if let Some(flag) = plan.args.outputs.beside_rows() {
-        return Err(Failure::Usage(format!("--space-time gives only --output; leave out {flag}")));
+        return Err(Problem::misuse(format!("--space-time gives only --output; leave out {flag}"), ""));
     }
-    let ([cube], Some((file, format))) =
-        (record.channels(), destinations.tables[Table::Rows as usize].take())
-    else {
-        return Err(Failure::Usage("--space-time takes one array; choose it with --column".into()));
+    let ([cube], Some((file, format))) = (record.channels(), destinations.tables.remove(&Table::Rows)) else {
+        return Err(Problem::misuse("--space-time takes one array", "choose it with --column"));
     };
     let (job, mut writer) = (plan.job(Timebase::of(record), None, None)?, record.writer(file, format)?);
     let found =
@@ -25,5 +22,5 @@ pub fn run(record: &Record, plan: &Plan, mut destinations: Destinations) -> Resu
     StagedFile::commit_all(vec![writer.finish("IMF")?])?;
     let lines =
         found.labels.iter().zip(&found.masks).map(|(label, mask)| format!("{label}: mask {mask:.1}\n"));
-    Ok(terminal::print(&format!("{}trend\n", String::from_iter(lines)))?)
+    terminal::print(&format!("{}trend\n", String::from_iter(lines)))
 }

@@ -7,12 +7,12 @@ use iterfilt::{Record, Report, Units, input_name};
 use crate::flags::with_flags;
 
 /// On standard error, if an output has taken standard output.
-pub fn show(text: &str, is_stdout_taken: bool) -> crate::failure::Result<()> {
+pub fn show(text: &str, is_stdout_taken: bool) -> iterfilt::Result<()> {
     if is_stdout_taken {
         let _ = std::io::Write::write_all(&mut std::io::stderr(), text.as_bytes());
         return Ok(());
     }
-    Ok(crate::terminal::print(text)?)
+    crate::terminal::print(text)
 }
 
 pub fn text(report: &Report, record: &Record) -> String {

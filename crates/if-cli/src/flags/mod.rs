@@ -8,4 +8,4 @@ mod words;
 pub use method::Method;
 pub use reading::Reading;
 pub use running::Running;
-pub use words::{flag, spelled, with_flags};
+pub use words::{first_given, flag, spelled, with_flags};

@@ -3,9 +3,7 @@
 use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
-use iterfilt::Job;
-
-use crate::failure::{Failure, Result};
+use iterfilt::{Job, Problem, ProblemKind, Result};
 
 #[derive(clap::Args)]
 pub struct Running {
@@ -24,15 +22,15 @@ pub struct Running {
 }
 
 impl Running {
-    pub fn with_engine(&self, job: Job, usual: &str) -> std::result::Result<Job, iterfilt::Problem> {
+    pub fn with_engine(&self, job: Job, usual: &str) -> Result<Job> {
         Ok(job
             .with_engine(iterfilt::engine(self.engine.as_deref().unwrap_or(usual), Some(self.matrix_limit))?))
     }
 
     pub fn pool(&self) -> Result<rayon::ThreadPool> {
         let threads = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
-        threads
-            .build()
-            .map_err(|error| Failure::Data(format!("cannot start threads: {error}; try --threads 1")))
+        threads.build().map_err(|error| {
+            Problem::new(ProblemKind::Failed, format!("cannot start threads: {error}"), "try --threads 1")
+        })
     }
 }

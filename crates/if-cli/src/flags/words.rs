@@ -17,3 +17,7 @@ pub fn spelled(hints: &[Hint]) -> String {
 pub fn with_flags(problem: &Problem) -> String {
     problem.worded(&spelled)
 }
+
+pub fn first_given<const N: usize>(flags: [(&'static str, bool); N]) -> Option<&'static str> {
+    flags.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag))
+}

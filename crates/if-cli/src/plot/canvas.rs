@@ -1,35 +1,34 @@
 //! Puts a drawing together: text, lines, frames and axes.
 
-use super::axis::Tick;
-use super::drawing::{Anchor, Colour, Drawing, Element, Frame, INK};
 use iterfilt::text::shortened;
+
+use super::axis::Tick;
+use super::drawing::{Anchor, Canvas, Colour, Element, Frame, INK};
 
 const GRID: Colour = [0xe4; 3];
 const TICK_LENGTH: f64 = 4.0;
 
-pub struct Canvas(pub Drawing);
-
 impl Canvas {
     pub fn new(width: f64, height: f64) -> Self {
-        Self(Drawing { width, height, elements: Vec::new() })
+        Self { width, height, elements: Vec::new() }
     }
 
     /// Vertically centred on `y`.
     pub fn text(&mut self, x: f64, y: f64, anchor: Anchor, text: &str) {
-        self.0.elements.push(Element::Text { x, y, anchor, text: shortened(text, 60) });
+        self.elements.push(Element::Text { x, y, anchor, text: shortened(text, 60) });
     }
 
     pub fn line(&mut self, points: impl IntoIterator<Item = (f64, f64)>, colour: Colour, width: f64) {
-        self.0.elements.push(Element::Line { points: points.into_iter().collect(), colour, width });
+        self.elements.push(Element::Line { points: points.into_iter().collect(), colour, width });
     }
 
     /// Within this outline, if there is one.
     pub fn area(&mut self, points: Vec<(f64, f64)>, colour: Colour) {
-        self.0.elements.extend((!points.is_empty()).then_some(Element::Area { points, colour }));
+        self.elements.extend((!points.is_empty()).then_some(Element::Area { points, colour }));
     }
 
     pub fn fill(&mut self, frame: Frame, colour: Colour) {
-        self.0.elements.push(Element::Rectangle { frame, colour });
+        self.elements.push(Element::Rectangle { frame, colour });
     }
 
     pub fn outline(&mut self, frame: Frame) {

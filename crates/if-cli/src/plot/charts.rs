@@ -1,15 +1,13 @@
 //! Lines over an axis other than time: envelope spectra, and orders against speed.
 
-use iterfilt::Units;
 use iterfilt::analysis::{EnvelopeSpectrum, OrderTrack};
 use iterfilt::text::number;
+use iterfilt::{Result, Units};
 
 use super::axis;
-use super::canvas::Canvas;
-use super::drawing::{Anchor, Colour, Frame};
+use super::drawing::{Anchor, Canvas, Colour, Frame};
 use super::rows::MOST_PANELS;
 use super::trace::COLUMNS;
-use crate::failure::{Failure, Result};
 
 /// Okabe and Ito's, which the colour-blind tell apart.
 const COLOURS: [Colour; 7] = [
@@ -89,11 +87,7 @@ impl Chart {
 /// A column of charts of this height for each channel, under its name.
 pub fn charts(channels: &[(&str, &[Chart])], height: f64) -> Result<Canvas> {
     let most = channels.iter().map(|channel| channel.1.len()).max().unwrap_or(0);
-    if most > MOST_PANELS {
-        return Err(Failure::Usage(format!(
-            "a plot holds at most {MOST_PANELS} IMFs, not {most}; lower --max-imfs"
-        )));
-    }
+    super::at_most(MOST_PANELS, "IMFs", most, "lower --max-imfs")?;
     let width = if channels.len() == 1 { COLUMNS as f64 / 2.0 } else { 400.0 };
     let mut canvas =
         Canvas::new(channels.len() as f64 * (LEFT + width + RIGHT), TOP + most as f64 * (height + BELOW));

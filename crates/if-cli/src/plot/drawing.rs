@@ -8,7 +8,7 @@ pub const FONT_SIZE: f64 = 11.0;
 /// From the middle of a line of text down to its baseline.
 pub const BASELINE: f64 = 4.0;
 
-pub struct Drawing {
+pub struct Canvas {
     pub width: f64,
     pub height: f64,
     /// On white, from the back to the front.

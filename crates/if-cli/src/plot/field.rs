@@ -1,13 +1,11 @@
 //! A field, its IMFs and its trend, as panels with colour bars.
 
-use iterfilt::Record;
 use iterfilt::report::ChannelReport;
+use iterfilt::text::number;
+use iterfilt::{Record, Result};
 
 use super::axis;
-use super::canvas::Canvas;
-use super::drawing::{Anchor, Colour, Element, Frame, blend};
-use crate::failure::{Failure, Result};
-use iterfilt::text::number;
+use super::drawing::{Anchor, Canvas, Colour, Element, Frame, blend};
 
 /// The longer side of a panel, and its pixels.
 const SIDE: f64 = 240.0;
@@ -89,11 +87,7 @@ impl Slices {
 /// Each channel begins a line. A volume has a line for each row.
 pub fn field(record: &Record, channels: &[(&[Slices], &ChannelReport)]) -> Result<Canvas> {
     let panels: usize = channels.iter().flat_map(|(rows, _)| rows.iter()).map(|row| row.0.len()).sum();
-    if panels > MOST_PANELS {
-        return Err(Failure::Usage(format!(
-            "a plot holds at most {MOST_PANELS} panels, not {panels}; lower --max-imfs"
-        )));
-    }
+    super::at_most(MOST_PANELS, "panels", panels, "lower --max-imfs")?;
     let aspect = channels[0].0[0].0.iter().map(|slice| slice.aspect).fold(0.0, f64::max);
     let (width, height) = (MARGIN + SIDE + RIGHT, TOP + SIDE * aspect.min(1.0) + 8.0);
     let lines = |rows: &[Slices]| (rows.len() * rows[0].0.len()).div_ceil(COLUMNS);
@@ -135,7 +129,7 @@ pub fn field(record: &Record, channels: &[(&[Slices], &ChannelReport)]) -> Resul
                 let colour = |&(cell, value): &(usize, f64)| {
                     if is_filled(cell) { FILLED } else { blend(map, (value - low) / (high - low)) }
                 };
-                canvas.0.elements.push(Element::Raster {
+                canvas.elements.push(Element::Raster {
                     frame,
                     width: slice.size[1],
                     pixels: slice.pixels.iter().map(colour).collect(),
@@ -145,7 +139,7 @@ pub fn field(record: &Record, channels: &[(&[Slices], &ChannelReport)]) -> Resul
                 canvas.text(left, top - 10.0, Anchor::Start, &label);
                 let bar = Frame { left: frame.x(1.0) + 8.0, width: 9.0, ..frame };
                 let shades = (0..=128).rev().map(|shade| blend(map, f64::from(shade) / 128.0)).collect();
-                canvas.0.elements.push(Element::Raster { frame: bar, width: 1, pixels: shades });
+                canvas.elements.push(Element::Raster { frame: bar, width: 1, pixels: shades });
                 canvas.outline(bar);
                 canvas.right_axis(bar, &axis::linear(low, high, (frame.height / 40.0).max(2.0) as usize));
             }

@@ -4,8 +4,7 @@ use iterfilt::Units;
 use iterfilt::analysis::{FrequencyAxis, Imfogram};
 
 use super::axis;
-use super::canvas::Canvas;
-use super::drawing::{Anchor, Colour, Frame, blend};
+use super::drawing::{Anchor, Canvas, Colour, Frame, blend};
 use super::view::View;
 
 /// One to each unit of the picture's width.

@@ -15,15 +15,15 @@ mod view;
 
 use std::path::Path;
 
-use canvas::Canvas;
+use iterfilt::{Problem, ProblemKind, Result};
+
 pub use charts::{Chart, charts};
+pub use drawing::Canvas;
 pub use field::{Slices, field};
 pub use imfogram::{WINDOWS, imfogram};
 pub use rows::rows;
 pub use trace::Trace;
 pub use view::View;
-
-use crate::failure::{Failure, Result};
 
 const MOST_CHANNELS: usize = 16;
 
@@ -38,27 +38,28 @@ impl Picture {
         match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             Some("png") => Ok(Self::Png),
             Some("svg") => Ok(Self::Svg),
-            _ => Err(Failure::Usage(format!(
-                "cannot tell the format of {}; end it in .png or .svg",
-                path.display()
-            ))),
+            _ => Err(Problem::misuse(
+                format!("cannot tell the format of {}", path.display()),
+                "end it in .png or .svg",
+            )),
         }
     }
 
     pub fn render(self, canvas: Canvas) -> Result<Vec<u8>> {
         match self {
-            Self::Svg => Ok(svg::render(&canvas.0).into_bytes()),
-            Self::Png => png::render(&canvas.0)
-                .map_err(|cause| Failure::Data(format!("cannot draw the PNG: {cause}; try .svg"))),
+            Self::Svg => Ok(svg::render(&canvas).into_bytes()),
+            Self::Png => png::render(&canvas).map_err(|cause| {
+                Problem::new(ProblemKind::Failed, format!("cannot draw the PNG: {cause}"), "try .svg")
+            }),
         }
     }
 }
 
 pub fn check_channels(channels: usize) -> Result<()> {
-    if channels > MOST_CHANNELS {
-        return Err(Failure::Usage(format!(
-            "a picture holds at most {MOST_CHANNELS} channels, not {channels}; choose fewer with --column"
-        )));
-    }
-    Ok(())
+    at_most(MOST_CHANNELS, "channels", channels, "choose fewer with --column")
+}
+
+fn at_most(most: usize, what: &str, count: usize, remedy: &'static str) -> Result<()> {
+    let fault = format!("a picture holds at most {most} {what}, not {count}");
+    if count > most { Err(Problem::misuse(fault, remedy)) } else { Ok(()) }
 }

@@ -2,13 +2,13 @@
 
 use tiny_skia::{Color, FillRule, LineCap, LineJoin, Paint, PathBuilder, Pixmap, Rect, Stroke, Transform};
 
-use super::drawing::{Anchor, BASELINE, Colour, Drawing, Element, FONT_SIZE, Frame, INK};
+use super::drawing::{Anchor, BASELINE, Canvas, Colour, Element, FONT_SIZE, Frame, INK};
 use super::lettering::Font;
 
 /// Pixels to one unit of the drawing: about 270 dpi across a page.
 const SCALE: f32 = 2.0;
 
-pub fn render(drawing: &Drawing) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
+pub fn render(drawing: &Canvas) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
     let [width, height] = [drawing.width, drawing.height].map(|length| (length as f32 * SCALE).ceil() as u32);
     let (mut pixels, font) = (Pixmap::new(width, height).ok_or("it is too large")?, Font::built_in()?);
     pixels.fill(Color::WHITE);

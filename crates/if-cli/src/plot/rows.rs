@@ -1,16 +1,14 @@
 //! The signal, its IMFs and its trend, one above another.
 
-use iterfilt::Units;
 use iterfilt::remarks::unit_in;
 use iterfilt::report::ChannelReport;
 use iterfilt::text::{percentage, shortened};
+use iterfilt::{Result, Units};
 
 use super::axis;
-use super::canvas::Canvas;
-use super::drawing::{Anchor, Colour, Frame, INK};
+use super::drawing::{Anchor, Canvas, Colour, Frame, INK};
 use super::trace::{COLUMNS, Trace};
 use super::view::View;
-use crate::failure::{Failure, Result};
 
 pub const MOST_PANELS: usize = 256;
 
@@ -27,13 +25,7 @@ const RIGHT: f64 = 100.0;
 /// A column of panels for each channel, from its traces (the signal's first) and its report.
 pub fn rows(view: &View, channels: &[(&[Trace], &ChannelReport)]) -> Result<Canvas> {
     let panels = channels.iter().map(|(traces, _)| traces.len()).max().unwrap_or(0);
-    if panels > MOST_PANELS {
-        return Err(Failure::Usage(format!(
-            "a plot holds at most {} IMFs, not {}; lower --max-imfs",
-            MOST_PANELS - 2,
-            panels - 2
-        )));
-    }
+    super::at_most(MOST_PANELS - 2, "IMFs", panels - 2, "lower --max-imfs")?;
     let ticks_of = |trace: &Trace| {
         let (low, high) = trace.range();
         (3..)

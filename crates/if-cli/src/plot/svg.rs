@@ -2,9 +2,9 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::drawing::{Anchor, BASELINE, Colour, Drawing, Element, FONT_SIZE, Frame, INK};
+use super::drawing::{Anchor, BASELINE, Canvas, Colour, Element, FONT_SIZE, Frame, INK};
 
-pub fn render(Drawing { width, height, elements }: &Drawing) -> String {
+pub fn render(Canvas { width, height, elements }: &Canvas) -> String {
     let font = format!(r#"font-family="DejaVu Sans, Verdana, sans-serif" font-size="{FONT_SIZE}""#);
     let (size, ink) = (format!(r#"width="{width}" height="{height}""#), hex(INK));
     let mut svg = format!(

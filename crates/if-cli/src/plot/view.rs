@@ -3,11 +3,9 @@
 use std::ops::Range;
 
 use if_io::{samples_in, time_range};
-use iterfilt::{Channel, Record};
+use iterfilt::{Channel, Problem, Record, Result};
 
-use super::canvas::Canvas;
-use super::drawing::{Colour, Frame};
-use crate::failure::{Failure, Result};
+use super::drawing::{Canvas, Colour, Frame};
 
 const REPAIRED: Colour = [0xfb, 0xe3, 0xc4];
 
@@ -32,7 +30,7 @@ impl<'a> View<'a> {
             });
             view.samples = samples.filter(|samples| samples.len() > 1).ok_or_else(|| {
                 let example = if view.is_calendar() { "dates such as 2024-01-15..2024-02-01T12:00" } else { "times as the picture's axis has them" };
-                Failure::Usage(format!("--zoom is {zoom:?}, but must be FROM..TO with two samples or more between; give {example}"))
+                Problem::misuse(format!("--zoom is {zoom:?}, but must be FROM..TO with two samples or more between; give {example}"), "")
             })?;
         }
         Ok(view)

@@ -30,7 +30,7 @@ pub fn for_streams(problem: Problem) -> Problem {
     } else {
         clauses.join("; ")
     };
-    problem.with_remedy(remedy.into())
+    problem.with_remedy(remedy)
 }
 
 pub fn warn(warnings: &[Problem]) {

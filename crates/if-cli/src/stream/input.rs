@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::Duration;
 
-use crate::failure::{Failure, Result};
+use iterfilt::{Problem, ProblemKind, Result};
+
 use crate::{interrupt, terminal};
 
 const CHUNK: usize = 1 << 18;
@@ -73,7 +74,7 @@ impl Input {
             Err(RecvTimeoutError::Timeout) => return Ok(Some(String::new())),
             chunk => chunk.unwrap_or(Ok(Vec::new())),
         };
-        let chunk = chunk.map_err(|error| Failure::Data(format!("cannot read {}: {error}", self.name)))?;
+        let chunk = chunk.map_err(|error| Problem::io("read", self.name.as_ref(), &error))?;
         // What has come of a line may be part of a number.
         if self.is_interrupted.load(Ordering::SeqCst) {
             return Ok(None);
@@ -92,10 +93,11 @@ impl Input {
         }
         let end = self.unfinished.iter().rposition(|&byte| byte == b'\n').map_or(0, |last| last + 1);
         if end == 0 && self.unfinished.len() > LONGEST_LINE {
-            return Err(Failure::Data(format!(
-                "{}: a line is over 1 MiB, the limit; give a sample to a line",
-                self.name
-            )));
+            return Err(Problem::new(
+                ProblemKind::OverLimit,
+                format!("{}: a line is over 1 MiB, the limit", self.name),
+                "give a sample to a line",
+            ));
         }
         Ok(Some(String::from_utf8_lossy(self.unfinished.drain(..end).as_slice()).into()))
     }

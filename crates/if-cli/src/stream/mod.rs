@@ -13,21 +13,22 @@ mod state;
 
 use std::path::Path;
 
-pub use args::Args;
-use iterfilt::StagedFile;
+use iterfilt::{Problem, Result, StagedFile};
 use session::Session;
-pub use state::state_of;
 
-use crate::failure::{Failure, Result};
 use crate::overwriting;
+
+pub use args::Args;
+pub use state::state_of;
 
 pub fn run(mut args: Args) -> Result<()> {
     let no_length = |word: &str| Err(iterfilt::Problem::setting("masks", word, "numbers in a stream"));
     args.method.read_masks(no_length)?;
     if let Some(flag) = args.for_records_only() {
-        return Err(Failure::Usage(format!(
-            "{flag} needs a whole record; leave it out, or use iterfilt decompose"
-        )));
+        return Err(Problem::misuse(
+            format!("{flag} needs a whole record"),
+            "leave it out, or use iterfilt decompose",
+        ));
     }
     let others = [args.history.as_deref(), args.running.replay.as_deref()];
     let mut inputs: Vec<&Path> =
@@ -40,7 +41,10 @@ pub fn run(mut args: Args) -> Result<()> {
         || state.is_some_and(|state| state.destination() == output.destination())
     {
         let path = args.output.display();
-        return Err(Failure::Usage(format!("cannot write {path}: a stream is CSV, in a file of its own")));
+        return Err(Problem::misuse(
+            format!("cannot write {path}: a stream is CSV, in a file of its own"),
+            "",
+        ));
     }
     drop(output);
     let mut session = Session::new(&args)?;

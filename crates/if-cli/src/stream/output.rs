@@ -7,11 +7,10 @@ use std::path::{Path, PathBuf};
 
 use if_io::{csv_cell, flush_to_disk, push_number};
 use iterfilt::remarks::row_label;
-use iterfilt::{Due, Stream};
+use iterfilt::{Due, Problem, Result, Stream};
 use serde::{Deserialize, Serialize};
 
 use super::ledger::digest;
-use crate::failure::{Failure, Result};
 use crate::terminal;
 
 /// So many bytes at each end tell a file.
@@ -105,10 +104,13 @@ impl Output {
             })
         };
         known().map_err(|error| self.failure(&error))?.ok_or_else(|| {
-            Failure::Usage(format!(
-                "{} is not a file that this state has written, or has been changed since; give -o that file or a new name, or remove this one",
-                self.path.display()
-            ))
+            Problem::misuse(
+                format!(
+                    "{} is not a file that this state has written, or has been changed since",
+                    self.path.display()
+                ),
+                "give -o that file or a new name, or remove this one",
+            )
         })
     }
 
@@ -207,8 +209,8 @@ impl Output {
         Ok(())
     }
 
-    fn failure(&self, error: &io::Error) -> Failure {
-        Failure::Data(format!("cannot write {}: {error}", self.path.display()))
+    fn failure(&self, error: &io::Error) -> Problem {
+        Problem::io("write", &self.path, error)
     }
 }
 

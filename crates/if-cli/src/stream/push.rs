@@ -1,8 +1,7 @@
 //! Takes lines into a stream, up to the first that it must refuse.
 
-use if_io::hints::word;
+use if_io::Line;
 use if_io::sampling::Pace;
-use if_io::{Line, phrase};
 use iterfilt::{Due, Place, Problem, ProblemKind, Reading};
 
 use super::state::State;
@@ -23,7 +22,7 @@ pub fn absent_before(
 }
 
 fn of_time(problem: Problem, line: &Line) -> Problem {
-    problem.after(&format!("the time {:?} ", line.time)).with_value(&line.time).at([Place::Line(line.number)])
+    problem.after(format!("the time {:?} ", line.time)).with_value(&line.time).at([Place::Line(line.number)])
 }
 
 pub fn channels(lines: &[Line], count: usize) -> Vec<Vec<f64>> {
@@ -37,10 +36,7 @@ impl State {
             absent_before(&mut self.pace.clone().unwrap_or_default(), std::slice::from_ref(line), reading);
         match absent.map_err(|own| own.1)?[0] {
             count @ 1.. if self.ledger.count == 0 && reading.fill.is_none() => {
-                let remedy = phrase![
-                    "give what came just before, or to predict what is absent add ",
-                    word("fill", "predict")
-                ];
+                let remedy = "give what came just before, or to predict what is absent add `fill=predict`";
                 let fault = format!("is {} steps after the history's last", count + 1);
                 Err(of_time(Problem::new(ProblemKind::UnevenTime, fault, remedy), line))
             }
@@ -90,7 +86,7 @@ pub fn in_its_line(problem: Problem, lines: &[Line]) -> (usize, Problem) {
         ProblemKind::NotPositive => (format!("{value} has no logarithm"), remedy),
         ProblemKind::Gap => (
             "the sample is missing, with nothing to predict it from".into(),
-            phrase!["give a history and ", word("fill", "predict"), ", or skip the first lines"],
+            "give a history and `fill=predict`, or skip the first lines".into(),
         ),
         _ => (problem.fault().to_string(), remedy),
     };

@@ -3,9 +3,9 @@
 //! Lines are held while they may be a repeat. They are one if they lead, through the ledger's marks, to its latest line.
 
 use if_io::Line;
+use iterfilt::{Problem, ProblemKind, Result};
 
 use super::ledger::{Ledger, Mark, digest_of};
-use crate::failure::{Failure, Result};
 
 /// After a repeat of so many changes of value, or of so many lines, input that differs is not a clock that starts again.
 const SURE: (usize, usize) = (32, 1 << 16);
@@ -24,6 +24,7 @@ struct Guess {
     sum: Option<u64>,
 }
 
+#[derive(Default)]
 pub struct Repeats {
     marks: Vec<Mark>,
     runs: Vec<u64>,
@@ -49,17 +50,7 @@ pub enum Verdict {
 
 impl Repeats {
     pub fn of(Ledger { marks, runs, .. }: &Ledger, is_same_file: bool) -> Option<Self> {
-        let own = || Self {
-            marks: marks.clone(),
-            runs: runs.clone(),
-            is_same_file,
-            untimed_line: None,
-            guesses: None,
-            held: Vec::new(),
-            changes: 0,
-            is_sure: false,
-            count: 0,
-        };
+        let own = || Self { marks: marks.clone(), runs: runs.clone(), is_same_file, ..Self::default() };
         (!marks.is_empty()).then(own)
     }
 
@@ -82,10 +73,14 @@ impl Repeats {
         });
         (self.count, self.untimed_line) = (self.count + 1, line.time.is_empty().then_some(line.number));
         if guesses.is_empty() && self.is_sure {
-            return Err(Failure::Data(format!(
-                "the input repeats what the state has taken, but differs from it at or before line {}; give the same samples or only later ones, or name a new state",
-                line.number
-            )));
+            return Err(Problem::new(
+                ProblemKind::UnevenTime,
+                format!(
+                    "the input repeats what the state has taken, but differs from it at or before line {}",
+                    line.number
+                ),
+                "give the same samples or only later ones, or name a new state",
+            ));
         }
         if !self.is_sure {
             self.changes += usize::from(self.held.last().is_some_and(|last| last.samples != line.samples));
@@ -123,10 +118,14 @@ impl Repeats {
         if guesses.iter().any(|guess| guess.sum.is_some()) {
             return Ok(self.of_lines_that_match());
         }
-        Err(Failure::Data(format!(
-            "the input's {} sample(s) have times that the state has passed, and are too few to tell whether they repeat; give them with those that follow, or name a new state",
-            self.count
-        )))
+        Err(Problem::new(
+            ProblemKind::UnevenTime,
+            format!(
+                "the input's {} sample(s) have times that the state has passed, and are too few to tell whether they repeat",
+                self.count
+            ),
+            "give them with those that follow, or name a new state",
+        ))
     }
 
     /// At a mark, or between two whose times lie about the line's. Without a time, only where a run began.

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use if_io::sampling::Pace;
 use if_io::{Line, LineReader};
-use iterfilt::{Place, Problem, input_name, line_reader, repairing};
+use iterfilt::{Place, Problem, ProblemKind, Result, input_name, line_reader, repairing};
 
 use super::Args;
 use super::advice::for_streams;
@@ -15,7 +15,6 @@ use super::output::{Names, Output, Written, description};
 use super::repeats::{Repeats, Verdict};
 use super::start::Start;
 use super::state::State;
-use crate::failure::{Failure, Result};
 use crate::terminal;
 
 /// The time between checkpoints is this share of the run's age, within these bounds, so that a long run spares its disk.
@@ -86,7 +85,7 @@ impl<'a> Session<'a> {
     }
 
     /// To the end of the input. Gives the fault in it that ended it early, once all before that is written.
-    pub fn follow(&mut self) -> Result<Option<Failure>> {
+    pub fn follow(&mut self) -> Result<Option<Problem>> {
         let mut input = Input::open(&self.args.file, self.args.state.is_some());
         // A pipe or a device could not be read back, so it gets only the last state.
         let is_kept =
@@ -111,8 +110,8 @@ impl<'a> Session<'a> {
         Ok(None)
     }
 
-    fn located(&self, problem: Problem) -> Failure {
-        for_streams(problem).within(Place::Input(input_name(&self.args.file))).into()
+    fn located(&self, problem: Problem) -> Problem {
+        for_streams(problem).within(Place::Input(input_name(&self.args.file)))
     }
 
     /// `None` is the end.
@@ -156,9 +155,12 @@ impl<'a> Session<'a> {
             return Ok(());
         }
         if let Some(line) = repeats.doubtful_line() {
-            return Err(Failure::Usage(format!(
-                "the lines up to line {line} have no times, and the values that the state has taken; if they are the same samples add --skip-rows {line}, and if they are new add --force"
-            )));
+            return Err(Problem::misuse(
+                format!(
+                    "the lines up to line {line} have no times, and the values that the state has taken; if they are the same samples add --skip-rows {line}, and if they are new add --force"
+                ),
+                "",
+            ));
         }
         terminal::notify(
             "note",
@@ -184,7 +186,7 @@ impl<'a> Session<'a> {
             return own.places_of(&names).ok_or_else(|| {
                 let fault =
                     format!("the lines have the signals {:?}, and the history has {names:?}", own.signals);
-                Failure::Usage(format!("{fault}; give the same signal's history, under the same heading"))
+                Problem::misuse(fault, "give the same signal's history, under the same heading")
             });
         };
         let places = match own.are_given && known.are_given {
@@ -195,9 +197,10 @@ impl<'a> Session<'a> {
             let [own, known] =
                 [&own, known].map(|names| names.time.iter().chain(&names.signals).collect::<Vec<_>>());
             let remedy = "see --column and --time, or name a new state";
-            Failure::Usage(format!(
-                "the lines have the columns {own:?}, and the state has {known:?}; {remedy}"
-            ))
+            Problem::misuse(
+                format!("the lines have the columns {own:?}, and the state has {known:?}"),
+                remedy,
+            )
         })
     }
 
@@ -220,11 +223,14 @@ impl<'a> Session<'a> {
         };
         let owed = if names.time.is_some() { state.filters.pending() } else { 0 };
         if names.signals.len() != state.filters.channels() || state.times.len() != owed {
-            return Err(Failure::Usage(format!(
-                "the lines have {} signal(s), and the history or the state has {}, or only one has times; see --column and --time",
-                names.signals.len(),
-                state.filters.channels()
-            )));
+            return Err(Problem::misuse(
+                format!(
+                    "the lines have {} signal(s), and the history or the state has {}, or only one has times",
+                    names.signals.len(),
+                    state.filters.channels()
+                ),
+                "see --column and --time",
+            ));
         }
         self.has_checked_flags = self.has_checked_flags || self.start.agrees_with(state, &self.reader)?;
         let Ledger { count, latest, step, marks, .. } = &state.ledger;
@@ -293,15 +299,17 @@ impl<'a> Session<'a> {
     }
 
     /// Saves the state or, if the input has ended well, writes the last rows.
-    pub fn end(mut self, fault: Option<Failure>) -> Result<()> {
+    pub fn end(mut self, fault: Option<Problem>) -> Result<()> {
         match self.state {
             _ if self.output.is_closed => {}
             None if fault.is_none() && !crate::interrupt::has_come() => {
                 let (count, needed) = (self.lines.len(), self.start.samples_needed(&self.reader));
                 let input = input_name(&self.args.file);
-                return Err(Failure::Data(format!(
-                    "{input} ended after {count} sample(s), and the stream needs {needed} to begin"
-                )));
+                return Err(Problem::new(
+                    ProblemKind::Empty,
+                    format!("{input} ended after {count} sample(s), and the stream needs {needed} to begin"),
+                    "",
+                ));
             }
             Some(_) if self.args.state.is_some() => self.checkpoint()?,
             Some(State { filters, names: Some(names), mut times, .. }) if fault.is_none() => {

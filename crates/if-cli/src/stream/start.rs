@@ -1,11 +1,10 @@
 //! Where a stream's schedule and history come from.
 
-use if_io::hints::any;
 use if_io::sampling::{Grid, Moment, Pace};
-use if_io::{Line, LineReader, phrase};
+use if_io::{Line, LineReader};
 use iterfilt::replay::is_unnamed;
 use iterfilt::{
-    Fill, Job, Lookahead, MaskRule, Problem, ProblemKind, Reading, Record, Replay, Samples, Sampling,
+    Fill, Job, Lookahead, MaskRule, Problem, ProblemKind, Reading, Record, Replay, Result, Samples, Sampling,
     Settings, Stream, Timebase, repairing,
 };
 
@@ -14,7 +13,6 @@ use super::advice::{self, for_streams};
 use super::args::for_records_only;
 use super::push::{absent_before, channels, in_its_line};
 use super::state::{Method, State};
-use crate::failure::{Failure, Result};
 use crate::terminal;
 
 /// After so many lines, the step is taken from them even if no two in a row are alike.
@@ -34,10 +32,11 @@ impl<'a> Start<'a> {
     /// Refuses all that it can before any input comes.
     pub fn new(args: &'a Args, state: Option<&State>) -> Result<Self> {
         let mut start = Self { args, reading: args.reading.options(), replay: None, record: None, count: 0 };
-        args.method.job(None, None)?;
+        _ = args.method.job(None, None)?;
         if args.method.seasons.is_some() {
-            return Err(Failure::Usage(
-                "--seasons must be left out for a stream, whose filters are fixed".into(),
+            return Err(Problem::misuse(
+                "--seasons must be left out for a stream, whose filters are fixed",
+                "",
             ));
         }
         match (&args.running.replay, state) {
@@ -52,9 +51,10 @@ impl<'a> Start<'a> {
             start.reading = start.reading.or(replay.reading_for(&args.file).repairs());
         }
         if let Some(flag) = for_records_only(&start.reading) {
-            return Err(Failure::Usage(format!(
-                "the replay was made with {flag}, which needs a whole record; make one without it, or use iterfilt decompose"
-            )));
+            return Err(Problem::misuse(
+                format!("the replay was made with {flag}, which needs a whole record"),
+                "make one without it, or use iterfilt decompose",
+            ));
         }
         if state.is_some() {
             return Ok(start);
@@ -68,13 +68,18 @@ impl<'a> Start<'a> {
             },
             None if is_fixed => {}
             None => {
-                return Err(Failure::Usage(
-                    "a stream needs a schedule; give --history, --replay or --bands".into(),
+                return Err(Problem::misuse(
+                    "a stream needs a schedule",
+                    "give --history, --replay or --bands",
                 ));
             }
         }
         if start.record.as_ref().is_some_and(|record| !record.shape().is_empty() || record.is_backwards()) {
-            return Err(Failure::Data("--history must be a signal, with its oldest sample first".into()));
+            return Err(Problem::new(
+                ProblemKind::UnevenTime,
+                "--history must be a signal, with its oldest sample first",
+                "",
+            ));
         }
         start.record.iter().for_each(|record| advice::warn(record.warnings()));
         Ok(start)
@@ -113,7 +118,7 @@ impl<'a> Start<'a> {
         names.map(|name| (!is_unnamed(name)).then(|| name.into())).collect()
     }
 
-    fn job(&self, step: f64) -> std::result::Result<Job, Problem> {
+    fn job(&self, step: f64) -> Result<Job> {
         let Args { running, method, .. } = self.args;
         match &self.replay {
             Some(replay) => running.with_engine(replay.job(), replay.engine()),
@@ -127,7 +132,7 @@ impl<'a> Start<'a> {
     /// before more times have come.
     pub fn agrees_with(&self, state: &State, reader: &LineReader) -> Result<bool> {
         let refusal = |fault: String| {
-            Err(Failure::Usage(format!("the state {fault}; keep to that, or name a new state")))
+            Err(Problem::misuse(format!("the state {fault}"), "keep to that, or name a new state"))
         };
         let (stream, lookahead) = (&state.filters, state.filters.lookahead());
         let wanted = match self.args.lookahead() {
@@ -182,11 +187,7 @@ impl<'a> Start<'a> {
     }
 
     /// `lines` are all that have come, of which the first are any history.
-    pub fn open(
-        &self,
-        lines: &[Line],
-        reader: &LineReader,
-    ) -> std::result::Result<(Stream, Method, Pace), Problem> {
+    pub fn open(&self, lines: &[Line], reader: &LineReader) -> Result<(Stream, Method, Pace)> {
         let (history, lookahead) = (&lines[..self.count], self.args.lookahead().unwrap_or(0.into()));
         let mut pace = self.pace_of_history(reader).unwrap_or_else(|| Pace::learnt_from(&moments(lines)));
         let absent = absent_before(&mut pace, history, &self.reading).map_err(|own| own.1)?;
@@ -194,9 +195,8 @@ impl<'a> Start<'a> {
         let sampling = self.stated_step().or_else(|| reader.sampling());
         if reader.has_time() && self.needs_step() {
             let fault = "the first times give no step for the bands";
-            let Sampling { step, unit, .. } = sampling
-                .as_ref()
-                .ok_or_else(|| Problem::new(ProblemKind::BadOption, fault, phrase!["give ", any("rate")]))?;
+            let Sampling { step, unit, .. } =
+                sampling.as_ref().ok_or_else(|| Problem::misuse(fault, "give `rate=`"))?;
             let step = iterfilt::text::step(*step);
             terminal::notify(
                 "note",

@@ -6,13 +6,12 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use if_io::sampling::Pace;
-use iterfilt::{Settings, StagedFile, Stream};
+use iterfilt::{Problem, ProblemKind, Result, Settings, StagedFile, Stream};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::ledger::Ledger;
 use super::output::{Names, Written};
-use crate::failure::{Failure, Result};
 
 const FORMAT: u64 = 3;
 
@@ -74,7 +73,11 @@ impl State {
     pub fn open(path: &Path) -> Result<Self> {
         let refusal = |cause: String| {
             let remedy = "give a file that --state wrote, or a new name";
-            Failure::Data(format!("cannot go on from {}: {cause}; {remedy}", path.display()))
+            Problem::new(
+                ProblemKind::Damaged,
+                format!("cannot go on from {}: {cause}", path.display()),
+                remedy,
+            )
         };
         let text = fs::read(path).map_err(|error| refusal(error.to_string()))?;
         let file: Value = serde_json::from_slice(&text).map_err(|error| refusal(error.to_string()))?;
@@ -83,7 +86,11 @@ impl State {
             Some(2..=FORMAT) => Self::deserialize(&file["stream"]["state"]),
             Some(later) => {
                 let fault = format!("is of format {later}, and this version reads up to {FORMAT}");
-                return Err(Failure::Data(format!("{} {fault}; upgrade iterfilt", path.display())));
+                return Err(Problem::new(
+                    ProblemKind::Unsupported,
+                    format!("{} {fault}", path.display()),
+                    "upgrade iterfilt",
+                ));
             }
             None => return Err(refusal("it has no format number".into())),
         };
@@ -122,6 +129,6 @@ impl State {
         let text = serde_json::to_vec(&File { stream: Numbered { format: FORMAT, state: self } });
         let mut file = StagedFile::create(path, &[])?;
         file.write(&text.expect("a state is plain data"))?;
-        Ok(StagedFile::commit_all(vec![file])?)
+        StagedFile::commit_all(vec![file])
     }
 }

@@ -36,6 +36,8 @@ pub enum ProblemKind {
     Memory,
     /// A numerical routine inside an engine failed.
     EngineFailed,
+    /// A part of the work, or a check, has failed.
+    Failed,
     /// The observer asked to stop.
     Cancelled,
 
@@ -68,22 +70,13 @@ pub enum ProblemKind {
     UncertainNoise,
 }
 
-/// What would have to change. It picks the command's exit status.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[allow(missing_docs, reason = "the names say it")]
-pub enum Blame {
-    Data,
-    Options,
-    Memory,
-}
-
 impl ProblemKind {
-    #[doc(hidden)]
-    pub fn blame(self) -> Blame {
-        match self {
-            Self::Ambiguous | Self::NoMatch | Self::BadOption => Blame::Options,
-            Self::Memory => Blame::Memory,
-            _ => Blame::Data,
-        }
+    /// Whether other options would mend it, and not other data. It picks the command's exit status.
+    pub fn is_misuse(self) -> bool {
+        matches!(self, Self::Ambiguous | Self::NoMatch | Self::BadOption)
+    }
+
+    pub(crate) fn is_of_the_data(self) -> bool {
+        !self.is_misuse() && self != Self::Memory
     }
 }

@@ -2,7 +2,7 @@
 
 use if_core::Error;
 
-use super::hints::{any, named};
+use super::hints::named;
 use super::{Origin, Place, Problem, ProblemKind};
 use crate::phrase;
 
@@ -46,7 +46,7 @@ fn described(error: &Error, problem: Problem) -> Problem {
         Error::Channel { channel, error } => described(error, problem.naming(Place::Channel(*channel))),
         Error::Length { found, .. } | Error::OutOfMemory { bytes: found } => problem.with_value(found),
         Error::PeriodTooLong { period, .. } => {
-            let remedy = phrase![problem.remedy().clone(), " with ", any("matrix_limit")];
+            let remedy = phrase![problem.remedy().clone(), " with `matrix_limit=`"];
             problem.with_remedy(remedy).with_value(period)
         }
         Error::Setting { name, value, rule } => {

@@ -8,7 +8,7 @@ mod place;
 use std::path::Path;
 use std::{fmt, io};
 
-pub use kind::{Blame, ProblemKind};
+pub use kind::ProblemKind;
 pub use phrase::{Hint, HintValue, Phrase, hints};
 pub use place::{Place, quoted};
 
@@ -16,6 +16,7 @@ pub use place::{Place, quoted};
 ///
 /// It displays as a sentence that names options as Rust does. [`worded`](Self::worded) names them any other way.
 #[derive(Debug, Clone, PartialEq)]
+#[must_use]
 pub struct Problem(Box<Parts>);
 
 #[derive(Debug, Clone, PartialEq)]
@@ -94,6 +95,11 @@ impl Problem {
         Self(Box::new(Parts { kind, value, places, named_places: 0, fault, link: "; ", remedy, origin }))
     }
 
+    /// What other options would mend.
+    pub fn misuse(fault: impl Into<Phrase>, remedy: impl Into<Phrase>) -> Self {
+        Self::new(ProblemKind::BadOption, fault, remedy)
+    }
+
     /// A setting that is out of range.
     pub fn setting(name: &'static str, value: impl fmt::Debug, rule: impl Into<String>) -> Self {
         if_core::Error::Setting { name, value: format!("{value:?}"), rule: rule.into() }.into()
@@ -116,59 +122,50 @@ impl Problem {
         Self::new(kind, crate::phrase![quoted(text) + " ", fault.into()], remedy).with_value(text)
     }
 
-    #[must_use]
     pub fn with_value(mut self, value: impl ToString) -> Self {
         self.0.value = Some(value.to_string());
         self
     }
 
-    #[must_use]
     pub fn with_kind(mut self, kind: ProblemKind) -> Self {
         self.0.kind = kind;
         self
     }
 
-    #[must_use]
-    pub fn with_remedy(mut self, remedy: Phrase) -> Self {
-        self.0.remedy = remedy;
+    pub fn with_remedy(mut self, remedy: impl Into<Phrase>) -> Self {
+        self.0.remedy = remedy.into();
         self
     }
 
     /// Puts words before the fault.
-    #[must_use]
-    pub fn after(mut self, words: &str) -> Self {
-        self.0.fault = crate::phrase![words, std::mem::take(&mut self.0.fault)];
+    pub fn after(mut self, words: impl Into<Phrase>) -> Self {
+        self.0.fault = crate::phrase![words.into(), std::mem::take(&mut self.0.fault)];
         self
     }
 
     /// Puts places before those that it has.
-    #[must_use]
     pub fn at(mut self, places: impl Into<Vec<Place>>) -> Self {
         self.0.places.splice(..0, places.into());
         self
     }
 
     /// Puts one place for all that stand before its fault.
-    #[must_use]
     pub fn moved_to(mut self, place: Place) -> Self {
         self.0.places.splice(..self.0.places.len() - self.0.named_places, [place]);
         self
     }
 
     /// Says which input it is in, unless it is the method's or the system's.
-    #[must_use]
     pub fn within(self, input: Place) -> Self {
         if self.0.origin.is_some() { self } else { self.at([input]) }
     }
 
     /// Makes a place the subject of a fault such as `is empty`.
-    #[must_use]
     pub fn of(self, subject: Place) -> Self {
-        self.after(&format!("{subject} ")).naming(subject)
+        self.after(format!("{subject} ")).naming(subject)
     }
 
     /// Adds a place that the fault names already.
-    #[must_use]
     pub fn naming(mut self, place: Place) -> Self {
         self.0.places.push(place);
         self.0.named_places += 1;

@@ -48,21 +48,13 @@ macro_rules! phrase {
     };
 }
 
-/// A phrase for each [`HintValue`].
-#[allow(missing_docs, reason = "the variants have them")]
+/// For an option or a value that is not known beforehand.
+#[allow(missing_docs, reason = "the variants of `HintValue` have them")]
 pub mod hints {
     use super::{Hint, HintValue, Phrase, Piece};
 
     pub fn named(option: &'static str) -> Phrase {
         hint(option, HintValue::Unchanged)
-    }
-
-    pub fn any(option: &'static str) -> Phrase {
-        hint(option, HintValue::Any)
-    }
-
-    pub fn on(option: &'static str) -> Phrase {
-        hint(option, HintValue::On)
     }
 
     pub fn word(option: &'static str, value: &str) -> Phrase {
@@ -73,7 +65,7 @@ pub mod hints {
         hint(option, HintValue::Number(value.to_string()))
     }
 
-    fn hint(option: &'static str, value: HintValue) -> Phrase {
+    pub(super) fn hint(option: &'static str, value: HintValue) -> Phrase {
         Phrase(vec![Piece::Hints(vec![Hint { option, value }])])
     }
 }
@@ -125,14 +117,25 @@ impl fmt::Display for Phrase {
     }
 }
 
+/// It stays text, whatever it holds.
 impl From<String> for Phrase {
     fn from(text: String) -> Self {
         Self(if text.is_empty() { Vec::new() } else { vec![Piece::Text(text)] })
     }
 }
 
-impl From<&str> for Phrase {
-    fn from(text: &str) -> Self {
-        String::from(text).into()
+/// A literal is the program's own, and has its options in backticks: `by` is only named, `column=` wants a value,
+/// `wrapped=true` is a switch, and `fill=predict` has its value.
+impl From<&'static str> for Phrase {
+    fn from(literal: &'static str) -> Self {
+        let piece = |(place, text): (usize, &'static str)| match text.split_once('=') {
+            _ if place % 2 == 0 => String::from(text).into(),
+            None => hints::named(text),
+            Some((option, "")) => hints::hint(option, HintValue::Any),
+            Some((option, "true")) => hints::hint(option, HintValue::On),
+            Some((option, value)) if value.parse::<f64>().is_ok() => hints::number(option, value),
+            Some((option, value)) => hints::word(option, value),
+        };
+        Self::joined(&Vec::from_iter(literal.split('`').enumerate().map(piece)))
     }
 }

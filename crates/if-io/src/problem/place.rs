@@ -15,7 +15,6 @@ pub enum Place {
     /// A sample of a file that has no lines, from 1.
     Sample(usize),
     /// A sample of a signal that has been read.
-    #[non_exhaustive]
     SampleOf {
         /// From 1.
         number: usize,
@@ -25,7 +24,6 @@ pub enum Place {
     /// A sample in memory, from 0.
     Index(usize),
     /// A cell of a field.
-    #[non_exhaustive]
     Cell {
         /// One for each axis.
         indices: Vec<usize>,
@@ -35,7 +33,6 @@ pub enum Place {
     /// A channel in memory, from 0.
     Channel(usize),
     /// A column, variable or channel of a file.
-    #[non_exhaustive]
     Column {
         /// What the format calls it.
         noun: &'static str,
@@ -55,22 +52,7 @@ impl Place {
     #[doc(hidden)]
     pub fn cell(offset: usize, shape: &[usize], first: usize) -> Self {
         let index = |axis: usize| first + offset / shape[axis + 1..].iter().product::<usize>() % shape[axis];
-        Self::cell_at((0..shape.len()).map(index).collect(), first)
-    }
-
-    #[doc(hidden)]
-    pub fn cell_at(indices: Vec<usize>, first: usize) -> Self {
-        Self::Cell { indices, first }
-    }
-
-    #[doc(hidden)]
-    pub fn sample_of(number: usize, name: &str) -> Self {
-        Self::SampleOf { number, name: name.into() }
-    }
-
-    #[doc(hidden)]
-    pub fn column(noun: &'static str, number: usize, name: Option<String>) -> Self {
-        Self::Column { noun, number, name }
+        Self::Cell { indices: (0..shape.len()).map(index).collect(), first }
     }
 }
 

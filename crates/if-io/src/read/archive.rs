@@ -3,13 +3,11 @@
 use std::cell::RefCell;
 use std::io::{Cursor, Read};
 
-use crate::hints::any;
-use crate::{Problem, ProblemKind, Reading, Result, memory, phrase, quoted};
-
 use super::npy::{HEAD, Header};
 use super::variables::{self, Variable};
 use crate::error::damaged;
 use crate::table::{MOST_UNPACKED_BYTES, Table, check_columns};
+use crate::{Problem, ProblemKind, Reading, Result, memory, quoted};
 
 const NOTES: [&str; 6] = ["readme", "licen", "metadata", "citation", "manifest", "changelog"];
 const DOCUMENTS: [&str; 9] = [".pdf", ".md", ".html", ".htm", ".xml", ".json", ".doc", ".docx", ".jpg"];
@@ -126,7 +124,7 @@ fn chosen<'a>(files: &'a [(usize, String)], options: &Reading) -> Result<&'a (us
         _ => Err(Problem::new(
             ProblemKind::Ambiguous,
             format!("the zip archive holds {} files: {names}", files.len()),
-            phrase!["choose one with ", any("sheet")],
+            "choose one with `sheet=`",
         )),
     }
 }

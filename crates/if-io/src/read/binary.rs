@@ -2,12 +2,10 @@
 
 use std::ops::Range;
 
-use crate::hints::{any, on};
-use crate::{Problem, ProblemKind, Result, memory, phrase};
-
 use crate::error::damaged;
 use crate::field::{places, row_major};
 use crate::table::{Column, check_columns};
+use crate::{Problem, ProblemKind, Result, memory};
 
 /// Deflate packs no better.
 pub(super) const BEST_PACKING: u64 = 1032;
@@ -60,8 +58,17 @@ impl Encoding {
         shape: &[usize],
         first_axis_fastest: bool,
     ) -> Result<Vec<Vec<f64>>> {
-        let (count, rows) = (Self::channel_count(shape)?, shape.iter().copied().find(|&length| length != 1));
-        let is_tall = rows.is_none_or(|rows| rows * count * self.size == bytes.len());
+        let (count, rows) = match shape.iter().copied().filter(|&length| length != 1).collect::<Vec<_>>()[..]
+        {
+            [rows, columns] if !shape.contains(&0) => (rows.min(columns), rows),
+            [_, _, _, ..] if !shape.contains(&0) => {
+                let remedy = "take a series with `slice=`, or for a volume add `field=true`";
+                let problem = Problem::new(ProblemKind::Layout, format!("has shape {shape:?}"), remedy);
+                return Err(problem.with_value(format!("{shape:?}")));
+            }
+            _ => (1, 0),
+        };
+        let is_tall = rows * count * self.size == bytes.len();
         self.channels(bytes, count, count > 1 && is_tall != first_axis_fastest)
     }
 
@@ -73,20 +80,6 @@ impl Encoding {
             shape: shape.into(),
             ..Column::of(if is_turned { row_major(&values, shape) } else { values })
         })
-    }
-
-    pub fn channel_count(shape: &[usize]) -> Result<usize> {
-        match shape.iter().copied().filter(|&length| length != 1).collect::<Vec<_>>()[..] {
-            _ if shape.contains(&0) => Ok(1),
-            [] | [_] => Ok(1),
-            [rows, columns] => check_columns(rows.min(columns)).map(|()| rows.min(columns)),
-            _ => Err(Problem::new(
-                ProblemKind::Layout,
-                format!("has shape {shape:?}"),
-                phrase!["take a series with ", any("slice"), ", or for a volume add ", on("field")],
-            )
-            .with_value(format!("{shape:?}"))),
-        }
     }
 
     #[inline(always)]
@@ -101,7 +94,7 @@ impl Encoding {
         match (self.kind, self.size) {
             (Kind::Unsigned, _) => bits as u64 as f64,
             (Kind::Signed, _) => (((bits as u64) << spare) as i64 >> spare) as f64,
-            (Kind::Float, 2) => half(bits as u16),
+            (Kind::Float, 2) => half::f16::from_bits(bits as u16).into(),
             (Kind::Float, 4) => f64::from(f32::from_bits(bits as u32)),
             (Kind::Float, 8) => f64::from_bits(bits as u64),
             (Kind::Float, _) => extended((bits >> 64) as u16, bits as u64),
@@ -138,11 +131,6 @@ impl Strided {
     }
 }
 
-/// Of values whose last axis runs fastest.
-pub(super) fn block_of(values: &[f64], shape: &[usize], block: &[Range<usize>]) -> Vec<f64> {
-    places(shape, false, block).map(|place| values[place]).collect()
-}
-
 /// So many gaps, for a record of which `known` samples are to be placed among them.
 pub(super) fn with_gaps(length: usize, known: usize) -> Result<Vec<f64>> {
     if length > known.saturating_mul(100).max(1 << 20) {
@@ -157,17 +145,6 @@ pub(super) fn with_gaps(length: usize, known: usize) -> Result<Vec<f64>> {
     memory::grow(&mut values, length)?;
     values.resize(length, f64::NAN);
     Ok(values)
-}
-
-fn half(bits: u16) -> f64 {
-    let (exponent, fraction) = (i32::from(bits >> 10 & 0x1f), f64::from(bits & 0x3ff));
-    let size = match exponent {
-        0 => fraction * 2f64.powi(-24),
-        31 if fraction == 0.0 => f64::INFINITY,
-        31 => f64::NAN,
-        _ => (1024.0 + fraction) * 2f64.powi(exponent - 25),
-    };
-    if bits >> 15 == 1 { -size } else { size }
 }
 
 fn extended(sign_and_exponent: u16, mantissa: u64) -> f64 {

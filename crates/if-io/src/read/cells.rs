@@ -1,7 +1,6 @@
 //! Columns from formats whose cells have types.
 
 use crate::Labels;
-
 use crate::number::parse_any_number;
 use crate::table::{Column, Table};
 use crate::time::Stamp;

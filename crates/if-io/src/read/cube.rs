@@ -3,13 +3,12 @@
 use std::io::Read;
 use std::path::Path;
 
-use crate::{Problem, ProblemKind, Reading, Result};
-
 use super::binary::BEST_PACKING;
 use super::open::{Source, has_late_hdf5};
 use super::variables::{Cube, Variable, cells};
 use super::{contained, signatures};
 use crate::error::{damaged, unreadable};
+use crate::{Problem, Reading, Result};
 
 /// Gives `work` the cube of a NetCDF or HDF5 file. `along` names or numbers its axis of time, if the file does not say.
 ///
@@ -46,5 +45,5 @@ pub fn with_cube<T>(
     }
     drop(open);
     let remedy = "save it as one, or in Python give the array to decompose_along";
-    Err(Problem::new(ProblemKind::BadOption, "a cube must be a NetCDF or HDF5 file", remedy))
+    Err(Problem::misuse("a cube must be a NetCDF or HDF5 file", remedy))
 }

@@ -2,12 +2,11 @@
 
 use std::str::FromStr;
 
-use crate::{Problem, ProblemKind, Reading, Result, Sampling, quoted};
-
 use super::binary::{Cursor, Encoding, Kind, with_gaps};
 use super::variables::{self, Variable};
 use crate::error::{damaged, unusable};
 use crate::table::{Table, check_columns};
+use crate::{Problem, ProblemKind, Reading, Result, Sampling, quoted};
 
 const FORMAT: &str = "EDF";
 

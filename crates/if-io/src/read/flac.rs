@@ -1,10 +1,9 @@
 //! FLAC, scaled to ±1 as WAV is.
 
-use crate::{Problem, ProblemKind, Reading, Result, Sampling, memory, range};
-
 use super::contained;
 use crate::error::damaged;
 use crate::table::{MOST_UNPACKED_BYTES, Table};
+use crate::{Problem, ProblemKind, Reading, Result, Sampling, memory, range};
 
 const FORMAT: &str = "FLAC";
 

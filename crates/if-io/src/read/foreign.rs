@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use crate::{Problem, ProblemKind};
-
 use super::signatures::{is_numbered, is_text};
+use crate::{Problem, ProblemKind};
 
 const EXPORT: &str = "export the signal as CSV, .npy, .mat or WAV";
 const UNPACK: &str = "unpack it first";
@@ -56,7 +55,7 @@ pub(super) fn recognised(bytes: &[u8]) -> Option<Problem> {
     (!is_text(bytes)).then(|| refusal(name, remedy))
 }
 
-pub(super) fn refusal(name: &str, remedy: &str) -> Problem {
+pub(super) fn refusal(name: &str, remedy: &'static str) -> Problem {
     Problem::new(ProblemKind::Unsupported, format!("this is {name}, which cannot be read"), remedy)
         .with_value(name)
 }

@@ -2,10 +2,9 @@
 
 use std::io::Cursor;
 
-use crate::{Problem, ProblemKind, Result, markers, memory};
-
 use crate::error::damaged;
 use crate::table::{Column, Table, check_field};
+use crate::{Problem, ProblemKind, Result, markers, memory};
 
 /// Bits of a TIFF page's `NewSubfileType`.
 const PREVIEW_OR_MASK: u32 = 0b101;

@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use crate::{Problem, ProblemKind, Reading, Result, memory};
 use jiter::{Jiter, JsonValue as Json};
 
 use super::cells::{self, Cell};
@@ -11,6 +10,7 @@ use crate::error::damaged;
 use crate::sampling::YEAR;
 use crate::table::{Column, Table, check_columns};
 use crate::time::{is_named_as_time, packed_date};
+use crate::{Problem, ProblemKind, Reading, Result, memory};
 
 const FORMAT: &str = "JSON";
 

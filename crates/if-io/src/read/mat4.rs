@@ -1,11 +1,10 @@
 //! MATLAB's level 4 MAT files: matrices, one after another.
 
-use crate::{Reading, Result};
-
 use super::binary::{Cursor, Encoding, Kind, Strided};
 use super::variables::{self, Variable, cells};
 use crate::error::{complex, damaged, unusable};
 use crate::table::{Table, check_columns};
+use crate::{Reading, Result};
 
 const FORMAT: &str = "level 4 MAT";
 

@@ -2,7 +2,6 @@
 
 use std::collections::HashSet;
 
-use crate::{Problem, Reading, Result};
 use netcdf_reader::{NcAttrValue, NcAttribute, NcFile, NcSliceInfo, NcSliceInfoElem, NcType, NcVariable};
 
 use super::binary::{Encoding, Kind};
@@ -10,6 +9,7 @@ use super::variables::{self, Attribute, Conventions, Variable, cells};
 use super::{Source, contained};
 use crate::error::{damaged, unusable};
 use crate::table::Table;
+use crate::{Problem, Reading, Result};
 
 const FORMAT: &str = "NetCDF";
 

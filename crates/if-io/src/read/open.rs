@@ -5,12 +5,10 @@ use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use crate::hints::named;
-use crate::{Blame, Problem, ProblemKind, Reading, Result, Unrepaired, memory, phrase, quoted, select};
-
 use super::{FORMATS, Format, Reader, Signature, TEXT, WFDB, WORKBOOK, foreign, signatures};
 use crate::error::{damaged, unreadable};
 use crate::table::Table;
+use crate::{Problem, ProblemKind, Reading, Result, Unrepaired, memory, quoted, select};
 
 /// The most that is read from a pipe or device, whose end may never come.
 const MOST_STREAMED_BYTES: u64 = 4 << 30;
@@ -71,9 +69,8 @@ impl Format {
         let (feature, reader) = self.reader;
         self.named(match reader {
             _ if options.slice.is_some() && !self.has_arrays => {
-                let fault =
-                    phrase![named("slice"), " is for files of arrays, such as NetCDF, HDF5, MAT and NumPy's"];
-                Err(Problem::new(ProblemKind::BadOption, fault, "leave it out"))
+                let fault = "`slice` is for files of arrays, such as NetCDF, HDF5, MAT and NumPy's";
+                Err(Problem::misuse(fault, "leave it out"))
             }
             Some(Reader::Archive(_)) if depth >= DEEPEST => {
                 Err(foreign::refusal("an archive deep within others", "unpack it first"))
@@ -88,9 +85,8 @@ impl Format {
                 ))
             }
             _ if options.sheet.is_some() => {
-                let fault =
-                    phrase![named("sheet"), " is for .xlsx workbooks and zip archives, and this is neither"];
-                Err(Problem::new(ProblemKind::BadOption, fault, "leave it out"))
+                let fault = "`sheet` is for .xlsx workbooks and zip archives, and this is neither";
+                Err(Problem::misuse(fault, "leave it out"))
             }
             Some(Reader::Whole(read)) => read(bytes, options),
             Some(Reader::InParts(read)) => read(Source::Bytes(bytes), options),
@@ -178,9 +174,11 @@ fn table(bytes: &[u8], extension: Option<&str>, depth: usize, options: &Reading)
     // Octave saves text as `.mat`.
     let is_never_text = FORMATS.iter().any(|format| format.extensions.contains(&extension.as_str()))
         && (extension != "mat" || bytes.contains(&0));
-    TEXT.read(bytes, depth, options).map_err(|problem| match problem.kind().blame() {
-        Blame::Data if is_never_text => damaged(&format!(".{extension}"), "it does not begin as one"),
-        _ => problem,
+    TEXT.read(bytes, depth, options).map_err(|problem| {
+        match is_never_text && problem.kind().is_of_the_data() {
+            true => damaged(&format!(".{extension}"), "it does not begin as one"),
+            false => problem,
+        }
     })
 }
 

@@ -1,11 +1,10 @@
 //! WAV and RF64, with integer, floating-point, µ-law or A-law samples. (`hound` does not read 64-bit floats.)
 
-use crate::{Problem, ProblemKind, Reading, Result, Sampling, range};
-
 use super::Source;
 use super::binary::{Cursor, Encoding, Kind};
 use crate::error::damaged;
 use crate::table::Table;
+use crate::{Problem, ProblemKind, Reading, Result, Sampling, range};
 
 const FORMAT: &str = "WAV";
 const INTEGER: usize = 1;

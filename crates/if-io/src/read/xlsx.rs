@@ -4,14 +4,13 @@
 use std::fmt::Write;
 use std::io::{Cursor, Read};
 
-use crate::hints::{any, named};
-use crate::{Blame, Place, Problem, ProblemKind, Reading, Result, memory, phrase, quoted};
 use calamine::{DataRef, Reader, Xlsx};
 
 use super::text;
 use crate::error::damaged;
 use crate::table::{MOST_COLUMNS, MOST_UNPACKED_BYTES, Table};
 use crate::time::DAY;
+use crate::{Place, Problem, ProblemKind, Reading, Result, memory, phrase, quoted};
 
 const FORMAT: &str = ".xlsx";
 const MOST_ROWS: u32 = 1 << 20;
@@ -36,7 +35,7 @@ pub(super) fn read(bytes: &[u8], options: &Reading) -> Result<Table> {
         let name = name.ok_or_else(|| {
             Problem::new(
                 ProblemKind::NoMatch,
-                phrase![named("sheet"), format!(" {} matches nothing", quoted(word))],
+                phrase!["`sheet`", format!(" {} matches nothing", quoted(word))],
                 format!("the sheets are {all}"),
             )
             .with_value(word)
@@ -55,7 +54,7 @@ pub(super) fn read(bytes: &[u8], options: &Reading) -> Result<Table> {
         return Err(Problem::new(
             ProblemKind::Ambiguous,
             format!("several sheets hold numbers: {}", list(&with_data)),
-            phrase!["choose with ", any("sheet")],
+            "choose with `sheet=`",
         ));
     }
     fullest.table(&options)
@@ -77,9 +76,8 @@ impl Sheet {
             Problem::new(ProblemKind::Empty, fault, "open the workbook in a spreadsheet program and save it")
                 .naming(Place::Line(line as usize))
         });
-        let mut table = text::read_decoded(&self.text, options, true).map_err(|error| {
-            advice.clone().filter(|_| error.kind().blame() == Blame::Data).unwrap_or(error)
-        })?;
+        let mut table = text::read_decoded(&self.text, options, true)
+            .map_err(|error| advice.clone().filter(|_| error.kind().is_of_the_data()).unwrap_or(error))?;
         table.warnings.extend(advice.clone());
         Ok(Table { format: Some(format!("Excel workbook, sheet {}", quoted(&self.name))), advice, ..table })
     }

@@ -1,6 +1,6 @@
 //! Looks samples over for gaps and markers.
 
-use crate::hints::{named, number, word};
+use crate::hints::number;
 use crate::{Place, Problem, ProblemKind, Reading, Result, markers, phrase};
 
 /// `locate` names the place of a sample, and `is_half` says that they were 16-bit floats.
@@ -33,7 +33,7 @@ pub fn check(
         return Ok(());
     }
     if let Some(row) = samples.iter().position(|value| value.is_infinite()) {
-        let remedy = phrase!["correct it, or add ", number("missing", samples[row]), word("fill", "predict")];
+        let remedy = phrase!["correct it, or add ", number("missing", samples[row]), "`fill=predict`"];
         return Err(Problem::new(ProblemKind::Infinite, "the value is infinite", remedy)
             .with_value(samples[row])
             .at(locate(row)));
@@ -44,8 +44,7 @@ pub fn check(
     } else if options.filling().is_some() {
         return Ok(());
     } else {
-        let remedy =
-            phrase!["add ", word("fill", "predict"), ", or ", word("fill", "linear"), " for straight lines"];
+        let remedy = "add `fill=predict`, or `fill=linear` for straight lines";
         Problem::new(
             ProblemKind::Gap,
             format!("the value is missing (empty, NaN or a marker), {count} in all"),
@@ -66,11 +65,9 @@ pub fn take_logarithm(samples: &mut [f64], locate: &dyn Fn(usize) -> Vec<Place>)
         let (value, count) = (samples[row], samples.iter().filter(|&&sample| sample <= 0.0).count());
         let fault = format!("the value is {value:?}, which has no logarithm ({count} such in all)");
         let remedy = phrase![
-            "leave out ",
-            named("log"),
-            ", or if it marks a gap, add ",
+            "leave out `log`, or if it marks a gap, add ",
             number("missing", value),
-            word("fill", "predict")
+            "`fill=predict`"
         ];
         return Err(Problem::new(ProblemKind::NotPositive, fault, remedy).with_value(value).at(locate(row)));
     }

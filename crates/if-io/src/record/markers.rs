@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use half::f16;
 use if_core::markers::{INTEGER_LIMITS, is_marker_beside, is_usual_marker};
 use if_core::spikes::LONGEST_SPIKE;
 
-use crate::hints::{number, word};
+use crate::hints::number;
 use crate::{Phrase, Problem, ProblemKind, phrase};
 
 /// A value that the file gives for missing data.
@@ -35,7 +36,7 @@ const FEWEST_LEVELS: usize = 8;
 pub fn mark(samples: &mut [f64], markers: &[f64], is_half: bool) {
     for &marker in markers {
         // Narrow floats hold the nearest that they can.
-        let stored = if is_half { nearest_half(marker) } else { f64::from(marker as f32) };
+        let stored = if is_half { f16::from_f64(marker).into() } else { f64::from(marker as f32) };
         let is_marker = |value: f64| value == marker || (value == stored && (stored.is_finite() || is_half));
         samples.iter_mut().filter(|value| is_marker(**value)).for_each(|value| *value = f64::NAN);
     }
@@ -79,7 +80,7 @@ pub(crate) fn undeclared_within(
     is_field: bool,
 ) -> Vec<f64> {
     let as_meant = |value: f64| {
-        let is_it = |usual: &f64| is_half && nearest_half(*usual) == value.abs();
+        let is_it = |usual: &f64| is_half && f16::from_f64(*usual).to_f64() == value.abs();
         [99.9, 99.99, 999.9, 9999.0].into_iter().find(is_it).map_or(value, |usual| usual.copysign(value))
     };
     let count = |value: f64| samples.iter().filter(|&&sample| sample == value).count();
@@ -194,16 +195,8 @@ pub fn refusal(markers: &[f64], count: usize) -> Problem {
         text.trim_end_matches(".0").to_string()
     };
     let all: Vec<_> = markers.iter().map(|&value| number("missing", shown(value))).collect();
-    let (value, otherwise) =
-        (shown(markers[0]), phrase!["; or if it was measured, ", word("missing", "none")]);
+    let (value, otherwise) = (shown(markers[0]), "; or if it was measured, `missing=none`");
     let fault = format!("{value} looks like a marker for missing data ({count} in all)");
-    let remedy = phrase!["add ", Phrase::joined(&all), word("fill", "predict"), otherwise];
+    let remedy = phrase!["add ", Phrase::joined(&all), "`fill=predict`", otherwise];
     Problem::new(ProblemKind::Marker, fault, remedy).with_value(value)
-}
-
-/// Rounds to 11 bits, ties to even, within the range of a 16-bit float.
-fn nearest_half(value: f64) -> f64 {
-    let spacing = (value.abs().log2().floor().clamp(-14.0, 15.0) - 10.0).exp2();
-    let rounded = (value / spacing).round_ties_even() * spacing;
-    if rounded.abs() > 65504.0 { f64::INFINITY.copysign(value) } else { rounded }
 }

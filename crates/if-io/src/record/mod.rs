@@ -1,7 +1,6 @@
 //! Signals and their time, whether they come from a file or from memory, and how they are checked and repaired.
 
 pub mod gaps;
-pub(crate) mod keywords;
 pub mod markers;
 pub mod memory;
 pub(crate) mod placed;
@@ -176,6 +175,14 @@ impl TimeColumn {
 /// Many short strings in one allocation.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Labels(String);
+
+impl<S: AsRef<str>> FromIterator<S> for Labels {
+    fn from_iter<I: IntoIterator<Item = S>>(labels: I) -> Self {
+        let mut all = Self::default();
+        labels.into_iter().for_each(|label| all.push(label.as_ref()));
+        all
+    }
+}
 
 impl Labels {
     /// Controls become blanks.

@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 
 use crate::repair::{is_within, runs};
-
 use crate::sampling::Grid;
 use crate::{Channel, Jump, LoneSpike, add_jumps};
 

@@ -3,9 +3,8 @@
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use crate::error::misuse;
-use crate::hints::{any, named};
-use crate::{Keywords, Problem, ProblemKind, Result, phrase, quoted};
+use crate::hints::named;
+use crate::{Problem, Result, phrase, quoted};
 
 /// How to read a file. The default works out everything that is unambiguous. Each field is named
 /// after the command's flag, and reports store them all.
@@ -151,40 +150,6 @@ impl Reading {
 /// Plumbing for this workspace's crates.
 #[doc(hidden)]
 impl Reading {
-    pub fn from_keywords<K: Keywords>(given: &K) -> std::result::Result<Self, K::Error> {
-        Ok(Self {
-            column: given.texts("column")?.unwrap_or_default(),
-            time: given.text("time")?,
-            time_format: given.text("time_format")?,
-            lines: given.text("lines")?,
-            range: given.text("range")?,
-            rate: given.number("rate")?,
-            time_unit: given.text("time_unit")?,
-            missing: given.texts("missing")?.unwrap_or_default(),
-            fill: given.word("fill")?,
-            delimiter: given
-                .text("delimiter")?
-                .as_deref()
-                .map(parse_delimiter)
-                .transpose()
-                .map_err(K::refusal)?,
-            decimal: given.word("decimal")?,
-            skip_rows: given.count("skip_rows")?,
-            sheet: given.text("sheet")?,
-            guide: given.text("guide")?,
-            wrapped: given.is_on("wrapped")?,
-            despike: given.is_on("despike")?,
-            despike_recurring: false,
-            unchecked_length: given.count("unchecked_length")?,
-            jumps: given.counts("jumps")?,
-            resample: given.is_on("resample")?,
-            field: given.is_on("field")?,
-            slice: given.text("slice")?,
-            log: given.is_on("log")?,
-            by: given.text("by")?,
-        })
-    }
-
     /// Those that are not heeded everywhere.
     pub fn choices(&self) -> Vec<Choice> {
         let choice = |name, is_given, (suits_streams, suits_fields)| Choice {
@@ -272,12 +237,8 @@ impl Reading {
         else {
             return Ok(());
         };
-        let remedy = if name == "rate" { phrase!["give ", any("spacing")] } else { "leave it out".into() };
-        Err(Problem::new(
-            ProblemKind::BadOption,
-            phrase![named(name), " is for signals, and this is a field"],
-            remedy,
-        ))
+        let remedy = if name == "rate" { "give `spacing=`" } else { "leave it out" };
+        Err(Problem::misuse(phrase![named(name), " is for signals, and this is a field"], remedy))
     }
 
     /// Resampling makes gaps, so it fills them too.
@@ -331,7 +292,7 @@ impl FromStr for Fill {
         match word {
             "linear" => Ok(Self::Linear),
             "predict" => Ok(Self::Predict),
-            _ => Err(misuse(format!("fill is {}, but must be linear or predict", quoted(word)))),
+            _ => Err(Problem::misuse(format!("fill is {}, but must be linear or predict", quoted(word)), "")),
         }
     }
 }
@@ -344,7 +305,7 @@ impl FromStr for Decimal {
         match word {
             "point" => Ok(Self::Point),
             "comma" => Ok(Self::Comma),
-            _ => Err(misuse(format!("decimal is {}, but must be point or comma", quoted(word)))),
+            _ => Err(Problem::misuse(format!("decimal is {}, but must be point or comma", quoted(word)), "")),
         }
     }
 }

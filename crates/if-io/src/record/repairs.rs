@@ -4,17 +4,14 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
+use if_core::spikes::find_lone_spikes;
+
+use crate::record::placed::repair_like;
 use crate::repair::{
     fill_linearly, find_jumps, find_spikes, is_within, jump_sizes, onto_grid, predict, runs,
 };
-use if_core::spikes::find_lone_spikes;
-
-use crate::hints::named;
-use crate::record::placed::repair_like;
 use crate::sampling::Grid;
-use crate::{
-    Channel, Fill, Jump, LoneSpike, Problem, ProblemKind, Reading, Record, Result, TimeColumn, phrase,
-};
+use crate::{Channel, Fill, Jump, LoneSpike, Problem, Reading, Record, Result, TimeColumn, phrase};
 
 /// In steps. Across a longer stretch without rows, a change of level is no sign of a jump.
 const WIDEST_JUMP: f64 = 3.0;
@@ -266,9 +263,8 @@ fn jumps(reading: &Reading, samples: &[f64], given: &[usize], gaps: &[Range<usiz
 /// In order, and each once.
 fn checked(given: &[usize], count: usize) -> Result<Vec<usize>> {
     if let Some(start) = given.iter().find(|start| !(1..count).contains(*start)) {
-        let fault = phrase![named("jumps"), format!(" gives a jump after {start} of {count} samples")];
-        return Err(Problem::new(ProblemKind::BadOption, fault, "it must have samples on both sides")
-            .with_value(start));
+        let fault = phrase!["`jumps`", format!(" gives a jump after {start} of {count} samples")];
+        return Err(Problem::misuse(fault, "it must have samples on both sides").with_value(start));
     }
     Ok(given.iter().copied().collect::<std::collections::BTreeSet<_>>().into_iter().collect())
 }

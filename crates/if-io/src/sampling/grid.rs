@@ -3,7 +3,7 @@
 use jiff::SignedDuration;
 
 use super::{DAY, moment};
-use crate::{Labels, TimeColumn};
+use crate::TimeColumn;
 
 /// A time within this many steps of a point is on it.
 pub(super) const ON_POINT: f64 = 0.01;
@@ -96,13 +96,10 @@ impl Grid {
         let finest = if (self.times[1] - self.times[0]).abs() < 1e-4 { "%F %T%.9f" } else { "%F %T%.6f" };
         let format =
             formats.into_iter().find(|&(unit, _)| are_multiples(unit)).map_or(finest, |(_, format)| format);
-        let mut labels = Labels::default();
-        self.times
-            .iter()
-            .filter(|_| is_calendar)
-            .for_each(|&time| labels.push(&label(time + 4e-10, format).unwrap_or_default()));
+        let labels =
+            || self.times.iter().map(|&time| label(time + 4e-10, format).unwrap_or_default()).collect();
         let values = self.times.iter().map(|time| origin + time).collect();
-        TimeColumn::new(name, values, is_calendar, is_calendar.then_some(labels))
+        TimeColumn::new(name, values, is_calendar, is_calendar.then(labels))
     }
 }
 

@@ -2,8 +2,7 @@
 
 use super::lattice::Steps;
 use super::timeline::Timeline;
-use crate::hints::{any, on};
-use crate::{Problem, ProblemKind, Result, phrase};
+use crate::{Problem, ProblemKind, Result};
 
 /// A lone first or last time is taken for a slip if it is this many usual steps from the rest, and this many times
 /// as far as any other two.
@@ -65,16 +64,11 @@ impl Timeline<'_> {
         let fault =
             format!("the time is that of an earlier row, with other values ({} such)", contradictions.len());
         let remedy = match self.take_turns() {
-            true => phrase![
-                "several series seem to take turns, so give each row its id, and name that with ",
-                any("by")
-            ],
-            false => phrase![
-                "correct it; or if both were measured then, add ",
-                on("resample"),
-                " to average them; or if the rows are evenly spaced whatever their times, give ",
-                any("rate")
-            ],
+            true => "several series seem to take turns, so give each row its id, and name that with `by=`",
+            false => {
+                "correct it; or if both were measured then, add `resample=true` to average them; \
+                    or if the rows are evenly spaced whatever their times, give `rate=`"
+            }
         };
         self.at(contradictions[0], Problem::new(ProblemKind::UnevenTime, fault, remedy))
     }

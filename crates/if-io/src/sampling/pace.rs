@@ -4,8 +4,7 @@ use super::calendar::{Week, clock_change, in_days};
 use super::lattice::{Lattice, Steps};
 use super::spacing::{SLACK, is_even};
 use super::{DAY, HOUR};
-use crate::hints::{any, word};
-use crate::{Problem, ProblemKind, Result, phrase};
+use crate::{Phrase, Problem, ProblemKind, Result, phrase};
 
 /// The rows may run ahead of their times, or lag, by this many steps. It is forgiven at this rate for each row.
 const DRIFT: (f64, f64) = (1.5, 0.1);
@@ -125,7 +124,9 @@ impl Pace {
             step =
                 if *days > before { DAY * (week.count(*days) - week.count(before)).max(1.0) } else { step };
         }
-        let refusal = |fault: &str, remedy| Err(Problem::new(ProblemKind::UnevenTime, fault, remedy));
+        let refusal = |fault: &str, remedy: Phrase| {
+            Err(Problem::new(ProblemKind::UnevenTime, fault.to_string(), remedy))
+        };
         if step < 0.0 {
             let remedy = "give each sample once, with the oldest first; for a clock that has started again, begin a new stream";
             return refusal(
@@ -149,11 +150,11 @@ impl Pace {
                 "is out of step with those before it"
             };
             let remedy = "give one series at even times; or if the samples are evenly spaced whatever their times, give ";
-            return refusal(fault, phrase![remedy, any("rate")]);
+            return refusal(fault, phrase![remedy, "`rate=`"]);
         }
         if count > MOST_ABSENT.0.max(MOST_ABSENT.1 * self.steps) && !fills {
-            let remedy = phrase!["correct it, or to predict what is absent add ", word("fill", "predict")];
-            return refusal(&format!("is {count} steps after the last"), remedy);
+            let remedy = "correct it, or to predict what is absent add `fill=predict`";
+            return refusal(&format!("is {count} steps after the last"), remedy.into());
         }
         if count == 1.0 {
             next.steps += 1.0;

@@ -5,8 +5,7 @@ use super::grid::{Grid, ON_POINT};
 use super::lattice::{Lattice, Steps, distinct};
 use super::spacing::{SLACK, Spacing, is_even, spacing};
 use super::{DAY, in_a_unit, jitter};
-use crate::hints::{any, word};
-use crate::{Place, Problem, ProblemKind, Reading, Result, Sampling, memory, phrase};
+use crate::{Place, Problem, ProblemKind, Reading, Result, Sampling, memory};
 
 /// A grid may have this many times as many points as there are rows. With more, most of what is filtered would be
 /// made up, and a wave's place among the rows is in doubt.
@@ -41,8 +40,8 @@ impl Timeline<'_> {
         options: &Reading,
         warnings: &mut Vec<Problem>,
     ) -> Result<(Option<Sampling>, Option<Grid>)> {
-        let mut warn = |kind, fault: &str, remedy| {
-            warnings.push(Problem::new(kind, fault, remedy).at([self.described.clone()]));
+        let mut warn = |kind, fault: &str, remedy: &'static str| {
+            warnings.push(Problem::new(kind, fault.to_string(), remedy).at([self.described.clone()]));
         };
         let (found, rows) = (spacing(self.times), self.times.len());
         let is_uneven = found.as_ref().map_or(rows > 1, |own| own.uneven.is_some() || own.repeats);
@@ -54,7 +53,7 @@ impl Timeline<'_> {
             let (grid, averaged) = self.resampled(options.is_as_stored(rows))?;
             if averaged > 0 {
                 let fault = format!("{averaged} row(s) have the time of another, and are averaged with it");
-                warn(ProblemKind::Assumed, &fault, "if they are of another series, take them out".into());
+                warn(ProblemKind::Assumed, &fault, "if they are of another series, take them out");
             }
             let days = self.origin.and_then(|_| in_days(&grid.times)).and_then(|days| spacing(&days));
             (days.map(|own| own.step * DAY).or(spacing(&grid.times).map(|own| own.step)), Some(grid))
@@ -65,7 +64,7 @@ impl Timeline<'_> {
         } else if options.is_as_stored(rows) {
             let fault =
                 "the times are uneven, but the rows are taken as evenly spaced, as the stored run took them";
-            warn(ProblemKind::UnevenTime, fault, "decompose afresh to go by the times".into());
+            warn(ProblemKind::UnevenTime, fault, "decompose afresh to go by the times");
             (found.map(|own| own.step), None)
         } else if is_rounded() {
             let (kind, step) = match &found {
@@ -73,7 +72,7 @@ impl Timeline<'_> {
                 None => (ProblemKind::UnknownStep, "periods are in samples".into()),
             };
             let fault = format!("times repeat, and are taken as rounded, so {step}");
-            warn(kind, &fault, phrase!["for another step, give ", any("rate")]);
+            warn(kind, &fault, "for another step, give `rate=`");
             (found.map(|own| own.step), None)
         } else {
             let usual = found.as_ref().and_then(|own| own.uneven.as_ref()).map(|uneven| uneven.median);
@@ -86,13 +85,13 @@ impl Timeline<'_> {
                     "the local clock changes by an hour at {}, which is allowed for",
                     (self.locate)(row)
                 );
-                warn(ProblemKind::Assumed, &fault, "".into());
+                warn(ProblemKind::Assumed, &fault, "");
             }
             self.believed(passed.as_ref().map_or(self.times, |own| &own.0), options.rate.is_some())?
         };
         if step.is_some_and(|step| step < 0.0) {
             let remedy = "the components keep that order, and pictures and phases follow real time";
-            warn(ProblemKind::BackwardsTime, "time runs backwards", remedy.into());
+            warn(ProblemKind::BackwardsTime, "time runs backwards", remedy);
         }
         Ok((step.map(|step| in_a_unit(step.abs(), self.unit)), grid))
     }
@@ -219,10 +218,8 @@ impl Timeline<'_> {
             times.len(),
             lattice.count
         );
-        let remedy = phrase![
-            "decompose the stretches between long gaps apart; or if the rows are evenly spaced whatever their times, give ",
-            word("time", "none")
-        ];
+        let remedy = "decompose the stretches between long gaps apart; or if the rows are evenly \
+                    spaced whatever their times, give `time=none`";
         Err(self.at(row, Problem::new(ProblemKind::OverLimit, fault, remedy).with_value(lattice.count)))
     }
 

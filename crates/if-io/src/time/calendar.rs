@@ -1,12 +1,11 @@
 //! Times from a column of stamps. The whole column settles what one stamp leaves open.
 
-use crate::Labels;
-use crate::sampling::spacing;
-
 use super::DAY;
 use super::date::{Date, Year, midnight};
 use super::evenness::Run;
 use super::stamp::Stamp;
+use crate::Labels;
+use crate::sampling::spacing;
 
 /// Years of two digits get the latest century in which none is after this.
 const LATEST_YEAR: i64 = 2039;
@@ -14,6 +13,7 @@ const LATEST_YEAR: i64 = 2039;
 /// Between these years, a guess at the century is not worth a warning.
 const LIKELY_YEARS: std::ops::Range<i64> = 1969..2030;
 
+#[derive(Default)]
 pub(super) struct Times {
     /// Seconds since 1970 to the first date, or 0.
     pub origin: f64,
@@ -40,8 +40,7 @@ pub(super) fn most_even(labels: &Labels, is_minutes: bool) -> Result<Times, usiz
     if !labels.iter().all(is_short) || usual.as_ref().is_ok_and(|times| !times.has_dates) {
         return usual;
     }
-    let mut full = Labels::default();
-    labels.iter().for_each(|label| full.push(&format!("{}{label}", if label < "4" { 20 } else { 19 })));
+    let full = labels.iter().map(|label| format!("{}{label}", if label < "4" { 20 } else { 19 })).collect();
     let run = |times: &Times| Run::of_times(times.elapsed.iter().copied());
     let other = read_stamps(&full, false)
         .ok()
@@ -79,14 +78,7 @@ fn read_stamps(labels: &Labels, is_minutes: bool) -> Result<Times, usize> {
         };
         let clocks = stamps.zip(labels.iter()).enumerate().map(clock).collect::<Result<_, _>>()?;
         let elapsed = unwound(clocks, if is_minutes { 3600.0 } else { DAY });
-        return Ok(Times {
-            origin: 0.0,
-            elapsed,
-            has_dates: false,
-            has_years: false,
-            rivals: None,
-            guessed_year: None,
-        });
+        return Ok(Times { elapsed, ..Times::default() });
     };
 
     let mut years = match date.year {

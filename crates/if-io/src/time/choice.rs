@@ -1,11 +1,9 @@
 //! Which step counts: the time column's, the format's own, or one that is stated in words.
 
-use crate::hints::{any, named, on, word};
-use crate::sampling::step_ratio;
-use crate::{Place, Problem, ProblemKind, Reading, Result, Sampling, phrase};
-
 use super::{Source, Timing, extract, is_named_as_time};
+use crate::sampling::step_ratio;
 use crate::table::{Column, Table};
+use crate::{Place, Problem, ProblemKind, Reading, Result, Sampling, phrase};
 
 /// Rates that differ by no more than this share are one, on clocks that drift.
 pub(crate) const SAME_RATE: f64 = 1e-4;
@@ -25,8 +23,8 @@ pub(crate) fn timing(
         .filter(|&(index, samples)| table.columns[index].len() != samples);
     if let Some((index, samples)) = misfit.filter(|_| options.time.is_some()) {
         let (described, count) = (table.describe(index), table.columns[index].len());
-        let fault = phrase![named("time"), format!(": {described} has {count} values for {samples} samples")];
-        return Err(Problem::new(ProblemKind::BadOption, fault, "choose a column with one for each")
+        let fault = phrase!["`time`", format!(": {described} has {count} values for {samples} samples")];
+        return Err(Problem::misuse(fault, "choose a column with one for each")
             .with_value(count)
             .naming(described));
     }
@@ -36,10 +34,9 @@ pub(crate) fn timing(
         .transpose()?;
     let Timing { time, sampling: measured, grid } = found.unwrap_or_default();
     if options.resample && measured.is_none() && table.sampling.is_none() && samples != Some(1) {
-        return Err(Problem::new(
-            ProblemKind::BadOption,
-            phrase![on("resample"), " needs the time of each sample"],
-            phrase!["name its column with ", any("time"), ", and if need be give ", any("time_format")],
+        return Err(Problem::misuse(
+            "`resample=true` needs the time of each sample",
+            "name its column with `time=`, and if need be give `time_format=`",
         ));
     }
     if time.is_some() || samples.is_some_and(|samples| options.is_as_stored(samples)) {
@@ -57,7 +54,7 @@ pub(crate) fn timing(
                 table.columns[index].first_text()?.1,
                 "is not understood as a time, so the spacing is not checked",
             );
-            let remedy = phrase!["give ", any("time_format"), " or ", any("rate")];
+            let remedy = "give `time_format=` or `rate=`";
             Some(Problem::of_text(ProblemKind::UnknownStep, text, fault, remedy).at([table.describe(index)]))
         }));
     }
@@ -71,8 +68,8 @@ pub(crate) fn timing(
     };
     let differ = !rates.all(is_same);
     if differ && options.rate.is_none() {
-        let remedy = phrase!["give ", any("column"), " those of one rate"];
-        return Err(Problem::new(ProblemKind::BadOption, "the signals have different rates", remedy));
+        let remedy = "give `column=` those of one rate";
+        return Err(Problem::misuse("the signals have different rates", remedy));
     }
     let mut own = own.filter(|_| !differ);
     if let Some((measured, source)) = measured.as_ref().zip(source)
@@ -83,8 +80,7 @@ pub(crate) fn timing(
             "the times have a step of {}, but the file also states one of {stated}; the times count",
             own.trim()
         );
-        let problem =
-            Problem::new(ProblemKind::Assumed, fault, phrase!["if they are wrong, give ", any("rate")]);
+        let problem = Problem::new(ProblemKind::Assumed, fault, "if they are wrong, give `rate=`");
         warnings.push(problem.at([table.describe(source.columns()[0])]));
     }
     let exact = table.sampling.take().or(own);
@@ -106,8 +102,7 @@ pub(crate) fn timing(
 
 /// Among samples that have no time to show whether they are gaps.
 pub(crate) fn blank_lines(count: usize) -> Problem {
-    let remedy =
-        phrase!["if they are missing samples, add ", word("fill", "predict"), "; if not, remove them"];
+    let remedy = "if they are missing samples, add `fill=predict`; if not, remove them";
     Problem::new(
         ProblemKind::Gap,
         format!("the line is blank or has only words, among samples with no time ({count} such)"),

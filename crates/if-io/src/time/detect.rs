@@ -1,14 +1,12 @@
 //! Finds the columns that give the time.
 
-use crate::hints::{any, named as option};
-use crate::sampling::{is_counter, spacing};
-use crate::{Problem, ProblemKind, Reading, Result, phrase};
-
 use super::evenness::Run;
 use super::names;
 use super::parts::Parts;
 use super::stamp::Stamp;
+use crate::sampling::{is_counter, spacing};
 use crate::table::{Column, Table};
+use crate::{Problem, ProblemKind, Reading, Result};
 
 /// Fewer values may rise by chance.
 const FEWEST_UNEVEN: usize = 8;
@@ -55,13 +53,9 @@ pub(crate) fn of_format(table: &Table, options: &Reading) -> Result<Source> {
     };
     let widths = |first: usize| (first + 1..=count.min(first + 8)).map(move |end| (first..end).collect());
     (0..count).flat_map(widths).find(fits).map(Source::Joined).ok_or_else(|| {
-        let fault = phrase!["no column's first row fits ", option("time_format")];
-        Problem::new(
-            ProblemKind::NotATime,
-            fault,
-            phrase!["name the columns with ", any("time"), " to see why"],
-        )
-        .with_value(format)
+        let fault = "no column's first row fits `time_format`";
+        Problem::new(ProblemKind::NotATime, fault, "name the columns with `time=` to see why")
+            .with_value(format)
     })
 }
 

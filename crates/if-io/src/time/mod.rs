@@ -26,7 +26,7 @@ pub(crate) use stamp::{Stamp, in_iso, nanoseconds_after};
 
 use std::sync::Arc;
 
-use crate::hints::{any, named, word};
+use crate::hints::word;
 use crate::table::{Column, Table};
 use crate::{Labels, Problem, ProblemKind, Reading, Result, Sampling, TimeColumn, phrase, quoted};
 
@@ -165,7 +165,7 @@ fn not_a_time(table: &Table, column: usize, row: usize, text: &str) -> Problem {
 
 pub(crate) fn unlike_other_times(text: &str) -> Problem {
     let subject = if text.is_empty() { "a missing value".into() } else { quoted(text) };
-    let remedy = phrase!["correct it, or add ", any("time_format"), " or ", word("time", "none")];
+    let remedy = "correct it, or add `time_format=` or `time=none`";
     Problem::new(ProblemKind::NotATime, format!("{subject} is not a time like the others"), remedy)
         .with_value(text)
 }
@@ -174,7 +174,7 @@ pub(crate) fn unlike_other_times(text: &str) -> Problem {
 pub(crate) fn formatted(pattern: &str, text: &str) -> Result<String> {
     pattern::by_pattern(pattern, text).map_err(|cause| {
         let fault =
-            phrase![format!("{} does not fit ", quoted(text)), named("time_format"), format!(" ({cause})")];
+            phrase![format!("{} does not fit ", quoted(text)), "`time_format`", format!(" ({cause})")];
         Problem::new(ProblemKind::NotATime, fault, "correct the one or the other").with_value(text)
     })
 }
@@ -184,20 +184,18 @@ fn labels(table: &mut Table, source: &Source, options: &Reading) -> Result<Optio
     Ok(match (source, &options.time_format) {
         (Source::Joined(columns), Some(format)) => {
             let read = |is_even: bool| {
-                let mut labels = Labels::default();
-                for (row, text) in pattern::joined(&table.columns, columns, is_even).enumerate() {
-                    let at = |problem: Problem| problem.at([table.place(row), table.describe(columns[0])]);
-                    labels.push(&formatted(format, &text).map_err(at)?);
-                }
-                Ok::<_, Problem>(labels)
+                let label = |(row, text): (usize, String)| {
+                    formatted(format, &text)
+                        .map_err(|own| own.at([table.place(row), table.describe(columns[0])]))
+                };
+                pattern::joined(&table.columns, columns, is_even)
+                    .enumerate()
+                    .map(label)
+                    .collect::<Result<_>>()
             };
             Some(read(true).or_else(|_| read(false))?)
         }
-        (Source::Joined(columns), None) => {
-            let mut labels = Labels::default();
-            pattern::joined(&table.columns, columns, true).for_each(|text| labels.push(&text));
-            Some(labels)
-        }
+        (Source::Joined(columns), None) => Some(pattern::joined(&table.columns, columns, true).collect()),
         (Source::Parts(parts), _) => Some(parts.labels(&table.columns)),
         (&Source::Column(index), _) => table.columns[index]
             .stamps

@@ -1,6 +1,6 @@
 //! Times that are split over columns, or packed into a number. Each way to read them is tried, and the most even is taken.
 
-use crate::{Labels, Problem, ProblemKind};
+use Unit::{Hhmm, Hhmmss, Hour, Minute, Second};
 
 use super::DAY;
 use super::calendar::{in_century, nearest_year};
@@ -9,7 +9,7 @@ use super::evenness::Run;
 use super::names::{is_named_as_time, unit, words};
 use crate::sampling::is_counter;
 use crate::table::{Column, Table};
-use Unit::{Hhmm, Hhmmss, Hour, Minute, Second};
+use crate::{Labels, Problem, ProblemKind};
 
 /// The headings of the year, the month, the day, the hour, the minute, the second and the day of the year.
 const HEADINGS: [&[&str]; 7] = [

@@ -3,11 +3,10 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
-use crate::hints::word;
-use crate::{Problem, ProblemKind, Result, phrase};
-
 use super::{Source, words};
+use crate::hints::word;
 use crate::table::Table;
+use crate::{Problem, ProblemKind, Result, phrase};
 
 /// A column of numbers tells series that take turns apart only under such a name: it may count within a second.
 const IDS: [&str; 12] = [

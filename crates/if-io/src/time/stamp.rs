@@ -1,12 +1,12 @@
 //! Dates with clock times, clock times alone, and durations.
 
-use crate::Labels;
-use crate::sampling::{DAY, Moment, moment};
 use jiff::civil::{DateTime, Time};
 use jiff::{SignedDuration, Span, SpanRelativeTo, Unit};
 
 use super::calendar::nearest_year;
 use super::date::{Date, Year, digits, midnight};
+use crate::Labels;
+use crate::sampling::{DAY, Moment, moment};
 
 /// Minutes ahead of UTC. Where a name has several meanings, it is the one that pairs with a summer time.
 const ZONES: [(&[&str], i64); 21] = [
@@ -169,11 +169,9 @@ pub(crate) fn nanoseconds_after(origin: DateTime, count: i128) -> Option<DateTim
 
 /// With clock times only if one is not midnight. A gap is empty.
 pub(crate) fn in_iso(moments: impl Iterator<Item = Option<DateTime>> + Clone) -> Labels {
-    let (has_clock, mut labels) =
-        (moments.clone().flatten().any(|moment| moment.time() != Time::MIN), Labels::default());
+    let has_clock = moments.clone().flatten().any(|moment| moment.time() != Time::MIN);
     let label = |moment: DateTime| if has_clock { moment.to_string() } else { moment.date().to_string() };
-    moments.for_each(|moment| labels.push(&moment.map(label).unwrap_or_default()));
-    labels
+    moments.map(|moment| moment.map(label).unwrap_or_default()).collect()
 }
 
 /// `3 days`, in seconds.

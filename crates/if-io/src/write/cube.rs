@@ -8,9 +8,8 @@ use std::ops::Range;
 
 use super::spool::write_values;
 use super::{StagedFile, npy};
-use crate::Result;
-use crate::error::misuse;
 use crate::field::places;
+use crate::{Problem, Result};
 
 /// Writes an array of the shape (rows, the cube's axes).
 pub struct CubeWriter {
@@ -25,10 +24,10 @@ impl CubeWriter {
     pub fn new(mut staged: StagedFile, rows: usize, shape: &[usize]) -> Result<Self> {
         let header = npy::header(&[&[rows], shape].concat());
         if header.len() != npy::HEADER_BYTES {
-            return Err(misuse(format!(
-                "cannot write {}: the cube has too many axes",
-                staged.path.display()
-            )));
+            return Err(Problem::misuse(
+                format!("cannot write {}: the cube has too many axes", staged.path.display()),
+                "",
+            ));
         }
         staged.write(&header)?;
         Ok(Self { staged, shape: shape.into(), rows })

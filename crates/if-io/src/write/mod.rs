@@ -24,9 +24,9 @@ pub use placing::flush_to_disk;
 use spool::Spool;
 pub use staged::StagedFile;
 
-use crate::error::{misuse, unwritable};
+use crate::error::unwritable;
 use crate::sampling::seconds_in;
-use crate::{Record, Result, Sampling, TimeColumn};
+use crate::{Problem, Record, Result, Sampling, TimeColumn};
 
 /// A format for rows of numbers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -61,10 +61,10 @@ impl Format {
             #[cfg(feature = "wav")]
             Some("wav") => Ok(Self::Wav),
             Some("tif" | "tiff") => Ok(Self::Tiff),
-            _ => Err(misuse(format!(
-                "cannot tell the format of {}; end it in .csv, .npy, .mat or .wav, or for a field .tif",
-                path.display()
-            ))),
+            _ => Err(Problem::misuse(
+                format!("cannot tell the format of {}", path.display()),
+                "end it in .csv, .npy, .mat or .wav, or for a field .tif",
+            )),
         }
     }
 }
@@ -122,7 +122,10 @@ impl<'a> RowWriter<'a> {
         time: Option<&'a TimeColumn>,
     ) -> Result<Self> {
         if let Some(times) = time.map(|time| time.values.len()).filter(|&times| times != samples) {
-            return Err(misuse(format!("there are {times} times for {samples} samples; give one each")));
+            return Err(Problem::misuse(
+                format!("there are {times} times for {samples} samples"),
+                "give one each",
+            ));
         }
         // The rows of one channel are already laid out as .npy wants them.
         let (file, start) = match (format, names.len()) {
@@ -141,8 +144,9 @@ impl<'a> RowWriter<'a> {
     /// If the format is not for such rows, or the shape does not fit.
     #[doc(hidden)]
     pub fn with_shape(self, shape: &[usize]) -> Result<Self> {
-        let refusal =
-            |rule: &str| Err(misuse(format!("cannot write {}: {rule}", self.staged.path.display())));
+        let refusal = |rule: &str| {
+            Err(Problem::misuse(format!("cannot write {}: {rule}", self.staged.path.display()), ""))
+        };
         match (self.format, shape.is_empty()) {
             (Format::Tiff, true) => refusal("TIFF is for fields; end it in .csv, .npy or .mat"),
             (_, true) => Ok(self),
@@ -171,9 +175,8 @@ impl<'a> RowWriter<'a> {
                 "cannot write {}: WAV is for even samples at a whole number of hertz",
                 self.staged.path.display()
             );
-            let remedy =
-                crate::phrase!["give ", crate::hints::any("rate"), ", or end it in .csv, .npy or .mat"];
-            return Err(crate::Problem::new(crate::ProblemKind::BadOption, fault, remedy));
+            let remedy = "give `rate=`, or end it in .csv, .npy or .mat";
+            return Err(Problem::new(crate::ProblemKind::BadOption, fault, remedy));
         }
         Ok(Self { rate: rate.round() as u32, ..self })
     }
@@ -186,7 +189,10 @@ impl<'a> RowWriter<'a> {
         let (channels, samples) = (self.names.len(), self.spool.samples);
         if channel >= channels || row.len() != samples {
             let found = format!("a component of {} samples for channel {channel}", row.len());
-            return Err(misuse(format!("{found} does not fit {channels} channel(s) of {samples}")));
+            return Err(Problem::misuse(
+                format!("{found} does not fit {channels} channel(s) of {samples}"),
+                "",
+            ));
         }
         let rows = self.spool.channels[channel].len() + 1;
         let fits = match self.format {

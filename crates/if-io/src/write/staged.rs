@@ -5,11 +5,11 @@ use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::{Problem, ProblemKind, Result, hints, phrase};
 use tempfile::TempPath;
 
 use super::placing::{self, PREFIX, in_temporary_folder, nameless_file};
-use crate::error::{misuse, unwritable};
+use crate::error::unwritable;
+use crate::{Problem, Result};
 
 /// The temporary files that exist now, for a signal handler to remove.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -71,10 +71,10 @@ impl StagedFile {
         };
         // Opening a named pipe to compare it would wait for its other end.
         if path.is_file() && inputs.iter().filter(|input| *input == "-" || input.is_file()).any(is_input) {
-            return Err(misuse(format!(
-                "{} is an input and would be overwritten; choose another name",
-                path.display()
-            )));
+            return Err(Problem::misuse(
+                format!("{} is an input and would be overwritten", path.display()),
+                "choose another name",
+            ));
         }
         Self::stage(path).map_err(unwritable(path))
     }
@@ -138,8 +138,8 @@ impl StagedFile {
         match &self.way {
             Way::Rename(_, target) | Way::Rewrite(target) if !super::own::may_be_replaced(target) => {
                 let fault = format!("{} is there, and is no output of iterfilt", self.path.display());
-                let remedy = phrase!["choose another name, or to replace it add ", hints::on("force")];
-                Err(Problem::new(ProblemKind::BadOption, fault, remedy))
+                let remedy = "choose another name, or to replace it add `force=true`";
+                Err(Problem::misuse(fault, remedy))
             }
             _ => Ok(self),
         }

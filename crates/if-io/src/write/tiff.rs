@@ -2,7 +2,8 @@
 
 use std::io::{self, Seek, Write};
 
-use tiff::encoder::{TiffEncoder, colortype::Gray32Float};
+use tiff::encoder::TiffEncoder;
+use tiff::encoder::colortype::Gray32Float;
 use tiff::tags::Tag;
 
 use super::spool::Spool;

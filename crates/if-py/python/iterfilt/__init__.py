@@ -11,7 +11,7 @@
 
 from . import theory
 from ._along import SpaceTime, decompose_along, decompose_space_time
-from ._arguments import IterfiltWarning
+from ._arguments import IterfiltWarning, Settings
 from ._decompose import decompose, decompose_field
 from ._native import VERSION as _VERSION
 from ._read import Record, Records, inspect, read, write_wav
@@ -26,7 +26,6 @@ from ._result import (
     Instantaneous,
     MarginalSpectrum,
 )
-from ._settings import Settings
 from ._stream import Stream
 
 __version__ = _VERSION
@@ -58,22 +57,9 @@ __all__ = [
 ]
 
 # Pickles name a class's module, and must outlive any move of the private ones.
-for _public in (
-    Decomposition,
-    Decompositions,
-    EnvelopeSpectrum,
-    FieldDecomposition,
-    Imfogram,
-    Instantaneous,
-    IterfiltWarning,
-    MarginalSpectrum,
-    Record,
-    Records,
-    Settings,
-    SpaceTime,
-    Stream,
-):
-    _public.__module__ = __name__
+for _public in map(globals().get, __all__):
+    if isinstance(_public, type):
+        _public.__module__ = __name__
 
 # The bindings look up NumPy's tables and their own types at first use, under locks. A child that
 # is forked meanwhile would inherit those locked, so the first use is here.

@@ -12,17 +12,21 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arguments import (
     Floats,
+    Settings,
+    SettingsKeywords,
+    check_rate,
+    chosen_settings,
     contiguous,
     float_type,
     is_none,
     real_array,
     refuse_unknown,
+    repairs,
     warn,
 )
 from ._decompose import decompose
 from ._read import from_mne
 from ._replay import Replay, earlier_run, only_method
-from ._settings import Settings, SettingsKeywords, chosen_settings, repairs
 from ._signals import (
     Signals,
     as_dates,
@@ -113,8 +117,7 @@ def decompose_along(
         wanted = earlier.repairs_beside(wanted)
         if wanted["resample"]:
             raise ValueError("the replay was resampled, and cells keep their times; make it without resample")
-    if rate is not None and not 0 < rate < np.inf:
-        raise ValueError(f"rate is {rate}, but must be finite and above 0")
+    check_rate(rate)
 
     x = _unpacked(x) if is_data_array(x) else x
     data: Any = x.data if is_data_array(x) else x

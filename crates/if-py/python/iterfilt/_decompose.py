@@ -13,24 +13,25 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._arguments import (
     Floats,
+    Settings,
+    SettingsKeywords,
+    band_edges,
+    check_rate,
+    chosen_settings,
     contiguous,
     is_none,
     joined,
     real_array,
     real_list,
     refuse_unknown,
+    repairs,
     runs,
     warn,
 )
 from ._read import Record, from_mne
 from ._replay import Earlier, Replay, Report, earlier_run, is_report, only_method
 from ._result import Decomposition, Decompositions, FieldDecomposition
-from ._settings import Settings, SettingsKeywords, band_edges, chosen_settings, repairs
-from ._signals import (
-    Signals,
-    has_bands_in_time,
-    signals,
-)
+from ._signals import Signals, has_bands_in_time, signals
 from ._tables import each_record, each_series, is_ragged, replays_by_name, without_time
 
 if TYPE_CHECKING:
@@ -189,8 +190,7 @@ def decompose(
         raise ValueError("orders are multiples of a guide; give guide too")
     if (bandwidth is not None or guide_unit is not None) and guide is None:
         raise ValueError(f"{'guide_unit' if guide_unit else 'bandwidth'} is that of a guide's orders; give guide too")
-    if rate is not None and not 0 < rate < np.inf:
-        raise ValueError(f"rate is {rate}, but must be finite and above 0")
+    check_rate(rate)
 
     wanted = repairs(missing=missing, fill=fill, despike=despike, jumps=jumps, resample=resample)
     earlier = None if replay is None else earlier_run(replay)
@@ -399,12 +399,9 @@ def decompose_field(
         MemoryError: If the job cannot fit.
     """
     refuse_unknown(changes, [*SettingsKeywords.__annotations__, "channel_axis", "replay", "missing", "fill"])
-    if replay is not None and (settings is not None or changes):
-        raise ValueError("replay brings its own settings; leave out the others")
+    settings = chosen_settings(settings, changes, replay is not None, False) or _DEFAULT
     wanted, earlier = repairs(missing=missing, fill=fill), None if replay is None else earlier_run(replay)
-    if earlier is None:
-        settings = replace(settings or Settings(), **changes)
-    else:
+    if earlier is not None:
         settings, wanted = only_method(earlier, "a field")[0], earlier.repairs_beside(wanted)
     if settings.bands is not None or settings.band_periods is not None:
         raise ValueError("bands are for signals; for a field, give masks or imfs")

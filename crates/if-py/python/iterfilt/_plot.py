@@ -8,10 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arguments import (
-    Floats,
-    contiguous,
-)
+from ._arguments import Floats, contiguous
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

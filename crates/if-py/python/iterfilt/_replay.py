@@ -12,11 +12,8 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._arguments import (
-    warn,
-)
+from ._arguments import Settings, warn
 from ._result import Decomposition, FieldDecomposition, Result
-from ._settings import Settings
 
 Report = str | os.PathLike[str] | Mapping[str, Any]
 Replay = Decomposition | Sequence[Decomposition] | Report

@@ -14,16 +14,8 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _native
-from ._arguments import (
-    Floats,
-    contiguous,
-    joined,
-    parts,
-    real_list,
-    warn,
-)
+from ._arguments import Floats, Settings, contiguous, joined, parts, real_list, warn
 from ._plot import draw_envelopes, draw_imfogram, draw_orders, draw_rows, plot_field
-from ._settings import Settings
 from ._stored import migrated
 
 if TYPE_CHECKING:
@@ -679,9 +671,7 @@ class FieldDecomposition(Result):
         return self.rows[np.newaxis] if self.channel_axis is None else np.moveaxis(self.rows, self.channel_axis + 1, 0)
 
     def _summaries(self) -> tuple[Floats, Floats]:
-        spacing = np.atleast_1d(self.settings.spacing or 1.0).tolist()
-        shape = self._channels().shape[2:]
-        each = np.array([_native.field_summaries(rows, shape, spacing) for _, rows, _ in self._lent()])
+        each = np.array([_native.summaries(own)[:2] for own in self._lent()])
         wavelengths, amplitudes = np.take_along_axis(each, each[:, 1:].argmax(axis=0)[np.newaxis], axis=0)[0]
         return wavelengths, amplitudes
 

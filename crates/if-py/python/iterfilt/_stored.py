@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._arguments import parts, runs
-from ._settings import Settings, band_edges
+from ._arguments import Settings, band_edges, parts, runs
 
 _OVERRULED = ("mask_rule", "nu", "stop_rule", "delta", "max_steps", "max_imfs", "bands", "band_periods", "seasons")
 _KEPT = ("rows", "settings", "rate", "name", "time", "time_unit", "filled", "channel_axis")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from dataclasses import replace
 from typing import Any, NoReturn
 
 import numpy as np
@@ -12,19 +11,19 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arguments import (
     Floats,
+    Settings,
+    SettingsKeywords,
+    check_rate,
+    chosen_settings,
     contiguous,
     real_array,
     refuse_unknown,
+    repairs,
     warn,
 )
 from ._read import Record
 from ._replay import Earlier, Replay, earlier_run, only_method
-from ._settings import Settings, SettingsKeywords, repairs
-from ._signals import (
-    clock_of,
-    has_bands_in_time,
-    signals,
-)
+from ._signals import clock_of, has_bands_in_time, signals
 
 _KEYWORDS = ["lookahead", "tolerance", "replay", "axis", "rate", "missing", "fill", "log", "engine"]
 _KEYWORDS += SettingsKeywords.__annotations__
@@ -90,25 +89,22 @@ class Stream:
         **changes: Any,
     ) -> None:
         refuse_unknown(changes, _KEYWORDS)
-        if replay is not None and (settings is not None or changes):
-            raise ValueError("replay brings its own settings; leave out the others")
+        settings = chosen_settings(settings, changes, replay is not None, False) or Settings()
         if lookahead and tolerance is not None:
             raise ValueError("tolerance sets the lookahead; give one of them")
         if fill not in (None, "predict"):
             raise ValueError(
                 f'fill is {fill!r}, but must be "predict" for a stream, which cannot wait for a gap to end'
             )
-        if rate is not None and not 0 < rate < np.inf:
-            raise ValueError(f"rate is {rate}, but must be finite and above 0")
+        check_rate(rate)
         history = [] if history is None else history
         is_bare = axis is None and np.shape(history)[1:] == (0,)
         given = signals(history, 1 if is_bare else axis, None, False)
         if given.is_complex:
             raise ValueError("the history is complex; give its real and imaginary parts as two channels")
         wanted, earlier = repairs(missing=missing, fill=fill), None if replay is None else earlier_run(replay)
-        if earlier is None:
-            method: tuple[Settings, tuple[float, str] | None] = (replace(settings or Settings(), **changes), None)
-        else:
+        method: tuple[Settings, tuple[float, str] | None] = (settings, None)
+        if earlier is not None:
             method, wanted = _method(earlier), _suitable(earlier.repairs_beside(wanted))
         pace = rate or (history.rate if isinstance(history, Record) else None)
         pace = pace or (None if has_bands_in_time(history, method[0]) else 1.0)

@@ -16,8 +16,7 @@ except ImportError as error:
 
 from . import _native
 from ._along import decompose_along
-from ._arguments import Floats, contiguous, real_list
-from ._settings import Settings
+from ._arguments import Floats, Settings, check_rate, contiguous, real_list
 
 __all__ = ["ImfFeatures"]
 
@@ -59,8 +58,7 @@ class ImfFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     def fit(self, X: ArrayLike, y: object = None) -> ImfFeatures:  # noqa: N803
         """Chooses the filters. `y` is not used."""
         windows = validate_data(self, X, dtype=np.float64)
-        if not 0 < self.rate < np.inf:
-            raise ValueError(f"rate is {self.rate}, but must be finite and above 0")
+        check_rate(self.rate)
         cutoffs = self.rate * _valleys(windows) if self.bands is None else real_list(self.bands, "bands")
         self.bands_ = np.sort(cutoffs)[::-1].copy()
         self._features(windows[:1])

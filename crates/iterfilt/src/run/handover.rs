@@ -49,9 +49,9 @@ impl Run<'_> {
         open_sink: impl Fn(usize) -> std::result::Result<S, S::Error> + Sync,
     ) -> std::result::Result<(Report, Vec<S>), S::Error> {
         self.check_memory_to_write()?;
-        let mut origin = Origin::new(self.record, &self.method, 0.0);
+        let mut origin = Origin::new(&self, 0.0);
         let groups = self.each_group(|group| {
-            let channels = self.method.channels_of(group, self.record.channels().len());
+            let channels = self.channels_of(group);
             let mut sinks = channels.map(&open_sink).collect::<std::result::Result<Vec<S>, _>>()?;
             let (findings, seconds) = self.write_group(&origin, group, &mut sinks)?;
             Ok::<_, S::Error>((findings, sinks, seconds))
@@ -69,7 +69,7 @@ impl Run<'_> {
     #[doc(hidden)]
     pub fn check_memory_to_write(&self) -> Result<()> {
         let rows = 1 + self.rows_held + ERROR_ROWS * usize::from(self.with_errors);
-        memory::check(self.record, &self.method, self.groups_at_once(), rows, 0)
+        memory::check(self, rows, 0)
     }
 
     /// Returns each channel's findings, and the seconds spent decomposing alone.
@@ -84,7 +84,7 @@ impl Run<'_> {
         let signals = self.signals(group);
         let channels: Vec<&[f64]> = signals.iter().map(AsRef::as_ref).collect();
         let has_curves =
-            self.record.shape().is_empty() && if_track::may_track(&channels, self.method.settings_of(group));
+            self.record.shape().is_empty() && if_track::may_track(&channels, self.settings_of(group));
         let mut tallies =
             (!has_curves).then(|| self.tallies(origin, group, None, &[])).transpose().map_err(Error::from)?;
         let start = Instant::now();
@@ -155,14 +155,13 @@ impl Run<'_> {
         curves: Option<&Curves>,
         followed: &[(Vec<Imf>, Vec<Vec<f64>>)],
     ) -> if_core::Result<Vec<Tally<'s>>> {
-        let Self { record, ref method, with_errors, .. } = *self;
-        let settings = method.settings_of(group);
+        let (record, settings) = (self.record, self.settings_of(group));
         let tally = |(own, channel): (usize, usize)| {
             let rows: Vec<&[f64]> = followed.iter().map(|(_, rows)| &rows[own][..]).collect();
             let assessor = (record.shape().is_empty() && !settings.mask_rule.is_local())
-                .then(|| record.assessor(channel, settings, (curves, &rows), with_errors));
+                .then(|| record.assessor(channel, settings, (curves, &rows), self.with_errors));
             Ok(Tally::new(assessor.transpose()?, origin, settings))
         };
-        method.channels_of(group, record.channels().len()).enumerate().map(tally).collect()
+        self.channels_of(group).enumerate().map(tally).collect()
     }
 }

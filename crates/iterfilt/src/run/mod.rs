@@ -4,16 +4,15 @@ mod assembly;
 mod handover;
 
 use std::borrow::Cow;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 use std::time::Instant;
 
 use assembly::{Assembled, Assembly};
 use if_core::numerics::{map_tasks, threads_at_hand};
-use if_core::{Decomposer, Decomposition, Progress, Settings};
+use if_core::{Decomposer, Decomposition, Engine, Progress, Settings};
 use if_io::{Problem, ProblemKind, Result};
 
-use crate::method::Method;
 use crate::outcome::Outcome;
 use crate::provenance::{Origin, Provenance};
 use crate::record::{Channel, Record, has_every_phase, levelled, unknown};
@@ -29,51 +28,31 @@ const MOST_WARNINGS: usize = 20;
 type Observer<'a> = Box<dyn Fn(usize, Progress) -> ControlFlow<()> + Send + Sync + 'a>;
 
 /// A job that is ready to begin, from [`Job::prepare`](crate::Job::prepare).
+#[must_use]
 pub struct Run<'a> {
-    job: &'a Job,
-    record: &'a Record<'a>,
-    pub(crate) method: Method<'a>,
+    /// With the settings as they suit the record.
+    pub(crate) job: Job,
+    pub(crate) engine: &'a dyn Engine,
+    pub(crate) record: &'a Record<'a>,
     observer: Observer<'a>,
     rows_held: usize,
     with_errors: bool,
 }
 
-/// A [`Run`] that borrows nothing, for a thread that may outlive its caller.
-pub struct OwnedRun {
-    job: Job,
-    record: Record<'static>,
-}
-
-impl OwnedRun {
-    /// It has been checked already.
-    pub fn run(&self) -> Result<Run<'_>> {
-        self.job.run(&self.record)
-    }
-}
-
 impl<'a> Run<'a> {
-    pub(crate) fn new(job: &'a Job, record: &'a Record<'a>, method: Method<'a>) -> Self {
-        Self {
-            job,
-            record,
-            method,
-            observer: Box::new(|_, _| ControlFlow::Continue(())),
-            rows_held: 0,
-            with_errors: false,
-        }
+    pub(crate) fn new(job: Job, engine: &'a dyn Engine, record: &'a Record<'a>) -> Self {
+        let observer = Box::new(|_, _| ControlFlow::Continue(()));
+        Self { job, engine, record, observer, rows_held: 0, with_errors: false }
     }
 
     /// What the user should know before it begins, beside the [record's warnings](Record::warnings).
     pub fn warnings(&self) -> Vec<Problem> {
-        let slow = crate::slow::warning(self.record, &self.method, self.groups_at_once());
-        slow.into_iter()
-            .chain(silence_warning(self.method.settings_of(0)))
-            .chain(self.spike_warnings())
-            .collect()
+        let slow = crate::slow::warning(self);
+        slow.into_iter().chain(silence_warning(self.settings())).chain(self.spike_warnings()).collect()
     }
 
     fn spike_warnings(&self) -> Vec<Problem> {
-        let warning = |channel| spike_warning(self.record, channel, self.method.settings_of(0));
+        let warning = |channel| spike_warning(self.record, channel, self.settings());
         let mut all: Vec<Problem> = (0..self.record.channels().len()).filter_map(warning).collect();
         if all.len() > MOST_WARNINGS {
             let fault = format!("there are {} more warnings about later channels", all.len() - MOST_WARNINGS);
@@ -84,17 +63,25 @@ impl<'a> Run<'a> {
 
     /// The settings; in a replay, the first channel's.
     pub fn settings(&self) -> &Settings {
-        &self.method.settings[0]
+        &self.job.settings[0]
     }
 
     /// The number of groups that are sifted apart: one per channel, or one in all if they are joint.
     pub fn groups(&self) -> usize {
-        self.method.groups(self.record.channels().len())
+        if self.job.joint { 1 } else { self.record.channels().len() / self.job.parts }
+    }
+
+    fn channels_of(&self, group: usize) -> Range<usize> {
+        let Job { joint, parts, .. } = self.job;
+        if joint { 0..self.record.channels().len() } else { group * parts..(group + 1) * parts }
+    }
+
+    fn settings_of(&self, group: usize) -> &Settings {
+        self.job.settings.get(group).unwrap_or(self.settings())
     }
 
     /// Calls `observer` with a group's index and its progress, from any thread. If the observer
     /// breaks, the run ends with [`Cancelled`](ProblemKind::Cancelled).
-    #[must_use]
     pub fn with_observer(
         self,
         observer: impl Fn(usize, Progress) -> ControlFlow<()> + Send + Sync + 'a,
@@ -104,22 +91,14 @@ impl<'a> Run<'a> {
 
     /// Gives each component of [`write_to`](Self::write_to) its [standard errors](crate::Row::standard_errors), and each
     /// component of the report its relative error. A field has neither.
-    #[must_use]
     pub fn with_errors(self, with_errors: bool) -> Self {
         Self { with_errors: with_errors && self.record.shape().is_empty(), ..self }
     }
 
     /// Tells the check of memory how many components' worth each sink of [`write_to`](Self::write_to) holds at once.
     #[doc(hidden)]
-    #[must_use]
     pub fn with_rows_held(self, rows_held: usize) -> Self {
         Self { rows_held, ..self }
-    }
-
-    /// Copies the job and the record, and leaves out any observer.
-    #[doc(hidden)]
-    pub fn to_owned_run(&self) -> OwnedRun {
-        OwnedRun { job: self.job.clone(), record: self.record.clone().into_owned() }
     }
 
     /// Decomposes every channel, and keeps all components.
@@ -143,9 +122,9 @@ impl<'a> Run<'a> {
         })?;
         let seconds = groups.iter().map(|group| group.1).sum();
         let (even, own): (Vec<_>, Vec<_>) = groups.into_iter().flat_map(|group| group.0).unzip();
-        let origin = Arc::new(Origin::new(self.record, &self.method, seconds));
+        let origin = Arc::new(Origin::new(&self, seconds));
         let provenance = |(channel, result)| {
-            Provenance::new(&origin, self.record, channel, self.method.settings_of_channel(channel), result)
+            Provenance::new(&origin, self.record, channel, self.settings_of(channel / self.job.parts), result)
                 .into()
         };
         let provenances = even.iter().enumerate().map(provenance).collect();
@@ -157,18 +136,17 @@ impl<'a> Run<'a> {
     }
 
     fn channels(&self, group: usize) -> &'a [Channel<'a>] {
-        &self.record.even().channels()[self.method.channels_of(group, self.record.channels().len())]
+        &self.record.even().channels()[self.channels_of(group)]
     }
 
     fn signals(&self, group: usize) -> Vec<Cow<'a, [f64]>> {
-        let spikes = self.method.settings_of(group).lone_spikes;
+        let spikes = self.settings_of(group).lone_spikes;
         self.channels(group).iter().map(|channel| levelled(channel, spikes)).collect()
     }
 
     fn assemblies(&self, group: usize) -> impl Iterator<Item = Assembly<'a>> {
-        let (channels, settings) = (self.channels(group), self.method.settings_of(group));
-        let all = self.method.channels_of(group, self.record.channels().len());
-        all.map(move |channel| Assembly::new(self.record, channel, channels, settings))
+        let (channels, settings) = (self.channels(group), self.settings_of(group));
+        self.channels_of(group).map(move |channel| Assembly::new(self.record, channel, channels, settings))
     }
 
     fn open<'s>(&'s self, group: usize, signals: &'s [Cow<[f64]>]) -> Result<Decomposer<'s>> {
@@ -179,7 +157,7 @@ impl<'a> Run<'a> {
             }
             other => other,
         };
-        let seasons = self.method.settings_of(group).season_periods();
+        let seasons = self.settings_of(group).season_periods();
         let is_of_an_earlier_release =
             self.record.source().is_some_and(|own| own.1.unchecked_length.is_some());
         // A part of the cycle that is never measured is held by nothing else, so its prediction must count.
@@ -191,11 +169,9 @@ impl<'a> Run<'a> {
             [] => {
                 let unknown =
                     self.channels(group).iter().filter(|_| !seasons.is_empty()).map(ignored).collect();
-                if_track::decomposer(self.method.engine, &signals, unknown, self.method.settings_of(group))
+                if_track::decomposer(self.engine, &signals, unknown, self.settings_of(group))
             }
-            shape => {
-                Decomposer::for_field(self.method.engine, &signals, shape, self.method.settings_of(group))
-            }
+            shape => Decomposer::for_field(self.engine, &signals, shape, self.settings_of(group)),
         };
         Ok(decomposer
             .map_err(name_the_channel)?
@@ -222,13 +198,12 @@ impl<'a> Run<'a> {
     /// What [`collect`](Self::collect) does first.
     #[doc(hidden)]
     pub fn check_memory_to_collect(&self) -> Result<()> {
-        let (record, method) = (self.record, &self.method);
         // Only the rows that are sure to come, so that no job that would fit is refused.
-        let rows = 1 + method.settings_of(0).mask_rule.count().or(method.settings_of(0).imfs).unwrap_or(0);
-        memory::check(record, method, self.groups_at_once(), 0, rows)
+        let rows = 1 + self.settings().mask_rule.count().or(self.settings().imfs).unwrap_or(0);
+        memory::check(self, 0, rows)
     }
 
-    fn groups_at_once(&self) -> usize {
+    pub(crate) fn groups_at_once(&self) -> usize {
         if self.groups() > 1 { self.groups().min(threads_at_hand()) } else { 1 }
     }
 }

@@ -10,7 +10,6 @@ use std::ops::Range;
 use std::path::Path;
 use std::rc::Rc;
 
-use crate::{Problem, ProblemKind, Reading, Result, Sampling};
 use attributes::{of_dataset, of_group};
 use rust_hdf5::{DatatypeMessage as Datatype, H5File, Hdf5Error, LinkClass};
 use stored::Stored;
@@ -20,6 +19,7 @@ use super::variables::{self, Conventions, Variable};
 use super::{Source, contained};
 use crate::error::{complex, damaged, not_numeric, unusable};
 use crate::table::{Table, check_columns};
+use crate::{Problem, ProblemKind, Reading, Result, Sampling};
 
 const MOST_LINKS: usize = 16;
 
@@ -210,7 +210,7 @@ fn of_plain(name: &str, stored: &Rc<Stored>, own: &Conventions, is_netcdf: bool)
     }
     if let Datatype::Compound { members, .. } = &stored.kind {
         if members.iter().map(|member| &member.name[..]).eq(["r", "i"]) {
-            let parts = unusable("is complex", &format!("choose {name}.r or {name}.i"));
+            let parts = unusable("is complex", format!("choose {name}.r or {name}.i"));
             let fields = members.iter().map(|member| field(name, &stored, member));
             return fields.chain([Variable::unusable(name.into(), parts)]).collect();
         }

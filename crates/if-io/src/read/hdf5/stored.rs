@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use crate::{Result, memory};
 use jiff::civil::DateTime;
 use rust_hdf5::{ByteOrder, DatatypeMessage as Datatype, H5Dataset, StorageLayout};
 
@@ -11,6 +10,7 @@ use crate::error::{damaged, unusable};
 use crate::read::binary::{Encoding, Kind, Strided};
 use crate::read::variables::{self, cells};
 use crate::time::Stamp;
+use crate::{Result, memory};
 
 /// The number of szip among the filters.
 const SZIP: u16 = 4;

@@ -1,11 +1,10 @@
 //! The types and shapes in a header, as Python writes them.
 
-use crate::{Problem, ProblemKind, Result, quoted};
-
 use super::FORMAT;
 use crate::error::{damaged, unusable};
 use crate::read::binary::{Encoding, Kind};
 use crate::read::variables::cells;
+use crate::{Problem, ProblemKind, Result, quoted};
 
 pub(super) struct Field {
     pub name: String,
@@ -107,6 +106,6 @@ pub(super) fn encoding(dtype: &str) -> Result<Encoding> {
 }
 
 fn not_real(dtype: &str) -> Problem {
-    unusable(&format!("has the dtype {}, not a real number", quoted(dtype)), "save array.astype(float)")
+    unusable(format!("has the dtype {}, not a real number", quoted(dtype)), "save array.astype(float)")
         .with_value(dtype)
 }

@@ -4,7 +4,6 @@ mod dtype;
 
 use std::borrow::Cow;
 
-use crate::{Blame, Reading, Result, quoted};
 use dtype::{Field, encoding, fields, shape, time_unit};
 
 use super::Source;
@@ -12,6 +11,7 @@ use super::binary::{Cursor, Strided};
 use super::variables::{self, Variable, cells};
 use crate::error::{damaged, unusable};
 use crate::table::{Table, check_field};
+use crate::{Reading, Result, quoted};
 
 const FORMAT: &str = ".npy";
 
@@ -67,9 +67,9 @@ pub(super) fn read(source: Source, options: &Reading) -> Result<Table> {
             ..Table::default()
         });
     }
-    let channels = encoding.array_channels(data, shape, *fortran_order).map_err(|error| {
-        if error.kind().blame() == Blame::Data { error.after("the array: ") } else { error }
-    })?;
+    let channels = encoding
+        .array_channels(data, shape, *fortran_order)
+        .map_err(|error| if error.kind().is_of_the_data() { error.after("the array: ") } else { error })?;
     Ok(Table { may_hold_time: true, is_half, ..Table::of_channels(channels) })
 }
 

@@ -6,9 +6,7 @@ mod schema;
 
 use std::sync::Arc;
 
-use crate::{Labels, Problem, ProblemKind, Result, memory};
 use bytes::Bytes;
-pub(super) use folder::read_folder;
 use jiff::civil::{DateTime, Time};
 use jiff::tz::TimeZone;
 use pages::Unpacked;
@@ -26,6 +24,9 @@ use super::contained;
 use crate::error::{damaged, unusable};
 use crate::table::{Column, Table, check_columns};
 use crate::time::{in_iso, is_named_as_time, nanoseconds_after};
+use crate::{Labels, Problem, ProblemKind, Result, memory};
+
+pub(super) use folder::read_folder;
 
 const FORMAT: &str = "Parquet";
 
@@ -137,9 +138,7 @@ fn column(
         values.integers.iter().map(moment)
     };
     let each = |label: &dyn Fn(DateTime) -> Option<String>, tick: i128| {
-        let mut labels = Labels::default();
-        moments(tick).for_each(|own| labels.push(&own.and_then(label).unwrap_or_default()));
-        stamps(labels)
+        stamps(moments(tick).map(|own| own.and_then(label).unwrap_or_default()).collect())
     };
     match (tick, meaning, logical) {
         (Some(tick), Some(Meaning::Zone(zone)), _) => {
@@ -185,7 +184,7 @@ fn reader(file: &Bytes, group: &RowGroupMetaData, index: usize) -> Result<Column
         let name = format!("{compression:?}");
         let fault =
             format!("is compressed by {}, which cannot be read", name.split('(').next().unwrap_or_default());
-        return Err(unusable(&fault, "save it with snappy, zstd or gzip"));
+        return Err(unusable(fault, "save it with snappy, zstd or gzip"));
     }
     let start = chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset());
     if start < 0

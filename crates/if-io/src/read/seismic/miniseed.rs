@@ -2,14 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Problem, ProblemKind, Reading, Result, Sampling};
-
 use super::{steim, widened};
 use crate::error::{damaged, unusable};
 use crate::read::binary::{Cursor, Encoding, Kind, with_gaps};
 use crate::read::variables::{self, Variable};
 use crate::table::{Table, check_columns};
 use crate::time::SAME_RATE;
+use crate::{Problem, ProblemKind, Reading, Result, Sampling};
 
 const FORMAT: &str = "miniSEED";
 const TEXT: u8 = 0;

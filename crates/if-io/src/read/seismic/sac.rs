@@ -1,11 +1,10 @@
 //! The Seismic Analysis Code's binary files, versions 6 and 7, in either byte order.
 
-use crate::{Problem, ProblemKind, Result, Sampling};
-
 use super::widened;
 use crate::error::damaged;
 use crate::read::binary::{Cursor, Encoding, Kind};
 use crate::table::{Column, Table};
+use crate::{Problem, ProblemKind, Result, Sampling};
 
 const FORMAT: &str = "SAC";
 const HEADER: usize = 632;

@@ -1,17 +1,16 @@
 //! A monthly series that is laid out as a year to a line.
 
-use crate::hints::number;
-use crate::markers::Marker;
-use crate::{Labels, Place, Problem, ProblemKind, Reading, Result, Sampling, markers, phrase};
-
 use super::cell::not_a_number;
 use super::dialect::NO_DELIMITER;
 use super::rows::{Rows, comment};
 use super::stated::{MOST_LINES, Stated};
 use super::wrapped::{fields, value};
+use crate::hints::number;
+use crate::markers::Marker;
 use crate::number::parse_any_number;
 use crate::table::{Column, Table};
 use crate::time::month_number;
+use crate::{Labels, Place, Problem, ProblemKind, Reading, Result, Sampling, markers, phrase};
 
 const MONTHS: usize = 12;
 

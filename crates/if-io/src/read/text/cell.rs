@@ -1,11 +1,10 @@
 //! What one field holds.
 
-use crate::hints::any;
-use crate::{Problem, ProblemKind, phrase};
-
 use crate::number::parse_any_number;
 use crate::time::Stamp;
+use crate::{Problem, ProblemKind};
 
+pub(super) const CORRECT_IT: &str = "correct it, or declare it a gap with `missing=`";
 const GAP_WORDS: [&str; 13] =
     ["", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "<na>", "null", "none", "-", "--", "."];
 
@@ -61,10 +60,5 @@ pub(super) fn is_error(field: &str) -> bool {
 }
 
 pub(super) fn not_a_number(text: &str) -> Problem {
-    Problem::of_text(
-        ProblemKind::NotANumber,
-        text,
-        "is not a number",
-        phrase!["correct it, or declare it a gap with ", any("missing")],
-    )
+    Problem::of_text(ProblemKind::NotANumber, text, "is not a number", CORRECT_IT)
 }

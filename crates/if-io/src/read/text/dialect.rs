@@ -1,11 +1,10 @@
 //! Works out a file's delimiter and decimal marks from a sample of its lines.
 
-use crate::hints::{any, named, word};
-use crate::{Decimal, Problem, ProblemKind, Reading, Result, phrase};
-
 use super::cell::Kind;
 use super::rows::{BLANKS, Row, Rows, comment, line_end};
+use crate::hints::word;
 use crate::number::parse_number;
+use crate::{Decimal, Problem, ProblemKind, Reading, Result, phrase};
 
 const SAMPLED_LINES: usize = 300;
 
@@ -44,9 +43,8 @@ pub(super) fn sample_lines(text: &str) -> Vec<&str> {
 pub(super) fn delimiter(text: &str, lines: &[&str], options: &Reading) -> Result<u8> {
     if let Some(delimiter) = options.delimiter_byte() {
         let refusal = || {
-            Problem::new(
-                ProblemKind::BadOption,
-                phrase![named("delimiter"), format!(" is {:?}", char::from(delimiter))],
+            Problem::misuse(
+                phrase!["`delimiter`", format!(" is {:?}", char::from(delimiter))],
                 "it must be a blank or a punctuation mark",
             )
             .with_value(char::from(delimiter))
@@ -152,7 +150,7 @@ fn comma_or_one_column(text: &str, lines: &[&str], options: &Reading) -> Result<
             ProblemKind::Ambiguous,
             numbers.first().unwrap_or(&""),
             "could be one number or two",
-            phrase!["add ", word("decimal", "comma"), " for one, or ", word("delimiter", ","), " for two"],
+            "add `decimal=comma` for one, or `delimiter=,` for two",
         )
         .after("a line such as ")),
     }
@@ -208,13 +206,7 @@ impl<'a> Evidence<'a> {
                 ProblemKind::Ambiguous,
                 field,
                 "could have a decimal comma or a thousands separator",
-                phrase![
-                    "add ",
-                    word("decimal", "comma"),
-                    " for the first, or ",
-                    word("decimal", "point"),
-                    " for the second"
-                ],
+                "add `decimal=comma` for the first, or `decimal=point` for the second",
             ));
         }
         if decimal != written {
@@ -223,7 +215,7 @@ impl<'a> Evidence<'a> {
                 ProblemKind::Assumed,
                 field,
                 format!("is read as {value}"),
-                phrase!["if that is wrong, give ", any("decimal")],
+                "if that is wrong, give `decimal=`",
             ));
         }
         Ok(decimal)

@@ -3,15 +3,15 @@
 
 use std::ops::RangeInclusive;
 
-use crate::hints::{number, word};
-use crate::{Phrase, Place, Problem, ProblemKind, Result, gaps, phrase, quoted};
 use if_core::numerics::passes::chunk_bounds;
 
 use super::cell::Kind;
 use super::layout::{Layout, Likeness};
 use super::rows::{Row, Rows, comment};
+use crate::hints::{number, word};
 use crate::number::parse_any_number;
 use crate::time::{Stamp, words};
+use crate::{Phrase, Place, Problem, ProblemKind, Result, gaps, phrase, quoted};
 
 /// So many lines at an end are judged, by up to so many beside them, and by no fewer than so many.
 const ENDS: usize = 4;
@@ -176,13 +176,7 @@ pub(super) fn is_heading(first: &Row, below: &[Row]) -> Result<bool> {
 
 /// For the lines from `first` to `last`.
 pub(super) fn heading_or_sample(first: &Row, last: usize) -> Problem {
-    let remedy = phrase![
-        "add ",
-        number("skip_rows", last),
-        " for a heading, or ",
-        number("skip_rows", 0),
-        " for a sample"
-    ];
+    let remedy = phrase!["add ", number("skip_rows", last), " for a heading, or `skip_rows=0` for a sample"];
     Problem::of_text(ProblemKind::Ambiguous, first.text, "could be a heading or a sample", remedy)
         .at([Place::Line(first.line)])
 }

@@ -1,14 +1,12 @@
 //! An image as text: a line of numbers for each of its rows.
 
-use crate::hints::any;
-use crate::{Place, Problem, ProblemKind, Reading, Result, memory, phrase};
-
 use super::rows::{Row, Rows, comment};
 use super::stated::Stated;
 use super::wrapped::lines;
 use crate::number::parse_any_number;
 use crate::table::{Column, Table, check_field};
 use crate::time::is_counter;
+use crate::{Place, Problem, ProblemKind, Reading, Result, memory};
 
 /// Lines of text above the numbers are passed over, but a marker that they declare counts.
 pub(super) fn read(rows: &Rows, options: &Reading) -> Result<Table> {
@@ -18,11 +16,7 @@ pub(super) fn read(rows: &Rows, options: &Reading) -> Result<Table> {
         lines(rows, options).filter(|line| line.2.is_some() || !line.1.trim().is_empty())
     {
         let refusal = |fault: String| {
-            let remedy = phrase![
-                "a field is a plain grid of numbers, with NaN for a gap (see ",
-                any("skip_rows"),
-                ")"
-            ];
+            let remedy = "a field is a plain grid of numbers, with NaN for a gap (see `skip_rows=`)";
             Problem::of_text(ProblemKind::Layout, text, fault, remedy).at([Place::Line(line)])
         };
         let Some(mut numbers) = numbers else {

@@ -3,10 +3,9 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use crate::Reading;
-
 use super::cell::Kind;
 use super::rows::{BLANKS, Row, comment, line_end};
+use crate::Reading;
 
 /// The text with those ids in quotes. They stand below the heading, where other rows have their ids, with values beside.
 pub(super) fn quoted<'a>(text: &'a str, options: &Reading) -> Cow<'a, str> {

@@ -17,16 +17,16 @@ mod wrapped;
 
 use std::ops::RangeInclusive;
 
-use crate::{Problem, ProblemKind, Reading, Result, phrase, quoted};
 use cell::Kind;
 use layout::Layout;
-pub use live::{Line, LineReader};
 use reader::Reader;
 use rows::{BLANKS, Row, Rows};
 use stated::Stated;
 
-use crate::hints::any;
 use crate::table::{Table, check_columns};
+use crate::{Problem, ProblemKind, Reading, Result, quoted};
+
+pub use live::{Line, LineReader};
 
 /// Settings may stand beside this many of the first rows of data.
 const ROWS_WITH_SETTINGS: usize = 40;
@@ -82,7 +82,7 @@ fn read_lines(text: &str, range: RangeInclusive<usize>, options: &Reading, is_sh
         }
     } else if names_columns && by_month::read(&rows, options).is_ok_and(|table| table.is_some()) {
         let mut table = columns(text, rows, &lines, options, is_sheet)?;
-        let remedy = phrase!["for the whole monthly series, leave out ", any("column"), " and ", any("time")];
+        let remedy = "for the whole monthly series, leave out `column=` and `time=`";
         let warning = Problem::new(ProblemKind::LeftOut, "each column is one month of the year", remedy);
         table.warnings.extend((!options.wrapped).then_some(warning));
         table
@@ -136,7 +136,7 @@ fn columns<'a>(
         Problem::new(
             ProblemKind::Empty,
             format!("found no numbers{example}"),
-            phrase!["a signal needs a column of them (see ", any("delimiter"), ")"],
+            "a signal needs a column of them (see `delimiter=`)",
         )
     };
     let mut layout = Layout::of(&sample, &options.missing).ok_or_else(no_numbers)?;

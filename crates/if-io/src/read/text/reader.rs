@@ -2,9 +2,6 @@
 
 use std::ops::RangeInclusive;
 
-use crate::hints::{any, on};
-use crate::{Decimal, Labels, Place, Problem, ProblemKind, Reading, Result, memory, phrase};
-
 use super::cell::{Kind, is_error, is_gap};
 use super::dialect::{Evidence, Grouping};
 use super::extent;
@@ -13,6 +10,7 @@ use super::rows::{BLANKS, Row, Rows, comment};
 use crate::number::parse_number;
 use crate::table::{Column, Table, check_columns};
 use crate::wrapping::runs_across;
+use crate::{Decimal, Labels, Place, Problem, ProblemKind, Reading, Result, memory};
 
 /// Signals lie along the rows if those are few, and at least this long.
 const SHORTEST_ROW_SIGNAL: usize = 64;
@@ -195,17 +193,8 @@ impl<'a> Reader<'a> {
                     && self.rows.rest.trim().is_empty()
                     && self.table.columns[0].names.is_empty()
             {
-                true => phrase![
-                    "if one signal runs on from line to line, add ",
-                    on("wrapped"),
-                    "; else correct it"
-                ],
-                false => phrase![
-                    "correct it (write NaN for a gap), or see ",
-                    any("delimiter"),
-                    " and ",
-                    any("lines")
-                ],
+                true => "if one signal runs on from line to line, add `wrapped=true`; else correct it",
+                false => "correct it (write NaN for a gap), or see `delimiter=` and `lines=`",
             };
             let fault = format!("has {found} field(s) where most lines have {expected}");
             return Err(

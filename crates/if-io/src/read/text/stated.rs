@@ -1,11 +1,11 @@
 //! What a file says about its data, in the lines above them.
 
-use crate::{Sampling, markers};
 use markers::Marker;
 
 use super::rows::{Row, comment};
 use crate::number::parse_any_number;
 use crate::time::words;
+use crate::{Sampling, markers};
 
 /// More text than this is not a header.
 pub(super) const MOST_LINES: usize = 400;

@@ -1,16 +1,15 @@
 //! One signal whose values run on from line to line.
 
-use crate::hints::{number, on};
-use crate::{Decimal, Place, Problem, ProblemKind, Reading, Result, memory, phrase, quoted};
-
 use super::cell::is_gap;
 use super::dialect::NO_DELIMITER;
 use super::rows::{BLANKS, Rows, comment};
 use super::stated::{MOST_LINES, Stated};
+use crate::hints::number;
 use crate::number::parse_number;
 use crate::table::{Column, Table};
 use crate::time::is_counter;
 use crate::wrapping::runs_across;
+use crate::{Decimal, Place, Problem, ProblemKind, Reading, Result, memory, phrase, quoted};
 
 /// Splits a line into fields. Between blanks, wide numbers may touch, as in `-1.5E-1-2.5E-1`.
 pub(super) fn fields(line: &str, delimiter: u8) -> Vec<&str> {
@@ -196,8 +195,7 @@ pub(super) fn by_stated_count(rows: &Rows, options: &Reading) -> Result<Option<T
                     ProblemKind::Damaged,
                     format!("the header gives {count} values, but there are {total} from line {start} on"),
                     phrase![
-                        "copy the file again, or add ",
-                        on("wrapped"),
+                        "copy the file again, or add `wrapped=true`",
                         number("skip_rows", start - 1),
                         " to take those"
                     ],

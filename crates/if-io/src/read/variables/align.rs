@@ -1,11 +1,9 @@
 //! Channels that do not begin together.
 
-use crate::hints::{any, word};
-use crate::{Problem, ProblemKind, Reading, Result, phrase};
-
 use crate::find::list;
 use crate::table::Table;
 use crate::time::SAME_RATE;
+use crate::{Problem, ProblemKind, Reading, Result, phrase};
 
 /// Puts channels of one rate, which are given with their starts, on one time. What a channel lacks of it is a gap.
 pub(super) fn align(table: &mut Table, starts: &[(usize, f64)], options: &Reading) -> Result<()> {
@@ -26,9 +24,9 @@ pub(super) fn align(table: &mut Table, starts: &[(usize, f64)], options: &Readin
     let whole = 0..spans.iter().map(|own| own.end).max().unwrap_or(0);
     let kept = if options.is_as_stored(shared.len()) { &shared } else { &whole };
     let names = list(table, &starts.iter().map(|own| own.0).collect::<Vec<_>>());
-    let apart = phrase!["take one at a time with ", any("column")];
+    let apart = "take one at a time with `column=`";
     if shared.is_empty() {
-        return Err(Problem::new(ProblemKind::BadOption, format!("{names} have no time in common"), apart));
+        return Err(Problem::misuse(format!("{names} have no time in common"), apart));
     }
     if *kept != shared && options.filling().is_none() && !options.column.is_empty() {
         let fault = format!(
@@ -36,7 +34,7 @@ pub(super) fn align(table: &mut Table, starts: &[(usize, f64)], options: &Readin
             shared.len(),
             whole.end
         );
-        let remedy = phrase![apart, ", or to predict what each lacks add ", word("fill", "predict")];
+        let remedy = phrase![apart, ", or to predict what each lacks add `fill=predict`"];
         return Err(Problem::new(ProblemKind::Gap, fault, remedy));
     }
     for (&(index, _), span) in starts.iter().zip(spans).filter(|own| own.1 != *kept) {

@@ -2,12 +2,11 @@
 
 use std::ops::Range;
 
-use crate::hints::{any, on, word};
-use crate::{Phrase, Problem, ProblemKind, Reading, Result, phrase};
-
 use super::conventions::stamps;
 use super::{Block, Variable, cells, coordinate, slice};
+use crate::hints::word;
 use crate::table::{Column, Table, check_field};
+use crate::{Phrase, Problem, ProblemKind, Reading, Result, phrase};
 
 /// A matrix with more channels is listed only if it is named.
 const MOST_CHANNELS: usize = 512;
@@ -85,7 +84,7 @@ pub(super) fn list_columns(
         Err(reason) => columns.push(Column { unusable: Some(reason.clone()), ..column }),
         Ok(_) if options.field && long.len() > 3 => columns.push(Column {
             shape: variable.shape.clone(),
-            ..too_many_axes(phrase!["leave 2 or 3 with ", any("slice")])
+            ..too_many_axes("leave 2 or 3 with `slice=`".into())
         }),
         Ok(_) if options.field => {
             is_decoded = false;
@@ -102,12 +101,7 @@ pub(super) fn list_columns(
         {
             let kept = (0..variable.shape.len()).find(is_time).or(along).unwrap_or(0);
             let example = word("slice", &slice::example(variable, kept));
-            columns.push(too_many_axes(phrase![
-                "take a series, such as ",
-                example,
-                ", or add ",
-                on("field")
-            ]));
+            columns.push(too_many_axes(phrase!["take a series, such as ", example, ", or add `field=true`"]));
         }
         Ok(_) => {
             is_decoded = false;

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use crate::{Labels, Sampling, markers};
 use jiff::{SignedDuration, civil};
 
 use super::Variable;
 use crate::read::binary::{Encoding, Kind};
+use crate::{Labels, Sampling, markers};
 
 pub(in crate::read) enum Attribute {
     Text(String),

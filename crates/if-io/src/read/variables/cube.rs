@@ -3,13 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::hints::{any, named};
-use crate::sampling::Grid;
-use crate::{Problem, ProblemKind, Reading, Result, Sampling, TimeColumn, phrase, quoted};
-
 use super::{Block, Variable, cells, columns, slice, table_of_blocks};
+use crate::sampling::Grid;
 use crate::select::Plan;
 use crate::time::{Timing, timing};
+use crate::{Problem, ProblemKind, Reading, Result, Sampling, TimeColumn, quoted};
 
 /// An array whose values have not been read.
 pub struct Cube<'a> {
@@ -40,7 +38,7 @@ impl<'a> Cube<'a> {
         variable
             .decoder
             .as_ref()
-            .map_err(|reason| reason.clone().after(&format!("{} ", quoted(&variable.name))))?;
+            .map_err(|reason| reason.clone().after(format!("{} ", quoted(&variable.name))))?;
         let mut options = options.clone();
         options.column = vec![variable.name.clone()];
         let mut blocks = slice::blocks(all, &options)?;
@@ -92,19 +90,7 @@ impl<'a> Cube<'a> {
             let chunks = (most / cells(sides.iter().copied())).max(1);
             sides[axis] = sides[axis].saturating_mul(chunks).min(shape[axis]);
         }
-        let steps: Block = self
-            .part
-            .iter()
-            .zip(&sides)
-            .map(|(own, side)| own.start / side..own.end.div_ceil(*side))
-            .collect();
-        for mut number in 0..cells(steps.iter().map(Range::len)) {
-            let mut block = self.part.clone();
-            for ((range, steps), side) in block.iter_mut().zip(&steps).zip(&sides).rev() {
-                let start = (steps.start + number % steps.len()) * side;
-                (*range, number) =
-                    (start.max(range.start)..(start + side).min(range.end), number / steps.len());
-            }
+        for mut block in crate::blocks(&self.part, &sides) {
             let values = self.variable.decode(&block)?;
             block
                 .iter_mut()
@@ -146,7 +132,7 @@ fn chosen(all: &[Variable], along: Option<&str>, options: &Reading) -> Result<us
                 if list.is_empty() { "none".into() } else { list.join(", ") }
             );
             let kind = if found.len() > 1 { ProblemKind::Ambiguous } else { ProblemKind::NoMatch };
-            Err(Problem::new(kind, fault, phrase!["choose one with ", any("column")]))
+            Err(Problem::new(kind, fault, "choose one with `column=`"))
         }
     }
 }
@@ -166,7 +152,7 @@ fn time_axis(variable: &Variable, all: &[Variable], along: Option<&str>) -> Resu
     };
     found.ok_or_else(|| {
         let has = format!("{} has the axes {}", quoted(&variable.name), slice::described(variable));
-        let remedy = phrase!["give ", named("along"), " the name of its time, or its number from 1"];
+        let remedy = "give `along` the name of its time, or its number from 1";
         Problem::new(ProblemKind::Ambiguous, has, remedy)
     })
 }

@@ -12,15 +12,17 @@ use std::ops::Range;
 
 use align::align;
 use columns::{Listed, decode_columns, list_columns};
-pub(super) use conventions::{Attribute, Conventions, stamps};
-pub use cube::Cube;
-pub(super) use rates::{give_rates, is_rate};
+use rates::give_rates;
 use variable::{Block, coordinate};
-pub(super) use variable::{Variable, cells, require_memory};
 
 use crate::select::Plan;
 use crate::table::{Table, check_columns};
 use crate::{Reading, Result};
+
+pub(super) use conventions::{Attribute, Conventions, stamps};
+pub use cube::Cube;
+pub(super) use rates::is_rate;
+pub(super) use variable::{Variable, cells, require_memory};
 
 /// A variable of no more values is decoded whether it is needed or not, and so is a file of no more.
 const SMALL: usize = 1 << 12;

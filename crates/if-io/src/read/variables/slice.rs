@@ -2,10 +2,8 @@
 
 use std::ops::Range;
 
-use crate::hints::named;
-use crate::{Problem, ProblemKind, Reading, Result, phrase, quoted};
-
 use super::{Block, Variable, cells, coordinate};
+use crate::{Problem, ProblemKind, Reading, Result, phrase, quoted};
 
 const FORMS: &str = "give each axis a number from 1, FIRST:LAST or :, as in :,3,7; or name axes, as in depth=1,lat~45.5 (the nearest to 45.5)";
 
@@ -31,8 +29,8 @@ impl<'a> Item<'a> {
 
     fn range(&self, variable: &Variable, axis: usize, all: &[Variable]) -> Result<Range<usize>> {
         let length = variable.shape[axis];
-        let refusal = |fault: String, remedy: &str| {
-            let fault = phrase![named("slice"), format!(": {} {fault}", quoted(self.value))];
+        let refusal = |fault: String, remedy: &'static str| {
+            let fault = phrase!["`slice`", format!(": {} {fault}", quoted(self.value))];
             Problem::new(ProblemKind::NoMatch, fault, remedy).with_value(self.value)
         };
         let places = match variable.axes.get(axis).and_then(|name| coordinate(all, name, length)) {
@@ -89,12 +87,9 @@ pub(super) fn blocks(variables: &[Variable], options: &Reading) -> Result<Vec<Bl
     let Some(text) = &options.slice else { return Ok(variables.iter().map(whole).collect()) };
     let items: Vec<Item> = text.split(',').map(Item::of).collect();
     if items.iter().any(|item| item.name.is_some() != items[0].name.is_some()) {
-        return Err(Problem::new(
-            ProblemKind::BadOption,
-            phrase![named("slice"), format!(" is {}", quoted(text))],
-            FORMS,
-        )
-        .with_value(text));
+        return Err(
+            Problem::misuse(phrase!["`slice`", format!(" is {}", quoted(text))], FORMS).with_value(text)
+        );
     }
     let axes = |variable: &Variable| -> Option<Vec<usize>> {
         (items[0].name.is_some() || items.len() == variable.shape.len()).then_some(())?;
@@ -111,14 +106,14 @@ pub(super) fn blocks(variables: &[Variable], options: &Reading) -> Result<Vec<Bl
         .rev()
         .max_by_key(|own| (is_named(own), axes(own).is_some(), cells(own.shape.iter().copied())));
     if let Some(Variable { name, decoder: Err(reason), .. }) = target {
-        return Err(reason.clone().after(&format!("{} ", quoted(name))));
+        return Err(reason.clone().after(format!("{} ", quoted(name))));
     }
     let Some((target, sliced)) = target.and_then(|target| Some((target, axes(target)?))) else {
         let has = target
             .map_or(String::new(), |own| format!(" {}, with the axes {}", quoted(&own.name), described(own)));
         return Err(Problem::new(
             ProblemKind::NoMatch,
-            phrase![named("slice"), format!(" {} does not fit{has}", quoted(text))],
+            phrase!["`slice`", format!(" {} does not fit{has}", quoted(text))],
             FORMS,
         )
         .with_value(text));

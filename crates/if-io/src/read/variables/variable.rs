@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use crate::{Problem, Result, Sampling, memory, time};
-
 use crate::error::damaged;
 use crate::table::Column;
+use crate::{Problem, Result, Sampling, memory, time};
 
 /// A range along each axis.
 pub(super) type Block = Vec<Range<usize>>;

@@ -1,10 +1,9 @@
 //! The header of a WFDB record, as PhysioNet's header(5) describes it.
 
-use crate::{Result, quoted};
-
 use super::FORMAT;
 use crate::error::damaged;
 use crate::table::check_columns;
+use crate::{Result, quoted};
 
 /// What the format assumes where a header does not say.
 const USUAL_RATE: f64 = 250.0;

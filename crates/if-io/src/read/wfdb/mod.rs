@@ -6,7 +6,6 @@ mod header;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use crate::{Problem, ProblemKind, Reading, Result, Sampling, memory, quoted};
 use header::{Header, Signal};
 
 use super::Source;
@@ -15,6 +14,7 @@ use super::variables::{self, Variable};
 use crate::error::{damaged, unreadable, unusable};
 use crate::select::Plan;
 use crate::table::Table;
+use crate::{Problem, ProblemKind, Reading, Result, Sampling, memory, quoted};
 
 const FORMAT: &str = "WFDB";
 const LONGEST_HEADER: u64 = 1 << 24;

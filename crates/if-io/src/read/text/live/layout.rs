@@ -1,8 +1,5 @@
 //! What the first lines of data, and the lines above them, say of all.
 
-use crate::hints::{any, word};
-use crate::{Problem, ProblemKind, Reading, Result, phrase, time};
-
 use super::opening::Opening;
 use crate::find::{find_all, list};
 use crate::read::text::cell::Kind;
@@ -10,6 +7,7 @@ use crate::read::text::extent::{counts_up, is_heading, margin};
 use crate::read::text::headings::headed_columns;
 use crate::read::text::rows::{Row, Rows};
 use crate::table::{Table, check_columns};
+use crate::{Problem, ProblemKind, Reading, Result, time};
 
 pub(super) struct Layout {
     pub delimiter: u8,
@@ -80,21 +78,12 @@ impl Layout {
                     ProblemKind::Empty,
                     text,
                     "has no signal beside the time",
-                    phrase!["see ", any("time")],
+                    "see `time=`",
                 ));
             }
             count if count == 1 || wants_all => others,
             count => {
-                let remedy = phrase![
-                    "choose with ",
-                    any("column"),
-                    " and ",
-                    any("time"),
-                    ", take ",
-                    word("column", "all"),
-                    ", or see ",
-                    any("decimal")
-                ];
+                let remedy = "choose with `column=` and `time=`, take `column=all`, or see `decimal=`";
                 return Err(Problem::new(
                     ProblemKind::Ambiguous,
                     format!("there are {count} possible signals: {}", list(&table, &others)),

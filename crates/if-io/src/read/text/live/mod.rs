@@ -6,16 +6,15 @@ mod opening;
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 
-use crate::hints::{any, word};
-use crate::sampling::Moment;
-use crate::{Decimal, Fill, Phrase, Place, Problem, ProblemKind, Reading, Result, Sampling, markers, phrase};
 use layout::Layout;
 use opening::{Numbered, Opening};
 
-use super::cell::{Kind, is_gap, not_a_number};
+use super::cell::{CORRECT_IT, Kind, is_gap, not_a_number};
 use super::dialect::Grouping;
 use super::rows::{Row, comment};
 use crate::number::{parse_any_number, parse_number};
+use crate::sampling::Moment;
+use crate::{Decimal, Fill, Place, Problem, ProblemKind, Reading, Result, Sampling, markers};
 
 /// So many lines of titles, and then of data, are kept to tell the rate from.
 const MOST_KEPT: usize = 1000;
@@ -100,7 +99,7 @@ impl LineReader {
             self.begin()?;
         }
         if self.opening.lines.len() > MOST_KEPT {
-            let remedy = phrase!["see ", any("delimiter"), " and ", any("skip_rows")];
+            let remedy = "see `delimiter=` and `skip_rows=`";
             return Err(self.located(Problem::new(ProblemKind::Empty, "there are still no numbers", remedy)));
         }
         Ok(())
@@ -239,7 +238,7 @@ impl LineReader {
                 ProblemKind::Layout,
                 row.text,
                 fault,
-                phrase!["correct it, or see ", any("delimiter"), " and ", any("skip_rows")],
+                "correct it, or see `delimiter=` and `skip_rows=`",
             ));
         }
         if *checks_time && !Kind::of(row.field(time[0]), &[]).is_value() {
@@ -249,10 +248,11 @@ impl LineReader {
         let sample = |(&index, grouping): (&usize, &mut Grouping)| {
             let field = row.field(index);
             let in_column = |problem: Problem| {
-                Err(problem.after(&format!("{}: ", table.describe(index))).naming(table.describe(index)))
+                Err(problem.after(format!("{}: ", table.describe(index))).naming(table.describe(index)))
             };
-            let refusal =
-                |kind, fault: &str, remedy: Phrase| in_column(Problem::of_text(kind, field, fault, remedy));
+            let refusal = |kind, fault: &'static str, remedy: &'static str| {
+                in_column(Problem::of_text(kind, field, fault, remedy))
+            };
             let [point, comma] = [Decimal::Point, Decimal::Comma].map(|mark| {
                 (mark == Decimal::Point || field.contains(',') || self.decimal.get() == Some(mark))
                     .then(|| parse_number(field, mark))
@@ -264,7 +264,7 @@ impl LineReader {
                     return refusal(
                         ProblemKind::NotANumber,
                         "may have a decimal comma or a thousands separator",
-                        phrase!["give ", any("decimal")],
+                        "give `decimal=`",
                     );
                 }
                 (None, None, Some(_)) => comma.inspect(|_| self.decimal.set(Some(Decimal::Comma))),
@@ -280,13 +280,11 @@ impl LineReader {
             match value.or(is_gap(field, &self.options.missing).then_some(f64::NAN)) {
                 None => in_column(not_a_number(field)),
                 Some(value) if value.is_nan() && self.options.fill.is_none() => {
-                    refusal(ProblemKind::Gap, "is a missing value", phrase!["add ", word("fill", "predict")])
+                    refusal(ProblemKind::Gap, "is a missing value", "add `fill=predict`")
                 }
-                Some(value) if value.abs() > 1e290 => refusal(
-                    ProblemKind::OverLimit,
-                    "is over the limit of 1e290",
-                    not_a_number(field).remedy().clone(),
-                ),
+                Some(value) if value.abs() > 1e290 => {
+                    refusal(ProblemKind::OverLimit, "is over the limit of 1e290", CORRECT_IT)
+                }
                 Some(value) => Ok(value),
             }
         };

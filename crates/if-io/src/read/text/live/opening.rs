@@ -1,7 +1,6 @@
 //! The first lines of a stream, which are held until it is plain where the data begin.
 
 use crate::Reading;
-
 use crate::number::parse_any_number;
 use crate::read::text::cell::Kind;
 use crate::read::text::dialect;
