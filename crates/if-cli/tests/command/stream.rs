@@ -168,6 +168,8 @@ fn lines_are_read_strictly_and_a_bad_one_leaves_whole_rows() {
     }
     folder.write("in.txt", "date,x\n2024-01-01,ca. 5\n2024-01-02,6\n");
     folder.fails(stream, 1, "line 2");
+    folder.write("in.txt", "time,x\n0,abc\n1,2\n2,3\n");
+    folder.fails(stream, 1, "\"abc\" is not a number");
     folder.write("in.txt", "1,5\n2,5\n");
     folder.fails(stream, 2, "2 possible signals");
     folder.fails("stream tones.csv", 2, "needs a schedule");

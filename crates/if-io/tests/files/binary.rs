@@ -168,8 +168,11 @@ fn a_large_variable_is_decoded_only_if_it_is_needed() {
         mat.variable("x", 6, [1, 3], &[1.5, -2.0, 0.25]),
     ]);
     std::fs::write(folder.path().join("a.mat"), &file).unwrap();
-    let found = if_io::inspect(folder.path().join("a.mat"), &column("x")).unwrap(); let facts: Vec<_> = found.columns.iter().map(|column| (column.holds, column.cells, column.role)).collect(); assert_eq!(facts, [("not read", 5000, ""), ("not read", 5000, ""), ("numbers", 3, "signal")]);
-assert_eq!(samples(&file, &Default::default()), [1.5, -2.0, 0.25]);
+    let found = if_io::inspect(folder.path().join("a.mat"), &column("x")).unwrap();
+    let facts: Vec<_> =
+        found.columns.iter().map(|column| (column.holds, column.cells, column.role)).collect();
+    assert_eq!(facts, [("not read", 5000, ""), ("not read", 5000, ""), ("numbers", 3, "signal")]);
+    assert_eq!(samples(&file, &Default::default()), [1.5, -2.0, 0.25]);
     assert_eq!(samples(&file, &column("large:2")), large[5000..]);
 }
 

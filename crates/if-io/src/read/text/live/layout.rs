@@ -2,7 +2,7 @@
 
 use super::opening::Opening;
 use crate::find::{find_all, list};
-use crate::read::text::cell::Kind;
+use crate::read::text::cell::{Kind, not_a_number};
 use crate::read::text::extent::{counts_up, is_heading, margin};
 use crate::read::text::headings::headed_columns;
 use crate::read::text::rows::{Row, Rows};
@@ -73,6 +73,11 @@ impl Layout {
             .collect();
         let signals = match others.len() {
             _ if !named.is_empty() => named,
+            0 if let Some(index) =
+                kinds.iter().rposition(|kind| *kind == Kind::Text).filter(|own| !time.contains(own)) =>
+            {
+                return Err(not_a_number(row.field(index)).at([table.describe(index)]));
+            }
             0 => {
                 return Err(Problem::of_text(
                     ProblemKind::Empty,
