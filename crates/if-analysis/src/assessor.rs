@@ -6,7 +6,7 @@ use std::ops::{Range, RangeInclusive};
 use if_core::boundary::sifted_period;
 use if_core::numerics::passes::sum_by;
 use if_core::numerics::{both, zeroed};
-use if_core::{Curves, Error, Imf, Result, Settings};
+use if_core::{Curves, Imf, Result, Settings, forbid, require_length};
 
 use crate::denoise::{RowNoise, add_denoised};
 use crate::errors::{Errors, Sources, Trials};
@@ -62,12 +62,9 @@ impl Assessor {
     pub fn new(subject: &Subject, with_errors: bool) -> Result<Self> {
         let &Subject { signal, settings, curves, followed, unknown, refill, spikes, noise: record } = subject;
         let rule = "fixed for standard errors, p-values and denoising";
-        if_core::require(!settings.mask_rule.is_local(), "masks", format_args!("varying"), rule)?;
+        forbid(settings.mask_rule.is_local(), "masks", "varying", rule)?;
         let (unit, samples) = (checked_peak(signal)?, signal.len());
-        let expected = curves.map_or(0, Curves::rows);
-        if expected != followed.len() {
-            return Err(Error::Length { what: "tracked components", found: followed.len(), expected });
-        }
+        require_length("tracked components", followed.len(), curves.map_or(0, Curves::rows))?;
         let mut rest = Cow::from(signal);
         for row in followed {
             check_length(row, samples).and(check_length(row, curves.map_or(samples, Curves::samples)))?;

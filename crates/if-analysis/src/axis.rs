@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use if_core::{Error, Result};
+use if_core::{Error, Result, require};
 
 /// The marginal spectrum's bands on a logarithmic axis, and the most on a linear one.
 const LOGARITHMIC_BANDS: usize = 200;
@@ -37,11 +37,7 @@ impl FromStr for FrequencyAxis {
         match word {
             "log" => Ok(Self::Logarithmic),
             "linear" => Ok(Self::Linear),
-            _ => Err(Error::Setting {
-                name: "frequency_axis",
-                value: format!("{word:?}"),
-                rule: "log or linear".into(),
-            }),
+            _ => Err(Error::setting("frequency_axis", word, "log or linear")),
         }
     }
 }
@@ -55,11 +51,8 @@ pub(crate) fn linear(high: f64, bands: usize) -> Vec<f64> {
 }
 
 pub(crate) fn check_edges(edges: &[f64]) -> Result<()> {
-    if edges.len() > 1 && edges.is_sorted_by(|a, b| a < b) {
-        return Ok(());
-    }
-    let value = format!("a list of {}", edges.len());
-    Err(Error::Setting { name: "edges", value, rule: "two or more rising frequencies".into() })
+    let do_rise = edges.len() > 1 && edges.is_sorted_by(|a, b| a < b);
+    require(do_rise, "edges", format_args!("a list of {}", edges.len()), "two or more rising frequencies")
 }
 
 /// The last band includes its upper edge.

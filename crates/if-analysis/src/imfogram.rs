@@ -1,7 +1,7 @@
 //! The time-frequency picture of a decomposition.
 
 use if_core::numerics::{PARALLEL_SAMPLES, map_tasks};
-use if_core::{Error, Result};
+use if_core::{Result, require_length};
 
 use crate::axis::{linear, logarithmic};
 use crate::{FrequencyAxis, Instantaneous, band_of, check_edges, check_length, peak};
@@ -67,13 +67,8 @@ impl Imfogram {
     /// # Errors
     /// If it has another number of samples or windows.
     pub fn merge(&mut self, other: Self) -> Result<()> {
-        for (what, found, expected) in
-            [("samples", other.samples, self.samples), ("windows", other.windows, self.windows)]
-        {
-            if found != expected {
-                return Err(Error::Length { what, found, expected });
-            }
-        }
+        require_length("samples", other.samples, self.samples)?;
+        require_length("windows", other.windows, self.windows)?;
         self.tracks.extend(other.tracks);
         Ok(())
     }

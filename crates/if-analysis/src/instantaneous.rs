@@ -2,11 +2,10 @@
 
 use std::f64::consts::{PI, TAU};
 
-use if_core::Result;
 use if_core::boundary::with_predicted_period;
-use if_core::numerics::{PARALLEL_SAMPLES, map_tasks, remembered, vectorised, zeroed};
+use if_core::numerics::{PARALLEL_SAMPLES, map_tasks, remembered, zeroed};
+use if_core::{Result, vectorised};
 use if_fft::Hilbert;
-use pulp::Arch;
 
 use crate::angle::cycles_turned;
 use crate::{check_length, checked_peak};
@@ -66,11 +65,11 @@ pub fn instantaneous_into(
             for (tile, (amplitude, frequency)) in
                 amplitude.chunks_mut(TILE).zip(frequency.chunks_mut(TILE)).enumerate()
             {
-                vectorised(
-                    Arch::new(),
-                    #[inline(always)]
-                    || analytic.describe(chunk * PARALLEL_SAMPLES / 2 + tile * TILE, amplitude, frequency),
-                );
+                vectorised!(analytic.describe(
+                    chunk * PARALLEL_SAMPLES / 2 + tile * TILE,
+                    amplitude,
+                    frequency
+                ));
             }
         });
     })

@@ -35,7 +35,8 @@ pub use assessor::{Assessor, Refill, Subject};
 pub use axis::FrequencyAxis;
 use axis::{band_of, check_edges};
 pub use envelope::EnvelopeSpectrum;
-use if_core::numerics::{PARALLEL_SAMPLES, map_tasks, vectorised};
+use if_core::numerics::{PARALLEL_SAMPLES, map_tasks};
+use if_core::vectorised;
 pub use imfogram::Imfogram;
 pub use instantaneous::{Instantaneous, instantaneous, instantaneous_into, phase};
 pub use marginal::MarginalSpectrum;
@@ -50,10 +51,8 @@ pub use sweep::{Glimpse, cut_sweep};
 /// The largest magnitude, but never so small that its reciprocal overflows.
 fn peak(row: &[f64]) -> f64 {
     // Magnitudes order as their bits do, with NaN last, and a maximum of integers vectorises.
-    let bits = vectorised(
-        pulp::Arch::new(),
-        #[inline(always)]
-        || row.iter().fold(f64::MIN_POSITIVE.to_bits(), |most, sample| most.max(sample.abs().to_bits())),
+    let bits = vectorised!(
+        row.iter().fold(f64::MIN_POSITIVE.to_bits(), |most, sample| most.max(sample.abs().to_bits()))
     );
     f64::from_bits(bits)
 }
@@ -69,6 +68,5 @@ fn checked_peak(row: &[f64]) -> if_core::Result<f64> {
 }
 
 fn check_length(row: &[f64], expected: usize) -> if_core::Result<()> {
-    let error = if_core::Error::Length { what: "samples in a component", found: row.len(), expected };
-    if row.len() == expected { Ok(()) } else { Err(error) }
+    if_core::require_length("samples in a component", row.len(), expected)
 }

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use if_core::bands::{kept_shares, passed_shares};
-use if_core::curves::folded;
+use if_core::curves::{Stretch, folded};
 use if_core::numerics::OnceBox;
 use if_core::{Curves, Settings, StopRule};
-use if_track::{Course, SEASON_STEPS, SeasonSpread};
+use if_track::SeasonSpread;
 
 use crate::noise::{Cells, line_through};
 use crate::smoothing::mean;
@@ -44,7 +44,7 @@ pub(crate) struct Cut {
 
 /// A stretch of a tracked component.
 pub(crate) struct Track {
-    pub course: Course,
+    pub stretch: Stretch,
     /// How far to each side a sharp filter would reach that passed as much noise, in cycles per sample.
     pub half_width: f64,
     passed: Vec<f64>,
@@ -58,25 +58,21 @@ pub(crate) struct Track {
 impl Responses {
     pub fn new(settings: &Settings, curves: Option<&Curves>) -> Self {
         const MASK_LENGTH: f64 = 64.0;
-        let (courses, steps) =
-            curves.map_or((Vec::new(), 1), |own| (Course::all_of(own), Course::steps(own)));
+        let steps = curves.map_or(1, |own| own.steps);
         let mut filter = Settings::default();
         (filter.shape, filter.scaling) = (settings.shape.clone(), settings.scaling);
         filter.stop_rules.clone_from(&settings.stop_rules);
-        let points = if courses.is_empty() { 0 } else { (REACH * RESOLUTION) as u32 };
+        let points = if curves.is_none() { 0 } else { (REACH * RESOLUTION) as u32 };
         let offsets: Vec<f64> =
             (0..points).map(|point| (f64::from(point) + 0.5) / RESOLUTION / MASK_LENGTH).collect();
         let passed = passed_shares(&filter, MASK_LENGTH, steps, &offsets);
-        let of_season =
-            |mask: f64, frequencies: &[f64]| passed_shares(&filter, mask, SEASON_STEPS, frequencies);
-        let seasons = curves.map_or(Vec::new(), |curves| SeasonSpread::all_of(curves, &of_season));
-        let tracks = |row: Vec<Course>| row.into_iter().map(|course| Track::new(course, &passed)).collect();
-        Self {
-            settings: filter,
-            followed: courses.into_iter().map(tracks).collect(),
-            seasons,
-            cuts: Vec::new(),
-        }
+        let seasons = curves.map_or(Vec::new(), |curves| SeasonSpread::all_of(curves, &filter));
+        let tracks = |row: &Vec<Stretch>| {
+            row.iter().flat_map(Stretch::harmonics).map(|own| Track::new(own, &passed)).collect()
+        };
+        let tracked = curves.iter().flat_map(|own| &own.rows).map(tracks);
+        let followed = seasons.iter().map(|_| Vec::new()).chain(tracked).collect();
+        Self { settings: filter, followed, seasons, cuts: Vec::new() }
     }
 
     pub fn add_cut(&mut self, mask_length: f64, steps: usize, cells: &Cells) {
@@ -180,16 +176,16 @@ impl Responses {
 }
 
 impl Track {
-    fn new(course: Course, passed: &[f64]) -> Self {
-        let turns = course.turns(course.span());
+    fn new(stretch: Stretch, passed: &[f64]) -> Self {
+        let turns = stretch.phase.values();
         let stride = turns.len().div_ceil(TRACK_POINTS);
         let frequencies: Vec<f64> =
             turns.windows(2).step_by(stride).map(|pair| folded(pair[1] - pair[0])).collect();
         let (low, high) = if_core::numerics::passes::chunk_bounds(&frequencies);
         let band = passed.iter().map(|share| share * share).sum::<f64>() / RESOLUTION;
         Self {
-            half_width: band / course.mask_length(),
-            course,
+            half_width: band / stretch.mask_length,
+            stretch,
             passed: passed.into(),
             frequencies,
             stride,
@@ -197,15 +193,29 @@ impl Track {
         }
     }
 
+    pub fn span(&self) -> Range<usize> {
+        self.stretch.phase.basis.span()
+    }
+
+    /// The phase in turns on `samples`, which must hold the span. Outside that, it keeps its last pace.
+    pub fn turns(&self, samples: Range<usize>) -> Vec<f64> {
+        let (span, mut turns) = (self.span(), self.stretch.phase.values());
+        let (first, last) = (turns[0], turns[turns.len() - 1]);
+        let (early, late) = (turns[1] - first, last - turns[turns.len() - 2]);
+        turns.splice(..0, (1..=span.start - samples.start).rev().map(|steps| first - early * steps as f64));
+        turns.extend((1..=samples.end - span.end).map(|steps| last + late * steps as f64));
+        turns
+    }
+
     /// At a sample, or at the nearer end of the span.
     pub fn frequency(&self, sample: usize) -> f64 {
-        let point = sample.saturating_sub(self.course.span().start) / self.stride;
+        let point = sample.saturating_sub(self.span().start) / self.stride;
         self.frequencies[point.min(self.frequencies.len() - 1)]
     }
 
     /// Some samples, evenly over the span.
     pub fn probes(&self) -> impl ExactSizeIterator<Item = usize> {
-        self.course.span().step_by(self.stride)
+        self.span().step_by(self.stride)
     }
 
     pub fn mean_frequency(&self) -> f64 {
@@ -215,7 +225,7 @@ impl Track {
     /// The share that passes at this distance from the curve.
     pub fn passed(&self, offset: f64) -> f64 {
         self.passed
-            .get((offset.abs() * self.course.mask_length() * RESOLUTION) as usize)
+            .get((offset.abs() * self.stretch.mask_length * RESOLUTION) as usize)
             .copied()
             .unwrap_or(0.0)
     }
@@ -234,6 +244,6 @@ impl Track {
     pub fn share_taken(&self, time: f64, band: &Range<f64>) -> f64 {
         let frequency = self.frequency(time as usize);
         let shared = band.end.min(frequency + self.notch()) - band.start.max(frequency - self.notch());
-        f64::from(self.course.span().contains(&(time as usize))) * shared.max(0.0) / (band.end - band.start)
+        f64::from(self.span().contains(&(time as usize))) * shared.max(0.0) / (band.end - band.start)
     }
 }

@@ -113,9 +113,8 @@ impl<'a> Test<'a> {
         let (noise, Some(strongest)) = (self.noise, tracks.first()) else { return 1.0 };
         let (mut freedom, mut expected) = (0.0, 0.0);
         for track in tracks {
-            let (pieces, degree) = track.course.pieces_and_degree();
-            let own =
-                4.0 * track.half_width * track.course.span().len() as f64 + (pieces + degree + 1) as f64;
+            let own = 4.0 * track.half_width * track.span().len() as f64
+                + (track.stretch.phase.basis.size() + 1) as f64;
             let power = |sample: usize| {
                 let cell = noise.cells.at(track.frequency(sample));
                 let loudness = noise.weights(cell).mean_about(sample as f64, 0.5 / track.half_width);

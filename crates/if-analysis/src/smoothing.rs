@@ -1,13 +1,10 @@
 //! Values on a coarse grid of time.
 
+use if_core::numerics::running_sums;
+
 /// The mean of the values within `reach` of each, as far as there are any.
 pub(crate) fn running_means(values: &[f64], reach: usize) -> Vec<f64> {
-    let mut sums = Vec::with_capacity(values.len() + 1);
-    sums.push(0.0);
-    sums.extend(values.iter().scan(0.0, |sum, value| {
-        *sum += value;
-        Some(*sum)
-    }));
+    let sums = running_sums(values.iter().copied());
     let mean = |index: usize| {
         let (from, to) = (index.saturating_sub(reach), index.saturating_add(reach).min(values.len() - 1) + 1);
         (sums[to] - sums[from]) / (to - from) as isize as f64

@@ -5,6 +5,8 @@
 
 use std::ops::RangeInclusive;
 
+use if_core::numerics::sorted_by;
+
 use crate::{Summary, peak};
 
 /// The check costs the same however long the components are.
@@ -87,11 +89,11 @@ fn share_a_sweep(fast: &Glimpse, slow: &Glimpse, scale: f64, total: f64) -> bool
         }
         sums
     };
-    let mut windows: Vec<Moments> =
+    let windows: Vec<Moments> =
         fast.samples.chunks_exact(length).zip(slow.samples.chunks_exact(length)).map(moments).collect();
     let mean_power = windows.iter().map(|window| window.power).sum::<f64>() / windows.len() as f64;
-    windows.retain(|window| window.power > mean_power / 4.0);
-    windows.sort_by(|a, b| a.shared.total_cmp(&b.shared));
+    let loud = windows.into_iter().filter(|window| window.power > mean_power / 4.0);
+    let windows = sorted_by(loud, |window| window.shared);
     let Some(height) = windows.last() else { return false };
     let sum = |moment: fn(&Moments) -> f64| windows.iter().map(moment).sum::<f64>();
     let shares = || windows.iter().map(|window| window.fast / window.power);

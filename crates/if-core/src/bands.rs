@@ -3,6 +3,7 @@
 use crate::error::require;
 pub use crate::filter::responses;
 use crate::filter::{MOST_LOBES, blackman, first_zero};
+use crate::numerics::sorted_by;
 use crate::{Result, Scaling, Settings, Shape, StopRule};
 
 /// The most of a frequency above the cut that may stay behind, in the filter's side lobes.
@@ -81,8 +82,7 @@ impl Settings {
     /// If a frequency is not between 0 and ½, or is given twice, or two are within about a thousandth of each other.
     pub fn with_bands(self, frequencies: &[f64]) -> Result<Self> {
         self.validate()?;
-        let mut cuts = frequencies.to_vec();
-        cuts.sort_by(|a, b| b.total_cmp(a));
+        let cuts = sorted_by(frequencies.iter().copied(), |cut| -cut);
         let is_valid = (1..=1000).contains(&cuts.len())
             && cuts.is_sorted_by(|a, b| a > b)
             && cuts.iter().all(|cut| (1e-15..0.5).contains(cut));

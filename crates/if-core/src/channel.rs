@@ -5,16 +5,14 @@
 
 use std::borrow::Cow;
 
-use crate::numerics::passes::{TILE, sum_by, sweep, sweep_and_join, sweep_pair};
-use crate::numerics::{Line, vectorised, zeroed};
-use pulp::Arch;
-
 use crate::boundary::{Aside, is_ripple};
 use crate::extrema::{TurnCounter, count_turns, positions_of_turns, turning_points};
+use crate::numerics::passes::{TILE, sum_by, sweep, sweep_and_join, sweep_pair};
+use crate::numerics::{Line, zeroed};
 use crate::oscillation::Periods;
 use crate::sifter::{Opener, Sifter};
 use crate::units::Units;
-use crate::{Boundary, Result, Settings, Shape, StopRule};
+use crate::{Boundary, Result, Settings, Shape, StopRule, vectorised};
 
 /// Of the energy. Shares of less would magnify the round-off in a spectrum that a glitch owns.
 const LEAST_BULK: f64 = 1e-12;
@@ -206,7 +204,7 @@ impl<'a> Channel<'a> {
     /// The remainder with the counted line, less its mean.
     pub fn centred_remainder(&self) -> Vec<f64> {
         let mut whole = self.remainder.clone();
-        vectorised(Arch::new(), || self.counted_line.add_to(0, &mut whole));
+        vectorised!(self.counted_line.add_to(0, &mut whole));
         let mean = sum_by(&whole, |_, sample| sample) / whole.len() as f64;
         whole.iter_mut().for_each(|sample| *sample -= mean);
         whole

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use crate::field::{self, field_period};
+use crate::field::{self, cell_count, field_period};
 use crate::local::{self, Averager};
 use crate::outer_loop::{OuterLoop, Remainders};
 use crate::progress::Watcher;
@@ -13,7 +13,7 @@ use crate::sifter::Opener;
 use crate::signal::{self, Rest};
 use crate::{
     Curves, Decomposition, EndReason, Engine, Error, Imf, Progress, Result, Settings, Shape, StopRule,
-    require,
+    common_length, forbid, require, require_length,
 };
 
 /// Takes components out of joint channels before the fixed filters do, as the crate `if-track` does.
@@ -84,7 +84,7 @@ impl<'a> Decomposer<'a> {
         settings: &Settings,
     ) -> Result<Self> {
         let rule = "left out for an engine on its own; tracking and seasons come from iterfilt::decompose";
-        require(settings.curve_rule.allows_fixed(), "curve_rule", format_args!("on"), rule)?;
+        forbid(!settings.curve_rule.allows_fixed(), "curve_rule", "on", rule)?;
         require(settings.seasons.is_empty(), "seasons", &settings.seasons, rule)?;
         let decomposer = Self::of_signals(engine, channels, settings)?;
         Ok(Self { stage: decomposer.fixed_stage(Vec::new(), 0)?, ..decomposer })
@@ -137,13 +137,8 @@ impl<'a> Decomposer<'a> {
         shape: &[usize],
         settings: &Settings,
     ) -> Result<Self> {
-        let (decomposer, cells) = (
-            Self::checked(engine, channels, settings)?,
-            shape.iter().fold(1usize, |cells, &side| cells.saturating_mul(side)),
-        );
-        if channels[0].len() != cells {
-            return Err(Error::Length { what: "cells", found: channels[0].len(), expected: cells });
-        }
+        let decomposer = Self::checked(engine, channels, settings)?;
+        require_length("cells", channels[0].len(), cell_count(shape))?;
         engine.admit(field_period(shape, settings)?, settings)?;
         let opener = move |values, period| engine.open_field(values, period);
         let remainders = Box::new(field::Channels::open(&opener, channels, shape, settings)?);
@@ -156,14 +151,10 @@ impl<'a> Decomposer<'a> {
         settings: &Settings,
     ) -> Result<Self> {
         settings.validate()?;
-        let samples = channels.first().map_or(0, |channel| channel.len());
-        if samples == 0 {
+        if channels.first().is_none_or(|channel| channel.is_empty()) {
             return Err(Error::EmptySignal);
         }
-        if let Some(index) = channels.iter().position(|channel| channel.len() != samples) {
-            let error = Error::Length { what: "samples", found: channels[index].len(), expected: samples };
-            return Err(error.in_channel(index, channels.len()));
-        }
+        common_length(channels)?;
         Ok(Self {
             settings: settings.clone(),
             signals: channels.to_vec(),
@@ -240,14 +231,9 @@ impl<'a> Decomposer<'a> {
     }
 
     fn check_rows(&self, rows: &[&mut [f64]]) -> Result<()> {
-        if rows.len() != self.signals.len() {
-            return Err(Error::Length { what: "rows", found: rows.len(), expected: self.signals.len() });
-        }
-        let expected = self.signals[0].len();
-        match rows.iter().find(|row| row.len() != expected) {
-            Some(row) => Err(Error::Length { what: "samples in a component", found: row.len(), expected }),
-            None => Ok(()),
-        }
+        require_length("rows", rows.len(), self.signals.len())?;
+        rows.iter()
+            .try_for_each(|row| require_length("samples in a component", row.len(), self.signals[0].len()))
     }
 
     fn advance(&mut self, rows: &mut [&mut [f64]]) -> Result<Option<Vec<Imf>>> {

@@ -125,7 +125,9 @@ impl Error {
         }
     }
 
-    pub(crate) fn setting(name: &'static str, value: impl Debug, rule: impl Into<String>) -> Self {
+    /// A setting that is out of range.
+    #[doc(hidden)]
+    pub fn setting(name: &'static str, value: impl Debug, rule: impl Into<String>) -> Self {
         Self::Setting { name, value: format!("{value:?}"), rule: rule.into() }
     }
 
@@ -140,4 +142,24 @@ impl Error {
 /// Refuses a setting unless `valid`.
 pub fn require(valid: bool, name: &'static str, value: impl Debug, rule: &str) -> Result<()> {
     if valid { Ok(()) } else { Err(Error::setting(name, value, rule)) }
+}
+
+/// Refuses a setting whose value is this `word`, if it `clashes` with the rule.
+pub fn forbid(clashes: bool, name: &'static str, word: &str, rule: &str) -> Result<()> {
+    require(!clashes, name, format_args!("{word}"), rule)
+}
+
+/// Refuses another number of `what` than is expected.
+pub fn require_length(what: &'static str, found: usize, expected: usize) -> Result<()> {
+    if found == expected { Ok(()) } else { Err(Error::Length { what, found, expected }) }
+}
+
+/// The length of equally long channels.
+pub fn common_length(channels: &[&[f64]]) -> Result<usize> {
+    let samples = channels.first().map_or(0, |channel| channel.len());
+    for (index, channel) in channels.iter().enumerate() {
+        require_length("samples", channel.len(), samples)
+            .map_err(|error| error.in_channel(index, channels.len()))?;
+    }
+    Ok(samples)
 }

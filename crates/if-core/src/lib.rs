@@ -61,7 +61,9 @@ pub use curves::{CurveRule, Curves, Guide};
 pub use decomposer::Decomposer;
 pub use decomposition::{Decomposition, EndReason, Imf, Schedule};
 pub use engine::Engine;
-pub use error::{Error, Result, require};
+pub use error::{Error, Result};
+#[doc(hidden)]
+pub use error::{common_length, forbid, require, require_length};
 pub use extrema::find_extrema;
 pub use filter::{Filter, Scaling, Shape, Taps};
 pub use mask_rule::{Alpha, JointRule, MaskRule};

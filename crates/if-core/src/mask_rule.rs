@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::Result;
 use crate::error::require;
 use crate::theory::LocalMethod;
+use crate::{Error, Result};
 
 /// How the mask length l is chosen, with ν from [`Settings::nu`](crate::Settings::nu).
 ///
@@ -96,7 +96,7 @@ impl MaskRule {
                     return Ok(());
                 };
                 let value = format_args!("{:?} at index {index} of mask {mask} (from 0)", lengths[index]);
-                require(false, "a mask length", value, "finite and at least 2")
+                Err(Error::setting("a mask length", value, "finite and at least 2"))
             }),
             Self::Gap | Self::Extrema | Self::SpectralPeak | Self::Fif(_) => Ok(()),
         }

@@ -1,8 +1,7 @@
 //! One contiguous buffer for a number of rows that is not known beforehand.
 
-use crate::numerics::{PARALLEL_SAMPLES, prefer_huge_pages, reserve, zeroed};
-
 use crate::Result;
+use crate::numerics::{PARALLEL_SAMPLES, prefer_huge_pages, reserve, zeroed};
 
 /// Enough for most signals. Pages of a large buffer that are never written cost nothing.
 const EXPECTED_ROWS: usize = 24;

@@ -6,6 +6,7 @@ use crate::stop::require_steps;
 use crate::theory::LocalMethod;
 use crate::{
     Alpha, Boundary, CurveRule, Error, Imf, JointRule, MaskRule, Result, Scaling, Schedule, Shape, StopRule,
+    forbid,
 };
 
 /// That of every preset.
@@ -57,6 +58,7 @@ pub enum LoneSpikes {
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
 #[non_exhaustive]
+#[must_use]
 pub struct Settings {
     /// How the signal goes on past its ends.
     pub boundary: Boundary,
@@ -186,157 +188,131 @@ impl Settings {
     }
 
     /// Sets [`boundary`](Self::boundary).
-    #[must_use]
     pub fn with_boundary(self, boundary: Boundary) -> Self {
         Self { boundary, ..self }
     }
 
     /// Sets [`shape`](Self::shape).
-    #[must_use]
     pub fn with_shape(self, shape: Shape) -> Self {
         Self { shape, ..self }
     }
 
     /// Sets [`scaling`](Self::scaling).
-    #[must_use]
     pub fn with_scaling(self, scaling: Scaling) -> Self {
         Self { scaling, ..self }
     }
 
     /// Sets [`mask_rule`](Self::mask_rule).
-    #[must_use]
     pub fn with_mask_rule(self, mask_rule: MaskRule) -> Self {
         Self { mask_rule, ..self }
     }
 
     /// Exactly one IMF for each of these mask lengths.
-    #[must_use]
     pub fn with_masks(self, masks: impl Into<Vec<f64>>) -> Self {
         self.with_mask_rule(MaskRule::Given(masks.into()))
     }
 
     /// With masks that vary over the record: for each IMF, a length for each sample.
-    #[must_use]
     pub fn with_method(self, method: LocalMethod, masks: impl IntoIterator<Item = Vec<f64>>) -> Self {
         self.with_mask_rule(MaskRule::Local { method, masks: masks.into_iter().map(Into::into).collect() })
     }
 
     /// With a filter w of your own in place of a shape.
-    #[must_use]
     pub fn with_taps(self, taps: crate::Taps) -> Self {
         self.with_shape(Shape::Taps(taps))
     }
 
     /// Sets [`nu`](Self::nu), which the gap rule heeds only where it finds no gap.
-    #[must_use]
     pub fn with_nu(self, nu: f64) -> Self {
         Self { nu: Some(nu), ..self }
     }
 
     /// Sets [`stop_rules`](Self::stop_rules).
-    #[must_use]
     pub fn with_stop_rules(self, stop_rules: impl Into<Vec<StopRule>>) -> Self {
         Self { stop_rules: stop_rules.into(), ..self }
     }
 
     /// One stop rule for every IMF.
-    #[must_use]
     pub fn with_stop_rule(self, stop_rule: StopRule) -> Self {
         self.with_stop_rules([stop_rule])
     }
 
     /// Stops at these δ of [`StopRule::Relative`]: one for each IMF, the last serving for the rest.
-    #[must_use]
     pub fn with_delta(self, delta: impl IntoIterator<Item = f64>) -> Self {
         self.with_stop_rules(Vec::from_iter(delta.into_iter().map(StopRule::Relative)))
     }
 
     /// Takes exactly these steps: a count for each IMF, the last serving for the rest.
-    #[must_use]
     pub fn with_steps(self, steps: impl IntoIterator<Item = usize>) -> Self {
         self.with_stop_rules(Vec::from_iter(steps.into_iter().map(StopRule::Fixed)))
     }
 
     /// Sets [`max_steps`](Self::max_steps).
-    #[must_use]
     pub fn with_max_steps(self, max_steps: usize) -> Self {
         Self { max_steps, ..self }
     }
 
     /// Sets [`max_imfs`](Self::max_imfs).
-    #[must_use]
     pub fn with_max_imfs(self, max_imfs: usize) -> Self {
         Self { max_imfs, ..self }
     }
 
     /// Sets [`min_extrema`](Self::min_extrema).
-    #[must_use]
     pub fn with_min_extrema(self, min_extrema: usize) -> Self {
         Self { min_extrema, ..self }
     }
 
     /// Sets [`prominence`](Self::prominence).
-    #[must_use]
     pub fn with_prominence(self, prominence: f64) -> Self {
         Self { prominence, ..self }
     }
 
     /// Sets [`gamma`](Self::gamma).
-    #[must_use]
     pub fn with_gamma(self, gamma: f64) -> Self {
         Self { gamma: Some(gamma), ..self }
     }
 
     /// Sets [`eta`](Self::eta).
-    #[must_use]
     pub fn with_eta(self, eta: f64) -> Self {
         Self { eta, ..self }
     }
 
     /// Sets [`joint_rule`](Self::joint_rule).
-    #[must_use]
     pub fn with_joint_rule(self, joint_rule: JointRule) -> Self {
         Self { joint_rule, ..self }
     }
 
     /// Sets [`curve_rule`](Self::curve_rule).
-    #[must_use]
     pub fn with_curve_rule(self, curve_rule: CurveRule) -> Self {
         Self { curve_rule, ..self }
     }
 
     /// Follows each oscillation together with its harmonics: [`CurveRule::Waveforms`].
-    #[must_use]
     pub fn with_waveforms(self) -> Self {
         self.with_curve_rule(CurveRule::Waveforms)
     }
 
     /// Sets [`seasons`](Self::seasons), for the crate `iterfilt`. An engine on its own refuses them.
-    #[must_use]
     pub fn with_seasons(self, periods: impl Into<Vec<f64>>) -> Self {
         Self { seasons: periods.into(), season_dates: Vec::new(), ..self }
     }
 
     /// Sets [`imfs`](Self::imfs).
-    #[must_use]
     pub fn with_imfs(self, imfs: usize) -> Self {
         Self { imfs: Some(imfs), ..self }
     }
 
     /// Sets [`axis_boundaries`](Self::axis_boundaries).
-    #[must_use]
     pub fn with_axis_boundaries(self, axis_boundaries: impl Into<Vec<Boundary>>) -> Self {
         Self { axis_boundaries: axis_boundaries.into(), ..self }
     }
 
     /// Sets [`spacing`](Self::spacing).
-    #[must_use]
     pub fn with_spacing(self, spacing: impl Into<Vec<f64>>) -> Self {
         Self { spacing: spacing.into(), ..self }
     }
 
     /// Sets [`lone_spikes`](Self::lone_spikes).
-    #[must_use]
     pub fn with_lone_spikes(self, lone_spikes: LoneSpikes) -> Self {
         Self { lone_spikes, ..self }
     }
@@ -379,7 +355,6 @@ impl Settings {
 
     /// The same without what the default tracks, as for a stream. The replay of a default that tracked gets the masks and
     /// steps that it would have had otherwise.
-    #[must_use]
     pub fn untracked(self) -> Self {
         match &self.curve_rule {
             CurveRule::Sweeps => self.with_curve_rule(CurveRule::Off),
@@ -423,6 +398,17 @@ impl Settings {
         )
     }
 
+    /// Each IMF's mask length and steps, if no signal has a say in them.
+    #[doc(hidden)]
+    pub fn fixed_schedule(&self) -> Option<Vec<(f64, usize)>> {
+        let MaskRule::Given(masks) = &self.mask_rule else { return None };
+        let fixed = |(index, &mask_length)| match self.stop_rule(index) {
+            StopRule::Fixed(steps) => Some((mask_length, steps)),
+            _ => None,
+        };
+        masks.iter().enumerate().map(fixed).collect()
+    }
+
     /// Under every mask rule but [`MaskRule::Given`].
     pub fn most_imfs(&self) -> usize {
         self.imfs.unwrap_or(self.max_imfs)
@@ -430,7 +416,6 @@ impl Settings {
 
     /// Replays the curves, masks and steps of an earlier result, which fixes the number of IMFs. Under
     /// every boundary that does not predict, the filters are then linear in the signal.
-    #[must_use]
     pub fn with_schedule(mut self, schedule: &Schedule) -> Self {
         let curve_rule = schedule.curves().cloned().map_or(CurveRule::Off, CurveRule::Given);
         let mut fixed = schedule.iter().skip(schedule.curves().map_or(0, |curves| curves.rows())).peekable();
@@ -460,24 +445,18 @@ impl Settings {
         self.shape.validate()?;
         let may_be_sinc = matches!(self.mask_rule, MaskRule::Given(_)) && self.scaling == Scaling::Linear;
         let rule = "another, unless the masks are given and the scaling is linear";
-        require(may_be_sinc || !matches!(self.shape, Shape::Sinc(_)), "shape", format_args!("sinc"), rule)?;
+        forbid(!may_be_sinc && matches!(self.shape, Shape::Sinc(_)), "shape", "sinc", rule)?;
         self.mask_rule.validate(self.spacing.iter().copied().reduce(f64::min).unwrap_or(1.0))?;
         require(!self.stop_rules.is_empty(), "stop_rules", &self.stop_rules, "one rule or more")?;
         self.stop_rules.iter().try_for_each(|rule| rule.validate())?;
         let has_one_step = self.stop_rules.iter().any(|rule| rule.is_one_step());
-        let is_circulant = self.boundary != Boundary::Zero;
-        require(
-            is_circulant || !has_one_step,
+        forbid(
+            self.boundary == Boundary::Zero && has_one_step,
             "boundary",
-            format_args!("zero"),
+            "zero",
             "another under dfif or htfif",
         )?;
-        require(
-            self.gamma.is_none() || !self.has_htfif(),
-            "gamma",
-            format_args!("given"),
-            "left out under htfif",
-        )?;
+        forbid(self.gamma.is_some() && self.has_htfif(), "gamma", "given", "left out under htfif")?;
         require_steps("max_steps", self.max_steps)?;
         if self.mask_rule.is_local() {
             let needs_spectrum =
@@ -488,13 +467,13 @@ impl Settings {
                 &self.stop_rules,
                 "relative, absolute or fixed under masks that vary",
             )?;
-            require(self.gamma.is_none(), "gamma", format_args!("given"), "left out under masks that vary")?;
+            forbid(self.gamma.is_some(), "gamma", "given", "left out under masks that vary")?;
         }
-        let is_stretched_alike = !self.shape.is_whole() || self.scaling == Scaling::Linear;
-        require(
-            is_stretched_alike,
+        let is_quadratic = self.scaling != Scaling::Linear;
+        forbid(
+            is_quadratic && self.shape.is_whole(),
             "scaling",
-            format_args!("quadratic"),
+            "quadratic",
             "linear for a filter that is given whole",
         )?;
         require(self.max_imfs >= 1, "max_imfs", self.max_imfs, "at least 1")?;

@@ -3,8 +3,9 @@
 
 use std::ops::Range;
 
-use crate::numerics::Room;
 use arrayvec::ArrayVec;
+
+use crate::numerics::Room;
 
 /// A glitch is entered and left by a step this many times the signal's large steps.
 const STANDS_OUT: f64 = 50.0;

@@ -1,7 +1,6 @@
 //! Checks a signal, and scales it to a range near 1 so that no square overflows or underflows.
 
 use crate::numerics::passes::{chunk_bounds, scan, widest};
-
 use crate::{Error, Result};
 
 const LARGEST_SAMPLE: f64 = 1e290;

@@ -1,8 +1,6 @@
 //! One step of the inner loop.
 
-use if_core::Result;
-use if_core::numerics::vectorised;
-use pulp::Arch;
+use if_core::{Result, vectorised};
 
 /// Averages computed together, so that their sums stay in vector registers.
 const BLOCK: usize = 32;
@@ -28,11 +26,7 @@ pub(crate) fn subtract_moving_average(
             checkpoint()?;
         }
         let window = &padded[index * BLOCK..][..2 * reach + BLOCK];
-        let averages = vectorised(
-            Arch::new(),
-            #[inline(always)]
-            || moving_averages(window, taps),
-        );
+        let averages = vectorised!(moving_averages(window, taps));
         for (sample, average) in block.iter_mut().zip(averages) {
             *sample -= average;
             energy += average * average;

@@ -5,7 +5,8 @@
 
 use std::sync::Arc;
 
-use if_core::numerics::{PARALLEL_SAMPLES, Vector, map_tasks, vectorised};
+use if_core::numerics::{PARALLEL_SAMPLES, Vector, map_tasks};
+use if_core::vectorised;
 use pulp::{Arch, Scalar, c64};
 
 use crate::plans::{self, Fft};
@@ -76,11 +77,7 @@ impl OverlapSave {
             let mut values = vec![c64::ZERO; len + self.plan.get_inplace_scratch_len()];
             let (values, scratch) = values.split_at_mut(len);
             for (pair, out) in out.chunks_mut(2 * hop).enumerate() {
-                vectorised(
-                    arch,
-                    #[inline(always)]
-                    || self.filter_pair(&input[2 * pair * hop..], values, scratch, out),
-                );
+                vectorised!(arch, self.filter_pair(&input[2 * pair * hop..], values, scratch, out));
             }
         });
     }

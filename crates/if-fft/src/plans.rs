@@ -7,6 +7,7 @@
 use std::sync::Arc;
 
 use if_core::numerics::remembered;
+
 pub use realfft::{ComplexToReal, FftError, RealToComplex};
 pub use rustfft::num_complex::Complex64;
 pub use rustfft::{Fft, FftDirection};

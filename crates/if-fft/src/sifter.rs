@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use if_core::engine::{Checkpoint, Sifted, Sifter, StopTest};
 use if_core::numerics::passes::sweep;
-use if_core::{Error, Filter, Result};
+use if_core::{Filter, Result, require_length};
 
 use crate::overlap_save::OverlapSave;
 use crate::spectrum::Spectrum;
@@ -37,10 +37,7 @@ impl<'a> FftSifter<'a> {
 
 impl Sifter for FftSifter<'_> {
     fn sift(&mut self, filter: &Filter, test: &StopTest, _checkpoint: Checkpoint) -> Result<Sifted> {
-        if filter.period() != self.transform.len() {
-            let (found, expected) = (filter.period(), self.transform.len());
-            return Err(Error::Length { what: "samples in the filter's period", found, expected });
-        }
+        require_length("samples in the filter's period", filter.period(), self.transform.len())?;
         self.latest = None;
         // Unless blocks may filter them, the samples make room for the eigenvalues.
         self.samples.take_if(|_| !OverlapSave::suits(filter.period(), self.spectrum.live().re.len()));

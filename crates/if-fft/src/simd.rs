@@ -1,7 +1,7 @@
 //! Small pieces of the vectorised loops.
 
 use if_core::numerics::Vector;
-use pulp::Simd;
+use pulp::{Simd, c64};
 
 /// The most lanes of any supported processor.
 pub(crate) const WIDEST: usize = 8;
@@ -22,6 +22,14 @@ pub(crate) fn share_left<S: Simd, const N: usize>(eigenvalue: Vector<S, N>, step
         }
     }
     share
+}
+
+pub(crate) fn complex(values: &[f64]) -> &[c64] {
+    bytemuck::cast_slice(values)
+}
+
+pub(crate) fn complex_mut(values: &mut [f64]) -> &mut [c64] {
+    bytemuck::cast_slice_mut(values)
 }
 
 /// sin(x)/x for |x| ≤ π/2, as a polynomial, so that loops over it vectorise.

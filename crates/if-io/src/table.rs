@@ -181,10 +181,7 @@ impl Table {
 
 /// The number of cells.
 pub(crate) fn check_field(shape: &[usize]) -> Result<usize> {
-    let cells = shape
-        .iter()
-        .try_fold(1usize, |cells, &length| cells.checked_mul(length))
-        .filter(|&cells| cells <= MOST_CELLS);
+    let cells = Some(if_core::engine::cell_count(shape)).filter(|&cells| cells <= MOST_CELLS);
     cells.ok_or_else(|| {
         Problem::new(
             ProblemKind::OverLimit,

@@ -1,7 +1,7 @@
 //! The matrix W and its eigendecomposition.
 
-use if_core::numerics::zeroed;
-use if_core::{Error, Result};
+use if_core::numerics::{sorted_by, zeroed};
+use if_core::{Error, Result, require_length};
 use nalgebra::{DMatrix, DVector, SymmetricEigen};
 
 /// QR sweeps allowed per eigenvalue; two or three are usual.
@@ -10,6 +10,15 @@ pub(crate) const SWEEPS: usize = 100;
 /// The values held at once while a matrix of order `n` is diagonalised.
 pub(crate) fn working_values(n: usize) -> usize {
     n.saturating_mul(n).saturating_mul(5)
+}
+
+/// Asking for all that is needed at once turns an abort into an error.
+pub(crate) fn check_memory(n: usize) -> Result<()> {
+    zeroed(working_values(n)).map(drop)
+}
+
+pub(crate) fn no_convergence() -> Error {
+    Error::EngineFailed { engine: "matrix", cause: "the eigensolver did not converge".into() }
 }
 
 /// A circulant matrix W with its eigendecomposition U D Uᵀ, from
@@ -41,8 +50,7 @@ impl Circulant {
         if let Some(index) = first_row.iter().position(|entry| !entry.is_finite()) {
             return Err(Error::NotFinite { index, value: first_row[index] });
         }
-        // Asking for all that is needed at once turns an abort into an error.
-        drop(zeroed(working_values(n))?);
+        check_memory(n)?;
         Self::of_matrix(DMatrix::from_fn(n, n, |row, column| first_row[(n + column - row) % n]))
     }
 
@@ -54,9 +62,7 @@ impl Circulant {
         // next to zero. A shift moves them away and leaves the eigenvectors as they are.
         let shift = 2.0 * matrix.row(0).iter().map(|entry| entry.abs()).sum::<f64>();
         let shifted = &matrix + DMatrix::identity(n, n) * shift;
-        let failure =
-            || Error::EngineFailed { engine: "matrix", cause: "the eigensolver did not converge".into() };
-        let eigen = SymmetricEigen::try_new(shifted, f64::EPSILON, SWEEPS * n).ok_or_else(failure)?;
+        let eigen = SymmetricEigen::try_new(shifted, f64::EPSILON, SWEEPS * n).ok_or_else(no_convergence)?;
 
         // The solver's own values are off by up to n roundings, which m steps magnify m times. The
         // Rayleigh quotients of its vectors are not.
@@ -64,8 +70,7 @@ impl Circulant {
         let values = DVector::from_fn(n, |k, _| {
             vectors.column(k).dot(&images.column(k)) / vectors.column(k).norm_squared()
         });
-        let mut order: Vec<usize> = (0..n).collect();
-        order.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
+        let order = sorted_by(0..n, |&k| -values[k]);
         Ok(Self {
             matrix,
             eigenvalues: values.select_rows(&order),
@@ -116,10 +121,7 @@ impl Circulant {
     }
 
     fn vector(&self, signal: &[f64]) -> Result<DVector<f64>> {
-        let expected = self.eigenvalues.len();
-        if signal.len() != expected {
-            return Err(Error::Length { what: "samples", found: signal.len(), expected });
-        }
+        require_length("samples", signal.len(), self.eigenvalues.len())?;
         Ok(DVector::from_column_slice(signal))
     }
 }

@@ -1,11 +1,12 @@
 //! The true matrix of any moving average, with its boundary folded in.
 
+use if_core::numerics::sorted_by;
 use if_core::theory::{LocalMethod, MovingAverage, Multiplier};
-use if_core::{Boundary, Error, Result};
+use if_core::{Boundary, Result};
 use nalgebra::{DMatrix, DVector, Schur};
 
 use crate::Circulant;
-use crate::circulant::SWEEPS;
+use crate::circulant::{SWEEPS, no_convergence};
 
 /// W of order n, from [`MatrixEngine::dense`](crate::MatrixEngine::dense).
 ///
@@ -84,12 +85,10 @@ impl Dense {
             let (_, triangle) = Schur::try_new(shifted, round_offs * f64::EPSILON, SWEEPS * size)?.unpack();
             Some(triangle - DMatrix::identity(size, size) * shift)
         };
-        let failure =
-            || Error::EngineFailed { engine: "matrix", cause: "the eigensolver did not converge".into() };
         let triangle = [(0.0, 16.0), (1e-9, 16.0), (1e-3, 64.0), (-1.0, 256.0), (1.0, 4096.0)]
             .into_iter()
             .find_map(attempt)
-            .ok_or_else(failure)?;
+            .ok_or_else(no_convergence)?;
         let mut all = Vec::with_capacity(size);
         while all.len() < size {
             let (at, next) = (all.len(), (all.len() + 1).min(size - 1));
@@ -104,8 +103,7 @@ impl Dense {
                 (first.midpoint(second), square.max(0.0).sqrt(), (-square).max(0.0).sqrt());
             all.extend([(middle + real, imaginary), (middle - real, -imaginary)]);
         }
-        all.sort_by(|a, b| b.0.total_cmp(&a.0));
-        Ok(all)
+        Ok(sorted_by(all, |own| -own.0))
     }
 
     /// s₀ to s<sub>steps</sub>, by products with I − W.

@@ -72,7 +72,7 @@ impl MatrixEngine {
     /// If the average is out of range, or n is over the limit.
     pub fn dense(&self, average: &theory::MovingAverage) -> Result<Dense> {
         self.check_period(average.samples())?;
-        drop(if_core::numerics::zeroed(circulant::working_values(average.samples()))?);
+        circulant::check_memory(average.samples())?;
         Dense::new(average)
     }
 
@@ -116,13 +116,13 @@ impl Engine for MatrixEngine {
 
     fn open_between_zeros(&self, signal: &[f64]) -> Result<Box<dyn Sifter + '_>> {
         self.check_period(signal.len())?;
-        drop(if_core::numerics::zeroed(circulant::working_values(signal.len()))?);
+        circulant::check_memory(signal.len())?;
         Ok(Box::new(sifter::MatrixSifter::between_zeros(signal)))
     }
 
     fn open_field(&self, values: Vec<f64>, period: Axes) -> Result<Box<dyn FieldSifter + '_>> {
         self.check_period(values.len())?;
-        drop(if_core::numerics::zeroed(circulant::working_values(values.len()))?);
+        circulant::check_memory(values.len())?;
         Ok(Box::new(field_sifter::MatrixFieldSifter { values: sifter::MatrixSifter::new(&values), period }))
     }
 }

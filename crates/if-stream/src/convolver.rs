@@ -7,9 +7,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use if_core::numerics::{dot, map_tasks, vectorised};
+use if_core::numerics::{dot, map_tasks};
+use if_core::vectorised;
 use if_fft::plans::{Complex64, ComplexToReal, RealToComplex};
-use pulp::Arch;
 
 const BLOCKS: [usize; 5] = [64, 512, 4096, 32_768, 262_144];
 
@@ -187,31 +187,27 @@ impl Convolver {
     /// Writes the outputs for the newest samples.
     pub fn emit(&mut self, past: Past, spectra: &Spectra, out: &mut [f64]) {
         let (start, count) = (past.end - out.len() as u64, out.len());
-        vectorised(
-            Arch::new(),
-            #[inline(always)]
-            || {
-                match self.head.len() {
-                    0 => out.fill(0.0),
-                    taps => out
-                        .iter_mut()
-                        .zip(past.before(past.end, count + taps - 1).windows(taps))
-                        .for_each(|(value, window)| *value = dot(window, &self.head)),
-                }
-                for stage in &mut self.stages {
-                    let (frames, mut done) = (spectra.of(stage.size), 0);
-                    while done < count {
-                        let (time, size) = (start + done as u64, frames.block as u64);
-                        if stage.block != Some(time / size) {
-                            stage.compute(frames, time / size);
-                        }
-                        let own = &stage.output[(size + time % size) as usize..];
-                        out[done..].iter_mut().zip(own).for_each(|(value, own)| *value += own);
-                        done += own.len();
+        vectorised!({
+            match self.head.len() {
+                0 => out.fill(0.0),
+                taps => out
+                    .iter_mut()
+                    .zip(past.before(past.end, count + taps - 1).windows(taps))
+                    .for_each(|(value, window)| *value = dot(window, &self.head)),
+            }
+            for stage in &mut self.stages {
+                let (frames, mut done) = (spectra.of(stage.size), 0);
+                while done < count {
+                    let (time, size) = (start + done as u64, frames.block as u64);
+                    if stage.block != Some(time / size) {
+                        stage.compute(frames, time / size);
                     }
+                    let own = &stage.output[(size + time % size) as usize..];
+                    out[done..].iter_mut().zip(own).for_each(|(value, own)| *value += own);
+                    done += own.len();
                 }
-            },
-        );
+            }
+        });
     }
 }
 

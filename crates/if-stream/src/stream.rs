@@ -4,8 +4,8 @@ use std::fmt;
 
 use if_core::numerics::{map_tasks, shortfall, zeroed};
 use if_core::{
-    Decomposer, Engine, Error, Imf, LoneSpikes, MaskRule, Result, Schedule, Settings, StopRule,
-    check_samples, require,
+    Decomposer, Engine, Error, Imf, LoneSpikes, Result, Schedule, Settings, check_samples, common_length,
+    forbid, require, require_length,
 };
 
 use crate::Due;
@@ -63,29 +63,20 @@ impl Stream {
     ) -> Result<Self> {
         let settings = &settings.clone().untracked();
         settings.validate()?;
-        let given = format_args!("given");
-        require(
-            settings.season_periods().is_empty(),
-            "seasons",
-            given,
-            "left out for a stream, whose filters are fixed",
-        )?;
-        require(
-            settings.curve_rule.is_off(),
+        let has_seasons = !settings.season_periods().is_empty();
+        forbid(has_seasons, "seasons", "given", "left out for a stream, whose filters are fixed")?;
+        forbid(
+            !settings.curve_rule.is_off(),
             "preset",
-            format_args!("adaptive"),
+            "adaptive",
             "default, fixed or paper for a stream, whose filters are fixed",
         )?;
-        require(!settings.has_htfif(), "stop_rule", format_args!("htfif"), "other than htfif for a stream")?;
-        require(settings.gamma.is_none(), "gamma", given, "left out for a stream")?;
-        require(
-            settings.spacing.is_empty() && settings.axis_boundaries.is_empty(),
-            "a field's setting",
-            given,
-            "left out for a stream",
-        )?;
+        forbid(settings.has_htfif(), "stop_rule", "htfif", "other than htfif for a stream")?;
+        forbid(settings.gamma.is_some(), "gamma", "given", "left out for a stream")?;
+        let is_for_a_field = !settings.spacing.is_empty() || !settings.axis_boundaries.is_empty();
+        forbid(is_for_a_field, "a field's setting", "given", "left out for a stream")?;
         require(!history.is_empty(), "the number of channels", 0, "at least 1")?;
-        check_lengths(history)?;
+        common_length(history)?;
         for (channel, samples) in history.iter().enumerate() {
             check_samples(samples, |_| false).map_err(|error| error.in_channel(channel, history.len()))?;
         }
@@ -199,13 +190,10 @@ impl Stream {
     /// # Errors
     /// As [`push`](Self::push), and if the first sample of all is absent.
     pub fn push_after(&mut self, absent: &[usize], samples: &[&[f64]]) -> Result<Due> {
-        if samples.len() != self.channels() {
-            return Err(Error::Length { what: "channels", found: samples.len(), expected: self.channels() });
-        }
-        check_lengths(samples)?;
-        let (has_past, expected) = (!self.channels[0].is_empty(), samples[0].len());
-        if !absent.is_empty() && absent.len() != expected {
-            return Err(Error::Length { what: "counts of absent samples", found: absent.len(), expected });
+        require_length("channels", samples.len(), self.channels())?;
+        let (has_past, count) = (!self.channels[0].is_empty(), common_length(samples)?);
+        if !absent.is_empty() {
+            require_length("counts of absent samples", absent.len(), count)?;
         }
         let (first, all) =
             (absent.first().unwrap_or(&0), absent.iter().fold(0, |all, own| own.saturating_add(all)));
@@ -255,35 +243,12 @@ impl fmt::Debug for Stream {
     }
 }
 
-fn check_lengths(channels: &[&[f64]]) -> Result<()> {
-    let expected = channels[0].len();
-    channels.iter().position(|samples| samples.len() != expected).map_or(Ok(()), |channel| {
-        let error = Error::Length { what: "samples", found: channels[channel].len(), expected };
-        Err(error.in_channel(channel, channels.len()))
-    })
-}
-
 fn schedule<E: Engine + ?Sized>(engine: &E, history: &[&[f64]], settings: &Settings) -> Result<Schedule> {
-    if_core::require(
-        !settings.mask_rule.is_local(),
-        "masks",
-        format_args!("varying"),
-        "one number each in a stream",
-    )?;
-    if let MaskRule::Given(masks) = &settings.mask_rule {
-        let cut = |(index, &mask)| {
-            if let StopRule::Fixed(steps) = settings.stop_rule(index) { Some((mask, steps)) } else { None }
-        };
-        if let Some(schedule) = masks.iter().enumerate().map(cut).collect() {
-            return Ok(schedule);
-        }
+    forbid(settings.mask_rule.is_local(), "masks", "varying", "one number each in a stream")?;
+    if let Some(schedule) = settings.fixed_schedule() {
+        return Ok(schedule.into_iter().collect());
     }
-    require(
-        !history[0].is_empty(),
-        "history",
-        format_args!("empty"),
-        "given, unless bands or a replay fix the schedule",
-    )?;
+    forbid(history[0].is_empty(), "history", "empty", "given, unless bands or a replay fix the schedule")?;
     let mut rows = history.iter().map(|samples| zeroed(samples.len())).collect::<Result<Vec<_>>>()?;
     let mut decomposer = Decomposer::new(engine, history, settings)?;
     std::iter::from_fn(|| decomposer.next_row(&mut rows).transpose())

@@ -2,13 +2,14 @@
 
 use std::f64::consts::PI;
 
-use if_core::numerics::vectorised;
-use pulp::Arch;
+use if_core::vectorised;
 
 /// The diagonal of E.
 #[derive(Clone)]
-pub(crate) struct Carrier {
+pub struct Carrier {
+    /// Its real part.
     pub cos: Vec<f64>,
+    /// Its imaginary part.
     pub sin: Vec<f64>,
 }
 
@@ -16,15 +17,11 @@ impl Carrier {
     /// Of a phase in whole turns.
     pub fn new(turns: Vec<f64>) -> Self {
         let (mut sin, mut cos) = (vec![0.0; turns.len()], turns);
-        vectorised(
-            Arch::new(),
-            #[inline(always)]
-            || {
-                for (cos, sin) in cos.iter_mut().zip(&mut sin) {
-                    (*cos, *sin) = cos_sin(*cos);
-                }
-            },
-        );
+        vectorised!({
+            for (cos, sin) in cos.iter_mut().zip(&mut sin) {
+                (*cos, *sin) = cos_sin(*cos);
+            }
+        });
         Self { cos, sin }
     }
 }

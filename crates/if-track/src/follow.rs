@@ -10,7 +10,6 @@
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use if_core::bands::{passed_shares, responses};
 use if_core::engine::{FirstRows, Rest, Units, low_pass};
 use if_core::numerics::passes::range;
 use if_core::numerics::{release_freed, zeroed};
@@ -18,11 +17,8 @@ use if_core::{Boundary, CurveRule, Curves, Decomposer, Engine, Imf, Progress, Re
 use if_fft::FftEngine;
 
 use crate::search::{Checkpoint, Fixed, Search};
-use crate::seasons::{SEASON_STEPS, SeasonFit, Setting, find_seasons};
+use crate::seasons::{Context, SeasonFit, find_seasons};
 use crate::separation::{Envelope, Separation, Separator};
-
-/// More would make the pass band no flatter to speak of, and would raise the filter's side lobes.
-const STEPS: usize = 32;
 
 /// The damping starts here, and rises so many times at each try.
 const LEAST_DAMPING: f64 = 1e-5;
@@ -201,57 +197,35 @@ fn lay_out(
     fixed: Fixed,
     checkpoint: Checkpoint,
 ) -> Result<(Arc<Curves>, Vec<SeasonFit>)> {
-    let passed = |mask: f64, frequencies: &[f64]| passed_shares(settings, mask, SEASON_STEPS, frequencies);
-    let setting = Setting { passed: &passed, checkpoint: &|| checkpoint(0) };
+    let context = Context { settings, checkpoint: &|| checkpoint(0) };
     let unknown = unknown.iter().map(Vec::as_slice).chain(std::iter::repeat(&[][..]));
     let (seasons, episodes) = match &settings.curve_rule {
         CurveRule::Given(curves) => (curves.seasons.clone(), curves.episodes.clone()),
         _ if settings.seasons.is_empty() => Default::default(),
         _ => {
             let all: Vec<_> = channels.iter().map(Vec::as_slice).zip(unknown.clone()).collect();
-            find_seasons((&settings.seasons, &settings.season_dates), &all, setting)?
+            find_seasons((&settings.seasons, &settings.season_dates), &all, context)?
         }
     };
     let ignored: Vec<_> = unknown.take(channels.len()).map(|own| [own, &episodes].concat()).collect();
     let mut all: Vec<_> = channels.iter_mut().zip(ignored.iter().map(Vec::as_slice)).collect();
-    let fits = SeasonFit::of_all(&seasons, &mut all, setting)?;
+    let fits = SeasonFit::of_all(&seasons, &mut all, context)?;
     let room = settings.most_imfs().saturating_sub(seasons.len());
     let curves = match &settings.curve_rule {
         CurveRule::Given(curves) => return Ok((curves.clone(), fits)),
         rule if rule.allows_fixed() && !settings.tracks_sweeps() || room == 0 => {
             Curves::none(channels[0].len())
         }
-        _ => search(
-            &channels.iter().map(Vec::as_slice).collect::<Vec<_>>(),
-            room,
-            settings,
-            fixed,
-            checkpoint,
-        )?,
+        _ => {
+            let checkpoint = &|lines: usize| {
+                if channels[0].len() > 1 << 20 {
+                    release_freed();
+                }
+                checkpoint(lines)
+            };
+            let search = Search { settings, most_rows: room, checkpoint, fixed };
+            search.run(&Vec::from_iter(channels.iter().map(Vec::as_slice)))?
+        }
     };
     Ok((Curves { seasons, episodes, ..curves }.into(), fits))
-}
-
-fn search(
-    channels: &[&[f64]],
-    most_rows: usize,
-    settings: &Settings,
-    fixed: Fixed,
-    checkpoint: Checkpoint,
-) -> Result<Curves> {
-    const MASK_LENGTH: f64 = 64.0;
-    let steps = STEPS.min(settings.max_steps);
-    let passed = |cycles_per_mask: &[f64]| {
-        let frequencies: Vec<f64> = cycles_per_mask.iter().map(|cycles| cycles / MASK_LENGTH).collect();
-        let bases = responses(&settings.shape, settings.scaling, MASK_LENGTH, &frequencies);
-        bases.into_iter().map(|base| 1.0 - (1.0 - base * base).powi(steps as i32)).collect()
-    };
-    let checkpoint = &|lines: usize| {
-        if channels[0].len() > 1 << 20 {
-            release_freed();
-        }
-        checkpoint(lines)
-    };
-    let search = Search { rule: &settings.curve_rule, most_rows, steps, passed: &passed, checkpoint, fixed };
-    search.run(channels)
 }

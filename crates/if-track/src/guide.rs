@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
-use crate::knots::{Budget, Points, even_places};
-use crate::{Result, require};
 use if_core::curves::{CurveRule, Guide, MOST_SPANS};
 use if_core::numerics::spline::{SHORTEST_SPAN, Spline};
+use if_core::numerics::{running_sums, sorted_by};
+use if_core::{Error, Result, forbid, require};
+
+use crate::knots::{Budget, Points, even_places};
 
 /// A coefficient must take this much off the phase's mean squared error, in turns. The envelope
 /// takes up what is left.
@@ -31,13 +33,12 @@ const MOST_COEFFICIENTS: usize = 4096;
 /// # Errors
 /// If a frequency is negative or not finite, or the orders are not 1 to 32 different positive numbers.
 pub fn guided(frequencies: &[f64], rate: f64, orders: &[f64]) -> Result<CurveRule> {
-    require(rate.is_normal() && rate > 0.0, "rate", rate, "finite and above 0")?;
+    require(rate.is_normal() && rate > 0.0, "rate", format_args!("{rate}"), "finite and above 0")?;
     if let Some(index) = frequencies.iter().position(|frequency| !(0.0..f64::INFINITY).contains(frequency)) {
-        let value = format!("{} at index {index} (from 0)", frequencies[index]);
-        require(false, "guide", value, "a frequency at every sample: finite, and not negative")?;
+        let value = format_args!("{} at index {index} (from 0)", frequencies[index]);
+        return Err(Error::setting("guide", value, "a frequency at every sample: finite, and not negative"));
     }
-    let mut orders = orders.to_vec();
-    orders.sort_by(|a, b| b.total_cmp(a));
+    let orders = sorted_by(orders.iter().copied(), |order| -order);
     let mut guide =
         Guide { samples: frequencies.len(), phases: vec![Vec::new(); orders.len()], orders, bandwidth: None };
     guide.validate(None)?;
@@ -47,7 +48,7 @@ pub fn guided(frequencies: &[f64], rate: f64, orders: &[f64]) -> Result<CurveRul
         let spans = sounding(&paces);
         count += spans.len();
         let rule = format!("smoothed, so that its orders stop or pass Nyquist at most {MOST_SPANS} times");
-        require(count <= MOST_SPANS, "guide", "too ragged", rule)?;
+        forbid(count > MOST_SPANS, "guide", "too ragged", &rule)?;
         phases.extend(spans.into_iter().map(|span| phase_along(&paces, span)));
     }
     Ok(CurveRule::Guided(guide.into()))
@@ -73,10 +74,7 @@ fn sounding(paces: &[f64]) -> Vec<Range<usize>> {
 
 /// The integral by the trapezoidal rule, as a spline whose pieces last two cycles or more.
 pub(crate) fn phase_along(paces: &[f64], span: Range<usize>) -> Spline {
-    let mut turns = vec![0.0];
-    for pair in paces[span.clone()].windows(2) {
-        turns.push(turns[turns.len() - 1] + (pair[0] + pair[1]) / 2.0);
-    }
+    let turns = running_sums(paces[span.clone()].windows(2).map(|pair| (pair[0] + pair[1]) / 2.0));
     let places =
         even_places(&span, ((4.0 * turns[turns.len() - 1]) as usize).clamp(256, 4 * MOST_COEFFICIENTS));
     let turns: Vec<f64> = places.iter().map(|place| turns[place - span.start]).collect();

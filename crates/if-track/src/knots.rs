@@ -5,8 +5,10 @@
 
 use std::ops::Range;
 
-use crate::points::Padded;
+use if_core::numerics::sorted_by;
 use if_core::numerics::spline::{Basis, DEGREE, Spline};
+
+use crate::points::Padded;
 
 /// Of the mean weight. Points that count for nothing still keep the spline from running off.
 const LEAST_WEIGHT: f64 = 1e-7;
@@ -151,8 +153,7 @@ impl Points {
                 && self.may_be_a_piece(cuts[piece], middle(piece), end_piece)
                 && self.may_be_a_piece(middle(piece), cuts[piece + 1], end_piece)
         };
-        let mut worst: Vec<usize> = (0..misfits.len()).filter(may_be_halved).collect();
-        worst.sort_by(|&a, &b| misfits[b].total_cmp(&misfits[a]));
+        let mut worst = sorted_by((0..misfits.len()).filter(may_be_halved), |&piece| -misfits[piece]);
         worst.truncate(((GROWTH - 1.0) * misfits.len() as f64).ceil() as usize);
         let mut finer: Vec<usize> =
             cuts.iter().copied().chain(worst.iter().map(|&piece| middle(piece))).collect();

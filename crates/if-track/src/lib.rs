@@ -2,7 +2,6 @@
 //! given to the engine to filter; what they leave is decomposed by fixed filters. The crate `iterfilt` is the usual way in.
 
 mod carrier;
-mod course;
 mod follow;
 mod glance;
 mod grid;
@@ -18,12 +17,12 @@ mod tones;
 
 use std::ops::Range;
 
-pub use course::Course;
+pub use carrier::Carrier;
 use follow::Follower;
 pub use guide::guided;
-use if_core::{Decomposer, Decomposition, Engine, Error, Result, Settings};
+use if_core::{Decomposer, Decomposition, Engine, Result, Settings};
 pub use pulses::{pulse_rates, rising_edges};
-pub use seasons::{SEASON_STEPS, SeasonSpread, Spread};
+pub use seasons::{SeasonSpread, Spread};
 pub use tones::{Tone, close_tones};
 
 /// Decomposes one channel, or several jointly, under any settings.
@@ -90,9 +89,4 @@ pub fn may_track(channels: &[&[f64]], settings: &Settings) -> bool {
         glance.may_sweep() || glance.close_tones().next().is_some()
     };
     settings.follows() || settings.tracks_sweeps() && channels.iter().any(is_doubtful)
-}
-
-/// Refuses a setting unless `valid`.
-fn require(valid: bool, name: &'static str, value: impl ToString, rule: impl Into<String>) -> Result<()> {
-    if valid { Ok(()) } else { Err(Error::Setting { name, value: value.to_string(), rule: rule.into() }) }
 }

@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
+use if_core::numerics::spline::{Active, Basis, DEGREE, Piece, Spline};
 use if_core::numerics::{Lanes, Skyline};
 use if_core::with_simd;
 use pulp::Simd;
-
-use if_core::numerics::spline::{Active, Basis, DEGREE, Piece, Spline};
 
 const LANES: usize = size_of::<Active>() / size_of::<f64>();
 

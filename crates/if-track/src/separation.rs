@@ -4,13 +4,15 @@
 //! a filter cannot keep out: the trend, the other oscillations, which may cross this one, and its
 //! own image at −φ. One linear fit of spline envelopes gives those, and the envelope's end values.
 
-use crate::carrier::Carrier;
-use crate::grid::Grid;
-use crate::least_squares::{Solver, Term};
+use if_core::Result;
 use if_core::curves::{Curves, Stretch};
 use if_core::numerics::dot;
 use if_core::numerics::passes::{chunk_bounds, range};
 use if_core::numerics::spline::{Basis, Spline};
+
+use crate::carrier::Carrier;
+use crate::grid::Grid;
+use crate::least_squares::{Solver, Term};
 
 /// The mask's length on the grid. The band that passes is then under a tenth of a cycle per point.
 const POINTS_PER_MASK: f64 = 24.0;
@@ -38,6 +40,9 @@ pub struct Envelope<'a> {
     /// m.
     pub steps: usize,
 }
+
+/// The engine's filter.
+pub type Smooth<'a> = &'a mut dyn FnMut(Envelope) -> Result<()>;
 
 /// What the fits of all channels along the same curves share.
 pub struct Separator<'a> {
@@ -114,13 +119,7 @@ impl Separation {
     ///
     /// # Errors
     /// As `smooth`.
-    pub fn take<E>(
-        &mut self,
-        curves: &Curves,
-        index: usize,
-        row: &mut [f64],
-        smooth: &mut dyn FnMut(Envelope) -> Result<(), E>,
-    ) -> Result<(), E> {
+    pub fn take(&mut self, curves: &Curves, index: usize, row: &mut [f64], smooth: Smooth) -> Result<()> {
         row.fill(0.0);
         for (Stretch { phase, mask_length, .. }, fitted) in
             curves.rows[index].iter().flat_map(Stretch::harmonics).zip(&self.fitted[index])

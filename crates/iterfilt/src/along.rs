@@ -4,8 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use if_core::engine::cell_count;
 use if_core::numerics::{map_tasks, on_this_thread, threads_at_hand, zeroed, zeroed_samples};
-use if_core::{CurveRule, LoneSpikes, Sample, Settings};
+use if_core::{CurveRule, LoneSpikes, Sample, Settings, require_length};
 use if_io::sampling::Grid;
 use if_io::{Place, Problem, ProblemKind, Reading, Result};
 
@@ -186,19 +187,11 @@ impl Along {
     #[doc(hidden)]
     pub fn decompose_part<T: Sample>(&self, values: &[T], part: Part) -> Result<CellRows<T>> {
         let Part { block, axis, .. } = part;
-        let size =
-            |axes: &[Range<usize>]| axes.iter().fold(1usize, |size, own| size.saturating_mul(own.len()));
+        let size = |axes: &[Range<usize>]| cell_count(axes.iter().map(Range::len));
         if axis >= block.len() {
             return Err(Problem::setting("axis", axis, format!("under {}, the number of axes", block.len())));
         }
-        if size(block) != values.len() {
-            return Err(if_core::Error::Length {
-                what: "values",
-                found: values.len(),
-                expected: size(block),
-            }
-            .into());
-        }
+        require_length("values", values.len(), size(block))?;
         let (samples, stride) = (block[axis].len(), size(&block[axis + 1..]));
         self.check(samples)?;
         if_io::memory::require(values.len().saturating_mul(self.rows * size_of::<T>()))?;

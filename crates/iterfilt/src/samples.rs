@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use if_core::engine::cell_count;
+use if_core::require_length;
 use if_io::sampling::{Grid, Timeline};
 use if_io::{Fill, Place, Problem, ProblemKind, Reading, Result, Unrepaired, gaps, markers};
 
@@ -140,11 +142,8 @@ impl<'a> Samples<'a> {
         if samples == 0 {
             return Err(if_core::Error::EmptySignal.into());
         }
-        let cells = self.shape.iter().fold(1usize, |cells, &side| cells.saturating_mul(side));
-        if !self.shape.is_empty() && cells != samples {
-            return Err(if_core::Error::Length { what: "cells", found: samples, expected: cells }.into());
-        }
         if !self.shape.is_empty() {
+            require_length("cells", samples, cell_count(&self.shape))?;
             self.repairs.suit_a_field()?;
             self.repairs.field = true;
         }
@@ -189,10 +188,8 @@ impl<'a> Samples<'a> {
 
     fn channel(&self, index: usize, expected: usize) -> Result<Channel<'a>> {
         let (mut samples, is_half) = (Cow::from(self.channels[index]), self.halves.get(index) == Some(&true));
-        if samples.len() != expected {
-            let error = if_core::Error::Length { what: "samples", found: samples.len(), expected };
-            return Err(if_core::Error::Channel { channel: index, error: Box::new(error) }.into());
-        }
+        require_length("samples", samples.len(), expected)
+            .map_err(|error| error.in_channel(index, self.channels.len()))?;
         let markers = self.repairs.markers();
         if !markers.is_empty() {
             markers::mark(samples.to_mut(), &markers, is_half);

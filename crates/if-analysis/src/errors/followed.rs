@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 use std::ops::Range;
 
 use if_core::curves::folded;
-use if_track::Course;
+use if_track::Carrier;
 
 use super::Variances;
 use crate::noise::Noise;
@@ -52,7 +52,8 @@ impl Followed {
     /// Track `index` of a component. `period` is the continued rest.
     pub fn new(tracks: &[Track], index: usize, period: &[f64], noise: &Noise) -> Self {
         let (track, own) = (&tracks[index], territory(tracks, index, noise.samples()));
-        let (span, (pieces, degree)) = (track.course.span(), track.course.pieces_and_degree());
+        let (span, basis) = (track.span(), &track.stretch.phase.basis);
+        let (pieces, degree) = (basis.pieces(), basis.degree);
         let (length, half_width) = (span.len() as f64, track.half_width);
         let frequency = track.mean_frequency().max(2.0 / length);
         let band = (LEAK_BAND.0 * half_width.max(pieces as f64 / length / 2.0)).min(LEAK_BAND.1 * frequency);
@@ -80,7 +81,7 @@ impl Followed {
         for sample in own.clone().step_by(step) {
             let (level, of_envelope) = (level(sample), density(2.0 * half_width, 1.0, sample));
             let of_phase =
-                SEARCHED * density((track.course.piece_length(sample) as f64).recip(), degree as f64, sample);
+                SEARCHED * density((basis.spacing_at(sample) as f64).recip(), degree as f64, sample);
             found.push(beside.powers[(sample - own.start) / beside.block]);
             expected.push(level * if span.contains(&sample) { outside_the_row } else { everywhere });
             variances.push((1.0 + HIDDEN_LOSS * changes) * level * (of_envelope + of_envelope.max(of_phase)));
@@ -135,8 +136,7 @@ impl Followed {
 /// A track's span, and the silent samples beside it that are nearer to it than to another of the component. The oscillation
 /// may go on there, too faint to be found.
 fn territory(tracks: &[Track], index: usize, samples: usize) -> Range<usize> {
-    let (own, others) =
-        (tracks[index].course.span(), tracks.iter().map(|track| track.course.span()).enumerate());
+    let (own, others) = (tracks[index].span(), tracks.iter().map(|track| track.span()).enumerate());
     let (mut start, mut end) = (0, samples);
     // Of tracks that begin or end together, the first goes on.
     for (other, span) in others {
@@ -168,12 +168,11 @@ impl Beside {
             blocks @ 1.0.. => (blocks.round() as usize, BLOCKS / 2),
             _ => (1, (wanted / 2.0) as usize),
         };
-        let [cos, sin] = Course::waves(track.course.turns(own.clone()));
+        let Carrier { cos, sin } = Carrier::new(track.turns(own.clone()));
         let (mut re, mut im) = (Vec::new(), Vec::new());
         for ((cos, sin), first) in cos.chunks(block).zip(sin.chunks(block)).zip(own.clone().step_by(block)) {
             // Differences over half a wave keep out what is much slower, which may be far louder.
-            let lag =
-                ((0.5 / track.frequency(first)).round() as usize).clamp(1, track.course.span().len() / 4);
+            let lag = ((0.5 / track.frequency(first)).round() as usize).clamp(1, track.span().len() / 4);
             let (mut along, mut across) = (0.0, 0.0);
             for ((cos, sin), sample) in cos.iter().zip(sin).zip(first..) {
                 let before = sample.checked_sub(lag).unwrap_or(sample + period.len() - lag);

@@ -134,7 +134,7 @@ impl Gaps {
         noise: &Noise,
         out: &mut [f64],
     ) {
-        let span = track.course.span();
+        let span = track.span();
         let silent = [own.start..span.start, span.end..own.end];
         let [heard, silent] = [&[span][..], &silent].map(|runs| Weights::in_runs(out.len(), runs, 1.0, 0.0));
         for Kind { length, places, lost, .. } in &self.kinds {

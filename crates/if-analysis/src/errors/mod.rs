@@ -16,7 +16,6 @@ pub(crate) mod seasons;
 use std::borrow::Cow;
 use std::ops::Range;
 
-pub(crate) use ends::Trials;
 use followed::Followed;
 use gaps::Gaps;
 use if_core::Result;
@@ -30,6 +29,8 @@ use crate::Refill;
 use crate::noise::{BOUNDARY, Noise, Spectrum};
 use crate::responses::Responses;
 use crate::smoothing::add_interpolated;
+
+pub(crate) use ends::Trials;
 
 /// Of a component's own root mean square.
 const LARGEST: f64 = 1.5;
@@ -161,8 +162,8 @@ impl Errors {
                 if rows.contains(&row) {
                     let weight = (1.0 - share).powi(2);
                     own.add(weight, &mut sums);
-                    let middle = track.course.span().start.midpoint(track.course.span().end);
-                    let at_once = tracks.iter().filter(|other| other.course.span().contains(&middle)).count();
+                    let middle = track.span().start.midpoint(track.span().end);
+                    let at_once = tracks.iter().filter(|other| other.span().contains(&middle)).count();
                     self.gaps.add_to_followed(
                         track,
                         own.samples(),

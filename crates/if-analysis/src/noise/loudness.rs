@@ -3,8 +3,9 @@
 //! Noise is loud in all bands at once, and an oscillation only in a few. So a short frame's loudness is the median,
 //! over its bins, of their power against what is usual for each. Frames that do not differ beyond chance are merged.
 
-use if_core::numerics::{PARALLEL_SAMPLES, map_tasks, quantile};
 use std::f64::consts::PI;
+
+use if_core::numerics::{PARALLEL_SAMPLES, map_tasks, quantile};
 
 use super::weights::Weights;
 

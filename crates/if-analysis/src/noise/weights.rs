@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use if_core::numerics::running_sums;
+
 use crate::smoothing::add_interpolated;
 
 #[derive(Clone)]
@@ -27,10 +29,8 @@ impl Weights {
                 }
             }
         }
-        let mut sums = vec![0.0];
-        for (run, value) in starts.windows(2).zip(&values) {
-            sums.push(sums[sums.len() - 1] + value * (run[1] - run[0]) as f64);
-        }
+        let sums =
+            running_sums(starts.windows(2).zip(&values).map(|(run, value)| value * (run[1] - run[0]) as f64));
         Self { starts, values, sums }
     }
 

@@ -1,9 +1,8 @@
 //! What is set aside from a signal before it is sifted, and given back to its trend.
 
+use crate::boundary::{Extension, Polynomial};
 use crate::numerics::passes::sweep;
 use crate::numerics::{Line, Room};
-
-use crate::boundary::{Extension, Polynomial};
 use crate::units::Units;
 use crate::{Boundary, Result};
 

@@ -2,7 +2,7 @@
 
 use super::most_at_once;
 use crate::numerics::spline::Spline;
-use crate::{Result, require};
+use crate::{Result, forbid, require};
 
 const MOST_ORDERS: usize = 32;
 
@@ -43,7 +43,7 @@ impl Guide {
             && phases.len() <= MOST_SPANS
             && phases.iter().all(|phase| phase.is_valid(self.samples))
             && most_at_once(phases.iter().map(|phase| (phase.basis.span(), 1))) <= MOST_ORDERS;
-        require(is_whole, "guide", format_args!("damaged"), "made from its frequencies again")?;
+        forbid(!is_whole, "guide", "damaged", "made from its frequencies again")?;
         if let Some(width) = self.bandwidth {
             require(
                 width > 0.0 && width < 0.5,

@@ -7,14 +7,14 @@ mod seasons;
 
 use std::ops::Range;
 
+use crate::numerics::spline::{Basis, Spline};
+use crate::{Result, forbid, require};
+
 pub use guide::{Guide, MOST_SPANS};
 pub use rule::CurveRule;
 pub use seasons::{
     CLOSEST, Dates, Drift, Harmonic, LONGEST_MASK, Part, Season, check_seasons, harmonics_of, terms_within,
 };
-
-use crate::numerics::spline::{Basis, Spline};
-use crate::{Result, require};
 
 /// The most oscillations that sound at one time. It bounds the work that a file can ask for, which can grow with
 /// their square.
@@ -154,7 +154,7 @@ impl Curves {
             && stretches().all(is_whole)
             && most_at_once(stretches().map(|own| (own.phase.basis.span(), own.overtones + 1)))
                 <= MOST_AT_ONCE;
-        require(is_valid, "a frequency track", format_args!("damaged"), "as a decomposition gave it")?;
+        forbid(!is_valid, "a frequency track", "damaged", "as a decomposition gave it")?;
         let (own, samples) = (self.samples, samples.unwrap_or(self.samples));
         let rule =
             format!("that of the signal that the frequency tracks were found in, {own}; decompose it afresh");

@@ -2,8 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::numerics::vectorised;
-use pulp::Arch;
+use crate::vectorised;
 
 /// What [`Sifter::band_energies`](crate::engine::Sifter::band_energies) asks for, from the samples of a period, in
 /// O(n²) time.
@@ -11,11 +10,7 @@ pub fn plain_band_energies(period: &[f64], edges: &[usize]) -> Vec<f64> {
     let n = period.len();
     let roots: Vec<(f64, f64)> = (0..n).map(|j| (TAU * j as f64 / n as f64).sin_cos()).collect();
     let energy = |bin: usize| {
-        let (re, im) = vectorised(
-            Arch::new(),
-            #[inline(always)]
-            || coefficient(period, &roots, bin),
-        );
+        let (re, im) = vectorised!(coefficient(period, &roots, bin));
         let images = if bin == 0 || 2 * bin == n { 1.0 } else { 2.0 };
         images * (re * re + im * im) / n as f64
     };

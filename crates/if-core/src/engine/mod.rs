@@ -10,19 +10,20 @@ mod dft;
 mod reference;
 
 use crate::numerics::{map_tasks, zeroed};
+use crate::theory::{MovingAverage, Multiplier};
+use crate::{Decomposer, Decomposition, Error, Filter, Result, Settings};
 
 pub use conformance::{Nonconformity, check};
 
 pub use crate::decomposer::FirstRows;
 pub use crate::field::{
-    Axes, Corner, FieldFilter, FieldSifter, Rings, cells, field_period, plain_ring_energies as ring_energies,
+    Axes, Corner, FieldFilter, FieldSifter, Rings, cell_count, cells, field_period,
+    plain_ring_energies as ring_energies,
 };
 pub use crate::sifter::{Checkpoint, Sifted, Sifter};
 pub use crate::signal::Rest;
 pub use crate::stop::StopTest;
-use crate::theory::{MovingAverage, Multiplier};
 pub use crate::units::Units;
-use crate::{Decomposer, Decomposition, Error, Filter, Result, Settings};
 pub use dft::plain_band_energies as band_energies;
 
 /// A way of computing (I − W)<sup>m</sup> s.

@@ -1,10 +1,9 @@
 //! One channel of a field: its remainder, and what the boundaries set aside.
 
-use crate::numerics::passes::{range, sweep};
-use crate::numerics::{PARALLEL_SAMPLES, dot, map_tasks, zeroed};
-
 use super::{Corner, FieldOpener, FieldSifter, Geometry, Rings, edges, line_start, roomy, surface};
 use crate::extrema::turning_points;
+use crate::numerics::passes::{range, sweep};
+use crate::numerics::{PARALLEL_SAMPLES, dot, map_tasks, zeroed};
 use crate::units::Units;
 use crate::{Boundary, Result};
 

@@ -9,7 +9,7 @@ use super::{FieldFilter, FieldOpener, Geometry, Rings};
 use crate::error::require;
 use crate::outer_loop::{Choice, Extent, Remainders, Sifting};
 use crate::stop::StopTest;
-use crate::{Boundary, EndReason, MaskRule, Result, Settings, StopReason, StopRule};
+use crate::{Boundary, EndReason, MaskRule, Result, Settings, StopReason, StopRule, forbid};
 
 /// Edges leave more in a field than ends do in a signal, so under the gap rule a turn must be this share of the range.
 const LEAST_PROMINENCE: f64 = 5e-3;
@@ -28,13 +28,8 @@ impl<'a> Channels<'a> {
     ) -> Result<Self> {
         let (geometry, is_sinc) =
             (Geometry::new(shape, settings)?, matches!(settings.shape, crate::Shape::Sinc(_)));
-        require(!is_sinc, "shape", format_args!("sinc"), "another for a field")?;
-        require(
-            !settings.shape.is_whole(),
-            "the filter",
-            format_args!("given whole"),
-            "a shape for a field, which is spun",
-        )?;
+        forbid(is_sinc, "shape", "sinc", "another for a field")?;
+        forbid(settings.shape.is_whole(), "the filter", "given whole", "a shape for a field, which is spun")?;
         if let MaskRule::Given(masks) = &settings.mask_rule {
             let longest = 4.0 * geometry.longest(geometry.period).max(8.0 * geometry.finest_spacing());
             let rule = format!("at most {longest}, four times the field with its boundary");

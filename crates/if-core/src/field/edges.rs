@@ -5,13 +5,11 @@
 
 use std::f64::consts::PI;
 
-use crate::numerics::prediction::filter_of_lines;
-use crate::numerics::{PARALLEL_SAMPLES, dot, map_tasks, vectorised, zeroed};
-use pulp::Arch;
-
 use super::geometry::predicts;
 use super::{Axes, Geometry};
-use crate::{Boundary, Result};
+use crate::numerics::prediction::filter_of_lines;
+use crate::numerics::{PARALLEL_SAMPLES, dot, map_tasks, zeroed};
+use crate::{Boundary, Result, vectorised};
 
 /// Lines that are extended side by side.
 const LANES: usize = 32;
@@ -102,11 +100,7 @@ pub(super) fn extended(mut values: Vec<f64>, geometry: &Geometry) -> Result<Vec<
         let (length, inner) = (shape[axis], shape[axis + 1..].iter().product::<usize>());
         let sign = if geometry.boundaries[axis] == Boundary::Antireflect { -1.0 } else { 1.0 };
         let fill = |cell: &dyn Fn(usize) -> Across, gap: &mut [Across]| match &predictors[axis] {
-            Some(predictors) => vectorised(
-                Arch::new(),
-                #[inline(always)]
-                || predictors.bridge(cell, length, gap),
-            ),
+            Some(predictors) => vectorised!(predictors.bridge(cell, length, gap)),
             None => gap
                 .iter_mut()
                 .zip((0..length - usize::from(geometry.boundaries[axis] != Boundary::Symmetric)).rev())

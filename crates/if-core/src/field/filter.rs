@@ -1,9 +1,8 @@
 //! The spun shape, on the cells of a period.
 
-use crate::numerics::{PARALLEL_SAMPLES, map_tasks};
-
 use super::{Axes, Geometry, cells};
 use crate::Shape;
+use crate::numerics::{PARALLEL_SAMPLES, map_tasks};
 
 /// Along an axis that the shape goes round this often, it is taken as even, and summed at so many points.
 const MOST_TURNS: f64 = 2.0;

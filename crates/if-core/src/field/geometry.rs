@@ -1,10 +1,9 @@
 //! A field's axes: their lengths, spacing and boundaries.
 
-use crate::numerics::fft_length;
-
 use super::Axes;
 use crate::error::require;
-use crate::{Boundary, Error, MaskRule, Result, Settings, StopRule};
+use crate::numerics::fft_length;
+use crate::{Boundary, Error, MaskRule, Result, Settings, StopRule, forbid};
 
 /// Of each other axis, so many lines along one are looked at in an image, and the root of that in a volume.
 const SAMPLED_LINES: [usize; 2] = [64, 10];
@@ -25,7 +24,7 @@ pub(crate) struct Geometry {
 /// # Errors
 /// If the settings do not suit such a field.
 pub fn field_period(shape: &[usize], settings: &Settings) -> Result<usize> {
-    Ok(Geometry::new(shape, settings)?.period.into_iter().fold(1, usize::saturating_mul))
+    Ok(super::cell_count(Geometry::new(shape, settings)?.period))
 }
 
 impl Geometry {
@@ -135,14 +134,9 @@ fn refuse_what_needs_a_signal(settings: &Settings) -> Result<()> {
     )?;
     let has_zero =
         settings.axis_boundaries.iter().chain([&settings.boundary]).any(|own| *own == Boundary::Zero);
-    require(!has_zero, "boundary", format_args!("zero"), "other than zero for a field")?;
-    require(settings.gamma.is_none(), "gamma", format_args!("given"), "left out for a field")?;
+    forbid(has_zero, "boundary", "zero", "other than zero for a field")?;
+    forbid(settings.gamma.is_some(), "gamma", "given", "left out for a field")?;
     require(settings.scaling == crate::Scaling::Linear, "scaling", settings.scaling, "linear for a field")?;
-    require(settings.seasons.is_empty(), "seasons", format_args!("given"), "left out for a field")?;
-    require(
-        settings.curve_rule.allows_fixed(),
-        "preset",
-        format_args!("adaptive"),
-        "default, fixed or paper for a field",
-    )
+    forbid(!settings.seasons.is_empty(), "seasons", "given", "left out for a field")?;
+    forbid(!settings.curve_rule.allows_fixed(), "preset", "adaptive", "default, fixed or paper for a field")
 }

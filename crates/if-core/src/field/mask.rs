@@ -3,12 +3,11 @@
 use std::f64::consts::PI;
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use crate::numerics::map_tasks;
-
 use super::channel::{Channel, DIFFERENCES, Lines};
 use super::gap::{FAINT, Response};
 use super::{Geometry, Rings};
 use crate::gaps::{LEAST_GROWTH, mean_shares};
+use crate::numerics::map_tasks;
 use crate::outer_loop::Choice;
 use crate::{EndReason, MaskRule, Settings};
 

@@ -14,6 +14,8 @@ mod mask;
 mod rings;
 mod surface;
 
+use std::borrow::Borrow;
+
 pub(crate) use channels::Channels;
 pub use corner::Corner;
 use corner::line_start;
@@ -54,4 +56,9 @@ fn roomy(cells: usize, period: Axes) -> Result<Vec<f64>> {
 pub fn cells(shape: Axes) -> impl Iterator<Item = Axes> + Clone {
     (0..shape.iter().product())
         .map(move |cell: usize| [cell / shape[2] / shape[1], cell / shape[2] % shape[1], cell % shape[2]])
+}
+
+/// The number of cells in a block with these sides, or `usize::MAX` if there are more.
+pub fn cell_count(sides: impl IntoIterator<Item: Borrow<usize>>) -> usize {
+    sides.into_iter().fold(1, |cells, side| cells.saturating_mul(*side.borrow()))
 }

@@ -1,9 +1,8 @@
 //! The least-squares quadratic, which is set aside along the axes that are predicted.
 
-use crate::numerics::{PARALLEL_SAMPLES, dot, map_tasks};
-
 use super::Geometry;
 use super::geometry::predicts;
+use crate::numerics::{PARALLEL_SAMPLES, dot, map_tasks};
 
 const DEGREE: usize = 2;
 

@@ -2,7 +2,8 @@
 
 use std::f64::consts::PI;
 
-use crate::numerics::{Lazy, dot, vectorised};
+use crate::numerics::{Lazy, dot};
+use crate::vectorised;
 
 /// Enough to give the cells of the Fokker-Planck shape to round-off.
 pub(super) const NODES: usize = 28;
@@ -20,20 +21,16 @@ pub(super) fn even_values(last: usize, function: impl Fn(f64) -> f64) -> Vec<f64
     let known = POLYNOMIALS[1].map(|node| function(last as f64 * (0.5 + 0.5 * node).sqrt()));
     let terms = POLYNOMIALS.map(|polynomial| dot(&polynomial, &known) * 2.0 / NODES as f64);
     let (mut values, step) = (vec![0.0; (last + 1).next_multiple_of(LANES)], 2.0 / last as f64);
-    vectorised(
-        pulp::Arch::new(),
-        #[inline(always)]
-        || {
-            for (block, out) in values.chunks_exact_mut(LANES).enumerate() {
-                let place = |lane: usize| ((block * LANES) as f64 + lane as f64) * step;
-                let twice: [f64; LANES] = std::array::from_fn(|lane| place(lane).powi(2) - 2.0);
-                let [latest, earlier] = clenshaw(&terms[1..], &twice);
-                for (lane, out) in out.iter_mut().enumerate() {
-                    *out = 0.5 * (twice[lane] * latest[lane] + terms[0]) - earlier[lane];
-                }
+    vectorised!({
+        for (block, out) in values.chunks_exact_mut(LANES).enumerate() {
+            let place = |lane: usize| ((block * LANES) as f64 + lane as f64) * step;
+            let twice: [f64; LANES] = std::array::from_fn(|lane| place(lane).powi(2) - 2.0);
+            let [latest, earlier] = clenshaw(&terms[1..], &twice);
+            for (lane, out) in out.iter_mut().enumerate() {
+                *out = 0.5 * (twice[lane] * latest[lane] + terms[0]) - earlier[lane];
             }
-        },
-    );
+        }
+    });
     values.truncate(last + 1);
     values
 }

@@ -2,11 +2,10 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::numerics::Lazy;
-
 use super::chebyshev::{LANES, clenshaw};
 use super::{Filter, Scaling, Shape};
-use crate::numerics::vectorised;
+use crate::numerics::Lazy;
+use crate::vectorised;
 
 /// The transform of the base taps at each frequency, in cycles per sample; ŵ is its square.
 pub fn responses(shape: &Shape, scaling: Scaling, mask_length: f64, frequencies: &[f64]) -> Vec<f64> {
@@ -88,18 +87,14 @@ impl Response {
 pub(super) fn cosine_sums(taps: &[f64], frequencies: &[f64]) -> Vec<f64> {
     let mut sums: Vec<f64> = frequencies.iter().map(|frequency| 2.0 * (TAU * frequency).cos()).collect();
     sums.resize(frequencies.len().next_multiple_of(LANES), 0.0);
-    vectorised(
-        pulp::Arch::new(),
-        #[inline(always)]
-        || {
-            for twice_cosines in sums.as_chunks_mut::<LANES>().0 {
-                let [latest, earlier] = clenshaw(&taps[1..], twice_cosines);
-                for (lane, sum) in twice_cosines.iter_mut().enumerate() {
-                    *sum = taps[0] + *sum * latest[lane] - 2.0 * earlier[lane];
-                }
+    vectorised!({
+        for twice_cosines in sums.as_chunks_mut::<LANES>().0 {
+            let [latest, earlier] = clenshaw(&taps[1..], twice_cosines);
+            for (lane, sum) in twice_cosines.iter_mut().enumerate() {
+                *sum = taps[0] + *sum * latest[lane] - 2.0 * earlier[lane];
             }
-        },
-    );
+        }
+    });
     sums.truncate(frequencies.len());
     sums
 }

@@ -9,6 +9,12 @@ pub fn quantile(values: &mut [f64], share: f64) -> f64 {
     *values.select_nth_unstable_by(rank, f64::total_cmp).1
 }
 
+/// Of none of the values, of the first, of the first two, and so on.
+pub fn running_sums(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    let mut sum = 0.0;
+    [0.0].into_iter().chain(values.into_iter().map(|value| (sum += value, sum).1)).collect()
+}
+
 /// The mean of the powers of Gaussian noise, without what is loud among them.
 pub fn calm_level(powers: &mut [f64]) -> f64 {
     const SHARE: f64 = 0.4;

@@ -7,6 +7,7 @@ mod levels;
 mod line;
 #[cfg(feature = "memory")]
 mod memory;
+mod order;
 pub mod passes;
 pub mod prediction;
 mod remembered;
@@ -20,10 +21,12 @@ mod vectorise;
 pub use buffers::{prefer_huge_pages, release_freed, reserve, zeroed, zeroed_samples};
 pub use fft_length::fft_length;
 pub use lazy::{Lazy, OnceBox};
-pub use levels::{calm_level, quantile};
+pub use levels::{calm_level, quantile, running_sums};
 pub use line::Line;
 #[cfg(feature = "memory")]
 pub use memory::shortfall;
+pub use order::{ranking, sorted_by};
+pub use pulp::Arch;
 pub use remembered::remembered;
 pub use room::{Room, with_room};
 pub use skyline::{Skyline, dot};
@@ -32,4 +35,4 @@ pub use tasks::{
     threads_at_hand,
 };
 pub use vector::{Group, Lanes, Vector};
-pub use vectorise::{vectorised, vectorised_for};
+pub use vectorise::{dispatch, vectorised_for};

@@ -3,9 +3,8 @@
 //!
 //! Closures must be `#[inline(always)]`, as for [`vectorised`].
 
-use pulp::Arch;
-
-use crate::numerics::{PARALLEL_SAMPLES, join_tasks, vectorised};
+use crate::numerics::{PARALLEL_SAMPLES, join_tasks};
+use crate::vectorised;
 
 /// Samples that stay in the first-level cache between the stages of a pass.
 pub const TILE: usize = 1024;
@@ -26,13 +25,7 @@ fn over_chunks<T: Send, R: Send>(
     work: impl Fn(usize, T) -> R + Sync,
     join: impl FnMut(R, R) -> R,
 ) -> Option<R> {
-    let task = |(index, chunk)| {
-        vectorised(
-            Arch::new(),
-            #[inline(always)]
-            || work(index * chunk_length(len), chunk),
-        )
-    };
+    let task = |(index, chunk)| vectorised!(work(index * chunk_length(len), chunk));
     join_tasks(len >= PARALLEL_SAMPLES, chunks.enumerate(), task, join)
 }
 

@@ -4,8 +4,7 @@
 
 use std::ops::Range;
 
-use crate::numerics::vectorised;
-use pulp::Arch;
+use crate::vectorised;
 
 /// A smooth curve needs a third as many quintic pieces as cubic ones.
 pub const DEGREE: usize = 5;
@@ -207,21 +206,16 @@ impl Spline {
     pub fn values(&self) -> Vec<f64> {
         let Basis { degree, knots } = &self.basis;
         let mut values = vec![0.0; self.basis.span().len()];
-        vectorised(
-            Arch::new(),
-            #[inline(always)]
-            || {
-                for (index, ends) in knots.windows(2).enumerate() {
-                    let piece = self.basis.piece(index);
-                    let terms = piece.combined(&self.coefficients[index..=index + degree]);
-                    for (step, value) in values[ends[0] - knots[0]..ends[1] - knots[0]].iter_mut().enumerate()
-                    {
-                        let share = f64::from(step as i32) * piece.inverse_length;
-                        *value = terms.iter().rev().fold(0.0, |sum, term| sum * share + term);
-                    }
+        vectorised!({
+            for (index, ends) in knots.windows(2).enumerate() {
+                let piece = self.basis.piece(index);
+                let terms = piece.combined(&self.coefficients[index..=index + degree]);
+                for (step, value) in values[ends[0] - knots[0]..ends[1] - knots[0]].iter_mut().enumerate() {
+                    let share = f64::from(step as i32) * piece.inverse_length;
+                    *value = terms.iter().rev().fold(0.0, |sum, term| sum * share + term);
                 }
-            },
-        );
+            }
+        });
         values
     }
 }

@@ -1,14 +1,27 @@
 //! Run-time choice of vector instructions for plain loops.
 
-use pulp::Arch;
+/// Evaluates the expression compiled for an `Arch`, or for the widest at hand. Mark all that it calls `#[inline(always)]`:
+/// only inlined code gets the wide instructions.
+#[macro_export]
+#[doc(hidden)]
+macro_rules! vectorised {
+    ($body:expr) => {
+        $crate::vectorised!($crate::numerics::Arch::new(), $body)
+    };
+    ($arch:expr, $body:expr) => {
+        $crate::numerics::dispatch(
+            $arch,
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
 
-/// Runs `work` compiled for `arch`. Mark it, and all that it calls, `#[inline(always)]`: only
-/// inlined code gets the wide instructions.
-///
 /// The `FnOnce` bound matters. A closure given straight to `Arch::dispatch` is called through a
 /// shim that is not always inlined.
 #[inline(always)]
-pub fn vectorised<R>(arch: Arch, work: impl FnOnce() -> R) -> R {
+#[doc(hidden)]
+pub fn dispatch<R>(arch: pulp::Arch, work: impl FnOnce() -> R) -> R {
     arch.dispatch(work)
 }
 

@@ -9,11 +9,11 @@ mod product;
 
 use std::collections::HashMap;
 
+use crate::error::require;
+use crate::{Boundary, Engine, Error, Filter, Result, Scaling, Schedule, Settings, Shape, require_length};
+
 pub(crate) use clock::Clock;
 pub use product::Multiplier;
-
-use crate::error::require;
-use crate::{Boundary, Engine, Error, Filter, Result, Scaling, Schedule, Settings, Shape};
 
 /// The taps of a mask take time with its square.
 const LONGEST_MASK: f64 = 32_768.0;
@@ -52,6 +52,7 @@ pub enum LocalMethod {
 /// # Ok::<(), if_core::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
+#[must_use]
 pub struct MovingAverage {
     samples: usize,
     /// One, or with a method one for each sample.
@@ -79,19 +80,16 @@ impl MovingAverage {
     }
 
     /// Sets the shape h.
-    #[must_use]
     pub fn with_shape(self, shape: Shape) -> Self {
         Self { shape, ..self }
     }
 
     /// Sets how it is stretched.
-    #[must_use]
     pub fn with_scaling(self, scaling: Scaling) -> Self {
         Self { scaling, ..self }
     }
 
     /// Sets the boundary. One that predicts is not linear, so it has no W.
-    #[must_use]
     pub fn with_boundary(self, boundary: Boundary) -> Self {
         Self { boundary, ..self }
     }
@@ -119,7 +117,7 @@ impl MovingAverage {
         if let Some(index) = self.masks.iter().position(|mask| !(2.0..=LONGEST_MASK).contains(mask)) {
             let place = self.method.map_or(String::new(), |_| format!(" at index {index} (from 0)"));
             let value = format_args!("{:?}{place}", self.masks[index]);
-            return require(false, "mask_length", value, &format!("from 2 to {LONGEST_MASK} here"));
+            return Err(Error::setting("mask_length", value, format!("from 2 to {LONGEST_MASK} here")));
         }
         let weights = self.masks.iter().sum::<f64>().max(self.samples as f64) as usize;
         require(
@@ -206,9 +204,7 @@ impl MovingAverage {
     #[doc(hidden)]
     pub fn suit(&self, signal: &[f64], steps: usize) -> Result<()> {
         crate::units::check_samples(signal, |_| false)?;
-        if signal.len() != self.samples {
-            return Err(Error::Length { what: "samples", found: signal.len(), expected: self.samples });
-        }
+        require_length("samples", signal.len(), self.samples)?;
         self.validate()?;
         let most = MOST_VALUES / self.samples - 1;
         require(steps <= most, "steps", steps, &format!("at most {most}, since all iterates are kept"))

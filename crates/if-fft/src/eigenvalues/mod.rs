@@ -9,8 +9,8 @@ mod recurrence;
 use std::f64::consts::{PI, SQRT_2};
 use std::sync::Arc;
 
-use if_core::numerics::{map_tasks, vectorised, zeroed};
-use if_core::{Filter, Result, Scaling, Shape, with_simd};
+use if_core::numerics::{map_tasks, zeroed};
+use if_core::{Filter, Result, Scaling, Shape, vectorised, with_simd};
 
 use crate::FftEngine;
 use crate::cache::Cache;
@@ -120,15 +120,11 @@ fn cosine_series(
         if let Some(spline) = &spline {
             spline.evaluate(index * CHUNK, chunk);
         }
-        vectorised(
-            engine.arch,
-            #[inline(always)]
-            || {
-                for (offset, value) in chunk.iter_mut().enumerate() {
-                    *value = finish((index * CHUNK) as f64 + f64::from(offset as i32), *value);
-                }
-            },
-        );
+        vectorised!(engine.arch, {
+            for (offset, value) in chunk.iter_mut().enumerate() {
+                *value = finish((index * CHUNK) as f64 + f64::from(offset as i32), *value);
+            }
+        });
     });
     Ok(())
 }

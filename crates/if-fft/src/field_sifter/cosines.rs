@@ -3,11 +3,11 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use crate::plans::{Complex64, RealToComplex};
-use if_core::Result;
 use if_core::engine::FieldFilter;
-use if_core::numerics::{PARALLEL_SAMPLES, map_tasks, vectorised, zeroed};
-use pulp::Arch;
+use if_core::numerics::{PARALLEL_SAMPLES, map_tasks, zeroed};
+use if_core::{Result, vectorised};
+
+use crate::plans::{Complex64, RealToComplex};
 
 /// Up to so many weights, and so large a table, a plain sum is faster than a transform.
 const FEW_WEIGHTS: usize = 32;
@@ -94,36 +94,32 @@ pub(super) fn eigenvalues(
     let size = bins[0] * bins[1];
     map_tasks(is_large, out.chunks_mut(group * size).enumerate(), |(task, corners)| {
         let (mut scratch, mut halfway) = (Scratch::default(), vec![0.0; extent[0] * bins[1]]);
-        vectorised(
-            Arch::new(),
-            #[inline(always)]
-            || {
-                for (bin, corner) in
-                    (task * group..).zip(corners.chunks_mut(size)).filter(|(bin, _)| is_alive[*bin])
+        vectorised!({
+            for (bin, corner) in
+                (task * group..).zip(corners.chunks_mut(size)).filter(|(bin, _)| is_alive[*bin])
+            {
+                for (index, sums) in (if period[0] > 1 { &mut halfway[..] } else { &mut *corner })
+                    .chunks_mut(bins[1])
+                    .enumerate()
                 {
-                    for (index, sums) in (if period[0] > 1 { &mut halfway[..] } else { &mut *corner })
-                        .chunks_mut(bins[1])
-                        .enumerate()
-                    {
-                        middle.sums(
-                            lines[index * extent[1] * bins[2] + bin..]
-                                .iter()
-                                .step_by(bins[2])
-                                .take(extent[1])
-                                .copied(),
-                            sums,
-                            &mut scratch,
-                        );
-                    }
-                    for (index, sums) in
-                        corner.chunks_mut(bins[0]).enumerate().take(if period[0] > 1 { bins[1] } else { 0 })
-                    {
-                        first.sums(halfway[index..].iter().step_by(bins[1]).copied(), sums, &mut scratch);
-                    }
-                    corner.iter_mut().for_each(|base| *base = (*base * *base).min(1.0));
+                    middle.sums(
+                        lines[index * extent[1] * bins[2] + bin..]
+                            .iter()
+                            .step_by(bins[2])
+                            .take(extent[1])
+                            .copied(),
+                        sums,
+                        &mut scratch,
+                    );
                 }
-            },
-        );
+                for (index, sums) in
+                    corner.chunks_mut(bins[0]).enumerate().take(if period[0] > 1 { bins[1] } else { 0 })
+                {
+                    first.sums(halfway[index..].iter().step_by(bins[1]).copied(), sums, &mut scratch);
+                }
+                corner.iter_mut().for_each(|base| *base = (*base * *base).min(1.0));
+            }
+        });
     });
     Ok(())
 }

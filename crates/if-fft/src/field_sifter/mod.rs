@@ -7,12 +7,14 @@
 mod cosines;
 mod transform;
 
-use crate::plans::Complex64;
 use if_core::engine::{Axes, Checkpoint, Corner, FieldFilter, FieldSifter, Rings, Sifted, StopTest};
-use if_core::numerics::{PARALLEL_SAMPLES, dot, map_tasks, vectorised, zeroed};
-use if_core::{Result, StopReason};
-use pulp::Arch;
+use if_core::numerics::{PARALLEL_SAMPLES, dot, map_tasks, zeroed};
+use if_core::{Result, vectorised};
 use transform::Transform;
+
+use crate::plans::Complex64;
+use crate::simd::{complex, complex_mut};
+use crate::steps;
 
 /// Of the energy. A plane with less is under round-off, and is dropped.
 const DEAD: f64 = 1e-34;
@@ -43,9 +45,8 @@ impl FftFieldSifter {
             (transform.forward(values)?, [period[1] / 2 + 1, period[0] / 2 + 1], period[2] / 2 + 1);
         let (mut energies, size, group) =
             (zeroed(planes * corner[0] * corner[1])?, period[0] * period[1], transform.planes_per_task());
-        let tasks = energies
-            .chunks_mut(group * corner[0] * corner[1])
-            .zip(transform::complex(&spectrum).chunks(group * size));
+        let tasks =
+            energies.chunks_mut(group * corner[0] * corner[1]).zip(complex(&spectrum).chunks(group * size));
         let totals =
             map_tasks(spectrum.len() >= PARALLEL_SAMPLES, tasks.enumerate(), |(task, (energies, planes))| {
                 for ((bin, energies), plane) in
@@ -76,26 +77,21 @@ impl FftFieldSifter {
     fn norms(&self, steps: usize) -> [f64; 3] {
         let sums = self.over_living(&|_, eigenvalues, energies| {
             let (mut sums, mut terms) = ([0.0; 3], [[0.0; TILE]; 3]);
-            vectorised(
-                Arch::new(),
-                #[inline(always)]
-                || {
-                    for (eigenvalues, energies) in eigenvalues.chunks(TILE).zip(energies.chunks(TILE)) {
-                        let [before, change, after] =
-                            terms.each_mut().map(|terms| &mut terms[..energies.len()]);
-                        kept(eigenvalues, 2 * (steps - 1), before);
-                        for (((before, eigenvalue), change), after) in
-                            before.iter().zip(eigenvalues).zip(change).zip(after)
-                        {
-                            (*change, *after) = (
-                                before * eigenvalue * eigenvalue,
-                                before * (1.0 - eigenvalue) * (1.0 - eigenvalue),
-                            );
-                        }
-                        (0..3).for_each(|kind| sums[kind] += dot(&terms[kind][..energies.len()], energies));
+            vectorised!({
+                for (eigenvalues, energies) in eigenvalues.chunks(TILE).zip(energies.chunks(TILE)) {
+                    let [before, change, after] = terms.each_mut().map(|terms| &mut terms[..energies.len()]);
+                    kept(eigenvalues, 2 * (steps - 1), before);
+                    for (((before, eigenvalue), change), after) in
+                        before.iter().zip(eigenvalues).zip(change).zip(after)
+                    {
+                        (*change, *after) = (
+                            before * eigenvalue * eigenvalue,
+                            before * (1.0 - eigenvalue) * (1.0 - eigenvalue),
+                        );
                     }
-                },
-            );
+                    (0..3).for_each(|kind| sums[kind] += dot(&terms[kind][..energies.len()], energies));
+                }
+            });
             sums.to_vec()
         });
         [0, 1, 2].map(|kind| sums.get(kind).map_or(0.0, |sum| sum.sqrt()))
@@ -152,24 +148,11 @@ impl FieldSifter for FftFieldSifter {
                 &mut self.eigenvalues,
             )?;
         }
-        let mut outcome = |steps: usize| {
-            checkpoint(0)?;
-            let [before, change, after] = self.norms(steps);
-            let reason = match test {
-                StopTest { negligible: Some(floor), .. } if after <= *floor => Some(StopReason::Negligible),
-                StopTest { relative: Some(delta), .. } if change <= delta * before => {
-                    Some(StopReason::Relative)
-                }
-                StopTest { absolute: Some(delta), .. } if change < *delta => Some(StopReason::Absolute),
-                _ => (steps >= test.max_steps).then_some(StopReason::MaxSteps),
-            };
-            Ok(reason.map(|reason| Sifted::new(steps, change, before, reason)))
-        };
+        let mut outcome =
+            |steps: usize| checkpoint(0).map(|()| steps::outcome(test, steps, self.norms(steps)));
         // A test that holds goes on holding, so the steps are doubled, and then halved back.
-        let (mut failing, mut next) = (
-            if test.is_fixed() { test.max_steps - 1 } else { 0 },
-            if test.is_fixed() { test.max_steps } else { 1 },
-        );
+        let mut next = if test.is_fixed() { test.max_steps } else { 1 };
+        let mut failing = next - 1;
         let mut sifted = loop {
             match outcome(next)? {
                 Some(sifted) => break sifted,
@@ -178,9 +161,10 @@ impl FieldSifter for FftFieldSifter {
         };
         while sifted.steps - failing > 1 {
             let middle = failing.midpoint(sifted.steps);
-            outcome(middle).map(|found: Option<Sifted>| {
-                found.map_or_else(|| failing = middle, |found| sifted = found)
-            })?;
+            match outcome(middle)? {
+                Some(found) => sifted = found,
+                None => failing = middle,
+            }
         }
         self.latest = Some((filter.clone(), sifted.steps));
         Ok(sifted)
@@ -193,9 +177,8 @@ impl FieldSifter for FftFieldSifter {
             (self.transform.period, self.transform.planes_per_task(), self.corner[0] * self.corner[1]);
         let (size, is_large, least) =
             (period[0] * period[1], self.spectrum.len() >= PARALLEL_SAMPLES, self.least_energy);
-        let planes = transform::complex_mut(&mut self.spectrum)
-            .chunks_mut(group * size)
-            .zip(self.is_alive.chunks_mut(group));
+        let planes =
+            complex_mut(&mut self.spectrum).chunks_mut(group * size).zip(self.is_alive.chunks_mut(group));
         let corners = self.eigenvalues.chunks(group * corner).zip(self.energies.chunks_mut(group * corner));
         let (synthesis, work) = self.transform.synthesis(shape);
         map_tasks(
@@ -208,24 +191,20 @@ impl FieldSifter for FftFieldSifter {
                     planes.chunks_mut(size).zip(alive).zip(corners).zip(work.chunks_mut(shape[0] * shape[1]))
                 {
                     if *is_alive {
-                        vectorised(
-                            Arch::new(),
-                            #[inline(always)]
-                            || {
-                                eigenvalues
-                                    .chunks(TILE)
-                                    .zip(left.chunks_mut(TILE))
-                                    .for_each(|(eigenvalues, left)| kept(eigenvalues, steps, left));
-                                left.iter_mut().for_each(|share| *share = 1.0 - *share);
-                                energies
-                                    .iter_mut()
-                                    .zip(&left)
-                                    .for_each(|(energy, share)| *energy *= share * share);
-                                for_each_image(period, plane.iter_mut(), |place, value: &mut Complex64| {
-                                    *value *= left[place]
-                                });
-                            },
-                        );
+                        vectorised!({
+                            eigenvalues
+                                .chunks(TILE)
+                                .zip(left.chunks_mut(TILE))
+                                .for_each(|(eigenvalues, left)| kept(eigenvalues, steps, left));
+                            left.iter_mut().for_each(|share| *share = 1.0 - *share);
+                            energies
+                                .iter_mut()
+                                .zip(&left)
+                                .for_each(|(energy, share)| *energy *= share * share);
+                            for_each_image(period, plane.iter_mut(), |place, value: &mut Complex64| {
+                                *value *= left[place]
+                            });
+                        });
                         *is_alive = energies.iter().any(|&energy| energy > least / corner as f64);
                         if !*is_alive {
                             energies.fill(0.0);

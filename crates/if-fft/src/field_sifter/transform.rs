@@ -2,25 +2,18 @@
 
 use std::sync::Arc;
 
-use crate::plans::{Complex64, Fft, RealToComplex};
-use if_core::Result;
 use if_core::engine::{Axes, Corner};
-use if_core::numerics::{PARALLEL_SAMPLES, map_tasks, vectorised, zeroed};
-use pulp::Arch;
+use if_core::numerics::{PARALLEL_SAMPLES, map_tasks, zeroed};
+use if_core::{Result, vectorised};
+
+use crate::plans::{Complex64, Fft, RealToComplex};
+use crate::simd::{complex, complex_mut};
 
 /// Lines that are turned from rows into columns together.
 const BAND: usize = 32;
 
 /// About so many values are one task.
 const TASK: usize = 1 << 15;
-
-pub(super) fn complex(values: &[f64]) -> &[Complex64] {
-    bytemuck::cast_slice(values)
-}
-
-pub(super) fn complex_mut(values: &mut [f64]) -> &mut [Complex64] {
-    bytemuck::cast_slice_mut(values)
-}
 
 pub(super) struct Transform {
     pub period: Axes,
@@ -152,16 +145,12 @@ impl Transform {
                 }
                 for (line, pair) in (0..count).step_by(2).zip(pairs.chunks_mut(stride)) {
                     plan.process_with_scratch(&mut pair[..length], &mut scratch);
-                    vectorised(
-                        Arch::new(),
-                        #[inline(always)]
-                        || {
-                            band.replace(line, pair.iter().map(|value| value.re));
-                            if line + 1 < count {
-                                band.replace(line + 1, pair.iter().map(|value| value.im));
-                            }
-                        },
-                    );
+                    vectorised!({
+                        band.replace(line, pair.iter().map(|value| value.re));
+                        if line + 1 < count {
+                            band.replace(line + 1, pair.iter().map(|value| value.im));
+                        }
+                    });
                 }
             }
         });

@@ -9,14 +9,14 @@ mod grid;
 use std::f64::consts::PI;
 
 use evaluate::evaluate;
-use if_core::numerics::vectorised;
-use if_core::{Result, with_simd};
+use if_core::{Result, vectorised, with_simd};
 use pulp::Arch;
 
 use crate::FftEngine;
 use crate::scratch::Scratch;
 use crate::simd::sinc;
 use crate::transform::Bins;
+
 pub(crate) use grid::Grid;
 
 const HIGHEST_ORDER: usize = 16;
@@ -39,17 +39,13 @@ impl<'a> Spline<'a> {
         let mut sharpened = engine.scratch.take(2 * count)?;
         let (re, im) = sharpened.split_at_mut(count);
         let (gain, step) = (gain * (cells as f64).sqrt(), PI / cells as f64);
-        vectorised(
-            engine.arch,
-            #[inline(always)]
-            || {
-                let (old_re, old_im) = (&bins.re[..count], &bins.im[..count]);
-                for k in 0..count {
-                    let factor = gain / even_power(sinc(step * f64::from(k as u32)), order);
-                    (re[k], im[k]) = (factor * old_re[k], factor * old_im[k]);
-                }
-            },
-        );
+        vectorised!(engine.arch, {
+            let (old_re, old_im) = (&bins.re[..count], &bins.im[..count]);
+            for k in 0..count {
+                let factor = gain / even_power(sinc(step * f64::from(k as u32)), order);
+                (re[k], im[k]) = (factor * old_re[k], factor * old_im[k]);
+            }
+        });
 
         const MARGIN: usize = HIGHEST_ORDER / 2;
         let mut coefficients = engine.scratch.take(cells + 2 * MARGIN)?;

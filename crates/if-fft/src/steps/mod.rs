@@ -8,11 +8,11 @@ mod measure;
 
 use if_core::StopReason;
 use if_core::engine::{Sifted, StopTest};
+use measure::{Energies, WINDOW, measure};
 use pulp::Arch;
 
 use crate::spectrum::{BLOCK, Spectrum};
 use crate::transform::Bins;
-use measure::{Energies, WINDOW, measure};
 
 /// Most IMFs take about this many steps.
 const USUAL_STEPS: usize = 10;
@@ -53,7 +53,9 @@ fn search(test: &StopTest, mut guess: usize, mut measure: impl FnMut(usize) -> E
         let first =
             guess.saturating_sub(WINDOW / 2).min((holding + 1).saturating_sub(WINDOW)).max(failing + 1);
         let energies = measure(first);
-        match (0..WINDOW).find_map(|offset| outcome(test, &energies, first, offset)) {
+        let Energies { iterates, changes } = &energies;
+        let norms = |offset: usize| [iterates[offset], changes[offset], iterates[offset + 1]].map(f64::sqrt);
+        match (0..WINDOW).find_map(|offset| outcome(test, first + offset, norms(offset))) {
             Some(sifted) if sifted.steps > first || first == failing + 1 => return sifted,
             // Round-off can undo what an earlier pass found, but only at a tie.
             Some(_) => holding = first,
@@ -66,18 +68,16 @@ fn search(test: &StopTest, mut guess: usize, mut measure: impl FnMut(usize) -> E
     }
 }
 
-/// How the inner loop ends at step `first + offset`, if it does.
-fn outcome(test: &StopTest, energies: &Energies, first: usize, offset: usize) -> Option<Sifted> {
-    let [before, after, change] =
-        [energies.iterates[offset], energies.iterates[offset + 1], energies.changes[offset]].map(f64::sqrt);
+/// How the inner loop ends after so many steps, if it does, given ‖sₘ₋₁‖, ‖sₘ − sₘ₋₁‖ and ‖sₘ‖.
+pub(crate) fn outcome(test: &StopTest, steps: usize, [before, change, after]: [f64; 3]) -> Option<Sifted> {
     let reason = match *test {
         StopTest { negligible: Some(floor), .. } if after <= floor => StopReason::Negligible,
         StopTest { relative: Some(delta), .. } if change <= delta * before => StopReason::Relative,
         StopTest { absolute: Some(delta), .. } if change < delta => StopReason::Absolute,
-        _ if first + offset >= test.max_steps => StopReason::MaxSteps,
+        _ if steps >= test.max_steps => StopReason::MaxSteps,
         _ => return None,
     };
-    Some(Sifted::new(first + offset, change, before, reason))
+    Some(Sifted::new(steps, change, before, reason))
 }
 
 /// Where the tested quantity would reach δ if it went on as a power of m.

@@ -5,7 +5,6 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use crate::plans::FftDirection::{self, Forward, Inverse};
 use if_core::Result;
 use if_core::numerics::{map_tasks, zeroed};
 use pulp::c64;
@@ -15,8 +14,9 @@ use super::four_step::{FourStep, RUN, Run, run_of};
 use super::roots::Roots;
 use crate::FftEngine;
 use crate::chunks::CHUNK;
+use crate::plans::FftDirection::{self, Forward, Inverse};
 use crate::scratch::Scratch;
-use crate::simd::padded;
+use crate::simd::{complex, complex_mut, padded};
 
 pub(super) struct Chirp {
     len: usize,
@@ -177,12 +177,4 @@ fn product(mut run: Run, factors: &[c64]) -> Run {
         run[i] *= factors[i];
     }
     run
-}
-
-fn complex(values: &[f64]) -> &[c64] {
-    bytemuck::cast_slice(values)
-}
-
-fn complex_mut(values: &mut [f64]) -> &mut [c64] {
-    bytemuck::cast_slice_mut(values)
 }

@@ -3,12 +3,12 @@
 
 use std::sync::Arc;
 
-use crate::plans::{Fft, FftDirection};
-use if_core::numerics::{map_tasks, vectorised};
-use if_core::with_simd;
+use if_core::numerics::map_tasks;
+use if_core::{vectorised, with_simd};
 use pulp::{Arch, Simd, c64};
 
 use super::roots::Roots;
+use crate::plans::{Fft, FftDirection};
 use crate::simd::prefetch;
 
 /// Neighbouring values that are fetched together: four cache lines.
@@ -60,18 +60,14 @@ impl FourStep {
     ) {
         // Only the gathering depends on the input, and all else is compiled once.
         let fill = |first_row: usize, band: &mut [c64]| {
-            vectorised(
-                arch,
-                #[inline(always)]
-                || {
-                    gather(
-                        band,
-                        self.columns,
-                        #[inline(always)]
-                        |column| input(first_row + self.rows * column),
-                    );
-                },
-            );
+            vectorised!(arch, {
+                gather(
+                    band,
+                    self.columns,
+                    #[inline(always)]
+                    |column| input(first_row + self.rows * column),
+                );
+            });
         };
         self.process_bands(arch, direction, &fill, out);
     }
@@ -136,13 +132,7 @@ impl FourStep {
         for row in out.chunks_mut(self.columns) {
             strips.iter_mut().zip(row.chunks_mut(width)).for_each(|(strip, piece)| strip.push(piece));
         }
-        map_tasks(true, strips, |mut strip| {
-            vectorised(
-                arch,
-                #[inline(always)]
-                || transform_columns(down, &mut strip),
-            )
-        });
+        map_tasks(true, strips, |mut strip| vectorised!(arch, transform_columns(down, &mut strip)));
     }
 }
 

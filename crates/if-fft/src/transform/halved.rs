@@ -2,9 +2,8 @@
 
 use std::f64::consts::SQRT_2;
 
-use crate::plans::FftDirection::{Forward, Inverse};
-use if_core::Result;
-use if_core::numerics::{map_tasks, vectorised};
+use if_core::numerics::map_tasks;
+use if_core::{Result, vectorised};
 use pulp::c64;
 
 use super::Bins;
@@ -12,6 +11,7 @@ use super::four_step::{FourStep, RUN, Run, run_of};
 use super::roots::Roots;
 use crate::FftEngine;
 use crate::chunks::CHUNK;
+use crate::plans::FftDirection::{Forward, Inverse};
 use crate::simd::{padded, prefetch};
 
 /// Real and imaginary parts of a run.
@@ -56,24 +56,20 @@ impl Halved {
         work[RUN + half] = work[RUN];
 
         map_tasks(true, re.chunks_mut(CHUNK).zip(im.chunks_mut(CHUNK)).enumerate(), |(task, (re, im))| {
-            vectorised(
-                engine.arch,
-                #[inline(always)]
-                || {
-                    for (index, (re, im)) in re.chunks_mut(RUN).zip(im.chunks_mut(RUN)).enumerate() {
-                        let k = task * CHUNK + index * RUN;
-                        let (near, far) =
-                            (parts(&run_of(&work[RUN + k..])), parts(&run_of(&work[half - k + 1..])));
-                        let [new_re, new_im] = self.mix(k, -1.0, scale / 2.0, near, far);
-                        if let (Some(re), Some(im)) = (re.first_chunk_mut(), im.first_chunk_mut()) {
-                            (*re, *im) = (new_re, new_im);
-                        } else {
-                            re.copy_from_slice(&new_re[..re.len()]);
-                            im.copy_from_slice(&new_im[..im.len()]);
-                        }
+            vectorised!(engine.arch, {
+                for (index, (re, im)) in re.chunks_mut(RUN).zip(im.chunks_mut(RUN)).enumerate() {
+                    let k = task * CHUNK + index * RUN;
+                    let (near, far) =
+                        (parts(&run_of(&work[RUN + k..])), parts(&run_of(&work[half - k + 1..])));
+                    let [new_re, new_im] = self.mix(k, -1.0, scale / 2.0, near, far);
+                    if let (Some(re), Some(im)) = (re.first_chunk_mut(), im.first_chunk_mut()) {
+                        (*re, *im) = (new_re, new_im);
+                    } else {
+                        re.copy_from_slice(&new_re[..re.len()]);
+                        im.copy_from_slice(&new_im[..im.len()]);
                     }
-                },
-            );
+                }
+            });
         });
         Ok(())
     }

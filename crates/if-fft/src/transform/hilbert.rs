@@ -6,12 +6,12 @@
 
 use std::sync::Arc;
 
-use crate::plans::Fft;
 use if_core::numerics::PARALLEL_SAMPLES;
 use pulp::{Arch, c64};
 
 use super::four_step::FourStep;
 use super::roots::Roots;
+use crate::plans::Fft;
 
 /// A plan for the Hilbert transform.
 pub struct Hilbert {

@@ -3,12 +3,12 @@
 use std::f64::consts::SQRT_2;
 use std::sync::Arc;
 
-use crate::plans::{ComplexToReal, FftError, RealToComplex};
 use if_core::{Error, Result};
 use pulp::c64;
 
 use super::Bins;
 use crate::FftEngine;
+use crate::plans::{ComplexToReal, FftError, RealToComplex};
 
 pub(super) struct Whole {
     forward: Arc<dyn RealToComplex<f64>>,

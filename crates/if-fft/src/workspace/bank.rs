@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use if_core::boundary::Aside;
 use if_core::numerics::passes::TILE;
-use if_core::numerics::{Room, Vector, vectorised, zeroed};
-use if_core::{Boundary, Filter, Result, Sample, Settings};
+use if_core::numerics::{Room, Vector, zeroed};
+use if_core::{Boundary, Filter, Result, Sample, Settings, vectorised};
 
 use super::sample::{narrow, widen};
 use crate::FftEngine;
@@ -111,23 +111,15 @@ impl Bank {
             for (index, old) in remainder.chunks_mut(TILE).enumerate() {
                 let tile = &mut tile[..old.len()];
                 samples.read(index * TILE, tile);
-                vectorised(
-                    engine.arch,
-                    #[inline(always)]
-                    || {
-                        old.iter_mut()
-                            .zip(&mut *tile)
-                            .for_each(|(old, new)| (*old, *new) = (*new, (*old - *new) * unit))
-                    },
-                );
+                vectorised!(engine.arch, {
+                    old.iter_mut()
+                        .zip(&mut *tile)
+                        .for_each(|(old, new)| (*old, *new) = (*new, (*old - *new) * unit))
+                });
                 write(row, index * TILE, tile)?;
             }
         }
-        vectorised(
-            engine.arch,
-            #[inline(always)]
-            || aside.restore(0, remainder),
-        );
+        vectorised!(engine.arch, aside.restore(0, remainder));
         write(self.stages.len(), 0, remainder)
     }
 }

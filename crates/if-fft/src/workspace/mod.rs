@@ -7,7 +7,7 @@ use std::fmt;
 
 use bank::Bank;
 use if_core::numerics::{on_this_thread, zeroed};
-use if_core::{Boundary, Decomposer, Engine, Error, MaskRule, Result, Sample, Settings, StopRule};
+use if_core::{Boundary, Decomposer, Engine, Error, Result, Sample, Settings};
 use sample::{narrow, widen};
 
 use crate::FftEngine;
@@ -58,7 +58,8 @@ impl Workspace {
     pub fn new(settings: &Settings) -> Result<Self> {
         settings.validate()?;
         settings.suit_a_signal()?;
-        let (schedule, engine) = (fixed_schedule(settings), FftEngine::new());
+        let (schedule, engine) =
+            (settings.fixed_schedule().filter(|_| !settings.follows()), FftEngine::new());
         engine.admit(1, settings)?;
         Ok(Self { settings: settings.clone(), schedule, banks: None, engine })
     }
@@ -120,15 +121,6 @@ impl Banks {
         }
         Ok(Self { usual, mirrored })
     }
-}
-
-fn fixed_schedule(settings: &Settings) -> Option<Vec<(f64, usize)>> {
-    let MaskRule::Given(masks) = &settings.mask_rule else { return None };
-    let fixed = |(index, &mask_length)| match settings.stop_rule(index) {
-        StopRule::Fixed(steps) => Some((mask_length, steps)),
-        _ => None,
-    };
-    (!settings.follows()).then(|| masks.iter().enumerate().map(fixed).collect())?
 }
 
 fn too_short(found: usize, expected: usize) -> Error {

@@ -16,9 +16,7 @@ pub(super) fn narrow<T: Sample>(values: &[f64], out: &mut [T]) -> Result<()> {
     if all_fit {
         return Ok(());
     }
-    Err(Error::Setting {
-        name: "the size of a component",
-        value: format!("{:e}", values.iter().fold(0.0, |most: f64, value| most.max(value.abs()))),
-        rule: "within the range of f32; rescale the signal, or use f64".into(),
-    })
+    let size = values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
+    let rule = "within the range of f32; rescale the signal, or use f64";
+    Err(Error::setting("the size of a component", format_args!("{size:e}"), rule))
 }

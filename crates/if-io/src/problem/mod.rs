@@ -102,7 +102,7 @@ impl Problem {
 
     /// A setting that is out of range.
     pub fn setting(name: &'static str, value: impl fmt::Debug, rule: impl Into<String>) -> Self {
-        if_core::Error::Setting { name, value: format!("{value:?}"), rule: rule.into() }.into()
+        if_core::Error::setting(name, value, rule).into()
     }
 
     /// `action` is `read` or `write`.

@@ -3,9 +3,11 @@
 use std::io::Read;
 use std::path::Path;
 
+use if_core::engine::cell_count;
+
 use super::binary::BEST_PACKING;
 use super::open::{Source, has_late_hdf5};
-use super::variables::{Cube, Variable, cells};
+use super::variables::{Cube, Variable};
 use super::{contained, signatures};
 use crate::error::{damaged, unreadable};
 use crate::{Problem, Reading, Result};
@@ -30,7 +32,7 @@ pub fn with_cube<T>(
     let open = |all: &[Variable]| {
         let cube = Cube::of(all, along, options)?;
         // Each block may be small enough to pass, and all together fill the disk.
-        if cells(cube.shape()) as u64 / (2 * BEST_PACKING) > Source::File(path).length() {
+        if cell_count(cube.shape()) as u64 / (2 * BEST_PACKING) > Source::File(path).length() {
             return Err(damaged("HDF5", "it claims far more values than a file of its size can hold"));
         }
         work(&cube)

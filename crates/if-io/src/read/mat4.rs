@@ -1,7 +1,9 @@
 //! MATLAB's level 4 MAT files: matrices, one after another.
 
+use if_core::engine::cell_count;
+
 use super::binary::{Cursor, Encoding, Kind, Strided};
-use super::variables::{self, Variable, cells};
+use super::variables::{self, Variable};
 use crate::error::{complex, damaged, unusable};
 use crate::table::{Table, check_columns};
 use crate::{Reading, Result};
@@ -35,7 +37,7 @@ pub(super) fn read(bytes: &[u8], options: &Reading) -> Result<Table> {
             return Err(damaged(FORMAT, format!("a variable has the type {code}")));
         };
         let data = cursor.take(
-            cells([shape[0], shape[1], size, 1 + usize::from(is_complex)]),
+            cell_count([shape[0], shape[1], size, 1 + usize::from(is_complex)]),
             &format!("the shape {shape:?}"),
         )?;
         let layout =

@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
+use if_core::engine::cell_count;
 use netcdf_reader::{NcAttrValue, NcAttribute, NcFile, NcSliceInfo, NcSliceInfoElem, NcType, NcVariable};
 
 use super::binary::{Encoding, Kind};
-use super::variables::{self, Attribute, Conventions, Variable, cells};
+use super::variables::{self, Attribute, Conventions, Variable};
 use super::{Source, contained};
 use crate::error::{damaged, unusable};
 use crate::table::Table;
@@ -47,7 +48,7 @@ pub(super) fn with_variables<T>(source: Source, work: impl FnOnce(&[Variable]) -
 fn variable<'a>(file: &'a NcFile, own: &NcVariable, file_length: u64) -> Result<Variable<'a>> {
     let (shape, size): (Vec<usize>, _) =
         (own.shape().iter().map(|&length| length as usize).collect(), own.dtype.size().unwrap_or(1));
-    if cells(shape.iter().copied()).saturating_mul(size) as u64 > file_length {
+    if cell_count(&shape).saturating_mul(size) as u64 > file_length {
         return Err(damaged(
             FORMAT,
             format!("a variable claims the shape {shape:?} in a file of {file_length} bytes"),

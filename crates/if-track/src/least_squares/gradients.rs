@@ -1,12 +1,12 @@
 //! Conjugate gradients on the normal equations, which are never formed. Each pair of terms is solved for exactly, as if
 //! it were alone, and the iteration settles what the pairs share.
 
+use if_core::numerics::spline::{DEGREE, Piece};
 use if_core::numerics::{Lanes, dot, map_tasks};
 use if_core::with_simd;
 use pulp::Simd;
 
 use super::{Normal, Rate, Term};
-use if_core::numerics::spline::{DEGREE, Piece};
 
 /// The energy that is still to be explained, as a share of what the first step saw: the square of the error that the
 /// normal equations make with their round-off and damping.

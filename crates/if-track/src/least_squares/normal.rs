@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use if_core::numerics::{Skyline, dot, map_tasks, vectorised};
-use pulp::Arch;
+use if_core::numerics::spline::{Active, Piece};
+use if_core::numerics::{Skyline, dot, map_tasks, sorted_by};
+use if_core::vectorised;
 
 use super::{DAMPING, Term};
-use if_core::numerics::spline::{Active, Piece};
 
 /// Samples whose products are added in one go.
 const BATCH: usize = 4;
@@ -134,7 +134,7 @@ fn ordered(terms: &[Term]) -> (Vec<Vec<usize>>, Vec<usize>) {
         unknowns
             .extend((0..term.basis.size()).map(|function| (term.basis.support(function), index, function)));
     }
-    unknowns.sort_by_key(|(support, ..)| support.end);
+    let unknowns = sorted_by(unknowns, |(support, ..)| support.end as f64);
     let mut places: Vec<Vec<usize>> = terms.iter().map(|term| vec![0; term.basis.size()]).collect();
     for (place, (_, term, function)) in unknowns.iter().enumerate() {
         places[*term][*function] = place;
@@ -178,27 +178,23 @@ impl Sums {
             add_by_bins(&active, start..end, (end - start).div_ceil(bin), &mut batch, &mut products);
             return Self { places, stride, products };
         }
-        vectorised(
-            Arch::new(),
-            #[inline(always)]
-            || {
-                for first in (start..end).step_by(BATCH) {
-                    for (sample, values) in (first..).zip(batch.chunks_exact_mut(stride)) {
-                        if sample >= end {
-                            values.fill(0.0);
-                            continue;
-                        }
-                        for (offset, piece, factor) in &active {
-                            let (factor, mut scaled) = (factor[sample - start], piece.at(sample));
-                            scaled.iter_mut().for_each(|value| *value *= factor);
-                            values[*offset..][..WIDTH].copy_from_slice(&scaled);
-                        }
-                        values[count] = target[sample];
+        vectorised!({
+            for first in (start..end).step_by(BATCH) {
+                for (sample, values) in (first..).zip(batch.chunks_exact_mut(stride)) {
+                    if sample >= end {
+                        values.fill(0.0);
+                        continue;
                     }
-                    add_products(&batch, stride, first_row, &mut products);
+                    for (offset, piece, factor) in &active {
+                        let (factor, mut scaled) = (factor[sample - start], piece.at(sample));
+                        scaled.iter_mut().for_each(|value| *value *= factor);
+                        values[*offset..][..WIDTH].copy_from_slice(&scaled);
+                    }
+                    values[count] = target[sample];
                 }
-            },
-        );
+                add_products(&batch, stride, first_row, &mut products);
+            }
+        });
         Self { places, stride, products }
     }
 
@@ -226,33 +222,29 @@ fn add_by_bins(
 ) {
     let stride = scratch.len() / BATCH;
     let (values, weighted) = scratch.split_at_mut(2 * stride);
-    vectorised(
-        Arch::new(),
-        #[inline(always)]
-        || {
-            for bin in 0..bins {
-                let own = bin * samples.len() / bins..(bin + 1) * samples.len() / bins;
-                for (index, (first, piece, factor)) in terms.iter().enumerate() {
-                    let [before, after] = [(own.start + own.end - 1) / 2, own.start.midpoint(own.end)]
-                        .map(|middle| piece.at(samples.start + middle));
-                    values[*first..][..WIDTH].copy_from_slice(&std::array::from_fn::<_, WIDTH, _>(|lane| {
-                        (before[lane] + after[lane]) / 2.0
-                    }));
-                    for (other, _, theirs) in &terms[..=index] {
-                        let product = dot(&factor[own.clone()], &theirs[own.clone()]);
-                        weighted[*other..][..WIDTH]
-                            .iter_mut()
-                            .zip(&values[*other..][..WIDTH])
-                            .for_each(|(own, value)| *own = product * value);
-                    }
-                    for row in *first..terms.get(index + 1).map_or(first + 1, |next| next.0) {
-                        let sums = products[row * stride..][..(row + 1).next_multiple_of(WIDTH)].iter_mut();
-                        sums.zip(&*weighted).for_each(|(sum, own)| *sum += values[row] * own);
-                    }
+    vectorised!({
+        for bin in 0..bins {
+            let own = bin * samples.len() / bins..(bin + 1) * samples.len() / bins;
+            for (index, (first, piece, factor)) in terms.iter().enumerate() {
+                let [before, after] = [(own.start + own.end - 1) / 2, own.start.midpoint(own.end)]
+                    .map(|middle| piece.at(samples.start + middle));
+                values[*first..][..WIDTH].copy_from_slice(&std::array::from_fn::<_, WIDTH, _>(|lane| {
+                    (before[lane] + after[lane]) / 2.0
+                }));
+                for (other, _, theirs) in &terms[..=index] {
+                    let product = dot(&factor[own.clone()], &theirs[own.clone()]);
+                    weighted[*other..][..WIDTH]
+                        .iter_mut()
+                        .zip(&values[*other..][..WIDTH])
+                        .for_each(|(own, value)| *own = product * value);
+                }
+                for row in *first..terms.get(index + 1).map_or(first + 1, |next| next.0) {
+                    let sums = products[row * stride..][..(row + 1).next_multiple_of(WIDTH)].iter_mut();
+                    sums.zip(&*weighted).for_each(|(sum, own)| *sum += values[row] * own);
                 }
             }
-        },
-    );
+        }
+    });
 }
 
 #[inline(always)]

@@ -5,10 +5,11 @@
 use std::ops::RangeInclusive;
 
 use if_core::curves::Stretch;
+use if_core::numerics::sorted_by;
+use if_core::numerics::spline::{Basis, Spline};
 
 use super::mask::Masks;
 use super::spectrum::{Cells, Hump, Staircase};
-use if_core::numerics::spline::{Basis, Spline};
 
 /// A share of energy that counts as nothing: a hundredth of the amplitude.
 pub(super) const NEGLIGIBLE: f64 = 1e-4;
@@ -112,10 +113,8 @@ impl Band {
     /// The cells within its reach that are above their neighbours, the highest first.
     pub fn peaks(&self, powers: &[f64]) -> Vec<usize> {
         let is_peak = |&cell: &usize| powers[cell] > powers[cell - 1].max(powers[cell + 1]);
-        let mut peaks: Vec<usize> =
-            self.noise[1..self.noise.len() - 1].iter().map(|own| own.0).filter(is_peak).collect();
-        peaks.sort_by(|&a, &b| powers[b].total_cmp(&powers[a]));
-        peaks
+        let inner = self.noise[1..self.noise.len() - 1].iter().map(|own| own.0);
+        sorted_by(inner.filter(is_peak), |&cell| -powers[cell])
     }
 
     /// One band over it and the one above, if they touch, with no noise under it.

@@ -1,6 +1,6 @@
 //! Joins ridges across crossings and dropouts, where one smooth phase goes through both.
 
-use if_core::numerics::{Skyline, dot, quantile};
+use if_core::numerics::{Skyline, dot, quantile, sorted_by};
 
 use super::ridge::Ridge;
 use super::spectrogram::Peak;
@@ -58,8 +58,8 @@ pub(super) fn chains(
     tolerance: f64,
     allowed: &dyn Fn(&Ridge, &Ridge, f64) -> bool,
 ) -> Vec<Chain> {
-    let (mut order, mut bridges): (Vec<usize>, _) = ((0..ridges.len()).collect(), Vec::new());
-    order.sort_by_key(|&index| ridges[index].span().start);
+    let order = sorted_by(0..ridges.len(), |&index| ridges[index].span().start as f64);
+    let mut bridges = Vec::new();
     for (one, earlier) in ridges.iter().enumerate() {
         let (span, start) = (earlier.span(), |index: &usize| ridges[*index].span().start);
         let reach = (REACH * earlier.width).min(4 * span.len());
@@ -69,9 +69,9 @@ pub(super) fn chains(
             near.filter_map(|&other| Some((bridge(earlier, &ridges[other], tolerance)?, one, other))),
         );
     }
-    bridges.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+
     let (mut sequels, mut is_sequel) = (vec![None; ridges.len()], vec![false; ridges.len()]);
-    for ((_, turns), one, other) in bridges {
+    for ((_, turns), one, other) in sorted_by(bridges, |own| own.0.0) {
         if sequels[one].is_none() && !is_sequel[other] && allowed(&ridges[one], &ridges[other], turns) {
             (sequels[one], is_sequel[other]) = (Some((other, turns)), true);
         }

@@ -1,6 +1,6 @@
 //! The order and the form in which channels are searched.
 
-use if_core::numerics::dot;
+use if_core::numerics::{dot, sorted_by};
 
 /// In deviations, and as a share of the energy, so that neither noise nor a train of fifty impulses has one.
 const CLICK: (f64, f64) = (8.0, 0.02);
@@ -13,10 +13,8 @@ pub(super) fn smoothest_first(channels: &[&[f64]]) -> Vec<usize> {
     };
     let varying = (0..channels.len())
         .filter(|&index| channels[index].iter().any(|&sample| sample != channels[index][0]));
-    let mut ranked: Vec<(f64, usize)> = varying.map(|index| (roughness(channels[index]), index)).collect();
-    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-    ranked.extend(ranked.is_empty().then_some((0.0, 0)));
-    ranked.into_iter().map(|(_, index)| index).collect()
+    let ranked = sorted_by(varying, |&index| roughness(channels[index]));
+    if ranked.is_empty() { vec![0] } else { ranked }
 }
 
 /// With a mean of 0, a variance of 1 and a sign of its own, so that units and sign have no say.

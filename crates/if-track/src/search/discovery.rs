@@ -1,8 +1,6 @@
 //! From ridges to lines that have settled.
 
-use if_core::numerics::map_tasks;
-
-use if_core::numerics::{dot, quantile};
+use if_core::numerics::{dot, map_tasks, quantile};
 
 use super::line::Line;
 use super::model::{FAINT, Model};

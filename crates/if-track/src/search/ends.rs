@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use if_core::numerics::dot;
 use if_core::numerics::spline::{Basis, SHORTEST_SPAN, Spline};
+use if_core::numerics::{dot, sorted_by};
 
 use super::line::Line;
 use super::model::{FEW, Model};
@@ -22,12 +22,10 @@ impl Model {
     /// Returns whether any has moved.
     pub fn move_ends(&mut self) -> bool {
         let both = |line: usize| [false, true].map(|is_last| End { line, is_last });
-        let mut ends: Vec<End> = (0..self.lines.len())
-            .filter(|&line| !self.lines[line].is_held() && !self.lines[line].is_settled)
-            .flat_map(both)
-            .collect();
-        ends.retain(|&end| (1..self.residual.len()).contains(&self.place(end)));
-        ends.sort_by_key(|&end| self.place(end));
+        let is_free = |&line: &usize| !self.lines[line].is_held() && !self.lines[line].is_settled;
+        let is_loose = |&end: &End| (1..self.residual.len()).contains(&self.place(end));
+        let ends = (0..self.lines.len()).filter(is_free).flat_map(both).filter(is_loose);
+        let ends = sorted_by(ends, |&end| self.place(end) as f64);
         // Where a frequency jumps, one line ends as the next begins, and at an impact all begin together. Then no
         // end can be placed without the others.
         let are_close = |&a: &End, &b: &End| {

@@ -2,6 +2,7 @@
 
 use if_core::Guide;
 use if_core::curves::{MOST_AT_ONCE, Stretch, most_at_once};
+use if_core::numerics::sorted_by;
 use if_core::numerics::spline::Basis;
 
 use super::band::{self, Band};
@@ -119,7 +120,7 @@ impl Findings {
                 .filter(|row| !row.is_empty())
                 .map(|row| (f64::INFINITY, row.iter().map(pace).sum::<f64>() / row.len() as f64, row)),
         );
-        others.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut others = sorted_by(others, |own| -own.0);
         others.truncate(most_rows.saturating_sub(rows.len()));
         let at_once = |others: &[(f64, f64, Vec<Stretch>)]| {
             let all = rows.iter().chain(others.iter().map(|own| &own.2)).flatten();
@@ -128,8 +129,7 @@ impl Findings {
         while at_once(&others) > MOST_AT_ONCE {
             others.pop();
         }
-        others.sort_by(|a, b| b.1.total_cmp(&a.1));
-        rows.extend(others.into_iter().map(|own| own.2));
+        rows.extend(sorted_by(others, |own| -own.1).into_iter().map(|own| own.2));
         (baseline, rows)
     }
 }

@@ -1,5 +1,7 @@
 //! The mask with which a line's envelope is filtered: short enough to keep it, long enough to keep the noise out.
 
+use if_core::Settings;
+use if_core::bands::passed_shares;
 use if_fft::plans::Complex64;
 
 use super::line::Line;
@@ -28,6 +30,16 @@ pub(super) struct Masks {
 }
 
 impl Masks {
+    /// Of the settings' filter, after so many steps.
+    pub fn of(settings: &Settings, steps: usize) -> Self {
+        const MASK_LENGTH: f64 = 64.0;
+        Self::new(&|cycles| {
+            let frequencies: Vec<f64> = cycles.iter().map(|own| own / MASK_LENGTH).collect();
+            passed_shares(settings, MASK_LENGTH, steps, &frequencies)
+        })
+    }
+
+    /// From the share that passes of each frequency, in cycles per mask length.
     pub fn new(passed: &dyn Fn(&[f64]) -> Vec<f64>) -> Self {
         let frequencies: Vec<f64> =
             (0..(REACH * RESOLUTION) as u32).map(|point| f64::from(point) / RESOLUTION).collect();

@@ -41,17 +41,20 @@ use channels::{smoothest_first, standardised, without_clicks};
 use findings::{Findings, pace, supple};
 use if_core::curves::{Curves, Stretch};
 use if_core::numerics::spline::SHORTEST_SPAN;
-use if_core::{CurveRule, Guide};
+use if_core::{CurveRule, Guide, Settings};
 use mask::Masks;
 use model::Model;
 use ridge::Ridge;
 use settle::Stage;
 use shape::Shape;
-pub(crate) use sweeps::Fixed;
 use waveform::passes;
 
 use crate::Result;
 use crate::separation::Separator;
+pub(crate) use sweeps::Fixed;
+
+/// More would make the pass band no flatter to speak of, and would raise the filter's side lobes.
+const STEPS: usize = 32;
 
 /// A share of a signal's energy that makes an oscillation one of its main ones.
 const LOUD: f64 = 0.01;
@@ -64,14 +67,10 @@ pub(crate) type Checkpoint<'a> = &'a (dyn Fn(usize) -> Result<()> + Sync);
 
 /// How to search.
 pub struct Search<'a> {
-    /// Any but `Off` and `Given`. A guide must be valid for the signal.
-    pub rule: &'a CurveRule,
+    /// With any rule for curves but `Off` and `Given`. A guide must be valid for the signal.
+    pub settings: &'a Settings,
     /// Only the strongest oscillations get a row, after those of the guide.
     pub most_rows: usize,
-    /// m.
-    pub steps: usize,
-    /// The share that the filter passes of each frequency, in cycles per mask length.
-    pub passed: &'a dyn Fn(&[f64]) -> Vec<f64>,
     pub checkpoint: Checkpoint<'a>,
     pub fixed: Fixed<'a>,
 }
@@ -83,8 +82,9 @@ impl Search<'_> {
     /// # Errors
     /// As the checkpoint.
     pub fn run(&self, channels: &[&[f64]]) -> Result<Curves> {
-        let (samples, masks, is_default) =
-            (channels[0].len(), Masks::new(self.passed), *self.rule == CurveRule::Sweeps);
+        let (samples, steps) = (channels[0].len(), STEPS.min(self.settings.max_steps));
+        let (masks, is_default) =
+            (Masks::of(self.settings, steps), self.settings.curve_rule == CurveRule::Sweeps);
         let (mut found, mut fixed_schedule, mut has_parted) = (Findings::new(samples), None, false);
         for index in smoothest_first(channels).into_iter().filter(|_| samples >= SHORTEST_SPAN) {
             let mut model = Model::new(
@@ -162,17 +162,17 @@ impl Search<'_> {
             return Ok(Curves::none(samples));
         }
         let (baseline, rows) = found.rows(self.guide(), self.most_rows, &masks);
-        Ok(Curves { steps: self.steps, baseline, rows, fixed_schedule, ..Curves::none(samples) })
+        Ok(Curves { steps, baseline, rows, fixed_schedule, ..Curves::none(samples) })
     }
 
     fn guide(&self) -> Option<&Guide> {
-        if let CurveRule::Guided(guide) = self.rule { Some(guide) } else { None }
+        if let CurveRule::Guided(guide) = &self.settings.curve_rule { Some(guide) } else { None }
     }
 
     /// Takes the waveform out of the model's residual, if one is asked for, and returns its samples. Unless it is
     /// `known`, it is looked for.
     fn take_waveform(&self, known: &mut Vec<Stretch>, model: &mut Model, masks: &Masks) -> Result<Vec<f64>> {
-        if known.is_empty() && *self.rule == CurveRule::Waveforms {
+        if known.is_empty() && self.settings.curve_rule == CurveRule::Waveforms {
             *known = waveform::waveforms(&model.residual, masks, self.checkpoint)?;
         }
         if known.is_empty() {

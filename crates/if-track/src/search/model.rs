@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use if_core::numerics::spline::{Basis, Spline};
-use if_core::numerics::{dot, map_tasks};
+use if_core::numerics::{dot, map_tasks, sorted_by};
 
 use super::line::Line;
 use super::profile::overlapping;
@@ -161,10 +161,9 @@ impl Model {
                 beats: apart * first.shape.spacing_at(place).min(second.shape.spacing_at(place)) as f64,
             })
         };
-        let mut pairs: Vec<_> =
-            overlapping(self.lines.iter().map(Line::span)).into_iter().filter_map(pair).collect();
-        pairs.sort_by(|a, b| a.beats.total_cmp(&b.beats));
-        pairs
+        sorted_by(overlapping(self.lines.iter().map(Line::span)).into_iter().filter_map(pair), |pair| {
+            pair.beats
+        })
     }
 
     /// Lines that are far apart are all but orthogonal, and are fitted alone. The baseline is the index after the last.

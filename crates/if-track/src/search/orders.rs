@@ -4,9 +4,9 @@
 //! along an order then corrects them all.
 
 use if_core::Guide;
-use if_core::numerics::dot;
 use if_core::numerics::passes::range;
 use if_core::numerics::spline::SHORTEST_SPAN;
+use if_core::numerics::{dot, running_sums, sorted_by};
 
 use super::line::Line;
 use super::model::Model;
@@ -41,8 +41,8 @@ pub(super) fn orders(
     let mut shapes: Vec<Shape> = guide.phases.iter().flatten().cloned().map(Shape::held).collect();
     let profiles: Vec<Profile> = shapes.iter().map(Profile::of).collect();
     let along = |ridge: &Ridge| profiles.iter().position(|order| runs_along(ridge, order));
-    let mut matched: Vec<_> = ridges.iter().filter_map(|ridge| Some((ridge, along(ridge)?))).collect();
-    matched.sort_by(|a, b| a.0.energy().total_cmp(&b.0.energy()));
+    let matched =
+        sorted_by(ridges.iter().filter_map(|ridge| Some((ridge, along(ridge)?))), |own| own.0.energy());
     if let Some(&(lead, order)) = matched.last() {
         let peaks = || lead.peaks.iter().filter(|peak| profiles[order].span().contains(&peak.place));
         if is_off(
@@ -84,11 +84,11 @@ fn is_off(ridge: Ridge, order: &Shape, signal: &[f64]) -> bool {
     if ridge.peaks.len() < FEWEST_PEAKS || ridge.span().len() < SHORTEST_SPAN {
         return false;
     }
-    let (span, told, mut drifts) = (ridge.span(), order.phase.values(), vec![0.0]);
+    let (span, told) = (ridge.span(), order.phase.values());
     let lead = |peak: &Peak| peak.turns - told[peak.place - order.span().start];
     // A bridge may have gained or lost a turn.
     let steps = ridge.peaks.windows(2).filter(|pair| pair[1].place - pair[0].place <= ridge.width);
-    steps.for_each(|pair| drifts.push(drifts[drifts.len() - 1] + lead(&pair[1]) - lead(&pair[0])));
+    let drifts = running_sums(steps.map(|pair| lead(&pair[1]) - lead(&pair[0])));
     let gathered = |turns: Vec<f64>| {
         let (Carrier { cos, sin }, block) = (Carrier::new(turns), 4 * ridge.width);
         let blocks = [cos.chunks(block), sin.chunks(block)]

@@ -4,6 +4,8 @@
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
+use if_core::numerics::sorted_by;
+
 use super::Checkpoint;
 use super::ridge::{Linker, Ridge};
 use super::spectrogram::{Peak, Spectrogram, at_each_width};
@@ -35,14 +37,9 @@ pub(super) fn fundamentals(signal: &[f64], checkpoint: Checkpoint) -> Result<Vec
             && mean(ridge, |peak| peak.impurity).abs() < 0.003 + 0.3 / cycles
     };
     let salience = |ridge: &Ridge| mean(ridge, |peak| peak.amplitude) * (ridge.span().len() as f64).powf(0.2);
-    let mut ranked: Vec<_> = at_each_width(signal.len(), at_width)?
-        .into_iter()
-        .filter(is_family)
-        .map(|ridge| (salience(&ridge), ridge))
-        .collect();
-    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let families = at_each_width(signal.len(), at_width)?.into_iter().filter(is_family);
     let mut chosen = BTreeMap::<usize, Ridge>::new();
-    for (_, Ridge { width, peaks }) in ranked {
+    for Ridge { width, peaks } in sorted_by(families, |ridge| -salience(ridge)) {
         let is_taken = |peak: &Peak| {
             chosen
                 .range(..=peak.place + width / 2)
@@ -64,8 +61,7 @@ fn fundamental(peaks: &[Peak], width: f64) -> Option<Peak> {
     let loudest = peaks.iter().map(|peak| peak.amplitude).fold(0.0, f64::max);
     let peaks: Vec<&Peak> =
         peaks.iter().filter(|peak| peak.amplitude > 0.01 * loudest && peak.height > 6.0).collect();
-    let mut strongest = peaks.clone();
-    strongest.sort_by(|a, b| b.amplitude.total_cmp(&a.amplitude));
+    let strongest = sorted_by(&peaks, |peak| -peak.amplitude);
     let guesses = strongest
         .iter()
         .take(3)

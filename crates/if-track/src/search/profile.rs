@@ -3,6 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use if_core::curves::folded;
+use if_core::numerics::sorted_by;
 
 use super::shape::Shape;
 use crate::knots::even_places;
@@ -113,8 +114,7 @@ impl Profile {
 
 /// The pairs of lines that overlap in time, in time proportional to their number.
 pub(super) fn overlapping(spans: impl Iterator<Item = Range<usize>>) -> Vec<(usize, usize)> {
-    let (mut spans, mut pairs): (Vec<_>, _) = (spans.enumerate().collect(), Vec::new());
-    spans.sort_by_key(|own| own.1.start);
+    let (spans, mut pairs) = (sorted_by(spans.enumerate(), |own| own.1.start as f64), Vec::new());
     for (rank, (one, span)) in spans.iter().enumerate() {
         let later = spans[rank + 1..].iter().take_while(|other| other.1.start < span.end);
         pairs.extend(later.map(|other| (*one, other.0)));

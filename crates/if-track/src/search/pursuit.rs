@@ -6,8 +6,8 @@
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use if_core::numerics::dot;
 use if_core::numerics::spline::SHORTEST_SPAN;
+use if_core::numerics::{dot, sorted_by};
 
 use super::Checkpoint;
 use super::band::NEGLIGIBLE;
@@ -69,8 +69,8 @@ pub(super) fn ridges(signal: &[f64], checkpoint: Checkpoint) -> Result<Vec<Ridge
 /// By merit, but none before one that is far louder. Under a long window, notes that recur look like faint steady tones.
 fn ranked(ridges: Vec<Ridge>, samples: usize) -> Vec<Ridge> {
     let loudness = |ridge: &Ridge| ridge.peaks.iter().map(|peak| peak.amplitude).fold(0.0, f64::max);
-    let mut waiting: Vec<_> = ridges.into_iter().map(|ridge| (loudness(&ridge), Some(ridge))).collect();
-    waiting.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut waiting =
+        sorted_by(ridges.into_iter().map(|ridge| (loudness(&ridge), Some(ridge))), |own| -own.0);
     let (mut ready, mut next, mut ranked) = (BinaryHeap::new(), 0, Vec::new());
     for loudest in 0..waiting.len() {
         while waiting[loudest].1.is_some() {

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use if_core::numerics::passes::chunk_bounds;
 use if_core::numerics::spline::SHORTEST_SPAN;
-use if_core::numerics::{dot, quantile};
+use if_core::numerics::{dot, quantile, sorted_by};
 use if_fft::plans::Complex64;
 
 use super::band::NEGLIGIBLE;
@@ -274,9 +274,9 @@ fn between(line: &Line, mut cuts: Vec<Range<usize>>, samples: usize) -> Vec<Rang
             * ((2.0 / line.profile.frequency_at(edge)) as usize).min((end - start) / 6)
     };
     cuts.push(end - margin(end)..end);
-    cuts.sort_by_key(|cut| cut.start);
+
     let (mut from, mut spans) = (start + margin(start), Vec::new());
-    for cut in cuts {
+    for cut in sorted_by(cuts, |cut| cut.start as f64) {
         let span = from..cut.start;
         from = from.max(cut.end);
         if span.len() >= SHORTEST_SPAN

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use if_core::numerics::sorted_by;
+
 use super::profile::{Profile, overlapping};
 
 /// In the logarithm of frequency: how far from a note the next may be, and what being another harmonic counts for.
@@ -25,15 +27,14 @@ pub(super) fn grouped(lines: &[Member]) -> Vec<Vec<usize>> {
         company[one].push(other);
         company[other].push(one);
     }
-    let mut strongest_first: Vec<usize> = (0..lines.len()).collect();
-    strongest_first.sort_by(|&a, &b| lines[b].1.total_cmp(&lines[a].1));
+
     let (jumps, paces): (_, Vec<f64>) =
         (jumps(lines), lines.iter().map(|line| line.0.mean_frequency()).collect());
     let orders: Vec<usize> =
         (0..lines.len()).map(|line| order(lines, line, &company[line], &paces)).collect();
     // Each component has its members, and those that keep others out.
     let (mut rows, mut homes) = (Vec::<(Vec<usize>, Occupants)>::new(), vec![None; lines.len()]);
-    for line in strongest_first {
+    for line in sorted_by(0..lines.len(), |&line| -lines[line].1) {
         let is_placed = |other: &usize| homes[*other].is_some();
         let main = company[line]
             .iter()
@@ -70,9 +71,7 @@ pub(super) fn grouped(lines: &[Member]) -> Vec<Vec<usize>> {
         }
     }
     let energy = |row: &[usize]| row.iter().map(|&line| lines[line].1).sum::<f64>();
-    let mut rows: Vec<_> = rows.into_iter().map(|row| row.0).collect();
-    rows.sort_by(|a, b| energy(b).total_cmp(&energy(a)));
-    rows
+    sorted_by(rows.into_iter().map(|row| row.0), |row| -energy(row))
 }
 
 /// The samples that hold all but the first and the last tenth of its energy.
@@ -136,14 +135,12 @@ fn jumps(lines: &[Member]) -> Vec<Vec<usize>> {
         loud.map(move |(place, inside, is_last)| (place, cycle, is_last, own.frequency_at(inside), line))
             .collect::<Vec<_>>()
     };
-    let (mut ends, mut jumps): (Vec<_>, _) =
-        (lines.iter().enumerate().flat_map(ends).collect(), vec![Vec::new(); lines.len()]);
-    ends.sort_by_key(|end| end.0);
-    for seam in ends.chunk_by_mut(|a, b| b.0 - a.0 <= a.1.max(b.1)) {
+    let ends = sorted_by(lines.iter().enumerate().flat_map(ends), |end| end.0 as f64);
+    let mut jumps = vec![Vec::new(); lines.len()];
+    for seam in ends.chunk_by(|a, b| b.0 - a.0 <= a.1.max(b.1)) {
         let least = FLAW * seam.iter().map(|end| lines[end.4].1).fold(0.0, f64::max);
-        seam.sort_by(|a, b| a.3.total_cmp(&b.3));
-        let (earlier, later): (Vec<_>, Vec<_>) =
-            seam.iter().copied().filter(|end| lines[end.4].1 > least).partition(|end| end.2);
+        let loud = sorted_by(seam.iter().copied().filter(|end| lines[end.4].1 > least), |end| end.3);
+        let (earlier, later): (Vec<_>, Vec<_>) = loud.into_iter().partition(|end| end.2);
         for (one, other) in earlier.iter().zip(&later).filter(|_| earlier.len() == later.len()) {
             jumps[one.4].push(other.4);
             jumps[other.4].push(one.4);

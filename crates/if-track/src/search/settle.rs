@@ -1,7 +1,7 @@
 //! Brings a model to rest: its ends, its knots and its coefficients.
 
 use if_core::numerics::spline::DEGREE;
-use if_core::numerics::{dot, map_tasks};
+use if_core::numerics::{dot, map_tasks, running_sums};
 
 use super::Checkpoint;
 use super::line::Line;
@@ -80,11 +80,7 @@ impl Model {
 
     /// The sums of the squared residual up to each block.
     fn running_misfit(&self) -> Vec<f64> {
-        let mut sum = 0.0;
-        [0.0]
-            .into_iter()
-            .chain(self.residual.chunks(BLOCK).map(|block| (sum += dot(block, block), sum).1))
-            .collect()
+        running_sums(self.residual.chunks(BLOCK).map(|block| dot(block, block)))
     }
 
     /// As [`Line::noise`], but no less than the precision.

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
+use if_core::numerics::running_sums;
 use if_core::numerics::spline::{Basis, Spline};
 
 use crate::knots::{Budget, Points, bins};
@@ -98,10 +99,8 @@ impl Shape {
 
 /// A piece lasts at least `shortest` cycles, and one of any `beats`.
 pub(super) fn clock(turns: &[f64], shortest: f64, beats: &[f64]) -> Vec<f64> {
-    let mut clock = vec![0.0];
-    for point in 1..turns.len() {
+    running_sums((1..turns.len()).map(|point| {
         let own = (turns[point] - turns[point - 1]).abs() / shortest;
-        clock.push(clock[point - 1] + beats.get(point).map_or(own, |&beats| own.min(beats)));
-    }
-    clock
+        beats.get(point).map_or(own, |&beats| own.min(beats))
+    }))
 }

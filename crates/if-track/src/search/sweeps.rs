@@ -1,6 +1,6 @@
 //! Whether the default should track: only if fixed filters divide a sweep, or mix it or a close tone with something else.
 
-use if_core::numerics::dot;
+use if_core::numerics::{dot, sorted_by};
 
 use super::LOUD;
 use super::line::Line;
@@ -25,8 +25,7 @@ pub(crate) type Fixed<'a> = &'a dyn Fn(&mut dyn FnMut(usize, &[f64])) -> Result<
 
 /// Whether these frequencies reach far enough for a sweep.
 fn reach_far(frequencies: impl Iterator<Item = f64>) -> bool {
-    let mut all: Vec<f64> = frequencies.collect();
-    all.sort_by(f64::total_cmp);
+    let all = sorted_by(frequencies, |own| *own);
     all[all.len() - 1 - all.len() / 20] > REACH * all[all.len() / 20]
 }
 

@@ -7,16 +7,17 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use if_core::Settings;
+use if_core::numerics::spline::Basis;
+use if_core::numerics::{Skyline, dot, remembered};
 use if_fft::plans::Complex64;
 
 use super::Season;
-use super::gain::{Gain, Passed};
+use super::gain::Gain;
 use super::series::Series;
 use super::sums::Sums;
 use crate::Result;
 use crate::least_squares::DAMPING;
-use if_core::numerics::spline::Basis;
-use if_core::numerics::{Skyline, dot, remembered};
 
 /// A few dozen are usual. Only a gap that is longer than the masks comes near this.
 const MOST_ITERATIONS: usize = 400;
@@ -26,9 +27,9 @@ const COEFFICIENTS_PER_CYCLE: f64 = 1.2;
 
 /// What the seasons of joint channels need beside the samples.
 #[derive(Clone, Copy)]
-pub struct Setting<'a> {
-    /// The filter's share of each frequency, in cycles per point, under a mask of so many points.
-    pub passed: Passed<'a>,
+pub struct Context<'a> {
+    /// Only the filter counts.
+    pub settings: &'a Settings,
     /// Fails if the caller has cancelled.
     pub checkpoint: &'a (dyn Fn() -> Result<()> + Sync),
 }
@@ -106,7 +107,7 @@ pub(super) struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    pub fn new(sums: &'a [Arc<Sums>], seasons: &[Season], passed: Passed) -> Self {
+    pub fn new(sums: &'a [Arc<Sums>], seasons: &[Season], settings: &Settings) -> Self {
         let (samples, pairs) = (sums[0].samples(), Vec::from_iter(sums.iter().zip(seasons)));
         let series = |run: &[(&'a Arc<Sums>, &Season)]| {
             let all =
@@ -121,7 +122,7 @@ impl<'a> Model<'a> {
             gains: seasons
                 .iter()
                 .flat_map(|own| &own.harmonics)
-                .map(|own| Gain::of(own, samples, passed))
+                .map(|own| Gain::of(own, samples, settings))
                 .collect(),
         }
     }
@@ -156,7 +157,7 @@ impl<'a> Model<'a> {
         signal: &[f64],
         baseline: &Baseline,
         tolerance: f64,
-        setting: Setting,
+        context: Context,
     ) -> Result<(Vec<Complex64>, Vec<f64>)> {
         let dot =
             |a: &[Complex64], b: &[Complex64]| a.iter().zip(b).map(|(a, b)| (a.conj() * b).re).sum::<f64>();
@@ -170,7 +171,7 @@ impl<'a> Model<'a> {
             if size <= enough {
                 break;
             }
-            (setting.checkpoint)()?;
+            (context.checkpoint)()?;
             let change = baseline.rest(self.signal(&direction));
             let mut response = self.products(&change);
             response.iter_mut().zip(&ungained).zip(&direction).for_each(|((own, a), b)| *own += a - b);

@@ -4,13 +4,12 @@
 //! fitted to what the filter leaves, and a share of them is given back. Term j of either is 1 / j², for the odd and
 //! for the even j.
 
+use if_core::Settings;
+use if_core::bands::passed_shares;
 use if_core::numerics::fft_length;
 use if_fft::plans::Complex64;
 
-use super::{Drift, Harmonic};
-
-/// The filter's share of each frequency, in cycles per point, under a mask of so many points.
-pub type Passed<'a> = &'a (dyn Fn(f64, &[f64]) -> Vec<f64> + Sync);
+use super::{Drift, Harmonic, SEASON_STEPS};
 
 /// Of the grid on which an envelope is filtered.
 const POINTS_PER_MASK: f64 = 8.0;
@@ -41,7 +40,7 @@ pub(super) fn end_term(term: usize) -> f64 {
 }
 
 impl Gain {
-    pub fn of(harmonic: &Harmonic, samples: usize, passed: Passed) -> Self {
+    pub fn of(harmonic: &Harmonic, samples: usize, settings: &Settings) -> Self {
         let Some(drift) = harmonic.drift else {
             let steady = |_| Shares { diagonal: vec![harmonic.steady], ends: vec![0.0] };
             return Self { turn: Complex64::ONE, parts: [0, 1].map(steady) };
@@ -50,8 +49,10 @@ impl Gain {
         let frequencies: Vec<f64> = (0..drift.terms).map(|term| term as f64 / points as f64).collect();
         let shares = |index: usize| {
             let part = drift.parts[index];
-            let mut diagonal: Vec<f64> =
-                passed(masks[index], &frequencies).iter().map(|own| part.passed * own).collect();
+            let mut diagonal: Vec<f64> = passed_shares(settings, masks[index], SEASON_STEPS, &frequencies)
+                .iter()
+                .map(|own| part.passed * own)
+                .collect();
             diagonal[0] = harmonic.steady;
             let mut norms = [f64::MIN_POSITIVE; 2];
             diagonal

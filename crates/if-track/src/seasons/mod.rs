@@ -14,10 +14,10 @@ mod spread;
 mod sums;
 
 pub use design::find_seasons;
-pub use fit::Setting;
+pub use fit::Context;
 use if_core::curves::{Drift, Harmonic, LONGEST_MASK, Part, Season, harmonics_of, terms_within};
 pub use separation::SeasonFit;
 pub use spread::{SeasonSpread, Spread};
 
 /// More make the filter's edge sharper than a drift is known, and gain nothing.
-pub const SEASON_STEPS: usize = 4;
+const SEASON_STEPS: usize = 4;

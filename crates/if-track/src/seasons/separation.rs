@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use if_fft::plans::Complex64;
 
-use super::fit::{Baseline, Model, Setting};
+use super::fit::{Baseline, Context, Model};
 use super::gain::Gain;
 use super::series::Series;
 use super::sums::Sums;
 use super::{SEASON_STEPS, Season};
 use crate::Result;
-use crate::separation::Envelope;
+use crate::separation::{Envelope, Smooth};
 
 /// About the error of the Fourier sums.
 const TOLERANCE: f64 = 1e-12;
@@ -32,16 +32,16 @@ impl SeasonFit {
     pub fn of_all(
         seasons: &[Season],
         channels: &mut [(&mut Vec<f64>, &[Range<usize>])],
-        setting: Setting,
+        context: Context,
     ) -> Result<Vec<Self>> {
         let Some(longest) = seasons.iter().map(|season| season.period).reduce(f64::max) else {
             return Ok(Vec::new());
         };
         let sums = Sums::of_seasons(channels[0].0.len(), seasons);
         let fit = |(signal, unknown): &mut (&mut Vec<f64>, &[Range<usize>])| {
-            let model = Model::new(&sums, seasons, setting.passed);
+            let model = Model::new(&sums, seasons, context.settings);
             let baseline = Baseline::new(signal.len(), longest, unknown);
-            let (mut terms, rest) = model.fit(signal, &baseline, TOLERANCE, setting)?;
+            let (mut terms, rest) = model.fit(signal, &baseline, TOLERANCE, context)?;
             signal.iter_mut().zip(model.signal(&terms)).for_each(|(sample, own)| *sample -= own);
             terms.iter_mut().zip(model.products(&rest)).for_each(|(term, left)| *term += left);
             let terms = model.split(&terms).into_iter().map(Vec::from);
@@ -56,13 +56,7 @@ impl SeasonFit {
     ///
     /// # Errors
     /// As `smooth`.
-    pub fn take<E>(
-        &self,
-        seasons: &[Season],
-        index: usize,
-        row: &mut [f64],
-        smooth: &mut dyn FnMut(Envelope) -> std::result::Result<(), E>,
-    ) -> std::result::Result<(), E> {
+    pub fn take(&self, seasons: &[Season], index: usize, row: &mut [f64], smooth: Smooth) -> Result<()> {
         let Season { period, harmonics, .. } = &seasons[index];
         let mut kept = Vec::new();
         for (harmonic, (gain, terms)) in harmonics.iter().zip(&self.envelopes[index]) {

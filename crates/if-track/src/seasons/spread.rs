@@ -3,9 +3,10 @@
 //! The gains are those of least expected error, so that error is the noise times the gain. It counts the drift that
 //! is lost as well as the noise that is let in.
 
-use super::gain::{Gain, Passed, Shares};
+use if_core::{Curves, Settings};
+
+use super::gain::{Gain, Shares};
 use super::{Harmonic, Season};
-use if_core::Curves;
 
 /// What a season takes of the noise.
 pub struct SeasonSpread {
@@ -31,13 +32,13 @@ pub struct Spread {
 
 impl SeasonSpread {
     /// One for each season.
-    pub fn all_of(curves: &Curves, passed: Passed) -> Vec<Self> {
+    pub fn all_of(curves: &Curves, settings: &Settings) -> Vec<Self> {
         let samples = curves.samples as f64;
         let of = |Season { period, harmonics, .. }: &Season| {
             let spread = |harmonic: &Harmonic| {
                 let frequency = harmonic.frequency(*period, curves.samples);
                 let mut all = Spread { frequency, inside: 0.0, at_an_end: 0.0, freedom: 0.0, taken: 0.0 };
-                for Shares { diagonal, ends } in Gain::of(harmonic, curves.samples, passed).parts {
+                for Shares { diagonal, ends } in Gain::of(harmonic, curves.samples, settings).parts {
                     let squares = |values: &[f64]| values.iter().map(|value| value * value).sum::<f64>();
                     let (of_drift, of_ends) = (diagonal[1..].iter().sum::<f64>(), squares(&ends));
                     let (trace, squared) = (diagonal[0] + of_drift + of_ends, squares(&diagonal) + of_ends);

@@ -8,14 +8,14 @@
 //! A filtered polynomial is one of the same degree. So on orthonormal polynomials, the fit has only as many equations
 //! as unknowns for each direction.
 
-use crate::numerics::passes::{LANES, chunk_sum};
-use crate::numerics::{Lanes, PARALLEL_SAMPLES, Room, map_tasks, vectorised};
-use crate::with_simd;
 use arrayvec::ArrayVec;
-use pulp::{Arch, Simd};
+use pulp::Simd;
 
 use super::columns::{Columns, WIDTH, add_scaled, correlated, dot, padded};
 use super::polynomial::{HIGHEST_DEGREE, Polynomial};
+use crate::numerics::passes::{LANES, chunk_sum};
+use crate::numerics::{Lanes, PARALLEL_SAMPLES, Room, map_tasks};
+use crate::{vectorised, with_simd};
 
 /// About this many means, and under twice as many.
 const MEANS: usize = 96;
@@ -68,14 +68,10 @@ impl Means {
                 ..LANES => block.iter().zip(0..).fold((0.0, 0.0), |sums, (sample, i)| {
                     (sums.0 + (f64::from(i) + 0.5) * sample, sums.1 + sample)
                 }),
-                _ => vectorised(
-                    Arch::new(),
-                    #[inline(always)]
-                    || {
-                        let rising = chunk_sum(0, block, |index, sample| (index + 0.5) * sample);
-                        (rising, chunk_sum(0, block, |_, sample| sample))
-                    },
-                ),
+                _ => vectorised!({
+                    let rising = chunk_sum(0, block, |index, sample| (index + 0.5) * sample);
+                    (rising, chunk_sum(0, block, |_, sample| sample))
+                }),
             };
             (rising, block.len() as f64 * all - rising)
         };

@@ -1,7 +1,8 @@
 //! The little linear algebra that the fit needs, on columns that are padded with zeros to whole vectors.
 
-use crate::numerics::{Lanes, Room};
 use pulp::Simd;
+
+use crate::numerics::{Lanes, Room};
 
 pub(super) const WIDTH: usize = 16;
 

@@ -1,9 +1,10 @@
 //! A Chebyshev series over a signal's samples.
 
-use crate::numerics::Lanes;
-use crate::with_simd;
 use arrayvec::ArrayVec;
 use pulp::Simd;
+
+use crate::numerics::Lanes;
+use crate::with_simd;
 
 pub(super) const HIGHEST_DEGREE: usize = 24;
 

@@ -1,10 +1,10 @@
 //! The energies that a cut would give.
 
-use crate::numerics::{Group, Lanes};
 use pulp::Simd;
 
 use super::grid::PLACES_PER_MASK;
 use super::shares::Shares;
+use crate::numerics::{Group, Lanes};
 
 /// A part with less than this share of the signal's norm is not worth a cut of its own.
 pub(super) const FAINT: f64 = 3e-3;

@@ -4,9 +4,8 @@
 
 use std::ops::Range;
 
-use crate::numerics::{Group, Lazy};
-
 use crate::gaps::MASKS_PER_OCTAVE;
+use crate::numerics::{Group, Lazy};
 
 const PLACES_PER_OCTAVE: usize = MASKS_PER_OCTAVE * PLACES_PER_MASK;
 /// One [`Group`].

@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::numerics::{Group, Lazy, OnceBox};
-
 use super::bounds::{BANK, Bank};
 use super::grid::{PLACES_PER_MASK, TABLE, frequency, mask_length};
 use crate::Settings;
 use crate::filter::{is_preset_filter, responses};
 use crate::gaps::{MASKS_PER_OCTAVE, NEGLIGIBLE, STEPS, shares_by_steps};
+use crate::numerics::{Group, Lazy, OnceBox};
 
 /// From 2⁵ samples on, a mask's response no longer depends on how its taps fall.
 const SHORT_MASKS: usize = 5 * MASKS_PER_OCTAVE;

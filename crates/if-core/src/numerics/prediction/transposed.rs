@@ -1,12 +1,11 @@
 //! The [forecast](super::forecast) the other way round. Once its models are fitted it is linear, so weights on the
 //! future can be carried back through it, to weights on the past.
 
-use pulp::Arch;
-
 use super::multirate::{FADE, FEWEST_COARSE, HORIZON};
 use super::rates::{RATIO, REACH, TAPS};
 use super::tapered::filter_of_end;
-use crate::numerics::{dot, vectorised};
+use crate::numerics::dot;
+use crate::vectorised;
 
 /// The prediction-error filter at each rate that a forecast of `horizon` samples needs, from the full one down.
 pub fn filters_by_rate(
@@ -58,15 +57,11 @@ pub fn weights_on_the_past(filters: &[Vec<f64>], future: &[f64]) -> Vec<f64> {
 
 fn filtered<'a>(windows: impl Iterator<Item = &'a [f64]>, taps: &[f64]) -> Vec<f64> {
     let mut sums = Vec::with_capacity(windows.size_hint().0);
-    vectorised(
-        Arch::new(),
-        #[inline(always)]
-        || {
-            for window in windows {
-                sums.push(dot(window, taps));
-            }
-        },
-    );
+    vectorised!({
+        for window in windows {
+            sums.push(dot(window, taps));
+        }
+    });
     sums
 }
 

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
+use if_core::engine::cell_count;
 use jiff::civil::DateTime;
 use rust_hdf5::{ByteOrder, DatatypeMessage as Datatype, H5Dataset, StorageLayout};
 
 use super::failure;
 use crate::error::{damaged, unusable};
 use crate::read::binary::{Encoding, Kind, Strided};
-use crate::read::variables::{self, cells};
+use crate::read::variables;
 use crate::time::Stamp;
 use crate::{Result, memory};
 
@@ -56,7 +57,7 @@ impl Stored {
         let chunk = self
             .dataset
             .chunk_dims()
-            .map_or(0, |lengths| cells(lengths.into_iter().map(|length| length as usize)));
+            .map_or(0, |lengths| cell_count(lengths.into_iter().map(|length| length as usize)));
         let [bytes, chunk] = [count, chunk].map(|count| count.saturating_mul(self.dataset.element_size()));
         if bytes > self.most_bytes || chunk > self.most_bytes.max(1 << 26) {
             return Err(damaged("HDF5", "it claims far more values than a file of its size can hold"));
@@ -65,7 +66,7 @@ impl Stored {
     }
 
     pub fn bytes(&self) -> Result<Vec<u8>> {
-        self.check(cells(self.shape.iter().copied()))?;
+        self.check(cell_count(&self.shape))?;
         self.dataset.read_raw_bytes().map_err(failure)
     }
 
@@ -92,11 +93,11 @@ impl Stored {
         {
             return layout.gather(&self.bytes()?, block);
         }
-        self.check(cells(block.iter().map(Range::len)))?;
+        self.check(cell_count(block.iter().map(Range::len)))?;
         variables::require_memory(block)?;
         let Some((axis, length)) = self.pieces(block) else { return self.values_at_once(block) };
         let (mut values, mut piece) =
-            (Vec::with_capacity(cells(block.iter().map(Range::len))), block.to_vec());
+            (Vec::with_capacity(cell_count(block.iter().map(Range::len))), block.to_vec());
         for start in (block[axis].start / length * length..block[axis].end).step_by(length) {
             piece[axis] = start.max(block[axis].start)..block[axis].end.min(start.saturating_add(length));
             values.extend(self.values_at_once(&piece)?);
@@ -119,7 +120,7 @@ impl Stored {
             .zip(&chunk)
             .enumerate()
             .map(|(own, sides)| if own == axis { *sides.1 } else { touched(sides) });
-        let layer = cells(others).saturating_mul(self.dataset.element_size());
+        let layer = cell_count(others).saturating_mul(self.dataset.element_size());
         let length = chunk[axis].saturating_mul((UNPACKED_BYTES / layer.max(1)).max(1));
         (length < block[axis].len()).then_some((axis, length))
     }

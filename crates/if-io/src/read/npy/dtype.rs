@@ -1,9 +1,10 @@
 //! The types and shapes in a header, as Python writes them.
 
+use if_core::engine::cell_count;
+
 use super::FORMAT;
 use crate::error::{damaged, unusable};
 use crate::read::binary::{Encoding, Kind};
-use crate::read::variables::cells;
 use crate::{Problem, ProblemKind, Result, quoted};
 
 pub(super) struct Field {
@@ -34,7 +35,7 @@ pub(super) fn fields(text: &str) -> Result<(Vec<Field>, usize)> {
             string(entry).and_then(|(name, after)| Some((name, string(after)?))).ok_or_else(nested)?;
         let inner = shape(after.trim_start_matches([',', ' ']));
         rest = after.splitn(2 + usize::from(inner.is_some()), ')').last().unwrap_or_default();
-        let count = cells(inner.unwrap_or_default());
+        let count = cell_count(inner.unwrap_or_default());
         fields.push(Field { name: name.into(), dtype: dtype.into(), offset: item, count });
         item = item.saturating_add(size(dtype).ok_or_else(nested)?.saturating_mul(count));
     }

@@ -5,10 +5,11 @@ mod dtype;
 use std::borrow::Cow;
 
 use dtype::{Field, encoding, fields, shape, time_unit};
+use if_core::engine::cell_count;
 
 use super::Source;
 use super::binary::{Cursor, Strided};
-use super::variables::{self, Variable, cells};
+use super::variables::{self, Variable};
 use crate::error::{damaged, unusable};
 use crate::table::{Table, check_field};
 use crate::{Reading, Result, quoted};
@@ -118,8 +119,8 @@ impl Header {
             Cursor { rest: bytes.get(self.length..).unwrap_or_default(), big_endian: false, format: FORMAT },
             &self.shape,
         );
-        let data = cursor
-            .take(cells(shape.iter().copied()).saturating_mul(self.item), &format!("the shape {shape:?}"))?;
+        let data =
+            cursor.take(cell_count(shape).saturating_mul(self.item), &format!("the shape {shape:?}"))?;
         match cursor.rest.len() {
             0 => Ok(data),
             more => Err(damaged(FORMAT, format!("{more} bytes follow the array of shape {shape:?}"))),

@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
+use if_core::engine::cell_count;
+
 use super::conventions::stamps;
-use super::{Block, Variable, cells, coordinate, slice};
+use super::{Block, Variable, coordinate, slice};
 use crate::hints::word;
 use crate::table::{Column, Table, check_field};
 use crate::{Phrase, Problem, ProblemKind, Reading, Result, phrase};
@@ -57,7 +59,7 @@ pub(super) fn list_columns(
     let is_time = |axis: &usize| is_time_axis(variable, *axis, all);
     let along =
         long.iter().copied().find(is_time).or(long.iter().rev().copied().max_by_key(|&axis| length(axis)));
-    let (size, samples) = (cells(long.iter().map(|&axis| length(axis))), along.map_or(1, length));
+    let (size, samples) = (cell_count(long.iter().map(|&axis| length(axis))), along.map_or(1, length));
     let count = size.checked_div(samples).unwrap_or(1).max(1);
     let column = Column {
         names,

@@ -3,7 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Block, Variable, cells, columns, slice, table_of_blocks};
+use if_core::engine::cell_count;
+
+use super::{Block, Variable, columns, slice, table_of_blocks};
 use crate::sampling::Grid;
 use crate::select::Plan;
 use crate::time::{Timing, timing};
@@ -43,7 +45,7 @@ impl<'a> Cube<'a> {
         options.column = vec![variable.name.clone()];
         let mut blocks = slice::blocks(all, &options)?;
         let (part, axis) = (blocks[index].clone(), time_axis(variable, all, along)?);
-        if cells(part.iter().map(Range::len)) == 0 {
+        if cell_count(part.iter().map(Range::len)) == 0 {
             return Err(Problem::new(ProblemKind::Empty, format!("{} is empty", quoted(&variable.name)), ""));
         }
         // The time of one cell is that of all.
@@ -87,7 +89,7 @@ impl<'a> Cube<'a> {
         let chunk = |axis: usize| self.variable.chunk.get(axis).map_or(1, |&side| side.clamp(1, shape[axis]));
         let mut sides: Vec<usize> = (0..shape.len()).map(chunk).collect();
         for axis in (0..shape.len()).rev() {
-            let chunks = (most / cells(sides.iter().copied())).max(1);
+            let chunks = (most / cell_count(&sides)).max(1);
             sides[axis] = sides[axis].saturating_mul(chunks).min(shape[axis]);
         }
         for mut block in crate::blocks(&self.part, &sides) {

@@ -12,6 +12,7 @@ use std::ops::Range;
 
 use align::align;
 use columns::{Listed, decode_columns, list_columns};
+use if_core::engine::cell_count;
 use rates::give_rates;
 use variable::{Block, coordinate};
 
@@ -22,7 +23,7 @@ use crate::{Reading, Result};
 pub(super) use conventions::{Attribute, Conventions, stamps};
 pub use cube::Cube;
 pub(super) use rates::is_rate;
-pub(super) use variable::{Variable, cells, require_memory};
+pub(super) use variable::{Variable, require_memory};
 
 /// A variable of no more values is decoded whether it is needed or not, and so is a file of no more.
 const SMALL: usize = 1 << 12;
@@ -54,7 +55,7 @@ fn table_of_blocks(
         table.columns[own.columns.clone()].iter_mut().for_each(|column| column.axis = axis);
     }
 
-    let sizes: Vec<usize> = listed.iter().map(|own| cells(own.block.iter().map(Range::len))).collect();
+    let sizes: Vec<usize> = listed.iter().map(|own| cell_count(own.block.iter().map(Range::len))).collect();
     let is_small_file = options.column.is_empty()
         && sizes.iter().fold(0usize, |all, &size| all.saturating_add(size)) <= SMALL_FILE;
     for ((variable, own), size) in variables.iter().zip(&mut listed).zip(sizes) {

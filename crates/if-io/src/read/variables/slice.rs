@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Block, Variable, cells, coordinate};
+use if_core::engine::cell_count;
+
+use super::{Block, Variable, coordinate};
 use crate::{Problem, ProblemKind, Reading, Result, phrase, quoted};
 
 const FORMS: &str = "give each axis a number from 1, FIRST:LAST or :, as in :,3,7; or name axes, as in depth=1,lat~45.5 (the nearest to 45.5)";
@@ -101,10 +103,8 @@ pub(super) fn blocks(variables: &[Variable], options: &Reading) -> Result<Vec<Bl
             [&variable.name, leaf(&variable.name)].iter().any(|name| name.eq_ignore_ascii_case(word))
         })
     };
-    let target = variables
-        .iter()
-        .rev()
-        .max_by_key(|own| (is_named(own), axes(own).is_some(), cells(own.shape.iter().copied())));
+    let target =
+        variables.iter().rev().max_by_key(|own| (is_named(own), axes(own).is_some(), cell_count(&own.shape)));
     if let Some(Variable { name, decoder: Err(reason), .. }) = target {
         return Err(reason.clone().after(format!("{} ", quoted(name))));
     }
@@ -133,10 +133,7 @@ pub(super) fn blocks(variables: &[Variable], options: &Reading) -> Result<Vec<Bl
                         }
                         _ if variable.shape == target.shape => *own == axis,
                         // A vector as long as an axis that stays is its time.
-                        _ => {
-                            wanted[*own].len() > 1
-                                && cells(variable.shape.iter().copied()) == variable.shape[axis]
-                        }
+                        _ => wanted[*own].len() > 1 && cell_count(&variable.shape) == variable.shape[axis],
                     }
             };
             *range = sliced.iter().copied().find(is_same).map_or(range.clone(), |own| wanted[own].clone());

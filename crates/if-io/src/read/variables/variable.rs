@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use if_core::engine::cell_count;
+
 use crate::error::damaged;
 use crate::table::Column;
 use crate::{Problem, Result, Sampling, memory, time};
@@ -81,8 +83,8 @@ impl<'a> Variable<'a> {
                 .zip(&own)
                 .map(|(range, &end)| range.start..range.end.min(end).max(range.start))
                 .collect();
-            let count = cells(known.iter().map(Range::len));
-            let mut values = crate::read::binary::with_gaps(cells(block.iter().map(Range::len)), count)?;
+            let count = cell_count(known.iter().map(Range::len));
+            let mut values = crate::read::binary::with_gaps(cell_count(block.iter().map(Range::len)), count)?;
             let (lengths, within): (Vec<usize>, Block) =
                 block.iter().zip(&known).map(|(all, own)| (all.len(), 0..own.len())).unzip();
             let found = if count > 0 { decoder(&known)? } else { Vec::new() };
@@ -104,7 +106,7 @@ impl<'a> Variable<'a> {
     }
 
     pub(super) fn decode(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
-        let count = cells(block.iter().map(Range::len));
+        let count = cell_count(block.iter().map(Range::len));
         let decoder = self.decoder.as_ref().map_err(Problem::clone)?;
         let values = if count > 0 { decoder(block)? } else { Vec::new() };
         if values.len() == count {
@@ -117,11 +119,7 @@ impl<'a> Variable<'a> {
 
 /// A decoder calls this once it has checked the block against the file's size. It allows for one copy.
 pub(in crate::read) fn require_memory(block: &[Range<usize>]) -> Result<()> {
-    memory::require(cells(block.iter().map(Range::len)).saturating_mul(2 * size_of::<f64>()))
-}
-
-pub(in crate::read) fn cells(shape: impl IntoIterator<Item = usize>) -> usize {
-    shape.into_iter().fold(1, usize::saturating_mul)
+    memory::require(cell_count(block.iter().map(Range::len)).saturating_mul(2 * size_of::<f64>()))
 }
 
 /// The variable that gives the place along an axis: one of that name.

@@ -8,13 +8,14 @@
 use std::f64::consts::PI;
 use std::iter::successors;
 
+use if_core::bands::passed_shares;
 use if_core::numerics::{dot, remembered};
 use if_fft::plans::Complex64;
 
 use crate::Result;
-use crate::seasons::fit::Setting;
+use crate::seasons::fit::Context;
 use crate::seasons::gain::end_term;
-use crate::seasons::{Drift, LONGEST_MASK, Part};
+use crate::seasons::{Drift, LONGEST_MASK, Part, SEASON_STEPS};
 
 /// The ratio of each pace to the last, and the fastest as a share of the terms.
 const PACES: (f64, f64) = (1.4, 0.35);
@@ -67,7 +68,7 @@ struct Evidence {
 pub(super) fn choose(
     envelopes: &[(&[Complex64], f64)],
     (period, samples): (f64, usize),
-    setting: Setting,
+    context: Context,
 ) -> Result<Vec<Option<Drift>>> {
     let Some(most) = envelopes.iter().map(|own| own.0.len()).max() else { return Ok(Vec::new()) };
     let edges: Vec<usize> =
@@ -83,7 +84,7 @@ pub(super) fn choose(
     // For each pace, part and share.
     let mut totals = vec![[[0.0; SHARES]; 2]; paces.len()];
     for (terms, height) in envelopes {
-        (setting.checkpoint)()?;
+        (context.checkpoint)()?;
         let (parts, priors) = (grouped(terms, &edges), priors(*height));
         for (pace, totals) in paces.iter().zip(&mut totals) {
             for (groups, totals) in parts.iter().zip(totals) {
@@ -97,7 +98,7 @@ pub(super) fn choose(
     }
     let beliefs = beliefs(&paces, totals);
 
-    let filters = Filters::new(&middles, (period, samples), setting);
+    let filters = Filters::new(&middles, (period, samples), context);
     let drift = |&(terms, height): &(&[Complex64], f64)| {
         let (groups, priors, mut freedom) = (grouped(terms, &edges), priors(height), 0.0);
         let parts = [0, 1].map(|part| {
@@ -245,7 +246,7 @@ struct Filters {
 }
 
 impl Filters {
-    fn new(middles: &[f64], (period, samples): (f64, usize), setting: Setting) -> Self {
+    fn new(middles: &[f64], (period, samples): (f64, usize), context: Context) -> Self {
         /// A longer mask has the same response, stretched.
         const SMOOTH: f64 = 32.0;
         let samples = samples as f64;
@@ -255,7 +256,8 @@ impl Filters {
         let masks: Vec<f64> = masks.map(f64::floor).map(|mask| mask.max(period)).collect();
         let cycles =
             |&mask: &f64| middles.iter().map(move |term| (term * mask / (2.0 * samples) / SMOOTH).min(0.5));
-        let passed = (setting.passed)(SMOOTH, &masks.iter().flat_map(cycles).collect::<Vec<_>>());
+        let frequencies: Vec<f64> = masks.iter().flat_map(cycles).collect();
+        let passed = passed_shares(context.settings, SMOOTH, SEASON_STEPS, &frequencies);
         Self { samples, masks: masks.into_iter().zip(passed.chunks(middles.len()).map(Vec::from)).collect() }
     }
 

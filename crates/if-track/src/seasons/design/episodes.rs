@@ -12,7 +12,7 @@ use if_core::numerics::passes::range;
 
 use crate::Result;
 use crate::seasons::Season;
-use crate::seasons::fit::{Baseline, Model, Setting};
+use crate::seasons::fit::{Baseline, Context, Model};
 use crate::seasons::sums::Sums;
 
 /// In usual sizes of the residual: an episode reaches the first, and lasts while it is over the second. For Gaussian noise
@@ -33,15 +33,15 @@ pub(super) fn find(
     sums: &[Arc<Sums>],
     seasons: &[Season],
     channels: &[(&[f64], &[Range<usize>])],
-    setting: Setting,
+    context: Context,
 ) -> Result<Vec<Range<usize>>> {
     let (samples, periods) = (sums[0].samples(), || seasons.iter().map(|own| own.period));
     let repeated = periods().filter(|period| (REACH + 1) as f64 * period <= samples as f64);
     let Some(period) = repeated.reduce(f64::max) else { return Ok(Vec::new()) };
-    let (model, mut is_odd) = (Model::new(sums, seasons, setting.passed), vec![false; samples]);
+    let (model, mut is_odd) = (Model::new(sums, seasons, context.settings), vec![false; samples]);
     for (signal, unknown) in channels {
         let baseline = Baseline::new(samples, periods().fold(0.0, f64::max), unknown);
-        let wave = model.signal(&model.fit(signal, &baseline, 1e-4, setting)?.0);
+        let wave = model.signal(&model.fit(signal, &baseline, 1e-4, context)?.0);
         let mut rest: Vec<f64> = signal.iter().zip(&wave).map(|(sample, wave)| sample - wave).collect();
         unknown
             .iter()

@@ -16,14 +16,15 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use if_core::curves::{Dates, check_seasons};
+use if_core::numerics::ranking;
+use if_core::{Error, Result};
 use if_fft::plans::Complex64;
 use room::{Candidate, Room, candidates};
 
-use super::fit::{Baseline, Model, Setting};
+use super::fit::{Baseline, Context, Model};
 use super::series::Series;
 use super::sums::Sums;
 use super::{Harmonic, Season, terms_within};
-use crate::{Result, require};
 
 /// Of the fits that only show the noise. What is fainter counts as noise.
 const TOLERANCE: f64 = 1e-7;
@@ -51,11 +52,11 @@ struct View {
 pub fn find_seasons(
     (periods, dates): (&[f64], &[Option<Dates>]),
     channels: &[(&[f64], &[Range<usize>])],
-    setting: Setting,
+    context: Context,
 ) -> Result<(Vec<Season>, Vec<Range<usize>>)> {
     let samples = channels[0].0.len();
     check_seasons(periods, dates, Some(samples))
-        .or_else(|(at, rule)| require(false, "a season", periods[at], rule))?;
+        .map_err(|(at, rule)| Error::setting("a season", format_args!("{}", periods[at]), rule))?;
     let (mut all, longest) = (candidates(periods, samples), periods.iter().copied().fold(0.0, f64::max));
     let steady = |all: &[Vec<Candidate>]| -> Vec<Season> {
         let harmonic = |own: &Candidate| Harmonic { order: own.order, steady: 1.0, drift: None };
@@ -68,12 +69,12 @@ pub fn find_seasons(
     };
     let mut seasons = steady(&all);
     let sums = Sums::of_seasons(samples, &seasons);
-    let episodes = episodes::find(&sums, &seasons, channels, setting)?;
+    let episodes = episodes::find(&sums, &seasons, channels, context)?;
     let look = |all: &[Vec<Candidate>], seasons: &[Season]| {
         let mut best: Vec<Vec<View>> = all.iter().map(|own| vec![View::default(); own.len()]).collect();
         for (signal, unknown) in channels {
             let baseline = Baseline::new(samples, longest, &[unknown, &episodes[..]].concat());
-            let found = views(&sums, (signal, &baseline), all, seasons, setting)?;
+            let found = views(&sums, (signal, &baseline), all, seasons, context)?;
             for (best, view) in best.iter_mut().flatten().zip(found) {
                 if view.height >= best.height {
                     *best = view;
@@ -94,11 +95,11 @@ pub fn find_seasons(
             found = look(&all, &seasons)?;
         }
         let mut room = Room::new(&all, &found, periods, samples);
-        for index in room::shortest_first(periods) {
+        for index in ranking(periods) {
             let terms: Vec<usize> = room.terms_of(index);
             seasons[index].harmonics =
-                harmonics(&all[index], &found[index], &terms, (periods[index], samples), setting)?;
-            room.give_to(&seasons[index], setting);
+                harmonics(&all[index], &found[index], &terms, (periods[index], samples), context)?;
+            room.give_to(&seasons[index], context);
         }
     }
     Ok((seasons, episodes))
@@ -110,10 +111,10 @@ fn views(
     (signal, baseline): (&[f64], &Baseline),
     all: &[Vec<Candidate>],
     seasons: &[Season],
-    setting: Setting,
+    context: Context,
 ) -> Result<Vec<View>> {
-    let model = Model::new(sums, seasons, setting.passed);
-    let (terms, rest) = model.fit(signal, baseline, TOLERANCE, setting)?;
+    let model = Model::new(sums, seasons, context.settings);
+    let (terms, rest) = model.fit(signal, baseline, TOLERANCE, context)?;
     let (mut fitted, known) = (model.split(&terms).into_iter(), baseline.known_share.max(1e-6));
     let floor = TOLERANCE * TOLERANCE * signal.iter().map(|sample| sample * sample).sum::<f64>() / 100.0;
     let mut found = Vec::new();
@@ -146,7 +147,7 @@ fn harmonics(
     views: &[View],
     terms: &[usize],
     (period, samples): (f64, usize),
-    setting: Setting,
+    context: Context,
 ) -> Result<Vec<Harmonic>> {
     let free = || (0..candidates.len()).filter(|&index| terms[index] > 0);
     let heights: Vec<(usize, f64)> =
@@ -157,7 +158,7 @@ fn harmonics(
     let envelope =
         |&(index, share): &(usize, f64)| (&views[index].terms[..terms[index]], share * views[index].height);
     let envelopes: Vec<_> = kept.iter().filter(|own| may_drift(own)).map(envelope).collect();
-    let mut drifts = drift::choose(&envelopes, (period, samples), setting)?.into_iter();
+    let mut drifts = drift::choose(&envelopes, (period, samples), context)?.into_iter();
     let harmonic = |own: &(usize, f64)| Harmonic {
         order: candidates[own.0].order,
         steady: own.1,

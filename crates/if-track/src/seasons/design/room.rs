@@ -3,11 +3,13 @@
 //! A harmonic's drift reaches at most halfway to the next harmonic that is really there. A year has thousands that
 //! are not, and those must not hem in the drift of a day.
 
+use if_core::curves::CLOSEST;
+use if_core::numerics::ranking;
+
 use super::View;
-use crate::seasons::fit::Setting;
+use crate::seasons::fit::Context;
 use crate::seasons::gain::Gain;
 use crate::seasons::{Harmonic, Season, harmonics_of, terms_within};
-use if_core::curves::CLOSEST;
 
 /// A harmonic speaks for its season by its height over the first, and by at most the second.
 const EVIDENCE: (f64, f64) = (2.5, 4.0);
@@ -22,12 +24,6 @@ pub(super) struct Candidate {
     pub is_line: bool,
 }
 
-pub(super) fn shortest_first(periods: &[f64]) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..periods.len()).collect();
-    order.sort_by(|&a, &b| periods[a].total_cmp(&periods[b]));
-    order
-}
-
 /// The two that lie about a frequency, among some that rise.
 fn about<T>(all: &[T], frequency: f64, own: impl Fn(&T) -> f64) -> std::ops::Range<usize> {
     let next = all.partition_point(|other| own(other) < frequency);
@@ -37,7 +33,7 @@ fn about<T>(all: &[T], frequency: f64, own: impl Fn(&T) -> f64) -> std::ops::Ran
 /// Each season's harmonics, without those that a shorter one has too.
 pub(super) fn candidates(periods: &[f64], samples: usize) -> Vec<Vec<Candidate>> {
     let mut all: Vec<Vec<Candidate>> = periods.iter().map(|_| Vec::new()).collect();
-    for index in shortest_first(periods) {
+    for index in ranking(periods) {
         let candidate = |order: usize| {
             let frequency = Harmonic { order, steady: 1.0, drift: None }.frequency(periods[index], samples);
             Candidate { order, frequency, is_line: true }
@@ -54,7 +50,7 @@ pub(super) fn candidates(periods: &[f64], samples: usize) -> Vec<Vec<Candidate>>
 
 /// The shape of each longer season ends where the evidence for it is greatest.
 pub(super) fn find_lines(all: &mut [Vec<Candidate>], views: &[Vec<View>], periods: &[f64]) {
-    for index in shortest_first(periods).into_iter().skip(1) {
+    for index in ranking(periods).into_iter().skip(1) {
         let (mut evidence, mut best) = (0.0, (f64::MIN, 0));
         for (count, view) in (1..).zip(&views[index]) {
             evidence += (view.height - EVIDENCE.0).min(EVIDENCE.1);
@@ -108,9 +104,9 @@ impl<'a> Room<'a> {
         self.all[season].iter().zip(&self.views[season]).map(terms).collect()
     }
 
-    pub fn give_to(&mut self, season: &Season, setting: Setting) {
+    pub fn give_to(&mut self, season: &Season, context: Context) {
         let band = |own: &Harmonic| {
-            let parts = Gain::of(own, self.samples, setting.passed).parts;
+            let parts = Gain::of(own, self.samples, context.settings).parts;
             let terms = parts.iter().map(|part| part.diagonal[1..].iter().sum()).fold(0.0, f64::max);
             (own.frequency(season.period, self.samples), terms / 2.0 / self.samples as f64)
         };
