@@ -93,11 +93,6 @@ impl Imfogram {
         self.tracks.iter().map(Vec::as_slice)
     }
 
-    /// `bands + 1` edges, evenly spaced on a logarithmic axis, around all but the faintest cells.
-    pub fn logarithmic_edges(&self, bands: usize) -> Vec<f64> {
-        self.edges(FrequencyAxis::Logarithmic, bands)
-    }
-
     /// `bands + 1` edges, evenly spaced on this axis, around all but the faintest cells.
     pub fn edges(&self, axis: FrequencyAxis, bands: usize) -> Vec<f64> {
         // On a linear axis, faint noise up to Nyquist would crush the rest.

@@ -51,7 +51,7 @@ fn a_modulated_chirp_is_followed_away_from_the_ends() {
 
     let mut imfogram = Imfogram::new(5000, 50);
     imfogram.add(&local).unwrap();
-    let edges = imfogram.logarithmic_edges(40);
+    let edges = imfogram.edges(if_analysis::FrequencyAxis::Logarithmic, 40);
     let grid = imfogram.grid(&edges).unwrap();
     for window in 3..47 {
         let (t, band) =

@@ -22,6 +22,7 @@ mod chunks;
 mod eigenvalues;
 mod field_sifter;
 mod overlap_save;
+#[cfg(not(test))]
 pub mod plans;
 mod scratch;
 mod sifter;
@@ -45,6 +46,9 @@ pub use if_core::{
     Progress, Result, Sample, Scaling, Schedule, Settings, Shape, StopReason, StopRule, a_priori_steps,
     engine, find_extrema, theory,
 };
+// RustFFT is most of this crate's build, so the unit tests take it as the library has compiled it.
+#[cfg(test)]
+use if_fft::plans;
 use pulp::Arch;
 use scratch::Pool;
 #[doc(hidden)]

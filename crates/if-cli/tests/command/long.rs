@@ -1,6 +1,6 @@
 //! `--by`.
 
-use crate::{Folder, assert_close, assert_failed};
+use crate::{Folder, assert_close, assert_failed, npy};
 
 const SERIES: [(&str, usize); 3] = [("007", 90), ("=B,1", 140), ("7", 60)];
 
@@ -89,11 +89,7 @@ fn a_bad_series_is_named_by_its_line_and_does_not_cost_the_others() {
 fn ids_that_a_number_cannot_tell_apart_are_refused() {
     let folder = Folder::new();
     let cells = (0..40_i64).flat_map(|row| [(1 << 53) + row % 2, row / 2, row * row % 7]);
-    let heading =
-        "{'descr': [('id', '<i8'), ('t', '<i8'), ('x', '<i8')], 'fortran_order': False, 'shape': (40,)}\n";
-    let mut file =
-        [&b"\x93NUMPY\x01\x00"[..], &(heading.len() as u16).to_le_bytes(), heading.as_bytes()].concat();
-    file.extend(cells.flat_map(i64::to_le_bytes));
-    folder.write("ids.npy", file);
+    let kind = "'descr': [('id', '<i8'), ('t', '<i8'), ('x', '<i8')], 'shape': (40,)";
+    folder.write("ids.npy", npy(kind, &Vec::from_iter(cells.flat_map(i64::to_le_bytes))));
     folder.fails("decompose ids.npy --by id", 1, "more digits than a number holds");
 }

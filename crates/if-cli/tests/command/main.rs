@@ -115,3 +115,9 @@ fn assert_close(found: &[f64], expected: impl IntoIterator<Item = f64>, toleranc
     let worst = found.iter().zip(expected).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
     assert!(worst <= tolerance, "off by {worst}");
 }
+
+/// With these entries in its header, beside the order.
+fn npy(entries: &str, values: &[u8]) -> Vec<u8> {
+    let header = format!("{{{entries}, 'fortran_order': False}}\n");
+    [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), values].concat()
+}

@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader};
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Command, Output, Stdio};
 
-use crate::{COMMAND, Folder, assert_failed};
+use crate::{COMMAND, Folder, assert_failed, npy};
 
 fn with_limit(folder: &Folder, limit: &str, arguments: &str) -> Output {
     let script = format!("ulimit {limit} && exec \"$0\" {arguments}");
@@ -60,8 +60,8 @@ fn a_write_that_fails_keeps_the_old_file() {
 #[cfg(target_os = "linux")]
 fn a_job_that_cannot_fit_is_refused_with_its_size() {
     let folder = Folder::new();
-    folder.write("long.txt", "1\n2\n".repeat(5_000_000));
-    assert_failed(&with_limit(&folder, "-v 700000", "decompose long.txt --threads 1"), 1, "needs about");
+    folder.write("long.npy", npy("'descr': '|u1', 'shape': (10000000,)", &[1, 2].repeat(5_000_000)));
+    assert_failed(&with_limit(&folder, "-v 700000", "decompose long.npy --threads 1"), 1, "needs about");
 }
 
 #[test]

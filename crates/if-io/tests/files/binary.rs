@@ -226,3 +226,18 @@ fn a_format_that_cannot_be_read_is_named() {
     }
     assert_eq!(samples("CDF\n0.5\n0.25\n0.75\n", &Default::default()), [0.5, 0.25, 0.75]);
 }
+
+#[test]
+fn a_part_of_an_array_is_cut_where_its_chunks_end() {
+    let blocks: Vec<_> = if_io::blocks(&[3..9, 0..3], &[4, 2]).collect();
+    assert_eq!(blocks, [[3..4, 0..2], [3..4, 2..3], [4..8, 0..2], [4..8, 2..3], [8..9, 0..2], [8..9, 2..3]]);
+}
+
+#[test]
+fn a_mat_field_keeps_an_axis_of_one_cell() {
+    let mat = Mat { big_endian: false, compressed: false };
+    let file = mat.file(&[mat.variable("u", 6, [2, 1, 3], &[1.0, 4.0, 2.0, 5.0, 3.0, 6.0])]);
+    let record = read(file, &options(|own| own.field = true));
+    assert_eq!(record.shape, [2, 1, 3]);
+    assert_eq!(record.channels[0].samples[..], [1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
+}

@@ -50,7 +50,13 @@ impl Mat {
     }
 
     /// `flags` 6 is a real array of doubles.
-    pub fn variable(&self, name: &str, flags: u32, shape: [u32; 2], values: &[f64]) -> Vec<u8> {
+    pub fn variable<const N: usize>(
+        &self,
+        name: &str,
+        flags: u32,
+        shape: [u32; N],
+        values: &[f64],
+    ) -> Vec<u8> {
         let data: Vec<u8> = values
             .iter()
             .flat_map(|x| if self.big_endian { x.to_be_bytes() } else { x.to_le_bytes() })

@@ -35,3 +35,15 @@ fn every_row_has_its_standard_errors_and_both_names_give_the_details() {
     );
     assert!(outcome.standard_errors(2).is_err());
 }
+
+#[test]
+fn a_method_of_the_samples_does_what_its_flag_does() {
+    let times: Vec<f64> = (0..400).filter(|hour| hour % 50 != 7).map(f64::from).collect();
+    let mut level: Vec<f64> = times.iter().map(|t| (t / 5.0).sin() + (t * t).sin() / 100.0).collect();
+    level[225] += 3.0;
+    let samples = Samples::new([&level]).with_time(&times, "h");
+    let record = samples.with_despike(true).with_resample(true).check().unwrap();
+    let found = &record.channels()[0].samples;
+    assert_eq!(found.len(), 400);
+    assert!(found.iter().zip(0..).all(|(own, hour)| (own - (f64::from(hour) / 5.0).sin()).abs() < 0.05));
+}

@@ -1,6 +1,6 @@
 //! Errors and warnings, as data.
 
-use iterfilt::{Fill, HintValue, Job, Place, Problem, ProblemKind, Reading, Samples, Settings};
+use iterfilt::{Fill, HintValue, Job, Phrase, Place, Problem, ProblemKind, Reading, Samples, Settings};
 
 fn reading(change: fn(&mut Reading)) -> Reading {
     let mut reading = Reading::default();
@@ -130,4 +130,21 @@ fn the_methods_and_the_systems_errors_keep_what_they_held() {
         (ProblemKind::Io, &[Place::Input("no such file".into())][..])
     );
     assert_eq!(problem.io_kind(), Some(std::io::ErrorKind::NotFound));
+}
+
+#[test]
+fn only_the_programs_own_words_name_options() {
+    let own = Phrase::from("give `by` and `column=`, or `wrapped=true`, `fill=predict` or `rate=2.5`");
+    let expected = [
+        ("by", HintValue::Unchanged),
+        ("column", HintValue::Any),
+        ("wrapped", HintValue::On),
+        ("fill", HintValue::Word("predict".into())),
+        ("rate", HintValue::Number("2.5".into())),
+    ];
+    assert!(own.hints().map(|hint| (hint.option, hint.value.clone())).eq(expected));
+
+    let (problem, _) = first_problem("x\n1\n2\n`force=true`\n4\n5\n", &Reading::default());
+    let message = problem.worded(&|hints| format!("<{}>", hints[0].option));
+    assert!(message.contains("`force=true`") && message.contains("<missing>"), "{message}");
 }
