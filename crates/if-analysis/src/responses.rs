@@ -247,3 +247,18 @@ impl Track {
         f64::from(self.span().contains(&(time as usize))) * shared.max(0.0) / (band.end - band.start)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use if_core::numerics::spline::{Basis, Spline};
+
+    use super::*;
+
+    #[test]
+    fn a_steady_track_keeps_its_pace_beyond_its_span() {
+        let basis = Basis::polynomial(1, &(10..30));
+        let phase = Spline { basis: basis.clone(), coefficients: vec![1.0, 3.0] };
+        let track = Track::new(Stretch { phase, envelope: basis, mask_length: 9.0, overtones: 0 }, &[]);
+        assert!(track.turns(0..40).iter().zip(0..).all(|(own, t)| (own - f64::from(t) / 10.0).abs() < 1e-12));
+    }
+}

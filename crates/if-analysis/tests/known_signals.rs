@@ -60,6 +60,9 @@ fn a_modulated_chirp_is_followed_away_from_the_ends() {
         assert!((0.99 * edges[band]..1.01 * edges[band + 1]).contains(&frequency(t)));
     }
     assert!(imfogram.grid(&[0.2, 0.1]).is_err());
+    assert!(
+        imfogram.merge(Imfogram::new(5000, 49)).is_err() && imfogram.merge(Imfogram::new(4999, 50)).is_err()
+    );
 }
 
 #[test]

@@ -141,3 +141,10 @@ fn windows_may_grow_and_shrink() {
         }
     }
 }
+
+#[test]
+fn a_fixed_schedule_does_not_pass_over_its_seasons() {
+    let settings = Settings::default().with_masks([8.0]).with_steps([3]).with_seasons([24.0]);
+    let outcome = Workspace::new(&settings).unwrap().decompose_into(&[1.0; 100], &mut [0.0; 300]);
+    assert!(matches!(outcome, Err(Error::Setting { name: "seasons", .. })), "{outcome:?}");
+}

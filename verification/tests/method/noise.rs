@@ -467,3 +467,14 @@ fn the_mean_period_of_a_tone_is_right_up_to_nyquist() {
         assert_near(period, 2000.0 / cycles, 1.001);
     }
 }
+
+#[test]
+fn a_track_after_a_season_has_its_own_band() {
+    let chirp = (0..3000).map(f64::from).map(|t| (TAU * (0.15 + 0.05 * t / 6000.0) * t).cos());
+    let signal = mix(1.0, &tone(3000, 125.0), 1.0, &Vec::from_iter(chirp));
+    let noisy = mix(1.0, &signal, 0.05, &gaussian(3000, 1));
+    let found = Assessed::new(&noisy, &Settings::adaptive().with_seasons([24.0]));
+    let band = found.1.periods(1).unwrap();
+    assert!((4.7..5.1).contains(band.start()) && (6.5..7.2).contains(band.end()), "{band:?}");
+    assert!(found.p_values()[1] < 1e-6);
+}

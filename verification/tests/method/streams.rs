@@ -239,3 +239,14 @@ fn a_history_longer_than_the_lookahead_is_fitted_before_the_first_push() {
         assert_eq!(serde_json::to_value(&stream).unwrap()["channels"][0]["predictors"].is_array(), is_fitted);
     }
 }
+
+#[test]
+fn each_setting_of_a_field_is_refused() {
+    let (usual, history) = (Settings::default, signal(2, 300, 1));
+    for settings in
+        [usual().with_spacing([2.0]), usual().with_axis_boundaries([if_core::Boundary::Periodic; 2])]
+    {
+        let stream = Stream::new(&if_fft::FftEngine::new(), &[&history], &settings, 3);
+        assert!(stream.unwrap_err().to_string().contains("left out for a stream"));
+    }
+}

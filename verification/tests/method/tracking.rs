@@ -340,3 +340,12 @@ fn sidebands_harmonics_and_decays_are_no_close_tones() {
         .collect();
     assert_eq!(found, [(1000.0, 300.0), (880.0, 100.0)]);
 }
+
+#[test]
+fn with_room_for_one_imf_the_stronger_chirp_gets_it() {
+    let [fast, slow] = two_chirps(3000);
+    for (strong, weak) in [(&fast, &slow), (&slow, &fast)] {
+        let result = fft(&mix(1.0, strong, 0.3, weak), &Settings::adaptive().with_max_imfs(1));
+        assert!(distance(result.row(0), strong) < 0.1 * norm(strong));
+    }
+}
