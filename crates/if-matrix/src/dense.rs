@@ -110,7 +110,7 @@ impl Dense {
     ///
     /// # Errors
     /// If the signal does not suit the matrix, there are over 2²⁷ values in all, or the iteration
-    /// [diverges](Error::Diverged).
+    /// [diverges](if_core::Error::Diverged).
     pub fn iterates(&self, signal: &[f64], steps: usize) -> Result<Vec<Vec<f64>>> {
         self.average.iterate(signal, steps, |iterate| {
             let iterate = DVector::from_column_slice(iterate);

@@ -2,9 +2,8 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 from ._along import Plan
-from ._arguments import Floats
+from ._arguments import Floats, Settings
 from ._decompose import Call
-from ._arguments import Settings
 from ._signals import Signals
 
 VERSION: str
