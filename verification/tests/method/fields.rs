@@ -173,7 +173,7 @@ fn waves(shape: &[usize], wavelengths: [f64; 2], deviation: f64) -> Vec<f64> {
 #[track_caller]
 fn assert_second_reading(values: &[f64], shape: &[usize], settings: &Settings) {
     let result = if_fft::FftEngine::new().decompose_field(values, shape, settings).unwrap();
-    let plain = crate::plain::field::decompose(values, shape, settings);
+    let plain = plain::field::decompose(values, shape, settings);
     let schedule: Vec<_> = result.schedule().iter().collect();
     let is_same = |(a, b): (&(f64, usize), &(f64, usize))| (a.0 / b.0 - 1.0).abs() < 1e-12 && a.1 == b.1;
     let are_same =

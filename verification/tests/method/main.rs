@@ -17,7 +17,6 @@ mod noise;
 mod options;
 mod outer_loop;
 mod pinned;
-mod plain;
 mod repairs;
 mod seasons;
 mod second_reading;

@@ -6,7 +6,6 @@ use std::ops::Range;
 use if_io::repair::{fill_field, fill_linearly, find_jumps, find_spikes, jump_sizes, onto_grid, predict};
 
 use crate::cases::*;
-use crate::plain;
 
 fn with_gaps(signal: &[f64], gaps: &[Range<usize>]) -> Vec<f64> {
     let mut holed = signal.to_vec();

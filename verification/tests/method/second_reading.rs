@@ -7,7 +7,6 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use crate::cases::*;
-use crate::plain;
 
 #[track_caller]
 fn assert_plain(engine: &FftEngine, signal: &[f64], settings: &Settings) {

@@ -5,9 +5,9 @@ use std::f64::consts::PI;
 
 use if_core::{MaskRule, Settings};
 
-use super::super::prediction::dot;
-use super::super::{extrema, filter};
 use super::array::Array;
+use crate::prediction::dot;
+use crate::{extrema, filter};
 
 const FAINT: f64 = 5e-5;
 

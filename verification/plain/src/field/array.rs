@@ -1,6 +1,6 @@
 //! An array of two or three axes, which is worked on a line at a time.
 
-use super::super::fourier::{Complex, Fourier};
+use crate::fourier::{Complex, Fourier};
 
 #[derive(Clone)]
 pub struct Array<T = f64> {

@@ -4,9 +4,9 @@ use std::f64::consts::PI;
 
 use if_core::Boundary;
 
-use super::super::prediction::{convenient, dot, reversed};
-use super::super::{autoregression, less};
 use super::array::Array;
+use crate::prediction::{convenient, dot, reversed};
+use crate::{autoregression, less};
 
 fn predicts(boundary: Boundary) -> bool {
     matches!(boundary, Boundary::Predict | Boundary::PredictCurve)
