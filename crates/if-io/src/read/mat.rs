@@ -3,7 +3,9 @@
 //!
 //! The file is read as a stream, for the names and shapes of its variables. A large one is read again if it is needed.
 
+use std::cell::Cell;
 use std::io::{ErrorKind, Read};
+use std::rc::Rc;
 
 use super::binary::{BEST_PACKING, Cursor, Encoding, Kind, Strided};
 use super::variables::{self, Variable};
@@ -73,7 +75,8 @@ impl<'a> Element<'a> {
             false => (Box::new(self.bytes), 1),
         };
         let limit = packing * self.bytes.len() as u64;
-        let mut stream = Stream { element: self, source, position: 0, limit, has_values: false };
+        let mut stream =
+            Stream { element: self, source, position: 0, limit, has_values: false, bookmark: Rc::default() };
         let tag = stream.tag()?;
         if tag.kind != MATRIX {
             return Err(damaged(
@@ -84,13 +87,27 @@ impl<'a> Element<'a> {
         Ok((Stream { limit: 8 + tag.length as u64, ..stream }, tag))
     }
 
-    fn part(self, start: u64, length: usize) -> Result<Vec<u8>> {
-        let (mut stream, _) = self.open()?;
+    /// The first part to be read verifies the whole. Later ones go on from the `bookmark`, so that the fields of a struct
+    /// take one pass, and not one each.
+    fn part(self, bookmark: &Bookmark<'a>, start: u64, length: usize) -> Result<Vec<u8>> {
+        let latest = bookmark.take();
+        let is_verified = latest.is_some();
+        let mut stream = match latest {
+            Some(stream) if stream.position <= start => stream,
+            _ => self.open()?.0,
+        };
         stream.skip_to(start)?;
         let bytes = stream.bytes(length)?;
-        stream.finish().map(|()| bytes)
+        if !is_verified {
+            stream.finish()?;
+        }
+        bookmark.set(Some(stream));
+        Ok(bytes)
     }
 }
+
+/// Where the latest part of an element ended.
+type Bookmark<'a> = Cell<Option<Stream<'a>>>;
 
 fn failure(cause: std::io::Error) -> Problem {
     if cause.kind() == ErrorKind::OutOfMemory { memory::exhausted() } else { damaged(FORMAT, cause) }
@@ -112,11 +129,13 @@ struct Stream<'a> {
     limit: u64,
     /// Whether any have been taken from it.
     has_values: bool,
+    /// For its large arrays.
+    bookmark: Rc<Bookmark<'a>>,
 }
 
 impl<'a> Stream<'a> {
     /// Reading past the end makes the decoder verify its checksum.
-    fn finish(mut self) -> Result<()> {
+    fn finish(&mut self) -> Result<()> {
         self.skip_to(self.limit + 8)
     }
 
@@ -206,9 +225,10 @@ impl<'a> Stream<'a> {
         let layout = Strided::packed(self.encoding(tag, &name, &shape)?, shape.clone(), true);
         let kept = (tag.length / layout.item <= SMALL).then(|| self.bytes(tag.length)).transpose()?;
         self.has_values |= kept.is_some();
+        let bookmark = self.bookmark.clone();
         Ok(Variable::new(name, shape, move |block| match &kept {
             Some(bytes) => layout.gather(bytes, block),
-            None => layout.gather(&element.part(start, tag.length)?, block),
+            None => layout.gather(&element.part(&bookmark, start, tag.length)?, block),
         }))
     }
 

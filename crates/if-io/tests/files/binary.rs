@@ -241,3 +241,18 @@ fn a_mat_field_keeps_an_axis_of_one_cell() {
     assert_eq!(record.shape, [2, 1, 3]);
     assert_eq!(record.channels[0].samples[..], [1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
 }
+
+#[test]
+fn the_large_fields_of_a_struct_are_read_in_any_order_and_held_to_its_checksum() {
+    let mat = Mat { big_endian: false, compressed: true };
+    let values = |period: i32| Vec::from_iter((0..5000).map(|i| f64::from(i % period)));
+    let field = |period: i32| mat.variable("", 6, [1, 5000], &values(period));
+    let mut file = mat.file(&[
+        mat.structure("s", &[("a", field(3)), ("b", field(5)), ("t", field(5000)), ("c", field(7))])
+    ]);
+    let wanted = options(|own| (own.column, own.time) = (vec!["s.c,s.a,s.b".into()], Some("s.t".into())));
+    let found: Vec<_> = read(&file, &wanted).channels.iter().map(|own| own.samples.to_vec()).collect();
+    assert_eq!(found, [7, 3, 5].map(values));
+    *file.last_mut().unwrap() ^= 1;
+    assert_refused(&file, &column("s.a"), &["damaged"]);
+}
