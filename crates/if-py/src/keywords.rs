@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 use pyo3::types::PyDict;
 
-use crate::errors::Result;
+use crate::errors::{Raised, Result};
 
 /// Those that are not `None`. Each method gives `None` for one that was left out, and fails if it has another type.
 pub struct Given<'py>(Vec<(PyBackedStr, Bound<'py, PyAny>)>);
@@ -62,8 +62,8 @@ impl<'py> Given<'py> {
     }
 
     pub fn words<T: FromStr<Err: Into<Problem>>>(&self, name: &str) -> Result<Option<Vec<T>>> {
-        let all = |texts: Vec<String>| texts.iter().map(|text| text.parse().map_err(Into::into)).collect();
-        Ok(self.texts(name)?.map(all).map_or(Ok(None), |own: iterfilt::Result<_>| own.map(Some))?)
+        let parse = |text: &String| text.parse().map_err(|error: T::Err| Raised::from(error.into()));
+        self.texts(name)?.map(|all| all.iter().map(parse).collect()).transpose()
     }
 
     /// Those of `read`, and the repairs.

@@ -52,8 +52,7 @@ impl Timeline<'_> {
 
     /// Each row that has the time of an earlier one and other values.
     pub(super) fn contradictions(&self, times: &[f64]) -> Vec<usize> {
-        let mut order: Vec<usize> = (0..times.len()).collect();
-        order.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
+        let order = if_core::numerics::ranking(times);
         let differ = |pair: &&[usize]| times[pair[0]] == times[pair[1]] && !self.are_alike(pair[0], pair[1]);
         let mut rows: Vec<usize> = order.windows(2).filter(differ).map(|pair| pair[1]).collect();
         rows.sort_unstable();

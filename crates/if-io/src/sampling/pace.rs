@@ -4,7 +4,7 @@ use super::calendar::{Week, clock_change, in_days};
 use super::lattice::{Lattice, Steps};
 use super::spacing::{SLACK, is_even};
 use super::{DAY, HOUR};
-use crate::{Phrase, Problem, ProblemKind, Result, phrase};
+use crate::{Problem, ProblemKind, Result};
 
 /// The rows may run ahead of their times, or lag, by this many steps. It is forgiven at this rate for each row.
 const DRIFT: (f64, f64) = (1.5, 0.1);
@@ -124,14 +124,14 @@ impl Pace {
             step =
                 if *days > before { DAY * (week.count(*days) - week.count(before)).max(1.0) } else { step };
         }
-        let refusal = |fault: &str, remedy: Phrase| {
+        let refusal = |fault: &str, remedy: &'static str| {
             Err(Problem::new(ProblemKind::UnevenTime, fault.to_string(), remedy))
         };
         if step < 0.0 {
             let remedy = "give each sample once, with the oldest first; for a clock that has started again, begin a new stream";
             return refusal(
                 "is earlier than the last, so the components would have seen their future",
-                remedy.into(),
+                remedy,
             );
         }
         let usual = self.step.unwrap_or(step);
@@ -149,12 +149,12 @@ impl Pace {
             } else {
                 "is out of step with those before it"
             };
-            let remedy = "give one series at even times; or if the samples are evenly spaced whatever their times, give ";
-            return refusal(fault, phrase![remedy, "`rate=`"]);
+            let remedy = "give one series at even times; or if the samples are evenly spaced whatever their times, give `rate=`";
+            return refusal(fault, remedy);
         }
         if count > MOST_ABSENT.0.max(MOST_ABSENT.1 * self.steps) && !fills {
             let remedy = "correct it, or to predict what is absent add `fill=predict`";
-            return refusal(&format!("is {count} steps after the last"), remedy.into());
+            return refusal(&format!("is {count} steps after the last"), remedy);
         }
         if count == 1.0 {
             next.steps += 1.0;

@@ -135,8 +135,7 @@ impl Timeline<'_> {
             return Err(self.refusal_of(&contradictions));
         }
         let lattice = exact.filter(|own| own.count <= MOST_POINTS * rows);
-        let mut order: Vec<usize> = (0..own.len()).collect();
-        order.sort_by(|&a, &b| own[a].total_cmp(&own[b]));
+        let order = if_core::numerics::ranking(own);
         let (is_near, lattice) =
             (lattice.is_some(), lattice.unwrap_or_else(|| Lattice::near(&sorted, &steps)));
         let is_real = jitter::is_real(own, |rank| order[rank], lattice, self.channels);

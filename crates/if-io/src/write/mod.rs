@@ -176,7 +176,7 @@ impl<'a> RowWriter<'a> {
                 self.staged.path.display()
             );
             let remedy = "give `rate=`, or end it in .csv, .npy or .mat";
-            return Err(Problem::new(crate::ProblemKind::BadOption, fault, remedy));
+            return Err(Problem::misuse(fault, remedy));
         }
         Ok(Self { rate: rate.round() as u32, ..self })
     }
