@@ -80,6 +80,34 @@ pub(crate) fn chosen(table: &Table, options: &Reading) -> Result<Vec<usize>> {
     }
 }
 
+/// The columns whose values could matter. With nothing chosen, matrices are a last resort.
+pub(crate) fn needed(table: &Table, options: &Reading, is_last_resort: bool) -> Vec<usize> {
+    if options.field {
+        return crate::field::chosen(table, options).unwrap_or_default();
+    }
+    let Ok(mut needed) = chosen(table, options) else { return Vec::new() };
+    let (columns, length) = (&table.columns, needed.first().map(|&index| table.columns[index].len()));
+    let takes_matrices = wants_all(table, options)
+        || options.wrapped
+        || is_last_resort
+            && !columns
+                .iter()
+                .any(|column| !column.in_matrix && column.varies() && !time::is_counter(&column.values));
+    let may_matter = |index: &usize| match length {
+        Some(length) => {
+            columns[*index].len() == length && (*index == 0 || time::is_named_as_time(&columns[*index]))
+        }
+        None => takes_matrices || !columns[*index].in_matrix,
+    };
+    needed.extend((0..columns.len()).filter(may_matter));
+    needed.extend(
+        [&options.time, &options.guide, &options.by]
+            .into_iter()
+            .flat_map(|word| find_all(table, word.as_slice(), "").unwrap_or_default()),
+    );
+    needed
+}
+
 /// What each column is for.
 pub(crate) struct Plan {
     pub signals: Vec<usize>,

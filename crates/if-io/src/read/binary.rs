@@ -58,18 +58,23 @@ impl Encoding {
         shape: &[usize],
         first_axis_fastest: bool,
     ) -> Result<Vec<Vec<f64>>> {
-        let (count, rows) = match shape.iter().copied().filter(|&length| length != 1).collect::<Vec<_>>()[..]
-        {
-            [rows, columns] if !shape.contains(&0) => (rows.min(columns), rows),
-            [_, _, _, ..] if !shape.contains(&0) => {
-                let remedy = "take a series with `slice=`, or for a volume add `field=true`";
-                let problem = Problem::new(ProblemKind::Layout, format!("has shape {shape:?}"), remedy);
-                return Err(problem.with_value(format!("{shape:?}")));
-            }
-            _ => (1, 0),
-        };
-        let is_tall = rows * count * self.size == bytes.len();
+        let (count, rows) = (Self::channel_count(shape)?, shape.iter().copied().find(|&length| length != 1));
+        let is_tall = rows.is_none_or(|rows| rows * count * self.size == bytes.len());
         self.channels(bytes, count, count > 1 && is_tall != first_axis_fastest)
+    }
+
+    pub fn channel_count(shape: &[usize]) -> Result<usize> {
+        match shape.iter().copied().filter(|&length| length != 1).collect::<Vec<_>>()[..] {
+            _ if shape.contains(&0) => Ok(1),
+            [] | [_] => Ok(1),
+            [rows, columns] => check_columns(rows.min(columns)).map(|()| rows.min(columns)),
+            _ => Err(Problem::new(
+                ProblemKind::Layout,
+                format!("has shape {shape:?}"),
+                "take a series with `slice=`, or for a volume add `field=true`",
+            )
+            .with_value(format!("{shape:?}"))),
+        }
     }
 
     /// An array as one field.
@@ -129,6 +134,11 @@ impl Strided {
         };
         Ok(places(&self.shape, self.first_axis_fastest, block).map(value).collect())
     }
+}
+
+/// Of values whose last axis runs fastest.
+pub(super) fn block_of(values: &[f64], shape: &[usize], block: &[Range<usize>]) -> Vec<f64> {
+    places(shape, false, block).map(|place| values[place]).collect()
 }
 
 /// So many gaps, for a record of which `known` samples are to be placed among them.

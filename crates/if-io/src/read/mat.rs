@@ -1,17 +1,17 @@
 //! MATLAB's level 5 MAT files, as saved with `-v6` or `-v7`. (`matfile` passes over what it cannot
 //! read in silence, and the user should be told.)
 //!
-//! The file is read as a stream, for the names and shapes of its variables. A large one is read again if it is needed.
+//! The file is read as a stream, twice if it has large variables: first for their names and shapes,
+//! then for the values of those that are needed.
 
-use std::cell::Cell;
 use std::io::{ErrorKind, Read};
-use std::rc::Rc;
 
-use super::binary::{BEST_PACKING, Cursor, Encoding, Kind, Strided};
-use super::variables::{self, Variable};
+use crate::{Problem, ProblemKind, Reading, Result, memory, quoted, select};
+
+use super::binary::{BEST_PACKING, Cursor, Encoding, Kind, block_of};
+use super::variables::{Variable, give_rates};
 use crate::error::{complex, damaged, not_numeric};
-use crate::table::{MOST_UNPACKED_BYTES, Table, check_columns};
-use crate::{Problem, ProblemKind, Reading, Result, memory, quoted};
+use crate::table::{Column, MOST_UNPACKED_BYTES, Table, check_columns, check_field};
 
 const FORMAT: &str = "MAT";
 const HEADER: usize = 128;
@@ -24,59 +24,62 @@ const OPAQUE_CLASS: usize = 17;
 const COMPLEX_FLAG: usize = 0x800;
 const DEEPEST_STRUCT: usize = 8;
 
-/// A variable of no more values than this is kept as it is met, since the way back to it may be long.
+/// A variable of no more values than this is read whether it is needed or not.
 const SMALL: usize = 1 << 12;
 
 pub(super) fn read(bytes: &[u8], options: &Reading) -> Result<Table> {
-    let mut cursor = Cursor { rest: bytes, big_endian: false, format: FORMAT };
-    let big_endian = cursor.take(HEADER, "the header")?.ends_with(b"MI");
-    let (mut all, mut allowance) = (Vec::new(), MOST_UNPACKED_BYTES);
-    cursor.big_endian = big_endian;
-    while !cursor.rest.is_empty() {
-        let (whole, is_packed, length) = (cursor.rest, cursor.integer(4)? == COMPRESSED, cursor.integer(4)?);
-        let body = cursor.take(length, "a variable")?;
-        cursor.skip_padding(if is_packed { 0 } else { length.next_multiple_of(8) - length });
-        let element =
-            Element { bytes: if is_packed { body } else { &whole[..8 + length] }, is_packed, big_endian };
-        let (mut stream, tag) = element.open()?;
-        allowance =
-            allowance.checked_sub(if is_packed { tag.length as u64 } else { 0 }).ok_or_else(|| {
-                Problem::new(
-                    ProblemKind::OverLimit,
-                    "the MAT file unpacks to over 4 GiB, the limit",
-                    "save the signal alone",
-                )
-            })?;
-        stream.variable(tag, None, 0, &mut all)?;
-        if stream.has_values {
-            stream.finish()?;
+    if options.slice.is_some() {
+        return sliced(bytes, options);
+    }
+    let mut table = variables(bytes, &[], options.field)?;
+    for is_last_resort in [false, true] {
+        let needed = select::needed(&table, options, is_last_resort);
+        if needed.iter().any(|&index| table.columns[index].unread.is_some()) {
+            drop(table);
+            table = variables(bytes, &needed, options.field)?;
         }
     }
-    let mut table = variables::table(&all, "variable", options)?;
-    // A whole field keeps its axes of length 1, by which stored reports count theirs.
-    if options.field && options.slice.is_none() {
-        table.columns.iter_mut().zip(all).for_each(|(column, variable)| column.shape = variable.shape);
-    }
+    give_rates(&mut table.columns);
     Ok(table)
 }
 
-/// One variable at the top of the file, as it is stored.
-#[derive(Clone, Copy)]
-struct Element<'a> {
-    bytes: &'a [u8],
-    is_packed: bool,
-    big_endian: bool,
+/// The format cannot give part of a variable, so it is decoded whole.
+fn sliced(bytes: &[u8], options: &Reading) -> Result<Table> {
+    let variable = |(index, Column { mut names, shape, unusable, values, unread, .. })| match unusable {
+        Some(reason) => Variable::unusable(names.swap_remove(0), reason),
+        None => Variable::new(names.swap_remove(0), shape.clone(), move |block| match unread {
+            Some(_) => Ok(block_of(&variables(bytes, &[index], true)?.columns[index].values, &shape, block)),
+            None => Ok(block_of(&values, &shape, block)),
+        }),
+    };
+    let all: Vec<Variable> =
+        variables(bytes, &[], true)?.columns.into_iter().enumerate().map(variable).collect();
+    super::variables::table(&all, "variable", options)
 }
 
-impl<'a> Element<'a> {
-    fn open(self) -> Result<(Stream<'a>, Tag)> {
-        let (source, packing): (Box<dyn Read>, _) = match self.is_packed {
-            true => (Box::new(flate2::bufread::ZlibDecoder::new(self.bytes)), BEST_PACKING),
-            false => (Box::new(self.bytes), 1),
+/// With the values of the small variables, and of those that have one of the `needed` columns.
+fn variables(bytes: &[u8], needed: &[usize], as_fields: bool) -> Result<Table> {
+    let mut cursor = Cursor { rest: bytes, big_endian: false, format: FORMAT };
+    cursor.big_endian = cursor.take(HEADER, "the header")?.ends_with(b"MI");
+    let (mut columns, mut allowance) = (Vec::new(), MOST_UNPACKED_BYTES);
+    while !cursor.rest.is_empty() {
+        let (whole, kind, length) = (cursor.rest, cursor.integer(4)?, cursor.integer(4)?);
+        let body = cursor.take(length, "a variable")?;
+        let (source, limit): (Box<dyn Read>, _) = if kind == COMPRESSED {
+            (Box::new(flate2::bufread::ZlibDecoder::new(body)), BEST_PACKING * length as u64)
+        } else {
+            cursor.skip_padding(length.next_multiple_of(8) - length);
+            (Box::new(&whole[..8 + length]), 8 + length as u64)
         };
-        let limit = packing * self.bytes.len() as u64;
-        let mut stream =
-            Stream { element: self, source, position: 0, limit, has_values: false, bookmark: Rc::default() };
+        let mut stream = Stream {
+            source,
+            big_endian: cursor.big_endian,
+            position: 0,
+            limit,
+            needed,
+            as_fields,
+            columns: &mut columns,
+        };
         let tag = stream.tag()?;
         if tag.kind != MATRIX {
             return Err(damaged(
@@ -84,30 +87,27 @@ impl<'a> Element<'a> {
                 format!("an element of type {} stands where a variable should", tag.kind),
             ));
         }
-        Ok((Stream { limit: 8 + tag.length as u64, ..stream }, tag))
-    }
-
-    /// The first part to be read verifies the whole. Later ones go on from the `bookmark`, so that the fields of a struct
-    /// take one pass, and not one each.
-    fn part(self, bookmark: &Bookmark<'a>, start: u64, length: usize) -> Result<Vec<u8>> {
-        let latest = bookmark.take();
-        let is_verified = latest.is_some();
-        let mut stream = match latest {
-            Some(stream) if stream.position <= start => stream,
-            _ => self.open()?.0,
+        let first = stream.columns.len();
+        stream.limit = 8 + tag.length as u64;
+        let too_large = || {
+            Problem::new(
+                ProblemKind::OverLimit,
+                "the MAT file unpacks to over 4 GiB, the limit",
+                "save the signal alone",
+            )
         };
-        stream.skip_to(start)?;
-        let bytes = stream.bytes(length)?;
-        if !is_verified {
-            stream.finish()?;
+        allowance = allowance
+            .checked_sub(if kind == COMPRESSED { tag.length as u64 } else { 0 })
+            .ok_or_else(too_large)?;
+        stream.variable(tag, None, 0)?;
+        // Reading past the end makes the decoder verify its checksum.
+        if stream.columns[first..].iter().any(|column| !column.values.is_empty()) {
+            std::io::copy(&mut stream.source.take(stream.limit + 8), &mut std::io::sink())
+                .map_err(failure)?;
         }
-        bookmark.set(Some(stream));
-        Ok(bytes)
     }
+    Ok(Table { columns, noun: "variable", may_hold_time: true, ..Table::default() })
 }
-
-/// Where the latest part of an element ended.
-type Bookmark<'a> = Cell<Option<Stream<'a>>>;
 
 fn failure(cause: std::io::Error) -> Problem {
     if cause.kind() == ErrorKind::OutOfMemory { memory::exhausted() } else { damaged(FORMAT, cause) }
@@ -121,24 +121,19 @@ struct Tag {
     end: u64,
 }
 
+/// One variable at the top of the file.
 struct Stream<'a> {
-    element: Element<'a>,
     source: Box<dyn Read + 'a>,
+    big_endian: bool,
     position: u64,
     /// No element can reach beyond this.
     limit: u64,
-    /// Whether any have been taken from it.
-    has_values: bool,
-    /// For its large arrays.
-    bookmark: Rc<Bookmark<'a>>,
+    needed: &'a [usize],
+    as_fields: bool,
+    columns: &'a mut Vec<Column>,
 }
 
-impl<'a> Stream<'a> {
-    /// Reading past the end makes the decoder verify its checksum.
-    fn finish(&mut self) -> Result<()> {
-        self.skip_to(self.limit + 8)
-    }
-
+impl Stream<'_> {
     fn bytes(&mut self, count: usize) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         memory::grow(&mut bytes, count)?;
@@ -148,7 +143,7 @@ impl<'a> Stream<'a> {
     }
 
     fn integers(&self, bytes: &[u8]) -> impl Iterator<Item = usize> {
-        let decode = if self.element.big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
+        let decode = if self.big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
         bytes.as_chunks().0.iter().map(move |word| decode(*word) as usize)
     }
 
@@ -188,48 +183,74 @@ impl<'a> Stream<'a> {
     }
 
     /// May stop before the variable's end.
-    fn variable(
-        &mut self,
-        tag: Tag,
-        field: Option<String>,
-        depth: usize,
-        all: &mut Vec<Variable<'a>>,
-    ) -> Result<()> {
+    fn variable(&mut self, tag: Tag, field: Option<String>, depth: usize) -> Result<()> {
         if tag.length == 0 {
             return Ok(());
         }
         let flags = self.numbers()?.first().copied().unwrap_or(0);
         let class = flags & 0xff;
         let shape = if class == OPAQUE_CLASS { Vec::new() } else { self.numbers()? };
-        let name = field.unwrap_or(text(&self.description()?));
-        match class {
+        let own_name = name(&self.description()?);
+        let name = field.unwrap_or(own_name);
+        let reason = match class {
             // MATLAB keeps the workings of objects in a variable without a name.
-            _ if name.is_empty() => {}
-            STRUCT_CLASS if shape == [1, 1] && depth < DEEPEST_STRUCT => {
-                let name_length = self.numbers()?.first().copied().unwrap_or(0);
-                for field in self.description()?.chunks(name_length.max(1)) {
-                    let tag = self.tag()?;
-                    self.variable(tag, Some(format!("{name}.{}", text(field))), depth + 1, all)?;
-                    self.skip_to(tag.end)?;
-                }
-            }
-            _ if !NUMERIC_CLASSES.contains(&class) => all.push(Variable::unusable(name, not_numeric())),
-            _ if flags & COMPLEX_FLAG != 0 => all.push(Variable::unusable(name, complex())),
-            _ => all.push(self.array(name, shape)?),
-        }
-        check_columns(all.len())
+            _ if name.is_empty() => return Ok(()),
+            STRUCT_CLASS if shape == [1, 1] && depth < DEEPEST_STRUCT => return self.fields(&name, depth),
+            _ if !NUMERIC_CLASSES.contains(&class) => not_numeric(),
+            _ if flags & COMPLEX_FLAG != 0 => complex(),
+            _ => match self.array(&name, &shape)? {
+                Ok(()) => return check_columns(self.columns.len()),
+                Err(reason) => reason,
+            },
+        };
+        self.columns.push(Column { names: vec![name], unusable: Some(reason), ..Column::default() });
+        check_columns(self.columns.len())
     }
 
-    fn array(&mut self, name: String, shape: Vec<usize>) -> Result<Variable<'a>> {
-        let (tag, element, start) = (self.tag()?, self.element, self.position);
-        let layout = Strided::packed(self.encoding(tag, &name, &shape)?, shape.clone(), true);
-        let kept = (tag.length / layout.item <= SMALL).then(|| self.bytes(tag.length)).transpose()?;
-        self.has_values |= kept.is_some();
-        let bookmark = self.bookmark.clone();
-        Ok(Variable::new(name, shape, move |block| match &kept {
-            Some(bytes) => layout.gather(bytes, block),
-            None => layout.gather(&element.part(&bookmark, start, tag.length)?, block),
-        }))
+    fn fields(&mut self, parent: &str, depth: usize) -> Result<()> {
+        let name_length = self.numbers()?.first().copied().unwrap_or(0);
+        for field in self.description()?.chunks(name_length.max(1)) {
+            let tag = self.tag()?;
+            self.variable(tag, Some(format!("{parent}.{}", name(field))), depth + 1)?;
+            self.skip_to(tag.end)?;
+        }
+        Ok(())
+    }
+
+    /// The inner error says why it is no signal.
+    fn array(&mut self, name: &str, shape: &[usize]) -> Result<std::result::Result<(), Problem>> {
+        let tag = self.tag()?;
+        let encoding = self.encoding(tag, name, shape)?;
+        let (values, first) = (tag.length / encoding.size, self.columns.len());
+        if self.as_fields {
+            let column = match values <= SMALL || self.needed.contains(&first) {
+                true => {
+                    check_field(shape).and_then(|_| encoding.field(&self.bytes(tag.length)?, shape, true))?
+                }
+                false => Column { unread: Some(values), shape: shape.into(), ..Column::default() },
+            };
+            self.columns.push(Column { names: vec![name.into()], is_variable: true, ..column });
+            return Ok(Ok(()));
+        }
+        let count = match Encoding::channel_count(shape) {
+            Ok(count) => count,
+            Err(error) => return Ok(Err(error)),
+        };
+        let channels =
+            match values <= SMALL || self.needed.iter().any(|index| (first..first + count).contains(index)) {
+                true => encoding
+                    .array_channels(&self.bytes(tag.length)?, shape, true)?
+                    .into_iter()
+                    .map(Column::of)
+                    .collect(),
+                false => vec![Column { unread: Some(values / count), ..Column::default() }; count],
+            };
+        for (number, column) in (1..).zip(channels) {
+            let names =
+                (count > 1).then(|| format!("{name}:{number}")).into_iter().chain([name.into()]).collect();
+            self.columns.push(Column { names, in_matrix: count > 1, is_variable: true, ..column });
+        }
+        Ok(Ok(()))
     }
 
     /// MATLAB stores an array in the narrowest type that holds its values, whatever its class.
@@ -247,11 +268,11 @@ impl<'a> Stream<'a> {
             let cause = format!("{} claims the shape {shape:?} but has {length} bytes", quoted(name));
             return Err(damaged(FORMAT, cause));
         }
-        Ok(Encoding { kind, size, big_endian: self.element.big_endian })
+        Ok(Encoding { kind, size, big_endian: self.big_endian })
     }
 }
 
-fn text(bytes: &[u8]) -> String {
+fn name(bytes: &[u8]) -> String {
     const LONGEST: usize = 256;
     String::from_utf8_lossy(
         bytes[..bytes.len().min(LONGEST)].split(|&byte| byte == 0).next().unwrap_or_default(),

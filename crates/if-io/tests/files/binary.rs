@@ -168,7 +168,7 @@ fn a_large_variable_is_decoded_only_if_it_is_needed() {
         mat.variable("x", 6, [1, 3], &[1.5, -2.0, 0.25]),
     ]);
     std::fs::write(folder.path().join("a.mat"), &file).unwrap();
-    let found = if_io::inspect(folder.path().join("a.mat"), &column("x")).unwrap();
+    let found = if_io::inspect(folder.path().join("a.mat"), &Default::default()).unwrap();
     let facts: Vec<_> =
         found.columns.iter().map(|column| (column.holds, column.cells, column.role)).collect();
     assert_eq!(facts, [("not read", 5000, ""), ("not read", 5000, ""), ("numbers", 3, "signal")]);
@@ -255,4 +255,17 @@ fn the_large_fields_of_a_struct_are_read_in_any_order_and_held_to_its_checksum()
     assert_eq!(found, [7, 3, 5].map(values));
     *file.last_mut().unwrap() ^= 1;
     assert_refused(&file, &column("s.a"), &["damaged"]);
+}
+
+#[test]
+fn a_long_first_variable_is_the_time_whatever_its_name() {
+    let mat = Mat { big_endian: false, compressed: false };
+    let times = Vec::from_iter((0..600_000).map(|i| f64::from(i) / 4.0));
+    let signal = Vec::from_iter(times.iter().map(|time| time.sin()));
+    let file = mat
+        .file(&[("a", &times), ("x", &signal)].map(|(name, own)| mat.variable(name, 6, [1, 600_000], own)));
+    for reading in [Reading::default(), column("x")] {
+        let record = read(&file, &reading);
+        assert!(record.channels[0].samples == signal && record.sampling.unwrap().step == 0.25);
+    }
 }

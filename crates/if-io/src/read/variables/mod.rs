@@ -13,7 +13,6 @@ use std::ops::Range;
 use align::align;
 use columns::{Listed, decode_columns, list_columns};
 use if_core::engine::cell_count;
-use rates::give_rates;
 use variable::{Block, coordinate};
 
 use crate::select::Plan;
@@ -22,7 +21,7 @@ use crate::{Reading, Result};
 
 pub(super) use conventions::{Attribute, Conventions, stamps};
 pub use cube::Cube;
-pub(super) use rates::is_rate;
+pub(super) use rates::{give_rates, is_rate};
 pub(super) use variable::{Variable, require_memory};
 
 /// A variable of no more values is decoded whether it is needed or not, and so is a file of no more.

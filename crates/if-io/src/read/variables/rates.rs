@@ -24,7 +24,7 @@ pub(in crate::read) fn is_rate(name: &str) -> bool {
 
 /// A scalar such as `Fs` is by convention the rate in hertz. It holds for the signals of the
 /// innermost struct or group around it that has any, or of the whole file; the nearest one counts.
-pub(super) fn give_rates(columns: &mut [Column]) {
+pub(in crate::read) fn give_rates(columns: &mut [Column]) {
     let scope = |name: &str| name.rfind(['.', '/']).map_or(String::new(), |dot| name[..=dot].into());
     let is_in = |column: &Column, scope: &str| column.len() > 1 && column.names[0].starts_with(scope);
     let stated = |column: &Column| {
